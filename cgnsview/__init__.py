@@ -1,0 +1,1 @@
+"""An editor and mesh debugger for CGNS files."""

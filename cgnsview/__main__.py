@@ -1,0 +1,5 @@
+import sys
+
+from cgnsview.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""The immutable, lazy tree of a CGNS file, and edits on it."""

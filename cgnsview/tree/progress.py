@@ -1,0 +1,67 @@
+"""Progress and cancellation for long work, without a callback in every signature."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class Cancelled(BaseException):
+    """The user stopped the work. Like KeyboardInterrupt, it passes through handlers meant for faults."""
+
+
+@dataclass
+class Progress:
+    """Written by the working thread; read, and cancelled, by any other."""
+
+    fraction: float | None = None
+    cancelled: bool = False
+    on_report: Callable[[float], None] | None = None
+    # The share of the whole that the innermost `steps` loop is working on.
+    span: tuple[float, float] = (0.0, 1.0)
+
+
+_current: ContextVar[Progress | None] = ContextVar("progress", default=None)
+
+
+@contextmanager
+def tracking(progress: Progress) -> Iterator[Progress]:
+    """Send this thread's checkpoints to `progress`."""
+    token = _current.set(progress)
+    try:
+        yield progress
+    finally:
+        _current.reset(token)
+
+
+def checkpoint(fraction: float | None = None) -> None:
+    """Raise `Cancelled` if asked to, and note how much of the current step is done."""
+    progress = _current.get()
+    if progress is None:
+        return
+    if fraction is not None:
+        start, width = progress.span
+        progress.fraction = max(progress.fraction or 0.0, start + width * fraction)
+        if progress.on_report:
+            progress.on_report(progress.fraction)
+    if progress.cancelled:
+        raise Cancelled
+
+
+def steps(items: Sequence[T]) -> Iterator[T]:
+    """Yield `items` with a checkpoint before each. Loops nest, each item getting an equal share."""
+    progress = _current.get()
+    if progress is None:
+        yield from items
+        return
+    start, width = progress.span
+    try:
+        for index, item in enumerate(items):
+            progress.span = (start + width * index / len(items), width / len(items))
+            checkpoint(0.0)
+            yield item
+    finally:
+        progress.span = (start, width)

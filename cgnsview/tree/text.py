@@ -1,0 +1,52 @@
+"""Names and character data: bytes in the file, text everywhere else."""
+
+import re
+
+from cgnsview.tree.errors import EditError
+
+NAME_LENGTH = 32
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def decode(raw: bytes) -> str:
+    """The text before the first NUL. Bytes that are not UTF-8 survive a trip back through `encode`."""
+    return raw.partition(b"\0")[0].decode("utf-8", "surrogateescape")
+
+
+def encode(text: str) -> bytes:
+    return text.encode("utf-8", "surrogateescape")
+
+
+def printable(text: str, keep: str = "") -> str:
+    """`text` made safe for a terminal or a widget. Control characters in `keep` stay."""
+
+    def shown(match: re.Match[str]) -> str:
+        character = match.group()
+        # A byte that is not UTF-8 is most likely Latin-1.
+        code = ord(character) & 0xFF
+        return character if character in keep else chr(code) if code >= 0xA0 else f"\\x{code:02x}"
+
+    return _UNPRINTABLE.sub(shown, text)
+
+
+def check_name(name: str) -> None:
+    """Raise `EditError` unless a file can hold a node of this name."""
+    if not name.strip():
+        raise EditError("A name cannot be empty")
+    if "/" in name:
+        raise EditError("A name cannot contain '/'")
+    if name != name.strip():
+        raise EditError("A name cannot begin or end with a space")
+    if name in (".", ".."):
+        raise EditError(f"'{name}' cannot be a name")
+    check_label(name, "name")
+
+
+def check_label(label: str, what: str = "label") -> None:
+    """Raise `EditError` unless `label` fits the file's fixed-width field."""
+    if any(character < " " for character in label):
+        raise EditError(f"A {what} cannot contain control characters")
+    size = len(encode(label))
+    if size > NAME_LENGTH:
+        unit = "characters" if size == len(label) else "bytes in UTF-8"
+        raise EditError(f"A {what} holds at most {NAME_LENGTH} {unit}; this one has {size}")

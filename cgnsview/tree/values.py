@@ -1,0 +1,100 @@
+"""Between Python values and a node's data, refusing what would not survive being stored."""
+
+from typing import Any
+
+import numpy as np
+
+from cgnsview.tree.arrays import DATA_TYPES, DTYPES, Array, MemoryArray
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.text import NAME_LENGTH, decode, encode
+
+MAX_DIMENSIONS = 12
+
+
+def to_array(value: Any, data_type: str | None = None, width: int = NAME_LENGTH) -> Array | None:
+    """Data for a copy of `value`: None, text, a table of names `width` wide, numbers or an `Array`.
+
+    Without `data_type`, numpy arrays keep their type, and Python integers become I4 where they fit.
+    """
+    if value is None or isinstance(value, Array):
+        return value
+    if isinstance(value, str | bytes):
+        raw = encode(value) if isinstance(value, str) else value
+        return MemoryArray(np.frombuffer(raw, "S1")) if raw else None
+    try:
+        values = np.array(value, order="F", ndmin=1)
+    except ValueError as error:
+        raise EditError("The rows of an array must all have the same length") from error
+    if values.ndim > MAX_DIMENSIONS:
+        raise EditError(f"An array has at most {MAX_DIMENSIONS} dimensions; this one has {values.ndim}")
+    if values.dtype == DTYPES["C1"]:
+        return MemoryArray(values)
+    if values.dtype.kind in "US":
+        return MemoryArray(_name_table(values, width))
+    if values.dtype.kind not in "biufc":
+        raise EditError("The value is neither text nor numbers that fit in 64 bits")
+    return MemoryArray(cast(values, data_type or _natural_type(values, hasattr(value, "dtype"))))
+
+
+def from_array(data: Array | None) -> Any:
+    """None, a str, an array of str for a table of names, or a read-only array of numbers."""
+    if data is None:
+        return None
+    values = data.read()
+    if data.data_type != "C1":
+        return values
+    if values.ndim == 1:
+        return decode(values.tobytes()).rstrip(" ")
+    raw, width = values.tobytes(order="F"), max(values.shape[0], 1)
+    names = [decode(raw[start : start + width]).strip() for start in range(0, len(raw), width)]
+    return np.array(names, str).reshape(values.shape[1:] if names else (0,), order="F")
+
+
+def cast(values: np.ndarray, data_type: str) -> np.ndarray:
+    """`values` as `data_type`. Reals may round to a shorter real; any other loss raises `EditError`."""
+    dtype = DTYPES[data_type]
+    if values.dtype == dtype:
+        return values
+    if dtype.kind == "S" or values.dtype.kind == "S":
+        if values.dtype.kind == "S":
+            return cast(values.view("u1"), data_type)
+        return cast(values, "B1").view(dtype)
+    if values.dtype.kind == "c" and dtype.kind != "c":
+        _refuse(values, values.imag != 0, f"is complex, and {data_type} is not")
+        values = values.real
+    if dtype.kind in "iu" and values.dtype.kind != "b":
+        if values.dtype.kind == "f":
+            _refuse(values, values != np.rint(values), f"is not a whole number, as {data_type} needs")
+        limits = np.iinfo(dtype)
+        # The largest integer rounds up as a real, so test against the power of two above it.
+        outside = (values < limits.min) | (values >= limits.max + 1)
+        _refuse(values, outside, f"does not fit in {data_type} ({limits.min:,} to {limits.max:,})")
+    with np.errstate(over="ignore"):
+        result = values.astype(dtype)
+    if dtype.kind in "fc":
+        _refuse(values, np.isinf(result) & ~np.isinf(values), f"is too large for {data_type}")
+    return result
+
+
+def _refuse(values: np.ndarray, wrong: np.ndarray, reason: str) -> None:
+    if wrong.any():
+        raise EditError(f"{values[wrong].flat[0]} {reason}")
+
+
+def _natural_type(values: np.ndarray, typed: bool) -> str:
+    native = values.dtype.newbyteorder("=")
+    if typed and native in DATA_TYPES:
+        return DATA_TYPES[native]
+    if native.kind in "fc":
+        return "R8" if native.kind == "f" else "X8"
+    small = values.size == 0 or (values.min() >= -(2**31) and values.max() < 2**31)
+    return "I4" if small else "I8"
+
+
+def _name_table(names: np.ndarray, width: int) -> np.ndarray:
+    rows = [name if isinstance(name, bytes) else encode(name) for name in names.ravel(order="F").tolist()]
+    for row in rows:
+        if len(row) > width:
+            raise EditError(f"'{decode(row)}' is longer than the {width} characters that an entry holds")
+    flat = np.frombuffer(b"".join(row.ljust(width) for row in rows), "S1")
+    return flat.reshape((width, *names.shape), order="F")

@@ -1,0 +1,53 @@
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from hypothesis import settings
+
+from cgnsview.cli.main import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Start Xvfb where there is no display: Qt's offscreen platform has no OpenGL."""
+    if sys.platform != "linux" or os.environ.get("DISPLAY") or not shutil.which("Xvfb"):
+        return
+    if getattr(config.option, "numprocesses", None) and not hasattr(config, "workerinput"):
+        return  # Each worker gets its own, so that windows do not steal each other's focus.
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x1000x24", "-nolisten", "tcp", "-terminate"]
+    server = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+    os.environ["DISPLAY"] = f":{server.stdout.readline().strip()}"
+    # Xvfb ends by itself once its last client has gone. Ending it sooner would kill this process in Xlib.
+    config.xvfb_client = _hold_display()
+
+
+def _hold_display():
+    import ctypes
+
+    xlib = ctypes.CDLL("libX11.so.6")
+    xlib.XOpenDisplay.restype = ctypes.c_void_p
+    return xlib.XOpenDisplay(None)
+
+
+@pytest.fixture(autouse=True)
+def private_settings(tmp_path_factory, monkeypatch):
+    """Keep settings and recovery data away from the user's own."""
+    monkeypatch.setenv("CGNSVIEW_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command in this process, giving (exit status, stdout, stderr)."""
+
+    def run(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        return (status, *capsys.readouterr())
+
+    return run
