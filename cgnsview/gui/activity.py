@@ -1,0 +1,58 @@
+"""The status bar's account of running work: what it is, how far it has got, and Cancel."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QWidget
+
+from cgnsview.gui import widgets
+from cgnsview.gui.tasks import Tasks
+from cgnsview.tree.text import printable
+
+
+class Activity(QWidget):
+    def __init__(self, tasks: Tasks) -> None:
+        super().__init__()
+        self._tasks = tasks
+        self._title = widgets.label(role="muted")
+        self._bar = QProgressBar()
+        self._bar.setTextVisible(False)
+        self._bar.setFixedSize(140, 8)
+        self._bar.setStyleSheet(
+            "QProgressBar { border: none; border-radius: 4px; background: palette(mid); }"
+            "QProgressBar::chunk { border-radius: 4px; background: palette(link); }"
+        )
+        self.cancel_button = widgets.tool_button("close-circle-outline", "Cancel", self.cancel)
+        self.cancel_button.setText("Cancel")
+        self.cancel_button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        for widget in (self._title, self._bar, self.cancel_button):
+            row.addWidget(widget)
+        # Polled, so that work which ends quickly never flashes up.
+        self._timer = QTimer(self, interval=200)
+        self._timer.timeout.connect(self._refresh)
+        tasks.changed.connect(self._on_tasks_changed)
+        self.hide()
+
+    def cancel(self) -> None:
+        for task in self._tasks.shown():
+            task.cancel()
+
+    def _on_tasks_changed(self) -> None:
+        if not self._tasks.shown():
+            self._timer.stop()
+            self.hide()
+        elif not self._timer.isActive():
+            self._timer.start()
+
+    def _refresh(self) -> None:
+        shown = self._tasks.shown()
+        self.setVisible(bool(shown))
+        if not shown:
+            return
+        task = shown[-1]
+        title = "Cancelling" if task.progress.cancelled else printable(task.title)
+        title = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, 320)
+        self._title.setText(f"{title}… (and {len(shown) - 1} more)" if len(shown) > 1 else f"{title}…")
+        fraction = task.progress.fraction
+        self._bar.setMaximum(1000 if fraction else 0)
+        self._bar.setValue(round(1000 * (fraction or 0)))

@@ -1,0 +1,58 @@
+"""Messages above the 3D pane that stay until they are dismissed, and may offer a way out."""
+
+from collections.abc import Callable, Mapping
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+
+from cgnsview.gui import theme, widgets
+
+_MOST = 3
+Offers = Mapping[str, Callable[[], object]]
+
+
+class Banner(QFrame):
+    def __init__(self, text: str, severity: str, offers: Offers) -> None:
+        super().__init__()
+        self.text = text
+        self.setProperty("role", f"{severity}_base")
+        icon = QLabel()
+        icon.setPixmap(theme.badge_pixmap(severity, 18, self.devicePixelRatioF()))
+        message = widgets.label(text, wrap=True)
+        message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        # A long path must not widen the window.
+        message.setMinimumWidth(120)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(10, 5, 4, 5)
+        row.addWidget(icon)
+        row.addWidget(message, 1)
+        for title, run in offers.items():
+            button = QPushButton(title)
+            button.clicked.connect(self.dismiss)
+            button.clicked.connect(lambda _=False, run=run: run())
+            row.addWidget(button)
+        row.addWidget(widgets.tool_button("close", "Dismiss", self.dismiss))
+
+    def dismiss(self) -> None:
+        self.hide()
+        self.deleteLater()
+
+
+class Banners(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(2)
+
+    def showing(self) -> list[Banner]:
+        return [banner for banner in self.findChildren(Banner) if not banner.isHidden()]
+
+    def post(self, text: str, severity: str, offers: Offers) -> Banner:
+        for age, old in enumerate(reversed(self.showing()), start=1):
+            if old.text == text or age >= _MOST:
+                old.dismiss()
+        banner = Banner(text, severity, offers)
+        self._column.addWidget(banner)
+        banner.show()
+        return banner

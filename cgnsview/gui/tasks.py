@@ -1,0 +1,144 @@
+"""Work off the GUI thread, with progress and cancel. Every callback runs on the GUI thread."""
+
+import sys
+import threading
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+import shiboken6
+from PySide6.QtCore import QObject, Qt, Signal
+
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.progress import Cancelled, Progress, tracking
+
+
+@dataclass(eq=False)
+class Task:
+    title: str
+    work: Callable[[], Any]
+    on_done: Callable[[Any], object] | None
+    on_error: Callable[[CgnsError], object] | None
+    on_cancel: Callable[[], object] | None
+    key: Hashable | None
+    owner: QObject | None
+    progress: Progress = field(default_factory=Progress)
+    dropped: bool = False
+
+    def cancel(self) -> None:
+        """Ask the work to stop at its next checkpoint. If it ends first, its result still counts."""
+        self.progress.cancelled = True
+
+    def drop(self) -> None:
+        """Cancel, and call nothing back whatever happens."""
+        self.dropped = self.progress.cancelled = True
+
+
+class Tasks(QObject):
+    """Gives each task a thread of its own, so that a quick one never queues behind a slow one."""
+
+    changed = Signal()
+    failed = Signal(object)
+    _ended = Signal(object, object, object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._threads: dict[Task, threading.Thread] = {}
+        self._closed = False
+        self._ended.connect(self._on_ended, Qt.ConnectionType.QueuedConnection)
+
+    def run(
+        self,
+        title: str,
+        work: Callable[[], Any],
+        on_done: Callable[[Any], object] | None = None,
+        on_error: Callable[[CgnsError], object] | None = None,
+        key: Hashable | None = None,
+        *,
+        on_cancel: Callable[[], object] | None = None,
+        owner: QObject | None = None,
+    ) -> Task:
+        """Start `work`, dropping any older task that has the same `key`.
+
+        A task with a title shows in the status bar, where the user can cancel it. Without `on_error` a
+        fault goes to the window's banner. Nothing is called back once `owner`, which defaults to the
+        object of `on_done`, has been deleted.
+        """
+        if key is not None:
+            self.drop(key)
+        if owner is None and isinstance(receiver := getattr(on_done, "__self__", None), QObject):
+            owner = receiver
+        task = Task(title, work, on_done, on_error, on_cancel, key, owner)
+        if not self._closed:
+            self._threads[task] = threading.Thread(target=self._work, args=(task,), daemon=True)
+            self._threads[task].start()
+            self.changed.emit()
+        return task
+
+    @property
+    def idle(self) -> bool:
+        return not self._threads
+
+    def shown(self) -> list[Task]:
+        """The running tasks that the user should know of, oldest first."""
+        return [task for task in self._threads if task.title and not task.dropped]
+
+    def drop(self, key: Hashable) -> None:
+        for task in self._threads:
+            if task.key == key:
+                task.drop()
+
+    def drop_owned(self, owner: QObject) -> None:
+        for task in self._threads:
+            if task.owner is owner:
+                task.drop()
+
+    def close(self) -> None:
+        """Stop everything, and wait until no thread is left inside a file or a library."""
+        self._closed = True
+        for task in self._threads:
+            task.drop()
+        for thread in self._threads.values():
+            thread.join(timeout=10)
+
+    def _work(self, task: Task) -> None:
+        result, error = None, None
+        try:
+            with tracking(task.progress):
+                result = task.work()
+        except (Exception, Cancelled) as raised:  # noqa: BLE001 - reported on the GUI thread
+            error = raised
+        if not self._closed:
+            self._ended.emit(task, [result], error)
+
+    def _on_ended(self, task: Task, result: list[Any], error: BaseException | None) -> None:
+        self._threads.pop(task).join()
+        try:
+            if not task.dropped and (task.owner is None or shiboken6.isValid(task.owner)):
+                self._deliver(task, result[0], error)
+        finally:
+            self.changed.emit()
+
+    def _deliver(self, task: Task, result: Any, error: BaseException | None) -> None:
+        if error is None:
+            if task.on_done:
+                task.on_done(result)
+        elif isinstance(error, Cancelled):
+            if task.on_cancel:
+                task.on_cancel()
+        elif fault := _expected(error):
+            (task.on_error or self.failed.emit)(fault)
+        else:
+            sys.excepthook(type(error), error, error.__traceback__)
+            if task.on_error:
+                task.on_error(CgnsError(f"a bug in cgnsview ({type(error).__name__}: {error})"))
+
+
+def _expected(error: BaseException) -> CgnsError | None:
+    if isinstance(error, CgnsError):
+        return error
+    if isinstance(error, OSError):
+        return CgnsError(error.strerror or str(error), file=error.filename and str(error.filename))
+    if isinstance(error, MemoryError):
+        return CgnsError("there is not enough memory")
+    return None

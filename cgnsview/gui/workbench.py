@@ -1,0 +1,144 @@
+"""The frame that features plug into: open files, docks, actions, tasks and messages."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QSettings, Qt, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+
+from cgnsview.gui.actions import Actions, ActionSpec
+from cgnsview.gui.activity import Activity
+from cgnsview.gui.banner import Banner, Banners, Offers
+from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.tasks import Tasks
+from cgnsview.storage.home import folder
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.text import printable
+
+SETTINGS_VERSION = 1
+_AREAS = {
+    "left": Qt.DockWidgetArea.LeftDockWidgetArea,
+    "right": Qt.DockWidgetArea.RightDockWidgetArea,
+    "bottom": Qt.DockWidgetArea.BottomDockWidgetArea,
+}
+
+
+class Workbench(QMainWindow):
+    current_changed = Signal()
+    file_added = Signal(object)
+    # Whoever keeps anything for this OpenFile lets go of it now.
+    file_removed = Signal(object)
+    # Asks editors to apply what has been typed but not yet confirmed, before a save or a close.
+    commit_requested = Signal()
+    open_requested = Signal(object, str)  # Path, the node to select or ""
+    # The window is certain to close, and its tasks have stopped.
+    closing = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.files: list[OpenFile] = []
+        self.current: OpenFile | None = None
+        self.viewer: Any = None
+        self.docks: dict[str, QDockWidget] = {}
+        self.tasks = Tasks(self)
+        self.tasks.failed.connect(self.show_error)
+        self.commands = Actions(self)
+        self.settings = QSettings(str(folder("config") / "settings.ini"), QSettings.Format.IniFormat, self)
+        if not self.settings.contains("version"):
+            self.settings.setValue("version", SETTINGS_VERSION)
+        self.banners = Banners()
+        self.pages = QStackedWidget()
+        self.activity = Activity(self.tasks)
+        self._pane: QWidget | None = None
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        centre = QWidget()
+        column = QVBoxLayout(centre)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.banners)
+        column.addWidget(self.pages, 1)
+        self.setCentralWidget(centre)
+        self.statusBar().addPermanentWidget(self.activity)
+        self.statusBar().setSizeGripEnabled(False)
+        self.statusBar().setFixedHeight(self.activity.sizeHint().height() + 5)
+        # The tree and the forms need height more than the bottom panels need width.
+        self.setCorner(Qt.Corner.BottomLeftCorner, _AREAS["left"])
+        self.setCorner(Qt.Corner.BottomRightCorner, _AREAS["right"])
+        self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+
+    def add_action(self, menu: str, spec: ActionSpec) -> QAction:
+        return self.commands.add(menu, spec)
+
+    def add_panel(self, panel: QWidget, name: str, title: str, area: str) -> QDockWidget:
+        """Dock `panel` at the "left", "right" or "bottom", as a tab behind any that are there."""
+        neighbours = [dock for dock in self.docks.values() if self.dockWidgetArea(dock) == _AREAS[area]]
+        dock = self.docks[name] = QDockWidget(title, self)
+        dock.setObjectName(name)
+        dock.setWidget(panel)
+        # A floating dock would get an OpenGL context of its own, which VTK does not survive.
+        dock.setFeatures(dock.features() & ~QDockWidget.DockWidgetFeature.DockWidgetFloatable)
+        self.addDockWidget(_AREAS[area], dock)
+        if neighbours:
+            self.tabifyDockWidget(neighbours[-1], dock)
+            neighbours[0].raise_()
+        self.commands.place(self.commands.menu("View/Panels", "window"), dock.toggleViewAction(), "panels")
+        return dock
+
+    def show_panel(self, name: str) -> None:
+        self.docks[name].show()
+        self.docks[name].raise_()
+
+    def set_pane(self, pane: QWidget) -> None:
+        """Make `pane` what the middle of the window shows while a file is open."""
+        self._pane = pane
+        self.pages.addWidget(pane)
+        self._show_page()
+
+    def add_file(self, file: OpenFile) -> None:
+        self.files.append(file)
+        for signal in (file.state_changed, file.selection_changed, file.report_changed, file.hidden_changed):
+            signal.connect(self.commands.refresh)
+        self.file_added.emit(file)
+        self.set_current(file)
+
+    def remove_file(self, file: OpenFile) -> None:
+        index = self.files.index(file)
+        self.files.remove(file)
+        if file is self.current:
+            self.set_current(self.files[min(index, len(self.files) - 1)] if self.files else None)
+        self.tasks.drop_owned(file)
+        self.file_removed.emit(file)
+        file.deleteLater()
+
+    def set_current(self, file: OpenFile | None) -> None:
+        if file is not self.current:
+            self.commit_requested.emit()
+            self.current = file
+            self._show_page()
+            self.current_changed.emit()
+            self.commands.refresh()
+
+    def open_path(self, path: Path, node: str = "") -> None:
+        self.open_requested.emit(path, node)
+
+    def notify(self, text: str) -> None:
+        """Say something in passing, in the status bar."""
+        self.statusBar().showMessage(printable(text), 10_000)
+
+    def warn(self, text: str, offers: Offers | None = None, severity: str = "warning") -> Banner:
+        """Say something that must be seen, with a button for each offer."""
+        return self.banners.post(text, severity, offers or {})
+
+    def show_error(self, error: CgnsError) -> None:
+        self.warn(str(error), severity="error")
+
+    def _show_page(self) -> None:
+        if self.current and self._pane:
+            self.pages.setCurrentWidget(self._pane)
+        else:
+            self.pages.setCurrentIndex(0)
