@@ -1,0 +1,1 @@
+"""The standard (SIDS) as tables, and typed views of nodes."""
