@@ -1,0 +1,1 @@
+"""The 52 fixed element types: reference nodes, faces, shape functions and Jacobians. Pure numpy."""
