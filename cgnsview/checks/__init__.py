@@ -1,0 +1,1 @@
+"""Rules of the standard, their fixes, and the engine that runs them."""

@@ -1,0 +1,50 @@
+"""All the rules, in an order in which each comes after those that can block it."""
+
+import difflib
+import importlib
+import pkgutil
+from functools import cache
+from graphlib import TopologicalSorter
+
+from cgnsview.checks import rules
+from cgnsview.checks.rule import REGISTERED, Part, Rule
+from cgnsview.tree.errors import CgnsError
+
+
+@cache
+def all_rules() -> dict[str, Rule]:
+    for module in pkgutil.iter_modules(rules.__path__):
+        importlib.import_module(f"{rules.__name__}.{module.name}")
+    return {each.name: each for each in in_running_order(list(REGISTERED.values()))}
+
+
+def rule_named(name: str) -> Rule:
+    """Raises `CgnsError`, with a suggestion, if there is no such rule."""
+    known = all_rules()
+    if name not in known:
+        close = difflib.get_close_matches(name.lower(), known, 1)
+        raise CgnsError(f"there is no rule named '{name}'" + (f"; did you mean {close[0]}?" if close else ""))
+    return known[name]
+
+
+def in_running_order(unordered: list[Rule]) -> list[Rule]:
+    """Otherwise by how much of the mesh they need, so that quick findings come first."""
+    # Sorted by module, so that the order does not depend on what was imported first.
+    listed = sorted(unordered, key=lambda each: each.check.__module__)
+    position = {each: (each.needs.value, index) for index, each in enumerate(listed)}
+    sorter = TopologicalSorter({each: [other for other in listed if _blocks(other, each)] for each in listed})
+    sorter.prepare()
+    ready: list[Rule] = []
+    ordered: list[Rule] = []
+    while sorter.is_active():
+        ready = sorted([*ready, *sorter.get_ready()], key=position.__getitem__)
+        ordered.append(ready.pop(0))
+        sorter.done(ordered[-1])
+    return ordered
+
+
+def _blocks(first: Rule, second: Rule) -> bool:
+    if first.name in second.blocked_by:
+        return True
+    # Rules that can block each other are left in the order in which they were written.
+    return first.breaks & second.needs != Part.NONE and second.breaks & first.needs == Part.NONE

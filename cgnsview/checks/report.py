@@ -1,0 +1,132 @@
+"""What the checks found, indexed for the tree's badges."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+import numpy as np
+
+from cgnsview.checks.rule import Fix, Severity
+
+if TYPE_CHECKING:
+    from cgnsview.mesh.region import Region
+    from cgnsview.tree.node import Node
+
+_COLUMNS = {Severity.ERROR: 0, Severity.WARNING: 1, Severity.NOTE: 2}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A fault at the node `path`. `elements` holds CGNS element numbers, where that applies."""
+
+    rule: str
+    severity: str
+    path: str
+    message: str
+    elements: tuple[int, ...]
+    fixable: bool
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Diagnosis:
+    """A finding with what the window needs to show and mend it, which is no part of the public surface."""
+
+    rule: str
+    severity: Severity
+    path: str
+    message: str
+    elements: Sequence[int] | np.ndarray = ()
+    regions: Sequence[Region] = ()
+    entry: int | None = None
+    fix: Fix | None = None
+
+    def public(self) -> Finding:
+        elements = tuple(np.ravel(self.elements).tolist()) if len(self.elements) else ()
+        return Finding(self.rule, self.severity.value, self.path, self.message, elements, bool(self.fix))
+
+
+class Skipped(NamedTuple):
+    """A check that could not be made, because of a fault that is reported."""
+
+    rule: str
+    path: str
+
+
+class Badge(NamedTuple):
+    """The state of a node together with all below it."""
+
+    state: Literal["error", "warning", "note", "fine", "unchecked"]
+    errors: int
+    warnings: int
+    notes: int
+
+
+class Report:
+    """The findings on `root`, in the order of the tree. `pending` names the zones not yet done."""
+
+    def __init__(
+        self,
+        root: Node,
+        findings: Sequence[Diagnosis],
+        skipped: Sequence[Skipped] = (),
+        pending: Collection[str] = (),
+    ) -> None:
+        self.root = root
+        self.findings = findings
+        self.skipped = skipped
+        self.pending = frozenset(pending)
+        self._at: dict[str, list[Diagnosis]] = {}
+        for finding in findings:
+            self._at.setdefault(finding.path, []).append(finding)
+        self._counts = _counts_with_descendants(self._at)
+        unchecked = {check.path for check in skipped} | self.pending
+        self._unchecked = {above for path in unchecked for above in lineage(path)}
+
+    def at(self, path: str) -> Sequence[Diagnosis]:
+        """The findings at this very node."""
+        return self._at.get(path, ())
+
+    def badge(self, path: str) -> Badge:
+        errors, warnings, notes = self._counts.get(path, (0, 0, 0))
+        if errors or warnings:
+            return Badge("error" if errors else "warning", errors, warnings, notes)
+        if path in self._unchecked or (self.pending and not self.pending.isdisjoint(lineage(path))):
+            return Badge("unchecked", 0, 0, notes)
+        return Badge("note" if notes else "fine", 0, 0, notes)
+
+    def without(self, rules: Collection[str] = (), severities: Collection[Severity] = ()) -> Report:
+        kept = [each for each in self.findings if each.rule not in rules and each.severity not in severities]
+        skipped = [check for check in self.skipped if check.rule not in rules]
+        return Report(self.root, kept, skipped, self.pending)
+
+
+def lineage(path: str) -> Iterator[str]:
+    """`path`, then that of each ancestor up to the root."""
+    while len(path) > 1:
+        yield path
+        path = path.rpartition("/")[0]
+    yield "/"
+
+
+def _counts_with_descendants(findings_at: dict[str, list[Diagnosis]]) -> dict[str, list[int]]:
+    counts: dict[str, list[int]] = {}
+    levels: dict[int, list[str]] = {}
+    for path, findings in findings_at.items():
+        own = counts[path] = [0, 0, 0]
+        for finding in findings:
+            own[_COLUMNS[finding.severity]] += 1
+        levels.setdefault(path.rstrip("/").count("/"), []).append(path)
+    # Deepest first, so that each node is added to its parent once, and not to every ancestor.
+    for depth in range(max(levels, default=0), 0, -1):
+        for path in levels.get(depth, ()):
+            parent = path.rpartition("/")[0] or "/"
+            if parent not in counts:
+                counts[parent] = [0, 0, 0]
+                levels.setdefault(depth - 1, []).append(parent)
+            total, own = counts[parent], counts[path]
+            total[0] += own[0]
+            total[1] += own[1]
+            total[2] += own[2]
+    return counts

@@ -1,0 +1,176 @@
+"""How a rule is defined. The commands, the badges and the rule reference all come from that definition.
+
+    @rule("empty-family", Severity.NOTE, "Family_t")
+    def empty_family(place: Place) -> Iterator[Problem]:
+        '''A family has no children.
+
+        More on why it matters and what to do.
+        '''
+        if not place.node.children:
+            yield Problem(f"Family {place.node.name} is empty; give it a FamilyBC or delete it")
+
+A rule that raises `CgnsError` counts as not checked. The error becomes a finding of its own unless another
+error in the zone that it names accounts for it, so there is no need to catch it.
+
+After an edit, a rule inside a zone runs again if that zone changed, or a zone joined to it, or a family that
+it names, or what zones inherit from their base. A rule outside the zones runs again after every edit.
+So a rule that reads large arrays should say what it `reads`, or keep its result with `tree.memo`.
+"""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from enum import Flag, StrEnum, auto
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cgnsview.tree.edits import Edit
+from cgnsview.tree.place import Place
+
+if TYPE_CHECKING:
+    from cgnsview.mesh.region import Region
+
+
+class Severity(StrEnum):
+    ERROR = "error"
+    WARNING = "warning"
+    NOTE = "note"
+
+
+class Part(Flag):
+    """The parts of a zone that other rules build on. Needing any of them implies needing SIZE."""
+
+    NONE = 0
+    SIZE = auto()
+    COORDINATES = auto()
+    ELEMENTS = auto()
+    MESH = SIZE | COORDINATES | ELEMENTS
+
+
+@dataclass(frozen=True)
+class Fix:
+    """A repair that is certain. `description` is imperative: "Add 1 to every vertex id".
+
+    Other fixes may be applied first, so `edit` finds its nodes by path in the root that it is given.
+    It should hold no large array, and do its work only when called.
+    """
+
+    description: str
+    edit: Edit
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What a rule yields. The message gives the value found, the value expected and what to do."""
+
+    message: str
+    # The node at fault, where it is not the one being checked.
+    path: str | None = None
+    # Where it is not the rule's own.
+    severity: Severity | None = None
+    # CGNS element numbers.
+    elements: Sequence[int] | np.ndarray = ()
+    # What to show in 3D. Without any, the node's own place is shown.
+    regions: Sequence[Region] = ()
+    # The 0-based flat position of the first bad value in the array at `path`.
+    entry: int | None = None
+    fix: Fix | None = None
+
+
+class Blocked(Exception):
+    """Raised by a rule that cannot tell, because of a fault that another rule reports."""
+
+
+Check = Callable[[Place], Iterable[Problem]]
+Reads = Callable[[Place], Iterable[object]]
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    name: str
+    severity: Severity
+    labels: tuple[str, ...]
+    check: Check
+    explanation: str
+    blocked_by: tuple[str, ...]
+    needs: Part
+    breaks: Part
+    reads: Reads | None
+    fixes: str
+
+    @property
+    def summary(self) -> str:
+        return " ".join(self.explanation.partition("\n\n")[0].split())
+
+
+REGISTERED: dict[str, Rule] = {}
+
+
+def rule(
+    name: str,
+    severity: Severity,
+    labels: str | Sequence[str] = (),
+    *,
+    blocked_by: str | Sequence[str] = (),
+    needs: Part = Part.NONE,
+    breaks: Part = Part.NONE,
+    reads: Reads | None = None,
+    fixes: str = "",
+) -> Callable[[Check], Check]:
+    """Register a check, whose docstring is the explanation: one sentence, a blank line, then the detail.
+
+    labels: the nodes that it is called on; all of them if empty. The root is `tree.node.ROOT_LABEL`.
+        Only a rule for all nodes is called on one that is damaged.
+    blocked_by: rules that run first. This one is skipped on a node if one of them has a finding, or was
+        itself skipped, at that node, below it or at one of its ancestors.
+    needs: it is skipped all over a zone in which one of these parts is broken. Outside the zones, it runs
+        after them, and is skipped on a node that has such a zone below it.
+    breaks: an error from this rule means that these parts of its zone cannot be relied on.
+    reads: gives all the nodes and arrays that the result depends on, such as `own_node` or `geometry`.
+        While they and the path stay the same, the result is kept.
+    fixes: what its fix does, as an imperative sentence for the rule reference.
+    """
+
+    def register(check: Check) -> Check:
+        if name in REGISTERED:
+            raise ValueError(f"Two rules are named {name}")
+        explanation = inspect.cleandoc(check.__doc__ or "")
+        needed = needs | Part.SIZE if needs else needs
+        REGISTERED[name] = Rule(
+            name,
+            severity,
+            _names(labels),
+            check,
+            explanation,
+            _names(blocked_by),
+            needed,
+            breaks,
+            reads,
+            fixes,
+        )
+        return check
+
+    return register
+
+
+def own_node(place: Place) -> list[object]:
+    """For `reads`: the node and all below it."""
+    return [place.node]
+
+
+def geometry(place: Place) -> list[object]:
+    """For `reads`: the mesh of the enclosing zone, and the node too unless it is that zone."""
+    zone = place.enclosing("Zone_t")
+    if zone is None or zone.parent is None:
+        return [place.root.node]
+    mesh = ("ZoneType_t", "GridCoordinates_t", "Elements_t", "DimensionalUnits_t", "Rind_t")
+    base = zone.parent.node
+    own = None if place is zone else place.node
+    return [own, base.data, base.child("DimensionalUnits"), zone.node.data, *zone.node.labelled(*mesh)]
+
+
+def _names(names: str | Sequence[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)

@@ -1,0 +1,29 @@
+"""Findings that the engine raises itself, when a rule could not finish."""
+
+from collections.abc import Iterable
+
+from cgnsview.checks.rule import Problem, Severity, rule
+from cgnsview.tree.node import ROOT_LABEL
+from cgnsview.tree.place import Place
+
+UNUSABLE_DATA = "unusable-data"
+CHECK_FAILED = "check-failed"
+
+
+@rule(UNUSABLE_DATA, Severity.ERROR, ROOT_LABEL)
+def unusable_data(place: Place) -> Iterable[Problem]:
+    """Data cannot be read, or cannot be made sense of, and no other rule says why.
+
+    The checks that need it were not made. If the file is damaged or cut short, write or copy it again.
+    """
+    return ()
+
+
+@rule(CHECK_FAILED, Severity.WARNING, ROOT_LABEL)
+def check_failed(place: Place) -> Iterable[Problem]:
+    """A rule stopped, for lack of memory or because of a bug in cgnsview.
+
+    This says nothing about the file, but what that rule looks for has not been checked. To report a bug,
+    run `cgnsview check` with CGNSVIEW_DEBUG=1 in the environment, which shows where it happened.
+    """
+    return ()

@@ -1,0 +1,146 @@
+"""Runs the rules over a tree and, after an edit, over just what the edit can have affected."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from cgnsview.checks.reach import Outline, names_used, subtree
+from cgnsview.checks.registry import all_rules
+from cgnsview.checks.report import Diagnosis, Finding, Report, lineage
+from cgnsview.checks.rule import Rule, Severity
+from cgnsview.checks.rules.unchecked import UNUSABLE_DATA
+from cgnsview.checks.sweep import Kept, Sweep
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place, name_of, split
+from cgnsview.tree.progress import steps
+
+if TYPE_CHECKING:
+    from cgnsview.document import Document
+
+_PARTIAL_EVERY = 0.5
+
+
+def check_document(document: Document) -> list[Finding]:
+    return [finding.public() for finding in Checker().check(document.root).findings]
+
+
+class Checker:
+    """Checks successive versions of one tree. What a cancelled check had done is not lost."""
+
+    def __init__(self, rules: Iterable[Rule] | None = None) -> None:
+        self._rules = list(all_rules().values() if rules is None else rules)
+        self._late = _late_rules(self._rules)
+        self._outline: Outline | None = None
+        self._done: dict[str, Sweep] = {}
+        self._names_used: dict[str, set[str]] = {}
+        self._kept: dict[str, Kept] = {}
+        self._lock = threading.Lock()
+
+    def check(self, root: Node, on_partial: Callable[[Report], None] | None = None) -> Report:
+        """`on_partial` is given what has been found so far, now and then during a long check."""
+        with self._lock:
+            outline = Outline(root)
+            self._forget_affected(outline)
+            outer = Sweep(outline.outside, self._kept.setdefault("/", {}))
+            due = time.monotonic() + _PARTIAL_EVERY
+            for running in self._sweep_all(outline, outer):
+                if on_partial and (now := time.monotonic()) > due:
+                    on_partial(self._report(outline, outer, running))
+                    # Reports on many findings are slow to make, and must not hold up the check.
+                    due = now + _PARTIAL_EVERY + 10 * (time.monotonic() - now)
+            outer.finish()
+            return self._report(outline, outer, None)
+
+    def _sweep_all(self, outline: Outline, outer: Sweep) -> Iterator[Sweep]:
+        """Yields the sweep in hand before each step that may be long."""
+        for rule in self._rules:
+            if rule not in self._late:
+                outer.run(rule)
+        for zone in steps([zone for path, zone in outline.zones.items() if path not in self._done]):
+            yield from self._sweep_zone(zone, outer)
+        outer.absorb(self._done.values())
+        for rule in self._rules:
+            if rule in self._late:
+                yield outer
+                outer.run(rule)
+
+    def _sweep_zone(self, zone: Place, outer: Sweep) -> Iterator[Sweep]:
+        places = subtree(zone)
+        sweep = Sweep(places, self._kept.setdefault(zone.path, {}), outer)
+        for rule in steps(self._rules):
+            yield sweep
+            sweep.run(rule)
+        sweep.finish()
+        self._done[zone.path], self._names_used[zone.path] = sweep, names_used(places)
+
+    def _forget_affected(self, outline: Outline) -> None:
+        changed = outline.changed_since(self._outline) if self._outline and self._done else None
+        if changed is None or self._outline is None:
+            self._done = {}
+        else:
+            renamed = outline.named.keys() != self._outline.named.keys()
+            affected = self._affected(outline, changed, renamed)
+            self._done = {path: sweep for path, sweep in self._done.items() if path not in affected}
+        self._kept = {path: kept for path, kept in self._kept.items() if path in outline.zones or path == "/"}
+        self._outline = outline
+
+    def _affected(self, outline: Outline, changed: set[str], renamed: bool) -> set[str]:
+        names = {name_of(path) for path in changed}
+        # An interface may be stored on one side only, so its donor is affected too.
+        donors: set[str] = set()
+        for path in changed:
+            donors |= self._names_used.pop(path, set())
+            if path in outline.zones:
+                donors |= names_used(subtree(outline.zones[path]))
+        return {
+            path
+            for path, sweep in self._done.items()
+            if path in changed
+            or name_of(path) in donors
+            or not names.isdisjoint(self._names_used[path])
+            # The suggestions in messages come from the names that exist.
+            or (renamed and any(finding.severity is not Severity.NOTE for finding in sweep.findings))
+        }
+
+    def _report(self, outline: Outline, outer: Sweep, running: Sweep | None) -> Report:
+        sweeps = [outer, *(self._done[path] for path in outline.zones if path in self._done)]
+        if running and running is not outer:
+            sweeps.append(running)
+        findings = [finding for sweep in sweeps for finding in sweep.findings]
+        skipped = [check for sweep in sweeps for check in sweep.skipped]
+        if running:
+            return Report(
+                outline.outside[0].node, findings, skipped, outline.zones.keys() - self._done.keys() or ["/"]
+            )
+        return Report(outline.outside[0].node, findings + _unexplained(sweeps, findings), skipped)
+
+
+def _late_rules(rules: Sequence[Rule]) -> set[Rule]:
+    """The rules that, outside the zones, have to wait for them."""
+    late: dict[str, Rule] = {}
+    for rule in rules:
+        if rule.needs or not late.keys().isdisjoint(rule.blocked_by):
+            late[rule.name] = rule
+    return set(late.values())
+
+
+def _unexplained(sweeps: Sequence[Sweep], findings: Sequence[Diagnosis]) -> list[Diagnosis]:
+    """A finding for each fault that stopped a rule, unless an error already accounts for it."""
+    faults = [fault for sweep in sweeps for fault in sweep.faults]
+    if not faults:
+        return []
+    errors = {finding.path for finding in findings if finding.severity is Severity.ERROR}
+    with_errors = {above for path in errors for above in lineage(path)}
+    added = []
+    for fault in sorted(faults, key=lambda fault: not fault.unreadable):
+        zone = "/" + "/".join(split(fault.path)[:2])
+        nearby = zone in with_errors or fault.met_at in with_errors or not errors.isdisjoint(lineage(zone))
+        if fault.path not in errors and (fault.unreadable or not nearby):
+            message = fault.cause[:1].upper() + fault.cause[1:]
+            added.append(Diagnosis(UNUSABLE_DATA, Severity.ERROR, fault.path, message))
+            errors.add(fault.path)
+            with_errors.update(lineage(fault.path))
+    return added

@@ -1,0 +1,155 @@
+"""One pass of the rules over a part of the tree: a zone, or all that lies outside the zones."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from cgnsview.checks.report import Diagnosis, Skipped, lineage
+from cgnsview.checks.rule import Blocked, Part, Problem, Rule, Severity
+from cgnsview.checks.rules.unchecked import CHECK_FAILED
+from cgnsview.tree.errors import CgnsError, ReadError
+from cgnsview.tree.place import Place
+from cgnsview.tree.progress import checkpoint
+
+# The results of rules that say what they read, by rule and path, each with what it was read from.
+Kept = dict[tuple[str, str], tuple[tuple[object, ...], list[Problem]]]
+
+
+class Fault(NamedTuple):
+    """A `CgnsError` about the node `path`, met while checking the node `met_at`."""
+
+    path: str
+    cause: str
+    met_at: str
+    unreadable: bool
+
+
+class Sweep:
+    """`outer` is the sweep of what lies outside the zones, whose findings can block rules in this one."""
+
+    def __init__(self, places: Sequence[Place], kept: Kept, outer: Sweep | None = None) -> None:
+        self.findings: list[Diagnosis] = []
+        self.skipped: list[Skipped] = []
+        self.faults: list[Fault] = []
+        self.kept = kept
+        # For each rule, where it found something or was skipped; then the same with all ancestors.
+        self._marked: dict[str, set[str]] = {}
+        self._marked_below: dict[str, set[str]] = {}
+        self._broken: dict[str, Part] = {}
+        self._outer = outer
+        self._places = places
+        self._by_label: dict[str, list[Place]] = {}
+        for place in places:
+            if place.node.error is None:
+                self._by_label.setdefault(place.node.label, []).append(place)
+
+    def run(self, rule: Rule) -> None:
+        if rule.labels:
+            places: Sequence[Place] = [
+                each for label in rule.labels for each in self._by_label.get(label, ())
+            ]
+        else:
+            places = self._places
+        if not places:
+            return
+        # Settled beforehand, so that a rule's finding on one node does not keep it from the next.
+        blocked = self._blocked(rule, places)
+        for place in places:
+            checkpoint()
+            if place.path in blocked:
+                self._skip(rule, place)
+            else:
+                self._attempt(rule, place)
+
+    def absorb(self, zones: Iterable[Sweep]) -> None:
+        """Let what was found in the zones block the rules that have yet to run here."""
+        for zone in zones:
+            for name, paths in zone._marked_below.items():
+                self._marked_below.setdefault(name, set()).update(paths)
+            for path, parts in zone._broken.items():
+                for above in lineage(path):
+                    self._broken[above] = self._broken.get(above, Part.NONE) | parts
+
+    def finish(self) -> None:
+        """Put the findings in the order of the tree, and let go of what only the pass needed."""
+        if len(self.findings) > 1:
+            position = {place.path: index for index, place in enumerate(self._places)}
+            self.findings.sort(key=lambda finding: position.get(finding.path, len(position)))
+        self._places, self._by_label, self._outer = (), {}, None
+
+    def _blocked(self, rule: Rule, places: Sequence[Place]) -> set[str]:
+        outer = self._outer
+        if (
+            rule.needs
+            and outer
+            and (self._broken or outer._broken)
+            and rule.needs & self._broken_parts(outer)
+        ):
+            return {place.path for place in places}
+        blocked: set[str] = set()
+        if rule.needs and not outer:
+            blocked = {each.path for each in places if rule.needs & self._broken.get(each.path, Part.NONE)}
+        for name in rule.blocked_by:
+            below = self._marked_below.get(name, ())
+            for sweep in (self, outer):
+                if sweep and name in sweep._marked_below:
+                    marked = sweep._marked.get(name, set())
+                    paths = (place.path for place in places)
+                    blocked.update(at for at in paths if at in below or not marked.isdisjoint(lineage(at)))
+        return blocked
+
+    def _broken_parts(self, outer: Sweep) -> Part:
+        """What is broken in this zone, or by a fault of its base."""
+        parts = Part.NONE
+        for above in lineage(self._places[0].path):
+            parts |= self._broken.get(above, Part.NONE) | outer._broken.get(above, Part.NONE)
+        return parts
+
+    def _attempt(self, rule: Rule, place: Place) -> None:
+        try:
+            for problem in rule.check(place) if rule.reads is None else self._kept_problems(rule, place):
+                self._record(rule, place, problem)
+        except Blocked:
+            self._skip(rule, place)
+        except CgnsError as error:
+            self.faults.append(
+                Fault(error.path or place.path, error.cause, place.path, isinstance(error, ReadError))
+            )
+            self._skip(rule, place)
+        except Exception as error:
+            if os.environ.get("CGNSVIEW_DEBUG"):
+                raise
+            bug = f"a bug in cgnsview ({type(error).__name__}: {error})"
+            cause = "there is not enough memory" if isinstance(error, MemoryError) else bug
+            message = f"Rule {rule.name} could not be checked here: {cause}"
+            self.findings.append(Diagnosis(CHECK_FAILED, Severity.WARNING, place.path, message))
+            self.skipped.append(Skipped(rule.name, place.path))
+
+    def _kept_problems(self, rule: Rule, place: Place) -> list[Problem]:
+        assert rule.reads
+        key, read = (rule.name, place.path), tuple(rule.reads(place))
+        if key not in self.kept or self.kept[key][0] != read:
+            self.kept[key] = (read, list(rule.check(place)))
+        return self.kept[key][1]
+
+    def _record(self, rule: Rule, place: Place, problem: Problem) -> None:
+        path, severity = problem.path or place.path, problem.severity or rule.severity
+        details = (problem.elements, problem.regions, problem.entry, problem.fix)
+        self.findings.append(Diagnosis(rule.name, severity, path, problem.message, *details))
+        self._mark(rule, path)
+        if rule.breaks and severity is Severity.ERROR:
+            self._break(rule, place)
+
+    def _skip(self, rule: Rule, place: Place) -> None:
+        self.skipped.append(Skipped(rule.name, place.path))
+        self._mark(rule, place.path)
+
+    def _mark(self, rule: Rule, path: str) -> None:
+        self._marked.setdefault(rule.name, set()).add(path)
+        self._marked_below.setdefault(rule.name, set()).update(lineage(path))
+
+    def _break(self, rule: Rule, place: Place) -> None:
+        path = self._places[0].path if self._outer else place.path
+        self._broken[path] = self._broken.get(path, Part.NONE) | rule.breaks
