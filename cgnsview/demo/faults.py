@@ -1,0 +1,38 @@
+"""The faults of the broken demo. Each gives one finding, which has a fix."""
+
+import numpy as np
+
+from cgnsview.elements.types import element_type
+from cgnsview.tree import edits
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+_CELLS = "/Diffuser/Bend/Cells/ElementConnectivity"
+# Cells on the shroud, where they can be seen.
+_MISORDERED_CELL, _INVERTED_CELL = 18, 34
+
+
+def plant_faults(root: Node) -> Node:
+    root = edits.set_value(root, _CELLS, _damaged_cells(Place(root).at(_CELLS).node.value))
+    root = edits.set_value(root, _join("Passage1", "ToPassage2/Transform"), [2, 1, 3])
+    angle = _join("Passage3", "Periodic/GridConnectivityProperty/Periodic/RotationAngle")
+    root = edits.set_value(root, angle, [0.0, 0.0, -100.0])
+    root = edits.remove(root, _join("Passage3", "ToPassage2"))
+    # As from a writer that counts cells from 0.
+    donors = _join("Vane2", "FromPassage2/CellListDonor")
+    return edits.set_value(root, donors, Place(root).at(donors).node.value - np.int32(1))
+
+
+def _join(zone: str, below: str) -> str:
+    return f"/Diffuser/{zone}/ZoneGridConnectivity/{below}"
+
+
+def _damaged_cells(connectivity: np.ndarray) -> np.ndarray:
+    hexahedron = element_type("HEXA_64")
+    cells = connectivity.reshape(-1, hexahedron.node_count).copy()
+    # The two nodes within each edge change places.
+    inner = np.array([edge.nodes[2:] for edge in hexahedron.edges])
+    cells[_MISORDERED_CELL - 1, inner] = cells[_MISORDERED_CELL - 1, inner[:, ::-1]]
+    mirrored = hexahedron.nodes_on(hexahedron, (4, 5, 6, 7, 0, 1, 2, 3))
+    cells[_INVERTED_CELL - 1] = cells[_INVERTED_CELL - 1, mirrored]
+    return cells.ravel()
