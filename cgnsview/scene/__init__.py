@@ -1,0 +1,1 @@
+"""What is drawn, in which colours, and what a click hits. No Qt, so `render` and the window share it."""

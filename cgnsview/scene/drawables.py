@@ -1,0 +1,102 @@
+"""What other parts of the program can add to the picture: plain data, in the file's coordinates.
+
+Colours are "#rrggbb". Sizes and widths are in logical pixels. A drawable that names its `zone` (a path)
+moves with that zone when zones are pulled apart. One that is `on_top` shows through the mesh.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cgnsview.scene.colouring import ColourScale
+
+if TYPE_CHECKING:
+    from cgnsview.mesh.region import Region
+
+# The selection, or the receiving side of an interface; the donor side; a fault.
+SELECTED = "#ff9f1c"
+DONOR = "#19b5e8"
+FAULT = "#f0303f"
+
+
+@dataclass(frozen=True, eq=False)
+class RegionPatch:
+    """A region's faces, edges or points; of cells, their skin. `transform` is a 4 × 4 matrix on columns."""
+
+    region: Region
+    colour: str = SELECTED
+    opacity: float = 1.0
+    transform: np.ndarray | None = None
+    on_top: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Faces:
+    """Flat triangles or quadrilaterals, as `corners` of shape (n, 3 or 4, 3)."""
+
+    corners: np.ndarray
+    colour: str
+    opacity: float = 1.0
+    zone: str | None = None
+    on_top: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Segments from `starts` to `ends`, each (n, 3). `values`, one a segment, colour them through `scale`.
+
+    The ends move with `end_zone` where that is given. A scale that has a title gets a colour bar.
+    """
+
+    starts: np.ndarray
+    ends: np.ndarray
+    colour: str | None = None
+    width: float = 1.5
+    values: np.ndarray | None = None
+    scale: ColourScale | None = None
+    zone: str | None = None
+    end_zone: str | None = None
+    on_top: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Arrows:
+    """Arrows from `origins` to `origins + vectors`, each (n, 3)."""
+
+    origins: np.ndarray
+    vectors: np.ndarray
+    colour: str | None = None
+    width: float = 2.0
+    zone: str | None = None
+    on_top: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Dots at `positions`, (n, 3). `values`, one a dot, colour them through `scale`."""
+
+    positions: np.ndarray
+    colour: str | None = None
+    size: float = 8.0
+    values: np.ndarray | None = None
+    scale: ColourScale | None = None
+    zone: str | None = None
+    on_top: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """Plain text at `positions`, (n, 3), always on top."""
+
+    positions: np.ndarray
+    texts: Sequence[str]
+    colour: str | None = None
+    zone: str | None = None
+
+
+# A colour of None is the theme's ink: dark on light, light on dark.
+Drawable = RegionPatch | Faces | Lines | Arrows | Points | Labels
