@@ -47,7 +47,7 @@ BASE_UNITS = {
     "Angle": _values("Degree Radian"),
 }
 ADDITIONAL_UNITS = {
-    "ElectricCurrent": _values("Ampere Abampere Statampere Edison auCurrent"),
+    "ElectricCurrent": _values("Ampere Abampere Statampere Edison a.u."),
     "SubstanceAmount": _values("Mole Entities StandardCubicFoot StandardCubicMeter"),
     "LuminousIntensity": _values("Candela Candle Carcel Hefner Violle"),
 }
@@ -97,3 +97,6 @@ PARTICLE_MODELS = {
     """),
     "ParticlePhaseChangeModel_t": _values("Boil Condense Flash Nucleate Chiang Frossling FuchsKnudsen"),
 }
+
+# What the standard's text or an older library spells differently, and how today's library stores it.
+OTHER_SPELLINGS = {"auCurrent": "a.u.", "Celcius": "Celsius", "Kuhnke": "Kunkhe"}

@@ -4,6 +4,7 @@ import numpy as np
 
 from cgnsview.sids.enumerations import ELEMENT_TYPES, GRID_LOCATIONS
 from cgnsview.tree.errors import ReadError
+from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, split
 
@@ -83,6 +84,28 @@ def zone_sizes(place: Place) -> np.ndarray | None:
     return np.array(values, np.int64).reshape((-1, 3), order="F")
 
 
+def index_dimension(place: Place) -> int | None:
+    """How many indices name a point of the enclosing zone or particle zone."""
+    zone = place.enclosing("Zone_t", "ParticleZone_t")
+    if zone is None:
+        return None
+    if zone.node.label == "ParticleZone_t":
+        return 1
+    data = zone.node.data
+    return data.size // 3 if data is not None and data.size in (3, 6, 9) else None
+
+
+def step_count(place: Place) -> int | None:
+    """The NumberOfSteps of the enclosing base."""
+    base = place.enclosing("CGNSBase_t")
+    if base is None:
+        return None
+    # Every zone asks, and a base may have thousands of children.
+    node = memo(base.node, "iterative data", (), lambda: first(base.node, "BaseIterativeData_t"))
+    values = integers(node)
+    return values[0] if len(values) == 1 and values[0] >= 0 else None
+
+
 def zone_type(place: Place) -> str:
     """Structured or Unstructured. Where the enclosing zone does not say, its contents tell."""
     zone = place.enclosing("Zone_t")
@@ -151,12 +174,12 @@ def families_of(place: Place) -> list[str]:
 
 def find_family(place: Place, name: str) -> Place | None:
     """The Family_t that `name` means at `place`: one in its base, or `/Base/Family/Nested`."""
-    return _find(place, name, ("Family_t",))
+    return _find(place, name, "Family_t")
 
 
 def find_zone(place: Place, name: str) -> Place | None:
     """The zone that `name` means at `place`: one in its base, or `Base/Zone`."""
-    return _find(place, name, ("Zone_t",))
+    return _find(place, name, "Zone_t")
 
 
 def bc_type(place: Place) -> str:
@@ -178,13 +201,13 @@ def _family_bc_type(family: Place) -> str:
     return next(filter(None, types), "")
 
 
-def _find(place: Place, name: str, labels: tuple[str, ...]) -> Place | None:
+def _find(place: Place, name: str, label: str) -> Place | None:
     parts = [part.strip() for part in split(name)]
     base = place.enclosing("CGNSBase_t")
     # Writers leave out the leading slash of a path, and now and then the base.
     starts = (base,) if "/" not in name else (place.root, base)
     for start in starts if parts else ():
         found = start.find("/".join(parts)) if start else None
-        if found and found.node.label in labels:
+        if found and found.node.label == label:
             return found
     return None

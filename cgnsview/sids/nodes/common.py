@@ -1,0 +1,142 @@
+"""The building blocks that every chapter uses, and shorthand for writing entries."""
+
+from typing import Any
+
+from cgnsview.sids import enumerations
+from cgnsview.sids.build import TRANSFORM_LABEL
+from cgnsview.sids.spec import Child, Kind, NodeSpec
+
+PHYSICAL = "PhysicalDimension"
+INDEX = "IndexDimension"
+STEPS = "NumberOfSteps"
+
+
+def one(label: str, required: bool = False) -> Child:
+    """A single child that takes its name from its label."""
+    return Child(label, label.removesuffix("_t"), required)
+
+
+def many(label: str, default: str = "") -> Child:
+    return Child(label, many=True, default=default)
+
+
+def special(
+    name: str, label: str, explanation: str, kind: Kind, *, required: bool = False, **details: Any
+) -> Child:
+    """A child whose name, rather than its label, tells what it holds."""
+    details.setdefault("children", QUALIFIERS if label == "DataArray_t" else ())
+    return Child(label, name, required, spec=NodeSpec(label, explanation, kind, **details))
+
+
+def reals(name: str, explanation: str, *shape: int | str, required: bool = False) -> Child:
+    return special(name, "DataArray_t", explanation, Kind.REALS, shape=shape or None, required=required)
+
+
+def integers(name: str, explanation: str, *shape: int | str, required: bool = False) -> Child:
+    return special(name, "DataArray_t", explanation, Kind.INTEGERS, shape=shape or None, required=required)
+
+
+def choice(label: str, explanation: str, values: tuple[str, ...], *children: Child) -> NodeSpec:
+    return NodeSpec(label, explanation, Kind.ENUMERATION, enumeration=values, children=children)
+
+
+def container(label: str, explanation: str, *children: Child, **details: Any) -> NodeSpec:
+    """A node that may also hold descriptors and user-defined data."""
+    return NodeSpec(label, explanation, children=(*children, *NOTES), **details)
+
+
+def index_direction(name: str, explanation: str) -> Child:
+    return special(name, TRANSFORM_LABEL, explanation, Kind.INTEGERS, shape=(INDEX,))
+
+
+DESCRIPTORS = many("Descriptor_t")
+ARRAYS = many("DataArray_t")
+NOTES = (DESCRIPTORS, many("UserDefinedData_t"))
+UNITS = (one("DataClass_t"), one("DimensionalUnits_t"))
+QUALIFIERS = (*UNITS, one("DimensionalExponents_t"), one("DataConversion_t"), DESCRIPTORS)
+FAMILIES = (one("FamilyName_t"), many("AdditionalFamilyName_t"))
+LOCATION = one("GridLocation_t")
+RIND = one("Rind_t")
+ORDINAL = one("Ordinal_t")
+POINT_RANGE = Child("IndexRange_t", "PointRange")
+POINT_LIST = Child("IndexArray_t", "PointList")
+POINT_SET = (POINT_RANGE, POINT_LIST)
+ONE_POINT_SET = (("PointRange", "PointList"),)
+
+
+def _units(label: str, explanation: str, units: dict[str, tuple[str, ...]], *children: Child) -> NodeSpec:
+    return NodeSpec(
+        label,
+        explanation,
+        Kind.NAMES,
+        (32, len(units)),
+        fields=tuple(units),
+        field_enumerations=tuple(units.values()),
+        children=children,
+    )
+
+
+SPECS = (
+    NodeSpec(
+        "DataArray_t", "An array of values; its name says what they are.", Kind.ANY, children=QUALIFIERS
+    ),
+    NodeSpec("Descriptor_t", "Free text.", Kind.TEXT, value_optional=True),
+    NodeSpec("Ordinal_t", "A number of the user's choosing.", Kind.INTEGERS, (1,)),
+    choice(
+        "DataClass_t",
+        "Whether the data here and below are dimensional or normalised.",
+        enumerations.DATA_CLASSES,
+    ),
+    _units(
+        "DimensionalUnits_t",
+        "The units of the data here and below, unless a deeper node has its own.",
+        enumerations.BASE_UNITS,
+        one("AdditionalUnits_t"),
+    ),
+    _units("AdditionalUnits_t", "The units of current, substance and light.", enumerations.ADDITIONAL_UNITS),
+    NodeSpec(
+        "DimensionalExponents_t",
+        "The power of each base unit in the array's unit.",
+        Kind.REALS,
+        (5,),
+        fields=tuple(enumerations.BASE_UNITS),
+        children=(one("AdditionalExponents_t"),),
+    ),
+    NodeSpec(
+        "AdditionalExponents_t",
+        "The powers of current, substance and light in the array's unit.",
+        Kind.REALS,
+        (3,),
+        fields=tuple(enumerations.ADDITIONAL_UNITS),
+    ),
+    NodeSpec(
+        "DataConversion_t",
+        "Gives dimensional values: stored value × scale + offset.",
+        Kind.REALS,
+        (2,),
+        fields=("ConversionScale", "ConversionOffset"),
+    ),
+    choice("GridLocation_t", "Where indices and values sit; Vertex if absent.", enumerations.GRID_LOCATIONS),
+    NodeSpec(
+        "Rind_t",
+        "The number of ghost layers before and after the core, in each index direction.",
+        Kind.INTEGERS,
+        ("2*IndexDimension",),
+    ),
+    NodeSpec(
+        "IndexRange_t",
+        "A first and a last index, both included.",
+        Kind.INTEGERS,
+        (INDEX, 2),
+        fields=("Begin", "End"),
+    ),
+    NodeSpec("IndexArray_t", "A list of indices.", Kind.INTEGERS, (INDEX, "ListLength"), value_optional=True),
+    container(
+        "UserDefinedData_t",
+        "Data to which the standard gives no meaning.",
+        *(ARRAYS, LOCATION, *POINT_SET, *FAMILIES, *UNITS, ORDINAL),
+        kind=Kind.ANY,
+        value_optional=True,
+        exclusions=ONE_POINT_SET,
+    ),
+)

@@ -1,0 +1,166 @@
+"""Equation sets, reference states, histories, time and motion."""
+
+from cgnsview.sids import enumerations
+from cgnsview.sids.nodes.common import (
+    ARRAYS,
+    LOCATION,
+    NOTES,
+    PHYSICAL,
+    RIND,
+    STEPS,
+    UNITS,
+    choice,
+    container,
+    integers,
+    one,
+    reals,
+    special,
+)
+from cgnsview.sids.spec import Child, Kind, NodeSpec
+
+_MODELS = enumerations.FLOW_MODELS | enumerations.PARTICLE_MODELS
+_MODEL_EXPLANATIONS = {
+    "GasModel_t": "The equation of state.",
+    "ViscosityModel_t": "How molecular viscosity depends on temperature.",
+    "ThermalConductivityModel_t": "How thermal conductivity depends on temperature.",
+    "TurbulenceClosure_t": "How the Reynolds stresses are closed.",
+    "TurbulenceModel_t": "The equations that give the turbulence quantities.",
+    "ThermalRelaxationModel_t": "How the modes of internal energy exchange it.",
+    "ChemicalKineticsModel_t": "How the species react.",
+    "EMElectricFieldModel_t": "Where the electric field comes from.",
+    "EMMagneticFieldModel_t": "Where the magnetic field comes from.",
+    "EMConductivityModel_t": "Where the electrical conductivity comes from.",
+    "ParticleCollisionModel_t": "What happens when particles meet.",
+    "ParticleBreakupModel_t": "How particles break up.",
+    "ParticleForceModel_t": "The lift and drag on a particle.",
+    "ParticleWallInteractionModel_t": "What happens when a particle meets a wall.",
+    "ParticlePhaseChangeModel_t": "How particles evaporate or condense.",
+}
+_EQUATION_DIMENSION = special(
+    "EquationDimension",
+    '"int"',
+    "The number of space dimensions in the equations.",
+    Kind.INTEGERS,
+    shape=(1,),
+)
+_DIFFUSION = special(
+    "DiffusionModel",
+    '"int[1+...+IndexDimension]"',
+    "Which second derivatives are modelled: 1 for each that is, 0 for each that is not.",
+    Kind.INTEGERS,
+    shape=("DiffusionTerms",),
+)
+
+
+def _model(label: str) -> NodeSpec:
+    diffusion = (_DIFFUSION,) if label == "TurbulenceModel_t" else ()
+    return choice(label, _MODEL_EXPLANATIONS[label], _MODELS[label], ARRAYS, *diffusion, *UNITS, *NOTES)
+
+
+def _pointers(name: str, what: str, label: str, *shape: int | str) -> Child:
+    explanation = f"The {what} of each step, by name; Null where there is none."
+    return special(
+        name, "DataArray_t", explanation, Kind.NAMES, shape=shape or (32, STEPS), refers_to=(label,)
+    )
+
+
+def _text(name: str, explanation: str) -> Child:
+    return special(name, "Descriptor_t", explanation, Kind.TEXT, value_optional=True)
+
+
+SPECS = (
+    container(
+        "FlowEquationSet_t",
+        "The equations and models that the flow obeys.",
+        *(_EQUATION_DIMENSION, one("GoverningEquations_t"), *map(one, enumerations.FLOW_MODELS), *UNITS),
+    ),
+    choice(
+        "GoverningEquations_t",
+        "The class of flow equations.",
+        enumerations.GOVERNING_EQUATIONS,
+        _DIFFUSION,
+        *NOTES,
+    ),
+    container(
+        "ParticleEquationSet_t",
+        "The equations and models that the particles obey.",
+        *(_EQUATION_DIMENSION, one("ParticleGoverningEquations_t")),
+        *(*map(one, enumerations.PARTICLE_MODELS), *UNITS),
+    ),
+    choice(
+        "ParticleGoverningEquations_t",
+        "The class of particle equations.",
+        enumerations.PARTICLE_GOVERNING_EQUATIONS,
+        *NOTES,
+    ),
+    *map(_model, _MODELS),
+    container(
+        "ReferenceState_t",
+        "Reference conditions, such as the free stream, one value to an array.",
+        *(ARRAYS, _text("ReferenceStateDescription", "What this state stands for."), *UNITS),
+    ),
+    container(
+        "ConvergenceHistory_t",
+        "Residuals and other monitors, one value per iteration.",
+        *(ARRAYS, _text("NormDefinitions", "How the recorded norms are defined."), *UNITS),
+        kind=Kind.INTEGERS,
+        shape=(1,),
+        fields=("Iterations",),
+    ),
+    container("IntegralData_t", "Totals such as forces and moments, one value to an array.", ARRAYS, *UNITS),
+    container(
+        "Gravity_t",
+        "The gravity that acts on the whole base.",
+        reals("GravityVector", "The acceleration due to gravity.", PHYSICAL, required=True),
+        *UNITS,
+    ),
+    choice("SimulationType_t", "Whether the steps follow real time.", enumerations.SIMULATION_TYPES),
+    container(
+        "BaseIterativeData_t",
+        "The recorded steps: their times or iterations, and the zones in each.",
+        reals("TimeValues", "The time of each step.", STEPS),
+        integers("IterationValues", "The iteration at the end of each step.", STEPS),
+        integers("NumberOfZones", "How many zones each step uses.", STEPS),
+        _pointers("ZonePointers", "zones", "Zone_t", 65, "MaxNumberOfZones", STEPS),
+        integers("NumberOfFamilies", "How many families each step uses.", STEPS),
+        _pointers("FamilyPointers", "families", "Family_t", 65, "MaxNumberOfFamilies", STEPS),
+        *(ARRAYS, *UNITS),
+        kind=Kind.INTEGERS,
+        shape=(1,),
+        fields=(STEPS,),
+    ),
+    container(
+        "ZoneIterativeData_t",
+        "Which of the zone's nodes belong to each step.",
+        _pointers("FlowSolutionPointers", "solution", "FlowSolution_t"),
+        _pointers("GridCoordinatesPointers", "grid", "GridCoordinates_t"),
+        _pointers("RigidGridMotionPointers", "rigid motion", "RigidGridMotion_t"),
+        _pointers("ArbitraryGridMotionPointers", "arbitrary motion", "ArbitraryGridMotion_t"),
+        _pointers("ZoneGridConnectivityPointers", "connectivity", "ZoneGridConnectivity_t"),
+        _pointers("ZoneSubRegionPointers", "subregion", "ZoneSubRegion_t"),
+        *(ARRAYS, *UNITS),
+    ),
+    container(
+        "ParticleIterativeData_t",
+        "Which of the particle zone's nodes belong to each step.",
+        _pointers("ParticleSolutionPointers", "solution", "ParticleSolution_t"),
+        _pointers("ParticleCoordinatesPointers", "coordinates", "ParticleCoordinates_t"),
+        *(ARRAYS, *UNITS),
+    ),
+    choice(
+        "RigidGridMotion_t",
+        "A translation and rotation of the whole zone.",
+        enumerations.RIGID_MOTION_TYPES,
+        reals("OriginLocation", "The origin before and after the motion.", PHYSICAL, 2, required=True),
+        reals("RigidRotationAngle", "The angles about x, then y, then z.", PHYSICAL),
+        reals("RigidVelocity", "The velocity of the origin.", PHYSICAL),
+        reals("RigidRotationRate", "The angular velocity about the moved origin.", PHYSICAL),
+        *(ARRAYS, *UNITS, *NOTES),
+    ),
+    choice(
+        "ArbitraryGridMotion_t",
+        "Motion given point by point, as grid velocities.",
+        enumerations.ARBITRARY_MOTION_TYPES,
+        *(ARRAYS, LOCATION, RIND, *UNITS, *NOTES),
+    ),
+)

@@ -1,0 +1,189 @@
+"""The file, its bases and zones, and their grids and solutions."""
+
+from dataclasses import replace
+
+from cgnsview.sids import enumerations
+from cgnsview.sids.nodes.common import (
+    ARRAYS,
+    FAMILIES,
+    INDEX,
+    LOCATION,
+    ONE_POINT_SET,
+    ORDINAL,
+    PHYSICAL,
+    POINT_SET,
+    RIND,
+    UNITS,
+    choice,
+    container,
+    integers,
+    many,
+    one,
+    reals,
+    special,
+)
+from cgnsview.sids.spec import Child, Kind, NodeSpec
+from cgnsview.tree.node import ROOT_LABEL
+
+_SETTING = (one("ReferenceState_t"), one("FlowEquationSet_t"), one("RotatingCoordinates_t"), *UNITS)
+_FIELDS = (ARRAYS, LOCATION, RIND, *POINT_SET, *UNITS)
+_BOUNDING_BOX = reals("BoundingBox", "The least and greatest value of each coordinate.", PHYSICAL, 2)
+
+
+def _coordinates(label: str, explanation: str, *children: Child) -> NodeSpec:
+    """The file mapping keeps the bounding box as the node's value, and the SIDS as a child."""
+    return container(
+        label,
+        explanation,
+        *(ARRAYS, replace(_BOUNDING_BOX, obsolete=True), *children, *UNITS),
+        kind=Kind.REALS,
+        shape=(PHYSICAL, 2),
+        fields=("Minimum", "Maximum"),
+        value_optional=True,
+    )
+
+
+def _region_name(name: str, what: str, *labels: str) -> Child:
+    explanation = f"The {what} of this zone whose points the subregion shares."
+    return special(name, "Descriptor_t", explanation, Kind.REFERENCE, refers_to=labels)
+
+
+SPECS = (
+    NodeSpec(
+        ROOT_LABEL,
+        "The top of the file, which holds the version stamp and the bases.",
+        children=(many("CGNSBase_t", "Base"), one("CGNSLibraryVersion_t", required=True)),
+    ),
+    NodeSpec("CGNSLibraryVersion_t", "The version of CGNS that the file was written for.", Kind.REALS, (1,)),
+    container(
+        "CGNSBase_t",
+        "One case: zones of the same cell dimension, with their families and settings.",
+        many("Zone_t"),
+        many("Family_t"),
+        many("ParticleZone_t"),
+        Child("BaseIterativeData_t"),
+        one("SimulationType_t"),
+        one("Axisymmetry_t"),
+        one("Gravity_t"),
+        *_SETTING,
+        one("ParticleEquationSet_t"),
+        Child("ConvergenceHistory_t", "GlobalConvergenceHistory"),
+        many("IntegralData_t"),
+        kind=Kind.INTEGERS,
+        shape=(2,),
+        fields=("CellDimension", "PhysicalDimension"),
+    ),
+    container(
+        "Zone_t",
+        "One block of mesh, with its boundary conditions, interfaces and solutions.",
+        one("ZoneType_t", required=True),
+        many("GridCoordinates_t"),
+        Child("Elements_t", many=True, zone_type="Unstructured"),
+        one("ZoneBC_t"),
+        many("ZoneGridConnectivity_t"),
+        many("FlowSolution_t"),
+        many("DiscreteData_t"),
+        many("ZoneSubRegion_t"),
+        *FAMILIES,
+        Child("ZoneIterativeData_t"),
+        many("RigidGridMotion_t"),
+        many("ArbitraryGridMotion_t"),
+        *_SETTING,
+        Child("ConvergenceHistory_t", "ZoneConvergenceHistory"),
+        many("IntegralData_t"),
+        ORDINAL,
+        kind=Kind.INTEGERS,
+        shape=(INDEX, 3),
+        fields=("VertexSize", "CellSize", "VertexSizeBoundary"),
+    ),
+    choice(
+        "ZoneType_t", "Whether the zone is an i, j, k block or a list of elements.", enumerations.ZONE_TYPES
+    ),
+    _coordinates("GridCoordinates_t", "The positions of the zone's vertices, an array per coordinate.", RIND),
+    container(
+        "Elements_t",
+        "A section: elements with consecutive numbers, and their vertices.",
+        special(
+            "ElementRange",
+            "IndexRange_t",
+            "The numbers of the section's first and last elements.",
+            Kind.INTEGERS,
+            shape=(2,),
+            fields=("Begin", "End"),
+            required=True,
+        ),
+        integers(
+            "ElementConnectivity", "The vertices of each element; for NFACE_n, its faces.", required=True
+        ),
+        integers("ElementStartOffset", "Where each element starts in ElementConnectivity, counted from 0."),
+        integers("ParentElements", "The cells on the two sides of each face; 0 where there is none."),
+        integers("ParentElementsPosition", "Which face of each parent cell this face is."),
+        replace(integers("ParentData", "Parent cells and positions, as before CGNS 3.1."), obsolete=True),
+        RIND,
+        kind=Kind.INTEGERS,
+        shape=(2,),
+        fields=("ElementType", "ElementSizeBoundary"),
+    ),
+    container("FlowSolution_t", "Fields that share one grid location.", *_FIELDS, exclusions=ONE_POINT_SET),
+    container(
+        "DiscreteData_t",
+        "Fields that are not part of the solution, such as residuals.",
+        *_FIELDS,
+        exclusions=ONE_POINT_SET,
+    ),
+    container(
+        "ZoneSubRegion_t",
+        "A part of the zone, with data on it.",
+        *_FIELDS,
+        _region_name("BCRegionName", "boundary condition", "BC_t"),
+        _region_name(
+            "GridConnectivityRegionName", "interface", "GridConnectivity1to1_t", "GridConnectivity_t"
+        ),
+        *FAMILIES,
+        kind=Kind.INTEGERS,
+        shape=(1,),
+        fields=("RegionCellDimension",),
+        value_optional=True,
+        exclusions=(("PointRange", "PointList", "BCRegionName", "GridConnectivityRegionName"),),
+    ),
+    container(
+        "Axisymmetry_t",
+        "The axis about which a 2-D base is revolved.",
+        reals("AxisymmetryReferencePoint", "A point on the axis.", 2, required=True),
+        reals("AxisymmetryAxisVector", "The direction of the axis.", 2, required=True),
+        reals("AxisymmetryAngle", "The angle swept; a full turn if absent.", 1),
+        special("CoordinateNames", "DataArray_t", "The two coordinates in use.", Kind.NAMES, shape=(32, 2)),
+        *UNITS,
+    ),
+    container(
+        "RotatingCoordinates_t",
+        "A frame of reference that turns at a steady rate.",
+        reals("RotationCenter", "A point on the axis of rotation.", PHYSICAL, required=True),
+        reals("RotationRateVector", "The angular velocity of the frame.", PHYSICAL, required=True),
+        *UNITS,
+    ),
+    container(
+        "ParticleZone_t",
+        "A cloud of particles; the value is their number.",
+        many("ParticleCoordinates_t"),
+        many("ParticleSolution_t"),
+        *FAMILIES,
+        Child("ParticleIterativeData_t"),
+        one("ReferenceState_t"),
+        one("ParticleEquationSet_t"),
+        many("IntegralData_t"),
+        *UNITS,
+        kind=Kind.INTEGERS,
+        shape=(1,),
+        fields=("ParticleSize",),
+    ),
+    _coordinates("ParticleCoordinates_t", "The positions of the particles, an array per coordinate."),
+    container(
+        "ParticleSolution_t",
+        "Values carried by the particles.",
+        ARRAYS,
+        *POINT_SET,
+        *UNITS,
+        exclusions=ONE_POINT_SET,
+    ),
+)

@@ -1,0 +1,92 @@
+"""What the table says about a kind of node."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+
+INTEGER_TYPES = ("I4", "I8")
+REAL_TYPES = ("R4", "R8")
+
+
+class Kind(Enum):
+    """What a node's value is."""
+
+    NONE = "no data"
+    TEXT = "text"
+    ENUMERATION = "the name of a choice"
+    REFERENCE = "the name of another node"
+    NAMES = "a table of names"
+    INTEGERS = "integers"
+    REALS = "real numbers"
+    ANY = "any data"
+
+
+_DATA_TYPES = {Kind.NONE: ("MT",), Kind.INTEGERS: INTEGER_TYPES, Kind.REALS: REAL_TYPES, Kind.ANY: ()}
+
+
+@dataclass(frozen=True, eq=False)
+class Child:
+    """A child that the standard allows. Without `name` the user names it, and `default` is a start."""
+
+    label: str
+    name: str | None = None
+    required: bool = False
+    many: bool = False
+    default: str = ""
+    # Set where this child means more than its label says, as RotationAngle does among arrays.
+    spec: NodeSpec | None = None
+    # Structured or Unstructured, for a child that only one kind of zone can have.
+    zone_type: str | None = None
+    # Written by old libraries: accepted, but not offered.
+    obsolete: bool = False
+
+    @property
+    def title(self) -> str:
+        return self.name or self.default or self.label.removesuffix("_t")
+
+
+@dataclass(frozen=True, eq=False)
+class NodeSpec:
+    label: str
+    explanation: str
+    kind: Kind = Kind.NONE
+    # An axis is a size or one of the standard's parameters, such as "IndexDimension". None is any shape.
+    shape: tuple[int | str, ...] | None = None
+    # The choices of an ENUMERATION.
+    enumeration: tuple[str, ...] = ()
+    # The labels of what a REFERENCE, or each of the NAMES, may name.
+    refers_to: tuple[str, ...] = ()
+    # What each entry along the last axis means, and for units the choices of each.
+    fields: tuple[str, ...] = ()
+    field_enumerations: tuple[tuple[str, ...], ...] = ()
+    value_optional: bool = False
+    children: tuple[Child, ...] = ()
+    # Groups of child names, of which a node may have only one.
+    exclusions: tuple[tuple[str, ...], ...] = ()
+
+    @cached_property
+    def data_types(self) -> tuple[str, ...]:
+        """Those that the value may have; empty where any will do."""
+        return _DATA_TYPES.get(self.kind, ("C1",))
+
+    @cached_property
+    def reserved(self) -> dict[str, Child]:
+        """The children whose names the standard fixes."""
+        return {child.name: child for child in self.children if child.name}
+
+    @cached_property
+    def by_label(self) -> dict[str, Child]:
+        """For each label allowed here, the entry that a child with a name of its own falls under."""
+        fixed = {child.label: child for child in reversed(self.children)}
+        return fixed | {child.label: child for child in self.children if not child.name}
+
+    @cached_property
+    def required(self) -> tuple[Child, ...]:
+        return tuple(child for child in self.children if child.required)
+
+    def entry(self, name: str, label: str) -> Child | None:
+        """The entry that a child falls under, or None where its label is not allowed here."""
+        child = self.reserved.get(name)
+        return child if child is not None and child.label == label else self.by_label.get(label)
