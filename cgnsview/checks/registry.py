@@ -3,6 +3,7 @@
 import difflib
 import importlib
 import pkgutil
+from collections.abc import Iterable
 from functools import cache
 from graphlib import TopologicalSorter
 
@@ -25,6 +26,11 @@ def rule_named(name: str) -> Rule:
         close = difflib.get_close_matches(name.lower(), known, 1)
         raise CgnsError(f"there is no rule named '{name}'" + (f"; did you mean {close[0]}?" if close else ""))
     return known[name]
+
+
+def rule_names(words: Iterable[str]) -> set[str]:
+    """The rules named on a command line, where commas may separate them."""
+    return {rule_named(name.strip()).name for word in words for name in word.split(",")}
 
 
 def in_running_order(unordered: list[Rule]) -> list[Rule]:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from cgnsview.checks.held import HeldMeshes
 from cgnsview.checks.reach import Outline, names_used, subtree
 from cgnsview.checks.registry import all_rules
 from cgnsview.checks.report import Diagnosis, Finding, Report, lineage
@@ -15,7 +16,7 @@ from cgnsview.checks.rules.unchecked import UNUSABLE_DATA
 from cgnsview.checks.sweep import Kept, Sweep
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, name_of, split
-from cgnsview.tree.progress import steps
+from cgnsview.tree.progress import checkpoint, steps
 
 if TYPE_CHECKING:
     from cgnsview.document import Document
@@ -28,10 +29,17 @@ def check_document(document: Document) -> list[Finding]:
 
 
 class Checker:
-    """Checks successive versions of one tree. What a cancelled check had done is not lost."""
+    """Checks successive versions of one tree. What a cancelled check had done is not lost.
 
-    def __init__(self, rules: Iterable[Rule] | None = None) -> None:
-        self._rules = list(all_rules().values() if rules is None else rules)
+    Findings of `ignored` rules may still be in the report, as they block others. Without `keep_meshes`,
+    what was computed for large zones is let go along the way, which suits a caller that draws nothing.
+    """
+
+    def __init__(
+        self, rules: Iterable[Rule] | None = None, *, ignored: Collection[str] = (), keep_meshes: bool = True
+    ) -> None:
+        self._rules = _without_ignored(list(all_rules().values() if rules is None else rules), ignored)
+        self._keep_meshes = keep_meshes
         self._late = _late_rules(self._rules)
         self._outline: Outline | None = None
         self._done: dict[str, Sweep] = {}
@@ -41,7 +49,9 @@ class Checker:
 
     def check(self, root: Node, on_partial: Callable[[Report], None] | None = None) -> Report:
         """`on_partial` is given what has been found so far, now and then during a long check."""
-        with self._lock:
+        while not self._lock.acquire(timeout=0.1):
+            checkpoint()
+        try:
             outline = Outline(root)
             self._forget_affected(outline)
             outer = Sweep(outline.outside, self._kept.setdefault("/", {}))
@@ -53,14 +63,19 @@ class Checker:
                     due = now + _PARTIAL_EVERY + 10 * (time.monotonic() - now)
             outer.finish()
             return self._report(outline, outer, None)
+        finally:
+            self._lock.release()
 
     def _sweep_all(self, outline: Outline, outer: Sweep) -> Iterator[Sweep]:
         """Yields the sweep in hand before each step that may be long."""
         for rule in self._rules:
             if rule not in self._late:
                 outer.run(rule)
+        held = HeldMeshes(outline)
         for zone in steps([zone for path, zone in outline.zones.items() if path not in self._done]):
             yield from self._sweep_zone(zone, outer)
+            if not self._keep_meshes:
+                held.note({zone.node.name, *self._names_used[zone.path]})
         outer.absorb(self._done.values())
         for rule in self._rules:
             if rule in self._late:
@@ -116,6 +131,16 @@ class Checker:
                 outline.outside[0].node, findings, skipped, outline.zones.keys() - self._done.keys() or ["/"]
             )
         return Report(outline.outside[0].node, findings + _unexplained(sweeps, findings), skipped)
+
+
+def _without_ignored(rules: list[Rule], ignored: Collection[str]) -> list[Rule]:
+    """Spares the slow rules among `ignored`, unless they can block another."""
+    blockers = {name for rule in rules for name in rule.blocked_by}
+    return [
+        rule
+        for rule in rules
+        if rule.name not in ignored or not rule.needs or rule.breaks or rule.name in blockers
+    ]
 
 
 def _late_rules(rules: Sequence[Rule]) -> set[Rule]:

@@ -1,0 +1,36 @@
+"""Keeps memory bounded while many large zones are checked one after another."""
+
+from cgnsview.checks.reach import Outline, subtree
+from cgnsview.sids.views import zone_sizes
+from cgnsview.tree.place import Place
+
+# A few hundred megabytes of points and cells. Below that, a neighbour had better not be read twice.
+_MOST_VERTICES_AND_CELLS = 4_000_000
+
+
+class HeldMeshes:
+    """The zones whose geometry is remembered on their nodes."""
+
+    def __init__(self, outline: Outline) -> None:
+        self._named: dict[str, list[Place]] = {}
+        for zone in outline.zones.values():
+            self._named.setdefault(zone.node.name, []).append(zone)
+        self._held: set[Place] = set()
+        self._size = 0.0
+
+    def note(self, names: set[str]) -> None:
+        """The zones that have these names were used. Forget all that is held once it is too much."""
+        used = {zone for name in names for zone in self._named.get(name, ())}
+        self._size += sum(_size(zone) for zone in used - self._held)
+        self._held |= used
+        if self._size > _MOST_VERTICES_AND_CELLS:
+            for place in (place for zone in self._held for place in subtree(zone)):
+                place.node.memos = None
+                if place.node.data is not None:
+                    place.node.data.memos = None
+            self._held, self._size = set(), 0
+
+
+def _size(zone: Place) -> float:
+    sizes = zone_sizes(zone)
+    return 0 if sizes is None else abs(sizes[:, :2].prod(axis=0, dtype=float).sum())

@@ -1,0 +1,24 @@
+"""Numbers and lists as messages write them."""
+
+from collections.abc import Iterable, Sequence
+
+from cgnsview.checks.rule import Severity
+
+
+def counted(count: int, singular: str, plural: str = "") -> str:
+    """For instance "1 vertex" or "1,200 vertices"."""
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def sizes(shape: Iterable[int]) -> str:
+    return "×".join(str(size) for size in shape)
+
+
+def listed(words: Sequence[str], conjunction: str = "and") -> str:
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def tally(severities: Iterable[Severity]) -> str:
+    """For instance "2 errors, 1 warning". Empty where there is nothing to count."""
+    found = list(severities)
+    return ", ".join(counted(found.count(each), each.value) for each in Severity if each in found)

@@ -1,0 +1,114 @@
+"""Check files against the standard, and their geometry against itself.
+
+Exit status: 0 if there are no errors, 1 if there are, 2 if a file could not be opened or fully checked.
+"""
+
+import argparse
+import json
+import sys
+from typing import Any
+
+import cgnsview
+from cgnsview.checks.reference import explain
+from cgnsview.checks.registry import all_rules, rule_named, rule_names
+from cgnsview.checks.report import Report
+from cgnsview.checks.rule import Severity
+from cgnsview.checks.rules.unchecked import CHECK_FAILED
+from cgnsview.checks.run import Checker
+from cgnsview.checks.wording import counted, tally
+from cgnsview.cli.findings import MOST_PER_RULE, print_findings, say
+from cgnsview.cli.main import describe
+from cgnsview.tree.errors import CgnsError
+
+# cgnscheck has two grades of warning where we have one.
+_HIDDEN_AT_LEVEL = ([Severity.WARNING, Severity.NOTE], [Severity.NOTE], [Severity.NOTE], [])
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="*", metavar="FILE")
+    parser.add_argument("--json", action="store_true", help="print the findings as JSON")
+    parser.add_argument(
+        "-w",
+        dest="level",
+        type=int,
+        choices=range(4),
+        default=2,
+        help="0 shows errors; 1 and 2 (the default) add warnings; 3 adds notes",
+    )
+    parser.add_argument(
+        "--ignore", action="append", default=[], metavar="RULE", help="leave out this rule; may be repeated"
+    )
+    parser.add_argument(
+        "--explain",
+        action="append",
+        default=[],
+        metavar="RULE",
+        help="say what this rule finds and what to do; 'all' lists the rules",
+    )
+    parser.add_argument(
+        "--all", action="store_true", help=f"list more than {MOST_PER_RULE} findings of a rule"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if not arguments.files and not arguments.explain:
+        raise CgnsError("name a file to check, or a rule to --explain")
+    ignored = rule_names(arguments.ignore)
+    explanations = {name: _explanation(name) for name in arguments.explain}
+    if explanations and not arguments.json:
+        print("\n\n".join(explanations.values()), end="\n\n" if arguments.files else "\n")
+    status, records = 0, []
+    for file in arguments.files:
+        try:
+            with cgnsview.open(file) as document:
+                report = Checker(ignored=ignored, keep_meshes=False).check(document.root).without(ignored)
+        except (CgnsError, OSError, MemoryError) as error:
+            print(f"cgnsview: {describe(error, file)}", file=sys.stderr)
+            status = 2
+            continue
+        shown = report.without(severities=_HIDDEN_AT_LEVEL[arguments.level])
+        if arguments.json:
+            records += [{"file": file, **vars(finding.public())} for finding in shown.findings]
+        else:
+            print_findings(shown.findings, arguments.all)
+            _print_summary(file, report, shown)
+        status = max(status, _status(file, report))
+    if arguments.json:
+        _print_json(records, explanations)
+    return status
+
+
+def _explanation(name: str) -> str:
+    if name != "all":
+        return explain(rule_named(name))
+    width = max(map(len, all_rules()))
+    return "\n".join(
+        f"{name:{width}}  {rule.severity:7}  {rule.summary}" for name, rule in sorted(all_rules().items())
+    )
+
+
+def _print_json(records: list[dict[str, Any]], explanations: dict[str, str]) -> None:
+    print(json.dumps({"findings": records} | ({"explanations": explanations} if explanations else {})))
+
+
+def _print_summary(file: str, report: Report, shown: Report) -> None:
+    hidden = len(report.findings) - len(shown.findings)
+    fixable = sum(finding.fix is not None for finding in shown.findings)
+    remarks = [
+        f"'cgnsview fix' can mend {fixable:,}" if fixable else "",
+        f"{counted(len(report.skipped), 'check')} could not be made" if report.skipped else "",
+        f"-w3 shows {hidden:,} more" if hidden else "",
+    ]
+    found = tally(finding.severity for finding in shown.findings)
+    verdict = (found, "bold") if found else ("no errors" if hidden else "no problems", "bold green")
+    remark = "; ".join(filter(None, remarks))
+    say(f"{file}: ", verdict, (f" ({remark})" if remark else "", "dim"))
+
+
+def _status(file: str, report: Report) -> int:
+    if report.badge("/").errors:
+        return 1
+    failure = next((finding for finding in report.findings if finding.rule == CHECK_FAILED), None)
+    if failure:
+        print(f"cgnsview: {describe(CgnsError(failure.message, path=failure.path), file)}", file=sys.stderr)
+    return 2 if failure else 0
