@@ -1,0 +1,1 @@
+"""Values as text and as files: typed, pasted, copied, imported and exported."""

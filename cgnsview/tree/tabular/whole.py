@@ -1,0 +1,82 @@
+"""Passes over a whole array, in bounded memory: its extremes, and conversion to another data type."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cgnsview.tree.arrays import DTYPES, Array, MemoryArray
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.memo import memo
+from cgnsview.tree.progress import checkpoint
+from cgnsview.tree.values import cast
+
+
+@dataclass(frozen=True)
+class Entry:
+    value: np.generic
+    position: int
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """The extremes leave NaN out, and are of the magnitude where the values are complex."""
+
+    minimum: Entry | None
+    maximum: Entry | None
+    nan_count: int
+    first_nan: int | None
+
+
+def statistics(data: Array) -> Statistics:
+    return memo(data, "statistics", (), lambda: _statistics(data))
+
+
+def _statistics(data: Array) -> Statistics:
+    minimum = maximum = first_nan = None
+    nan_count = 0
+    for start, values in data.chunks():
+        checkpoint(start / data.size)
+        values = np.abs(values) if values.dtype.kind == "c" else values
+        nan = np.isnan(values)
+        valid = np.flatnonzero(~nan)
+        nan_count += values.size - valid.size
+        if first_nan is None and valid.size < values.size:
+            first_nan = start + int(nan.argmax())
+        if valid.size:
+            low, high = valid[values[valid].argmin()], valid[values[valid].argmax()]
+            if minimum is None or values[low] < minimum.value:
+                minimum = Entry(values[low], start + int(low))
+            if maximum is None or values[high] > maximum.value:
+                maximum = Entry(values[high], start + int(high))
+    return Statistics(minimum, maximum, nan_count, first_nan)
+
+
+class _ConvertedArray(Array):
+    """Converts as it is read, so that changing the type of a huge array takes no memory."""
+
+    __slots__ = ("base",)
+
+    def __init__(self, base: Array, data_type: str) -> None:
+        super().__init__(data_type, base.shape)
+        self.base = base
+
+    def read_flat(self, start: int, stop: int) -> np.ndarray:
+        return cast(self.base.read_flat(start, stop), self.data_type)
+
+    def read_slab(self, slices: tuple[slice, ...]) -> np.ndarray:
+        return cast(self.base.read_slab(slices), self.data_type)
+
+
+def converted(data: Array, data_type: str) -> Array:
+    """`data` as `data_type`. Reals may round to shorter reals; a value that does not fit is refused."""
+    if data_type == data.data_type:
+        return data
+    for start, values in data.chunks():
+        checkpoint(start / data.size)
+        result = cast(values, data_type)
+        if values.dtype.kind in "iu" and DTYPES[data_type].kind in "fc":
+            with np.errstate(invalid="ignore"):
+                rounded = result.real.astype(values.dtype) != values
+            if rounded.any():
+                raise EditError(f"{values[rounded][0]} has more digits than {data_type} holds")
+    return MemoryArray(cast(data.read(), data_type)) if data.in_memory else _ConvertedArray(data, data_type)
