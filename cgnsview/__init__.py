@@ -1,1 +1,74 @@
-"""An editor and mesh debugger for CGNS files."""
+"""An editor and mesh debugger for CGNS files.
+
+>>> doc = cgnsview.open("wing.cgns")
+>>> doc.set_value("/Base/Wing/ZoneBC/Wall", "BCWallViscous")
+>>> doc.save()
+"""
+
+from __future__ import annotations
+
+import importlib
+import os
+from typing import TYPE_CHECKING, Any
+
+from cgnsview.tree.errors import CgnsError
+
+if TYPE_CHECKING:
+    from cgnsview.document import Document
+    from cgnsview.tree.node import Node
+
+__all__ = ["CgnsError", "Document", "check", "from_lists", "open", "show", "to_lists"]
+
+
+def open(path: str | os.PathLike[str]) -> Document:
+    """Open an HDF5 or ADF file. Nodes and values are read when asked for, and nothing is locked."""
+    from cgnsview.document import Document
+
+    return Document._from_file(path)
+
+
+def check(tree: Document | Node | list) -> list[Any]:
+    """What is wrong with a document or a pyCGNS tree, as a list of findings."""
+    return list(importlib.import_module("cgnsview.checks.run").check_document(_document(tree)))
+
+
+def show(tree: Document | Node | list) -> Document:
+    """Open the window on a document or a pyCGNS tree. Gives the document, with the edits made there."""
+    document = _document(tree)
+    importlib.import_module("cgnsview.gui.app").show(document)
+    return document
+
+
+def from_lists(tree: list) -> Document:
+    """A new document with a copy of a [name, value, children, label] tree of pyCGNS, Maia or Cassiopee."""
+    from cgnsview.document import Document
+    from cgnsview.tree.lists import root_from_lists
+
+    return Document(root_from_lists(tree))
+
+
+def to_lists(tree: Document | Node) -> list:
+    """A document or a node as [name, value, children, label], with links followed and all values copied."""
+    from cgnsview.document import Document
+    from cgnsview.tree.lists import node_to_lists
+
+    return node_to_lists(tree.root if isinstance(tree, Document) else tree)
+
+
+def _document(tree: Document | Node | list) -> Document:
+    from cgnsview.document import Document
+    from cgnsview.tree.lists import as_root
+    from cgnsview.tree.node import Node
+
+    if isinstance(tree, Document):
+        return tree
+    return Document(as_root(tree)) if isinstance(tree, Node) else from_lists(tree)
+
+
+def __getattr__(name: str) -> Any:
+    # Importing the package must stay instant: every command starts with it.
+    if name == "Document":
+        from cgnsview.document import Document
+
+        return Document
+    raise AttributeError(f"module 'cgnsview' has no attribute '{name}'")

@@ -1,0 +1,148 @@
+"""A tree, its history of edits, and the file that it belongs to."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cgnsview.storage import links
+from cgnsview.storage.handle import Stamp
+from cgnsview.storage.holding import Holdings
+from cgnsview.storage.opening import absolute
+from cgnsview.storage.resolver import Files, Resolver
+from cgnsview.tree import edits
+from cgnsview.tree.edits import Edit
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.memo import forget_replaced
+from cgnsview.tree.node import Node, new_root
+from cgnsview.tree.place import Place, name_of
+
+
+class Document:
+    """An open file, or a tree that has no file yet. Nothing on disk changes before `save`.
+
+    One thread at a time may change a document; any thread may read a root that it took from it.
+    """
+
+    def __init__(self, root: Node | None = None) -> None:
+        if root is None:
+            root = new_root([Node("CGNSLibraryVersion", "CGNSLibraryVersion_t", np.float32([4.2]))])
+        self.path: Path | None = None
+        self.container = "hdf5"
+        self.root = root
+        self.saved_root = root
+        self.position = 0
+        self._steps: list[tuple[str, Node]] = [("", root)]
+        self._stamp: Stamp | None = None
+        self._files = Files()
+        self._holdings = Holdings()
+
+    @classmethod
+    def _from_file(cls, path: str | os.PathLike[str]) -> Document:
+        file, files = absolute(path), Files()
+        document = cls(Resolver(files).root(file))
+        source = document.root.origin.source
+        document.path, document.container, document._stamp = file, source.container, source.handle.stamp
+        document._files = files
+        document._holdings.hold(source)
+        return document
+
+    def __repr__(self) -> str:
+        return f"<Document {self.path or 'without a file'}{', modified' if self.modified else ''}>"
+
+    def __enter__(self) -> Document:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __getitem__(self, path: str) -> Node:
+        return Place(self.root).at(path).node
+
+    def __contains__(self, path: str) -> bool:
+        return Place(self.root).find(path) is not None
+
+    @property
+    def modified(self) -> bool:
+        return self.root is not self.saved_root
+
+    @property
+    def history(self) -> list[str]:
+        """What each step did. The first `position` of them are applied, and the rest can be redone."""
+        return [description for description, _ in self._steps[1:]]
+
+    def apply(self, description: str, edit: Edit) -> None:
+        """Make `edit(root)` the root, as one step to undo. If it raises, nothing changes."""
+        root = edit(self.root)
+        if root is self.root:
+            return
+        root = links.follow_edit(self.root, root, self.path, self._files)
+        self._holdings.hold_added(self.root, root)
+        self._steps = [*self._steps[: self.position + 1], (description, root)]
+        self.go_to(self.position + 1)
+
+    def set_value(self, path: str, value: Any) -> None:
+        """Plain Python numbers take the node's data type; numpy arrays bring their own."""
+        self.apply(f"Set {name_of(path)}", lambda root: edits.set_value(root, path, value))
+
+    def rename(self, path: str, name: str) -> None:
+        """Rename a node, and update what refers to it in the same step."""
+        from cgnsview.sids.references import rename
+
+        self.apply(f"Rename {name_of(path)} to {name}", lambda root: rename(root, path, name))
+
+    def delete(self, path: str) -> None:
+        self.apply(f"Delete {name_of(path)}", lambda root: edits.remove(root, path))
+
+    def undo(self) -> None:
+        """Take back the last step, if there is one."""
+        self.go_to(max(self.position - 1, 0))
+
+    def redo(self) -> None:
+        """Apply the next step again, if there is one."""
+        self.go_to(min(self.position + 1, len(self._steps) - 1))
+
+    def go_to(self, position: int) -> None:
+        """Undo or redo until `position` steps are applied."""
+        if not 0 <= position < len(self._steps):
+            raise EditError(f"the history has {len(self._steps) - 1} steps, so there is no step {position}")
+        old = self.root
+        self.position, self.root = position, self._steps[position][1]
+        forget_replaced(old, self.root)
+
+    def changed_on_disk(self) -> bool:
+        """Whether something else has written the file since it was opened or saved."""
+        try:
+            return self.path is not None and Stamp.of(self.path) != self._stamp
+        except OSError:
+            return False  # A file that is gone cannot be overwritten.
+
+    def save(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        container: str | None = None,
+        overwrite_changes: bool = False,
+    ) -> None:
+        """Write the tree to its file, or to `path`, which then becomes its file. It is all or nothing.
+
+        `container` is "hdf5" or "adf". A file that something else has changed raises `ChangedOnDiskError`
+        unless `overwrite_changes` is set.
+        """
+        from cgnsview.storage.saving import SaveError, is_same_file, save_tree
+
+        file = self.path if path is None else absolute(path)
+        if file is None:
+            raise SaveError("the document has no file yet, so it needs a path to be saved to")
+        root, container = self.root, container or self.container
+        is_own = self.path is not None and is_same_file(file, self.path)
+        expected = self._stamp if is_own and not overwrite_changes else None
+        self._stamp = save_tree(root, file, container, expected=expected, is_own=is_own)
+        self.path, self.container, self.saved_root = file, container, root
+
+    def close(self) -> None:
+        """Let go of the files. Nodes that are still in use elsewhere stay readable."""
+        self._holdings.release()
+        self._files.close()

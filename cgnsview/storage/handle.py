@@ -1,0 +1,171 @@
+"""The bytes of one version of a file, which stay readable after a save has replaced it."""
+
+import contextlib
+import io
+import os
+import stat
+import threading
+import weakref
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from cgnsview.tree.errors import ReadError
+
+_PAGE = 1 << 14
+_MAX_PAGES = 64
+_PIECE = 8 << 20
+# A file may link to thousands of others, and macOS lets a process open only 256.
+_MAX_OPEN = 100
+CUT_OFF = "it lies beyond the end of the file, which may have been cut off"
+
+_handles: "weakref.WeakValueDictionary[int, Handle]" = weakref.WeakValueDictionary()
+_opened: "weakref.WeakValueDictionary[int, Handle]" = weakref.WeakValueDictionary()
+_registry = threading.RLock()
+
+
+class Stamp(NamedTuple):
+    """What tells one version of a file from another."""
+
+    inode: int
+    size: int
+    modified: int
+
+    @classmethod
+    def of(cls, file: Path | int) -> "Stamp":
+        status = os.fstat(file) if isinstance(file, int) else file.stat()
+        return cls(status.st_ino, status.st_size, status.st_mtime_ns)
+
+
+class Handle:
+    """Read-only, unlocked and safe to share between threads. It reopens itself when read after `close`."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = Path(os.path.realpath(path))
+        self.lock = threading.RLock()
+        # How many documents need these very bytes, whatever happens to the name on disk.
+        self.holders = 0
+        self._replaced = False
+        self._pages: dict[int, bytes] = {}
+        self._file: io.FileIO | None = None
+        self.stamp = Stamp.of(self._open().fileno())
+        with _registry:
+            _handles[id(self)] = self
+
+    def __del__(self) -> None:
+        if self._file:
+            self._file.close()
+
+    def read(self, offset: int, size: int) -> bytes:
+        """Exactly `size` bytes. Small reads come from a cache, since headers lie close together."""
+        number, start = divmod(offset, _PAGE)
+        page = self._pages.get(number)
+        if page is not None and start <= start + size <= len(page):
+            return page[start : start + size]
+        self.require(offset, size)
+        if start + size > _PAGE:
+            return self._bytes(offset, size)
+        if len(self._pages) >= _MAX_PAGES:
+            self._pages = {}
+        first = offset - start
+        page = self._pages[number] = self._bytes(first, min(_PAGE, self.stamp.size - first))
+        return page[start : start + size]
+
+    def require(self, offset: int, size: int) -> None:
+        if offset < 0 or size < 0 or offset + size > self.stamp.size:
+            raise ReadError(CUT_OFF)
+
+    def read_into(self, offset: int, buffer: memoryview) -> None:
+        """Fill `buffer` piece by piece, so that other threads get their turn."""
+        while len(buffer):
+            with self.lock:
+                try:
+                    file = self._file or self._reopen()
+                    file.seek(offset)
+                    count = file.readinto(buffer[:_PIECE])
+                except OSError as error:
+                    raise ReadError(f"the file cannot be read: {error.strerror}") from error
+            if not count:
+                raise ReadError(CUT_OFF)
+            offset, buffer = offset + count, buffer[count:]
+
+    def is_outdated(self) -> bool:
+        """Whether another program has changed these bytes, or replaced them while they were not held."""
+        with self.lock:
+            try:
+                return Stamp.of(self._file.fileno() if self._file else self.path)[1:] != self.stamp[1:]
+            except OSError:
+                return True
+
+    def hold(self) -> None:
+        """Stay open until `holders` is counted down again."""
+        with self.lock, contextlib.suppress(ReadError, OSError):  # Reading will say what is wrong.
+            self.holders += 1
+            if not self._file:
+                self._reopen()
+
+    def close(self) -> None:
+        """Give the descriptor back, unless it is held or is the only way left to these bytes."""
+        with self.lock:
+            if not self.holders and not self._replaced:
+                self.suspend()
+                self._pages = {}
+
+    def suspend(self) -> None:
+        if self._file:
+            self._file.close()
+            self._file = None
+            _opened.pop(id(self), None)
+
+    def pin(self) -> None:
+        """Stay open for good, because the file is about to lose its name."""
+        self._replaced = True
+        if not self._file:
+            self._open()
+
+    def moved_to(self, path: Path) -> None:
+        self.path, self._replaced = path, False
+        self.stamp = self.stamp._replace(modified=Stamp.of(path).modified)
+
+    def _bytes(self, offset: int, size: int) -> bytes:
+        buffer = bytearray(size)
+        self.read_into(offset, memoryview(buffer))
+        return bytes(buffer)
+
+    def _reopen(self) -> io.FileIO:
+        if self.is_outdated():
+            raise ReadError("the file has been changed or removed since it was opened")
+        return self._open()
+
+    def _open(self) -> io.FileIO:
+        mode = self.path.stat().st_mode
+        if not stat.S_ISREG(mode):  # Opening a pipe would wait for ever.
+            raise ReadError(
+                "it is a folder, not a file" if stat.S_ISDIR(mode) else "it is not a regular file"
+            )
+        _close_oldest()
+        self._file = io.FileIO(self.path)
+        _opened[id(self)] = self
+        return self._file
+
+
+def _close_oldest() -> None:
+    references = _opened.valuerefs()
+    for reference in references[: max(0, len(references) - _MAX_OPEN)]:
+        handle = reference()
+        if handle is not None and handle.lock.acquire(blocking=False):
+            handle.close()
+            handle.lock.release()
+
+
+@contextlib.contextmanager
+def paused_readers(path: Path) -> Iterator[list[Handle]]:
+    """Every handle in this process on the file now at `path`, with its reading paused."""
+    with _registry:
+        handles = [handle for reference in _handles.valuerefs() if (handle := reference())]
+    inode = Stamp.of(path).inode if path.exists() else None
+    handles = [handle for handle in handles if handle.path == path and handle.stamp.inode == inode]
+    with contextlib.ExitStack() as locks:
+        for handle in handles:
+            locks.enter_context(handle.lock)
+        yield handles

@@ -1,0 +1,35 @@
+"""What the reader needs to know of an HDF5 object, whether it came from the library or from its header."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cgnsview.tree.node import Link
+
+DATA, LINK, LINK_FILE, LINK_PATH = " data", " link", " file", " path"
+FORMAT, VERSION = " format", " hdf5version"
+# A root that has this member dates from before dimensions were stored in reverse.
+OLD_VERSION = " version"
+NODE_MEMBERS = frozenset((DATA, LINK, LINK_FILE, LINK_PATH, FORMAT, VERSION, OLD_VERSION))
+NODE_ATTRIBUTES = frozenset(("name", "label", "type", "flags"))
+ROOT_NAME, ROOT_LABEL = "HDF5 MotherNode", "Root Node of HDF5 File"
+
+
+class Group(NamedTuple):
+    # The text or first integer of CGNS's own attributes, and None for any other.
+    attributes: dict[str, str | int | None]
+    # Those of name, label and type that are not fixed-length scalar strings.
+    odd_attributes: tuple[str, ...]
+    # In stored order: the address of the member's header, or where a soft or external link points.
+    members: dict[str, int | Link]
+    tracks_order: bool
+
+
+class Dataset(NamedTuple):
+    dtype: np.dtype
+    # In HDF5's order.
+    shape: tuple[int, ...]
+    # The bytes of compact values, the file offset of contiguous ones, or None if only the library can tell.
+    values: bytes | int | None
+    stored_bytes: int
+    has_attributes: bool

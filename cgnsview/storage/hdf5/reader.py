@@ -1,0 +1,189 @@
+"""Reads the groups of an HDF5 file as CGNS nodes."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from cgnsview.storage import stored
+from cgnsview.storage.handle import Handle
+from cgnsview.storage.hdf5 import objects
+from cgnsview.storage.hdf5.library import Library, LibraryArray
+from cgnsview.storage.hdf5.objects import DATA, NODE_ATTRIBUTES, NODE_MEMBERS, Dataset, Group
+from cgnsview.storage.hdf5.superblock import read_superblock
+from cgnsview.storage.quirks import Quirk
+from cgnsview.storage.record import Entry, Record, Source
+from cgnsview.tree.arrays import DATA_TYPES, DTYPES, Array, MemoryArray
+from cgnsview.tree.errors import ReadError
+from cgnsview.tree.node import Link
+from cgnsview.tree.text import decode
+from cgnsview.tree.values import MAX_DIMENSIONS, to_array
+
+_NO_FLAGS = Quirk("missing-flags", "It has no 'flags' attribute")
+
+
+class Hdf5Source(Source):
+    container = "hdf5"
+
+    def __init__(self, handle: Handle, path: Path, base: int) -> None:
+        super().__init__(handle, path)
+        self.superblock = read_superblock(handle, base)
+        self.library = Library(handle, max(self.superblock.end, handle.stamp.size))
+        self._reversed = True
+
+    def close(self) -> None:
+        self.library.close()
+        super().close()
+
+    def root(self) -> Record:
+        record = Record(self, "", "", (self.superblock.root,))
+        group = self._describe(self.superblock.root, "")
+        if not isinstance(group, Group):
+            raise ReadError("its root is not a group")
+        self._list(record, group)
+        record.label = str(group.attributes.get("label") or "")
+        self._reversed = objects.OLD_VERSION not in group.members
+        try:
+            self.version = self._text(record, group, objects.VERSION)
+        except ReadError:
+            self.version = ""  # It only says which HDF5 wrote the file.
+        if not group.tracks_order:
+            record.note(Quirk("untracked-order", "The file does not record the order of its nodes"))
+        if (size := self.handle.stamp.size) < self.superblock.end:
+            record.note(Quirk("cut-off", f"The file has {size:,} of its {self.superblock.end:,} bytes"))
+        return record
+
+    def entries(self, record: Record) -> list[Entry]:
+        return record.listing
+
+    def fill(self, record: Record) -> bool:
+        group = self._describe(record.addresses[-1], record.path)
+        if not isinstance(group, Group):
+            return False
+        self._list(record, group)
+        stated = _read_attributes(record, group)
+        address = group.members.get(DATA)
+        if stated == "LK":
+            record.link = self._link(record, group)
+        elif address is not None:
+            record.only_data_damaged = True
+            record.data = self._array(record, DATA, address, stated)
+        actual = "LK" if record.link else record.data.data_type if record.data is not None else "MT"
+        if stated and stated != actual:
+            record.stated_type = stated
+            held = f"{actual} values" if record.data is not None else "no values"
+            record.note(Quirk("type-mismatch", f"Its 'type' attribute says {stated}, but it holds {held}"))
+        return True
+
+    def _describe(self, address: int, path: str) -> Group | Dataset | None:
+        return self.library.describe(path)
+
+    def _list(self, record: Record, group: Group) -> None:
+        listing = []
+        for name, target in group.members.items():
+            if name in NODE_MEMBERS:
+                continue
+            if name.startswith(" "):
+                record.has_extras = True
+            elif isinstance(target, Link) and not target.file and not target.path.startswith("/"):
+                listing.append((name, Link("", f"{record.path}/{target.path}")))
+            else:
+                listing.append((name, target))
+        record.listing = listing
+        if not NODE_ATTRIBUTES.issuperset(group.attributes):
+            record.has_extras = True
+
+    def _link(self, record: Record, group: Group) -> Link:
+        if objects.LINK_PATH in group.members:
+            file, path = (self._text(record, group, name) for name in (objects.LINK_FILE, objects.LINK_PATH))
+            return Link(file, path)
+        link = group.members.get(objects.LINK)
+        if not isinstance(link, Link):
+            raise ReadError("it is a link, but does not say to what")
+        return link
+
+    def _text(self, record: Record, group: Group, name: str) -> str:
+        address = group.members.get(name)
+        data = None if address is None else self._array(record, name, address, "C1")
+        return "" if data is None else decode(data.read_flat(0, min(data.size, 8192)).tobytes())
+
+    def _array(self, record: Record, name: str, address: int | Link, stated: str) -> Array | None:
+        path = f"{record.path}/{name}"
+        dataset = None if isinstance(address, Link) else self._describe(address, path)
+        if not isinstance(dataset, Dataset):
+            raise ReadError(f"its '{name}' is not a dataset")
+        dtype, shape, values, stored_bytes, has_attributes = dataset
+        if has_attributes:
+            record.has_extras = True
+        if len(shape) > MAX_DIMENSIONS:
+            raise ReadError(f"it claims {len(shape)} dimensions")
+        shape = (shape[::-1] if self._reversed else shape) or (1,)
+        if dtype.kind in "OS" and dtype.itemsize > 1:
+            return self._strings(path, dataset)
+        data_type = _data_type(dtype, stated)
+        size = math.prod(shape)
+        if not size or (values is None and not stored_bytes):
+            return stored.unwritten(record, data_type, shape)
+        array: Array
+        if values is None:
+            stored.refuse_absurd(data_type, shape, min(stored_bytes, self.handle.stamp.size))
+            array = LibraryArray(record, data_type, shape, self.library, path)
+            return MemoryArray(array.read()) if stored.is_small(data_type, size) else array
+        length = size * dtype.itemsize
+        if length > stored_bytes:
+            raise ReadError(f"it claims {size:,} values, but the file holds {stored_bytes:,} bytes for it")
+        if data_type == "C1":
+            dtype = DTYPES["C1"]
+        if isinstance(values, int):
+            if not stored.is_small(data_type, size):
+                self.handle.require(values, length)
+                return stored.PlainArray(record, data_type, shape, dtype, [(values, length)])
+            values = self.handle.read(values, length)
+        return stored.from_bytes(values, dtype, data_type, shape)
+
+    def _strings(self, path: str, dataset: Dataset) -> Array | None:
+        """HDF5 strings, which scripts write where CGNS has an array of characters."""
+        stored.refuse_absurd("C1", (dataset.dtype.itemsize, *dataset.shape), 0)
+        values = self.library.read(path)
+        if not all(isinstance(text, bytes) for text in values.flat):
+            raise ReadError("its values are of a type that CGNS does not have")
+        if values.size == 1:
+            return to_array(bytes(values.flat[0]))
+        names = values.astype("S")
+        return to_array(names.T, width=max(32, names.dtype.itemsize))
+
+
+def _read_attributes(record: Record, group: Group) -> str:
+    """Take the label and flags, note what is amiss, and give the stated type."""
+    attributes = group.attributes
+    name, label, stated = attributes.get("name"), attributes.get("label"), attributes.get("type")
+    if name is None or label is None or stated is None:
+        missing = " or ".join(f"'{key}'" for key in ("name", "label", "type") if attributes.get(key) is None)
+        record.note(Quirk("missing-attribute", f"It has no {missing} attribute"))
+    if name != record.name and isinstance(name, str):
+        record.stated_name = name
+        record.note(Quirk("name-mismatch", f"Its 'name' attribute says '{name}'"))
+    for key in group.odd_attributes:
+        record.note(Quirk("attribute-form", f"Its '{key}' attribute is not a fixed-length scalar string"))
+    flags = attributes.get("flags")
+    if not isinstance(flags, int):
+        record.note(_NO_FLAGS)
+    elif flags != 1:
+        record.flags = flags
+    if isinstance(label, str):
+        record.label = label.rstrip(" ")
+    return stated.strip().upper() if isinstance(stated, str) else ""
+
+
+def _data_type(dtype: np.dtype, stated: str) -> str:
+    """The type that holds the dataset's values without loss. Only bytes need the attribute to tell."""
+    if dtype.itemsize == 1 and dtype.kind in "iuS":
+        if stated == "B1" or (dtype.kind == "u" and stated != "C1"):
+            return "B1"
+        return "I4" if stated in ("I4", "I8") and dtype.kind == "i" else "C1"
+    data_type = DATA_TYPES.get(dtype) or DATA_TYPES.get(dtype.newbyteorder("="))
+    if data_type is None and dtype.itemsize < 4 and dtype.kind in "biuf":
+        return "R4" if dtype.kind == "f" else "I4"
+    if data_type is None:
+        raise ReadError(f"its values are of a type that CGNS does not have ({dtype})")
+    return data_type

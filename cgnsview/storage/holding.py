@@ -1,0 +1,42 @@
+"""Keeps open the files that a document's nodes are read from, whatever then happens to them on disk."""
+
+from cgnsview.storage.record import Record, Source
+from cgnsview.storage.stored import StoredArray
+from cgnsview.tree.node import Node
+
+# Beyond this, as when a thousand links are inlined, files are reopened by name instead.
+_MAX_HELD = 32
+
+
+class Holdings:
+    def __init__(self) -> None:
+        self._sources: set[Source] = set()
+
+    def __del__(self) -> None:
+        for source in self._sources:
+            source.handle.holders -= 1
+
+    def hold(self, source: Source) -> None:
+        if source not in self._sources and len(self._sources) < _MAX_HELD:
+            self._sources.add(source)
+            source.handle.hold()
+
+    def hold_added(self, old: Node | None, new: Node) -> None:
+        """Hold the files of the nodes that an edit brought in from elsewhere."""
+        if new.link:
+            return
+        if isinstance(new.origin, Record):
+            self.hold(new.origin.source)
+        if isinstance(new.data, StoredArray):
+            self.hold(new.data.source)
+        if new.children_loaded:
+            kept = set(old.children) if old and old.children_loaded else ()
+            for child in new.children:
+                if child not in kept:
+                    self.hold_added(old.child(child.name) if old and kept else None, child)
+
+    def release(self) -> None:
+        while self._sources:
+            source = self._sources.pop()
+            source.handle.holders -= 1
+            source.close()

@@ -1,0 +1,177 @@
+"""Edits of links, and keeping links true as the tree around them changes."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from cgnsview.storage.opening import absolute
+from cgnsview.storage.resolver import Files, LinkOrigin, Position, Resolver, Scope
+from cgnsview.tree import edits
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.memo import memo
+from cgnsview.tree.node import Link, Node
+from cgnsview.tree.place import Place, join, split
+from cgnsview.tree.progress import checkpoint
+from cgnsview.tree.text import encode
+
+# What the CGNS library has room for.
+_MAX_FILE_BYTES, _MAX_PATH_BYTES = 1024, 4096
+
+
+def set_link(root: Node, parent: str, name: str, link: Link, beside: Path | None) -> Node:
+    """Create the link `name` under `parent`, or retarget it. `beside` is the file that `root` belongs to."""
+    path = join(parent, name)
+    if not split(link.path):
+        raise EditError("a link needs the path of its target", path=path)
+    if len(encode(link.file)) > _MAX_FILE_BYTES or len(encode(link.path)) > _MAX_PATH_BYTES:
+        raise EditError("the link's file name or path is too long to be stored", path=path)
+    if "\0" in link.file + link.path:
+        raise EditError("a link cannot contain a NUL character", path=path)
+    old = Place(root).at(parent).child(name)
+    node = Node(name, "", link=link)
+    root = edits.put(root, parent, node) if old and old.node.link else edits.insert(root, parent, node)
+    scope = Scope(root, absolute(beside) if beside else None)
+    return edits.replace(root, path, Resolver(Files()).link(node, Position(scope, path)))
+
+
+def inline(root: Node, path: str) -> Node:
+    """Replace the link at `path`, and every link below it, by a copy of its target."""
+    place = Place(root).at(path)
+    return edits.replace(root, path, _inlined(place))
+
+
+def _inlined(place: Place) -> Node:
+    checkpoint()
+    node = place.node
+    children = tuple(_inlined(child) for child in place.children())
+    if not node.link:
+        return node if children == node.children else node.replace(children=children)
+    if node.error:
+        raise EditError(f"it cannot be inlined: {node.error}", path=place.path)
+    return node.replace(link=None, children=children, origin=node.origin and node.origin.target)
+
+
+def relocate(node: Node, from_file: Path | None, to_file: Path | None) -> Node:
+    """`node`, from the tree of `from_file`, with its links leading to the same targets from `to_file`."""
+    if from_file is not None and from_file == to_file:
+        return node
+    if node.link is None:
+        checkpoint()
+        children = tuple(relocate(child, from_file, to_file) for child in node.children)
+        return node if children == node.children else node.replace(children=children)
+    origin = node.origin or LinkOrigin(from_file, None, None, None)
+    # A node copied from behind a link lives in another file than its document's.
+    home = origin.beside if node.link.file or from_file is None else _home(origin, from_file)
+    if not node.link.file:
+        if home is None:
+            return node if node.error else _inlined(Place(node))
+        origin = origin._replace(beside=home, found=home)
+        node = node.replace(link=Link(home.name, node.link.path), origin=origin)
+    assert node.link
+    link = as_saved(node, to_file)
+    if to_file and origin.found == absolute(to_file):
+        link, origin = Link("", link.path), origin._replace(found=None)
+    return node.replace(link=link, origin=origin._replace(beside=to_file and absolute(to_file)))
+
+
+def _home(origin: LinkOrigin, from_file: Path) -> Path:
+    return origin.beside if origin.is_borrowed and origin.beside else absolute(from_file)
+
+
+def as_saved(node: Node, file: Path | None) -> Link:
+    """The link of `node` as it has to be spelt in `file`, which may lie in another folder."""
+    link, origin = node.link, node.origin
+    assert link
+    if not link.file or origin is None or Path(link.file).is_absolute():
+        return link
+    if file and origin.beside and absolute(file).parent == origin.beside.parent:
+        return link
+    target = origin.found or (origin.beside and origin.beside.parent / link.file)
+    if target is None:
+        return link
+    try:
+        spelling = os.path.relpath(target, absolute(file).parent) if file else target
+    except ValueError:  # On another Windows drive.
+        spelling = target
+    return Link(Path(spelling).as_posix(), link.path)
+
+
+def follow_edit(old: Node, new: Node, file: Path | None, files: Files) -> Node:
+    """`new` with its internal links showing what the edit from `old` did to their targets."""
+    pending = {path: Place(new).at(path).node for path in _internal_links(new, 0)}
+    if not pending:
+        return new
+    before, added = Place(old), list(additions(old, new))
+    retargeted = {path: _retargeted(node, before, Place(new), added) for path, node in pending.items()}
+    new = _with_nodes(new, {path: node for path, node in retargeted.items() if node is not pending[path]})
+    pending = retargeted
+    resolver, scope = Resolver(files), Scope(new, file)
+    # Renewing one link changes its ancestors, which may be the targets of others.
+    while stale := [path for path, node in pending.items() if _is_stale(path, node, before, Place(new))]:
+        new = _with_nodes(
+            new, {path: resolver.link(pending.pop(path), Position(scope, path)) for path in stale}
+        )
+    return new
+
+
+def additions(old: Node | None, new: Node, path: str = "") -> Iterator[tuple[str, Node]]:
+    """The topmost nodes of `new` whose paths are not in `old`."""
+    if old is None:
+        yield path, new
+    elif old is not new and not new.link and new.children_loaded:
+        kept = set(old.children)
+        for child in new.children:
+            if child not in kept:
+                yield from additions(old.child(child.name), child, f"{path}/{child.name}")
+
+
+def _internal_links(node: Node, depth: int) -> list[str]:
+    """Their paths from `node`. Remembered down to the zones, so an edit searches only what it changed."""
+
+    def search() -> list[str]:
+        paths = []
+        for child in node.children:
+            if child.link:
+                paths += [] if child.link.file else [f"/{child.name}"]
+            elif child.children:
+                paths += [f"/{child.name}{path}" for path in _internal_links(child, depth + 1)]
+        return paths
+
+    if depth > 2:
+        return search()
+    checkpoint()
+    return memo(node, "internal links", (), search)
+
+
+def _is_stale(path: str, node: Node, before: Place, after: Place) -> bool:
+    assert node.link
+    target = "/" + node.link.path
+    was, now, same = before.find(target), after.find(target), before.find(path)
+    return (was and was.node) is not (now and now.node) or same is None or same.node is not node
+
+
+def _retargeted(node: Node, before: Place, after: Place, added: list[tuple[str, Node]]) -> Node:
+    """The link `node`, pointing to where the edit moved or renamed its target."""
+    assert node.link
+    target = before.find("/" + node.link.path)
+    if target is None or after.find(target.path):
+        return node
+    gone = [place for place in target.lineage() if not after.find(place.path)][-1]
+    assert gone.parent
+    moved = next((path for path, candidate in added if candidate is gone.node), None)
+    siblings, successors = gone.parent.node.children, after.at(gone.parent.path).children()
+    if moved is None and len(successors) == len(siblings):
+        renamed = successors[siblings.index(gone.node)]
+        moved = renamed.path if gone.parent.child(renamed.node.name) is None else None
+    return node if moved is None else node.replace(link=Link("", moved + target.path[len(gone.path) :]))
+
+
+def _with_nodes(root: Node, nodes: dict[str, Node]) -> Node:
+    """`root` with `nodes` at their paths, copying each ancestor once however many there are."""
+    if "" in nodes or not nodes:
+        return nodes.get("", root)
+    below: dict[str, dict[str, Node]] = {}
+    for path, node in nodes.items():
+        name, slash, rest = path[1:].partition("/")
+        below.setdefault(name, {})[slash + rest] = node
+    return root.replace(children=[_with_nodes(child, below.get(child.name, {})) for child in root.children])

@@ -1,0 +1,69 @@
+"""Opens a file, telling its container from its first bytes."""
+
+import os
+from pathlib import Path
+
+from cgnsview.storage.adf.layout import SIGNATURE
+from cgnsview.storage.adf.reader import AdfSource
+from cgnsview.storage.handle import Handle
+from cgnsview.storage.hdf5.superblock import find_superblock
+from cgnsview.storage.record import Record, Source
+from cgnsview.tree.errors import ReadError
+
+_LOOKALIKES = {
+    b"\x1f\x8b": "it is compressed with gzip; unpack it first",
+    b"PK\x03\x04": "it is a zip archive; unpack it first",
+    b"version https://git-lfs": "it is a Git LFS pointer; fetch the file itself with 'git lfs pull'",
+}
+
+
+def absolute(path: str | os.PathLike[str]) -> Path:
+    """`path` from the root. A symlink to the file stays one, since links are looked for beside it."""
+    path = Path(path)
+    return Path(os.path.realpath(path.parent)) / path.name
+
+
+def read_root(path: Path) -> Record:
+    """The root of the CGNS file at `path`. Raises `ReadError` with one sentence on why it is not one."""
+    try:
+        handle = Handle(path)
+        try:
+            return _checked_root(_source(handle, path))
+        except ReadError:
+            handle.close()
+            raise
+    except ReadError as error:
+        raise ReadError(error.cause, file=str(path)) from error
+    except FileNotFoundError as error:
+        raise ReadError("there is no such file", file=str(path)) from error
+    except OSError as error:
+        raise ReadError(f"the file cannot be opened: {error.strerror}", file=str(path)) from error
+
+
+def _source(handle: Handle, path: Path) -> Source:
+    start = handle.read(0, min(32, handle.stamp.size))
+    try:
+        if start[4:].startswith(SIGNATURE):
+            return AdfSource(handle, path)
+        if (base := find_superblock(handle)) is not None:
+            from cgnsview.storage.hdf5.reader import Hdf5Source  # ADF files need not wait for h5py.
+
+            return Hdf5Source(handle, path, base)
+    except ReadError as error:
+        raise ReadError(f"the start of the file is damaged: {error.cause}") from error
+    reasons = (reason for magic, reason in _LOOKALIKES.items() if start.startswith(magic))
+    reason = next(reasons, "it is neither HDF5 nor ADF" if start else "it is empty")
+    raise ReadError(f"not a CGNS file: {reason}")
+
+
+def _checked_root(source: Source) -> Record:
+    try:
+        root = source.root()
+        children = root.children
+    except ReadError as error:
+        source.close()
+        raise ReadError(f"the root of the file is damaged: {error.cause}") from error
+    if not root.label and not any(child.label or child.link for child in children):
+        source.close()
+        raise ReadError("not a CGNS file: it is HDF5, but holds no CGNS nodes")
+    return root

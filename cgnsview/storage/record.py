@@ -1,0 +1,152 @@
+"""A node as its file holds it, with links not followed, and what the readers of both containers share."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from cgnsview.storage.handle import Handle
+from cgnsview.storage.quirks import Quirk
+from cgnsview.tree.arrays import Array
+from cgnsview.tree.errors import ReadError
+from cgnsview.tree.node import Link
+from cgnsview.tree.place import split
+from cgnsview.tree.progress import checkpoint
+
+MAX_DEPTH = 100
+MAX_SHARED_NODES = 20_000
+TOO_DEEP = f"nodes are nested more than {MAX_DEPTH} deep"
+
+# A child's name, and where its header is or the link that stands in for it.
+Entry = tuple[str, int | Link]
+
+
+class Record:
+    """The `origin` of every node that was read from a file. Unusual facts default on the class, for speed."""
+
+    label = ""
+    data: Array | None = None
+    link: Link | None = None
+    error: str | None = None
+    quirks: tuple[Quirk, ...] = ()
+    # What the reader needs to list the children. False for a leaf.
+    listing: Any = None
+    # Whether only the values are lost, so that giving the node new ones mends it.
+    only_data_damaged = False
+    # The name and type that the file states, where they are not those of the node.
+    stated_name: str | None = None
+    stated_type: str | None = None
+    flags = 1
+    # Whether the HDF5 group has attributes or members that CGNS does not know.
+    has_extras = False
+    _children: dict[str, Record] | None = None
+
+    def __init__(self, source: Source, name: str, path: str, addresses: tuple[int, ...]) -> None:
+        self.source = source
+        self.name = name
+        self.path = path
+        # Of the ancestors' headers and its own.
+        self.addresses = addresses
+
+    @property
+    def children(self) -> Sequence[Record]:
+        return list(self._by_name().values())
+
+    def child(self, name: str) -> Record | None:
+        return self._by_name().get(name)
+
+    def note(self, quirk: Quirk) -> None:
+        self.quirks += (quirk,)
+
+    def _by_name(self) -> dict[str, Record]:
+        if self._children is None:
+            self._children = self.source.children(self) if self.listing else {}
+        return self._children
+
+
+class Source(ABC):
+    """One open file. It refers to no record, so it is freed as soon as the last of them is."""
+
+    container: str
+    version: str
+
+    def __init__(self, handle: Handle, path: Path) -> None:
+        self.handle = handle
+        self.path = path
+        self._parents: dict[int, str] = {}
+        self._shared = 0
+        self._successor: Record | None = None
+
+    @abstractmethod
+    def root(self) -> Record: ...
+
+    @abstractmethod
+    def entries(self, record: Record) -> Sequence[Entry]: ...
+
+    @abstractmethod
+    def fill(self, record: Record) -> bool:
+        """Read the header at the record's address into it. False if that is no node."""
+
+    def close(self) -> None:
+        self.handle.close()
+        if self._successor:
+            self._successor.source.close()
+
+    def children(self, parent: Record) -> dict[str, Record]:
+        if self.handle.is_outdated():
+            return {child.name: child for child in self.latest(parent.path).children}
+        if len(parent.addresses) > MAX_DEPTH:
+            raise ReadError(TOO_DEEP)
+        entries = self.entries(parent)
+        if self._parents.setdefault(parent.addresses[-1], parent.path) != parent.path:
+            self._shared += len(entries)
+            if self._shared > MAX_SHARED_NODES:
+                raise ReadError(f"more than {MAX_SHARED_NODES:,} nodes of the file have several parents")
+        children: dict[str, Record] = {}
+        for name, target in entries:
+            if len(children) % 256 == 255:
+                checkpoint()
+            record = self._child(parent, name, target)
+            if record is not None:
+                children[name if name not in children else f"{name}/{len(children)}"] = record
+        return children
+
+    def latest(self, path: str) -> Record:
+        """The node now at `path`, once another program has rewritten the file and old addresses are void."""
+        from cgnsview.storage.opening import read_root
+
+        changed = "another program has changed the file since it was opened, and this node is lost; reload it"
+        try:
+            if self._successor is None or self._successor.source.handle.is_outdated():
+                self._successor = read_root(self.path)
+        except ReadError as error:
+            raise ReadError(changed) from error
+        record: Record | None = self._successor
+        for name in split(path):
+            record = record and record.child(name)
+        if record is None:
+            raise ReadError(changed)
+        return record
+
+    def _child(self, parent: Record, name: str, target: int | Link) -> Record | None:
+        path = f"{parent.path}/{name}"
+        if isinstance(target, Link):
+            record = Record(self, name, path, parent.addresses)
+            record.link = target
+            record.note(Quirk("bare-link", "It is a bare HDF5 link, not a node of type LK"))
+            return record
+        record = Record(self, name, path, (*parent.addresses, target))
+        try:
+            if target in parent.addresses:
+                raise ReadError("it contains itself")
+            if not self.fill(record):
+                parent.has_extras = True
+                parent.note(
+                    Quirk("foreign-object", f"It holds the HDF5 object '{name}', which is not a node")
+                )
+                return None
+        except ReadError as error:
+            record.error = f"the node is damaged: {error.cause}"
+        return record

@@ -1,0 +1,208 @@
+"""Turns stored records into nodes, following links as they are reached."""
+
+import os
+import threading
+from collections import Counter
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from cgnsview.storage.opening import absolute, read_root
+from cgnsview.storage.quirks import Quirk
+from cgnsview.storage.record import MAX_DEPTH, TOO_DEEP, Record
+from cgnsview.tree.errors import ReadError
+from cgnsview.tree.node import Link, Node, new_root
+from cgnsview.tree.place import is_within, split
+
+MAX_LINK_DEPTH = 40
+# How many nodes may be shown again behind two links, and behind more: links can multiply without end.
+MAX_REPEATS = {2: 2_000_000, 3: 50_000}
+_MAX_HOPS = 1000
+_SEARCH_PATHS = ("HDF5_LINK_PATH", "ADF_LINK_PATH", "CGNS_LINK_PATH")
+
+Item = Record | Node
+
+
+class LinkOrigin(NamedTuple):
+    """The `origin` of a link."""
+
+    # The file beside which a relative file name is meant, if there is one yet.
+    beside: Path | None
+    # The file in which the link's path starts, where that is another one and was found.
+    found: Path | None
+    record: Record | None
+    target: Record | None
+    # Whether the link itself lives in a linked file.
+    is_borrowed: bool = False
+
+    @property
+    def quirks(self) -> tuple[Quirk, ...]:
+        return self.record.quirks if self.record else ()
+
+
+class Scope(NamedTuple):
+    """One file's tree, from whose root its links start."""
+
+    root: Item
+    file: Path | None
+
+
+class Position(NamedTuple):
+    """Where in which file a node lives, and the links by which it was reached."""
+
+    scope: Scope
+    path: str
+    links: tuple[tuple[Scope, str], ...] = ()
+    depth: int = 0
+
+
+class Files:
+    """The files that one document has opened, each once."""
+
+    def __init__(self) -> None:
+        self._scopes: dict[str, Scope] = {}
+        self._lock = threading.RLock()
+
+    def open(self, path: Path) -> Scope:
+        key = os.path.realpath(path)
+        with self._lock:
+            if key not in self._scopes:
+                self._scopes[key] = Scope(read_root(path), path)
+            return self._scopes[key]
+
+    def close(self) -> None:
+        with self._lock:
+            for scope in self._scopes.values():
+                assert isinstance(scope.root, Record)
+                scope.root.source.close()
+
+
+class Resolver:
+    """Makes the nodes of one tree. Each place behind a link gets its own, so that loops can be cut."""
+
+    def __init__(self, files: Files) -> None:
+        self._files = files
+        self._shown: set[int] = set()
+        self._repeats: Counter[int] = Counter()
+
+    def root(self, path: Path) -> Node:
+        scope = self._files.open(path)
+        return new_root(self._children(scope.root, Position(scope, "")), scope.root)
+
+    def link(self, item: Item, position: Position) -> Node:
+        """The link `item` at `position`, with the label, data and children of its target."""
+        assert item.link
+        beside = _beside(item, position.scope)
+        found = find_file(item.link.file, beside) if item.link.file else None
+        record = item if isinstance(item, Record) else item.origin and item.origin.record
+        links = (*position.links, (position.scope, position.path))
+        is_borrowed = links[0][0].root is not position.scope.root
+        try:
+            if len(links) > MAX_LINK_DEPTH:
+                raise ReadError(f"links are nested more than {MAX_LINK_DEPTH} deep")
+            target, scope, path = self._follow(item, position.scope, [], [0])
+            if any(above.root is scope.root and is_within(inner, path or "/") for above, inner in links):
+                raise ReadError(f"circular link: {item.link} contains this link")
+        except ReadError as error:
+            origin = LinkOrigin(beside, found, record, None, is_borrowed)
+            return Node(item.name, "", link=item.link, error=error.cause, origin=origin)
+        children = partial(self._children, target, Position(scope, path, links, position.depth))
+        return Node(
+            item.name,
+            target.label,
+            target.data,
+            () if _is_leaf(target) else children,
+            link=item.link,
+            error=target.error,
+            origin=LinkOrigin(beside, found, record, _record_of(target), is_borrowed),
+        )
+
+    def _children(self, parent: Item, position: Position) -> list[Node]:
+        scope, path, links, depth = position
+        items = parent.children
+        if links:
+            self._count(parent, len(items), position)
+        nodes = []
+        for item in items:
+            if item.link is None and _is_leaf(item):
+                children: partial | tuple = ()
+            else:
+                below = Position(scope, f"{path}/{item.name}", links, depth + 1)
+                if item.link:
+                    nodes.append(self.link(item, below))
+                    continue
+                children = partial(self._children, item, below)
+            origin = item if isinstance(item, Record) else item.origin
+            nodes.append(Node(item.name, item.label, item.data, children, error=item.error, origin=origin))
+        return nodes
+
+    def _count(self, parent: Item, children: int, position: Position) -> None:
+        if position.depth >= MAX_DEPTH:
+            raise ReadError(TOO_DEEP)
+        level = min(len(position.links), 3)
+        if level > 1 and id(parent) in self._shown:
+            self._repeats[level] += children
+            if self._repeats[level] > MAX_REPEATS[level]:
+                raise ReadError(f"links within links repeat more than {MAX_REPEATS[level]:,} nodes")
+        self._shown.add(id(parent))
+
+    def _follow(
+        self, item: Item, scope: Scope, chain: list[Item], hops: list[int]
+    ) -> tuple[Item, Scope, str]:
+        """The node that is no link at the end of `item`, and where it lives."""
+        link = item.link
+        assert link
+        hops[0] += 1
+        if item in chain:
+            raise ReadError(f"circular link: {link} leads back to itself")
+        if len(chain) > MAX_LINK_DEPTH or hops[0] > _MAX_HOPS:
+            raise ReadError(f"links are nested more than {MAX_LINK_DEPTH} deep")
+        if link.file:
+            scope = self._open(link, _beside(item, scope))
+        target, path = scope.root, ""
+        for name in split(link.path):
+            child = target if name == "." else target.child(name)
+            if child is None:
+                raise ReadError(f"broken link: {link.file or 'this file'} has no node {link.path}")
+            if child.link:
+                target, scope, path = self._follow(child, scope, [*chain, item], hops)
+            elif child is not target:
+                target, path = child, f"{path}/{name}"
+        return target, scope, path
+
+    def _open(self, link: Link, beside: Path | None) -> Scope:
+        file = find_file(link.file, beside)
+        if file is None:
+            raise ReadError(f"broken link: the file {link.file} was not found")
+        try:
+            return self._files.open(file)
+        except ReadError as error:
+            raise ReadError(f"broken link: {link.file}: {error.cause}") from error
+
+
+def find_file(name: str, beside: Path | None) -> Path | None:
+    """The file that a link names: beside the linking file, or else along the CGNS library's search paths."""
+    folders = [beside.parent, Path(os.path.realpath(beside)).parent] if beside else [Path()]
+    for variable in _SEARCH_PATHS:
+        folders += [Path(folder) for folder in os.environ.get(variable, "").split(os.pathsep) if folder]
+    # Files are often written on one system and moved together to another.
+    portable = name.replace("\\", "/")
+    names = [name, portable]
+    if portable.startswith("/") or portable[1:3] == ":/":
+        names.append(portable.rpartition("/")[2])
+    candidates = (folder / spelling for spelling in dict.fromkeys(names) for folder in folders)
+    # Unlike Path.exists, this takes a name that is too long, or a folder that is barred, for a no.
+    return next((absolute(path) for path in candidates if os.path.exists(path)), None)  # noqa: PTH110
+
+
+def _beside(item: Item, scope: Scope) -> Path | None:
+    origin = item.origin if isinstance(item, Node) else None
+    return (origin.beside if isinstance(origin, LinkOrigin) else None) or scope.file
+
+
+def _record_of(item: Item) -> Record | None:
+    return item if isinstance(item, Record) else item.origin
+
+
+def _is_leaf(item: Item) -> bool:
+    return not item.listing if isinstance(item, Record) else item.children_loaded and not item.children

@@ -1,0 +1,147 @@
+"""Arrays whose values are still in their file."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from cgnsview.storage.quirks import Quirk
+from cgnsview.storage.record import Record, Source
+from cgnsview.tree.arrays import CHUNK_BYTES, DTYPES, Array, MemoryArray
+from cgnsview.tree.errors import ReadError
+from cgnsview.tree.progress import checkpoint
+
+T = TypeVar("T")
+# Reading over a gap this small costs less than one more call.
+_GAP_BYTES = 16 << 10
+_SPAN_BYTES = 1 << 20
+# An array may claim this much more than its file holds for it. Deflate reaches a ratio of 1,032.
+_FREE_BYTES, _MAX_RATIO = 256 << 20, 2000
+
+
+def is_small(data_type: str, size: int) -> bool:
+    """Whether such an array is read along with its node."""
+    return size <= (4096 if data_type == "C1" else 256)
+
+
+def from_bytes(raw: bytes, stored: np.dtype, data_type: str, shape: tuple[int, ...]) -> MemoryArray:
+    values = np.ndarray(shape, stored, raw, order="F")
+    dtype = DTYPES[data_type]
+    return MemoryArray(values if stored == dtype else values.astype(dtype))
+
+
+def refuse_absurd(data_type: str, shape: tuple[int, ...], stored_bytes: int) -> None:
+    claimed = math.prod(max(size, 1) for size in shape) * DTYPES[data_type].itemsize
+    if claimed > _FREE_BYTES + _MAX_RATIO * stored_bytes:
+        raise ReadError(f"it claims {claimed:,} bytes of values, but the file holds {stored_bytes:,} for it")
+
+
+def unwritten(record: Record, data_type: str, shape: tuple[int, ...]) -> Array:
+    """The zeros that stand for values that were declared and never written."""
+    refuse_absurd(data_type, shape, 0)
+    if math.prod(shape):
+        record.note(Quirk("unwritten-data", "Its values were never written, and read as zeros"))
+    return MemoryArray(np.zeros(shape, DTYPES[data_type], order="F"))
+
+
+class StoredArray(Array):
+    """Names its file and node in errors, and never reads from addresses that a rewrite has made void."""
+
+    __slots__ = ("path", "source")
+
+    def __init__(self, record: Record, data_type: str, shape: tuple[int, ...]) -> None:
+        super().__init__(data_type, shape)
+        self.source: Source = record.source
+        self.path = record.path
+
+    def read_flat(self, start: int, stop: int) -> np.ndarray:
+        return self._guarded(lambda: self._flat(start, stop), lambda data: data.read_flat(start, stop))
+
+    def read_slab(self, slices: tuple[slice, ...]) -> np.ndarray:
+        ranges = [range(*part.indices(size)) for part, size in zip(slices, self.shape, strict=True)]
+        if not all(ranges):
+            return np.empty([len(axis) for axis in ranges], self.dtype, order="F")
+        return self._guarded(lambda: self._slab(ranges), lambda data: data.read_slab(slices))
+
+    @abstractmethod
+    def _flat(self, start: int, stop: int) -> np.ndarray: ...
+
+    @abstractmethod
+    def _slab(self, ranges: Sequence[range]) -> np.ndarray: ...
+
+    def _guarded(self, read: Callable[[], T], read_latest: Callable[[Array], T]) -> T:
+        try:
+            if not self.source.handle.is_outdated():
+                return read()
+            data = self.source.latest(self.path).data
+            if data is None or (data.data_type, data.shape) != (self.data_type, self.shape):
+                raise ReadError(
+                    "another program has changed these values since the file was opened; reload it"
+                )
+            return read_latest(data)
+        except ReadError as error:
+            raise ReadError(error.cause, path=self.path, file=str(self.source.path)) from error
+
+
+class PlainArray(StoredArray):
+    """Uncompressed values in one or more `extents` (offset, bytes), read with no library and no GIL."""
+
+    __slots__ = ("_extents", "_stored")
+
+    def __init__(
+        self,
+        record: Record,
+        data_type: str,
+        shape: tuple[int, ...],
+        stored: np.dtype,
+        extents: Sequence[tuple[int, int]],
+    ) -> None:
+        super().__init__(record, data_type, shape)
+        self._stored = stored
+        self._extents = extents
+
+    def _flat(self, start: int, stop: int) -> np.ndarray:
+        values = np.empty(stop - start, self._stored)
+        rest, skip = values.view(np.uint8).data, start * self._stored.itemsize
+        for offset, length in self._extents:
+            while skip < length and len(rest):
+                count = min(length - skip, len(rest), CHUNK_BYTES)
+                self.source.handle.read_into(offset + skip, rest[:count])
+                rest, skip = rest[count:], skip + count
+                checkpoint()
+            skip -= length
+        if not values.dtype.isnative:
+            values = values.byteswap(inplace=True).view(values.dtype.newbyteorder())
+        return values.astype(self.dtype, copy=False)
+
+    def _slab(self, ranges: Sequence[range]) -> np.ndarray:
+        strides = [math.prod(self.shape[:axis]) for axis in range(len(ranges))]
+        first = sum(axis.start * stride for axis, stride in zip(ranges, strides, strict=True))
+        shape = [len(axis) for axis in ranges]
+        if _span(shape, strides) == math.prod(shape):
+            return self._flat(first, first + math.prod(shape)).reshape(shape, order="F")
+        slab = np.empty(shape, self.dtype, order="F")
+        self._gather(slab, first, strides)
+        return slab
+
+    def _gather(self, slab: np.ndarray, first: int, strides: list[int]) -> None:
+        """Fill `slab` layer by layer, several at a time where little lies between them."""
+        itemsize, stride = self.dtype.itemsize, strides[-1]
+        layer = _span(slab.shape[:-1], strides[:-1])
+        gap = stride - layer
+        if layer * itemsize > _SPAN_BYTES or (slab.ndim > 1 and gap * itemsize > _GAP_BYTES):
+            for index in range(slab.shape[-1]):
+                self._gather(slab[..., index], first + index * stride, strides[:-1])
+            return
+        step = max(1, _SPAN_BYTES // (stride * itemsize))
+        for index in range(0, slab.shape[-1], step):
+            part, start = slab[..., index : index + step], first + index * stride
+            values = self._flat(start, start + _span(part.shape, strides))
+            part[...] = np.ndarray(part.shape, self.dtype, values, 0, [size * itemsize for size in strides])
+
+
+def _span(shape: Sequence[int], strides: Sequence[int]) -> int:
+    """How many stored values lie from the first of a box to its last."""
+    return 1 + sum((size - 1) * stride for size, stride in zip(shape, strides, strict=True))
