@@ -14,8 +14,6 @@ if TYPE_CHECKING:
     from cgnsview.mesh.region import Region
     from cgnsview.tree.node import Node
 
-_COLUMNS = {Severity.ERROR: 0, Severity.WARNING: 1, Severity.NOTE: 2}
-
 
 @dataclass(frozen=True)
 class Finding:
@@ -116,7 +114,7 @@ def _counts_with_descendants(findings_at: dict[str, list[Diagnosis]]) -> dict[st
     for path, findings in findings_at.items():
         own = counts[path] = [0, 0, 0]
         for finding in findings:
-            own[_COLUMNS[finding.severity]] += 1
+            own[finding.severity.rank] += 1
         levels.setdefault(path.rstrip("/").count("/"), []).append(path)
     # Deepest first, so that each node is added to its parent once, and not to every ancestor.
     for depth in range(max(levels, default=0), 0, -1):

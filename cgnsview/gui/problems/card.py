@@ -1,0 +1,119 @@
+"""Findings as cards, each with its Fix button, for any panel that shows a node."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QPushButton, QSizePolicy, QVBoxLayout, QWidget
+
+from cgnsview.checks.report import Diagnosis
+from cgnsview.gui import theme
+from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.widgets import label, set_role, tooltip
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import is_within
+
+_MOST_CARDS = 4
+
+
+def is_current(file: OpenFile) -> bool:
+    """Whether the report is on the tree as it now stands, so that its fixes apply."""
+    return file.report is not None and file.report.root is file.root and not file.busy
+
+
+def apply_fix(file: OpenFile, finding: Diagnosis) -> None:
+    """Make the fix of one of the findings in `file.report`, as one undoable edit."""
+    fix, checked = finding.fix, file.report.root
+    if fix is None or not is_current(file):
+        return
+
+    def edit(root: Node) -> Node:
+        # A fix made twice, or after another edit, could undo the good that it did.
+        if root is not checked:
+            raise EditError("The file has changed since this problem was found; choose the fix again")
+        return fix.edit(root)
+
+    file.apply(fix.description, edit)
+
+
+def wrapped(text: str, role: str = "") -> QLabel:
+    """A label that wraps, can be copied from, and never widens its panel."""
+    widget = label(text, role, wrap=True)
+    widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    policy.setHeightForWidth(True)
+    widget.setSizePolicy(policy)
+    return widget
+
+
+class FindingCard(QFrame):
+    def __init__(self, file: OpenFile, finding: Diagnosis) -> None:
+        super().__init__()
+        self.finding = finding
+        self.fix_button: QPushButton | None = None
+        self._file = file
+        self.setProperty("role", f"{finding.severity}_base")
+        self.setToolTip(tooltip(f"{finding.rule} ({finding.severity})\n{finding.path}"))
+        badge = QLabel()
+        badge.setPixmap(theme.badge_pixmap(finding.severity.value, 16, self.devicePixelRatioF()))
+        grid = QGridLayout(self)
+        grid.setContentsMargins(8, 6, 8, 6)
+        grid.setSpacing(6)
+        grid.setColumnStretch(1, 1)
+        grid.addWidget(badge, 0, 0, Qt.AlignmentFlag.AlignTop)
+        grid.addWidget(wrapped(finding.message), 0, 1, 1, 2)
+        if finding.fix:
+            self.fix_button = QPushButton("Fix")
+            self.fix_button.setAccessibleDescription(finding.fix.description)
+            self.fix_button.clicked.connect(self._fix)
+            set_role(self.fix_button, "primary")
+            grid.addWidget(wrapped(finding.fix.description, "heading"), 1, 1)
+            grid.addWidget(self.fix_button, 1, 2, Qt.AlignmentFlag.AlignTop)
+            file.state_changed.connect(self._enable_fix)
+            file.report_changed.connect(self._enable_fix)
+            self._enable_fix()
+
+    def _enable_fix(self) -> None:
+        assert self.fix_button
+        report = self._file.report
+        self.fix_button.setEnabled(is_current(self._file) and self.finding in report.at(self.finding.path))
+
+    def _fix(self) -> None:
+        apply_fix(self._file, self.finding)
+        self._enable_fix()
+
+
+class FindingCards(QWidget):
+    """The findings of one node. Call `show_node` whenever the selection or the report changes."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.cards: list[FindingCard] = []
+        self._more = wrapped("", "muted")
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(4)
+        self._column.addWidget(self._more)
+        self.hide()
+
+    def show_node(self, file: OpenFile | None, path: str | None, below: bool = False) -> None:
+        """With `below`, the findings under the node too, as suits a form for a whole BC or interface."""
+        findings = _findings_of(file, path, below) if file and path and file.report else []
+        shown = findings[:_MOST_CARDS]
+        if file is None or shown != [card.finding for card in self.cards]:
+            for card in self.cards:
+                card.hide()
+                card.deleteLater()
+            self.cards = [FindingCard(file, finding) for finding in shown] if file else []
+            for index, card in enumerate(self.cards):
+                self._column.insertWidget(index, card)
+        self._more.setText(f"{len(findings) - len(shown):,} more in the Problems panel")
+        self._more.setVisible(len(findings) > len(shown))
+        self.setVisible(bool(findings))
+
+
+def _findings_of(file: OpenFile, path: str, below: bool) -> list[Diagnosis]:
+    findings: Sequence[Diagnosis] = file.report.at(path)
+    if below and sum(file.report.badge(path)[1:]) > len(findings):
+        findings = [finding for finding in file.report.findings if is_within(finding.path, path)]
+    return sorted(findings, key=lambda finding: finding.severity.rank)

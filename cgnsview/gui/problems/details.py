@@ -1,0 +1,79 @@
+"""The right side of the Problems panel: the chosen finding in full, its fix, and its rule explained."""
+
+import re
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
+
+from cgnsview.checks.report import Diagnosis
+from cgnsview.checks.rule import REGISTERED
+from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.problems.card import FindingCard, wrapped
+from cgnsview.gui.problems.groups import Group
+from cgnsview.gui.widgets import set_role, tool_button
+
+
+class Details(QScrollArea):
+    silence_requested = Signal(str)
+    fix_rule_requested = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.card: FindingCard | None = None
+        self._item: Group | Diagnosis | None = None
+        self._rule = ""
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setMinimumWidth(200)
+        self.hide()
+
+    def show_item(self, file: OpenFile | None, item: Group | Diagnosis | None) -> None:
+        if item is self._item:
+            return
+        self._item, self.card = item, None
+        rule = REGISTERED.get(item.title if isinstance(item, Group) else item.rule) if item else None
+        page = QWidget()
+        column = QVBoxLayout(page)
+        column.setContentsMargins(4, 0, 0, 0)
+        column.setSpacing(4)
+        if file and isinstance(item, Diagnosis):
+            self.card = FindingCard(file, item)
+            column.addWidget(self.card)
+        if rule:
+            self._rule = rule.name
+            column.addLayout(self._heading())
+            if isinstance(item, Group) and any(finding.fix for finding in item.findings):
+                column.addLayout(self._fix_all(rule.fixes))
+            # The lines of a paragraph are joined, to be wrapped anew.
+            column.addWidget(wrapped(re.sub(r"(?<=\S)\n(?=[^\s-])", " ", rule.explanation), "muted"))
+        column.addStretch(1)
+        if old := self.takeWidget():
+            # One of its buttons may be what brought us here.
+            old.setParent(self)
+            old.deleteLater()
+        self.setWidget(page)
+        self.setVisible(bool(rule or self.card))
+
+    def _heading(self) -> QHBoxLayout:
+        silence = tool_button("bell-off-outline", "Silence this rule")
+        silence.clicked.connect(self._silence)
+        row = QHBoxLayout()
+        row.addWidget(wrapped(self._rule, "heading"), 1)
+        row.addWidget(silence)
+        return row
+
+    def _fix_all(self, description: str) -> QHBoxLayout:
+        button = QPushButton("Fix these")
+        button.clicked.connect(self._fix_rule)
+        set_role(button, "primary")
+        row = QHBoxLayout()
+        row.addWidget(wrapped(description), 1)
+        row.addWidget(button, 0, Qt.AlignmentFlag.AlignTop)
+        return row
+
+    def _silence(self) -> None:
+        self.silence_requested.emit(self._rule)
+
+    def _fix_rule(self) -> None:
+        self.fix_rule_requested.emit(self._rule)

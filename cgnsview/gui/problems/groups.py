@@ -1,0 +1,34 @@
+"""Findings filtered and put in groups. No Qt, so that it can be done off the GUI thread."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cgnsview.checks.report import Diagnosis
+from cgnsview.checks.rule import REGISTERED, Severity
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """The findings of one rule or one node, which `title` names."""
+
+    title: str
+    summary: str
+    severity: Severity
+    findings: list[Diagnosis]
+
+
+def grouped(findings: Sequence[Diagnosis], by_node: bool, text: str) -> list[Group]:
+    """The gravest group first. Each word of `text` must occur in a finding's rule, path or message."""
+    for word in text.casefold().split():
+        findings = [
+            finding
+            for finding in findings
+            if word in f"{finding.severity} {finding.rule} {finding.path} {finding.message}".casefold()
+        ]
+    members: dict[str, list[Diagnosis]] = {}
+    for finding in sorted(findings, key=lambda finding: finding.severity.rank):
+        members.setdefault(finding.path if by_node else finding.rule, []).append(finding)
+    return [
+        Group(title, REGISTERED[title].summary if title in REGISTERED else "", own[0].severity, own)
+        for title, own in members.items()
+    ]

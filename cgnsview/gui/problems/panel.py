@@ -1,0 +1,252 @@
+"""The Problems panel."""
+
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtWidgets import (
+    QApplication,
+    QComboBox,
+    QHBoxLayout,
+    QLineEdit,
+    QMenu,
+    QSplitter,
+    QStackedWidget,
+    QToolButton,
+    QVBoxLayout,
+)
+
+from cgnsview.checks.report import Diagnosis
+from cgnsview.checks.wording import counted
+from cgnsview.gui.panel import Panel
+from cgnsview.gui.problems.card import apply_fix, is_current
+from cgnsview.gui.problems.details import Details
+from cgnsview.gui.problems.fix_all import confirm_and_fix_all, fix_all
+from cgnsview.gui.problems.groups import Group, grouped
+from cgnsview.gui.problems.reveal import reveal
+from cgnsview.gui.problems.rows import Rows, RowsView
+from cgnsview.gui.problems.watcher import Watcher
+from cgnsview.gui.widgets import label, tool_button
+from cgnsview.gui.workbench import Workbench
+from cgnsview.tree.text import printable
+
+_BY_NODE = "problems/by_node"
+
+
+class ProblemsPanel(Panel):
+    def __init__(self, workbench: Workbench, watcher: Watcher) -> None:
+        super().__init__(workbench)
+        self.watcher = watcher
+        self.chosen: Group | Diagnosis | None = None
+        self.rows = Rows()
+        self.view = RowsView(self.rows)
+        self.details = Details()
+        self.filter = QLineEdit(placeholderText="Filter problems", clearButtonEnabled=True)
+        self.grouping = QComboBox()
+        self.grouping.addItems(["By rule", "By node"])
+        self.grouping.setCurrentIndex(int(bool(workbench.settings.value(_BY_NODE, False, bool))))
+        self.status = label(role="muted")
+        self.empty = label(role="muted", wrap=True)
+        self._silenced_button = tool_button("bell-off-outline", "Silenced rules")
+        self._fixable = False
+        # Where the user was in the list, which outlasts a finding that has been fixed.
+        self._position = (0, -1)
+        self._lay_out()
+        self.filter.textChanged.connect(self.on_report)
+        self.grouping.currentIndexChanged.connect(self._on_grouping)
+        self.view.row_chosen.connect(self._on_row_chosen)
+        self.view.customContextMenuRequested.connect(self._show_menu)
+        self.details.silence_requested.connect(self._silence)
+        self.details.fix_rule_requested.connect(self._fix_rule)
+        watcher.changed.connect(self._show_status)
+        self._show_status()
+
+    def _lay_out(self) -> None:
+        self._bar = QHBoxLayout()
+        self._bar.setSpacing(4)
+        self._bar.addWidget(self.filter, 1)
+        self._bar.addWidget(self.grouping)
+        self._bar.addWidget(self.status)
+        self.status.setMinimumWidth(40)
+        self.status.setIndent(4)
+        self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        splitter = QSplitter(childrenCollapsible=False)
+        splitter.addWidget(self.view)
+        splitter.addWidget(self.details)
+        splitter.setSizes([1100, 900])
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.empty)
+        self._pages.addWidget(splitter)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(2, 2, 2, 0)
+        column.setSpacing(3)
+        column.addLayout(self._bar)
+        column.addWidget(self._pages, 1)
+
+    def add_buttons(self, silenced: QMenu) -> None:
+        self._silenced_button.setMenu(silenced)
+        self._silenced_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self._bar.addWidget(self._silenced_button)
+        for name in ("show_notes", "previous_problem", "next_problem", "fix_all"):
+            button = QToolButton(autoRaise=True)
+            button.setDefaultAction(self.workbench.commands[name])
+            self._bar.addWidget(button)
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+
+    def on_file(self) -> None:
+        self.chosen, self._position = None, (0, -1)
+        self._show_groups(([], False))
+        self.on_report()
+
+    def on_report(self) -> None:
+        findings = self.file.report.findings if self.file and self.file.report else ()
+        by_node, text = self.grouping.currentIndex() == 1, self.filter.text()
+
+        def work() -> tuple[list[Group], bool]:
+            return grouped(findings, by_node, text), any(finding.fix for finding in findings)
+
+        self.tasks.run("", work, self._show_groups, key=self)
+
+    def has_problems(self) -> bool:
+        return bool(self.rows.groups)
+
+    def step(self, direction: int) -> None:
+        """Go to the next problem, or with -1 to the previous one, and round from the last to the first."""
+        groups = self.rows.groups
+        number, member = self._position
+        if number >= len(groups):
+            number, member = 0, -1
+        # Where the chosen problem has gone, the next one has already moved into its position.
+        member += direction if self.chosen or direction < 0 or member < 0 else 0
+        if member >= len(groups[number].findings):
+            number, member = (number + 1) % len(groups), 0
+        elif member < 0:
+            number = (number - 1) % len(groups)
+            member = len(groups[number].findings) - 1
+        self.workbench.show_panel("problems")
+        self._go_to(number, member)
+        self._reveal()
+
+    @property
+    def chosen_rule(self) -> str:
+        if isinstance(self.chosen, Diagnosis):
+            return self.chosen.rule
+        return self.chosen.title if self.chosen and not self.rows.by_node else ""
+
+    def can_fix(self) -> bool:
+        finding = self.chosen
+        if not (self.file and is_current(self.file) and isinstance(finding, Diagnosis)):
+            return False
+        return finding.fix is not None and finding in self.file.report.at(finding.path)
+
+    def fix_chosen(self) -> None:
+        if self.file and isinstance(self.chosen, Diagnosis) and self.can_fix():
+            apply_fix(self.file, self.chosen)
+
+    def can_fix_all(self) -> bool:
+        return self._fixable and self.file is not None and not self.file.busy
+
+    def fix_all(self) -> None:
+        assert self.file
+        confirm_and_fix_all(self.workbench, self.watcher, self.file)
+
+    def silence_chosen(self) -> None:
+        self._silence(self.chosen_rule)
+
+    def is_stopped(self) -> bool:
+        return self.file in self.watcher.watches and self.watcher.watches[self.file].stopped
+
+    def resume(self) -> None:
+        assert self.file
+        self.watcher.check(self.file)
+
+    def _silence(self, rule: str) -> None:
+        self.watcher.set_silenced(rule, True)
+        self.workbench.notify(f"Silenced {rule}. Check > Silenced Rules brings it back.")
+
+    def _fix_rule(self, rule: str) -> None:
+        assert self.file
+        fix_all(self.workbench, self.watcher, self.file, rule)
+
+    def _on_grouping(self, index: int) -> None:
+        self.workbench.settings.setValue(_BY_NODE, index == 1)
+        self.on_report()
+
+    def _show_groups(self, result: tuple[list[Group], bool]) -> None:
+        groups, self._fixable = result
+        self.rows.set_groups(groups, self.grouping.currentIndex() == 1)
+        if position := _position_of(self.chosen, groups):
+            self._go_to(*position)
+        else:
+            self._choose(None)
+        self._show_status()
+
+    def _go_to(self, number: int, member: int) -> None:
+        """Move in the list, and leave the tree and the 3D pane as they are."""
+        index = self.rows.index(self.rows.row_of(number, member))
+        self._position = number, member
+        self._choose(self.rows.item(index.row()))
+        self.view.setCurrentIndex(index)
+
+    def _choose(self, item: Group | Diagnosis | None) -> None:
+        self.chosen = item
+        self.details.show_item(self.file, item)
+        self.workbench.commands.refresh()
+
+    def _on_row_chosen(self, index: QModelIndex) -> None:
+        self._position = self.rows.position(index.row())
+        self._choose(self.rows.item(index.row()))
+        self._reveal()
+
+    def _reveal(self) -> None:
+        if self.file and isinstance(self.chosen, Diagnosis):
+            reveal(self.file, self.chosen)
+        elif self.file and self.chosen and self.rows.by_node:
+            reveal(self.file, self.chosen.findings[0])
+
+    def _show_menu(self) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addActions([self.workbench.commands[name] for name in ("fix_problem", "silence_rule")])
+        menu.addAction("Copy", self._copy).setEnabled(self.chosen is not None)
+        menu.popup(self.cursor().pos())
+
+    def _copy(self) -> None:
+        assert self.chosen
+        findings = self.chosen.findings if isinstance(self.chosen, Group) else [self.chosen]
+        lines = (f"{each.severity}: {each.path}: {each.message} [{each.rule}]" for each in findings)
+        QApplication.clipboard().setText("\n".join(map(printable, lines)))
+
+    def _show_status(self) -> None:
+        report = self.file.report if self.file else None
+        watch = self.watcher.watches.get(self.file) if self.file else None
+        counts = zip(report.badge("/")[1:], ("error", "warning", "note"), strict=True) if report else ()
+        parts = [counted(count, word) for count, word in counts if count]
+        if self.is_stopped():
+            state, empty = "stopped", "Checking was stopped. Check > Resume Checking goes on."
+        elif watch and (report is None or report.pending):
+            state, empty = "checking…", "Checking…"
+        else:
+            state = f"{len(report.skipped):,} not checked" if report and report.skipped else ""
+            empty = "No problems found" if report else "No file is open"
+        self.status.setText(", ".join(filter(None, [*parts, state])))
+        self.empty.setText("No problem matches the filter" if parts and self.filter.text() else empty)
+        self._pages.setCurrentIndex(int(self.has_problems()))
+        self._silenced_button.setVisible(bool(self.watcher.silenced))
+        self.workbench.commands.refresh()
+
+
+def _position_of(item: Group | Diagnosis | None, groups: list[Group]) -> tuple[int, int] | None:
+    """Where what was chosen is in a new list, in which findings may have been made anew."""
+    for number, group in enumerate(groups if item else ()):
+        if isinstance(item, Group) and group.title == item.title:
+            return number, -1
+        if isinstance(item, Diagnosis) and group.title in (item.rule, item.path):
+            same = [
+                at
+                for at, each in enumerate(group.findings)
+                if (each.rule, each.path) == (item.rule, item.path)
+            ]
+            if same:
+                return number, next(
+                    (at for at in same if group.findings[at].message == item.message), same[0]
+                )
+    return None

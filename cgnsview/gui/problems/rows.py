@@ -1,0 +1,178 @@
+"""The list of the Problems panel.
+
+It is a table that folds its own groups, because a tree view asks Python about every row, seen or not.
+"""
+
+from bisect import bisect_right
+from itertools import accumulate
+from typing import Any
+
+from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, Qt, Signal
+from PySide6.QtGui import QFont, QFontMetrics, QKeyEvent, QPainter
+from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
+
+from cgnsview.checks.report import Diagnosis
+from cgnsview.gui import theme
+from cgnsview.gui.problems.groups import Group
+from cgnsview.gui.widgets import tooltip
+from cgnsview.tree.place import split
+from cgnsview.tree.text import printable
+
+Index = QModelIndex | QPersistentModelIndex
+_ICON = 16
+_GAP = 6
+# A longer group starts folded, so that it does not push the others out of sight.
+_FOLDED_FROM = 6
+
+
+class Rows(QAbstractListModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.groups: list[Group] = []
+        self.by_node = False
+        self._opened: dict[str, bool] = {}
+        self._starts = [0]
+
+    def set_groups(self, groups: list[Group], by_node: bool) -> None:
+        self.beginResetModel()
+        self.groups, self.by_node = groups, by_node
+        self._count_rows()
+        self.endResetModel()
+
+    def is_open(self, group: Group) -> bool:
+        return self._opened.get(group.title, len(group.findings) < _FOLDED_FROM or len(self.groups) == 1)
+
+    def set_open(self, number: int, opened: bool) -> None:
+        group, first = self.groups[number], self._starts[number] + 1
+        if opened == self.is_open(group):
+            return
+        begin = self.beginInsertRows if opened else self.beginRemoveRows
+        begin(QModelIndex(), first, first + len(group.findings) - 1)
+        self._opened[group.title] = opened
+        self._count_rows()
+        (self.endInsertRows if opened else self.endRemoveRows)()
+        self.dataChanged.emit(self.index(first - 1), self.index(first - 1))
+
+    def position(self, row: int) -> tuple[int, int]:
+        """The number of a row's group, and of its finding in that group: -1 for the heading."""
+        number = bisect_right(self._starts, row) - 1
+        return number, row - self._starts[number] - 1
+
+    def row_of(self, number: int, member: int) -> int:
+        """The inverse of `position`. It unfolds the group if need be."""
+        if member >= 0:
+            self.set_open(number, True)
+        return self._starts[number] + member + 1
+
+    def item(self, row: int) -> Group | Diagnosis:
+        number, member = self.position(row)
+        return self.groups[number] if member < 0 else self.groups[number].findings[member]
+
+    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
+        return 0 if parent.isValid() else self._starts[-1]
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if not index.isValid() or role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
+            return None
+        item = self.item(index.row())
+        lines = (item.title, item.summary) if isinstance(item, Group) else (item.path, item.message)
+        text = "\n".join(filter(None, lines))
+        return tooltip(text) if role == Qt.ItemDataRole.ToolTipRole else printable(text, keep="\n")
+
+    def _count_rows(self) -> None:
+        sizes = (1 + len(group.findings) * self.is_open(group) for group in self.groups)
+        self._starts = list(accumulate(sizes, initial=0))
+
+
+class RowsView(QTableView):
+    # By a click or a key. The current row also moves when the focus comes in, which chooses nothing.
+    row_chosen = Signal(QModelIndex)
+
+    def __init__(self, rows: Rows) -> None:
+        super().__init__()
+        self._rows = rows
+        self.setModel(rows)
+        self.setItemDelegate(_RowPainter(self))
+        self.setAccessibleName("Problems")
+        self.setShowGrid(False)
+        self.setTabKeyNavigation(False)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.horizontalHeader().hide()
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(_ICON)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        self.pressed.connect(self.row_chosen)
+        self.clicked.connect(self._on_clicked)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        before = self.currentIndex().row()
+        if event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right) and self.currentIndex().isValid():
+            number, _ = self._rows.position(self.currentIndex().row())
+            if event.key() == Qt.Key.Key_Left:
+                self.setCurrentIndex(self._rows.index(self._rows.row_of(number, -1)))
+            self._rows.set_open(number, event.key() == Qt.Key.Key_Right)
+        else:
+            super().keyPressEvent(event)
+        entered = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if self.currentIndex().isValid() and (entered or self.currentIndex().row() != before):
+            self.row_chosen.emit(self.currentIndex())
+
+    def _on_clicked(self, index: QModelIndex) -> None:
+        number, member = self._rows.position(index.row())
+        if member < 0:
+            self._rows.set_open(number, not self._rows.is_open(self._rows.groups[number]))
+
+
+class _RowPainter(QStyledItemDelegate):
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        rows = index.model()
+        assert isinstance(rows, Rows)
+        item, ratio = rows.item(index.row()), painter.device().devicePixelRatioF()
+        painter.save()
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(option.rect, theme.colour("selection"))
+        space = option.rect.adjusted(4, 0, -4, 0)
+        top = space.top() + (space.height() - _ICON) // 2
+        badge = theme.badge_pixmap(item.severity.value, _ICON, ratio)
+        if isinstance(item, Group):
+            chevron = "chevron-down" if rows.is_open(item) else "chevron-right"
+            painter.drawPixmap(space.left(), top, theme.pixmap(chevron, "muted", _ICON, ratio))
+            painter.drawPixmap(space.left() + _ICON + 2, top, badge)
+            space.setLeft(space.left() + 2 * _ICON + _GAP)
+            bold = QFont(option.font)
+            bold.setWeight(QFont.Weight.DemiBold)
+            _draw(painter, space, item.title, bold, "text", 0.85)
+            _draw(painter, space, f"{len(item.findings):,}", option.font, item.severity.value)
+            _draw(painter, space, item.summary, option.font, "muted")
+        else:
+            if item.fix:
+                wrench = theme.pixmap("wrench-outline", "accent", _ICON, ratio)
+                painter.drawPixmap(space.right() - _ICON, top, wrench)
+                space.setRight(space.right() - _ICON - _GAP)
+            painter.drawPixmap(space.left() + 2 * _ICON, top, badge)
+            space.setLeft(space.left() + 3 * _ICON + _GAP)
+            _draw(
+                painter, space, item.rule if rows.by_node else _short(item.path), option.font, "muted", 0.45
+            )
+            _draw(painter, space, item.message, option.font, "text")
+        painter.restore()
+
+
+def _draw(painter: QPainter, space: QRect, text: str, font: QFont, role: str, share: float = 1.0) -> None:
+    """Draw at the left of `space`, in at most `share` of it, and take that part off."""
+    metrics = QFontMetrics(font)
+    elide = Qt.TextElideMode.ElideRight if share == 1.0 else Qt.TextElideMode.ElideMiddle
+    shown = metrics.elidedText(printable(text), elide, int(space.width() * share))
+    painter.setFont(font)
+    painter.setPen(theme.colour(role))
+    painter.drawText(space, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, shown)
+    space.setLeft(space.left() + metrics.horizontalAdvance(shown) + 2 * _GAP)
+
+
+def _short(path: str) -> str:
+    """A path without the names that every file has, which tell the user nothing."""
+    names = split(path)
+    kept = [name for name in names[1:-1] if name not in ("ZoneBC", "ZoneGridConnectivity")]
+    return "/".join(kept + names[-1:]) or "/"
