@@ -82,10 +82,10 @@ def lattice(shape: Shape, order: int) -> np.ndarray:
     for first, last in shape.edges:
         nodes += between(corners[first], corners[last], order)
     for loop in shape.numbering:
-        nodes += _rings(corners[list(loop)], order)
+        nodes += inside_polygon(corners[list(loop)], order)
     for layer, segments in enumerate(_layer_segments(shape, order), 1):
         base, top = np.split(corners, [len(shape.numbering[0])])
-        nodes += _rings(base + (top - base) * layer / order, segments)
+        nodes += inside_polygon(base + (top - base) * layer / order, segments)
     return np.array(nodes)
 
 
@@ -113,7 +113,7 @@ def _layer_segments(shape: Shape, order: int) -> list[int]:
     return [order - layer if has_apex else order for layer in range(1, order)]
 
 
-def _rings(corners: np.ndarray, segments: int) -> list[np.ndarray]:
+def inside_polygon(corners: np.ndarray, segments: int) -> list[np.ndarray]:
     """The nodes inside a polygon: from next to its first corner round each ring, centre last."""
     corners, segments = inner_polygon(corners, segments)
     if segments <= 0:
@@ -121,4 +121,4 @@ def _rings(corners: np.ndarray, segments: int) -> list[np.ndarray]:
     ring = []
     for first, last in zip(corners, np.roll(corners, -1, axis=0), strict=True):
         ring += [first, *between(first, last, segments)]
-    return ring + _rings(corners, segments)
+    return ring + inside_polygon(corners, segments)

@@ -1,0 +1,66 @@
+"""The least value of polynomials on the unit cube, from their Bernstein coefficients.
+
+The coefficients bound a polynomial, those at the corners are its values there, and both close in on it
+when the cube is halved. Arrays are indexed [polynomial, coefficient along each axis...].
+"""
+
+from functools import cache
+from math import comb
+
+import numpy as np
+
+from cgnsview.tree.progress import checkpoint
+
+_HALVINGS_PER_AXIS = 7
+# A polynomial that touches its least value along a whole surface would multiply boxes without end.
+_BOXES_PER_POLYNOMIAL = 48
+
+
+def sample_ticks(degree: int) -> np.ndarray:
+    """Where to sample along an axis: Chebyshev points, which are well conditioned and avoid an apex."""
+    return (1 - np.cos(np.pi * (np.arange(degree + 1) + 0.5) / (degree + 1))) / 2
+
+
+def from_samples(values: np.ndarray) -> np.ndarray:
+    """The coefficients of the polynomials that take `values` on the grid of `sample_ticks`."""
+    for _ in range(values.ndim - 1):
+        values = np.moveaxis(values @ _fitting(values.shape[-1] - 1).T, -1, 1)
+    return values
+
+
+def least(coefficients: np.ndarray, enough: np.ndarray, accuracy: np.ndarray) -> np.ndarray:
+    """A value that each polynomial takes: within `accuracy` of its least, unless it stays above `enough`."""
+    dimension = coefficients.ndim - 1
+    corners = (slice(None), *(slice(None, None, max(size - 1, 1)) for size in coefficients.shape[1:]))
+    boxes, owners = coefficients, np.arange(len(coefficients))
+    found = np.full(len(coefficients), np.inf)
+    for halving in range(_HALVINGS_PER_AXIS * dimension):
+        checkpoint()
+        np.minimum.at(found, owners, boxes[corners].reshape(len(boxes), -1).min(axis=1))
+        bounds = boxes.reshape(len(boxes), -1).min(axis=1)
+        open_boxes = np.flatnonzero(bounds < np.minimum(enough, found - accuracy)[owners])
+        if not open_boxes.size:
+            break
+        kept = open_boxes[np.lexsort((bounds[open_boxes], owners[open_boxes]))]
+        ranks = np.arange(len(kept)) - np.searchsorted(owners[kept], owners[kept])
+        kept = kept[ranks < _BOXES_PER_POLYNOMIAL]
+        boxes, owners = _halves(boxes[kept], 1 + halving % dimension), np.tile(owners[kept], 2)
+    return found
+
+
+@cache
+def _fitting(degree: int) -> np.ndarray:
+    ticks, powers = sample_ticks(degree)[:, None], np.arange(degree + 1)
+    binomials = np.array([comb(degree, power) for power in range(degree + 1)])
+    return np.linalg.inv(binomials * ticks**powers * (1 - ticks) ** (degree - powers))
+
+
+@cache
+def _lower_half(size: int) -> np.ndarray:
+    return np.array([[comb(row, column) / 2**row for column in range(size)] for row in range(size)])
+
+
+def _halves(boxes: np.ndarray, axis: int) -> np.ndarray:
+    lower = _lower_half(boxes.shape[axis])
+    halves = [np.tensordot(boxes, half, axes=(axis, 1)) for half in (lower, lower[::-1, ::-1])]
+    return np.moveaxis(np.concatenate(halves), -1, axis)

@@ -1,0 +1,123 @@
+"""Working out from their positions where the nodes of an element belong.
+
+A result is `columns`, such that `connectivity[columns]` is in the standard's order.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import combinations_with_replacement, permutations
+
+import numpy as np
+
+from cgnsview.elements.assignment import assign
+from cgnsview.elements.basis import corner_weights
+from cgnsview.elements.frames import frames, in_own_axes
+from cgnsview.elements.measure import measures
+from cgnsview.elements.types import ElementType
+from cgnsview.elements.validity import State, classify
+
+# What an even bend adds to roughness, compared with a kink of the same size.
+_BEND = 0.05
+_REFITS = 5
+
+
+def roughness(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
+    """How far the nodes of each element are from a smooth lattice. It is 0 for a straight-sided one."""
+    local = in_own_axes(element, coordinates)
+    return (local * (_roughness_form(element) @ local)).sum(axis=(1, 2))
+
+
+def is_untangled(element: ElementType, coordinates: np.ndarray, epsilon: float) -> np.ndarray:
+    """Whether each element has one sign of Jacobian, as it must once its nodes are in order."""
+    return np.isin(classify(element, coordinates, epsilon), (State.SOUND, State.THIN, State.INVERTED))
+
+
+def nearest_columns(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
+    """For many mildly curved elements at once: the node that is nearest to each place on the lattice.
+
+    Where that is no reordering of the nodes other than the corners, the row is 0, 1, 2...
+    """
+    local = in_own_axes(element, coordinates)
+    places = corner_weights(element) @ local[:, : element.corner_count]
+    columns = ((local**2).sum(axis=2)[:, None] - 2 * places @ local.transpose(0, 2, 1)).argmin(axis=2)
+    unchanged = np.arange(element.node_count)
+    columns[:, : element.corner_count] = unchanged[: element.corner_count]
+    columns[(np.sort(columns, axis=1) != unchanged).any(axis=1)] = unchanged
+    return columns
+
+
+def search_columns(
+    element: ElementType, nodes: np.ndarray, known: np.ndarray, epsilon: float
+) -> np.ndarray | None:
+    """The smoothest order found that untangles one element, `nodes` (node_count, 3), keeping its corners.
+
+    `known` has the column for each slot that a neighbour vouches for, and -1 for the others.
+    """
+    known = np.concatenate([np.arange(element.corner_count), known[element.corner_count :]])
+    nodes = nodes - nodes[0].astype(float)
+    found = np.unique(
+        [columns for view in _views(element, nodes) for columns in _fits(element, view, known)], axis=0
+    )
+    found = found[is_untangled(element, nodes[found], epsilon)]
+    return found[roughness(element, nodes[found]).argmin()] if len(found) else None
+
+
+def untwisting_columns(element: ElementType, nodes: np.ndarray, epsilon: float) -> np.ndarray | None:
+    """The least change to the corners of one twisted element that makes it sound, if there is one."""
+    linear = element.linear
+    orders = _corner_orders(linear)
+    corners = nodes[orders] - nodes[0].astype(float)
+    mean = frames(linear, corners).determinant if linear.dimension == 2 else measures(linear, corners)
+    # Of all the ways to join the corners, the convex one encloses the most.
+    best = np.flatnonzero(mean >= mean.max() * (1 - 1e-9))
+    best = best[np.argsort((orders[best] != orders[0]).sum(axis=1), kind="stable")]
+    candidates = np.hstack([orders[best], np.tile(np.arange(linear.node_count, len(nodes)), (len(best), 1))])
+    sound = candidates[classify(element, nodes[candidates], epsilon) == State.SOUND]
+    return sound[0] if len(sound) else None
+
+
+def _views(element: ElementType, nodes: np.ndarray) -> Iterator[np.ndarray]:
+    """The nodes under three measures of distance.
+
+    True distance sorts the layers of a thin curved cell, and distance in its own axes suits a skewed one.
+    """
+    corners = nodes[: element.corner_count]
+    _, extents, axes = np.linalg.svd(corners - corners.mean(axis=0))
+    extents = np.maximum(np.pad(extents, (0, 3 - len(extents))), 1e-9 * extents[0] + np.finfo(float).tiny)
+    extents[element.dimension :] = extents[0]
+    for power in (0, 0.5, 1):
+        yield nodes @ axes.T / extents[0] * (extents[0] / extents) ** power
+
+
+def _fits(element: ElementType, nodes: np.ndarray, known: np.ndarray) -> Iterator[np.ndarray]:
+    """Match nodes to a smooth lattice through the known ones, bend it towards the match, and so on."""
+    form, columns = _roughness_form(element), known.copy()
+    free, fixed = np.flatnonzero(known < 0), np.flatnonzero(known >= 0)
+    spare = np.setdiff1d(np.arange(len(nodes)), known)
+    if not free.size:
+        yield columns
+        return
+    places = -np.linalg.solve(form[np.ix_(free, free)], form[np.ix_(free, fixed)] @ nodes[known[fixed]])
+    for _ in range(_REFITS):
+        matched = spare[assign(((places[:, None] - nodes[spare]) ** 2).sum(axis=2))]
+        if np.array_equal(matched, columns[free]):
+            return
+        columns[free] = matched
+        yield columns.copy()
+        places = (nodes[columns] - form @ nodes[columns])[free]
+
+
+@cache
+def _roughness_form(element: ElementType) -> np.ndarray:
+    """The quadratic form of `roughness`, which also gives each node's offset from the smooth lattice."""
+    straight = corner_weights(element)
+    pairs = combinations_with_replacement(element.nodes.T[: element.dimension], 2)
+    smooth = np.column_stack([straight, *(first * second for first, second in pairs)])
+    identity = np.eye(element.node_count)
+    kinks = identity - smooth @ np.linalg.pinv(smooth, rcond=1e-9)
+    return (1 - _BEND) * kinks + _BEND * (identity - straight @ np.linalg.pinv(straight))
+
+
+@cache
+def _corner_orders(linear: ElementType) -> np.ndarray:
+    return np.array(list(permutations(range(linear.node_count))))

@@ -1,0 +1,45 @@
+"""Nodes at Gauss-Lobatto positions, which spectral codes write under the equispaced types' names."""
+
+from functools import cache
+
+import numpy as np
+
+from cgnsview.elements.basis import shape_functions
+from cgnsview.elements.types import ElementType
+
+# The first inner Gauss-Lobatto point of the unit interval, by order.
+_FIRST_LOBATTO = {3: (1 - np.sqrt(1 / 5)) / 2, 4: (1 - np.sqrt(3 / 7)) / 2}
+
+
+def equispaced(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
+    """The same elements, with the nodes of those that have Gauss-Lobatto spacing moved onto the lattice."""
+    if element.order not in _FIRST_LOBATTO or element.shape not in ("BAR", "QUAD", "HEXA"):
+        return coordinates
+    chosen = _has_lobatto_spacing(element, coordinates)
+    if not chosen.any():
+        return coordinates
+    result = coordinates.astype(float)
+    origins = result[chosen, :1]
+    result[chosen] = origins + _resampling(element) @ (result[chosen] - origins)
+    return result
+
+
+def _has_lobatto_spacing(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
+    """Whether every edge has both its end segments nearer to that spacing than to equal steps."""
+    first, equal = _FIRST_LOBATTO[element.order], 1 / element.order
+    chosen = np.arange(len(coordinates))
+    for edge in element.edges:
+        along = coordinates[chosen[:, None], [edge.nodes[0], *edge.nodes[2:], edge.nodes[1]]]
+        steps = np.linalg.norm(np.diff(along, axis=1), axis=2)
+        lengths = steps.sum(axis=1, keepdims=True)
+        chosen = chosen[
+            (abs(steps[:, [0, -1]] - first * lengths) <= (equal - first) / 2 * lengths).all(axis=1)
+        ]
+    return np.bincount(chosen, minlength=len(coordinates)) > 0
+
+
+@cache
+def _resampling(element: ElementType) -> np.ndarray:
+    first, equal = _FIRST_LOBATTO[element.order], 1 / element.order
+    moved = np.interp(element.nodes, [0, equal, 1 - equal, 1], [0, first, 1 - first, 1])
+    return np.linalg.inv(shape_functions(element, moved))

@@ -1,0 +1,128 @@
+"""Whether an element's shape is fit to compute on, and if not, what is wrong with it."""
+
+from enum import IntEnum
+from functools import cache
+
+import numpy as np
+
+from cgnsview.elements.frames import determinants, frames
+from cgnsview.elements.jacobian import jacobian_range, keeps_sign
+from cgnsview.elements.measure import CHUNK_VALUES, slope_matrix, tangents
+from cgnsview.elements.quadrature import from_cube, gauss_rule, grid
+from cgnsview.elements.spacing import equispaced
+from cgnsview.elements.types import ElementType
+from cgnsview.tree.progress import checkpoint
+
+DOUBLE = float(np.finfo(np.float64).eps)
+# Of the element's largest Jacobian. Less than this below zero is an edge collapsed on purpose.
+_COLLAPSED = 1e-5
+# Grid generators leave straight angles and polar axes slightly off, which harms no solver.
+_STRAIGHT_ANGLE = 1e-2
+
+
+class State(IntEnum):
+    SOUND = 0
+    # Of positive size, but no thicker than the rounding of its coordinates.
+    THIN = 1
+    # Negative at a corner only, where solvers do not evaluate it.
+    CONCAVE = 2
+    DEGENERATE = 3
+    INVERTED = 4
+    TWISTED = 5
+    # Curved, with both signs, although its corners alone make a sound element.
+    TANGLED = 6
+
+
+def classify(element: ElementType, coordinates: np.ndarray, epsilon: float = DOUBLE) -> np.ndarray:
+    """The `State` of each element of `coordinates` (m, node_count, 3), stored with precision `epsilon`.
+
+    Faces and bars have no inside or outside of their own, so they are never inverted. Elements with
+    coordinates that are not finite count as sound: nothing can be said of them.
+    """
+    states = np.zeros(len(coordinates), np.int8)
+    step = CHUNK_VALUES // (4 * element.node_count)
+    for start in range(0, len(coordinates) if element.dimension else 0, step):
+        checkpoint()
+        part = coordinates[start : start + step]
+        with np.errstate(all="ignore"):
+            found = _straight(element.linear, part[:, : element.corner_count], epsilon)
+            if element.order > 1:
+                found = _curved(element, part, epsilon, found)
+        if found.any():
+            states[start : start + step] = found * np.isfinite(part).all(axis=(1, 2))
+    return states
+
+
+def _rounding(element: ElementType, coordinates: np.ndarray, cofactors: np.ndarray) -> np.ndarray:
+    """How far a relative error of 1 in each coordinate could move the Jacobian."""
+    return (abs(cofactors).sum(axis=0) * abs(coordinates[:, : element.corner_count]).max(axis=1).T).sum(
+        axis=0
+    )
+
+
+def _straight(linear: ElementType, corners: np.ndarray, epsilon: float) -> np.ndarray:
+    direction, cofactors, mean = frames(linear, corners)
+    rounding = _rounding(linear, corners, cofactors)
+    slopes, inner_count = _straight_samples(linear)
+    values = determinants(tangents(slopes, linear.dimension, corners), direction)
+    noise, exact = epsilon * rounding, 8 * DOUBLE * rounding
+    lowest = values.min(axis=0)
+    states = np.zeros(len(corners), np.int8)
+    if (lowest > noise + exact).all():
+        return states
+    highest = values.max(axis=0)
+    size = np.maximum(highest, -lowest)
+    margin = _STRAIGHT_ANGLE * size + 2 * noise
+    states[lowest < -margin] = State.CONCAVE
+    states[values[:inner_count].min(axis=0) < _COLLAPSED * size] = State.TWISTED
+    states[values[:inner_count].max(axis=0) < 0] = State.INVERTED
+    blurred = size <= noise + exact
+    states[blurred] = np.where(mean > exact, State.THIN, State.DEGENERATE)[blurred]
+    return states
+
+
+def _curved(
+    element: ElementType, coordinates: np.ndarray, epsilon: float, straight: np.ndarray
+) -> np.ndarray:
+    """The states of curved elements, given those that their corners alone would have."""
+    coordinates = equispaced(element, coordinates)
+    unsure = np.flatnonzero(~keeps_sign(element, coordinates))
+    states = np.where(np.isin(straight, (State.CONCAVE, State.TWISTED)), State.SOUND, straight).astype(
+        np.int8
+    )
+    unsure = unsure[np.isfinite(coordinates[unsure]).all(axis=(1, 2))]
+    if not unsure.size:
+        return states
+    coordinates, straight = coordinates[unsure], straight[unsure]
+    direction, cofactors, _ = frames(element, coordinates)
+    values = determinants(tangents(_quick_samples(element), element.dimension, coordinates), direction)
+    size = abs(values).max(axis=0)
+    margin = _COLLAPSED * size + element.order**2 * epsilon * _rounding(element, coordinates, cofactors)
+    inverted = values.sum(axis=0) < 0
+    mixed = np.where(inverted, -values, values).min(axis=0) < -margin
+    if (rest := np.flatnonzero(~mixed)).size:
+        upright = coordinates[rest] * np.where(inverted[rest, None, None], [-1, 1, 1], 1)
+        mixed[rest] = jacobian_range(element, upright, -margin[rest])[0] < -margin[rest]
+    found = np.where(inverted, State.INVERTED, State.SOUND)
+    found = np.where(mixed, np.where(straight <= State.CONCAVE, State.TANGLED, straight), found)
+    states[unsure] = np.where(
+        np.isin(straight, (State.THIN, State.DEGENERATE)) & (size <= margin), straight, found
+    )
+    return states
+
+
+@cache
+def _straight_samples(linear: ElementType) -> tuple[np.ndarray, int]:
+    """Slopes at the centre and Gauss points, then at the corners; and how many of the first there are."""
+    centre = linear.nodes.mean(axis=0, keepdims=True)
+    if linear.node_count == linear.dimension + 1:
+        return slope_matrix(linear, centre), 1
+    inner = np.vstack([centre, gauss_rule(linear.shape, linear.dimension, 2)[0]])
+    return slope_matrix(linear, np.vstack([inner, linear.nodes])), len(inner)
+
+
+@cache
+def _quick_samples(element: ElementType) -> np.ndarray:
+    return slope_matrix(
+        element, from_cube(element.shape, grid(np.linspace(0.01, 0.99, 4), element.dimension))
+    )
