@@ -1,0 +1,1 @@
+"""The 3D pane, and the View menu."""

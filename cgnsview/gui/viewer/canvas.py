@@ -1,0 +1,165 @@
+"""A stage in a widget, turned, moved and zoomed with the mouse.
+
+Importing this is slow, and a `Canvas` needs OpenGL: see `opengl.load_libraries` and `opengl.require_context`.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QApplication, QWidget
+from pyvistaqt.rwi import QVTKRenderWindowInteractor
+
+from cgnsview.gui import theme
+from cgnsview.gui.viewer.cards import Cards
+from cgnsview.scene import palette
+from cgnsview.scene.camera import Camera
+from cgnsview.scene.layers import Layer
+from cgnsview.scene.stage import Stage
+
+# Radians for a drag of half the height.
+_TURN = 2.2
+_NOTCH = 1.25
+_ARROWS = {
+    Qt.Key.Key_Left: (-1, 0),
+    Qt.Key.Key_Right: (1, 0),
+    Qt.Key.Key_Up: (0, 1),
+    Qt.Key.Key_Down: (0, -1),
+}
+_ZOOMS = {Qt.Key.Key_Plus: _NOTCH, Qt.Key.Key_Equal: _NOTCH, Qt.Key.Key_Minus: 1 / _NOTCH}
+
+
+class Canvas(QVTKRenderWindowInteractor):
+    """Call `close` before it is deleted, while its OpenGL context can still free what VTK holds."""
+
+    # Positions are logical pixels in the widget.
+    clicked = Signal(QPointF, object)  # and the keyboard's modifiers
+    double_clicked = Signal(QPointF)
+    menu_requested = Signal(QPointF)
+    # The user moved the camera.
+    moved = Signal()
+    resized = Signal()
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._pressed_at: QPointF | None = None
+        self._last = QPointF()
+        self.stage = Stage(self.GetRenderWindow())
+        self.cards = Cards(self, self.stage)
+        self.setMouseTracking(False)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        self.setAccessibleName("3D view")
+        # A window of its own, or Qt destroys the main one and makes it anew for OpenGL.
+        self.setAttribute(Qt.WidgetAttribute.WA_DontCreateNativeAncestors)
+        self.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
+        theme.events.changed.connect(self._follow_theme)
+        self._follow_theme()
+
+    @property
+    def camera(self) -> Camera:
+        return self.stage.camera
+
+    def set_camera(self, camera: Camera) -> None:
+        self.stage.camera = camera
+        self.cards.refresh()
+        self.update()
+
+    def show_layer(self, key: str, layer: Layer | None) -> None:
+        self.stage.show(key, layer)
+        self.cards.refresh()
+        self.update()
+
+    def fit(self, points: np.ndarray, rotation: np.ndarray | None = None) -> None:
+        """Show all `points`, turning the camera first if a `rotation` is given."""
+        camera = self.camera if rotation is None else replace(self.camera, rotation=rotation)
+        aspect = max(self.width(), 1) / max(self.height(), 1)
+        self.set_camera(camera.fitted(points, aspect, self.cards.covered()))
+
+    def to_view(self, position: QPointF) -> tuple[float, float]:
+        half = max(self.height(), 1) / 2
+        return (position.x() - self.width() / 2) / half, 1 - position.y() / half
+
+    def position_of(self, point: np.ndarray) -> QPointF:
+        """Where a point in the file's coordinates is seen."""
+        x, y, _ = self.camera.to_view(np.asarray(point, float)) * self.height() / 2
+        return QPointF(self.width() / 2 + x, self.height() / 2 - y)
+
+    def paintGL(self) -> None:
+        self.stage.prepare(self.devicePixelRatioF())
+        super().paintGL()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.cards.refresh()
+        self.resized.emit()
+        super().resizeEvent(event)
+
+    def event(self, event: QEvent) -> bool:
+        if (
+            isinstance(event, QNativeGestureEvent)
+            and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture
+        ):
+            self._move(self.camera.zoomed(1 + event.value(), *self.to_view(event.position())))
+            return True
+        return bool(super().event(event))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed_at = self._last = event.position()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._pressed_at is not None:
+            if (event.position() - self._pressed_at).manhattanLength() < QApplication.startDragDistance() / 2:
+                return
+            self._pressed_at = None
+        (x0, y0), (x, y) = self.to_view(self._last), self.to_view(event.position())
+        self._last = event.position()
+        left = event.buttons() == Qt.MouseButton.LeftButton
+        if left and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self._move(self.camera.turned((0, 0, np.arctan2(x0 * y - y0 * x, x0 * x + y0 * y))))
+        elif event.buttons():
+            self._drag(
+                x - x0, y - y0, pan=not left or bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+            )
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        pressed_at, self._pressed_at = self._pressed_at, None
+        if pressed_at is not None and event.button() == Qt.MouseButton.LeftButton:
+            self.clicked.emit(pressed_at, event.modifiers())
+        elif pressed_at is not None and event.button() == Qt.MouseButton.RightButton:
+            self.menu_requested.emit(pressed_at)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self._pressed_at, self._last = None, event.position()
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.double_clicked.emit(event.position())
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self._move(
+            self.camera.zoomed(_NOTCH ** (event.angleDelta().y() / 120), *self.to_view(event.position()))
+        )
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = Qt.Key(event.key())
+        if key in _ARROWS:
+            right, up = _ARROWS[key]
+            self._drag(right / 12, up / 12, pan=bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier))
+        elif key in _ZOOMS:
+            self._move(self.camera.zoomed(_ZOOMS[key], 0, 0))
+        else:
+            event.ignore()
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        event.ignore()
+
+    def _drag(self, right: float, up: float, pan: bool) -> None:
+        self._move(
+            self.camera.panned(right, up) if pan else self.camera.turned((-_TURN * up, _TURN * right, 0))
+        )
+
+    def _move(self, camera: Camera) -> None:
+        self.set_camera(camera)
+        self.moved.emit()
+
+    def _follow_theme(self) -> None:
+        self.stage.theme = palette.DARK if theme.is_dark() else palette.LIGHT
+        self.set_camera(self.camera)

@@ -1,0 +1,103 @@
+"""The legend, the colour bars and the axes, laid over a canvas. The legend scrolls, and can be clicked."""
+
+from PIL import Image
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QHelpEvent, QImage, QMouseEvent, QPixmap, QWheelEvent
+from PySide6.QtWidgets import QLabel, QToolTip, QWidget
+
+from cgnsview.gui import widgets
+from cgnsview.scene import cards
+from cgnsview.scene.layers import LegendEntry
+from cgnsview.scene.stage import Stage
+
+
+class Cards(QObject):
+    entry_clicked = Signal(object)
+
+    def __init__(self, canvas: QWidget, stage: Stage) -> None:
+        super().__init__(canvas)
+        self.show_axes = self.show_legend = True
+        self.entries: list[LegendEntry] = []
+        self.legend_label = QLabel(canvas)
+        self.legend_label.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.legend_label.installEventFilter(self)
+        self._canvas, self._stage = canvas, stage
+        self._labels: list[QLabel] = []
+        self._first = 0.0
+        self._rows = 0
+        # The legend and the bars as last drawn, since turning the mesh changes only the axes.
+        self._drawn_for: tuple = ()
+        self._legend: Image.Image | None = None
+        self._bars: list[Image.Image] = []
+
+    def covered(self) -> float:
+        """The share of the canvas's width that the legend takes."""
+        return (
+            0.0
+            if self.legend_label.isHidden()
+            else min(0.4, self.legend_label.width() / self._canvas.width())
+        )
+
+    def refresh(self) -> None:
+        canvas, stage, ratio = self._canvas, self._stage, self._canvas.devicePixelRatioF()
+        self._redraw(ratio)
+        axes = cards.axes(stage.camera.rotation, stage.theme, ratio)
+        size = round(canvas.width() * ratio), round(canvas.height() * ratio)
+        while len(self._labels) <= len(self._bars):
+            self._labels.append(QLabel(canvas))
+            self._labels[-1].setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        unused = list(self._labels)
+        for image, (x, y) in cards.arranged(size, axes, self._legend, self._bars):
+            label = self.legend_label if image is self._legend else unused.pop(0)
+            label.setPixmap(_pixmap(image, ratio))
+            label.setGeometry(
+                round(x / ratio), round(y / ratio), round(image.width / ratio), round(image.height / ratio)
+            )
+            label.setVisible(image is not axes or self.show_axes)
+        for label in unused + [self.legend_label] * (self._legend is None):
+            label.hide()
+
+    def _redraw(self, ratio: float) -> None:
+        room = self.show_legend and cards.have_room(self._canvas.width(), self._canvas.height())
+        entries, bars, theme = (
+            self._stage.legend() if room else [],
+            self._stage.colour_bars(),
+            self._stage.theme,
+        )
+        self._rows = cards.legend_rows(len(entries), self._canvas.height())
+        self._first = min(max(self._first, 0), len(entries) - self._rows)
+        wanted = (entries, int(self._first), self._rows, bars, theme, ratio)
+        if wanted != self._drawn_for:
+            self._drawn_for, self.entries = wanted, entries
+            self._legend = (
+                cards.legend(entries, int(self._first), self._rows, theme, ratio) if entries else None
+            )
+            self._bars = [cards.colour_bar(*bar, theme, ratio) for bar in bars]
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QWheelEvent):
+            self._first -= event.angleDelta().y() / 40
+            self.refresh()
+        elif isinstance(event, QHelpEvent):
+            entry = self._entry_at(event.y())
+            QToolTip.showText(event.globalPos(), widgets.tooltip(entry.name if entry else "Scroll for more"))
+        elif isinstance(event, QMouseEvent):
+            if event.type() == QEvent.Type.MouseButtonPress and (
+                entry := self._entry_at(event.position().y())
+            ):
+                self.entry_clicked.emit(entry)
+        else:
+            return False
+        event.accept()
+        return True
+
+    def _entry_at(self, y: float) -> LegendEntry | None:
+        row = int(y - cards.PADDING / 2) // cards.ROW
+        return self.entries[int(self._first) + row] if 0 <= row < self._rows else None
+
+
+def _pixmap(image: Image.Image, ratio: float) -> QPixmap:
+    pixels = image.tobytes()
+    pixmap = QPixmap.fromImage(QImage(pixels, *image.size, QImage.Format.Format_RGBA8888).copy())
+    pixmap.setDevicePixelRatio(ratio)
+    return pixmap

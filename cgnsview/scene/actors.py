@@ -1,0 +1,134 @@
+"""A batch as VTK draws it.
+
+Edge lines are not geometry: the fragment shader darkens a face near its true edges. So they cost almost
+nothing, never fight with the face for depth, and can fade where cells are too small to be told apart.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from vtkmodules.util.numpy_support import numpy_to_vtk
+from vtkmodules.vtkCommonCore import vtkLookupTable, vtkPoints
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkDataObject, vtkPolyData
+from vtkmodules.vtkRenderingCore import vtkActor
+from vtkmodules.vtkRenderingOpenGL2 import vtkOpenGLPolyDataMapper
+
+from cgnsview.scene import palette
+from cgnsview.scene.batches import Batch, Look
+
+# Lines and dots lie on faces, and have width, so they need lifting clear of a face seen at a slant.
+_LIFTS = {3: 0.0, 2: 2.0, 1: 5.0}
+# How much of something on top is seen where the mesh hides it.
+_SEEN_THROUGH = 0.72
+
+_VERTEX_DECLARATIONS = "//VTK::Camera::Dec\nin vec4 marks;\n"
+# The ratio of the matrix's rows turns a length across the picture into a depth; 400 pixels make a unit.
+_LIFT = """//VTK::PositionVC::Impl
+mat3 rows = transpose(mat3(MCDCMatrix));
+float pixel = length(rows[2]) / length(rows[1]) / 400.0;
+gl_Position.z -= (lift * 100.0 + marks.w) * (0.01 * pixel + 3.0e-7);
+"""
+_EDGES = """
+vec3 across = max(sqrt(pow(abs(dFdx(edge)), vec3(2.0)) + pow(abs(dFdy(edge)), vec3(2.0))), 1.0e-7) * ratio;
+vec3 away = max(min(edge, 1.0 - edge), 0.0) / across;
+vec3 strength = 0.15 + 0.55 * smoothstep(1.0, 9.0, 1.0 / across);
+vec3 lines = clamp(0.5 + (0.55 - away) * ratio, 0.0, 1.0) * strength;
+float line = edges * max(lines.x, max(lines.y, lines.z));
+painted.rgb *= 1.0 - line;
+painted.a = mix(painted.a, min(1.0, 3.0 * painted.a), line);
+"""
+_ROUND = "painted.a *= clamp((0.52 - length(gl_PointCoord - 0.5)) / fwidth(gl_PointCoord.x), 0.0, 1.0);\n"
+_STRIPES = "if (mod(gl_FragCoord.x + gl_FragCoord.y, 20.0 * ratio) < 10.0 * ratio) discard;\n"
+_FADE = "gl_FragData[0] = vec4(mix(painted.rgb, faded, fade), painted.a);\n"
+
+
+def cell_array(cells: np.ndarray) -> vtkCellArray:
+    """Cells that all have the same number of points."""
+    array = vtkCellArray()
+    array.SetData(cells.shape[1], numpy_to_vtk(cells.ravel()))
+    return array
+
+
+def actors_of(batch: Batch) -> tuple[list[vtkActor], list[vtkActor]]:
+    """The actors to draw among the mesh, and those to draw over it afterwards."""
+    data, look = _poly_data(batch), batch.look
+    corners = batch.cells.shape[1]
+    if not look.on_top:
+        return [_actor(data, look, corners)], []
+    if corners < 3 or look.opacity < 1:
+        return [], [_actor(data, replace(look, lift=look.lift + 1), corners)]
+    # The invisible one fills in depths, so that only the nearest layer is blended over the mesh.
+    over = [_actor(data, replace(look, opacity=opacity), corners) for opacity in (1e-3, _SEEN_THROUGH)]
+    for actor in over:
+        actor.ForceOpaqueOn()
+    return [_actor(data, look, corners)], over
+
+
+def restyle(actor: vtkActor, look: Look, ratio: float, fade: float, faded: str) -> None:
+    """Set what depends on the screen and the selection. It rebuilds no buffer."""
+    actor.GetProperty().SetLineWidth(look.size * ratio)
+    actor.GetProperty().SetPointSize(look.size * ratio)
+    uniforms = actor.GetShaderProperty().GetFragmentCustomUniforms()
+    uniforms.SetUniformf("ratio", ratio)
+    uniforms.SetUniformf("edges", float(look.edges))
+    uniforms.SetUniformf("fade", fade)
+    uniforms.SetUniform3f("faded", palette.fractions(faded))
+
+
+def _poly_data(batch: Batch) -> vtkPolyData:
+    data, points = vtkPolyData(), vtkPoints()
+    points.SetData(numpy_to_vtk(batch.positions))
+    data.SetPoints(points)
+    (data.SetVerts, data.SetLines, data.SetPolys)[batch.cells.shape[1] - 1](cell_array(batch.cells))
+    marks = numpy_to_vtk(batch.marks.view(np.uint8).reshape(-1, 4))
+    marks.SetName("marks")
+    data.GetPointData().AddArray(marks)
+    paint = batch.paint if batch.look.colour_map else batch.paint.view(np.uint8).reshape(-1, 4)
+    data.GetPointData().SetScalars(numpy_to_vtk(paint))
+    if batch.normals is not None:
+        data.GetPointData().SetNormals(numpy_to_vtk(batch.normals))
+    return data
+
+
+def _actor(data: vtkPolyData, look: Look, corners: int) -> vtkActor:
+    mapper = vtkOpenGLPolyDataMapper()
+    mapper.SetInputData(data)
+    mapper.SetVBOShiftScaleMethod(0)
+    mapper.MapDataArrayToVertexAttribute("marks", "marks", vtkDataObject.FIELD_ASSOCIATION_POINTS, -1)
+    if look.colour_map:
+        table = vtkLookupTable()
+        table.SetTable(numpy_to_vtk(palette.colour_table(look.colour_map), deep=True))
+        mapper.SetLookupTable(table)
+        mapper.InterpolateScalarsBeforeMappingOn()
+    actor = vtkActor()
+    actor.SetMapper(mapper)
+    # Left to itself, VTK would search every colour for one that is translucent.
+    actor.SetForceOpaque(look.opacity >= 1)
+    actor.SetForceTranslucent(False)
+    surface = actor.GetProperty()
+    surface.SetOpacity(look.opacity)
+    surface.SetLighting(corners == 3)
+    if corners == 3:
+        # Shading must not be mistaken for a change in value.
+        surface.SetAmbient(0.66 if look.colour_map else 0.52)
+        surface.SetDiffuse(1 - surface.GetAmbient())
+    _extend_shaders(actor, look, corners)
+    return actor
+
+
+def _extend_shaders(actor: vtkActor, look: Look, corners: int) -> None:
+    shaders = actor.GetShaderProperty()
+    shaders.GetVertexCustomUniforms().SetUniformf("lift", look.lift + _LIFTS[corners])
+    declarations, placing = _VERTEX_DECLARATIONS, _LIFT
+    painting = "//VTK::TCoord::Impl\nvec4 painted = gl_FragData[0];\n"
+    if corners == 3:
+        declarations += "out vec3 edge;\n"
+        placing += "edge = marks.xyz / 255.0;\n"
+        painting += _EDGES
+        shaders.AddFragmentShaderReplacement(
+            "//VTK::Color::Dec", True, "//VTK::Color::Dec\nin vec3 edge;", False
+        )
+    painting += _ROUND * (corners == 1) + _STRIPES * look.striped + _FADE
+    shaders.AddVertexShaderReplacement("//VTK::Camera::Dec", True, declarations, False)
+    shaders.AddVertexShaderReplacement("//VTK::PositionVC::Impl", True, placing, False)
+    shaders.AddFragmentShaderReplacement("//VTK::TCoord::Impl", True, painting, False)

@@ -1,0 +1,74 @@
+"""What lies under a point of the picture. It needs no OpenGL, so it runs off the GUI thread."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cgnsview.scene.batches import Batch, Part
+from cgnsview.scene.camera import Camera
+
+
+@dataclass(frozen=True, eq=False)
+class Hit:
+    part: Part
+    item: int
+    # In the file's coordinates, as drawn: with any offset of its zone.
+    position: np.ndarray
+    # Greater is nearer the eye.
+    height: float
+
+
+def hit_at(batches: Iterable[Batch], camera: Camera, x: float, y: float, pixel: float) -> Hit | None:
+    """The nearest thing at view coordinates (x, y) that has a source. A logical pixel is `pixel` wide."""
+    hits = [_hit(batch, camera, np.array([x, y]), pixel) for batch in batches if batch.parts[0].source]
+    return max(filter(None, hits), key=lambda hit: (hit.part.look.on_top, hit.height), default=None)
+
+
+def _hit(batch: Batch, camera: Camera, target: np.ndarray, pixel: float) -> Hit | None:
+    corners = batch.cells.shape[1]
+    reach = 0.0 if corners == 3 else (batch.look.size / 2 + 4) * pixel
+    matrix = camera.matrix(batch.origin, batch.size)[:3]
+    matrix[:2, 3] -= target
+    cells = batch.cells[_near(batch, matrix, reach + pixel)]
+    points = batch.positions[cells] @ matrix[:, :3].T + matrix[:, 3]
+    with np.errstate(all="ignore"):
+        weights = _nearest_weights(points[..., :2])
+        nearest = np.einsum("ck,ckd->cd", weights, points)
+        missed = np.hypot(nearest[:, 0], nearest[:, 1])
+        found = np.flatnonzero((weights >= -1e-9).all(axis=1) & (missed <= reach + 1e-3 * pixel))
+    if not found.size:
+        return None
+    # As on the screen, lines and dots stand proud of faces, and the higher rank wins a tie.
+    lift = batch.look.lift + (batch.marks[cells[found, 0]] >> 24) / 100
+    heights = nearest[found, 2] + lift * pixel + 2 * (reach - missed[found])
+    best = found[heights.argmax()]
+    position = weights[best] @ batch.positions[cells[best]] * batch.size + batch.origin
+    return Hit(*batch.item_at(cells[best, 0]), position, float(heights.max()))
+
+
+def _near(batch: Batch, matrix: np.ndarray, reach: float) -> np.ndarray:
+    """Which cells do not lie wholly to one side of the target."""
+    sides = np.zeros(len(batch.positions), np.uint8)
+    for axis in range(2):
+        along = batch.positions @ matrix[axis, :3].astype(np.float32)
+        slack = reach + 1e-6 * np.abs(matrix[axis, :3]).sum()
+        sides |= (along < -matrix[axis, 3] - slack).view(np.uint8) << 2 * axis
+        sides |= (along > -matrix[axis, 3] + slack).view(np.uint8) << 2 * axis + 1
+    shared = sides[batch.cells[:, 0]]
+    for column in batch.cells.T[1:]:
+        shared &= sides[column]
+    return shared == 0
+
+
+def _nearest_weights(flat: np.ndarray) -> np.ndarray:
+    """The weights of each cell's corners at the origin: barycentric, or of a segment's nearest point."""
+    if flat.shape[1] == 3:
+        second, third = np.roll(flat, -1, axis=1), np.roll(flat, -2, axis=1)
+        areas = second[..., 0] * third[..., 1] - second[..., 1] * third[..., 0]
+        return areas / areas.sum(axis=1, keepdims=True)
+    if flat.shape[1] == 2:
+        along = flat[:, 1] - flat[:, 0]
+        share = np.nan_to_num(-(flat[:, 0] * along).sum(axis=1) / (along**2).sum(axis=1)).clip(0, 1)
+        return np.column_stack([1 - share, share])
+    return np.ones((len(flat), 1))

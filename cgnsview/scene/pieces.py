@@ -1,0 +1,117 @@
+"""Elements as triangles, segments and dots.
+
+Every item of a piece has points of its own, cut to one pattern. So colouring, hiding or shrinking some
+faces is plain indexing, and a curved face is one matrix product away from its nodes.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+import numpy as np
+
+from cgnsview.elements.subdivision import subdivide
+from cgnsview.elements.types import ElementType
+
+# Beyond this a coordinate is rubbish, and its square would overflow.
+_LARGEST = 1e150
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """`points` is (items, p, 3). `cells`, (t, 3 or 2 or 1), joins the p points of any one item."""
+
+    points: np.ndarray
+    cells: np.ndarray
+    # From `pack_marks`, for each of the p points or for each point of each item.
+    marks: np.ndarray
+    # The 0-based vertices that each item is made from, and the (p, nodes) matrix from those to its points.
+    nodes: np.ndarray | None = None
+    weights: np.ndarray | None = None
+    # Which face of its surface each item is, or is a part of.
+    faces: np.ndarray | None = None
+    curved: bool = False
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @property
+    def point_count(self) -> int:
+        return self.points.shape[0] * self.points.shape[1]
+
+    @cached_property
+    def bounds(self) -> np.ndarray:
+        # In two steps, since numpy is slow to reduce many short rows.
+        rows = self.points.reshape(len(self), -1)
+        low, high = rows.min(axis=0).reshape(-1, 3), rows.max(axis=0).reshape(-1, 3)
+        return np.array([low.min(axis=0), high.max(axis=0)], float)
+
+    def subset(self, kept: np.ndarray) -> Piece:
+        """The items where `kept` is true."""
+        if kept.all():
+            return self
+        return replace(
+            self,
+            points=self.points[kept],
+            marks=self.marks[kept] if self.marks.ndim == 2 else self.marks,
+            nodes=None if self.nodes is None else self.nodes[kept],
+            faces=None if self.faces is None else self.faces[kept],
+        )
+
+    def drawable(self) -> Piece:
+        """Without the items that have a coordinate such as NaN."""
+        if not len(self) or np.abs(self.bounds).max() < _LARGEST:
+            return self
+        return self.subset((np.abs(self.points, dtype=float) < _LARGEST).all(axis=(1, 2)))
+
+    def at_points(self, node_values: np.ndarray) -> np.ndarray:
+        """Values at each item's nodes, (items, nodes), interpolated to its points."""
+        return node_values if self.weights is None else node_values @ self.weights.T
+
+
+def pack_marks(edge_coordinates: np.ndarray) -> np.ndarray:
+    """Three numbers for each point, as one integer. An edge line is drawn where any of them is 0 or 1."""
+    steps = np.rint(np.asarray(edge_coordinates) * 255).astype(np.uint32)
+    return steps[..., 0] | steps[..., 1] << 8 | steps[..., 2] << 16
+
+
+def element_piece(
+    element: ElementType, coordinates: np.ndarray, segments: int, nodes: np.ndarray, faces: np.ndarray
+) -> Piece:
+    """Faces, edges or nodes of one type, from the `coordinates` (n, node_count, 3) of their `nodes`."""
+    if element.order == 1 or element.dimension == 0:
+        return Piece(coordinates, *_linear_pattern(element.node_count), nodes, None, faces)
+    weights, cells, marks = _curved_pattern(element, segments)
+    with np.errstate(invalid="ignore", over="ignore"):
+        points = weights @ coordinates
+    return Piece(points, cells, marks, nodes, weights, faces, curved=element.dimension == 2)
+
+
+def plain_piece(
+    corners: np.ndarray, nodes: np.ndarray | None = None, faces: np.ndarray | None = None
+) -> Piece:
+    """Dots, segments, triangles or quadrilaterals, from `corners` of shape (n, 1 to 4, 3)."""
+    return Piece(corners, *_linear_pattern(corners.shape[1]), nodes, None, faces)
+
+
+@cache
+def _linear_pattern(corner_count: int) -> tuple[np.ndarray, np.ndarray]:
+    square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
+    reference = square[[0, 1, 3]] if corner_count == 3 else square[:corner_count]
+    return _triangles(np.arange(corner_count)[None]), _marks(reference, corner_count == 3)
+
+
+@cache
+def _curved_pattern(element: ElementType, segments: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    cut = subdivide(element, segments)
+    return cut.weights, _triangles(cut.cells[0][1]), _marks(cut.points, element.shape == "TRI")
+
+
+def _triangles(cells: np.ndarray) -> np.ndarray:
+    return (cells[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3) if cells.shape[1] == 4 else cells).astype(np.int32)
+
+
+def _marks(reference: np.ndarray, triangle: bool) -> np.ndarray:
+    u, v = reference[:, 0], reference[:, 1]
+    return pack_marks(np.column_stack([u, v, abs(1 - u - v) if triangle else np.full(len(u), 0.5)]))

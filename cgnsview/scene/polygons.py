@@ -1,0 +1,102 @@
+"""Polygons as triangles, with edge lines on their rims only."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from cgnsview.scene.pieces import Piece, pack_marks, plain_piece
+from cgnsview.tree.progress import checkpoint
+
+# A fan's matrix grows with the square of this, and cutting off ears with the cube.
+_MOST_CORNERS = 512
+
+
+def polygon_pieces(coordinates: np.ndarray, nodes: np.ndarray, faces: np.ndarray) -> Iterator[Piece]:
+    """Polygons that all have the same number of corners, from `coordinates` of shape (n, corners, 3)."""
+    count = nodes.shape[1]
+    if count == 3:
+        yield plain_piece(coordinates, nodes, faces)
+    elif count > _MOST_CORNERS:
+        yield _from_triangles(coordinates, nodes, faces, _corner_fan(len(nodes), count))
+    elif count > 3:
+        with np.errstate(all="ignore"):
+            flat = _flattened(coordinates)
+            following = np.roll(flat, -1, axis=1)
+            if count == 4:
+                simple = ~(_cross(flat - np.roll(flat, 1, axis=1), following - flat) < 0).any(axis=1)
+            else:
+                simple = ~(_cross(flat, following) < 0).any(axis=1)
+        if simple.any():
+            make = plain_piece if count == 4 else _centre_fan
+            yield make(coordinates[simple], nodes[simple], faces[simple])
+        if not simple.all():
+            yield _from_triangles(coordinates[~simple], nodes[~simple], faces[~simple], _ears(flat[~simple]))
+
+
+def _cross(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
+
+
+def _flattened(coordinates: np.ndarray) -> np.ndarray:
+    """Each polygon about its centre in the coordinate plane that suits it, running anticlockwise."""
+    centred = coordinates - coordinates.mean(axis=1, keepdims=True, dtype=float)
+    normals = np.cross(centred, np.roll(centred, -1, axis=1)).sum(axis=1)
+    axis = np.abs(normals).argmax(axis=1)
+    turn = np.where(normals[np.arange(len(axis)), axis, None] < 0, (2, 1), (1, 2))
+    return np.take_along_axis(centred, ((axis[:, None] + turn) % 3)[:, None], axis=2)
+
+
+def _centre_fan(coordinates: np.ndarray, nodes: np.ndarray, faces: np.ndarray) -> Piece:
+    weights, cells, marks = _fan_pattern(nodes.shape[1])
+    points = np.concatenate([coordinates, coordinates.mean(axis=1, keepdims=True)], axis=1)
+    return Piece(points, cells, marks, nodes, weights, faces)
+
+
+@cache
+def _fan_pattern(count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    rim = np.arange(count, dtype=np.int32)
+    cells = np.column_stack([rim, np.roll(rim, -1), np.full_like(rim, count)])
+    marks = pack_marks(np.array([(0, 0.5, 0.5)] * count + [(0.5, 0.5, 0.5)]))
+    return np.vstack([np.eye(count), np.full(count, 1 / count)]), cells, marks
+
+
+def _corner_fan(polygons: int, count: int) -> np.ndarray:
+    second = np.arange(1, count - 1)
+    return np.broadcast_to(np.column_stack([0 * second, second, second + 1]), (polygons, count - 2, 3))
+
+
+def _ears(flat: np.ndarray) -> np.ndarray:
+    """Triangles as corner numbers, (n, corners - 2, 3), by cutting one ear off every polygon at a time."""
+    rows = np.arange(len(flat))[:, None]
+    left = np.tile(np.arange(flat.shape[1]), (len(flat), 1))
+    triangles = []
+    while (count := left.shape[1]) > 3:
+        checkpoint()
+        tips = flat[rows, left]
+        before, after = np.roll(tips, 1, axis=1), np.roll(tips, -1, axis=1)
+        areas = _cross(tips - before, after - tips)
+        blocked = np.zeros(areas.shape, bool)
+        for step in range(2, count - 1):
+            other = np.roll(tips, -step, axis=1)
+            sides = ((before, tips), (tips, after), (after, before))
+            blocked |= np.all([_cross(end - start, other - start) >= 0 for start, end in sides], axis=0)
+        # A polygon that crosses itself may have no ear, and loses its first corner.
+        ear = np.where(blocked, 0, areas).argmax(axis=1)[:, None]
+        triangles.append(left[rows, (ear + np.array([-1, 0, 1])) % count])
+        left = left[np.arange(count) != ear].reshape(-1, count - 1)
+    return np.stack([*triangles, left], axis=1)
+
+
+def _from_triangles(
+    coordinates: np.ndarray, nodes: np.ndarray, faces: np.ndarray, triangles: np.ndarray
+) -> Piece:
+    polygon = np.repeat(np.arange(len(nodes)), triangles.shape[1])[:, None]
+    corners = triangles.reshape(-1, 3)
+    # A corner's coordinate is 0 along the side that faces it, so it is used only where that is on the rim.
+    on_rim = (np.roll(corners, -2, axis=1) - np.roll(corners, -1, axis=1)) % nodes.shape[1] == 1
+    marks = pack_marks(np.where(on_rim[:, None, :], np.eye(3) / 2, 0.5))
+    cells = np.array([[0, 1, 2]], np.int32)
+    return Piece(
+        coordinates[polygon, corners], cells, marks, nodes[polygon, corners], None, faces[polygon[:, 0]]
+    )

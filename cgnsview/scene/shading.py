@@ -1,0 +1,67 @@
+"""From numbers to places on a colour scale."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from cgnsview.scene.colouring import ColourScale
+
+
+def _on_scale(values: np.ndarray, log: bool) -> np.ndarray:
+    return np.isfinite(values) & (values > 0) if log else np.isfinite(values)
+
+
+def resolved(scale: ColourScale, arrays: Iterable[np.ndarray]) -> tuple[ColourScale, bool]:
+    """`scale` with limits that it can use, and whether any value lies off it, as NaN does."""
+    low, high, any_off = math.inf, -math.inf, False
+    for values in arrays:
+        usable = _on_scale(values, scale.log)
+        if not usable.all():
+            any_off, values = True, values[usable]
+        if values.size:
+            low, high = min(low, float(values.min())), max(high, float(values.max()))
+    if low > high:
+        low = high = 1.0
+    if scale.limits:
+        given = np.sort(np.array(scale.limits, float))
+        low, high = sorted(np.where(_on_scale(given, scale.log), given, (low, high)).tolist())
+    return replace(scale, limits=(low, high)), any_off
+
+
+def shades(values: np.ndarray, scale: ColourScale) -> np.ndarray:
+    """0 at the low limit of a resolved scale and 1 at the high one; NaN for a value that lies off it."""
+    assert scale.limits
+    with np.errstate(all="ignore"):
+        numbers = np.asarray(values, float)
+        numbers, (low, high) = (
+            (np.log(numbers), np.log(scale.limits)) if scale.log else (numbers, scale.limits)
+        )
+        if high > low:
+            places = (numbers / 2 - low / 2) / (high / 2 - low / 2)
+        else:
+            places = 0.5 + np.sign(numbers - low) / 2
+    # Room is left beyond the ends, so that a face which crosses a limit changes colour in the right place.
+    return np.where(np.isfinite(numbers), np.clip(places, -100, 100), np.nan).astype(np.float32)
+
+
+def ticks(scale: ColourScale) -> list[tuple[float, str]]:
+    """(place from 0 to 1, text) for a resolved scale: the two limits first, then round numbers between."""
+    assert scale.limits
+    low, high = scale.limits
+    if low == high:
+        return [(0.5, f"{low:.6g}")]
+    half_span = high / 2 - low / 2 or high - low
+    digits = min(17, 3 + max(0, math.ceil(math.log10(max(abs(low), abs(high)) / half_span))))
+    if scale.log and high > 10 * low:
+        between = 10.0 ** np.arange(math.ceil(math.log10(low)), math.log10(high))
+    else:
+        power = 10.0 ** math.floor(math.log10(half_span) - 0.3) or half_span
+        step = next(power * times for times in (1, 2, 5, 10) if power * times >= half_span / 3)
+        between = np.arange(math.ceil(low / step), high / step) * step
+    values = np.array([low, high, *between])
+    return [
+        (float(at), f"{value + 0:.{digits}g}")
+        for at, value in zip(shades(values, scale), values, strict=True)
+    ]

@@ -1,0 +1,136 @@
+"""Layers of batches and labels in a VTK render window, seen through a `Camera`."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from vtkmodules.vtkCommonMath import vtkMatrix4x4
+from vtkmodules.vtkRenderingCore import vtkActor, vtkLight, vtkRenderer, vtkRenderWindow, vtkTextActor
+
+from cgnsview.scene import palette
+from cgnsview.scene.actors import actors_of, restyle
+from cgnsview.scene.batches import Batch
+from cgnsview.scene.camera import Camera
+from cgnsview.scene.colouring import ColourScale
+from cgnsview.scene.layers import MESH, SELECTION, Layer, LegendEntry
+from cgnsview.scene.texts import text_actor
+
+_FADE = 0.7
+_SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software")
+_FEW_CELLS = 60_000
+# (where it shines from, in view coordinates; its strength)
+_LIGHTS = (((-0.35, 0.6, 1.0), 1.0), ((0.9, -0.2, 0.6), 0.3))
+
+
+@dataclass(frozen=True)
+class _Shown:
+    layer: Layer
+    actors: list[tuple[Batch, int, vtkActor]]
+    texts: list[vtkTextActor]
+
+
+class Stage:
+    """VTK's own camera never moves. Each actor's matrix takes it to view coordinates instead, worked out in
+    double precision, so a mesh that is tiny or far from the origin is drawn like any other.
+    """
+
+    def __init__(self, window: vtkRenderWindow) -> None:
+        self.window = window
+        self.camera = Camera()
+        self.theme = palette.LIGHT
+        self.edges = False
+        self._software: bool | None = None
+        self._shown: dict[str, _Shown] = {}
+        self._renderers = [_renderer(0), _renderer(1)]
+        window.SetNumberOfLayers(2)
+        for renderer in self._renderers:
+            window.AddRenderer(renderer)
+
+    def layer(self, key: str) -> Layer:
+        return self._shown[key].layer if key in self._shown else Layer()
+
+    def layers(self) -> dict[str, Layer]:
+        return {key: shown.layer for key, shown in self._shown.items()}
+
+    def legend(self) -> list[LegendEntry]:
+        """The selection's where it has one, and otherwise the mesh's."""
+        return list(self.layer(SELECTION).legend or self.layer(MESH).legend)
+
+    def colour_bars(self) -> list[tuple[ColourScale, bool]]:
+        return [bar for shown in self._shown.values() for bar in shown.layer.colour_bars]
+
+    def show(self, key: str, layer: Layer | None) -> None:
+        """Put `layer` in the place of the one that has this key."""
+        old = self._shown.pop(key, None)
+        if old and layer and old.layer.batches is layer.batches and old.layer.labels is layer.labels:
+            self._shown[key] = replace(old, layer=layer)
+            return
+        if old:
+            for _, level, actor in old.actors:
+                self._renderers[level].RemoveViewProp(actor)
+            for text in old.texts:
+                self._renderers[1].RemoveViewProp(text)
+        if layer is None:
+            return
+        shown = self._shown[key] = _Shown(layer, [], [text_actor(label.text) for label in layer.labels])
+        for batch in layer.batches:
+            for level, actors in enumerate(actors_of(batch)):
+                for actor in actors:
+                    actor.SetUserMatrix(vtkMatrix4x4())
+                    self._renderers[level].AddViewProp(actor)
+                    shown.actors.append((batch, level, actor))
+        for text in shown.texts:
+            self._renderers[1].AddViewProp(text)
+
+    def prepare(self, ratio: float = 1.0) -> None:
+        """Bring VTK up to date before a frame. `ratio` is device pixels to a logical one."""
+        self._renderers[0].SetBackground(palette.fractions(self.theme.background))
+        self._smooth_if_cheap()
+        depth = 1.0
+        for key, shown in self._shown.items():
+            fade = _FADE if key == MESH and self._fading() else 0.0
+            for batch, _, actor in shown.actors:
+                actor.GetUserMatrix().DeepCopy(self.camera.matrix(batch.origin, batch.size).ravel())
+                look = replace(batch.look, edges=batch.look.edges and self.edges)
+                restyle(actor, look, ratio, fade, self.theme.faded)
+                depth = max(depth, np.abs(self.camera.to_view(batch.corners())[:, 2]).max())
+            self._place_texts(shown, ratio)
+        for renderer in self._renderers:
+            renderer.GetActiveCamera().SetClippingRange(1 - 1.1 * depth, 1 + 1.1 * depth)
+
+    def _fading(self) -> bool:
+        # Faded colours could not be read off a colour bar.
+        return bool(self.layer(SELECTION).batches) and not self.layer(MESH).colour_bars
+
+    def _smooth_if_cheap(self) -> None:
+        """Multisample, unless the processor does the drawing and has much to draw."""
+        if self._software is None:
+            report = self.window.ReportCapabilities().lower()
+            self._software = any(name in report for name in _SOFTWARE)
+        cells = sum(len(batch.cells) for batch in self.layer(MESH).batches)
+        self.window.SetMultiSamples(0 if self._software and cells > _FEW_CELLS else 4)
+
+    def _place_texts(self, shown: _Shown, ratio: float) -> None:
+        width, height = self.window.GetSize()
+        for label, text in zip(shown.layer.labels, shown.texts, strict=True):
+            x, y, _ = self.camera.to_view(label.position) * height / 2
+            text.SetVisibility(bool(abs(x) < width and abs(y) < height))
+            text.SetPosition(round(x + width / 2 + 4 * ratio), round(y + height / 2 + 3 * ratio))
+            text.GetTextProperty().SetColor(palette.fractions(label.colour or self.theme.ink))
+            text.GetTextProperty().SetBackgroundColor(palette.fractions(self.theme.background))
+
+
+def _renderer(level: int) -> vtkRenderer:
+    renderer = vtkRenderer()
+    renderer.SetLayer(level)
+    renderer.GetCullers().RemoveAllItems()
+    # Plain blending: VTK's order-independent pass costs two more buffers and does not mix with multisampling.
+    renderer.UseOITOff()
+    camera = renderer.GetActiveCamera()
+    camera.ParallelProjectionOn()
+    camera.SetParallelScale(1.0)
+    for position, strength in _LIGHTS:
+        light = vtkLight()
+        light.SetPosition(position)
+        light.SetIntensity(strength)
+        renderer.AddLight(light)
+    return renderer
