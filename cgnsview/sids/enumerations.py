@@ -1,5 +1,7 @@
 """The standard's enumerations. Each begins with Null and UserDefined, as files store them."""
 
+import re
+
 
 def _values(names: str) -> tuple[str, ...]:
     return ("Null", "UserDefined", *names.split())
@@ -100,3 +102,20 @@ PARTICLE_MODELS = {
 
 # What the standard's text or an older library spells differently, and how today's library stores it.
 OTHER_SPELLINGS = {"auCurrent": "a.u.", "Celcius": "Celsius", "Kuhnke": "Kunkhe"}
+
+
+def canonical(value: str, choices: tuple[str, ...]) -> str | None:
+    """The choice that `value` certainly means, whatever its letter case, blanks and underscores."""
+    if value in choices:
+        return value
+    plain = _plain(OTHER_SPELLINGS.get(value, value))
+    for choice in choices:
+        if _plain(choice) == plain:
+            return choice
+    # The standard's text writes BCTypeNull and DataClassUserDefined where files hold Null and UserDefined.
+    prefixed = re.fullmatch(r"\w*(?:type|units|class|location)(null|userdefined)", plain)
+    return canonical(prefixed[1], choices) if prefixed else None
+
+
+def _plain(name: str) -> str:
+    return name.lower().replace(" ", "").replace("_", "")

@@ -174,7 +174,14 @@ def families_of(place: Place) -> list[str]:
 
 def find_family(place: Place, name: str) -> Place | None:
     """The Family_t that `name` means at `place`: one in its base, or `/Base/Family/Nested`."""
-    return _find(place, name, "Family_t")
+    found = _find(place, name, "Family_t")
+    if found is None and "/" not in name:
+        # Within a tree of families, a bare name may also mean an ancestor or a child of one.
+        nearby = (
+            above.child(name, "Family_t") for above in place.lineage() if above.node.label == "Family_t"
+        )
+        return next(filter(None, nearby), None)
+    return found
 
 
 def find_zone(place: Place, name: str) -> Place | None:
@@ -202,12 +209,12 @@ def _family_bc_type(family: Place) -> str:
 
 
 def _find(place: Place, name: str, label: str) -> Place | None:
-    parts = [part.strip() for part in split(name)]
     base = place.enclosing("CGNSBase_t")
+    if "/" not in name:
+        return base.child(name, label) if base else None
     # Writers leave out the leading slash of a path, and now and then the base.
-    starts = (base,) if "/" not in name else (place.root, base)
-    for start in starts if parts else ():
-        found = start.find("/".join(parts)) if start else None
+    for start in (place.root, base):
+        found = start.find("/".join(part.strip() for part in split(name))) if start else None
         if found and found.node.label == label:
             return found
     return None

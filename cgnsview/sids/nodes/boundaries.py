@@ -105,7 +105,7 @@ SPECS = (
     container(
         "ZoneGridConnectivity_t",
         "The zone's interfaces and overset holes.",
-        many("GridConnectivity1to1_t"),
+        Child("GridConnectivity1to1_t", many=True, zone_type="Structured"),
         many("GridConnectivity_t"),
         many("OversetHoles_t"),
     ),

@@ -1,0 +1,231 @@
+"""Nodes that name other nodes: what they mean, what refers to a node, and renaming along with it all."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from cgnsview.sids import views
+from cgnsview.sids.spec import Kind
+from cgnsview.sids.table import spec_of
+from cgnsview.tree import edits
+from cgnsview.tree.node import Link, Node
+from cgnsview.tree.place import Place, is_within, join, parent_of, split
+from cgnsview.tree.progress import checkpoint
+from cgnsview.tree.text import encode
+from cgnsview.tree.values import to_array
+
+_JOINS = ("GridConnectivity1to1_t", "GridConnectivity_t")
+_FAMILY_NAMES = ("FamilyName_t", "AdditionalFamilyName_t")
+_ITERATIVE = ("BaseIterativeData_t", "ZoneIterativeData_t", "ParticleIterativeData_t")
+_ZONES = ("Zone_t", "ParticleZone_t")
+# Nodes that are named from anywhere in the file. All others are named only within their zone.
+_GLOBAL = ("CGNSBase_t", "Zone_t", "Family_t")
+_OFTEN_LINKED = ("GridCoordinates_t", "Elements_t")
+# In a file of more zones, links to a lesser node are sought only in its zone and in what has been read.
+_MOST_ZONES_SEARCHED = 64
+
+
+def names_in(place: Place) -> list[str]:
+    """The names of other nodes that this one holds, in stored order. Null entries become empty strings."""
+    spec = spec_of(place)
+    if spec is None or not spec.refers_to:
+        return []
+    if spec.kind is Kind.NAMES:
+        return ["" if name == "Null" else name for name in views.names(place.node)]
+    name = views.named_family(place.node) if place.node.label in _FAMILY_NAMES else views.text(place.node)
+    return [name] if name else []
+
+
+def resolve(place: Place, name: str) -> Place | None:
+    """The node that `name` would mean as the value, or as an entry, of the node at `place`."""
+    spec = spec_of(place)
+    labels = spec.refers_to if spec and name else ()
+    if labels == ("Zone_t",):
+        return views.find_zone(place, name)
+    if labels == ("Family_t",):
+        return views.find_family(place, name)
+    found = (holder.find(name) for holder in _holders(place, labels))
+    return next((target for target in found if target and target.node.label in labels), None)
+
+
+def target_of(place: Place) -> Place | None:
+    """The node that this one names (for a table, the first), or else the target of a link in the file."""
+    for name in dict.fromkeys(names_in(place)):
+        if target := resolve(place, name):
+            return target
+    path = _internal_target(place.node)
+    return place.find(path) if path else None
+
+
+def candidates(place: Place) -> list[str]:
+    """Every name that the node could hold and that would resolve, those of its own base first."""
+    spec = spec_of(place)
+    labels = spec.refers_to if spec else ()
+    if labels not in (("Zone_t",), ("Family_t",)):
+        nodes = (node for holder in _holders(place, labels) for node in holder.node.labelled(*labels))
+        return list(dict.fromkeys(node.name for node in nodes))
+    own = place.enclosing("CGNSBase_t")
+    near: list[str] = []
+    far: list[str] = []
+    for base in place.root.children("CGNSBase_t"):
+        at_home = own is not None and base.path == own.path
+        for target in _nested(base, labels[0]):
+            path = target.path if labels == ("Family_t",) else target.path[1:]
+            (near if at_home else far).append(target.node.name if at_home and target.parent is base else path)
+    return near + far
+
+
+def referrers(root: Node, path: str) -> list[Place]:
+    """The nodes outside `path` that name it or something below it, or that link there."""
+    place = Place(root).at(path)
+    found = {link.path: link for link in _links(place) if is_within(_internal_target(link.node), place.path)}
+    for referrer in _possible_referrers(place, behind_links=True):
+        if _targets_within(referrer, place.path):
+            found[referrer.path] = referrer
+    return [referrer for referrer in found.values() if not is_within(referrer.path, place.path)]
+
+
+def rename(root: Node, path: str, name: str) -> Node:
+    """Rename a node and update all that refers to it, but for referrers that live in another file."""
+    renamed = edits.rename(root, path, name)
+    if renamed is root:
+        return root
+    place = Place(root).at(path)
+    changes: dict[str, dict[str, Any]] = {}
+    for referrer in _possible_referrers(place, behind_links=False):
+        targets = _targets_within(referrer, place.path)
+        spelt = {old: _respelt(old, target, place.path, name) for old, target in targets.items()}
+        if spelt := {old: new for old, new in spelt.items() if new != old}:
+            changes[referrer.path] = _with_names(referrer, spelt)
+    changes.setdefault(place.path, {})["name"] = name
+    return _relinked(place, _changed(root, changes), join(parent_of(place.path), name))
+
+
+def _holders(place: Place, labels: tuple[str, ...]) -> list[Place]:
+    """The nodes among whose children a name within the zone is looked up."""
+    zone = place.enclosing(*_ZONES)
+    if zone is None or not labels:
+        return []
+    if labels == ("BC_t",):
+        return zone.children("ZoneBC_t")
+    return zone.children("ZoneGridConnectivity_t") if labels == _JOINS else [zone]
+
+
+def _nested(parent: Place, label: str) -> Iterator[Place]:
+    stack = parent.children(label)[::-1]
+    while stack:
+        place = stack.pop()
+        yield place
+        if label == "Family_t":
+            stack.extend(place.children(label)[::-1])
+
+
+def _internal_target(node: Node) -> str:
+    return "/" + "/".join(split(node.link.path)) if node.link and not node.link.file else ""
+
+
+def _possible_referrers(place: Place, behind_links: bool) -> Iterator[Place]:
+    if place.node.label in _GLOBAL:
+        stack = [place.root]
+    elif zone := place.enclosing(*_ZONES):
+        stack = zone.children("ZoneSubRegion_t", *_ITERATIVE)[::-1]
+    else:
+        return
+    while stack:
+        checkpoint()
+        current = stack.pop()
+        node = current.node
+        # What an internal link shows is found at its target.
+        if node.link and not (behind_links and node.link.file):
+            continue
+        spec = spec_of(current) if node.data_type == "C1" or node.label == "FamilyName_t" else None
+        if spec and spec.refers_to:
+            yield current
+        if node.label != "DataArray_t":
+            stack.extend(Place(child, current) for child in reversed(node.children))
+
+
+def _targets_within(referrer: Place, path: str) -> dict[str, str]:
+    """The names in `referrer` that mean the node at `path` or one below it, with the paths they mean."""
+    targets = ((name, resolve(referrer, name)) for name in set(names_in(referrer)))
+    return {name: target.path for name, target in targets if target and is_within(target.path, path)}
+
+
+def _respelt(reference: str, target: str, renamed: str, name: str) -> str:
+    """A reference spells the end of its target's path, which may or may not include the renamed node."""
+    parts = split(reference)
+    position = len(split(renamed)) - 1 - (len(split(target)) - len(parts))
+    if position < 0:
+        return reference
+    parts[position] = name
+    return ("/" if reference.startswith("/") else "") + "/".join(parts)
+
+
+def _with_names(referrer: Place, spelt: dict[str, str]) -> dict[str, Any]:
+    node = referrer.node
+    names = [spelt.get(name, name) for name in views.names(node) or names_in(referrer)]
+    if len(node.shape) > 1:
+        width = max(node.shape[0], *(len(encode(name)) for name in names))
+        return {"value": to_array(np.array(names).reshape(node.shape[1:], order="F"), width=width)}
+    # CGNS 1.x readers take the family from the node's name.
+    in_name = node.data is None and referrer.parent and referrer.parent.child(names[0]) is None
+    return {"name" if in_name else "value": names[0]}
+
+
+def _changed(root: Node, changes: dict[str, dict[str, Any]]) -> Node:
+    """The tree with the fields of many nodes changed, each ancestor being rebuilt only once."""
+    touched: dict[str, set[str]] = {}
+    for path in changes:
+        names = split(path)
+        for depth, name in enumerate(names):
+            touched.setdefault("/" + "/".join(names[:depth]), set()).add(name)
+
+    def rebuilt(node: Node, path: str) -> Node:
+        fields = dict(changes.get(path, {}))
+        if below := touched.get(path):
+            fields["children"] = [
+                rebuilt(child, join(path, child.name)) if child.name in below else child
+                for child in node.children
+            ]
+        return node.replace(**fields)
+
+    return rebuilt(root, "/") if changes else root
+
+
+def _links(place: Place) -> list[Place]:
+    """The internal links that could lead to `place`."""
+    root, zone = place.root, place.enclosing(*_ZONES)
+    zone_count = sum(len(base.labelled(*_ZONES)) for base in root.node.labelled("CGNSBase_t"))
+    everywhere = place.node.label in _GLOBAL + _OFTEN_LINKED or zone_count <= _MOST_ZONES_SEARCHED
+    links = []
+    stack = [(root, everywhere)]
+    while stack:
+        checkpoint()
+        current, may_read = stack.pop()
+        for child in current.node.children:
+            read = may_read or child.label == "CGNSBase_t" or (zone is not None and child is zone.node)
+            if child.link:
+                if not child.link.file:
+                    links.append(Place(child, current))
+            elif (read or child.children_loaded) and child.children:
+                stack.append((Place(child, current), may_read if child.label == "CGNSBase_t" else read))
+    return links
+
+
+def _relinked(old: Place, root: Node, new_path: str) -> Node:
+    """Point internal links at the renamed node, and have each show its target as it now is."""
+
+    def moved(path: str) -> str:
+        return new_path + path[len(old.path) :] if is_within(path, old.path) else path
+
+    changes: dict[str, dict[str, Any]] = {}
+    for link in _links(old):
+        path = _internal_target(link.node)
+        fields: dict[str, Any] = {"link": Link("", moved(path))} if moved(path) != path else {}
+        before, after = old.find(path), Place(root).find(moved(path))
+        if before and after and after.node is not before.node and not link.node.error:
+            fields |= {"value": after.node.data, "children": after.node.children}
+        if fields:
+            changes[moved(link.path)] = fields
+    return _changed(root, changes)

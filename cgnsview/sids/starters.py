@@ -1,0 +1,254 @@
+"""Sound first contents for each kind of new node, sized to the place where it goes."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cgnsview.sids import build, extents, references, views
+from cgnsview.sids.data_names import standard_exponents
+from cgnsview.sids.enumerations import ADDITIONAL_UNITS, BASE_UNITS
+from cgnsview.sids.spec import Child, Kind, NodeSpec
+from cgnsview.sids.table import SPECS, expected_shape
+from cgnsview.sids.units import units_of
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+Starter = Callable[[Place], Node]
+
+_CHOICES = {
+    "BC_t": "BCWall",
+    "FamilyBC_t": "BCWall",
+    "BCDataSet_t": "BCWall",
+    "FamilyBCDataSet_t": "BCWall",
+    "GridConnectivityType_t": "Overset",
+    "GoverningEquations_t": "NSTurbulent",
+}
+_TEXTS = {"GeometryFormat": "STEP-AP203", "GeometryFile": "geometry.stp", "RegionName": "Region".ljust(32)}
+_VALUES: dict[str, object] = {
+    "CGNSLibraryVersion": np.array([4.2], "f4"),
+    "CGNSBase": [3, 3],
+    "Ordinal": [1],
+    "ConvergenceHistory": [1],
+    "DataConversion": np.array([1, 0], "f4"),
+    "SurfaceArea": np.array([1], "f4"),
+    "AxisymmetryAxisVector": np.array([1, 0], "f4"),
+    "CoordinateNames": ["CoordinateX", "CoordinateY"],
+}
+_FIELD_HOLDERS = (
+    "FlowSolution_t",
+    "DiscreteData_t",
+    "ZoneSubRegion_t",
+    "ArbitraryGridMotion_t",
+    "ParticleSolution_t",
+)
+
+
+def start(parent: Place, entry: Child) -> Node:
+    """A node for `entry`, with the children that it needs. The caller makes its name unique."""
+    spec = entry.spec or SPECS[entry.label]
+    starter = _STARTERS.get(entry.name or "") or (None if entry.spec else _STARTERS.get(entry.label))
+    if starter:
+        node = starter(parent)
+        return node.replace(name=node.name or entry.title)
+    place = Place(Node(entry.title, entry.label), parent)
+    children = [start(place, child) for child in spec.required]
+    return Node(entry.title, entry.label, _value(place, spec), children)
+
+
+def _value(place: Place, spec: NodeSpec) -> object:
+    if spec.kind is Kind.ENUMERATION:
+        return _CHOICES.get(spec.label, spec.enumeration[2])
+    if spec.kind is Kind.REFERENCE:
+        return next(iter(references.candidates(place)), "Family")
+    if spec.kind is Kind.TEXT:
+        return _TEXTS.get(place.node.name, "Description")
+    known = _VALUES.get(place.node.name if spec.label == "DataArray_t" else spec.label.removesuffix("_t"))
+    if known is not None or spec.kind is Kind.NONE or spec.value_optional:
+        return known
+    shape = tuple(size or 1 for size in expected_shape(place, spec) or (1,))
+    if spec.kind is Kind.NAMES:
+        return _pointers(place, shape)
+    # The official library reads the small real arrays only as R4.
+    dtype = "i4" if spec.kind is Kind.INTEGERS else "f8" if place.node.name == "TimeValues" else "f4"
+    return extents.zeros(place, shape, dtype)
+
+
+def _pointers(place: Place, shape: tuple[int, ...]) -> np.ndarray:
+    table = extents.zeros(place, shape, "S1").read().copy(order="F")
+    table[:] = b" "
+    table[:4].T[:] = np.frombuffer(b"Null", "S1")
+    return table
+
+
+def _dimensions(place: Place) -> tuple[int, int]:
+    return views.base_dimensions(place) or (3, 3)
+
+
+def _lattice(place: Place, counts: list[int]) -> np.ndarray:
+    """Points a unit apart. A single row of them runs along the diagonal, so that no coordinate is flat."""
+    physical = _dimensions(place)[1]
+    points = extents.zeros(place, (*counts, physical)).read().copy()
+    for axis, steps in enumerate(np.indices(counts, sparse=True)):
+        points[..., axis:] += steps[..., None] * (
+            np.arange(physical)[axis:] == axis if axis + 1 < len(counts) else 1
+        )
+    return points
+
+
+def structured_zone(base: Place) -> Node:
+    return build.structured_zone("Zone", _lattice(base, [2] * _dimensions(base)[0]))
+
+
+def unstructured_zone(base: Place) -> Node:
+    dimension = _dimensions(base)[0]
+    points = _lattice(base, [2] * dimension).reshape((2**dimension, -1), order="F")
+    type_name = ("BAR_2", "QUAD_4", "HEXA_8")[dimension - 1]
+    cell = build.section("Cells", type_name, [1, 2, 4, 3, 5, 6, 8, 7][: 2**dimension])
+    return build.unstructured_zone("Zone", points, 1, cell)
+
+
+def _grid(zone: Place) -> Node:
+    """A further grid starts as a copy of the first, which is how a moving grid begins."""
+    label = "GridCoordinates_t" if zone.node.label == "Zone_t" else "ParticleCoordinates_t"
+    existing = views.first(zone.node, label)
+    if existing is None:
+        existing = build.grid(_lattice(zone, extents.vertex_counts(zone)))
+    return Node("", label, None, existing.labelled("DataArray_t", "Rind_t"))
+
+
+def _particle_zone(base: Place) -> Node:
+    coordinates = build.grid(_lattice(base, [1]), name="ParticleCoordinates").replace(
+        label="ParticleCoordinates_t"
+    )
+    return Node("", "ParticleZone_t", [1], [coordinates])
+
+
+def _section(zone: Place) -> Node:
+    """One NODE element, since any other would change the zone's cell count or its boundary."""
+    last = max((last for _, _, last in extents.section_ranges(zone)), default=0)
+    return build.section("", "NODE", [1], last + 1)
+
+
+def _array(parent: Place) -> Node:
+    label = parent.node.label
+    if label in ("GridCoordinates_t", "ParticleCoordinates_t"):
+        missing = [f"Coordinate{axis}" for axis in "XYZ" if parent.child(f"Coordinate{axis}") is None]
+        return build.array(next(iter(missing), ""), extents.zeros(parent, extents.field_shape(parent)))
+    if label in _FIELD_HOLDERS:
+        return build.array("Field", extents.zeros(parent, extents.field_shape(parent)))
+    if label.endswith("IterativeData_t"):
+        count = views.step_count(parent) or 1
+    else:
+        count = next(iter(views.integers(parent.node)), 1) if label == "ConvergenceHistory_t" else 1
+    return build.array("", extents.zeros(parent, (count,)))
+
+
+def _point_range(parent: Place, name: str = "") -> Node:
+    if parent.node.label in ("BC_t", "GridConnectivity1to1_t", "GridConnectivity_t"):
+        return build.point_range(*extents.free_face(parent), name)
+    first = [1] * len(extents.vertex_counts(parent))
+    return build.point_range(first, first, name)
+
+
+def _point_list(parent: Place, name: str = "") -> Node:
+    return build.point_list(np.ones((len(extents.vertex_counts(parent)), 1), int), name)
+
+
+def _donor_list(join: Place) -> Node:
+    donor = references.target_of(join) or join
+    shape = (views.index_dimension(donor) or 1, extents.list_length(join) or 1)
+    return build.point_list(extents.zeros(join, shape, "i4").read() + 1, "")
+
+
+def _per_point(label: str, rows: int) -> Starter:
+    """Zeros for each point of a patch, with `rows` 0 for the cell dimension or 1 for the physical."""
+
+    def starter(patch: Place) -> Node:
+        return Node(
+            "", label, extents.zeros(patch, (_dimensions(patch)[rows], extents.list_length(patch) or 1))
+        )
+
+    return starter
+
+
+def _own_zone(place: Place) -> str:
+    return (place.enclosing("Zone_t") or place).node.name
+
+
+def _one_to_one(holder: Place) -> Node:
+    """It joins a face to itself: the only donor that is certain to fit until the user chooses one."""
+    face = extents.free_face(holder)
+    return build.one_to_one("Interface", _own_zone(holder), face, face, _identity(holder))
+
+
+def _identity(place: Place) -> list[int]:
+    return list(range(1, len(extents.vertex_counts(place)) + 1))
+
+
+def _general(holder: Place) -> Node:
+    return build.general_connectivity(
+        "Interface", _own_zone(holder), "Abutting", *extents.boundary_patch(holder)
+    )
+
+
+def _inward_normal(bc: Place) -> Node:
+    count = len(extents.vertex_counts(bc))
+    ends = views.integers(bc.node.child("PointRange"))
+    normal = [0] * count
+    flat = [axis for axis in range(count) if len(ends) == 2 * count and ends[axis] == ends[axis + count]]
+    axis = flat[0] if flat else 0
+    normal[axis] = -1 if flat and ends[axis] > 1 else 1
+    return Node("", build.TRANSFORM_LABEL, normal)
+
+
+def _units(parent: Place) -> Node:
+    """The units already in force, so that adding the node changes no meaning."""
+    inherited = units_of(parent)
+    return build.units(*(inherited.value[kind] for kind in BASE_UNITS)) if inherited else build.units()
+
+
+def _exponents(array: Place) -> Node:
+    powers = standard_exponents(array.node.name) or (0,) * 8
+    extra = [build.named("AdditionalExponents_t", np.array(powers[5:], "f4"))] if any(powers[5:]) else []
+    return build.named("DimensionalExponents_t", np.array(powers[:5], "f4"), *extra)
+
+
+def solution(location: str) -> Starter:
+    return lambda _: build.solution("FlowSolution", location)
+
+
+def _subregion(zone: Place) -> Node:
+    counts = extents.vertex_counts(zone)
+    return Node("", "ZoneSubRegion_t", [_dimensions(zone)[0]], [build.point_range([1] * len(counts), counts)])
+
+
+# By a child's fixed name, or else by its label. An empty name gives way to the entry's default.
+_STARTERS: dict[str, Starter] = {
+    "GridCoordinates_t": _grid,
+    "ParticleCoordinates_t": _grid,
+    "ParticleZone_t": _particle_zone,
+    "Elements_t": _section,
+    "DataArray_t": _array,
+    "ZoneSubRegion_t": _subregion,
+    "IndexRange_t": _point_range,
+    "IndexArray_t": _point_list,
+    "PointListDonor": _donor_list,
+    "CellListDonor": _donor_list,
+    "InterpolantsDonor": _per_point("DataArray_t", 0),
+    "InwardNormalList": _per_point("IndexArray_t", 1),
+    "InwardNormalIndex": _inward_normal,
+    "GridConnectivity1to1_t": _one_to_one,
+    "GridConnectivity_t": _general,
+    "DimensionalUnits_t": _units,
+    "DimensionalExponents_t": _exponents,
+    "AdditionalUnits_t": lambda _: build.named(
+        "AdditionalUnits_t", [each[2] for each in ADDITIONAL_UNITS.values()]
+    ),
+    "ZoneType_t": lambda zone: build.named("ZoneType_t", views.zone_type(zone)),
+    "GridLocation_t": lambda parent: build.location(views.grid_location(parent)),
+    "Transform": lambda join: Node("", build.TRANSFORM_LABEL, _identity(join)),
+    "EquationDimension": lambda parent: Node("", '"int"', [_dimensions(parent)[0]]),
+    "BC_t": lambda holder: build.bc("", "BCWall", *extents.boundary_patch(holder)),
+    "OversetHoles_t": lambda holder: build.holes("", _point_list(holder, "PointList")),
+    "BaseIterativeData_t": lambda _: Node("", "BaseIterativeData_t", [1], [build.array("TimeValues", [0.0])]),
+}

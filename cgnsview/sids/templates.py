@@ -1,0 +1,88 @@
+"""What can be added under a node."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from cgnsview.sids import references, starters, views
+from cgnsview.sids.spec import Child, Kind, NodeSpec
+from cgnsview.sids.table import SPECS, spec_of
+from cgnsview.tree.edits import unique_name
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+_VARIANTS: dict[str, dict[str, starters.Starter]] = {
+    "Zone_t": {
+        "Zone (structured)": starters.structured_zone,
+        "Zone (unstructured)": starters.unstructured_zone,
+    },
+    "FlowSolution_t": {
+        "FlowSolution (vertices)": starters.solution("Vertex"),
+        "FlowSolution (cells)": starters.solution("CellCenter"),
+    },
+}
+# These follow from the connectivity, so no blank one could be sound.
+_DERIVED = ("ElementStartOffset", "ParentElements", "ParentElementsPosition")
+# A child that the official library refuses without this sibling.
+_NEEDS = {
+    "ZonePointers": "NumberOfZones",
+    "FamilyPointers": "NumberOfFamilies",
+    "InterpolantsDonor": "CellListDonor",
+}
+
+
+@dataclass(frozen=True)
+class Addition:
+    """An entry of the Add menu. `make` gives a node with a free name, and may raise `EditError`."""
+
+    title: str
+    label: str
+    make: Callable[[], Node]
+    explanation: str
+
+
+def additions(place: Place) -> list[Addition]:
+    """The children that the standard allows here and that are not yet present. This may read the file."""
+    spec = spec_of(place)
+    found = []
+    for entry in spec.children if spec else ():
+        if spec and _has_room(place, spec, entry) and _makes_sense(place, entry):
+            explanation = (entry.spec or SPECS[entry.label]).explanation
+            variants = _VARIANTS.get(entry.label) or {entry.title: partial(starters.start, entry=entry)}
+            for title, starter in variants.items():
+                found.append(Addition(title, entry.label, partial(_make, place, starter), explanation))
+    return found
+
+
+def _make(place: Place, starter: starters.Starter) -> Node:
+    node = starter(place)
+    return node.replace(name=unique_name(node.name, (child.name for child in place.node.children)))
+
+
+def _has_room(place: Place, spec: NodeSpec, entry: Child) -> bool:
+    node = place.node
+    if node.label == "OversetHoles_t" and entry.label in ("IndexRange_t", "IndexArray_t"):
+        return not node.labelled("IndexArray_t") and (entry.many or not node.labelled("IndexRange_t"))
+    if entry.many:
+        return True
+    rivals = next((group for group in spec.exclusions if entry.name in group), (entry.title,))
+    if any(node.child(name) is not None for name in rivals):
+        return False
+    only_one = sum(other.label == entry.label for other in spec.children) == 1
+    return not (only_one and node.labelled(entry.label))
+
+
+def _makes_sense(place: Place, entry: Child) -> bool:
+    if entry.obsolete or entry.name in _DERIVED:
+        return False
+    if entry.zone_type:
+        return entry.zone_type == views.zone_type(place)
+    if entry.name in _NEEDS:
+        return place.child(_NEEDS[entry.name]) is not None
+    if entry.label == "Axisymmetry_t":
+        return (views.base_dimensions(place) or (3, 3))[1] == 2
+    if entry.label in ("ZoneIterativeData_t", "ParticleIterativeData_t"):
+        return views.step_count(place) is not None
+    if entry.spec and entry.spec.kind is Kind.REFERENCE:
+        return bool(references.candidates(Place(Node(entry.title, entry.label), place)))
+    return True
