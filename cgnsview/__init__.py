@@ -14,9 +14,11 @@ from typing import TYPE_CHECKING, Any
 from cgnsview.tree.errors import CgnsError
 
 if TYPE_CHECKING:
+    from cgnsview.checks.report import Finding
     from cgnsview.document import Document
     from cgnsview.tree.node import Node
 
+__version__ = "0.1.0"
 __all__ = ["CgnsError", "Document", "check", "from_lists", "open", "show", "to_lists"]
 
 
@@ -27,7 +29,7 @@ def open(path: str | os.PathLike[str]) -> Document:
     return Document._from_file(path)
 
 
-def check(tree: Document | Node | list) -> list[Any]:
+def check(tree: Document | Node | list) -> list[Finding]:
     """What is wrong with a document or a pyCGNS tree, as a list of findings."""
     return list(importlib.import_module("cgnsview.checks.run").check_document(_document(tree)))
 

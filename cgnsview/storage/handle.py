@@ -123,9 +123,9 @@ class Handle:
         if not self._file:
             self._open()
 
-    def moved_to(self, path: Path) -> None:
-        self.path, self._replaced = path, False
-        self.stamp = self.stamp._replace(modified=Stamp.of(path).modified)
+    def moved_to(self, path: Path, keeper: object = None) -> None:
+        """The same bytes are at `path` for as long as `keeper` lives."""
+        self.path, self._keeper, self._replaced = path, keeper, False
 
     def _bytes(self, offset: int, size: int) -> bytes:
         buffer = bytearray(size)
@@ -149,6 +149,10 @@ class Handle:
         return self._file
 
 
+def _alike(first: Path, second: Path) -> bool:
+    return str(first).casefold() == str(second).casefold()
+
+
 def _close_oldest() -> None:
     references = _opened.valuerefs()
     for reference in references[: max(0, len(references) - _MAX_OPEN)]:
@@ -164,7 +168,7 @@ def paused_readers(path: Path) -> Iterator[list[Handle]]:
     with _registry:
         handles = [handle for reference in _handles.valuerefs() if (handle := reference())]
     inode = Stamp.of(path).inode if path.exists() else None
-    handles = [handle for handle in handles if handle.path == path and handle.stamp.inode == inode]
+    handles = [handle for handle in handles if handle.stamp.inode == inode and _alike(handle.path, path)]
     with contextlib.ExitStack() as locks:
         for handle in handles:
             locks.enter_context(handle.lock)

@@ -98,7 +98,7 @@ def as_saved(node: Node, file: Path | None) -> Link:
 
 def follow_edit(old: Node, new: Node, file: Path | None, files: Files) -> Node:
     """`new` with its internal links showing what the edit from `old` did to their targets."""
-    pending = {path: Place(new).at(path).node for path in _internal_links(new, 0)}
+    pending = {path: Place(new).at(path).node for path in internal_links(new)}
     if not pending:
         return new
     before, added = Place(old), list(additions(old, new))
@@ -125,7 +125,7 @@ def additions(old: Node | None, new: Node, path: str = "") -> Iterator[tuple[str
                 yield from additions(old.child(child.name), child, f"{path}/{child.name}")
 
 
-def _internal_links(node: Node, depth: int) -> list[str]:
+def internal_links(node: Node, depth: int = 0) -> list[str]:
     """Their paths from `node`. Remembered down to the zones, so an edit searches only what it changed."""
 
     def search() -> list[str]:
@@ -134,7 +134,7 @@ def _internal_links(node: Node, depth: int) -> list[str]:
             if child.link:
                 paths += [] if child.link.file else [f"/{child.name}"]
             elif child.children:
-                paths += [f"/{child.name}{path}" for path in _internal_links(child, depth + 1)]
+                paths += [f"/{child.name}{path}" for path in internal_links(child, depth + 1)]
         return paths
 
     if depth > 2:

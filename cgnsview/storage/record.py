@@ -41,6 +41,8 @@ class Record:
     flags = 1
     # Whether the HDF5 group has attributes or members that CGNS does not know.
     has_extras = False
+    # The chunk shape and the filters of its HDF5 dataset.
+    chunking: Any = None
     _children: dict[str, Record] | None = None
 
     def __init__(self, source: Source, name: str, path: str, addresses: tuple[int, ...]) -> None:

@@ -32,8 +32,7 @@ class AdfSource(Source):
         self.numbers = Numbers(header[25:26] != b"B", ">" if header[100:101] == b"B" else "<")
         self._root = self.numbers.address(header[134:146])
         self._end = self.numbers.address(header[146:158]) + 1
-        # The first version of all has no minor number, and parts a link's file from its path with a blank.
-        self._link_separator = " " if header[28:29] == b">" else ">"
+        self._is_first_version = header[25:28] == b"A01"
         self._short_longs = header[112:114] == b"04" and self.numbers.as_text
 
     def root(self) -> Record:
@@ -87,7 +86,9 @@ class AdfSource(Source):
             return 0
 
     def _link(self, data: Array) -> Link:
-        file, separator, path = decode(data.read().tobytes()).partition(self._link_separator)
+        text = decode(data.read().tobytes())
+        # The first version parted the file from the path with a blank.
+        file, separator, path = text.partition(" " if self._is_first_version and ">" not in text else ">")
         return Link(file, path) if separator else Link("", file)
 
     def _array(

@@ -142,7 +142,9 @@ def _dataset(dataset: Any) -> Dataset:
     plain = creation.get_layout() == h5d.CONTIGUOUS and dataset.dtype.kind in "iufc"
     plain = plain and size and dataset.get_type() == h5t.py_create(dataset.dtype)
     offset = dataset.get_offset() if plain else None
-    return Dataset(dataset.dtype, shape, offset, size, bool(h5a.get_num_attrs(dataset)))
+    filters = [creation.get_filter(index)[:3] for index in range(creation.get_nfilters())]
+    chunking = (creation.get_chunk(), filters) if creation.get_layout() == h5d.CHUNKED else None
+    return Dataset(dataset.dtype, shape, offset, size, bool(h5a.get_num_attrs(dataset)), chunking)
 
 
 class LibraryArray(StoredArray):

@@ -33,3 +33,5 @@ class Dataset(NamedTuple):
     values: bytes | int | None
     stored_bytes: int
     has_attributes: bool
+    # The shape of a chunk, and each filter's code, flags and parameters.
+    chunking: tuple[tuple[int, ...], list[tuple]] | None = None

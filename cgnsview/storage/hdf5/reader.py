@@ -8,7 +8,10 @@ import numpy as np
 from cgnsview.storage import stored
 from cgnsview.storage.handle import Handle
 from cgnsview.storage.hdf5 import objects
+from cgnsview.storage.hdf5.checksum import CAN_VERIFY
+from cgnsview.storage.hdf5.headers import Headers
 from cgnsview.storage.hdf5.library import Library, LibraryArray
+from cgnsview.storage.hdf5.messages import Unusual
 from cgnsview.storage.hdf5.objects import DATA, NODE_ATTRIBUTES, NODE_MEMBERS, Dataset, Group
 from cgnsview.storage.hdf5.superblock import read_superblock
 from cgnsview.storage.quirks import Quirk
@@ -29,6 +32,7 @@ class Hdf5Source(Source):
         super().__init__(handle, path)
         self.superblock = read_superblock(handle, base)
         self.library = Library(handle, max(self.superblock.end, handle.stamp.size))
+        self._headers = Headers(handle, base) if self.superblock.is_usual and CAN_VERIFY else None
         self._reversed = True
 
     def close(self) -> None:
@@ -76,6 +80,11 @@ class Hdf5Source(Source):
         return True
 
     def _describe(self, address: int, path: str) -> Group | Dataset | None:
+        if self._headers:
+            try:
+                return self._headers.describe(address)
+            except Unusual:
+                pass
         return self.library.describe(path)
 
     def _list(self, record: Record, group: Group) -> None:
@@ -112,7 +121,9 @@ class Hdf5Source(Source):
         dataset = None if isinstance(address, Link) else self._describe(address, path)
         if not isinstance(dataset, Dataset):
             raise ReadError(f"its '{name}' is not a dataset")
-        dtype, shape, values, stored_bytes, has_attributes = dataset
+        dtype, shape, values, stored_bytes, has_attributes, chunking = dataset
+        if chunking and name == DATA:
+            record.chunking = chunking
         if has_attributes:
             record.has_extras = True
         if len(shape) > MAX_DIMENSIONS:

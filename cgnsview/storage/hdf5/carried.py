@@ -1,0 +1,107 @@
+"""What a save carries over from the old HDF5 file though no node shows it: compression and foreign extras."""
+
+import math
+from typing import Any
+
+import h5py
+import numpy as np
+from h5py import h5a, h5d, h5o, h5p, h5z
+
+from cgnsview.storage.hdf5.library import LibraryArray, attribute_names
+from cgnsview.storage.hdf5.objects import DATA, NODE_ATTRIBUTES, NODE_MEMBERS, Group
+from cgnsview.storage.hdf5.reader import Hdf5Source
+from cgnsview.storage.output import Output
+from cgnsview.storage.record import Record
+from cgnsview.tree.arrays import Array
+from cgnsview.tree.node import Link
+from cgnsview.tree.text import decode, encode
+
+# These two would round edited values.
+_LOSSY = (h5z.FILTER_NBIT, h5z.FILTER_SCALEOFFSET)
+
+
+def chunking(record: Record | None, data: Array) -> Any:
+    """The creation properties that store `data` as its node's values were stored, if that was in chunks."""
+    if record is None or record.chunking is None or not data.size:
+        return None
+    chunk, filters = record.chunking
+    shape = data.shape[::-1]
+    if len(chunk) != len(shape):
+        chunk = (*(1 for _ in shape[1:]), math.prod(chunk))
+    creation = h5p.create(h5p.DATASET_CREATE)
+    creation.set_obj_track_times(False)
+    creation.set_chunk(tuple(map(min, chunk, shape)))
+    for code, flags, parameters in filters:
+        if data is record.data or code not in _LOSSY:
+            creation.set_filter(code, flags, () if code == h5z.FILTER_SHUFFLE else parameters)
+    return creation
+
+
+def copy_chunks(data: Array, target: Any, output: Output) -> bool:
+    """Copy the chunks of an unedited array without unpacking them. False if they would not suit `target`."""
+    if not isinstance(data, LibraryArray) or data.source.handle.is_outdated():
+        return False
+    with data.library.opened(data.dataset) as source:
+        if _storage(source) != _storage(target):
+            return False
+        chunk = source.get_create_plist().get_chunk()
+        counts = [-(-size // step) for size, step in zip(source.shape, chunk, strict=True)]
+        if source.get_num_chunks() != math.prod(counts):
+            return False
+    for index in np.ndindex(*counts):
+        corner = tuple(count * step for count, step in zip(index, chunk, strict=True))
+        with data.library.opened(data.dataset) as source:
+            mask, raw = source.read_direct_chunk(corner)
+        target.write_direct_chunk(corner, raw, mask)
+        output.advance(data.nbytes // math.prod(counts))
+    return True
+
+
+def _storage(dataset: Any) -> tuple:
+    creation = dataset.get_create_plist()
+    if creation.get_layout() != h5d.CHUNKED:
+        return ()
+    filters = [creation.get_filter(index)[::2] for index in range(creation.get_nfilters())]
+    return dataset.get_type(), dataset.shape, creation.get_chunk(), filters
+
+
+def copy_extras(record: Record, target: Any) -> None:
+    """Copy the attributes and members of the record's group that are no part of CGNS."""
+    if record.source.handle.is_outdated():
+        record = record.source.latest(record.path)
+    if not isinstance(record.source, Hdf5Source):
+        return
+    library = record.source.library
+    group = library.describe(record.path)
+    assert isinstance(group, Group)
+    with library.opened(record.path) as source:
+        _copy_attributes(source, target, NODE_ATTRIBUTES)
+        if DATA in group.members and target.links.exists(encode(DATA)):
+            _copy_attributes(h5o.open(source, encode(DATA)), h5o.open(target, encode(DATA)), frozenset())
+    for name, member in group.members.items():
+        if name in NODE_MEMBERS or (not record.link and record.child(name)):
+            continue
+        with library.opened(record.path) as source:
+            if not isinstance(member, Link):
+                h5o.copy(source, encode(name), target, encode(name))
+            elif member.file:
+                target.links.create_external(encode(name), encode(member.file), encode(member.path))
+            else:
+                target.links.create_soft(encode(name), encode(member.path))
+
+
+def _copy_attributes(source: Any, target: Any, skipped: frozenset[str]) -> None:
+    for name in attribute_names(source):
+        if decode(name) in skipped:
+            continue
+        old = h5a.open(source, name)
+        stored = old.get_type().copy()
+        new = h5a.create(target, name, stored, old.get_space())
+        if old.shape is None:
+            continue
+        if old.dtype.hasobject:
+            values, memory = np.empty(old.shape, old.dtype), h5py.h5t.py_create(old.dtype)
+        else:
+            values, memory = np.empty(old.shape, f"V{stored.get_size()}"), stored
+        old.read(values, memory)
+        new.write(values, memory)

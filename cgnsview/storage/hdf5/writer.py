@@ -1,0 +1,167 @@
+"""Writes a tree as an HDF5 file that HDF5 1.8 reads, laid out as the CGNS library lays it out."""
+
+import functools
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from h5py import h5a, h5d, h5f, h5fd, h5g, h5p, h5s, h5t
+
+from cgnsview.storage.hdf5 import carried, objects
+from cgnsview.storage.hdf5.library import boxes
+from cgnsview.storage.hdf5.reader import Hdf5Source
+from cgnsview.storage.links import as_saved
+from cgnsview.storage.output import NODE_COST, Output
+from cgnsview.storage.record import Record
+from cgnsview.tree.arrays import DTYPES, Array, MemoryArray
+from cgnsview.tree.node import Link, Node
+from cgnsview.tree.text import NAME_LENGTH, encode
+
+_COMPACT_BYTES = 4096
+_ORDERED = h5p.CRT_ORDER_TRACKED | h5p.CRT_ORDER_INDEXED
+_DATA = encode(objects.DATA)
+
+
+def write_hdf5(root: Node, output: Output, file: Path) -> None:
+    source = root.origin.source if isinstance(root.origin, Record) else None
+    user_block = source.superblock.base if isinstance(source, Hdf5Source) else 0
+    creation = h5p.create(h5p.FILE_CREATE)
+    creation.set_link_creation_order(_ORDERED)
+    creation.set_obj_track_times(False)
+    creation.set_userblock(user_block)
+    access = h5p.create(h5p.FILE_ACCESS)
+    access.set_libver_bounds(h5f.LIBVER_V18, h5f.LIBVER_V18)
+    access.set_fileobj_driver(h5fd.fileobj_driver, output)
+    access.set_fclose_degree(h5f.CLOSE_STRONG)
+    writer = _Writer(output, file)
+    handle = h5f.create(repr(output).encode(), h5f.ACC_TRUNC, creation, access)
+    try:
+        writer.write_root(h5g.open(handle, b"/"), root)
+    finally:
+        h5py.File(handle).close()
+        access.close()
+    # Large values go straight to the room that HDF5 left for them, so that its lock stays free.
+    for offset, data in writer.postponed:
+        output.write_array(offset, data)
+    if source and user_block:
+        output.seek(0)
+        output.write(source.handle.read(0, user_block))
+
+
+class _Writer:
+    def __init__(self, output: Output, file: Path) -> None:
+        self.postponed: list[tuple[int, Array]] = []
+        self._output = output
+        self._file = file
+        self._group = h5p.create(h5p.GROUP_CREATE)
+        self._group.set_link_creation_order(_ORDERED)
+        self._group.set_obj_track_times(False)
+        self._compact = _dataset_creation(h5d.COMPACT)
+        self._contiguous = _dataset_creation(h5d.CONTIGUOUS)
+        self._scalar = h5s.create(h5s.SCALAR)
+        self._space = functools.cache(h5s.create_simple)
+        self._string = functools.cache(_string_type)
+        self._types = {name: h5t.py_create(dtype.newbyteorder("<")) for name, dtype in DTYPES.items()}
+        self._types["C1"] = h5t.STD_I8LE
+
+    def write_root(self, group: Any, root: Node) -> None:
+        self._describe(group, objects.ROOT_NAME, objects.ROOT_LABEL, "MT")
+        self._text(group, objects.FORMAT, "IEEE_LITTLE_32")
+        self._text(group, objects.VERSION, f"HDF5 Version {h5py.version.hdf5_version}".ljust(32, "\0"))
+        self._children(group, root)
+
+    def _children(self, group: Any, node: Node) -> None:
+        for child in node.children:
+            self._output.advance(NODE_COST)
+            self._node(h5g.create(group, encode(child.name), gcpl=self._group), child)
+        if node.origin is not None and node.origin.has_extras:
+            carried.copy_extras(node.origin, group)
+
+    def _node(self, group: Any, node: Node) -> None:
+        if node.link:
+            self._link(group, node, as_saved(node, self._file))
+            return
+        name, data_type, record = node.name, node.data_type, node.origin
+        if record is not None:
+            # Even a wrong attribute is kept until its node is edited: other readers go by it.
+            name = record.stated_name if record.stated_name is not None and name == record.name else name
+            data_type = record.stated_type if record.stated_type and node.data is record.data else data_type
+        self._describe(group, name, node.label, data_type)
+        self._flags(group, record)
+        if node.data is not None:
+            creation = carried.chunking(record, node.data)
+            if creation is None:
+                self._dataset(group, _DATA, node.data)
+            else:
+                self._chunked(group, node.data, creation)
+        self._children(group, node)
+
+    def _link(self, group: Any, node: Node, link: Link) -> None:
+        record = node.origin and node.origin.record
+        self._describe(group, node.name, record.label if record else "", "LK")
+        self._flags(group, record)
+        if link.file:
+            group.links.create_external(encode(objects.LINK), encode(link.file), encode(link.path or "/"))
+        else:
+            group.links.create_soft(encode(objects.LINK), encode("/" + link.path.lstrip("/")))
+        self._text(group, objects.LINK_PATH, link.path)
+        if link.file:
+            self._text(group, objects.LINK_FILE, link.file)
+        if record and record.has_extras:
+            carried.copy_extras(record, group)
+
+    def _describe(self, group: Any, name: str, label: str, data_type: str) -> None:
+        fields = (b"name", name, NAME_LENGTH), (b"label", label, NAME_LENGTH), (b"type", data_type, 2)
+        for key, text, width in fields:
+            raw = encode(text).ljust(width, b"\0") + b"\0"
+            string = self._string(len(raw))
+            h5a.create(group, key, string, self._scalar).write(np.frombuffer(raw, "u1"), string)
+
+    def _flags(self, group: Any, record: Record | None) -> None:
+        flags = np.array([record.flags if record else 1]).astype("<i4")
+        h5a.create(group, b"flags", h5t.STD_I32LE, self._space((1,))).write(flags, h5t.STD_I32LE)
+
+    def _text(self, group: Any, name: str, text: str) -> None:
+        self._dataset(group, encode(name), MemoryArray(np.frombuffer(encode(text) + b"\0", "S1")))
+
+    def _dataset(self, group: Any, name: bytes, data: Array) -> None:
+        stored, space = self._types[data.data_type], self._space(data.shape[::-1])
+        if data.nbytes > _COMPACT_BYTES:
+            dataset = h5d.create(group, name, stored, space, self._contiguous)
+            self.postponed.append((dataset.get_offset(), data))
+        elif data.size:
+            dataset = h5d.create(group, name, stored, space, self._compact)
+            dataset.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(data.read().T), stored)
+        else:
+            h5d.create(group, name, stored, space)
+
+    def _chunked(self, group: Any, data: Array, creation: Any) -> None:
+        stored, shape = self._types[data.data_type], data.shape[::-1]
+        access = h5p.create(h5p.DATASET_ACCESS)
+        access.set_chunk_cache(10007, 64 << 20, 1.0)
+        dataset = h5d.create(group, _DATA, stored, self._space(shape), creation, dapl=access)
+        if carried.copy_chunks(data, dataset, self._output):
+            return
+        for start, values in data.chunks():
+            for corner, sizes in boxes(shape, start, start + values.size):
+                box, values = np.split(values, [np.prod(sizes)])
+                space = dataset.get_space()
+                space.select_hyperslab(corner, sizes)
+                dataset.write(h5s.create_simple(sizes), space, np.ascontiguousarray(box), stored)
+                self._output.advance(box.nbytes)
+
+
+def _dataset_creation(layout: int) -> Any:
+    creation = h5p.create(h5p.DATASET_CREATE)
+    creation.set_layout(layout)
+    creation.set_alloc_time(h5d.ALLOC_TIME_EARLY)
+    creation.set_fill_time(h5d.FILL_TIME_NEVER)
+    creation.set_obj_track_times(False)
+    return creation
+
+
+def _string_type(size: int) -> Any:
+    string = h5t.C_S1.copy()
+    string.set_size(size)
+    return string

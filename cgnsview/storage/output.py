@@ -1,0 +1,68 @@
+"""The file that a save is writing."""
+
+import io
+import os
+from typing import Any
+
+from cgnsview.tree.arrays import Array
+from cgnsview.tree.progress import checkpoint
+
+# Flushing as we go keeps the last flush short, so that a save can always be cancelled promptly.
+_FLUSH_BYTES = 256 << 20
+# Writing a node takes about as long as writing this many bytes.
+NODE_COST = 100_000
+
+
+class Output(io.RawIOBase):
+    """Holds back the first failure until `advance`, because HDF5 does not survive a write that fails."""
+
+    def __init__(self, file: io.FileIO, cost: int) -> None:
+        self._file = file
+        self._cost = max(cost, 1)
+        self._done = 0
+        self._unflushed = 0
+        self._failure: OSError | None = None
+
+    def advance(self, cost: int = 0) -> None:
+        """Report progress. Raises if a write has failed or the user has cancelled."""
+        if self._failure:
+            raise self._failure
+        self._done += cost
+        checkpoint(self._done / self._cost)
+
+    def write_array(self, offset: int, data: Array) -> None:
+        self.seek(offset)
+        for _, values in data.chunks():
+            self.write(values.astype(values.dtype.newbyteorder("<"), copy=False).view("u1"))
+            self.advance(values.nbytes)
+
+    def finish(self) -> None:
+        self.advance()
+        os.fsync(self._file.fileno())
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        return self._file.seek(offset, whence)
+
+    def readinto(self, buffer: Any) -> int:
+        return self._file.readinto(buffer) or 0
+
+    def write(self, buffer: Any) -> int:
+        rest = memoryview(buffer).cast("B")
+        size = len(rest)
+        try:
+            while len(rest) and not self._failure:
+                rest = rest[self._file.write(rest) :]
+            self._unflushed += size
+            if self._unflushed > _FLUSH_BYTES:
+                self._unflushed = 0
+                os.fsync(self._file.fileno())
+        except OSError as error:
+            self._failure = error
+        return size
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            self._file.truncate(size)
+        except OSError as error:
+            self._failure = self._failure or error
+        return size or 0

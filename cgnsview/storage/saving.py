@@ -1,0 +1,165 @@
+"""Saves a tree: all of it or nothing, and never with a silent loss."""
+
+import errno
+import os
+from pathlib import Path
+
+from cgnsview.storage.adf.writer import write_adf
+from cgnsview.storage.handle import Stamp
+from cgnsview.storage.output import NODE_COST, Output
+from cgnsview.storage.record import MAX_DEPTH, TOO_DEEP, Record
+from cgnsview.storage.resolver import LinkOrigin
+from cgnsview.storage.swap import sibling_of, swap
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.progress import checkpoint
+from cgnsview.tree.text import NAME_LENGTH, encode
+
+CONTAINERS = ("hdf5", "adf")
+_CAUSES = {
+    errno.ENOSPC: "the disk is full",
+    errno.EACCES: "there is no permission to write in its folder",
+    errno.ENOENT: "its folder does not exist",
+}
+
+
+class SaveError(CgnsError):
+    """Nothing was saved. The file on disk and the edits are as they were."""
+
+
+class ChangedOnDiskError(SaveError):
+    """Saving would overwrite what something else has written."""
+
+
+class DamagedNodeError(SaveError):
+    """Saving would drop what could not be read. `without_damage` is the edit that accepts this."""
+
+
+def save_tree(root: Node, file: Path, container: str, *, expected: Stamp | None, is_own: bool) -> Stamp:
+    """Write `root` to `file`, provided that it still is the version `expected`. Gives the new version."""
+    target = Path(os.path.realpath(file))
+    try:
+        if container not in CONTAINERS:
+            raise SaveError(f"the container must be 'hdf5' or 'adf', not {container!r}")
+        _refuse_if_changed(target, expected)
+        places = _checked_places(root, container)
+        if not is_own and target.exists():
+            _refuse_if_linked_to(places, target)
+        with sibling_of(target) as (sibling, raw):
+            arrays = [place.node.data for place in places if not place.node.link and place.node.data]
+            output = Output(raw, NODE_COST * len(places) + sum(data.nbytes for data in arrays))
+            if container == "adf":
+                write_adf(root, output, file, max((max(data.shape) for data in arrays), default=0))
+            else:
+                from cgnsview.storage.hdf5.writer import write_hdf5  # ADF files need not wait for h5py.
+
+                write_hdf5(root, output, file)
+            output.finish()
+            raw.close()
+            checkpoint(1.0)
+            _refuse_if_changed(target, expected)
+            swap(sibling, target)
+        return Stamp.of(target)
+    except SaveError as error:
+        error.file = str(file)
+        raise
+    except OSError as error:
+        cause = _CAUSES.get(error.errno or 0) or error.strerror or str(error)
+        raise SaveError(f"not saved: {cause}", file=str(file)) from error
+
+
+def is_same_file(first: Path, second: Path) -> bool:
+    """Whether saving to one replaces the other, as it does through a symlink but not through a hard link."""
+    first, second = Path(os.path.realpath(first)), Path(os.path.realpath(second))
+    spelt_alike = str(first).casefold() == str(second).casefold()
+    return first == second or (spelt_alike and first.exists() and second.exists() and first.samefile(second))
+
+
+def damaged_places(root: Node) -> list[Place]:
+    """The nodes of which a save would lose something. A broken link is not one: it is saved as it is."""
+    return [place for place in Place(root).walk(follow_links=False) if _is_damaged(place.node)]
+
+
+def without_damage(node: Node) -> Node:
+    """All that can be read: a damaged node stays, without what is lost, unless its label is lost too."""
+    if node.link:
+        return node
+    checkpoint()
+    children = tuple(
+        without_damage(child) for child in node.children if child.label or not _is_damaged(child)
+    )
+    if children == node.children and not node.error:
+        return node
+    return node.replace(children=children).replace(error=None)
+
+
+def conversion_losses(root: Node, container: str) -> list[str]:
+    """What saving in `container` leaves behind or breaks, though every node and value is kept."""
+    losses = {}
+    for place in Place(root).walk(follow_links=False):
+        origin = place.node.origin
+        if isinstance(origin, LinkOrigin):
+            if origin.found and origin.target and origin.target.source.container != container:
+                losses["the CGNS library cannot follow links between ADF and HDF5 files"] = place.path
+        elif isinstance(origin, Record) and container == "adf" and origin.has_extras:
+            losses["ADF has no room for HDF5 attributes and objects that are not CGNS nodes"] = place.path
+    return [f"{loss} (as at {path})" for loss, path in losses.items()]
+
+
+def _is_damaged(node: Node) -> bool:
+    if node.link:
+        return False
+    node.children  # noqa: B018 (Listing them may reveal damage.)
+    record = node.origin
+    mended = record and record.only_data_damaged and node.data is not None and node.error == record.error
+    return bool(node.error) and not mended
+
+
+def _checked_places(root: Node, container: str) -> list[Place]:
+    if damaged := damaged_places(root):
+        first = damaged[0]
+        others = f" and {len(damaged) - 1:,} more" if len(damaged) > 1 else ""
+        cause = f"not saved, as this node{others} would be lost or cut short unless deleted first"
+        raise DamagedNodeError(f"{cause} ({first.node.error})", path=first.path)
+    places = list(Place(root).walk(follow_links=False))
+    seen = set()
+    for place in places[1:]:
+        cause = _unstorable(place, container)
+        if cause or (place.path in seen and container == "hdf5"):
+            raise SaveError(f"not saved: {cause or 'two nodes have this name'}", path=place.path)
+        seen.add(place.path)
+    return places
+
+
+def _unstorable(place: Place, container: str) -> str | None:
+    node = place.node
+    if place.path.count("/") > MAX_DEPTH:
+        return TOO_DEEP
+    if "\0" in node.name + node.label:
+        return "a name or label cannot contain a NUL character"
+    if container == "hdf5":
+        unfit = node.name in ("", ".") or "/" in node.name or node.name.startswith(" ")
+        return f"HDF5 cannot hold a node named '{node.name}'" if unfit else None
+    if max(len(encode(node.name)), 0 if node.link else len(encode(node.label))) > NAME_LENGTH:
+        return f"ADF cannot hold a name or label of more than {NAME_LENGTH} characters"
+    return "ADF cannot link to a file with '>' in its name" if node.link and ">" in node.link.file else None
+
+
+def _refuse_if_changed(target: Path, expected: Stamp | None) -> None:
+    if expected is not None and target.exists() and Stamp.of(target) != expected:
+        raise ChangedOnDiskError("not saved: something else has changed the file since it was opened")
+
+
+def _refuse_if_linked_to(places: list[Place], target: Path) -> None:
+    """Replacing a linked file would destroy the very nodes that the links stand for."""
+    for link in (place for place in places if place.node.link):
+        for place in link.walk():
+            origin = place.node.origin
+            if not isinstance(origin, LinkOrigin) or not origin.found:
+                continue
+            files = [origin.found, origin.target.source.path] if origin.target else [origin.found]
+            if any(is_same_file(file, target) for file in files):
+                raise SaveError(
+                    "not saved: this link leads into the file that would be replaced", path=link.path
+                )
