@@ -1,0 +1,214 @@
+"""The arrays that elements are held in. They are shared, so never write into them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from cgnsview.elements.types import ElementType, Side, element_type
+from cgnsview.tree.progress import checkpoint
+
+_CHUNK = 1 << 16
+
+
+class Ids:
+    """Ascending integers. Indexes and converts like an array, but consecutive ones take no memory."""
+
+    __slots__ = ("_count", "_first", "_steps")
+
+    def __init__(self, first: int, steps: int | np.ndarray) -> None:
+        """`first` plus each of `steps`, or that many from `first`."""
+        self._first = first
+        self._count = len(steps) if isinstance(steps, np.ndarray) else steps
+        self._steps = steps if isinstance(steps, np.ndarray) else None
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.asarray(self[:], dtype)
+
+    def __getitem__(self, rows: Any) -> Any:
+        if self._steps is not None:
+            return self._steps[rows].astype(np.int64) + self._first
+        if isinstance(rows, slice):
+            return np.arange(*rows.indices(self._count)) + self._first
+        rows = np.asarray(rows)
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows.astype(np.int64)
+        return rows + self._count * (rows < 0) + self._first
+
+    def pick(self, values: np.ndarray) -> np.ndarray:
+        """`values[self]`, as a view where it can be."""
+        return values[self._first : self._first + self._count] if self._steps is None else values[self[:]]
+
+    def shifted(self, by: int) -> Ids:
+        return Ids(self._first + by, self._count if self._steps is None else self._steps)
+
+    def find(self, values: np.ndarray) -> np.ndarray:
+        """The row of each of `values`, or -1."""
+        steps = np.asarray(values, np.int64) - self._first
+        if self._steps is None or not self._count:
+            return np.where((steps >= 0) & (steps < self._count), steps, -1)
+        return find_sorted(self._steps, steps)
+
+    def find_magnitudes(self, values: np.ndarray) -> np.ndarray:
+        """As `find`, ignoring signs, for arrays so long that 64-bit copies would hurt."""
+        rows = np.empty(len(values), np.int32 if self._count < 2**31 else np.int64)
+        for start in range(0, len(values), _CHUNK):
+            checkpoint()
+            rows[start : start + _CHUNK] = self.find(abs(values[start : start + _CHUNK]))
+        return rows
+
+    @staticmethod
+    def joined(parts: list[Ids]) -> Ids:
+        if len(parts) == 1:
+            return parts[0]
+        if (
+            parts
+            and all(part._steps is None for part in parts)
+            and all(one._first + len(one) == other._first for one, other in pairwise(parts))
+        ):
+            return Ids(parts[0]._first, sum(map(len, parts)))
+        return Ids(0, np.concatenate([np.empty(0, np.int64), *(part[:] for part in parts)]))
+
+
+@dataclass(frozen=True, eq=False)
+class Ragged:
+    """Rows of differing length: row r is `values[offsets[r] : offsets[r + 1]]`."""
+
+    offsets: np.ndarray
+    values: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def sizes(self) -> np.ndarray:
+        return np.diff(self.offsets)
+
+    @staticmethod
+    def from_sizes(sizes: np.ndarray, values: np.ndarray) -> Ragged:
+        return Ragged(np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)]), values)
+
+    @staticmethod
+    def joined(parts: list[Ragged]) -> Ragged:
+        if len(parts) == 1:
+            return parts[0]
+        sizes = np.concatenate([part.sizes for part in parts])
+        return Ragged.from_sizes(sizes, np.concatenate([part.values for part in parts]))
+
+    def positions(self, rows: np.ndarray) -> Ragged:
+        """Where in `values` these rows lie."""
+        starts = self.offsets[rows]
+        sizes = self.offsets[rows + 1] - starts
+        ends = np.cumsum(sizes, dtype=np.int64)
+        shifts = np.repeat(starts - (ends - sizes), sizes)
+        return Ragged.from_sizes(sizes, shifts + np.arange(len(shifts)))
+
+    def take(self, rows: np.ndarray) -> Ragged:
+        positions = self.positions(rows)
+        return Ragged(positions.offsets, self.values[positions.values])
+
+    def rows_of(self, positions: np.ndarray) -> np.ndarray:
+        """The row that each position in `values` belongs to."""
+        return np.searchsorted(self.offsets, positions.astype(self.offsets.dtype), "right") - 1
+
+    def by_size(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """For each length that occurs: which of `rows` have it, and their values as a matrix."""
+        starts = self.offsets[rows]
+        for size, chosen in groups(self.offsets[rows + 1] - starts):
+            yield chosen, self.values[starts[chosen, None] + np.arange(size)]
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Sound elements of one type. `nodes` is (count, nodes of each), of valid 0-based vertex ids.
+
+    `type` is None for polygons, which get a block for each number of vertices. `numbers` are CGNS's element
+    numbers, and `cells` the cell indices, in a zone's `cell_blocks` only.
+    """
+
+    type: ElementType | None
+    nodes: np.ndarray
+    numbers: Ids
+    cells: Ids
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    @property
+    def dimension(self) -> int:
+        return self.type.dimension if self.type else 2
+
+    @property
+    def sides(self) -> tuple[Side, ...]:
+        return self.type.sides if self.type else _polygon_sides(self.nodes.shape[1])
+
+
+NO_IDS = Ids(0, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Those answers to a query that have one type, which is None for polygons.
+
+    Row r of `nodes` holds the vertex ids of the entry at position `rows[r]` in the query.
+    """
+
+    type: ElementType | None
+    nodes: np.ndarray
+    rows: np.ndarray
+
+    @property
+    def dimension(self) -> int:
+        return self.type.dimension if self.type else 2
+
+    @property
+    def corners(self) -> np.ndarray:
+        return self.nodes[:, : self.type.corner_count] if self.type else self.nodes
+
+
+def merged(batches: list[Batch]) -> list[Batch]:
+    """The same entries in one batch for each type, none of them empty."""
+    alike: dict[tuple[ElementType | None, int], list[Batch]] = {}
+    for batch in batches:
+        if len(batch.rows):
+            alike.setdefault((batch.type, batch.nodes.shape[1]), []).append(batch)
+    return [
+        Batch(kind, np.concatenate([b.nodes for b in same]), np.concatenate([b.rows for b in same]))
+        if len(same) > 1
+        else same[0]
+        for (kind, _), same in alike.items()
+    ]
+
+
+def groups(values: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Each distinct integer, with the positions that hold it."""
+    if not len(values):
+        return
+    if values.min() == values.max():
+        yield int(values[0]), np.arange(len(values))
+        return
+    # Short integers are sorted by radix, in linear time.
+    small = values.min() >= 0 and values.max() < 2**15
+    order = np.argsort(values.astype(np.int16) if small else values, kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(values[order])) + 1):
+        yield int(values[rows[0]]), rows
+
+
+def find_sorted(ascending: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The first position of each of `values` in `ascending`, or -1."""
+    if not len(ascending):
+        return np.full(np.shape(values), -1)
+    rows = np.minimum(np.searchsorted(ascending, values), len(ascending) - 1)
+    return np.where(ascending[rows] == values, rows, -1)
+
+
+@cache
+def _polygon_sides(size: int) -> tuple[Side, ...]:
+    return tuple(Side(element_type("BAR_2"), np.array([start, (start + 1) % size])) for start in range(size))

@@ -1,0 +1,84 @@
+"""The faces that a set of vertices stands for."""
+
+import numpy as np
+
+from cgnsview.mesh.blocks import Batch
+from cgnsview.mesh.entries import vertex_flags
+from cgnsview.mesh.region import Box, Location, Region, Sides
+from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone
+
+
+def cover(zone: Zone, region: Region) -> Region:
+    """What a vertex region covers. Other regions, and vertices that cover nothing, come back unchanged.
+
+    A range covers the edges, faces or cells within it. A list covers the boundary sides whose corners it all
+    has; failing that, the inner sides, or else the stored elements of the highest dimension.
+    """
+    if region.location is not Location.VERTEX or region.numbers is not None:
+        return region
+    if region.boxes:
+        boxes = tuple(_within(box) for box in region.boxes)
+        alike = len({len(box.spans) for box in boxes}) == 1
+        return Region(zone.path, zone.location_of(len(boxes[0].spans)), boxes=boxes) if alike else region
+    if zone.cell_dimension < 2:
+        return region
+    flags = vertex_flags(zone, region)
+    # An outline is no area, although at a bend it may have all the corners of a cell.
+    if zone.cell_dimension == 2 and (flags & ~_on_boundary(zone)).any():
+        cells = np.flatnonzero(zone.cells_using(flags, every=True))
+        if len(cells):
+            return Region(zone.path, Location.CELL, cells)
+    sides = _boundary_within(zone, flags)
+    if not len(sides):
+        sides = zone.sides_within(flags)
+    if len(sides):
+        return Region(zone.path, zone.side_location, sides=sides)
+    if isinstance(zone, UnstructuredZone) and len(numbers := _edges_within(zone, flags)):
+        return Region(zone.path, Location.EDGE, numbers=numbers)
+    return region
+
+
+def wall_of(zone: Zone, region: Region) -> Region:
+    """For a range of cells that is one layer along the zone's boundary, as some BCs are: its outer faces."""
+    if region.location is not Location.CELL or len(region.boxes) != 1 or not isinstance(zone, StructuredZone):
+        return region
+    (box,) = region.boxes
+    thin = [axis for axis in zone.axes if box.shape[axis] == 1 < zone.cell_shape[axis]]
+    if len(thin) != 1 or box.begin[thin[0]] not in (0, zone.cell_shape[thin[0]] - 1):
+        return region
+    begin, end = list(box.begin), list(box.end)
+    begin[thin[0]] = end[thin[0]] = zone.cell_shape[thin[0]] if begin[thin[0]] else 0
+    spans = tuple(axis for axis in zone.axes if axis != thin[0])
+    return Region(zone.path, zone.side_location, boxes=(Box(tuple(begin), tuple(end), spans),))
+
+
+def _within(box: Box) -> Box:
+    pairs = list(zip(box.begin, box.end, strict=True))
+    begin, end = tuple([a - (a > b) for a, b in pairs]), tuple([b - (b > a) for a, b in pairs])
+    return Box(begin, end, tuple([axis for axis, (a, b) in enumerate(pairs) if a != b]))
+
+
+def _boundary_batches(zone: Zone) -> list[Batch]:
+    if isinstance(zone, UnstructuredZone):
+        return zone.derived("boundary nodes", lambda: zone.sides_at(zone.boundary(), outward=False))
+    return zone.sides_at(zone.boundary())
+
+
+def _on_boundary(zone: Zone) -> np.ndarray:
+    flags = np.zeros(zone.vertex_count, bool)
+    for batch in _boundary_batches(zone):
+        flags[batch.nodes] = True
+    return flags
+
+
+def _boundary_within(zone: Zone, flags: np.ndarray) -> Sides:
+    inside = np.zeros(len(zone.boundary()), bool)
+    for batch in _boundary_batches(zone):
+        inside[batch.rows] = flags[batch.corners].all(axis=1)
+    return zone.boundary()[inside]
+
+
+def _edges_within(zone: UnstructuredZone, flags: np.ndarray) -> np.ndarray:
+    blocks = [block for section in zone.sections for block in section.blocks if block.dimension == 1]
+    found = [block.numbers[flags[block.nodes[:, :2]].all(axis=1)] for block in blocks]
+    return np.concatenate([np.empty(0, np.int64), *found])

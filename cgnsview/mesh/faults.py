@@ -1,0 +1,67 @@
+"""Why part of a zone could not be read as the standard has it."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from cgnsview.tree.errors import CgnsError
+
+
+class Cause(StrEnum):
+    UNREADABLE = "unreadable"
+    # Zones and their coordinates.
+    ZONE_SIZE = "zone-size"
+    NO_COORDINATES = "no-coordinates"
+    COORDINATE_NAMES = "coordinate-names"
+    COORDINATE_SHAPE = "coordinate-shape"
+    # Sections.
+    ELEMENT_TYPE = "element-type"
+    OLD_TYPE_CODE = "old-type-code"
+    ELEMENT_RANGE = "element-range"
+    NO_CONNECTIVITY = "no-connectivity"
+    CONNECTIVITY_LENGTH = "connectivity-length"
+    MIXED_TYPE = "mixed-type"
+    OFFSETS = "offsets"
+    VERTEX_ID = "vertex-id"
+    FACE_NUMBER = "face-number"
+    TOO_FEW_ENTRIES = "too-few-entries"
+    ONLY_PARENTS = "only-parents"
+    PARENTS = "parents"
+    # Sections and point sets.
+    ZERO_BASED = "zero-based"
+    # Point sets.
+    NO_POINT_SET = "no-point-set"
+    POINT_SET_SHAPE = "point-set-shape"
+    OUT_OF_RANGE = "out-of-range"
+    WRONG_LOCATION = "wrong-location"
+    NO_DONOR = "no-donor"
+
+
+@dataclass(frozen=True, eq=False)
+class Fault:
+    """One cause, however many entries it affects. `message` gives what was found and what was expected.
+
+    `child` is the path of the node at fault, from the section, zone or owner of the point set that has the
+    fault. Unless `lost`, the meaning was plain and everything was read. `numbers` are the elements affected,
+    and `entry` is the flat position in `child` of the first bad value.
+    """
+
+    cause: Cause
+    message: str
+    child: str = ""
+    lost: bool = True
+    numbers: np.ndarray | None = None
+    entry: int | None = None
+
+
+class MeshError(CgnsError):
+    """A zone, or a part of it, has no geometry that makes sense."""
+
+    def __init__(self, fault: Fault, path: str | None = None) -> None:
+        super().__init__(fault.message, path=path)
+        self.fault = fault
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

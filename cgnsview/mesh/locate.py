@@ -1,0 +1,83 @@
+"""A node's point set as checked entries of its zone, at the location and in the order that it stores."""
+
+from dataclasses import dataclass
+
+from cgnsview.mesh.faults import Cause, Fault, MeshError
+from cgnsview.mesh.locate_structured import structured_region
+from cgnsview.mesh.locate_unstructured import unstructured_region
+from cgnsview.mesh.point_sets import point_set_nodes, read_point_set
+from cgnsview.mesh.region import Region
+from cgnsview.mesh.zone import StructuredZone, Zone, load_zone
+from cgnsview.sids import views
+from cgnsview.tree.place import Place
+
+JOINS = ("GridConnectivity1to1_t", "GridConnectivity_t")
+
+
+@dataclass(frozen=True, eq=False)
+class Located:
+    """`region` is None if nothing could be placed. Otherwise it lacks only entries that do not exist.
+
+    So where it is `complete`, its entry n goes with value n of the node's data or of its donor list.
+    """
+
+    zone: Zone | None
+    region: Region | None
+    faults: tuple[Fault, ...]
+
+    @property
+    def complete(self) -> bool:
+        return self.region is not None and not any(fault.lost for fault in self.faults)
+
+
+def locate(place: Place, donor: bool = False) -> Located:
+    """The point set of a BC, interface, hole, subregion, solution or the like. Never raises for a bad one.
+
+    A vertex set stays a set of vertices. A subregion that names a BC or an interface gets that node's set.
+    """
+    zone, faults = None, []
+    try:
+        zone = load_zone(donor_zone(place) if donor else place)
+        zone.require_points()
+        owner = extent_owner(place)
+        point_set = read_point_set(owner, zone.index_dimension, donor)
+        faults += point_set.faults
+        if isinstance(zone, StructuredZone):
+            region = structured_region(zone, point_set, faults)
+        else:
+            region = unstructured_region(zone, point_set, owner.node.label, faults)
+    except MeshError as error:
+        return Located(zone, None, (*faults, error.fault))
+    return Located(zone, region if region.size else None, tuple(faults))
+
+
+def donor_zone(join: Place) -> Place:
+    name = views.text(join.node)
+    zone = views.find_zone(join, name)
+    if zone is None:
+        raise MeshError(Fault(Cause.NO_DONOR, f"the donor zone '{name}' is not in the file"), join.path)
+    return zone
+
+
+def extent_owner(place: Place) -> Place:
+    """The node whose point set applies: `place`, or the BC or interface that it takes its extent from."""
+    node = place.node
+    if node.label not in ("BCDataSet_t", "ZoneSubRegion_t") or point_set_nodes(node):
+        return place
+    if node.label == "BCDataSet_t":
+        return place.parent or place
+    zone = place.enclosing("Zone_t")
+    for pointer, group, labels in (
+        ("BCRegionName", "ZoneBC_t", ("BC_t",)),
+        ("GridConnectivityRegionName", "ZoneGridConnectivity_t", JOINS),
+    ):
+        name = views.text(node.child(pointer))
+        for holder in zone.children(group) if zone and name else ():
+            found = holder.child(name.rpartition("/")[2])
+            if found and found.node.label in labels:
+                return found
+        if name:
+            raise MeshError(
+                Fault(Cause.NO_POINT_SET, f"{pointer} '{name}' is not in the zone", pointer), place.path
+            )
+    return place

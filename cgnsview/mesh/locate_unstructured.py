@@ -1,0 +1,122 @@
+"""Point sets of unstructured zones as regions."""
+
+import numpy as np
+
+from cgnsview.mesh.faults import Cause, Fault
+from cgnsview.mesh.point_sets import PointSet
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.sections import DIMENSIONS
+from cgnsview.mesh.unstructured import UnstructuredZone
+
+_ABSENT, _UNKNOWN = -2, -1
+
+
+def unstructured_region(
+    zone: UnstructuredZone, point_set: PointSet, label: str, faults: list[Fault]
+) -> Region:
+    """`label` is that of the point set's owner. Adds to `faults` whatever did not fit."""
+    name, location = point_set.name, point_set.grid_location
+    if not point_set.of_elements and not location.endswith("Center"):
+        return _vertices(zone, point_set, faults)
+    values = _values(zone, point_set, faults)
+    if location == "CellCenter":
+        cells = zone.cells_of(values)
+        if (cells >= 0).all():
+            return Region(zone.path, Location.CELL, cells)
+        # Some writers call the faces of a BC or an interface CellCenter.
+        of_faces = label == "GridConnectivity_t" and name != "CellListDonor" and _all_sides(zone, values)
+        counts = 0 < values.min() <= values.max() <= zone.cell_count
+        if counts and label != "BC_t" and not of_faces:
+            message = f"{name} counts the cells from 1, it seems, instead of giving their element numbers"
+            faults.append(Fault(Cause.WRONG_LOCATION, message, name, lost=False))
+            return Region(zone.path, Location.CELL, values - 1)
+    return _elements(zone, point_set, values, faults)
+
+
+def element_dimensions(zone: UnstructuredZone, numbers: np.ndarray) -> np.ndarray:
+    """The dimension of each element; -1 if it is in a section's range but unreadable, -2 if in none."""
+    found = np.full(len(numbers), _ABSENT, np.int8)
+    lowest, highest = (numbers.min(), numbers.max()) if len(numbers) else (1, 0)
+    near = [section for section in zone.sections if section.first <= highest and section.last >= lowest]
+    # Where ranges overlap the faces come last, and so win.
+    for section in sorted(near, key=lambda section: -section.dimension):
+        inside = np.flatnonzero((numbers >= section.first) & (numbers <= section.last))
+        rows = numbers[inside] - section.first
+        held = rows < section.held
+        found[inside] = _UNKNOWN
+        found[inside[held]] = (
+            section.dimension if section.codes is None else DIMENSIONS[section.codes[rows[held]]]
+        )
+    if len(rest := np.flatnonzero(found == _ABSENT)):
+        found[rest[zone.cells_of(numbers[rest]) >= 0]] = zone.cell_dimension
+    return found
+
+
+def _all_sides(zone: UnstructuredZone, numbers: np.ndarray) -> bool:
+    return bool((element_dimensions(zone, numbers) == zone.cell_dimension - 1).all())
+
+
+def _values(zone: UnstructuredZone, point_set: PointSet, faults: list[Fault]) -> np.ndarray:
+    """The list, or the ranges written out. To bound memory, a range is cut to what the zone holds."""
+    if point_set.indices is not None:
+        return point_set.indices[:, 0].astype(np.int64)
+    most = max(zone.vertex_count, zone.cell_count + sum(section.held for section in zone.sections)) + 2
+    parts = []
+    for name, ((begin,), (end,)) in zip(point_set.names, point_set.ranges, strict=True):
+        low, high = sorted((begin, end))
+        if high - low >= most:
+            message = f"{name} runs from {begin:,} to {end:,}, which is more than the zone holds"
+            faults.append(Fault(Cause.OUT_OF_RANGE, message, name, entry=int(abs(end) > abs(begin))))
+            low = max(low, 1)
+            high = min(high, low + most)
+        parts.append(np.arange(low, high + 1)[:: 1 if begin <= end else -1])
+    return np.concatenate(parts)
+
+
+def _vertices(zone: UnstructuredZone, point_set: PointSet, faults: list[Fault]) -> Region:
+    values, name, count = _values(zone, point_set, faults), point_set.name, zone.vertex_count
+    wrong = (values < 1) | (values > count)
+    if not wrong.any():
+        return Region(zone.path, Location.VERTEX, values - 1)
+    if zone.cell_dimension > 1 and _all_sides(zone, values):
+        message = f"{name} goes past the zone's {count:,} vertices; it holds element numbers, it seems"
+        faults.append(Fault(Cause.WRONG_LOCATION, message + ", although GridLocation is Vertex", name, False))
+        return Region(zone.path, zone.side_location, numbers=values)
+    _note_outside(point_set, values, wrong, f"but the zone has vertices 1 to {count:,}", faults)
+    return Region(zone.path, Location.VERTEX, values[~wrong] - 1)
+
+
+def _elements(
+    zone: UnstructuredZone, point_set: PointSet, numbers: np.ndarray, faults: list[Fault]
+) -> Region:
+    name, last = point_set.name, max((section.last for section in zone.sections), default=0)
+    if len(numbers) > 1 and (numbers.min(), numbers.max()) == (0, last - 1):
+        message = f"{name} runs from 0 to {last - 1:,}, but CGNS counts elements from 1"
+        faults.append(Fault(Cause.ZERO_BASED, message, name, lost=False))
+        numbers = numbers + 1
+    dimensions = element_dimensions(zone, numbers)
+    if (absent := dimensions == _ABSENT).any():
+        _note_outside(point_set, numbers, absent, "which is no element of the zone", faults)
+        numbers, dimensions = numbers[~absent], dimensions[~absent]
+    if (
+        len(numbers)
+        and (dimensions == zone.cell_dimension).all()
+        and (cells := zone.cells_of(numbers)).min() >= 0
+    ):
+        return Region(zone.path, Location.CELL, cells)
+    highest = int(dimensions.max(initial=_UNKNOWN))
+    return Region(
+        zone.path, zone.location_of(highest) if highest >= 0 else zone.side_location, numbers=numbers
+    )
+
+
+def _note_outside(
+    point_set: PointSet, values: np.ndarray, wrong: np.ndarray, why: str, faults: list[Fault]
+) -> None:
+    if any(fault.cause is Cause.OUT_OF_RANGE for fault in faults):
+        return
+    first, count = int(wrong.argmax()), int(wrong.sum())
+    message = f"{point_set.name} holds {values[first]:,}, {why}"
+    message += f" ({count:,} of its {len(values):,} values)" if count > 1 else ""
+    entry = first if point_set.indices is not None else min(first, 1)
+    faults.append(Fault(Cause.OUT_OF_RANGE, message, point_set.name, entry=entry))

@@ -1,0 +1,46 @@
+"""Choosing cells to show: one side of a plane, or a layer of a structured zone."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cgnsview.mesh.region import Box, Region
+from cgnsview.mesh.zone import StructuredZone, Zone
+
+_SLAB_POINTS = 1 << 20
+
+
+def clip_mask(zone: Zone, origin: ArrayLike, normal: ArrayLike) -> np.ndarray:
+    """The cells with a vertex behind the plane, which is the side that `normal` points away from."""
+    direction = np.asarray(normal, float)
+    level = direction @ np.asarray(origin, float)
+    with np.errstate(invalid="ignore", over="ignore"):
+        if not isinstance(zone, StructuredZone):
+            return zone.cells_using(zone.points() @ direction < level)
+        zone.require_points()
+        behind = np.empty(zone.shape, bool, order="F")
+        for box in layers(zone):
+            behind[box.slices] = zone.points_in(box) @ direction < level
+    return zone.cells_using(behind.ravel(order="F"))
+
+
+def layers(zone: StructuredZone, overlap: int = 0) -> list[Box]:
+    """Boxes of vertices, small enough to read at once, that make up the zone. Neighbours share `overlap`."""
+    axis = zone.axes[-1] if zone.axes else 0
+    size = zone.shape[axis]
+    step = max(1, _SLAB_POINTS * size // zone.vertex_count)
+    starts = range(0, max(size - overlap, 1), step)
+    return [_layer(zone.shape, axis, start, min(start + step + overlap, size) - 1) for start in starts]
+
+
+def plane_region(zone: StructuredZone, axis: int, index: int) -> Region | None:
+    """The faces of the grid plane at the 0-based vertex `index` along `axis`, if the zone has that plane."""
+    if axis >= len(zone.shape) or not 0 <= index < zone.shape[axis]:
+        return None
+    layer, spans = _layer(zone.cell_shape, axis, index, index), tuple(a for a in zone.axes if a != axis)
+    return Region(zone.path, zone.location_of(len(spans)), boxes=(Box(layer.begin, layer.end, spans),))
+
+
+def _layer(shape: tuple[int, ...], axis: int, first: int, last: int) -> Box:
+    begin, end = [0] * len(shape), [size - 1 for size in shape]
+    begin[axis], end[axis] = first, last
+    return Box(tuple(begin), tuple(end))

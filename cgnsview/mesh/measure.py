@@ -1,0 +1,55 @@
+"""The size of a zone's cells: volume in 3-D, area in 2-D, length in 1-D."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgnsview.elements.measure import measures
+from cgnsview.mesh.lattice import lattice_of
+from cgnsview.mesh.masks import layers
+from cgnsview.mesh.orientation import orient, polygon_vectors
+from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone
+from cgnsview.tree.progress import checkpoint
+
+# Nodes that are gathered at once.
+_CHUNK = 1 << 17
+
+
+def measure(zone: Zone) -> float | None:
+    """The sum over the curved cells, inverted ones counting as positive. None unless all can be measured."""
+    if not zone.complete or not zone.cell_count:
+        return None
+    parts = _structured(zone) if isinstance(zone, StructuredZone) else _unstructured(zone)
+    with np.errstate(all="ignore"):
+        total = sum(float(abs(part).sum()) for part in parts)
+    return total if np.isfinite(total) else None
+
+
+def _structured(zone: StructuredZone) -> Iterator[np.ndarray]:
+    for box in layers(zone, overlap=1):
+        points, lattice = zone.points_in(box), lattice_of(box.shape)
+        points = points.transpose((*range(points.ndim - 2, -1, -1), -1)).reshape(-1, 3)
+        for rows in _chunks(lattice.cell_count, lattice.cell_type.node_count):
+            nodes = lattice.cells_at(np.arange(rows.start, rows.stop)).nodes
+            yield measures(lattice.cell_type, points.take(nodes, axis=0))
+
+
+def _unstructured(zone: UnstructuredZone) -> Iterator[np.ndarray]:
+    for block in zone.cell_blocks:
+        for rows in _chunks(len(block), block.nodes.shape[1]):
+            points = zone.points_at(block.nodes[rows])
+            yield (
+                measures(block.type, points)
+                if block.type
+                else np.linalg.norm(polygon_vectors(points)[1], axis=1)
+            )
+    if polyhedra := zone.polyhedra:
+        for rows in _chunks(len(polyhedra), 24):
+            yield orient(polyhedra, zone.points(), np.arange(rows.start, rows.stop)).volumes
+
+
+def _chunks(count: int, width: int) -> Iterator[slice]:
+    step = max(1, _CHUNK // width)
+    for start in range(0, count, step):
+        checkpoint(start / count)
+        yield slice(start, min(start + step, count))

@@ -1,0 +1,127 @@
+"""The indices that a BC, interface, hole, subregion or solution holds, as stored: 1-based, in order."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cgnsview.mesh.connectivity import LARGEST, integer_array, read_integers
+from cgnsview.mesh.faults import Cause, Fault, MeshError
+from cgnsview.sids import views
+from cgnsview.tree.errors import ReadError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+_LABELS = ("IndexRange_t", "IndexArray_t")
+_OWN = ("PointRange", "PointList", "ElementRange", "ElementList")
+_DONOR = ("PointRangeDonor", "PointListDonor", "CellListDonor")
+
+Range = tuple[tuple[int, ...], tuple[int, ...]]
+
+
+@dataclass(frozen=True, eq=False)
+class PointSet:
+    """Either `ranges` of (begin, end), or a list as `indices`, (count, index dimension). Nothing is checked.
+
+    `names` are the children that they come from; only a hole has several. `grid_location` is the one that
+    applies, so CellCenter for CellListDonor. `faults` are departures of shape that could be seen through.
+    """
+
+    names: tuple[str, ...]
+    grid_location: str
+    ranges: tuple[Range, ...] = ()
+    indices: np.ndarray | None = None
+    faults: tuple[Fault, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.names[0]
+
+    @property
+    def of_elements(self) -> bool:
+        """Whether it is an old ElementList or ElementRange, which holds elements whatever the location."""
+        return self.name.startswith("Element")
+
+    @property
+    def size(self) -> int:
+        """The standard's ListLength."""
+        if self.indices is not None:
+            return len(self.indices)
+        return sum(math.prod(abs(b - a) + 1 for a, b in zip(*ends, strict=True)) for ends in self.ranges)
+
+
+def point_set_nodes(node: Node, donor: bool = False) -> list[Node]:
+    """The children of `node` that give its own indices, or its donor's. Of rival forms, the first wins."""
+    candidates = node.labelled(*_LABELS)
+    for child in candidates:
+        if child.name in (_DONOR if donor else _OWN) and (
+            node.label != "OversetHoles_t" or child.name == "PointList"
+        ):
+            return [child]
+    return node.labelled("IndexRange_t") if node.label == "OversetHoles_t" and not donor else []
+
+
+def read_point_set(place: Place, index_dimension: int, donor: bool = False) -> PointSet:
+    """The point set under `place`. For a `donor`, give the donor zone's index dimension.
+
+    Raises `MeshError` if there is none, or if it makes no sense for that many index directions.
+    """
+    nodes = point_set_nodes(place.node, donor)
+    if not nodes:
+        wanted = "donor range or list" if donor else "PointRange or PointList"
+        raise MeshError(Fault(Cause.NO_POINT_SET, f"{place.node.name} has no {wanted}"), place.path)
+    names, faults = tuple(node.name for node in nodes), []
+    location = "CellCenter" if names[0] == "CellListDonor" else views.grid_location(place)
+    try:
+        if names[0].removesuffix("Donor") in ("PointList", "ElementList", "CellList"):
+            indices = _read_list(nodes[0], index_dimension, faults, place.node.label != "ZoneSubRegion_t")
+            return PointSet(names, location, indices=indices, faults=tuple(faults))
+        ranges = tuple(_read_range(node, index_dimension, faults) for node in nodes)
+        return PointSet(names, location, ranges, faults=tuple(faults))
+    except MeshError as error:
+        raise MeshError(error.fault, place.path) from None
+    except ReadError as error:
+        raise MeshError(Fault(Cause.UNREADABLE, f"{names[0]}: {error.cause}", names[0]), place.path) from None
+
+
+def _read_range(node: Node, dimension: int, faults: list[Fault]) -> Range:
+    values = views.integers(node)
+    transposed = node.shape == (2, dimension) and dimension != 2
+    half = len(values) // 2
+    if len(values) % 2 or not dimension <= half <= 3 or max(map(abs, values)) > LARGEST:
+        raise MeshError(_bad_shape(node, f"({dimension}, 2)", lost=True))
+    begin, end = (values[::2], values[1::2]) if transposed else (values[:half], values[half:])
+    if any(index not in (0, 1) for index in begin[dimension:]):
+        raise MeshError(_bad_shape(node, f"({dimension}, 2)", lost=True))
+    if node.shape != (dimension, 2):
+        faults.append(_bad_shape(node, f"({dimension}, 2)", lost=False))
+    return tuple(begin[:dimension]), tuple(end[:dimension])
+
+
+def _read_list(node: Node, dimension: int, faults: list[Fault], may_be_flat: bool) -> np.ndarray:
+    data, shape, needed = integer_array(node), node.shape, f"({dimension}, n)"
+    if data is None:
+        # The pieces of a partitioned mesh keep their BCs, with nothing in them.
+        if node.error is None and (node.data is None or not node.data.size):
+            return np.empty((0, dimension), np.int64)
+        raise MeshError(_bad_shape(node, needed, lost=True))
+    if len(shape) == 2 and shape[0] == dimension:
+        return read_integers(data).reshape(-1, dimension)
+    faults.append(_bad_shape(node, needed, lost=False))
+    if len(shape) == 1 and data.size % dimension == 0 and (may_be_flat or dimension == 1):
+        return read_integers(data).reshape(-1, dimension)
+    if len(shape) == 2 and shape[1] == dimension and (shape[0] > 1 or may_be_flat):
+        return read_integers(data).reshape(dimension, -1).T
+    if len(shape) == 2 and dimension < shape[0] <= 3:
+        indices = read_integers(data).reshape(-1, shape[0])
+        if np.isin(indices[:, dimension:], (0, 1)).all():
+            return indices[:, :dimension]
+    raise MeshError(_bad_shape(node, needed, lost=True))
+
+
+def _bad_shape(node: Node, needed: str, lost: bool) -> Fault:
+    if node.error:
+        return Fault(Cause.UNREADABLE, f"{node.name}: {node.error}", node.name)
+    found = f"{node.data_type} of shape ({', '.join(map(str, node.shape))})"
+    message = f"{node.name} is {found}, but should be integers of shape {needed}"
+    return Fault(Cause.POINT_SET_SHAPE, message, node.name, lost)

@@ -1,0 +1,155 @@
+"""Where in the mesh any node of the tree is."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgnsview.mesh.cover import cover, wall_of
+from cgnsview.mesh.entries import centres
+from cgnsview.mesh.faults import MeshError
+from cgnsview.mesh.locate import JOINS, extent_owner, locate
+from cgnsview.mesh.locate_unstructured import element_dimensions
+from cgnsview.mesh.point_sets import point_set_nodes
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.zone import UnstructuredZone, load_zone, zones
+from cgnsview.sids import views
+from cgnsview.tree.place import Place, is_within
+from cgnsview.tree.progress import checkpoint
+
+__all__ = ["centres", "donor_region", "family_members", "owner_of", "regions_of"]
+
+_PATCHES = ("BC_t", *JOINS, "OversetHoles_t", "ZoneSubRegion_t")
+_GROUPS = ("ZoneBC_t", "ZoneGridConnectivity_t")
+# These have a place of their own only if they have a point set.
+_DATA = ("BCDataSet_t", "FlowSolution_t", "DiscreteData_t", "UserDefinedData_t")
+_WHOLE = ("Zone_t", "Elements_t", "Family_t", "CGNSBase_t", "ParticleZone_t")
+
+
+def owner_of(place: Place) -> Place:
+    """The nearest of `place` and its ancestors that has an extent. At last that is the root."""
+    for above in place.lineage():
+        label = above.node.label
+        if label in _PATCHES or label in _GROUPS or label in _WHOLE:
+            return above
+        if label in _DATA and point_set_nodes(above.node):
+            return above
+    return place.root
+
+
+def regions_of(place: Place) -> list[Region]:
+    """What to show for a node: its own extent, or that of the nearest node above it that has one.
+
+    An interface gives its own side. The vertices of a BC or an abutting interface give the faces that they
+    cover. What cannot be placed gives nothing and raises nothing; `locate` says why.
+    """
+    owner = owner_of(place)
+    label = owner.node.label
+    if owner.parent is None or label == "CGNSBase_t":
+        members = owner.children("Zone_t") if owner.parent else zones(owner.node)
+    elif label in _GROUPS:
+        members = owner.children(*_PATCHES)
+    elif label == "Family_t":
+        members = family_members(owner)
+    else:
+        members = [owner]
+    return [region for member in members for region in _own_regions(member)]
+
+
+def donor_region(place: Place) -> Region | None:
+    """The other side of the interface at or above `place`, in the donor zone; None if that is not known."""
+    join = place.enclosing(*JOINS)
+    return _shown(join, donor=True) if join else None
+
+
+def family_members(family: Place) -> list[Place]:
+    """The zones, sections, BCs, interfaces and subregions in a family, or in one that is part of it."""
+    known: dict[tuple[str, str], bool] = {}
+
+    def belongs(member: Place, base: str) -> bool:
+        for name in views.families_of(member):
+            if (base, name) not in known:
+                known[base, name] = _leads_to(member, name, family.path, set())
+            if known[base, name]:
+                return True
+        return False
+
+    places = zones(family.root.node)
+    return [part for zone in places for part in _parts(zone) if belongs(part, zone.path.rpartition("/")[0])]
+
+
+def _leads_to(place: Place, name: str, family: str, seen: set[str]) -> bool:
+    """A family may name other families that it is in, as gmsh's do."""
+    found = views.find_family(place, name)
+    if found is None or found.path in seen or len(seen) > 100:
+        return False
+    seen.add(found.path)
+    return is_within(found.path, family) or any(
+        _leads_to(found, n, family, seen) for n in views.families_of(found)
+    )
+
+
+def _parts(zone: Place) -> Iterator[Place]:
+    checkpoint()
+    yield zone
+    yield from zone.children("Elements_t", "ZoneSubRegion_t")
+    for group in zone.children(*_GROUPS):
+        yield from group.children(*_PATCHES)
+
+
+def _own_regions(place: Place) -> list[Region]:
+    checkpoint()
+    label = place.node.label
+    if label == "Zone_t":
+        return [Region(place.path, Location.CELL, whole=True)]
+    if label == "Elements_t":
+        return _section_regions(place)
+    # Cassiopee keeps interpolation data in subregions whose value names another zone.
+    if label == "ParticleZone_t" or (label == "ZoneSubRegion_t" and place.node.data_type == "C1"):
+        return []
+    region = _shown(place, donor=False)
+    return [region] if region else []
+
+
+def _shown(place: Place, donor: bool) -> Region | None:
+    located = locate(place, donor)
+    zone, region = located.zone, located.region
+    if zone is None or region is None:
+        return None
+    owner = extent_owner(place)
+    label = owner.node.label
+    overset = label == "GridConnectivity_t" and views.connectivity_type(owner) == "Overset"
+    if label in ("BC_t", "BCDataSet_t", *JOINS) and not overset:
+        return cover(zone, wall_of(zone, region) if not donor else region)
+    if region.location is not Location.VERTEX:
+        return region
+    solid = label == "ZoneSubRegion_t" and views.integers(owner.node) in ([], [zone.cell_dimension])
+    if label == "OversetHoles_t" or (overset and not region.boxes):
+        return region
+    if solid and region.ids is not None:
+        flags = np.zeros(zone.vertex_count, bool)
+        flags[region.ids] = True
+        if len(cells := np.flatnonzero(zone.cells_using(flags, every=True))):
+            return Region(zone.path, Location.CELL, cells)
+    return cover(zone, region)
+
+
+def _section_regions(place: Place) -> list[Region]:
+    """One for each dimension that the section has."""
+    try:
+        zone = load_zone(place)
+    except MeshError:
+        return []
+    if not isinstance(zone, UnstructuredZone) or place.parent is None or place.parent.path != zone.path:
+        return []
+    section = next(section for section in zone.sections if section.name == place.node.name)
+    numbers = np.arange(section.core.start, section.core.stop) + section.first
+    if section.codes is None:
+        parts = {section.dimension: numbers}
+    else:
+        dimensions = element_dimensions(zone, numbers)
+        parts = {dimension: numbers[dimensions == dimension] for dimension in (3, 2, 1, 0)}
+    return [
+        Region(zone.path, zone.location_of(dimension), numbers=part)
+        for dimension, part in parts.items()
+        if len(part) and dimension >= 0
+    ]

@@ -1,0 +1,142 @@
+"""A structured zone. A large one is read in slabs, and none of its points are kept."""
+
+from functools import cached_property
+
+import numpy as np
+
+from cgnsview.elements.types import ElementType
+from cgnsview.mesh.base_zone import BaseZone
+from cgnsview.mesh.blocks import Batch, groups, merged
+from cgnsview.mesh.lattice import SMALL, Lattice, lattice_of
+from cgnsview.mesh.region import Box, Sides
+
+_SLAB_POINTS = 1 << 20
+
+
+class StructuredZone(BaseZone):
+    """Ids are flat, with i fastest. A 3-D block of one plane is a surface, and has 2-D cells."""
+
+    structured = True
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """Vertices by index direction: by the coordinates, or without any, as the zone states."""
+        if not self.has_points:
+            return tuple(max(size, 1) for size in self.declared_vertices)
+        return self.coordinates.shape if self.with_rind else self.coordinates.core_shape
+
+    @cached_property
+    def lattice(self) -> Lattice:
+        return lattice_of(self.shape)
+
+    @property
+    def cell_shape(self) -> tuple[int, ...]:
+        return self.lattice.cell_shape
+
+    @property
+    def axes(self) -> tuple[int, ...]:
+        """The index directions that have more than one vertex."""
+        return self.lattice.axes
+
+    @property
+    def cell_type(self) -> ElementType:
+        return self.lattice.cell_type
+
+    @property
+    def vertex_count(self) -> int:
+        return self.lattice.vertex_count
+
+    @property
+    def cell_count(self) -> int:
+        return self.lattice.cell_count
+
+    @property
+    def cell_dimension(self) -> int:
+        return len(self.lattice.axes)
+
+    def points(self) -> np.ndarray:
+        """A large zone reads them again at each call. Prefer `points_in` or `points_at`."""
+        if self.vertex_count <= SMALL and self.shape == self.coordinates.shape:
+            return self.coordinates.read_kept()
+        return self._read(tuple(slice(0, size) for size in self.shape))
+
+    def points_in(self, box: Box) -> np.ndarray:
+        """The vertices from `box.low` to `box.high`, which must lie in the zone, indexed [i, j, k, xyz]."""
+        small = self.vertex_count <= SMALL
+        shape, flat = (self.shape, self.points()) if small else (box.shape, self._read(box.slices))
+        count = len(shape)
+        grid = flat.reshape((*shape[::-1], 3)).transpose((*range(count - 1, -1, -1), count))
+        return grid[box.slices] if small else grid
+
+    def points_at(self, ids: np.ndarray) -> np.ndarray:
+        if self.vertex_count <= SMALL:
+            return self.points()[ids]
+        index = np.stack(np.unravel_index(np.ravel(ids), self.shape, order="F"))
+        points = np.empty((index.shape[1], 3))
+        # Each outer face is one slab. What is left is read by layers.
+        slab = index[-1] // max(1, _SLAB_POINTS * self.shape[-1] // self.vertex_count) + 6
+        for axis in range(len(self.shape)):
+            slab[index[axis] == 0], slab[index[axis] == self.shape[axis] - 1] = 2 * axis, 2 * axis + 1
+        for _, rows in groups(slab):
+            wanted = index[:, rows]
+            low = wanted.min(axis=1)
+            box = Box(tuple(low.tolist()), tuple(wanted.max(axis=1).tolist()))
+            points[rows] = self.points_in(box)[tuple(wanted - low[:, None])]
+        return points.reshape((*np.shape(ids), 3))
+
+    def cells_at(self, cells: np.ndarray) -> list[Batch]:
+        return merged([self._real().cells_at(cells)])
+
+    def sides_at(self, sides: Sides) -> list[Batch]:
+        return merged([self._real().sides_at(sides)]) if self.axes else []
+
+    def boundary(self, mask: np.ndarray | None = None) -> Sides:
+        lattice = self._real()
+        if mask is not None and self.axes:
+            return lattice.masked_skin(mask)
+        return lattice.shared("boundary", lambda: lattice.skin(lattice.every_cell()))
+
+    def across(self, sides: Sides) -> Sides:
+        return self._real().across(sides)
+
+    def sides_within(self, flags: np.ndarray) -> Sides:
+        parts = []
+        for axis in self.axes:
+            spans = tuple(other for other in self.axes if other != axis)
+            parts.append(
+                self.lattice.sides_facing(axis, np.argwhere(self.lattice.reduce(flags, spans, True)))
+            )
+        return Sides.joined(parts)
+
+    def cells_using(self, flags: np.ndarray, every: bool = False) -> np.ndarray:
+        return self.lattice.reduce(flags, self.axes, every).ravel(order="F")[: self.cell_count]
+
+    def vertices_of(self, mask: np.ndarray) -> np.ndarray:
+        return self._real().vertices_of(mask)
+
+    def cell_index(self, cell: int) -> tuple[int, ...]:
+        """CGNS's 1-based (i, j, k)."""
+        return self._index(cell, self.cell_shape)
+
+    def describe_cell(self, cell: int) -> str:
+        return f"cell ({', '.join(map(str, self.cell_index(cell)))})"
+
+    def describe_vertex(self, vertex: int) -> str:
+        return f"vertex ({', '.join(map(str, self._index(vertex, self.shape)))})"
+
+    def _index(self, flat: int, shape: tuple[int, ...]) -> tuple[int, ...]:
+        index = np.unravel_index(flat, shape, order="F")
+        rind = self.coordinates.rind if self.with_rind else ((0, 0),) * len(shape)
+        return tuple(int(position) + 1 - before for position, (before, _) in zip(index, rind, strict=True))
+
+    def _real(self) -> Lattice:
+        """Raises without coordinates, as the shape is then a mere claim, and too risky to allocate by."""
+        self.require_points()
+        return self.lattice
+
+    def _read(self, slices: tuple[slice, ...]) -> np.ndarray:
+        coordinates = self.coordinates
+        if not self.with_rind:
+            pairs = zip(slices, coordinates.rind, strict=True)
+            slices = tuple(slice(part.start + before, part.stop + before) for part, (before, _) in pairs)
+        return coordinates.read(slices)

@@ -1,0 +1,175 @@
+"""What can be seen of a zone or a region: faces, edges and points, with what each of them is."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cgnsview.elements.types import ElementType, element_type
+from cgnsview.mesh.blocks import Batch
+from cgnsview.mesh.entries import batches_of, cell_mask, cells_of, sides_of
+from cgnsview.mesh.region import Location, Region, Sides
+from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone
+
+
+@dataclass(frozen=True, eq=False)
+class SurfaceBlock:
+    """Faces, edges or points of one `type`, which is None for polygons. All arrays have a row for each.
+
+    - `nodes`: (count, nodes of each), rows of the surface's `points`.
+    - `cells`: the index of the cell that it is, or is a side of; -1 if neither.
+    - `sides`: which side of that cell; -1 if none.
+    - `numbers`: its own element number if it was asked for by number; otherwise 0.
+    - `entries`: its position in the region, or for the skin of 3-D cells, in `zone.boundary(mask)`.
+    """
+
+    type: ElementType | None
+    nodes: np.ndarray
+    cells: np.ndarray
+    sides: np.ndarray
+    numbers: np.ndarray
+    entries: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    @property
+    def dimension(self) -> int:
+        return self.type.dimension if self.type else 2
+
+    def select(self, rows: np.ndarray) -> SurfaceBlock:
+        arrays = (self.nodes, self.cells, self.sides, self.numbers, self.entries)
+        return SurfaceBlock(self.type, *(array[rows] for array in arrays))
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """`points` are finite, (count, 3), and `vertices` are their ids in the zone, ascending. Read-only."""
+
+    zone: str
+    points: np.ndarray
+    vertices: np.ndarray
+    blocks: tuple[SurfaceBlock, ...]
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.blocks))
+
+
+Layout = tuple[np.ndarray, tuple[SurfaceBlock, ...]]
+
+
+def surface_of(zone: Zone, region: Region | None = None, mask: np.ndarray | None = None) -> Surface:
+    """A region, or the whole zone, less whatever belongs only to cells that are not set in `mask`.
+
+    3-D cells give their skin, and other cells themselves; a zone without cells gives its vertices. Sides of
+    cells are wound outward, and stored elements as they are stored. Raises `MeshError` without coordinates.
+    """
+    zone.require_points()
+    if region is None:
+        region = Region(zone.path, Location.CELL, whole=True)
+    if isinstance(zone, StructuredZone) and mask is None and (region.whole or region.boxes):
+        key = ("surface", region.location, region.boxes)
+        vertices, blocks = zone.lattice.shared(key, lambda: _layout(zone, region, None))
+    elif isinstance(zone, UnstructuredZone) and mask is None and region.whole and not zone.polyhedra:
+        vertices, blocks = zone.derived("surface", lambda: _layout(zone, region, None))
+    else:
+        vertices, blocks = _layout(zone, region, mask)
+    points = zone.points_at(vertices)
+    if not np.isfinite(points).all():
+        finite = np.isfinite(points).all(axis=1)
+        kept = [block.select(finite[block.nodes].all(axis=1)) for block in blocks]
+        rows, blocks = _compact([block for block in kept if len(block)], len(points))
+        vertices, points = vertices[rows], points[rows]
+    return Surface(zone.path, points, vertices, blocks)
+
+
+def describe(zone: Zone, block: SurfaceBlock, row: int, surface: Surface) -> str:
+    """One entry as users know it, such as `element 12, face 3` or `cell (3, 1, 7), face 2`."""
+    cell, side, number = int(block.cells[row]), int(block.sides[row]), int(block.numbers[row])
+    if number:
+        return f"element {number:,}"
+    if cell < 0:
+        return zone.describe_vertex(int(surface.vertices[block.nodes[row].min()]))
+    part = ("end", "edge", "face")[block.dimension]
+    return zone.describe_cell(cell) + (f", {part} {side + 1}" if side >= 0 else "")
+
+
+def _layout(zone: Zone, region: Region, mask: np.ndarray | None) -> Layout:
+    if region.whole and not zone.cell_count:
+        ids = np.arange(zone.vertex_count)
+        blocks = _blocks([Batch(element_type("NODE"), ids[:, None], ids)], Sides.missing(len(ids)))
+    elif region.location is not Location.CELL:
+        blocks = _parts(zone, region, mask)
+    else:
+        blocks = _skin(zone, region, mask) if zone.cell_dimension == 3 else _cells(zone, region, mask)
+        if region.numbers is not None and (others := np.flatnonzero(cells_of(zone, region) < 0)).size:
+            rest = _parts(zone, Region(zone.path, zone.side_location, numbers=region.numbers[others]), mask)
+            blocks += [replace(block, entries=others[block.entries]) for block in rest]
+    return _compact([block for block in blocks if len(block)], zone.vertex_count)
+
+
+def _skin(zone: Zone, region: Region, mask: np.ndarray | None) -> list[SurfaceBlock]:
+    if isinstance(zone, StructuredZone) and len(region.boxes) == 1 and mask is None:
+        sides = zone.lattice.skin(region.boxes[0])
+    else:
+        if not region.whole:
+            mask = cell_mask(zone, region) if mask is None else cell_mask(zone, region) & mask
+        sides = zone.boundary(None if mask is None or mask.all() else mask)
+    return _blocks(zone.sides_at(sides), sides)
+
+
+def _cells(zone: Zone, region: Region, mask: np.ndarray | None) -> list[SurfaceBlock]:
+    cells = cells_of(zone, region)
+    if mask is not None and len(mask):
+        cells = np.where(mask[cells], cells, -1)
+    return _blocks(zone.cells_at(cells), Sides(cells, np.full(len(cells), -1, np.int8)), region.numbers)
+
+
+def _parts(zone: Zone, region: Region, mask: np.ndarray | None) -> list[SurfaceBlock]:
+    batches = [batch for batch in batches_of(zone, region) if batch.dimension < 3]
+    if isinstance(zone, UnstructuredZone) and region.numbers is not None:
+        sides = zone.sides_under(batches, region.size)
+    else:
+        sides = sides_of(zone, region)
+    if mask is None or not len(mask):
+        return _blocks(batches, sides, region.numbers)
+    kept = (sides.cells >= 0) & mask.take(sides.cells, mode="clip")
+    hidden = np.flatnonzero((sides.cells >= 0) & ~kept)
+    if len(inner := hidden[zone.boundary_rows(sides[hidden]) < 0]):
+        others = zone.across(sides[inner]).cells
+        kept[inner] = (others >= 0) & mask[others]
+    if (sides.cells < 0).any():
+        flags = zone.vertices_of(mask)
+        for batch in batches:
+            kept[batch.rows] |= (sides.cells[batch.rows] < 0) & flags[batch.corners].all(axis=1)
+    return [block.select(kept[block.entries]) for block in _blocks(batches, sides, region.numbers)]
+
+
+def _blocks(batches: list[Batch], sides: Sides, numbers: np.ndarray | None = None) -> list[SurfaceBlock]:
+    return [
+        SurfaceBlock(
+            batch.type,
+            batch.nodes,
+            sides.cells[batch.rows],
+            sides.sides[batch.rows],
+            np.zeros(len(batch.rows), np.int64) if numbers is None else numbers[batch.rows],
+            batch.rows,
+        )
+        for batch in batches
+    ]
+
+
+def _compact(blocks: list[SurfaceBlock], vertex_count: int) -> Layout:
+    """The vertices that the blocks use, and the blocks in terms of those."""
+    if sum(block.nodes.size for block in blocks) * 64 < vertex_count:
+        vertices = np.unique(np.concatenate([np.empty(0, np.int64), *(b.nodes.ravel() for b in blocks)]))
+        return vertices, tuple(replace(b, nodes=np.searchsorted(vertices, b.nodes)) for b in blocks)
+    used = np.zeros(vertex_count, bool)
+    for block in blocks:
+        used[block.nodes] = True
+    vertices = np.flatnonzero(used)
+    rows = np.empty(vertex_count, np.int32 if len(vertices) < 2**31 else np.int64)
+    rows[vertices] = np.arange(len(vertices))
+    return vertices, tuple(replace(block, nodes=rows[block.nodes]) for block in blocks)

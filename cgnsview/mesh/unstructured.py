@@ -1,0 +1,307 @@
+"""An unstructured zone: its sections, its cells, and the sides that they share."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from cgnsview.elements.types import NGON_n
+from cgnsview.mesh import matching
+from cgnsview.mesh.base_zone import BaseZone
+from cgnsview.mesh.blocks import Batch, Block, Ids, find_sorted, groups, merged
+from cgnsview.mesh.orientation import orient
+from cgnsview.mesh.polyhedra import Polyhedra
+from cgnsview.mesh.region import Sides
+from cgnsview.mesh.sections import Reading, Section
+from cgnsview.mesh.topology import Topology, assemble
+from cgnsview.sids import views
+from cgnsview.tree.memo import memo
+from cgnsview.tree.progress import checkpoint
+
+T = TypeVar("T")
+
+
+class UnstructuredZone(BaseZone):
+    """Its cells are its elements of the highest dimension, indexed in the order of their numbers.
+
+    Rind vertices come after the core ones.
+    """
+
+    structured = False
+
+    @cached_property
+    def topology(self) -> Topology:
+        """The same object for as long as the sections and the vertex count stay the same."""
+        nodes = self.place.node.labelled("Elements_t")
+        version = views.library_version(self.place.root.node) or 0
+        leading = self.coordinates.rind[0][0] if self.has_points else 0
+        reading = Reading(self.vertex_count, 1, leading, 3 <= version < 3.1, self.with_rind)
+        if not nodes:
+            return Topology([])
+        return memo(
+            nodes[0], ("topology", self.with_rind), (reading, *nodes), lambda: assemble(nodes, reading)
+        )
+
+    @property
+    def sections(self) -> list[Section]:
+        """One for each Elements_t child, in stored order."""
+        return self.topology.sections
+
+    @property
+    def cell_blocks(self) -> list[Block]:
+        """The sound cells, but for polyhedra."""
+        return self.topology.cell_blocks
+
+    @property
+    def polyhedra(self) -> Polyhedra | None:
+        return self.topology.polyhedra
+
+    @property
+    def vertex_count(self) -> int:
+        return self.coordinates.shape[0] if self.has_points else max(self.declared_vertices[0], 0)
+
+    @property
+    def cell_count(self) -> int:
+        return self.topology.cell_count
+
+    @property
+    def cell_dimension(self) -> int:
+        return self.topology.cell_dimension
+
+    @property
+    def cells_complete(self) -> bool:
+        """Whether every cell could be read. Faults in mere face elements do not count."""
+        sound = sum(map(len, self.cell_blocks)) + len(self.polyhedra or ())
+        return sound == self.cell_count and not any(
+            fault.lost
+            for section in self.sections
+            if section.dimension in (-1, self.cell_dimension) or section.code == NGON_n
+            for fault in section.faults
+        )
+
+    @property
+    def complete(self) -> bool:
+        return self.has_points and self.cells_complete
+
+    def points(self) -> np.ndarray:
+        return self._points
+
+    @cached_property
+    def _points(self) -> np.ndarray:
+        points, before = self.coordinates.read_kept(), self.coordinates.rind[0][0]
+        return np.roll(points, -before, axis=0) if before else points
+
+    def points_at(self, ids: np.ndarray) -> np.ndarray:
+        return self.points().take(ids, axis=0)
+
+    def section_of(self, number: int) -> Section | None:
+        """The section whose range holds this element number."""
+        return next((section for section in self.sections if section.first <= number <= section.last), None)
+
+    def numbers_of(self, cells: np.ndarray) -> np.ndarray:
+        """The element number of each cell index, or 0."""
+        cells = np.asarray(cells)
+        numbers = np.zeros(cells.shape, np.int64)
+        for start, run in self._runs():
+            inside = (cells >= start) & (cells < start + len(run))
+            numbers[inside] = run[cells[inside] - start]
+        return numbers
+
+    def cells_of(self, numbers: np.ndarray) -> np.ndarray:
+        """The cell index of each element number, or -1."""
+        cells = np.full(np.shape(numbers), -1)
+        for start, run in self._runs():
+            rows = run.find(numbers)
+            cells = np.where((rows >= 0) & (cells < 0), rows + start, cells)
+        return cells
+
+    def elements_at(self, numbers: np.ndarray) -> list[Batch]:
+        """The vertex ids of these elements as stored. NFACE_n, and unsound or absent ones, are left out."""
+        batches, pending = [], np.ones(len(numbers), bool)
+        lowest, highest = (numbers.min(), numbers.max()) if len(numbers) else (1, 0)
+
+        def claim(held: Ids) -> tuple[np.ndarray, np.ndarray]:
+            rows = held.find(numbers)
+            asked = np.flatnonzero((rows >= 0) & pending)
+            pending[asked] = False
+            return asked, rows[asked]
+
+        near = [section for section in self.sections if section.first <= highest and section.last >= lowest]
+        # Where ranges overlap, whoever gives numbers most likely means the faces.
+        for section in sorted(near, key=lambda section: section.dimension):
+            for block in section.blocks:
+                asked, rows = claim(block.numbers)
+                batches.append(Batch(block.type, block.nodes[rows], asked))
+            if section.code == NGON_n and section.lists:
+                asked, rows = claim(section.list_numbers)
+                batches += [Batch(None, nodes, asked[part]) for part, nodes in section.lists.by_size(rows)]
+        return merged(batches)
+
+    def cells_at(self, cells: np.ndarray) -> list[Batch]:
+        return merged(
+            [Batch(block.type, block.nodes[rows], asked) for block, asked, rows in self._find(cells)]
+        )
+
+    def sides_at(self, sides: Sides, outward: bool = True) -> list[Batch]:
+        """Unless `outward`, the faces of polyhedra are wound as stored, which needs no points."""
+        batches = []
+        for block, asked, rows in self._find(sides.cells):
+            for index, part in groups(sides.sides[asked]):
+                if 0 <= index < len(block.sides):
+                    side = block.sides[index]
+                    batches.append(Batch(side.type, block.nodes[rows[part, None], side.nodes], asked[part]))
+        if polyhedra := self.polyhedra:
+            rows, offsets = polyhedra.cells.find(sides.cells), polyhedra.cell_faces.offsets
+            asked = np.flatnonzero(
+                (rows >= 0) & (sides.sides >= 0) & (sides.sides < offsets[rows + 1] - offsets[rows])
+            )
+            positions = offsets[rows[asked]] + sides.sides[asked]
+            flipped = polyhedra.inward[positions] if outward else None
+            if outward and not polyhedra.signed and self.has_points and len(asked):
+                found = orient(polyhedra, self.points(), np.unique(rows[asked]))
+                flipped = found.inward[np.searchsorted(found.positions, positions)]
+            batches += [Batch(None, b.nodes, asked[b.rows]) for b in polyhedra.faces_at(positions, flipped)]
+        return merged(batches)
+
+    def boundary(self, mask: np.ndarray | None = None) -> Sides:
+        if mask is None:
+            return self.derived("boundary", lambda: self._unshared(self.cell_blocks, None))
+        kept = ((block, np.flatnonzero(block.cells.pick(mask))) for block in self.cell_blocks)
+        blocks = [Block(b.type, b.nodes.take(r, axis=0), Ids(0, 0), Ids(0, b.cells[r])) for b, r in kept]
+        return self._unshared(blocks, mask)
+
+    def interior(self) -> tuple[Sides, Sides]:
+        """Every side that two cells share, as each of them has it. This sorts all sides, and is not kept."""
+        sides, keys = self._keyed_sides(None)
+        one, other = matching.shared(keys)
+        return sides[one], sides[other]
+
+    def sides_under(self, batches: list[Batch], count: int) -> Sides:
+        """For each of `count` entries, a side of a cell with the same corners; -1 if there is none."""
+        found = Sides.missing(count)
+        rows, keys = self._keys(batches, count)
+        if not len(rows):
+            return found
+        boundary, known = self.derived("boundary by key", self._boundary_by_key)
+        matches = find_sorted(known, keys[rows])
+        _assign(found, rows[matches >= 0], boundary[matches[matches >= 0]])
+        if len(inner := rows[matches < 0]) and self.has_points:
+            flags = self._corner_flags(batches, np.isin(np.arange(count), inner))
+            sides, known = _by_key(*self._keyed_sides(flags))
+            matches = find_sorted(known, keys[inner])
+            _assign(found, inner[matches >= 0], sides[matches[matches >= 0]])
+        return found
+
+    def across(self, sides: Sides) -> Sides:
+        found, batches = Sides.missing(len(sides)), self.sides_at(sides, outward=False)
+        rows, keys = self._keys(batches, len(sides))
+        others, known = _by_key(*self._keyed_sides(self._corner_flags(batches, keys != 0)))
+        matches = find_sorted(known, keys[rows])
+        rows, matches = rows[matches >= 0], matches[matches >= 0]
+        matches += others[matches].keys == sides[rows].keys
+        good = (matches < len(known)) & (known.take(matches, mode="clip") == keys[rows])
+        _assign(found, rows[good], others[matches[good]])
+        return found
+
+    def sides_within(self, flags: np.ndarray) -> Sides:
+        sides, keys = self._keyed_sides(flags)
+        return sides[np.sort(np.unique(keys, return_index=True)[1])]
+
+    def cells_using(self, flags: np.ndarray, every: bool = False) -> np.ndarray:
+        mask, combine = np.zeros(self.cell_count, bool), np.logical_and if every else np.logical_or
+        for block in self.cell_blocks:
+            used = flags.take(block.nodes[:, 0])
+            for column in block.nodes.T[1:]:
+                checkpoint()
+                combine(used, flags.take(column), out=used)
+            mask[block.cells[:]] = used
+        if polyhedra := self.polyhedra:
+            faces, cells = polyhedra.faces, polyhedra.cell_faces
+            on_faces = combine.reduceat(flags[faces.values], faces.offsets[:-1])
+            mask[polyhedra.cells[:]] = combine.reduceat(on_faces[cells.values], cells.offsets[:-1])
+        return mask
+
+    def vertices_of(self, mask: np.ndarray) -> np.ndarray:
+        flags = np.zeros(self.coordinates.shape[0], bool)
+        for block in self.cell_blocks:
+            flags[block.nodes[block.cells.pick(mask)]] = True
+        if polyhedra := self.polyhedra:
+            faces = np.zeros(len(polyhedra.faces), bool)
+            faces[
+                polyhedra.cell_faces.values[polyhedra.cells.pick(mask).repeat(polyhedra.cell_faces.sizes)]
+            ] = True
+            flags[polyhedra.faces.values[faces.repeat(polyhedra.faces.sizes)]] = True
+        return flags
+
+    def describe_cell(self, cell: int) -> str:
+        return f"element {self.numbers_of(np.array([cell]))[0]:,}"
+
+    def describe_vertex(self, vertex: int) -> str:
+        return f"vertex {vertex + 1:,}"
+
+    def derived(self, name: str, compute: Callable[[], T]) -> T:
+        """Remembered beside the topology, and computed by one thread only."""
+        owner = views.first(self.place.node, "Elements_t")
+        return memo(owner, (name, self.with_rind), (self.topology,), compute) if owner else compute()
+
+    def _runs(self) -> Iterator[tuple[int, Ids]]:
+        start = 0
+        for run in self.topology.cell_runs:
+            yield start, run
+            start += len(run)
+
+    def _find(self, cells: np.ndarray) -> Iterator[tuple[Block, np.ndarray, np.ndarray]]:
+        """Each block that has some of `cells`, with their positions in the query and their rows in it."""
+        for block in self.cell_blocks:
+            rows = block.cells.find(cells)
+            if len(asked := np.flatnonzero(rows >= 0)):
+                yield block, asked, rows[asked]
+
+    def _unshared(self, blocks: list[Block], mask: np.ndarray | None) -> Sides:
+        sides, keys = matching.keyed_sides(blocks, matching.boundary_candidates(blocks, self.vertex_count))
+        parts = [sides[matching.unshared(keys)]]
+        if self.polyhedra:
+            parts.append(self.polyhedra.sides_of(self.polyhedra.unshared(mask)))
+        sides = Sides.joined(parts)
+        if blocks and self.polyhedra:
+            sides = sides[matching.unshared(self._side_keys(sides))]
+        return sides[np.argsort(sides.keys)]
+
+    def _keyed_sides(self, flags: np.ndarray | None) -> tuple[Sides, np.ndarray]:
+        sides, keys = matching.keyed_sides(self.cell_blocks, flags)
+        if not (polyhedra := self.polyhedra):
+            return sides, keys
+        more = polyhedra.sides_of(
+            np.arange(len(polyhedra.inward)) if flags is None else polyhedra.within(flags)
+        )
+        return Sides.joined([sides, more]), np.concatenate([keys, self._side_keys(more)])
+
+    def _side_keys(self, sides: Sides) -> np.ndarray:
+        return self._keys(self.sides_at(sides, outward=False), len(sides))[1]
+
+    def _keys(self, batches: list[Batch], count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Which entries could be sides of cells, and the keys of all, with 0 for the others."""
+        keys = np.zeros(count, np.uint64)
+        for batch in batches:
+            if batch.dimension == self.cell_dimension - 1:
+                keys[batch.rows] = matching.corner_keys(batch.corners, self.cell_dimension)
+        return np.flatnonzero(keys), keys
+
+    def _boundary_by_key(self) -> tuple[Sides, np.ndarray]:
+        return _by_key(self.boundary(), self._side_keys(self.boundary()))
+
+    def _corner_flags(self, batches: list[Batch], chosen: np.ndarray) -> np.ndarray:
+        flags = np.zeros(self.coordinates.shape[0], bool)
+        for batch in batches:
+            flags[batch.corners[chosen[batch.rows]]] = True
+        return flags
+
+
+def _by_key(sides: Sides, keys: np.ndarray) -> tuple[Sides, np.ndarray]:
+    order = np.argsort(keys, kind="stable")
+    return sides[order], keys[order]
+
+
+def _assign(target: Sides, rows: np.ndarray, source: Sides) -> None:
+    target.cells[rows], target.sides[rows] = source.cells, source.sides
