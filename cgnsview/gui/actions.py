@@ -52,6 +52,9 @@ class Actions(QObject):
     def __getitem__(self, name: str) -> QAction:
         return self._actions[name][0]
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._actions
+
     def menu(self, path: str, section: str = "") -> QMenu:
         """The menu at a path such as "View/Colour by", made in `section` of its parent if it is new."""
         if path not in self._menus:
@@ -82,14 +85,19 @@ class Actions(QObject):
         self._actions[spec.name] = action, spec
         self.place(self.menu(menu, spec.section), action, spec.section)
         if spec.toolbar:
-            self.place(self.toolbar, action, spec.section)
+            self.place(self.toolbar, action, "file" if menu == "File" else spec.section)
         _refresh(action, spec)
         return action
 
     def place(self, host: QMenu | QToolBar, action: QAction, section: str) -> None:
         """Put `action` last in its section, which begins at the end of `host` if it is new."""
         if (host, section) not in self._section_ends:
+            # A menu drops a separator at its end by itself, but a toolbar does not.
+            for (other, _), end in self._section_ends.items():
+                if other is host:
+                    end.setVisible(True)
             self._section_ends[host, section] = host.addSeparator()
+            self._section_ends[host, section].setVisible(False)
         host.insertAction(self._section_ends[host, section], action)
 
     def refresh(self) -> None:

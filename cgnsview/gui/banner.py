@@ -15,6 +15,7 @@ class Banner(QFrame):
     def __init__(self, text: str, severity: str, offers: Offers) -> None:
         super().__init__()
         self.text = text
+        self.about: object = None
         self.setProperty("role", f"{severity}_base")
         icon = QLabel()
         icon.setPixmap(theme.badge_pixmap(severity, 18, self.devicePixelRatioF()))

@@ -15,6 +15,7 @@ from cgnsview.tree.follow import follow
 from cgnsview.tree.node import Node
 
 if TYPE_CHECKING:
+    from cgnsview.checks.report import Report
     from cgnsview.document import Document
 
 
@@ -40,7 +41,9 @@ class OpenFile(QObject):
         self.root: Node = document.root
         self.selection: tuple[str, ...] = ()
         self.hidden: frozenset[str] = frozenset()
-        self.report: Any = None
+        # A borrowed document belongs to a script, which goes on using it after the window has closed.
+        self.borrowed = False
+        self.report: Report | None = None
         self.pick: Any = None
         self._untitled = untitled
         self._queue: deque[Callable[[], object]] = deque()
@@ -65,7 +68,7 @@ class OpenFile(QObject):
             self.hidden = hidden
             self.hidden_changed.emit()
 
-    def set_report(self, report: Any) -> None:
+    def set_report(self, report: Report | None) -> None:
         self.report = report
         self.report_changed.emit()
 
@@ -117,6 +120,13 @@ class OpenFile(QObject):
         self._queue.append(start)
         if len(self._queue) == 1:
             start()
+
+    def when_idle(self, then: Callable[[], object]) -> None:
+        """Call `then` once the changes queued so far are made."""
+        if self.busy:
+            self.enqueue("", lambda: None, then)
+        else:
+            then()
 
     def _publish(self, root: Node) -> None:
         if root is not self.root:

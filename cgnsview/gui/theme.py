@@ -1,6 +1,7 @@
 """Light and dark: colours by role, icons that follow them, and the style sheet."""
 
 from functools import cache
+from pathlib import Path
 
 import qtawesome
 from PySide6.QtCore import QObject, QSize, Qt, Signal
@@ -120,6 +121,10 @@ def is_dark() -> bool:
 def icon(name: str, role: str = "icon") -> QIcon:
     """The Material Design icon of this name, in a colour that follows the theme."""
     return qtawesome.icon(f"mdi6.{name}", color=_current[role], color_disabled=_current["disabled"])
+
+
+def logo() -> QIcon:
+    return QIcon(str(Path(__file__).parents[1] / "resources" / "cgnsview.svg"))
 
 
 def badge_icon(state: str) -> QIcon:

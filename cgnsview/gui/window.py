@@ -2,12 +2,21 @@
 
 import importlib
 import importlib.util
+from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QCloseEvent
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 
-from cgnsview.gui import theme
+from cgnsview.gui import about, history, refusals, theme, tree
+from cgnsview.gui.actions import ActionSpec
+from cgnsview.gui.appearance import Appearance
+from cgnsview.gui.files.keeping import Keeper
+from cgnsview.gui.files.opening import Opener
+from cgnsview.gui.files.saving import Saver
+from cgnsview.gui.files.watching import Watcher
 from cgnsview.gui.garbage import Collector
+from cgnsview.gui.tabs import FileTabs
+from cgnsview.gui.welcome import Welcome
 from cgnsview.gui.workbench import Workbench
 
 _FEATURES = ("viewer", "properties", "problems", "table", "element", "interfaces", "fields", "compare")
@@ -16,17 +25,62 @@ _FEATURES = ("viewer", "properties", "problems", "table", "element", "interfaces
 class Window(Workbench):
     def __init__(self) -> None:
         super().__init__()
-        theme.apply(str(self.settings.value("theme", "system")))
         self._collector = Collector(self)
-        self.resize(1366, 740)
+        self._closed = False
+        theme.apply(str(self.settings.value("theme", "system")))
+        self.setWindowTitle("cgnsview[*]")
+        self.setWindowIcon(theme.logo())
+        self.setAcceptDrops(True)
+        self.opener = Opener(self)
+        self.saver = Saver(self, self.opener)
+        self.watcher = Watcher(self, self.saver)
+        self.keeper = Keeper(self, self.opener)
+        self.pages.addWidget(Welcome(self, self.opener.recent))
+        self.tabs = FileTabs(self)
+        self.tabs.close_requested.connect(self.saver.close)
+        self.set_tabs(self.tabs)
+        self._install_features()
+        self.add_action(
+            "File", ActionSpec("quit", "&Quit", self.close, "exit-to-app", "Ctrl+Q", section="quit")
+        )
+        self._appearance = Appearance(self)
+        self.file_removed.connect(self._collector.collect_soon)
+
+    def _install_features(self) -> None:
+        """Their order is that of the menus' sections and of the docks' tabs."""
+        history_panel = history.install(self)
+        tree.install(self)
         for name in _FEATURES:
             if importlib.util.find_spec(f"cgnsview.gui.{name}"):
                 getattr(importlib.import_module(f"cgnsview.gui.{name}"), "install", lambda _: None)(self)
-        for name, size in (("properties", 320),):
-            if name in self.docks:
-                self.resizeDocks([self.docks[name]], [size], Qt.Orientation.Horizontal)
+        self.add_panel(history_panel, "history", "History", "bottom")
+        refusals.install(self)
+        about.install(self)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        for url in event.mimeData().urls():
+            if url.isLocalFile():
+                self.open_path(Path(url.toLocalFile()))
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self._closed:
+            return
+        self.commit_requested.emit()
+        unsaved = [file for file in self.files if file.busy or file.document.modified]
+        if unsaved:
+            event.ignore()
+            # Later, since Qt ignores a close that comes from within a close.
+            QTimer.singleShot(0, self, lambda: self.saver.close(unsaved[0], self.close))
+            return
+        self._closed = True
+        self._appearance.remember()
         self.tasks.close()
         self.closing.emit()
+        for file in self.files:
+            if not file.borrowed:
+                file.document.close()
         self._collector.stop()

@@ -34,6 +34,7 @@ class Workbench(QMainWindow):
     # Asks editors to apply what has been typed but not yet confirmed, before a save or a close.
     commit_requested = Signal()
     open_requested = Signal(object, str)  # Path, the node to select or ""
+    edit_refused = Signal(object, object, object)  # OpenFile, error, (description, edit) or None
     # The window is certain to close, and its tasks have stopped.
     closing = Signal()
 
@@ -57,7 +58,7 @@ class Workbench(QMainWindow):
 
     def _lay_out(self) -> None:
         centre = QWidget()
-        column = QVBoxLayout(centre)
+        column = self._column = QVBoxLayout(centre)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
         column.addWidget(self.banners)
@@ -70,6 +71,9 @@ class Workbench(QMainWindow):
         self.setCorner(Qt.Corner.BottomLeftCorner, _AREAS["left"])
         self.setCorner(Qt.Corner.BottomRightCorner, _AREAS["right"])
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+
+    def has_file(self) -> bool:
+        return self.current is not None
 
     def add_action(self, menu: str, spec: ActionSpec) -> QAction:
         return self.commands.add(menu, spec)
@@ -93,6 +97,9 @@ class Workbench(QMainWindow):
         self.docks[name].show()
         self.docks[name].raise_()
 
+    def set_tabs(self, tabs: QWidget) -> None:
+        self._column.insertWidget(0, tabs)
+
     def set_pane(self, pane: QWidget) -> None:
         """Make `pane` what the middle of the window shows while a file is open."""
         self._pane = pane
@@ -103,6 +110,7 @@ class Workbench(QMainWindow):
         self.files.append(file)
         for signal in (file.state_changed, file.selection_changed, file.report_changed, file.hidden_changed):
             signal.connect(self.commands.refresh)
+        file.refused.connect(self._on_refused)
         self.file_added.emit(file)
         self.set_current(file)
 
@@ -112,7 +120,12 @@ class Workbench(QMainWindow):
         if file is self.current:
             self.set_current(self.files[min(index, len(self.files) - 1)] if self.files else None)
         self.tasks.drop_owned(file)
+        for banner in self.banners.showing():
+            if banner.about is file:
+                banner.dismiss()
         self.file_removed.emit(file)
+        if not file.borrowed:
+            self.tasks.run("", file.document.close)
         file.deleteLater()
 
     def set_current(self, file: OpenFile | None) -> None:
@@ -130,12 +143,23 @@ class Workbench(QMainWindow):
         """Say something in passing, in the status bar."""
         self.statusBar().showMessage(printable(text), 10_000)
 
-    def warn(self, text: str, offers: Offers | None = None, severity: str = "warning") -> Banner:
-        """Say something that must be seen, with a button for each offer."""
-        return self.banners.post(text, severity, offers or {})
+    def warn(
+        self,
+        text: str,
+        offers: Offers | None = None,
+        severity: str = "warning",
+        about: OpenFile | None = None,
+    ) -> Banner:
+        """Say something that must be seen, with a button for each offer. It goes when `about` is closed."""
+        banner = self.banners.post(text, severity, offers or {})
+        banner.about = about
+        return banner
 
     def show_error(self, error: CgnsError) -> None:
         self.warn(str(error), severity="error")
+
+    def _on_refused(self, error: CgnsError, attempt: object) -> None:
+        self.edit_refused.emit(self.sender(), error, attempt)
 
     def _show_page(self) -> None:
         if self.current and self._pane:

@@ -1,0 +1,79 @@
+"""Starts Qt and runs the window."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QObject, Qt, QTimer
+from PySide6.QtGui import QFileOpenEvent
+from PySide6.QtWidgets import QApplication
+
+from cgnsview.document import Document
+from cgnsview.gui.faults import FaultReporter
+from cgnsview.gui.window import Window
+from cgnsview.tree.errors import CgnsError
+
+# Python's 5 ms would make every call from Qt into Python wait that long for a busy worker.
+_SWITCH_INTERVAL = 0.0003
+
+
+def show(document: Document) -> None:
+    """Open the window on `document`, and return when it is closed."""
+    run(lambda window: window.opener.add(document, borrowed=True))
+
+
+def run(start: Callable[[Window], object]) -> None:
+    """Show the window, call `start` with it, and return when it is closed."""
+    application = _application()
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    window = Window()
+    FaultReporter(window)
+    if sys.platform == "darwin":
+        application.installEventFilter(_FinderFiles(window))
+    loop = QEventLoop()
+    window.closing.connect(loop.quit)
+    start(window)
+    window.show()
+    QTimer.singleShot(0, window, window.keeper.offer_recovered)
+    try:
+        loop.exec()
+    finally:
+        sys.setswitchinterval(interval)
+    window.deleteLater()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def end_on_interrupt() -> None:
+    """Let Ctrl+C in the terminal end the program. Unsaved edits are offered back at the next start."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def _application() -> QCoreApplication:
+    if running := QApplication.instance():
+        return running
+    # Qt would abort the process.
+    if sys.platform == "linux" and not any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
+    ):
+        raise CgnsError("there is no display for the window; 'cgnsview --help' lists what works without one")
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
+    application = QApplication(["cgnsview"])
+    application.setApplicationName("cgnsview")
+    application.setDesktopFileName("cgnsview")
+    return application
+
+
+class _FinderFiles(QObject):
+    """macOS hands over double-clicked files as events, not as arguments."""
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(window)
+        self._window = window
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):
+            self._window.open_path(Path(event.file()))
+        return False

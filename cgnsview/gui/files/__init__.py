@@ -1,0 +1,1 @@
+"""Opening, saving and closing files, and keeping edits safe in between."""

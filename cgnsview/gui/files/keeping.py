@@ -1,0 +1,109 @@
+"""Keeps unsaved edits on disk as they are made, and offers them back after a crash."""
+
+import threading
+from collections.abc import Callable
+from datetime import datetime
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+import cgnsview
+from cgnsview.document import Document
+from cgnsview.gui.files.opening import Opener
+from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.workbench import Workbench
+from cgnsview.storage.recovery import Journal, Unsaved, left_by_crashes
+from cgnsview.tree.errors import CgnsError
+
+
+class _FileKeeper(QObject):
+    def __init__(self, window: Workbench, file: OpenFile) -> None:
+        super().__init__(window)
+        self._window, self._file = window, file
+        self._journal: Journal | None = None
+        self._writing = threading.Lock()
+        self._kept = (file.root, file.root)
+        self._ended = False
+        file.state_changed.connect(self.keep)
+
+    def keep(self, then: Callable[[], object] | None = None) -> None:
+        document = self._file.document
+        root, saved = state = (document.root, document.saved_root)
+        if state == self._kept:
+            return
+        self._kept = state
+        details = document.path, document.container, document.history[: document.position]
+
+        def store() -> None:
+            with self._writing:
+                # A later state may have overtaken this one while it waited.
+                if not self._ended and self._kept is state:
+                    self._journal = self._journal or Journal()
+                    self._journal.store(root, saved, *details)
+                    if then:
+                        then()
+
+        self._window.tasks.run("", store, on_error=self._on_error, owner=self)
+
+    def end(self) -> None:
+        self._ended = True
+        with self._writing:
+            if self._journal:
+                self._journal.discard()
+
+    def _on_error(self, error: CgnsError) -> None:
+        text = f"The edits to {self._file.title} would not survive a crash, so save soon. {error}"
+        self._window.warn(text, about=self._file)
+
+
+class Keeper(QObject):
+    def __init__(self, window: Workbench, opener: Opener) -> None:
+        super().__init__(window)
+        self._window, self._opener = window, opener
+        self._keepers: dict[OpenFile, _FileKeeper] = {}
+        window.file_added.connect(self._add)
+        window.file_removed.connect(self._remove)
+        window.closing.connect(self._end_all)
+
+    def offer_recovered(self) -> None:
+        self._window.tasks.run("", left_by_crashes, self._offer)
+
+    def _add(self, file: OpenFile) -> None:
+        self._keepers[file] = _FileKeeper(self._window, file)
+
+    def _remove(self, file: OpenFile) -> None:
+        keeper = self._keepers.pop(file)
+        self._window.tasks.drop_owned(keeper)
+        keeper.end()
+        keeper.deleteLater()
+
+    def _end_all(self) -> None:
+        for keeper in self._keepers.values():
+            keeper.end()
+
+    def _offer(self, found: list[Unsaved]) -> None:
+        for unsaved in reversed(found):
+            name = unsaved.file.name if unsaved.file else "a new file"
+            when = datetime.fromtimestamp(unsaved.time).strftime("%d %b %H:%M:%S")
+            text = f"Edits to {name} were not saved when cgnsview last ended ({when})."
+            if unsaved.file_has_changed:
+                text += " The file has changed since, so look them over before you save."
+            self._window.warn(
+                text, {"Restore": partial(self._restore, unsaved), "Discard": unsaved.discard}, "note"
+            )
+
+    def _restore(self, unsaved: Unsaved) -> None:
+        def rebuild() -> Document:
+            document = cgnsview.open(unsaved.file) if unsaved.file else Document()
+            document.apply("Restore unsaved edits", unsaved.restore)
+            return document
+
+        def show(document: Document) -> None:
+            untouched = [file for file in self._window.files if not (file.busy or file.document.history)]
+            for file in untouched:
+                if document.path and file.document.path == document.path:
+                    self._window.remove_file(file)
+            # The old record goes only once the new one is written.
+            self._keepers[self._opener.add(document, "Recovered")].keep(unsaved.discard)
+
+        self._window.tasks.run("Restoring edits", rebuild, show)

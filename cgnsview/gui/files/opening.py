@@ -1,0 +1,95 @@
+"""Brings files into the window: from disk, new, or the demo."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QFileDialog
+
+import cgnsview
+from cgnsview.document import Document
+from cgnsview.gui.actions import ActionSpec
+from cgnsview.gui.files.recent import RecentFiles
+from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.workbench import Workbench
+from cgnsview.sids import build
+from cgnsview.tree.place import Place
+
+_FILTER = "CGNS files (*.cgns *.cgns.* *.cgn *.hdf *.hdf5 *.h5 *.adf);;All files (*)"
+
+
+class Opener(QObject):
+    def __init__(self, window: Workbench) -> None:
+        super().__init__(window)
+        self._window = window
+        keys = QKeySequence.StandardKey
+        window.add_action(
+            "File", ActionSpec("new", "&New", self.new, "file-plus-outline", keys.New, section="open")
+        )
+        window.add_action(
+            "File",
+            ActionSpec(
+                "open", "&Open…", self.choose, "folder-open-outline", keys.Open, section="open", toolbar=True
+            ),
+        )
+        window.add_action(
+            "Help", ActionSpec("demo", "Open the &Demo", self.demo, "cube-outline", section="demo")
+        )
+        window.add_action(
+            "Help",
+            ActionSpec(
+                "broken_demo",
+                "Open the Demo with &Faults",
+                lambda: self.demo(True),
+                "cube-off-outline",
+                section="demo",
+            ),
+        )
+        self.recent = RecentFiles(window)
+        window.open_requested.connect(self.open)
+
+    def new(self) -> None:
+        self.add(Document(build.tree(build.base("Base", 3, 3))))
+
+    def choose(self) -> None:
+        names, _ = QFileDialog.getOpenFileNames(self._window, "Open", self.recent.folder(), _FILTER)
+        for name in names:
+            self.open(Path(name))
+
+    def demo(self, broken: bool = False) -> None:
+        def make() -> Document:
+            from cgnsview.demo import demo_tree
+
+            return Document(demo_tree(broken=broken))
+
+        title = "Demo with faults" if broken else "Demo"
+        self._window.tasks.run("Making the demo", make, lambda document: self.add(document, title))
+
+    def open(self, path: Path, node: str = "") -> None:
+        """Open `path` and select `node`, or go to its tab if it is open already."""
+
+        def show(document: Document) -> None:
+            file = self._tab_of(document.path)
+            if file:
+                document.close()
+                self._window.set_current(file)
+            else:
+                file = self.add(document)
+            self.recent.add(path.absolute())
+            if node:
+                self._select(file, node)
+
+        self._window.tasks.run(f"Opening {path.name}", lambda: cgnsview.open(path), show)
+
+    def add(self, document: Document, untitled: str = "Untitled", borrowed: bool = False) -> OpenFile:
+        file = OpenFile(document, self._window.tasks, untitled)
+        file.borrowed = borrowed
+        self._window.add_file(file)
+        return file
+
+    def _tab_of(self, path: Path | None) -> OpenFile | None:
+        return next((file for file in self._window.files if path and file.document.path == path), None)
+
+    def _select(self, file: OpenFile, node: str) -> None:
+        root = Place(file.root)
+        self._window.tasks.run("Reading the tree", lambda: [root.at(node).path], file.select)

@@ -1,0 +1,161 @@
+"""Saving, reloading and closing, none of which may lose an edit unasked."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QFileDialog
+
+import cgnsview
+from cgnsview.document import Document
+from cgnsview.gui import widgets
+from cgnsview.gui.actions import ActionSpec
+from cgnsview.gui.files.opening import Opener
+from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.workbench import Workbench
+from cgnsview.tree.errors import CgnsError
+
+_FILTERS = {"hdf5": "CGNS in HDF5 (*.cgns *.hdf *.h5)", "adf": "CGNS in ADF (*.cgns *.adf)"}
+Then = Callable[[], object] | None
+
+
+class Saver(QObject):
+    def __init__(self, window: Workbench, opener: Opener) -> None:
+        super().__init__(window)
+        self._window, self._opener = window, opener
+        keys = QKeySequence.StandardKey
+        self._offer("save", "&Save", self.save, "content-save-outline", keys.Save)
+        self._offer("save_as", "Save &As…", self.save_as, "content-save-edit-outline", "Ctrl+Shift+S")
+        self._offer("reload", "&Reload", self.reload, "reload", "Ctrl+R")
+        self._offer("close", "&Close", self.close, "close", "Ctrl+W")
+
+    def _offer(
+        self,
+        name: str,
+        title: str,
+        run: Callable[[OpenFile], object],
+        icon: str,
+        keys: str | QKeySequence.StandardKey,
+    ) -> None:
+        window = self._window
+
+        def enabled() -> bool:
+            return window.current is not None and (
+                name != "reload" or window.current.document.path is not None
+            )
+
+        spec = ActionSpec(
+            name,
+            title,
+            lambda: window.current and run(window.current),
+            icon,
+            keys,
+            enabled,
+            section="save",
+            toolbar=name == "save",
+        )
+        window.add_action("File", spec)
+
+    def save(self, file: OpenFile, then: Then = None) -> None:
+        self._window.commit_requested.emit()
+        if file.document.path is None:
+            self.save_as(file, then)
+            return
+
+        def proceed(changed_on_disk: bool) -> None:
+            if changed_on_disk:
+                self._resolve_conflict(file, then)
+            else:
+                self._write(file, lambda: file.document.save(), then)
+
+        file.when_idle(lambda: self._window.tasks.run("", file.document.changed_on_disk, proceed, owner=file))
+
+    def save_as(self, file: OpenFile, then: Then = None) -> None:
+        self._window.commit_requested.emit()
+        document = file.document
+        start = document.path or Path(self._opener.recent.folder()) / f"{file.title}.cgns"
+        name, chosen = QFileDialog.getSaveFileName(
+            self._window, "Save As", str(start), ";;".join(_FILTERS.values()), _FILTERS[document.container]
+        )
+        if not name:
+            return
+        path = Path(name)
+        # The dialog asked about replacing `name` only, so an existing file of another name is left alone.
+        if not path.suffix and not path.exists() and not path.with_suffix(".cgns").exists():
+            path = path.with_suffix(".cgns")
+        container = next((key for key, text in _FILTERS.items() if text == chosen), document.container)
+        self._write(file, lambda: document.save(path, container, overwrite_changes=True), then)
+
+    def reload(self, file: OpenFile, asked: bool = False) -> None:
+        path = file.document.path
+        if path is None:
+            return
+        if file.document.modified and not asked:
+            detail = "Your unsaved edits will be lost."
+            if not widgets.ask(self._window, f"Reload {file.title}?", detail, "Reload"):
+                return
+        root = file.root
+
+        def swap(document: Document) -> None:
+            fresh = self._opener.add(document)
+            fresh.select(file.selection)
+            # An edit made while the file was being read again is not thrown away.
+            if file.root is root and not file.busy:
+                self._window.remove_file(file)
+
+        self._window.tasks.run(f"Opening {path.name}", lambda: cgnsview.open(path), swap, owner=file)
+
+    def close(self, file: OpenFile, then: Then = None) -> None:
+        """Close `file`, asking first about unsaved edits. `then` is called only if it did close."""
+        self._window.commit_requested.emit()
+        file.when_idle(lambda: self._close_now(file, then))
+
+    def _close_now(self, file: OpenFile, then: Then) -> None:
+        if file not in self._window.files:
+            return
+        if file.document.modified:
+            self._window.set_current(file)
+            detail = (
+                "The script that opened it keeps them." if file.borrowed else "If not, they will be lost."
+            )
+            answer = widgets.ask(
+                self._window, f"Save the changes to {file.title}?", detail, "Save", "Don't Save"
+            )
+            if answer == "Save":
+                self.save(file, lambda: self.close(file, then))
+            if answer != "Don't Save":
+                return
+        self._window.remove_file(file)
+        if then:
+            then()
+
+    def _resolve_conflict(self, file: OpenFile, then: Then) -> None:
+        answer = widgets.ask(
+            self._window,
+            f"{file.title} was changed by another program since you opened it.",
+            "Overwriting loses those changes. Reloading loses yours.",
+            "Save As…",
+            "Overwrite",
+            "Reload",
+        )
+        if answer == "Save As…":
+            self.save_as(file, then)
+        elif answer == "Overwrite":
+            self._write(file, lambda: file.document.save(overwrite_changes=True), then)
+        elif answer == "Reload":
+            self.reload(file, asked=True)
+
+    def _write(self, file: OpenFile, save: Callable[[], object], then: Then) -> None:
+        def done() -> None:
+            if path := file.document.path:
+                self._opener.recent.add(path)
+                self._window.notify(f"Saved {path}")
+            if then:
+                then()
+
+        def failed(error: CgnsError) -> None:
+            text = f"Not saved. {error}. Your edits are still here."
+            self._window.warn(text, {"Save As…": lambda: self.save_as(file, then)}, "error", about=file)
+
+        file.enqueue(f"Saving {file.title}", save, done, failed)

@@ -1,0 +1,52 @@
+"""What the tree says about a node. These read the file, so they run on workers."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from cgnsview.sids.summary import summary
+from cgnsview.sids.table import spec_of
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+if TYPE_CHECKING:
+    from cgnsview.checks.report import Report
+
+_FINDINGS_IN_TIP = 4
+
+
+def summaries(root: Node, paths: list[str]) -> list[str]:
+    top = Place(root)
+    return [_summary(place) if (place := top.find(path)) else "" for path in paths]
+
+
+def tip(root: Node, path: str, report: Report | None) -> str:
+    place = Place(root).find(path)
+    if place is None:
+        return ""
+    node = place.node
+    shape = " × ".join(map(str, node.shape))
+    lines = [path, f"{node.label}   {node.data_type} {shape}".strip(), _summary(place)]
+    if spec := spec_of(place):
+        lines.append(spec.explanation)
+    if node.link:
+        lines.append(f"A link to {node.link}")
+    if report:
+        findings = list(report.at(path))[:_FINDINGS_IN_TIP]
+        lines += [f"{finding.severity}: {finding.message}" for finding in findings]
+        badge = report.badge(path)
+        counts = {"error": badge.errors, "warning": badge.warnings, "note": badge.notes}
+        if totals := [f"{count:,} {kind}{'s' * (count > 1)}" for kind, count in counts.items() if count]:
+            lines.append(f"Here and below: {', '.join(totals)}")
+        else:
+            lines.append("No problems found" if badge.state == "fine" else "Not checked")
+    return "\n".join(filter(None, lines))
+
+
+def _summary(place: Place) -> str:
+    try:
+        _ = place.node.children
+        return place.node.error or summary(place)
+    except CgnsError as error:
+        return error.cause

@@ -1,0 +1,70 @@
+"""Drag and drop of nodes: a move within one file, and a copy with Ctrl or into another."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QMimeData, Qt
+from PySide6.QtGui import QDrag, QDropEvent
+from PySide6.QtWidgets import QAbstractItemView, QTreeWidget, QTreeWidgetItem
+
+from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.tree.items import Item
+from cgnsview.gui.tree.transfer import Parcel
+
+MIME_TYPE = "application/x-cgnsview-nodes"
+_Position = QAbstractItemView.DropIndicatorPosition
+
+
+class NodeData(QMimeData):
+    """Carries the nodes themselves, which only this process can use, and their paths as text."""
+
+    def __init__(self, file: OpenFile) -> None:
+        super().__init__()
+        self.file = file
+        self.parcel = Parcel.of(file)
+        self.setData(MIME_TYPE, b"")
+        self.setText("\n".join(self.parcel.paths))
+
+
+class DraggingTree(QTreeWidget):
+    def __init__(self, file: OpenFile) -> None:
+        super().__init__()
+        self.file = file
+        self.setDragDropMode(QAbstractItemView.DragDropMode.DragDrop)
+        self.setDefaultDropAction(Qt.DropAction.MoveAction)
+        self.setAutoExpandDelay(700)
+
+    def mimeTypes(self) -> list[str]:
+        return [MIME_TYPE]
+
+    def mimeData(self, items: Sequence[QTreeWidgetItem]) -> QMimeData:
+        return NodeData(self.file)
+
+    def supportedDropActions(self) -> Qt.DropAction:
+        return Qt.DropAction.MoveAction | Qt.DropAction.CopyAction
+
+    def startDrag(self, actions: Qt.DropAction) -> None:
+        # Qt's own version would remove the rows after a move. Here only an edit changes them.
+        data = NodeData(self.file)
+        if data.parcel.nodes:
+            drag = QDrag(self)
+            drag.setMimeData(data)
+            drag.exec(actions, Qt.DropAction.MoveAction)
+            drag.deleteLater()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        data, target = event.mimeData(), self.itemAt(event.position().toPoint())
+        position = self.dropIndicatorPosition()
+        self.stopAutoScroll()
+        self.setState(QAbstractItemView.State.NoState)
+        self.viewport().update()
+        if not isinstance(data, NodeData) or not isinstance(target, Item):
+            return
+        parent, index = target.path, None
+        if target.above and position in (_Position.AboveItem, _Position.BelowItem):
+            parent = target.above.path
+            index = target.above.indexOfChild(target) + (position == _Position.BelowItem)
+        if data.file is self.file and event.dropAction() == Qt.DropAction.MoveAction:
+            data.parcel.move(self.file, parent, index)
+        else:
+            data.parcel.insert(self.file, "Copy", parent, index)
+        event.accept()

@@ -1,0 +1,87 @@
+"""Narrows a tree to the nodes that a search finds, and the way to them."""
+
+from itertools import islice
+
+from PySide6.QtCore import QObject, Signal
+
+from cgnsview.gui.tree.items import Item
+from cgnsview.gui.tree.view import TreeView
+from cgnsview.sids.search import search
+
+MOST_MATCHES = 500
+
+
+class Filter(QObject):
+    changed = Signal()
+
+    def __init__(self, view: TreeView) -> None:
+        super().__init__(view)
+        self.text = ""
+        self.by = "name"
+        self.matches: list[str] = []
+        self.more = False
+        self._view = view
+        self._hidden: list[Item] = []
+        self._opened: list[Item] = []
+        view.file.root_changed.connect(self._search)
+        view.file.selection_changed.connect(self._on_selection)
+
+    def set(self, text: str, by: str) -> None:
+        if (text, by) != (self.text, self.by):
+            self.text, self.by = text, by
+            self._search()
+
+    def _search(self) -> None:
+        file, text, by = self._view.file, self.text, self.by
+        root, key = file.root, ("filter", id(self))
+        if not text:
+            file.tasks.drop(key)
+            if self._hidden or self.matches:
+                self._show([])
+            return
+
+        def find() -> list[str]:
+            return [place.path for place in islice(search(root, text, by), MOST_MATCHES + 1)]
+
+        file.tasks.run("Searching", find, self._show, key=key)
+
+    def _show(self, paths: list[str]) -> None:
+        self.matches, self.more = paths[:MOST_MATCHES], len(paths) > MOST_MATCHES
+        top = self._view.top
+        found = {id(item): item for item in map(top.find, self.matches) if item}
+        ancestors = {id(top): top} if self.text else {}
+        for item in found.values():
+            while item.above and id(item.above) not in ancestors:
+                item = ancestors[id(item.above)] = item.above
+        # All that lies below a match stays, so that it can be opened and edited.
+        narrowed = [item for key, item in ancestors.items() if key not in found]
+        wanted = ancestors.keys() | found.keys()
+        for item in self._hidden:
+            item.setHidden(False)
+        self._hidden = [row for item in narrowed for row in item.rows or () if id(row) not in wanted]
+        for item in self._hidden:
+            item.setHidden(True)
+        self._open_only(list(ancestors.values()))
+        self._keep_selection_visible()
+        self.changed.emit()
+
+    def _open_only(self, items: list[Item]) -> None:
+        """Open `items`, and close again what only an earlier search opened."""
+        # With a layout pending, the view notes each change instead of laying out for it.
+        self._view.scheduleDelayedItemsLayout()
+        for item in self._opened:
+            item.setExpanded(False)
+        self._opened = [item for item in items if not item.isExpanded()]
+        for item in self._opened:
+            item.setExpanded(True)
+
+    def _on_selection(self) -> None:
+        if self._hidden:
+            self._keep_selection_visible()
+
+    def _keep_selection_visible(self) -> None:
+        for item in filter(None, map(self._view.top.find, self._view.file.selection)):
+            self._view.reveal(item)
+            while item.above:
+                item.setHidden(False)
+                item = item.above

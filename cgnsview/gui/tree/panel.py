@@ -1,0 +1,117 @@
+"""The Tree dock: a search box over the current file's tree."""
+
+from PySide6.QtCore import QPoint, Qt, QTimer, Signal
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QStackedWidget, QVBoxLayout
+
+from cgnsview.gui import theme, widgets
+from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.panel import Panel
+from cgnsview.gui.tree.filtering import Filter
+from cgnsview.gui.tree.view import TreeView
+from cgnsview.gui.workbench import Workbench
+
+_HINTS = {
+    "name": "Filter: wall, Block*",
+    "label": "Filter: BC_t",
+    "value": "Filter: BCWall, 1.4",
+    "path": "Filter: /Base/*/ZoneBC/*",
+}
+
+
+class TreePanel(Panel):
+    rename_requested = Signal(str, str)
+    menu_requested = Signal(QPoint)
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench)
+        self._trees: dict[OpenFile, tuple[TreeView, Filter]] = {}
+        self.search = QLineEdit(clearButtonEnabled=True)
+        self.search.addAction(theme.icon("magnify", "muted"), QLineEdit.ActionPosition.LeadingPosition)
+        self.by = QComboBox()
+        self.by.setToolTip("What to search")
+        for by in _HINTS:
+            self.by.addItem(by.capitalize(), by)
+        self.found = widgets.label(role="muted")
+        self.found.hide()
+        self.stack = QStackedWidget()
+        row = QHBoxLayout()
+        row.addWidget(self.search, 1)
+        row.addWidget(self.by)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(4, 2, 0, 0)
+        column.setSpacing(4)
+        column.addLayout(row)
+        column.addWidget(self.found)
+        column.addWidget(self.stack, 1)
+        self._typing = QTimer(self, singleShot=True, interval=180)
+        self._typing.timeout.connect(self._apply_filter)
+        self.search.textEdited.connect(self._on_typed)
+        self.search.returnPressed.connect(self._select_matches)
+        self.by.activated.connect(self._apply_filter)
+        workbench.file_added.connect(self._add)
+        workbench.file_removed.connect(self._remove)
+        self.on_file()
+
+    @property
+    def view(self) -> TreeView | None:
+        return self._trees[self.file][0] if self.file else None
+
+    def on_file(self) -> None:
+        text, by = "", "name"
+        if self.file:
+            view, narrowing = self._trees[self.file]
+            self.stack.setCurrentWidget(view)
+            text, by = narrowing.text, narrowing.by
+        self.search.setText(text)
+        self.search.setPlaceholderText(_HINTS[by])
+        self.by.setCurrentIndex(self.by.findData(by))
+        self._count_matches()
+
+    def focus_search(self) -> None:
+        self.workbench.show_panel("tree")
+        self.search.setFocus()
+        self.search.selectAll()
+
+    def _add(self, file: OpenFile) -> None:
+        view = TreeView(file)
+        view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        view.customContextMenuRequested.connect(self._on_context_menu)
+        view.rename_requested.connect(self.rename_requested)
+        narrowing = Filter(view)
+        narrowing.changed.connect(self._count_matches)
+        self._trees[file] = view, narrowing
+        self.stack.addWidget(view)
+
+    def _remove(self, file: OpenFile) -> None:
+        view, narrowing = self._trees.pop(file)
+        self.tasks.drop_owned(view)
+        self.tasks.drop_owned(narrowing)
+        self.stack.removeWidget(view)
+        view.deleteLater()
+
+    def _on_context_menu(self, position: QPoint) -> None:
+        if self.view:
+            self.menu_requested.emit(self.view.viewport().mapToGlobal(position))
+
+    def _on_typed(self) -> None:
+        self._typing.start()
+
+    def _apply_filter(self) -> None:
+        self.search.setPlaceholderText(_HINTS[self.by.currentData()])
+        if self.file:
+            self._trees[self.file][1].set(self.search.text().strip(), self.by.currentData())
+
+    def _count_matches(self) -> None:
+        narrowing = self._trees[self.file][1] if self.file else None
+        self.found.setVisible(bool(narrowing and narrowing.text))
+        if narrowing:
+            count = len(narrowing.matches)
+            text = f"The first {count} matches" if narrowing.more else f"{count} match{'es' * (count != 1)}"
+            self.found.setText(
+                f"{text}. Enter selects {'them' if count > 1 else 'it'}." if count else "No match"
+            )
+
+    def _select_matches(self) -> None:
+        if self.file and self.view and (matches := self._trees[self.file][1].matches):
+            self.file.select(matches)
+            self.view.setFocus()

@@ -1,0 +1,80 @@
+"""Nodes on their way somewhere else: copied, cut or dragged, within a file or between two."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from cgnsview.gui.open_file import OpenFile
+from cgnsview.storage.links import relocate
+from cgnsview.tree import edits
+from cgnsview.tree.follow import loaded_node
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place, is_within, join, name_of, parent_of
+
+
+def outermost(paths: Iterable[str]) -> list[str]:
+    """`paths` without the root, and without those that lie below another of them."""
+    chosen = dict.fromkeys(path for path in paths if path != "/")
+
+    def covered(path: str) -> bool:
+        parent = parent_of(path)
+        return parent != "/" and (parent in chosen or covered(parent))
+
+    return [path for path in chosen if not covered(path)]
+
+
+def subject(paths: list[str]) -> str:
+    """What to call these nodes in the history."""
+    return name_of(paths[0]) if len(paths) == 1 else f"{len(paths):,} nodes"
+
+
+@dataclass(frozen=True)
+class Parcel:
+    paths: list[str]
+    nodes: list[Node]
+    source: Path | None
+
+    @classmethod
+    def of(cls, file: OpenFile) -> "Parcel":
+        """The selected nodes, as they are now."""
+        found = {path: loaded_node(file.root, path) for path in outermost(file.selection)}
+        nodes = {path: node for path, node in found.items() if node is not None}
+        return cls(list(nodes), list(nodes.values()), file.document.path)
+
+    def insert(self, file: OpenFile, verb: str, parent: str, index: int | None) -> None:
+        """Add copies under `parent`, renamed where their names are taken, and select them."""
+        added: list[str] = []
+
+        def edit(root: Node) -> Node:
+            for offset, node in enumerate(self.nodes):
+                if self.source != file.document.path:
+                    node = relocate(node, self.source, file.document.path)
+                root, path = add(root, parent, node, None if index is None else index + offset)
+                added.append(path)
+            return root
+
+        file.apply(f"{verb} {subject(self.paths)}", edit, lambda: file.select(added))
+
+    def move(self, file: OpenFile, parent: str, index: int | None) -> None:
+        """Move the nodes under `parent`, before the child now at `index`, and select them."""
+        if any(is_within(parent, path) for path in self.paths):
+            return
+        moved = [join(parent, name_of(path)) for path in self.paths]
+
+        def edit(root: Node) -> Node:
+            following = Place(root).at(parent).children()[index:] if index is not None else []
+            anchor = next((place.path for place in following if place.path not in self.paths), None)
+            for path in self.paths:
+                top = Place(root)
+                position = top.at(parent).node.children.index(top.at(anchor).node) if anchor else None
+                root = edits.move(root, path, parent, position)
+            return root
+
+        file.apply(f"Move {subject(self.paths)}", edit, lambda: file.select(moved))
+
+
+def add(root: Node, parent: str, node: Node, index: int | None = None) -> tuple[Node, str]:
+    """Insert a copy of `node` under a name that is free, giving the new root and the copy's path."""
+    taken = (child.name for child in Place(root).at(parent).node.children)
+    name = edits.unique_name(node.name, taken)
+    return edits.insert(root, parent, node.replace(name=name), index), join(parent, name)
