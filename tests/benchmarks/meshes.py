@@ -1,0 +1,183 @@
+"""Write the five benchmark meshes: python -m tests.benchmarks.meshes FOLDER [--scale S] [--only NAME...]
+
+They are sound, and stamped 3.4 so that Debian's cgnscheck reads them. `scale` multiplies the cell count.
+"""
+
+import argparse
+import itertools
+from pathlib import Path
+
+import numpy as np
+
+from cgnsview.document import Document
+from cgnsview.elements.types import element_type
+from cgnsview.sids import build
+
+ENDS = [(axis, end) for axis in range(3) for end in (0, 1)]
+BC_TYPES = ["BCInflow", "BCOutflow", "BCWall", "BCWall", "BCSymmetryPlane", "BCFarfield"]
+
+
+def blocks(scale=1.0):
+    """8 structured blocks of 129³ vertices, joined 1-to-1."""
+    return _tree(*_block_grid((2, 2, 2), _edge(128, scale)))
+
+
+def many(scale=1.0):
+    """2,048 structured blocks of 5³ vertices, with BCs and joins."""
+    across = _edge(16, scale)
+    return _tree(*_block_grid((across, across, max(1, round(2048 * scale / across**2))), 4))
+
+
+def tetrahedra(scale=1.0):
+    """6 million TETRA_4, with no face elements."""
+    size = _edge(100, scale)
+    ids = _vertex_ids(size + 1)
+    # Six tetrahedra round each cube's diagonal, one for each order in which to step along the axes.
+    paths = []
+    for order in itertools.permutations(range(3)):
+        path = np.vstack([[0, 0, 0], np.eye(3, dtype=int)[list(order)].cumsum(axis=0)])
+        paths.append(path if np.linalg.det(path[1:]) > 0 else path[[0, 2, 1, 3]])
+    cells = _cells(ids, np.concatenate(paths), 1).reshape(-1, 4)
+    return _unstructured(ids, len(cells), build.section("Cells", "TETRA_4", cells), _vertex_bcs(ids))
+
+
+def curved(scale=1.0):
+    """97,336 curved HEXA_64."""
+    ids = _vertex_ids(3 * _edge(46, scale) + 1)
+    cells = _cells(ids, np.rint(3 * element_type("HEXA_64").nodes).astype(int), 3)
+    return _unstructured(ids, len(cells), build.section("Cells", "HEXA_64", cells), _vertex_bcs(ids))
+
+
+def polyhedra(scale=1.0):
+    """2 million NGON_n and NFACE_n cells."""
+    size = _edge(126, scale)
+    ids = _vertex_ids(size + 1)
+    faces, numbers, first = [], [], 1
+    for axis in range(3):
+        along, up = np.eye(3, dtype=int)[[(axis + 1) % 3, (axis + 2) % 3]]
+        quads = _cells(ids, np.array([0 * up, along, along + up, up]), 1)
+        numbers.append(np.arange(first, first + len(quads)).reshape(size + 1 - along - up, order="F"))
+        # Boundary faces point outward.
+        lowest = numbers[-1].take(0, axis).ravel() - first
+        quads[lowest] = quads[lowest, ::-1]
+        faces.append(quads)
+        first += len(quads)
+    columns = []
+    for axis, end in ENDS:
+        signed = numbers[axis].take(range(end, size + end), axis)
+        np.moveaxis(signed, axis, 0)[1:] *= 1 if end else -1
+        columns.append(signed.ravel(order="F"))
+    bcs = [
+        _bc(
+            axis,
+            end,
+            build.location("FaceCenter"),
+            build.point_list(numbers[axis].take(-end, axis).ravel("F")),
+        )
+        for axis, end in ENDS
+    ]
+    return _unstructured(
+        ids,
+        size**3,
+        build.section("Faces", "NGON_n", np.concatenate(faces), 1, np.arange(first) * 4),
+        build.section("Cells", "NFACE_n", np.stack(columns, axis=1), first, np.arange(size**3 + 1) * 6),
+        build.zone_bc(*bcs),
+    )
+
+
+MESHES = {make.__name__: make for make in (blocks, tetrahedra, polyhedra, many, curved)}
+
+
+def write(name, folder, scale=1.0):
+    """The path of a mesh, which is made only if it is not there yet."""
+    path = Path(folder) / (f"{name}.cgns" if scale == 1 else f"{name}-{scale:g}.cgns")
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with Document(MESHES[name](scale)) as document:
+            document.save(path)
+    return path
+
+
+def _edge(cells, scale):
+    return max(1, round(cells * scale ** (1 / 3)))
+
+
+def _tree(*zones):
+    return build.tree(build.base("Base", 3, 3, build.data_class(), build.units(), *zones), version=3.4)
+
+
+def _bent(x, y, z):
+    """The unit cube, gently waved so that no cell is flat."""
+    wave = 0.04 * np.sin(2 * np.pi * x) * np.cos(2 * np.pi * y)
+    return np.stack(np.broadcast_arrays(x + 0.04 * np.sin(2 * np.pi * z), y + 0.1 * x * z, z + wave), axis=-1)
+
+
+def _vertex_ids(size):
+    return np.arange(1, size**3 + 1, dtype=np.int32).reshape((size,) * 3, order="F")
+
+
+def _cells(ids, steps, stride):
+    """For each cell of a lattice, the ids that lie these `steps` from its lowest corner."""
+    stops = np.array(ids.shape) - steps.max(axis=0)
+    views = (
+        ids[tuple(slice(at, at + stop, stride) for at, stop in zip(step, stops, strict=True))]
+        for step in steps
+    )
+    return np.stack([view.ravel(order="F") for view in views], axis=1)
+
+
+def _unstructured(ids, cell_count, *children):
+    steps = np.linspace(0, 1, len(ids))
+    points = _bent(*np.ix_(steps, steps, steps)).reshape((-1, 3), order="F")
+    return _tree(build.unstructured_zone("Zone", points, cell_count, *children))
+
+
+def _end_name(axis, end):
+    return "IJK"[axis] + ("min", "max")[end]
+
+
+def _bc(axis, end, *children):
+    return build.bc(_end_name(axis, end), BC_TYPES[2 * axis + end], *children)
+
+
+def _vertex_bcs(ids):
+    return build.zone_bc(*(_bc(a, end, build.point_list(ids.take(-end, a).ravel("F"))) for a, end in ENDS))
+
+
+def _block_grid(counts, cells):
+    def name(index):
+        return "Block_" + "_".join(map(str, index))
+
+    def face(axis, end):
+        begin, stop = [1] * 3, [cells + 1] * 3
+        begin[axis] = stop[axis] = 1 + end * cells
+        return begin, stop
+
+    for index in np.ndindex(*counts):
+        bcs, joins = [], []
+        for axis, end in ENDS:
+            beside = list(index)
+            beside[axis] += 2 * end - 1
+            if 0 <= beside[axis] < counts[axis]:
+                ranges = face(axis, end), face(axis, 1 - end)
+                joins.append(build.one_to_one(_end_name(axis, end), name(beside), *ranges, [1, 2, 3]))
+            else:
+                bcs.append(_bc(axis, end, build.point_range(*face(axis, end))))
+        steps = [(np.arange(cells + 1) + at * cells) / (cells * max(counts)) for at in index]
+        groups = [
+            group(*members)
+            for group, members in ((build.zone_bc, bcs), (build.connectivity, joins))
+            if members
+        ]
+        yield build.structured_zone(name(index), _bent(*np.ix_(*steps)), *groups)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder")
+    parser.add_argument("--scale", type=float, default=1.0)
+    parser.add_argument("--only", nargs="+", choices=MESHES, default=list(MESHES))
+    arguments = parser.parse_args()
+    for mesh in arguments.only:
+        written = write(mesh, arguments.folder, arguments.scale)
+        print(f"{written}: {written.stat().st_size / 1e6:,.0f} MB")
