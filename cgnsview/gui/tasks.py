@@ -100,6 +100,7 @@ class Tasks(QObject):
             task.drop()
         for thread in self._threads.values():
             thread.join(timeout=10)
+        self._threads.clear()
 
     def _work(self, task: Task) -> None:
         result, error = None, None
@@ -112,6 +113,8 @@ class Tasks(QObject):
             self._ended.emit(task, [result], error)
 
     def _on_ended(self, task: Task, result: list[Any], error: BaseException | None) -> None:
+        if self._closed:
+            return
         self._threads.pop(task).join()
         try:
             if not task.dropped and (task.owner is None or shiboken6.isValid(task.owner)):

@@ -52,7 +52,8 @@ class Filter(QObject):
         ancestors = {id(top): top} if self.text else {}
         for item in found.values():
             while item.above and id(item.above) not in ancestors:
-                item = ancestors[id(item.above)] = item.above
+                item = item.above
+                ancestors[id(item)] = item
         # All that lies below a match stays, so that it can be opened and edited.
         narrowed = [item for key, item in ancestors.items() if key not in found]
         wanted = ancestors.keys() | found.keys()

@@ -1,0 +1,175 @@
+import errno
+import gc
+import os
+import shutil
+import weakref
+
+import pytest
+from PySide6.QtCore import QCoreApplication, QEvent, QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QFileDialog
+
+import cgnsview
+from cgnsview.document import Document
+from cgnsview.gui.welcome import Welcome
+from cgnsview.storage.home import folder
+from cgnsview.storage.recovery import left_by_crashes
+from cgnsview.tree import edits
+from tests.gui.driving import answer_next_question, banner_texts, press, two_blocks
+
+TOP = "/Base/Left/ZoneBC/Top"
+
+
+@pytest.fixture
+def path(tmp_path):
+    path = tmp_path / "две 区 blocks.cgns"
+    with Document(two_blocks()) as document:
+        document.save(path)
+    return path
+
+
+@pytest.fixture
+def edited(window, settle, path):
+    window.open_path(path)
+    settle()
+    window.current.apply("Set Top", lambda root: edits.set_value(root, TOP, "BCOutflow"))
+    settle()
+    return window.current
+
+
+def stored(path):
+    with cgnsview.open(path) as document:
+        return document[TOP].value
+
+
+def change_behind_our_back(path):
+    with cgnsview.open(path) as document:
+        document.set_value(TOP, "BCInflow")
+        document.save()
+
+
+def test_a_dropped_file_opens_once_and_is_listed_as_recent(qtbot, window, settle, path):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(path)])
+    for _ in range(2):
+        buttons = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+        window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, *buttons))
+        settle()
+    assert [window.tabs.tabText(index) for index in range(window.tabs.count())] == [path.name]
+    window.commands["close"].trigger()
+    recent = window.findChild(Welcome).files
+    assert recent.isVisible()
+    qtbot.mouseClick(
+        recent.viewport(), Qt.MouseButton.LeftButton, pos=recent.visualItemRect(recent.item(0)).center()
+    )
+    settle()
+    assert window.current.document.path == path
+
+
+def test_a_file_that_is_not_cgns_is_named(window, settle, tmp_path):
+    (tmp_path / "notes.cgns").write_text("shopping list")
+    window.open_path(tmp_path / "notes.cgns")
+    settle()
+    assert not window.files
+    assert "notes.cgns" in banner_texts(window)[0]
+
+
+def test_save_writes_and_undo_still_works(window, settle, edited, path):
+    assert stored(path) == "BCFarfield"
+    window.commands["save"].trigger()
+    settle()
+    assert (stored(path), window.isWindowModified()) == ("BCOutflow", False)
+    window.commands["undo"].trigger()
+    settle()
+    assert (edited.document[TOP].value, window.isWindowModified()) == ("BCFarfield", True)
+
+
+def test_a_new_file_asks_for_a_name_and_container(window, settle, tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        QFileDialog, "getSaveFileName", lambda *asked: (str(tmp_path / "new"), asked[3].split(";;")[1])
+    )
+    press(window, "New file")
+    window.commands["save"].trigger()
+    settle()
+    with cgnsview.open(tmp_path / "new.cgns") as document:
+        assert (document.container, document["/Base"].label) == ("adf", "CGNSBase_t")
+
+
+@pytest.mark.parametrize(
+    ("answer", "closed", "value"),
+    [("Save", True, "BCOutflow"), ("Don't Save", True, "BCFarfield"), ("Cancel", False, "BCFarfield")],
+)
+def test_quitting_asks_about_unsaved_edits(window, settle, edited, path, monkeypatch, answer, closed, value):
+    asked = answer_next_question(monkeypatch, answer)
+    window.commands["quit"].trigger()
+    settle()
+    assert len(asked) == 1
+    assert (not window.isVisible(), stored(path)) == (closed, value)
+    assert bool(list(folder("state").glob("recovery/*"))) != closed
+
+
+def test_a_full_disk_keeps_the_window_open_with_its_edits(window, settle, edited, path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(os, "fsync", full)
+    answer_next_question(monkeypatch, "Save")
+    window.close()
+    settle()
+    assert "Not saved" in banner_texts(window)[0]
+    assert (window.isVisible(), edited.document[TOP].value, stored(path)) == (True, "BCOutflow", "BCFarfield")
+
+
+@pytest.mark.parametrize(
+    ("answer", "on_disk", "in_window"),
+    [
+        ("Overwrite", "BCOutflow", "BCOutflow"),
+        ("Reload", "BCInflow", "BCInflow"),
+        ("Cancel", "BCInflow", "BCOutflow"),
+    ],
+)
+def test_saving_over_another_programs_change_asks(
+    window, settle, edited, path, monkeypatch, answer, on_disk, in_window
+):
+    change_behind_our_back(path)
+    answer_next_question(monkeypatch, answer)
+    window.commands["save"].trigger()
+    settle()
+    assert (stored(path), [file.document[TOP].value for file in window.files]) == (on_disk, [in_window])
+
+
+def test_another_programs_change_is_noticed(qtbot, window, settle, path):
+    window.open_path(path)
+    settle()
+    change_behind_our_back(path)
+    window.watcher.look()
+    qtbot.waitUntil(lambda: bool(banner_texts(window)), timeout=30_000)
+    press(window.banners, "Reload")
+    settle()
+    assert [file.document[TOP].value for file in window.files] == ["BCInflow"]
+
+
+def test_edits_are_offered_back_after_a_crash(window, settle, edited, path):
+    # A copy has no process holding its lock, just as after a crash.
+    (journal,) = folder("state").glob("recovery/*")
+    shutil.copytree(journal, journal.with_name("crashed"))
+    window.remove_file(edited)
+    window.keeper.offer_recovered()
+    settle()
+    press(window.banners, "Restore")
+    settle()
+    assert (window.current.document[TOP].value, window.isWindowModified()) == ("BCOutflow", True)
+    assert (stored(path), left_by_crashes()) == ("BCFarfield", [])
+
+
+def test_a_closed_file_is_freed(window, settle, path):
+    documents = []
+    for _ in range(3):
+        window.open_path(path, TOP)
+        settle()
+        documents.append(weakref.ref(window.current.document))
+        window.commands["close"].trigger()
+        settle()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    assert [document() for document in documents] == [None] * 3

@@ -1,0 +1,80 @@
+import threading
+from collections import Counter
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+
+from cgnsview.gui import theme
+from cgnsview.gui.faults import FaultReporter
+from cgnsview.gui.window import Window
+from cgnsview.storage.home import folder
+from cgnsview.tree import edits
+from cgnsview.tree.progress import checkpoint
+from tests.gui.driving import banner_texts, press, two_blocks
+
+
+def endless():
+    while True:
+        checkpoint(0.5)
+        threading.Event().wait(0.005)
+
+
+def test_the_demo_opens_from_the_empty_window(window, settle):
+    assert not window.docks["tree"].isVisible()
+    press(window, "Demo")
+    settle()
+    assert window.current.title == "Demo"
+    assert window.docks["tree"].isVisible()
+
+
+def test_cancel_stops_an_edit_and_the_next_one_still_runs(qtbot, window, show, settle):
+    file = show(two_blocks())
+    file.apply("Never ending", lambda root: endless())
+    file.apply("Rename", lambda root: edits.rename(root, "/Base", "Case"))
+    qtbot.waitUntil(window.activity.isVisible, timeout=30_000)
+    qtbot.mouseClick(window.activity.cancel_button, Qt.MouseButton.LeftButton)
+    settle()
+    assert file.document.history == ["Rename"]
+    assert not window.activity.isVisible()
+
+
+def test_a_newer_task_replaces_an_older_one_with_its_key(window, settle):
+    results = []
+    window.tasks.run("", endless, results.append, key="work", on_cancel=lambda: results.append("cancelled"))
+    window.tasks.run("", lambda: "newer", results.append, key="work")
+    settle()
+    assert results == ["newer"]
+
+
+def test_a_bug_is_logged_and_shown_and_work_can_be_saved(window, show, settle, tmp_path):
+    reporter = FaultReporter(window)
+    file = show(two_blocks())
+    file.apply("Divide", lambda root: 1 / 0)
+    settle()
+    reporter.restore()
+    assert any("ZeroDivisionError" in text and "still save" in text for text in banner_texts(window))
+    assert "Traceback" in (folder("state") / "faults.log").read_text()
+    file.enqueue("Save", lambda: file.document.save(tmp_path / "kept.cgns"))
+    settle()
+    assert (tmp_path / "kept.cgns").exists()
+
+
+def test_the_theme_and_the_docks_are_remembered(window, show):
+    show(two_blocks())
+    window.commands["theme_dark"].trigger()
+    window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, window.docks["history"])
+    window.close()
+    theme.apply("light")
+    later = Window()
+    later.opener.new()
+    area, dark = later.dockWidgetArea(later.docks["history"]), theme.is_dark()
+    later.close()
+    later.deleteLater()
+    assert (area, dark) == (Qt.DockWidgetArea.RightDockWidgetArea, True)
+
+
+def test_no_two_commands_share_a_shortcut(window):
+    actions = window.commands.findChildren(QAction)
+    keys = Counter(keys.toString() for action in actions for keys in action.shortcuts())
+    assert keys["Ctrl+S"] == 1
+    assert [name for name, count in keys.items() if count > 1] == []
