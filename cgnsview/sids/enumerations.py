@@ -100,6 +100,9 @@ PARTICLE_MODELS = {
     "ParticlePhaseChangeModel_t": _values("Boil Condense Flash Nucleate Chiang Frossling FuchsKnudsen"),
 }
 
+# In the general list of models, but in none of the lists above.
+OTHER_MODEL_TYPES = ("EMElectricField", "EMMagneticField", "EMConductivity")
+
 # What the standard's text or an older library spells differently, and how today's library stores it.
 OTHER_SPELLINGS = {"auCurrent": "a.u.", "Celcius": "Celsius", "Kuhnke": "Kunkhe"}
 
@@ -108,14 +111,14 @@ def canonical(value: str, choices: tuple[str, ...]) -> str | None:
     """The choice that `value` certainly means, whatever its letter case, blanks and underscores."""
     if value in choices:
         return value
-    plain = _plain(OTHER_SPELLINGS.get(value, value))
+    bare = plain(OTHER_SPELLINGS.get(value, value))
     for choice in choices:
-        if _plain(choice) == plain:
+        if plain(choice) == bare:
             return choice
     # The standard's text writes BCTypeNull and DataClassUserDefined where files hold Null and UserDefined.
-    prefixed = re.fullmatch(r"\w*(?:type|units|class|location)(null|userdefined)", plain)
+    prefixed = re.fullmatch(r"\w*(?:type|units|class|location)(null|userdefined)", bare)
     return canonical(prefixed[1], choices) if prefixed else None
 
 
-def _plain(name: str) -> str:
+def plain(name: str) -> str:
     return name.lower().replace(" ", "").replace("_", "")

@@ -8,9 +8,10 @@ import numpy as np
 from cgnsview.sids import views
 from cgnsview.sids.spec import Kind
 from cgnsview.sids.table import spec_of
+from cgnsview.storage.links import internal_links
 from cgnsview.tree import edits
-from cgnsview.tree.node import Link, Node
-from cgnsview.tree.place import Place, is_within, join, parent_of, split
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place, is_within, join, split
 from cgnsview.tree.progress import checkpoint
 from cgnsview.tree.text import encode
 from cgnsview.tree.values import to_array
@@ -21,9 +22,6 @@ _ITERATIVE = ("BaseIterativeData_t", "ZoneIterativeData_t", "ParticleIterativeDa
 _ZONES = ("Zone_t", "ParticleZone_t")
 # Nodes that are named from anywhere in the file. All others are named only within their zone.
 _GLOBAL = ("CGNSBase_t", "Zone_t", "Family_t")
-_OFTEN_LINKED = ("GridCoordinates_t", "Elements_t")
-# In a file of more zones, links to a lesser node are sought only in its zone and in what has been read.
-_MOST_ZONES_SEARCHED = 64
 
 
 def names_in(place: Place) -> list[str]:
@@ -79,7 +77,8 @@ def candidates(place: Place) -> list[str]:
 def referrers(root: Node, path: str) -> list[Place]:
     """The nodes outside `path` that name it or something below it, or that link there."""
     place = Place(root).at(path)
-    found = {link.path: link for link in _links(place) if is_within(_internal_target(link.node), place.path)}
+    links = map(place.at, internal_links(root))
+    found = {link.path: link for link in links if is_within(_internal_target(link.node), place.path)}
     for referrer in _possible_referrers(place, behind_links=True):
         if _targets_within(referrer, place.path):
             found[referrer.path] = referrer
@@ -87,7 +86,10 @@ def referrers(root: Node, path: str) -> list[Place]:
 
 
 def rename(root: Node, path: str, name: str) -> Node:
-    """Rename a node and update all that refers to it, but for referrers that live in another file."""
+    """Rename a node and update all that names it, but for referrers that live in another file.
+
+    The paths of internal links follow when the document applies the edit, as they do for a move.
+    """
     renamed = edits.rename(root, path, name)
     if renamed is root:
         return root
@@ -99,7 +101,7 @@ def rename(root: Node, path: str, name: str) -> Node:
         if spelt := {old: new for old, new in spelt.items() if new != old}:
             changes[referrer.path] = _with_names(referrer, spelt)
     changes.setdefault(place.path, {})["name"] = name
-    return _relinked(place, _changed(root, changes), join(parent_of(place.path), name))
+    return changed(root, changes)
 
 
 def _holders(place: Place, labels: tuple[str, ...]) -> list[Place]:
@@ -173,7 +175,7 @@ def _with_names(referrer: Place, spelt: dict[str, str]) -> dict[str, Any]:
     return {"name" if in_name else "value": names[0]}
 
 
-def _changed(root: Node, changes: dict[str, dict[str, Any]]) -> Node:
+def changed(root: Node, changes: dict[str, dict[str, Any]]) -> Node:
     """The tree with the fields of many nodes changed, each ancestor being rebuilt only once."""
     touched: dict[str, set[str]] = {}
     for path in changes:
@@ -190,42 +192,4 @@ def _changed(root: Node, changes: dict[str, dict[str, Any]]) -> Node:
             ]
         return node.replace(**fields)
 
-    return rebuilt(root, "/") if changes else root
-
-
-def _links(place: Place) -> list[Place]:
-    """The internal links that could lead to `place`."""
-    root, zone = place.root, place.enclosing(*_ZONES)
-    zone_count = sum(len(base.labelled(*_ZONES)) for base in root.node.labelled("CGNSBase_t"))
-    everywhere = place.node.label in _GLOBAL + _OFTEN_LINKED or zone_count <= _MOST_ZONES_SEARCHED
-    links = []
-    stack = [(root, everywhere)]
-    while stack:
-        checkpoint()
-        current, may_read = stack.pop()
-        for child in current.node.children:
-            read = may_read or child.label == "CGNSBase_t" or (zone is not None and child is zone.node)
-            if child.link:
-                if not child.link.file:
-                    links.append(Place(child, current))
-            elif (read or child.children_loaded) and child.children:
-                stack.append((Place(child, current), may_read if child.label == "CGNSBase_t" else read))
-    return links
-
-
-def _relinked(old: Place, root: Node, new_path: str) -> Node:
-    """Point internal links at the renamed node, and have each show its target as it now is."""
-
-    def moved(path: str) -> str:
-        return new_path + path[len(old.path) :] if is_within(path, old.path) else path
-
-    changes: dict[str, dict[str, Any]] = {}
-    for link in _links(old):
-        path = _internal_target(link.node)
-        fields: dict[str, Any] = {"link": Link("", moved(path))} if moved(path) != path else {}
-        before, after = old.find(path), Place(root).find(moved(path))
-        if before and after and after.node is not before.node and not link.node.error:
-            fields |= {"value": after.node.data, "children": after.node.children}
-        if fields:
-            changes[moved(link.path)] = fields
-    return _changed(root, changes)
+    return rebuilt(root, "/")

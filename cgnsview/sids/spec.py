@@ -62,6 +62,8 @@ class NodeSpec:
     fields: tuple[str, ...] = ()
     field_enumerations: tuple[tuple[str, ...], ...] = ()
     value_optional: bool = False
+    # Set where the file mapping allows just one of the data types of the kind.
+    only_type: str = ""
     children: tuple[Child, ...] = ()
     # Groups of child names, of which a node may have only one.
     exclusions: tuple[tuple[str, ...], ...] = ()
@@ -69,12 +71,16 @@ class NodeSpec:
     @cached_property
     def data_types(self) -> tuple[str, ...]:
         """Those that the value may have; empty where any will do."""
-        return _DATA_TYPES.get(self.kind, ("C1",))
+        return (self.only_type,) if self.only_type else _DATA_TYPES.get(self.kind, ("C1",))
 
     @cached_property
     def reserved(self) -> dict[str, Child]:
         """The children whose names the standard fixes."""
         return {child.name: child for child in self.children if child.name}
+
+    @cached_property
+    def reserved_in_lower_case(self) -> dict[str, Child]:
+        return {name.lower(): child for name, child in self.reserved.items()}
 
     @cached_property
     def by_label(self) -> dict[str, Child]:
@@ -85,8 +91,3 @@ class NodeSpec:
     @cached_property
     def required(self) -> tuple[Child, ...]:
         return tuple(child for child in self.children if child.required)
-
-    def entry(self, name: str, label: str) -> Child | None:
-        """The entry that a child falls under, or None where its label is not allowed here."""
-        child = self.reserved.get(name)
-        return child if child is not None and child.label == label else self.by_label.get(label)

@@ -95,14 +95,17 @@ def index_dimension(place: Place) -> int | None:
     return data.size // 3 if data is not None and data.size in (3, 6, 9) else None
 
 
-def step_count(place: Place) -> int | None:
-    """The NumberOfSteps of the enclosing base."""
+def base_iterative_data(place: Place) -> Node | None:
     base = place.enclosing("CGNSBase_t")
     if base is None:
         return None
     # Every zone asks, and a base may have thousands of children.
-    node = memo(base.node, "iterative data", (), lambda: first(base.node, "BaseIterativeData_t"))
-    values = integers(node)
+    return memo(base.node, "iterative data", (), lambda: first(base.node, "BaseIterativeData_t"))
+
+
+def step_count(place: Place) -> int | None:
+    """The NumberOfSteps of the enclosing base."""
+    values = integers(base_iterative_data(place))
     return values[0] if len(values) == 1 and values[0] >= 0 else None
 
 

@@ -46,7 +46,7 @@ def container(label: str, explanation: str, *children: Child, **details: Any) ->
 
 
 def index_direction(name: str, explanation: str) -> Child:
-    return special(name, TRANSFORM_LABEL, explanation, Kind.INTEGERS, shape=(INDEX,))
+    return special(name, TRANSFORM_LABEL, explanation, Kind.INTEGERS, shape=(INDEX,), only_type="I4")
 
 
 DESCRIPTORS = many("Descriptor_t")
@@ -81,7 +81,7 @@ SPECS = (
         "DataArray_t", "An array of values; its name says what they are.", Kind.ANY, children=QUALIFIERS
     ),
     NodeSpec("Descriptor_t", "Free text.", Kind.TEXT, value_optional=True),
-    NodeSpec("Ordinal_t", "A number of the user's choosing.", Kind.INTEGERS, (1,)),
+    NodeSpec("Ordinal_t", "A number of the user's choosing.", Kind.INTEGERS, (1,), only_type="I4"),
     choice(
         "DataClass_t",
         "Whether the data here and below are dimensional or normalised.",
@@ -122,6 +122,7 @@ SPECS = (
         "The number of ghost layers before and after the core, in each index direction.",
         Kind.INTEGERS,
         ("2*IndexDimension",),
+        only_type="I4",
     ),
     NodeSpec(
         "IndexRange_t",

@@ -128,6 +128,7 @@ SPECS = (
         kind=Kind.INTEGERS,
         shape=(1,),
         fields=(STEPS,),
+        only_type="I4",
     ),
     container(
         "ZoneIterativeData_t",

@@ -54,7 +54,13 @@ SPECS = (
         "The top of the file, which holds the version stamp and the bases.",
         children=(many("CGNSBase_t", "Base"), one("CGNSLibraryVersion_t", required=True)),
     ),
-    NodeSpec("CGNSLibraryVersion_t", "The version of CGNS that the file was written for.", Kind.REALS, (1,)),
+    NodeSpec(
+        "CGNSLibraryVersion_t",
+        "The version of CGNS that the file was written for.",
+        Kind.REALS,
+        (1,),
+        only_type="R4",
+    ),
     container(
         "CGNSBase_t",
         "One case: zones of the same cell dimension, with their families and settings.",
@@ -72,6 +78,7 @@ SPECS = (
         kind=Kind.INTEGERS,
         shape=(2,),
         fields=("CellDimension", "PhysicalDimension"),
+        only_type="I4",
     ),
     container(
         "Zone_t",
@@ -123,6 +130,7 @@ SPECS = (
         kind=Kind.INTEGERS,
         shape=(2,),
         fields=("ElementType", "ElementSizeBoundary"),
+        only_type="I4",
     ),
     container("FlowSolution_t", "Fields that share one grid location.", *_FIELDS, exclusions=ONE_POINT_SET),
     container(

@@ -1,0 +1,83 @@
+"""How a node's children depart from the table, and what was probably meant."""
+
+import difflib
+from collections.abc import Iterable
+from enum import Enum, auto
+from typing import NamedTuple
+
+from cgnsview.sids.enumerations import canonical
+from cgnsview.sids.spec import Child, NodeSpec
+from cgnsview.sids.table import LABELS
+from cgnsview.tree.node import Node
+
+
+class Misfit(Enum):
+    LABEL = auto()
+    NAME = auto()
+    RESERVED_NAME = auto()
+    PLACE = auto()
+
+
+class Stray(NamedTuple):
+    node: Node
+    misfit: Misfit
+    # The entry that the node was probably meant for, and whether there can be no doubt of it.
+    meant: Child | None = None
+    certain: bool = False
+
+
+def closest(word: str, choices: Iterable[str], cutoff: float = 0.75) -> str | None:
+    """The choice that `word` looks like a misspelling of."""
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(word.lower()[:100], by_lower_case, 1, cutoff)
+    return by_lower_case[close[0]] if close else None
+
+
+def strays(node: Node, spec: NodeSpec) -> list[Stray]:
+    """The children that the table does not allow as they are. Damaged ones cannot be judged."""
+    found = []
+    reserved, by_label = spec.reserved, spec.by_label
+    for child in node.children:
+        entry = reserved.get(child.name)
+        if entry is None:
+            entry = by_label.get(child.label)
+            if entry and entry.name is None and child.name.lower() not in spec.reserved_in_lower_case:
+                continue
+        elif entry.label == child.label:
+            continue
+        if child.error is None and (stray := _judge(node, spec, child)):
+            found.append(stray)
+    return found
+
+
+def _judge(parent: Node, spec: NodeSpec, child: Node) -> Stray | None:
+    reserved, entry = spec.reserved.get(child.name), spec.by_label.get(child.label)
+    # The file mapping leaves the name of a FamilyName_t to the user.
+    if child.label == "FamilyName_t" and entry:
+        return None
+    if reserved:
+        if entry and entry.name is None and not reserved.required:
+            return Stray(child, Misfit.RESERVED_NAME, reserved)
+        return Stray(child, Misfit.LABEL, reserved, child.label not in LABELS)
+    if entry is None:
+        return _by_label(spec, child)
+    fixed = [each.title for each in spec.reserved.values() if each.label == child.label]
+    free = tuple(name for name in fixed if parent.child(name) is None)
+    name = canonical(child.name, free)
+    if entry.name is None and name is None:
+        return None
+    if name is None and len(fixed) == 1 and len(parent.labelled(child.label)) == 1:
+        name = next(iter(free), None)
+    if guess := name or closest(child.name, free):
+        return Stray(child, Misfit.NAME, spec.reserved[guess], name is not None)
+    # A second node of a kind that occurs once is a repeat, whatever its name.
+    return None if len(fixed) == 1 else Stray(child, Misfit.NAME)
+
+
+def _by_label(spec: NodeSpec, child: Node) -> Stray:
+    if child.label not in LABELS:
+        allowed = tuple(spec.by_label)
+        label = canonical(child.label, allowed) or canonical(child.label + "_t", allowed)
+        if guess := label or closest(child.label, allowed, 0.85):
+            return Stray(child, Misfit.LABEL, spec.by_label[guess], label is not None)
+    return Stray(child, Misfit.PLACE)
