@@ -6,8 +6,8 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cgnsview import __version__
 from cgnsview.tree.errors import CgnsError
-from cgnsview.version import VERSION
 
 if TYPE_CHECKING:
     from cgnsview.gui.window import Window
@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--demo-broken", action="store_true", help="open the demo with faults to find and mend"
     )
-    parser.add_argument("--version", action="version", version=f"cgnsview {VERSION}")
+    parser.add_argument("--version", action="version", version=f"cgnsview {__version__}")
 
 
 def run(arguments: argparse.Namespace) -> int:

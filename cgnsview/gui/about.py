@@ -10,10 +10,10 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
+from cgnsview import __version__
 from cgnsview.gui import theme
 from cgnsview.gui.actions import ActionSpec
 from cgnsview.gui.workbench import Workbench
-from cgnsview.version import VERSION
 
 
 def install(window: Workbench) -> None:
@@ -30,7 +30,7 @@ def _about(window: Workbench) -> None:
     box = QMessageBox(QMessageBox.Icon.NoIcon, "About cgnsview", "", parent=window)
     box.setIconPixmap(theme.logo().pixmap(64))
     box.setText(
-        f"<h3>cgnsview {VERSION}</h3><p>An editor and mesh debugger for CGNS files.</p>"
+        f"<h3>cgnsview {__version__}</h3><p>An editor and mesh debugger for CGNS files.</p>"
         "<p>Built on Qt (PySide6), VTK, PyVista, HDF5, NumPy and Numba, with Material Design Icons.</p>"
     )
     box.finished.connect(box.deleteLater)

@@ -14,6 +14,7 @@ from cgnsview.gui.actions import ActionSpec
 from cgnsview.gui.files.opening import Opener
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.workbench import Workbench
+from cgnsview.storage.saving import ChangedOnDiskError, DamagedNodeError, conversion_losses, without_damage
 from cgnsview.tree.errors import CgnsError
 
 _FILTERS = {"hdf5": "CGNS in HDF5 (*.cgns *.hdf *.h5)", "adf": "CGNS in ADF (*.cgns *.adf)"}
@@ -61,15 +62,8 @@ class Saver(QObject):
         self._window.commit_requested.emit()
         if file.document.path is None:
             self.save_as(file, then)
-            return
-
-        def proceed(changed_on_disk: bool) -> None:
-            if changed_on_disk:
-                self._resolve_conflict(file, then)
-            else:
-                self._write(file, lambda: file.document.save(), then)
-
-        file.when_idle(lambda: self._window.tasks.run("", file.document.changed_on_disk, proceed, owner=file))
+        else:
+            self._write(file, file.document.save, then)
 
     def save_as(self, file: OpenFile, then: Then = None) -> None:
         self._window.commit_requested.emit()
@@ -85,7 +79,19 @@ class Saver(QObject):
         if not path.suffix and not path.exists() and not path.with_suffix(".cgns").exists():
             path = path.with_suffix(".cgns")
         container = next((key for key, text in _FILTERS.items() if text == chosen), document.container)
-        self._write(file, lambda: document.save(path, container, overwrite_changes=True), then)
+
+        def proceed(losses: list[str]) -> None:
+            detail = "\n".join(["Every node and value is kept, but:", *losses])
+            if not losses or widgets.ask(self._window, f"Save as {container.upper()}?", detail, "Save"):
+                self._write(file, lambda: document.save(path, container, overwrite_changes=True), then)
+
+        if container == document.container:
+            proceed([])
+        else:
+            root = file.root
+            self._window.tasks.run(
+                "Reading the tree", lambda: conversion_losses(root, container), proceed, owner=file
+            )
 
     def reload(self, file: OpenFile, asked: bool = False) -> None:
         path = file.document.path
@@ -146,6 +152,10 @@ class Saver(QObject):
         elif answer == "Reload":
             self.reload(file, asked=True)
 
+    def _salvage(self, file: OpenFile, then: Then) -> None:
+        """Under a name of the user's choosing, as the damaged original may yet be of use."""
+        file.apply("Drop what cannot be read", without_damage, lambda: self.save_as(file, then))
+
     def _write(self, file: OpenFile, save: Callable[[], object], then: Then) -> None:
         def done() -> None:
             if path := file.document.path:
@@ -155,7 +165,12 @@ class Saver(QObject):
                 then()
 
         def failed(error: CgnsError) -> None:
-            text = f"Not saved. {error}. Your edits are still here."
-            self._window.warn(text, {"Save As…": lambda: self.save_as(file, then)}, "error", about=file)
+            if isinstance(error, ChangedOnDiskError):
+                self._resolve_conflict(file, then)
+                return
+            offers = {"Save As…": lambda: self.save_as(file, then)}
+            if isinstance(error, DamagedNodeError):
+                offers = {"Save What Can Be Read…": lambda: self._salvage(file, then)}
+            self._window.warn(f"{error}. Your edits are still here.", offers, "error", about=file)
 
         file.enqueue(f"Saving {file.title}", save, done, failed)

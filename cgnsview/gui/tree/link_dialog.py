@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 
 from cgnsview.gui import widgets
 from cgnsview.gui.open_file import OpenFile
-from cgnsview.storage.links import set_link
+from cgnsview.storage.links import as_saved, set_link
 from cgnsview.tree.errors import CgnsError, EditError
 from cgnsview.tree.node import Link, Node
 from cgnsview.tree.place import Place, join, name_of
@@ -29,7 +29,7 @@ class LinkDialog(QDialog):
         self.setWindowTitle("Retarget Link" if existing else "New Link")
         self.setMinimumWidth(480)
         self._file, self._parent, self._new = file, parent, existing is None
-        link = existing.link if existing and existing.link else Link("", "")
+        link = as_saved(existing, file.document.path) if existing and existing.link else Link("", "")
         self.target_file = QLineEdit(link.file, placeholderText="Empty for this file")
         self.target_path = QLineEdit(link.path, placeholderText="/Base/Zone/GridCoordinates")
         self.name = QLineEdit(existing.name if existing else "", placeholderText="The same as its target")

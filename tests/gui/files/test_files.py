@@ -15,6 +15,7 @@ from cgnsview.gui.welcome import Welcome
 from cgnsview.storage.home import folder
 from cgnsview.storage.recovery import left_by_crashes
 from cgnsview.tree import edits
+from cgnsview.tree.node import Node
 from tests.gui.driving import answer_next_question, banner_texts, press, two_blocks
 
 TOP = "/Base/Left/ZoneBC/Top"
@@ -116,7 +117,7 @@ def test_a_full_disk_keeps_the_window_open_with_its_edits(window, settle, edited
     answer_next_question(monkeypatch, "Save")
     window.close()
     settle()
-    assert "Not saved" in banner_texts(window)[0]
+    assert "the disk is full" in banner_texts(window)[0]
     assert (window.isVisible(), edited.document[TOP].value, stored(path)) == (True, "BCOutflow", "BCFarfield")
 
 
@@ -136,6 +137,18 @@ def test_saving_over_another_programs_change_asks(
     window.commands["save"].trigger()
     settle()
     assert (stored(path), [file.document[TOP].value for file in window.files]) == (on_disk, [in_window])
+
+
+def test_a_damaged_file_is_saved_only_when_the_loss_is_accepted(window, show, settle, tmp_path, monkeypatch):
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "rest.cgns"), ""))
+    show(edits.insert(two_blocks(), "/Base", Node("Torn", "", error="the file is cut off")))
+    window.commands["save"].trigger()
+    settle()
+    assert "/Base/Torn" in banner_texts(window)[0]
+    assert not (tmp_path / "rest.cgns").exists()
+    press(window.banners, "Save What Can Be Read…")
+    settle()
+    assert stored(tmp_path / "rest.cgns") == "BCFarfield"
 
 
 def test_another_programs_change_is_noticed(qtbot, window, settle, path):
