@@ -42,9 +42,10 @@ class Ids:
         rows = np.flatnonzero(rows) if rows.dtype == bool else rows.astype(np.int64)
         return rows + self._count * (rows < 0) + self._first
 
-    def pick(self, values: np.ndarray) -> np.ndarray:
-        """`values[self]`, as a view where it can be."""
-        return values[self._first : self._first + self._count] if self._steps is None else values[self[:]]
+    @property
+    def index(self) -> slice | np.ndarray:
+        """The cheapest way to index an array with these."""
+        return slice(self._first, self._first + self._count) if self._steps is None else self[:]
 
     def shifted(self, by: int) -> Ids:
         return Ids(self._first + by, self._count if self._steps is None else self._steps)
@@ -117,6 +118,17 @@ class Ragged:
     def rows_of(self, positions: np.ndarray) -> np.ndarray:
         """The row that each position in `values` belongs to."""
         return np.searchsorted(self.offsets, positions.astype(self.offsets.dtype), "right") - 1
+
+    def reduce(self, flags: np.ndarray, every: bool) -> np.ndarray:
+        """For each row: whether `flags` is set at any of its values, or at `every`."""
+        result = np.empty(len(self), bool)
+        for start in range(0, len(self), _CHUNK):
+            checkpoint()
+            offsets = self.offsets[start : start + _CHUNK + 1]
+            running = np.zeros(offsets[-1] - offsets[0] + 1, np.int32)
+            np.cumsum(flags.take(self.values[offsets[0] : offsets[-1]]) != every, out=running[1:])
+            result[start : start + _CHUNK] = (np.diff(running.take(offsets - offsets[0])) > 0) != every
+        return result
 
     def by_size(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """For each length that occurs: which of `rows` have it, and their values as a matrix."""

@@ -45,7 +45,7 @@ def locate(place: Place, donor: bool = False) -> Located:
         if isinstance(zone, StructuredZone):
             region = structured_region(zone, point_set, faults)
         else:
-            region = unstructured_region(zone, point_set, owner.node.label, faults)
+            region = unstructured_region(zone, point_set, owner, faults)
     except MeshError as error:
         return Located(zone, None, (*faults, error.fault))
     return Located(zone, region if region.size else None, tuple(faults))

@@ -2,23 +2,32 @@
 
 import numpy as np
 
-from cgnsview.mesh.faults import Cause, Fault
-from cgnsview.mesh.point_sets import PointSet
+from cgnsview.mesh.faults import Cause, Fault, MeshError
+from cgnsview.mesh.point_sets import PointSet, read_point_set
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.sections import DIMENSIONS
 from cgnsview.mesh.unstructured import UnstructuredZone
+from cgnsview.tree.memo import memo
+from cgnsview.tree.place import Place
 
 _ABSENT, _UNKNOWN = -2, -1
 
 
 def unstructured_region(
-    zone: UnstructuredZone, point_set: PointSet, label: str, faults: list[Fault]
+    zone: UnstructuredZone, point_set: PointSet, owner: Place, faults: list[Fault]
 ) -> Region:
-    """`label` is that of the point set's owner. Adds to `faults` whatever did not fit."""
-    name, location = point_set.name, point_set.grid_location
-    if not point_set.of_elements and not location.endswith("Center"):
-        return _vertices(zone, point_set, faults)
+    """`owner` is the node that has the point set. Adds to `faults` whatever did not fit."""
+    name, location, label = point_set.name, point_set.grid_location, owner.node.label
     values = _values(zone, point_set, faults)
+    of_vertices = _of_vertices(point_set)
+    last = zone.vertex_count if of_vertices else max((section.last for section in zone.sections), default=0)
+    if last > 1 and _extremes(owner, point_set, values) == (0, last - 1):
+        kind = "vertices" if of_vertices else "elements"
+        message = f"{name} counts the zone's {kind} from 0 to {last - 1:,}, but CGNS counts from 1"
+        faults.append(Fault(Cause.ZERO_BASED, message, name, lost=False))
+        values = values + 1
+    if of_vertices:
+        return _vertices(zone, point_set, values, faults)
     if location == "CellCenter":
         cells = zone.cells_of(values)
         if (cells >= 0).all():
@@ -52,6 +61,31 @@ def element_dimensions(zone: UnstructuredZone, numbers: np.ndarray) -> np.ndarra
     return found
 
 
+def _of_vertices(point_set: PointSet) -> bool:
+    return not point_set.of_elements and not point_set.grid_location.endswith("Center")
+
+
+def _extremes(owner: Place, point_set: PointSet, values: np.ndarray) -> tuple[int, int] | None:
+    """The least and greatest value. A BC's are those of all like it, as only one would hold the 0."""
+    group = owner.parent
+    if owner.node.label != "BC_t" or group is None:
+        return (int(values.min()), int(values.max())) if len(values) else None
+    return memo(group.node, "extremes", (), lambda: _bc_extremes(group)).get(_of_vertices(point_set))
+
+
+def _bc_extremes(group: Place) -> dict[bool, tuple[int, int]]:
+    found: dict[bool, list[int]] = {}
+    for bc in group.children("BC_t"):
+        try:
+            point_set = read_point_set(bc, 1)
+        except MeshError:
+            continue  # It is reported when that BC is located.
+        values = np.array(point_set.ranges) if point_set.indices is None else point_set.indices
+        if values.size:
+            found.setdefault(_of_vertices(point_set), []).extend([int(values.min()), int(values.max())])
+    return {kind: (min(values), max(values)) for kind, values in found.items()}
+
+
 def _all_sides(zone: UnstructuredZone, numbers: np.ndarray) -> bool:
     return bool((element_dimensions(zone, numbers) == zone.cell_dimension - 1).all())
 
@@ -73,8 +107,8 @@ def _values(zone: UnstructuredZone, point_set: PointSet, faults: list[Fault]) ->
     return np.concatenate(parts)
 
 
-def _vertices(zone: UnstructuredZone, point_set: PointSet, faults: list[Fault]) -> Region:
-    values, name, count = _values(zone, point_set, faults), point_set.name, zone.vertex_count
+def _vertices(zone: UnstructuredZone, point_set: PointSet, values: np.ndarray, faults: list[Fault]) -> Region:
+    name, count = point_set.name, zone.vertex_count
     wrong = (values < 1) | (values > count)
     if not wrong.any():
         return Region(zone.path, Location.VERTEX, values - 1)
@@ -89,11 +123,6 @@ def _vertices(zone: UnstructuredZone, point_set: PointSet, faults: list[Fault]) 
 def _elements(
     zone: UnstructuredZone, point_set: PointSet, numbers: np.ndarray, faults: list[Fault]
 ) -> Region:
-    name, last = point_set.name, max((section.last for section in zone.sections), default=0)
-    if len(numbers) > 1 and (numbers.min(), numbers.max()) == (0, last - 1):
-        message = f"{name} runs from 0 to {last - 1:,}, but CGNS counts elements from 1"
-        faults.append(Fault(Cause.ZERO_BASED, message, name, lost=False))
-        numbers = numbers + 1
     dimensions = element_dimensions(zone, numbers)
     if (absent := dimensions == _ABSENT).any():
         _note_outside(point_set, numbers, absent, "which is no element of the zone", faults)

@@ -1,6 +1,8 @@
 """Finding the sides of cells that have the same corners."""
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
+from itertools import combinations
 
 import numpy as np
 
@@ -8,9 +10,11 @@ from cgnsview.mesh.blocks import Block
 from cgnsview.mesh.region import Sides
 from cgnsview.tree.progress import checkpoint
 
-# From this many cells, loading the compiled kernels is quicker than numpy.
-_COMPILED_FROM = 400_000
-_CHUNK = 1 << 20
+# Below this many cells, sorting all the sides is quicker than narrowing them down first.
+_NARROW_FROM = 2000
+# Corners that are worked on at once: few enough to stay in the processor's cache.
+_CHUNK_CORNERS = 1 << 15
+_CHUNK_CELLS = 1 << 18
 
 
 def vertex_hashes(ids: np.ndarray) -> np.ndarray:
@@ -49,9 +53,9 @@ def keyed_sides(blocks: Sequence[Block], flags: np.ndarray | None = None) -> tup
     Sides that have collapsed to a line or a point are left out.
     """
     parts, keys = [], [np.empty(0, np.uint64)]
-    compiled = _worth_compiling(blocks)
     for block in blocks:
-        for rows in _row_chunks(block, flags, compiled):
+        wanted = np.arange(len(block)) if flags is None else _with_flagged_side(block, flags)
+        for rows in np.split(wanted, range(_CHUNK_CELLS, len(wanted), _CHUNK_CELLS)):
             nodes = block.nodes[rows, : _corner_count(block)]
             for index, side in enumerate(block.sides):
                 checkpoint()
@@ -66,24 +70,42 @@ def keyed_sides(blocks: Sequence[Block], flags: np.ndarray | None = None) -> tup
 
 
 def boundary_candidates(blocks: Sequence[Block], vertex_count: int) -> np.ndarray | None:
-    """Flags that are set at every corner of an unshared side, and at few others. None for a small zone."""
-    # The second test keeps a vertex count that is merely claimed from being allocated.
-    if not _worth_compiling(blocks) or vertex_count > 64 * sum(block.nodes.size for block in blocks):
-        return None
-    if any(block.type is None for block in blocks):
-        return None
-    from cgnsview.mesh import kernels
+    """Flags that are set at every corner of an unshared side, and at few others. None for a small zone.
 
-    marks = np.zeros((vertex_count, 2), np.uint64)
-    marks[:, 0] = vertex_hashes(np.arange(vertex_count))
+    The key of each side is XORed onto its corners, so that a side which two cells share leaves no mark.
+    """
+    # The second test also keeps a vertex count that is merely claimed from being allocated.
+    if sum(map(len, blocks)) < _NARROW_FROM or vertex_count > 8 * sum(block.nodes.size for block in blocks):
+        return None
+    table, marks = vertex_hashes(np.arange(vertex_count)), np.zeros(vertex_count, np.uint64)
     for block in blocks:
-        corners = np.full((len(block.sides), max(len(side.corners) for side in block.sides)), -1)
-        for row, side in zip(corners, block.sides, strict=True):
-            row[: len(side.corners)] = side.corners
-        for start in range(0, len(block), _CHUNK):
-            checkpoint()
-            kernels.toggle_sides(_read_only(block.nodes[start : start + _CHUNK]), corners, marks)
-    return marks[:, 1] != 0
+        sides = [side.corners.tolist() for side in block.sides]
+        pairs = {tuple(sorted(pair)) for side in sides for pair in combinations(side, 2)}
+        for _, ids in _corner_chunks(block):
+            collapsed = np.zeros(ids.shape[1], bool)
+            for one, other in pairs:
+                collapsed |= ids[one] == ids[other]
+            if collapsed.any():
+                _mark_collapsed(block, ids[:, collapsed].T, marks)
+                ids = ids[:, ~collapsed]
+            hashes = table.take(ids)
+            toggles = np.zeros_like(hashes)
+            for side in sides:
+                key = reduce(np.add, (hashes[corner] for corner in side))
+                for corner in side:
+                    toggles[corner] ^= key
+            np.bitwise_xor.at(marks, ids.ravel(), toggles.ravel())
+    return marks != 0
+
+
+def count_flagged(block: Block, flags: np.ndarray, corners_only: bool) -> np.ndarray:
+    """For each cell, how many of its corners, or of all its nodes, are flagged."""
+    counts = np.empty(len(block), np.uint8 if block.nodes.shape[1] < 256 else np.int64)
+    for start, ids in _corner_chunks(block, None if corners_only else block.nodes.shape[1]):
+        flags.view(np.uint8).take(ids).sum(
+            axis=0, dtype=counts.dtype, out=counts[start : start + ids.shape[1]]
+        )
+    return counts
 
 
 def unshared(keys: np.ndarray) -> np.ndarray:
@@ -101,34 +123,27 @@ def shared(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return order[equal], order[equal + 1]
 
 
-def _row_chunks(block: Block, flags: np.ndarray | None, compiled: bool) -> Iterator[np.ndarray]:
-    """The rows of the cells that have enough flagged corners to make a side."""
-    for start in range(0, len(block), _CHUNK):
-        nodes = block.nodes[start : start + _CHUNK]
-        if flags is None:
-            yield np.arange(start, start + len(nodes))
-            continue
-        counts = np.zeros(len(nodes), np.int32)
-        if compiled:
-            from cgnsview.mesh import kernels
+def _mark_collapsed(block: Block, nodes: np.ndarray, marks: np.ndarray) -> None:
+    """A corner that a side repeats must be marked only once."""
+    for side in block.sides:
+        corners = np.sort(nodes[:, side.corners], axis=1)
+        rows, slots = np.nonzero(np.diff(corners, axis=1, prepend=-1))
+        np.bitwise_xor.at(marks, corners[rows, slots], corner_keys(corners, block.dimension)[rows])
 
-            kernels.count_flagged(_read_only(nodes), _corner_count(block), flags.view(np.uint8), counts)
-        else:
-            for corner in range(_corner_count(block)):
-                counts += flags[nodes[:, corner]]
-        yield np.flatnonzero(counts >= block.dimension) + start
+
+def _with_flagged_side(block: Block, flags: np.ndarray) -> np.ndarray:
+    """The rows of the cells that have enough flagged corners to make a side."""
+    return np.flatnonzero(count_flagged(block, flags, corners_only=True) >= block.dimension)
+
+
+def _corner_chunks(block: Block, width: int | None = None) -> Iterator[tuple[int, np.ndarray]]:
+    """The first row of each chunk, and its corners (or first `width` nodes) indexed [corner, cell]."""
+    width = width or _corner_count(block)
+    step = max(256, _CHUNK_CORNERS // width)
+    for start in range(0, len(block), step):
+        checkpoint()
+        yield start, block.nodes[start : start + step, :width].T.astype(np.intp, order="C")
 
 
 def _corner_count(block: Block) -> int:
     return block.type.corner_count if block.type else block.nodes.shape[1]
-
-
-def _worth_compiling(blocks: Sequence[Block]) -> bool:
-    return sum(len(block) for block in blocks) >= _COMPILED_FROM
-
-
-def _read_only(nodes: np.ndarray) -> np.ndarray:
-    # numba would compile once more for a writeable array.
-    view = np.ascontiguousarray(nodes).view()
-    view.flags.writeable = False
-    return view

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgnsview.elements.measure import measures
+from cgnsview.elements.measure import cross, dot, measures
 from cgnsview.mesh.lattice import lattice_of
 from cgnsview.mesh.masks import layers
 from cgnsview.mesh.orientation import orient, polygon_vectors
 from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone
-from cgnsview.tree.progress import checkpoint
+from cgnsview.tree.progress import checkpoint, steps
 
 # Nodes that are gathered at once.
 _CHUNK = 1 << 17
@@ -26,12 +26,25 @@ def measure(zone: Zone) -> float | None:
 
 
 def _structured(zone: StructuredZone) -> Iterator[np.ndarray]:
-    for box in layers(zone, overlap=1):
+    for box in steps(layers(zone, overlap=1)):
         points, lattice = zone.points_in(box), lattice_of(box.shape)
-        points = points.transpose((*range(points.ndim - 2, -1, -1), -1)).reshape(-1, 3)
+        if zone.cell_dimension == 3:
+            components = np.ascontiguousarray(points.T)
+            for rows in _chunks(lattice.cell_shape[2], 8 * box.shape[0] * box.shape[1]):
+                yield _hexahedra(components[:, rows.start : rows.stop + 1])
+            continue
+        points = np.moveaxis(points.T, 0, -1).reshape(-1, 3)
         for rows in _chunks(lattice.cell_count, lattice.cell_type.node_count):
             nodes = lattice.cells_at(np.arange(rows.start, rows.stop)).nodes
             yield measures(lattice.cell_type, points.take(nodes, axis=0))
+
+
+def _hexahedra(points: np.ndarray) -> np.ndarray:
+    """The exact volumes of trilinear cells as three triple products, from points indexed [xyz, k, j, i]."""
+    ends = (slice(None, -1), slice(1, None))
+    x = [points[:, k, j, i] for k in ends for j in ends for i in ends]
+    a, b, c, d, e, f = x[7] - x[1], x[6] - x[0], x[7] - x[2], x[3] - x[0], x[5] - x[0], x[7] - x[4]
+    return (dot(a + b, cross(c, d)) + dot(b, cross(c + e, f)) + dot(a, cross(e, f + d))) / 12
 
 
 def _unstructured(zone: UnstructuredZone) -> Iterator[np.ndarray]:

@@ -43,9 +43,9 @@ class Polyhedra:
         """The positions in `cell_faces.values` of the faces that just one of the cells in `mask` has."""
         values = self.cell_faces.values
         if mask is not None and np.count_nonzero(mask) < len(self) // 16:
-            positions = self.cell_faces.positions(np.flatnonzero(self.cells.pick(mask))).values
+            positions = self.cell_faces.positions(np.flatnonzero(mask[self.cells.index])).values
             return positions[unshared(values[positions])]
-        kept = None if mask is None else np.repeat(self.cells.pick(mask), self.cell_faces.sizes)
+        kept = None if mask is None else np.repeat(mask[self.cells.index], self.cell_faces.sizes)
         uses = np.zeros(len(self.faces), np.uint8)
         for part in _chunks(len(values)):
             np.add.at(uses, values[part] if kept is None else values[part][kept[part]], np.uint8(1))

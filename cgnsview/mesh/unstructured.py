@@ -17,7 +17,6 @@ from cgnsview.mesh.sections import Reading, Section
 from cgnsview.mesh.topology import Topology, assemble
 from cgnsview.sids import views
 from cgnsview.tree.memo import memo
-from cgnsview.tree.progress import checkpoint
 
 T = TypeVar("T")
 
@@ -167,7 +166,7 @@ class UnstructuredZone(BaseZone):
     def boundary(self, mask: np.ndarray | None = None) -> Sides:
         if mask is None:
             return self.derived("boundary", lambda: self._unshared(self.cell_blocks, None))
-        kept = ((block, np.flatnonzero(block.cells.pick(mask))) for block in self.cell_blocks)
+        kept = ((block, np.flatnonzero(mask[block.cells.index])) for block in self.cell_blocks)
         blocks = [Block(b.type, b.nodes.take(r, axis=0), Ids(0, 0), Ids(0, b.cells[r])) for b, r in kept]
         return self._unshared(blocks, mask)
 
@@ -209,27 +208,23 @@ class UnstructuredZone(BaseZone):
         return sides[np.sort(np.unique(keys, return_index=True)[1])]
 
     def cells_using(self, flags: np.ndarray, every: bool = False) -> np.ndarray:
-        mask, combine = np.zeros(self.cell_count, bool), np.logical_and if every else np.logical_or
+        mask = np.zeros(self.cell_count, bool)
         for block in self.cell_blocks:
-            used = flags.take(block.nodes[:, 0])
-            for column in block.nodes.T[1:]:
-                checkpoint()
-                combine(used, flags.take(column), out=used)
-            mask[block.cells[:]] = used
+            counts = matching.count_flagged(block, flags, corners_only=False)
+            mask[block.cells.index] = counts >= (block.nodes.shape[1] if every else 1)
         if polyhedra := self.polyhedra:
-            faces, cells = polyhedra.faces, polyhedra.cell_faces
-            on_faces = combine.reduceat(flags[faces.values], faces.offsets[:-1])
-            mask[polyhedra.cells[:]] = combine.reduceat(on_faces[cells.values], cells.offsets[:-1])
+            on_faces = polyhedra.faces.reduce(flags, every)
+            mask[polyhedra.cells.index] = polyhedra.cell_faces.reduce(on_faces, every)
         return mask
 
     def vertices_of(self, mask: np.ndarray) -> np.ndarray:
         flags = np.zeros(self.coordinates.shape[0], bool)
         for block in self.cell_blocks:
-            flags[block.nodes[block.cells.pick(mask)]] = True
+            flags[block.nodes[mask[block.cells.index]]] = True
         if polyhedra := self.polyhedra:
             faces = np.zeros(len(polyhedra.faces), bool)
             faces[
-                polyhedra.cell_faces.values[polyhedra.cells.pick(mask).repeat(polyhedra.cell_faces.sizes)]
+                polyhedra.cell_faces.values[mask[polyhedra.cells.index].repeat(polyhedra.cell_faces.sizes)]
             ] = True
             flags[polyhedra.faces.values[faces.repeat(polyhedra.faces.sizes)]] = True
         return flags
