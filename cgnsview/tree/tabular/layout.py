@@ -55,13 +55,14 @@ class Layout:
     def index_of(self, position: int) -> tuple[int, ...]:
         return tuple(position // math.prod(self.shape[:axis]) % size for axis, size in enumerate(self.shape))
 
-    def through(self, position: int) -> Layout:
-        """The slice that holds a flat position."""
-        index = self.index_of(position)
-        return replace(self, fixed=tuple(at if axis in self.sliced else 0 for axis, at in enumerate(index)))
-
     def slice_count(self) -> int:
         return math.prod(self.shape[axis] for axis in self.sliced)
+
+    def slice_number(self) -> int:
+        number = 0
+        for axis in reversed(self.sliced):
+            number = number * self.shape[axis] + self.fixed[axis]
+        return number
 
     def nth_slice(self, number: int) -> Layout:
         fixed = [0] * len(self.shape)

@@ -1,5 +1,6 @@
-"""Passes over a whole array, in bounded memory: its extremes, and conversion to another data type."""
+"""Passes over a whole array: its extremes, and a change of its data type or shape."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,8 @@ from cgnsview.tree.errors import EditError
 from cgnsview.tree.memo import memo
 from cgnsview.tree.progress import checkpoint
 from cgnsview.tree.values import cast
+
+_MOST_RESHAPED_BYTES = 512 << 20
 
 
 @dataclass(frozen=True)
@@ -80,3 +83,18 @@ def converted(data: Array, data_type: str) -> Array:
             if rounded.any():
                 raise EditError(f"{values[rounded][0]} has more digits than {data_type} holds")
     return MemoryArray(cast(data.read(), data_type)) if data.in_memory else _ConvertedArray(data, data_type)
+
+
+def reshaped(data: Array, shape: tuple[int, ...]) -> Array:
+    """With as many values, they keep their order. Otherwise they keep their indices, and gaps are zero."""
+    largest = max(data.size, math.prod(shape)) * data.dtype.itemsize
+    if largest > _MOST_RESHAPED_BYTES:
+        raise EditError(f"Only arrays of up to {_MOST_RESHAPED_BYTES >> 20} MB can be given another shape")
+    if math.prod(shape) == data.size:
+        return MemoryArray(data.read().reshape(shape, order="F"))
+    rank = max(len(shape), len(data.shape))
+    old, new = ((*sizes, *[1] * (rank - len(sizes))) for sizes in (data.shape, shape))
+    common = tuple(slice(size) for size in map(min, old, new))
+    values = np.full(new, b" " if data.data_type == "C1" else 0, data.dtype, order="F")
+    values[common] = data.read().reshape(old, order="F")[common]
+    return MemoryArray(values.reshape(shape, order="F"))

@@ -1,0 +1,30 @@
+"""Which editor a node's value gets: the first of these that suits it."""
+
+from typing import Any
+
+from cgnsview.gui.editors.choices import EnumerationEditor, ReferenceEditor
+from cgnsview.gui.editors.editor import Editor
+from cgnsview.gui.editors.interfaces import PeriodicSwitch, TransformEditor
+from cgnsview.gui.editors.names import NamesEditor
+from cgnsview.gui.editors.numbers import NumbersEditor, RindEditor, SectionEditor, ZoneSizeEditor
+from cgnsview.gui.editors.ranges import RangeEditor
+from cgnsview.gui.editors.texts import ArraySummary, LineEditor, TextEditor
+from cgnsview.gui.editors.units import UnitsEditor
+
+EDITORS: tuple[type[Editor[Any]], ...] = (
+    EnumerationEditor,
+    ReferenceEditor,
+    UnitsEditor,
+    ZoneSizeEditor,
+    SectionEditor,
+    RangeEditor,
+    RindEditor,
+    TransformEditor,
+    PeriodicSwitch,
+    # These suit any node whose data have the right form, even one that the standard does not know.
+    NumbersEditor,
+    NamesEditor,
+    LineEditor,
+    TextEditor,
+    ArraySummary,
+)

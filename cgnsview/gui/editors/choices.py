@@ -1,0 +1,121 @@
+"""Enumerations as drop-downs, and references as pickers."""
+
+from dataclasses import dataclass, replace
+
+from cgnsview.gui.editors.drop_downs import Choice, Picker
+from cgnsview.gui.editors.editor import SEVERAL, Change, Editor, is_absent, with_value, without
+from cgnsview.sids import references, units, views
+from cgnsview.sids.spec import Kind, NodeSpec
+from cgnsview.tree import edits
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place, parent_of, split
+from cgnsview.tree.text import check_name
+
+
+@dataclass(frozen=True)
+class Selected:
+    """`current` is None where there is no one value, and `blank` then says why."""
+
+    options: list[str]
+    current: str | None
+    blank: str = "None"
+    note: str = ""
+    role: str = "muted"
+    target: str = ""
+    optional: bool = False
+
+
+def in_order(enumeration: tuple[str, ...]) -> list[str]:
+    """Null and UserDefined are seldom wanted, so they go last."""
+    return sorted(enumeration, key=lambda name: name in ("Null", "UserDefined"))
+
+
+def holds_a_word(node: Node) -> bool:
+    return node.data is None or bool(views.text(node))
+
+
+def _shared(state: Selected, values: set[str]) -> Selected:
+    if len(values) > 1:
+        return replace(state, current=None, blank=SEVERAL, note="", target="")
+    return replace(state, note="")
+
+
+class EnumerationEditor(Editor[Selected]):
+    @classmethod
+    def read(cls, place: Place, spec: NodeSpec | None) -> Selected | None:
+        if spec is None or spec.kind is not Kind.ENUMERATION or not holds_a_word(place.node):
+            return None
+        current = views.text(place.node)
+        state = Selected(in_order(spec.enumeration), current or None)
+        if current and current not in spec.enumeration:
+            return replace(state, note="The standard has no such value.", role="warning")
+        if place.node.label == "BC_t" and views.bc_type(place) != current:
+            return replace(state, note=f"Its family says {views.bc_type(place)}.")
+        if place.node.label == "DataClass_t" and is_absent(place) and place.parent:
+            stated = units.data_class_of(place.parent)
+            return replace(state, note=f"Inherited from {parent_of(stated.path)}" if stated else "")
+        return state
+
+    @classmethod
+    def for_several(cls, state: Selected, places: list[Place]) -> Selected:
+        return _shared(state, {views.text(place.node) for place in places})
+
+    def build(self, state: Selected) -> None:
+        self.choice = Choice(self.title, self._choose)
+        self.grid.addWidget(self.choice)
+
+    def display(self, state: Selected) -> None:
+        self.choice.show_choice(state.options, state.current, state.blank)
+        self.note(state.note, state.role)
+
+    def _choose(self, name: str) -> None:
+        self.changed.emit(lambda place: with_value(place, name), None)
+
+
+class ReferenceEditor(Editor[Selected]):
+    @classmethod
+    def read(cls, place: Place, spec: NodeSpec | None) -> Selected | None:
+        if spec is None or spec.kind is not Kind.REFERENCE or not holds_a_word(place.node):
+            return None
+        current, target = next(iter(references.names_in(place)), None), references.target_of(place)
+        kind = spec.refers_to[0].removesuffix("_t")
+        note = f"The file has no {kind} of this name." if current and target is None else ""
+        options, optional = references.candidates(place), spec.refers_to != ("Zone_t",)
+        return Selected(options, current, "None", note, "warning", target.path if target else "", optional)
+
+    @classmethod
+    def for_several(cls, state: Selected, places: list[Place]) -> Selected:
+        return _shared(state, {"".join(references.names_in(place)) for place in places})
+
+    def build(self, state: Selected) -> None:
+        self.picker = Picker(self.title, self._enter)
+        self.jump = self.jump_button(lambda: self.state.target)
+        self.grid.addWidget(self.picker, 0, 0)
+        self.grid.addWidget(self.jump, 0, 1)
+
+    def display(self, state: Selected) -> None:
+        self.picker.show_name(state.options, state.current, state.blank)
+        self.jump.setEnabled(bool(state.target))
+        self.note(state.note, state.role)
+
+    def _enter(self, text: str) -> None:
+        self.submit(self.picker.entry, lambda: self._change(text.strip()))
+
+    def _change(self, name: str) -> Change:
+        if not name and self.state.optional:
+            return without
+        if not split(name):
+            raise EditError("A name is needed here")
+        for part in split(name):
+            check_name(part)
+        return lambda place: _referring(place, name)
+
+
+def _referring(place: Place, name: str) -> Node:
+    root = with_value(place, name)
+    # CGNS 1.x kept the family in the name of this node, which would now contradict its value.
+    old_form = place.node.label == "FamilyName_t" and place.node.data is None and place.parent
+    if old_form and place.parent and place.parent.child("FamilyName") is None:
+        return edits.rename(root, place.path, "FamilyName")
+    return root

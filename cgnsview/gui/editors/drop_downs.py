@@ -1,0 +1,107 @@
+"""Drop-down lists that stay quick with thousands of options, and ignore a passing mouse wheel."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import QSize, QStringListModel, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QCompleter, QListView, QSizePolicy
+
+from cgnsview.gui.editors.inputs import Entry
+from cgnsview.tree.text import printable
+
+
+class _ComboBox(QComboBox):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        # Measuring each of thousands of names would take long, and the longest would widen the form.
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(1)
+        self.setIconSize(QSize(0, 0))
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.setStyleSheet("QComboBox { combobox-popup: 0; }")
+        self.setMaxVisibleItems(20)
+        self.options: list[str] = []
+        self._model = QStringListModel(self)
+        self.setModel(self._model)
+        self.setView(_list_view())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        # Each name that typing passed on its way would be an edit, so search in the open list instead.
+        if not self.isEditable() and event.text().isalnum():
+            self.showPopup()
+            self.view().keyboardSearch(event.text())
+        else:
+            super().keyPressEvent(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def _set_options(self, options: Sequence[str]) -> None:
+        if list(options) != self.options:
+            self.options = list(options)
+            self._model.setStringList([printable(option) for option in options])
+
+    def showPopup(self) -> None:
+        longest = printable(max(self.options, key=len, default="")[:80])
+        self.view().setMinimumWidth(self.fontMetrics().horizontalAdvance(longest) + 40)
+        super().showPopup()
+
+
+class Choice(_ComboBox):
+    """A drop-down list. A stored value that is not among the options is shown as it is."""
+
+    chosen = Signal(str)
+
+    def __init__(self, name: str, on_choice: Callable[[str], object]) -> None:
+        super().__init__(name)
+        self.activated.connect(self._on_activated)
+        self.chosen.connect(on_choice)
+
+    def show_choice(self, options: Sequence[str], current: str | None, blank: str = "") -> None:
+        """With `current` None, nothing is chosen and `blank` shows instead."""
+        self._set_options(options)
+        known = current in self.options
+        self.setPlaceholderText(" " if known else blank if current is None else printable(current) or " ")
+        self.setCurrentIndex(self.options.index(current) if known and current is not None else -1)
+
+    def _on_activated(self, index: int) -> None:
+        self.chosen.emit(self.options[index])
+
+
+class Picker(_ComboBox):
+    """A name, typed in `entry` or picked from a list that typing narrows down."""
+
+    def __init__(self, name: str, on_enter: Callable[[str], object]) -> None:
+        super().__init__(name)
+        self.entry = Entry(name, on_enter)
+        self.setLineEdit(self.entry)
+        self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        completer = QCompleter(self._model, self)
+        completer.setPopup(_list_view())
+        completer.setFilterMode(Qt.MatchFlag.MatchContains)
+        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        self.setCompleter(completer)
+        self.activated.connect(self._on_activated)
+
+    def show_name(self, options: Sequence[str], current: str | None, blank: str = "") -> None:
+        typed = self.entry.text() if self.entry.pending or self.entry.refused else None
+        self._set_options(options)
+        if typed is None:
+            self.setCurrentIndex(self.options.index(current) if current and current in self.options else -1)
+        elif typed != self.entry.text():
+            self.entry.setText(typed)
+        self.entry.setPlaceholderText(blank)
+        self.entry.show_text(current or "")
+
+    def _on_activated(self, index: int) -> None:
+        self.entry.pending = False
+        self.entry.set_refused(False)
+        self.entry.entered.emit(self.options[index])
+
+
+def _list_view() -> QListView:
+    view = QListView()
+    view.setUniformItemSizes(True)
+    return view

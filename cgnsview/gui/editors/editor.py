@@ -1,0 +1,156 @@
+"""The base of every editor."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QAbstractButton, QGridLayout, QToolButton, QWidget
+
+from cgnsview.gui import widgets
+from cgnsview.gui.editors.drop_downs import Choice, Picker
+from cgnsview.gui.editors.inputs import Entry, TextBox
+from cgnsview.gui.editors.message import wrapped
+from cgnsview.sids.spec import NodeSpec
+from cgnsview.tree import edits
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.text import printable
+
+State = TypeVar("State")
+# Takes the node's place in the newest tree, and gives the new root. It runs on a worker.
+Change = Callable[[Place], Node]
+SEVERAL = "Several values"
+
+
+class Editor(QWidget, Generic[State]):
+    """`read` runs on a worker and gives a state; the widget shows states and emits changes."""
+
+    changed = Signal(object, object)  # Change, the input that it came from or None
+    said = Signal(str, str, object)  # text, severity, offers
+    jumped = Signal(str)  # path
+    # Whether it needs the form's whole width, under its title.
+    wide = False
+
+    def __init__(self, title: str, state: State) -> None:
+        super().__init__()
+        self.title, self.state = title, state
+        self.grid = QGridLayout(self)
+        self.grid.setContentsMargins(0, 0, 0, 0)
+        self.grid.setSpacing(4)
+        self._note = wrapped("", "muted")
+        self.build(state)
+        self.grid.addWidget(self._note, self.grid.rowCount(), 0, 1, -1)
+        self._note.hide()
+        for typed in self.typed_inputs():
+            typed.reverted.connect(self._on_reverted)
+
+    @classmethod
+    def read(cls, place: Place, spec: NodeSpec | None) -> State | None:
+        """What to show, or None if this editor does not suit the node."""
+        raise NotImplementedError
+
+    @classmethod
+    def for_several(cls, state: State, places: list[Place]) -> State | None:
+        """What to show for all of `places`, given the first one's state. None if they cannot share it."""
+        return None
+
+    @classmethod
+    def arrangement(cls, state: State) -> Hashable:
+        """The widgets are kept, and with them the focus, for as long as this stays the same."""
+        return None
+
+    def build(self, state: State) -> None:
+        """Put the widgets in `self.grid`."""
+        raise NotImplementedError
+
+    def display(self, state: State) -> None:
+        raise NotImplementedError
+
+    def show_state(self, state: State) -> None:
+        self.state = state
+        self.display(state)
+
+    def note(self, text: str, role: str = "muted") -> None:
+        """A line under the inputs, or none."""
+        self._note.setText(printable(text))
+        if role != self._note.property("role"):
+            widgets.set_role(self._note, role)
+        self._note.setVisible(bool(text))
+
+    def submit(self, typed: Entry | TextBox | None, make: Callable[[], Change]) -> None:
+        """Emit the change that `make` gives, or refuse the input in place if it raises `EditError`."""
+        try:
+            change = make()
+        except EditError as error:
+            self.refuse(typed, error.cause)
+        else:
+            self.changed.emit(change, typed)
+
+    def refuse(self, typed: Entry | TextBox | None, cause: str) -> None:
+        if typed is not None:
+            typed.set_refused(True)
+        self.said.emit(cause, "error", None)
+        self.display(self.state)
+
+    def confirm(self, question: str, answer: str, change: Change) -> None:
+        """Ask in place before a change that throws values away."""
+        offers = {answer: lambda: self.changed.emit(change, None), "Cancel": self._on_reverted}
+        self.said.emit(question, "warning", offers)
+        self.display(self.state)
+
+    def add_caption(self, text: str, row: int) -> None:
+        """The title of one line of a wide editor, in line with the titles of the form."""
+        self.grid.addWidget(widgets.label(text, "muted"), row, 0)
+        if self.grid.columnCount() < 3:
+            self.grid.setColumnMinimumWidth(0, title_width(self))
+
+    def jump_button(self, target: Callable[[], str]) -> QToolButton:
+        button = widgets.tool_button("arrow-right", "Go there", lambda: self.jumped.emit(target()))
+        button.setProperty("reads", True)
+        return button
+
+    def typed_inputs(self) -> list[Entry | TextBox]:
+        return [*self.findChildren(Entry), *self.findChildren(TextBox)]
+
+    def set_read_only(self) -> None:
+        """Text can still be selected and copied."""
+        for typed in self.typed_inputs():
+            typed.setReadOnly(True)
+        for kind in (Choice, Picker, QAbstractButton):
+            for widget in self.findChildren(kind):
+                if not widget.property("reads"):
+                    widget.setEnabled(False)
+
+    def _on_reverted(self) -> None:
+        self.said.emit("", "error", None)
+
+
+def title_width(widget: QWidget) -> int:
+    return widget.fontMetrics().horizontalAdvance("0" * 11)
+
+
+def is_absent(place: Place) -> bool:
+    """Whether this is a stand-in for an optional child that the file does not have."""
+    return place.root.find(place.path) is None
+
+
+def with_value(place: Place, value: Any) -> Node:
+    """The root, with `value` at `place`. Text that is there already makes no edit."""
+    if isinstance(value, str) and place.node.data is not None and _is_text(place.node, value):
+        return place.root.node
+    return edits.update(place.root.node, place.path, value=value)
+
+
+def _is_text(node: Node, text: str) -> bool:
+    return node.data_type == "C1" and len(node.shape) == 1 and node.value == text
+
+
+def without(place: Place) -> Node:
+    """The root without this node, nor any wrapper that it leaves empty."""
+    wrappers = ("GridConnectivityProperty_t", "AverageInterface_t")
+    while place.parent and place.parent.node.label in wrappers and len(place.parent.node.children) == 1:
+        place = place.parent
+    return edits.remove(place.root.node, place.path)

@@ -1,0 +1,55 @@
+"""A message where it matters: beside the input that was refused, or above what it is about."""
+
+from PySide6.QtWidgets import QBoxLayout, QFrame, QHBoxLayout, QLabel, QPushButton, QSizePolicy
+
+from cgnsview.gui import widgets
+from cgnsview.gui.banner import Offers
+from cgnsview.tree.text import printable
+
+
+def wrapped(text: str = "", role: str = "") -> QLabel:
+    """A label that never widens its panel, however long a word of the file may be."""
+    label = widgets.label(text, role, wrap=True)
+    policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    policy.setHeightForWidth(True)
+    label.setSizePolicy(policy)
+    return label
+
+
+def sentence(cause: str) -> str:
+    return cause[:1].upper() + cause[1:]
+
+
+class Message(QFrame):
+    """Hidden while it has nothing to say. Its buttons stand below the text, or `beside` it."""
+
+    def __init__(self, beside: bool = False) -> None:
+        super().__init__()
+        self._label = wrapped()
+        self._buttons = QHBoxLayout()
+        direction = QBoxLayout.Direction.LeftToRight if beside else QBoxLayout.Direction.TopToBottom
+        box = QBoxLayout(direction, self)
+        box.setContentsMargins(8, 4, 6, 4)
+        box.setSpacing(4)
+        box.addWidget(self._label, 1)
+        box.addLayout(self._buttons)
+        self.hide()
+
+    @property
+    def text(self) -> str:
+        return "" if self.isHidden() else self._label.text()
+
+    def say(self, text: str, severity: str = "error", offers: Offers | None = None) -> None:
+        for old in self.findChildren(QPushButton):
+            old.hide()
+            old.deleteLater()
+        self._label.setText(printable(text, keep="\n"))
+        widgets.set_role(self, f"{severity}_base")
+        for title, run in (offers or {}).items():
+            button = QPushButton(widgets.menu_text(title))
+            button.clicked.connect(lambda _=False, run=run: run())
+            self._buttons.addWidget(button)
+        self.setVisible(bool(text))
+
+    def clear(self) -> None:
+        self.hide()

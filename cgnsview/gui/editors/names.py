@@ -1,0 +1,145 @@
+"""A table of names, such as the solution of each time step."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QHBoxLayout
+
+from cgnsview.gui import widgets
+from cgnsview.gui.editors.drop_downs import Picker
+from cgnsview.gui.editors.editor import Change, Editor, with_value
+from cgnsview.sids import references, views
+from cgnsview.sids.spec import NodeSpec
+from cgnsview.tree import edits
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.values import to_array
+
+_ROWS = 8
+# A longer table is for the Data panel.
+_MOST_CHARACTERS = 4 << 20
+
+
+def _characters(name: str, width: int) -> np.ndarray:
+    data = to_array([name], width=width)
+    assert data is not None
+    return data.read_flat(0, data.size)
+
+
+def with_name(place: Place, index: int, name: str) -> Node:
+    """The root with one entry of a table of names changed, and the bytes of the others kept."""
+    names = views.names(place.node)
+    if len(place.node.shape) < 2 or index >= len(names):
+        raise EditError("The table has changed its shape meanwhile", path=place.path)
+    if names[index] == name:
+        return place.root.node
+    width = place.node.shape[0]
+    positions = index * width + np.arange(width)
+    return edits.set_entries(place.root.node, place.path, positions, _characters(name, width))
+
+
+def _longer(place: Place) -> Node:
+    assert place.node.data is not None
+    return with_value(
+        place, np.hstack([place.node.data.read(), _characters("Null", place.node.shape[0])[:, None]])
+    )
+
+
+def _shorter(place: Place) -> Node:
+    assert place.node.data is not None
+    if place.node.shape[1] < 2:
+        raise EditError("A table needs at least one entry", path=place.path)
+    return with_value(place, place.node.data.read()[:, :-1])
+
+
+@dataclass(frozen=True)
+class Names:
+    names: list[str]
+    shape: tuple[int, ...]
+    options: list[str]
+    targets: dict[str, str]
+
+
+class NamesEditor(Editor[Names]):
+    wide = True
+
+    @classmethod
+    def read(cls, place: Place, spec: NodeSpec | None) -> Names | None:
+        data = place.node.data
+        small = data is not None and len(data.shape) > 1 and data.size <= _MOST_CHARACTERS
+        if not small or not (names := views.names(place.node)):
+            return None
+        options = references.candidates(place) if spec else []
+        found = {name: references.resolve(place, name) for name in set(names)} if options else {}
+        targets = {name: target.path for name, target in found.items() if target}
+        return Names(names, place.node.shape, [*options, "Null"] if options else [], targets)
+
+    @classmethod
+    def arrangement(cls, state: Names) -> Hashable:
+        return bool(state.options), len(state.shape)
+
+    def build(self, state: Names) -> None:
+        self._first = 0
+        self.titles = [widgets.label("", "muted") for _ in range(_ROWS)]
+        self.pickers = [Picker(f"{self.title} {row + 1}", partial(self._enter, row)) for row in range(_ROWS)]
+        self.jumps = [self.jump_button(partial(self._target, row)) for row in range(_ROWS)]
+        for row, line in enumerate(zip(self.titles, self.pickers, self.jumps, strict=True)):
+            for column, widget in enumerate(line):
+                self.grid.addWidget(widget, row, column)
+        self._count = widgets.label("", "muted")
+        self.previous = widgets.tool_button("chevron-left", "Earlier entries", lambda: self._turn(-_ROWS))
+        self.next = widgets.tool_button("chevron-right", "Later entries", lambda: self._turn(_ROWS))
+        foot = QHBoxLayout()
+        foot.addWidget(self._count, 1)
+        for button in (self.previous, self.next):
+            button.setProperty("reads", True)
+            foot.addWidget(button)
+        if len(state.shape) == 2:
+            foot.addWidget(
+                widgets.tool_button("plus", "Add an entry", lambda: self.changed.emit(_longer, None))
+            )
+            foot.addWidget(
+                widgets.tool_button(
+                    "minus", "Remove the last entry", lambda: self.changed.emit(_shorter, None)
+                )
+            )
+        self.grid.addLayout(foot, _ROWS, 0, 1, -1)
+
+    def display(self, state: Names) -> None:
+        count = len(state.names)
+        self._first = min(self._first, (count - 1) // _ROWS * _ROWS)
+        for row in range(_ROWS):
+            index = self._first + row
+            self.titles[row].setVisible(index < count)
+            self.pickers[row].setVisible(index < count)
+            self.jumps[row].setVisible(index < count and bool(state.options))
+            if index < count:
+                at = np.unravel_index(index, state.shape[1:], order="F")
+                self.titles[row].setText(", ".join(str(part + 1) for part in at))
+                self.pickers[row].show_name(state.options, state.names[index])
+                self.jumps[row].setEnabled(bool(self._target(row)))
+        last = min(self._first + _ROWS, count)
+        self._count.setText(f"{self._first + 1:,} to {last:,} of {count:,}")
+        self.previous.setEnabled(self._first > 0)
+        self.next.setEnabled(last < count)
+
+    def _target(self, row: int) -> str:
+        return self.state.targets.get(self.state.names[self._first + row], "")
+
+    def _turn(self, step: int) -> None:
+        for typed in self.typed_inputs():
+            typed.commit()
+        if not any(typed.refused for typed in self.typed_inputs()):
+            self._first += step
+            self.display(self.state)
+
+    def _enter(self, row: int, text: str) -> None:
+        def change() -> Change:
+            name = text.strip() or ("Null" if self.state.options else "")
+            _characters(name, self.state.shape[0])
+            return partial(with_name, index=self._first + row, name=name)
+
+        self.submit(self.pickers[row].entry, change)

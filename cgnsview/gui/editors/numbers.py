@@ -1,0 +1,174 @@
+"""A few numbers in labelled fields: sizes, rind, vectors, exponents and the like."""
+
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from cgnsview.gui import widgets
+from cgnsview.gui.editors.drop_downs import Choice
+from cgnsview.gui.editors.editor import Change, Editor, is_absent
+from cgnsview.gui.editors.inputs import Entry
+from cgnsview.gui.editors.units import unit_note
+from cgnsview.sids import views
+from cgnsview.sids.enumerations import ELEMENT_TYPES
+from cgnsview.sids.spec import NodeSpec
+from cgnsview.tree import edits
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.tabular.numbers import format_number, parse_typed
+
+_ZONE_SIZES = ("Vertices", "Cells", "Boundary vertices")
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """`texts` is in stored order, which runs along the rows unless `by_column` is set."""
+
+    texts: list[str]
+    data_type: str
+    rows: tuple[str, ...]
+    columns: tuple[str, ...]
+    absent: bool
+    by_column: bool = False
+    note: str = ""
+    role: str = "muted"
+
+
+def numbers_of(
+    place: Place, rows: Sequence[str], columns: Sequence[str], by_column: bool = False
+) -> Numbers | None:
+    """None unless the node has one number for each row and column."""
+    values = views.numbers(place.node, "iufc")
+    if values is None or values.size != len(rows) * len(columns):
+        return None
+    texts = [format_number(value) for value in values.ravel(order="F")]
+    note = unit_note(place) if place.node.label == "DataArray_t" else ""
+    return Numbers(
+        texts, place.node.data_type, tuple(rows), tuple(columns), is_absent(place), by_column, note
+    )
+
+
+def words(identifier: str) -> str:
+    """CellDimension as "Cell dimension"."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", identifier).capitalize()
+
+
+def index_axes(place: Place, count: int) -> list[str]:
+    """i, j, k, or no title for the one index of an unstructured zone."""
+    return [""] if count == 1 and views.zone_type(place) != "Structured" else list("ijk"[:count])
+
+
+def with_entries(place: Place, positions: Sequence[int], values: Sequence[object]) -> Node:
+    """The root with some entries changed. The others keep their very bits."""
+    old, new = views.numbers(place.node, "iufc"), np.array(values)
+    same_size = old is not None and max(positions) < old.size
+    if old is not None and same_size and np.array_equal(old.ravel(order="F")[list(positions)], new):
+        return place.root.node
+    return edits.set_entries(place.root.node, place.path, np.array(positions), new)
+
+
+class NumbersEditor(Editor[Numbers]):
+    """For what the table gives names to, and any other array of a few values."""
+
+    @classmethod
+    def read(cls, place: Place, spec: NodeSpec | None) -> Numbers | None:
+        shape, fields = place.node.shape, [words(name) for name in spec.fields] if spec else []
+        first = spec.shape[0] if spec and spec.shape else None
+        if not shape or shape[0] > 8:
+            return None
+        axes = {"PhysicalDimension": "xyz", "IndexDimension": "ijk"}.get(str(first), "")[: shape[0]]
+        if len(shape) == 2 and axes and shape[1] == 2:
+            return numbers_of(place, fields or ["Before", "After"], axes)
+        if len(shape) == 1 and len(fields) == shape[0]:
+            return numbers_of(place, fields, [""])
+        return numbers_of(place, [""], axes or [""] * shape[0]) if len(shape) == 1 and shape[0] <= 3 else None
+
+    @classmethod
+    def arrangement(cls, state: Numbers) -> Hashable:
+        return state.rows, state.columns, state.by_column
+
+    def build(self, state: Numbers) -> None:
+        self.wide = len(state.texts) > 1 or any(state.rows)
+        self.entries: dict[int, Entry] = {}
+        top, left = int(any(state.columns)), int(any(state.rows))
+        for column, title in enumerate(state.columns):
+            self.grid.setColumnStretch(left + column, 1)
+            if top:
+                self.grid.addWidget(widgets.label(f" {title}", "muted"), 0, left + column)
+        for row, row_title in enumerate(state.rows):
+            if left:
+                self.add_caption(row_title, top + row)
+            for column, column_title in enumerate(state.columns):
+                along = (
+                    column * len(state.rows) + row if state.by_column else row * len(state.columns) + column
+                )
+                name = " ".join(filter(None, (self.title, row_title, column_title)))
+                self.entries[along] = Entry(name, partial(self._enter, along))
+                self.grid.addWidget(self.entries[along], top + row, left + column)
+
+    def display(self, state: Numbers) -> None:
+        for position, entry in self.entries.items():
+            entry.setPlaceholderText(state.texts[position] if state.absent else "")
+            entry.show_text("" if state.absent else state.texts[position])
+        self.note(state.note, state.role)
+
+    def _enter(self, position: int, text: str) -> None:
+        def change() -> Change:
+            return partial(
+                with_entries, positions=[position], values=[parse_typed(text, self.state.data_type)]
+            )
+
+        if text.strip() or not self.state.absent:
+            self.submit(self.entries[position], change)
+
+
+class ZoneSizeEditor(NumbersEditor):
+    @classmethod
+    def read(cls, place: Place, spec: NodeSpec | None) -> Numbers | None:
+        count = views.index_dimension(place) if spec and spec.label == "Zone_t" else None
+        return numbers_of(place, _ZONE_SIZES, index_axes(place, count)) if count else None
+
+
+class RindEditor(NumbersEditor):
+    @classmethod
+    def read(cls, place: Place, spec: NodeSpec | None) -> Numbers | None:
+        if spec is None or spec.label != "Rind_t" or place.node.shape not in ((2,), (4,), (6,)):
+            return None
+        return numbers_of(place, ["Before", "After"], index_axes(place, place.node.shape[0] // 2), True)
+
+
+class SectionEditor(NumbersEditor):
+    """The element type by name, and the count of boundary elements that lead the section."""
+
+    @classmethod
+    def read(cls, place: Place, spec: NodeSpec | None) -> Numbers | None:
+        suits = spec is not None and spec.label == "Elements_t" and views.integers(place.node)
+        return numbers_of(place, ["Element type", "Boundary elements"], [""]) if suits else None
+
+    def build(self, state: Numbers) -> None:
+        super().build(state)
+        self.choice = Choice("Element type", self._choose)
+        code = self.entries.pop(0)
+        self.grid.replaceWidget(code, self.choice)
+        code.setParent(None)
+
+    def display(self, state: Numbers) -> None:
+        super().display(state)
+        code = int(state.texts[0])
+        known = 0 <= code < len(ELEMENT_TYPES)
+        self.choice.show_choice(_TYPES_IN_ORDER, ELEMENT_TYPES[code] if known else f"Unknown ({code})")
+
+    def _choose(self, name: str) -> None:
+        self.changed.emit(partial(with_entries, positions=[0], values=[ELEMENT_TYPES.index(name)]), None)
+
+
+def _type_order(name: str) -> tuple[int, int]:
+    shapes = ["NODE", "BAR", "TRI", "QUAD", "TETRA", "PYRA", "PENTA", "HEXA", "MIXED", "NGON", "NFACE"]
+    shape, count = name.partition("_")[0], name.rpartition("_")[2]
+    return shapes.index(shape) if shape in shapes else len(shapes), int(count) if count.isdigit() else 0
+
+
+_TYPES_IN_ORDER = sorted(ELEMENT_TYPES, key=_type_order)

@@ -1,0 +1,205 @@
+"""What every node has, whatever it means: a name, a label, a data type, a shape, and perhaps a link."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import QFileDialog
+
+from cgnsview.gui import widgets
+from cgnsview.gui.editors.drop_downs import Choice, Picker
+from cgnsview.gui.editors.editor import Change, Editor, with_value
+from cgnsview.gui.editors.inputs import Entry
+from cgnsview.sids import references
+from cgnsview.sids.spec import NodeSpec
+from cgnsview.sids.table import LABELS
+from cgnsview.storage import links
+from cgnsview.tree import edits
+from cgnsview.tree.arrays import DTYPES
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.node import Link, Node
+from cgnsview.tree.place import Place, parent_of
+from cgnsview.tree.tabular.numbers import quoted
+from cgnsview.tree.tabular.whole import converted, reshaped
+from cgnsview.tree.text import check_label, check_name
+from cgnsview.tree.values import MAX_DIMENSIONS
+
+
+class NameEditor(Editor[str]):
+    """Whatever refers to the node follows it."""
+
+    rename: Callable[[Node, str, str], Node] = staticmethod(references.rename)
+
+    @classmethod
+    def read(cls, place: Place, spec: NodeSpec | None) -> str | None:
+        return place.node.name if place.parent else None
+
+    def build(self, state: str) -> None:
+        self.entry = Entry(self.title, lambda name: self.submit(self.entry, lambda: self._change(name)))
+        self.grid.addWidget(self.entry)
+
+    def display(self, state: str) -> None:
+        self.entry.show_text(state)
+
+    def _change(self, name: str) -> Change:
+        check_name(name)
+        rename = type(self).rename
+        return lambda place: rename(place.root.node, place.path, name)
+
+
+class RawNameEditor(NameEditor):
+    rename = staticmethod(edits.rename)
+
+    def display(self, state: str) -> None:
+        super().display(state)
+        self.note("In raw mode, references do not follow.")
+
+
+class LabelEditor(Editor[str]):
+    @classmethod
+    def read(cls, place: Place, spec: NodeSpec | None) -> str | None:
+        return place.node.label if place.parent else None
+
+    def build(self, state: str) -> None:
+        self.picker = Picker(
+            self.title, lambda label: self.submit(self.picker.entry, lambda: _labelling(label))
+        )
+        self.grid.addWidget(self.picker)
+
+    def display(self, state: str) -> None:
+        self.picker.show_name(sorted(LABELS), state)
+
+
+def _labelling(label: str) -> Change:
+    def change(place: Place) -> Node:
+        root = place.root.node
+        return root if label == place.node.label else edits.update(root, place.path, label=label)
+
+    check_label(label)
+    return change
+
+
+def with_data_type(place: Place, data_type: str) -> Node:
+    """The root with the values converted. A node that had none gets a single zero, or a space."""
+    data = place.node.data
+    if data_type == place.node.data_type:
+        return place.root.node
+    if data_type == "MT":
+        return with_value(place, None)
+    if data is None:
+        return with_value(place, " " if data_type == "C1" else np.zeros(1, DTYPES[data_type]))
+    return with_value(place, converted(data, data_type))
+
+
+class DataTypeEditor(Editor[str]):
+    @classmethod
+    def read(cls, place: Place, spec: NodeSpec | None) -> str | None:
+        return place.node.data_type if place.parent else None
+
+    def build(self, state: str) -> None:
+        self.choice = Choice(self.title, self._choose)
+        self.grid.addWidget(self.choice)
+
+    def display(self, state: str) -> None:
+        self.choice.show_choice(["MT", *DTYPES], state)
+
+    def _choose(self, data_type: str) -> None:
+        change = partial(with_data_type, data_type=data_type)
+        if data_type == "MT" != self.state:
+            self.confirm("A node of type MT holds no data.", "Drop the values", change)
+        else:
+            self.changed.emit(change, None)
+
+
+class ShapeEditor(Editor[tuple[int, ...]]):
+    @classmethod
+    def read(cls, place: Place, spec: NodeSpec | None) -> tuple[int, ...] | None:
+        return place.node.shape or None
+
+    def build(self, state: tuple[int, ...]) -> None:
+        self.entry = Entry(self.title, self._enter)
+        self.grid.addWidget(self.entry)
+
+    def display(self, state: tuple[int, ...]) -> None:
+        self.entry.show_text(" × ".join(map(str, state)))
+
+    def _enter(self, text: str) -> None:
+        sizes = re.findall(r"[^\s,;x×*()\[\]]+", text)
+        if not 0 < len(sizes) <= MAX_DIMENSIONS or not all(
+            re.fullmatch(r"[1-9]\d{0,17}", size) for size in sizes
+        ):
+            self.refuse(
+                self.entry, f"{quoted(text)} is no shape: type 1 to {MAX_DIMENSIONS} sizes, such as 3 × 100"
+            )
+            return
+        shape = tuple(map(int, sizes))
+        change = partial(_with_shape, shape=shape)
+        kept = math.prod(map(min, self.state, shape))
+        if math.prod(shape) != math.prod(self.state) > kept:
+            lost = math.prod(self.state) - kept
+            self.confirm(
+                f"The shape {text.strip()} has no room for {lost:,} of the values.", "Drop them", change
+            )
+        else:
+            self.changed.emit(change, self.entry)
+
+
+def _with_shape(place: Place, shape: tuple[int, ...]) -> Node:
+    if place.node.data is None:
+        raise EditError("the node has no data", path=place.path)
+    return (
+        place.root.node if shape == place.node.shape else with_value(place, reshaped(place.node.data, shape))
+    )
+
+
+@dataclass(frozen=True)
+class Target:
+    """A link, and the file whose folder a relative file name starts from."""
+
+    link: Link
+    beside: Path | None
+
+
+class LinkEditor(Editor[Target]):
+    wide = True
+
+    def build(self, state: Target) -> None:
+        self.file = Entry("Link file", lambda text: self._retarget(self.file, file=text.strip()))
+        self.file.setPlaceholderText("This file")
+        self.path = Entry("Link path", lambda text: self._retarget(self.path, path=text.strip()))
+        self.grid.addWidget(widgets.label("File", "muted"), 0, 0)
+        self.grid.addWidget(self.file, 0, 1)
+        self.grid.addWidget(widgets.tool_button("folder-open-outline", "Choose the file", self._browse), 0, 2)
+        self.grid.addWidget(widgets.label("Path", "muted"), 1, 0)
+        self.grid.addWidget(self.path, 1, 1, 1, 2)
+
+    def display(self, state: Target) -> None:
+        self.file.show_text(state.link.file)
+        self.path.show_text(state.link.path)
+
+    def _browse(self) -> None:
+        folder = self.state.beside.parent if self.state.beside else None
+        name, _ = QFileDialog.getOpenFileName(self, "Link to", str(folder or ""))
+        if name:
+            inside = folder is not None and Path(name).is_relative_to(folder)
+            self._retarget(
+                None, file=Path(name).relative_to(folder).as_posix() if folder and inside else name
+            )
+
+    def _retarget(self, typed: Entry | None, **parts: str) -> None:
+        beside = self.state.beside
+
+        def change(place: Place) -> Node:
+            if place.node.link is None:
+                raise EditError("it is no longer a link", path=place.path)
+            link, root = replace(place.node.link, **parts), place.root.node
+            same = link == place.node.link and not place.node.error
+            return (
+                root if same else links.set_link(root, parent_of(place.path), place.node.name, link, beside)
+            )
+
+        self.changed.emit(change, typed)

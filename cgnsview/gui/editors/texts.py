@@ -1,0 +1,105 @@
+"""Free text, and the summary of an array that is edited in the Data panel."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import Signal
+
+from cgnsview.gui import widgets
+from cgnsview.gui.editors.editor import Change, Editor, with_value
+from cgnsview.gui.editors.inputs import Entry, TextBox
+from cgnsview.gui.editors.message import wrapped
+from cgnsview.gui.editors.units import unit_note
+from cgnsview.sids.spec import Kind, NodeSpec
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.place import Place
+from cgnsview.tree.tabular.files import shape_text
+from cgnsview.tree.text import decode
+
+# Laying out more would hold up the window. The Data panel shows any text line by line.
+_MOST_CHARACTERS = 32 << 10
+
+
+def _text_of(place: Place, spec: NodeSpec | None) -> str | None:
+    data = place.node.data
+    if data is None:
+        return "" if spec and spec.kind is Kind.TEXT else None
+    if data.data_type != "C1" or len(data.shape) > 1 or data.size > _MOST_CHARACTERS:
+        return None
+    raw = data.read().tobytes().rstrip(b"\0")
+    # What follows a NUL cannot be shown, and would be lost by an edit.
+    return None if b"\0" in raw and data.size > 64 else decode(raw)
+
+
+def _setting(text: str) -> Change:
+    if "\0" in text:
+        raise EditError("Text cannot contain a NUL character")
+    return lambda place: with_value(place, text)
+
+
+class LineEditor(Editor[str]):
+    @classmethod
+    def read(cls, place: Place, spec: NodeSpec | None) -> str | None:
+        text = _text_of(place, spec)
+        suits = text is not None and len(text) <= 200 and "\n" not in text
+        return text.rstrip(" ") if text is not None and suits and place.node.label != "Descriptor_t" else None
+
+    def build(self, state: str) -> None:
+        self.entry = Entry(self.title, lambda text: self.submit(self.entry, lambda: _setting(text)))
+        self.grid.addWidget(self.entry)
+
+    def display(self, state: str) -> None:
+        self.entry.show_text(state)
+
+
+class TextEditor(Editor[str]):
+    wide = True
+
+    @classmethod
+    def read(cls, place: Place, spec: NodeSpec | None) -> str | None:
+        return _text_of(place, spec)
+
+    def build(self, state: str) -> None:
+        self.box = TextBox(self.title, self._enter)
+        self.box.setToolTip("Ctrl+Enter, or leaving the box, applies the text")
+        self.grid.addWidget(self.box)
+
+    def display(self, state: str) -> None:
+        self.box.show_text(state.replace("\r\n", "\n"))
+        lines = min(14, 3 + state.count("\n") + len(state) // 45)
+        self.box.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 12)
+
+    def _enter(self, text: str) -> None:
+        self.submit(self.box, lambda: _setting(text.replace("\n", "\r\n") if "\r\n" in self.state else text))
+
+
+@dataclass(frozen=True)
+class Summary:
+    text: str
+    note: str
+    path: str
+
+
+class ArraySummary(Editor[Summary]):
+    opened = Signal(str)
+
+    @classmethod
+    def read(cls, place: Place, spec: NodeSpec | None) -> Summary | None:
+        node = place.node
+        if node.data is None:
+            return None
+        note = unit_note(place) if node.label == "DataArray_t" else ""
+        return Summary(f"{node.data_type}, {shape_text(node.shape)}", note, place.path)
+
+    def build(self, state: Summary) -> None:
+        self.label = wrapped()
+        self.button = widgets.tool_button(
+            "table", "Show in the Data panel", lambda: self.opened.emit(self.state.path)
+        )
+        self.button.setProperty("reads", True)
+        self.grid.addWidget(self.label, 0, 0)
+        self.grid.addWidget(self.button, 0, 1)
+        self.grid.setColumnStretch(0, 1)
+
+    def display(self, state: Summary) -> None:
+        self.label.setText(state.text)
+        self.note(state.note)

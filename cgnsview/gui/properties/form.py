@@ -1,0 +1,206 @@
+"""What the form for a selection holds. It is worked out on a worker, and holds no widget."""
+
+import itertools
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from cgnsview.gui.editors import raw
+from cgnsview.gui.editors.catalogue import EDITORS
+from cgnsview.gui.editors.editor import Change, Editor, is_absent
+from cgnsview.gui.editors.numbers import words
+from cgnsview.gui.properties.parts import Part, parts_of
+from cgnsview.sids.spec import Kind, NodeSpec
+from cgnsview.sids.table import spec_of
+from cgnsview.tree import edits
+from cgnsview.tree.errors import ReadError
+from cgnsview.tree.follow import follow
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.progress import steps
+
+_MOST_PARTS = 16
+_TITLES = {
+    "GridLocation": "Location",
+    "GridConnectivityType": "Type",
+    "ZoneType": "Type",
+    "SimulationType": "Simulation",
+    "FamilyName": "Family",
+    "FamilyBC": "BC type",
+    "BCRegionName": "Same as BC",
+    "GridConnectivityRegionName": "Same as interface",
+    "PointRange": "Range",
+    "PointRangeDonor": "Donor range",
+    "PointListDonor": "Donor points",
+    "CellListDonor": "Donor cells",
+    "InterpolantsDonor": "Interpolants",
+    "DimensionalUnits": "Units",
+    "DimensionalExponents": "Exponents",
+    "RotationCenter": "Rotation centre",
+    "AverageInterfaceType": "Averaging",
+    "ElementConnectivity": "Connectivity",
+    "ElementStartOffset": "Offsets",
+}
+_VALUE_TITLES = {
+    "BC_t": "Type",
+    "BCDataSet_t": "Type",
+    "CGNSBase_t": "Dimensions",
+    "Zone_t": "Sizes",
+    "Elements_t": "Elements",
+    "GridConnectivity1to1_t": "Donor",
+    "GridConnectivity_t": "Donor",
+    "GridCoordinates_t": "Bounding box",
+    "Descriptor_t": "Text",
+}
+
+
+@dataclass(frozen=True)
+class Field:
+    """One row of the form. With several nodes selected, it has a place in each."""
+
+    key: str
+    title: str
+    editor: type[Editor]
+    state: Any
+    places: tuple[Place, ...]
+    absent: bool = False
+    removable: bool = False
+    # The link that the value lives behind, which makes it read-only.
+    link: Place | None = None
+
+
+@dataclass(frozen=True)
+class Form:
+    root: Node
+    paths: tuple[str, ...]
+    heading: str
+    explanation: str
+    fields: list[Field] = field(default_factory=list)
+    # The outermost link at or above the node.
+    link: Place | None = None
+    errors: list[str] = field(default_factory=list)
+    left_out: int = 0
+
+
+def read_form(root: Node, paths: Sequence[str], is_raw: bool, file: Path | None) -> Form:
+    places = [place for place in map(Place(root).find, paths) if place]
+    if len(places) == 1:
+        return _single(places[0], is_raw, file)
+    kinds = ", ".join(
+        f"{count:,} {label}" for label, count in Counter(p.node.label for p in places).most_common(3)
+    )
+    fields = _shared_fields(places) if places else []
+    advice = "A change here sets them all." if fields else "They have no field in common."
+    return Form(root, tuple(paths), f"{len(places):,} nodes", f"{kinds}. {advice}", fields)
+
+
+def changed(root: Node, places: Sequence[Place], change: Change) -> Node:
+    """`root` after `change` to each of `places`, which come from an earlier tree and may be stand-ins."""
+    for place in steps(places):
+        real = _realised(root, place)
+        edited = change(real)
+        # Clearing what was absent anyway is no edit.
+        if not (is_absent(place) and real.root.node is not root and Place(edited).find(real.path) is None):
+            root = edited
+    return root
+
+
+def _realised(root: Node, place: Place) -> Place:
+    if place.parent is None or not is_absent(place):
+        return Place(root).at(follow(place.root.node, root, place.path) or place.path)
+    parent, name = _realised(root, place.parent), place.node.name
+    return parent.child(name) or Place(edits.insert(parent.root.node, parent.path, place.node)).at(
+        parent.path
+    ).at(name)
+
+
+def _single(place: Place, is_raw: bool, file: Path | None) -> Form:
+    node, spec = place.node, spec_of(place)
+    parts = [] if is_raw else list(itertools.islice(parts_of(place), 10_000))
+    errors = [node.error] if node.error else []
+    fields = [_field("Name", "Name", place, [raw.RawNameEditor if is_raw else raw.NameEditor], spec)]
+    if node.link:
+        fields.append(Field("Link", "Link", raw.LinkEditor, raw.Target(node.link, file), (place,)))
+    # The name and the target of a link belong to the file that holds the link.
+    fields = [own and replace(own, link=place.parent and _link_of(place.parent)) for own in fields]
+    if (is_raw or spec is None) and not (node.link and node.error):
+        for title, editor in (
+            ("Label", raw.LabelEditor),
+            ("Data type", raw.DataTypeEditor),
+            ("Shape", raw.ShapeEditor),
+        ):
+            fields.append(_field(title, title, place, [editor], spec))
+    for part in [Part("", place), *parts[:_MOST_PARTS]]:
+        try:
+            fields.append(_part_field(part, None if is_raw else spec_of(part.place)))
+        except ReadError as error:
+            errors.append(f"{part.place.node.name}: {error.cause}")
+        if part.key and part.place.node.error:
+            errors.append(f"{part.place.node.name}: {part.place.node.error}")
+    unknown = "" if node.link and node.error else "The standard does not define this label."
+    explanation = spec.explanation if spec else unknown
+    shown, left_out = [own for own in fields if own], max(0, len(parts) - _MOST_PARTS)
+    return Form(
+        place.root.node,
+        (place.path,),
+        node.label or "Link",
+        explanation,
+        shown,
+        _link_of(place),
+        errors,
+        left_out,
+    )
+
+
+def _part_field(part: Part, spec: NodeSpec | None) -> Field | None:
+    node = part.place.node
+    if node.error and node.data is None:
+        return None
+    if not part.key:
+        named = spec is not None and spec.kind in (Kind.ENUMERATION, Kind.REFERENCE) and not spec.children
+        title = _VALUE_TITLES.get(node.label, _TITLES.get(node.name, "Value") if named else "Value")
+        # On its own form the switch would remove the very node that is selected.
+        if node.label == "Periodic_t" and node.data is None:
+            return None
+    else:
+        title = node.name if " " in part.key else _TITLES.get(part.key, words(part.key))
+    found = _field(f"/{part.key}", title, part.place, [part.editor] if part.editor else EDITORS, spec)
+    return found and replace(found, removable=part.optional and not found.absent and not found.link)
+
+
+def _field(
+    key: str, title: str, place: Place, editors: Sequence[type[Editor]], spec: NodeSpec | None
+) -> Field | None:
+    for editor in editors:
+        state = editor.read(place, spec)
+        if state is not None:
+            return Field(key, title, editor, state, (place,), is_absent(place), link=_link_of(place))
+    return None
+
+
+def _shared_fields(places: list[Place]) -> list[Field]:
+    each = [{part.key: part for part in (Part("", place), *parts_of(place))} for place in steps(places)]
+    fields = []
+    for key, part in itertools.islice(each[0].items(), _MOST_PARTS):
+        spec, matching = spec_of(part.place), [parts[key].place for parts in each if key in parts]
+        if len(matching) < len(places) or spec is None or not all(_alike(spec, spec_of(p)) for p in matching):
+            continue
+        first = _part_field(part, spec)
+        state = first.editor.for_several(first.state, matching) if first else None
+        if first and state is not None:
+            absent = all(map(is_absent, matching))
+            removable = part.optional and not absent
+            fields.append(
+                Field(first.key, first.title, first.editor, state, tuple(matching), absent, removable)
+            )
+    return fields
+
+
+def _alike(spec: NodeSpec, other: NodeSpec | None) -> bool:
+    return other is not None and (spec.enumeration, spec.refers_to) == (other.enumeration, other.refers_to)
+
+
+def _link_of(place: Place) -> Place | None:
+    return next((above for above in reversed(list(place.lineage())) if above.node.link), None)

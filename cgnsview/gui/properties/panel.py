@@ -1,0 +1,208 @@
+"""The Properties panel: a form for the selected nodes."""
+
+import itertools
+from collections.abc import Hashable
+
+import shiboken6
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+
+from cgnsview.gui.editors.editor import Change, without
+from cgnsview.gui.editors.inputs import Entry, TextBox
+from cgnsview.gui.editors.message import wrapped
+from cgnsview.gui.editors.texts import ArraySummary
+from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.panel import Panel
+from cgnsview.gui.properties.form import Field, Form, changed, read_form
+from cgnsview.gui.properties.head import Head
+from cgnsview.gui.properties.row import Row, identity
+from cgnsview.gui.workbench import Workbench
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.follow import follow
+from cgnsview.tree.place import name_of
+
+# What is below these is too much to be their own findings.
+_BROAD = ("CGNSTree_t", "CGNSBase_t", "Zone_t", "ZoneBC_t", "ZoneGridConnectivity_t")
+
+
+class PropertiesPanel(Panel):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench)
+        self.form: Form | None = None
+        self.rows: dict[Hashable, Row] = {}
+        # The file that `form` came from. Until the next form arrives, it need not be the current one.
+        self._source: OpenFile | None = None
+        self._subject = 0
+        self.head = Head(workbench, self._refresh)
+        self._foot = wrapped("", "muted")
+        page = QWidget()
+        self._column = QVBoxLayout(page)
+        self._column.setContentsMargins(8, 4, 8, 8)
+        self._column.setSpacing(5)
+        self._column.addWidget(self.head)
+        self._column.addWidget(self._foot)
+        self._column.addStretch(1)
+        self.scroller = QScrollArea()
+        self.scroller.setFrameShape(QFrame.Shape.NoFrame)
+        self.scroller.setWidgetResizable(True)
+        self.scroller.setWidget(page)
+        self.scroller.setMinimumWidth(260)
+        outer = QVBoxLayout(self)
+        outer.setContentsMargins(0, 0, 0, 0)
+        outer.addWidget(self.scroller)
+        workbench.commit_requested.connect(self._commit)
+        self._clear()
+
+    def on_file(self) -> None:
+        self._clear()
+        self._refresh()
+
+    def on_root(self) -> None:
+        self._refresh()
+
+    def on_selection(self) -> None:
+        if not self._shows_selection():
+            self._commit()
+        self._refresh()
+
+    def on_report(self) -> None:
+        form = self.form
+        path = form.paths[0] if form and len(form.paths) == 1 else None
+        self.head.findings.show_node(
+            self._source, path, below=form is not None and form.heading not in _BROAD
+        )
+
+    def _shows_selection(self) -> bool:
+        """Whether the form is of the nodes that are selected now, under whatever name."""
+        form, file = self.form, self.file
+        if form is None or file is None or len(form.paths) != len(file.selection):
+            return False
+        return form.paths == file.selection or file.selection == tuple(
+            follow(form.root, file.root, path) for path in form.paths
+        )
+
+    def _commit(self) -> None:
+        for row in list(self.rows.values()):
+            row.commit()
+            if cause := row.refusal():
+                self._warn(row.field, cause)
+
+    def _warn(self, field: Field, cause: str) -> None:
+        self.workbench.warn(f"{field.title} was not changed at {field.places[0].path}. {cause}")
+
+    def _refresh(self) -> None:
+        if self.file is None or not self.file.selection:
+            self._clear()
+            return
+        root, paths, file = self.file.root, self.file.selection, self.file.document.path
+        raw = self.head.raw.isChecked()
+        self.tasks.run("", lambda: read_form(root, paths, raw, file), self._show, key=self)
+
+    def _clear(self) -> None:
+        self.tasks.drop(self)
+        self._subject += 1
+        self._set_rows([])
+        self.form = self._source = None
+        self.head.hide()
+        self.on_report()
+        self._foot.setText("Select a node to see and edit its properties.")
+        self._foot.show()
+
+    def _show(self, form: Form) -> None:
+        assert self.file
+        if not self._shows_selection():
+            self._subject += 1
+            for row in self.rows.values():
+                row.commit()
+                row.forget_input()
+            self.scroller.verticalScrollBar().setValue(0)
+        self._set_rows(form.fields)
+        self.form, self._source = form, self.file
+        self.head.show_form(self.file, form)
+        self.head.show()
+        self.on_report()
+        self._foot.setText(f"{form.left_out:,} more children are in the tree.")
+        self._foot.setVisible(form.left_out > 0)
+
+    def _set_rows(self, fields: list[Field]) -> None:
+        """Rows that can stay do, so that an edit coming back moves neither the focus nor the scroll bar."""
+        wanted = {identity(field): field for field in fields}
+        if list(wanted) != list(self.rows):
+            for key in self.rows.keys() - wanted.keys():
+                self._discard(self.rows[key])
+            self.rows = {key: self.rows.get(key) or self._new_row(field) for key, field in wanted.items()}
+            for index, row in enumerate(self.rows.values(), start=1):
+                if self._column.indexOf(row) != index:
+                    self._column.removeWidget(row)
+                    self._column.insertWidget(index, row)
+            self._order_tabs()
+        for key, field in wanted.items():
+            self.rows[key].show_field(field)
+            self.rows[key].show()
+
+    def _discard(self, row: Row) -> None:
+        row.commit()
+        if row.isAncestorOf(self.window().focusWidget()):
+            # Qt would hand the focus to some other field, and scroll there.
+            self.scroller.setFocus()
+        self._column.removeWidget(row)
+        row.hide()
+        row.deleteLater()
+
+    def _new_row(self, field: Field) -> Row:
+        row = Row(field)
+        row.editor.changed.connect(self._apply)
+        row.editor.jumped.connect(self._jump)
+        if isinstance(row.editor, ArraySummary):
+            row.editor.opened.connect(self._open_data)
+        return row
+
+    def _order_tabs(self) -> None:
+        stops = [
+            widget
+            for row in self.rows.values()
+            for widget in (*row.editor.findChildren(QWidget), row.remove)
+            if widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy()
+        ]
+        stops = [widget for widget in stops if widget.window() is self.window()]
+        for first, second in itertools.pairwise([self.head.raw, *stops]):
+            QWidget.setTabOrder(first, second)
+
+    def _apply(self, change: Change, typed: Entry | TextBox | None) -> None:
+        row = next((row for row in self.rows.values() if row.editor is self.sender()), None)
+        file, form, subject = self._source, self.form, self._subject
+        if row is None or form is None or file is None or file not in self.workbench.files:
+            return
+        field = row.field
+
+        def refused(error: CgnsError) -> None:
+            if subject == self._subject and shiboken6.isValid(row) and not row.isHidden():
+                row.editor.refuse(typed, str(error) if len(field.places) > 1 else error.cause)
+            else:
+                self._warn(field, error.cause)
+
+        def done() -> None:
+            # What was typed may spell the very value that was there, so that no new tree arrives.
+            if file is self.file and file.root is form.root:
+                self._refresh()
+
+        if not any(other.refused for other in row.editor.typed_inputs()):
+            row.message.clear()
+        file.apply(
+            _description(form, field, change), lambda root: changed(root, field.places, change), done, refused
+        )
+
+    def _jump(self, path: str) -> None:
+        if self.file and path:
+            self.file.select([path])
+
+    def _open_data(self, path: str) -> None:
+        self._jump(path)
+        self.workbench.show_panel("data")
+
+
+def _description(form: Form, field: Field, change: Change) -> str:
+    subject = name_of(form.paths[0]) if len(form.paths) == 1 else f"{len(form.paths):,} nodes"
+    if field.key == "Name":
+        return f"Rename {subject}"
+    return f"{'Remove' if change is without else 'Set'} {field.title} of {subject}"

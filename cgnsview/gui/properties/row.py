@@ -1,0 +1,96 @@
+"""One field of the form: its title, its editor, and what was refused."""
+
+from collections.abc import Hashable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
+
+from cgnsview.gui import widgets
+from cgnsview.gui.banner import Offers
+from cgnsview.gui.editors.editor import title_width, without
+from cgnsview.gui.editors.message import Message, sentence
+from cgnsview.gui.properties.form import Field
+
+
+def identity(field: Field) -> Hashable:
+    """A row can show any field that has the same identity as its own."""
+    return (
+        field.key,
+        field.title,
+        field.editor.__name__,
+        field.editor.arrangement(field.state),
+        bool(field.link),
+    )
+
+
+class Row(QWidget):
+    def __init__(self, field: Field) -> None:
+        super().__init__()
+        self.field = field
+        self.editor = field.editor(field.title, field.state)
+        self.message = Message()
+        self.editor.said.connect(self._say)
+        self.title = widgets.label(field.title)
+        self.title.setToolTip(widgets.tooltip(field.title))
+        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.remove = widgets.tool_button("close", f"Remove {field.title}", self._remove)
+        self.remove.setIconSize(self.remove.iconSize() * 0.75)
+        self._status = widgets.label("", "muted")
+        self._lay_out()
+        if field.link:
+            self.editor.set_read_only()
+
+    def _lay_out(self) -> None:
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(4)
+        width = title_width(self)
+        grid.setColumnMinimumWidth(0, width)
+        grid.setColumnStretch(1, 1)
+        top = Qt.AlignmentFlag.AlignTop
+        if self.editor.wide or self.fontMetrics().horizontalAdvance(self.title.text()) > width:
+            widgets.set_role(self.title, "heading" if self.editor.wide else "")
+            grid.setContentsMargins(0, 3, 0, 6)
+            grid.addWidget(self.title, 0, 0, 1, 2)
+            grid.addWidget(self.editor, 1, 0, 1, 3)
+        else:
+            self.title.setFixedHeight(self.fontMetrics().height() + 8)
+            self._status.setFixedHeight(self.fontMetrics().height() + 8)
+            grid.addWidget(self.title, 0, 0, top)
+            grid.addWidget(self.editor, 0, 1, top)
+        grid.addWidget(self._status, 0, 2, top)
+        grid.addWidget(self.remove, 0, 2, top)
+        grid.addWidget(self.message, 2, 0, 1, 3)
+
+    def show_field(self, field: Field) -> None:
+        self.field = field
+        self.editor.show_state(field.state)
+        self.remove.setVisible(field.removable)
+        place = field.places[0]
+        own_link = field.link is not None and field.link.path == place.path and field.key != "/"
+        implied = field.absent and place.node.data is not None and place.node.label != "IndexRange_t"
+        inherited = place.node.label in ("DataClass_t", "DimensionalUnits_t")
+        implied = implied and not inherited
+        self._status.setText("linked" if own_link else "default")
+        tip = f"It lives in {place.node.link}" if own_link else "Not in the file; setting it adds it"
+        self._status.setToolTip(widgets.tooltip(tip))
+        self._status.setVisible(own_link or implied)
+
+    def commit(self) -> None:
+        for typed in self.editor.typed_inputs():
+            typed.commit()
+
+    def refusal(self) -> str:
+        """Why input that is still on show was not taken."""
+        return self.message.text if any(typed.refused for typed in self.editor.typed_inputs()) else ""
+
+    def forget_input(self) -> None:
+        for typed in self.editor.typed_inputs():
+            typed.revert()
+        self.message.clear()
+
+    def _say(self, text: str, severity: str, offers: Offers | None) -> None:
+        self.message.say(sentence(text), severity, offers)
+
+    def _remove(self) -> None:
+        self.editor.changed.emit(without, None)

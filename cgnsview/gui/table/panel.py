@@ -1,0 +1,314 @@
+"""The Data panel: the values of the selected node, as a table or a plot."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QItemSelectionModel, Qt, SignalInstance
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
+
+from cgnsview.gui import widgets
+from cgnsview.gui.editors.inputs import Entry
+from cgnsview.gui.editors.message import Message, sentence
+from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.panel import Panel
+from cgnsview.gui.table.array_sheets import ArraySheet
+from cgnsview.gui.table.curves import MOST_CURVES, can_plot
+from cgnsview.gui.table.facts import Facts
+from cgnsview.gui.table.model import PAGE, SheetModel
+from cgnsview.gui.table.plot import Plot
+from cgnsview.gui.table.sheet import Cell, Sheet, Source
+from cgnsview.gui.table.slices import SliceBar
+from cgnsview.gui.table.transfer import Transfer
+from cgnsview.gui.table.view import SheetView
+from cgnsview.gui.workbench import Workbench
+from cgnsview.tree.errors import CgnsError, ReadError
+from cgnsview.tree.follow import follow
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.tabular.reading import Grid
+from cgnsview.tree.text import printable
+
+_CONVERTED = "These values are converted for display. Turn that off to edit the stored ones."
+
+
+class DataPanel(Panel):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench)
+        self.modes = {"converted": False, "plot": False, "logarithmic": False}
+        self._exposed = False
+        # The tree and path that the sheet on show came from, and the entry to go to in the next.
+        self._origin: tuple[Node, str] | None = None
+        self._entry: tuple[str, int] | None = None
+        self._transfer: Transfer | None = None
+        self.model = SheetModel(self.tasks, self)
+        self.view = SheetView(self.model)
+        self.plot = Plot(self.tasks)
+        self.facts = Facts(self.tasks)
+        self.slices = SliceBar()
+        self.message = Message(beside=True)
+        self.title = widgets.label("", "heading")
+        self.go_to = Entry("Go to")
+        self.empty = widgets.label("", "muted", wrap=True)
+        self.pages = [
+            widgets.tool_button("page-first", "Previous million rows", lambda: self._turn(-PAGE)),
+            widgets.tool_button("page-last", "Next million rows", lambda: self._turn(PAGE)),
+        ]
+        self._lay_out()
+        self._connect()
+        self._show_sheet(None, "Select a node to see its values.")
+
+    def _lay_out(self) -> None:
+        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.go_to.setFixedWidth(self.fontMetrics().horizontalAdvance("Go to element") + 20)
+        self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.bar = QHBoxLayout()
+        self.bar.setSpacing(2)
+        self.bar.addWidget(self.title, 1)
+        for widget in (self.slices, *self.pages, self.go_to):
+            self.bar.addWidget(widget)
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.view)
+        self._stack.addWidget(self.plot)
+        self.facts.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
+        middle = QHBoxLayout()
+        middle.addWidget(self._stack, 1)
+        middle.addWidget(self.facts)
+        self._body = QWidget()
+        body = QVBoxLayout(self._body)
+        body.setContentsMargins(4, 2, 4, 2)
+        body.setSpacing(2)
+        body.addLayout(self.bar)
+        body.addWidget(self.message)
+        body.addLayout(middle, 1)
+        outer = QVBoxLayout(self)
+        outer.setContentsMargins(0, 0, 0, 0)
+        outer.addWidget(self._body)
+        outer.addWidget(self.empty)
+
+    def _connect(self) -> None:
+        self.go_to.returnPressed.connect(self._go_to_typed)
+        self.slices.chosen.connect(self._show_slice)
+        self.view.entered.connect(self._enter)
+        self.view.selectionModel().currentColumnChanged.connect(self._show_facts)
+        self.facts.retyped.connect(self._retype)
+        self.facts.entry_chosen.connect(self.show_entry)
+        for signal in (self.slices.refused, self.view.refused, self.model.unreadable):
+            signal.connect(self.message.say)
+        self.workbench.commit_requested.connect(self._commit)
+
+    @property
+    def source(self) -> Source | None:
+        """The array of the current cell."""
+        column = self.model.origin[1] + max(self.view.currentIndex().column(), 0)
+        return self.model.sheet.source(column) if self.model.sheet else None
+
+    def can_convert(self) -> bool:
+        return self.model.sheet is not None and any(source.conversion for source in self.model.sheet.sources)
+
+    def can_plot(self) -> bool:
+        sheet = self.model.sheet
+        return sheet is not None and not sheet.run_on and can_plot(sheet.sources[0])
+
+    def subscriptions(self, file: OpenFile) -> list[tuple[SignalInstance, object]]:
+        return [*super().subscriptions(file), (file.entry_requested, self.show_entry)]
+
+    def set_exposed(self, exposed: bool) -> None:
+        """Nothing is read for a panel that is behind another."""
+        self._exposed = exposed
+        if exposed:
+            self._load()
+
+    def on_file(self) -> None:
+        self._entry = None
+        self._show_sheet(None, "")
+        self._load()
+
+    def on_root(self) -> None:
+        self._load()
+
+    def on_selection(self) -> None:
+        self._commit()
+        self._entry = None
+        self._load()
+
+    def show_entry(self, path: str, position: int) -> None:
+        self._entry = path, position
+        self._load()
+
+    def toggle(self, mode: str) -> None:
+        self.view.commit()
+        self.modes[mode] = not self.modes[mode]
+        self.message.clear()
+        self._display(self.model.sheet, self.model.origin, keep=True)
+
+    def copy(self) -> None:
+        if self._transfer and self.model.sheet and (selected := self.view.selected()):
+            self._transfer.copy(self.model.sheet, *selected, self.model.converted)
+
+    def paste(self) -> None:
+        if self._transfer and self.model.sheet and (selected := self.view.selected()) and self._editable():
+            self._transfer.paste(self.model.sheet, *selected, QGuiApplication.clipboard().text())
+
+    def exchange(self, ask: Callable[[Transfer, Sheet, Source], None]) -> None:
+        """Import or export, by the method of `Transfer` that asks for the file."""
+        if self._transfer and self.model.sheet and self.source:
+            ask(self._transfer, self.model.sheet, self.source)
+
+    def _commit(self) -> None:
+        self.view.commit()
+        if self.view.refusal and self.message.text and self.source:
+            self.workbench.warn(f"{self.source.place.path} was not changed. {self.view.refusal}")
+        self.view.refusal = ""
+
+    def _editable(self) -> bool:
+        if self.model.converted:
+            self.message.say(_CONVERTED, "warning")
+        return not self.model.converted
+
+    def _enter(self, row: int, column: int, grid: Grid) -> None:
+        if self._transfer and self.model.sheet and self._editable():
+            self._transfer.enter(self.model.sheet, row, column, grid)
+
+    def _retype(self, data_type: str) -> None:
+        if self._transfer and self.source:
+            self._transfer.retype(self.source, data_type)
+            self._show_facts()
+
+    def _load(self) -> None:
+        file = self.file
+        paths = file.selection[-1:] if file and self._exposed else ()
+        if file is None or not (paths or (self._entry and self._exposed)):
+            self.tasks.drop(self)
+            self._show_sheet(None, "Select a node to see its values.")
+            return
+        root, path = file.root, paths[0] if paths else "/"
+        same = self._origin is not None and follow(self._origin[0], root, self._origin[1]) == path
+        work = partial(_read, root, path, self.model.sheet if same else None, self._entry)
+        self.tasks.run(
+            "Reading values", work, partial(self._on_read, root, path, same), self._on_error, self, owner=self
+        )
+
+    def _on_read(self, root: Node, path: str, same: bool, found: Sheet | Cell | None) -> None:
+        sheet = found.sheet if isinstance(found, Cell) else found
+        if same and sheet and self.model.sheet:
+            self._display(
+                sheet, self.model.origin if self.model.origin < (sheet.rows, 0) else (0, 0), keep=True
+            )
+        else:
+            self._show_sheet(sheet, "This node holds no values.")
+        self._origin, self._entry = (root, path), None
+        if isinstance(found, Cell):
+            self._show_cell(found)
+
+    def _on_error(self, error: CgnsError) -> None:
+        self._show_sheet(None, sentence(error.cause))
+
+    def _show_sheet(self, sheet: Sheet | None, otherwise: str) -> None:
+        """Turn to another node."""
+        self.view.commit()
+        if self._transfer:
+            self._transfer.on_show = False
+        self._transfer = Transfer(self.workbench, self.file, self.message) if self.file and sheet else None
+        self._origin = None
+        self.message.clear()
+        self.go_to.revert()
+        self.empty.setText(printable(otherwise))
+        self._display(sheet, (0, 0), keep=False)
+
+    def _show_slice(self, sheet: Sheet) -> None:
+        self.view.commit()
+        self.message.clear()
+        self._display(sheet, (0, 0), keep=True)
+
+    def _turn(self, step: int) -> None:
+        self.view.commit()
+        self._display(self.model.sheet, (self.model.origin[0] + step, self.model.origin[1]), keep=False)
+
+    def _display(self, sheet: Sheet | None, origin: tuple[int, int], keep: bool) -> None:
+        self.model.show(sheet, origin, keep)
+        self.model.converted = self.modes["converted"] and self.can_convert()
+        self._body.setVisible(sheet is not None)
+        self.empty.setVisible(sheet is None)
+        self.slices.show_sheet(sheet)
+        self._show_facts()
+        self._show_plot()
+        if sheet:
+            self.go_to.setPlaceholderText(f"Go to {sheet.hint}")
+            for button, enabled in zip(
+                self.pages, (origin[0] > 0, origin[0] + PAGE < sheet.rows), strict=True
+            ):
+                button.setVisible(sheet.rows > PAGE)
+                button.setEnabled(enabled)
+        self.workbench.commands.refresh()
+
+    def _show_facts(self) -> None:
+        source = self.source
+        self.facts.show_source(source, self.model.converted)
+        self.title.setText(printable(source.place.node.name) if source else "")
+        self.title.setToolTip(widgets.tooltip(source.place.path) if source else "")
+
+    def _show_plot(self) -> None:
+        sheet, plotted = self.model.sheet, self.modes["plot"] and self.can_plot()
+        self._stack.setCurrentWidget(self.plot if plotted else self.view)
+        self.facts.setVisible(not plotted)
+        if sheet is None or not plotted:
+            self.plot.clear()
+            return
+        selected = self.view.selected()
+        whole_columns = selected and len(sheet.sources) > 1 and len(selected[0]) * len(selected[1]) > 1
+        sources = (
+            [sheet.sources[column] for column in selected[1]] if selected and whole_columns else sheet.sources
+        )
+        if len(sources) > MOST_CURVES:
+            self.workbench.notify(f"The first {MOST_CURVES} arrays are plotted; select columns to see others")
+        first = int(sheet.row_title(0)) if sheet.row_title(0).lstrip("-").isdigit() else 1
+        curves = [source for source in sources if can_plot(source)][:MOST_CURVES]
+        self.plot.show_curves(curves, first, self.model.converted, self.modes["logarithmic"])
+
+    def _go_to_typed(self) -> None:
+        if self.model.sheet is None:
+            return
+        try:
+            cell = self.model.sheet.find(self.go_to.text())
+        except CgnsError as error:
+            self.message.say(error.cause)
+            return
+        self.message.clear()
+        self._show_cell(cell)
+        self.view.setFocus()
+
+    def _show_cell(self, cell: Cell) -> None:
+        self.modes["plot"] = False
+        self._display(cell.sheet, (cell.row // PAGE * PAGE, cell.column // PAGE * PAGE), keep=True)
+        index = self.model.index(cell.row % PAGE, cell.column % PAGE)
+        self.view.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        self.view.scrollTo(index, SheetView.ScrollHint.PositionAtCenter)
+
+
+def _read(root: Node, path: str, old: Sheet | None, entry: tuple[str, int] | None) -> Sheet | Cell | None:
+    """The node's sheet, in the plane of the `old` one; or the cell of `entry`, if that exists."""
+    # It brings in the mesh code, which the window does not need in order to open.
+    from cgnsview.gui.table.sheets import sheet_for
+
+    place = Place(root).find(path)
+    sheet = sheet_for(place) if place else None
+    if place and sheet is None and place.node.error:
+        raise ReadError(place.node.error)
+    if (
+        isinstance(sheet, ArraySheet)
+        and isinstance(old, ArraySheet)
+        and old.layout.shape == sheet.layout.shape
+    ):
+        sheet = sheet.laid_out(old.layout)
+    target = Place(root).find(entry[0]) if entry else None
+    if (
+        entry is None
+        or target is None
+        or target.node.data is None
+        or not 0 <= entry[1] < target.node.data.size
+    ):
+        return sheet
+    if sheet is None or all(source.place.path != target.path for source in sheet.sources):
+        sheet = sheet_for(target, own=True)
+    return sheet.locate(target.path, entry[1]) if sheet else None

@@ -1,0 +1,178 @@
+"""Values into and out of the table: typing, the clipboard, and files."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QLocale
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QFileDialog
+
+from cgnsview.gui.editors.message import Message, sentence
+from cgnsview.gui.editors.raw import with_data_type
+from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.table.array_sheets import data_of
+from cgnsview.gui.table.sheet import Sheet, Source
+from cgnsview.gui.workbench import Workbench
+from cgnsview.tree import edits
+from cgnsview.tree.arrays import Array, MemoryArray
+from cgnsview.tree.edits import Edit
+from cgnsview.tree.errors import CgnsError, LinkedNodeError
+from cgnsview.tree.node import Node
+from cgnsview.tree.tabular.decimals import AmbiguousTextError
+from cgnsview.tree.tabular.files import Imported, export_csv, export_npy, import_array, shape_text
+from cgnsview.tree.tabular.reading import Grid
+
+_MOST_CELLS = 5_000_000
+_CSV, _NPY = "CSV (*.csv)", "NumPy array (*.npy)"
+
+
+class Transfer:
+    """Acts on one sheet of one file. What goes wrong is said in `message`, while that sheet is on show."""
+
+    def __init__(self, window: Workbench, file: OpenFile, message: Message) -> None:
+        self._window, self._file, self._message = window, file, message
+        self.on_show = True
+
+    def enter(self, sheet: Sheet, row: int, column: int, grid: Grid) -> None:
+        name = sheet.source(column).place.node.name
+        self._apply(f"Set a value of {name}", lambda root: sheet.write(root, row, column, grid))
+
+    def retype(self, source: Source, data_type: str) -> None:
+        description = f"Convert {source.place.node.name} to {data_type}"
+        self._apply(description, lambda root: with_data_type(source.latest(root), data_type))
+
+    def copy(self, sheet: Sheet, rows: range, columns: range, converted: bool) -> None:
+        if len(rows) * len(columns) > _MOST_CELLS:
+            self._message.say(f"At most {_MOST_CELLS:,} cells can be copied; export the array instead.")
+            return
+
+        def copied(text: str) -> None:
+            QGuiApplication.clipboard().setText(text)
+            self._window.notify(f"Copied {len(rows):,} × {len(columns):,} cells")
+
+        self._run("Copying", lambda: "".join(sheet.text(rows, columns, "\t", converted)), copied)
+
+    def paste(self, sheet: Sheet, rows: range, columns: range, text: str, decimal: str | None = None) -> None:
+        """One value fills the selection; more start at its corner."""
+        # A spreadsheet on this machine copies one number with the machine's decimal mark.
+        if decimal is None and QLocale.system().decimalPoint() == "," and "." not in text:
+            decimal = "," if "\t" in text or text.count(",") <= text.count("\n") else None
+        skipped = 0
+
+        def edit(root: Node) -> Node:
+            nonlocal skipped
+            grid = sheet.parse_pasted(text, columns.start, decimal)
+            skipped = grid.skipped
+            if grid.values.size == 1 and len(rows) * len(columns) <= _MOST_CELLS:
+                grid = Grid(
+                    np.repeat(grid.values, len(rows) * len(columns)), np.full(len(rows), len(columns))
+                )
+            return sheet.write(root, rows.start, columns.start, grid)
+
+        self._apply(
+            f"Paste into {sheet.source(columns.start).place.node.name}",
+            edit,
+            lambda: self._mention_titles(skipped),
+            partial(self.paste, sheet, rows, columns, text),
+        )
+
+    def ask_import(self, sheet: Sheet, source: Source) -> None:
+        kinds = "Values (*.csv *.tsv *.txt *.dat *.npy);;All files (*)"
+        name, _ = QFileDialog.getOpenFileName(self._window, "Import values", str(self._folder()), kinds)
+        if name:
+            self._import(sheet, source, Path(name))
+
+    def ask_export(self, sheet: Sheet, source: Source) -> None:
+        owner = source.place.parent if len(sheet.sources) > 1 and source.place.parent else source.place
+        stem = "".join(letter if letter.isalnum() else "_" for letter in owner.node.name)
+        name, kind = QFileDialog.getSaveFileName(
+            self._window, "Export values", str(self._folder() / f"{stem}.csv"), f"{_CSV};;{_NPY}"
+        )
+        if not name:
+            return
+        path = Path(name)
+        if any(file.document.path == path.resolve() for file in self._window.files):
+            self._message.say(f"{path.name} is an open CGNS file; export under another name.")
+        elif path.suffix.lower() == ".npy" or (kind == _NPY and path.suffix.lower() != ".csv"):
+            self._export(path, partial(export_npy, path, data_of(source)))
+        else:
+            self._export(path, partial(export_csv, path, sheet.csv()))
+
+    def _export(self, path: Path, work: Callable[[], None]) -> None:
+        self._run(f"Exporting {path.name}", work, lambda _: self._window.notify(f"Exported {path}"))
+
+    def _folder(self) -> Path:
+        return self._file.document.path.parent if self._file.document.path else Path.home()
+
+    def _import(self, sheet: Sheet, source: Source, path: Path, decimal: str | None = None) -> None:
+        node = source.place.node
+
+        def store(data: Array, skipped: int) -> None:
+            self._apply(
+                f"Import {path.name} into {node.name}",
+                lambda root: edits.update(root, source.latest(root).path, value=data),
+                lambda: self._mention_titles(skipped),
+            )
+
+        def read(found: Imported) -> None:
+            shape = found.data.shape
+            if shape == node.shape or (node.data_type == "C1" and len(shape) == 1):
+                store(found.data, found.skipped)
+                return
+            offers: dict[str, Callable[[], object]] = {
+                "Take the new shape": partial(store, found.data, found.skipped)
+            }
+            if shape == node.shape[::-1]:
+                offers["Transpose"] = lambda: store(MemoryArray(found.data.read().T), found.skipped)
+            sizes = f"{path.name} holds {shape_text(shape)}, but {node.name} is {shape_text(node.shape)}."
+            self._say(sizes, "warning", {**offers, "Cancel": self._message.clear})
+
+        work = partial(import_array, path, node, sheet.records, sheet.run_on, decimal)
+        self._run(f"Importing {path.name}", work, read, partial(self._import, sheet, source, path))
+
+    def _mention_titles(self, skipped: int) -> None:
+        if skipped:
+            self._window.notify(f"Skipped {skipped:,} title line{'s' * (skipped > 1)} above the values")
+
+    def _run(
+        self,
+        title: str,
+        work: Callable[[], object],
+        done: Callable,
+        again: Callable[[str], None] | None = None,
+    ) -> None:
+        self._message.clear()
+        self._file.tasks.run(title, work, done, partial(self._refuse, again=again), owner=self._file)
+
+    def _apply(
+        self,
+        description: str,
+        edit: Edit,
+        done: Callable[[], None] | None = None,
+        again: Callable[[str], None] | None = None,
+    ) -> None:
+        def refuse(error: CgnsError) -> None:
+            if isinstance(error, LinkedNodeError):
+                # The window offers to open that file, or to inline the link and go on.
+                self._file.refused.emit(error, (description, edit))
+            else:
+                self._refuse(error, again)
+
+        if self._file in self._window.files:
+            self._message.clear()
+            self._file.apply(description, edit, done, refuse)
+
+    def _refuse(self, error: CgnsError, again: Callable[[str], None] | None) -> None:
+        text = f"{Path(error.file).name}: {error.cause}" if error.file else sentence(error.cause)
+        if isinstance(error, AmbiguousTextError) and again:
+            self._say(text, "warning", {title: partial(again, mark) for mark, title in error.choices.items()})
+        else:
+            self._say(text, "error", {})
+
+    def _say(self, text: str, severity: str, offers: dict[str, Callable[[], object]]) -> None:
+        if self.on_show:
+            self._message.say(text, severity, offers)
+        else:
+            self._window.warn(text, offers, severity)
