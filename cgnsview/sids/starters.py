@@ -7,6 +7,7 @@ import numpy as np
 from cgnsview.sids import build, extents, references, views
 from cgnsview.sids.data_names import standard_exponents
 from cgnsview.sids.enumerations import ADDITIONAL_UNITS, BASE_UNITS
+from cgnsview.sids.nodes.physics import POINTER_COUNTS
 from cgnsview.sids.spec import Child, Kind, NodeSpec
 from cgnsview.sids.table import SPECS, expected_shape
 from cgnsview.sids.units import units_of
@@ -74,10 +75,18 @@ def _value(place: Place, spec: NodeSpec) -> object:
 
 
 def _pointers(place: Place, shape: tuple[int, ...]) -> np.ndarray:
-    table = extents.zeros(place, shape, "S1").read().copy(order="F")
-    table[:] = b" "
+    """A table that names nothing yet. Those of the base have room for as many names as their counts say."""
+    counts = place.parent.node.child(POINTER_COUNTS.get(place.node.name, "")) if place.parent else None
+    if most := max(views.integers(counts), default=0):
+        # The standard allows 65 characters here, but the official library reads only 32.
+        shape = (32, most, shape[2])
+    table = np.full_like(extents.zeros(place, shape, "S1").read(), b" ")
     table[:4].T[:] = np.frombuffer(b"Null", "S1")
     return table
+
+
+def _counts(parent: Place) -> Node:
+    return build.array("", extents.zeros(parent, (views.step_count(parent) or 1,), "i4").read() + 1)
 
 
 def _dimensions(place: Place) -> tuple[int, int]:
@@ -232,6 +241,7 @@ _STARTERS: dict[str, Starter] = {
     "ZoneSubRegion_t": _subregion,
     "IndexRange_t": _point_range,
     "IndexArray_t": _point_list,
+    **dict.fromkeys(POINTER_COUNTS.values(), _counts),
     "PointListDonor": _donor_list,
     "CellListDonor": _donor_list,
     "InterpolantsDonor": _per_point("DataArray_t", 0),

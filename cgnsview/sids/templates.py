@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from cgnsview.sids import references, starters, views
+from cgnsview.sids.nodes.physics import POINTER_COUNTS
 from cgnsview.sids.spec import Child, Kind, NodeSpec
 from cgnsview.sids.table import SPECS, spec_of
 from cgnsview.tree.edits import unique_name
@@ -24,11 +25,7 @@ _VARIANTS: dict[str, dict[str, starters.Starter]] = {
 # These follow from the connectivity, so no blank one could be sound.
 _DERIVED = ("ElementStartOffset", "ParentElements", "ParentElementsPosition")
 # A child that the official library refuses without this sibling.
-_NEEDS = {
-    "ZonePointers": "NumberOfZones",
-    "FamilyPointers": "NumberOfFamilies",
-    "InterpolantsDonor": "CellListDonor",
-}
+_NEEDS = {**POINTER_COUNTS, "InterpolantsDonor": "CellListDonor"}
 
 
 @dataclass(frozen=True)

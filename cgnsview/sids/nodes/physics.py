@@ -18,6 +18,8 @@ from cgnsview.sids.nodes.common import (
 )
 from cgnsview.sids.spec import Child, Kind, NodeSpec
 
+# The tables of a base, and the arrays that say how many of their names each step uses.
+POINTER_COUNTS = {"ZonePointers": "NumberOfZones", "FamilyPointers": "NumberOfFamilies"}
 _MODELS = enumerations.FLOW_MODELS | enumerations.PARTICLE_MODELS
 _MODEL_EXPLANATIONS = {
     "GasModel_t": "The equation of state.",

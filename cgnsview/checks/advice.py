@@ -1,0 +1,64 @@
+"""What the rules that follow the table of the standard share: phrases, fixes, and what a fault spoils."""
+
+from collections.abc import Collection, Sequence
+
+from cgnsview.checks.rule import Fix, Part
+from cgnsview.checks.wording import listed
+from cgnsview.sids.fitting import closest
+from cgnsview.sids.table import SPECS
+from cgnsview.tree.edits import Edit
+from cgnsview.tree.place import Place
+
+_MOST_LISTED = 6
+_PARTS = {
+    "CGNSBase_t": Part.SIZE,
+    "Zone_t": Part.SIZE,
+    "ZoneType_t": Part.SIZE,
+    "GridCoordinates_t": Part.COORDINATES,
+    "Elements_t": Part.ELEMENTS,
+}
+
+
+def some_of(words: Sequence[str], conjunction: str = "and") -> str:
+    """As `listed`, but cut short where there are many."""
+    if len(words) > _MOST_LISTED:
+        words = [*words[: _MOST_LISTED - 1], f"{len(words) - _MOST_LISTED + 1:,} more"]
+    return listed(words, conjunction)
+
+
+def suggestion(word: str, choices: Collection[str], otherwise: str) -> str:
+    """The end of a message: what was probably meant, or else other advice."""
+    begun = [choice for choice in choices if choice.lower().startswith(word.lower())]
+    close = begun[0] if word and len(begun) == 1 else closest(word, choices)
+    return f"did you mean {close}?" if close else otherwise
+
+
+def shown_shape(shape: Sequence[int | None]) -> str:
+    return "×".join("n" if size is None else f"{size:,}" for size in shape)
+
+
+def fix_at(place: Place, description: str, edit: Edit) -> Fix | None:
+    """A fix that changes the node at `place`, unless that node lives behind a link."""
+    return None if any(above.node.link for above in place.lineage()) else Fix(description, edit)
+
+
+def part_spoilt(place: Place, label: str | None = None) -> Part:
+    """The part of its zone that cannot be relied on if this node, taken as a `label`, is unusable."""
+    label = place.node.label if label is None else label
+    above = place.parent.node.label if place.parent else ""
+    if above == "Zone_t" and not label:
+        return _part_by_name(place.node.name)
+    if label in ("DataArray_t", "IndexRange_t", "Rind_t", "") and above in (
+        "GridCoordinates_t",
+        "Elements_t",
+    ):
+        return _PARTS[above]
+    return _PARTS.get(label, Part.NONE)
+
+
+def _part_by_name(name: str) -> Part:
+    """A broken link has no label. Sections have names of all kinds, so what is unknown may be one."""
+    for label in SPECS["Zone_t"].by_label:
+        if name.startswith(label.removesuffix("_t")):
+            return _PARTS.get(label, Part.NONE)
+    return Part.ELEMENTS

@@ -1,0 +1,151 @@
+"""The file itself: damage, links, HDF5 attributes and the version stamp."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from cgnsview.checks.advice import fix_at, part_spoilt
+from cgnsview.checks.rule import Part, Problem, Severity, rule
+from cgnsview.sids import build, views
+from cgnsview.storage.quirks import quirks_of
+from cgnsview.tree import edits
+from cgnsview.tree.memo import memo
+from cgnsview.tree.node import ROOT_LABEL, Node
+from cgnsview.tree.place import Place
+
+_COUNTED_TYPES = ("MIXED", "NGON_n", "NFACE_n")
+_NEWEST_MAJOR_VERSION = 5
+# The severity of each kind of quirk, and what to do about it.
+_QUIRKS = {
+    "missing-attribute": (Severity.ERROR, "the CGNS library needs name, label and type on every node"),
+    "attribute-form": (Severity.WARNING, "the file mapping asks for one, and some readers insist"),
+    "name-mismatch": (Severity.WARNING, "it should be the name of the HDF5 group, or readers will disagree"),
+    "type-mismatch": (Severity.WARNING, "the two should agree, or readers may cut values short"),
+    "bare-link": (Severity.WARNING, "the CGNS library does not take it for a link, so create it again"),
+    "foreign-object": (Severity.WARNING, "CGNS readers may trip over it, so remove it"),
+    "unwritten-data": (Severity.WARNING, "the writer may have stopped early, so write the file again"),
+    "missing-flags": (Severity.NOTE, "the file mapping asks for one, but readers do without"),
+}
+_MENDED_BY_REWRITING = ("attribute-form", "name-mismatch", "type-mismatch")
+
+
+@rule("broken-link", Severity.ERROR, breaks=Part.MESH)
+def broken_link(place: Place) -> list[Problem]:
+    """A link leads nowhere, or in a circle.
+
+    A linked file is sought beside the file that names it. Put it there, retarget the link, or delete it.
+    """
+    node = place.node
+    if node.link is None or node.error is None:
+        return []
+    cause = node.error.removeprefix("broken link: ")
+    message = f"The link to {node.link} cannot be followed ({cause}); restore its target or retarget it"
+    return [Problem(message, breaks=part_spoilt(place))]
+
+
+@rule("damaged-node", Severity.ERROR, breaks=Part.MESH)
+def damaged_node(place: Place) -> list[Problem]:
+    """A node cannot be read, or the file ends too soon.
+
+    The file was probably cut short while it was written or copied. Get it again; failing that, delete the
+    damaged nodes and save the rest.
+    """
+    node = place.node
+    if place.parent is None and (cut := _cut_off(node)):
+        return [Problem(f"{cut}; write or copy it again", breaks=Part.NONE)]
+    if node.link or node.error is None:
+        return []
+    cause = node.error.removeprefix("the node is damaged: ")
+    message = f"The node cannot be read ({cause}); get the file again, or delete the node"
+    return [Problem(message, breaks=part_spoilt(place))]
+
+
+def _cut_off(root: Node) -> str:
+    return next((quirk.message for quirk in quirks_of(root) if quirk.kind == "cut-off"), "")
+
+
+@rule("nonstandard-storage", Severity.WARNING, fixes="Store the node again, with the usual attributes.")
+def nonstandard_storage(place: Place) -> list[Problem]:
+    """A node is not stored as the HDF5 file mapping says.
+
+    Each node is a group with name, label, type and flags attributes that describe it truly. Scripts that
+    write HDF5 directly often get these wrong, and readers differ in what they forgive.
+    """
+    quirks = quirks_of(place.node)
+    if not quirks or place.node.error:
+        return []
+    above = {quirk.kind for quirk in quirks_of(place.parent.node)} if place.parent else set()
+    problems = []
+    for kind, message in {quirk.kind: quirk.message for quirk in reversed(quirks)}.items():
+        mendable = kind in _MENDED_BY_REWRITING and place.parent is not None
+        # A writer that leaves out an attribute does so throughout.
+        if kind in _QUIRKS and not (kind in ("missing-flags", "missing-attribute") and kind in above):
+            severity, advice = _QUIRKS[kind]
+            edit = partial(edits.update, path=place.path, origin=None)
+            fix = fix_at(place, "Store the node with the usual attributes", edit) if mendable else None
+            problems.append(Problem(f"{message}; {advice}", severity=severity, fix=fix))
+    return problems
+
+
+@rule("untracked-order", Severity.NOTE, ROOT_LABEL)
+def untracked_order(place: Place) -> Iterator[Problem]:
+    """An HDF5 file does not record the order in which its nodes were created.
+
+    Readers then list children by name, which can change the numbers of sections and boundary conditions.
+    Every file that cgnsview saves records the order.
+    """
+    for quirk in quirks_of(place.node):
+        if quirk.kind == "untracked-order":
+            yield Problem(f"{quirk.message}, so readers list them by name; saving it here records the order")
+
+
+@rule("wrong-version-stamp", Severity.ERROR, ROOT_LABEL, fixes="Stamp the file with a version that fits it.")
+def wrong_version_stamp(place: Place) -> Iterator[Problem]:
+    """CGNSLibraryVersion is absent, impossible, or disagrees with the layout of the elements.
+
+    The CGNS library trusts the stamp. Below 4.0 (3.4.0 aside) it expects each polygon or polyhedron to begin
+    with its length, and so misreads a section that has ElementStartOffset instead.
+    """
+    stamp = views.first(place.node, "CGNSLibraryVersion_t")
+    version = views.library_version(place.node)
+    # Other rules report a stamp that is misshapen or mislabelled.
+    if version is None and (stamp or place.child("CGNSLibraryVersion") or place.node.error):
+        return
+    if version is not None and (version == 3.4 or 4 <= version < _NEWEST_MAJOR_VERSION + 1):
+        return
+    layouts = _layouts(place.node)
+    with_offsets = sorted(name for name, has_offsets in layouts if has_offsets)
+    polyhedral = bool(set(with_offsets) - {"MIXED"})
+    right = 4.0 if with_offsets else 3.3
+    if version is None:
+        found, serious = "The file has no CGNSLibraryVersion, so readers take it for 3.2", polyhedral
+    elif not 1 <= version < 4:
+        found, serious = f"The file is stamped {version:g}, which is no version of CGNS", True
+    elif with_offsets:
+        found = f"The file is stamped {version:g}, but its {with_offsets[-1]} sections have the layout of 4.0"
+        serious = polyhedral
+    else:
+        return
+    fix = None
+    if len({has_offsets for _, has_offsets in layouts}) < 2:
+        node = build.library_version(right).replace(name=stamp.name if stamp else "CGNSLibraryVersion")
+        fix = fix_at(place, f"Stamp the file {right}", partial(edits.put, parent="/", node=node))
+    path = f"/{stamp.name}" if stamp else None
+    yield Problem(
+        f"{found}; stamp it {right}", path, Severity.ERROR if serious else Severity.WARNING, fix=fix
+    )
+
+
+def _layouts(root: Node) -> set[tuple[str, bool]]:
+    """The types of varying length that the file uses, each with whether it has offsets."""
+    found: set[tuple[str, bool]] = set()
+    for base in root.labelled("CGNSBase_t"):
+        for zone in base.labelled("Zone_t"):
+            found |= memo(zone, "section layouts", (), partial(_zone_layouts, zone))
+    return found
+
+
+def _zone_layouts(zone: Node) -> set[tuple[str, bool]]:
+    sections = [(views.element_type_name(node) or "", node) for node in zone.labelled("Elements_t")]
+    return {
+        (name, bool(node.child("ElementStartOffset"))) for name, node in sections if name in _COUNTED_TYPES
+    }

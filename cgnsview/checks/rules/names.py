@@ -1,0 +1,107 @@
+"""The names of nodes."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import lru_cache
+
+from cgnsview.checks.advice import some_of
+from cgnsview.checks.rule import Problem, Severity, rule
+from cgnsview.sids import views
+from cgnsview.sids.data_names import DATA_NAMES, standard_exponents
+from cgnsview.sids.enumerations import plain
+from cgnsview.sids.fitting import closest
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.place import Place, join
+from cgnsview.tree.text import NAME_LENGTH, check_name
+
+_SOLUTIONS = ("FlowSolution_t", "DiscreteData_t", "ParticleSolution_t", "ZoneSubRegion_t")
+_BY_PLAIN_NAME = {plain(name): name for name in DATA_NAMES}
+_VECTORS = {name[:-1] for name in DATA_NAMES if name[-1] == "X" and name[:-1] + "Y" in DATA_NAMES}
+_VECTORS -= {"ReynoldsStressX", "Coordinate"}
+# In the plane, only the component normal to it need exist.
+_AXIAL_VECTORS = ("Vorticity", "Moment", "CoefMoment", "MagneticField")
+_COMPONENTS = ("X", "Y", "Z", "R", "Theta", "Phi", "Xi", "Eta", "Zeta", "Normal", "Tangential")
+
+
+@rule("illegal-name", Severity.ERROR)
+def illegal_name(place: Place) -> list[Problem]:
+    """A name is empty, longer than 32 characters, or holds a slash, a control character or outer blanks.
+
+    The CGNS library cannot address such a node. A leading dot is only a note: cgnscheck objects to it, but
+    several solvers keep their settings under such names.
+    """
+    name = place.node.name
+    usual = 0 < len(name) <= NAME_LENGTH and name.isascii() and name.isprintable() and "/" not in name
+    if (usual and name[0] not in ". " and name[-1] != " ") or place.parent is None:
+        return []
+    try:
+        check_name(name)
+    except EditError as error:
+        only_padded = usual and name.strip(" .") and name != name.strip()
+        severity = Severity.WARNING if only_padded else Severity.ERROR
+        return [Problem(f"The node is named '{name}'. {error.cause}; rename it", severity=severity)]
+    if name.startswith("."):
+        return [
+            Problem(f"The name '{name}' starts with a dot, which cgnscheck refuses", severity=Severity.NOTE)
+        ]
+    message = f"The name '{name}' is not plain ASCII, and other programs may garble it; consider renaming it"
+    return [Problem(message, severity=Severity.NOTE)]
+
+
+@rule("duplicate-name", Severity.ERROR)
+def duplicate_name(place: Place) -> list[Problem]:
+    """Two children of a node have the same name.
+
+    A path reaches only the first of them. Rename the first, and the second can be reached again.
+    """
+    children = place.node.children
+    if len(children) < 2 or len({child.name for child in children}) == len(children):
+        return []
+    repeated = [name for name, count in Counter(child.name for child in children).items() if count > 1]
+    return [Problem(f"Several children are named {some_of(repeated)}; give each a name of its own")]
+
+
+@rule("misspelt-data-name", Severity.NOTE, (*_SOLUTIONS, "BCData_t", "ReferenceState_t"))
+def misspelt_data_name(place: Place) -> Iterator[Problem]:
+    """An array's name is nearly, but not quite, one of the standard's.
+
+    Programs recognise a quantity, and its units, only by the exact name. Names of your own are allowed.
+    """
+    for child in place.node.children:
+        meant = _meant(child.name) if child.label == "DataArray_t" else None
+        if meant and place.node.child(meant) is None:
+            message = f"'{child.name}' is not a name that the standard knows; did you mean {meant}?"
+            yield Problem(message, join(place.path, child.name))
+
+
+@lru_cache(maxsize=4096)
+def _meant(name: str) -> str | None:
+    if standard_exponents(name) is not None:
+        return None
+    close = _BY_PLAIN_NAME.get(plain(name)) or closest(name, DATA_NAMES, 0.92)
+    # Pressure2 and DensityX are other quantities, not slips.
+    return None if close is None or (name.startswith(close) and name != close) else close
+
+
+@rule("missing-vector-component", Severity.WARNING, _SOLUTIONS)
+def missing_vector_component(place: Place) -> Iterator[Problem]:
+    """A standard vector has fewer components than the base has cell dimensions.
+
+    Readers assemble VelocityX, VelocityY and VelocityZ into one vector, and drop or pad one that is
+    incomplete. Components stored on the faces of a staggered grid are left alone.
+    """
+    node = place.node
+    stems = {child.name[:-1] for child in node.children if child.name[-1:] in "XYZ"} & _VECTORS
+    dimensions = views.base_dimensions(place) if stems else None
+    if dimensions is None or views.grid_location(place) not in ("Vertex", "CellCenter"):
+        return
+    needed = dimensions[0]
+    if views.zone_type(place) == "Structured":
+        needed = min(needed, views.index_dimension(place) or needed)
+    for stem in sorted(stems):
+        present = [stem + ending for ending in _COMPONENTS if node.child(stem + ending) is not None]
+        if len(present) < needed and not (needed == 2 and stem in _AXIAL_VECTORS):
+            absent = [stem + axis for axis in "XYZ" if stem + axis not in present][: needed - len(present)]
+            yield Problem(
+                f"{node.name} has {some_of(present)} but not {some_of(absent)}; add what is missing"
+            )

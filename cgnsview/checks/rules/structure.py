@@ -1,0 +1,249 @@
+"""Which children a node may and must have."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+
+from cgnsview.checks.advice import fix_at, part_spoilt, some_of, suggestion
+from cgnsview.checks.rule import Part, Problem, Severity, rule
+from cgnsview.sids import build, views
+from cgnsview.sids.fitting import Misfit, Stray, strays
+from cgnsview.sids.table import LABELS, SPECS, Child, NodeSpec
+from cgnsview.tree import edits
+from cgnsview.tree.node import ROOT_LABEL
+from cgnsview.tree.place import Place, join
+
+_PARENTS = [label for label, spec in SPECS.items() if spec.children]
+# Readers find these by name, and all others by label.
+_FOUND_BY_NAME = ("DataArray_t", "IndexRange_t", "IndexArray_t", "BCData_t")
+_PATCH = ("PointRange", "PointList", "ElementRange", "ElementList")
+_ONE_REQUIRED = {
+    "BC_t": _PATCH,
+    "GridConnectivity_t": _PATCH[:2],
+    "OversetHoles_t": _PATCH[:2],
+    "ZoneSubRegion_t": SPECS["ZoneSubRegion_t"].exclusions[0],
+    "BaseIterativeData_t": ("TimeValues", "IterationValues"),
+}
+# The CGNS library refuses a file that has two of these in one place. Of others it takes the first.
+_NEVER_TWICE = (
+    *("CGNSLibraryVersion_t", "ZoneType_t", "GridLocation_t", "GridConnectivityType_t", "SimulationType_t"),
+    *("BaseIterativeData_t", "ZoneIterativeData_t", "BCProperty_t", "WallFunction_t", "WallFunctionType_t"),
+    *("Area_t", "AreaType_t", "GridConnectivityProperty_t", "Periodic_t", "AverageInterface_t"),
+    *("AverageInterfaceType_t", "GeometryFile_t", "GeometryFormat_t"),
+)
+_SINGLE_LABELS = {
+    label: {kind for kind, count in Counter(child.label for child in spec.children).items() if count == 1}
+    - {child.label for child in spec.children if child.many}
+    for label, spec in SPECS.items()
+}
+
+
+def _strays(place: Place, *misfits: Misfit) -> list[Stray]:
+    node = place.node
+    if not node.children:
+        return []
+    return [stray for stray in strays(node, SPECS[node.label]) if stray.misfit in misfits]
+
+
+def _is_vital(parent: Place, entry: Child | None) -> bool:
+    """Whether the parent is of no use without this child."""
+    return entry is not None and (entry.required or entry.name in _ONE_REQUIRED.get(parent.node.label, ()))
+
+
+@rule("unexpected-child", Severity.WARNING, tuple(SPECS))
+def unexpected_child(place: Place) -> list[Problem]:
+    """A node is somewhere that the standard does not allow, or has a label that it does not know.
+
+    Readers skip such a node, so what it says has no effect. Data of your own belong in a UserDefinedData_t.
+    Elements in a structured zone are an error: the CGNS library refuses the file.
+    """
+    node = place.node
+    if not node.children:
+        return []
+    problems = [_unexpected(place, stray) for stray in _strays(place, Misfit.PLACE)]
+    section = views.first(node, "Elements_t") if node.label == "Zone_t" else None
+    if section and views.text(node.child("ZoneType")) == "Structured":
+        message = (
+            f"Zone {node.name} is Structured, so it cannot have elements; delete them or change ZoneType"
+        )
+        problems.append(Problem(message, join(place.path, section.name), Severity.ERROR))
+    return problems
+
+
+def _unexpected(place: Place, stray: Stray) -> Problem:
+    label = stray.node.label
+    if label in LABELS:
+        homes = [spec.label for spec in SPECS.values() if label in spec.by_label and spec.label != ROOT_LABEL]
+        here = f"under {place.node.label}" if place.parent else "at the top of the file"
+        advice = f"it belongs under {some_of(homes, 'or')}" if homes else "it belongs at the top of the file"
+        if len(homes) > 6:
+            advice = "move it to a node that allows it, such as a base or a zone"
+        message = f"{label} is not allowed {here}, so readers skip it; {advice}"
+    else:
+        advice = suggestion(label, LABELS, "use UserDefinedData_t for data of your own")
+        message = f"The label '{label}' is not in the standard, so readers skip the node; {advice}"
+    return Problem(message, join(place.path, stray.node.name))
+
+
+@rule("wrong-label", Severity.ERROR, _PARENTS, breaks=Part.MESH, fixes="Give the node the standard's label.")
+def wrong_label(place: Place) -> Iterator[Problem]:
+    """A label is misspelt, or is not the one that goes with the node's name.
+
+    Readers find nodes by label, so they skip this one. It is an error where the parent needs the node.
+    """
+    for node, _, meant, certain in _strays(place, Misfit.LABEL):
+        assert meant
+        child = Place(node, place)
+        edit = partial(edits.update, path=child.path, label=meant.label)
+        # A zone without a type is read as structured, and one without a stamp as 3.2.
+        vital = _is_vital(place, meant) and not _has_default(place, meant)
+        yield Problem(
+            f"{node.name} is labelled '{node.label}', so readers skip it; label it {meant.label}",
+            child.path,
+            Severity.ERROR if vital else Severity.WARNING,
+            fix=fix_at(child, f"Label it {meant.label}", edit) if certain else None,
+            breaks=part_spoilt(child, meant.label),
+        )
+
+
+def _has_default(parent: Place, entry: Child) -> bool:
+    if entry.label == "ZoneType_t":
+        return views.zone_type(parent) == "Structured"
+    return entry.label == "CGNSLibraryVersion_t"
+
+
+@rule("wrong-name", Severity.ERROR, _PARENTS, breaks=Part.MESH, fixes="Give the node the standard's name.")
+def wrong_name(place: Place) -> Iterator[Problem]:
+    """A node whose name the standard fixes has another, or takes a name that is reserved for something else.
+
+    Point sets and most arrays are found by name, so a misspelt one is not found at all.
+    """
+    for node, misfit, meant, certain in _strays(place, Misfit.NAME, Misfit.RESERVED_NAME):
+        child = Place(node, place)
+        if meant is None:
+            names = [entry.title for entry in SPECS[place.node.label].children if entry.label == node.label]
+            message = (
+                f"'{node.name}' is not among the {node.label} nodes allowed here: {some_of(names, 'or')}"
+            )
+            yield Problem(f"{message}; rename or delete it", child.path, Severity.WARNING)
+        elif misfit is Misfit.RESERVED_NAME:
+            message = f"The name {node.name} is reserved here for a {meant.label}; rename this {node.label}"
+            yield Problem(message, child.path, Severity.WARNING)
+        else:
+            edit = partial(edits.rename, path=child.path, name=meant.title)
+            vital = node.label in _FOUND_BY_NAME and _is_vital(place, meant)
+            yield Problem(
+                f"This {node.label} is named '{node.name}'; "
+                + (f"name it {meant.title}" if certain else f"did you mean {meant.title}?"),
+                child.path,
+                Severity.ERROR if vital else Severity.WARNING,
+                fix=fix_at(place, f"Rename it {meant.title}", edit) if certain else None,
+                breaks=part_spoilt(child),
+            )
+
+
+@rule(
+    "missing-child",
+    Severity.ERROR,
+    [
+        label
+        for label, spec in SPECS.items()
+        if (spec.required or label in _ONE_REQUIRED) and label != ROOT_LABEL
+    ],
+    breaks=Part.MESH,
+    fixes="Add a missing ZoneType, which the zone's contents settle.",
+)
+def missing_child(place: Place) -> Iterator[Problem]:
+    """A node lacks a child that the standard requires.
+
+    Add it from the Add menu, which offers each child that is allowed.
+    """
+    node, spec = place.node, SPECS[place.node.label]
+    absent = [entry for entry in spec.required if node.child(entry.title) is None]
+    choices = _ONE_REQUIRED.get(node.label, ())
+    undecided = bool(choices) and not any(map(node.child, choices))
+    if not absent and not undecided:
+        return
+    # A child that is present under the wrong name or label is reported as that.
+    meant = {stray.meant.title for stray in strays(node, spec) if stray.meant}
+    names = [
+        entry.title for entry in absent if entry.title not in meant and not _under_other_name(place, entry)
+    ]
+    if names == ["ZoneType"]:
+        yield _missing_zone_type(place)
+    elif names:
+        advice = "add it" if len(names) == 1 else "add them"
+        yield Problem(f"{node.name} has no {some_of(names, 'or')}; {advice}", breaks=part_spoilt(place))
+    if undecided and meant.isdisjoint(choices) and not _has_other_holes(place, spec):
+        options = some_of([name for name in choices if not name.startswith("Element")], "or")
+        yield Problem(f"{node.name} has no {options}; add one of them", breaks=Part.NONE)
+
+
+def _under_other_name(place: Place, entry: Child) -> bool:
+    return entry.label not in _FOUND_BY_NAME and views.first(place.node, entry.label) is not None
+
+
+def _has_other_holes(place: Place, spec: NodeSpec) -> bool:
+    return spec.label == "OversetHoles_t" and views.has_point_set(place.node)
+
+
+def _missing_zone_type(zone: Place) -> Problem:
+    kind = views.zone_type(zone)
+    edit = partial(edits.put, parent=zone.path, node=build.named("ZoneType_t", kind))
+    # A single row of sizes without elements could be a line of points or a cloud.
+    certain = kind == "Unstructured" or views.index_dimension(zone) in (2, 3)
+    return Problem(
+        f"Zone {zone.node.name} has no ZoneType, so readers take it as Structured; add ZoneType {kind}",
+        severity=Severity.WARNING if kind == "Structured" else Severity.ERROR,
+        fix=fix_at(zone, f"Add ZoneType {kind}", edit) if certain else None,
+        breaks=Part.NONE,
+    )
+
+
+@rule("repeated-child", Severity.ERROR, _PARENTS)
+def repeated_child(place: Place) -> Iterator[Problem]:
+    """A node has several children of a kind that it may have only once.
+
+    The CGNS library refuses most such files. Where it just takes the first, this is a warning.
+    """
+    children = place.node.children
+    if len(children) < 2:
+        return
+    single = _SINGLE_LABELS[place.node.label]
+    labels = [
+        child.label for child in children if child.label in single and child.label not in _FOUND_BY_NAME
+    ]
+    if len(set(labels)) == len(labels):
+        return
+    for label, count in Counter(labels).items():
+        if count > 1:
+            names = [child.name for child in place.node.labelled(label)]
+            advice = (
+                "label the others AdditionalFamilyName_t" if label == "FamilyName_t" else "delete the others"
+            )
+            yield Problem(
+                f"There are {count:,} {label} nodes here ({some_of(names)}); keep one and {advice}",
+                severity=Severity.ERROR if label in _NEVER_TWICE else Severity.WARNING,
+            )
+
+
+@rule(
+    "conflicting-children",
+    Severity.ERROR,
+    [*(label for label, spec in SPECS.items() if spec.exclusions), "OversetHoles_t"],
+)
+def conflicting_children(place: Place) -> Iterator[Problem]:
+    """A node has two children that exclude each other, such as a PointRange and a PointList.
+
+    Nothing says which of them counts. Keep the one that is right.
+    """
+    node, spec = place.node, SPECS[place.node.label]
+    groups = [[child.name for child in node.children if child.name in group] for group in spec.exclusions]
+    if node.label == "OversetHoles_t":
+        firsts = (views.first(node, label) for label in ("IndexRange_t", "IndexArray_t"))
+        groups = [[child.name for child in firsts if child]]
+    for present in groups:
+        if len(present) > 1:
+            yield Problem(
+                f"{node.name} has {some_of(present)}, but may have only one of them; delete the rest"
+            )

@@ -1,0 +1,280 @@
+"""The data types, shapes and enumerated values of nodes."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+from cgnsview.checks.advice import fix_at, part_spoilt, shown_shape, some_of, suggestion
+from cgnsview.checks.rule import Fix, Part, Problem, Severity, rule
+from cgnsview.sids import enumerations, views
+from cgnsview.sids.spec import INTEGER_TYPES, REAL_TYPES
+from cgnsview.sids.table import LABELS, SPECS, Kind, NodeSpec, expected_shape, spec_of
+from cgnsview.tree import edits
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.values import cast
+
+_FIELD_TYPES = (*REAL_TYPES, *INTEGER_TYPES, "X4", "X8")
+# What the arrays under these labels may hold, whatever their names.
+_ARRAY_TYPES = {
+    "GridCoordinates_t": REAL_TYPES,
+    "ParticleCoordinates_t": REAL_TYPES,
+    "ArbitraryGridMotion_t": REAL_TYPES,
+    "FlowSolution_t": _FIELD_TYPES,
+    "ParticleSolution_t": _FIELD_TYPES,
+    "DiscreteData_t": _FIELD_TYPES,
+}
+_SINGLE_PRECISION = ("Periodic_t", "Gravity_t", "Axisymmetry_t", "RotatingCoordinates_t")
+_MODELS = enumerations.FLOW_MODELS | enumerations.PARTICLE_MODELS
+_ONE_VALUE_EACH = ("ReferenceState_t", *_MODELS)
+# The rules on zones, arrays, sections, point sets, interfaces and time know more about these shapes.
+_SHAPED_ELSEWHERE = {"Zone_t", "IndexRange_t", "IndexArray_t"}
+_ARRAYS_SHAPED_ELSEWHERE = {
+    "Elements_t",
+    "BaseIterativeData_t",
+    "ZoneIterativeData_t",
+    "ParticleIterativeData_t",
+}
+_STRINGS = (Kind.TEXT, Kind.ENUMERATION, Kind.REFERENCE)
+_INDEX_ARRAYS = {
+    *("ElementRange", "ElementConnectivity", "ElementStartOffset", "ParentElements", "ElementList"),
+    *("PointRange", "PointList", "PointRangeDonor", "PointListDonor", "CellListDonor"),
+}
+
+
+@rule(
+    "wrong-data-type",
+    Severity.ERROR,
+    sorted(LABELS),
+    breaks=Part.MESH,
+    fixes="Convert a small array to the right type, where no value changes.",
+)
+def wrong_data_type(place: Place) -> list[Problem]:
+    """A node's data are absent, or of a type that the standard does not allow there.
+
+    The CGNS library refuses the whole file over one such node. Data on a node that should have none are
+    only a warning, since readers ignore them.
+    """
+    node, spec = place.node, spec_of(place)
+    if spec is None:
+        return []
+    found = node.data_type
+    allowed = spec.data_types or _array_types(place)
+    if found in allowed or not allowed or (found == "MT" and _may_be_empty(place, spec)):
+        return []
+    if spec.kind is Kind.NONE:
+        message = f"{node.name} holds {found} data, but a {node.label} has none; move them to a child"
+        return [Problem(message, severity=Severity.WARNING)]
+    if found == "MT":
+        message = f"{node.name} has no value; it needs {_what(spec)} ({some_of(allowed, 'or')})"
+        return [Problem(message, breaks=part_spoilt(place))]
+    fix = _conversion(place, allowed)
+    message = f"{node.name} is {found}, but must be {some_of(allowed, 'or')}; "
+    message += "convert it" if found != "C1" and "C1" not in allowed else f"give it {_what(spec)}"
+    return [
+        Problem(message, fix=fix, breaks=Part.NONE if found in INTEGER_TYPES and fix else part_spoilt(place))
+    ]
+
+
+def _array_types(place: Place) -> tuple[str, ...]:
+    is_array = place.node.label == "DataArray_t" and place.parent is not None
+    return _ARRAY_TYPES.get(place.parent.node.label, ()) if is_array and place.parent else ()
+
+
+def _may_be_empty(place: Place, spec: NodeSpec) -> bool:
+    if spec.label == "FamilyName_t":
+        return (views.library_version(place.root.node) or 3.2) <= 1.2
+    return spec.value_optional
+
+
+def _what(spec: NodeSpec) -> str:
+    if spec.kind is Kind.ENUMERATION:
+        return f"one of {some_of(spec.enumeration[2:], 'or')}"
+    if spec.kind is Kind.REFERENCE:
+        return f"the name of a {some_of(spec.refers_to, 'or')}"
+    return some_of(spec.fields) if spec.fields else "numbers" if spec.kind is Kind.ANY else spec.kind.value
+
+
+def _conversion(place: Place, allowed: tuple[str, ...]) -> Fix | None:
+    values = views.numbers(place.node)
+    for data_type in allowed if values is not None and "C1" not in allowed else ():
+        assert values is not None
+        try:
+            converted = cast(values, data_type)
+        except EditError:
+            continue
+        # A version stamp has no digits to lose.
+        if (converted == values).all() or place.node.label == "CGNSLibraryVersion_t":
+            edit = partial(edits.update, path=place.path, value=converted)
+            return fix_at(place, f"Convert it to {data_type}", edit)
+    return None
+
+
+@rule("double-precision-vector", Severity.WARNING, _SINGLE_PRECISION)
+def double_precision_vector(place: Place) -> Iterator[Problem]:
+    """The arrays of a Periodic, Gravity, Axisymmetry or RotatingCoordinates node are R8.
+
+    The SIDS just say "real", and Python tools accept either. But the file mapping says R4, and the CGNS
+    library refuses the file. Converting rounds the values to seven digits, so that is left to you.
+    """
+    reserved = SPECS[place.node.label].reserved
+    names = [
+        child.name for child in place.node.children if child.data_type == "R8" and child.name in reserved
+    ]
+    if names:
+        yield Problem(f"R8 is used for {some_of(names)}, where the CGNS library reads only R4; convert to R4")
+
+
+@rule("wrong-shape", Severity.ERROR, sorted(LABELS - _SHAPED_ELSEWHERE), breaks=Part.MESH)
+def wrong_shape(place: Place) -> list[Problem]:
+    """A small node holds more or fewer values than the standard gives it.
+
+    Examples are a RotationAngle of one value in a 3-D base, and a table of four units instead of five.
+    """
+    node = place.node
+    spec = spec_of(place) if node.data is not None else None
+    expected = _shape_wanted(place, spec) if spec else None
+    if spec is None or expected is None or _fits(place, node.shape, expected):
+        return []
+    wanted = "one string" if spec.kind in _STRINGS else f"the shape {shown_shape(expected)}"
+    meaning = spec.fields or [axis for axis in spec.shape or () if isinstance(axis, str)]
+    message = f"{node.name} has the shape {shown_shape(node.shape)}; give it {wanted}"
+    return [Problem(message + (f" ({some_of(meaning)})" if meaning else ""), breaks=_spoilt_by_shape(place))]
+
+
+def _shape_wanted(place: Place, spec: NodeSpec) -> tuple[int | None, ...] | None:
+    node = place.node
+    above = place.parent.node.label if place.parent else ""
+    if spec.kind in _STRINGS:
+        return (None,) if node.data_type == "C1" and math.prod(node.shape[1:]) != 1 else None
+    if node.label == "DataArray_t" and above in _ONE_VALUE_EACH:
+        return (1,)
+    if spec.shape is None or node.data_type not in spec.data_types or node.name == "Transform":
+        return None
+    if node.label == "DataArray_t" and above in _ARRAYS_SHAPED_ELSEWHERE:
+        return None
+    # A node that readers skip is reported as misplaced, and no more.
+    return expected_shape(place, spec) if above in SPECS and node.label in SPECS[above].by_label else None
+
+
+def _spoilt_by_shape(place: Place) -> Part:
+    is_bounding_box = place.node.label == "GridCoordinates_t" or place.node.name == "BoundingBox"
+    return Part.NONE if is_bounding_box else part_spoilt(place)
+
+
+def _fits(place: Place, shape: tuple[int, ...], expected: tuple[int | None, ...]) -> bool:
+    # The library counts these terms from the zone's index dimension, and the standard from the base's.
+    if place.node.name == "DiffusionModel":
+        return shape in ((1,), (3,), (6,))
+    if place.node.label == "CGNSBase_t" and (views.library_version(place.root.node) or 3.2) < 1.1:
+        return shape in ((1,), (2,))
+    return len(shape) == len(expected) and all(
+        want in (None, size) for size, want in zip(shape, expected, strict=True)
+    )
+
+
+@rule(
+    "unknown-enumeration",
+    Severity.ERROR,
+    [label for label, spec in SPECS.items() if spec.enumeration or spec.field_enumerations],
+    breaks=Part.SIZE,
+    fixes="Correct the letter case or spelling, where only one value can be meant.",
+)
+def unknown_enumeration(place: Place) -> list[Problem]:
+    """A value is not one of the choices that the standard gives, such as a BC type or a unit.
+
+    Letter case counts, and the CGNS library refuses the file. A value that belongs to a related list, which
+    the library accepts, is a warning. For a choice of your own, write UserDefined and add a descriptor.
+    """
+    node, spec = place.node, SPECS[place.node.label]
+    if spec.field_enumerations:
+        return list(_unknown_units(place, spec))
+    value = views.text(node)
+    choices = spec.enumeration[2:] if node.label == "ZoneType_t" else spec.enumeration
+    if value in choices or (not value and (node.data_type != "C1" or len(node.shape) != 1)):
+        return []
+    what = f"'{value}' is not a {_type_name(node)}"
+    if value in _tolerated(node.label):
+        return [Problem(f"{what}; use {_what(spec)}", severity=Severity.WARNING)]
+    right = enumerations.canonical(value, choices)
+    if node.label == "ZoneType_t" and value.upper() in ("S", "U"):
+        right = views.zone_type(place)
+    if right is None:
+        message = f"{what}; {suggestion(value, choices, f'use {_what(spec)}')}"
+        return [Problem(message, breaks=part_spoilt(place))]
+    fix = fix_at(place, f"Change it to {right}", partial(edits.set_value, path=place.path, value=right))
+    return [Problem(f"{what}; write {right}", fix=fix, breaks=Part.NONE)]
+
+
+def _type_name(node: Node) -> str:
+    if node.label.endswith("DataSet_t"):
+        return "simple BC type"
+    return "BC type" if node.label in ("BC_t", "FamilyBC_t") else f"value of {node.label.removesuffix('_t')}"
+
+
+def _tolerated(label: str) -> set[str]:
+    """The library has one list for all BC types, and one for all the models of a kind."""
+    if label.endswith("DataSet_t"):
+        return set(enumerations.BC_TYPES)
+    for models in (enumerations.FLOW_MODELS, enumerations.PARTICLE_MODELS):
+        if label in models:
+            return {*(name for names in models.values() for name in names), *enumerations.OTHER_MODEL_TYPES}
+    return set()
+
+
+def _unknown_units(place: Place, spec: NodeSpec) -> Iterator[Problem]:
+    names = views.names(place.node) if place.node.shape == spec.shape else []
+    wrong, mended = [], []
+    for name, quantity, choices in zip(names, spec.fields, spec.field_enumerations, strict=False):
+        # The library itself used to write Celcius, and still reads it.
+        right = (
+            name if name == "Celcius" and quantity == "Temperature" else enumerations.canonical(name, choices)
+        )
+        mended.append(right)
+        if right != name:
+            advice = (
+                f"write {right}" if right else suggestion(name, choices, f"use {some_of(choices[2:], 'or')}")
+            )
+            wrong.append(f"'{name}' is not a unit of {quantity}; {advice}")
+    if wrong:
+        edit = partial(edits.set_value, path=place.path, value=mended)
+        fix = fix_at(place, "Correct the spelling of the units", edit) if all(mended) else None
+        yield Problem(". ".join(wrong).replace("?.", "?"), fix=fix, breaks=Part.NONE)
+
+
+@rule("unknown-element-type", Severity.ERROR, "Elements_t", breaks=Part.ELEMENTS)
+def unknown_element_type(place: Place) -> Iterator[Problem]:
+    """A section's type code is not that of an element type.
+
+    The first of the node's two integers is the code, from 2 (NODE) to 56 (HEXA_125).
+    """
+    values = views.integers(place.node)
+    last = len(enumerations.ELEMENT_TYPES) - 1
+    if values and not 2 <= values[0] <= last:
+        name = views.element_type_name(place.node)
+        found = f"{values[0]} ({name})" if name else f"{values[0]}"
+        yield Problem(f"Section {place.node.name} has the type code {found}; choose a type, from 2 to {last}")
+
+
+@rule("mixed-integer-types", Severity.NOTE, "Zone_t")
+def mixed_integer_types(place: Place) -> Iterator[Problem]:
+    """A zone's sizes, element arrays and point sets are partly I4 and partly I8.
+
+    The CGNS library converts as it reads, but programs that map the arrays directly expect one width.
+    `cgnsview convert` can give the whole file either.
+    """
+    own = place.node.data_type
+    if own not in INTEGER_TYPES:
+        return
+    other = "I8" if own == "I4" else "I4"
+    holders = place.node.labelled("Elements_t")
+    for group in place.node.labelled("ZoneBC_t", "ZoneGridConnectivity_t"):
+        holders += group.children
+    for holder in holders:
+        for child in holder.children:
+            data = child.data
+            if data is not None and data.data_type == other and child.name in _INDEX_ARRAYS:
+                found = f"Zone {place.node.name} has {own} sizes, but {holder.name}/{child.name} is {other}"
+                yield Problem(f"{found}; use one width for all indices")
+                return
