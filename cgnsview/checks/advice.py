@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 
 from cgnsview.checks.rule import Fix, Part
 from cgnsview.checks.wording import listed
+from cgnsview.sids import views
 from cgnsview.sids.fitting import closest
 from cgnsview.sids.table import SPECS
 from cgnsview.tree.edits import Edit
@@ -47,7 +48,7 @@ def part_spoilt(place: Place, label: str | None = None) -> Part:
     label = place.node.label if label is None else label
     above = place.parent.node.label if place.parent else ""
     if above == "Zone_t" and not label:
-        return _part_by_name(place.node.name)
+        return _part_by_name(place)
     if label in ("DataArray_t", "IndexRange_t", "Rind_t", "") and above in (
         "GridCoordinates_t",
         "Elements_t",
@@ -56,9 +57,9 @@ def part_spoilt(place: Place, label: str | None = None) -> Part:
     return _PARTS.get(label, Part.NONE)
 
 
-def _part_by_name(name: str) -> Part:
+def _part_by_name(place: Place) -> Part:
     """A broken link has no label. Sections have names of all kinds, so what is unknown may be one."""
     for label in SPECS["Zone_t"].by_label:
-        if name.startswith(label.removesuffix("_t")):
+        if place.node.name.startswith(label.removesuffix("_t")):
             return _PARTS.get(label, Part.NONE)
-    return Part.ELEMENTS
+    return Part.NONE if views.zone_type(place) == "Structured" else Part.ELEMENTS

@@ -13,6 +13,7 @@ from cgnsview.sids.table import SPECS, expected_shape
 from cgnsview.sids.units import units_of
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
+from cgnsview.tree.text import encode
 
 Starter = Callable[[Place], Node]
 
@@ -35,7 +36,7 @@ _VALUES: dict[str, object] = {
     "AxisymmetryAxisVector": np.array([1, 0], "f4"),
     "CoordinateNames": ["CoordinateX", "CoordinateY"],
 }
-_FIELD_HOLDERS = (
+FIELD_HOLDERS = (
     "FlowSolution_t",
     "DiscreteData_t",
     "ZoneSubRegion_t",
@@ -75,13 +76,14 @@ def _value(place: Place, spec: NodeSpec) -> object:
 
 
 def _pointers(place: Place, shape: tuple[int, ...]) -> np.ndarray:
-    """A table that names nothing yet. Those of the base have room for as many names as their counts say."""
+    """The first candidate at each step. A table of the base is as wide as its counts say."""
     counts = place.parent.node.child(POINTER_COUNTS.get(place.node.name, "")) if place.parent else None
     if most := max(views.integers(counts), default=0):
         # The standard allows 65 characters here, but the official library reads only 32.
         shape = (32, most, shape[2])
     table = np.full_like(extents.zeros(place, shape, "S1").read(), b" ")
-    table[:4].T[:] = np.frombuffer(b"Null", "S1")
+    name = encode(next(iter(references.candidates(place)), "Null"))[: shape[0]]
+    table[: len(name)].T[:] = np.frombuffer(name, "S1")
     return table
 
 
@@ -143,7 +145,7 @@ def _array(parent: Place) -> Node:
     if label in ("GridCoordinates_t", "ParticleCoordinates_t"):
         missing = [f"Coordinate{axis}" for axis in "XYZ" if parent.child(f"Coordinate{axis}") is None]
         return build.array(next(iter(missing), ""), extents.zeros(parent, extents.field_shape(parent)))
-    if label in _FIELD_HOLDERS:
+    if label in FIELD_HOLDERS:
         return build.array("Field", extents.zeros(parent, extents.field_shape(parent)))
     if label.endswith("IterativeData_t"):
         count = views.step_count(parent) or 1
@@ -210,6 +212,10 @@ def _inward_normal(bc: Place) -> Node:
     return Node("", build.TRANSFORM_LABEL, normal)
 
 
+def _equation_dimension(parent: Place) -> Node:
+    return Node("EquationDimension", '"int"', [_dimensions(parent)[0]])
+
+
 def _units(parent: Place) -> Node:
     """The units already in force, so that adding the node changes no meaning."""
     inherited = units_of(parent)
@@ -257,7 +263,9 @@ _STARTERS: dict[str, Starter] = {
     "ZoneType_t": lambda zone: build.named("ZoneType_t", views.zone_type(zone)),
     "GridLocation_t": lambda parent: build.location(views.grid_location(parent)),
     "Transform": lambda join: Node("", build.TRANSFORM_LABEL, _identity(join)),
-    "EquationDimension": lambda parent: Node("", '"int"', [_dimensions(parent)[0]]),
+    "EquationDimension": _equation_dimension,
+    # Optional in the standard, but cgnscheck wants it.
+    "FlowEquationSet": lambda parent: build.named("FlowEquationSet_t", None, _equation_dimension(parent)),
     "BC_t": lambda holder: build.bc("", "BCWall", *extents.boundary_patch(holder)),
     "OversetHoles_t": lambda holder: build.holes("", _point_list(holder, "PointList")),
     "BaseIterativeData_t": lambda _: Node("", "BaseIterativeData_t", [1], [build.array("TimeValues", [0.0])]),

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from cgnsview.sids import references, starters, views
+from cgnsview.sids import extents, references, starters, views
 from cgnsview.sids.nodes.physics import POINTER_COUNTS
-from cgnsview.sids.spec import Child, Kind, NodeSpec
+from cgnsview.sids.spec import Child, NodeSpec
 from cgnsview.sids.table import SPECS, spec_of
 from cgnsview.tree.edits import unique_name
 from cgnsview.tree.node import Node
@@ -74,12 +74,15 @@ def _makes_sense(place: Place, entry: Child) -> bool:
         return False
     if entry.zone_type:
         return entry.zone_type == views.zone_type(place)
-    if entry.name in _NEEDS:
-        return place.child(_NEEDS[entry.name]) is not None
+    if entry.name in _NEEDS and place.child(_NEEDS[entry.name]) is None:
+        return False
+    if entry.name in ("PointRange", "PointList") and place.node.label in starters.FIELD_HOLDERS:
+        # Fields that cover the whole zone would no longer fit.
+        return extents.field_shape(place) not in [array.shape for array in place.node.labelled("DataArray_t")]
     if entry.label == "Axisymmetry_t":
         return (views.base_dimensions(place) or (3, 3))[1] == 2
     if entry.label in ("ZoneIterativeData_t", "ParticleIterativeData_t"):
         return views.step_count(place) is not None
-    if entry.spec and entry.spec.kind is Kind.REFERENCE:
+    if entry.spec and entry.spec.refers_to:
         return bool(references.candidates(Place(Node(entry.title, entry.label), place)))
     return True

@@ -1,5 +1,7 @@
 """Typed readers of small nodes. What is absent or malformed gives the default or None, never an error."""
 
+from itertools import takewhile
+
 import numpy as np
 
 from cgnsview.sids.enumerations import ELEMENT_TYPES, GRID_LOCATIONS
@@ -7,6 +9,7 @@ from cgnsview.tree.errors import ReadError
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, split
+from cgnsview.tree.text import decode
 
 # Sizes, ranges and names are tiny. Anything longer is a fault, and is not worth reading.
 _MOST_NUMBERS = 256
@@ -21,7 +24,8 @@ def text(node: Node | None) -> str:
     if node is None or data is None or data.data_type != "C1" or data.size > _MOST_CHARACTERS:
         return ""
     try:
-        return node.text
+        # Most values are plain strings, and the checks read several for each boundary condition.
+        return decode(data.read().tobytes()).strip() if len(data.shape) == 1 else node.text
     except ReadError:
         return ""
 
@@ -207,7 +211,8 @@ def bc_type(place: Place) -> str:
 
 
 def _family_bc_type(family: Place) -> str:
-    types = (text(first(place.node, "FamilyBC_t")) for place in family.lineage())
+    families = takewhile(lambda place: place.node.label == "Family_t", family.lineage())
+    types = (text(first(place.node, "FamilyBC_t")) for place in families)
     return next(filter(None, types), "")
 
 

@@ -1,5 +1,6 @@
 """Boundary conditions, interfaces and families."""
 
+from dataclasses import replace
 from typing import Any
 
 from cgnsview.sids import enumerations
@@ -67,7 +68,10 @@ SPECS = (
         "BC_t",
         "A boundary condition: its type, and the patch that it applies to.",
         *(LOCATION, *POINT_SET, *_ELEMENT_SET, *FAMILIES, many("BCDataSet_t"), one("BCProperty_t")),
-        index_direction("InwardNormalIndex", "The index direction that points into the zone."),
+        replace(
+            index_direction("InwardNormalIndex", "The index direction that points into the zone."),
+            zone_type="Structured",
+        ),
         special(
             "InwardNormalList",
             "IndexArray_t",

@@ -186,7 +186,7 @@ def test_repeated_and_conflicting_children():
         (WALL, None),
         (JOIN, [7]),
         (f"{WALL}/FamilyName", None),
-        (f"{LEFT}/GridCoordinates/CoordinateX", np.ones((3, 3, 3), "i4")),
+        (f"{LEFT}/GridCoordinates/CoordinateX", np.indices((3, 3, 3), "i4")[0]),
         (f"{WALL}/PointRange", "1 1 1"),
     ],
 )
