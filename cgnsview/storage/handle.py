@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from cgnsview.tree.errors import ReadError
 
-_PAGE = 1 << 14
+_PAGE = 1 << 15
 _MAX_PAGES = 64
 _PIECE = 8 << 20
 # A file may link to thousands of others, and macOS lets a process open only 256.
@@ -45,6 +45,8 @@ class Handle:
         self.lock = threading.RLock()
         # How many documents need these very bytes, whatever happens to the name on disk.
         self.holders = 0
+        # Counts real reads. While it stands still, all came from the cache and so from this version.
+        self.reads = 0
         self._replaced = False
         self._pages: dict[int, bytes] = {}
         self._file: io.FileIO | None = None
@@ -68,7 +70,9 @@ class Handle:
         if len(self._pages) >= _MAX_PAGES:
             self._pages = {}
         first = offset - start
-        page = self._pages[number] = self._bytes(first, min(_PAGE, self.stamp.size - first))
+        page = self._bytes(first, min(_PAGE, self.stamp.size - first))
+        if not self.is_outdated():
+            self._pages[number] = page
         return page[start : start + size]
 
     def require(self, offset: int, size: int) -> None:
@@ -81,6 +85,7 @@ class Handle:
             with self.lock:
                 try:
                     file = self._file or self._reopen()
+                    self.reads += 1
                     file.seek(offset)
                     count = file.readinto(buffer[:_PIECE])
                 except OSError as error:

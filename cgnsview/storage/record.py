@@ -97,8 +97,17 @@ class Source(ABC):
             self._successor.source.close()
 
     def children(self, parent: Record) -> dict[str, Record]:
-        if self.handle.is_outdated():
-            return {child.name: child for child in self.latest(parent.path).children}
+        reads = self.handle.reads
+        try:
+            children = self._children(parent) if self._successor is None else {}
+            if self._successor is None and (self.handle.reads == reads or not self.handle.is_outdated()):
+                return children
+        except ReadError:
+            if not self.handle.is_outdated():
+                raise
+        return {child.name: child for child in self.latest(parent.path).children}
+
+    def _children(self, parent: Record) -> dict[str, Record]:
         if len(parent.addresses) > MAX_DEPTH:
             raise ReadError(TOO_DEEP)
         entries = self.entries(parent)

@@ -26,10 +26,16 @@ def is_small(data_type: str, size: int) -> bool:
     return size <= (4096 if data_type == "C1" else 256)
 
 
-def from_bytes(raw: bytes, stored: np.dtype, data_type: str, shape: tuple[int, ...]) -> MemoryArray:
-    values = np.ndarray(shape, stored, raw, order="F")
-    dtype = DTYPES[data_type]
-    return MemoryArray(values if stored == dtype else values.astype(dtype))
+class SmallArray(MemoryArray):
+    """Values that came with their node. A file has tens of thousands, so making one does the least it can."""
+
+    __slots__ = ()
+
+    def __init__(self, raw: bytes, stored: np.dtype, data_type: str, shape: tuple[int, ...]) -> None:
+        self.data_type, self.shape, self.memos = data_type, shape, None
+        self._values = np.ndarray(shape, stored, raw, 0, None, "F")
+        if stored != DTYPES[data_type]:
+            super().__init__(self._values.astype(DTYPES[data_type]))
 
 
 def refuse_absurd(data_type: str, shape: tuple[int, ...], stored_bytes: int) -> None:

@@ -37,7 +37,7 @@ def as_root(*nodes: Node) -> Node:
         nodes = (Node("Base", "CGNSBase_t", _dimensions(zones[0]), nodes),)
     # Readers take the version for the layout of MIXED and NGON_n sections.
     sections = [part for base in nodes for zone in base.children for part in zone.labelled("Elements_t")]
-    version = 3.4 if any(_has_old_layout(section) for section in sections) else 4.2
+    version = 3.3 if any(_has_old_layout(section) for section in sections) else 4.2
     return new_root([Node("CGNSLibraryVersion", "CGNSLibraryVersion_t", np.float32([version])), *nodes])
 
 

@@ -1,5 +1,6 @@
 """ADF's fixed structures, and its two ways of writing a number: hex text (version A) and binary (B)."""
 
+import functools
 import struct
 
 from cgnsview.tree.errors import ReadError
@@ -15,6 +16,7 @@ CHUNK_HEAD_BYTES = 16
 ROOT_NAME, ROOT_LABEL = "ADF MotherNode", "Root Node of ADF File"
 
 
+@functools.lru_cache(1024)
 def from_hex(text: bytes) -> int:
     if text.strip(b"0123456789ABCDEFabcdef"):
         raise ReadError("a number in its header is garbled")

@@ -1,5 +1,6 @@
 """Reads ADF files of every header version and both byte orders."""
 
+import functools
 import math
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from cgnsview.storage.adf.layout import CHILD, CHUNK_HEAD_BYTES, FILE_HEADER_BYT
 from cgnsview.storage.handle import Handle
 from cgnsview.storage.quirks import Quirk
 from cgnsview.storage.record import Entry, Record, Source
-from cgnsview.tree.arrays import DTYPES, Array
+from cgnsview.tree.arrays import DTYPES, Array, MemoryArray
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Link
 from cgnsview.tree.text import decode
@@ -107,9 +108,9 @@ class AdfSource(Source):
         small = stored.is_small(data_type, size)
         if small and len(extents) == 1:
             raw = self.handle.read(extents[0][0], size * dtype.itemsize)
-            return stored.from_bytes(raw, dtype, data_type, shape)
+            return stored.SmallArray(raw, dtype, data_type, shape)
         array = stored.PlainArray(record, data_type, shape, dtype, extents)
-        return stored.MemoryArray(array.read()) if small else array
+        return MemoryArray(array.read()) if small else array
 
     def _extents(self, address: int, chunks: int) -> list[tuple[int, int]]:
         if chunks == 1:
@@ -131,5 +132,6 @@ class AdfSource(Source):
         raise ReadError(f"the block at byte {address:,} is garbled")
 
 
+@functools.lru_cache(4096)
 def _text(field: bytes) -> str:
     return decode(field).rstrip(" ")

@@ -1,6 +1,8 @@
 """The checksum of HDF5's metadata, computed by the library that h5py has loaded: Python is far too slow."""
 
 import ctypes
+import functools
+import struct
 import sys
 from collections.abc import Callable
 
@@ -9,18 +11,20 @@ import h5py
 from cgnsview.tree.errors import ReadError
 
 
-def _load() -> Callable[[bytes, int, int], int] | None:
+def _load() -> Callable[[bytes, ctypes.c_size_t, int], int] | None:
     try:
         library = ctypes.PyDLL("hdf5.dll" if sys.platform == "win32" else h5py.h5.__file__)
         function = library.H5_checksum_metadata
     except (OSError, AttributeError):
         return None
-    function.argtypes = ctypes.c_char_p, ctypes.c_size_t, ctypes.c_uint32
     function.restype = ctypes.c_uint32
     # It is not part of HDF5's public interface, so make sure that it still is Jenkins's lookup3.
-    return function if function(b"Four score and seven years ago", 30, 0) == 0x17770551 else None
+    return function if function(b"Four score and seven years ago", _size(30), 0) == 0x17770551 else None
 
 
+# Ready-made arguments halve the cost of a call, compared with declaring their types.
+_size = functools.lru_cache(1024)(ctypes.c_size_t)
+_checksum_at = struct.Struct("<I").unpack_from
 _lookup3 = _load()
 CAN_VERIFY = _lookup3 is not None
 
@@ -28,6 +32,6 @@ CAN_VERIFY = _lookup3 is not None
 def verified(block: bytes, signature: bytes) -> bytes:
     """`block`, which has to start with `signature` and end with its checksum."""
     assert _lookup3
-    if block[:4] != signature or _lookup3(block, len(block) - 4, 0) != int.from_bytes(block[-4:], "little"):
+    if block[:4] != signature or _lookup3(block, _size(len(block) - 4), 0) != _checksum_at(block, -4)[0]:
         raise ReadError("its header is garbled")
     return block

@@ -5,6 +5,7 @@ in full raises `Unusual`, and is left to the library.
 """
 
 import struct
+from typing import Any
 
 from cgnsview.storage.handle import Handle
 from cgnsview.storage.hdf5 import members, messages
@@ -15,113 +16,141 @@ from cgnsview.tree.errors import ReadError
 
 _DATASPACE, _LINK_INFO, _DATATYPE, _LINK, _LAYOUT = 1, 2, 3, 6, 8
 _ATTRIBUTE, _CONTINUATION, _SYMBOL_TABLE, _ATTRIBUTE_INFO = 12, 16, 17, 21
-_USED = frozenset((_DATASPACE, _LINK_INFO, _DATATYPE, _LAYOUT, _SYMBOL_TABLE, _ATTRIBUTE_INFO))
+_SINGLE = frozenset((_DATASPACE, _LINK_INFO, _DATATYPE, _LAYOUT, _SYMBOL_TABLE, _ATTRIBUTE_INFO))
 # Padding, fill values, group settings, comments, times and reference counts.
 _IGNORED = frozenset((0, 4, 5, 10, 13, 14, 18, 22))
 _SHARED = 2
 _MAX_CHUNK_BYTES, _MAX_CHUNKS = 1 << 20, 1000
+_MAX_KNOWN, _MAX_KNOWN_BYTES = 4096, 512
 _OLD_MESSAGE = struct.Struct("<HHB").unpack_from
 _NEW_MESSAGE = struct.Struct("<BHB").unpack_from
 _TWO_ADDRESSES = struct.Struct("<QQ").unpack_from
+_GARBLED = "its header is garbled"
+
+# The bodies of the messages that come once, by type; then the attributes, links and continuations, parsed.
+Messages = tuple[dict[int, bytes], list[tuple], list[members.Member], list[tuple[int, ...]]]
 
 
 class Headers:
     def __init__(self, handle: Handle, base: int) -> None:
         self._base = base
         self._read = (lambda address, size: handle.read(base + address, size)) if base else handle.read
+        # Chunks that hold no address recur throughout a file: labels, types, zone types, transforms.
+        self._known: dict[bytes, Any] = {}
 
     def describe(self, address: int) -> Group | Dataset:
         try:
-            single, attributes, links = self._messages(address)
-            if (info := single.get(_ATTRIBUTE_INFO)) and address_at(info, 4 if info[1] & 1 else 2)[
-                0
-            ] != UNDEFINED:
-                raise Unusual
-            if _LAYOUT in single:
-                values, length = messages.layout(single[_LAYOUT], self._base)
-                dtype, shape = messages.datatype(single[_DATATYPE]), messages.dataspace(single[_DATASPACE])
-                return Dataset(dtype, shape, values, length, bool(attributes))
-            return self._group(single, attributes, links)
+            return self._describe(address)
         except (struct.error, LookupError, ValueError, ZeroDivisionError) as error:
-            raise ReadError("its header is garbled") from error
+            raise ReadError(_GARBLED) from error
 
-    def _group(self, single: dict[int, bytes], bodies: list[bytes], links: list[bytes]) -> Group:
-        if info := single.get(_LINK_INFO):
-            tracked = bool(info[1] & 1)
-            heap, tree = _TWO_ADDRESSES(info, 10 if tracked else 2)
-            found = (
-                map(messages.link, links)
-                if heap == UNDEFINED
-                else members.in_fractal_heap(self._read, heap, tree)
-            )
-        elif table := single.get(_SYMBOL_TABLE):
-            tracked, found = False, members.in_symbol_table(self._read, *_TWO_ADDRESSES(table))
-        else:
+    def _describe(self, address: int) -> Group | Dataset:
+        first, start, head = self._first_chunk(address)
+        if type(known := self._known.get(first)) is Dataset:
+            return known
+        found = _parse(first if head == 8 else verified(first, b"OHDR"), start, head)
+        single, attributes, links, continuations = found
+        if continuations:
+            self._continue(found, head)
+        info = single.get(_ATTRIBUTE_INFO)
+        if info and address_at(info, 4 if info[1] & 1 else 2)[0] != UNDEFINED:
             raise Unusual
-        ordered = sorted(found, key=_order_and_name)
-        attributes, odd = {}, []
-        for name, value, is_odd in map(messages.attribute, bodies):
-            attributes[name] = value
-            if is_odd:
-                odd.append(name)
-        targets = {name.decode("utf-8", "surrogateescape"): target for _, name, target in ordered}
-        return Group(attributes, tuple(sorted(odd)) if odd else (), targets, tracked)
+        if _LAYOUT not in single:
+            return self._group(single, attributes, links)
+        values, length = messages.layout(single[_LAYOUT], self._base)
+        dtype, shape = messages.datatype(single[_DATATYPE]), messages.dataspace(single[_DATASPACE])
+        dataset = Dataset(dtype, shape, values, length, bool(attributes))
+        if type(values) is bytes and not continuations:
+            self._remember(first, dataset)
+        return dataset
 
-    def _messages(self, address: int) -> tuple[dict[int, bytes], list[bytes], list[bytes]]:
-        """The bodies of the messages that come once, by type; of the attributes; and of the links."""
-        chunk, start, head, is_new = self._first_chunk(address)
-        unpack, tail = (_NEW_MESSAGE, 4) if is_new else (_OLD_MESSAGE, 0)
-        single: dict[int, bytes] = {}
-        attributes: list[bytes] = []
-        links: list[bytes] = []
-        continuations: list[bytes] = []
-        for _ in range(_MAX_CHUNKS):
-            last = len(chunk) - tail - head
-            while start <= last:
-                kind, size, flags = unpack(chunk, start)
-                start += head + size
-                if kind in _IGNORED:
-                    continue
-                body = chunk[start - size : start]
-                if flags & _SHARED:
-                    raise Unusual
-                if kind == _ATTRIBUTE:
-                    attributes.append(body)
-                elif kind in _USED:
-                    single[kind] = body
-                elif kind == _LINK:
-                    links.append(body)
-                elif kind == _CONTINUATION:
-                    continuations.append(body)
-                else:
-                    raise Unusual
-            if start > last + head:
-                raise ReadError("its header is garbled")
-            if not continuations:
-                return single, attributes, links
-            chunk, start = self._chunk(*_TWO_ADDRESSES(continuations.pop())), tail
-            if is_new:
-                verified(chunk, b"OCHK")
-        raise ReadError("its header has no end")
-
-    def _first_chunk(self, address: int) -> tuple[bytes, int, int, bool]:
-        """The chunk, where its messages start, the size of a message's head, and whether it is version 2."""
-        prefix = self._read(address, 16)
+    def _first_chunk(self, address: int) -> tuple[bytes, int, int]:
+        """The chunk, where its messages start, and the size of a message's head: 8 in version 1."""
+        prefix = self._read(address, 34)
         if prefix[:5] == b"OHDR\x02":
             flags = prefix[5]
-            start, width = 6 + (16 if flags & 32 else 0) + (4 if flags & 16 else 0), 1 << (flags & 3)
-            raw = prefix[start : start + width] if start + width <= 16 else self._read(address + start, width)
-            chunk = self._chunk(address, start + width + int.from_bytes(raw, "little") + 4)
-            return verified(chunk, b"OHDR"), start + width, 6 if flags & 4 else 4, True
-        if prefix[:2] == b"\x01\x00":
-            return self._chunk(address + 16, int.from_bytes(prefix[8:12], "little")), 0, 8, False
-        raise ReadError("its header is garbled")
-
-    def _chunk(self, address: int, size: int) -> bytes:
+            field = 6 + (16 if flags & 32 else 0) + (4 if flags & 16 else 0)
+            start, head = field + (1 << (flags & 3)), 6 if flags & 4 else 4
+            size = start + int.from_bytes(prefix[field:start], "little") + 4
+        elif prefix[:2] == b"\x01\x00":
+            start, head, size = 16, 8, 16 + int.from_bytes(prefix[8:12], "little")
+        else:
+            raise ReadError(_GARBLED)
         if size > _MAX_CHUNK_BYTES:
             raise Unusual
-        return self._read(address, size)
+        return self._read(address, size), start, head
+
+    def _continue(self, found: Messages, head: int) -> None:
+        """Add the messages of the header's further chunks, which may name yet more."""
+        single, attributes, links, continuations = found
+        for address, size in continuations:
+            if len(continuations) > _MAX_CHUNKS:
+                raise ReadError("its header has no end")
+            if size > _MAX_CHUNK_BYTES:
+                raise Unusual
+            chunk = self._read(address, size)
+            more = self._known.get(chunk)
+            if type(more) is not tuple:
+                more = _parse(chunk, 0, 8) if head == 8 else _parse(verified(chunk, b"OCHK"), 4, head)
+                if not more[2] and not more[3]:
+                    self._remember(chunk, more)
+            single |= more[0]
+            attributes += more[1]
+            links += more[2]
+            continuations += more[3]
+
+    def _group(self, single: dict[int, bytes], found: list[tuple], links: list[members.Member]) -> Group:
+        if info := single.get(_LINK_INFO):
+            tracked = info[1] & 1 == 1
+            heap, tree = _TWO_ADDRESSES(info, 10 if tracked else 2)
+            if heap != UNDEFINED:
+                links = list(members.in_fractal_heap(self._read, heap, tree))
+        elif table := single.get(_SYMBOL_TABLE):
+            tracked, links = False, list(members.in_symbol_table(self._read, *_TWO_ADDRESSES(table)))
+        else:
+            raise Unusual
+        if len(links) > 1:
+            links.sort(key=members.ORDER_AND_NAME)
+        attributes, targets = {}, {}
+        odd: tuple[str, ...] = ()
+        for name, value, is_odd in found:
+            attributes[name] = value
+            if is_odd:
+                odd = tuple(sorted((*odd, name)))
+        for _, name, target in links:
+            targets[name.decode("utf-8", "surrogateescape")] = target
+        return Group(attributes, odd, targets, tracked)
+
+    def _remember(self, chunk: bytes, meaning: Any) -> None:
+        if len(self._known) >= _MAX_KNOWN:
+            self._known = {}
+        if len(chunk) <= _MAX_KNOWN_BYTES:
+            self._known[chunk] = meaning
 
 
-def _order_and_name(member: members.Member) -> tuple[int, bytes]:
-    return member[:2]
+def _parse(chunk: bytes, start: int, head: int) -> Messages:
+    unpack, end = (_OLD_MESSAGE, len(chunk)) if head == 8 else (_NEW_MESSAGE, len(chunk) - 4)
+    found: Messages = ({}, [], [], [])
+    single, attributes, links, continuations = found
+    last = end - head
+    while start <= last:
+        kind, size, flags = unpack(chunk, start)
+        body = start + head
+        start = body + size
+        if kind in _IGNORED:
+            continue
+        if flags & _SHARED:
+            raise Unusual
+        if kind == _CONTINUATION:
+            continuations.append(_TWO_ADDRESSES(chunk, body))
+        elif kind in _SINGLE:
+            single[kind] = chunk[body:start]
+        elif kind == _ATTRIBUTE:
+            attributes.append(messages.attribute(chunk[body:start]))
+        elif kind == _LINK:
+            links.append(messages.link(chunk[body:start]))
+        else:
+            raise Unusual
+    if start > end:
+        raise ReadError(_GARBLED)
+    return found

@@ -1,6 +1,7 @@
 """The members of HDF5 groups that are not listed in the group's own header."""
 
 import bisect
+import operator
 import struct
 from collections.abc import Callable, Iterator
 
@@ -12,6 +13,7 @@ from cgnsview.tree.node import Link
 from cgnsview.tree.text import decode
 
 Member = tuple[int, bytes, int | Link]
+ORDER_AND_NAME = operator.itemgetter(0, 1)
 Read = Callable[[int, int], bytes]
 _GARBLED = "its list of children is garbled"
 _SYMBOL = struct.Struct("<QQI4xI12x")

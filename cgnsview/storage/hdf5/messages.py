@@ -83,6 +83,9 @@ def attribute(body: bytes) -> tuple[str, str | int | None, bool]:
 
 def link(body: bytes) -> tuple[int, bytes, int | Link]:
     """The creation order, the name and the target."""
+    if body[:2] == b"\x01\x04":  # As the CGNS library writes it.
+        end = 11 + body[10]
+        return address_at(body, 2)[0], body[11:end], address_at(body, end)[0]
     flags, start, kind, order = body[1], 2, 0, 0
     if flags & 8:
         kind, start = body[2], 3

@@ -1,5 +1,6 @@
 """Reads the groups of an HDF5 file as CGNS nodes."""
 
+import functools
 import math
 from pathlib import Path
 
@@ -98,7 +99,8 @@ class Hdf5Source(Source):
                 listing.append((name, Link("", f"{record.path}/{target.path}")))
             else:
                 listing.append((name, target))
-        record.listing = listing
+        if listing:
+            record.listing = listing
         if not NODE_ATTRIBUTES.issuperset(group.attributes):
             record.has_extras = True
 
@@ -150,7 +152,7 @@ class Hdf5Source(Source):
                 self.handle.require(values, length)
                 return stored.PlainArray(record, data_type, shape, dtype, [(values, length)])
             values = self.handle.read(values, length)
-        return stored.from_bytes(values, dtype, data_type, shape)
+        return stored.SmallArray(values, dtype, data_type, shape)
 
     def _strings(self, path: str, dataset: Dataset) -> Array | None:
         """HDF5 strings, which scripts write where CGNS has an array of characters."""
@@ -186,6 +188,7 @@ def _read_attributes(record: Record, group: Group) -> str:
     return stated.strip().upper() if isinstance(stated, str) else ""
 
 
+@functools.lru_cache(256)
 def _data_type(dtype: np.dtype, stated: str) -> str:
     """The type that holds the dataset's values without loss. Only bytes need the attribute to tell."""
     if dtype.itemsize == 1 and dtype.kind in "iuS":

@@ -1,0 +1,67 @@
+"""Write the same tree to another file. The container stays unless one is named."""
+
+import argparse
+import sys
+
+import cgnsview
+from cgnsview.storage import links, saving
+from cgnsview.storage.opening import absolute
+from cgnsview.tree.errors import LinkedNodeError
+from cgnsview.tree.node import Node
+from cgnsview.tree.text import printable
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="IN")
+    parser.add_argument("target", metavar="OUT", nargs="?")
+    parser.add_argument("-o", "--output", metavar="OUT", help="instead of OUT; only this may name IN itself")
+    container = parser.add_mutually_exclusive_group()
+    for name in saving.CONTAINERS:
+        container.add_argument(
+            f"--{name}", dest="container", action="store_const", const=name, help=f"write {name.upper()}"
+        )
+    parser.add_argument("-l", "--inline-links", action="store_true", help="copy in what links lead to")
+    parser.add_argument(
+        "--layout", type=int, choices=(3, 4), help="write MIXED, NGON_n and NFACE_n as CGNS 3.x or 4.x does"
+    )
+    parser.add_argument("--indices", type=int, choices=(32, 64), help="write indices with this many bits")
+    parser.add_argument("--skip-damaged", action="store_true", help="leave out what cannot be read")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if bool(arguments.target) == bool(arguments.output):
+        raise cgnsview.CgnsError("name one file to write: convert IN OUT")
+    with cgnsview.open(arguments.file) as document:
+        assert document.path
+        if arguments.target and saving.is_same_file(document.path, absolute(arguments.target)):
+            raise cgnsview.CgnsError("OUT is the input itself; name it with -o to overwrite it")
+        skipped = saving.damaged_places(document.root) if arguments.skip_damaged else []
+        notes = [f"left out at {place.path}: {place.node.error}" for place in skipped]
+        try:
+            document.apply("Convert", lambda root: _converted(root, arguments))
+            notes += saving.conversion_losses(document.root, arguments.container or document.container)
+            document.save(arguments.target or arguments.output, arguments.container)
+        except saving.DamagedNodeError as error:
+            error.file, error.cause = arguments.file, f"{error.cause}; --skip-damaged writes the rest"
+            raise
+        except LinkedNodeError as error:
+            error.cause = "it has to change, but lives in another file; add --inline-links"
+            raise
+    for note in notes:
+        print(printable(f"cgnsview: {arguments.file}: warning: {note}"), file=sys.stderr)
+    return 0
+
+
+def _converted(root: Node, arguments: argparse.Namespace) -> Node:
+    if arguments.inline_links:
+        root = links.inline(root, "/")
+    if arguments.skip_damaged:
+        root = saving.without_damage(root)
+    if arguments.layout or arguments.indices:
+        from cgnsview.mesh import layouts
+
+        if arguments.layout:
+            root = layouts.convert_layout(root, arguments.layout)
+        if arguments.indices:
+            root = layouts.convert_indices(root, f"I{arguments.indices // 8}")
+    return root

@@ -1,0 +1,170 @@
+"""Between the 3.x and 4.x layouts of MIXED, NGON_n and NFACE_n, and between 32- and 64-bit indices."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cgnsview.elements.types import MIXED, NODE_COUNTS, NFACE_n, NGON_n
+from cgnsview.mesh import connectivity
+from cgnsview.mesh.connectivity import CONNECTIVITY, OFFSETS, OLD_CODES
+from cgnsview.mesh.faults import MeshError
+from cgnsview.sids import build, views
+from cgnsview.tree import edits
+from cgnsview.tree.arrays import Array, MemoryArray
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.progress import checkpoint
+from cgnsview.tree.values import cast
+
+_VERSION = "CGNSLibraryVersion"
+# The nodes whose values the CGNS library holds as cgsize_t.
+_INDEX_LABELS = ("Zone_t", "ParticleZone_t", "IndexRange_t", "IndexArray_t")
+_SECTION_ARRAYS = (CONNECTIVITY, OFFSETS, "ParentElements", "ParentElementsPosition", "ParentData")
+
+
+def with_offsets(section: Node) -> Node:
+    """The Elements_t node in the 4.x layout. Raises `MeshError` if its elements cannot be told apart."""
+    return _laid_out(section, offsets=True)
+
+
+def without_offsets(section: Node) -> Node:
+    """The Elements_t node in the 3.x layout, where each list of NGON_n or NFACE_n starts with its length."""
+    return _laid_out(section, offsets=False)
+
+
+def convert_layout(root: Node, major: int) -> Node:
+    """The tree in the layout of version 3 or 4, and stamped to match, since readers go by the stamp."""
+    stamp = root.child(_VERSION)
+    version = (
+        round(float(stamp.value.flat[0]), 3) if stamp and stamp.data_type[0] == "R" and stamp.data else 0
+    )
+    # Version 3.4.0 already had offsets, and the library still expects them under that stamp.
+    restamp = version >= 3.4 if major == 3 else version < 4
+    if restamp and 0 < version <= 1.2:
+        raise EditError(f"CGNS {version} differs in more than its elements; upgrade it with cgnsupdate first")
+
+    def convert(place: Place) -> Node:
+        if place.node.label != "Elements_t":
+            return place.node
+        section = _with_todays_codes(place.node) if restamp and 3 <= version < 3.1 else place.node
+        return _laid_out(section, offsets=major == 4)
+
+    root = _mapped(Place(root), convert)
+    if restamp:
+        root = edits.put(root, "/", build.library_version(3.3 if major == 3 else 4.0))
+    return root
+
+
+def convert_indices(root: Node, data_type: str) -> Node:
+    """The tree with its sizes, ranges, lists and connectivity as I4 or I8. Other integers keep their type."""
+
+    def convert(place: Place) -> Node:
+        node, data = place.node, place.node.data
+        in_section = place.parent is not None and place.parent.node.label == "Elements_t"
+        is_index = node.label in _INDEX_LABELS or (in_section and node.name in _SECTION_ARRAYS)
+        # Despite its label, a BC's InwardNormalList holds reals.
+        if not is_index or data is None or data.dtype.kind not in "iu" or data.data_type == data_type:
+            return node
+        converted = _ConvertedArray(data, data_type)
+        if data_type == "I4" or data.data_type == "U8":
+            for _ in converted.chunks():  # Refuse now what does not fit.
+                pass
+        return node.replace(value=MemoryArray(converted.read()) if data.in_memory else converted)
+
+    return _mapped(Place(root), convert)
+
+
+class _ConvertedArray(Array):
+    """Another array's values in another type, converted as they are read."""
+
+    __slots__ = ("_base",)
+
+    def __init__(self, base: Array, data_type: str) -> None:
+        super().__init__(data_type, base.shape)
+        self._base = base
+
+    def read_flat(self, start: int, stop: int) -> np.ndarray:
+        return cast(self._base.read_flat(start, stop), self.data_type)
+
+    def read_slab(self, slices: tuple[slice, ...]) -> np.ndarray:
+        return cast(self._base.read_slab(slices), self.data_type)
+
+
+def _mapped(place: Place, convert: Callable[[Place], Node]) -> Node:
+    """`convert` applied from the leaves up. An internal link follows its target, and is left alone."""
+    checkpoint()
+    old = place.node
+    if old.link and not old.link.file:
+        return old
+    children = tuple(_mapped(child, convert) for child in place.children())
+    try:
+        node = convert(
+            Place(old if children == old.children else old.replace(children=children), place.parent)
+        )
+    except (EditError, MeshError) as error:
+        raise EditError(f"it cannot be converted: {error.cause}", path=error.path or place.path) from error
+    if node is not old:
+        edits.refuse_if_linked(place, place.path)
+    return node
+
+
+def _laid_out(section: Node, offsets: bool) -> Node:
+    code = next(iter(views.integers(section)), None)
+    had_offsets = section.child(OFFSETS) is not None
+    if code not in (MIXED, NGON_n, NFACE_n) or had_offsets == offsets:
+        return section
+    for child in section.children:
+        if child.link and child.name == CONNECTIVITY and code != MIXED:
+            raise EditError(f"its {CONNECTIVITY} lives in {child.link}; inline that link first")
+    values, division = _divided(section, code, np.arange(len(NODE_COUNTS)))
+    stored = connectivity.connectivity_of(section).data_type
+    starts, rows = division.starts, np.arange(len(division.starts))
+    if code != MIXED and offsets:
+        values, starts = np.delete(values, starts[:-1]), starts - rows
+    elif code != MIXED:
+        values = np.insert(values, starts[:-1], np.diff(starts))
+    children = []
+    for child in section.children:
+        if child.name == CONNECTIVITY and offsets:
+            children.append(
+                Node(OFFSETS, "DataArray_t", cast(starts, stored if starts[-1] < 2**31 else "I8"))
+            )
+        if child.name == CONNECTIVITY and code != MIXED:
+            children.append(child.replace(value=MemoryArray(cast(values, stored))))
+        elif child.name != OFFSETS:
+            children.append(child)
+    return section.replace(children=children)
+
+
+def _divided(section: Node, code: int, codes: np.ndarray) -> tuple[np.ndarray, connectivity.Division]:
+    limits = views.integers(section.child("ElementRange"))
+    if len(limits) != 2:
+        raise EditError("its ElementRange is not a first and a last number")
+    values, count = (
+        connectivity.read_integers(connectivity.connectivity_of(section)),
+        limits[1] - limits[0] + 1,
+    )
+    if code == MIXED:
+        division = connectivity.divide_mixed(section, values, count, codes)
+    else:
+        division = connectivity.divide_lists(section, values, count)
+    if division.faults:
+        raise MeshError(division.faults[0])
+    return values, division
+
+
+def _with_todays_codes(section: Node) -> Node:
+    """Version 3.0 numbered some types differently, which only its stamp tells."""
+    header = views.integers(section)
+    if not header or not 0 < header[0] < len(OLD_CODES) or OLD_CODES[header[0]] == header[0]:
+        return section
+    code = int(OLD_CODES[header[0]])
+    section = section.replace(value=cast(np.array([code, *header[1:]]), section.data_type))
+    if code != MIXED:
+        return section
+    values, division = _divided(section, MIXED, OLD_CODES)
+    values[division.starts[:-1]] = OLD_CODES[values[division.starts[:-1]]]
+    return edits.update(
+        section, CONNECTIVITY, value=cast(values, connectivity.connectivity_of(section).data_type)
+    )

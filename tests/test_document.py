@@ -1,0 +1,92 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import cgnsview
+from cgnsview.storage.links import inline
+from cgnsview.tree import edits
+from cgnsview.tree.errors import EditError, MissingNodeError
+from cgnsview.tree.place import Place
+from tests.storage.helpers import WALL, ZONE, X, group, linked, reread, sample, snapshot, write
+
+
+def test_the_documented_calls(tmp_path):
+    with cgnsview.open(write(sample(), tmp_path / "a")) as document:
+        before = document.path.read_bytes()
+        document.set_value(WALL, "BCWallViscous")
+        document.rename(ZONE, "Wing")
+        document.delete("/Base/Wing/ZoneType")
+        document.undo()
+        assert document.history == ["Set Wall", "Rename Zone to Wing", "Delete ZoneType"]
+        assert (document.position, document.modified) == (2, True)
+        document.save(str(tmp_path / "copy"))
+    assert (tmp_path / "a").read_bytes() == before
+    assert cgnsview.open(tmp_path / "copy")["/Base/Wing/ZoneBC/Wall"].value == "BCWallViscous"
+
+
+def test_a_new_edit_ends_redo_and_a_refused_or_empty_one_is_no_step():
+    document = cgnsview.Document(sample())
+    document.undo()
+    document.delete(X)
+    document.undo()
+    document.delete(WALL)
+    document.redo()
+    document.apply("Nothing", lambda root: root)
+    with pytest.raises(EditError):
+        document.rename(ZONE, "a/b")
+    with pytest.raises(MissingNodeError):
+        document.delete(WALL)
+    assert document.history == ["Delete Wall"]
+    with pytest.raises(cgnsview.CgnsError, match="needs a path"):
+        document.save()
+
+
+def test_opening_a_file_imports_no_graphics(tmp_path):
+    script = "import sys, cgnsview; cgnsview.open(sys.argv[1]); print(*sys.modules)"
+    modules = subprocess.check_output(
+        [sys.executable, "-c", script, write(sample(), tmp_path / "a")], text=True
+    )
+    assert not {"PySide6", "vtkmodules", "numba"} & set(modules.split())
+
+
+EDITS = {
+    "value": lambda root, path, other: edits.set_value(root, path, np.arange(len(other) * 40.0)),
+    "entry": lambda root, path, other: edits.set_entries(root, path, np.array([0]), np.array([65])),
+    "rename": lambda root, path, other: edits.rename(root, path, f"n{len(other)}"),
+    "delete": lambda root, path, other: edits.remove(root, path),
+    "add": lambda root, path, other: edits.insert(root, path, group("new"), 0),
+    "move": lambda root, path, other: edits.move(root, path, other),
+    "copy": lambda root, path, other: edits.insert(
+        root, path, Place(root).at(other).node.replace(name="copy")
+    ),
+    "link": lambda root, path, other: linked(root, f"{path.rstrip('/')}/link", other),
+    "inline": lambda root, path, other: inline(root, path),
+}
+
+
+@given(st.sampled_from(["hdf5", "adf"]), st.data())
+def test_any_run_of_edits_and_saves_undone_gives_the_original(tmp_path_factory, container, data):
+    file = write(linked(sample(), "/Base/Twin", ZONE), tmp_path_factory.mktemp("undo") / "a", container)
+    states = [reread(file)]
+    with cgnsview.open(file) as document:
+        for name in data.draw(st.lists(st.sampled_from([*EDITS, "save"]), min_size=3, max_size=10)):
+            if name == "save":
+                document.save()
+                assert reread(file) == states[-1]
+                continue
+            paths = st.sampled_from([row[0] for row in states[-1]])
+            path, other = data.draw(paths), data.draw(paths)
+            try:
+                document.apply(name, lambda root: EDITS[name](root, path, other))  # noqa: B023
+            except EditError:
+                assert snapshot(document.root) == states[-1]
+            states[document.position :] = [snapshot(document.root)]
+        for state in reversed(states):
+            assert snapshot(document.root) == state
+            document.undo()
+        document.save()
+    assert reread(file) == states[0]
