@@ -31,12 +31,16 @@ gl_Position.z -= (lift * 100.0 + marks.w) * (0.01 * pixel + 3.0e-7);
 _EDGES = """
 vec3 across = max(sqrt(pow(abs(dFdx(edge)), vec3(2.0)) + pow(abs(dFdy(edge)), vec3(2.0))), 1.0e-7) * ratio;
 vec3 away = max(min(edge, 1.0 - edge), 0.0) / across;
-vec3 strength = 0.15 + 0.55 * smoothstep(1.0, 9.0, 1.0 / across);
+vec3 strength = 0.14 + 0.46 * smoothstep(1.0, 12.0, 1.0 / across);
 vec3 lines = clamp(0.5 + (0.55 - away) * ratio, 0.0, 1.0) * strength;
-float line = edges * max(lines.x, max(lines.y, lines.z));
-painted.rgb *= 1.0 - line;
-painted.a = mix(painted.a, min(1.0, 3.0 * painted.a), line);
+float line = max(lines.x, max(lines.y, lines.z));
 """
+_DARKEN = """
+painted.rgb *= 1.0 - edges * line;
+painted.a *= 1.0 + 2.0 * edges * line * (1.0 - painted.a);
+"""
+_WIRE = "painted.a *= line / 0.6;\n"
+_INK = "painted.rgb = ink;\n"
 _ROUND = "painted.a *= clamp((0.52 - length(gl_PointCoord - 0.5)) / fwidth(gl_PointCoord.x), 0.0, 1.0);\n"
 _STRIPES = "if (mod(gl_FragCoord.x + gl_FragCoord.y, 20.0 * ratio) < 10.0 * ratio) discard;\n"
 _FADE = "gl_FragData[0] = vec4(mix(painted.rgb, faded, fade), painted.a);\n"
@@ -53,7 +57,7 @@ def actors_of(batch: Batch) -> tuple[list[vtkActor], list[vtkActor]]:
     """The actors to draw among the mesh, and those to draw over it afterwards."""
     data, look = _poly_data(batch), batch.look
     corners = batch.cells.shape[1]
-    if not look.on_top:
+    if not look.on_top or (look.wire and corners == 3):
         return [_actor(data, look, corners)], []
     if corners < 3 or look.opacity < 1:
         return [], [_actor(data, replace(look, lift=look.lift + 1), corners)]
@@ -64,7 +68,7 @@ def actors_of(batch: Batch) -> tuple[list[vtkActor], list[vtkActor]]:
     return [_actor(data, look, corners)], over
 
 
-def restyle(actor: vtkActor, look: Look, ratio: float, fade: float, faded: str) -> None:
+def restyle(actor: vtkActor, look: Look, ratio: float, fade: float, theme: palette.Theme) -> None:
     """Set what depends on the screen and the selection. It rebuilds no buffer."""
     actor.GetProperty().SetLineWidth(look.size * ratio)
     actor.GetProperty().SetPointSize(look.size * ratio)
@@ -72,7 +76,8 @@ def restyle(actor: vtkActor, look: Look, ratio: float, fade: float, faded: str) 
     uniforms.SetUniformf("ratio", ratio)
     uniforms.SetUniformf("edges", float(look.edges))
     uniforms.SetUniformf("fade", fade)
-    uniforms.SetUniform3f("faded", palette.fractions(faded))
+    uniforms.SetUniform3f("faded", palette.fractions(theme.faded))
+    uniforms.SetUniform3f("ink", palette.fractions(theme.ink))
 
 
 def _poly_data(batch: Batch) -> vtkPolyData:
@@ -110,7 +115,7 @@ def _actor(data: vtkPolyData, look: Look, corners: int) -> vtkActor:
     surface.SetLighting(corners == 3)
     if corners == 3:
         # Shading must not be mistaken for a change in value.
-        surface.SetAmbient(0.66 if look.colour_map else 0.52)
+        surface.SetAmbient(0.7 if look.colour_map else 0.58)
         surface.SetDiffuse(1 - surface.GetAmbient())
     _extend_shaders(actor, look, corners)
     return actor
@@ -124,11 +129,11 @@ def _extend_shaders(actor: vtkActor, look: Look, corners: int) -> None:
     if corners == 3:
         declarations += "out vec3 edge;\n"
         placing += "edge = marks.xyz / 255.0;\n"
-        painting += _EDGES
+        painting += _EDGES + (_WIRE if look.wire else _DARKEN)
         shaders.AddFragmentShaderReplacement(
             "//VTK::Color::Dec", True, "//VTK::Color::Dec\nin vec3 edge;", False
         )
-    painting += _ROUND * (corners == 1) + _STRIPES * look.striped + _FADE
+    painting += _INK * look.ink + _ROUND * (corners == 1) + _STRIPES * look.striped + _FADE
     shaders.AddVertexShaderReplacement("//VTK::Camera::Dec", True, declarations, False)
     shaders.AddVertexShaderReplacement("//VTK::PositionVC::Impl", True, placing, False)
     shaders.AddFragmentShaderReplacement("//VTK::TCoord::Impl", True, painting, False)

@@ -32,6 +32,10 @@ class Look:
     # Pixels towards the eye. Of two coincident things, the one lifted more is seen.
     lift: float = 0.0
     colour_map: str = ""
+    # In the theme's ink, whatever its own colours.
+    ink: bool = False
+    # Of faces, only the edges.
+    wire: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +108,20 @@ def merge(parts: Iterable[Part]) -> list[Batch]:
             groups[key][-1].append(part)
             filled[key] += count
     return [_merge_alike(alike) for group in groups.values() for alike in group]
+
+
+def same_parts(old: Sequence[Part], new: Sequence[Part]) -> bool:
+    """Whether merging either would give the same batches."""
+
+    def same(first: Any, second: Any) -> bool:
+        return first is second or np.array_equal(first, second)
+
+    return len(old) == len(new) and all(
+        one.piece is other.piece
+        and (one.look, one.rank, one.source) == (other.look, other.rank, other.source)
+        and all(same(getattr(one, name), getattr(other, name)) for name in ("colours", "shades", "offset"))
+        for one, other in zip(old, new, strict=True)
+    )
 
 
 def _merge_alike(parts: list[Part]) -> Batch:

@@ -1,12 +1,17 @@
 """What a worker hands to the stage: geometry, and what explains it."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cgnsview.scene.batches import Batch
 from cgnsview.scene.colouring import ColourScale
+
+if TYPE_CHECKING:
+    from cgnsview.scene.batches import Batch
 
 # The keys of two layers: while the second has anything in it, the first is faded.
 MESH = "mesh"

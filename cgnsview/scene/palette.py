@@ -23,13 +23,16 @@ DARK = Theme("#1a1c20", "#e3e6ea", "#98a1ae", "#23262b", "#3c414a", "#2a2e35")
 
 NO_VALUE = "#b4b8bf"
 HOLE = "#5d5470"
+RIND = "#8a6fd6"
+NORMAL = "#d6336c"
+OUTLINE = "#7d8896"
 FRINGE = "#e0409a"
 AXES = ("#e5484d", "#30a46c", "#3e7bfa")
-_ZONES = ("#b4c5dc", "#c9d6bb", "#e0d2b8", "#cdc1da", "#b3d3d1", "#dfc2c2", "#c4c8cf", "#d8d8b4")
-# No orange and no cyan: those are the selection's and the donor's.
+_ZONES = ("#c3d1e6", "#d3dfc6", "#e9dcc4", "#d8cde4", "#c0dedb", "#e8cfcf", "#d0d4da", "#e2e2c0")
+# No orange, cyan or red: those are the selection's, the donor's and a fault's.
 _GROUPS = (
-    *("#4c7fd0", "#55ab6b", "#d8605f", "#9672cf", "#d4bf48", "#35968f"),
-    *("#d97cb0", "#9b7558", "#94b84a", "#5f62b8", "#a84a72", "#71879c"),
+    *("#6cc08b", "#b08be0", "#6f9fe8", "#ec93bd", "#ecd35f", "#4db6ac"),
+    *("#a8627f", "#b99272", "#b2d162", "#7173cc", "#e39a8d", "#7f95aa"),
 )
 
 

@@ -91,7 +91,7 @@ class Stage:
             for batch, _, actor in shown.actors:
                 actor.GetUserMatrix().DeepCopy(self.camera.matrix(batch.origin, batch.size).ravel())
                 look = replace(batch.look, edges=batch.look.edges and self.edges)
-                restyle(actor, look, ratio, fade, self.theme.faded)
+                restyle(actor, look, ratio, fade, self.theme)
                 depth = max(depth, np.abs(self.camera.to_view(batch.corners())[:, 2]).max())
             self._place_texts(shown, ratio)
         for renderer in self._renderers:

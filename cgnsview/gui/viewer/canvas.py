@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QResizeEvent, QWheelEvent
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication
 from pyvistaqt.rwi import QVTKRenderWindowInteractor
 
 from cgnsview.gui import theme
@@ -41,8 +41,9 @@ class Canvas(QVTKRenderWindowInteractor):
     moved = Signal()
     resized = Signal()
 
-    def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self) -> None:
+        # No parent yet: it must be a native window before it gets one.
+        super().__init__()
         self._pressed_at: QPointF | None = None
         self._last = QPointF()
         self.stage = Stage(self.GetRenderWindow())

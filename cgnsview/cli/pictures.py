@@ -1,0 +1,47 @@
+"""What `render` and `export` share."""
+
+import argparse
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from cgnsview.scene.view import MOST_SEGMENTS
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.text import printable
+
+_MOST_WARNINGS = 10
+
+
+def add_shared_arguments(parser: argparse.ArgumentParser, output: str, select: str) -> None:
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("-o", "--output", metavar=output, type=Path, required=True)
+    parser.add_argument("--select", metavar="NODE", help=select)
+    parser.add_argument(
+        "--subdivisions",
+        metavar="N",
+        type=_segments,
+        help="segments to an edge of a high-order element (default: to suit the mesh)",
+    )
+
+
+def require_suffix(output: Path, *suffixes: str) -> None:
+    if output.suffix.lower() not in suffixes:
+        raise CgnsError(f"the output's name must end in {' or '.join(suffixes)}", file=str(output))
+
+
+def report(file: str, problems: Iterable[str], *, fatal: str = "") -> None:
+    """Say what was left out. If that was everything, raise `CgnsError`, starting with `fatal`."""
+    lines = list(dict.fromkeys(problems))
+    if fatal:
+        more = f" (and {len(lines) - 1:,} more)" if len(lines) > 1 else ""
+        raise CgnsError(": ".join([fatal, *lines[:1]]) + more)
+    if len(lines) > _MOST_WARNINGS + 1:
+        lines[_MOST_WARNINGS:] = [f"and {len(lines) - _MOST_WARNINGS:,} more"]
+    for line in lines:
+        print(printable(f"cgnsview: {file}: {line}"), file=sys.stderr)
+
+
+def _segments(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= MOST_SEGMENTS:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number from 1 to {MOST_SEGMENTS}")
+    return int(text)

@@ -1,0 +1,68 @@
+"""Draw the mesh into a PNG picture, as the window's 3D pane does. It needs no display."""
+
+import argparse
+import re
+from dataclasses import replace
+
+import cgnsview
+from cgnsview.cli import pictures
+from cgnsview.scene import palette
+from cgnsview.scene.camera import VIEWS
+from cgnsview.scene.layers import MESH, SELECTION, Layer
+from cgnsview.scene.view import GROUPINGS, HOLE_MODES, View
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+_LARGEST_SIDE = 8192
+_DIRECTIONS = {name.removeprefix("+").replace("-", "minus-"): name for name in VIEWS}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    pictures.add_shared_arguments(parser, "OUT.png", "highlight this node, and fade the rest")
+    parser.add_argument("--size", metavar="WxH", type=_size, default=(1200, 800), help="default: 1200x800")
+    parser.add_argument("--edges", action="store_true", help="draw the edges of elements")
+    parser.add_argument("--view", choices=_DIRECTIONS, help="where to look from (default: to suit the mesh)")
+    parser.add_argument("--colour-by", choices=GROUPINGS, default="family", help="default: family")
+    parser.add_argument("--holes", choices=HOLE_MODES, default="show", help="overset holes (default: show)")
+    parser.add_argument("--dark", action="store_true", help="use the dark theme")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    pictures.require_suffix(arguments.output, ".png")
+    view = View(grouping=arguments.colour_by, segments=arguments.subdivisions, holes=arguments.holes)
+    with cgnsview.open(arguments.file) as document:
+        layers = _layers(document.root, view, arguments.select)
+    problems = [problem for layer in layers.values() for problem in layer.problems]
+    pictures.report(
+        arguments.file, problems, fatal="" if layers[MESH].batches else "there is nothing to draw"
+    )
+
+    from cgnsview.scene.offscreen import open_window, picture
+
+    theme = palette.DARK if arguments.dark else palette.LIGHT
+    direction = _DIRECTIONS.get(arguments.view)
+    image = picture(open_window(), layers, arguments.size, edges=arguments.edges, view=direction, theme=theme)
+    image.save(arguments.output, "PNG", compress_level=3)
+    return 0
+
+
+def _layers(root: Node, view: View, select: str | None) -> dict[str, Layer]:
+    from cgnsview.scene.drawing import draw
+    from cgnsview.scene.selection import selection_layer
+
+    if select is None:
+        return {MESH: draw(root, view).layer}
+    path = Place(root).at(select).path
+    drawing = draw(root, view)
+    if drawing.outlined:
+        drawing = draw(root, replace(view, chosen=frozenset([path])))
+    return {MESH: drawing.layer, SELECTION: selection_layer(drawing, [path])}
+
+
+def _size(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"(\d{1,5})[xX×](\d{1,5})", text)
+    if not match or not all(1 <= int(side) <= _LARGEST_SIDE for side in match.groups()):
+        raise argparse.ArgumentTypeError(
+            f"'{text}' is not a size such as 1200x800, of at most {_LARGEST_SIDE} a side"
+        )
+    return int(match[1]), int(match[2])

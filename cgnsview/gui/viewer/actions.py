@@ -1,0 +1,177 @@
+"""The View menu."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QApplication, QFileDialog
+
+from cgnsview.gui.actions import ActionSpec
+from cgnsview.gui.viewer import visibility
+from cgnsview.gui.viewer.pane import Viewer
+from cgnsview.gui.workbench import Workbench
+from cgnsview.scene.camera import VIEWS, view_rotation
+from cgnsview.tree.errors import CgnsError
+
+_STYLES = {
+    "surface": ("&Surface", "cube"),
+    "edges": ("Surface with &edges", "grid"),
+    "transparent": ("&Transparent", "cube-outline"),
+    "points": ("&Points", "dots-grid"),
+}
+_GROUPINGS = {"family": "BC &family", "type": "BC &type", "name": "BC &name", "zone": "&Zone"}
+_HOLES = {"show": "&Show", "cut": "&Cut out", "ignore": "&Ignore"}
+_SEGMENTS = {None: "&Automatic", 1: "Straight"} | {count: f"{count} segments" for count in (2, 4, 8, 16)}
+_EXTRAS = {
+    "nodes": "&Nodes",
+    "normals": "&Face normals",
+    "block_axes": "&i, j, k axes of blocks",
+    "rind": "&Rind layers",
+    "shrink": "&Shrunken cells",
+}
+
+
+def add_all(window: Workbench, viewer: Viewer) -> None:
+    def drawn() -> bool:
+        return viewer.available and viewer.drawing is not None
+
+    def add(menu: str, name: str, title: str, run: Callable[[], object], **more: Any) -> None:
+        also = more.pop("needs", lambda: True)
+        window.add_action(
+            menu, ActionSpec(name, title, run, enabled=lambda: drawn() and bool(also()), **more)
+        )
+
+    _add_camera(add, viewer)
+    _add_styles(add, viewer)
+    _add_visibility(add, viewer)
+    picture = {"section": "picture"}
+    add(
+        "View",
+        "screenshot",
+        "Save screenshot…",
+        partial(_save_picture, viewer),
+        icon="camera-outline",
+        **picture,
+    )
+    add("View", "copy_picture", "Copy screenshot", partial(_copy_picture, viewer), **picture)
+    new_bc = viewer.new_bc
+    add("Edit", "new_bc", "New &BC from faces…", new_bc.toggle, checked=new_bc.isVisible, section="faces")
+
+
+def _add_camera(add: Callable[..., None], viewer: Viewer) -> None:
+    on_bar = {"section": "camera", "toolbar": True}
+    add("View", "fit", "Zoom to &all", viewer.fit, icon="fit-to-screen-outline", shortcut="Ctrl+0", **on_bar)
+    add(
+        "View",
+        "zoom_to_selection",
+        "&Zoom to selection",
+        viewer.zoom_to_selection,
+        icon="image-filter-center-focus",
+        shortcut="Ctrl+E",
+        needs=lambda: viewer.file and viewer.file.selection,
+        **on_bar,
+    )
+    for key, name in enumerate(VIEWS, start=1):
+        title = "&Oblique" if name == "oblique" else name.replace("-", "−")
+        turn = partial(viewer.turn_to, view_rotation(name))
+        add("View/Look from", f"view_{name}", title, turn, shortcut=f"Ctrl+{key}", section="camera")
+
+
+def _add_styles(add: Callable[..., None], viewer: Viewer) -> None:
+    def choice(menu: str, field: str, value: object, title: str, **more: Any) -> None:
+        run = partial(viewer.change_view, **{field: value})
+        add(menu, f"{field}_{value}", title, run, checked=lambda: shown(field) == value, choice=field, **more)
+
+    def shown(field: str) -> object:
+        return getattr(viewer.view, field)
+
+    def toggle(field: str) -> None:
+        viewer.change_view(**{field: not shown(field)})
+
+    def toggle_card(name: str) -> None:
+        assert viewer.canvas
+        setattr(viewer.canvas.cards, name, not card_shown(name))
+        viewer.canvas.cards.refresh()
+
+    def card_shown(name: str) -> bool:
+        return getattr(viewer.canvas.cards, name) if viewer.canvas else True
+
+    for style, (title, icon) in _STYLES.items():
+        choice("View", "style", style, title, icon=icon, toolbar=True, section="style")
+    for menu, field, titles in (
+        ("View/Colour by", "grouping", _GROUPINGS),
+        ("View/Curved edges", "segments", _SEGMENTS),
+        ("View/Overset holes", "holes", _HOLES),
+    ):
+        for value, title in titles.items():
+            choice(menu, field, value, title, section="options")
+    for field, title in _EXTRAS.items():
+        add(
+            "View/Show",
+            field,
+            title,
+            partial(toggle, field),
+            checked=partial(shown, field),
+            section="options",
+        )
+    for name, title in (("show_legend", "&Legend"), ("show_axes", "&x, y, z axes")):
+        add("View/Show", name, title, partial(toggle_card, name), checked=partial(card_shown, name))
+
+
+def _add_visibility(add: Callable[..., None], viewer: Viewer) -> None:
+    def selected() -> object:
+        return viewer.file and viewer.file.selection
+
+    inside = {"section": "inside", "toolbar": True}
+    add(
+        "View",
+        "clip",
+        "&Clip plane",
+        viewer.clip_bar.toggle,
+        icon="scissors-cutting",
+        shortcut="Ctrl+K",
+        checked=lambda: viewer.view.clip is not None,
+        **inside,
+    )
+    add(
+        "View",
+        "planes",
+        "i, j, k p&lanes",
+        viewer.planes_bar.toggle,
+        icon="layers-triple-outline",
+        checked=lambda: viewer.view.planes is not None,
+        needs=lambda: viewer.view.planes or (viewer.drawing and any(viewer.drawing.block_shape)),
+        **inside,
+    )
+    for name, title, run, keys, needs in (
+        ("isolate", "&Isolate", visibility.isolate, "Ctrl+I", selected),
+        ("hide", "&Hide", visibility.hide, "Ctrl+Shift+H", selected),
+        (
+            "show_all",
+            "Sho&w all",
+            visibility.show_all,
+            "Ctrl+Shift+I",
+            partial(visibility.any_hidden, viewer),
+        ),
+    ):
+        add("View", name, title, partial(run, viewer), shortcut=keys, needs=needs, section="visibility")
+
+
+def _save_picture(viewer: Viewer) -> None:
+    assert viewer.canvas and viewer.file
+    picture, source = viewer.canvas.grab(), viewer.file.document.path or Path(viewer.file.title)
+    name, _ = QFileDialog.getSaveFileName(
+        viewer, "Save screenshot", str(source.with_suffix(".png")), "PNG pictures (*.png)"
+    )
+    if name:
+        if picture.save(name, "PNG"):
+            viewer.workbench.notify(f"Saved {name}")
+        else:
+            viewer.workbench.show_error(CgnsError("the picture could not be written", file=name))
+
+
+def _copy_picture(viewer: Viewer) -> None:
+    assert viewer.canvas
+    QApplication.clipboard().setPixmap(viewer.canvas.grab())
+    viewer.workbench.notify("Copied the picture")

@@ -1,0 +1,297 @@
+"""The pane: it follows the current file, has workers build its layers, and swaps them in.
+
+Until a file is open it is only a label, since VTK takes longer to load than the rest of the program.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal, SignalInstance
+from PySide6.QtWidgets import QVBoxLayout
+
+from cgnsview.gui import widgets
+from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.panel import Panel
+from cgnsview.gui.viewer import opengl, work
+from cgnsview.gui.viewer.clicks import Clicks
+from cgnsview.gui.viewer.new_bc import NewBC
+from cgnsview.gui.viewer.notice import Notice
+from cgnsview.gui.viewer.slicing import ClipBar, PlanesBar
+from cgnsview.gui.viewer.state import FileState, remember, remembered_view
+from cgnsview.gui.workbench import Workbench
+from cgnsview.scene.camera import Camera, natural_rotation
+from cgnsview.scene.layers import MESH, SELECTION, Layer
+from cgnsview.scene.view import View
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.follow import follow
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+if TYPE_CHECKING:
+    from cgnsview.gui.viewer.canvas import Canvas
+    from cgnsview.mesh.region import Region
+    from cgnsview.scene.colouring import Colouring
+    from cgnsview.scene.drawables import Drawable
+    from cgnsview.scene.drawing import Drawing
+
+
+class Viewer(Panel):
+    """What is set through its methods belongs to the current file, and may be set before `ready`."""
+
+    # OpenGL works, and a `Canvas` can be made.
+    ready = Signal()
+    # A new drawing of the mesh is on show.
+    drawn = Signal()
+    view_changed = Signal()
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench)
+        self.canvas: Canvas | None = None
+        # Why there is no 3D view, once that is known.
+        self.fault = ""
+        self._started = False
+        self._states: dict[OpenFile, FileState] = {}
+        self.state = FileState(remembered_view(workbench.settings))
+        self.message = widgets.label("Starting the 3D view…", "muted", wrap=True)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.message.setMargin(24)
+        self.notice, self.new_bc = Notice(self), NewBC(self)
+        self.clip_bar, self.planes_bar = ClipBar(self), PlanesBar(self)
+        self.clicks = Clicks(self)
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(0)
+        for widget in (self.notice, self.message, self.clip_bar, self.planes_bar, self.new_bc):
+            self._column.addWidget(widget, int(widget is self.message))
+        workbench.file_removed.connect(self._forget)
+        workbench.closing.connect(self._close_canvas)
+
+    @property
+    def available(self) -> bool:
+        return self.canvas is not None
+
+    @property
+    def view(self) -> View:
+        return self.state.view
+
+    @property
+    def drawing(self) -> Drawing | None:
+        return self.state.drawing
+
+    def change_view(self, **changes: Any) -> None:
+        """Set some of the `View`'s fields."""
+        self.state.view = replace(self.view, **changes)
+        remember(self.workbench.settings, changes)
+        self._draw_mesh()
+        self.view_changed.emit()
+        self.workbench.commands.refresh()
+
+    def set_colouring(self, colouring: Colouring | None) -> None:
+        if colouring is not self.view.colouring:
+            self.change_view(colouring=colouring)
+
+    def set_zone_offsets(self, offsets: Mapping[str, np.ndarray]) -> None:
+        """Move zones, by their paths, in the picture only."""
+        if offsets or self.view.offsets:
+            self.change_view(offsets={path: np.asarray(offset, float) for path, offset in offsets.items()})
+
+    def set_grids(self, grid_of: Callable[[Place], str | None] | None) -> None:
+        """`grid_of` names the GridCoordinates to draw a zone with. It is called off the GUI thread."""
+        if grid_of is not self.view.grid_of:
+            self.change_view(grid_of=grid_of)
+
+    def set_overlay(self, key: str, build: Callable[[Node], Sequence[Drawable]] | None) -> None:
+        """Draw what `build` gives for the root. It runs off the GUI thread, and again after each edit."""
+        if build:
+            self.state.overlays[key] = build
+            self._draw_overlay(key)
+        elif self.state.overlays.pop(key, None):
+            self.tasks.drop((self, key))
+            self._show(key, None)
+
+    def zoom_to(self, points: np.ndarray) -> None:
+        if self.canvas and len(points):
+            self.state.fitted = np.asarray(points, float)
+            self._keep_fitted()
+
+    def zoom_to_selection(self) -> None:
+        self.state.zoom_wanted = True
+        self._draw_selection()
+
+    def fit(self, rotation: np.ndarray | None = None) -> None:
+        """Show the whole mesh."""
+        if self.canvas and self.drawing:
+            self.state.fitted = self.drawing.samples
+            self.canvas.fit(self.drawing.samples, rotation)
+
+    def turn_to(self, rotation: np.ndarray) -> None:
+        if self.canvas:
+            self.canvas.set_camera(replace(self.canvas.camera, rotation=rotation))
+            self._keep_fitted()
+
+    def subscriptions(self, file: OpenFile) -> list[tuple[SignalInstance, object]]:
+        own = [(file.hidden_changed, self._draw_mesh), (file.regions_requested, self._show_regions)]
+        return [*super().subscriptions(file), *own]
+
+    def on_file(self) -> None:
+        for key in (MESH, SELECTION, *self.state.overlays):
+            self.tasks.drop((self, key))
+        self.state.pending = False
+        if self.canvas:
+            self.state.camera = self.canvas.camera
+            for key in self.state.layers:
+                self.canvas.show_layer(key, None)
+        self.state = FileState(remembered_view(self.workbench.settings))
+        if self.file:
+            self.state = self._states.setdefault(self.file, self.state)
+            self._start()
+        self._restore()
+        self._draw_mesh()
+        self.view_changed.emit()
+
+    def on_root(self) -> None:
+        self.state.regions, self.state.fitted = (), None
+        self._draw_mesh()
+
+    def on_selection(self) -> None:
+        self.state.regions, self.state.zoom_wanted = (), False
+        self._draw_selection()
+
+    def _start(self) -> None:
+        if not self._started:
+            self._started = True
+            self.tasks.run("", opengl.load_libraries, self._add_canvas, self._fail)
+
+    def _add_canvas(self, _: None) -> None:
+        from cgnsview.gui.viewer.canvas import Canvas
+
+        try:
+            opengl.require_context()
+        except CgnsError as error:
+            self._fail(error)
+            return
+        self.canvas = Canvas()
+        self.canvas.moved.connect(self._on_moved)
+        self.canvas.resized.connect(self._keep_fitted)
+        self.clicks.attach(self.canvas)
+        self._column.insertWidget(1, self.canvas, 1)
+        self._restore()
+        self.ready.emit()
+
+    def _fail(self, error: CgnsError) -> None:
+        self.fault = error.cause
+        self.tasks.drop((self, MESH))
+        self.message.setText(
+            f"There is no 3D view: {error.cause}.\nThe tree, the editors and the checks still work."
+        )
+        self.workbench.commands.refresh()
+
+    def _restore(self) -> None:
+        if self.canvas:
+            self.canvas.set_camera(self.state.camera or Camera())
+            for key, layer in self.state.layers.items():
+                self.canvas.show_layer(key, layer)
+        self._present()
+
+    def _present(self) -> None:
+        """Bring the camera, the messages and the menus in line with the drawing."""
+        self.notice.refresh()
+        if self.canvas:
+            self.message.hide()
+            self.canvas.stage.edges = self.view.style != "surface"
+            self.canvas.show()
+            if self.drawing and self.state.camera is None and len(self.drawing.samples):
+                self._column.activate()
+                self.fit(natural_rotation(self.drawing.samples))
+                self.state.camera = self.canvas.camera
+        self.workbench.commands.refresh()
+
+    def _draw_mesh(self) -> None:
+        if not self.file or self.fault:
+            return
+        state, root = self.state, self.file.root
+        if state.root is not None and state.root is not root and self.view.isolated:
+            followed = (follow(state.root, root, path) for path in self.view.isolated)
+            state.view = replace(self.view, isolated=tuple(filter(None, followed)))
+        state.root, state.pending = root, True
+        view, previous = replace(self.view, hidden=self.file.hidden), self.drawing
+        self.tasks.run(
+            "Drawing",
+            lambda: work.draw(root, view, previous),
+            self._on_drawn,
+            self._on_not_drawn,
+            key=(self, MESH),
+            on_cancel=lambda: self._on_not_drawn(CgnsError("drawing was cancelled")),
+        )
+
+    def _on_drawn(self, drawing: Drawing) -> None:
+        self.state.drawing, self.state.pending, self.state.interrupted = drawing, False, ""
+        self._show(MESH, drawing.layer)
+        self._present()
+        self._draw_selection()
+        for key in self.state.overlays:
+            self._draw_overlay(key)
+        self.drawn.emit()
+
+    def _on_not_drawn(self, error: CgnsError) -> None:
+        self.state.pending, self.state.interrupted = False, str(error)
+        self.notice.refresh()
+
+    def _draw_selection(self) -> None:
+        drawing, regions = self.drawing, self.state.regions
+        if self.file and drawing and not self.state.pending:
+            paths = self.file.selection
+            self.tasks.run(
+                "Highlighting",
+                lambda: work.highlight(drawing, paths, regions),
+                self._on_highlighted,
+                key=(self, SELECTION),
+            )
+
+    def _on_highlighted(self, layer: Layer) -> None:
+        self._show(SELECTION, layer)
+        if self.state.zoom_wanted:
+            self.state.zoom_wanted = False
+            self.zoom_to(layer.samples()) if layer.batches else self.fit()
+
+    def _show_regions(self, regions: Sequence[Region], zoom: bool) -> None:
+        self.state.regions, self.state.zoom_wanted = tuple(regions), zoom and bool(regions)
+        self._draw_selection()
+
+    def _draw_overlay(self, key: str) -> None:
+        drawing, build = self.drawing, self.state.overlays[key]
+        if drawing and not self.state.pending:
+            self.tasks.run(
+                "Drawing",
+                lambda: work.overlay(drawing, build),
+                lambda layer: self._show(key, layer),
+                key=(self, key),
+                owner=self,
+            )
+
+    def _show(self, key: str, layer: Layer | None) -> None:
+        self.state.layers.pop(key, None)
+        if layer:
+            self.state.layers[key] = layer
+        if self.canvas:
+            self.canvas.show_layer(key, layer)
+        self.notice.refresh()
+
+    def _on_moved(self) -> None:
+        self.state.fitted = None
+
+    def _keep_fitted(self) -> None:
+        if self.canvas and self.state.fitted is not None:
+            self.canvas.fit(self.state.fitted)
+
+    def _forget(self, file: OpenFile) -> None:
+        self._states.pop(file, None)
+
+    def _close_canvas(self) -> None:
+        if self.canvas:
+            self.canvas.close()
+            self.canvas = None

@@ -1,0 +1,56 @@
+"""What the pane remembers about one open file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QSettings
+
+from cgnsview.scene.view import GROUPINGS, STYLES, View
+from cgnsview.tree.node import Node
+
+if TYPE_CHECKING:
+    from cgnsview.mesh.region import Region
+    from cgnsview.scene.camera import Camera
+    from cgnsview.scene.drawables import Drawable
+    from cgnsview.scene.drawing import Drawing
+    from cgnsview.scene.layers import Layer
+
+# The fields of a view that last from one run to the next: name -> (choices, default).
+_REMEMBERED = {"style": (STYLES, "edges"), "grouping": (GROUPINGS, "family")}
+
+
+@dataclass(eq=False)
+class FileState:
+    view: View
+    camera: Camera | None = None
+    # Points that the camera keeps in view as the pane changes size, until the user moves it or edits.
+    fitted: np.ndarray | None = None
+    drawing: Drawing | None = None
+    # The root that was last sent to be drawn, whether that is still going on, and why it stopped short.
+    root: Node | None = None
+    pending: bool = False
+    interrupted: str = ""
+    layers: dict[str, Layer] = field(default_factory=dict)
+    overlays: dict[str, Callable[[Node], Sequence[Drawable]]] = field(default_factory=dict)
+    # A finding's place, shown instead of the selection's until that changes.
+    regions: Sequence[Region] = ()
+    # Whether to zoom to the selection once it is drawn.
+    zoom_wanted: bool = False
+
+
+def remembered_view(settings: QSettings) -> View:
+    def stored(name: str) -> str:
+        choices, default = _REMEMBERED[name]
+        value = str(settings.value(f"view/{name}"))
+        return value if value in choices else default
+
+    return View(style=stored("style"), grouping=stored("grouping"))
+
+
+def remember(settings: QSettings, changes: Mapping[str, object]) -> None:
+    for name in _REMEMBERED.keys() & changes.keys():
+        settings.setValue(f"view/{name}", changes[name])

@@ -1,0 +1,41 @@
+"""Isolating and hiding the selection."""
+
+from cgnsview.gui.viewer.pane import Viewer
+
+
+def isolate(viewer: Viewer) -> None:
+    """Hide every other zone, so that the tree shows it, and in the rest draw only what is selected."""
+    if not (file := viewer.file):
+        return
+    root, paths = file.root, file.selection
+
+    def find() -> tuple[list[str], tuple[str, ...]] | None:
+        from cgnsview.scene.selection import isolation
+
+        return isolation(root, paths)
+
+    def apply(found: tuple[list[str], tuple[str, ...]] | None) -> None:
+        if found is None:
+            viewer.workbench.notify("The selection has no place in the mesh")
+        elif viewer.file is file:
+            file.set_hidden(found[0])
+            viewer.change_view(isolated=found[1])
+
+    viewer.tasks.run("Isolating", find, apply, key=(viewer, "isolate"), owner=file)
+
+
+def hide(viewer: Viewer) -> None:
+    if file := viewer.file:
+        file.set_hidden(file.hidden | set(file.selection))
+        # What is selected shows even when it is hidden.
+        file.select([])
+
+
+def show_all(viewer: Viewer) -> None:
+    if viewer.file:
+        viewer.file.set_hidden([])
+        viewer.change_view(isolated=())
+
+
+def any_hidden(viewer: Viewer) -> bool:
+    return bool(viewer.file and (viewer.file.hidden or viewer.view.isolated))

@@ -1,0 +1,237 @@
+"""The picture of a whole file. Making the next one reuses all of the last that still holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from cgnsview.mesh.zone import StructuredZone, Zone, load_zone, zones
+from cgnsview.scene import budget, insides, members, palette
+from cgnsview.scene.batches import Look, Part, merge, same_parts
+from cgnsview.scene.colouring import ColourScale, Values
+from cgnsview.scene.drawables import Drawable
+from cgnsview.scene.glyphs import block_axes
+from cgnsview.scene.layers import Layer
+from cgnsview.scene.legend import Legend
+from cgnsview.scene.overlays import labels_of, parts_of
+from cgnsview.scene.painting import Painter
+from cgnsview.scene.pieces import plain_piece
+from cgnsview.scene.sampling import require_fit
+from cgnsview.scene.shading import resolved
+from cgnsview.scene.shapes import Cut, Shape, lost_cells, shape_of
+from cgnsview.scene.view import View
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.progress import checkpoint, steps
+
+_MOST_LABELLED_BLOCKS = 100
+_NONE: frozenset[str] = frozenset()
+
+
+@dataclass(eq=False)
+class Drawing:
+    root: Node
+    view: View
+    # Every zone of the file, drawn or not. The dictionaries are by index in this list.
+    places: list[Place]
+    shapes: dict[int, Shape] = field(default_factory=dict)
+    outlined: dict[int, np.ndarray] = field(default_factory=dict)
+    values: dict[int, Sequence[Values]] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+    segments: int = 1
+    parts: list[Part] = field(default_factory=list)
+    layer: Layer = field(default_factory=Layer)
+    samples: np.ndarray = field(default_factory=lambda: np.empty((0, 3)))
+    # The lowest and highest coordinates, as they were before any clipping.
+    extent: np.ndarray = field(default_factory=lambda: np.zeros((2, 3)))
+    # The most vertices in i, j and k of any 3-D block that is drawn.
+    block_shape: tuple[int, ...] = (0, 0, 0)
+
+    @cached_property
+    def index_of(self) -> dict[str, int]:
+        return {place.path: index for index, place in enumerate(self.places)}
+
+    def zone_at(self, path: str) -> Zone:
+        """The zone with the grid that it is drawn with."""
+        place = Place(self.root).at(path)
+        return load_zone(place, self.view.grid_of(place) if self.view.grid_of else None)
+
+
+def draw(root: Node, view: View, previous: Drawing | None = None) -> Drawing:
+    """A zone that cannot be drawn is named among the layer's problems."""
+    try:
+        return _draw(root, view, previous)
+    except MemoryError:
+        if view.chosen == _NONE:
+            raise
+    return _draw(root, replace(view, chosen=_NONE), None)
+
+
+def _draw(root: Node, view: View, previous: Drawing | None) -> Drawing:
+    drawing = Drawing(root, view, zones(root))
+    for stage in steps([_find_zones, _paint]):
+        stage(drawing, previous)
+    boxes = np.array([batch.bounds for batch in drawing.layer.batches]).reshape(-1, 3)
+    if previous and (view.clip or not len(boxes)):
+        boxes = np.concatenate([boxes, previous.extent])
+    if len(boxes):
+        drawing.extent = np.array([boxes.min(axis=0), boxes.max(axis=0)])
+    drawn = (shape.zone for shape in drawing.shapes.values())
+    blocks = [zone.shape for zone in drawn if isinstance(zone, StructuredZone) and zone.cell_dimension == 3]
+    drawing.block_shape = tuple(np.max([(0, 0, 0), *blocks], axis=0).tolist())
+    return drawing
+
+
+def _find_zones(drawing: Drawing, previous: Drawing | None) -> None:
+    view = drawing.view
+    hidden = members.with_members(drawing.root, view.hidden)
+    hidden_in, isolated_in = members.by_zone(hidden), members.by_zone(view.isolated)
+    earlier = previous.shapes.values() if previous else ()
+    by_path, by_geometry = {old.zone.path: old for old in earlier}, {old.geometry: old for old in earlier}
+    visible = _visible_zones(drawing, hidden)
+    in_full = _affordable(drawing, visible)
+    for index, zone in steps(list(visible.items())):
+        below = hidden_in.get(zone.path, _NONE), isolated_in.get(zone.path, _NONE)
+        cut = Cut(zone.grid, view.clip, view.planes, view.holes, view.shrink, view.rind, *below)
+        old = by_path.get(zone.path)
+        try:
+            if index not in in_full:
+                drawing.outlined[index] = insides.outline(zone)
+                continue
+            if (
+                old
+                and old.cut == cut
+                and old.zone.place.node is zone.place.node
+                and _same_grid(old.zone, zone)
+            ):
+                drawing.shapes[index] = replace(old, zone=zone, patches=members.patches_of(zone.place))
+            else:
+                drawing.shapes[index] = shape_of(zone, cut, by_geometry.get)
+            drawing.problems += lost_cells(zone)
+        except CgnsError as error:
+            drawing.problems.append(f"zone {zone.place.node.name} is not drawn: {error.cause}")
+    if not drawing.places:
+        drawing.problems.append("the file has no zones")
+
+
+def _same_grid(old: Zone, new: Zone) -> bool:
+    """An angle's unit may be inherited from above the zone."""
+    return old.coordinates.to_radians == new.coordinates.to_radians
+
+
+def _visible_zones(drawing: Drawing, hidden: set[str]) -> dict[int, Zone]:
+    found, grid_of = {}, drawing.view.grid_of
+    for index, place in enumerate(drawing.places):
+        checkpoint()
+        try:
+            if not members.is_among(place.path, hidden):
+                zone = load_zone(place, grid_of(place) if grid_of else None)
+                zone.require_points()
+                found[index] = zone
+        except CgnsError as error:
+            drawing.problems.append(f"zone {place.node.name} is not drawn: {error.cause}")
+    return found
+
+
+def _affordable(drawing: Drawing, visible: dict[int, Zone]) -> set[int]:
+    """The zones to draw in full."""
+    needed, limit, chosen = (
+        sum(map(budget.bytes_to_draw, visible.values())),
+        budget.memory_limit(),
+        drawing.view.chosen,
+    )
+    if needed <= limit and chosen is None:
+        return set(visible)
+    wanted = members.with_members(drawing.root, chosen or ())
+    holders = members.by_zone(wanted)
+    in_full = {
+        index
+        for index, zone in visible.items()
+        if zone.path in holders or members.is_among(zone.path, wanted)
+    }
+    if len(in_full) < len(visible):
+        cost = f"needs about {needed / 1e9:.1f} GB, more than" if needed > limit else "does not fit in"
+        which = f"{len(visible) - len(in_full):,} of {len(visible):,} zones are outlines"
+        drawing.problems.insert(0, f"the whole picture {cost} the memory there is, so {which}")
+    return in_full
+
+
+def _paint(drawing: Drawing, previous: Drawing | None) -> None:
+    view, shapes = drawing.view, drawing.shapes
+    curved = sum(shape.skin.curved_faces for shape in shapes.values())
+    drawing.segments = budget.segments_for(curved, view.segments)
+    if view.segments and drawing.segments < view.segments:
+        drawing.problems.append(f"there is memory for only {drawing.segments} segments to a curved edge")
+    bar = _read_values(drawing, previous)
+    legend = Legend(drawing.places, shapes, view.grouping)
+    axes = list(_block_axes(drawing)) if view.block_axes else []
+    drawing.parts = list(_zone_parts(drawing, legend, bar[0] if bar else None))
+    drawing.parts += [part for arrow in axes for part in parts_of(arrow, view.offsets, {})]
+    unchanged = previous and same_parts(previous.parts, drawing.parts)
+    drawing.layer = Layer(
+        previous.layer.batches if previous and unchanged else merge(drawing.parts),
+        labels_of(axes, view.offsets) or (),
+        [] if bar else legend.entries(),
+        [bar] if bar else [],
+        drawing.problems,
+    )
+    drawing.samples = previous.samples if previous and unchanged else drawing.layer.samples()
+
+
+def _read_values(drawing: Drawing, previous: Drawing | None) -> tuple[ColourScale, bool] | None:
+    colouring = drawing.view.colouring
+    if colouring is None:
+        return None
+    before = previous.view.colouring if previous and previous.root is drawing.root else None
+    known = previous.values if previous and before and before.values_of == colouring.values_of else {}
+    arrays = []
+    for index, shape in steps(list(drawing.shapes.items())):
+        try:
+            found = known[index] if index in known else list(colouring.values_of(shape.zone.place))
+            for values in found:
+                require_fit(shape.zone, values)
+            drawing.values[index] = found
+            arrays += [values.values for values in found]
+        except CgnsError as error:
+            drawing.problems.append(f"zone {shape.zone.place.node.name} is not coloured: {error.cause}")
+    return resolved(colouring.scale, arrays) if arrays else None
+
+
+def _zone_parts(drawing: Drawing, legend: Legend, scale: ColourScale | None) -> Iterator[Part]:
+    view, ranks = drawing.view, _ranks(drawing)
+    partial = any(
+        values.region and not values.region.whole for found in drawing.values.values() for values in found
+    )
+    for index, shape in drawing.shapes.items():
+        checkpoint()
+        painter = Painter(view, drawing.segments, index, ranks[index], view.offsets.get(shape.zone.path))
+        if scale:
+            yield from painter.by_values(shape, drawing.values.get(index, ()), scale, partial)
+        else:
+            yield from painter.by_patch(shape, legend.colours(index))
+        yield from painter.marks(shape)
+    for index, segments in drawing.outlined.items():
+        offset = view.offsets.get(drawing.places[index].path)
+        yield Part(
+            plain_piece(segments).drawable(), Look(size=1.5), palette.packed(palette.OUTLINE), offset=offset
+        )
+
+
+def _ranks(drawing: Drawing) -> dict[int, int]:
+    """Where zones overlap, as overset ones do, the smaller is seen."""
+
+    def size(index: int) -> float:
+        pieces = [piece for piece in drawing.shapes[index].skin.pieces(drawing.segments) if len(piece)]
+        return float(max(((piece.bounds[1] - piece.bounds[0]).sum() for piece in pieces), default=0))
+
+    return {index: rank for rank, index in enumerate(sorted(drawing.shapes, key=size, reverse=True))}
+
+
+def _block_axes(drawing: Drawing) -> Iterator[Drawable]:
+    blocks = [shape.zone for shape in drawing.shapes.values() if isinstance(shape.zone, StructuredZone)]
+    for zone in blocks:
+        yield from block_axes(zone, len(blocks) <= _MOST_LABELLED_BLOCKS)

@@ -1,0 +1,195 @@
+"""The surface as VTK polygons for other programs: welded, wound outward, and in double precision."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from vtkmodules.util.numpy_support import numpy_to_vtk
+from vtkmodules.vtkCommonCore import vtkPoints
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData
+from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
+
+from cgnsview.elements.measure import measures
+from cgnsview.elements.subdivision import Subdivision, subdivide
+from cgnsview.mesh.entries import sides_of
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.surface import SurfaceBlock, surface_of
+from cgnsview.mesh.zone import Zone
+from cgnsview.scene.budget import segments_for
+from cgnsview.scene.colouring import Values
+from cgnsview.scene.sampling import Sampled, require_fit, sample
+from cgnsview.scene.skin import Skin
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.place import Place
+from cgnsview.tree.text import printable
+
+Fields = Mapping[str, Callable[[Place], Sequence[Values]]]
+_SAMPLED_CELLS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class _Cells:
+    """Cells of one size, and for each the face of its skin that it comes from."""
+
+    dimension: int
+    points: np.ndarray
+    faces: np.ndarray
+
+
+def outward_skins(zone: Zone, region: Region) -> list[Skin]:
+    """A region's surface. Face elements give way to the sides of their cells, which are wound outward."""
+    regions = [region]
+    if region.numbers is not None and region.location is Location.FACE and zone.cell_dimension == 3:
+        sides = sides_of(zone, region)
+        on_cells = sides.cells >= 0
+        regions = [Region(zone.path, Location.FACE, sides=sides[on_cells])]
+        regions.append(replace(region, numbers=region.numbers[~on_cells]))
+    return [skin for skin in (Skin(surface_of(zone, part)) for part in regions) if skin.size]
+
+
+def poly_data(skins: Sequence[tuple[Zone, Skin]], segments: int | None, fields: Fields) -> vtkPolyData:
+    """Each field becomes point or cell data under its name, with NaN where it has no value."""
+    cut = segments_for(sum(skin.curved_faces for _, skin in skins), segments)
+    if segments and cut < segments:
+        raise CgnsError(f"there is memory for only {cut} subdivisions")
+    welded = [_Welded(zone, skin, cut) for zone, skin in skins]
+    starts = np.cumsum([0, *(len(part.kept) for part in welded)])
+    data, points = vtkPolyData(), vtkPoints()
+    points.SetData(
+        numpy_to_vtk(np.concatenate([part.at_points(part.skin.surface.points) for part in welded]))
+    )
+    data.SetPoints(points)
+    # VTK counts cells as dots, then lines, then polygons.
+    ordered = [
+        (at, cells)
+        for size in range(3)
+        for at, part in enumerate(welded)
+        for cells in part.cells
+        if cells.dimension == size
+    ]
+    for dimension, put in enumerate((data.SetVerts, data.SetLines, data.SetPolys)):
+        if alike := [cells.points + starts[at] for at, cells in ordered if cells.dimension == dimension]:
+            put(_cell_array(alike))
+    for name, values_of in fields.items():
+        samples = _samples(skins, values_of, name)
+        if samples[0].at_vertices:
+            values = [part.at_points(own.values) for part, own in zip(welded, samples, strict=True)]
+        else:
+            values = [samples[at].values[cells.faces] for at, cells in ordered]
+        array = numpy_to_vtk(np.concatenate(values))
+        array.SetName(printable(name))
+        (data.GetPointData() if samples[0].at_vertices else data.GetCellData()).AddArray(array)
+    return data
+
+
+def vtp_text(data: vtkPolyData) -> bytes:
+    """Made in memory, so that Python writes the file, and says clearly what went wrong if it cannot."""
+    writer = vtkXMLPolyDataWriter()
+    writer.SetInputData(data)
+    writer.SetCompressionLevel(1)
+    writer.WriteToOutputStringOn()
+    writer.Write()
+    return writer.GetOutputString().encode()
+
+
+def _samples(
+    skins: Sequence[tuple[Zone, Skin]], values_of: Callable[[Place], Sequence[Values]], name: str
+) -> list[Sampled]:
+    found = {zone: values_of(zone.place) for zone in dict.fromkeys(zone for zone, _ in skins)}
+    kinds = {values.location is Location.VERTEX for own in found.values() for values in own}
+    if len(kinds) != 1:
+        raise CgnsError(
+            f"{name} is at vertices in one place and not in another" if kinds else f"no zone has {name}"
+        )
+    (at_vertices,), result = kinds, []
+    for zone, skin in skins:
+        merged = np.full(len(skin.surface.points) if at_vertices else skin.size, np.nan)
+        for values in found[zone]:
+            require_fit(zone, values)
+            own = sample(zone, skin, values)
+            merged[own.known] = own.values[own.known]
+        result.append(Sampled(at_vertices, merged, ~np.isnan(merged)))
+    return result
+
+
+def _cell_array(blocks: list[np.ndarray]) -> vtkCellArray:
+    sizes = np.repeat([block.shape[1] for block in blocks], [len(block) for block in blocks])
+    connectivity = np.concatenate([block.ravel() for block in blocks]).astype(np.int64)
+    array = vtkCellArray()
+    array.SetData(numpy_to_vtk(np.append(0, np.cumsum(sizes, dtype=np.int64))), numpy_to_vtk(connectivity))
+    return array
+
+
+class _Welded:
+    """A skin cut into linear cells that share their points, so that a closed one has no open edge."""
+
+    def __init__(self, zone: Zone, skin: Skin, segments: int) -> None:
+        self.skin = skin
+        self._cuts: list[tuple[SurfaceBlock, Subdivision]] = []
+        cells = list(self._cut(segments))
+        names = np.concatenate([_vertex_names(np.arange(len(skin.surface.points))), *self._names()])
+        used = np.unique(np.concatenate([part.points.ravel() for part in cells]))
+        first, merged = (
+            np.unique(names[used], axis=0, return_index=True, return_inverse=True)[1:]
+            if self._cuts
+            else (slice(None), np.arange(len(used)))
+        )
+        # Of the surface's own points followed by all the new ones, those that stay.
+        self.kept = used[first]
+        renumbered = np.zeros(len(names), np.int64)
+        renumbered[used] = merged.ravel()
+        order = slice(None, None, -1 if _inside_out(zone) else 1)
+        self.cells = [replace(part, points=renumbered[part.points[:, order]]) for part in cells]
+
+    def at_points(self, values: np.ndarray) -> np.ndarray:
+        """From the surface's points to the welded ones. A last axis, such as that of coordinates, is kept."""
+        columns = values.reshape(len(values), -1)
+        between = [
+            (cut.weights @ columns[block.nodes]).reshape(-1, columns.shape[1]) for block, cut in self._cuts
+        ]
+        return np.concatenate([columns, *between])[self.kept].reshape(-1, *values.shape[1:])
+
+    def _cut(self, segments: int) -> Iterator[_Cells]:
+        start = len(self.skin.surface.points)
+        for block, faces in self.skin.blocks():
+            if block.type is None or block.type.order == 1:
+                yield _Cells(block.dimension, block.nodes, faces)
+                continue
+            cut = subdivide(block.type, segments)
+            self._cuts.append((block, cut))
+            pattern, count = cut.cells[0][1], len(cut.points)
+            points = (start + count * np.arange(len(block)))[:, None, None] + pattern
+            yield _Cells(block.dimension, points.reshape(-1, pattern.shape[1]), faces.repeat(len(pattern)))
+            start += count * len(block)
+
+    def _names(self) -> Iterator[np.ndarray]:
+        """Three integers for each new point, which two faces agree on where they share an edge."""
+        start = 0
+        for block, cut in self._cuts:
+            assert block.type
+            inner = start + np.arange(len(block) * len(cut.points))
+            names = np.column_stack([inner, np.full((len(inner), 2), -2)]).reshape(len(block), -1, 3)
+            for edge, along in zip(block.type.edges, cut.edges, strict=True):
+                nodes, steps = block.nodes[:, edge.nodes], np.arange(len(along))
+                names[:, along, 0] = nodes[:, :2].min(axis=1, keepdims=True)
+                names[:, along, 1] = nodes[:, 2:].min(axis=1, keepdims=True)
+                names[:, along, 2] = np.where(nodes[:, :1] <= nodes[:, 1:2], steps, steps[::-1])
+                names[:, along[[0, -1]]] = _vertex_names(nodes[:, :2])
+            start += len(inner)
+            yield names.reshape(-1, 3)
+
+
+def _vertex_names(rows: np.ndarray) -> np.ndarray:
+    return np.stack([rows, np.full(rows.shape, -1), np.full(rows.shape, -1)], axis=-1)
+
+
+def _inside_out(zone: Zone) -> bool:
+    """Whether most cells are inverted, as in a left-handed block, so that their sides face inward."""
+    if zone.cell_dimension < 3:
+        return False
+    cells = zone.boundary().cells
+    batches = zone.cells_at(cells[:: len(cells) // _SAMPLED_CELLS + 1])
+    signs = [
+        np.nansum(np.sign(measures(b.type.linear, zone.points_at(b.corners)))) for b in batches if b.type
+    ]
+    return sum(signs) < 0

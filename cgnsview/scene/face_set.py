@@ -1,0 +1,95 @@
+"""Boundary faces chosen by clicking, on their way to becoming a BC."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cgnsview.mesh import growing
+from cgnsview.mesh.faults import counted
+from cgnsview.mesh.new_bc import add_bc
+from cgnsview.mesh.region import Location, Region, Sides
+from cgnsview.mesh.resolve import regions_of
+from cgnsview.mesh.zone import Zone, load_zone
+from cgnsview.scene import members
+from cgnsview.scene.drawables import RegionPatch
+from cgnsview.scene.identify import Pick
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+
+@dataclass(frozen=True, eq=False)
+class _Chosen:
+    """`rows` of a zone's `boundary`."""
+
+    location: Location
+    boundary: Sides
+    rows: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class FaceSet:
+    """In a 2-D zone the faces are edges, and in a 1-D zone ends."""
+
+    by_zone: Mapping[str, _Chosen] = field(default_factory=dict)
+
+    @property
+    def count(self) -> int:
+        return sum(len(chosen.rows) for chosen in self.by_zone.values())
+
+    @property
+    def summary(self) -> str:
+        noun = ("end", "edge", "face")[max(chosen.location for chosen in self.by_zone.values())]
+        return counted(self.count, noun) + (f" in {len(self.by_zone)} zones" if len(self.by_zone) > 1 else "")
+
+    def drawables(self, root: Node) -> list[RegionPatch]:
+        pairs = self.still_valid(root).by_zone.items()
+        return [RegionPatch(Region(path, own.location, sides=own.boundary[own.rows])) for path, own in pairs]
+
+    def toggled(self, root: Node, pick: Pick) -> FaceSet:
+        zone = load_zone(Place(root).at(pick.zone))
+        row = None
+        if zone.cell_dimension < 3:
+            row = growing.nearest_on_boundary(zone, pick.position, -1 if pick.cell is None else pick.cell)
+        elif pick.cell is not None and pick.side is not None:
+            row = int(zone.boundary_rows(Sides(np.array([pick.cell]), np.array([pick.side])))[0])
+        if row is None or row < 0:
+            raise EditError("that is not on the zone's boundary")
+        before = self.by_zone[zone.path].rows if zone.path in self.by_zone else np.empty(0, np.int64)
+        chosen = {
+            **self.by_zone,
+            zone.path: _Chosen(zone.side_location, zone.boundary(), np.setxor1d(before, [row])),
+        }
+        return FaceSet({path: own for path, own in chosen.items() if len(own.rows)})
+
+    def grown(self, root: Node, degrees: float) -> FaceSet:
+        result = {}
+        for zone, own in self._valid(root):
+            patches = (*members.bcs_of(zone.place), *members.joins_of(zone.place))
+            fences = [region for patch in patches for region in regions_of(patch)]
+            result[zone.path] = _Chosen(
+                own.location, own.boundary, growing.grown(zone, own.rows, degrees, fences)
+            )
+        return FaceSet(result)
+
+    def still_valid(self, root: Node) -> FaceSet:
+        """Without the faces of zones that an edit has since removed, or given other cells."""
+        return FaceSet({zone.path: own for zone, own in self._valid(root)})
+
+    def added_to(self, root: Node, name: str, bc_type: str) -> tuple[Node, list[str]]:
+        """The new root, and the paths of the new BCs."""
+        paths = []
+        for zone, own in list(self._valid(root)):
+            root, added = add_bc(root, zone.path, own.boundary[own.rows], name, bc_type)
+            paths += added
+        return root, paths
+
+    def _valid(self, root: Node) -> Iterator[tuple[Zone, _Chosen]]:
+        for path, own in self.by_zone.items():
+            if (place := Place(root).find(path)) and place.node.label == "Zone_t":
+                zone = load_zone(place)
+                if zone.has_points and np.array_equal(zone.boundary().keys, own.boundary.keys):
+                    yield zone, own

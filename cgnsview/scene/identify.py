@@ -1,0 +1,120 @@
+"""What a click hit, in the file's own terms."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cgnsview.mesh.entries import cells_of, sides_of, vertex_flags
+from cgnsview.mesh.new_bc import face_numbers
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.resolve import regions_of
+from cgnsview.mesh.surface import describe
+from cgnsview.mesh.zone import UnstructuredZone, Zone
+from cgnsview.scene import members
+from cgnsview.scene.drawing import Drawing
+from cgnsview.scene.painting import Source
+from cgnsview.scene.picking import Hit
+from cgnsview.scene.sampling import sample
+from cgnsview.scene.skin import Skin
+from cgnsview.tree.place import Place
+
+
+@dataclass(frozen=True, eq=False)
+class Pick:
+    # The node to select: the BC, interface or section that is there, or else the zone.
+    path: str
+    zone: str
+    # The 0-based index of the cell, and of its side, where there is one; and of the nearest vertex.
+    cell: int | None
+    side: int | None
+    vertex: int
+    # In the file's coordinates, and where it is drawn while zones are pulled apart.
+    position: np.ndarray
+    drawn_at: np.ndarray
+    # What the mesh is coloured by, at the cell, the face or the nearest vertex.
+    value: float | None
+    text: str
+
+
+def identify(drawing: Drawing, hit: Hit) -> Pick | None:
+    source, piece = hit.part.source, hit.part.piece
+    if source.zone >= len(drawing.places):
+        return None
+    assert isinstance(source, Source) and piece.faces is not None and piece.nodes is not None
+    zone, skin = drawing.zone_at(drawing.places[source.zone].path), source.skin
+    face = int(piece.faces[hit.item])
+    block, row = skin.locate(face)
+    position = hit.position - (0 if hit.part.offset is None else hit.part.offset)
+    nodes = piece.nodes[hit.item]
+    node = int(nodes[np.linalg.norm(skin.surface.points[nodes] - position, axis=1).argmin()])
+    vertex, cell, side = int(skin.surface.vertices[node]), int(block.cells[row]), int(block.sides[row])
+    place = _owner(drawing, source, zone, face)
+    words = [zone.place.node.name, *[place.node.name] * (place.path != zone.path)]
+    words.append(describe(zone, block, row, skin.surface))
+    if block.dimension or cell >= 0:
+        words.append(f"nearest {zone.describe_vertex(vertex)}")
+    words[-1] += f" at ({', '.join(f'{part + 0:.6g}' for part in skin.surface.points[node])})"
+    value = _value(drawing, source, zone, face, node)
+    if value is not None and drawing.view.colouring:
+        words.append(f"{drawing.view.colouring.scale.title or 'value'} = {value:.7g}")
+    indices = (cell if cell >= 0 else None), (side if side >= 0 else None), vertex
+    return Pick(place.path, zone.path, *indices, position, hit.position, value, "  ·  ".join(words))
+
+
+def _owner(drawing: Drawing, source: Source, zone: Zone, face: int) -> Place:
+    if shape := drawing.shapes.get(source.zone):
+        owners = [owner for owner, skin in shape.extras if skin is source.skin]
+        owners += [shape.owners[face]] if source.skin is shape.skin else []
+        if owners and owners[0] >= 0:
+            return shape.patches[owners[0]]
+    candidates = (
+        place
+        for place in _candidates(zone)
+        if any(_holds(zone, r, source.skin, face) for r in regions_of(place))
+    )
+    return next(candidates, None) or _section(zone, source.skin, face) or zone.place
+
+
+def _candidates(zone: Zone) -> Iterator[Place]:
+    yield from members.joins_of(zone.place)
+    yield from members.bcs_of(zone.place)
+    for group in zone.place.children("ZoneGridConnectivity_t"):
+        yield from group.children("OversetHoles_t", "GridConnectivity_t")
+
+
+def _holds(zone: Zone, region: Region, skin: Skin, face: int) -> bool:
+    block, row = skin.locate(face)
+    if region.location is Location.VERTEX:
+        return bool(vertex_flags(zone, region)[skin.surface.vertices[block.nodes[row]]].all())
+    if region.location is Location.CELL:
+        # A BC on all the cells, as gmsh writes, says less than the section does.
+        return (
+            region.size < zone.cell_count
+            and block.cells[row] >= 0
+            and block.cells[row] in cells_of(zone, region)
+        )
+    return block.sides[row] >= 0 and skin.sides[face : face + 1].keys[0] in sides_of(zone, region).keys
+
+
+def _section(zone: Zone, skin: Skin, face: int) -> Place | None:
+    """The section of the face element that is there, or else of the cell."""
+    if not isinstance(zone, UnstructuredZone):
+        return None
+    block, row = skin.locate(face)
+    number = int(block.numbers[row])
+    if not number and block.cells[row] >= 0:
+        number = int(
+            face_numbers(zone, skin.sides[face : face + 1])[0]
+            or zone.numbers_of(block.cells[row : row + 1])[0]
+        )
+    section = zone.section_of(number)
+    return zone.place.child(section.name) if section else None
+
+
+def _value(drawing: Drawing, source: Source, zone: Zone, face: int, node: int) -> float | None:
+    for values in reversed(drawing.values.get(source.zone, ())):
+        sampled = sample(zone, source.skin, values)
+        if sampled.known[row := node if sampled.at_vertices else face]:
+            return float(sampled.values[row])
+    return None

@@ -1,0 +1,75 @@
+"""The nodes of a zone that colour a part of it, or hide one."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from cgnsview.mesh.locate import JOINS
+from cgnsview.mesh.resolve import family_members
+from cgnsview.sids import views
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place, parent_of
+
+_SAYS_NOTHING = ("", "Null", "BCTypeNull", "UserDefined", "BCTypeUserDefined", "FamilySpecified")
+_FEW_NAMES = 12
+
+
+def bcs_of(zone: Place) -> list[Place]:
+    return [bc for group in zone.children("ZoneBC_t") for bc in group.children("BC_t")]
+
+
+def joins_of(zone: Place) -> list[Place]:
+    """The interfaces that lie on faces."""
+    joins = (join for group in zone.children("ZoneGridConnectivity_t") for join in group.children(*JOINS))
+    return [join for join in joins if views.connectivity_type(join) != "Overset"]
+
+
+def patches_of(zone: Place) -> list[Place]:
+    """What colours a zone's boundary: its BCs, or where it has none, its sections of faces."""
+    if bcs := bcs_of(zone):
+        return bcs
+    sections = zone.children("Elements_t")
+    polyhedral = any(views.element_type_name(section.node) == "NGON_n" for section in sections)
+    return [] if polyhedral or len(sections) < 2 else sections
+
+
+def group_names(patches: Sequence[Place], grouping: str) -> list[str]:
+    """The legend's name for each patch. One without a family goes by its name, or by its type if many do."""
+    if grouping == "name":
+        return [patch.node.name for patch in patches]
+    if grouping == "type":
+        return [views.bc_type(patch) or patch.node.name for patch in patches]
+    families = [views.family_of(patch) for patch in patches]
+    loose = Counter(patch.node.name for patch, family in zip(patches, families, strict=True) if not family)
+
+    def fallback(patch: Place) -> str:
+        kind = views.bc_type(patch) if len(loose) > _FEW_NAMES else ""
+        return patch.node.name if kind in _SAYS_NOTHING else kind
+
+    return [family or fallback(patch) for patch, family in zip(patches, families, strict=True)]
+
+
+def with_members(root: Node, paths: Iterable[str]) -> set[str]:
+    """`paths`, and for each family among them, the paths of its members."""
+    result, top = set(paths), Place(root)
+    for place in [top.find(path) for path in result]:
+        if place and place.node.label == "Family_t":
+            result.update(member.path for member in family_members(place))
+    return result
+
+
+def by_zone(paths: Iterable[str]) -> dict[str, frozenset[str]]:
+    """Those of `paths` that lie below a child of a base, by the path of that child."""
+    found: dict[str, set[str]] = {}
+    for path in paths:
+        if len(names := path.split("/")) > 3:
+            found.setdefault("/".join(names[:3]), set()).add(path)
+    return {zone: frozenset(below) for zone, below in found.items()}
+
+
+def is_among(path: str, paths: set[str] | frozenset[str]) -> bool:
+    """Whether a node, or any node above it, is one of `paths`."""
+    while paths and path != "/":
+        if path in paths:
+            return True
+        path = parent_of(path)
+    return "/" in paths

@@ -1,0 +1,68 @@
+"""A zone's values, looked up for the vertices or the faces of a skin."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cgnsview.mesh.blocks import find_sorted
+from cgnsview.mesh.cover import cover
+from cgnsview.mesh.entries import batches_of, cells_of, sides_of
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.zone import Zone
+from cgnsview.scene.colouring import Values
+from cgnsview.scene.skin import Skin
+from cgnsview.tree.errors import CgnsError
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    """A number for each of the surface's points if `at_vertices`, or else each face; NaN unless `known`."""
+
+    at_vertices: bool
+    values: np.ndarray
+    known: np.ndarray
+
+
+def require_fit(zone: Zone, values: Values) -> None:
+    """Raise `CgnsError` unless there is one value for each place."""
+    if values.region is not None and not values.region.whole:
+        count, noun = values.region.size, "entries"
+    elif values.location is Location.VERTEX:
+        count, noun = zone.vertex_count, "vertices"
+    else:
+        count, noun = zone.cell_count, "cells"
+    if values.values.shape != (count,):
+        raise CgnsError(f"there are {values.values.size:,} values for {count:,} {noun}", path=zone.path)
+
+
+def extent_of(zone: Zone, values: Values) -> Region | None:
+    """What to draw for values on a part of a zone; None for values on all of it."""
+    return None if values.region is None or values.region.whole else cover(zone, values.region)
+
+
+def sample(zone: Zone, skin: Skin, values: Values) -> Sampled:
+    at_vertices = values.location is Location.VERTEX
+    region = None if values.region is None or values.region.whole else values.region
+    if region is None:
+        rows = skin.surface.vertices if at_vertices else skin.sides.cells
+    elif at_vertices:
+        ids = np.full(region.size, -1)
+        for batch in batches_of(zone, region):
+            ids[batch.rows] = batch.nodes[:, 0]
+        rows = _positions(ids, skin.surface.vertices)
+    elif values.location is Location.CELL:
+        rows = np.where(skin.sides.cells < 0, -1, _positions(cells_of(zone, region), skin.sides.cells))
+    elif skin.region is region:
+        rows = skin.entries
+    else:
+        rows = np.where(skin.sides.cells < 0, -1, _positions(sides_of(zone, region).keys, skin.sides.keys))
+    known = rows >= 0
+    found = np.full(len(rows), np.nan)
+    found[known] = values.values[rows[known]]
+    return Sampled(at_vertices, found, known)
+
+
+def _positions(among: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    order = np.argsort(among, kind="stable")
+    rows = find_sorted(among[order], wanted)
+    return np.append(order, -1)[rows]
