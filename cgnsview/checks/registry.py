@@ -37,7 +37,7 @@ def in_running_order(unordered: list[Rule]) -> list[Rule]:
     """Otherwise by how much of the mesh they need, so that quick findings come first."""
     # Sorted by module, so that the order does not depend on what was imported first.
     listed = sorted(unordered, key=lambda each: each.check.__module__)
-    position = {each: (each.needs.value, index) for index, each in enumerate(listed)}
+    position = {each: (each.reads is not None, each.needs.value, index) for index, each in enumerate(listed)}
     sorter = TopologicalSorter({each: [other for other in listed if _blocks(other, each)] for each in listed})
     sorter.prepare()
     ready: list[Rule] = []

@@ -84,6 +84,8 @@ class Problem:
     # The 0-based flat position of the first bad value in the array at `path`.
     entry: int | None = None
     fix: Fix | None = None
+    # Where it is not the rule's own, of which it must be a part.
+    breaks: Part | None = None
 
 
 class Blocked(Exception):

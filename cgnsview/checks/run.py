@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from cgnsview.checks.held import HeldMeshes
@@ -14,6 +15,8 @@ from cgnsview.checks.report import Diagnosis, Finding, Report, lineage
 from cgnsview.checks.rule import Rule, Severity
 from cgnsview.checks.rules.unchecked import UNUSABLE_DATA
 from cgnsview.checks.sweep import Kept, Sweep
+from cgnsview.checks.wording import sentence
+from cgnsview.mesh.zone import MeshError, Zone, load_zone
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, name_of, split
 from cgnsview.tree.progress import checkpoint, steps
@@ -85,9 +88,10 @@ class Checker:
     def _sweep_zone(self, zone: Place, outer: Sweep) -> Iterator[Sweep]:
         places = subtree(zone)
         sweep = Sweep(places, self._kept.setdefault(zone.path, {}), outer)
-        for rule in steps(self._rules):
-            yield sweep
-            sweep.run(rule)
+        with _loaded(zone):
+            for rule in steps(self._rules):
+                yield sweep
+                sweep.run(rule)
         sweep.finish()
         self._done[zone.path], self._names_used[zone.path] = sweep, names_used(places)
 
@@ -133,6 +137,15 @@ class Checker:
         return Report(outline.outside[0].node, findings + _unexplained(sweeps, findings), skipped)
 
 
+@contextmanager
+def _loaded(place: Place) -> Iterator[Zone | None]:
+    """Hold the zone, so that every rule that loads it gets the same one at no cost."""
+    zone = None
+    with suppress(MeshError):
+        zone = load_zone(place)
+    yield zone
+
+
 def _without_ignored(rules: list[Rule], ignored: Collection[str]) -> list[Rule]:
     """Spares the slow rules among `ignored`, unless they can block another."""
     blockers = {name for rule in rules for name in rule.blocked_by}
@@ -164,7 +177,7 @@ def _unexplained(sweeps: Sequence[Sweep], findings: Sequence[Diagnosis]) -> list
         zone = "/" + "/".join(split(fault.path)[:2])
         nearby = zone in with_errors or fault.met_at in with_errors or not errors.isdisjoint(lineage(zone))
         if fault.path not in errors and (fault.unreadable or not nearby):
-            message = fault.cause[:1].upper() + fault.cause[1:]
+            message = sentence(fault.cause)
             added.append(Diagnosis(UNUSABLE_DATA, Severity.ERROR, fault.path, message))
             errors.add(fault.path)
             with_errors.update(lineage(fault.path))

@@ -139,8 +139,9 @@ class Sweep:
         details = (problem.elements, problem.regions, problem.entry, problem.fix)
         self.findings.append(Diagnosis(rule.name, severity, path, problem.message, *details))
         self._mark(rule, path)
-        if rule.breaks and severity is Severity.ERROR:
-            self._break(rule, place)
+        parts = rule.breaks if problem.breaks is None else problem.breaks
+        if parts and severity is Severity.ERROR:
+            self._break(parts, place)
 
     def _skip(self, rule: Rule, place: Place) -> None:
         self.skipped.append(Skipped(rule.name, place.path))
@@ -150,6 +151,6 @@ class Sweep:
         self._marked.setdefault(rule.name, set()).add(path)
         self._marked_below.setdefault(rule.name, set()).update(lineage(path))
 
-    def _break(self, rule: Rule, place: Place) -> None:
+    def _break(self, parts: Part, place: Place) -> None:
         path = self._places[0].path if self._outer else place.path
-        self._broken[path] = self._broken.get(path, Part.NONE) | rule.breaks
+        self._broken[path] = self._broken.get(path, Part.NONE) | parts

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from cgnsview.checks.rule import Severity
 
 
@@ -22,3 +24,13 @@ def tally(severities: Iterable[Severity]) -> str:
     """For instance "2 errors, 1 warning". Empty where there is nothing to count."""
     found = list(severities)
     return ", ".join(counted(found.count(each), each.value) for each in Severity if each in found)
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def position(entry: int, shape: Sequence[int]) -> str:
+    """A 0-based flat position as CGNS indexes it: "12" or "(3, 1, 7)"."""
+    index = [int(each) + 1 for each in np.unravel_index(entry, shape, order="F")]
+    return f"{index[0]:,}" if len(index) == 1 else str(tuple(index))

@@ -21,7 +21,7 @@ from cgnsview.cli.main import describe
 from cgnsview.tree.errors import CgnsError
 
 # cgnscheck has two grades of warning where we have one.
-_HIDDEN_AT_LEVEL = ([Severity.WARNING, Severity.NOTE], [Severity.NOTE], [Severity.NOTE], [])
+_HIDDEN_AT_LEVEL = ((Severity.WARNING, Severity.NOTE), (Severity.NOTE,), (Severity.NOTE,), ())
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

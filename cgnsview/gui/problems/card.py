@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
-from cgnsview.checks.report import Diagnosis
+from cgnsview.checks.report import Diagnosis, Report
 from cgnsview.gui import theme
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.widgets import label, set_role, tooltip
@@ -16,15 +16,18 @@ from cgnsview.tree.place import is_within
 _MOST_CARDS = 4
 
 
-def is_current(file: OpenFile) -> bool:
-    """Whether the report is on the tree as it now stands, so that its fixes apply."""
-    return file.report is not None and file.report.root is file.root and not file.busy
+def can_fix(file: OpenFile, finding: Diagnosis) -> bool:
+    """Whether the finding has a fix, and is about the tree as it now stands."""
+    report = file.report
+    if finding.fix is None or report is None or report.root is not file.root or file.busy:
+        return False
+    return finding in report.at(finding.path)
 
 
 def apply_fix(file: OpenFile, finding: Diagnosis) -> None:
     """Make the fix of one of the findings in `file.report`, as one undoable edit."""
-    fix, checked = finding.fix, file.report.root
-    if fix is None or not is_current(file):
+    fix, checked = finding.fix, file.root
+    if fix is None or not can_fix(file, finding):
         return
 
     def edit(root: Node) -> Node:
@@ -75,8 +78,7 @@ class FindingCard(QFrame):
 
     def _enable_fix(self) -> None:
         assert self.fix_button
-        report = self._file.report
-        self.fix_button.setEnabled(is_current(self._file) and self.finding in report.at(self.finding.path))
+        self.fix_button.setEnabled(can_fix(self._file, self.finding))
 
     def _fix(self) -> None:
         apply_fix(self._file, self.finding)
@@ -98,7 +100,7 @@ class FindingCards(QWidget):
 
     def show_node(self, file: OpenFile | None, path: str | None, below: bool = False) -> None:
         """With `below`, the findings under the node too, as suits a form for a whole BC or interface."""
-        findings = _findings_of(file, path, below) if file and path and file.report else []
+        findings = _findings_of(file.report, path, below) if file and path and file.report else []
         shown = findings[:_MOST_CARDS]
         if file is None or shown != [card.finding for card in self.cards]:
             for card in self.cards:
@@ -112,8 +114,8 @@ class FindingCards(QWidget):
         self.setVisible(bool(findings))
 
 
-def _findings_of(file: OpenFile, path: str, below: bool) -> list[Diagnosis]:
-    findings: Sequence[Diagnosis] = file.report.at(path)
-    if below and sum(file.report.badge(path)[1:]) > len(findings):
-        findings = [finding for finding in file.report.findings if is_within(finding.path, path)]
+def _findings_of(report: Report, path: str, below: bool) -> list[Diagnosis]:
+    findings: Sequence[Diagnosis] = report.at(path)
+    if below and sum(report.badge(path)[1:]) > len(findings):
+        findings = [finding for finding in report.findings if is_within(finding.path, path)]
     return sorted(findings, key=lambda finding: finding.severity.rank)

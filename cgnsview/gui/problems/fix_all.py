@@ -21,6 +21,7 @@ _MOST_LISTED = 10
 
 
 def confirm_and_fix_all(window: Workbench, watcher: Watcher, file: OpenFile) -> None:
+    assert file.report
     counts = Counter(finding.rule for finding in file.report.findings if finding.fix)
     lines = [f"• {REGISTERED[rule].fixes.rstrip('.')} ({count:,})" for rule, count in counts.items()]
     if len(lines) > _MOST_LISTED:

@@ -1,5 +1,7 @@
 """The Check menu."""
 
+from functools import partial
+
 from PySide6.QtWidgets import QMenu
 
 from cgnsview.gui.actions import ActionSpec
@@ -76,6 +78,6 @@ def add_check_menu(window: Workbench, panel: ProblemsPanel) -> None:
 def _list_silenced(menu: QMenu, watcher: Watcher) -> None:
     menu.clear()
     for rule in sorted(watcher.silenced):
-        menu.addAction(menu_text(f"Report {rule} again"), lambda rule=rule: watcher.set_silenced(rule, False))
+        menu.addAction(menu_text(f"Report {rule} again"), partial(watcher.set_silenced, rule, False))
     if not watcher.silenced:
         menu.addAction("No rule is silenced").setEnabled(False)

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 from cgnsview.checks.report import Diagnosis
 from cgnsview.checks.wording import counted
 from cgnsview.gui.panel import Panel
-from cgnsview.gui.problems.card import apply_fix, is_current
+from cgnsview.gui.problems.card import apply_fix, can_fix
 from cgnsview.gui.problems.details import Details
 from cgnsview.gui.problems.fix_all import confirm_and_fix_all, fix_all
 from cgnsview.gui.problems.groups import Group, grouped
@@ -132,13 +132,12 @@ class ProblemsPanel(Panel):
         return self.chosen.title if self.chosen and not self.rows.by_node else ""
 
     def can_fix(self) -> bool:
-        finding = self.chosen
-        if not (self.file and is_current(self.file) and isinstance(finding, Diagnosis)):
-            return False
-        return finding.fix is not None and finding in self.file.report.at(finding.path)
+        return (
+            self.file is not None and isinstance(self.chosen, Diagnosis) and can_fix(self.file, self.chosen)
+        )
 
     def fix_chosen(self) -> None:
-        if self.file and isinstance(self.chosen, Diagnosis) and self.can_fix():
+        if self.file and isinstance(self.chosen, Diagnosis):
             apply_fix(self.file, self.chosen)
 
     def can_fix_all(self) -> bool:
@@ -199,7 +198,7 @@ class ProblemsPanel(Panel):
     def _reveal(self) -> None:
         if self.file and isinstance(self.chosen, Diagnosis):
             reveal(self.file, self.chosen)
-        elif self.file and self.chosen and self.rows.by_node:
+        elif self.file and isinstance(self.chosen, Group) and self.rows.by_node:
             reveal(self.file, self.chosen.findings[0])
 
     def _show_menu(self) -> None:

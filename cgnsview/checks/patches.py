@@ -1,0 +1,89 @@
+"""Nodes that name a part of their zone with a point set, located once for all the rules about them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cgnsview.checks.rule import Blocked, geometry
+from cgnsview.mesh.entries import vertex_flags
+from cgnsview.mesh.faults import Cause, Fault
+from cgnsview.mesh.locate import locate
+from cgnsview.mesh.point_sets import point_set_nodes
+from cgnsview.mesh.region import Region
+from cgnsview.mesh.zone import UnstructuredZone, Zone
+from cgnsview.sids import views
+from cgnsview.tree.memo import memo
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+SOLUTIONS = ("FlowSolution_t", "DiscreteData_t")
+# Those whose point sets may have any location. That of a 1-to-1 interface is of vertices.
+LOCATED = ("BC_t", "BCDataSet_t", "GridConnectivity_t", "OversetHoles_t", "ZoneSubRegion_t", *SOLUTIONS)
+PATCHES = (*LOCATED, "GridConnectivity1to1_t")
+_OF_COORDINATES = (Cause.NO_COORDINATES, Cause.COORDINATE_SHAPE, Cause.UNREADABLE)
+
+
+class Patch(NamedTuple):
+    region: Region | None
+    faults: tuple[Fault, ...]
+
+
+def own_point_set(place: Place) -> Node | None:
+    """The node of its point set, if it has one that is meant to index its zone."""
+    node = place.node
+    nodes = point_set_nodes(node)
+    if not nodes or is_interpolation_data(node) or place.enclosing("Zone_t") is None:
+        return None
+    return nodes[0]
+
+
+def is_interpolation_data(node: Node) -> bool:
+    """Cassiopee keeps it in subregions whose value names another zone."""
+    return node.label == "ZoneSubRegion_t" and node.data_type == "C1"
+
+
+def patch_inputs(place: Place) -> list[object]:
+    """For `reads`, in rules that concern unstructured zones alone."""
+    zone = place.enclosing("Zone_t")
+    return geometry(place) if zone and views.first(zone.node, "Elements_t") else []
+
+
+def patch_of(place: Place) -> Patch:
+    """Raises `Blocked` where the zone's coordinates leave its size in doubt."""
+
+    def find() -> Patch | None:
+        located = locate(place)
+        zone = located.zone
+        if zone is None or any(fault.cause in _OF_COORDINATES for fault in (*zone.faults, *located.faults)):
+            return None
+        return Patch(located.region, located.faults)
+
+    patch = memo(place.node, "patch", (place.path, *geometry(place)[1:]), find)
+    if patch is None:
+        raise Blocked
+    return patch
+
+
+def location_for(dimension: int, cell_dimension: int) -> str:
+    """The GridLocation of elements of this dimension."""
+    return "CellCenter" if dimension == cell_dimension else ("Vertex", "EdgeCenter", "FaceCenter")[dimension]
+
+
+def dimension_of(location: str, cell_dimension: int) -> int:
+    if location == "CellCenter":
+        return cell_dimension
+    return 2 if location.endswith("FaceCenter") else int(location == "EdgeCenter")
+
+
+def is_surface(zone: Zone) -> bool:
+    """Whether its cells have fewer dimensions than their space, so that all of it may bound some volume."""
+    return zone.cell_dimension < (views.base_dimensions(zone.place) or (0, 0))[1]
+
+
+def on_boundary(zone: Zone) -> np.ndarray:
+    """Flags on the vertices of the zone's boundary."""
+
+    def find() -> np.ndarray:
+        return vertex_flags(zone, Region(zone.path, zone.side_location, sides=zone.boundary()))
+
+    return zone.derived("boundary vertices", find) if isinstance(zone, UnstructuredZone) else find()

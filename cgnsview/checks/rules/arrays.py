@@ -1,0 +1,273 @@
+"""Data arrays: their sizes, by location, rind and point set, and their values."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgnsview.checks.extremes import extremes
+from cgnsview.checks.patches import SOLUTIONS, is_interpolation_data
+from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
+from cgnsview.checks.rules.zones import true_cells
+from cgnsview.checks.wording import counted, listed, position, sizes
+from cgnsview.mesh.faults import MeshError
+from cgnsview.mesh.locate import extent_owner, locate
+from cgnsview.mesh.point_sets import PointSet, point_set_nodes, read_point_set
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.zone import Zone, load_zone
+from cgnsview.sids import views
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place, join
+
+_FIELDS = (*SOLUTIONS, "ZoneSubRegion_t", "ArbitraryGridMotion_t")
+_LOCATIONS = ("Vertex", "CellCenter", "IFaceCenter", "JFaceCenter", "KFaceCenter")
+# No solver computes with what is kept under these.
+_RECORDS = (
+    "UserDefinedData_t",
+    "DiscreteData_t",
+    "ConvergenceHistory_t",
+    "IntegralData_t",
+    "ZoneSubRegion_t",
+)
+
+
+@rule(
+    "bad-rind",
+    Severity.ERROR,
+    (*_FIELDS, "GridCoordinates_t", "Elements_t"),
+    needs=Part.SIZE,
+    breaks=Part.MESH,
+)
+def bad_rind(place: Place) -> Iterator[Problem]:
+    """A Rind does not give a number of layers for both ends of each index direction.
+
+    It has two entries in an unstructured zone, and none is negative. A section cannot have more rind
+    elements than elements.
+    """
+    node = views.first(place.node, "Rind_t")
+    planes = views.integers(node)
+    if node is None or not planes or place.enclosing("Zone_t") is None:
+        return
+    path, needed = join(place.path, node.name), 2 * load_zone(place).index_dimension
+    breaks = Part.MESH if place.node.label in ("GridCoordinates_t", "Elements_t") else Part.NONE
+    ends = views.integers(place.node.child("ElementRange"))
+    if len(planes) != needed:
+        message = (
+            f"Rind has {counted(len(planes), 'value')}, but needs {needed}: two for each index direction"
+        )
+        yield Problem(message, path, breaks=breaks)
+    elif min(planes) < 0:
+        message = f"Rind holds {min(planes):,}, but a number of layers cannot be negative"
+        yield Problem(message, path, entry=planes.index(min(planes)), breaks=breaks)
+    elif len(ends) == 2 and 0 <= ends[1] - ends[0] + 1 < sum(planes):
+        held = counted(ends[1] - ends[0] + 1, "element")
+        yield Problem(
+            f"Rind counts {sum(planes):,} elements, but the section has only {held}", path, breaks=breaks
+        )
+
+
+@rule(
+    "wrong-array-size",
+    Severity.ERROR,
+    _FIELDS,
+    needs=Part.ELEMENTS,
+    blocked_by=("bad-grid-location", "bad-rind", "malformed-point-set", "point-set-out-of-range"),
+)
+def wrong_array_size(place: Place) -> Iterator[Problem]:
+    """A field does not have one value for each place that its GridLocation, Rind and point set give.
+
+    Without a point set it has the shape of the zone's vertices, cells or faces, with the rind layers added.
+    The message says where the array would fit another location, which then was most likely meant.
+    """
+    arrays = [node for node in place.node.labelled("DataArray_t") if node.data is not None]
+    if not arrays or place.enclosing("Zone_t") is None or is_interpolation_data(place.node):
+        return
+    zone = load_zone(place)
+    planes = views.rind(place, zone.index_dimension).sum(axis=1).tolist()
+    if place.node.label == "ZoneSubRegion_t" or point_set_nodes(place.node):
+        point_set = _point_set(place, zone)
+        count = point_set.size + (sum(planes) if place.node.label == "ZoneSubRegion_t" else 0)
+        wrong = [node for node in arrays if math.prod(node.shape) != count]
+        needed, hint = (
+            f"{point_set.name}{' and the Rind' if count != point_set.size else ''} gives {count:,}",
+            "",
+        )
+    else:
+        location = views.grid_location(place)
+        expected = _shape_at(location, zone, planes)
+        if expected is None:
+            raise Blocked
+        wrong = [node for node in arrays if node.shape != expected]
+        needed = f"{location}{' with this Rind' if any(planes) else ''} needs {_shown(expected)}"
+        if wrong and location == "CellCenter" and wrong[0].shape == zone.declared_cells != true_cells(zone):
+            raise Blocked
+        hint = _hint(wrong[0].shape, expected, zone, planes) if wrong else ""
+    if wrong:
+        yield _size_problem(place, wrong, f"{needed}{hint}")
+
+
+def _shape_at(location: str, zone: Zone, planes: list[int]) -> tuple[int, ...] | None:
+    if location not in _LOCATIONS[: 2 + zone.structured * zone.index_dimension]:
+        return None
+    cells = true_cells(zone)
+    along = [location == "Vertex" or location[0] == letter for letter in "IJK"]
+    # A 3-D block of one plane has no cells by the standard, and one layer of them by its writers.
+    core = [
+        vertices if own else max(count, zone.structured)
+        for vertices, count, own in zip(zone.declared_vertices, cells, along, strict=False)
+    ]
+    return tuple(count + more for count, more in zip(core, planes, strict=True))
+
+
+def _hint(shape: tuple[int, ...], expected: tuple[int, ...], zone: Zone, planes: list[int]) -> str:
+    if fitting := [location for location in _LOCATIONS if _shape_at(location, zone, planes) == shape]:
+        return f"; GridLocation {fitting[0]} would fit"
+    if shape == expected[::-1]:
+        return "; the axes are in reverse order"
+    if any(planes) and shape == tuple(size - more for size, more in zip(expected, planes, strict=True)):
+        return "; it would fit without the Rind"
+    if len(shape) == len(expected) > 1 and all(0 <= a - b <= 8 for a, b in zip(shape, expected, strict=True)):
+        return "; if the extra layers are ghost cells, give them in a Rind"
+    return ""
+
+
+@rule(
+    "wrong-bc-data-size",
+    Severity.ERROR,
+    ("BCData_t", "BC_t"),
+    needs=Part.SIZE,
+)
+def wrong_bc_data_size(place: Place) -> Iterator[Problem]:
+    """The data or the normals of a boundary condition do not match its point set.
+
+    An array of BC data has one value for the whole patch, or one for each entry of the point set.
+    InwardNormalList has a vector for each entry. Values on the faces of a patch that is given by its
+    vertices are a warning: some solvers read them so, but the standard wants a point set for them.
+    """
+    of_data = place.node.label == "BCData_t"
+    nodes = place.node.labelled("DataArray_t") if of_data else [place.node.child("InwardNormalList")]
+    arrays = [node for node in nodes if node is not None and node.data is not None]
+    owner = place.parent if of_data else place
+    if not arrays or owner is None or owner.enclosing("BC_t") is None:
+        return
+    zone = load_zone(place)
+    point_set = _point_set(owner, zone)
+    if not locate(owner).complete:
+        raise Blocked
+    if not of_data:
+        expected = ((views.base_dimensions(place) or (0, *arrays[0].shape))[1], point_set.size)
+        if math.prod(arrays[0].shape) != math.prod(expected) or arrays[0].shape[0] != expected[0]:
+            yield _size_problem(
+                place, arrays, f"a vector for each entry of {point_set.name} needs {sizes(expected)}"
+            )
+    elif wrong := [node for node in arrays if math.prod(node.shape) not in (1, point_set.size)]:
+        needed = f"needs 1, or {point_set.size:,} for the entries of {point_set.name}"
+        faces = sum(
+            math.prod(max(abs(b - a), 1) for a, b in zip(*ends, strict=True)) for ends in point_set.ranges
+        )
+        if zone.structured and all(math.prod(node.shape) == faces for node in wrong):
+            yield _size_problem(
+                place, wrong, f"{needed}; give the data set a point set of faces", Severity.WARNING
+            )
+        else:
+            yield _size_problem(place, wrong, needed)
+
+
+def _point_set(place: Place, zone: Zone) -> PointSet:
+    try:
+        return read_point_set(extent_owner(place), zone.index_dimension)
+    except MeshError as error:
+        raise Blocked from error
+
+
+def _size_problem(place: Place, wrong: list[Node], needed: str, severity: Severity | None = None) -> Problem:
+    alike = [node.name for node in wrong if node.shape == wrong[0].shape]
+    names = listed(alike) if len(alike) <= 3 else f"{alike[0]} and {len(alike) - 1:,} other arrays"
+    others = f" ({len(wrong):,} arrays do not fit in all)" if len(wrong) > len(alike) else ""
+    found = f"{names} {'has' if len(alike) == 1 else 'have'} {_shown(wrong[0].shape)} values{others}"
+    return Problem(
+        f"{found}, but {needed}", join(place.path, wrong[0].name) if len(wrong) == 1 else None, severity
+    )
+
+
+def _shown(shape: tuple[int, ...]) -> str:
+    return f"{shape[0]:,}" if len(shape) == 1 else sizes(shape)
+
+
+@rule("empty-solution", Severity.NOTE, SOLUTIONS)
+def empty_solution(place: Place) -> Iterator[Problem]:
+    """A solution holds no arrays.
+
+    Some solvers take an empty one as a request for output. Otherwise the run that wrote it may have ended
+    too soon.
+    """
+    if not any(node.label == "DataArray_t" or node.error for node in place.node.children):
+        yield Problem(f"{place.node.name} holds no arrays; delete it if it is not needed")
+
+
+def _value_inputs(place: Place) -> list[object]:
+    parent = place.parent
+    zone = place.enclosing("Zone_t")
+    return [place.node, parent and parent.node, zone and zone.node.data]
+
+
+@rule("non-finite-value", Severity.ERROR, "DataArray_t", reads=_value_inputs)
+def non_finite_value(place: Place) -> Iterator[Problem]:
+    """An array holds NaN or an infinite value.
+
+    A solver that starts from such a solution, or imposes such a value, diverges at once. It is a warning in
+    the rind, and in data that is only a record, such as user data, subregions and convergence histories.
+    """
+    data, parent = place.node.data, place.parent
+    if (
+        data is None
+        or parent is None
+        or data.dtype.kind not in "fc"
+        or parent.node.label == "GridCoordinates_t"
+    ):
+        return
+    found = extremes(data)
+    if found.first_bad is None:
+        return
+    bad = np.concatenate([np.flatnonzero(~np.isfinite(values)) + start for start, values in data.chunks()])
+    core, shape = _core_positions(bad, data.shape, views.rind(parent, len(data.shape)))
+    value = data.read_flat(found.first_bad, found.first_bad + 1)[0]
+    where = position(found.first_bad, data.shape)
+    message = f"{place.node.name} is {value} at {where}, where a finite number is needed"
+    count = f" ({found.bad:,} of its {data.size:,} values{'' if len(core) else ', all in the rind'})"
+    mild = not len(core) or parent.enclosing(*_RECORDS)
+    severity = Severity.WARNING if mild else None
+    yield Problem(
+        message + count, severity=severity, regions=_regions(parent, core, shape), entry=found.first_bad
+    )
+
+
+def _core_positions(
+    flat: np.ndarray, shape: tuple[int, ...], rind: np.ndarray
+) -> tuple[np.ndarray, tuple[int, ...]]:
+    """Those of the `flat` positions that are not in the rind, as positions in the core; and its shape."""
+    if not rind.any():
+        return flat, shape
+    core = np.maximum(np.array(shape) - rind.sum(axis=1), 1)
+    index = np.stack(np.unravel_index(flat, shape, order="F"), axis=1) - rind[:, 0]
+    inside = index[((index >= 0) & (index < core)).all(axis=1)]
+    return np.asarray(np.ravel_multi_index(tuple(inside.T), tuple(core), order="F")), tuple(core.tolist())
+
+
+def _regions(solution: Place, ids: np.ndarray, shape: tuple[int, ...]) -> list[Region]:
+    """Where these values of a field over a whole zone are."""
+    table = views.zone_sizes(solution)
+    location = views.grid_location(solution)
+    whole = solution.node.label in SOLUTIONS and not views.has_point_set(solution.node)
+    if (
+        table is None
+        or not len(ids)
+        or not whole
+        or location not in ("Vertex", "CellCenter")
+        or not solution.parent
+    ):
+        return []
+    fits = shape == tuple(table[:, int(location != "Vertex")].tolist())
+    return [
+        Region(solution.parent.path, Location.VERTEX if location == "Vertex" else Location.CELL, ids)
+    ] * fits

@@ -1,0 +1,161 @@
+"""Where a boundary condition lies, and which way it faces."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgnsview.checks.patches import is_surface, on_boundary, own_point_set, patch_of
+from cgnsview.checks.rule import Fix, Part, Problem, Severity, geometry, rule
+from cgnsview.mesh.entries import sides_of, vertex_flags
+from cgnsview.mesh.region import Box, Location, Region
+from cgnsview.mesh.zone import StructuredZone, Zone, load_zone
+from cgnsview.sids import views
+from cgnsview.tree import edits
+from cgnsview.tree.place import Place, join
+
+# Writers give these types to groups that are no boundary condition.
+_GROUP_TYPES = ("Null", "UserDefined", "BCTypeNull", "BCTypeUserDefined")
+
+
+@rule(
+    "bc-off-boundary",
+    Severity.WARNING,
+    "BC_t",
+    needs=Part.ELEMENTS,
+    blocked_by=("point-set-out-of-range", "zero-based-point-set"),
+    reads=lambda place: [*geometry(place), views.bc_type(place)],
+)
+def bc_off_boundary(place: Place) -> Iterator[Problem]:
+    """A boundary condition lies inside its zone.
+
+    That is right for a baffle or an inner plane, in a solver that knows of them. More often an index is one
+    short, or the list belongs to another numbering. For a BC without a type, which some writers use to name
+    any group, and for a curve on a surface in space, it is a note.
+    """
+    node = own_point_set(place)
+    region = patch_of(place).region if node else None
+    if node is None or region is None or region.location is Location.CELL:
+        return
+    zone = load_zone(place)
+    if not zone.cell_count:
+        return
+    severity = Severity.NOTE if views.bc_type(place) in _GROUP_TYPES or is_surface(zone) else None
+    path = join(place.path, node.name)
+    if isinstance(zone, StructuredZone) and region.boxes:
+        if not _outer_faces(zone, region.boxes[0]):
+            yield Problem(f"{node.name} {_why_inside(zone, region.boxes[0])}", path, severity)
+    elif inner := _inner_part(zone, region):
+        first = _describe_first(zone, inner)
+        count = (
+            f"{inner.size:,} of its {region.size:,} entries"
+            if region.location is inner.location
+            else "in part"
+        )
+        message = f"{node.name} is inside the zone, {count}, such as {first}; a BC belongs on the boundary"
+        yield Problem(message, path, severity, () if inner.numbers is None else inner.numbers, [inner])
+
+
+def _outer_faces(zone: StructuredZone, box: Box) -> list[tuple[int, int]]:
+    """The faces of the block that hold all of `box`, each as its axis and the sign of its inward normal."""
+    vertices = box.vertices()
+    flat = [axis for axis in range(len(zone.shape)) if vertices.begin[axis] == vertices.end[axis]]
+    ends = [(axis, sign, 0 if sign > 0 else zone.shape[axis] - 1) for axis in flat for sign in (1, -1)]
+    return [(axis, sign) for axis, sign, index in ends if vertices.begin[axis] == index]
+
+
+def _why_inside(zone: StructuredZone, box: Box) -> str:
+    vertices = box.vertices()
+    axis = next((axis for axis, size in enumerate(vertices.shape) if size == 1), None)
+    if axis is None:
+        return "spans every direction, but a face of the zone has one index that is the same at both ends"
+    letter = "ijk"[axis]
+    found = f"lies at {letter} = {vertices.begin[axis] + 1:,}, inside the zone"
+    return f"{found}; its boundary is at {letter} = 1 and {letter} = {zone.shape[axis]:,}"
+
+
+def _inner_part(zone: Zone, region: Region) -> Region | None:
+    if region.location is zone.side_location and region.ids is None:
+        sides = sides_of(zone, region)
+        inside = (sides.cells >= 0) & (zone.boundary_rows(sides) < 0)
+        if region.numbers is None:
+            inner = Region(zone.path, region.location, sides=sides[inside])
+        else:
+            inner = Region(zone.path, region.location, numbers=region.numbers[inside])
+    else:
+        inner = Region(
+            zone.path, Location.VERTEX, np.flatnonzero(vertex_flags(zone, region) & ~on_boundary(zone))
+        )
+    return inner if inner.size else None
+
+
+def _describe_first(zone: Zone, region: Region) -> str:
+    if region.sides is not None:
+        return f"a face of {zone.describe_cell(int(region.sides.cells[0]))}"
+    if region.numbers is not None:
+        return f"element {region.numbers[0]:,}"
+    assert region.ids is not None
+    return zone.describe_vertex(int(region.ids[0]))
+
+
+@rule("backward-point-range", Severity.NOTE, "BC_t")
+def backward_point_range(place: Place) -> Iterator[Problem]:
+    """The PointRange of a boundary condition runs from a higher index to a lower one.
+
+    The standard allows it, but a solver that loops upward from the first index to the last finds no points.
+    """
+    ends = views.numbers(place.node.child("PointRange"), "iu")
+    if ends is not None and ends.ndim == 2 and ends.shape[1] == 2:
+        for begin, end in ends.tolist():
+            if begin > end:
+                message = (
+                    f"PointRange runs from {begin:,} down to {end:,}; some solvers need the lower index first"
+                )
+                yield Problem(message, join(place.path, "PointRange"))
+                return
+
+
+@rule(
+    "wrong-inward-normal",
+    Severity.ERROR,
+    "BC_t",
+    needs=Part.SIZE,
+    blocked_by="point-set-out-of-range",
+    fixes="Point InwardNormalIndex into the zone",
+)
+def wrong_inward_normal(place: Place) -> Iterator[Problem]:
+    """The InwardNormalIndex of a boundary condition does not point into its zone.
+
+    It has one entry that is not zero: +1 on a face of least index, and -1 on a face of greatest. It has no
+    meaning in an unstructured zone, where it is a warning.
+    """
+    node = place.node.child("InwardNormalIndex")
+    normal = views.integers(node)
+    if not any(normal):
+        return
+    zone, path = load_zone(place), join(place.path, "InwardNormalIndex")
+    if not isinstance(zone, StructuredZone):
+        yield Problem(
+            "An unstructured zone has no index directions; delete InwardNormalIndex", path, Severity.WARNING
+        )
+        return
+    region = patch_of(place).region if own_point_set(place) else None
+    faces = (
+        _outer_faces(zone, region.boxes[0])
+        if region and region.boxes and region.location != Location.CELL
+        else []
+    )
+    right = [[sign * (axis == each) for each in range(zone.index_dimension)] for axis, sign in faces]
+    signs = np.sign(normal).tolist()
+    if len(normal) != zone.index_dimension or signs in right:
+        return
+    found = f"InwardNormalIndex is {tuple(normal)}"
+    if len(right) == 1:
+        face = f"{'ijk'[faces[0][0]]}-{'min' if faces[0][1] > 0 else 'max'}"
+        fix = Fix(
+            f"Set InwardNormalIndex to {tuple(right[0])}", lambda root: edits.set_value(root, path, right[0])
+        )
+        yield Problem(
+            f"{found}, but on the {face} face the zone lies towards {tuple(right[0])}", path, fix=fix
+        )
+    elif np.count_nonzero(normal) > 1:
+        yield Problem(f"{found}, but only one of its entries may differ from 0", path)

@@ -1,0 +1,100 @@
+"""The bounding box of a grid."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgnsview.checks.extremes import extremes
+from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, rule
+from cgnsview.checks.rules.coordinates import coordinate_system, coordinates_of, grid_inputs
+from cgnsview.mesh.coordinates import Coordinates
+from cgnsview.sids import views
+from cgnsview.tree import edits
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+
+@rule(
+    "wrong-bounding-box",
+    Severity.ERROR,
+    "GridCoordinates_t",
+    needs=Part.COORDINATES,
+    blocked_by=("non-finite-coordinate", "incomplete-coordinates"),
+    reads=grid_inputs,
+    fixes="Set the bounding box from the coordinates",
+)
+def wrong_bounding_box(place: Place) -> Iterator[Problem]:
+    """A grid's bounding box does not fit its points.
+
+    Solvers use the box to pass over zones in a search, and miss the points outside it. A box that is merely
+    larger than it need be is a warning. The interval of an angle starts between 0 and 2π and spans at most
+    2π; other limits are a warning.
+    """
+    holder = place if place.node.data is not None else place.child("BoundingBox")
+    box = views.numbers(holder.node, "f") if holder else None
+    if holder is None or box is None:
+        return
+    dimensions = views.base_dimensions(place)
+    if dimensions is None or box.shape != (dimensions[1], 2):
+        raise Blocked
+    coordinates, names = coordinates_of(place), coordinate_system(place.node, dimensions[1])
+    tight, faults = box.astype(float), []
+    for row, name in enumerate(names):
+        node = place.node.child(name)
+        if node is None or node.data is None or node.data.dtype.kind not in "iuf":
+            raise Blocked
+        found = extremes(node.data)
+        stated = float(box[row, 0]), float(box[row, 1])
+        shown = f"The bounding box gives {name} as {stated[0]:g} to {stated[1]:g}"
+        if to_radians := coordinates.to_radians.get(name.removeprefix("Coordinate").lower()):
+            turn = 2 * np.pi / to_radians
+            fault = _angle_fault(node, stated, turn)
+            start = found.low % turn
+            tight[row] = start, start + min(found.high - found.low, turn)
+        else:
+            tight[row] = found.low, found.high
+            fault = _length_fault(stated, (found.low, found.high), _core_range(node, coordinates))
+        if fault:
+            faults.append((fault[0].rank, row, fault[0], f"{shown}, but {fault[1]}"))
+    if faults:
+        _, row, severity, message = min(faults)
+        path, values = holder.path, tight.astype(box.dtype)
+        fix = Fix(
+            "Set the bounding box from the coordinates", lambda root: edits.set_value(root, path, values)
+        )
+        yield Problem(message, path, severity, entry=row, fix=fix)
+
+
+def _core_range(node: Node, coordinates: Coordinates) -> tuple[float, float]:
+    """The standard does not say whether the box holds the rind, so either will do."""
+    assert node.data
+    if not np.any(coordinates.rind):
+        return extremes(node.data)[:2]
+    pairs = zip(coordinates.shape, coordinates.rind, strict=True)
+    core = node.data.read_slab(tuple(slice(low, size - high) for size, (low, high) in pairs))
+    return float(core.min()), float(core.max())
+
+
+def _length_fault(
+    stated: tuple[float, float], whole: tuple[float, float], core: tuple[float, float]
+) -> tuple[Severity, str] | None:
+    # A box is often R4 where the coordinates are R8.
+    slack = 1e-6 * max(abs(whole[0]), abs(whole[1]))
+    actual = f"the points run from {core[0]:g} to {core[1]:g}"
+    if not (stated[0] <= core[0] + slack and stated[1] >= core[1] - slack):
+        return Severity.ERROR, actual
+    if stated[0] < whole[0] - slack or stated[1] > whole[1] + slack:
+        return Severity.WARNING, actual
+    return None
+
+
+def _angle_fault(node: Node, stated: tuple[float, float], turn: float) -> tuple[Severity, str] | None:
+    assert node.data
+    slack, span = 1e-6 * turn, stated[1] - stated[0]
+    for _, values in node.data.chunks():
+        outside = ~((values - stated[0] + slack) % turn <= span + 2 * slack)
+        if outside.any():
+            return Severity.ERROR, f"a point lies at {values[outside][0]:g}"
+    if not -slack <= stated[0] <= turn + slack or span > turn + slack:
+        return Severity.WARNING, "an angle's interval starts within the first turn, and spans at most one"
+    return None

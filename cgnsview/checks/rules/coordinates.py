@@ -1,0 +1,222 @@
+"""A zone's coordinates: that they are there, complete, finite and not flat."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgnsview.checks.extremes import extremes
+from cgnsview.checks.rule import Blocked, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.wording import counted, listed, position, sizes
+from cgnsview.mesh.coordinates import Coordinates
+from cgnsview.mesh.faults import Cause, MeshError
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.zone import load_zone
+from cgnsview.sids import views
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place, join
+
+# By physical dimension, each in the order of the bounding box.
+_SYSTEMS = {
+    1: ["x", "y", "z", "r", "xi"],
+    2: ["x y", "x z", "y z", "r theta", "r x", "r y", "r z", "xi eta"],
+    3: ["x y z", "r theta z", "r theta x", "r theta y", "r theta phi", "xi eta zeta"],
+}
+
+
+def coordinate_name(component: str) -> str:
+    return f"Coordinate{component.capitalize()}"
+
+
+def coordinate_system(grid: Node, dimension: int) -> list[str]:
+    """The names of the standard system of which `grid` has the most arrays."""
+    systems = [list(map(coordinate_name, system.split())) for system in _SYSTEMS[dimension]]
+    return max(systems, key=lambda names: sum(grid.child(name) is not None for name in names))
+
+
+def is_main_grid(grid: Place) -> bool:
+    """Whether it is the zone's original grid, and not that of some later step."""
+    zone = grid.parent.node if grid.parent else grid.node
+    return grid.node is (zone.child("GridCoordinates") or views.first(zone, "GridCoordinates_t"))
+
+
+def grid_inputs(grid: Place) -> list[object]:
+    return [*geometry(grid)[:4], grid.parent and grid.parent.node.child("ZoneType"), is_main_grid(grid)]
+
+
+def coordinates_of(grid: Place) -> Coordinates:
+    """Raises `Blocked` where there are none, which `missing-coordinates` and others report."""
+    try:
+        return load_zone(grid, None if is_main_grid(grid) else grid.node.name).coordinates
+    except MeshError as error:
+        raise Blocked from error
+
+
+def _broken_by(grid: Place) -> Part:
+    return Part.COORDINATES if is_main_grid(grid) else Part.NONE
+
+
+@rule("missing-coordinates", Severity.ERROR, "Zone_t", needs=Part.COORDINATES, breaks=Part.COORDINATES)
+def missing_coordinates(place: Place) -> Iterator[Problem]:
+    """A zone has no coordinates.
+
+    Add a GridCoordinates node, or a link to one in the grid's file. Readers look for the original grid under
+    just that name, so a zone whose grids all have other names gets a warning.
+    """
+    zone = load_zone(place)
+    if not any(zone.declared_vertices):
+        return
+    for fault in zone.faults:
+        if fault.cause is Cause.NO_COORDINATES:
+            path = join(place.path, fault.child) if fault.child else None
+            found = fault.message[0].upper() + fault.message[1:]
+            yield Problem(f"{found}; add CoordinateX and the others, or link to them", path)
+            return
+    if place.node.child("GridCoordinates") is None and (grid := views.first(place.node, "GridCoordinates_t")):
+        message = f"The zone has no grid named GridCoordinates; rename {grid.name} if it is the original one"
+        yield Problem(message, join(place.path, grid.name), Severity.WARNING)
+
+
+@rule(
+    "incomplete-coordinates",
+    Severity.ERROR,
+    "GridCoordinates_t",
+    needs=Part.COORDINATES,
+    breaks=Part.COORDINATES,
+    blocked_by="bad-base-dimensions",
+)
+def incomplete_coordinates(place: Place) -> Iterator[Problem]:
+    """A grid lacks an array of its coordinate system.
+
+    It needs as many as the base's PhysicalDimension, with the standard names of one system: Cartesian,
+    cylindrical, spherical or auxiliary. A third coordinate that varies in a 2-D base is a warning, since
+    readers leave it out.
+    """
+    dimensions = views.base_dimensions(place)
+    if dimensions is None:
+        raise Blocked
+    physical = dimensions[1]
+    held = [node.name for node in place.node.labelled("DataArray_t")]
+    missing = [name for name in coordinate_system(place.node, physical) if place.node.child(name) is None]
+    stated = f"the base has PhysicalDimension {physical}"
+    if missing and (held or is_main_grid(place)):
+        found = f"{place.node.name} holds {listed(held[:6]) or 'no arrays'}"
+        yield Problem(f"{found}, but {stated}; add {listed(missing)}", breaks=_broken_by(place))
+    elif not missing and physical < 3:
+        names = coordinate_system(place.node, physical + 1)
+        arrays = [node.data for name in names if (node := place.node.child(name)) is not None]
+        real = [extremes(data) for data in arrays if data is not None and data.dtype.kind == "f"]
+        if sum(found.high > found.low for found in real) > physical:
+            message = f"{listed(names)} all vary, but {stated}; raise it to {physical + 1}"
+            yield Problem(message, severity=Severity.WARNING)
+
+
+@rule(
+    "wrong-coordinate-size",
+    Severity.ERROR,
+    "GridCoordinates_t",
+    needs=Part.SIZE,
+    breaks=Part.COORDINATES,
+    blocked_by=("wrong-vertex-count", "bad-rind"),
+)
+def wrong_coordinate_size(place: Place) -> Iterator[Problem]:
+    """A coordinate array does not have the shape of the zone's vertices, with the grid's Rind.
+
+    CGNS stores arrays with i fastest. A shape that is back to front comes from writing a C-ordered array
+    without transposing it.
+    """
+    table = views.zone_sizes(place)
+    if table is None or not table[:, 0].any():
+        return
+    planes = views.rind(place, len(table)).sum(axis=1)
+    expected = tuple((table[:, 0] + planes).tolist())
+    arrays = [node for node in place.node.labelled("DataArray_t") if node.name != "BoundingBox" and node.data]
+    if wrong := [node for node in arrays if node.shape != expected]:
+        alike = [node.name for node in wrong if node.shape == wrong[0].shape]
+        found = f"{listed(alike[:4])} {'has' if len(alike) == 1 else 'have'} shape {sizes(wrong[0].shape)}"
+        needed = f"the zone's vertices{' and the Rind' if planes.any() else ''} need {sizes(expected)}"
+        hint = "; the axes are in reverse order" if wrong[0].shape == expected[::-1] else ""
+        path = join(place.path, wrong[0].name) if len(wrong) == 1 else None
+        yield Problem(f"{found}, but {needed}{hint}", path, breaks=_broken_by(place))
+
+
+@rule(
+    "non-finite-coordinate",
+    Severity.ERROR,
+    "GridCoordinates_t",
+    needs=Part.COORDINATES,
+    breaks=Part.COORDINATES,
+    blocked_by=("wrong-coordinate-size", "incomplete-coordinates"),
+    reads=grid_inputs,
+)
+def non_finite_coordinate(place: Place) -> Iterator[Problem]:
+    """A coordinate is NaN or infinite.
+
+    No cell that uses such a vertex has a shape. If only rind vertices are affected, it is a warning.
+    """
+    arrays = [
+        node for node in place.node.labelled("DataArray_t") if node.data and node.data.dtype.kind == "f"
+    ]
+    bad = [node for node in arrays if node.data and node.name != "BoundingBox" and extremes(node.data).bad]
+    if not bad:
+        return
+    coordinates = coordinates_of(place)
+    flags = np.zeros(coordinates.shape, bool, order="F")
+    for node in bad:
+        assert node.data
+        for start, values in node.data.chunks():
+            flags.reshape(-1, order="F")[start : start + len(values)] |= ~np.isfinite(values)
+    core = flags[
+        tuple(
+            slice(low, size - high) for size, (low, high) in zip(flags.shape, coordinates.rind, strict=True)
+        )
+    ]
+    assert bad[0].data
+    entry = extremes(bad[0].data).first_bad or 0
+    found = f"{bad[0].name} is {bad[0].data.read_flat(entry, entry + 1)[0]} at {position(entry, flags.shape)}"
+    rind = "" if core.any() else ", all in the rind"
+    affected = counted(int(flags.sum()), "vertex has", "vertices have")
+    yield Problem(
+        f"{found}, where a finite number is needed; {affected} no position{rind}",
+        join(place.path, bad[0].name),
+        Severity.ERROR if core.any() else Severity.WARNING,
+        regions=_cells_around(place, core) if core.any() else (),
+        entry=entry,
+        breaks=_broken_by(place),
+    )
+
+
+def _cells_around(grid: Place, flags: np.ndarray) -> list[Region]:
+    """The sound vertices next to the flagged ones, which themselves cannot be drawn."""
+    zone = load_zone(grid)
+    if not is_main_grid(grid) or flags.size != zone.vertex_count:
+        return []
+    flat = flags.ravel(order="F")
+    around = np.flatnonzero(zone.vertices_of(zone.cells_using(flat)) & ~flat)
+    return [Region(zone.path, Location.VERTEX, around)]
+
+
+@rule(
+    "flat-coordinates",
+    Severity.ERROR,
+    "GridCoordinates_t",
+    needs=Part.COORDINATES,
+    breaks=Part.COORDINATES,
+    blocked_by="non-finite-coordinate",
+    reads=geometry,
+)
+def flat_coordinates(place: Place) -> Iterator[Problem]:
+    """So many coordinates are constant that the cells can have no size.
+
+    3-D cells need three coordinates that vary, and 2-D cells two. Most likely an array was never filled.
+    """
+    if not place.node.children or not any(load_zone(place).declared_vertices):
+        return
+    ranges = {name: extremes(data) for name, data in coordinates_of(place).arrays.items()}
+    constant = [name for name, found in ranges.items() if found.low == found.high]
+    if constant and len(ranges) - len(constant) < (dimension := load_zone(place).cell_dimension):
+        found = listed([f"{coordinate_name(name)} is {ranges[name].low:g}" for name in constant])
+        node = place.child(coordinate_name(constant[0])) if len(constant) == 1 else None
+        message = (
+            f"{found} everywhere, but {dimension}-D cells need {counted(dimension, 'coordinate')} to vary"
+        )
+        yield Problem(message, node.path if node else None, breaks=_broken_by(place))

@@ -1,0 +1,239 @@
+"""What elements refer to: vertices and, for polyhedra, faces."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, rule
+from cgnsview.checks.section_faults import faults_of, problem_of, section_inputs, unstructured
+from cgnsview.checks.wording import counted, listed
+from cgnsview.elements.types import MIXED, NODE_COUNTS, NGON_n
+from cgnsview.mesh import connectivity as arrays
+from cgnsview.mesh.connectivity import CONNECTIVITY
+from cgnsview.mesh.faults import Cause, Fault
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.sections import Section
+from cgnsview.mesh.zone import UnstructuredZone, load_zone
+from cgnsview.tree import edits
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place, join
+
+
+@rule(
+    "zero-based-connectivity",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.ELEMENTS,
+    breaks=Part.ELEMENTS,
+    blocked_by=("wrong-connectivity-length", "bad-mixed-type"),
+    reads=section_inputs,
+    fixes="Add 1 to every vertex id",
+)
+def zero_based_connectivity(place: Place) -> Iterator[Problem]:
+    """Vertex ids count from 0, where CGNS counts from 1.
+
+    It is certain when the ids run from exactly 0 to one less than the number of vertices. Sections that
+    already count from 1 are left alone.
+    """
+    zone = unstructured(place)
+    sections = _zero_based_sections(zone) if zone else []
+    if not zone or not sections:
+        return
+    names = [section.name for section in sections]
+    where = listed(names) if len(names) <= 3 else counted(len(names), "section")
+    count, path = zone.vertex_count, place.path
+
+    def edit(root: Node) -> Node:
+        for name in names:
+            root = _add_one(root, join(path, name))
+        return root
+
+    message = f"Vertex ids in {where} run from 0 to {count - 1:,}, but CGNS counts from 1 to {count:,}"
+    yield Problem(
+        message, f"{path}/{names[0]}/{CONNECTIVITY}", fix=Fix(f"Add 1 to every vertex id in {where}", edit)
+    )
+
+
+def _zero_based_sections(zone: UnstructuredZone) -> list[Section]:
+    marked = [each for each in zone.sections if any(fault.cause is Cause.ZERO_BASED for fault in each.faults)]
+    if marked:
+        return [section for section in marked if not _is_one_based_side(zone, section)]
+    # Where other sections count from 1, only cells that use every id from 0 upward are beyond doubt.
+    cells = [each for each in zone.sections if each.dimension == zone.cell_dimension and each.id_range]
+    ranges = np.array([section.id_range for section in cells])
+    if not cells or not zone.has_points or (ranges.min(), ranges.max()) != (0, zone.vertex_count - 1):
+        return []
+    used = np.zeros(zone.vertex_count, bool)
+    for section in cells:
+        values, are_ids = _stored_ids(zone.place.at(section.name).node, section)
+        used[values[are_ids].clip(0, len(used) - 1)] = True
+    return cells if used.all() else []
+
+
+def _is_one_based_side(zone: UnstructuredZone, section: Section) -> bool:
+    """Whether these faces, read as if they counted from 0 like the cells, mostly miss the cells."""
+    if (
+        section.code == NGON_n
+        or section.dimension != zone.cell_dimension - 1
+        or 0 in (section.id_range or ())
+    ):
+        return False
+    numbers = np.arange(section.first, section.first + section.held)
+    return bool((zone.sides_under(zone.elements_at(numbers), len(numbers)).cells < 0).mean() > 0.5)
+
+
+def _stored_ids(node: Node, section: Section) -> tuple[np.ndarray, np.ndarray]:
+    """The connectivity, and which of its values are vertex ids and not types or counts."""
+    values = arrays.read_integers(arrays.connectivity_of(node))
+    are_ids = np.ones(len(values), bool)
+    if section.code == MIXED and section.starts is not None:
+        are_ids[section.starts[:-1]] = False
+    elif section.code == NGON_n:
+        division = arrays.divide_lists(node, values, section.last - section.first + 1)
+        are_ids[division.starts[:-1]] = not division.headed
+    return values, are_ids
+
+
+def _add_one(root: Node, path: str) -> Node:
+    place = Place(root).at(path)
+    values, are_ids = _stored_ids(place.node, _section_at(place))
+    data = arrays.connectivity_of(place.node)
+    shifted = (values + are_ids).astype(data.dtype).reshape(data.shape, order="F")
+    return edits.set_value(root, join(path, CONNECTIVITY), shifted)
+
+
+def _section_at(place: Place) -> Section:
+    zone = load_zone(place)
+    assert isinstance(zone, UnstructuredZone)
+    return next(section for section in zone.sections if section.name == place.node.name)
+
+
+@rule(
+    "vertex-id-out-of-range",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.ELEMENTS,
+    breaks=Part.ELEMENTS,
+    blocked_by="zero-based-connectivity",
+    reads=section_inputs,
+)
+def vertex_id_out_of_range(place: Place) -> Iterator[Problem]:
+    """An element uses a vertex that the zone does not have.
+
+    Vertex ids run from 1 to the number of vertices. A solver reads outside its arrays on any other.
+    """
+    for section, fault in faults_of(place, Cause.VERTEX_ID):
+        zone = load_zone(place)
+        if any(each.cause is Cause.COORDINATE_SHAPE for each in zone.faults):
+            raise Blocked
+        assert isinstance(zone, UnstructuredZone)
+        yield problem_of(
+            place, section, fault, "correct the id", regions=_sound_vertices(zone, section, fault)
+        )
+
+
+def _sound_vertices(zone: UnstructuredZone, section: Section, fault: Fault) -> list[Region]:
+    """Such elements cannot be drawn, but their other vertices show where they are."""
+    if fault.numbers is None or not zone.has_points:
+        return []
+    node, rows = zone.place.at(section.name).node, fault.numbers - section.first
+    values, are_ids = _stored_ids(node, section)
+    if section.code == NGON_n:
+        starts = arrays.divide_lists(node, values, section.last - section.first + 1).starts
+    else:
+        starts = (
+            np.arange(section.held + 1) * NODE_COUNTS[section.code]
+            if section.starts is None
+            else section.starts
+        )
+    chosen = np.zeros(len(starts) - 1, bool)
+    chosen[rows] = True
+    ids = values[: starts[-1]][chosen.repeat(np.diff(starts)) & are_ids[: starts[-1]]]
+    ids = np.unique(ids[(ids >= 1) & (ids <= zone.vertex_count)]) - 1
+    return [Region(zone.path, Location.VERTEX, ids)] if len(ids) else []
+
+
+@rule(
+    "connectivity-only-in-parents",
+    Severity.WARNING,
+    "Zone_t",
+    needs=Part.ELEMENTS,
+    breaks=Part.ELEMENTS,
+    fixes="Fill in the connectivity from the parent cells",
+)
+def connectivity_only_in_parents(place: Place) -> Iterator[Problem]:
+    """A section of faces has a connectivity of zeros, and only its parent data says where the faces are.
+
+    SEACAS writes side sets in this way and reads them back, but other readers find no vertices. It is an
+    error if the parent data does not locate every face.
+    """
+    for section, fault in faults_of(place, Cause.ONLY_PARENTS):
+        if fault.lost:
+            yield problem_of(
+                place, section, fault, "and it does not locate them all", severity=Severity.ERROR
+            )
+            continue
+        fits = section.held == len(section.core) and all(
+            block.type and block.type.code == section.code for block in section.blocks
+        )
+        fix = _fill_from_parents(join(place.path, section.name)) if fits else None
+        yield problem_of(place, section, fault, "most readers need the vertex ids", fix=fix)
+
+
+def _fill_from_parents(path: str) -> Fix:
+    def edit(root: Node) -> Node:
+        place = Place(root).at(path)
+        section, data = _section_at(place), arrays.connectivity_of(place.node)
+        ids = np.zeros((section.held, NODE_COUNTS[section.code]), data.dtype)
+        for block in section.blocks:
+            ids[block.numbers[:] - section.first] = block.nodes + 1
+        return edits.set_value(root, join(path, CONNECTIVITY), ids.ravel())
+
+    return Fix("Fill in the connectivity from the parent cells", edit)
+
+
+@rule(
+    "bad-face-reference",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.ELEMENTS,
+    breaks=Part.ELEMENTS,
+    blocked_by="element-range-overlap",
+)
+def bad_face_reference(place: Place) -> Iterator[Problem]:
+    """A polyhedron names a face that the zone does not have.
+
+    The entries of NFACE_n are the element numbers of faces, and not their positions in a section. They are
+    negative where the face points into the cell, and never 0.
+    """
+    for section, fault in faults_of(place, Cause.FACE_NUMBER):
+        yield problem_of(place, section, fault, "correct the number")
+
+
+@rule(
+    "too-few-entries",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.ELEMENTS,
+    breaks=Part.ELEMENTS,
+    blocked_by="bad-element-offsets",
+    reads=section_inputs,
+)
+def too_few_entries(place: Place) -> Iterator[Problem]:
+    """A polygon has fewer than three vertices, or a polyhedron has fewer than two faces.
+
+    Most often ElementStartOffset is wrong there. A surface that is stored as cells whose faces are all edges
+    is accepted.
+    """
+    reported = set()
+    for section, fault in faults_of(place, Cause.TOO_FEW_ENTRIES):
+        reported.add(section.name)
+        yield problem_of(place, section, fault, "check the offsets")
+    for section in zone.sections if (zone := unstructured(place)) else ():
+        if section.code == NGON_n and section.lists and section.name not in reported:
+            short = section.lists.sizes < 3
+            if short.any() and not short.all():
+                numbers = section.list_numbers[short]
+                found = f"{counted(len(numbers), 'polygon has', 'polygons have')} only two vertices"
+                message = f"{found}, the first being element {numbers[0]:,}; check the offsets"
+                yield Problem(message, f"{place.path}/{section.name}/{CONNECTIVITY}", elements=numbers)

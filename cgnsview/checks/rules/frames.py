@@ -1,0 +1,77 @@
+"""Axisymmetry, and the frame of reference."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgnsview.checks.rule import Problem, Severity, rule
+from cgnsview.checks.wording import listed
+from cgnsview.sids import views
+from cgnsview.sids.units import angle_unit
+from cgnsview.tree.place import Place, join
+
+
+@rule("axisymmetry-not-2d", Severity.ERROR, "Axisymmetry_t", blocked_by="bad-base-dimensions")
+def axisymmetry_not_2d(place: Place) -> Iterator[Problem]:
+    """A base that is not two-dimensional is said to be axisymmetric.
+
+    Axisymmetry describes a plane mesh that is revolved about an axis in its plane.
+    """
+    dimensions = views.base_dimensions(place)
+    if dimensions and dimensions[1] != 2:
+        found = f"The base has PhysicalDimension {dimensions[1]}, but Axisymmetry needs 2"
+        yield Problem(f"{found}; delete it, or correct the base")
+
+
+@rule("bad-symmetry-axis", Severity.ERROR, "Axisymmetry_t", blocked_by="axisymmetry-not-2d")
+def bad_symmetry_axis(place: Place) -> Iterator[Problem]:
+    """The axis of an axisymmetric base has no direction, or its angle is not part of a turn.
+
+    AxisymmetryAxisVector holds direction cosines. A length other than 1 is a warning, as the direction is
+    still plain, and so is an angle that is not above 0 and at most a full turn.
+    """
+    vector = views.numbers(place.node.child("AxisymmetryAxisVector"), "f")
+    path = join(place.path, "AxisymmetryAxisVector")
+    if vector is not None and not vector.any():
+        yield Problem("AxisymmetryAxisVector is zero; give the direction of the axis, such as (1, 0)", path)
+    elif vector is not None and np.inf > abs((length := np.hypot.reduce(vector.ravel())) - 1) > 1e-3:
+        message = f"AxisymmetryAxisVector has length {length:g}, but direction cosines have length 1"
+        yield Problem(message, path, Severity.WARNING)
+    angle = place.child("AxisymmetryAngle")
+    if angle and (values := views.numbers(angle.node, "f")) is not None and np.isfinite(values).all():
+        turn = 2 * np.pi if angle_unit(angle) == "Radian" else 360
+        if not 0 < values.flat[0] <= turn * (1 + 1e-6):
+            message = f"AxisymmetryAngle is {values.flat[0]:g}, but should be above 0 and at most {turn:g}"
+            yield Problem(message, angle.path, Severity.WARNING)
+
+
+@rule("wrong-symmetry-coordinates", Severity.ERROR, "Axisymmetry_t", blocked_by="axisymmetry-not-2d")
+def wrong_symmetry_coordinates(place: Place) -> Iterator[Problem]:
+    """The axis of an axisymmetric base is given in coordinates that its grids do not have.
+
+    They are those in CoordinateNames, or else CoordinateX and CoordinateY.
+    """
+    stated = place.child("CoordinateNames")
+    names = views.names(stated.node) if stated else ["CoordinateX", "CoordinateY"]
+    for zone in place.parent.node.labelled("Zone_t") if place.parent else ():
+        grid = zone.child("GridCoordinates")
+        held = [node.name for node in grid.labelled("DataArray_t")] if grid else []
+        if len(held) >= 2 and not set(names) <= set(held):
+            found = f"The axis is given in {listed(names)}, but zone {zone.name} has {listed(held)}"
+            yield Problem(f"{found}; name those in CoordinateNames", stated.path if stated else None)
+            return
+
+
+@rule("zero-rotation-rate", Severity.NOTE, "RotatingCoordinates_t")
+def zero_rotation_rate(place: Place) -> Iterator[Problem]:
+    """A rotating frame of reference does not rotate.
+
+    The direction of RotationRateVector is the axis and its length is the rate, so a zero vector gives
+    neither. That is right for a stator, and otherwise a value that was never filled in.
+    """
+    rate = views.numbers(place.node.child("RotationRateVector"), "f")
+    if rate is not None and not rate.any():
+        message = (
+            "RotationRateVector is zero; give the angular velocity, unless the frame is meant to be at rest"
+        )
+        yield Problem(message, join(place.path, "RotationRateVector"))

@@ -1,0 +1,98 @@
+"""Whether a GridLocation suits its node and its zone."""
+
+from collections.abc import Iterator
+
+from cgnsview.checks.patches import LOCATED, SOLUTIONS, dimension_of, is_interpolation_data
+from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
+from cgnsview.mesh.zone import Zone, load_zone
+from cgnsview.sids import views
+from cgnsview.sids.enumerations import GRID_LOCATIONS
+from cgnsview.tree.place import Place, join
+
+Verdict = tuple[Severity, str] | None
+
+
+@rule("bad-grid-location", Severity.ERROR, (*LOCATED, "ArbitraryGridMotion_t"), needs=Part.ELEMENTS)
+def bad_grid_location(place: Place) -> Iterator[Problem]:
+    """A GridLocation does not exist in its zone, or is not allowed for its kind of node.
+
+    IFaceCenter and its like need a structured zone with that direction. Holes are at Vertex or CellCenter.
+    A solution on the faces or edges of an unstructured zone needs a point set to say which. Where the
+    meaning is plain all the same, as with an abutting interface at CellCenter, it is a warning.
+    """
+    stated = views.first(place.node, "GridLocation_t")
+    if stated is None or place.enclosing("Zone_t") is None or is_interpolation_data(place.node):
+        return
+    location = views.grid_location(place)
+    if location not in GRID_LOCATIONS:
+        raise Blocked
+    zone = load_zone(place)
+    if verdict := _in_zone(location, zone) or _for_node(location, place, zone):
+        yield Problem(
+            f"GridLocation is {location}, but {verdict[1]}", join(place.path, stated.name), verdict[0]
+        )
+
+
+def _in_zone(location: str, zone: Zone) -> Verdict:
+    if location != "Vertex" and not location.endswith("Center"):
+        return Severity.WARNING, "a reader needs to know where the points are; choose Vertex or a centre"
+    if location[0] in "IJK" and not zone.structured:
+        return Severity.ERROR, "an unstructured zone has no index directions; use FaceCenter"
+    if location[0] in "IJK" and "IJK".index(location[0]) >= zone.index_dimension:
+        return Severity.ERROR, f"the zone has no {location[0].lower()} direction"
+    return None
+
+
+def _for_node(location: str, place: Place, zone: Zone) -> Verdict:
+    label, has_set = place.node.label, views.has_point_set(place.node)
+    plain = location in ("Vertex", "CellCenter")
+    if label == "OversetHoles_t" and not plain:
+        return Severity.ERROR, "a hole is made of vertices or cells; use Vertex or CellCenter"
+    if label in (*SOLUTIONS, "ArbitraryGridMotion_t") and not (plain or has_set or location[0] in "IJK"):
+        if dimension_of(location, zone.cell_dimension) == zone.cell_dimension:
+            return Severity.WARNING, f"in a {zone.cell_dimension}-D zone those are the cells; use CellCenter"
+        which = "IFaceCenter, JFaceCenter or KFaceCenter" if zone.structured else "a PointList or PointRange"
+        return Severity.ERROR, f"nothing says which ones the values belong to; use {which}"
+    if label == "GridConnectivity_t":
+        kind = views.connectivity_type(place)
+        if kind == "Overset" and not plain:
+            return Severity.WARNING, "an overset interface is at Vertex or CellCenter"
+        if kind.startswith("Abutting") and location == "CellCenter":
+            return Severity.WARNING, "an abutting interface is at Vertex or on faces"
+    if label == "BCDataSet_t" and place.parent:
+        inherited = views.grid_location(place.parent)
+        if not has_set and location != inherited:
+            return Severity.WARNING, f"the BC's is {inherited}; give the data set a point set of its own"
+    return None
+
+
+@rule(
+    "bad-region-dimension",
+    Severity.ERROR,
+    "ZoneSubRegion_t",
+    needs=Part.ELEMENTS,
+    blocked_by="bad-grid-location",
+)
+def bad_region_dimension(place: Place) -> Iterator[Problem]:
+    """A subregion's RegionCellDimension does not fit its zone or its GridLocation.
+
+    It is at most the zone's cell dimension, and at least that of the entries: a line has no faces, and a
+    surface in a 3-D zone has no cells. Entries of too high a dimension are a warning.
+    """
+    values, zone = views.integers(place.node), load_zone(place)
+    if len(values) != 1:
+        return
+    highest = max(zone.cell_dimension, (views.base_dimensions(place) or (0,))[0])
+    location = views.grid_location(place)
+    found = f"RegionCellDimension is {values[0]}"
+    if not 0 <= values[0] <= highest:
+        yield Problem(
+            f"{found}, but cannot be above the zone's cell dimension, {highest}, or below 0", entry=0
+        )
+    elif values[0] < (
+        needed := min(
+            dimension_of(location, zone.cell_dimension), zone.cell_dimension - (location[0] in "IJK")
+        )
+    ):
+        message = f"{found}, but entries at {location} are {needed}-D; correct one or the other"
+        yield Problem(message, severity=Severity.WARNING, entry=0)

@@ -1,0 +1,226 @@
+"""Which cells a face lies between."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgnsview.checks.rule import Fix, Part, Problem, Severity, rule
+from cgnsview.checks.section_faults import faults_of, problem_of, section_inputs, unstructured
+from cgnsview.checks.wording import counted, sizes
+from cgnsview.elements.types import NFACE_n, NGON_n
+from cgnsview.mesh import matching
+from cgnsview.mesh.faults import Cause
+from cgnsview.mesh.region import Location, Region, Sides
+from cgnsview.mesh.sections import Section, read_parents
+from cgnsview.mesh.zone import UnstructuredZone, load_zone
+from cgnsview.tree import edits
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place, join
+
+_PARENTS, _POSITIONS = "ParentElements", "ParentElementsPosition"
+_COLUMNS = {_PARENTS: 2, _POSITIONS: 2, "ParentData": 4}
+# With one of these, a face has other neighbours than it should have.
+_CELL_FAULTS = ("twisted-cell", "inverted-cell", "duplicate-cell", "open-polyhedron", "degenerate-cell")
+
+
+@rule(
+    "bad-parent-data",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.ELEMENTS,
+    breaks=Part.ELEMENTS,
+    blocked_by=("bad-element-range", "wrong-connectivity-length"),
+)
+def bad_parent_data(place: Place) -> Iterator[Problem]:
+    """A section's parent data does not have a row for each element, or names a cell that cannot exist.
+
+    ParentElements and ParentElementsPosition have two columns, one for each side of a face. Only faces, or
+    edges in 2-D, have parents; on other sections the data means nothing, and is a warning.
+    """
+    for section, fault in faults_of(place, Cause.PARENTS):
+        yield problem_of(place, section, fault, "correct the number")
+    zone = unstructured(place)
+    if zone is None:
+        return
+    for section in zone.sections:
+        count = section.last - section.first + 1
+        arrays = [
+            each for name in _COLUMNS if (each := place.find(f"{section.name}/{name}")) and each.node.data
+        ]
+        misshapen = [each for each in arrays if each.node.shape != (count, _COLUMNS[each.node.name])]
+        if misshapen:
+            node = misshapen[0].node
+            needed = f"{counted(count, 'element')} need {count}×{_COLUMNS[node.name]}"
+            # Polygons without NFACE_n have no other cells than their parents.
+            only_cells = section.code == NGON_n and not any(each.code == NFACE_n for each in zone.sections)
+            breaks = Part.ELEMENTS if only_cells else Part.NONE
+            yield Problem(
+                f"{node.name} has shape {sizes(node.shape)}, but {needed}", misshapen[0].path, breaks=breaks
+            )
+        elif arrays and section.dimension == zone.cell_dimension == 3 and section.codes is None:
+            message = f"{arrays[0].node.name} is on cells, but only faces have parents; delete it"
+            yield Problem(message, arrays[0].path, Severity.WARNING)
+
+
+@rule(
+    "wrong-parent-elements",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.ELEMENTS,
+    blocked_by=("bad-parent-data", *_CELL_FAULTS),
+    reads=section_inputs,
+    fixes="Work out the parent data from the cells",
+)
+def wrong_parent_elements(place: Place) -> Iterator[Problem]:
+    """The parents that a face names are not the cells that have that face.
+
+    ParentElements holds the element numbers of the two cells, with 0 for the second on the boundary, and
+    ParentElementsPosition says which face of each it is. Solvers that build their connectivity from them
+    couple the wrong cells. Data that is all zeros was never filled in, and is a warning.
+    """
+    zone = unstructured(place)
+    if zone is None or not zone.has_points or (zone.polyhedra and not _has_nface(zone)):
+        return
+    for section in zone.sections:
+        node = place.at(section.name).node
+        stored = read_parents(node, section.last - section.first + 1)
+        if stored is not None and section.held and section.dimension >= zone.cell_dimension - 1:
+            yield from _compare(zone, section, node, stored)
+
+
+def _compare(zone: UnstructuredZone, section: Section, node: Node, stored: np.ndarray) -> Iterator[Problem]:
+    cells, sides, known = _true_parents(zone, section, stored)
+    positions = read_parents(node, len(stored), _POSITIONS)
+    name = _PARENTS
+    wrong = known & (stored != cells).any(axis=1)
+    if not wrong.any() and positions is not None:
+        name, stored, cells, wrong = (
+            _POSITIONS,
+            positions,
+            sides,
+            known & ((positions != sides) & (cells > 0)).any(axis=1),
+        )
+    if not wrong.any():
+        return
+    rows = np.flatnonzero(wrong)
+    numbers, path = rows + section.first, join(zone.path, section.name)
+    found = f"{name} gives {tuple(stored[rows[0]].tolist())} for element {numbers[0]:,}"
+    count = f"{len(rows):,} of {counted(len(stored), 'element')} are wrong"
+    yield Problem(
+        f"{found}, but the cells show it to be {tuple(cells[rows[0]].tolist())} ({count})",
+        join(path, name if node.child(name) else "ParentData"),
+        None if stored.any() else Severity.WARNING,
+        numbers,
+        [Region(zone.path, zone.side_location, numbers=numbers)],
+        int(rows[0]),
+        Fix("Work out the parent data from the cells", lambda root: _recomputed(root, path)),
+    )
+
+
+def _true_parents(zone: UnstructuredZone, section: Section, stored: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The numbers of each element's two cells, its position in each, and whether it lies on a cell at all.
+
+    The two come in the stored order wherever that names one of them.
+    """
+    if section.code == NGON_n and zone.polyhedra:
+        one, other = _users(zone, section)
+    else:
+        numbers = np.arange(section.first, section.last + 1)
+        one = zone.sides_under(zone.elements_at(numbers), len(numbers))
+        other = Sides.missing(len(one))
+        if len(inner := np.flatnonzero((one.cells >= 0) & (zone.boundary_rows(one) < 0))):
+            across = zone.across(one[inner])
+            other.cells[inner], other.sides[inner] = across.cells, across.sides
+    cells = np.stack([zone.numbers_of(one.cells), zone.numbers_of(other.cells)], axis=1)
+    sides = np.stack([one.sides, other.sides], axis=1) + 1
+    swap = (stored[:, 1] == cells[:, 0]) | ((stored[:, 0] == cells[:, 1]) & (cells[:, 1] > 0))
+    swap &= stored[:, 0] != cells[:, 0]
+    cells[swap], sides[swap] = cells[swap, ::-1], sides[swap, ::-1]
+    # The neighbour of a face may be a rind element, which is no cell of the zone.
+    rind = np.zeros(stored.shape, bool)
+    for each in zone.sections:
+        if any(each.rind):
+            rind |= (stored >= each.first) & (stored <= each.last) & (zone.cells_of(stored) < 0)
+    return cells, sides, (one.cells >= 0) & ~rind.any(axis=1)
+
+
+def _users(zone: UnstructuredZone, section: Section) -> tuple[Sides, Sides]:
+    """The polyhedra that have each face, first the one that it points out of."""
+    polyhedra = zone.polyhedra
+    assert polyhedra
+    faces = polyhedra.cell_faces.values
+    uses = np.full((2, len(polyhedra.faces)), -1)
+    order = np.argsort(polyhedra.inward, kind="stable")
+    uses[1, faces[order]] = order
+    uses[0, faces[order[::-1]]] = order[::-1]
+    uses[1, uses[0] == uses[1]] = -1
+    rows = polyhedra.face_numbers.find(np.arange(section.first, section.last + 1))
+    pair = Sides.missing(len(rows)), Sides.missing(len(rows))
+    for sides, positions in zip(pair, np.where(rows >= 0, uses[:, rows], -1), strict=True):
+        found = polyhedra.sides_of(positions[positions >= 0])
+        sides.cells[positions >= 0], sides.sides[positions >= 0] = found.cells, found.sides
+    return pair
+
+
+def _recomputed(root: Node, path: str) -> Node:
+    place = Place(root).at(path)
+    zone = load_zone(place)
+    assert isinstance(zone, UnstructuredZone)
+    section = next(section for section in zone.sections if section.name == place.node.name)
+    stored = read_parents(place.node, section.last - section.first + 1)
+    assert stored is not None
+    cells, sides, known = _true_parents(zone, section, stored)
+    for name, values in {_PARENTS: cells, _POSITIONS: sides, "ParentData": np.hstack([cells, sides])}.items():
+        if (array := place.child(name)) and array.node.data is not None:
+            mended = np.where(known[:, None], values, array.node.value).astype(array.node.data.dtype)
+            root = edits.set_value(root, array.path, mended)
+    return root
+
+
+def _has_nface(zone: UnstructuredZone) -> bool:
+    return any(section.code == NFACE_n for section in zone.sections)
+
+
+@rule(
+    "overshared-face",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.ELEMENTS,
+    blocked_by=_CELL_FAULTS,
+    reads=section_inputs,
+)
+def overshared_face(place: Place) -> Iterator[Problem]:
+    """A face belongs to more than two cells.
+
+    A face has only two sides, so some of those cells overlap.
+    """
+    zone = unstructured(place)
+    if zone is None or not zone.has_points or zone.cell_dimension < 3:
+        return
+    sides = Sides.joined([_overshared_by_polyhedra(zone), _overshared_by_blocks(zone)])
+    if len(sides):
+        numbers = np.unique(zone.numbers_of(sides.cells))
+        section = zone.section_of(int(numbers[0]))
+        found = f"Element {numbers[0]:,} has a face that two or more other cells also have"
+        yield Problem(
+            f"{found} ({counted(len(numbers), 'cell')} in all); remove the cells that overlap",
+            join(place.path, section.name) if section else None,
+            elements=numbers,
+            regions=[Region(zone.path, Location.FACE, sides=sides)],
+        )
+
+
+def _overshared_by_polyhedra(zone: UnstructuredZone) -> Sides:
+    polyhedra = zone.polyhedra
+    if polyhedra is None:
+        return Sides.missing(0)
+    over = np.bincount(polyhedra.cell_faces.values, minlength=len(polyhedra.faces)) > 2
+    return polyhedra.sides_of(polyhedra.uses_of(over)) if over.any() else Sides.missing(0)
+
+
+def _overshared_by_blocks(zone: UnstructuredZone) -> Sides:
+    """A face of three cells is left over when the others are paired off, just as a boundary face is."""
+    blocks = zone.cell_blocks
+    sides, keys = matching.keyed_sides(blocks, matching.boundary_candidates(blocks, zone.vertex_count))
+    ordered = np.sort(keys)
+    return sides[np.isin(keys, ordered[2:][ordered[2:] == ordered[:-2]])]

@@ -1,0 +1,291 @@
+"""The point sets of BCs, data sets, interfaces, holes, subregions and solutions."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgnsview.checks.patches import (
+    LOCATED,
+    PATCHES,
+    dimension_of,
+    location_for,
+    own_point_set,
+    patch_inputs,
+    patch_of,
+)
+from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, rule
+from cgnsview.checks.wording import counted, listed, sentence
+from cgnsview.mesh.faults import Cause, Fault
+from cgnsview.mesh.locate_unstructured import element_dimensions
+from cgnsview.mesh.point_sets import read_point_set
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.zone import UnstructuredZone, load_zone
+from cgnsview.sids import build, views
+from cgnsview.tree import edits
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place, join
+
+_KINDS = ("points", "edges", "faces", "cells")
+
+
+@rule(
+    "malformed-point-set",
+    Severity.ERROR,
+    PATCHES,
+    needs=Part.SIZE,
+    fixes="Store the same indices in the standard's shape",
+)
+def malformed_point_set(place: Place) -> Iterator[Problem]:
+    """A PointRange or PointList does not have a row for each index direction.
+
+    A range has shape (n, 2) and a list (n, length), where n is 1 in an unstructured zone. One that is
+    stored flat, has rows to spare or is empty is a warning.
+    """
+    node = own_point_set(place)
+    if node is None:
+        return
+    if node.data is None or not node.data.size:
+        if node.label == "IndexRange_t" or node.error:
+            raise Blocked
+        message = (
+            f"{node.name} is empty, so {place.node.name} applies nowhere; fill it or delete {place.node.name}"
+        )
+        yield Problem(message, join(place.path, node.name), Severity.WARNING)
+        return
+    if node.data.dtype.kind not in "iu":
+        raise Blocked
+    for fault in _faults(place, Cause.POINT_SET_SHAPE)[:1]:
+        rows = load_zone(place).index_dimension
+        shape = place.at(fault.child).node.shape
+        harmless = not fault.lost and (len(shape) == 1 or (shape[0] > rows and shape[1] != rows))
+        fix = None if fault.lost else _reshape(place.path, fault.child, rows)
+        yield Problem(
+            fault.message, join(place.path, fault.child), Severity.WARNING if harmless else None, fix=fix
+        )
+
+
+def _reshape(path: str, name: str, rows: int) -> Fix:
+    def edit(root: Node) -> Node:
+        place = Place(root).at(path)
+        point_set, data = read_point_set(place, rows), place.at(name).node.data
+        assert data is not None
+        values = point_set.ranges[point_set.names.index(name)] if point_set.ranges else point_set.indices
+        return edits.set_value(root, join(path, name), np.array(values, data.dtype).T)
+
+    return Fix(f"Store the same indices with {counted(rows, 'row')}", edit)
+
+
+@rule(
+    "zero-based-point-set",
+    Severity.ERROR,
+    LOCATED,
+    needs=Part.ELEMENTS,
+    fixes="Add 1 to every element number",
+)
+def zero_based_point_set(place: Place) -> Iterator[Problem]:
+    """A list of elements counts from 0, where CGNS counts from 1.
+
+    It is certain when the numbers run from exactly 0 to one less than the zone's last element.
+    """
+    if own_point_set(place) is None or load_zone(place).structured:
+        return
+    for fault in _faults(place, Cause.ZERO_BASED):
+        path = join(place.path, fault.child)
+        yield Problem(fault.message, path, fix=_add_one(path))
+
+
+def _add_one(path: str) -> Fix:
+    return Fix(
+        "Add 1 to every element number",
+        lambda root: edits.set_value(root, path, Place(root).at(path).node.value + 1),
+    )
+
+
+@rule(
+    "point-set-out-of-range",
+    Severity.ERROR,
+    PATCHES,
+    needs=Part.ELEMENTS,
+    blocked_by="bad-grid-location",
+    fixes="Set GridLocation, where a BC at Vertex plainly lists faces",
+)
+def point_set_out_of_range(place: Place) -> Iterator[Problem]:
+    """A PointRange or PointList names vertices, faces or cells that its zone does not have.
+
+    Indices count from 1. In a structured zone, cells and faces are indexed by their lowest vertex, so they
+    stop one short of the last vertex. In an unstructured zone, anything but a vertex is named by its element
+    number. A GridLocation that is missing or wrong is a common cause. A BC on a face of a block that is
+    marked FaceCenter or CellCenter but has the indices of its vertices is a warning, as common writers do so.
+    """
+    for fault in _faults(place, Cause.OUT_OF_RANGE, Cause.WRONG_LOCATION)[:1]:
+        message, path = sentence(fault.message), join(place.path, fault.child)
+        if fault.cause is Cause.OUT_OF_RANGE:
+            yield Problem(f"{message}; correct the index", path, entry=fault.entry)
+            continue
+        zone, region, location = load_zone(place), patch_of(place).region, views.grid_location(place)
+        of_bc = place.node.label == "BC_t"
+        # Pointwise and SEACAS mark a range of vertices in this way, and their readers take it as one.
+        habit = of_bc and region and region.boxes and 1 in region.boxes[0].shape and location[0] in "FC"
+        right = location_for(zone.cell_dimension - 1, zone.cell_dimension)
+        fix = _set_location(place.path, right) if of_bc and location == "Vertex" else None
+        yield Problem(
+            f"{message}; correct one or the other", path, Severity.WARNING if habit else None, fix=fix
+        )
+
+
+@rule(
+    "wrong-element-dimension",
+    Severity.ERROR,
+    LOCATED,
+    needs=Part.ELEMENTS,
+    blocked_by=("point-set-out-of-range", "zero-based-point-set"),
+    reads=patch_inputs,
+    fixes="Set GridLocation to that of the elements, where they are all alike",
+)
+def wrong_element_dimension(place: Place) -> Iterator[Problem]:
+    """The elements in a point set are not of the kind that its GridLocation says.
+
+    FaceCenter means faces of 3-D cells, EdgeCenter means edges, and CellCenter means the zone's cells. Where
+    all the elements are faces, or all edges, the meaning is plain and it is a warning; gmsh, for one, marks
+    every group CellCenter. Vertices are best named at Vertex, and not as NODE elements.
+    """
+    location = views.grid_location(place)
+    node = own_point_set(place) if location != "Vertex" else None
+    if node is None or not isinstance(zone := load_zone(place), UnstructuredZone):
+        return
+    numbers, dimensions = _elements(place, zone)
+    present, cells = np.flatnonzero(np.bincount(dimensions)).tolist(), zone.cell_dimension
+    legacy = node.name.startswith("Element")
+    expected = present[-1] if legacy and present else dimension_of(location, cells)
+    if not present or (present == [expected] and (legacy or location_for(expected, cells) == location)):
+        return
+    held = listed([_KINDS[3 if dimension == cells else dimension] for dimension in present])
+    found = f"GridLocation is {location}, but {node.name} holds {held}"
+    plain = present[0] < cells or present == [expected]
+    if len(present) == 1 and plain:
+        right = location_for(present[0], cells)
+        advice = f"it should be {right}" if present[0] else "list their vertices at Vertex instead"
+        # A hole has no faces, and the location of an interface is that of its donor list too.
+        certain = present[0] and place.node.label not in ("OversetHoles_t", "GridConnectivity_t")
+        severity = Severity.ERROR if place.node.label == "OversetHoles_t" else Severity.WARNING
+        yield Problem(
+            f"{found}; {advice}", severity=severity, fix=_set_location(place.path, right) if certain else None
+        )
+        return
+    # Where the location fits none of them, those of the commonest kind are taken to be meant.
+    meant = expected if expected in present or len(present) == 1 else np.bincount(dimensions).argmax()
+    wrong = np.flatnonzero(dimensions != meant)
+    region = Region(
+        zone.path,
+        zone.location_of(int(dimensions[wrong[0]])),
+        numbers=numbers[wrong][dimensions[wrong] == dimensions[wrong[0]]],
+    )
+    message = (
+        f"{found}; element {numbers[wrong[0]]:,} does not belong ({len(wrong):,} of {len(numbers):,} in all)"
+    )
+    entry = int(wrong[0]) if node.label == "IndexArray_t" else None
+    yield Problem(
+        message, join(place.path, node.name), elements=numbers[wrong], regions=[region], entry=entry
+    )
+
+
+@rule(
+    "legacy-point-set",
+    Severity.WARNING,
+    ("BC_t", "BCDataSet_t"),
+    needs=Part.ELEMENTS,
+    fixes="Turn ElementList or ElementRange into PointList or PointRange, with a GridLocation",
+)
+def legacy_point_set(place: Place) -> Iterator[Problem]:
+    """A BC names its faces with ElementList or ElementRange, which the standard has withdrawn.
+
+    Today's form is PointList or PointRange with a GridLocation of FaceCenter, or of EdgeCenter in 2-D. The
+    official library translates the old form, but other readers may pass over it.
+    """
+    node = own_point_set(place)
+    if node is None or not node.name.startswith("Element"):
+        return
+    zone, name = load_zone(place), node.name.replace("Element", "Point")
+    present = np.unique(_elements(place, zone)[1]) if isinstance(zone, UnstructuredZone) else np.empty(0)
+    certain = len(present) == 1 and present[0] > 0 and place.node.child(name) is None
+    location = location_for(int(present[0]), zone.cell_dimension) if certain else "FaceCenter"
+    path, old = place.path, node.name
+
+    def edit(root: Node) -> Node:
+        root = _reshape(path, old, 1).edit(root)
+        return _set_location(path, location).edit(edits.rename(root, join(path, old), name))
+
+    fix = Fix(f"Rename {old} to {name}, with GridLocation {location}", edit) if certain else None
+    yield Problem(
+        f"{old} is no longer in the standard; use {name} with GridLocation {location}",
+        join(path, old),
+        fix=fix,
+    )
+
+
+@rule(
+    "repeated-element",
+    Severity.WARNING,
+    ("BC_t", "ZoneSubRegion_t"),
+    needs=Part.ELEMENTS,
+    blocked_by="point-set-out-of-range",
+    reads=patch_inputs,
+)
+def repeated_element(place: Place) -> Iterator[Problem]:
+    """A PointList names the same element twice.
+
+    A solver that loops over the list counts its area, and the flux through it, twice.
+    """
+    node = own_point_set(place) if views.first(place.node, "IndexArray_t") else None
+    if (
+        node is None
+        or node.label != "IndexArray_t"
+        or not isinstance(zone := load_zone(place), UnstructuredZone)
+    ):
+        return
+    numbers = _elements(place, zone)[0]
+    if (np.diff(numbers) > 0).all():
+        return
+    again = np.setdiff1d(np.arange(len(numbers)), np.unique(numbers, return_index=True)[1])
+    if len(again) and (region := patch_of(place).region):
+        found = f"{node.name} holds element {numbers[again[0]]:,} more than once"
+        twice = np.unique(numbers[again])
+        yield Problem(
+            f"{found} ({counted(len(again), 'repeat')} in all); list each element once",
+            join(place.path, node.name),
+            elements=twice,
+            regions=[Region(zone.path, region.location, numbers=twice)],
+            entry=int(again[0]),
+        )
+
+
+def _faults(place: Place, *causes: Cause) -> list[Fault]:
+    if own_point_set(place) is None:
+        return []
+    faults = patch_of(place).faults
+    if Cause.POINT_SET_SHAPE not in causes and any(
+        each.lost and each.cause is Cause.POINT_SET_SHAPE for each in faults
+    ):
+        raise Blocked
+    return [fault for fault in faults if fault.cause in causes]
+
+
+def _elements(place: Place, zone: UnstructuredZone) -> tuple[np.ndarray, np.ndarray]:
+    """The numbers and dimensions of the elements in the node's point set. A set of vertices has none."""
+    region = patch_of(place).region
+    if region is not None and region.numbers is not None:
+        return region.numbers, element_dimensions(zone, region.numbers).clip(0)
+    if region is not None and region.location is Location.CELL and region.ids is not None:
+        return zone.numbers_of(region.ids), np.full(len(region.ids), zone.cell_dimension, np.int8)
+    return np.empty(0, np.int64), np.empty(0, np.int8)
+
+
+def _set_location(path: str, location: str) -> Fix:
+    def edit(root: Node) -> Node:
+        # Data sets that share the BC's points may repeat its location.
+        for data_set in Place(root).at(path).children("BCDataSet_t"):
+            if data_set.child("GridLocation") and not views.has_point_set(data_set.node):
+                root = edits.put(root, data_set.path, build.location(location))
+        return edits.put(root, path, build.location(location))
+
+    return Fix(f"Set GridLocation to {location}", edit)

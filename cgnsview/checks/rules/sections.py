@@ -1,0 +1,272 @@
+"""Element sections: their ranges, and how their arrays divide into elements."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgnsview.checks.rule import Fix, Part, Problem, Severity, rule
+from cgnsview.checks.section_faults import faults_of, problem_of, section_inputs, unstructured
+from cgnsview.checks.wording import counted, listed
+from cgnsview.elements.types import MIXED, NODE_COUNTS, NFACE_n, NGON_n
+from cgnsview.mesh import connectivity as arrays
+from cgnsview.mesh.connectivity import CONNECTIVITY, OFFSETS
+from cgnsview.mesh.faults import Cause
+from cgnsview.mesh.layouts import with_offsets
+from cgnsview.mesh.region import Region
+from cgnsview.mesh.sections import Section
+from cgnsview.sids import views
+from cgnsview.sids.enumerations import ELEMENT_TYPES
+from cgnsview.tree import edits
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place, join
+
+
+@rule("bad-element-range", Severity.ERROR, "Zone_t", needs=Part.ELEMENTS, breaks=Part.ELEMENTS)
+def bad_element_range(place: Place) -> Iterator[Problem]:
+    """A section's ElementRange is not a first and a last element number.
+
+    Elements are numbered from 1, and a range runs upward. An empty section, which ends one before it begins,
+    is a warning: partitioned files have them, but some readers refuse them.
+    """
+    for section, fault in faults_of(place, Cause.ELEMENT_RANGE):
+        yield problem_of(place, section, fault, "correct the range")
+    for section in zone.sections if (zone := unstructured(place)) else ():
+        if section.last < section.first and not section.faults:
+            message = (
+                f"ElementRange is {section.first:,} to {section.last:,}, so the section is empty; delete it"
+            )
+            yield Problem(message, _range_path(place, section), Severity.WARNING)
+
+
+@rule("old-element-type-code", Severity.WARNING, "Zone_t", needs=Part.ELEMENTS)
+def old_element_type_code(place: Place) -> Iterator[Problem]:
+    """A section has a type code of CGNS 3.0, which means another type today.
+
+    The official library translates such codes by the version stamp. Other readers take them at face value.
+    """
+    for section, fault in faults_of(place, Cause.OLD_TYPE_CODE):
+        yield problem_of(place, section, fault, "write the file again with a newer library")
+
+
+@rule("bad-mixed-type", Severity.ERROR, "Zone_t", needs=Part.ELEMENTS, breaks=Part.ELEMENTS)
+def bad_mixed_type(place: Place) -> Iterator[Problem]:
+    """An element of a MIXED section does not begin with the code of a type of fixed size.
+
+    MIXED cannot hold MIXED, NGON_n or NFACE_n. A code that is no type at all often means that an earlier
+    element has too many or too few vertices.
+    """
+    for section, fault in faults_of(place, Cause.MIXED_TYPE):
+        yield problem_of(place, section, fault, "correct it, or the element before it")
+
+
+@rule("wrong-connectivity-length", Severity.ERROR, "Zone_t", needs=Part.ELEMENTS, breaks=Part.ELEMENTS)
+def wrong_connectivity_length(place: Place) -> Iterator[Problem]:
+    """ElementConnectivity does not hold as many elements as ElementRange numbers.
+
+    Either the range, the type or the array is wrong. The message names the type that would fit, where there
+    is one. An array of the right length but more than one dimension is a warning.
+    """
+    for section, fault in faults_of(place, Cause.CONNECTIVITY_LENGTH, Cause.NO_CONNECTIVITY):
+        yield problem_of(place, section, fault, _length_advice(place, section))
+    for holder in place.children("Elements_t"):
+        array = holder.child(CONNECTIVITY)
+        if array and len(array.node.shape) > 1:
+            message = f"{CONNECTIVITY} has {len(array.node.shape)} dimensions, but readers expect a flat list"
+            yield Problem(message, array.path, Severity.WARNING)
+
+
+def _length_advice(zone: Place, section: Section) -> str:
+    array = zone.find(f"{section.name}/{CONNECTIVITY}")
+    size = array.node.data.size if array and array.node.data else 0
+    each, left = divmod(size, max(section.last - section.first + 1, 1))
+    fitting = [ELEMENT_TYPES[code] for code in np.flatnonzero(each == NODE_COUNTS)]
+    if size and each and not left and fitting and NODE_COUNTS[section.code]:
+        return f"the length would fit {listed(fitting, 'or')}"
+    return "correct ElementRange or the array"
+
+
+@rule(
+    "bad-element-offsets",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.ELEMENTS,
+    breaks=Part.ELEMENTS,
+    fixes="Rebuild ElementStartOffset from the connectivity",
+)
+def bad_element_offsets(place: Place) -> Iterator[Problem]:
+    """A MIXED, NGON_n or NFACE_n section has no ElementStartOffset, or one that does not fit.
+
+    Since CGNS 4.0 these sections need it: it starts at 0, rises by the length of each element, and ends at
+    the length of the connectivity. Older files do without, which is no fault. Offsets on a section of fixed
+    type are never read, and are a warning only if they are wrong.
+    """
+    zone = unstructured(place)
+    if zone is None:
+        return
+    version = views.library_version(place.root.node) or 0
+    for section in zone.sections:
+        path = join(place.path, section.name)
+        offsets = place.at(section.name).node.child(OFFSETS)
+        fault = next((fault for fault in section.faults if fault.cause is Cause.OFFSETS), None)
+        counted_type = section.code in (MIXED, NGON_n, NFACE_n)
+        if fault and fault.lost:
+            yield problem_of(place, section, fault, "write the section again")
+        elif fault:
+            yield problem_of(place, section, fault, "", fix=_rebuild_offsets(path, section), breaks=Part.NONE)
+        elif counted_type and offsets is None and version >= 4 and section.held:
+            message = (
+                f"The section has no {OFFSETS}, which {section.type_name} needs in a file stamped {version:g}"
+            )
+            yield Problem(message, path, fix=_rebuild_offsets(path, section), breaks=Part.NONE)
+        elif not counted_type and offsets and not _fits_fixed_type(offsets, section):
+            message = f"{OFFSETS} does not fit the elements, and {section.type_name} needs none"
+            yield Problem(
+                message, join(path, OFFSETS), Severity.WARNING, fix=_remove_offsets(join(path, OFFSETS))
+            )
+
+
+def _fits_fixed_type(offsets: Node, section: Section) -> bool:
+    data, step = arrays.integer_array(offsets), NODE_COUNTS[section.code]
+    if data is None or data.size != section.held + 1:
+        return False
+    return all((part == np.arange(start, start + len(part)) * step).all() for start, part in data.chunks())
+
+
+def _rebuild_offsets(path: str, section: Section) -> Fix:
+    mixed, count = section.code == MIXED, section.last - section.first + 1
+
+    def edit(root: Node) -> Node:
+        node = Place(root).at(path).node
+        data = arrays.connectivity_of(node)
+        division = None if mixed else arrays.divide_lists(node, arrays.read_integers(data), count)
+        if division and not division.headed:
+            dtype = data.dtype if data.size <= np.iinfo(data.dtype).max else np.int64
+            return edits.set_value(root, join(path, OFFSETS), division.starts.astype(dtype))
+        bare = node.replace(children=[child for child in node.children if child.name != OFFSETS])
+        return edits.update(root, path, children=with_offsets(bare).children)
+
+    return Fix(f"Rebuild {OFFSETS} from the connectivity", edit)
+
+
+def _remove_offsets(path: str) -> Fix:
+    return Fix(f"Delete {OFFSETS}", lambda root: edits.remove(root, path))
+
+
+@rule(
+    "element-range-overlap",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.ELEMENTS,
+    breaks=Part.ELEMENTS,
+)
+def element_range_overlap(place: Place) -> Iterator[Problem]:
+    """Two sections use the same element numbers.
+
+    Numbers run through all the sections of a zone, so that a BC can name an element by its number alone.
+    Sections that each start from 1 are the usual cause.
+    """
+    reached: Section | None = None
+    clashes = []
+    for section in _numbered(place):
+        if reached and section.first <= reached.last:
+            clashes.append((section, reached))
+        if reached is None or section.last > reached.last:
+            reached = section
+    if clashes:
+        section, other = clashes[0]
+        last = min(section.last, other.last)
+        found = f"Section {section.name} has elements {section.first:,} to {section.last:,}"
+        clash = f"{other.name} has {other.first:,} to {other.last:,}"
+        more = f" ({len(clashes):,} sections overlap in all)" if len(clashes) > 1 else ""
+        message = f"{found}, but {clash}{more}; renumber one, and the BCs that name its elements"
+        shared = np.arange(section.first, min(last, section.first + section.held - 1) + 1)
+        yield Problem(message, _range_path(place, section), elements=shared, entry=0)
+
+
+@rule("element-range-gap", Severity.WARNING, "Zone_t", needs=Part.ELEMENTS)
+def element_range_gap(place: Place) -> Iterator[Problem]:
+    """Element numbers do not run from 1 without a gap.
+
+    Readers that turn a number into a position in an array go wrong after the gap. A section may have been
+    deleted without renumbering the others.
+    """
+    expected, gaps = 1, []
+    for section in _numbered(place):
+        if section.first > expected:
+            gaps.append((section, expected))
+        expected = section.last + 1
+    zone = unstructured(place)
+    # Polyhedra that exist only as parents may take the first numbers.
+    if gaps and zone and zone.polyhedra and gaps[0][1] == 1 and gaps[0][0].first == zone.cell_count + 1:
+        gaps = gaps if any(section.code == NFACE_n for section in zone.sections) else gaps[1:]
+    if gaps:
+        section, expected = gaps[0]
+        found = f"Section {section.name} starts at element {section.first:,}, but {expected:,} comes next"
+        more = f" ({len(gaps):,} gaps in all)" if len(gaps) > 1 else ""
+        message = f"{found}{more}; renumber it, and the BCs that name its elements"
+        yield Problem(message, _range_path(place, section), entry=0)
+
+
+@rule("polyhedra-mixed-with-standard", Severity.WARNING, "Zone_t", needs=Part.ELEMENTS)
+def polyhedra_mixed_with_standard(place: Place) -> Iterator[Problem]:
+    """A zone has polyhedra as well as faces or cells of fixed type.
+
+    The standard has NGON_n hold all the faces of a polyhedral grid, and most readers handle only one kind
+    of section in a zone.
+    """
+    zone = unstructured(place)
+    if zone and zone.polyhedra:
+        fixed = [each for each in zone.sections if each.code not in (NGON_n, NFACE_n) and each.dimension > 1]
+        if fixed:
+            found = (
+                f"Section {fixed[0].name} is {fixed[0].type_name}, but the zone's other cells are polyhedra"
+            )
+            yield Problem(f"{found}; store it as NGON_n and NFACE_n too", join(place.path, fixed[0].name))
+
+
+@rule(
+    "wrong-boundary-element-count",
+    Severity.WARNING,
+    "Zone_t",
+    needs=Part.ELEMENTS,
+    reads=section_inputs,
+    fixes="Set ElementSizeBoundary to 0, which claims no order",
+)
+def wrong_boundary_element_count(place: Place) -> Iterator[Problem]:
+    """A section's ElementSizeBoundary does not count boundary elements that come first.
+
+    It is 0 unless the elements are sorted, with those on the boundary before the others. A count that is
+    negative, or above that of all the elements, is an error.
+    """
+    for section in zone.sections if (zone := unstructured(place)) else ():
+        path, size = join(place.path, section.name), section.last - section.first + 1
+        count = [*views.integers(place.at(section.name).node), 0, 0][1]
+        found = f"ElementSizeBoundary is {count:,}"
+        if not 0 <= count <= size:
+            message = f"{found}, but the section has {counted(size, 'element')}"
+            yield Problem(message, path, Severity.ERROR, entry=1, fix=_unsort(path))
+        elif zone and count and zone.has_points and section.dimension == zone.cell_dimension - 1:
+            numbers = np.arange(section.first, section.first + count)
+            sides = zone.sides_under(zone.elements_at(numbers), count)
+            inner = numbers[(sides.cells >= 0) & (zone.boundary_rows(sides) < 0)]
+            if len(inner):
+                region = Region(zone.path, zone.side_location, numbers=inner)
+                message = f"{found}, but element {inner[0]:,} is among those and lies inside the zone"
+                yield Problem(message, path, elements=inner, regions=[region], entry=1, fix=_unsort(path))
+
+
+def _unsort(path: str) -> Fix:
+    return Fix(
+        "Set ElementSizeBoundary to 0",
+        lambda root: edits.set_entries(root, path, np.array([1]), np.array([0])),
+    )
+
+
+def _numbered(place: Place) -> list[Section]:
+    zone = unstructured(place)
+    filled = [section for section in zone.sections if section.last >= section.first] if zone else []
+    return sorted(filled, key=lambda section: section.first)
+
+
+def _range_path(zone: Place, section: Section) -> str:
+    return f"{zone.path}/{section.name}/ElementRange"

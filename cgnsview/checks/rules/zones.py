@@ -1,0 +1,232 @@
+"""The dimensions of bases, and the sizes of zones."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgnsview.checks.patches import is_surface, on_boundary
+from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.wording import counted, sizes
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.zone import UnstructuredZone, Zone, load_zone
+from cgnsview.sids import views
+from cgnsview.tree import edits
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+_VERTICES, _CELLS, _BOUNDARY = range(3)
+
+
+@rule("bad-base-dimensions", Severity.ERROR, "CGNSBase_t")
+def bad_base_dimensions(place: Place) -> Iterator[Problem]:
+    """A base's cell or physical dimension is impossible.
+
+    Both run from 1 to 3, and cells cannot have more dimensions than the space that they lie in. Only a base
+    without zones of mesh, such as one of particles, may have cell dimension 0.
+    """
+    values = views.integers(place.node)
+    if len(values) != 2:
+        raise Blocked
+    cell, physical = values
+    fewest = 1 if place.node.labelled("Zone_t") else 0
+    if not 1 <= physical <= 3:
+        yield Problem(f"PhysicalDimension is {physical}, but must be 1, 2 or 3", entry=1)
+    elif not fewest <= cell <= physical:
+        expected = f"must be from {fewest} to PhysicalDimension, which is {physical}"
+        yield Problem(f"CellDimension is {cell}, but {expected}", entry=0)
+
+
+@rule("bad-zone-size", Severity.ERROR, "Zone_t", needs=Part.SIZE, breaks=Part.SIZE)
+def bad_zone_size(place: Place) -> Iterator[Problem]:
+    """A zone's value is not a table of sizes, or holds sizes that no mesh can have.
+
+    The value has a row for each index direction, and so one for an unstructured zone. Its columns count the
+    vertices, the cells and the sorted boundary vertices. A table that is stored flat is a warning, and so is
+    an unstructured zone with no vertices, which partitioned files may hold.
+    """
+    table, shape = views.zone_sizes(place), place.node.shape
+    structured = views.zone_type(place) == "Structured"
+    if table is None or (len(shape) > 1 and shape != table.shape):
+        expected = "1×3, 2×3 or 3×3 integers: vertices, cells and boundary vertices for each index direction"
+        yield Problem(f"The zone's value has shape {sizes(shape) or 'none'}, but should be {expected}")
+    elif not structured and len(table) > 1:
+        advice = "an unstructured zone has one; correct ZoneType or the sizes"
+        yield Problem(f"The zone has sizes for {len(table)} index directions, but {advice}")
+    elif table.min() < 0 or (structured and table[:, _VERTICES].min() < 1):
+        found = f"{sizes(table[:, _VERTICES])} vertices, {sizes(table[:, _CELLS])} cells"
+        found += f" and {sizes(table[:, _BOUNDARY])} boundary vertices"
+        yield Problem(f"The zone claims {found}; it needs at least one vertex, and no size may be negative")
+    elif shape != table.shape:
+        message = (
+            f"The zone's value has shape {sizes(shape)}, but the official library needs {sizes(table.shape)}"
+        )
+        yield Problem(message, severity=Severity.WARNING)
+    elif not table[:, :_BOUNDARY].any():
+        yield Problem(
+            "The zone has no vertices and no cells; delete it if it is not needed", severity=Severity.WARNING
+        )
+
+
+@rule(
+    "wrong-vertex-count",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.SIZE,
+    breaks=Part.SIZE,
+    fixes="Set the vertex count to that of the coordinates, where the cells confirm it",
+)
+def wrong_vertex_count(place: Place) -> Iterator[Problem]:
+    """A zone states another number of vertices than all its coordinate arrays hold.
+
+    Readers size their arrays by the stated number. If the arrays include ghost layers, they need a Rind.
+    """
+    zone = load_zone(place)
+    if not zone.has_points or zone.coordinates.core_shape == zone.declared_vertices:
+        return
+    held = zone.coordinates.core_shape
+    if len({array.size for array in zone.coordinates.arrays.values()}) > 1:
+        return
+    if isinstance(zone, UnstructuredZone):
+        highest = max((section.id_range[1] for section in zone.sections if section.id_range), default=0)
+        confirmed = highest == held[0]
+    else:
+        confirmed = tuple(count + 1 for count in zone.declared_cells) == held
+    fix = _set_sizes(place, _VERTICES, held, "vertex count") if confirmed else None
+    found = (
+        f"The zone states {_shown(zone.declared_vertices)} vertices, but its coordinates hold {_shown(held)}"
+    )
+    yield Problem(f"{found}; correct the zone's size, the arrays or their Rind", entry=0, fix=fix)
+
+
+@rule(
+    "wrong-cell-count",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.ELEMENTS,
+    reads=lambda place: [*geometry(place), *place.node.labelled("FlowSolution_t")],
+    fixes="Set the cell count to the number of cells that the zone has",
+)
+def wrong_cell_count(place: Place) -> Iterator[Problem]:
+    """A zone states another number of cells than it has.
+
+    A structured zone has one cell fewer than vertices in each direction. The cells of an unstructured zone
+    are its elements of the highest dimension, so boundary faces and rind elements do not count. There is no
+    fix where it looks as if cells had been lost.
+    """
+    zone = load_zone(place)
+    stated, actual = zone.declared_cells, true_cells(zone)
+    only_surfaces = not zone.structured and zone.cell_dimension < (views.base_dimensions(place) or (0,))[0]
+    if actual == stated or (only_surfaces and stated == (0,)):
+        return
+    found = f"The zone states {_shown(stated)} cells"
+    if not isinstance(zone, UnstructuredZone):
+        message = f"{found}, but {_shown(zone.declared_vertices)} vertices make {_shown(actual)}"
+        yield Problem(message, entry=len(stated), fix=_set_sizes(place, _CELLS, actual, "cell count"))
+    elif not actual[0]:
+        yield Problem(f"{found}, but has none; add the sections that hold them", entry=1)
+    elif _cells_were_lost(zone, only_surfaces):
+        yield Problem(f"{found}, but has {_shown(actual)}; a section seems to be missing", entry=1)
+    else:
+        every = sum(len(section.core) for section in zone.sections)
+        hint = "; elements of lower dimension are not cells" if every == stated[0] else ""
+        message = f"{found}, but has {counted(actual[0], f'{zone.cell_dimension}-D element')}{hint}"
+        yield Problem(message, entry=1, fix=_set_sizes(place, _CELLS, actual, "cell count"))
+
+
+def true_cells(zone: Zone) -> tuple[int, ...]:
+    if isinstance(zone, UnstructuredZone):
+        return (zone.cell_count,)
+    return tuple(count - 1 for count in zone.declared_vertices)
+
+
+def _cells_were_lost(zone: UnstructuredZone, only_surfaces: bool) -> bool:
+    stated = zone.declared_cells[0]
+    numbered = sum(section.last - section.first + 1 for section in zone.sections)
+    gaps = max(section.last for section in zone.sections) - numbered
+    fields = (
+        array.data.size
+        for solution in zone.place.children("FlowSolution_t")
+        if views.grid_location(solution) == "CellCenter" and not views.has_point_set(solution.node)
+        for array in solution.node.labelled("DataArray_t")
+        if array.data is not None
+    )
+    only_faces = only_surfaces and stated != numbered
+    return only_faces or (stated > zone.cell_count and (stated - zone.cell_count == gaps or stated in fields))
+
+
+@rule(
+    "zone-dimension-mismatch",
+    Severity.WARNING,
+    "Zone_t",
+    needs=Part.ELEMENTS,
+    blocked_by=("bad-base-dimensions", "wrong-cell-count"),
+)
+def zone_dimension_mismatch(place: Place) -> Iterator[Problem]:
+    """A zone's cells do not have the dimension that its base states.
+
+    Some pre-processors keep surfaces in a 3-D base, or store a surface as a 3-D block of one plane. Viewers
+    cope with that, but a solver expects every zone of a base to have the base's CellDimension.
+    """
+    zone, dimensions = load_zone(place), views.base_dimensions(place)
+    if dimensions is None:
+        raise Blocked
+    stated = f"base {place.parent and place.parent.node.name} has CellDimension {dimensions[0]}"
+    advice = "correct the base, or move the zone to one that fits"
+    if zone.structured and zone.index_dimension != dimensions[0]:
+        yield Problem(
+            f"The zone has {counted(zone.index_dimension, 'index direction')}, but {stated}; {advice}"
+        )
+    elif zone.structured and zone.cell_dimension != dimensions[0]:
+        found = f"The zone has {sizes(zone.declared_vertices)} vertices and so no {dimensions[0]}-D cells"
+        yield Problem(f"{found}, but {stated}; each direction needs at least 2 vertices")
+    elif not zone.structured and zone.cell_count and zone.cell_dimension != dimensions[0]:
+        yield Problem(f"The zone's cells are {zone.cell_dimension}-D, but {stated}; {advice}")
+    elif not zone.structured and not zone.cell_count and not zone.declared_cells[0] and zone.vertex_count:
+        yield Problem(f"The zone has vertices but no cells, although {stated}; add its elements")
+
+
+@rule(
+    "wrong-boundary-vertex-count",
+    Severity.WARNING,
+    "Zone_t",
+    needs=Part.ELEMENTS,
+    reads=geometry,
+    fixes="Set VertexSizeBoundary to 0, which claims no order",
+)
+def wrong_boundary_vertex_count(place: Place) -> Iterator[Problem]:
+    """A zone's VertexSizeBoundary does not count boundary vertices that come first.
+
+    It is 0 unless the vertices of an unstructured zone are sorted, with all those on the boundary before the
+    others. A count above that of all the vertices is an error.
+    """
+    table = views.zone_sizes(place)
+    if table is None or not table[:, _BOUNDARY].any():
+        return
+    zone, count = load_zone(place), int(table[0, _BOUNDARY])
+    found = f"VertexSizeBoundary is {_shown(tuple(table[:, _BOUNDARY].tolist()))}"
+    fix = _set_sizes(place, _BOUNDARY, (0,) * len(table), "number of sorted boundary vertices")
+    if zone.structured:
+        yield Problem(f"{found}, but is always 0 in a structured zone", entry=2 * len(table), fix=fix)
+    elif count > zone.vertex_count:
+        message = f"{found}, but the zone has only {counted(zone.vertex_count, 'vertex', 'vertices')}"
+        yield Problem(message, severity=Severity.ERROR, entry=2, fix=fix)
+    elif zone.has_points and zone.cell_count and not (count == zone.vertex_count and is_surface(zone)):
+        outer = on_boundary(zone)
+        misplaced = np.flatnonzero(outer != (np.arange(zone.vertex_count) < count))
+        if len(misplaced):
+            where = "on the boundary" if outer[misplaced[0]] else "inside the zone"
+            message = f"{found}, but vertex {misplaced[0] + 1:,} is {where}; the boundary has {outer.sum():,}"
+            yield Problem(message, regions=[Region(place.path, Location.VERTEX, misplaced)], entry=2, fix=fix)
+
+
+def _set_sizes(zone: Place, column: int, counts: tuple[int, ...], what: str) -> Fix:
+    path = zone.path
+
+    def edit(root: Node) -> Node:
+        return edits.set_entries(root, path, np.arange(len(counts)) + column * len(counts), np.array(counts))
+
+    return Fix(f"Set the zone's {what} to {_shown(counts)}", edit)
+
+
+def _shown(counts: tuple[int, ...]) -> str:
+    return f"{counts[0]:,}" if len(counts) == 1 else sizes(counts)
