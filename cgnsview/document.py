@@ -29,7 +29,7 @@ class Document:
 
     def __init__(self, root: Node | None = None) -> None:
         if root is None:
-            root = new_root([Node("CGNSLibraryVersion", "CGNSLibraryVersion_t", np.float32([4.2]))])
+            root = new_root([Node("CGNSLibraryVersion", "CGNSLibraryVersion_t", np.float32(4.2))])
         self.path: Path | None = None
         self.container = "hdf5"
         self.root = root

@@ -76,7 +76,7 @@ def _details(node: Node, arguments: argparse.Namespace) -> str:
 def _summary(root: Node) -> Iterator[str]:
     source, stamp = root.origin.source, root.child("CGNSLibraryVersion")
     known = stamp is not None and stamp.data_type in ("R4", "R8") and stamp.shape == (1,)
-    dates = (source.created, source.modified) if isinstance(source, AdfSource) else ("<not available>",) * 2
+    dates = (source.created, source.modified) if isinstance(source, AdfSource) else ("", "")
     yield f"CGNS version  : {f'{stamp.value[0]:4.2f}' if stamp and known else 'not defined'}"
     yield f"file type     : {source.container.upper()}"
     yield f"file version  : {source.version}"

@@ -1,5 +1,6 @@
 """Departures from the file mapping that a node's name, label and value do not show."""
 
+import copy
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
@@ -25,7 +26,7 @@ class Quirk(NamedTuple):
 
 
 def quirks_of(node: Node) -> Sequence[Quirk]:
-    """How `node` was stored oddly. `node.replace(origin=None)` is a node that will be saved plainly."""
+    """How `node` was stored oddly."""
     record = node.origin
     if record is None or not record.quirks:
         return ()
@@ -37,3 +38,12 @@ def quirks_of(node: Node) -> Sequence[Quirk]:
         "unwritten-data": node.data is not record.data,
     }
     return [quirk for quirk in record.quirks if not mended.get(quirk.kind)]
+
+
+def without_quirks(node: Node) -> Node:
+    """`node` as it will be saved plainly. Its compression and foreign attributes stay."""
+    if not quirks_of(node):
+        return node
+    record = copy.copy(node.origin.record if node.link else node.origin)
+    record.quirks, record.stated_name, record.stated_type = (), None, None
+    return node.replace(origin=node.origin._replace(record=record) if node.link else record)

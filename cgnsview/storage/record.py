@@ -11,7 +11,7 @@ from cgnsview.storage.handle import Handle
 from cgnsview.storage.quirks import Quirk
 from cgnsview.tree.arrays import Array
 from cgnsview.tree.errors import ReadError
-from cgnsview.tree.node import Link
+from cgnsview.tree.node import Link, Node
 from cgnsview.tree.place import split
 from cgnsview.tree.progress import checkpoint
 
@@ -66,6 +66,11 @@ class Record:
         if self._children is None:
             self._children = self.source.children(self) if self.listing else {}
         return self._children
+
+
+def record_of(node: Node) -> Record | None:
+    """How the node was stored, if it was read from a file and is no link."""
+    return node.origin if isinstance(node.origin, Record) else None
 
 
 class Source(ABC):

@@ -86,7 +86,7 @@ class Unsaved:
         try:
             return apply_delta(_read(self.folder)["tree"], root, self.folder, self.file)
         except _MALFORMED as error:
-            file = self.file and str(self.file)
+            file = str(self.file) if self.file else None
             raise ReadError(f"the unsaved edits cannot be restored ({error})", file=file) from error
 
     def discard(self) -> None:

@@ -87,7 +87,9 @@ class Resolver:
 
     def root(self, path: Path) -> Node:
         scope = self._files.open(path)
-        return new_root(self._children(scope.root, Position(scope, "")), scope.root)
+        return new_root(self._children(scope.root, Position(scope, "")), scope.root).replace(
+            error=scope.root.error
+        )
 
     def link(self, item: Item, position: Position) -> Node:
         """The link `item` at `position`, with the label, data and children of its target."""

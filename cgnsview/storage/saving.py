@@ -7,7 +7,7 @@ from pathlib import Path
 from cgnsview.storage.adf.writer import write_adf
 from cgnsview.storage.handle import Stamp
 from cgnsview.storage.output import NODE_COST, Output
-from cgnsview.storage.record import MAX_DEPTH, TOO_DEEP, Record
+from cgnsview.storage.record import MAX_DEPTH, TOO_DEEP, Record, record_of
 from cgnsview.storage.resolver import LinkOrigin
 from cgnsview.storage.swap import sibling_of, swap
 from cgnsview.tree.errors import CgnsError
@@ -111,7 +111,7 @@ def _is_damaged(node: Node) -> bool:
     if node.link:
         return False
     node.children  # noqa: B018 (Listing them may reveal damage.)
-    record = node.origin
+    record = record_of(node)
     mended = record and record.only_data_damaged and node.data is not None and node.error == record.error
     return bool(node.error) and not mended
 
@@ -125,9 +125,9 @@ def _checked_places(root: Node, container: str) -> list[Place]:
     places = list(Place(root).walk(follow_links=False))
     seen = set()
     for place in places[1:]:
-        cause = _unstorable(place, container)
-        if cause or (place.path in seen and container == "hdf5"):
-            raise SaveError(f"not saved: {cause or 'two nodes have this name'}", path=place.path)
+        unfit = _unstorable(place, container)
+        if unfit or (place.path in seen and container == "hdf5"):
+            raise SaveError(f"not saved: {unfit or 'two nodes have this name'}", path=place.path)
         seen.add(place.path)
     return places
 

@@ -38,7 +38,7 @@ def as_root(*nodes: Node) -> Node:
     # Readers take the version for the layout of MIXED and NGON_n sections.
     sections = [part for base in nodes for zone in base.children for part in zone.labelled("Elements_t")]
     version = 3.3 if any(_has_old_layout(section) for section in sections) else 4.2
-    return new_root([Node("CGNSLibraryVersion", "CGNSLibraryVersion_t", np.float32([version])), *nodes])
+    return new_root([Node("CGNSLibraryVersion", "CGNSLibraryVersion_t", np.float32(version)), *nodes])
 
 
 def _has_old_layout(section: Node) -> bool:

@@ -56,7 +56,11 @@ def test_the_old_library_reads_polyhedra_in_the_old_layout_and_the_way_back_is_e
     file = shared_file("corpus/maia/U_ATB_45.cgns")
     assert cli("convert", file, tmp_path / "old", "--layout", "3")[0] == 0
     assert "ElementStartOffset" not in official("cgnslist", tmp_path / "old")
-    assert 'checking element set "NGonElements"' in official("cgnscheck", tmp_path / "old")
+    with cgnsview.open(tmp_path / "old") as document:
+        document.delete("/Base/bump_45/ZoneGridConnectivity")  # Version 3 refuses periodic data in R8.
+        document.save(tmp_path / "plain")
+    report = official("cgnscheck", tmp_path / "plain")
+    assert 'checking element set "NGonElements"' in report and "ERROR" not in report
     assert cli("convert", tmp_path / "old", tmp_path / "new", "--layout", "4")[0] == 0
     assert all(
         "CGNSLibraryVersion" in line

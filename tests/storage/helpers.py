@@ -45,7 +45,7 @@ def snapshot(root):
     """All that a file has to keep, in order."""
     return [
         (place.path, node.label, node.link, node.error, node.data_type, node.shape, _raw(node))
-        for place in Place(root).walk()
+        for place in list(Place(root).walk())
         for node in [place.node]
     ]
 

@@ -13,7 +13,8 @@ from cgnsview.storage import stored
 from cgnsview.storage.adf.layout import NODE, Numbers
 from cgnsview.storage.handle import Handle
 from cgnsview.storage.hdf5 import reader
-from cgnsview.storage.quirks import quirks_of
+from cgnsview.storage.quirks import quirks_of, without_quirks
+from cgnsview.tree import edits
 from cgnsview.tree.arrays import DTYPES
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Link, Node, new_root
@@ -137,7 +138,9 @@ def test_what_scripts_write_is_read_and_noted(tmp_path):
     assert kinds(document["/Unwritten"]) == {"unwritten-data"}
     assert document["/Bare"].children == ()
     assert kinds(document["/Bare"]) == {"missing-attribute", "missing-flags", "foreign-object"}
+    document.apply("Mend", lambda root: edits.replace(root, "/Renamed", without_quirks(document["/Renamed"])))
     document.save(tmp_path / "b")
+    assert kinds(cgnsview.open(tmp_path / "b")["/Renamed"]) == set()
     assert reread(tmp_path / "b") == snapshot(document.root)
 
 
@@ -261,7 +264,8 @@ def test_one_changed_byte_in_an_hdf5_header_is_noticed(tmp_path):
 def test_absurd_sizes_and_loops_in_hdf5_are_marked(tmp_path):
     with h5py.File(tmp_path / "a", "w") as file:
         add_node(file, "Huge", "x", "R8").create_dataset(" data", (10**12,), "f8", chunks=(100,))[0] = 1
-        add_node(file, "Loop", "x")["Again"] = file["Loop"]
+        loop = add_node(file, "Loop", "x")
+        loop["Again"] = loop
         parent = file
         for _ in range(120):
             parent = add_node(parent, "d", "x")
@@ -284,4 +288,5 @@ def test_a_cut_off_file_opens_as_far_as_it_goes(tmp_path):
     document = cgnsview.open(tmp_path / "b")
     assert kinds(document.root) == {"cut-off"}
     assert "cut off" in document[f"{ZONE}/GridCoordinates/CoordinateZ"].error
+    assert "part of it is missing" in document[ZONE].error
     assert document[X].value.shape == (30, 31, 32)

@@ -2,6 +2,7 @@
 
 import functools
 import struct
+from typing import Literal
 
 from cgnsview.tree.errors import ReadError
 
@@ -26,7 +27,7 @@ def from_hex(text: bytes) -> int:
 class Numbers:
     """Pointers and dimensions, as text or as binary numbers of byte order `order`."""
 
-    def __init__(self, as_text: bool, order: str) -> None:
+    def __init__(self, as_text: bool, order: Literal["<", ">"]) -> None:
         self.as_text = as_text
         self.order = order
         self._pointer = struct.Struct(f"{order}QI")

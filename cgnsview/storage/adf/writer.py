@@ -11,7 +11,7 @@ from cgnsview.storage.adf.reader import AdfSource
 from cgnsview.storage.links import as_saved
 from cgnsview.storage.output import NODE_COST, Output
 from cgnsview.storage.quirks import quirks_of
-from cgnsview.storage.record import Record
+from cgnsview.storage.record import Record, record_of
 from cgnsview.tree.arrays import Array, MemoryArray
 from cgnsview.tree.node import Node
 from cgnsview.tree.text import encode
@@ -82,7 +82,7 @@ class _Writer:
         if node.link:
             link = as_saved(node, self._file)
             return "LK", MemoryArray(np.frombuffer(encode(f"{link.file}>{link.path}"), "S1"))
-        record = node.origin
+        record = record_of(node)
         if record is not None and node.data is None and record.data is None:
             return record.stated_type or "MT", None
         return node.data_type, node.data

@@ -50,13 +50,14 @@ class Headers:
             return known
         found = _parse(first if head == 8 else verified(first, b"OHDR"), start, head)
         single, attributes, links, continuations = found
-        if continuations:
-            self._continue(found, head)
+        damage = self._continue(found, head) if continuations else None
+        if damage and _LINK_INFO not in single and _SYMBOL_TABLE not in single:
+            raise ReadError(damage)
         info = single.get(_ATTRIBUTE_INFO)
         if info and address_at(info, 4 if info[1] & 1 else 2)[0] != UNDEFINED:
             raise Unusual
         if _LAYOUT not in single:
-            return self._group(single, attributes, links)
+            return self._group(single, attributes, links, damage)
         values, length = messages.layout(single[_LAYOUT], self._base)
         dtype, shape = messages.datatype(single[_DATATYPE]), messages.dataspace(single[_DATASPACE])
         dataset = Dataset(dtype, shape, values, length, bool(attributes))
@@ -80,33 +81,44 @@ class Headers:
             raise Unusual
         return self._read(address, size), start, head
 
-    def _continue(self, found: Messages, head: int) -> None:
-        """Add the messages of the header's further chunks, which may name yet more."""
+    def _continue(self, found: Messages, head: int) -> str | None:
+        """Add the messages of the header's further chunks, which may name yet more. Gives any damage."""
         single, attributes, links, continuations = found
+        damage = None
         for address, size in continuations:
             if len(continuations) > _MAX_CHUNKS:
                 raise ReadError("its header has no end")
             if size > _MAX_CHUNK_BYTES:
                 raise Unusual
-            chunk = self._read(address, size)
-            more = self._known.get(chunk)
-            if type(more) is not tuple:
-                more = _parse(chunk, 0, 8) if head == 8 else _parse(verified(chunk, b"OCHK"), 4, head)
-                if not more[2] and not more[3]:
-                    self._remember(chunk, more)
+            try:
+                chunk = self._read(address, size)
+                more = self._known.get(chunk)
+                if type(more) is not tuple:
+                    more = _parse(chunk, 0, 8) if head == 8 else _parse(verified(chunk, b"OCHK"), 4, head)
+                    if not more[2] and not more[3]:
+                        self._remember(chunk, more)
+            except ReadError as error:
+                damage = error.cause
+                continue
             single |= more[0]
             attributes += more[1]
             links += more[2]
             continuations += more[3]
+        return damage
 
-    def _group(self, single: dict[int, bytes], found: list[tuple], links: list[members.Member]) -> Group:
+    def _group(
+        self, single: dict[int, bytes], found: list[tuple], links: list[members.Member], damage: str | None
+    ) -> Group:
         if info := single.get(_LINK_INFO):
             tracked = info[1] & 1 == 1
             heap, tree = _TWO_ADDRESSES(info, 10 if tracked else 2)
             if heap != UNDEFINED:
-                links = list(members.in_fractal_heap(self._read, heap, tree))
+                links, damage = members.salvaged(members.in_fractal_heap(self._read, heap, tree), damage)
         elif table := single.get(_SYMBOL_TABLE):
-            tracked, links = False, list(members.in_symbol_table(self._read, *_TWO_ADDRESSES(table)))
+            tracked = False
+            links, damage = members.salvaged(
+                members.in_symbol_table(self._read, *_TWO_ADDRESSES(table)), damage
+            )
         else:
             raise Unusual
         if len(links) > 1:
@@ -119,7 +131,7 @@ class Headers:
                 odd = tuple(sorted((*odd, name)))
         for _, name, target in links:
             targets[name.decode("utf-8", "surrogateescape")] = target
-        return Group(attributes, odd, targets, tracked)
+        return Group(attributes, odd, targets, tracked, damage)
 
     def _remember(self, chunk: bytes, meaning: Any) -> None:
         if len(self._known) >= _MAX_KNOWN:

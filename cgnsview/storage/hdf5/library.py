@@ -61,12 +61,12 @@ class Library:
         with self._lock:
             try:
                 if self._file is None:
-                    self._file = h5py.File(self._stream, "r", rdcc_nbytes=32 << 20)
+                    self._file = h5py.File(self._stream, "r")
                     # HDF5 would otherwise call the stream after Python has shut down.
                     self._close = weakref.finalize(self, self._file.close)
                 # A dataset's cache of chunks lasts only while it is open.
                 if self._last is None or self._last[0] != path:
-                    self._last = path, h5o.open(self._file.id, encode(path or "/"))
+                    self._last = path, _open(self._file.id, encode(path or "/"))
                 yield self._last[1]
             except H5PY_ERRORS as error:
                 raise ReadError(f"HDF5 cannot read it ({error.args[-1] if error.args else error})") from error
@@ -86,6 +86,24 @@ class Library:
     def read(self, path: str) -> np.ndarray:
         with self.opened(path) as dataset:
             return np.asarray(h5py.Dataset(dataset)[()])
+
+
+def _open(file: Any, path: bytes) -> Any:
+    target = h5o.open(file, path)
+    if not isinstance(target, h5d.DatasetID) or not target.get_create_plist().get_nfilters():
+        return target
+    access = chunk_cache(target.get_create_plist(), target.shape, target.get_type().get_size())
+    target.close()
+    return h5d.open(file, path, access)
+
+
+def chunk_cache(creation: Any, shape: tuple[int, ...], itemsize: int) -> Any:
+    """Access with room for one layer of chunks, so that going through the values unpacks each only once."""
+    first, *others = creation.get_chunk()
+    layer = first * math.prod(size + -size % step for size, step in zip(shape[1:], others, strict=True))
+    access = h5p.create(h5p.DATASET_ACCESS)
+    access.set_chunk_cache(10007, layer * itemsize + CHUNK_BYTES, 0.75)
+    return access
 
 
 def attribute_names(target: Any) -> list[bytes]:

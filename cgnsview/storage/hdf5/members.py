@@ -23,6 +23,17 @@ _BLOCK_HEAD = 17
 _MAX_NAME = 1024
 
 
+def salvaged(listing: Iterator[Member], damage: str | None) -> tuple[list[Member], str | None]:
+    """The members that could be read, and what stopped the rest."""
+    found = []
+    try:
+        for member in listing:
+            found.append(member)
+    except ReadError as error:
+        damage = error.cause
+    return found, damage
+
+
 def in_symbol_table(read: Read, tree: int, heap: int) -> Iterator[Member]:
     """The groups of HDF5 1.6, which keep no order."""
     signature, size, start = struct.unpack("<4s4xQ8xQ", read(heap, 32))
@@ -59,19 +70,30 @@ def in_fractal_heap(read: Read, heap: int, tree: int) -> Iterator[Member]:
     verified(header, b"FRHP")
     blocks = list(_blocks(read, root, 0, rows, (width, first, largest))) if rows else [(0, root, first)]
     offsets, contents = [], []
+    damage = None
     for offset, address, size in blocks:
-        block = read(address, size)
-        if header[9] & 2:  # Its checksum lies within it, and counts as zeros.
-            checksum = block[_BLOCK_HEAD : _BLOCK_HEAD + 4]
-            verified(block[:_BLOCK_HEAD] + bytes(4) + block[_BLOCK_HEAD + 4 :] + checksum, b"FHDB")
         offsets.append(offset)
-        contents.append(block)
+        try:
+            contents.append(_direct_block(read(address, size), bool(header[9] & 2)))
+        except ReadError as error:
+            contents.append(b"")
+            damage = error
     for kind, offset, length in _name_records(read, tree):
         if kind:
             raise Unusual
         index = bisect.bisect(offsets, offset) - 1
         start = offset - offsets[index]
-        yield messages.link(contents[index][start : start + length])
+        if contents[index]:
+            yield messages.link(contents[index][start : start + length])
+    if damage:
+        raise damage
+
+
+def _direct_block(block: bytes, has_checksum: bool) -> bytes:
+    if has_checksum:  # It lies within the block, and counts as zeros.
+        checksum = block[_BLOCK_HEAD : _BLOCK_HEAD + 4]
+        verified(block[:_BLOCK_HEAD] + bytes(4) + block[_BLOCK_HEAD + 4 :] + checksum, b"FHDB")
+    return block
 
 
 def _blocks(

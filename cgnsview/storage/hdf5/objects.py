@@ -23,6 +23,8 @@ class Group(NamedTuple):
     # In stored order: the address of the member's header, or where a soft or external link points.
     members: dict[str, int | Link]
     tracks_order: bool
+    # Why the attributes and members are only those that could still be read.
+    damage: str | None = None
 
 
 class Dataset(NamedTuple):

@@ -23,6 +23,7 @@ from cgnsview.tree.node import Link
 from cgnsview.tree.text import decode
 from cgnsview.tree.values import MAX_DIMENSIONS, to_array
 
+_INCOMPLETE = "part of it is missing, since "
 _NO_FLAGS = Quirk("missing-flags", "It has no 'flags' attribute")
 
 
@@ -47,6 +48,9 @@ class Hdf5Source(Source):
             raise ReadError("its root is not a group")
         self._list(record, group)
         record.label = str(group.attributes.get("label") or "")
+        if group.damage and not record.listing:
+            raise ReadError(group.damage)
+        record.error = group.damage and f"the root is damaged: {_INCOMPLETE}{group.damage}"
         self._reversed = objects.OLD_VERSION not in group.members
         try:
             self.version = self._text(record, group, objects.VERSION)
@@ -71,8 +75,11 @@ class Hdf5Source(Source):
         if stated == "LK":
             record.link = self._link(record, group)
         elif address is not None:
-            record.only_data_damaged = True
+            record.only_data_damaged = not group.damage
             record.data = self._array(record, DATA, address, stated)
+        if group.damage:
+            record.quirks = ()
+            raise ReadError(_INCOMPLETE + group.damage)
         actual = "LK" if record.link else record.data.data_type if record.data is not None else "MT"
         if stated and stated != actual:
             record.stated_type = stated
@@ -89,7 +96,7 @@ class Hdf5Source(Source):
         return self.library.describe(path)
 
     def _list(self, record: Record, group: Group) -> None:
-        listing = []
+        listing: list[Entry] = []
         for name, target in group.members.items():
             if name in NODE_MEMBERS:
                 continue

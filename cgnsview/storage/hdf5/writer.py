@@ -9,12 +9,13 @@ import numpy as np
 from h5py import h5a, h5d, h5f, h5fd, h5g, h5p, h5s, h5t
 
 from cgnsview.storage.hdf5 import carried, objects
-from cgnsview.storage.hdf5.library import boxes
+from cgnsview.storage.hdf5.library import H5PY_ERRORS, boxes, chunk_cache
 from cgnsview.storage.hdf5.reader import Hdf5Source
 from cgnsview.storage.links import as_saved
 from cgnsview.storage.output import NODE_COST, Output
-from cgnsview.storage.record import Record
+from cgnsview.storage.record import Record, record_of
 from cgnsview.tree.arrays import DTYPES, Array, MemoryArray
+from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Link, Node
 from cgnsview.tree.text import NAME_LENGTH, encode
 
@@ -38,6 +39,11 @@ def write_hdf5(root: Node, output: Output, file: Path) -> None:
     handle = h5f.create(repr(output).encode(), h5f.ACC_TRUNC, creation, access)
     try:
         writer.write_root(h5g.open(handle, b"/"), root)
+    except CgnsError:
+        raise
+    except H5PY_ERRORS as error:
+        output.advance()  # A failed write is the likelier cause.
+        raise OSError(f"HDF5 cannot write '{writer.name}' ({error})") from error
     finally:
         h5py.File(handle).close()
         access.close()
@@ -52,6 +58,7 @@ def write_hdf5(root: Node, output: Output, file: Path) -> None:
 class _Writer:
     def __init__(self, output: Output, file: Path) -> None:
         self.postponed: list[tuple[int, Array]] = []
+        self.name = "/"
         self._output = output
         self._file = file
         self._group = h5p.create(h5p.GROUP_CREATE)
@@ -74,15 +81,16 @@ class _Writer:
     def _children(self, group: Any, node: Node) -> None:
         for child in node.children:
             self._output.advance(NODE_COST)
+            self.name = child.name
             self._node(h5g.create(group, encode(child.name), gcpl=self._group), child)
-        if node.origin is not None and node.origin.has_extras:
-            carried.copy_extras(node.origin, group)
+        if (record := record_of(node)) and record.has_extras:
+            carried.copy_extras(record, group)
 
     def _node(self, group: Any, node: Node) -> None:
         if node.link:
             self._link(group, node, as_saved(node, self._file))
             return
-        name, data_type, record = node.name, node.data_type, node.origin
+        name, data_type, record = node.name, node.data_type, record_of(node)
         if record is not None:
             # Even a wrong attribute is kept until its node is edited: other readers go by it.
             name = record.stated_name if record.stated_name is not None and name == record.name else name
@@ -138,8 +146,7 @@ class _Writer:
 
     def _chunked(self, group: Any, data: Array, creation: Any) -> None:
         stored, shape = self._types[data.data_type], data.shape[::-1]
-        access = h5p.create(h5p.DATASET_ACCESS)
-        access.set_chunk_cache(10007, 64 << 20, 1.0)
+        access = chunk_cache(creation, shape, data.dtype.itemsize) if creation.get_nfilters() else None
         dataset = h5d.create(group, _DATA, stored, self._space(shape), creation, dapl=access)
         if carried.copy_chunks(data, dataset, self._output):
             return
