@@ -6,9 +6,10 @@ from cgnsview.checks.rule import Fix, Part
 from cgnsview.checks.wording import listed
 from cgnsview.sids import views
 from cgnsview.sids.fitting import closest
-from cgnsview.sids.table import SPECS
+from cgnsview.sids.table import LABELS, SPECS
 from cgnsview.tree.edits import Edit
-from cgnsview.tree.place import Place
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place, split
 
 _MOST_LISTED = 6
 _PARTS = {
@@ -41,6 +42,22 @@ def shown_shape(shape: Sequence[int | None]) -> str:
 def fix_at(place: Place, description: str, edit: Edit) -> Fix | None:
     """A fix that changes the node at `place`, unless that node lives behind a link."""
     return None if any(above.node.link for above in place.lineage()) else Fix(description, edit)
+
+
+def is_obscure(node: Node) -> bool:
+    """Whether damage or an unknown label hides what the node is. Other rules report those."""
+    return node.error is not None or node.label not in LABELS
+
+
+def leads_to_obscure(start: Place, name: str) -> bool:
+    """Whether a name or path, taken from `start` or from the root, passes through such a node."""
+    for top in (start, start.root):
+        node: Node | None = top.node
+        for part in split(name):
+            node = node.child(part) if node else None
+            if node and is_obscure(node):
+                return True
+    return False
 
 
 def part_spoilt(place: Place, label: str | None = None) -> Part:

@@ -33,6 +33,7 @@ _VALUES: dict[str, object] = {
     "ConvergenceHistory": [1],
     "DataConversion": np.array([1, 0], "f4"),
     "SurfaceArea": np.array([1], "f4"),
+    "AxisymmetryAngle": np.array([2 * np.pi], "f4"),
     "AxisymmetryAxisVector": np.array([1, 0], "f4"),
     "CoordinateNames": ["CoordinateX", "CoordinateY"],
 }

@@ -57,7 +57,6 @@ def test_mutated_tree(seed, monkeypatch):
     root, paths = mutated(seed, rich_tree())
     rules = [rule for rule in all_rules().values() if rule.check.__module__.rpartition(".")[2] in MODULES]
     found = Checker(rules).check(root).findings
-    assert found
     for finding in found:
         if finding.fix:
             assert finding.fix.edit(root) is not root

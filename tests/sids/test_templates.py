@@ -2,7 +2,6 @@ import subprocess
 
 import pytest
 
-from cgnsview.checks.rule import Severity
 from cgnsview.document import Document
 from cgnsview.sids import build
 from cgnsview.sids.table import SPECS
@@ -49,7 +48,7 @@ def everything(request):
 
 
 def test_templates_pass_our_rules(everything):
-    errors = [each for each in findings(everything) if each.severity is Severity.ERROR]
+    errors = findings(everything)
     assert not errors, "\n".join(f"{each.path}: {each.message}" for each in errors)
 
 

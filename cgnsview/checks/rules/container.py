@@ -20,7 +20,7 @@ _QUIRKS = {
     "attribute-form": (Severity.WARNING, "the file mapping asks for one, and some readers insist"),
     "name-mismatch": (Severity.WARNING, "it should be the name of the HDF5 group, or readers will disagree"),
     "type-mismatch": (Severity.WARNING, "the two should agree, or readers may cut values short"),
-    "bare-link": (Severity.WARNING, "the CGNS library does not take it for a link, so create it again"),
+    "bare-link": (Severity.WARNING, "the CGNS library does not take it for a link; saving here mends it"),
     "foreign-object": (Severity.WARNING, "CGNS readers may trip over it, so remove it"),
     "unwritten-data": (Severity.WARNING, "the writer may have stopped early, so write the file again"),
     "missing-flags": (Severity.NOTE, "the file mapping asks for one, but readers do without"),

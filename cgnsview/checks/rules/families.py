@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from cgnsview.checks.advice import fix_at, some_of, suggestion
+from cgnsview.checks.advice import fix_at, is_obscure, leads_to_obscure, some_of, suggestion
 from cgnsview.checks.rule import Fix, Problem, Severity, rule
 from cgnsview.sids import build, references, views
 from cgnsview.sids.enumerations import BC_TYPES
@@ -58,7 +58,7 @@ def missing_family(place: Place) -> Iterator[Problem]:
     use the name as a mere tag, but one that looks the family up will fail. There is one finding per family.
     """
     for name, users in _uses(place.node).items():
-        if views.find_family(place, name) or _is_unreadable(place, name):
+        if views.find_family(place, name) or leads_to_obscure(place, name):
             continue
         paths = [join(place.path, zone) + path for zone, inner in users for path in reversed(inner)]
         others = f" (named in {len(paths):,} places)" if len(paths) > 1 else ""
@@ -75,11 +75,6 @@ def missing_family(place: Place) -> Iterator[Problem]:
                 _creation(place, name),
             )
         yield Problem(f"There is no family '{name}'{others}; {advice}", paths[0], fix=fix)
-
-
-def _is_unreadable(base: Place, name: str) -> bool:
-    found = base.find(name) or base.root.find(name)
-    return found is not None and found.node.error is not None
 
 
 def _respelling(base: Place, paths: list[str], name: str) -> Fix | None:
@@ -177,15 +172,17 @@ def dangling_reference(place: Place) -> Iterator[Problem]:
     is_family = place.node.label == "Family_t"
     for name in ("FamilyParent",) if is_family else ("BCRegionName", "GridConnectivityRegionName"):
         reference = place.child(name)
-        for value in references.names_in(reference) if reference else ():
+        for value in references.names_in(reference) if reference and reference.node.data else ():
             assert reference
-            if references.resolve(reference, value) is None and not _zone_is_incomplete(place):
+            if references.resolve(reference, value) is None and not _may_be_hidden(place, value):
                 advice = suggestion(value, references.candidates(reference), "choose one that does")
                 message = f"{name} is '{value}', which does not exist; {advice}"
                 yield Problem(message, reference.path, Severity.WARNING if is_family else None)
 
 
-def _zone_is_incomplete(place: Place) -> bool:
+def _may_be_hidden(place: Place, name: str) -> bool:
     zone = place.enclosing("Zone_t")
-    children = zone.node.children if zone else ()
-    return any(node.error for child in children for node in (child, *child.children))
+    if zone is None:
+        return leads_to_obscure(place.enclosing("CGNSBase_t") or place, name)
+    holders = [child for child in zone.children() if child.node.name.startswith("Zone")]
+    return any(is_obscure(holder.node) or leads_to_obscure(holder, name) for holder in holders)

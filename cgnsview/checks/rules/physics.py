@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from cgnsview.checks.advice import shown_shape, some_of
+from cgnsview.checks.advice import is_obscure, shown_shape, some_of
 from cgnsview.checks.rule import Problem, Severity, rule
 from cgnsview.sids import extents, views
 from cgnsview.tree.place import Place, join
@@ -64,7 +64,7 @@ def wrong_particle_count(place: Place) -> Iterator[Problem]:
         return
     holders = place.children("ParticleCoordinates_t", "ParticleSolution_t")
     located = any(holder.node.label == "ParticleCoordinates_t" and holder.node.children for holder in holders)
-    if count and not located and not any(child.error for child in place.node.children):
+    if count and not located and not any(map(is_obscure, place.node.children)):
         yield Problem(f"{name} has {count:,} particles but no coordinates; add ParticleCoordinates")
     wrong = [text for holder in holders for text in _misfits(holder, count)]
     if wrong:
@@ -75,7 +75,7 @@ def _misfits(holder: Place, count: int) -> Iterator[str]:
     length = extents.list_length(holder)
     for child in holder.node.children:
         where = f"{holder.node.name}/{child.name}"
-        if child.data is None or child.name == "BoundingBox":
+        if child.data is None or child.data_type == "C1" or child.name == "BoundingBox":
             continue
         if child.label == "DataArray_t" and child.shape != (count if length is None else length,):
             listing = "" if length is None else f" for {length:,} listed"

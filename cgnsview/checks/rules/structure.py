@@ -16,6 +16,18 @@ from cgnsview.tree.place import Place, join
 _PARENTS = [label for label, spec in SPECS.items() if spec.children]
 # Readers find these by name, and all others by label.
 _FOUND_BY_NAME = ("DataArray_t", "IndexRange_t", "IndexArray_t", "BCData_t")
+# A solver that skips one of these runs on another mesh than was meant.
+_MESH_LABELS = (
+    "CGNSBase_t",
+    "Zone_t",
+    "GridCoordinates_t",
+    "Elements_t",
+    "ZoneBC_t",
+    "BC_t",
+    "ZoneGridConnectivity_t",
+    "GridConnectivity1to1_t",
+    "GridConnectivity_t",
+)
 _PATCH = ("PointRange", "PointList", "ElementRange", "ElementList")
 _ONE_REQUIRED = {
     "BC_t": _PATCH,
@@ -89,14 +101,15 @@ def _unexpected(place: Place, stray: Stray) -> Problem:
 def wrong_label(place: Place) -> Iterator[Problem]:
     """A label is misspelt, or is not the one that goes with the node's name.
 
-    Readers find nodes by label, so they skip this one. It is an error where the parent needs the node.
+    Readers find nodes by label, so they skip this one. It is an error where the mesh or the parent
+    needs the node.
     """
     for node, _, meant, certain in _strays(place, Misfit.LABEL):
         assert meant
         child = Place(node, place)
         edit = partial(edits.update, path=child.path, label=meant.label)
         # A zone without a type is read as structured, and one without a stamp as 3.2.
-        vital = _is_vital(place, meant) and not _has_default(place, meant)
+        vital = meant.label in _MESH_LABELS or (_is_vital(place, meant) and not _has_default(place, meant))
         yield Problem(
             f"{node.name} is labelled '{node.label}', so readers skip it; label it {meant.label}",
             child.path,

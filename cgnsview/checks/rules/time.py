@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from cgnsview.checks.advice import fix_at, shown_shape, some_of, suggestion
+from cgnsview.checks.advice import fix_at, is_obscure, leads_to_obscure, shown_shape, some_of, suggestion
 from cgnsview.checks.rule import Problem, Severity, rule
 from cgnsview.sids import references, views
 from cgnsview.sids.nodes.physics import POINTER_COUNTS
@@ -18,10 +18,10 @@ _ZONE_DATA = ("ZoneIterativeData_t", "ParticleIterativeData_t")
 
 
 def _standard_arrays(node: Node) -> list[Node]:
+    """Those of the wrong type are left to the rule on types."""
     reserved = SPECS[node.label].reserved
-    return [
-        child for child in node.labelled("DataArray_t") if child.name in reserved and child.data is not None
-    ]
+    specs = [(child, reserved[child.name].spec) for child in node.children if child.name in reserved]
+    return [child for child, spec in specs if spec and child.data_type in spec.data_types]
 
 
 def _steps_in(array: Node) -> int:
@@ -74,9 +74,7 @@ def wrong_pointer_count(place: Place) -> Iterator[Problem]:
     """
     steps = _agreed_steps(place)
     for table in _standard_arrays(place.node) if steps else ():
-        if table.data_type == "C1" and (
-            table.shape[0] != 32 or len(table.shape) > 2 or _steps_in(table) != steps
-        ):
+        if table.shape[0] != 32 or len(table.shape) > 2 or _steps_in(table) != steps:
             found = f"{table.name} has the shape {shown_shape(table.shape)}, but NumberOfSteps is {steps:,}"
             yield Problem(f"{found}; make it 32×{steps:,}, with Null for gaps", join(place.path, table.name))
 
@@ -94,7 +92,7 @@ def missing_iterative_data(place: Place) -> Iterator[Problem]:
     The CGNS library ignores ZoneIterativeData unless the base has a BaseIterativeData.
     """
     children = place.node.children
-    if views.base_iterative_data(place) or any(child.error for child in children):
+    if views.base_iterative_data(place) or any(map(is_obscure, children)):
         return
     found = [(zone, data) for zone in children for data in zone.children if data.label in _ZONE_DATA]
     if found:
@@ -130,7 +128,12 @@ def unordered_steps(place: Place) -> Iterator[Problem]:
             previous = chunk[-1:]
 
 
-@rule("wrong-pointer-table", Severity.ERROR, "BaseIterativeData_t", blocked_by="wrong-step-count")
+@rule(
+    "wrong-pointer-table",
+    Severity.ERROR,
+    "BaseIterativeData_t",
+    blocked_by=("wrong-step-count", "wrong-name"),
+)
 def wrong_pointer_table(place: Place) -> Iterator[Problem]:
     """ZonePointers does not fit NumberOfZones, or FamilyPointers does not fit NumberOfFamilies.
 
@@ -152,7 +155,12 @@ def wrong_pointer_table(place: Place) -> Iterator[Problem]:
                 yield Problem(message, join(place.path, table_name))
 
 
-@rule("dangling-pointer", Severity.ERROR, ("BaseIterativeData_t", *_ZONE_DATA))
+@rule(
+    "dangling-pointer",
+    Severity.ERROR,
+    ("BaseIterativeData_t", *_ZONE_DATA),
+    blocked_by=("wrong-step-count", "wrong-pointer-count"),
+)
 def dangling_pointer(place: Place) -> Iterator[Problem]:
     """A table of pointers names a solution, grid, zone or other node that does not exist.
 
@@ -176,7 +184,5 @@ def dangling_pointer(place: Place) -> Iterator[Problem]:
 
 
 def _exists(table: Place, name: str) -> bool:
-    owner = table.parent.parent if table.parent else None
-    sibling = owner.child(name) if owner else None
-    # A broken link has no label, and is reported as what it is.
-    return bool(sibling and sibling.node.error) or references.resolve(table, name) is not None
+    owner = table.enclosing("Zone_t", "ParticleZone_t", "CGNSBase_t")
+    return owner is None or references.resolve(table, name) is not None or leads_to_obscure(owner, name)

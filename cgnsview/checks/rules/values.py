@@ -29,7 +29,7 @@ _SINGLE_PRECISION = ("Periodic_t", "Gravity_t", "Axisymmetry_t", "RotatingCoordi
 _MODELS = enumerations.FLOW_MODELS | enumerations.PARTICLE_MODELS
 _ONE_VALUE_EACH = ("ReferenceState_t", *_MODELS)
 # The rules on zones, arrays, sections, point sets, interfaces and time know more about these shapes.
-_SHAPED_ELSEWHERE = {"Zone_t", "IndexRange_t", "IndexArray_t"}
+_SHAPED_ELSEWHERE = {"Zone_t", "Rind_t", "IndexRange_t", "IndexArray_t"}
 _ARRAYS_SHAPED_ELSEWHERE = {
     "Elements_t",
     "BaseIterativeData_t",
@@ -150,7 +150,11 @@ def _shape_wanted(place: Place, spec: NodeSpec) -> tuple[int | None, ...] | None
         return (None,) if node.data_type == "C1" and math.prod(node.shape[1:]) != 1 else None
     if node.label == "DataArray_t" and above in _ONE_VALUE_EACH:
         return (1,)
-    if spec.shape is None or node.data_type not in spec.data_types or node.name == "Transform":
+    if (
+        spec.shape is None
+        or node.data_type not in spec.data_types
+        or node.name in ("Transform", "CoordinateNames")
+    ):
         return None
     if node.label == "DataArray_t" and above in _ARRAYS_SHAPED_ELSEWHERE:
         return None
@@ -251,7 +255,7 @@ def unknown_element_type(place: Place) -> Iterator[Problem]:
     """
     values = views.integers(place.node)
     last = len(enumerations.ELEMENT_TYPES) - 1
-    if values and not 2 <= values[0] <= last:
+    if len(values) == 2 and not 2 <= values[0] <= last:
         name = views.element_type_name(place.node)
         found = f"{values[0]} ({name})" if name else f"{values[0]}"
         yield Problem(f"Section {place.node.name} has the type code {found}; choose a type, from 2 to {last}")
