@@ -1,6 +1,7 @@
 """What elements refer to: vertices and, for polyhedra, faces."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -71,15 +72,22 @@ def _zero_based_sections(zone: UnstructuredZone) -> list[Section]:
 
 
 def _is_one_based_side(zone: UnstructuredZone, section: Section) -> bool:
-    """Whether these faces, read as if they counted from 0 like the cells, mostly miss the cells."""
+    """Whether these faces, which were read as counting from 0 like the cells, fit them better from 1."""
     if (
         section.code == NGON_n
         or section.dimension != zone.cell_dimension - 1
         or 0 in (section.id_range or ())
     ):
         return False
-    numbers = np.arange(section.first, section.first + section.held)
-    return bool((zone.sides_under(zone.elements_at(numbers), len(numbers)).cells < 0).mean() > 0.5)
+    batches = zone.elements_at(np.arange(section.first, section.first + section.held))
+
+    def fit(shift: int) -> tuple[int, int]:
+        sides = zone.sides_under(
+            [replace(batch, nodes=batch.nodes - shift) for batch in batches], section.held
+        )
+        return int((sides.cells >= 0).sum()), int((zone.boundary_rows(sides) >= 0).sum())
+
+    return fit(1) > fit(0)
 
 
 def _stored_ids(node: Node, section: Section) -> tuple[np.ndarray, np.ndarray]:

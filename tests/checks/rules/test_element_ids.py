@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+from cgnsview.mesh.layouts import convert_layout
+from cgnsview.sids import build
+from cgnsview.tree import edits
+from tests.checks.helpers import fires, fixed
+from tests.checks.meshes import (
+    FACES,
+    TETRAHEDRA,
+    ZONE,
+    mixed,
+    polyhedra,
+    tetrahedra,
+    unstructured,
+    value,
+    with_entry,
+)
+
+
+def ids(name):
+    return f"{ZONE}/{name}/ElementConnectivity"
+
+
+@pytest.mark.parametrize(
+    ("sound", "shifts"),
+    [
+        (tetrahedra(), {"Cells": 1, "Skin": 1, "Inner": 1}),
+        (tetrahedra(), {"Cells": 1}),
+        (
+            unstructured(
+                build.section("Cells", "TETRA_4", TETRAHEDRA), build.section("Floor", "TRI_3", FACES[:1], 4)
+            ),
+            {"Cells": 1},
+        ),
+        (mixed(), {"Cells": [0, 1, 1, 1, 1] * 3}),
+        (polyhedra(), {"Faces": 1}),
+        (convert_layout(polyhedra(), 3), {"Faces": [0, 1, 1, 1] * 10}),
+    ],
+)
+def test_zero_based_connectivity(sound, shifts):
+    root = sound
+    for name, shift in shifts.items():
+        root = edits.set_value(root, ids(name), value(root, ids(name)) - np.array(shift, "i4"))
+    fires(root, "zero-based-connectivity")
+    mended = fixed(root, "zero-based-connectivity")
+    for section in sound.child("Base").child("Zone").labelled("Elements_t"):
+        assert (value(mended, ids(section.name)) == value(sound, ids(section.name))).all()
+
+
+@pytest.mark.parametrize(
+    ("make", "name", "entry"), [(tetrahedra, "Cells", 5), (mixed, "Cells", 7), (polyhedra, "Faces", 4)]
+)
+@pytest.mark.parametrize("bad", [0, 7, -3, 2**31 - 1])
+def test_vertex_id_out_of_range(make, name, entry, bad):
+    finding = fires(with_entry(make(), ids(name), entry, bad), "vertex-id-out-of-range")
+    assert (finding.path, finding.entry, list(finding.elements), finding.fix) == (ids(name), entry, [2], None)
+    assert finding.regions[0].size == (2 if make is polyhedra else 3)
+
+
+def test_connectivity_only_in_parents():
+    root = edits.set_value(tetrahedra(), ids("Inner"), [0] * 6)
+    root = edits.insert(root, f"{ZONE}/Inner", build.array("ParentElements", [[1, 3], [2, 3]]))
+    root = edits.insert(root, f"{ZONE}/Inner", build.array("ParentElementsPosition", [[3, 4], [4, 1]]))
+    fires(root, "connectivity-only-in-parents")
+    assert value(fixed(root, "connectivity-only-in-parents"), ids("Inner")).tolist() == FACES[2] + FACES[7]
+
+
+@pytest.mark.parametrize("bad", [0, 11, -99])
+def test_bad_face_reference(bad):
+    assert list(fires(with_entry(polyhedra(), ids("Cells"), 5, bad), "bad-face-reference").elements) == [12]
+
+
+@pytest.mark.parametrize("offset", [1, 2])
+def test_too_few_entries(offset):
+    root = with_entry(polyhedra(), f"{ZONE}/Faces/ElementStartOffset", 1, offset)
+    assert list(fires(root, "too-few-entries").elements) == [1]
