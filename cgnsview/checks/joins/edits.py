@@ -1,0 +1,233 @@
+"""Edits that mend interfaces. Each works out what to do from the tree that it is given."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cgnsview.mesh.interfaces.contacts import Contact
+from cgnsview.mesh.interfaces.donors import Donors
+from cgnsview.mesh.interfaces.flaws import flaw_of
+from cgnsview.mesh.interfaces.gaps import gap_of
+from cgnsview.mesh.interfaces.joins import Join, Member, entry_ids, join_at, network_of
+from cgnsview.mesh.interfaces.mending import Mend, mend_of, reflected
+from cgnsview.mesh.interfaces.patches import box_of
+from cgnsview.mesh.interfaces.periodic import ARRAYS, Motion, motion_of, periodic_place
+from cgnsview.mesh.interfaces.proposals import joins_for
+from cgnsview.mesh.interfaces.transforms import Range
+from cgnsview.mesh.point_sets import point_set_nodes, read_point_set
+from cgnsview.mesh.zone import StructuredZone
+from cgnsview.sids import build, views
+from cgnsview.sids.enumerations import BASE_UNITS
+from cgnsview.sids.units import units_of
+from cgnsview.tree import edits
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.text import NAME_LENGTH, encode
+from cgnsview.tree.values import cast
+
+
+def find_join(root: Node, path: str) -> Join:
+    join = join_at(Place(root).at(path))
+    if join is None:
+        raise EditError("this is no longer an interface", path=path)
+    return join
+
+
+def mend_pair(root: Node, path: str) -> Node:
+    """Close the join at `path`, and then its opposite if that is at fault too."""
+    root = _mend(root, find_join(root, path))
+    opposite = find_join(root, path).opposite
+    return _mend(root, opposite) if opposite else root
+
+
+def write_mend(root: Node, join: Join, mend: Mend) -> Node:
+    path = join.path
+    if mend.donor.path != (join.donor and join.donor.path):
+        root = edits.set_value(root, path, mend.donor.name_from(join.member))
+    if mend.own_range and mend.donor_range:
+        root = write_range(root, path, "PointRange", mend.own_range)
+        root = write_range(root, path, "PointRangeDonor", mend.donor_range)
+        if mend.transform != join.transform:
+            root = write_values(root, path, Node("Transform", build.TRANSFORM_LABEL, mend.transform))
+    elif mend.order is not None:
+        root = _write_list(root, join, _listed(join, donor=True)[mend.order], donor=True)
+    elif mend.source:
+        root = _copy_lists(root, join, mend.source)
+    return write_motion(root, path, mend.motion)
+
+
+def write_range(root: Node, path: str, name: str, vertices: Range) -> Node:
+    return write_values(root, path, build.point_range(*vertices, name))
+
+
+def write_values(root: Node, parent: str, node: Node) -> Node:
+    """Give the child of this name the values of `node`, keeping its children and its type of number."""
+    old = Place(root).at(parent).child(node.name)
+    if (
+        old is None
+        or old.node.data is None
+        or node.data is None
+        or old.node.data.dtype.kind != node.data.dtype.kind
+    ):
+        return edits.put(root, parent, node)
+    values = cast(node.value, old.node.data_type)
+    same = old.node.shape == values.shape and np.array_equal(old.node.value, values)
+    return root if same else edits.update(root, old.path, value=values)
+
+
+def write_motion(root: Node, path: str, motion: Motion | None) -> Node:
+    """Make the join's Periodic node say `motion`, in the unit that is in force there."""
+    place = Place(root).at(path)
+    periodic = periodic_place(place)
+    if motion is None:
+        return edits.remove(root, periodic.path) if periodic else root
+    if periodic is None:
+        zeros = [0] * (views.base_dimensions(place) or (3, 3))[1]
+        new, holder = (
+            build.periodic(zeros, zeros, zeros),
+            views.first(place.node, "GridConnectivityProperty_t"),
+        )
+        root = (
+            edits.put(root, f"{path}/{holder.name}", new.children[0])
+            if holder
+            else edits.put(root, path, new)
+        )
+        return write_motion(root, path, motion)
+    old = motion_of(place)
+    assert old
+    if old.stated:
+        motion = motion.in_unit(old.unit)
+    if replace(motion, stated=old.stated) == old:
+        return root
+    for field, name in ARRAYS.items():
+        values = _as_stored(getattr(motion, field), name, views.numbers(periodic.node.child(name)))
+        root = write_values(root, periodic.path, build.array(name, values))
+    return root if old.stated or not any(motion.angles) else state_angle_unit(root, path, motion.unit)
+
+
+def state_angle_unit(root: Node, path: str, unit: str) -> Node:
+    periodic = periodic_place(Place(root).at(path))
+    assert periodic
+    angle = periodic.at("RotationAngle")
+    inherited = units_of(angle)
+    names = [
+        unit if kind == "Angle" else inherited.value[kind] if inherited else "Null" for kind in BASE_UNITS
+    ]
+    return edits.put(root, angle.path, build.units(*names))
+
+
+def add_opposite(root: Node, path: str) -> Node:
+    join = find_join(root, path)
+    if join.opposite or join.donor is None or flaw_of(join):
+        return root
+    mend, name = reflected(join), join.member.name_from(join.donor)
+    if mend.own_range and mend.donor_range:
+        node = build.one_to_one("", name, mend.own_range, mend.donor_range, mend.transform)
+    else:
+        lists = (
+            build.point_list(_listed(join, donor=True).T),
+            build.point_list(_listed(join).T, "PointListDonor"),
+        )
+        node = build.general_connectivity(
+            "", name, "Abutting1to1", build.location(_donor_location(join)), *lists
+        )
+    assert join.place.parent
+    root, added = _add_join(root, join.donor, node, join.place.parent.node.name)
+    return write_motion(root, added, mend.motion)
+
+
+def add_joins(root: Node, contact: Contact) -> Node:
+    one, other = (network_of(root).member(Place(root).at(side.zone)) for side in (contact.one, contact.other))
+    for ours, theirs in joins_for(contact, one, other):
+        root, _ = _add_join(root, one, ours)
+        root, _ = _add_join(root, other, theirs)
+    return root
+
+
+def copy_order(root: Node, path: str) -> Node:
+    """List the pairs of a join in the order in which its opposite has them."""
+    join = find_join(root, path)
+    return _copy_lists(root, join, join.opposite, keep_order=False) if join.opposite else root
+
+
+def write_donors(root: Node, join: Join, donors: Donors) -> Node:
+    root = write_values(root, join.path, build.point_list(donors.cells.T, "CellListDonor"))
+    old = join.place.node.child("InterpolantsDonor")
+    if donors.values is None or old is None or old.data is None:
+        return root
+    directions = max(old.data.size // len(donors.cells), donors.zone.cell_dimension)
+    return write_values(root, join.path, build.array("InterpolantsDonor", donors.values[:, :directions].T))
+
+
+def _mend(root: Node, join: Join) -> Node:
+    gap = gap_of(join)
+    mend = None if gap and gap.level == 0 else mend_of(join)
+    return write_mend(root, join, mend) if mend else root
+
+
+def _as_stored(vector: tuple[float, ...], name: str, old: np.ndarray | None) -> np.ndarray:
+    length = 3 if old is None else old.size
+    values = np.array(vector[:length])
+    if name == "RotationAngle" and old is not None and length < 3:
+        values = np.zeros(length)
+        values[np.abs(old).argmax()] = vector[2]
+    return values if old is not None else values.astype("f4")
+
+
+def _listed(join: Join, donor: bool = False) -> np.ndarray:
+    """The own or the donor indices (n, index dimension) as stored, with a range written out."""
+    member = join.donor if donor else join.member
+    assert member
+    point_set = read_point_set(join.place, member.zone.index_dimension, donor)
+    if point_set.indices is not None:
+        return point_set.indices
+    return box_of(Range(*point_set.ranges[0])).indices() + 1
+
+
+def _write_list(root: Node, join: Join, indices: np.ndarray, donor: bool) -> Node:
+    name = "PointListDonor" if donor else "PointList"
+    for node in point_set_nodes(join.place.node, donor):
+        if node.name != name:
+            root = edits.remove(root, f"{join.path}/{node.name}")
+    return write_values(root, join.path, build.point_list(indices.T, name))
+
+
+def _copy_lists(root: Node, join: Join, source: Join, keep_order: bool = True) -> Node:
+    partners = _listed(source)
+    if not keep_order or join.own_key != source.donor_key:
+        root = _write_list(root, join, _listed(source, donor=True), donor=False)
+        return _write_list(root, join, partners, donor=True)
+    # Data elsewhere in the zone may follow the order of the join's own list.
+    own, theirs = join.located().region, source.located(donor=True).region
+    assert own and theirs
+    our_order, their_order = (entry_ids(join.member.zone, each).argsort() for each in (own, theirs))
+    return _write_list(root, join, partners[their_order][our_order.argsort()], donor=True)
+
+
+def _donor_location(join: Join) -> str:
+    """The GridLocation that names the donor's side of `join`."""
+    location, located = views.grid_location(join.place), join.located(donor=True)
+    if not location.endswith("FaceCenter"):
+        return location
+    if isinstance(located.zone, StructuredZone) and located.region and located.region.sides is not None:
+        axes = {located.zone.lattice.side_planes[side][0] for side in np.unique(located.region.sides.sides)}
+        return "IJK"[axes.pop()] + "FaceCenter" if len(axes) == 1 else "FaceCenter"
+    return "FaceCenter"
+
+
+def _add_join(
+    root: Node, member: Member, node: Node, group_name: str = "ZoneGridConnectivity"
+) -> tuple[Node, str]:
+    """Name `node` after its donor and put it in the zone, giving its path too."""
+    zone = Place(root).at(member.path)
+    group = zone.child(group_name, "ZoneGridConnectivity_t") or next(
+        iter(zone.children("ZoneGridConnectivity_t")), None
+    )
+    if group is None:
+        return _add_join(edits.insert(root, zone.path, build.connectivity()), member, node)
+    wanted = "To" + node.text.rpartition("/")[2]
+    while len(encode(wanted)) > NAME_LENGTH:
+        wanted = wanted[:-1]
+    name = edits.unique_name(wanted.strip(), (child.name for child in group.node.children))
+    return edits.insert(root, group.path, node.replace(name=name)), f"{group.path}/{name}"

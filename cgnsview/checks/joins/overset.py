@@ -1,0 +1,50 @@
+"""The fix for donor cells and interpolants that do not lead to their receivers."""
+
+from dataclasses import replace
+from functools import partial
+
+from cgnsview.checks.advice import fix_at
+from cgnsview.checks.joins.edits import find_join, write_donors, write_motion
+from cgnsview.checks.rule import Fix
+from cgnsview.checks.wording import counted
+from cgnsview.mesh.interfaces import periodic
+from cgnsview.mesh.interfaces.donors import Donors, donors_of, relocated
+from cgnsview.mesh.interfaces.joins import Join
+from cgnsview.tree.memo import memo
+from cgnsview.tree.node import Node
+
+
+def donor_fix(join: Join) -> Fix | None:
+    if join.donor is None:
+        return None
+    depends = join.member.stamp, join.donor.stamp, periodic.motion_of(join.place)
+    description = memo(join.place.node, "donor fix", depends, lambda: (_remedy(join) or ("",))[0])
+    return fix_at(join.place, description, partial(_mend_donors, path=join.path)) if description else None
+
+
+def _remedy(join: Join) -> tuple[str, Donors] | None:
+    donors = donors_of(join, flawed=True)
+    if donors is None or not donors.faulty.any():
+        return None
+    for description, shift in (("Add 1 to", 1), ("Take 1 from", -1)):
+        if (
+            not (shifted := replace(donors, cells=donors.cells + shift)).faulty.any()
+            and donors.values is not None
+        ):
+            return f"{description} every index in CellListDonor", shifted
+    for motion in periodic.slips(donors.motion) if donors.motion else ():
+        if not (moved := replace(donors, motion=motion)).faulty.any():
+            return "Give Periodic the sign and unit that lead to the donor", moved
+    if found := relocated(donors):
+        return (
+            f"Compute the donor cell and interpolants of {counted(int(donors.faulty.sum()), 'point')}",
+            found,
+        )
+    return None
+
+
+def _mend_donors(root: Node, path: str) -> Node:
+    join = find_join(root, path)
+    if remedy := _remedy(join):
+        root = write_motion(write_donors(root, join, remedy[1]), path, remedy[1].motion)
+    return root

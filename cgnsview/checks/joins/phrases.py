@@ -1,0 +1,109 @@
+"""Gaps, motions and mends in words."""
+
+from functools import partial
+
+from cgnsview.checks.advice import fix_at
+from cgnsview.checks.joins.edits import mend_pair
+from cgnsview.checks.rule import Fix
+from cgnsview.checks.wording import listed
+from cgnsview.mesh.interfaces.gaps import Gap
+from cgnsview.mesh.interfaces.joins import Join, entry_ids
+from cgnsview.mesh.interfaces.mending import Mend, mend_of
+from cgnsview.mesh.interfaces.patches import range_patch
+from cgnsview.mesh.interfaces.periodic import ARRAYS, Motion, motion_of
+from cgnsview.mesh.interfaces.transforms import written
+from cgnsview.mesh.region import Location
+from cgnsview.sids.units import format_unit, units_of
+from cgnsview.tree.place import Place
+
+
+def length(place: Place, distance: float) -> str:
+    units = units_of(place)
+    return f"{distance:.3g} {format_unit((0, 1), units.value) if units else ''}".strip()
+
+
+def cells(count: float) -> str:
+    return (
+        f"{count:.0%} of a cell"
+        if count < 0.995
+        else f"{count:,.0f} cells"
+        if count >= 10
+        else f"{count:.1f} cells"
+    )
+
+
+def vector(values: tuple[float, ...]) -> str:
+    return f"({', '.join(f'{value:.7g}' for value in values)})"
+
+
+def advised(message: str, fix: Fix | None, otherwise: str = "") -> str:
+    """`message`, followed by what to do."""
+    advice = fix.description[0].lower() + fix.description[1:] if fix else otherwise
+    return f"{message}; {advice}" if advice else message
+
+
+def entry_name(join: Join, row: int) -> str:
+    """The point or face at `row` of a join's own side."""
+    zone = join.member.zone
+    region = range_patch(zone, join.own_range).region if join.own_range else join.located().region
+    if region is not None and region.location is Location.VERTEX:
+        return zone.describe_vertex(int(entry_ids(zone, region)[row]))
+    if region is not None and region.numbers is not None:
+        return f"element {region.numbers[row]:,}"
+    return f"entry {row + 1:,}"
+
+
+def gap_text(join: Join, gap: Gap) -> str:
+    return f"up to {length(join.place, gap.distance)} ({cells(gap.cells)} at {entry_name(join, gap.row)})"
+
+
+def changes(join: Join, mend: Mend) -> dict[str, tuple[str, str]]:
+    """What a mend sets, by the path below the join: the value found, and the value that closes."""
+    found: dict[str, tuple[str, str]] = {}
+    if mend.donor is not join.donor:
+        found[""] = join.donor_name, mend.donor.name_from(join.member)
+    if mend.transform and mend.transform != join.transform:
+        found["Transform"] = written(join.transform), written(mend.transform)
+    for name, old, new in (
+        ("PointRange", join.own_range, mend.own_range),
+        ("PointRangeDonor", join.donor_range, mend.donor_range),
+    ):
+        if new and old != new:
+            found[name] = str(old), str(new)
+    if mend.order is not None or mend.source:
+        found[join.donor_set] = "", ""
+    return found | _motion_changes(motion_of(join.place), mend.motion)
+
+
+def mend_fix(join: Join) -> Fix | None:
+    mend = mend_of(join)
+    steps = [_step(name, new, mend) for name, (_, new) in changes(join, mend).items()] if mend else []
+    if not steps:
+        return None
+    description = listed(steps).replace(" and set ", " and ").replace(", set ", ", ")
+    return fix_at(join.place, description[0].upper() + description[1:], partial(mend_pair, path=join.path))
+
+
+def _step(name: str, new: str, mend: Mend) -> str:
+    if name == "Periodic":
+        return f"{new} Periodic" + (" to match the other side" if new == "add" else "")
+    if not new:
+        return f"take {name} from the other side" if mend.source else f"reorder {name}"
+    return f"set {name or 'the donor'} to {new}"
+
+
+def _motion_changes(old: Motion | None, new: Motion | None) -> dict[str, tuple[str, str]]:
+    if old is None or new is None:
+        return {} if old is new else {"Periodic": ("", "add" if new else "remove")}
+    new = new.in_unit(old.unit) if old.stated else new
+    found = {}
+    for field, name in ARRAYS.items():
+        before, after = (vector(getattr(each, field)) for each in (old, new))
+        if before != after and field == "angles":
+            found[name] = (
+                f"{before} {old.unit.lower()}s" if old.stated else before,
+                f"{after} {new.unit.lower()}s",
+            )
+        elif before != after:
+            found[name] = before, after
+    return found

@@ -1,0 +1,102 @@
+"""Whether each boundary face has one BC or interface."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from cgnsview.checks.advice import fix_at
+from cgnsview.checks.joins.edits import add_joins
+from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
+from cgnsview.checks.wording import counted
+from cgnsview.mesh.interfaces.contacts import exposure_of
+from cgnsview.mesh.interfaces.coverage import coverage_of, is_astray
+from cgnsview.mesh.interfaces.joins import member_of
+from cgnsview.mesh.interfaces.transforms import AXES
+from cgnsview.mesh.region import Region
+from cgnsview.mesh.zone import StructuredZone, load_zone
+from cgnsview.tree.place import Place, name_of
+
+# Each of these makes faces inside the mesh look like its boundary.
+_FALSE_BOUNDARIES = (
+    "twisted-cell",
+    "degenerate-cell",
+    "duplicate-cell",
+    "open-polyhedron",
+    "face-on-no-cell",
+)
+_SIDE_NOUNS = ("end", "edge", "face")
+
+
+def _faces(region: Region) -> str:
+    return counted(region.size, f"boundary {_SIDE_NOUNS[min(region.location, 2)]}")
+
+
+def _where(zone: Place, region: Region) -> str:
+    mesh, sides = load_zone(zone), region.sides
+    assert sides is not None
+    if not isinstance(mesh, StructuredZone):
+        return f"{'on' if region.size == 1 else 'the first on'} {mesh.describe_cell(int(sides.cells[0]))}"
+    planes = sorted(mesh.lattice.side_planes[side] for side in np.unique(sides.sides))
+    return "at " + ", ".join(f"{AXES[axis]} = {mesh.shape[axis] if end else 1}" for axis, end in planes)
+
+
+@rule("face-covered-twice", Severity.WARNING, "Zone_t", needs=Part.MESH, blocked_by=_FALSE_BOUNDARIES)
+def face_covered_twice(place: Place) -> Iterator[Problem]:
+    """Boundary faces are under two BCs or 1-to-1 interfaces.
+
+    Which of them a solver applies depends on the solver. Mismatched and overset interfaces may overlap.
+    """
+    member = member_of(place)
+    coverage = coverage_of(member) if member else None
+    if member is None or coverage is None or not coverage.overlaps:
+        return
+    if any(map(is_astray, member.joins.values())):
+        raise Blocked
+    for overlap in coverage.overlaps:
+        region = Region(place.path, member.zone.side_location, sides=overlap.sides)
+        message = (
+            f"It shares {_faces(region)} with {overlap.first}, {_where(place, region)}; take them out of one"
+        )
+        yield Problem(message, f"{place.path}/{overlap.second}", regions=[region])
+
+
+@rule(
+    "missing-interface",
+    Severity.WARNING,
+    "CGNSBase_t",
+    needs=Part.MESH,
+    blocked_by=_FALSE_BOUNDARIES,
+    fixes="Create the pair of 1-to-1 interfaces.",
+)
+def missing_interface(place: Place) -> Iterator[Problem]:
+    """Boundary faces lie on one another, vertex for vertex, and have neither a BC nor an interface.
+
+    The zones touch, but nothing passes between them. If a thin wall is meant, give both sides a BC.
+    """
+    for contact in exposure_of(place).contacts:
+        zone, other = place.at(contact.one.zone), name_of(contact.other.zone)
+        whose = "others of the same zone" if contact.one.zone == contact.other.zone else f"those of {other}"
+        message = (
+            f"{_faces(contact.one)}, {_where(zone, contact.one)}, coincide with {whose}, but no "
+            "interface joins them"
+        )
+        fix = fix_at(zone, f"Join {zone.node.name} and {other} 1-to-1", partial(add_joins, contact=contact))
+        yield Problem(message, zone.path, regions=[contact.one, contact.other], fix=fix)
+
+
+@rule("uncovered-boundary", Severity.WARNING, "CGNSBase_t", needs=Part.MESH, blocked_by=_FALSE_BOUNDARIES)
+def uncovered_boundary(place: Place) -> Iterator[Problem]:
+    """Boundary faces have neither a BC nor an interface.
+
+    A solver refuses them, or gives them a default. In a zone that has no BC or interface at all, which is
+    plainly not set up for a solver yet, this is a note.
+    """
+    for region in exposure_of(place).bare:
+        zone = place.at(region.zone)
+        member = member_of(zone)
+        coverage = coverage_of(member) if member else None
+        message = f"No BC or interface covers {_faces(region)}, {_where(zone, region)}; add a BC"
+        yield Problem(
+            message, zone.path, None if coverage and coverage.begun else Severity.NOTE, regions=[region]
+        )

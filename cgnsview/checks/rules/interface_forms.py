@@ -1,0 +1,113 @@
+"""Whether an interface has the lists, and lies in the place, that its type calls for."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgnsview.checks.joins import JOINS_OF_ZONE
+from cgnsview.checks.rule import Part, Problem, Severity, rule
+from cgnsview.mesh.cover import boundary_batches
+from cgnsview.mesh.entries import sides_of
+from cgnsview.mesh.interfaces.flaws import flaw_of
+from cgnsview.mesh.interfaces.joins import Join, entry_ids, joins_in
+from cgnsview.mesh.region import Location
+from cgnsview.mesh.zone import StructuredZone, Zone
+from cgnsview.sids import views
+from cgnsview.tree.place import Place
+from cgnsview.tree.place import join as below
+
+
+@rule("wrong-donor-list", Severity.WARNING, "GridConnectivity_t")
+def wrong_donor_list(place: Place) -> Iterator[Problem]:
+    """The donor lists do not fit the type of the interface.
+
+    Only Abutting1to1 may have PointListDonor, and it needs some donor list. InterpolantsDonor goes with
+    CellListDonor. Without GridConnectivityType, the type is Overset.
+    """
+    kind, names = (
+        views.connectivity_type(place),
+        {child.name for child in place.node.labelled("IndexArray_t")},
+    )
+    if "PointListDonor" in names and kind in ("Abutting", "Overset"):
+        message = (
+            f"PointListDonor is for Abutting1to1, but the type is {kind}; change the type, or give "
+            "CellListDonor"
+        )
+        yield Problem(message, below(place.path, "PointListDonor"))
+    elif place.child("InterpolantsDonor") and "CellListDonor" not in names:
+        message = "InterpolantsDonor means nothing without CellListDonor; add that, or delete this"
+        yield Problem(message, below(place.path, "InterpolantsDonor"))
+    elif kind == "Abutting1to1" and not any(child.name.endswith("Donor") for child in place.node.children):
+        yield Problem("The Abutting1to1 interface has no donor list; add PointListDonor")
+
+
+@rule("interface-off-boundary", Severity.WARNING, JOINS_OF_ZONE, needs=Part.MESH)
+def interface_off_boundary(place: Place) -> Iterator[Problem]:
+    """An abutting interface is not a patch of its zone's boundary.
+
+    In a structured zone it lies in one outer grid plane. A range that fills a volume is an error.
+    """
+    for join in joins_in(place):
+        if join.kind in ("Abutting", "Abutting1to1") and flaw_of(join) is None:
+            yield from _range_off_boundary(join) if join.own_range else _list_off_boundary(join)
+
+
+def _range_off_boundary(join: Join) -> Iterator[Problem]:
+    assert join.own_range
+    shape, own = join.member.shape, join.own_range
+    across = sum(count > 1 and first == last for first, last, count in zip(*own, shape, strict=True))
+    if across != 1:
+        found = "fills a volume" if not across else "is a mere edge or corner"
+        message = f"PointRange {own} {found}, but should be a patch of one side of the block"
+        yield Problem(message, below(join.path, "PointRange"), None if across else Severity.ERROR)
+    elif own.side(shape) is None:
+        message = f"PointRange {own} lies inside the block, but should be on one of its sides"
+        yield Problem(message, below(join.path, "PointRange"))
+
+
+def _list_off_boundary(join: Join) -> Iterator[Problem]:
+    zone, region = join.member.zone, join.located().region
+    if region is None or region.location is Location.CELL or not (join.member.measurable and zone.cell_count):
+        return
+    if region.location is Location.VERTEX:
+        inside = ~_on_boundary(zone, entry_ids(zone, region))
+    else:
+        sides = sides_of(zone, region)
+        inside = (sides.cells >= 0) & (zone.boundary_rows(sides) < 0)
+    if inside.any():
+        message = (
+            f"{np.count_nonzero(inside):,} of its {len(inside):,} entries lie inside the zone, but "
+            "should be on its boundary"
+        )
+        yield Problem(message, join.path)
+    elif region.location is Location.VERTEX and not _in_one_plane(join.member.shape, entry_ids(zone, region)):
+        yield Problem(
+            "The points are on several sides of the block; give each side an interface of its own", join.path
+        )
+
+
+def _on_boundary(zone: Zone, ids: np.ndarray) -> np.ndarray:
+    if isinstance(zone, StructuredZone):
+        index = np.unravel_index(ids, zone.shape, order="F")
+        return np.any([np.isin(index[axis], (0, zone.shape[axis] - 1)) for axis in zone.axes], axis=0)
+    return np.isin(ids, np.concatenate([ids[:0], *(batch.nodes.ravel() for batch in boundary_batches(zone))]))
+
+
+def _in_one_plane(shape: tuple[int, ...], ids: np.ndarray) -> bool:
+    return not shape or any(not np.ptp(index) for index in np.unravel_index(ids, shape, order="F"))
+
+
+@rule("average-not-structured", Severity.ERROR, "AverageInterfaceType_t")
+def average_not_structured(place: Place) -> Iterator[Problem]:
+    """An interface averages along an index direction that its zone does not have.
+
+    AverageI, AverageJ and AverageK apply only to structured zones.
+    """
+    kind = views.text(place.node)
+    if kind in ("AverageI", "AverageJ", "AverageK"):
+        directions = (views.index_dimension(place) or 3) if views.zone_type(place) == "Structured" else 0
+        if "IJK".index(kind[-1]) >= directions:
+            yield Problem(
+                f"{kind} needs a structured zone with direction {kind[-1].lower()}; use AverageAll, "
+                "AverageCircumferential or AverageRadial"
+            )

@@ -1,0 +1,170 @@
+"""Whether the points that a 1-to-1 interface pairs are in the same place."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from cgnsview.checks.advice import fix_at
+from cgnsview.checks.joins import JOINS_OF_ZONE
+from cgnsview.checks.joins.edits import find_join, state_angle_unit
+from cgnsview.checks.joins.phrases import advised, changes, gap_text, mend_fix, vector
+from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
+from cgnsview.mesh.interfaces.gaps import Gap, gap_of, pairing_of
+from cgnsview.mesh.interfaces.joins import Join, join_at, joins_in
+from cgnsview.mesh.interfaces.mending import Cause, mend_of
+from cgnsview.mesh.interfaces.patches import CLOSED
+from cgnsview.mesh.interfaces.periodic import Motion
+from cgnsview.mesh.locate import JOINS
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+
+def _speaks(join: Join) -> Gap | None:
+    """The gap of a join that does not close, unless it is for the other side to report."""
+    gap = gap_of(join)
+    if gap is None or gap.level == 0:
+        return None
+    other = join.opposite
+    other_gap = gap_of(other) if other and other is not join and other.opposite is join else None
+    if other is None or other_gap is None or other_gap.level == 0:
+        return gap
+    ranks = [
+        (-each.level, mend_of(side) is None, side.path) for side, each in ((join, gap), (other, other_gap))
+    ]
+    return gap if ranks[0] < ranks[1] else None
+
+
+def _with_cause(group: Place, cause: Cause) -> Iterator[tuple[Join, Gap]]:
+    for join in joins_in(group):
+        if (gap := _speaks(join)) and (mend := mend_of(join)) and mend.cause is cause:
+            yield join, gap
+
+
+def _problem(join: Join, gap: Gap, message: str, at: Place | None = None, advice: str = "") -> Problem:
+    fix = mend_fix(join)
+    severity = Severity.ERROR if gap.level == 2 else Severity.WARNING
+    return Problem(advised(message, fix, advice), (at or join.place).path, severity, fix=fix)
+
+
+@rule(
+    "twisted-interface",
+    Severity.ERROR,
+    JOINS_OF_ZONE,
+    needs=Part.MESH,
+    fixes="Take the orientation, or the order of the list, that closes; on both sides if need be.",
+)
+def twisted_interface(place: Place) -> Iterator[Problem]:
+    """A 1-to-1 interface has the right points on both sides, but pairs them in the wrong order.
+
+    Index checks do not see this. A solver runs, and passes values between the wrong points.
+    """
+    for join, gap in _with_cause(place, Cause.ORIENTATION):
+        name = "Transform" if join.ranged else join.donor_set
+        message = f"The interface is twisted: {name} pairs points that are apart by {gap_text(join, gap)}"
+        yield _problem(join, gap, message, join.place.child(name))
+
+
+@rule(
+    "wrong-periodicity",
+    Severity.ERROR,
+    JOINS_OF_ZONE,
+    needs=Part.MESH,
+    fixes="Take the sign, unit or value that closes; on both sides if need be.",
+)
+def wrong_periodicity(place: Place) -> Iterator[Problem]:
+    """Periodic does not carry an interface onto its donor, although another rotation or translation does.
+
+    It goes from this side to the donor: about x, then y, then z, in the angle unit in force, and then by
+    Translation. The usual causes are the opposite sign, and degrees for radians.
+    """
+    for join, gap in _with_cause(place, Cause.MOTION):
+        mend = mend_of(join)
+        assert mend
+        wrong = {
+            name: old
+            for name, (old, _) in changes(join, mend).items()
+            if join.periodic and join.periodic.child(name)
+        }
+        found = " and ".join(f"{name} {old}" for name, old in wrong.items())
+        found = found or ("Periodic" if join.periodic else "no Periodic")
+        message = f"With {found}, the interface misses its donor by {gap_text(join, gap)}"
+        at = join.periodic.child(next(iter(wrong))) if join.periodic and wrong else join.periodic
+        yield _problem(join, gap, message + _slip(gap.motion, mend.motion), at)
+
+
+def _slip(stated: Motion | None, meant: Motion | None) -> str:
+    if stated and meant and any(stated.angles) and stated.stated:
+        for name, values in (("", stated.angles), (" with the opposite sign", np.negative(stated.angles))):
+            if np.allclose(meant.in_unit(stated.in_other_unit().unit).angles, values):
+                return f": the angle seems to be in {stated.in_other_unit().unit.lower()}s{name}"
+    return ""
+
+
+@rule(
+    "interface-gap",
+    Severity.ERROR,
+    JOINS,
+    needs=Part.MESH,
+    fixes="Name the points that do coincide, where the donor has them or the other side names them.",
+)
+def interface_gap(place: Place) -> Iterator[Problem]:
+    """The points that a 1-to-1 interface pairs are not in the same place.
+
+    The gap is counted in cells along each edge at the point, less what rounding can explain. From 1% it is
+    a warning, and from 10% an error. Either the indices are wrong, or the zone is in the wrong place, or
+    Periodic is missing.
+    """
+    join = join_at(place)
+    if join is None or not join.paired or ((gap := gap_of(join)) and gap.level == 0):
+        return
+    mend = mend_of(join) if (gap := _speaks(join)) else None
+    if gap is None or (mend and mend.cause is not Cause.PLACE):
+        raise Blocked
+    message = (
+        f"Points that should coincide with those of {join.donor_name} are apart by {gap_text(join, gap)}"
+    )
+    yield _problem(join, gap, message, advice=_advice(join))
+
+
+def _advice(join: Join) -> str:
+    pairing = pairing_of(join)
+    if pairing and join.periodic is None:
+        shifts = pairing.partners - pairing.patch.points
+        if np.ptp(shifts, axis=0).max() <= CLOSED * min(pairing.patch.size.min(), np.abs(shifts).max()):
+            shift = vector(tuple(np.round(shifts.mean(axis=0), 12).tolist()))
+            return f"the donor's are all shifted by {shift}, so move a zone or add Periodic"
+    return "check the indices and the coordinates" + (", and Periodic" if join.periodic else "")
+
+
+@rule(
+    "periodic-angle-without-unit", Severity.WARNING, JOINS_OF_ZONE, needs=Part.MESH, fixes="State the unit."
+)
+def periodic_angle_without_unit(place: Place) -> Iterator[Problem]:
+    """RotationAngle has no unit, so a reader has to guess.
+
+    The geometry tells which is meant. Most readers assume radians, so for those this is only a note.
+    """
+    for join in joins_in(place):
+        other = join.opposite if join.periodic and (unit := _guessed_unit(join)) else None
+        if join.periodic and unit and not (other and _guessed_unit(other) and other.path < join.path):
+            message = f"RotationAngle has no unit; the interface closes when it is read in {unit.lower()}s"
+            fix = fix_at(
+                join.place, f"Give RotationAngle the unit {unit}", partial(_state_units, path=join.path)
+            )
+            severity = Severity.NOTE if unit == "Radian" else None
+            yield Problem(message, f"{join.periodic.path}/RotationAngle", severity, fix=fix)
+
+
+def _guessed_unit(join: Join) -> str | None:
+    gap = gap_of(join)
+    motion = gap.motion if gap and gap.level == 0 else None
+    return motion.unit if motion and not motion.stated and any(motion.angles) else None
+
+
+def _state_units(root: Node, path: str) -> Node:
+    join = find_join(root, path)
+    for side in filter(None, (join, join.opposite)):
+        if unit := _guessed_unit(side):
+            root = state_angle_unit(root, side.path, unit)
+    return root

@@ -1,0 +1,218 @@
+"""Whether the indices of an interface make sense. Each has at most one such flaw: the first."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from cgnsview.checks.advice import fix_at, suggestion
+from cgnsview.checks.joins import JOINS_OF_ZONE
+from cgnsview.checks.joins.edits import write_range, write_values
+from cgnsview.checks.joins.overset import donor_fix
+from cgnsview.checks.joins.phrases import advised, mend_fix
+from cgnsview.checks.rule import Part, Problem, Severity, rule
+from cgnsview.mesh.interfaces import transforms
+from cgnsview.mesh.interfaces.flaws import Flaw, Kind, flaw_of
+from cgnsview.mesh.interfaces.gaps import gap_of
+from cgnsview.mesh.interfaces.joins import Join, joins_in
+from cgnsview.mesh.interfaces.transforms import written
+from cgnsview.sids import build
+from cgnsview.sids.enumerations import plain
+from cgnsview.tree import edits
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.place import join as below
+
+_FROM_GEOMETRY = "Take the value that closes the interface, or that the other side has."
+
+
+def _flawed(group: Place, kind: Kind) -> Iterator[tuple[Join, Flaw]]:
+    for join in joins_in(group):
+        if (flaw := flaw_of(join)) and flaw.kind is kind:
+            yield join, flaw
+
+
+def _problems(group: Place, kind: Kind, advice: str = "") -> Iterator[Problem]:
+    for join, flaw in _flawed(group, kind):
+        fix = mend_fix(join) if join.paired else donor_fix(join) if kind is Kind.DONOR_POINTS else None
+        path = below(join.path, flaw.child) if flaw.child else join.path
+        yield Problem(advised(flaw.message, fix, advice), path, entry=flaw.entry, fix=fix)
+
+
+@rule("missing-donor-zone", Severity.ERROR, JOINS_OF_ZONE, fixes="Name the zone that was certainly meant.")
+def missing_donor_zone(place: Place) -> Iterator[Problem]:
+    """An interface names a donor zone that is not in the file.
+
+    The value is the name of a zone in the same base, or Base/Zone. One piece of a mesh that was split over
+    several files has this fault by nature: ignore the rule for those.
+    """
+    for join, flaw in _flawed(place, Kind.NO_DONOR):
+        base = place.enclosing("CGNSBase_t")
+        names = [zone.name for zone in base.node.labelled("Zone_t")] if base else []
+        others = [name for name in names if name != join.member.name]
+        fix = mend_fix(join)
+        if not fix and len(alike := [name for name in names if plain(name) == plain(join.donor_name)]) == 1:
+            fix = fix_at(
+                join.place,
+                f"Set the donor to {alike[0]}",
+                partial(edits.set_value, path=join.path, value=alike[0]),
+            )
+        # A near miss among thousands of numbered blocks is slow to find, and means nothing.
+        advice = suggestion(join.donor_name, others if len(others) < 200 else (), "name a zone, or Base/Zone")
+        yield Problem(advised(flaw.message, fix, advice), join.path, fix=fix)
+
+
+@rule("bad-donor-name", Severity.WARNING, JOINS_OF_ZONE, fixes="Write the name as Zone or Base/Zone.")
+def bad_donor_name(place: Place) -> Iterator[Problem]:
+    """A donor's name has more slashes than the standard allows.
+
+    It is Zone or Base/Zone, with no slash in front. Readers that compare names will not find the zone.
+    """
+    for join in joins_in(place):
+        if "/" in join.donor_name and join.donor and join.donor_name != join.donor.path[1:]:
+            name = join.donor.name_from(join.member)
+            fix = fix_at(
+                join.place, f"Set the donor to {name}", partial(edits.set_value, path=join.path, value=name)
+            )
+            yield Problem(
+                f"The donor is written '{join.donor_name}', but should be '{name}'", join.path, fix=fix
+            )
+
+
+@rule("one-to-one-not-structured", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE)
+def one_to_one_not_structured(place: Place) -> Iterator[Problem]:
+    """A GridConnectivity1to1_t joins zones that are not both structured, with as many index directions.
+
+    Any other pair needs a GridConnectivity_t of type Abutting1to1.
+    """
+    yield from _problems(place, Kind.NOT_STRUCTURED)
+
+
+@rule("bad-donor-points", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)
+def bad_donor_points(place: Place) -> Iterator[Problem]:
+    """PointRangeDonor, PointListDonor or CellListDonor is malformed, or goes outside the donor zone.
+
+    They count from 1, with as many indices as the donor zone has. A structured cell has the indices of its
+    lowest vertex, and an unstructured one its element number.
+    """
+    yield from _problems(place, Kind.DONOR_POINTS)
+
+
+@rule("placeholder-donor", Severity.WARNING, JOINS_OF_ZONE, needs=Part.SIZE, fixes="Delete the dummy lists.")
+def placeholder_donor(place: Place) -> Iterator[Problem]:
+    """CellListDonor is one dummy entry instead of a cell for each point.
+
+    Some tools mark overset boundaries in this way, because old libraries demanded a donor list. Today an
+    interface may name its donor zone and no more.
+    """
+    for join, flaw in _flawed(place, Kind.PLACEHOLDER):
+        kept = [
+            child for child in join.place.node.children if child.name not in (flaw.child, "InterpolantsDonor")
+        ]
+        fix = fix_at(
+            join.place, "Delete the dummy donor lists", partial(edits.update, path=join.path, children=kept)
+        )
+        yield Problem(
+            f"{flaw.message}; compute the donors, or delete the list", below(join.path, flaw.child), fix=fix
+        )
+
+
+@rule("interface-size-mismatch", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)
+def interface_size_mismatch(place: Place) -> Iterator[Problem]:
+    """The two sides of an interface differ in size.
+
+    The donor range or list has one entry for each point of the interface. Two ranges have the same
+    lengths, in any order.
+    """
+    yield from _problems(place, Kind.SIZE, "correct the one that is wrong")
+
+
+@rule("bad-transform", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)
+def bad_transform(place: Place) -> Iterator[Problem]:
+    """Transform is not a signed permutation of the index directions.
+
+    Entry n says along which direction of the donor, and which way, direction n of this zone runs. Only an
+    entry for a direction across the interface may be 0.
+    """
+    yield from _problems(place, Kind.TRANSFORM)
+
+
+@rule("transform-mismatch", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)
+def transform_mismatch(place: Place) -> Iterator[Problem]:
+    """Transform does not take PointRange to PointRangeDonor.
+
+    It has to map each direction of the range to one that is as long, and the range's end to the donor's.
+    """
+    yield from _problems(place, Kind.MISFIT, "correct Transform or the ranges")
+    for join, image in _misdirected(place):
+        if gap_of(join) is None:
+            message = (
+                f"Transform {written(join.transform)} takes PointRange to {image}, but "
+                f"PointRangeDonor is {join.donor_range}"
+            )
+            yield Problem(message, join.path, fix=mend_fix(join))
+
+
+@rule(
+    "reversed-donor-range", Severity.WARNING, JOINS_OF_ZONE, needs=Part.SIZE, fixes="Swap the range's ends."
+)
+def reversed_donor_range(place: Place) -> Iterator[Problem]:
+    """PointRangeDonor has the right vertices, but does not begin at the one where PointRange begins.
+
+    The geometry bears Transform out. Some tools write every range from low to high, and a solver that
+    applies the standard's formula to that goes off the patch.
+    """
+    for join, image in _misdirected(place):
+        if (gap := gap_of(join)) and gap.level == 0:
+            edit = partial(write_range, path=join.path, name="PointRangeDonor", vertices=image)
+            message = f"PointRangeDonor is {join.donor_range}, but the ends of PointRange are at {image}"
+            fix = fix_at(join.place, f"Set PointRangeDonor to {image}", edit)
+            yield Problem(message, below(join.path, "PointRangeDonor"), fix=fix)
+
+
+def _misdirected(group: Place) -> Iterator[tuple[Join, transforms.Range]]:
+    for join in joins_in(group):
+        if join.own_range and join.donor_range and flaw_of(join) is None:
+            image = transforms.image(join.transform, join.own_range, join.donor_range)
+            if image != join.donor_range:
+                yield join, image
+
+
+@rule("wrong-transform-normal", Severity.WARNING, JOINS_OF_ZONE, needs=Part.SIZE, fixes="Change that sign.")
+def wrong_transform_normal(place: Place) -> Iterator[Problem]:
+    """The entry of Transform for the direction across the interface has the wrong sign.
+
+    It is plus between a low and a high side, and minus between two low or two high ones. The points on the
+    interface do not depend on it, but ghost cells that are filled through Transform do.
+    """
+    for join in joins_in(place):
+        if join.own_range and join.donor_range and join.donor and flaw_of(join) is None:
+            sides = join.own_range.side(join.member.shape), join.donor_range.side(join.donor.shape)
+            right = transforms.with_normal(join.transform, *sides)
+            if right != join.transform and ((gap := gap_of(join)) is None or gap.level < 2):
+                edit = partial(
+                    write_values, parent=join.path, node=Node("Transform", build.TRANSFORM_LABEL, right)
+                )
+                message = (
+                    f"Transform is {written(join.transform)}, but going out of this block is going "
+                    f"into the donor only with {written(right)}"
+                )
+                yield Problem(
+                    message, join.path, fix=fix_at(join.place, f"Set Transform to {written(right)}", edit)
+                )
+
+
+@rule("interface-joins-itself", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)
+def interface_joins_itself(place: Place) -> Iterator[Problem]:
+    """A 1-to-1 interface pairs each of its points with that very point.
+
+    A zone may be its own donor, as round an O-grid, but the donor points are those on the other side.
+    """
+    yield from _problems(place, Kind.ITSELF, "name the points on the other side")
+
+
+@rule("bad-interpolants-shape", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE)
+def bad_interpolants_shape(place: Place) -> Iterator[Problem]:
+    """InterpolantsDonor does not hold one set of interpolants for each point.
+
+    Its shape is the base's cell dimension by the number of points.
+    """
+    yield from _problems(place, Kind.INTERPOLANTS)

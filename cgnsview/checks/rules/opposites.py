@@ -1,0 +1,156 @@
+"""Whether both zones describe an interface, and describe it alike."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from cgnsview.checks.advice import fix_at
+from cgnsview.checks.joins import JOINS_OF_ZONE
+from cgnsview.checks.joins.edits import add_opposite, copy_order
+from cgnsview.checks.rule import Part, Problem, Severity, rule
+from cgnsview.mesh.entries import vertex_flags
+from cgnsview.mesh.interfaces import transforms
+from cgnsview.mesh.interfaces.coverage import is_astray
+from cgnsview.mesh.interfaces.flaws import flaw_of
+from cgnsview.mesh.interfaces.gaps import agree, gap_of
+from cgnsview.mesh.interfaces.joins import Join, entry_ids, joins_in
+from cgnsview.mesh.interfaces.periodic import Motion, motion_of
+from cgnsview.mesh.interfaces.transforms import written
+from cgnsview.tree.place import Place
+
+
+@rule(
+    "missing-opposite-interface",
+    Severity.ERROR,
+    JOINS_OF_ZONE,
+    needs=Part.SIZE,
+    fixes="Create the other side of a 1-to-1 interface.",
+)
+def missing_opposite_interface(place: Place) -> Iterator[Problem]:
+    """The donor zone does not describe this abutting interface from its own side.
+
+    The standard has every abutting interface twice, once in each zone. For a mismatched one this is a
+    warning, since some solvers find the other side themselves.
+    """
+    for join in joins_in(place):
+        donor = join.donor
+        if donor is None or join.opposite or flaw_of(join) or not join.kind.startswith("Abutting"):
+            continue
+        if not join.paired and join.member not in donor.by_donor:
+            message = f"Zone {donor.name} has no interface back to {join.member.name}; add one there"
+            yield Problem(message, join.path, Severity.WARNING)
+        elif join.paired and not is_astray(join) and not _is_answered(join):
+            fix = fix_at(
+                donor.place,
+                f"Create the opposite interface in {donor.name}",
+                partial(add_opposite, path=join.path),
+            )
+            yield Problem(
+                f"Zone {donor.name} has no matching interface back to {join.member.name}; create it",
+                join.path,
+                fix=fix,
+            )
+
+
+def _is_answered(join: Join) -> bool:
+    """Whether the donor has something there: in pieces, in another form, or with a fault of its own."""
+    assert join.donor
+    others = [other for other in join.donor.joins.values() if other is not join and other.kind != "Overset"]
+    back = [other for other in others if other.donor is join.member]
+    if any(other.own_key == join.donor_key and (other in back or is_astray(other)) for other in others):
+        return True
+    theirs = join.located(donor=True).region if back else None
+    if theirs is None:
+        # Without coordinates, lists cannot be placed.
+        return bool(back) and not all(each.ranged for each in (join, *back))
+    flags = vertex_flags(join.donor.zone, theirs)
+    for other in back:
+        if (region := other.located().region) is not None:
+            own = vertex_flags(join.donor.zone, region)
+            # Neighbouring patches share an edge, which is at most half of the smaller.
+            if 2 * np.count_nonzero(own & flags) > min(np.count_nonzero(own), np.count_nonzero(flags)):
+                return True
+    return False
+
+
+def _pairs(group: Place) -> Iterator[tuple[Join, Join]]:
+    """Joins and their opposites, each pair once, where neither has a flaw."""
+    for join in joins_in(group):
+        other = join.opposite
+        if other and other.path < join.path and flaw_of(join) is None and flaw_of(other) is None:
+            yield join, other
+
+
+@rule("interface-sides-disagree", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE)
+def interface_sides_disagree(place: Place) -> Iterator[Problem]:
+    """The two descriptions of a 1-to-1 interface pair different points, or have unlike Periodic values.
+
+    This is reported where there are no coordinates to tell which is right.
+    """
+    for join, other in _pairs(place):
+        if (
+            gap_of(join)
+            or gap_of(other)
+            or not (join.ranged and _is_consistent(join) and _is_consistent(other))
+        ):
+            continue
+        if not agree(join, other):
+            message = (
+                f"It maps {join.own_range} to {join.donor_range} by {written(join.transform)}, but "
+                f"{other.path} does not map them back"
+            )
+            yield Problem(message + "; correct one of the two", join.path)
+        elif not _undo_each_other(motion_of(join.place), motion_of(other.place)):
+            yield Problem(
+                f"Its Periodic is not the reverse of that of {other.path}; correct one of the two", join.path
+            )
+
+
+def _is_consistent(join: Join) -> bool:
+    assert join.own_range and join.donor_range
+    return transforms.image(join.transform, join.own_range, join.donor_range) == join.donor_range
+
+
+def _undo_each_other(one: Motion | None, other: Motion | None) -> bool:
+    there, back = (one or Motion()).matrix, (other or Motion()).matrix
+    scale = max(1.0, np.abs(there).max(), np.abs(back).max())
+    return bool(np.allclose(there @ back, np.eye(4), atol=1e-5 * scale))
+
+
+@rule(
+    "opposite-order-differs",
+    Severity.NOTE,
+    JOINS_OF_ZONE,
+    needs=Part.MESH,
+    fixes="Take the other side's order.",
+)
+def opposite_order_differs(place: Place) -> Iterator[Problem]:
+    """The two sides of a 1-to-1 interface list the same pairs in different orders.
+
+    The standard allows it, but Maia and some solvers expect each PointList to equal the other side's
+    PointListDonor.
+    """
+    for join, other in _pairs(place):
+        if (
+            join.ranged
+            or not join.mirrors(other)
+            or any(not (gap := gap_of(each)) or gap.level for each in (join, other))
+        ):
+            continue
+        own, theirs = join.located().region, other.located(donor=True).region
+        if (
+            own
+            and theirs
+            and not np.array_equal(*(entry_ids(join.member.zone, each) for each in (own, theirs)))
+        ):
+            # A subregion's values follow the order of the list.
+            free = not join.member.place.node.labelled("ZoneSubRegion_t")
+            fix = fix_at(
+                join.place, "List the pairs in the other side's order", partial(copy_order, path=join.path)
+            )
+            yield Problem(
+                f"Its points are not in the order of the donor list of {other.path}",
+                join.path,
+                fix=fix if free else None,
+            )

@@ -1,0 +1,200 @@
+"""Whether donor cells and interpolants lead to their receivers, and whether holes are closed off."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgnsview.checks.joins.overset import donor_fix
+from cgnsview.checks.joins.phrases import advised, entry_name, gap_text
+from cgnsview.checks.rule import Blocked, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.wording import counted
+from cgnsview.mesh.blanking import blanking_of, may_be_blanked
+from cgnsview.mesh.interfaces.donors import FOUND, INSIDE, OUTSIDE, Donors, donors_of, miss_of
+from cgnsview.mesh.interfaces.flaws import flaw_of
+from cgnsview.mesh.interfaces.holes import bare_rim, donors_in_hole, receivers_in_hole
+from cgnsview.mesh.interfaces.joins import Join, join_at, member_of
+from cgnsview.mesh.region import Location
+from cgnsview.tree.place import Place
+
+
+def _both_meshes(place: Place) -> list[object]:
+    join = join_at(place)
+    return [*geometry(place), join and join.donor and (join.donor.path, join.donor.stamp)]
+
+
+def _blanking(zone: Place) -> list[object]:
+    holders = ("ZoneGridConnectivity_t", "FlowSolution_t", "DiscreteData_t")
+    return [*geometry(zone), *zone.node.labelled(*holders)] if may_be_blanked(zone) else []
+
+
+def _donor_blanking(place: Place) -> list[object]:
+    join = join_at(place)
+    return [*_both_meshes(place), *(_blanking(join.donor.place) if join and join.donor else ())]
+
+
+def _donors(place: Place) -> tuple[Join, Donors] | None:
+    join = join_at(place)
+    if join is None or join.donor_set != "CellListDonor":
+        return None
+    if (donors := donors_of(join)) is None:
+        raise Blocked
+    return join, donors
+
+
+@rule(
+    "interpolants-out-of-range",
+    Severity.ERROR,
+    "GridConnectivity_t",
+    needs=Part.MESH,
+    reads=_both_meshes,
+    fixes="Compute the donor cell and interpolants, where the receiver is found in the donor zone.",
+)
+def interpolants_out_of_range(place: Place) -> Iterator[Problem]:
+    """Interpolants lie outside their donor cell.
+
+    Each runs from 0 to 1, and in a triangle or tetrahedron so does their sum. Slight extrapolation is
+    usual: up to 0.01 passes, and up to 0.25 is a warning.
+    """
+    if found := _donors(place):
+        join, donors = found
+        if len(rows := np.flatnonzero(donors.excess > INSIDE)) and donors.values is not None:
+            worst, data = int(donors.excess.argmax()), place.at("InterpolantsDonor").node.data
+            width = data.size // len(donors.cells) if data else 3
+            values = ", ".join(f"{value:.4g}" for value in donors.values[worst, :width])
+            message = (
+                f"Interpolants are outside the donor cell for {counted(len(rows), 'point')}, at worst "
+                f"({values}) for {entry_name(join, worst)}"
+            )
+            fix = donor_fix(join)
+            yield Problem(
+                advised(message, fix, "compute the donors again"),
+                f"{place.path}/InterpolantsDonor",
+                Severity.ERROR if donors.excess[worst] > OUTSIDE else Severity.WARNING,
+                regions=[donors.receiver_region(rows), donors.region(rows)],
+                entry=worst * width,
+                fix=fix,
+            )
+
+
+@rule(
+    "donor-misses-receiver",
+    Severity.ERROR,
+    "GridConnectivity_t",
+    needs=Part.MESH,
+    reads=_both_meshes,
+    fixes="Shift a list that counts from 0, or compute the donor cells and interpolants.",
+)
+def donor_misses_receiver(place: Place) -> Iterator[Problem]:
+    """The point that CellListDonor and InterpolantsDonor describe is not where the receiver is.
+
+    The miss is counted in lengths of the donor cell: from 10% it is a warning, and from 30% an error.
+    Without interpolants, the receiver has to be near its donor cell.
+    """
+    found = _donors(place)
+    if found is None or (gap := miss_of(found[0])) is None or gap.level == 0:
+        return
+    join, donors = found
+    rows = np.flatnonzero((donors.misses[1] > FOUND) & (donors.excess <= INSIDE))
+    # A miss that interpolants out of range explain is theirs, unless it is the graver of the two.
+    if donors.excess.max() > OUTSIDE or (gap.level == 1 and not len(rows)):
+        raise Blocked
+    rows, fix = np.flatnonzero(donors.misses[1] > FOUND), donor_fix(join)
+    message = (
+        f"The donor cells miss {len(rows):,} of {counted(gap.count, 'receiver')}, by {gap_text(join, gap)}"
+    )
+    yield Problem(
+        advised(message, fix, "compute the donors again"),
+        f"{place.path}/CellListDonor",
+        Severity.ERROR if gap.level == 2 else Severity.WARNING,
+        regions=[donors.receiver_region(rows), donors.region(rows)],
+        entry=gap.row * donors.cells.shape[1],
+        fix=fix,
+    )
+
+
+@rule("undefined-interpolants", Severity.WARNING, "GridConnectivity_t", needs=Part.MESH, reads=_both_meshes)
+def undefined_interpolants(place: Place) -> Iterator[Problem]:
+    """InterpolantsDonor is given for donor elements that are not of the seven linear types.
+
+    The standard does not say what interpolants mean in a high-order element or a polyhedron.
+    """
+    found = _donors(place)
+    if found and found[1].values is not None and (count := int(np.isnan(found[1].rebuilt[:, 0]).sum())):
+        message = (
+            f"Interpolants are not defined in the donor elements of {counted(count, 'point')}; delete "
+            "them, unless your solver defines them"
+        )
+        yield Problem(message, f"{place.path}/InterpolantsDonor")
+
+
+@rule(
+    "donor-in-hole",
+    Severity.ERROR,
+    "GridConnectivity_t",
+    needs=Part.MESH,
+    blocked_by=("interpolants-out-of-range", "donor-misses-receiver"),
+    reads=_donor_blanking,
+)
+def donor_in_hole(place: Place) -> Iterator[Problem]:
+    """Receivers take their values from a part of the donor zone that is blanked.
+
+    Nothing is solved in a hole. Holes come from OversetHoles_t, and from Iblank and cellN fields. Widen
+    the overlap, or make the hole smaller.
+    """
+    found = _donors(place)
+    if found is None or not may_be_blanked(found[1].zone.place):
+        return
+    join, donors = found
+    inside = donors_in_hole(donors, blanking_of(donors.zone))
+    if inside.any():
+        # A receiver that is itself blanked needs no value.
+        inside &= ~receivers_in_hole(donors, blanking_of(donors.receivers.zone))
+    if len(rows := np.flatnonzero(inside)):
+        message = (
+            f"The donor cells of {counted(len(rows), 'receiver')}, such as "
+            f"{entry_name(join, rows[0])}, are in a hole of {join.donor_name}; widen the overlap"
+        )
+        regions = [donors.receiver_region(rows), donors.region(rows)]
+        yield Problem(
+            message,
+            f"{place.path}/CellListDonor",
+            regions=regions,
+            entry=int(rows[0]) * donors.cells.shape[1],
+        )
+
+
+@rule(
+    "hole-without-fringe",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.MESH,
+    reads=_blanking,
+    blocked_by=("malformed-point-set", "point-set-out-of-range"),
+)
+def hole_without_fringe(place: Place) -> Iterator[Problem]:
+    """Points next to an overset hole are solved for, instead of getting their values from another zone.
+
+    Each neighbour of a hole should be a receiver of an Overset interface, or have Iblank below 0 or
+    cellN = 2. Where the zone has no fringe at all, the solver may find its own, and this is a warning.
+    """
+    member = member_of(place)
+    if member is None or not may_be_blanked(place) or not member.measurable:
+        return
+    zone = member.zone
+    blanking = blanking_of(zone)
+    if (rim := bare_rim(zone, blanking)) is None or rim.ids is None:
+        return
+    by_vertices = rim.location is Location.VERTEX
+    first = (zone.describe_vertex if by_vertices else zone.describe_cell)(int(rim.ids[0]))
+    count = counted(rim.size, *(("vertex", "vertices") if by_vertices else ("cell", "cells")))
+    # Tools that write no donor lists mark only outer boundaries, and leave the holes' fringes to the solver.
+    complete = any(
+        join.kind == "Overset" and join.donor_set and not flaw_of(join) for join in member.joins.values()
+    )
+    message = (
+        f"{count} next to the hole, such as {first}, {'has' if rim.size == 1 else 'have'} no donor; "
+        "add them to an Overset interface"
+    )
+    yield Problem(
+        message, blanking.sources[0], Severity.ERROR if complete else Severity.WARNING, regions=[rim]
+    )

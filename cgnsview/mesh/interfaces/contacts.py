@@ -1,0 +1,176 @@
+"""Where boundary faces that nothing covers lie on one another, so that a 1-to-1 join is missing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from cgnsview.mesh.blocks import groups
+from cgnsview.mesh.entries import centres
+from cgnsview.mesh.interfaces.coverage import bare_sides
+from cgnsview.mesh.interfaces.gaps import is_usable
+from cgnsview.mesh.interfaces.joins import Member, network_of
+from cgnsview.mesh.interfaces.nearest import nearest
+from cgnsview.mesh.interfaces.patches import CLOSED, ROUNDINGS
+from cgnsview.mesh.region import Location, Region, Sides
+from cgnsview.mesh.zone import Zone
+from cgnsview.tree.memo import memo
+from cgnsview.tree.place import Place
+from cgnsview.tree.progress import checkpoint
+
+# Corners are paired by comparing each with each.
+_MOST_CORNERS = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Contact:
+    """Faces of two zones, or of one, in matching order. `corners` holds, for each number of corners, the
+    vertex ids (faces, corners) on both sides, in matching order too.
+    """
+
+    one: Region
+    other: Region
+    corners: tuple[tuple[np.ndarray, np.ndarray], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """What is uncovered in a base: the faces that touch, and those of each zone that touch nothing."""
+
+    contacts: list[Contact]
+    bare: list[Region]
+
+
+@dataclass(frozen=True, eq=False)
+class _Faces:
+    zone: Zone
+    sides: Sides
+    centres: np.ndarray
+    # How near another point has to be to coincide. Negative for a face that has collapsed.
+    reach: np.ndarray
+
+    def __getitem__(self, rows: np.ndarray) -> _Faces:
+        return _Faces(self.zone, self.sides[rows], self.centres[rows], self.reach[rows])
+
+    @property
+    def region(self) -> Region:
+        return Region(self.zone.path, self.zone.side_location, sides=self.sides)
+
+
+def exposure_of(base: Place) -> Exposure:
+    network = network_of(base.root.node)
+    members = [network.member(zone) for zone in base.children("Zone_t")]
+    exposed = [(member, sides) for member in members if (sides := bare_sides(member))]
+    # Most edits leave all these faces as they were. The base's data outlives edits, and its node does not.
+    depends = [(member.path, member.stamp, hash(sides.keys.tobytes())) for member, sides in exposed]
+    return memo(base.node.data or base.node, "exposure", depends, lambda: _exposure(exposed))
+
+
+def _exposure(exposed: list[tuple[Member, Sides]]) -> Exposure:
+    if not exposed:
+        return Exposure([], [])
+    faces = [_faces(member.zone, sides) for member, sides in exposed]
+    starts = np.cumsum([0, *(len(each.sides) for each in faces)])
+    reach = np.concatenate([each.reach for each in faces])
+    partner = nearest(np.concatenate([each.centres for each in faces]), reach)
+    rows = np.arange(len(partner))
+    first = np.flatnonzero((partner > rows) & (partner[partner] == rows))
+    zone_of = np.repeat(np.arange(len(faces)), np.diff(starts))
+    touching, contacts = np.zeros(len(partner), bool), []
+    for pair, part in groups(zone_of[first] * len(faces) + zone_of[partner[first]]):
+        checkpoint()
+        (a, b), ours, theirs = divmod(pair, len(faces)), first[part], partner[first[part]]
+        real = _face_to_face(faces[a][ours - starts[a]], faces[b][theirs - starts[b]])
+        ours, theirs = ours[real], theirs[real]
+        if a == b and len(ours):
+            swap = _out_of_order(faces[a][ours - starts[a]], faces[a][theirs - starts[a]])
+            ours, theirs = np.where(swap, theirs, ours), np.where(swap, ours, theirs)
+        one, other = faces[a][ours - starts[a]], faces[b][theirs - starts[b]]
+        if matched := list(_matched_corners(one, other)):
+            kept = np.concatenate([rows for rows, _, _ in matched])
+            touching[ours[kept]] = touching[theirs[kept]] = True
+            contacts.append(
+                Contact(one[kept].region, other[kept].region, tuple(each[1:] for each in matched))
+            )
+    left = [
+        each[~touching[start : start + len(each.sides)]] for each, start in zip(faces, starts, strict=False)
+    ]
+    return Exposure(contacts, [each.region for each in left if len(each.sides)])
+
+
+def _faces(zone: Zone, sides: Sides) -> _Faces:
+    middles, reach = np.zeros((len(sides), 3)), np.full(len(sides), -1.0)
+    for batch in zone.sides_at(sides):
+        corners = zone.points_at(batch.corners)
+        if not is_usable(corners):
+            continue
+        middles[batch.rows] = corners.mean(axis=1)
+        noise = ROUNDINGS * zone.precision * np.abs(corners).max()
+        if batch.dimension == 0:
+            corners = np.stack([corners[:, 0], _cell_centres(zone, sides[batch.rows])], axis=1)
+        lengths = np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=2)
+        real = lengths > noise
+        shortest = np.where(real, lengths, np.inf).min(axis=1)
+        spread = real.sum(axis=1) > batch.dimension
+        reach[batch.rows] = np.where(spread, CLOSED * shortest + noise, -1)
+    return _Faces(zone, sides, middles, reach)
+
+
+def _cell_centres(zone: Zone, sides: Sides) -> np.ndarray:
+    return centres(zone, Region(zone.path, Location.CELL, sides.cells))
+
+
+def _inward(faces: _Faces) -> np.ndarray:
+    """Unit vectors square to each face, into its cell. Unlike windings, they hold in a left-handed block."""
+    zone = faces.zone
+    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+        inward = _cell_centres(zone, faces.sides) - faces.centres
+        for batch in zone.sides_at(faces.sides):
+            arms, towards = (
+                zone.points_at(batch.corners) - faces.centres[batch.rows, None],
+                inward[batch.rows],
+            )
+            if batch.dimension:
+                axis = (
+                    np.cross(arms, np.roll(arms, -1, axis=1)).sum(axis=1)
+                    if batch.dimension == 2
+                    else arms[:, 0]
+                )
+                along = axis * ((towards * axis).sum(axis=1) / (axis * axis).sum(axis=1))[:, None]
+                inward[batch.rows] = along if batch.dimension == 2 else towards - along
+        return np.nan_to_num(inward / np.linalg.norm(inward, axis=1, keepdims=True))
+
+
+def _face_to_face(one: _Faces, other: _Faces) -> np.ndarray:
+    """Where the cells lie on either side of the face. In grids that overlap, they lie on the same."""
+    return (_inward(one) * _inward(other)).sum(axis=1) < -0.1
+
+
+def _out_of_order(one: _Faces, other: _Faces) -> np.ndarray:
+    """Of a zone that touches itself: the pairs to swap, so that each side of the cut stays together."""
+    if one.zone.structured:
+        return one.sides.sides > other.sides.sides
+    inward = _inward(one)
+    return inward @ np.linalg.eigh(inward.T @ inward)[1][:, -1] < 0
+
+
+def _matched_corners(one: _Faces, other: _Faces) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """The rows of the faces whose vertices coincide too, and those vertices on both sides."""
+    for ours, theirs in product(one.zone.sides_at(one.sides), other.zone.sides_at(other.sides)):
+        rows, our_rows, their_rows = np.intersect1d(ours.rows, theirs.rows, return_indices=True)
+        same = ours.type is theirs.type
+        own, donor = (ours.nodes, theirs.nodes) if same else (ours.corners, theirs.corners)
+        if not len(rows) or not own.shape[1] == donor.shape[1] <= _MOST_CORNERS:
+            continue
+        own, donor = own[our_rows], donor[their_rows]
+        points, partners = one.zone.points_at(own), other.zone.points_at(donor)
+        best, good = np.empty(own.shape, int), np.ones(len(rows), bool)
+        for corner in range(own.shape[1]):
+            distances = np.linalg.norm(partners - points[:, corner, None], axis=2)
+            best[:, corner] = distances.argmin(axis=1)
+            good &= distances.min(axis=1) <= np.minimum(one.reach, other.reach)[rows]
+        if good.any():
+            yield rows[good], own[good], np.take_along_axis(donor, best, axis=1)[good]

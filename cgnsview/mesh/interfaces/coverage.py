@@ -1,0 +1,198 @@
+"""Which boundary faces of a zone have no BC and no interface, and which have two."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from cgnsview.mesh.blanking import blanking_of, may_be_blanked
+from cgnsview.mesh.blocks import groups
+from cgnsview.mesh.cover import boundary_batches, cover, wall_of
+from cgnsview.mesh.entries import cell_mask, sides_of, vertex_flags
+from cgnsview.mesh.interfaces import transforms
+from cgnsview.mesh.interfaces.flaws import Kind, flaw_of
+from cgnsview.mesh.interfaces.gaps import gap_of
+from cgnsview.mesh.interfaces.joins import Join, Member, read_range
+from cgnsview.mesh.locate import locate
+from cgnsview.mesh.region import Location, Region, Sides
+from cgnsview.mesh.zone import Zone
+from cgnsview.sids import views
+from cgnsview.tree.memo import memo
+from cgnsview.tree.place import Place
+from cgnsview.tree.progress import checkpoint
+
+
+@dataclass(frozen=True, eq=False)
+class Overlap:
+    """Faces that two nodes cover. Their paths start from the zone."""
+
+    first: str
+    second: str
+    sides: Sides
+
+
+@dataclass(frozen=True, eq=False)
+class Coverage:
+    bare: Sides
+    overlaps: tuple[Overlap, ...] = ()
+    # Whether any BC or interface lies on the boundary at all.
+    begun: bool = True
+
+
+_COMPLETE = Coverage(Sides.missing(0))
+
+
+def coverage_of(member: Member) -> Coverage | None:
+    """By the zone's own BCs and interfaces. None if one of them, or the zone, cannot be placed."""
+    if "coverage" not in member.known:
+        member.known["coverage"] = memo(member.place.node, "coverage", (), lambda: _coverage(member))
+    return cast(Coverage | None, member.known["coverage"])
+
+
+def bare_sides(member: Member) -> Sides | None:
+    """The faces that nothing covers, not even an interface that only the other zone describes.
+
+    None where a faulty interface may be what was meant to cover them.
+    """
+    coverage = coverage_of(member)
+    if coverage is None or not len(coverage.bare):
+        return coverage and coverage.bare
+    incoming = member.network.incoming.get(member, [])
+    if any(is_astray(join) for join in (*member.joins.values(), *incoming)):
+        return None
+    one_sided = [
+        join for join in incoming if join.paired and not (join.opposite and join.mirrors(join.opposite))
+    ]
+    if not one_sided:
+        return coverage.bare
+    tally = _Tally(member.zone)
+    for join in one_sided:
+        if region := join.located(donor=True).region:
+            tally.add(region)
+    return coverage.bare[~tally.covered()[member.zone.boundary_rows(coverage.bare)]]
+
+
+def is_astray(join: Join) -> bool:
+    """Whether it is a 1-to-1 join that cannot be trusted to say where it is."""
+    flaw, gap = flaw_of(join), gap_of(join)
+    return join.paired and bool((flaw and flaw.kind is not Kind.PLACEHOLDER) or (gap and gap.level == 2))
+
+
+def _coverage(member: Member) -> Coverage | None:
+    bcs = [bc for group in member.place.children("ZoneBC_t") for bc in group.children("BC_t")]
+    if _one_for_each_side(member, bcs):
+        return _COMPLETE
+    if not member.measurable or not member.zone.cell_count:
+        return None
+    tally = _Tally(member.zone)
+    # A fringe may reach the boundary anywhere, and mismatched patches overlap where a face has two donors.
+    strict = [*bcs, *(join.place for join in member.joins.values() if join.kind == "Abutting1to1")]
+    loose = [join.place for join in member.joins.values() if join.kind != "Abutting1to1"]
+    for position, place in enumerate([*strict, *loose]):
+        checkpoint()
+        located = locate(place)
+        if any(fault.lost for fault in located.faults):
+            return None
+        if located.region:
+            tally.add(located.region, place, strict=position < len(strict))
+    covered = tally.covered()
+    begun = bool(covered.any())
+    if not covered.all() and may_be_blanked(member.place):
+        covered |= _blanked(member.zone)
+    return Coverage(member.zone.boundary()[~covered], tuple(tally.overlaps), begun)
+
+
+def _one_for_each_side(member: Member, bcs: list[Place]) -> bool:
+    """The usual block, which needs no look at any face."""
+    ranges = [join.own_key for join in member.joins.values() if join.own_range]
+    if not member.shape or len(ranges) != len(member.joins):
+        return False
+    for bc in bcs:
+        vertices = read_range(bc.node.child("PointRange"))
+        if vertices is None or views.grid_location(bc) != "Vertex":
+            return False
+        ranges.append(vertices.forwards)
+    sides = transforms.sides(member.shape)
+    return len(ranges) == len(sides) and set(ranges) == set(sides)
+
+
+def _blanked(zone: Zone) -> np.ndarray:
+    blanking, cells = blanking_of(zone), zone.boundary().cells
+    covered = np.zeros(len(cells), bool)
+    for mask in (blanking.cut, blanking.fringe_cells):
+        if mask is not None:
+            covered |= mask[cells]
+    return covered if blanking.fringe_vertices is None else covered | _within(zone, blanking.fringe_vertices)
+
+
+def _within(zone: Zone, flags: np.ndarray) -> np.ndarray:
+    """Which boundary faces have all their corners in `flags`."""
+    inside = np.zeros(len(zone.boundary()), bool)
+    for batch in boundary_batches(zone):
+        inside[batch.rows] = flags[batch.corners].all(axis=1)
+    return inside
+
+
+class _Tally:
+    """The boundary faces of a zone, as patches are laid on them."""
+
+    def __init__(self, zone: Zone) -> None:
+        self.zone = zone
+        self.overlaps: list[Overlap] = []
+        self._covered = np.zeros(len(zone.boundary()), bool)
+        self._owner = np.full(len(self._covered), -1)
+        self._owners: list[tuple[Place, bool]] = []
+        # Some writers give each vertex to one patch only, which leaves the faces between two in neither.
+        self._listed: np.ndarray | None = None
+
+    def add(self, region: Region, place: Place | None = None, strict: bool = False) -> None:
+        zone, region = self.zone, wall_of(self.zone, region)
+        faces = cover(zone, region) if strict and region.boxes else region
+        if region.location is Location.CELL:
+            # A BC on the cells of an unstructured zone is a mere group.
+            if zone.structured or place is None or place.node.label != "BC_t":
+                self._covered |= cell_mask(zone, region)[zone.boundary().cells]
+        elif faces.location is zone.side_location and faces.ids is None:
+            rows = zone.boundary_rows(sides_of(zone, faces))
+            self._claim(rows[rows >= 0], place if strict else None, inferred=False)
+        elif faces.location is Location.VERTEX:
+            flags = vertex_flags(zone, faces)
+            self._listed = flags if self._listed is None else self._listed | flags
+            if strict:
+                self._claim(np.flatnonzero(_within(zone, flags)), place, inferred=True)
+
+    def covered(self) -> np.ndarray:
+        return self._covered if self._listed is None else self._covered | _within(self.zone, self._listed)
+
+    def _claim(self, rows: np.ndarray, place: Place | None, inferred: bool) -> None:
+        self._covered[rows] = True
+        if place is None:
+            return
+        shared = np.unique(rows[self._owner[rows] >= 0])
+        for owner, part in groups(self._owner[shared]):
+            rival, rival_inferred = self._owners[owner]
+            if not _alternatives(rival, place) and (
+                not (inferred or rival_inferred) or self._has_inside(shared[part])
+            ):
+                paths = (each.path.removeprefix(self.zone.path + "/") for each in (rival, place))
+                self.overlaps.append(Overlap(next(paths), next(paths), self.zone.boundary()[shared[part]]))
+        self._owner[rows] = len(self._owners)
+        self._owners.append((place, inferred))
+
+    def _has_inside(self, rows: np.ndarray) -> bool:
+        """Whether these faces surround a vertex. If not, a list may have their corners only by chance."""
+        chosen = np.zeros(len(self._covered), bool)
+        chosen[rows] = True
+        within, without = np.zeros((2, self.zone.vertex_count), bool)
+        for batch in boundary_batches(self.zone):
+            within[batch.corners[chosen[batch.rows]]] = True
+            without[batch.corners[~chosen[batch.rows]]] = True
+        return bool((within & ~without).any())
+
+
+def _alternatives(one: Place, other: Place) -> bool:
+    """Whether they are in different ZoneGridConnectivity nodes, which hold for different time steps."""
+    assert one.parent and other.parent
+    return one.parent.path != other.parent.path and one.parent.node.label == other.parent.node.label

@@ -1,0 +1,253 @@
+"""The receivers of a mismatched or overset join, rebuilt from their donor cells."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cgnsview.mesh.blocks import Batch
+from cgnsview.mesh.entries import cells_of, centres, sides_of
+from cgnsview.mesh.interfaces import interpolants
+from cgnsview.mesh.interfaces.flaws import flaw_of
+from cgnsview.mesh.interfaces.gaps import Gap, is_usable
+from cgnsview.mesh.interfaces.joins import Join, entry_ids
+from cgnsview.mesh.interfaces.patches import ROUNDINGS, Patch
+from cgnsview.mesh.interfaces.periodic import Motion, motion_of
+from cgnsview.mesh.point_sets import read_point_set
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.zone import StructuredZone, Zone
+from cgnsview.sids import views
+from cgnsview.tree.memo import memo
+from cgnsview.tree.progress import checkpoint
+
+# Misses, in lengths of the donor cell, up to which a point is found, and from which it is lost. Grids of
+# one curved surface differ by their facets, and overset tools shift points near walls for that reason.
+FOUND = 0.1
+LOST = 0.3
+# How far interpolants may lie outside their cell: unremarked, and before that is an error.
+INSIDE = 0.01
+OUTSIDE = 0.25
+_WILD = 1e6
+_MOST_CELLS_WALKED = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Donors:
+    """`cells` and `values` are CellListDonor (n, index dimension) and InterpolantsDonor (n, 3), as stored."""
+
+    receivers: Patch
+    zone: Zone
+    cells: np.ndarray
+    values: np.ndarray | None
+    motion: Motion | None
+
+    @cached_property
+    def images(self) -> np.ndarray:
+        return self.motion.apply(self.receivers.points) if self.motion else self.receivers.points
+
+    @cached_property
+    def cell_ids(self) -> np.ndarray:
+        """The donor's cell indices; -1 for a face element, or for none."""
+        zone = self.zone
+        if not isinstance(zone, StructuredZone):
+            return zone.cells_of(self.cells[:, 0])
+        index = self.cells - 1 - self._past_the_end
+        ids = np.ravel_multi_index(tuple(index.T), zone.cell_shape, mode="clip", order="F")
+        return np.where(((index >= 0) & (index < zone.cell_shape)).all(axis=1), ids, -1)
+
+    @cached_property
+    def batches(self) -> list[Batch]:
+        if isinstance(self.zone, StructuredZone):
+            return self.zone.cells_at(self.cell_ids)
+        return self.zone.elements_at(self.cells[:, 0])
+
+    @property
+    def linear(self) -> list[Batch]:
+        """The donors for which the standard defines interpolants."""
+        return [each for each in self.batches if each.type and each.type.order == 1 and each.dimension]
+
+    @cached_property
+    def local_values(self) -> np.ndarray:
+        """The interpolants in the order of each element's own directions. NaN becomes merely far out."""
+        assert self.values is not None
+        values = np.nan_to_num(self.values, nan=_WILD).clip(-_WILD, _WILD)
+        if isinstance(self.zone, StructuredZone):
+            values[:, : self.cells.shape[1]] += self._past_the_end
+            values[:, : len(self.zone.axes)] = values[:, self.zone.axes]
+        return values
+
+    @cached_property
+    def rebuilt(self) -> np.ndarray:
+        """Where the donor data put each receiver; NaN where they do not say."""
+        points = np.full((len(self.cells), 3), np.nan)
+        for batch in self.linear if self.values is not None else ():
+            assert batch.type
+            corners = self.zone.points_at(batch.nodes)
+            points[batch.rows] = interpolants.position(batch.type, corners, self.local_values[batch.rows])
+        return points
+
+    @cached_property
+    def excess(self) -> np.ndarray:
+        beyond = np.zeros(len(self.cells))
+        for batch in self.linear if self.values is not None else ():
+            assert batch.type
+            beyond[batch.rows] = interpolants.excess(batch.type, self.local_values[batch.rows])
+        return beyond
+
+    @cached_property
+    def misses(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each receiver, as a distance and in lengths of its donor cell.
+
+        Without interpolants, it is the distance from the box round that cell.
+        """
+        distances, lengths = np.zeros(len(self.cells)), np.zeros(len(self.cells))
+        for batch in self.batches:
+            nodes, images = self.zone.points_at(batch.nodes), self.images[batch.rows]
+            low, high = nodes.min(axis=1), nodes.max(axis=1)
+            lengths[batch.rows] = (high - low).max(axis=1)
+            distances[batch.rows] = np.linalg.norm(images - images.clip(low, high), axis=1)
+        exact = np.linalg.norm(self.rebuilt - self.images, axis=1)
+        distances = np.where(np.isnan(exact), np.nan_to_num(distances), exact)
+        if self.receivers.region.location in (Location.FACE, Location.EDGE):
+            # The centre of a coarse face lies off the curved surface that its corners are on.
+            lengths = np.maximum(lengths, self.receivers.size)
+        noise = (
+            ROUNDINGS * max(self.zone.precision, self.receivers.zone.precision) * np.abs(self.images).max()
+        )
+        beyond = np.maximum(distances - noise, 0)
+        return distances, np.divide(beyond, lengths, out=np.zeros(len(lengths)), where=lengths > 0)
+
+    def gap(self) -> Gap:
+        distances, cells = self.misses
+        row = int(cells.argmax())
+        return Gap(float(distances.max()), float(cells[row]), row, len(cells), self.motion, (FOUND, LOST))
+
+    @property
+    def faulty(self) -> np.ndarray:
+        return (self.misses[1] > FOUND) | (self.excess > INSIDE) | ~self._known
+
+    def receiver_region(self, rows: np.ndarray) -> Region:
+        zone, region = self.receivers.zone, self.receivers.region
+        if region.location is Location.CELL:
+            return Region(zone.path, Location.CELL, cells_of(zone, region)[rows])
+        if region.location is Location.VERTEX:
+            return Region(zone.path, Location.VERTEX, entry_ids(zone, region)[rows])
+        return Region(zone.path, zone.side_location, sides=sides_of(zone, region)[rows])
+
+    def region(self, rows: np.ndarray) -> Region:
+        """The donors of some of the receivers."""
+        if (ids := self.cell_ids[rows]).min(initial=0) >= 0 or isinstance(self.zone, StructuredZone):
+            return Region(self.zone.path, Location.CELL, ids[ids >= 0])
+        return Region(self.zone.path, self.zone.side_location, numbers=self.cells[rows, 0])
+
+    @property
+    def _known(self) -> np.ndarray:
+        known = self.cell_ids >= 0
+        for batch in self.batches:
+            known[batch.rows] = True
+        return known
+
+    @property
+    def _past_the_end(self) -> np.ndarray:
+        assert isinstance(self.zone, StructuredZone)
+        return (self.cells == self.zone.shape) & (np.array(self.zone.shape) > 1)
+
+
+def donors_of(join: Join, flawed: bool = False) -> Donors | None:
+    """None without donor cells or geometry. If `flawed`, cells that are not in the donor are let through."""
+    donor = join.donor
+    if join.donor_set != "CellListDonor" or donor is None or (flaw_of(join) and not flawed):
+        return None
+    own = join.located()
+    if not (own.zone and own.region and join.member.measurable and donor.measurable):
+        return None
+    receivers, cells = (
+        Patch(own.zone, own.region),
+        read_point_set(join.place, donor.zone.index_dimension, True).indices,
+    )
+    if cells is None or len(cells) != own.region.size or not is_usable(receivers.points):
+        return None
+    donors = Donors(
+        receivers, donor.zone, cells.astype(np.int64), _read_values(join, len(cells)), motion_of(join.place)
+    )
+    if not all(is_usable(donors.zone.points_at(batch.nodes)) for batch in donors.batches):
+        return None
+    if donors.motion and not donors.motion.stated:
+        return min(
+            donors, replace(donors, motion=donors.motion.in_other_unit()), key=lambda each: each.gap().cells
+        )
+    return donors
+
+
+def miss_of(join: Join) -> Gap | None:
+    """The worst miss. A join that averages its data, as a mixing plane does, need not meet its donor."""
+    holder = views.first(join.place.node, "GridConnectivityProperty_t")
+    if (
+        join.donor_set != "CellListDonor"
+        or join.donor is None
+        or (holder and holder.labelled("AverageInterface_t"))
+    ):
+        return None
+
+    def measure() -> Gap | None:
+        donors = donors_of(join)
+        return donors.gap() if donors else None
+
+    return memo(
+        join.place.node, "miss", (join.member.stamp, join.donor.stamp, motion_of(join.place)), measure
+    )
+
+
+def relocated(donors: Donors) -> Donors | None:
+    """With new donor data for each faulty receiver, if every one of them is found inside a cell."""
+    if donors.values is None:
+        return None
+    cells, values = donors.cells.copy(), donors.values.copy()
+    zone, rows = donors.zone, np.flatnonzero(donors.faulty)
+    if isinstance(zone, StructuredZone):
+        cells[rows] = cells[rows].clip(1, zone.cell_shape)
+    axes = list(zone.axes) if isinstance(zone, StructuredZone) else [0, 1, 2]
+    for _ in range(_MOST_CELLS_WALKED):
+        checkpoint()
+        values[rows] = 0
+        for batch in replace(donors, cells=cells[rows]).linear:
+            assert batch.type
+            found = interpolants.solve(
+                batch.type, zone.points_at(batch.nodes), donors.images[rows[batch.rows]]
+            )
+            values[np.ix_(rows[batch.rows], axes)] = found[:, : len(axes)]
+        if not isinstance(zone, StructuredZone):
+            break
+        # A block can be walked: interpolants outside a cell say how many cells further the point lies.
+        local = values[rows, : cells.shape[1]]
+        moved = (
+            cells[rows] + np.where(np.abs(local - 0.5) > 0.5 + 1e-6, np.floor(local), 0).astype(int)
+        ).clip(1, zone.cell_shape)
+        moving = (moved != cells[rows]).any(axis=1)
+        cells[rows], rows = moved, rows[moving]
+        if not len(rows):
+            break
+    result = replace(donors, cells=cells, values=values)
+    return None if result.faulty.any() else result
+
+
+def donor_centres(donors: Donors) -> np.ndarray:
+    """The rebuilt points, or where there are none, the centres of the donor cells."""
+    points, rows = donors.rebuilt.copy(), np.flatnonzero(np.isnan(donors.rebuilt[:, 0]))
+    found = centres(donors.zone, donors.region(rows))
+    if len(found) == len(rows):
+        points[rows] = found
+    return points
+
+
+def _read_values(join: Join, count: int) -> np.ndarray | None:
+    node = join.place.node.child("InterpolantsDonor")
+    data = node.data if node else None
+    if data is None or data.dtype.kind not in "iuf" or data.size not in (count, 2 * count, 3 * count):
+        return None
+    values = np.zeros((count, 3))
+    with np.errstate(invalid="ignore"):
+        values[:, : data.size // count] = data.read_flat(0, data.size).reshape(count, -1)
+    return values

@@ -1,0 +1,199 @@
+"""The first thing that keeps a join's indices from making sense."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import cast
+
+import numpy as np
+
+from cgnsview.mesh.interfaces import transforms
+from cgnsview.mesh.interfaces.joins import Join, Member, entry_ids
+from cgnsview.mesh.interfaces.transforms import AXES, Range, written
+from cgnsview.mesh.locate_unstructured import element_dimensions
+from cgnsview.mesh.point_sets import read_point_set
+from cgnsview.mesh.zone import MeshError, StructuredZone
+from cgnsview.sids import views
+
+
+class Kind(Enum):
+    # In the join's own point set, in a zone, or in the form of a node: not a fault of the interface as such.
+    ELSEWHERE = auto()
+    NO_DONOR = auto()
+    NOT_STRUCTURED = auto()
+    DONOR_POINTS = auto()
+    PLACEHOLDER = auto()
+    SIZE = auto()
+    TRANSFORM = auto()
+    MISFIT = auto()
+    ITSELF = auto()
+    INTERPOLANTS = auto()
+
+
+@dataclass(frozen=True)
+class Flaw:
+    """`child` names the node at fault, and `entry` the flat position of its first bad value."""
+
+    kind: Kind
+    message: str = ""
+    child: str = ""
+    entry: int | None = None
+
+
+_ELSEWHERE = Flaw(Kind.ELSEWHERE)
+
+
+def flaw_of(join: Join) -> Flaw | None:
+    if "flaw" not in join.known:
+        join.known["flaw"] = _first_flaw(join)
+    return cast(Flaw | None, join.known["flaw"])
+
+
+def _first_flaw(join: Join) -> Flaw | None:
+    if join.place.node.error or not join.donor_name:
+        return _ELSEWHERE
+    if join.donor is None:
+        return Flaw(Kind.NO_DONOR, f"The donor zone '{join.donor_name}' is not in the file")
+    try:
+        return _range_flaw(join, join.donor) if join.ranged else _list_flaw(join, join.donor)
+    except MeshError:
+        return _ELSEWHERE
+
+
+def _range_flaw(join: Join, donor: Member) -> Flaw | None:
+    shape, own, theirs = join.member.shape, join.own_range, join.donor_range
+    if not shape or len(shape) != len(donor.shape):
+        return _not_structured(join.member, donor)
+    if own is None or len(own.begin) != len(shape) or not own.within(shape):
+        return _ELSEWHERE
+    if theirs is None or len(theirs.begin) != len(shape):
+        node = join.place.node.child("PointRangeDonor")
+        if node is None or node.data is None or node.data.dtype.kind not in "iu":
+            return _ELSEWHERE
+        message = f"PointRangeDonor has shape {list(node.shape)}, but should have [{len(shape)}, 2]"
+        return Flaw(Kind.DONOR_POINTS, message, "PointRangeDonor")
+    if not theirs.within(donor.shape):
+        return _outside(theirs, donor)
+    return _transform_flaw(join, own, theirs)
+
+
+def _not_structured(own: Member, donor: Member) -> Flaw:
+    if odd := [member.name for member in (own, donor) if not member.structured]:
+        found = f"zone {odd[0]} is unstructured"
+    elif own.shape and donor.shape:
+        found = (
+            f"zone {own.name} has {len(own.shape)} index directions and {donor.name} has {len(donor.shape)}"
+        )
+    else:
+        return _ELSEWHERE
+    message = f"GridConnectivity1to1_t joins like structured zones, but {found}"
+    return Flaw(Kind.NOT_STRUCTURED, message + "; use a GridConnectivity_t of type Abutting1to1")
+
+
+def _outside(theirs: Range, donor: Member) -> Flaw:
+    indices, limits = theirs.begin + theirs.end, donor.shape * 2
+    entry = next(entry for entry, index in enumerate(indices) if not 0 < index <= limits[entry])
+    axis = AXES[entry % len(donor.shape)]
+    message = (
+        f"PointRangeDonor {'begins' if entry < len(donor.shape) else 'ends'} at {axis} = {indices[entry]:,}, "
+        f"but zone {donor.name} has vertices 1 to {limits[entry]:,} in {axis}"
+    )
+    return Flaw(Kind.DONOR_POINTS, message, "PointRangeDonor", entry)
+
+
+def _transform_flaw(join: Join, own: Range, theirs: Range) -> Flaw | None:
+    transform, dimension = join.transform, len(own.begin)
+    valid = transforms.is_valid(transform, dimension)
+    if valid and transforms.fits(transform, own, theirs):
+        if (
+            join.donor is join.member
+            and join.periodic is None
+            and transforms.is_still(transform, own, theirs)
+        ):
+            return Flaw(Kind.ITSELF, "PointRangeDonor is the same as PointRange, in the same zone")
+        return None
+    sizes = ["×".join(map(str, each.shape)) for each in (own, theirs)]
+    if sorted(own.shape) != sorted(theirs.shape):
+        return Flaw(Kind.SIZE, f"PointRange has {sizes[0]} vertices, but PointRangeDonor has {sizes[1]}")
+    stored = join.place.node.child("Transform")
+    if not transform:
+        return _ELSEWHERE
+    if not valid:
+        axes = ", ".join(f"±{axis}" for axis in transforms.identity(dimension))
+        message = f"Transform is {written(transform)}, but should hold each of {axes} once"
+        return Flaw(Kind.TRANSFORM, message, "Transform")
+    message = (
+        f"{'' if stored else 'The default '}Transform {written(transform)} does not lay the {sizes[0]} "
+        f"vertices of PointRange on the {sizes[1]} of PointRangeDonor"
+    )
+    return Flaw(Kind.MISFIT, message, "Transform" if stored else "")
+
+
+def _list_flaw(join: Join, donor: Member) -> Flaw | None:
+    own = join.located()
+    # Without coordinates nothing can be located, but the lists can still be counted.
+    if join.member.zone.has_points and not own.complete:
+        return _ELSEWHERE
+    if not join.donor_set:
+        return None
+    name, count = join.donor_set, read_point_set(join.place, join.member.zone.index_dimension).size
+    dimension, node = donor.zone.index_dimension, join.place.node.child(name)
+    if name == "CellListDonor" and node and node.data and node.data.size <= 3:
+        values = views.integers(node)
+        if (
+            len(values) <= dimension
+            and (count > 1 or not any(values))
+            and (join.donor is join.member or 0 in values)
+        ):
+            return Flaw(Kind.PLACEHOLDER, f"CellListDonor is a single dummy entry for {count:,} points", name)
+    try:
+        listed = read_point_set(join.place, dimension, donor=True)
+    except MeshError as error:
+        integers = node is not None and node.data is not None and node.data.dtype.kind in "iu"
+        return Flaw(Kind.DONOR_POINTS, error.cause, name) if integers else _ELSEWHERE
+    if listed.size != count:
+        return Flaw(Kind.SIZE, f"The interface has {count:,} points, but {name} has {listed.size:,}", name)
+    if listed.indices is not None and name == "CellListDonor":
+        return _cell_flaw(join, donor, listed.indices)
+    return _point_flaw(join, donor)
+
+
+def _point_flaw(join: Join, donor: Member) -> Flaw | None:
+    if not join.paired or not donor.measurable:
+        return None
+    own, theirs = join.located(), join.located(donor=True)
+    for fault in theirs.faults:
+        if fault.lost:
+            message = fault.message.replace("the zone", f"zone {donor.name}")
+            return Flaw(Kind.DONOR_POINTS, message, join.donor_set, fault.entry)
+    if join.donor is join.member and join.periodic is None and own.zone and own.region and theirs.region:
+        ids = [entry_ids(own.zone, region) for region in (own.region, theirs.region)]
+        if np.array_equal(*ids):
+            return Flaw(Kind.ITSELF, f"{join.donor_set} lists the interface's own points, in the same zone")
+    return None
+
+
+def _cell_flaw(join: Join, donor: Member, cells: np.ndarray) -> Flaw | None:
+    zone, interpolants = donor.zone, join.place.node.child("InterpolantsDonor")
+    if isinstance(zone, StructuredZone):
+        # With interpolants, some writers name the last vertex of a direction and go no way past it.
+        wrong = (cells < 1) | (cells > (zone.shape if interpolants else zone.cell_shape))
+        held = f"cells {Range((1,) * len(zone.shape), zone.cell_shape)}"
+    else:
+        wrong, held = element_dimensions(zone, cells[:, 0].astype(np.int64))[:, None] < -1, "no such element"
+    if wrong.any():
+        rows = np.flatnonzero(wrong.any(axis=1))
+        cell = ", ".join(map(str, cells[rows[0]].tolist()))
+        message = f"CellListDonor holds ({cell}), but zone {donor.name} has {held}"
+        message += f" ({len(rows):,} of its {len(cells):,} entries)" if len(rows) > 1 else ""
+        return Flaw(Kind.DONOR_POINTS, message, "CellListDonor", int(wrong.argmax()))
+    if interpolants is None:
+        return None
+    if interpolants.data is None or interpolants.data.dtype.kind not in "iuf":
+        return _ELSEWHERE
+    shape = interpolants.shape
+    rows_of_values = shape[0] if len(shape) > 1 else shape[0] // max(len(cells), 1)
+    if not 0 < rows_of_values <= 3 or rows_of_values * len(cells) != interpolants.data.size:
+        wanted = [(views.base_dimensions(join.place) or (3,))[0], len(cells)]
+        message = f"InterpolantsDonor has shape {list(shape)}, but should have {wanted}"
+        return Flaw(Kind.INTERPOLANTS, message, "InterpolantsDonor")
+    return None

@@ -1,0 +1,256 @@
+"""The interfaces of one tree, each read once, and the opposite of each."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from cgnsview.mesh.entries import sides_of
+from cgnsview.mesh.interfaces.periodic import periodic_place
+from cgnsview.mesh.interfaces.transforms import Range, Transform, identity
+from cgnsview.mesh.locate import JOINS, Located, locate
+from cgnsview.mesh.locate_structured import structured_region
+from cgnsview.mesh.point_sets import point_set_nodes, read_point_set
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.zone import MeshError, StructuredZone, Zone, load_zone, zones
+from cgnsview.sids import views
+from cgnsview.sids.enumerations import CONNECTIVITY_TYPES, canonical
+from cgnsview.tree.memo import memo
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.progress import checkpoint
+
+_MESH_LABELS = ("ZoneType_t", "GridCoordinates_t", "Elements_t", "DimensionalUnits_t")
+
+
+class Network:
+    """The zones of one tree and how they are joined. It holds no large array, and is filled on demand."""
+
+    def __init__(self, root: Node) -> None:
+        self.root = root
+        self._members: dict[str, Member] = {}
+        self._named: dict[tuple[str, str], Member | None] = {}
+
+    def member(self, zone: Place) -> Member:
+        known = self._members.get(zone.path)
+        return known or self._members.setdefault(zone.path, Member(self, zone))
+
+    def named(self, name: str, seen_from: Member) -> Member | None:
+        key = seen_from.base, name
+        if key not in self._named:
+            zone = views.find_zone(seen_from.place, name)
+            self._named[key] = self.member(zone) if zone else None
+        return self._named[key]
+
+    def joins(self) -> list[Join]:
+        return [join for zone in zones(self.root) for join in self.member(zone).joins.values()]
+
+    @cached_property
+    def incoming(self) -> dict[Member | None, list[Join]]:
+        """All the joins by their donor. This reads every zone, so it is for when something is amiss."""
+        return _by_donor(self.joins())
+
+
+class Member:
+    """A zone of the network."""
+
+    def __init__(self, network: Network, place: Place) -> None:
+        self.network = network
+        self.place = place
+        self.path = place.path
+        self.base, _, self.name = place.path.rpartition("/")
+        self.structured = views.zone_type(place) == "Structured"
+        self._block: Zone | None = None
+        # What has been worked out about this zone in this tree.
+        self.known: dict[str, object] = {}
+
+    @property
+    def zone(self) -> Zone:
+        """Raises `MeshError` if the zone has no usable sizes."""
+        zone = self._block or load_zone(self.place)
+        # An unstructured zone would keep its points and cells alive.
+        self._block = zone if self.structured else None
+        return zone
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """The vertices of a block by index direction; empty for any other zone."""
+        try:
+            return self.zone.shape if isinstance(self.zone, StructuredZone) else ()
+        except MeshError:
+            return ()
+
+    @cached_property
+    def measurable(self) -> bool:
+        """Whether its coordinates and cells could all be read."""
+        try:
+            zone = self.zone
+        except MeshError:
+            return False
+        return zone.complete and not any(fault.lost for fault in zone.faults)
+
+    @cached_property
+    def stamp(self) -> tuple[object, ...]:
+        """Stays the same from tree to tree for as long as the zone's mesh does."""
+        node, base = self.place.node, self.place.parent
+        return (node.data, base and base.node.child("DimensionalUnits"), *node.labelled(*_MESH_LABELS))
+
+    @cached_property
+    def joins(self) -> dict[str, Join]:
+        checkpoint()
+        groups = self.place.children("ZoneGridConnectivity_t")
+        return {place.path: Join(self, place) for group in groups for place in group.children(*JOINS)}
+
+    @cached_property
+    def by_donor(self) -> dict[Member | None, list[Join]]:
+        return _by_donor(list(self.joins.values()))
+
+    def name_from(self, other: Member) -> str:
+        """The donor name by which a join of `other` means this zone."""
+        return self.name if self.base == other.base else self.path.lstrip("/")
+
+
+class Join:
+    """One side of an interface, as stored. `flaws.flaw_of` says whether it makes sense."""
+
+    def __init__(self, member: Member, place: Place) -> None:
+        node = place.node
+        self.member = member
+        self.place = place
+        self.path = place.path
+        self.donor_name = views.text(node)
+        self.donor = member.network.named(self.donor_name, member)
+        self.ranged = node.label == "GridConnectivity1to1_t"
+        self.periodic = periodic_place(place)
+        self.kind = "Abutting1to1"
+        self.own_range = self.donor_range = None
+        # The name of the child that gives the donor's points or cells, if there is one.
+        self.donor_set = "PointRangeDonor"
+        # What has been worked out about this join in this tree.
+        self.known: dict[str, object] = {}
+        if self.ranged:
+            self.own_range = read_range(node.child("PointRange"))
+            self.donor_range = read_range(node.child("PointRangeDonor"))
+        else:
+            stated = views.connectivity_type(place)
+            self.kind = canonical(stated, CONNECTIVITY_TYPES) or stated
+            self.donor_set = next((child.name for child in point_set_nodes(node, donor=True)), "")
+
+    @property
+    def paired(self) -> bool:
+        """Whether it names a point or face of the donor for each of its own."""
+        return self.kind == "Abutting1to1" and self.donor_set.startswith("Point")
+
+    @property
+    def transform(self) -> Transform:
+        """Empty if the node holds no integers."""
+        node = self.place.node.child("Transform")
+        return identity(len(self.member.shape)) if node is None else tuple(views.integers(node))
+
+    def located(self, donor: bool = False) -> Located:
+        found = locate(self.place, donor)
+        if donor and self.paired and isinstance(found.zone, StructuredZone) and found.zone.has_points:
+            return _as_faces(self.place, found.zone) or found
+        return found
+
+    @cached_property
+    def own_key(self) -> Hashable | None:
+        """Equal for joins that name the same points or faces of one zone, in any order."""
+        return self.own_range.forwards if self.own_range else _key(self.located())
+
+    @cached_property
+    def donor_key(self) -> Hashable | None:
+        return self.donor_range.forwards if self.donor_range else _key(self.located(donor=True))
+
+    @cached_property
+    def opposite(self) -> Join | None:
+        """The 1-to-1 join that describes this interface from the donor's side: exactly, or on one side."""
+        if self.donor is None or not self.paired:
+            return None
+        partly = None
+        for other in self.donor.by_donor.get(self.member, ()):
+            if other.paired and other.ranged == self.ranged:
+                if self.mirrors(other) and (other is not self or self.periodic is None):
+                    return other
+                if other is not self and partly is None and self.meets(other):
+                    partly = other
+        return partly
+
+    def mirrors(self, other: Join) -> bool:
+        same = self.own_key == other.donor_key and self.donor_key == other.own_key
+        return same and self.own_key is not None and self.donor_key is not None
+
+    def meets(self, other: Join) -> bool:
+        pairs = (self.own_key, other.donor_key), (self.donor_key, other.own_key)
+        return any(ours is not None and ours == theirs for ours, theirs in pairs)
+
+
+def network_of(root: Node) -> Network:
+    return memo(root, "interfaces", (), lambda: Network(root))
+
+
+def member_of(place: Place) -> Member | None:
+    zone = place.enclosing("Zone_t")
+    return network_of(zone.root.node).member(zone) if zone else None
+
+
+def join_at(place: Place) -> Join | None:
+    """The interface at or above `place`, if it stands where the standard has them."""
+    above, member = place.enclosing(*JOINS), member_of(place)
+    return member.joins.get(above.path) if above and member else None
+
+
+def joins_in(group: Place) -> list[Join]:
+    """The joins under a ZoneGridConnectivity_t node."""
+    member, prefix = member_of(group), group.path + "/"
+    return [join for path, join in member.joins.items() if path.startswith(prefix)] if member else []
+
+
+def entry_ids(zone: Zone, region: Region) -> np.ndarray:
+    """An integer for each entry, which does not depend on whether a range or a list names it."""
+    listed = region.ids if region.ids is not None else region.numbers
+    if listed is not None:
+        return listed.astype(np.int64)
+    if region.location is Location.VERTEX and region.boxes and isinstance(zone, StructuredZone):
+        return region.boxes[0].flat(zone.shape)
+    return sides_of(zone, region).keys
+
+
+def _key(located: Located) -> Hashable | None:
+    if located.zone is None or located.region is None or not located.complete:
+        return None
+    ids = np.sort(entry_ids(located.zone, located.region))
+    return located.region.location, len(ids), hash(ids.tobytes())
+
+
+def _as_faces(place: Place, donor: StructuredZone) -> Located | None:
+    """The donor's faces where the location is IFaceCenter or the like, which may hold for one side only."""
+    if views.grid_location(place) not in ("IFaceCenter", "JFaceCenter", "KFaceCenter"):
+        return None
+    try:
+        point_set = read_point_set(place, donor.index_dimension, donor=True)
+    except MeshError:
+        return None
+    faults = list(point_set.faults)
+    region = structured_region(donor, replace(point_set, grid_location="FaceCenter"), faults)
+    return Located(donor, region if region.size else None, tuple(faults))
+
+
+def read_range(node: Node | None) -> Range | None:
+    """As `read_point_set` reads one, at a fraction of the cost."""
+    values = views.integers(node)
+    if node is None or len(values) not in (2, 4, 6):
+        return None
+    if node.shape == (2, 3):
+        return Range(tuple(values[::2]), tuple(values[1::2]))
+    return Range(tuple(values[: len(values) // 2]), tuple(values[len(values) // 2 :]))
+
+
+def _by_donor(joins: list[Join]) -> dict[Member | None, list[Join]]:
+    found: dict[Member | None, list[Join]] = {}
+    for join in joins:
+        found.setdefault(join.donor, []).append(join)
+    return found

@@ -1,0 +1,215 @@
+"""The search for what a 1-to-1 join should have said, so that it closes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from itertools import islice, product
+from typing import cast
+
+import numpy as np
+
+from cgnsview.mesh.interfaces import periodic, transforms
+from cgnsview.mesh.interfaces.flaws import Kind, flaw_of
+from cgnsview.mesh.interfaces.gaps import Pairing, gap_of, is_usable, pairing_of, range_pairing
+from cgnsview.mesh.interfaces.joins import Join, Member
+from cgnsview.mesh.interfaces.nearest import nearest
+from cgnsview.mesh.interfaces.patches import CLOSED, Patch, range_patch
+from cgnsview.mesh.interfaces.periodic import Motion, motion_of
+from cgnsview.mesh.interfaces.transforms import Range, Transform
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.progress import checkpoint
+
+# Seams and axes put a few vertices on one spot, and each may be a corner.
+_MOST_ALIKE = 4
+
+
+class Cause(Enum):
+    ORIENTATION = auto()
+    MOTION = auto()
+    PLACE = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Mend:
+    """All that the join should say. Ranges and `transform` are for blocks, and `order` is for lists:
+    the entry of the stored donor list that belongs at each position, if they have to be moved.
+    """
+
+    cause: Cause
+    donor: Member
+    motion: Motion | None
+    own_range: Range | None = None
+    donor_range: Range | None = None
+    transform: Transform = ()
+    order: np.ndarray | None = None
+    # The join whose donor list is the one to take.
+    source: Join | None = None
+
+
+def mend_of(join: Join) -> Mend | None:
+    """For a join that has a flaw or does not close: the least change that closes it, if there is one."""
+    if "mend" not in join.known:
+        flaw = flaw_of(join)
+        hopeless = not join.paired or (
+            flaw is not None and flaw.kind in (Kind.ELSEWHERE, Kind.NOT_STRUCTURED)
+        )
+        try:
+            join.known["mend"] = None if hopeless else next(_mends(join), None)
+        except CgnsError:
+            join.known["mend"] = None
+    return cast(Mend | None, join.known["mend"])
+
+
+def witness(join: Join) -> Join | None:
+    """A join that closes, and describes the same interface from the other side."""
+    if join.opposite:
+        return join.opposite if _closes(join.opposite) and join.opposite is not join else None
+    # The donor's name may be what is wrong.
+    others = join.member.network.incoming.get(join.member, ())
+    alike = (other for other in others if other.paired and other.ranged == join.ranged and other is not join)
+    return next((other for other in alike if other.donor_key == join.own_key and _closes(other)), None)
+
+
+def reflected(join: Join, towards: Range | None = None) -> Mend:
+    """What the opposite of a sound join should say. Its range runs as `towards` does, if that is the same."""
+    gap = gap_of(join)
+    motion = gap.motion if gap else motion_of(join.place)
+    mend = Mend(Cause.PLACE, join.member, motion and motion.reversed(), source=join)
+    if not (join.own_range and join.donor_range and join.donor):
+        return mend
+    own = towards if towards and towards.forwards == join.donor_key else join.donor_range.forwards
+    inverse = transforms.inverse(transforms.filled(join.transform))
+    return _oriented(replace(mend, source=None), join.donor, own, join.own_range, inverse)
+
+
+def _closes(join: Join) -> bool:
+    gap = gap_of(join)
+    return gap is not None and gap.level == 0
+
+
+def _oriented(mend: Mend, member: Member, own: Range, theirs: Range, transform: Transform) -> Mend:
+    transform = transforms.with_normal(transform, own.side(member.shape), theirs.side(mend.donor.shape))
+    return replace(
+        mend, own_range=own, donor_range=transforms.image(transform, own, theirs), transform=transform
+    )
+
+
+def _mends(join: Join) -> Iterator[Mend]:
+    other = witness(join)
+    told = reflected(other, towards=join.own_range) if other else None
+    motions = _motions(join, told)
+    if join.donor and join.member.measurable and join.donor.measurable:
+        # With a witness, anything but what it says would leave the two sides at odds.
+        if other is None or join.mirrors(other):
+            yield from (_reorient if join.ranged else _reorder)(join, join.donor, motions, told is None)
+        if told is None and join.ranged:
+            yield from _relocate(join, join.donor, motions[0])
+    elif told is None and join.donor and not (join.donor is join.member and join.own_key == join.donor_key):
+        yield from _from_ranges(join, join.donor)
+    if told:
+        yield told
+
+
+def _motions(join: Join, told: Mend | None) -> list[Motion | None]:
+    """The motions to try. The first is the join's own, and each of the others means a change."""
+    gap = gap_of(join)
+    stated = gap.motion if gap else motion_of(join.place)
+    motions: list[Motion | None] = [stated]
+    if stated and not stated.stated:
+        motions.append(stated.in_other_unit())
+    if told:
+        return [*motions, told.motion]
+    return list(dict.fromkeys([*motions, *(periodic.slips(stated) if stated else ())]))
+
+
+def _reorient(join: Join, donor: Member, motions: list[Motion | None], fit: bool) -> Iterator[Mend]:
+    own, theirs = join.own_range, join.donor_range
+    if (
+        own is None
+        or theirs is None
+        or len(theirs.begin) != len(donor.shape)
+        or not theirs.within(donor.shape)
+    ):
+        return
+    patch, sound = range_patch(join.member.zone, own), flaw_of(join) is None
+    choices = [transforms.filled(join.transform)] * sound + list(transforms.orientations(own, theirs))
+    pairings = [(each, range_pairing(patch, donor.zone, theirs, each, None)) for each in choices]
+    for motion, (transform, pairing) in product(motions, pairings):
+        checkpoint()
+        trivial = donor is join.member and motion is None and transforms.is_still(transform, own, theirs)
+        if pairing and not trivial and replace(pairing, motion=motion).closes():
+            kept = sound and transform is choices[0]
+            mend = Mend(Cause.MOTION if kept else Cause.ORIENTATION, donor, motion)
+            yield _oriented(mend, join.member, own, theirs, transform)
+    if fit and sound and (pairing := pairings[0][1]):
+        for motion in _fitted(pairing, motions[0]):
+            yield _oriented(Mend(Cause.MOTION, donor, motion), join.member, own, theirs, choices[0])
+
+
+def _reorder(join: Join, donor: Member, motions: list[Motion | None], fit: bool) -> Iterator[Mend]:
+    stored = pairing_of(join) if flaw_of(join) is None else None
+    for motion in motions if stored else ():
+        assert stored
+        pairing = replace(stored, motion=motion)
+        if pairing.closes():
+            yield Mend(Cause.MOTION, donor, motion)
+        if donor is join.member and motion is None and join.own_key == join.donor_key:
+            continue  # Each point would find itself.
+        order = nearest(pairing.images, CLOSED * pairing.patch.size + pairing.noise, pairing.partners)
+        each_once = np.array_equal(np.sort(order), np.arange(len(order)))
+        if each_once and replace(pairing, partners=pairing.partners[order]).closes():
+            yield Mend(Cause.ORIENTATION, donor, motion, order=order)
+    if fit and stored:
+        yield from (Mend(Cause.MOTION, donor, motion) for motion in _fitted(stored, motions[0]))
+
+
+def _fitted(pairing: Pairing, stated: Motion | None) -> Iterator[Motion]:
+    """Without a Periodic node, a block may as well be in the wrong place, so nothing is certain."""
+    for motion in periodic.fitted(stated, pairing.patch.points, pairing.partners) if stated else ():
+        if replace(pairing, motion=motion).closes():
+            yield motion
+
+
+def _relocate(join: Join, donor: Member, motion: Motion | None) -> Iterator[Mend]:
+    """Looks on every side of the donor for the two far corners of the range."""
+    assert join.own_range
+    own = join.own_range
+    patch = range_patch(join.member.zone, own)
+    if not is_usable(patch.points):
+        return
+    corners = motion.apply(patch.points[[0, -1]]) if motion else patch.points[[0, -1]]
+    for side in transforms.sides(donor.shape):
+        on_side = range_patch(donor.zone, side)
+        ends = [
+            _vertices_near(on_side, corner, reach)
+            for corner, reach in zip(corners, CLOSED * patch.size[[0, -1]], strict=True)
+        ]
+        for theirs in (Range(begin, end) for begin, end in product(*ends)):
+            if donor is join.member and motion is None and theirs.forwards == own.forwards:
+                continue
+            for transform in transforms.orientations(own, theirs):
+                pairing = range_pairing(patch, donor.zone, theirs, transform, motion)
+                if pairing and pairing.closes():
+                    yield _oriented(Mend(Cause.PLACE, donor, motion), join.member, own, theirs, transform)
+
+
+def _vertices_near(side: Patch, point: np.ndarray, reach: float) -> list[tuple[int, ...]]:
+    with np.errstate(invalid="ignore", over="ignore"):
+        rows = np.flatnonzero(np.abs(side.points - point).max(axis=1) <= reach)
+    return [tuple(index) for index in (side.region.boxes[0].indices()[rows[:_MOST_ALIKE]] + 1).tolist()]
+
+
+def _from_ranges(join: Join, donor: Member) -> Iterator[Mend]:
+    """Without coordinates: the Transform, if only one takes the begin and end of a range to the other's."""
+    own, theirs = join.own_range, join.donor_range
+    if own and theirs and len(theirs.begin) == len(donor.shape) and theirs.within(donor.shape):
+        exact = (
+            each
+            for each in transforms.orientations(own, theirs)
+            if transforms.image(each, own, theirs) == theirs
+        )
+        if len(found := list(islice(exact, 2))) == 1:
+            mend = Mend(Cause.ORIENTATION, donor, motion_of(join.place))
+            yield _oriented(mend, join.member, own, theirs, found[0])

@@ -1,0 +1,114 @@
+"""One side of a join as points, and distances from them counted in the cells that they belong to."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from cgnsview.mesh.blocks import Batch
+from cgnsview.mesh.cover import boundary_batches
+from cgnsview.mesh.entries import batches_of, centres
+from cgnsview.mesh.interfaces.joins import entry_ids
+from cgnsview.mesh.interfaces.transforms import Range
+from cgnsview.mesh.region import Box, Location, Region
+from cgnsview.mesh.zone import StructuredZone, Zone
+
+# Gaps as shares of the local cell size: what counts as closed, and from where on a solver is harmed.
+CLOSED = 0.01
+OPEN = 0.1
+# Coordinates have been through a few operations since they were last exact.
+ROUNDINGS = 4
+_SINGLE = float(np.finfo("f4").eps)
+
+Edges = tuple[np.ndarray, np.ndarray]
+
+
+class Patch:
+    """The vertices, or the centres of the faces, of a region, in its order."""
+
+    def __init__(self, zone: Zone, region: Region) -> None:
+        self.zone = zone
+        self.region = region
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        return centres(self.zone, self.region)
+
+    @cached_property
+    def edges(self) -> Edges:
+        """The mesh's edges at each point, as the point's row and the edge's vector."""
+        if self.region.location is not Location.VERTEX:
+            parts = [
+                _ring_edges(self.zone, batch, batch.rows[:, None])
+                for batch in batches_of(self.zone, self.region)
+            ]
+        elif isinstance(self.zone, StructuredZone):
+            parts = list(_grid_edges(self.zone, entry_ids(self.zone, self.region), self.points))
+        else:
+            parts = list(_vertex_edges(self.zone, entry_ids(self.zone, self.region)))
+        rows, vectors = zip((np.empty(0, int), np.empty((0, 3))), *parts, strict=True)
+        return np.concatenate(rows), np.concatenate(vectors)
+
+    @cached_property
+    def size(self) -> np.ndarray:
+        """The longest edge at each point. A point without any takes the patch's largest."""
+        (rows, vectors), longest = self.edges, np.zeros(len(self.points))
+        np.fmax.at(longest, rows, np.linalg.norm(vectors, axis=1))
+        fallback = longest.max() or np.ptp(self.points, axis=0).max() or np.abs(self.points).max() or 1.0
+        return np.where(longest > 0, longest, fallback)
+
+    def in_cells(self, gaps: np.ndarray, noise: float) -> np.ndarray:
+        """Each of the vectors `gaps` in cells, counted along each edge, so that thin cells are strict only
+        across their thickness. Distances up to `noise` count for nothing.
+        """
+        rows, vectors = self.edges
+        lengths = np.linalg.norm(vectors, axis=1)
+        # A collapsed edge, as on a polar axis, says nothing about the size of the cell.
+        real = lengths > np.maximum(noise, 1e-10 * self.size[rows])
+        rows, lengths = rows[real], lengths[real]
+        directions = vectors[real] / lengths[:, None]
+        # Coordinates stored as R8 have often been through R4, or through text of as many digits.
+        single = 2 * _SINGLE * np.abs(directions * self.points[rows]).sum(axis=1)
+        allowed = np.maximum(noise, np.minimum(single, CLOSED * self.size[rows]))
+        along = np.abs((gaps[rows] * directions).sum(axis=1))
+        cells = np.maximum(np.linalg.norm(gaps, axis=1) - noise, 0) / self.size
+        np.maximum.at(cells, rows, (along - allowed) / lengths)
+        return cells
+
+
+def box_of(vertices: Range) -> Box:
+    return Box(tuple([index - 1 for index in vertices.begin]), tuple([index - 1 for index in vertices.end]))
+
+
+def range_patch(zone: Zone, vertices: Range) -> Patch:
+    """The vertices of a range that lies in the zone, from its lowest to its highest."""
+    return Patch(zone, Region(zone.path, Location.VERTEX, boxes=(box_of(vertices.forwards),)))
+
+
+def _grid_edges(zone: StructuredZone, ids: np.ndarray, points: np.ndarray) -> Iterator[Edges]:
+    stride = 1
+    for count in zone.shape:
+        index = ids // stride % count
+        for step in (-1, 1):
+            rows = np.flatnonzero((index + step >= 0) & (index + step < count))
+            if len(rows):
+                yield rows, zone.points_at(ids[rows] + step * stride) - points[rows]
+        stride *= count
+
+
+def _vertex_edges(zone: Zone, ids: np.ndarray) -> Iterator[Edges]:
+    row_of = np.full(zone.vertex_count, -1)
+    row_of[ids] = np.arange(len(ids))
+    lines = zone.cell_dimension == 1
+    for batch in zone.cells_at(np.arange(zone.cell_count)) if lines else boundary_batches(zone):
+        touching = np.flatnonzero((row_of[batch.nodes] >= 0).any(axis=1))
+        part = Batch(batch.type, batch.nodes[touching], touching)
+        rows, vectors = _ring_edges(zone, part, row_of[part.nodes])
+        yield rows[rows >= 0], vectors[rows >= 0]
+
+
+def _ring_edges(zone: Zone, batch: Batch, owners: np.ndarray) -> Edges:
+    """From each corner of an element to the next, once for each of its `owners`."""
+    corners = zone.points_at(batch.corners)
+    ring = np.roll(corners, -1, axis=1) - corners
+    return np.repeat(owners.ravel(), ring.shape[1]), np.repeat(ring, owners.shape[1], axis=0).reshape(-1, 3)

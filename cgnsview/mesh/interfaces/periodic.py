@@ -1,0 +1,182 @@
+"""The motion that carries one side of a periodic join onto the other, and others that it may mean."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cgnsview.sids import views
+from cgnsview.sids.units import angle_unit
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.place import Place
+
+ARRAYS = {"centre": "RotationCenter", "angles": "RotationAngle", "translation": "Translation"}
+# Periodic values are mostly R4, or have passed through the official library, which holds them so.
+_ROUNDING = 2 * float(np.finfo("f4").eps)
+Vector = tuple[float, float, float]
+ZERO: Vector = (0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Motion:
+    """A rotation about x, then y, then z through `centre`, and then a translation.
+
+    `unit` is how the angles are read, and `stated` whether the file says so.
+    """
+
+    centre: Vector = ZERO
+    angles: Vector = ZERO
+    translation: Vector = ZERO
+    unit: str = "Radian"
+    stated: bool = False
+
+    @property
+    def radians(self) -> np.ndarray:
+        return np.radians(self.angles) if self.unit == "Degree" else np.array(self.angles)
+
+    @cached_property
+    def matrix(self) -> np.ndarray:
+        """4 × 4, on columns."""
+        rotation = np.eye(3)
+        for axis, angle in enumerate(self.radians):
+            turn, (a, b) = np.eye(3), ((axis + 1) % 3, (axis + 2) % 3)
+            turn[a, a], turn[a, b], turn[b, a], turn[b, b] = (
+                np.cos(angle),
+                -np.sin(angle),
+                np.sin(angle),
+                np.cos(angle),
+            )
+            rotation = turn @ rotation
+        matrix = np.eye(4)
+        matrix[:3, :3], matrix[:3, 3] = rotation, self.centre - rotation @ self.centre + self.translation
+        return matrix
+
+    def apply(self, points: np.ndarray) -> np.ndarray:
+        return self.turn(points) + self.matrix[:3, 3]
+
+    def turn(self, vectors: np.ndarray) -> np.ndarray:
+        return vectors @ self.matrix[:3, :3].T
+
+    def rounding(self, points: np.ndarray) -> float:
+        """How far the rounding of these values can move the image of `points`."""
+        arm = np.abs(points - self.centre).max(initial=0) + np.abs(self.centre).max()
+        turned = min(float(np.abs(self.radians).sum()), 2 * np.pi)
+        return _ROUNDING * float(arm * turned + np.abs(self.translation).max())
+
+    def in_other_unit(self) -> Motion:
+        return replace(self, unit="Radian" if self.unit == "Degree" else "Degree")
+
+    def in_unit(self, unit: str) -> Motion:
+        """The same motion, with its angles converted."""
+        if unit == self.unit:
+            return self
+        return replace(
+            self, angles=_vector(np.degrees(self.angles) if unit == "Degree" else self.radians), unit=unit
+        )
+
+    def reversed(self) -> Motion:
+        """The motion that the opposite join needs."""
+        back = replace(self, translation=_vector(-self.matrix[:3, :3].T @ self.translation))
+        if np.count_nonzero(self.angles) < 2:
+            return replace(back, angles=_vector(np.negative(self.angles)))
+        return back.with_rotation(self.matrix[:3, :3].T)
+
+    def with_rotation(self, rotation: np.ndarray) -> Motion:
+        """With the angles of a 3 × 3 `rotation`: about one axis alone, if it is such a one."""
+        axis = int(rotation.diagonal().argmax())
+        a, b = (axis + 1) % 3, (axis + 2) % 3
+        radians = np.zeros(3)
+        if np.abs(rotation[axis, [a, b]]).max() < 1e-5:
+            radians[axis] = np.arctan2(rotation[b, a], rotation[a, a])
+        else:
+            radians[0] = np.arctan2(rotation[2, 1], rotation[2, 2])
+            radians[1] = np.arctan2(-rotation[2, 0], np.hypot(rotation[2, 1], rotation[2, 2]))
+            # From what the other two leave, which also holds where y turns by a right angle.
+            rest = rotation @ Motion(angles=_vector(radians)).matrix[:3, :3].T
+            radians[2] = np.arctan2(rest[1, 0], rest[0, 0])
+        return replace(self, angles=_vector(np.degrees(radians) if self.unit == "Degree" else radians))
+
+
+def periodic_place(join: Place) -> Place | None:
+    holder = views.first(join.node, "GridConnectivityProperty_t")
+    node = views.first(holder, "Periodic_t") if holder else None
+    return Place(node, Place(holder, join)) if holder and node else None
+
+
+def motion_of(join: Place) -> Motion | None:
+    """What the join's Periodic node says. Angles without a unit are read as radians."""
+    periodic = periodic_place(join)
+    if periodic is None:
+        return None
+    vectors = {field: _read_vector(periodic, name) for field, name in ARRAYS.items()}
+    unit = angle_unit(periodic.child("RotationAngle") or periodic)
+    return Motion(**vectors, unit=unit or "Radian", stated=unit is not None)
+
+
+def slips(motion: Motion) -> Iterator[Motion]:
+    """The motions that differ from this one by a sign, or by degrees for radians."""
+    for reading in (motion, motion.in_other_unit()) if any(motion.angles) else (motion,):
+        angles, translation = (_vector(np.negative(each)) for each in (motion.angles, motion.translation))
+        changed = (replace(reading, angles=angles), replace(reading, translation=translation))
+        yield from dict.fromkeys(
+            (reading, *changed, replace(changed[0], translation=translation), reading.reversed())
+        )
+
+
+def fitted(motion: Motion, points: np.ndarray, images: np.ndarray) -> Iterator[Motion]:
+    """The motions that best take `points` to `images`, those that change least of `motion` first."""
+    rotation = _best_rotation(points - motion.centre, images - motion.translation - motion.centre)
+    if rotation is not None and (any(motion.angles) or not any(motion.translation)):
+        yield motion.with_rotation(rotation)
+    miss = (images - motion.apply(points)).mean(axis=0)
+    size = float(np.abs(images).max() + np.abs(points).max())
+    if any(motion.angles) and not any(motion.translation):
+        shift = np.linalg.lstsq(np.eye(3) - motion.matrix[:3, :3], miss, rcond=1e-6)[0]
+        yield replace(motion, centre=_tidy(motion.centre + shift, size))
+    yield replace(motion, translation=_tidy(motion.translation + miss, size))
+    yield replace(motion, angles=ZERO, translation=_tidy((images - points).mean(axis=0), size))
+    rotation = _best_rotation(points - motion.centre, images - motion.centre)
+    if rotation is not None:
+        yield replace(motion, translation=ZERO).with_rotation(rotation)
+
+
+def _best_rotation(arms: np.ndarray, image_arms: np.ndarray) -> np.ndarray | None:
+    """Kabsch's rotation about the origin, or None where the arms lie on a line and leave it open."""
+    if not (arms[:, 2].any() or image_arms[:, 2].any()):
+        # In the plane z = 0, a line is enough.
+        turn = np.angle(np.vdot(arms[:, 0] + 1j * arms[:, 1], image_arms[:, 0] + 1j * image_arms[:, 1]))
+        return Motion(angles=(0.0, 0.0, float(turn))).matrix[:3, :3]
+    products = image_arms.T @ arms
+    if not np.isfinite(products).all():
+        return None
+    left, spread, right = np.linalg.svd(products)
+    if spread[1] <= 1e-12 * spread[0]:
+        return None
+    return left @ np.diag([1, 1, np.sign(np.linalg.det(left @ right))]) @ right
+
+
+def _read_vector(periodic: Place, name: str) -> Vector:
+    node = periodic.node.child(name)
+    if node is None:
+        return ZERO
+    values = views.numbers(node)
+    if values is None or values.size > 3 or not np.isfinite(values).all():
+        raise CgnsError(f"{name} should hold up to three finite numbers", path=f"{periodic.path}/{name}")
+    flat = values.ravel().tolist()
+    if name == "RotationAngle" and len(flat) < 3:
+        # A plane can only turn about z, and writers differ on which entry holds that angle.
+        return (0.0, 0.0, max(flat, key=abs))
+    return _vector(np.array(flat + [0.0] * (3 - len(flat))))
+
+
+def _tidy(values: np.ndarray, size: float) -> Vector:
+    return _vector(np.where(np.abs(values) < _ROUNDING * min(size, np.abs(values).max() or size), 0, values))
+
+
+def _vector(values: np.ndarray) -> Vector:
+    # Adding zero turns -0.0 into 0.0.
+    x, y, z = (float(value) + 0.0 for value in values)
+    return x, y, z
