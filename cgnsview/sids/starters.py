@@ -188,9 +188,12 @@ def _own_zone(place: Place) -> str:
 
 
 def _one_to_one(holder: Place) -> Node:
-    """It joins a face to itself: the only donor that is certain to fit until the user chooses one."""
+    """It joins a face to itself, the only donor that is certain to fit, until the user chooses another."""
     face = extents.free_face(holder)
-    return build.one_to_one("Interface", _own_zone(holder), face, face, _identity(holder))
+    transform = [
+        axis if begin != end else -axis for axis, (begin, end) in enumerate(zip(*face, strict=True), 1)
+    ]
+    return build.one_to_one("Interface", _own_zone(holder), face, face, transform)
 
 
 def _identity(place: Place) -> list[int]:

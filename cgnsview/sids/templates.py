@@ -79,6 +79,8 @@ def _makes_sense(place: Place, entry: Child) -> bool:
     if entry.name in ("PointRange", "PointList") and place.node.label in starters.FIELD_HOLDERS:
         # Fields that cover the whole zone would no longer fit.
         return extents.field_shape(place) not in [array.shape for array in place.node.labelled("DataArray_t")]
+    if entry.name in ("PointListDonor", "CellListDonor"):
+        return (views.connectivity_type(place) == "Abutting1to1") == (entry.name == "PointListDonor")
     if entry.label == "Axisymmetry_t":
         return (views.base_dimensions(place) or (3, 3))[1] == 2
     if entry.label in ("ZoneIterativeData_t", "ParticleIterativeData_t"):

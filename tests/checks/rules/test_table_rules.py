@@ -48,6 +48,17 @@ def rich_tree():
     return root
 
 
+def closed_tree():
+    """The sound tree with a BC on every outer face."""
+    root = with_node("/Base/Right", build.zone_bc())
+    for zone, faces in {LEFT: "jJkK", "/Base/Right": "IjJkK"}.items():
+        for face in faces:
+            ends = np.array([[1, 1, 1], [3, 3, 3]])
+            ends[:, "ijk".index(face.lower())] = 3 if face.isupper() else 1
+            root = with_node(f"{zone}/ZoneBC", build.bc(face, "BCFarfield", build.point_range(*ends)), root)
+    return root
+
+
 def polygon_tree(version):
     section = build.section("Cells", "NGON_n", [1, 2, 3], offsets=[0, 3])
     zone = build.unstructured_zone("Zone", [[0, 0], [1, 0], [0, 1]], 1, section)
@@ -153,7 +164,7 @@ def test_wrong_label(path, label):
 )
 def test_wrong_name(path, name):
     fires(with_changes(path, name=name), "wrong-name")
-    assert at(fixed(with_changes(path, name=name), "wrong-name"), path)
+    assert at(fixed(with_changes(path, closed_tree(), name=name), "wrong-name"), path)
 
 
 def test_names_that_cannot_be_fixed():
@@ -196,7 +207,12 @@ def test_wrong_data_type(path, value):
 
 def test_only_an_exact_conversion_is_a_fix():
     path = f"{JOIN}/Transform"
-    assert at(fixed(with_changes(path, value=[1.0, 2, 3]), "wrong-data-type"), path).node.data_type == "I4"
+    assert (
+        at(
+            fixed(with_changes(path, closed_tree(), value=[1.0, 2, 3]), "wrong-data-type"), path
+        ).node.data_type
+        == "I4"
+    )
     assert fires(with_changes(path, value=[1.5, 2, 3]), "wrong-data-type").fix is None
 
 
