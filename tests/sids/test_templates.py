@@ -49,7 +49,12 @@ def everything(request):
 
 def test_templates_pass_our_rules(everything):
     # A new interface or hole is well formed, but only the user can say where it really is.
-    unplaced = ("interface-joins-itself", "missing-opposite-interface", "hole-without-fringe")
+    unplaced = (
+        "interface-joins-itself",
+        "missing-opposite-interface",
+        "donor-misses-receiver",
+        "hole-without-fringe",
+    )
     errors = [each for each in findings(everything) if each.rule not in unplaced]
     assert not errors, "\n".join(f"{each.rule} {each.path}: {each.message}" for each in errors)
 

@@ -6,7 +6,7 @@ from functools import partial
 from cgnsview.checks.advice import fix_at, part_spoilt
 from cgnsview.checks.rule import Part, Problem, Severity, rule
 from cgnsview.sids import build, views
-from cgnsview.storage.quirks import quirks_of
+from cgnsview.storage.quirks import quirks_of, without_quirks
 from cgnsview.tree import edits
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import ROOT_LABEL, Node
@@ -80,10 +80,14 @@ def nonstandard_storage(place: Place) -> list[Problem]:
         # A writer that leaves out an attribute does so throughout.
         if kind in _QUIRKS and not (kind in ("missing-flags", "missing-attribute") and kind in above):
             severity, advice = _QUIRKS[kind]
-            edit = partial(edits.update, path=place.path, origin=None)
+            edit = partial(_stored_plainly, path=place.path)
             fix = fix_at(place, "Store the node with the usual attributes", edit) if mendable else None
             problems.append(Problem(f"{message}; {advice}", severity=severity, fix=fix))
     return problems
+
+
+def _stored_plainly(root: Node, path: str) -> Node:
+    return edits.replace(root, path, without_quirks(Place(root).at(path).node))
 
 
 @rule("untracked-order", Severity.NOTE, ROOT_LABEL)
