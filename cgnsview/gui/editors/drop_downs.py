@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QSize, QStringListModel, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QCompleter, QListView, QSizePolicy
+from PySide6.QtWidgets import QAbstractItemView, QComboBox, QCompleter, QListView, QSizePolicy
 
 from cgnsview.gui.editors.inputs import Entry
 from cgnsview.tree.text import printable
@@ -20,12 +20,10 @@ class _ComboBox(QComboBox):
         self.setMinimumContentsLength(1)
         self.setIconSize(QSize(0, 0))
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self.setStyleSheet("QComboBox { combobox-popup: 0; }")
         self.setMaxVisibleItems(20)
         self.options: list[str] = []
         self._model = QStringListModel(self)
         self.setModel(self._model)
-        self.setView(_list_view())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         # Each name that typing passed on its way would be an edit, so search in the open list instead.
@@ -44,6 +42,10 @@ class _ComboBox(QComboBox):
             self._model.setStringList([printable(option) for option in options])
 
     def showPopup(self) -> None:
+        # Only now, as making the list takes longer than all the rest of a form's row.
+        if not self.styleSheet():
+            self.setStyleSheet("QComboBox { combobox-popup: 0; }")
+        _make_quick(self.view())
         longest = printable(max(self.options, key=len, default="")[:80])
         self.view().setMinimumWidth(self.fontMetrics().horizontalAdvance(longest) + 40)
         super().showPopup()
@@ -79,10 +81,10 @@ class Picker(_ComboBox):
         self.setLineEdit(self.entry)
         self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         completer = QCompleter(self._model, self)
-        completer.setPopup(_list_view())
         completer.setFilterMode(Qt.MatchFlag.MatchContains)
         completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
         self.setCompleter(completer)
+        self.entry.textEdited.connect(self._prepare_completer)
         self.activated.connect(self._on_activated)
 
     def show_name(self, options: Sequence[str], current: str | None, blank: str = "") -> None:
@@ -95,13 +97,16 @@ class Picker(_ComboBox):
         self.entry.setPlaceholderText(blank)
         self.entry.show_text(current or "")
 
+    def _prepare_completer(self) -> None:
+        if completer := self.completer():
+            _make_quick(completer.popup())
+
     def _on_activated(self, index: int) -> None:
         self.entry.pending = False
         self.entry.set_refused(False)
         self.entry.entered.emit(self.options[index])
 
 
-def _list_view() -> QListView:
-    view = QListView()
-    view.setUniformItemSizes(True)
-    return view
+def _make_quick(view: QAbstractItemView | None) -> None:
+    if isinstance(view, QListView):
+        view.setUniformItemSizes(True)

@@ -16,10 +16,6 @@ def wrapped(text: str = "", role: str = "") -> QLabel:
     return label
 
 
-def sentence(cause: str) -> str:
-    return cause[:1].upper() + cause[1:]
-
-
 class Message(QFrame):
     """Hidden while it has nothing to say. Its buttons stand below the text, or `beside` it."""
 

@@ -26,8 +26,9 @@ def _text_of(place: Place, spec: NodeSpec | None) -> str | None:
     if data.data_type != "C1" or len(data.shape) > 1 or data.size > _MOST_CHARACTERS:
         return None
     raw = data.read().tobytes().rstrip(b"\0")
-    # What follows a NUL cannot be shown, and would be lost by an edit.
-    return None if b"\0" in raw and data.size > 64 else decode(raw)
+    # What follows a NUL would be lost by an edit, and Qt takes long to wrap one endless word.
+    unsuited = (b"\0" in raw and data.size > 64) or max(map(len, raw.split()), default=0) > 2000
+    return None if unsuited else decode(raw)
 
 
 def _setting(text: str) -> Change:

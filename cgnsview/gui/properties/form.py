@@ -161,6 +161,7 @@ def _part_field(part: Part, spec: NodeSpec | None) -> Field | None:
     if not part.key:
         named = spec is not None and spec.kind in (Kind.ENUMERATION, Kind.REFERENCE) and not spec.children
         title = _VALUE_TITLES.get(node.label, _TITLES.get(node.name, "Value") if named else "Value")
+        title = "Names" if node.data_type == "C1" and len(node.shape) > 1 and title == "Value" else title
         # On its own form the switch would remove the very node that is selected.
         if node.label == "Periodic_t" and node.data is None:
             return None

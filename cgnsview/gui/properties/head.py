@@ -5,8 +5,9 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
+from cgnsview.checks.wording import sentence
 from cgnsview.gui.banner import Offers
-from cgnsview.gui.editors.message import Message, sentence, wrapped
+from cgnsview.gui.editors.message import Message, wrapped
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.problems.card import FindingCards
 from cgnsview.gui.properties.form import Form

@@ -1,6 +1,7 @@
 """The Properties panel: a form for the selected nodes."""
 
 import itertools
+import time
 from collections.abc import Hashable
 
 import shiboken6
@@ -23,6 +24,8 @@ from cgnsview.tree.place import name_of
 
 # What is below these is too much to be their own findings.
 _BROAD = ("CGNSTree_t", "CGNSBase_t", "Zone_t", "ZoneBC_t", "ZoneGridConnectivity_t")
+# Making rows stops after this many seconds, and goes on once the window has had its turn.
+_TURN = 0.015
 
 
 class PropertiesPanel(Panel):
@@ -127,18 +130,26 @@ class PropertiesPanel(Panel):
     def _set_rows(self, fields: list[Field]) -> None:
         """Rows that can stay do, so that an edit coming back moves neither the focus nor the scroll bar."""
         wanted = {identity(field): field for field in fields}
-        if list(wanted) != list(self.rows):
-            for key in self.rows.keys() - wanted.keys():
-                self._discard(self.rows[key])
-            self.rows = {key: self.rows.get(key) or self._new_row(field) for key, field in wanted.items()}
-            for index, row in enumerate(self.rows.values(), start=1):
-                if self._column.indexOf(row) != index:
-                    self._column.removeWidget(row)
-                    self._column.insertWidget(index, row)
-            self._order_tabs()
+        for key in self.rows.keys() - wanted.keys():
+            self._discard(self.rows[key])
+        rows: dict[Hashable, Row] = {}
+        deadline, made = time.monotonic() + _TURN, False
         for key, field in wanted.items():
-            self.rows[key].show_field(field)
-            self.rows[key].show()
+            row = self.rows.get(key)
+            if row is None and made and time.monotonic() > deadline:
+                continue
+            row, made = row or self._new_row(field), made or row is None
+            rows[key] = row
+            if self._column.indexOf(row) != len(rows):
+                self._column.removeWidget(row)
+                self._column.insertWidget(len(rows), row)
+            row.show_field(field)
+            row.show()
+        self.rows = rows
+        if len(rows) < len(wanted):
+            self.tasks.run("", lambda: fields, self._set_rows, key=self)
+        elif made:
+            self._order_tabs()
 
     def _discard(self, row: Row) -> None:
         row.commit()

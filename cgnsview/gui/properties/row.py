@@ -5,10 +5,11 @@ from collections.abc import Hashable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
+from cgnsview.checks.wording import sentence
 from cgnsview.gui import widgets
 from cgnsview.gui.banner import Offers
 from cgnsview.gui.editors.editor import title_width, without
-from cgnsview.gui.editors.message import Message, sentence
+from cgnsview.gui.editors.message import Message
 from cgnsview.gui.properties.form import Field
 
 

@@ -7,9 +7,10 @@ from PySide6.QtCore import QItemSelectionModel, Qt, SignalInstance
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 
+from cgnsview.checks.wording import sentence
 from cgnsview.gui import widgets
 from cgnsview.gui.editors.inputs import Entry
-from cgnsview.gui.editors.message import Message, sentence
+from cgnsview.gui.editors.message import Message
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.panel import Panel
 from cgnsview.gui.table.array_sheets import ArraySheet

@@ -9,7 +9,8 @@ from PySide6.QtCore import QLocale
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
-from cgnsview.gui.editors.message import Message, sentence
+from cgnsview.checks.wording import sentence
+from cgnsview.gui.editors.message import Message
 from cgnsview.gui.editors.raw import with_data_type
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.table.array_sheets import data_of

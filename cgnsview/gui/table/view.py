@@ -1,8 +1,10 @@
 """The table itself: typing in a cell, and the selection as ranges of the sheet."""
 
-from PySide6.QtCore import QAbstractItemModel, Qt, Signal
+from PySide6.QtCore import QAbstractItemModel, QRect, Qt, Signal
+from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
+from cgnsview.gui import theme
 from cgnsview.gui.editors.inputs import Entry
 from cgnsview.gui.table.model import Index, SheetModel
 from cgnsview.tree.errors import EditError
@@ -34,6 +36,19 @@ class _Delegate(QStyledItemDelegate):
         self._view.enter(editor, index)
 
 
+class _Header(QHeaderView):
+    """Qt's own painting asks whether a whole row is selected, which takes seconds for a very long one."""
+
+    def paintSection(self, painter: QPainter, rect: QRect, section: int) -> None:
+        painter.fillRect(rect, theme.colour("alternate"))
+        painter.fillRect(rect.adjusted(rect.width() - 1, 0, 0, 0), theme.colour("border"))
+        painter.fillRect(rect.adjusted(0, rect.height() - 1, 0, 0), theme.colour("border"))
+        painter.setPen(theme.colour("muted"))
+        side = Qt.AlignmentFlag.AlignLeft if self.stretchLastSection() else Qt.AlignmentFlag.AlignRight
+        title = self.model().headerData(section, self.orientation()) or ""
+        painter.drawText(rect.adjusted(3, 0, -4, 0), side | Qt.AlignmentFlag.AlignVCenter, title)
+
+
 class SheetView(QTableView):
     entered = Signal(object, object, object)  # row, column, Grid
     refused = Signal(str)
@@ -43,6 +58,8 @@ class SheetView(QTableView):
         self._model = model
         # Why the last thing typed was not taken, until it is mended or taken back.
         self.refusal = ""
+        self.setHorizontalHeader(_Header(Qt.Orientation.Horizontal, self))
+        self.setVerticalHeader(_Header(Qt.Orientation.Vertical, self))
         self.setModel(model)
         self.setItemDelegate(_Delegate(self))
         self.setAccessibleName("Values")
@@ -57,9 +74,8 @@ class SheetView(QTableView):
         rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         rows.setMinimumSectionSize(0)
         rows.setDefaultSectionSize(self.fontMetrics().height() + 6)
-        rows.setDefaultAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         for header in (rows, self.horizontalHeader()):
-            header.setHighlightSections(False)
+            header.setSectionsClickable(True)
         model.modelAboutToBeReset.connect(self._unstretch)
         model.modelReset.connect(self._fit_columns)
         model.loaded.connect(self._fit_row_titles)
