@@ -80,6 +80,11 @@ def is_surface(zone: Zone) -> bool:
     return zone.cell_dimension < (views.base_dimensions(zone.place) or (0, 0))[1]
 
 
+def numeric_arrays(node: Node) -> list[Node]:
+    """The DataArray_t children that hold numbers. The type of any other is a fault of its own."""
+    return [child for child in node.labelled("DataArray_t") if child.data_type not in ("C1", "MT")]
+
+
 def on_boundary(zone: Zone) -> np.ndarray:
     """Flags on the vertices of the zone's boundary."""
 

@@ -12,11 +12,12 @@ from cgnsview.checks.held import HeldMeshes
 from cgnsview.checks.reach import Outline, names_used, subtree
 from cgnsview.checks.registry import all_rules
 from cgnsview.checks.report import Diagnosis, Finding, Report, lineage
-from cgnsview.checks.rule import Rule, Severity
+from cgnsview.checks.rule import Part, Rule, Severity
 from cgnsview.checks.rules.unchecked import UNUSABLE_DATA
 from cgnsview.checks.sweep import Kept, Sweep
 from cgnsview.checks.wording import sentence
 from cgnsview.mesh.zone import MeshError, Zone, load_zone
+from cgnsview.sids.views import zone_sizes
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, name_of, split
 from cgnsview.tree.progress import checkpoint, steps
@@ -88,8 +89,12 @@ class Checker:
     def _sweep_zone(self, zone: Place, outer: Sweep) -> Iterator[Sweep]:
         places = subtree(zone)
         sweep = Sweep(places, self._kept.setdefault(zone.path, {}), outer)
+        # The piece of a partitioned mesh may be empty, and then rightly has no coordinates.
+        sizes = zone_sizes(zone)
+        empty = sizes is not None and not sizes.any()
+        rules = [rule for rule in self._rules if Part.COORDINATES not in rule.needs] if empty else self._rules
         with _loaded(zone):
-            for rule in steps(self._rules):
+            for rule in steps(rules):
                 yield sweep
                 sweep.run(rule)
         sweep.finish()

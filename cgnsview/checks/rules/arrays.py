@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgnsview.checks.extremes import extremes
-from cgnsview.checks.patches import SOLUTIONS, is_interpolation_data
+from cgnsview.checks.patches import SOLUTIONS, is_interpolation_data, numeric_arrays
 from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
 from cgnsview.checks.rules.zones import true_cells
 from cgnsview.checks.wording import counted, listed, position, sizes
@@ -79,7 +79,7 @@ def wrong_array_size(place: Place) -> Iterator[Problem]:
     Without a point set it has the shape of the zone's vertices, cells or faces, with the rind layers added.
     The message says where the array would fit another location, which then was most likely meant.
     """
-    arrays = [node for node in place.node.labelled("DataArray_t") if node.data is not None]
+    arrays = numeric_arrays(place.node)
     if not arrays or place.enclosing("Zone_t") is None or is_interpolation_data(place.node):
         return
     zone = load_zone(place)
@@ -146,7 +146,7 @@ def wrong_bc_data_size(place: Place) -> Iterator[Problem]:
     """
     of_data = place.node.label == "BCData_t"
     nodes = place.node.labelled("DataArray_t") if of_data else [place.node.child("InwardNormalList")]
-    arrays = [node for node in nodes if node is not None and node.data is not None]
+    arrays = [node for node in nodes if node is not None and node.data_type not in ("C1", "MT")]
     owner = place.parent if of_data else place
     if not arrays or owner is None or owner.enclosing("BC_t") is None:
         return

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgnsview.checks.extremes import extremes
+from cgnsview.checks.patches import numeric_arrays
 from cgnsview.checks.rule import Blocked, Part, Problem, Severity, geometry, rule
 from cgnsview.checks.wording import counted, listed, position, sizes
 from cgnsview.mesh.coordinates import Coordinates
@@ -63,8 +64,6 @@ def missing_coordinates(place: Place) -> Iterator[Problem]:
     just that name, so a zone whose grids all have other names gets a warning.
     """
     zone = load_zone(place)
-    if not any(zone.declared_vertices):
-        return
     for fault in zone.faults:
         if fault.cause is Cause.NO_COORDINATES:
             path = join(place.path, fault.child) if fault.child else None
@@ -129,7 +128,7 @@ def wrong_coordinate_size(place: Place) -> Iterator[Problem]:
         return
     planes = views.rind(place, len(table)).sum(axis=1)
     expected = tuple((table[:, 0] + planes).tolist())
-    arrays = [node for node in place.node.labelled("DataArray_t") if node.name != "BoundingBox" and node.data]
+    arrays = [node for node in numeric_arrays(place.node) if node.name != "BoundingBox"]
     if wrong := [node for node in arrays if node.shape != expected]:
         alike = [node.name for node in wrong if node.shape == wrong[0].shape]
         found = f"{listed(alike[:4])} {'has' if len(alike) == 1 else 'have'} shape {sizes(wrong[0].shape)}"
@@ -209,7 +208,7 @@ def flat_coordinates(place: Place) -> Iterator[Problem]:
 
     3-D cells need three coordinates that vary, and 2-D cells two. Most likely an array was never filled.
     """
-    if not place.node.children or not any(load_zone(place).declared_vertices):
+    if not place.node.children:
         return
     ranges = {name: extremes(data) for name, data in coordinates_of(place).arrays.items()}
     constant = [name for name, found in ranges.items() if found.low == found.high]

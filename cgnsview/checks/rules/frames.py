@@ -23,7 +23,7 @@ def axisymmetry_not_2d(place: Place) -> Iterator[Problem]:
         yield Problem(f"{found}; delete it, or correct the base")
 
 
-@rule("bad-symmetry-axis", Severity.ERROR, "Axisymmetry_t", blocked_by="axisymmetry-not-2d")
+@rule("bad-symmetry-axis", Severity.ERROR, "Axisymmetry_t", blocked_by=("axisymmetry-not-2d", "wrong-shape"))
 def bad_symmetry_axis(place: Place) -> Iterator[Problem]:
     """The axis of an axisymmetric base has no direction, or its angle is not part of a turn.
 

@@ -20,7 +20,7 @@ from cgnsview.gui.problems.card import apply_fix, can_fix
 from cgnsview.gui.problems.details import Details
 from cgnsview.gui.problems.fix_all import confirm_and_fix_all, fix_all
 from cgnsview.gui.problems.groups import Group, grouped
-from cgnsview.gui.problems.reveal import reveal
+from cgnsview.gui.problems.reveal import inspect, reveal
 from cgnsview.gui.problems.rows import Rows, RowsView
 from cgnsview.gui.problems.watcher import Watcher
 from cgnsview.gui.widgets import label, tool_button
@@ -52,6 +52,7 @@ class ProblemsPanel(Panel):
         self.filter.textChanged.connect(self.on_report)
         self.grouping.currentIndexChanged.connect(self._on_grouping)
         self.view.row_chosen.connect(self._on_row_chosen)
+        self.view.doubleClicked.connect(self._inspect)
         self.view.customContextMenuRequested.connect(self._show_menu)
         self.details.silence_requested.connect(self._silence)
         self.details.fix_rule_requested.connect(self._fix_rule)
@@ -200,6 +201,10 @@ class ProblemsPanel(Panel):
             reveal(self.file, self.chosen)
         elif self.file and isinstance(self.chosen, Group) and self.rows.by_node:
             reveal(self.file, self.chosen.findings[0])
+
+    def _inspect(self) -> None:
+        if self.file and isinstance(self.chosen, Diagnosis):
+            inspect(self.workbench, self.file, self.chosen)
 
     def _show_menu(self) -> None:
         menu = QMenu(self)

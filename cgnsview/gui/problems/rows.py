@@ -172,7 +172,6 @@ def _draw(painter: QPainter, space: QRect, text: str, font: QFont, role: str, sh
 
 
 def _short(path: str) -> str:
-    """A path without the names that every file has, which tell the user nothing."""
-    names = split(path)
-    kept = [name for name in names[1:-1] if name not in ("ZoneBC", "ZoneGridConnectivity")]
-    return "/".join(kept + names[-1:]) or "/"
+    """The part of a path that tells findings apart: the zone, and its section, BC or the like."""
+    names = [name for name in split(path) if name not in ("ZoneBC", "ZoneGridConnectivity")]
+    return "/".join(names[1:3] or names) or "/"
