@@ -49,16 +49,9 @@ def mirrored(element: ElementType) -> np.ndarray:
 
 
 @cache
-def mirrored_sides(element: ElementType) -> np.ndarray:
-    """For each side of an element, which side it is once the element is `mirrored`."""
-    after = [set(mirrored(element)[side.corners]) for side in element.sides]
-    return np.array([after.index(set(side.corners)) for side in element.sides])
-
-
-@cache
 def foreign_orders(element: ElementType) -> dict[str, np.ndarray]:
-    """The known orders that differ from the standard's, by whose they are, as in "gmsh's order"."""
-    layouts = {"gmsh": _gmsh, "VTK": _vtk, "the tables before 2019": _old_tables}
+    """The known orders that differ from the standard's, by name. The old tables are those before 2019."""
+    layouts = {"gmsh": _gmsh, "VTK": _vtk, "old tables": _old_tables}
     orders = {}
     for name, layout in layouts.items():
         if element.order > 1 and element.dimension > 1:

@@ -16,6 +16,7 @@ from cgnsview.elements.measure import measures
 from cgnsview.elements.types import ElementType
 from cgnsview.elements.validity import State, classify
 
+UNTANGLED = (State.SOUND, State.THIN, State.INVERTED)
 # What an even bend adds to roughness, compared with a kink of the same size.
 _BEND = 0.05
 _REFITS = 5
@@ -29,7 +30,7 @@ def roughness(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
 
 def is_untangled(element: ElementType, coordinates: np.ndarray, epsilon: float) -> np.ndarray:
     """Whether each element has one sign of Jacobian, as it must once its nodes are in order."""
-    return np.isin(classify(element, coordinates, epsilon), (State.SOUND, State.THIN, State.INVERTED))
+    return np.isin(classify(element, coordinates, epsilon), UNTANGLED)
 
 
 def nearest_columns(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
@@ -62,18 +63,24 @@ def search_columns(
     return found[roughness(element, nodes[found]).argmin()] if len(found) else None
 
 
-def untwisting_columns(element: ElementType, nodes: np.ndarray, epsilon: float) -> np.ndarray | None:
-    """The least change to the corners of one twisted element that makes it sound, if there is one."""
+def untwisting_columns(element: ElementType, nodes: np.ndarray, epsilon: float) -> np.ndarray:
+    """The least change to the corners of one twisted element that makes it sound, as rows of columns.
+
+    A cell has one row and a face two, one for each way that it can point. There is none if no order helps.
+    """
     linear = element.linear
     orders = _corner_orders(linear)
     corners = nodes[orders] - nodes[0].astype(float)
-    mean = frames(linear, corners).determinant if linear.dimension == 2 else measures(linear, corners)
+    sizes = frames(linear, corners).determinant if linear.dimension == 2 else measures(linear, corners)
     # Of all the ways to join the corners, the convex one encloses the most.
-    best = np.flatnonzero(mean >= mean.max() * (1 - 1e-9))
+    best = np.flatnonzero(sizes >= sizes.max() * (1 - 1e-9))
     best = best[np.argsort((orders[best] != orders[0]).sum(axis=1), kind="stable")]
-    candidates = np.hstack([orders[best], np.tile(np.arange(linear.node_count, len(nodes)), (len(best), 1))])
+    rest = np.tile(np.arange(linear.node_count, len(nodes)), (len(best), 1))
+    candidates = np.hstack([orders[best], rest])
     sound = candidates[classify(element, nodes[candidates], epsilon) == State.SOUND]
-    return sound[0] if len(sound) else None
+    if not len(sound) or (normals := frames(linear, nodes[sound]).direction) is None:
+        return sound[:1]
+    return sound[[0, (normals[:, 0] @ normals < 0).argmax()]]
 
 
 def _views(element: ElementType, nodes: np.ndarray) -> Iterator[np.ndarray]:

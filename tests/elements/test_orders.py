@@ -1,11 +1,12 @@
+import numpy as np
 import pytest
 
 from cgnsview.elements.measure import measures
-from cgnsview.elements.orders import foreign_orders, mirrored, mirrored_sides
+from cgnsview.elements.orders import foreign_orders, mirrored
 from cgnsview.elements.types import TYPES, element_type
 from tests.elements.reference import reference
 
-NAMES = {"gmsh_native": "gmsh", "vtk_native": "VTK", "tables_before_2019": "the tables before 2019"}
+NAMES = {"gmsh_native": "gmsh", "vtk_native": "VTK", "tables_before_2019": "old tables"}
 
 
 @pytest.mark.parametrize(("name", "orders"), reference("foreign_orders").items())
@@ -22,10 +23,9 @@ def test_every_order_is_a_permutation_that_keeps_the_corners(element):
 
 
 @pytest.mark.parametrize("element", [each for each in TYPES if each.dimension == 3], ids=repr)
-def test_mirroring_turns_a_cell_inside_out_and_renumbers_its_sides(element):
+def test_mirroring_turns_a_cell_inside_out(element):
     columns = mirrored(element)
     assert measures(element, element.nodes[None, columns]) == pytest.approx(
         -measures(element, element.nodes[None])
     )
-    for side, after in zip(element.sides, mirrored_sides(element), strict=True):
-        assert set(columns[element.sides[after].nodes]) == set(side.nodes)
+    np.testing.assert_allclose(element.nodes[columns], element.nodes[:, [1, 0, 2]], atol=1e-12)

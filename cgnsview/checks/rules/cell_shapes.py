@@ -1,0 +1,244 @@
+"""Cells that are inside out, twisted, flat or folded, and blocks whose axes are left-handed."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgnsview.checks.cell_findings import (
+    culprit_cells,
+    culprit_elements,
+    culprits,
+    is_mere_surface,
+    mirroring_fix,
+    reordering_fix,
+    unstructured,
+)
+from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.wording import counted
+from cgnsview.elements.jacobian import jacobian_range
+from cgnsview.elements.spacing import equispaced
+from cgnsview.elements.validity import State
+from cgnsview.mesh.ordering.corners import untwistings
+from cgnsview.mesh.ordering.reversal import reverse_axis
+from cgnsview.mesh.quality.duplicates import duplicate_cells
+from cgnsview.mesh.quality.survey import survey, survey_at
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone, load_zone
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+_SIZES = ("", "length", "area", "volume")
+
+
+@rule(
+    "inverted-cell", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry, fixes="Mirror the node order."
+)
+def inverted_cell(place: Place) -> Iterator[Problem]:
+    """A cell is inside out, so its volume is negative.
+
+    If it is wound against its neighbours, its nodes are numbered the wrong way round, and mirroring them
+    mends it. If it is wound like them, a vertex has passed through the opposite side and the mesh overlaps
+    itself. That needs the mesh generator, so no fix is offered.
+    """
+    found = survey_at(place)
+    if not len(cells := found.in_state(State.INVERTED)):
+        return
+    zone = load_zone(place)
+    for group in culprit_cells(zone, np.setdiff1d(cells, found.misnumbered)):
+        yield group.problem(
+            f"{group.say('has', 'have')} a negative {_SIZES[zone.cell_dimension]}: the mesh folds "
+            "over itself there; move the misplaced vertices, or generate the mesh again"
+        )
+    if isinstance(zone, UnstructuredZone) and zone.cell_dimension == 3:
+        for group in culprit_cells(zone, found.settled(found.misnumbered)):
+            yield group.problem(
+                f"{group.say('has', 'have')} a negative volume: seen from inside, N1, N2, N3 run clockwise, "
+                "but should run anticlockwise; mirror the node order",
+                mirroring_fix(zone, group, f"Mirror the node order of {counted(len(group.numbers), 'cell')}"),
+            )
+
+
+@rule(
+    "inconsistent-normals",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.MESH,
+    reads=geometry,
+    fixes="Turn the cells over.",
+)
+def inconsistent_normals(place: Place) -> Iterator[Problem]:
+    """Some cells of a 2-D mesh face the other way than the rest.
+
+    The standard wants all normals on one side. The smaller group is the one reported. It is only a warning
+    for a surface that is kept in a base of 3-D cells, as no solver runs on that.
+    """
+    if (zone := unstructured(place)) is None or zone.cell_dimension != 2:
+        return
+    found = survey(zone)
+    for group in culprit_cells(zone, found.settled(found.misnumbered)):
+        yield group.problem(
+            f"{group.say('faces', 'face')} the other way than the rest of the zone, but all normals of a 2-D "
+            "mesh must point to the same side; reverse the node order",
+            mirroring_fix(zone, group, f"Turn over {counted(len(group.numbers), 'cell')}"),
+            Severity.WARNING if is_mere_surface(zone) else None,
+        )
+
+
+@rule("twisted-cell", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry, fixes="Reorder the corners.")
+def twisted_cell(place: Place) -> Iterator[Problem]:
+    """The sides of a cell cross each other, so that part of it is inside out.
+
+    Its Jacobian is not positive at its centre or at a Gauss point. Either its corners are in the wrong
+    order, or a vertex is misplaced. A fix is offered where another order gives a sound cell that fits its
+    neighbours better.
+    """
+    if not len(cells := survey_at(place).in_state(State.TWISTED)):
+        return
+    zone = load_zone(place)
+    if isinstance(zone, UnstructuredZone):
+        for reordering in untwistings(zone, np.isin(np.arange(zone.cell_count), cells)):
+            cells = np.setdiff1d(cells, zone.cells_of(reordering.numbers))
+            order = " ".join(str(column + 1) for column in reordering.columns[0, :8])
+            for group in culprit_elements(zone, reordering.numbers, Location.CELL):
+                yield group.problem(
+                    f"{group.say('is', 'are')} twisted, because the corners are in the wrong order; "
+                    f"in element {group.numbers[0]:,}, take the nodes in the order {order}",
+                    reordering_fix(
+                        f"Reorder the corners of {counted(len(group.numbers), 'cell')}",
+                        group.path,
+                        [reordering],
+                    ),
+                )
+    for group in culprit_cells(zone, cells):
+        yield group.problem(
+            f"{group.say('is', 'are')} twisted: {_range(zone, cells, group.numbers)}, but should be positive "
+            "throughout; move the misplaced vertices, or generate the mesh again"
+        )
+
+
+@rule("degenerate-cell", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry)
+def degenerate_cell(place: Place) -> Iterator[Problem]:
+    """A cell has no volume, or in 2-D no area.
+
+    Cells that are collapsed on purpose, as at a polar axis or in a wedge, keep a volume and are fine. It is
+    a warning if the volume is positive, but within the rounding of R4 coordinates.
+    """
+    found = survey_at(place)
+    if not len(found.in_state(State.DEGENERATE, State.THIN)):
+        return
+    zone = load_zone(place)
+    for group in culprit_cells(zone, found.in_state(State.DEGENERATE)):
+        yield group.problem(
+            f"{group.say('has', 'have')} no {_SIZES[zone.cell_dimension]}; look for a "
+            "repeated vertex id, or for vertices that lie on each other"
+        )
+    for group in culprit_cells(zone, found.in_state(State.THIN)):
+        yield group.problem(
+            f"{group.say('is', 'are')} no thicker than the rounding of the R4 coordinates; write the grid as "
+            "R8, or nearer to the origin",
+            severity=Severity.WARNING,
+        )
+
+
+@rule("concave-cell", Severity.WARNING, "Zone_t", needs=Part.MESH, reads=geometry)
+def concave_cell(place: Place) -> Iterator[Problem]:
+    """A corner of a cell points inward.
+
+    The Jacobian is negative at that corner, but positive at the Gauss points. Finite-volume solvers lose
+    accuracy there, and some finite-element solvers refuse the cell.
+    """
+    if len(cells := survey_at(place).in_state(State.CONCAVE)):
+        zone = load_zone(place)
+        for group in culprit_cells(zone, cells):
+            yield group.problem(
+                f"{group.say('has', 'have')} a corner that points inward: "
+                f"{_range(zone, cells, group.numbers)}, but should be positive; smooth the mesh there"
+            )
+
+
+@rule("tangled-cell", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry)
+def tangled_cell(place: Place) -> Iterator[Problem]:
+    """A curved cell folds over itself inside, although its corners are fine.
+
+    Its Jacobian is bounded everywhere by Bernstein coefficients, so a fold between the nodes is found too.
+    The usual cause is a curved wall that bulges through a thin cell. Cells whose nodes are in the wrong
+    order, or are not those of their neighbours, are left to those rules.
+    """
+    if (zone := unstructured(place)) is None:
+        return
+    found = survey(zone)
+    cells = found.settled(found.in_state(State.TANGLED))
+    for mismatch in found.mismatches:
+        cells = cells if mismatch.coincident else np.setdiff1d(cells, zone.cells_of(mismatch.numbers))
+    if not len(cells) and (len(found.reordered) or found.mislabelled):
+        raise Blocked
+    for group in culprit_cells(zone, cells):
+        yield group.problem(
+            f"{group.say('is', 'are')} tangled inside: {_range(zone, cells, group.numbers)}, but should be "
+            "positive throughout; curve the inner nodes along with the wall, or refine the mesh there"
+        )
+
+
+@rule(
+    "left-handed-block",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.MESH,
+    reads=geometry,
+    fixes="Reverse the last index.",
+)
+def left_handed_block(place: Place) -> Iterator[Problem]:
+    """The i, j, k axes of a structured zone are left-handed, so all its volumes are negative.
+
+    The fix reverses the last index. Solutions, BCs and their data, holes and both sides of every join
+    follow, so nothing moves in space. In 2-D, where most solvers take either direction, it is a warning.
+    """
+    if not survey_at(place).left_handed or not isinstance(zone := load_zone(place), StructuredZone):
+        return
+    path, axis, names = zone.path, zone.axes[-1], ["ijk"[each] for each in zone.axes]
+
+    def reverse(root: Node) -> Node:
+        if not survey_at(Place(root).at(path)).left_handed:
+            raise EditError("the block is no longer left-handed", path=path)
+        return reverse_axis(root, path, axis)
+
+    towards = names[2] if len(names) == 3 else "z"
+    yield Problem(
+        f"The block is left-handed: {names[0]} × {names[1]} points against {towards}, so its "
+        f"{_SIZES[len(names)]}s are negative; reverse one index direction",
+        severity=None if len(names) == 3 else Severity.WARNING,
+        regions=[Region(path, Location.CELL, boxes=(zone.lattice.every_cell(),))],
+        fix=Fix(f"Reverse the {names[-1]} direction, with the solutions, BCs and joins", reverse),
+    )
+
+
+@rule("duplicate-cell", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry)
+def duplicate_cell(place: Place) -> Iterator[Problem]:
+    """Two cells have the same corners.
+
+    A solver counts their volume twice. There is no fix: the copy may stand where another cell was meant.
+    """
+    if (zone := unstructured(place)) is None:
+        return
+    originals, copies = map(zone.numbers_of, duplicate_cells(zone))
+    if len(copies):
+        first = int(copies.argmin())
+        path = next(culprit_elements(zone, copies[[first]], Location.CELL)).path
+        more = f" ({len(copies):,} copies in all)" if len(copies) > 1 else ""
+        yield culprits(zone, path, np.union1d(originals, copies), Location.CELL).problem(
+            f"Element {copies[first]:,} is the same cell as element {originals[first]:,}{more}; "
+            "delete the copy, or give it the vertices that were meant"
+        )
+
+
+def _range(zone: Zone, cells: np.ndarray, numbers: np.ndarray) -> str:
+    """The Jacobian of the first cell of a finding."""
+    first = zone.cells_of(numbers[:1]) if isinstance(zone, UnstructuredZone) else cells[:1]
+    (batch,) = zone.cells_at(first)
+    assert batch.type
+    (lowest,), (highest,) = jacobian_range(batch.type, equispaced(batch.type, zone.points_at(batch.nodes)))
+    whose = (
+        "the Jacobian" if max(len(numbers), len(cells) * zone.structured) == 1 else "the first one's Jacobian"
+    )
+    return f"{whose} runs from {lowest:.3g} to {highest:.3g}"

@@ -1,0 +1,110 @@
+"""Face elements that are not the faces of cells, or are wound the wrong way."""
+
+from collections.abc import Iterator
+from functools import reduce
+
+import numpy as np
+
+from cgnsview.checks.cell_findings import (
+    culprit_elements,
+    culprits,
+    mirroring_fix,
+    reordering_fix,
+    unstructured,
+)
+from cgnsview.checks.rule import Fix, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.wording import counted
+from cgnsview.mesh.quality.face_elements import face_faults, untwisting, unused_polygons
+from cgnsview.mesh.quality.survey import survey
+from cgnsview.tree.place import Place
+
+_NONE = np.empty(0, np.int64)
+
+
+@rule(
+    "face-on-no-cell", Severity.ERROR, "Zone_t", blocked_by="duplicate-cell", needs=Part.MESH, reads=geometry
+)
+def face_on_no_cell(place: Place) -> Iterator[Problem]:
+    """A face element, or an edge element in 2-D, is no side of any cell.
+
+    A BC on it reaches nothing. It is a warning for an NGON_n face that no polyhedron lists, and for edges
+    beside a surface in space, which may be mere feature lines.
+    """
+    if (zone := unstructured(place)) is None:
+        return
+    lost = np.concatenate([_NONE, *(each.block.numbers[each.on_no_cell] for each in face_faults(zone))])
+    for group in culprit_elements(zone, lost, zone.side_location):
+        yield group.problem(
+            f"{group.say('has', 'have')} corners that no side of a cell has; correct the vertex ids, or "
+            "delete what is left over",
+            severity=Severity.WARNING if zone.cell_dimension < len(zone.coordinates.arrays) else None,
+        )
+    if not len(survey(zone).open):
+        for group in culprit_elements(zone, unused_polygons(zone), zone.side_location):
+            message = f"{group.say('belongs', 'belong')} to no polyhedron; delete what is left over"
+            yield group.problem(message, severity=Severity.WARNING)
+
+
+@rule(
+    "face-wound-inward",
+    Severity.WARNING,
+    "Zone_t",
+    needs=Part.MESH,
+    reads=geometry,
+    fixes="Turn the faces over.",
+)
+def face_wound_inward(place: Place) -> Iterator[Problem]:
+    """A face element on the boundary has its normal pointing into the mesh.
+
+    Many solvers take the direction from the cell, but one that trusts the face reverses the flux through
+    it. For edges in 2-D, whose direction the standard leaves open, it is a note.
+    """
+    if (zone := unstructured(place)) is None:
+        return
+    inward = np.concatenate([_NONE, *(each.block.numbers[each.inward] for each in face_faults(zone))])
+    inward = np.setdiff1d(inward, survey(zone).reordered_numbers)
+    solid, groups = zone.cell_dimension == 3, list(culprit_elements(zone, inward, zone.side_location))
+    fixes = [mirroring_fix(zone, group, "") for group in groups]
+    if len(groups) > 1 and not any(each.any_outward for each in face_faults(zone)):
+        # It is then the writer's habit, and one cause.
+        groups, fixes = [culprits(zone, zone.path, inward, zone.side_location)], [_in_turn(fixes)]
+    for group, fix in zip(groups, fixes, strict=True):
+        how = (
+            "wound inward, but boundary faces should point out of the mesh"
+            if solid
+            else "directed against the cell"
+        )
+        yield group.problem(
+            f"{group.say('is', 'are')} {how}; reverse the node order",
+            Fix(f"Turn over {counted(len(group.numbers), 'face' if solid else 'edge')}", fix.edit),
+            None if solid else Severity.NOTE,
+        )
+
+
+@rule(
+    "twisted-face",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.MESH,
+    reads=geometry,
+    fixes="Take the order from the cell.",
+)
+def twisted_face(place: Place) -> Iterator[Problem]:
+    """A quadrilateral face element has the corners of a cell's face, but joins them across its diagonals.
+
+    Its area and normal come out wrong.
+    """
+    if (zone := unstructured(place)) is None:
+        return
+    for each in face_faults(zone):
+        for group in culprit_elements(zone, each.block.numbers[each.twisted], zone.side_location):
+            description = f"Give {counted(len(group.numbers), 'face')} the node order of the cell"
+            yield group.problem(
+                f"{group.say('is a bow tie', 'are bow ties')}: the corners should run round the face of the "
+                "cell; reorder them",
+                reordering_fix(description, group.path, [untwisting(zone, each.block, each.twisted)]),
+            )
+
+
+def _in_turn(fixes: list[Fix]) -> Fix:
+    return Fix("", lambda root: reduce(lambda root, fix: fix.edit(root), fixes, root))

@@ -1,0 +1,126 @@
+"""High-order nodes that are in the wrong order, or that neighbours do not share."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from cgnsview.checks.cell_findings import culprit_elements, culprits, reordering_fix, unstructured
+from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.wording import counted, listed
+from cgnsview.mesh.ordering.edits import Reordering, relabel
+from cgnsview.mesh.quality.survey import survey
+from cgnsview.mesh.region import Location
+from cgnsview.tree.place import Place, join
+
+_ORDERS = {
+    "gmsh": "gmsh's order",
+    "VTK": "VTK's order",
+    "old tables": "the order of the standard's tables before 2019",
+}
+_MOVES_SHOWN = 3
+
+
+@rule(
+    "wrong-node-order",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.MESH,
+    reads=geometry,
+    fixes="Put the nodes in the standard's order.",
+)
+def wrong_node_order(place: Place) -> Iterator[Problem]:
+    """The nodes of high-order elements are not in the standard's order.
+
+    The order is named where it is gmsh's, VTK's, or that of the standard's tables before 2019. Otherwise
+    it is worked out from the geometry and from the neighbours. It is reported only if the new order
+    untangles the element and agrees with the sound elements around, so strongly curved cells and
+    Gauss-Lobatto spacing do not count.
+    """
+    if (zone := unstructured(place)) is None:
+        return
+    for wrong in survey(zone).wrong_orders:
+        reordering, path = wrong.reordering, join(zone.path, wrong.section)
+        assert reordering.type
+        name, location = reordering.type.name, zone.location_of(reordering.type.dimension)
+        group = culprits(zone, path, reordering.numbers, location, f"{name} element")
+        if len(group.numbers) == 1:
+            group = replace(group, subject=f"{group.subject}, a {name},")
+        if wrong.name:
+            message = (
+                f"{group.say('is', 'are')} in {_ORDERS[wrong.name]}, not that of CGNS; reorder the nodes"
+            )
+        else:
+            alike = "" if len(reordering.columns) == 1 else "in the first, "
+            message = (
+                f"{group.say('has', 'have')} nodes out of order: {alike}{_moves(reordering)}; reorder them"
+            )
+        description = (
+            f"Put the nodes of {counted(len(group.numbers), name + ' element')} in the standard's order"
+        )
+        yield group.problem(message, reordering_fix(description, path, [reordering]))
+
+
+@rule(
+    "mislabelled-element-type",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.MESH,
+    reads=geometry,
+    fixes="Change the type.",
+)
+def mislabelled_element_type(place: Place) -> Iterator[Problem]:
+    """Elements are tangled as the type that they declare, but sound as another with as many nodes.
+
+    PYRA_29 and QUAD_16 are cubic; PYRA_P4_29 and QUAD_P4_16 are quartic. gmsh writes one for the other.
+    """
+    if (zone := unstructured(place)) is None:
+        return
+    for section, stated, meant, numbers in survey(zone).mislabelled:
+        path = join(zone.path, section)
+        group = culprits(zone, path, numbers, zone.location_of(meant.dimension))
+        yield group.problem(
+            f"{group.say('is', 'are')} declared {stated.name}, but the nodes lie where those of "
+            f"{meant.name} do; change the type",
+            Fix(
+                f"Change {stated.name} to {meant.name}",
+                partial(relabel, path=path, stated=stated, meant=meant),
+            ),
+        )
+
+
+@rule("face-node-mismatch", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry)
+def face_node_mismatch(place: Place) -> Iterator[Problem]:
+    """Elements that share a face or an edge have different high-order nodes on it.
+
+    That leaves a crack between two cells, or a face element that is not its cell's face. It is a warning
+    where the differing vertices lie on each other, which discontinuous methods accept.
+    """
+    if (zone := unstructured(place)) is None:
+        return
+    found = survey(zone)
+    if not found.mismatches and (found.wrong_orders or found.mislabelled):
+        raise Blocked
+    for mismatch in found.mismatches:
+        one, other, vertex, other_vertex = mismatch.example
+        cells = mismatch.numbers[zone.cells_of(mismatch.numbers) >= 0]
+        shown = next(culprit_elements(zone, cells if len(cells) else mismatch.numbers, Location.VERTEX))
+        where = "which lies on it" if mismatch.coincident else f"{mismatch.distance:.3g} away"
+        more = f" ({len(mismatch.numbers):,} elements in all)" if len(mismatch.numbers) > 2 else ""
+        location = Location.CELL if len(cells) else zone.side_location
+        group = culprits(zone, shown.path, cells if len(cells) else mismatch.numbers, location)
+        yield replace(group, numbers=mismatch.numbers).problem(
+            f"Where element {one:,} has vertex {vertex + 1:,}, its neighbour {other:,} has vertex "
+            f"{other_vertex + 1:,}, {where}{more}; give them the same vertices on what they share",
+            severity=Severity.WARNING if mismatch.coincident else None,
+        )
+
+
+def _moves(reordering: Reordering) -> str:
+    """For instance "N10 belongs at N9 and N9 at N10"."""
+    columns = reordering.columns[0].astype(int)
+    slots = np.flatnonzero(columns != np.arange(len(columns)))
+    moves = [f"N{columns[slot] + 1} at N{slot + 1}" for slot in slots[:_MOVES_SHOWN]]
+    moves[0] = moves[0].replace(" at", " belongs at")
+    return listed([*moves, f"{len(slots) - len(moves)} more elsewhere"] if len(slots) > len(moves) else moves)

@@ -1,0 +1,76 @@
+"""Polyhedra whose faces leave a gap, or have signs that do not say which way they point."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from cgnsview.checks.cell_findings import culprit_cells, unstructured
+from cgnsview.checks.rule import Fix, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.wording import counted
+from cgnsview.mesh.ordering.edits import flip_uses
+from cgnsview.mesh.quality.polyhedra import wrong_uses
+from cgnsview.mesh.quality.survey import survey
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+
+@rule("open-polyhedron", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry)
+def open_polyhedron(place: Place) -> Iterator[Problem]:
+    """The faces of a polyhedron do not enclose it.
+
+    Fluxes through an open cell do not balance, even in a uniform flow. A cell with hanging vertices, whose
+    faces meet although their edges are divided differently, is closed.
+    """
+    if (zone := unstructured(place)) is None:
+        return
+    for group in culprit_cells(zone, survey(zone).open):
+        yield group.problem(
+            f"{group.say('is', 'are')} not closed: some edges belong to one face only, but each should join "
+            "two; look for a face that is missing, wrong or listed twice"
+        )
+
+
+@rule(
+    "wrong-face-signs",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.MESH,
+    reads=geometry,
+    fixes="Set the signs from the geometry.",
+)
+def wrong_face_signs(place: Place) -> Iterator[Problem]:
+    """The signs of a polyhedron's faces do not say which way they point.
+
+    In NFACE_n a face is positive where its normal points out of the cell, and negative where it points in.
+    It is a warning if the zone has no signs at all, as some writers leave them to the reader, and for
+    cells given only by ParentElements, whose faces should point from the first parent to the second.
+    """
+    if (zone := unstructured(place)) is None or zone.polyhedra is None:
+        return
+    for group in culprit_cells(zone, survey(zone).missigned):
+        cells, mend = (
+            counted(len(group.numbers), "cell"),
+            partial(_mend, path=zone.path, numbers=group.numbers),
+        )
+        fix, severity = (
+            Fix(f"Set the signs of the faces of {cells} from the geometry", mend),
+            Severity.WARNING,
+        )
+        if group.path == zone.path:
+            fault = "faces that point into their first parent, and not out of it; turn them over"
+            fix = Fix(f"Turn over the faces of {cells} that point the wrong way", mend)
+        elif not zone.polyhedra.signed:
+            fault = "faces that point inward, but the zone has no negative face numbers; give them signs"
+        else:
+            fault = "wrongly signed faces: those that point out should be positive, and the others negative"
+            severity = Severity.ERROR
+        yield group.problem(f"{group.say('has', 'have')} {fault}", fix, severity)
+
+
+def _mend(root: Node, path: str, numbers: np.ndarray) -> Node:
+    zone = unstructured(Place(root).at(path))
+    if zone is None or zone.polyhedra is None:
+        return root
+    rows = zone.polyhedra.cells.find(np.intersect1d(survey(zone).missigned, zone.cells_of(numbers)))
+    return flip_uses(root, zone, wrong_uses(zone.polyhedra, zone.points(), rows)) if len(rows) else root

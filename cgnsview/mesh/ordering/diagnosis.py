@@ -1,0 +1,175 @@
+"""Finding the high-order elements whose nodes are in the wrong order, and the right order for each.
+
+Reordering can also untangle a cell whose wall truly bulges through it. So a new order must agree with
+the sound elements around, and have something more in its favour than that it untangles.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cgnsview.elements.basis import corner_weights
+from cgnsview.elements.frames import in_own_axes
+from cgnsview.elements.jacobian import keeps_sign
+from cgnsview.elements.orders import foreign_orders
+from cgnsview.elements.reordering import UNTANGLED, is_untangled, nearest_columns, roughness, search_columns
+from cgnsview.elements.types import ElementType
+from cgnsview.mesh.ordering.curved import Curved, contested_vertices, places_by_vertex
+from cgnsview.tree.progress import checkpoint
+
+# A search takes milliseconds, and a mesh may have a million cells that are simply tangled.
+_MOST_SEARCHES = 5000
+_MOST_FAILURES_IN_A_ROW = 60
+_SEARCHES_FOR_A_SHARED_ORDER = 6
+_SAMPLE = 48
+
+
+@dataclass(frozen=True, eq=False)
+class _Evidence:
+    """By vertex id: the place that sound elements give it, and whether any two elements disagree on that."""
+
+    place_of: np.ndarray
+    contested: np.ndarray
+
+
+def put_in_order(blocks: Sequence[Curved], cell_dimension: int) -> None:
+    """Reorder the elements of `blocks` that need it: cells first, then the faces and edges on them."""
+    suspects = {block: _suspects(block) for block in blocks}
+    cells = [block for block in blocks if block.type.dimension == cell_dimension]
+    others = [block for block in blocks if block.type.dimension < cell_dimension]
+    _mend(cells, blocks, suspects)
+    if cells and others:
+        place_of = places_by_vertex(
+            cells, [~suspects[block] if suspects[block].any() else slice(None) for block in cells]
+        )
+        for block in others:
+            _follow_cells(block, place_of, suspects[block])
+    _mend(others, blocks, suspects)
+
+
+def _is_named(element: ElementType, columns: np.ndarray) -> bool:
+    return any(np.array_equal(known, columns) for known in _known_columns(element))
+
+
+def _known_columns(element: ElementType) -> list[np.ndarray]:
+    return [np.argsort(order) for order in foreign_orders(element).values()]
+
+
+def _suspects(block: Curved) -> np.ndarray:
+    """The tangled elements, and valid ones that another order makes smoother, as with a turned ring."""
+    element, suspect = block.type, ~np.isin(block.states, UNTANGLED)
+    if element.order < 3:
+        return suspect
+    with np.errstate(all="ignore"):
+        for rows in block.chunks(np.flatnonzero(~suspect)):
+            coordinates = block.coordinates(rows)
+            before = roughness(element, coordinates)
+            rough = np.flatnonzero(before > 0.5 / element.order**2)
+            if len(rough) and len(rough := rough[~keeps_sign(element, coordinates[rough])]):
+                coordinates = coordinates[rough]
+                for columns in (*_known_columns(element), nearest_columns(element, coordinates)):
+                    after = roughness(element, _permuted(coordinates, columns))
+                    suspect[rows[rough]] |= after < 0.8 * before[rough]
+    return suspect
+
+
+def _follow_cells(block: Curved, place_of: np.ndarray, suspect: np.ndarray) -> None:
+    """A face or edge whose nodes are all on sound cells takes its order from them."""
+    for rows in block.chunks():
+        columns = block.vouched_columns(rows, place_of)
+        whole = (columns >= 0).all(axis=1)
+        moved = whole & (columns != np.arange(block.type.node_count)).any(axis=1)
+        block.reorder(rows[moved], columns[moved])
+        suspect[rows[whole]] = False
+
+
+def _mend(chosen: Sequence[Curved], blocks: Sequence[Curved], suspects: dict[Curved, np.ndarray]) -> None:
+    # Orders that many elements share come first, since each element mended can vouch for its neighbours.
+    for stage in (_shared_orders, _own_orders):
+        pending = [block for block in chosen if suspects[block].any()]
+        if not pending:
+            return
+        # Suspects of another dimension have no say: they may be in a wrong order themselves.
+        heard = [slice(None) if block in chosen else ~suspects[block] for block in blocks]
+        contested = contested_vertices(blocks, heard)
+        evidence = _Evidence(places_by_vertex(blocks, [~suspects[block] for block in blocks]), contested)
+        with np.errstate(all="ignore"):
+            for block in pending:
+                stage(block, suspects[block], evidence)
+
+
+def _shared_orders(block: Curved, suspect: np.ndarray, evidence: _Evidence) -> None:
+    pending = np.flatnonzero(suspect)
+    sample, candidates = _spread(pending, _SAMPLE), _known_columns(block.type)
+    if len(pending) > 1:
+        searched = (_search(block, row, evidence) for row in _spread(pending, _SEARCHES_FOR_A_SHARED_ORDER))
+        candidates += [columns for columns in searched if columns is not None]
+    distinct = list({columns.tobytes(): columns for columns in candidates}.values())
+    shares = [_accepted(block, sample, columns, evidence).mean() for columns in distinct]
+    for rank in np.argsort(-np.array(shares), kind="stable")[: np.count_nonzero(shares)]:
+        # An order that a whole section has is also that of its cells that stay tangled.
+        enough = 0.25 if _is_named(block.type, distinct[rank]) else 0.5
+        sweeping = suspect.all() and shares[rank] >= enough and shares[rank] * len(sample) > 1
+        for rows in block.chunks(np.flatnonzero(suspect)):
+            _try(block, rows, distinct[rank], suspect, evidence)
+        if sweeping:
+            for rows in block.chunks(np.flatnonzero(suspect)):
+                before = block.coordinates(rows)
+                rows = rows[roughness(block.type, before[:, distinct[rank]]) < roughness(block.type, before)]
+                block.reorder(rows, distinct[rank][None])
+            return
+
+
+def _own_orders(block: Curved, suspect: np.ndarray, evidence: _Evidence) -> None:
+    for rows in block.chunks(np.flatnonzero(suspect)):
+        _try(block, rows, nearest_columns(block.type, block.coordinates(rows)), suspect, evidence)
+    failures = 0
+    for row in np.flatnonzero(suspect)[:_MOST_SEARCHES]:
+        if (columns := _search(block, row, evidence)) is not None:
+            _try(block, np.array([row]), columns, suspect, evidence)
+        failures = failures + 1 if suspect[row] else 0
+        if failures == _MOST_FAILURES_IN_A_ROW:
+            return
+
+
+def _search(block: Curved, row: int, evidence: _Evidence) -> np.ndarray | None:
+    checkpoint()
+    rows = np.array([row])
+    known = block.vouched_columns(rows, evidence.place_of)[0]
+    return search_columns(block.type, block.coordinates(rows)[0], known, block.epsilon)
+
+
+def _try(
+    block: Curved, rows: np.ndarray, columns: np.ndarray, suspect: np.ndarray, evidence: _Evidence
+) -> None:
+    good = _accepted(block, rows, columns, evidence)
+    block.reorder(rows[good], columns[good] if columns.ndim == 2 else columns[None])
+    suspect[rows[good]] = False
+
+
+def _accepted(block: Curved, rows: np.ndarray, columns: np.ndarray, evidence: _Evidence) -> np.ndarray:
+    """Whether `columns`, one row of them or one for each element, are the right order."""
+    element, before = block.type, block.coordinates(rows)
+    named = _is_named(element, columns)
+    columns = np.broadcast_to(columns, (len(rows), element.node_count))
+    after, moved = _permuted(before, columns), columns != np.arange(element.node_count)
+    vouched = block.vouched_columns(rows, evidence.place_of)
+    local = in_own_axes(element, after)
+    offsets = abs(local - corner_weights(element) @ local[:, : element.corner_count]).max(axis=2)
+    old, new = roughness(element, before), roughness(element, after)
+    # If a node was merely displaced, whichever node takes its slot is a whole step from there.
+    decisive = (new < 0.1 * old) | ((offsets * moved).max(axis=1) < 0.6 / element.order)
+    disputed = (evidence.contested[block.nodes[rows]] & moved).any(axis=1)
+    good = moved.any(axis=1) & ((vouched < 0) | (vouched == columns)).all(axis=1)
+    good &= disputed | ((new < old) & (decisive | named))
+    good[good] = is_untangled(element, after[good], block.epsilon)
+    return good
+
+
+def _permuted(coordinates: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    return coordinates[np.arange(len(coordinates))[:, None], columns]
+
+
+def _spread(rows: np.ndarray, count: int) -> np.ndarray:
+    return rows[np.linspace(0, len(rows) - 1, min(count, len(rows))).astype(int)]

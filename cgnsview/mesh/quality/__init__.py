@@ -1,0 +1,1 @@
+"""What is wrong with the shapes of cells, and how good the sound ones are."""

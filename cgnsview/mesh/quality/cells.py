@@ -1,0 +1,140 @@
+"""The cells of a zone in pieces of bounded size, and the state of those with straight sides."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from cgnsview.elements.basis import shape_gradients
+from cgnsview.elements.types import ElementType
+from cgnsview.elements.validity import DOUBLE, State, classify
+from cgnsview.mesh.lattice import SMALL
+from cgnsview.mesh.orientation import polygon_vectors
+from cgnsview.mesh.region import Box
+from cgnsview.mesh.zone import StructuredZone, Zone
+from cgnsview.tree.progress import steps
+
+# From this many cells in a zone, loading the compiled kernels is quicker than numpy.
+COMPILED_FROM = 200_000
+_PIECE_NODES = 1 << 19
+_NO_SHIFT = np.zeros(1, np.int64)
+
+
+class Piece(NamedTuple):
+    """Cells of one type, which is None for polygons: each row of `nodes` plus each of `shifts`.
+
+    The layers of a structured block differ only by such a shift. The ids index `points`.
+    """
+
+    type: ElementType | None
+    cells: np.ndarray
+    points: np.ndarray
+    nodes: np.ndarray
+    shifts: np.ndarray = _NO_SHIFT
+
+    def coordinates(self, rows: np.ndarray | None = None) -> np.ndarray:
+        if rows is None:
+            ids = (self.shifts[:, None, None] + self.nodes).reshape(-1, self.nodes.shape[1])
+        else:
+            layers, rows = np.divmod(rows, len(self.nodes))
+            ids = self.nodes[rows] + self.shifts[layers, None]
+        return self.points.take(ids, axis=0)
+
+
+def pieces(zone: Zone) -> Iterator[Piece]:
+    """All the cells but polyhedra."""
+    if isinstance(zone, StructuredZone):
+        yield from _slabs(zone)
+        return
+    spans = []
+    for block in zone.cell_blocks:
+        step = max(1, _PIECE_NODES // block.nodes.shape[1])
+        spans += [(block, slice(start, start + step)) for start in range(0, len(block), step)]
+    for block, span in steps(spans):
+        yield Piece(block.type, block.cells[span], zone.points(), block.nodes[span])
+
+
+def piece_states(piece: Piece, epsilon: float, compiled: bool) -> np.ndarray:
+    """The `State` of each cell. With `compiled`, a kernel settles the plain cases first."""
+    if piece.type is None:
+        return _polygon_states(piece.coordinates(), epsilon)
+    if not compiled or piece.type.dimension < 3:
+        return classify(piece.type, piece.coordinates(), epsilon)
+    from cgnsview.mesh.quality import kernels
+
+    # Other layouts of the same arrays would each be compiled once more.
+    points, nodes = (np.ascontiguousarray(array).view() for array in (piece.points, piece.nodes))
+    points.flags.writeable = nodes.flags.writeable = False
+    signs = kernels.sure_signs(points, nodes, piece.shifts, *_tables(piece.type), epsilon + 8 * DOUBLE)
+    states = (signs < 0) * np.int8(State.INVERTED)
+    if len(unsure := np.flatnonzero(signs == 0)):
+        states[unsure] = classify(piece.type, piece.coordinates(unsure), epsilon)
+    return states
+
+
+def area_vectors(zone: Zone) -> np.ndarray:
+    """The normal of each 2-D cell times its area, by its corners: (cell_count, 3)."""
+    vectors = np.zeros((zone.cell_count, 3))
+    with np.errstate(all="ignore"):
+        for piece in pieces(zone):
+            corners = piece.coordinates()[:, : piece.type.corner_count if piece.type else None]
+            vectors[piece.cells] = polygon_vectors(corners)[1]
+    return np.nan_to_num(vectors, copy=False, posinf=0, neginf=0)
+
+
+@cache
+def corner_triads(linear: ElementType) -> np.ndarray:
+    """Each corner that has as many edges as dimensions, then its neighbours in right-handed order."""
+    rows = []
+    for corner in range(linear.corner_count):
+        ends = [edge.nodes for edge in linear.edges if corner in edge.nodes]
+        neighbours = [int(pair.sum()) - corner for pair in ends]
+        if len(neighbours) == linear.dimension:
+            spokes = (linear.nodes[neighbours] - linear.nodes[corner])[:, : linear.dimension]
+            rows.append([corner, *(neighbours if np.linalg.det(spokes) > 0 else neighbours[::-1])])
+    return np.array(rows)
+
+
+@cache
+def _tables(linear: ElementType) -> tuple[np.ndarray, np.ndarray]:
+    # A tetrahedron has the same Jacobian everywhere.
+    triads = corner_triads(linear)[: 0 if linear.shape == "TETRA" else None]
+    return triads, shape_gradients(linear, linear.nodes.mean(axis=0))[0].T.copy()
+
+
+def _slabs(zone: StructuredZone) -> Iterator[Piece]:
+    lattice = zone.lattice
+    if not zone.axes:
+        return
+    if zone.vertex_count <= SMALL:
+        whole = lattice.shared("cells", lambda: lattice.entries_of(lattice.every_cell()))
+        yield Piece(zone.cell_type, whole.rows, zone.points(), whole.nodes)
+        return
+    axis, cells = zone.axes[-1], lattice.every_cell()
+    layer = lattice.entries_of(Box(cells.low, _with(cells.high, axis, 0), zone.axes)).nodes.astype(np.int32)
+    layers, stride = zone.cell_shape[axis], zone.vertex_count // zone.shape[axis]
+    step = max(2, 4 * _PIECE_NODES // layer.size)
+    for start in steps(range(0, layers, step)):
+        stop = min(start + step, layers)
+        box = Box(_with(cells.low, axis, start), _with(cells.vertices().high, axis, stop))
+        grid = zone.points_in(box)
+        points = grid.transpose((*range(grid.ndim - 2, -1, -1), grid.ndim - 1)).reshape(-1, 3)
+        indices = np.arange(start * len(layer), stop * len(layer))
+        yield Piece(zone.cell_type, indices, points, layer, np.arange(stop - start) * stride)
+
+
+def _with(index: tuple[int, ...], axis: int, value: int) -> tuple[int, ...]:
+    return (*index[:axis], value, *index[axis + 1 :])
+
+
+def _polygon_states(corners: np.ndarray, epsilon: float) -> np.ndarray:
+    """Polygons may be as concave as they like, so only their area counts."""
+    with np.errstate(all="ignore"):
+        areas = polygon_vectors(corners)[1]
+        sizes, extents = np.linalg.norm(areas, axis=1), np.ptp(corners, axis=1)
+        across = np.roll(extents, 1, axis=1) + np.roll(extents, 2, axis=1)
+        normal = abs(areas) / np.where(sizes > 0, sizes, 1)[:, None]
+        rounding = (abs(corners).max(axis=1) * across * (1 - normal)).sum(axis=1)
+        states = np.where(sizes > 8 * DOUBLE * rounding, State.THIN, State.DEGENERATE)
+        return np.where(sizes <= (epsilon / 2 + 8 * DOUBLE) * rounding, states, State.SOUND).astype(np.int8)

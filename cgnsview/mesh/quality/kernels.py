@@ -1,0 +1,109 @@
+"""Compiled loops for big zones. Importing this loads numba. Every id passed in has been checked."""
+
+import numba
+import numpy as np
+
+
+@numba.njit(cache=True, nogil=True)
+def sure_signs(
+    points: np.ndarray,
+    nodes: np.ndarray,
+    shifts: np.ndarray,
+    triads: np.ndarray,
+    slopes: np.ndarray,
+    epsilon: float,
+) -> np.ndarray:
+    """1 for each linear cell that is plainly sound, -1 if plainly inverted, and 0 if it needs a closer look.
+
+    The cells are each row of `nodes` plus each of `shifts`. A row of `triads` is a corner and its three
+    neighbours in right-handed order; `slopes` (3, corners) gives the tangents at the centre.
+    """
+    count = slopes.shape[1]
+    signs = np.zeros(len(shifts) * len(nodes), np.int8)
+    x, y, z = np.empty(count), np.empty(count), np.empty(count)
+    for layer in range(len(shifts)):
+        for cell in range(len(nodes)):
+            ax = ay = az = bx = by = bz = cx = cy = cz = far_x = far_y = far_z = 0.0
+            first = nodes[cell, 0] + shifts[layer]
+            for corner in range(count):
+                vertex = nodes[cell, corner] + shifts[layer]
+                px, py, pz = points[vertex, 0], points[vertex, 1], points[vertex, 2]
+                far_x, far_y, far_z = max(far_x, abs(px)), max(far_y, abs(py)), max(far_z, abs(pz))
+                px, py, pz = px - points[first, 0], py - points[first, 1], pz - points[first, 2]
+                x[corner], y[corner], z[corner] = px, py, pz
+                r, s, t = slopes[0, corner], slopes[1, corner], slopes[2, corner]
+                ax, ay, az = ax + r * px, ay + r * py, az + r * pz
+                bx, by, bz = bx + s * px, by + s * py, bz + s * pz
+                cx, cy, cz = cx + t * px, cy + t * py, cz + t * pz
+            rounding = (
+                far_x * _spread(ay, az, by, bz, cy, cz)
+                + far_y * _spread(az, ax, bz, bx, cz, cx)
+                + far_z * _spread(ax, ay, bx, by, cx, cy)
+            )
+            centre = lowest = highest = _triple(ax, ay, az, bx, by, bz, cx, cy, cz)
+            for row in range(len(triads)):
+                o, a, b, c = triads[row, 0], triads[row, 1], triads[row, 2], triads[row, 3]
+                ox, oy, oz = x[o], y[o], z[o]
+                ax, ay, az = x[a] - ox, y[a] - oy, z[a] - oz
+                bx, by, bz = x[b] - ox, y[b] - oy, z[b] - oz
+                value = _triple(ax, ay, az, bx, by, bz, x[c] - ox, y[c] - oy, z[c] - oz)
+                lowest, highest = min(lowest, value), max(highest, value)
+            if abs(centre) > epsilon * rounding + 1e-3 * (highest - lowest):
+                signs[layer * len(nodes) + cell] = (lowest >= 0) - (highest <= 0)
+    return signs
+
+
+@numba.njit(cache=True, nogil=True, inline="always")
+def _triple(
+    ax: float, ay: float, az: float, bx: float, by: float, bz: float, cx: float, cy: float, cz: float
+) -> float:
+    return ax * (by * cz - bz * cy) + ay * (bz * cx - bx * cz) + az * (bx * cy - by * cx)
+
+
+@numba.njit(cache=True, nogil=True, inline="always")
+def _spread(au: float, av: float, bu: float, bv: float, cu: float, cv: float) -> float:
+    """The areas that three tangents span in pairs, seen along one axis."""
+    return abs(au * bv - av * bu) + abs(bu * cv - bv * cu) + abs(cu * av - cv * au)
+
+
+@numba.njit(cache=True, nogil=True)
+def polyhedron_sums(
+    points: np.ndarray,
+    hashes: np.ndarray,
+    face_offsets: np.ndarray,
+    vertices: np.ndarray,
+    cell_offsets: np.ndarray,
+    faces: np.ndarray,
+    inward: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """As `polyhedra.Sums`, for the cells between consecutive `cell_offsets`."""
+    count = len(cell_offsets) - 1
+    closed, consistent = np.empty(count, np.bool_), np.empty(count, np.bool_)
+    volumes, rounding = np.zeros(count), np.zeros(count)
+    half = np.uint64(32)
+    for cell in range(count):
+        unpaired = winding = np.uint64(0)
+        origin = vertices[face_offsets[faces[cell_offsets[cell]]]]
+        ox, oy, oz = points[origin, 0], points[origin, 1], points[origin, 2]
+        for use in range(cell_offsets[cell], cell_offsets[cell + 1]):
+            start, stop = face_offsets[faces[use]], face_offsets[faces[use] + 1]
+            last = vertices[stop - 1]
+            tail, ax, ay, az = hashes[last], points[last, 0] - ox, points[last, 1] - oy, points[last, 2] - oz
+            turn = np.uint64(0)
+            nx = ny = nz = cx = cy = cz = 0.0
+            for position in range(start, stop):
+                vertex = vertices[position]
+                head = hashes[vertex]
+                bx, by, bz = points[vertex, 0] - ox, points[vertex, 1] - oy, points[vertex, 2] - oz
+                if head != tail:
+                    unpaired ^= head * tail
+                turn += tail * (head >> half) - head * (tail >> half)
+                nx, ny, nz = nx + ay * bz - az * by, ny + az * bx - ax * bz, nz + ax * by - ay * bx
+                cx, cy, cz = cx + bx, cy + by, cz + bz
+                tail, ax, ay, az = head, bx, by, bz
+            cone = (cx * nx + cy * ny + cz * nz) / (6 * (stop - start))
+            winding = winding - turn if inward[use] else winding + turn
+            volumes[cell] += -cone if inward[use] else cone
+            rounding[cell] += (abs(nx * ox) + abs(ny * oy) + abs(nz * oz)) / 4
+        closed[cell], consistent[cell] = unpaired == 0, winding == 0
+    return closed, consistent, volumes, rounding

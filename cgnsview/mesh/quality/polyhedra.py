@@ -1,0 +1,146 @@
+"""Whether polyhedra are closed, rightly signed and of positive volume."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cgnsview.elements.validity import DOUBLE, State
+from cgnsview.mesh import matching
+from cgnsview.mesh.blocks import Ragged
+from cgnsview.mesh.orientation import orient, polygon_vectors
+from cgnsview.mesh.polyhedra import Polyhedra
+from cgnsview.mesh.quality import winding
+from cgnsview.tree.progress import steps
+
+COMPILED_FROM = 100_000
+_CHUNK = 1 << 16
+
+
+class Sums(NamedTuple):
+    """For each cell: whether its edges pair off, and in opposite directions; its volume by its signs; and
+    how far a relative error of 1 in its coordinates could move that volume."""
+
+    closed: np.ndarray
+    consistent: np.ndarray
+    volumes: np.ndarray
+    rounding: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class PolyhedronFaults:
+    """A value for each row of `Polyhedra.cell_faces`."""
+
+    states: np.ndarray
+    open: np.ndarray
+    missigned: np.ndarray
+
+
+def polyhedron_faults(polyhedra: Polyhedra, points: np.ndarray, epsilon: float) -> PolyhedronFaults:
+    closed, consistent, volumes, rounding = polyhedron_sums(polyhedra, points)
+    for rows in row_chunks(np.flatnonzero(~closed)):
+        closed[rows], consistent[rows] = _closed_in_space(polyhedra, points, rows, epsilon)
+    judged, exact = closed & consistent, 8 * DOUBLE * rounding
+    blurred = judged & (abs(volumes) <= epsilon * rounding + exact)
+    inside_out = judged & ~blurred & (volumes < 0)
+    folded = (
+        winding.folded(inside_out, *_links(polyhedra, inside_out, judged)) if inside_out.any() else inside_out
+    )
+    states = np.where(folded, State.INVERTED, State.SOUND).astype(np.int8)
+    states[blurred] = np.where(volumes > exact, State.THIN, State.DEGENERATE)[blurred]
+    return PolyhedronFaults(states, ~closed, closed & (~consistent | inside_out) & ~folded)
+
+
+def wrong_uses(polyhedra: Polyhedra, points: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """The positions in `cell_faces.values` at which the cells in `rows` have the wrong sign."""
+    found = (orient(polyhedra, points, part) for part in row_chunks(rows))
+    return np.concatenate([each.positions[each.inward != polyhedra.inward[each.positions]] for each in found])
+
+
+def row_chunks(rows: np.ndarray) -> Iterator[np.ndarray]:
+    for start in steps(range(0, len(rows), _CHUNK)):
+        yield rows[start : start + _CHUNK]
+
+
+def polyhedron_sums(polyhedra: Polyhedra, points: np.ndarray) -> Sums:
+    chunks = row_chunks(np.arange(len(polyhedra)))
+    if len(polyhedra) < COMPILED_FROM:
+        parts = [_sums(polyhedra, points, rows) for rows in chunks]
+    else:
+        from cgnsview.mesh.quality import kernels
+
+        faces, cells = polyhedra.faces, polyhedra.cell_faces
+        fixed = (points, matching.vertex_hashes(np.arange(len(points))), faces.offsets, faces.values)
+        bounds = (cells.offsets[rows[0] : rows[-1] + 2] for rows in chunks)
+        parts = [
+            kernels.polyhedron_sums(*fixed, offsets, cells.values, polyhedra.inward) for offsets in bounds
+        ]
+    return Sums(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
+def face_vectors(
+    polyhedra: Polyhedra, points: np.ndarray, rows: np.ndarray
+) -> tuple[Ragged, np.ndarray, np.ndarray, np.ndarray]:
+    """The cells' uses of faces, and for each use: its cell's first vertex, and the face's centre from there
+    and area vector as stored."""
+    uses, faces = polyhedra.cell_faces.positions(rows), polyhedra.faces
+    first_faces = polyhedra.cell_faces.values[uses.values[uses.offsets[:-1]]]
+    origins = np.repeat(points[faces.values[faces.offsets[first_faces]]], uses.sizes, axis=0)
+    centres, areas = np.empty((2, len(origins), 3))
+    with np.errstate(all="ignore"):
+        for batch in polyhedra.faces_at(uses.values):
+            centres[batch.rows], areas[batch.rows] = polygon_vectors(
+                points[batch.nodes] - origins[batch.rows, None]
+            )
+    return uses, origins, centres, areas
+
+
+def _sums(polyhedra: Polyhedra, points: np.ndarray, rows: np.ndarray) -> Sums:
+    uses, origins, centres, areas = face_vectors(polyhedra, points, rows)
+    edges, turns = np.zeros((2, len(origins)), np.uint64)
+    for batch in polyhedra.faces_at(uses.values):
+        tails = matching.vertex_hashes(batch.nodes)
+        heads = np.roll(tails, -1, axis=1)
+        edges[batch.rows] = np.bitwise_xor.reduce(tails * heads * (tails != heads), axis=1)
+        turns[batch.rows] = winding.windings(batch.nodes) * np.uint64(batch.nodes.shape[1] > 2)
+    starts, inward = uses.offsets[:-1], polyhedra.inward[uses.values]
+    with np.errstate(all="ignore"):
+        cones = np.einsum("fx,fx->f", centres, areas) / 3
+        return Sums(
+            np.bitwise_xor.reduceat(edges, starts) == 0,
+            np.add.reduceat(np.where(inward, -turns, turns), starts) == 0,
+            np.add.reduceat(np.where(inward, -cones, cones), starts),
+            np.add.reduceat(abs(areas * origins).sum(axis=1) / 2, starts),
+        )
+
+
+def _closed_in_space(
+    polyhedra: Polyhedra, points: np.ndarray, rows: np.ndarray, epsilon: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Cells with hanging vertices close although their edges do not pair off. Are their signs consistent?"""
+    uses, origins, centres, areas = face_vectors(polyhedra, points, rows)
+    starts, inward = uses.offsets[:-1], orient(polyhedra, points, rows).inward
+    areas[inward] *= -1
+    with np.errstate(all="ignore"):
+        sizes, reach = np.linalg.norm(areas, axis=1), np.linalg.norm(centres, axis=1)
+        allowed = np.add.reduceat(1e-9 * sizes + 4 * epsilon * reach * abs(origins).max(axis=1), starts)
+        no_gap = np.linalg.norm(np.add.reduceat(areas, starts), axis=1) <= allowed
+        # This is the volume times I for a closed cell. It is singular for a tube, whose two gaps cancel.
+        moments = np.add.reduceat(centres[:, :, None] * areas[:, None], starts)
+        no_tube = np.linalg.det(moments) > 0.3 * (np.trace(moments, axis1=1, axis2=2) / 3) ** 3
+    wrong = np.add.reduceat((inward != polyhedra.inward[uses.values]).astype(int), starts)
+    return no_gap & no_tube, (wrong == 0) | (wrong == uses.sizes)
+
+
+def _links(
+    polyhedra: Polyhedra, chosen: np.ndarray, judged: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """As `winding.links`, by rows, for the faces of the `chosen` cells."""
+    cells = polyhedra.cell_faces
+    wanted = np.zeros(len(polyhedra.faces), bool)
+    wanted[cells.values[np.repeat(chosen, cells.sizes)]] = True
+    uses = polyhedra.uses_of(wanted)
+    one, other = (uses[part] for part in matching.shared(cells.values[uses]))
+    first, second = cells.rows_of(one), cells.rows_of(other)
+    return first, second, (polyhedra.inward[one] != polyhedra.inward[other]) & judged[first] & judged[second]

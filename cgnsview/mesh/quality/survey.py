@@ -1,0 +1,206 @@
+"""One look at all the cells of a zone, which the rules and the Element panel share."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from cgnsview.elements.orders import foreign_orders
+from cgnsview.elements.types import TYPES, ElementType, NFACE_n
+from cgnsview.elements.validity import State
+from cgnsview.mesh.blocks import groups
+from cgnsview.mesh.ordering.curved import Curved, Mismatch, mismatches
+from cgnsview.mesh.ordering.diagnosis import put_in_order
+from cgnsview.mesh.ordering.edits import Reordering
+from cgnsview.mesh.quality import cells, winding
+from cgnsview.mesh.quality.polyhedra import polyhedron_faults
+from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone, load_zone
+from cgnsview.tree.memo import memo
+from cgnsview.tree.place import Place
+
+_NONE = np.empty(0, np.int64)
+# The cosine between normals that count as parallel.
+_PARALLEL = 0.999
+
+
+@dataclass(frozen=True, eq=False)
+class WrongOrder:
+    """`name` says whose order these elements of `section` are in, where that is known."""
+
+    section: str
+    name: str
+    reordering: Reordering
+
+
+class Mislabelled(NamedTuple):
+    """Elements of `section` that are declared as one type, but have the nodes of another."""
+
+    section: str
+    stated: ElementType
+    meant: ElementType
+    numbers: np.ndarray
+
+
+@dataclass(eq=False)
+class Survey:
+    """`states` holds each cell's `State` once its nodes are in order. The other arrays are cell indices."""
+
+    states: np.ndarray
+    # A block whose axes are left-handed. Its `states` are those after reversing one of them.
+    left_handed: bool = False
+    # Inverted, or facing the other way in 2-D, by their numbering alone: mirroring mends them.
+    misnumbered: np.ndarray = field(default_factory=lambda: _NONE)
+    # Those among `wrong_orders`.
+    reordered: np.ndarray = field(default_factory=lambda: _NONE)
+    open: np.ndarray = field(default_factory=lambda: _NONE)
+    missigned: np.ndarray = field(default_factory=lambda: _NONE)
+    wrong_orders: list[WrongOrder] = field(default_factory=list)
+    mismatches: list[Mismatch] = field(default_factory=list)
+    mislabelled: list[Mislabelled] = field(default_factory=list)
+
+    @property
+    def reordered_numbers(self) -> np.ndarray:
+        """Of all the elements among `wrong_orders`, faces and edges too."""
+        return np.concatenate([_NONE, *(each.reordering.numbers for each in self.wrong_orders)])
+
+    def settled(self, cells: np.ndarray) -> np.ndarray:
+        """Those of `cells` whose nodes are in order, so that what else is wrong with them can be told."""
+        return np.setdiff1d(cells, self.reordered) if len(self.reordered) else cells
+
+    def in_state(self, *states: State) -> np.ndarray:
+        return np.flatnonzero(np.isin(self.states, states)) if self.states.any() else _NONE
+
+
+def survey(zone: Zone) -> Survey:
+    """Remembered for as long as the zone's coordinates and sections stay the same."""
+    coordinates = zone.coordinates
+    arrays = list(coordinates.arrays.values())
+    layout = zone.shape if isinstance(zone, StructuredZone) else zone.topology
+    depends = (*coordinates.arrays.items(), *coordinates.to_radians.values(), coordinates.rind, layout)
+    sections = zone.place.node.labelled("Elements_t")
+    return memo(sections[0] if sections else arrays[0], "survey", depends, lambda: _survey(zone))
+
+
+def survey_at(place: Place) -> Survey:
+    """The survey of the zone at `place`. Several rules ask in turn, and mostly need no more of the zone."""
+    zone = place.enclosing("Zone_t") or place
+    # The base may hold the unit of angles.
+    units = zone.parent.node.child("DimensionalUnits") if zone.parent else None
+    return memo(zone.node, "survey", (units,), lambda: survey(load_zone(zone)))
+
+
+def _survey(zone: Zone) -> Survey:
+    result = Survey(np.zeros(zone.cell_count, np.int8))
+    compiled, epsilon = zone.cell_count >= cells.COMPILED_FROM, zone.precision
+    for piece in cells.pieces(zone):
+        if piece.type is None or piece.type.order == 1:
+            states = cells.piece_states(piece, epsilon, compiled)
+            if states.any():
+                result.states[piece.cells] = states
+    if isinstance(zone, StructuredZone):
+        _add_handedness(zone, result)
+        return result
+    _add_curved(zone, result)
+    _add_orientation(zone, result)
+    if polyhedra := zone.polyhedra:
+        faults, indices = polyhedron_faults(polyhedra, zone.points(), epsilon), polyhedra.cells[:]
+        result.states[indices] = faults.states
+        result.open, result.missigned = indices[faults.open], indices[faults.missigned]
+    return result
+
+
+def _add_handedness(zone: StructuredZone, result: Survey) -> None:
+    if zone.cell_dimension == 2 and (normal := _mark_flat_folds(zone, result.states)) is not None:
+        # Only a grid in the x-y plane has a side from which it is meant to be seen.
+        result.left_handed = len(zone.coordinates.arrays) == 2 and bool(normal[2] < 0)
+    if zone.cell_dimension < 3 or not result.states.any():
+        return
+    if np.count_nonzero(result.states == State.INVERTED) > np.count_nonzero(result.states <= State.CONCAVE):
+        result.left_handed = True
+        for piece in cells.pieces(zone):
+            mirror = piece._replace(points=piece.points * [-1, 1, 1])
+            result.states[piece.cells] = cells.piece_states(
+                mirror, zone.precision, zone.cell_count >= cells.COMPILED_FROM
+            )
+
+
+def _mark_flat_folds(zone: Zone, states: np.ndarray) -> np.ndarray | None:
+    """If 2-D cells lie in a plane, mark those that face against most as inverted, and give its normal."""
+    judged = np.flatnonzero(np.isin(states, (State.SOUND, State.CONCAVE, State.TANGLED)))
+    vectors = cells.area_vectors(zone)[judged]
+    sizes = np.linalg.norm(vectors, axis=1)
+    if not sizes.any():
+        return None
+    normal = vectors[sizes.argmax()] / sizes.max()
+    normal *= np.sign(normal[abs(normal).argmax()])
+    along = vectors @ normal
+    if (abs(along) < _PARALLEL * sizes).any():
+        return None
+    sign = -1 if np.count_nonzero(along < 0) > np.count_nonzero(along > 0) else 1
+    states[judged[sign * along < 0]] = State.INVERTED
+    return sign * normal
+
+
+def _add_orientation(zone: UnstructuredZone, result: Survey) -> None:
+    if zone.cell_dimension == 2 and any(section.code == NFACE_n for section in zone.sections):
+        return  # Polygons that are given by their edges have no winding of their own.
+    if zone.cell_dimension == 2 and _mark_flat_folds(zone, result.states) is None:
+        one, other, agree = winding.links(zone)
+        judged = (result.states[one] != State.TWISTED) & (result.states[other] != State.TWISTED)
+        if not agree[judged].all():
+            turned = winding.against_the_rest(zone.cell_count, one[judged], other[judged], agree[judged])
+            result.misnumbered = np.flatnonzero(turned)
+            result.states[turned] = State.INVERTED
+        return
+    inverted = result.states == State.INVERTED
+    if inverted.any() and not inverted.all():
+        inverted &= ~winding.folded(inverted, *winding.links(zone, zone.vertices_of(inverted)))
+    result.misnumbered = np.flatnonzero(inverted)
+
+
+def _add_curved(zone: UnstructuredZone, result: Survey) -> None:
+    blocks = [
+        _as_meant(Curved(block, section.name, zone.points(), zone.precision), result)
+        for section in zone.sections
+        for block in section.blocks
+        if block.type and block.type.order > 1
+    ]
+    if not blocks:
+        return
+    put_in_order(blocks, zone.cell_dimension)
+    result.mismatches = mismatches(blocks)
+    for curved in blocks:
+        if len(curved.block.cells):
+            result.states[curved.block.cells[:]] = curved.states
+        result.wrong_orders += _wrong_orders(curved)
+    reordered = zone.cells_of(result.reordered_numbers)
+    result.reordered = np.sort(reordered[reordered >= 0])
+
+
+def _as_meant(curved: Curved, result: Survey) -> Curved:
+    """The block as the type with as many nodes that untangles most of it, if its own leaves all tangled."""
+    stated = curved.type
+    for twin in TYPES if (curved.states == State.TANGLED).all() else ():
+        if twin is not stated and (twin.shape, twin.node_count) == (stated.shape, stated.node_count):
+            other = Curved(replace(curved.block, type=twin), curved.section, curved.points, curved.epsilon)
+            if (other.states == State.SOUND).mean() > 0.5:
+                result.mislabelled.append(Mislabelled(curved.section, stated, twin, curved.block.numbers[:]))
+                return other
+    return curved
+
+
+def _wrong_orders(curved: Curved) -> list[WrongOrder]:
+    """One entry for each named order among the block's elements, and one for the rest."""
+    if curved.columns is None:
+        return []
+    rows = np.flatnonzero((curved.columns != np.arange(curved.type.node_count)).any(axis=1))
+    names, kinds = [""], np.zeros(len(rows), int)
+    for name, order in foreign_orders(curved.type).items():
+        kinds[(kinds == 0) & (curved.columns[rows] == np.argsort(order)).all(axis=1)] = len(names)
+        names.append(name)
+    return [
+        WrongOrder(
+            curved.section, names[kind], Reordering.of(curved.block, rows[part], curved.columns[rows[part]])
+        )
+        for kind, part in groups(kinds)
+    ]

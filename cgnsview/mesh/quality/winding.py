@@ -1,0 +1,72 @@
+"""Which way sides are wound. Two cells that agree run along the side between them in opposite directions."""
+
+import numpy as np
+
+from cgnsview.mesh import matching
+from cgnsview.mesh.region import Sides
+from cgnsview.mesh.zone import UnstructuredZone
+
+
+def windings(corners: np.ndarray) -> np.ndarray:
+    """A hash of each loop or edge that ignores where a loop starts, and is negated by reversing it."""
+    hashes = matching.vertex_hashes(corners)
+    tails, heads = (
+        (hashes[:, :1], hashes[:, 1:]) if corners.shape[1] == 2 else (hashes, np.roll(hashes, -1, 1))
+    )
+    half = np.uint64(32)
+    return (tails * (heads >> half) - heads * (tails >> half)).sum(axis=1)
+
+
+def side_windings(zone: UnstructuredZone, sides: Sides) -> np.ndarray:
+    """The `windings` of sides as their cells have them, or 0 for one that is absent."""
+    found = np.zeros(len(sides), np.uint64)
+    for batch in zone.sides_at(sides):
+        found[batch.rows] = windings(batch.corners)
+    return found
+
+
+def links(
+    zone: UnstructuredZone, flags: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The pairs of cells that alone share a side within the flagged vertices, and whether each agrees."""
+    sides, keys = matching.keyed_sides(zone.cell_blocks, flags)
+    one, other = matching.shared(keys)
+    # Where three or more meet, as at the root of a fin, no winding suits them all.
+    alone = ~np.isin(one, other) & ~np.isin(other, one)
+    first, second = sides[one[alone]], sides[other[alone]]
+    return first.cells, second.cells, side_windings(zone, first) == -side_windings(zone, second)
+
+
+def components(count: int, one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """For each of `count` items, the lowest item that the pairs connect it to."""
+    labels = np.arange(count)
+    while (apart := labels[one] != labels[other]).any():
+        one, other = one[apart], other[apart]
+        np.minimum.at(labels, np.maximum(labels[one], labels[other]), np.minimum(labels[one], labels[other]))
+        while ((jumped := labels[labels]) != labels).any():
+            labels = jumped
+    return labels
+
+
+def folded(inverted: np.ndarray, one: np.ndarray, other: np.ndarray, agree: np.ndarray) -> np.ndarray:
+    """Which `inverted` cells are wound like their sound neighbours.
+
+    Their numbering is then right and a vertex is misplaced, so turning them over would only hide an overlap.
+    """
+    one, other = one[agree], other[agree]
+    within = inverted[one] & inverted[other]
+    labels = components(len(inverted), one[within], other[within])
+    return inverted & np.isin(labels, labels[np.concatenate([one[~within], other[~within]])])
+
+
+def against_the_rest(count: int, one: np.ndarray, other: np.ndarray, agree: np.ndarray) -> np.ndarray:
+    """The fewest cells of a surface to turn over so that all neighbours agree.
+
+    A one-sided piece, such as a Möbius band, has no such cells.
+    """
+    # Item 2c is cell c as it is, and 2c + 1 the same cell turned over.
+    ends = 2 * other + ~agree
+    labels = components(2 * count, np.concatenate([2 * one, 2 * one + 1]), np.concatenate([ends, ends ^ 1]))
+    own, opposite = labels[::2], labels[1::2]
+    sizes = np.bincount(own, minlength=2 * count)
+    return (sizes[own] < sizes[opposite]) | ((sizes[own] == sizes[opposite]) & (own > opposite))
