@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
@@ -14,6 +14,7 @@ from cgnsview.elements.types import ElementType, Side, element_type
 from cgnsview.tree.progress import checkpoint
 
 _CHUNK = 1 << 16
+_FEW_RUNS = 8
 
 
 class Ids:
@@ -46,6 +47,12 @@ class Ids:
     def index(self) -> slice | np.ndarray:
         """The cheapest way to index an array with these."""
         return slice(self._first, self._first + self._count) if self._steps is None else self[:]
+
+    def overlaps(self, lowest: int, highest: int) -> bool:
+        if not self._count:
+            return False
+        first, last = (0, self._count - 1) if self._steps is None else (self._steps[0], self._steps[-1])
+        return bool(self._first + first <= highest and self._first + last >= lowest)
 
     def shifted(self, by: int) -> Ids:
         return Ids(self._first + by, self._count if self._steps is None else self._steps)
@@ -211,6 +218,31 @@ def groups(values: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
     order = np.argsort(values.astype(np.int16) if small else values, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(values[order])) + 1):
         yield int(values[rows[0]]), rows
+
+
+def find_among(runs: Sequence[Ids], values: np.ndarray) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+    """For each run that has some of `values`: its index, their positions in `values`, and their rows in it.
+
+    Where runs overlap, a value goes to the first.
+    """
+    if not len(values):
+        return
+    lowest, highest = values.min(), values.max()
+    near = [(index, run) for index, run in enumerate(runs) if run.overlaps(lowest, highest)]
+    # A zone may have thousands of sections, and each must not go through all the values.
+    order = np.argsort(values, kind="stable") if len(near) > _FEW_RUNS else None
+    ascending, pending = values if order is None else values[order], np.ones(len(values), bool)
+    for index, run in near:
+        if order is None:
+            asked = np.flatnonzero(pending)
+        else:
+            asked = np.sort(order[slice(*np.searchsorted(ascending, [run[0], run[-1] + 1]))])
+            asked = asked[pending[asked]]
+        rows = run.find(values[asked])
+        asked, rows = asked[rows >= 0], rows[rows >= 0]
+        if len(asked):
+            pending[asked] = False
+            yield index, asked, rows
 
 
 def find_sorted(ascending: np.ndarray, values: np.ndarray) -> np.ndarray:

@@ -31,6 +31,8 @@ class Coordinates:
     # The factor that turns each angle into radians.
     to_radians: dict[str, float]
     faults: tuple[Fault, ...]
+    # Only the original grid is remembered, as a moving one would fill the memory step by step.
+    keep: bool
 
     @property
     def core_shape(self) -> tuple[int, ...]:
@@ -58,16 +60,23 @@ class Coordinates:
             done += size
         return points
 
-    def read_kept(self) -> np.ndarray:
-        """All the points, rind included. They are remembered for as long as the arrays stay the same."""
+    def read_all(self) -> np.ndarray:
+        """All the points, rind included."""
+        return self.read_kept(tuple(slice(0, size) for size in self.shape))
+
+    def read_kept(self, slices: tuple[slice, ...]) -> np.ndarray:
+        """As `read`, but remembered for as long as the arrays stay the same."""
 
         def read() -> np.ndarray:
-            points = self.read(tuple(slice(0, size) for size in self.shape))
+            points = self.read(slices)
             points.flags.writeable = False
             return points
 
+        if not self.keep:
+            return read()
+        key = ("points", *((part.start, part.stop) for part in slices))
         depends = (*self.arrays.items(), *self.to_radians.values(), self.shape)
-        return memo(next(iter(self.arrays.values())), "points", depends, read)
+        return memo(next(iter(self.arrays.values())), key, depends, read)
 
     def _read(self, array: Array, slices: tuple[slice, ...]) -> np.ndarray:
         if array.shape == self.shape:
@@ -113,8 +122,10 @@ def read_coordinates(zone: Place, name: str | None, declared: tuple[int, ...]) -
         shape = usable
         if shape == declared:
             rind = ((0, 0),) * len(shape)
-    angles = {name: _to_radians(Place(nodes[name], grid)) for name in ("theta", "phi") if name in nodes}
-    return Coordinates(arrays, shape, rind, angles, tuple(faults))
+    angles: dict[str, float] = {
+        name: _to_radians(Place(nodes[name], grid)) for name in ("theta", "phi") if name in nodes
+    }
+    return Coordinates(arrays, shape, rind, angles, tuple(faults), keep=name in (None, "GridCoordinates"))
 
 
 def _grid(zone: Place, name: str | None) -> Place:

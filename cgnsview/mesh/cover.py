@@ -1,10 +1,12 @@
 """The faces that a set of vertices stands for."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from cgnsview.mesh.blocks import Batch
 from cgnsview.mesh.entries import vertex_flags
-from cgnsview.mesh.region import Box, Location, Region, Sides
+from cgnsview.mesh.region import Box, Location, Region
 from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone
 
 
@@ -28,7 +30,7 @@ def cover(zone: Zone, region: Region) -> Region:
         cells = np.flatnonzero(zone.cells_using(flags, every=True))
         if len(cells):
             return Region(zone.path, Location.CELL, cells)
-    sides = _boundary_within(zone, flags)
+    sides = zone.boundary()[boundary_within(zone, flags)]
     if not len(sides):
         sides = zone.sides_within(flags)
     if len(sides):
@@ -46,10 +48,10 @@ def wall_of(zone: Zone, region: Region) -> Region:
     thin = [axis for axis in zone.axes if box.shape[axis] == 1 < zone.cell_shape[axis]]
     if len(thin) != 1 or box.begin[thin[0]] not in (0, zone.cell_shape[thin[0]] - 1):
         return region
-    begin, end = list(box.begin), list(box.end)
-    begin[thin[0]] = end[thin[0]] = zone.cell_shape[thin[0]] if begin[thin[0]] else 0
-    spans = tuple(axis for axis in zone.axes if axis != thin[0])
-    return Region(zone.path, zone.side_location, boxes=(Box(tuple(begin), tuple(end), spans),))
+    (normal,) = thin
+    index = zone.cell_shape[normal] if box.begin[normal] else 0
+    wall = replace(box.with_range(normal, index, index), spans=tuple(a for a in zone.axes if a != normal))
+    return Region(zone.path, zone.side_location, boxes=(wall,))
 
 
 def _within(box: Box) -> Box:
@@ -58,7 +60,7 @@ def _within(box: Box) -> Box:
     return Box(begin, end, tuple([axis for axis, (a, b) in enumerate(pairs) if a != b]))
 
 
-def _boundary_batches(zone: Zone) -> list[Batch]:
+def boundary_batches(zone: Zone) -> list[Batch]:
     if isinstance(zone, UnstructuredZone):
         return zone.derived("boundary nodes", lambda: zone.sides_at(zone.boundary(), outward=False))
     return zone.sides_at(zone.boundary())
@@ -66,16 +68,18 @@ def _boundary_batches(zone: Zone) -> list[Batch]:
 
 def _on_boundary(zone: Zone) -> np.ndarray:
     flags = np.zeros(zone.vertex_count, bool)
-    for batch in _boundary_batches(zone):
+    for batch in boundary_batches(zone):
         flags[batch.nodes] = True
     return flags
 
 
-def _boundary_within(zone: Zone, flags: np.ndarray) -> Sides:
+def boundary_within(zone: Zone, flags: np.ndarray) -> np.ndarray:
+    """A mask of the sides in `zone.boundary()` whose corners are all set in `flags`."""
     inside = np.zeros(len(zone.boundary()), bool)
-    for batch in _boundary_batches(zone):
-        inside[batch.rows] = flags[batch.corners].all(axis=1)
-    return zone.boundary()[inside]
+    for batch in boundary_batches(zone):
+        likely = np.flatnonzero(flags[batch.nodes[:, 0]])
+        inside[batch.rows[likely]] = flags[batch.corners[likely]].all(axis=1)
+    return inside
 
 
 def _edges_within(zone: UnstructuredZone, flags: np.ndarray) -> np.ndarray:

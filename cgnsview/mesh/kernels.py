@@ -11,7 +11,7 @@ def walk(values: np.ndarray, node_counts: np.ndarray) -> np.ndarray:
     starts = np.zeros(size // 2 + 2, np.int64)
     count = position = 0
     while position < size:
-        length = np.int64(values[position])
+        length = int(values[position])
         if len(node_counts):
             length = node_counts[length] if 0 < length < len(node_counts) else 0
         if length <= 0 or length >= size - position:

@@ -30,6 +30,7 @@ class Lattice:
         self.vertex_count = math.prod(shape)
         self.cell_count = math.prod(self.cell_shape) if self.axes else 0
         self.cell_type = element_type(_LINEAR[len(self.axes)])
+        self.every_vertex = Box((0,) * len(shape), tuple(size - 1 for size in shape))
         self._shared: dict[Hashable, Any] = {}
 
     def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
@@ -98,9 +99,8 @@ class Lattice:
         """The outer sides of a box of cells, by cell and then side."""
         parts = []
         for side, (axis, end) in enumerate(self.side_planes):
-            low, high = list(cells.low), list(cells.high)
-            low[axis] = high[axis] = (low, high)[end][axis]
-            layer = Box(tuple(low), tuple(high)).flat(self.cell_shape)
+            index = (cells.low, cells.high)[end][axis]
+            layer = cells.with_range(axis, index, index).flat(self.cell_shape)
             parts.append(Sides(layer, np.full(len(layer), side)))
         return _in_order(parts)
 

@@ -1,6 +1,6 @@
 """A node's point set as checked entries of its zone, at the location and in the order that it stores."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cgnsview.mesh.faults import Cause, Fault, MeshError
 from cgnsview.mesh.locate_structured import structured_region
@@ -35,7 +35,8 @@ def locate(place: Place, donor: bool = False) -> Located:
 
     A vertex set stays a set of vertices. A subregion that names a BC or an interface gets that node's set.
     """
-    zone, faults = None, []
+    zone = None
+    faults: list[Fault] = []
     try:
         zone = load_zone(donor_zone(place) if donor else place)
         zone.require_points()
@@ -43,6 +44,9 @@ def locate(place: Place, donor: bool = False) -> Located:
         point_set = read_point_set(owner, zone.index_dimension, donor)
         faults += point_set.faults
         if isinstance(zone, StructuredZone):
+            if donor and point_set.grid_location.endswith("FaceCenter"):
+                # IFaceCenter and the like describe the own side. The donor's faces may face another way.
+                point_set = replace(point_set, grid_location="FaceCenter")
             region = structured_region(zone, point_set, faults)
         else:
             region = unstructured_region(zone, point_set, owner, faults)

@@ -112,7 +112,7 @@ def _inside(
     entry, bad = int(wrong.argmax()), wrong.any(axis=1)
     row, axis = divmod(entry, indices.shape[1])
     message = _outside(zone, name, axis, int(indices[row, axis]), spans)
-    message += f" ({counted(int(bad.sum()), 'point')} of {len(bad):,} outside)"
+    message += f" ({counted(int(bad.sum()), 'point')} of {len(indices):,} outside)"
     faults.append(Fault(Cause.OUT_OF_RANGE, message, name, entry=entry))
     return indices[~bad]
 

@@ -112,10 +112,14 @@ def _vertices(zone: UnstructuredZone, point_set: PointSet, values: np.ndarray, f
     wrong = (values < 1) | (values > count)
     if not wrong.any():
         return Region(zone.path, Location.VERTEX, values - 1)
-    if zone.cell_dimension > 1 and _all_sides(zone, values):
+    # A stray id must not turn a list of vertices into elements, although its values may pass for those.
+    share = wrong.mean() if wrong.sum() > 1 else 0
+    if (share > 0.1 and _all_sides(zone, values)) or (
+        share > 0.5 and element_dimensions(zone, values).min() > 0
+    ):
         message = f"{name} goes past the zone's {count:,} vertices; it holds element numbers, it seems"
         faults.append(Fault(Cause.WRONG_LOCATION, message + ", although GridLocation is Vertex", name, False))
-        return Region(zone.path, zone.side_location, numbers=values)
+        return _elements(zone, point_set, values, faults)
     _note_outside(point_set, values, wrong, f"but the zone has vertices 1 to {count:,}", faults)
     return Region(zone.path, Location.VERTEX, values[~wrong] - 1)
 

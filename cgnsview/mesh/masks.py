@@ -1,5 +1,7 @@
 """Choosing cells to show: one side of a plane, or a layer of a structured zone."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -29,18 +31,14 @@ def layers(zone: StructuredZone, overlap: int = 0) -> list[Box]:
     size = zone.shape[axis]
     step = max(1, _SLAB_POINTS * size // zone.vertex_count)
     starts = range(0, max(size - overlap, 1), step)
-    return [_layer(zone.shape, axis, start, min(start + step + overlap, size) - 1) for start in starts]
+    every = zone.lattice.every_vertex
+    return [every.with_range(axis, start, min(start + step + overlap, size) - 1) for start in starts]
 
 
 def plane_region(zone: StructuredZone, axis: int, index: int) -> Region | None:
     """The faces of the grid plane at the 0-based vertex `index` along `axis`, if the zone has that plane."""
     if axis >= len(zone.shape) or not 0 <= index < zone.shape[axis]:
         return None
-    layer, spans = _layer(zone.cell_shape, axis, index, index), tuple(a for a in zone.axes if a != axis)
-    return Region(zone.path, zone.location_of(len(spans)), boxes=(Box(layer.begin, layer.end, spans),))
-
-
-def _layer(shape: tuple[int, ...], axis: int, first: int, last: int) -> Box:
-    begin, end = [0] * len(shape), [size - 1 for size in shape]
-    begin[axis], end[axis] = first, last
-    return Box(tuple(begin), tuple(end))
+    spans = tuple(other for other in zone.axes if other != axis)
+    plane = replace(zone.lattice.every_cell().with_range(axis, index, index), spans=spans)
+    return Region(zone.path, zone.location_of(len(spans)), boxes=(plane,))

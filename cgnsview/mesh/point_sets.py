@@ -70,7 +70,8 @@ def read_point_set(place: Place, index_dimension: int, donor: bool = False) -> P
     if not nodes:
         wanted = "donor range or list" if donor else "PointRange or PointList"
         raise MeshError(Fault(Cause.NO_POINT_SET, f"{place.node.name} has no {wanted}"), place.path)
-    names, faults = tuple(node.name for node in nodes), []
+    names = tuple(node.name for node in nodes)
+    faults: list[Fault] = []
     location = "CellCenter" if names[0] == "CellListDonor" else views.grid_location(place)
     try:
         if names[0].removesuffix("Donor") in ("PointList", "ElementList", "CellList"):

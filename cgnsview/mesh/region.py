@@ -55,6 +55,15 @@ class Box:
         """From `low` to `high`."""
         return tuple(slice(low, high + 1) for low, high in zip(self.low, self.high, strict=True))
 
+    def with_range(self, axis: int, begin: int, end: int) -> Box:
+        """The same box, but for its range along one axis."""
+        before, after = slice(axis), slice(axis + 1, None)
+        begins, ends = (
+            (*self.begin[before], begin, *self.begin[after]),
+            (*self.end[before], end, *self.end[after]),
+        )
+        return Box(begins, ends, self.spans)
+
     def vertices(self) -> Box:
         """The vertices of the entries."""
         return Box(self.low, tuple(high + (axis in self.spans) for axis, high in enumerate(self.high)))

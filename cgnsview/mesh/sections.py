@@ -41,6 +41,8 @@ class Section:
 
     name: str
     code: int = 0
+    # The highest among its elements, or -1 if that is unknown.
+    dimension: int = -1
     first: int = 1
     last: int = 0
     held: int = 0
@@ -66,13 +68,6 @@ class Section:
             self.rind[0], max(self.rind[0], min(self.held, self.last - self.first + 1 - self.rind[1]))
         )
 
-    @property
-    def dimension(self) -> int:
-        """The highest among its elements, or -1 if that is unknown."""
-        if self.codes is not None:
-            return int(DIMENSIONS[self.codes].max(initial=-1))
-        return int(DIMENSIONS[self.code])
-
     def counts(self) -> dict[str, int]:
         """How many core elements of each type are held, sound or not."""
         if self.codes is None:
@@ -96,6 +91,9 @@ def read_section(node: Node, reading: Reading) -> Section:
         section.faults.append(error.fault)
     except ReadError as error:
         section.faults.append(Fault(Cause.UNREADABLE, f"{CONNECTIVITY}: {error.cause}", CONNECTIVITY))
+    section.dimension = int(
+        DIMENSIONS[section.code if section.codes is None else section.codes].max(initial=-1)
+    )
     return section
 
 

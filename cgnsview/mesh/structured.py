@@ -1,4 +1,4 @@
-"""A structured zone. A large one is read in slabs, and none of its points are kept."""
+"""A structured zone. A large one is read in slabs, and only its outer faces are kept."""
 
 from functools import cached_property
 
@@ -56,17 +56,23 @@ class StructuredZone(BaseZone):
 
     def points(self) -> np.ndarray:
         """A large zone reads them again at each call. Prefer `points_in` or `points_at`."""
-        if self.vertex_count <= SMALL and self.shape == self.coordinates.shape:
-            return self.coordinates.read_kept()
-        return self._read(tuple(slice(0, size) for size in self.shape))
+        return (
+            self._small_points
+            if self.vertex_count <= SMALL
+            else self.coordinates.read(self._stored(self.lattice.every_vertex))
+        )
 
     def points_in(self, box: Box) -> np.ndarray:
         """The vertices from `box.low` to `box.high`, which must lie in the zone, indexed [i, j, k, xyz]."""
-        small = self.vertex_count <= SMALL
-        shape, flat = (self.shape, self.points()) if small else (box.shape, self._read(box.slices))
-        count = len(shape)
-        grid = flat.reshape((*shape[::-1], 3)).transpose((*range(count - 1, -1, -1), count))
-        return grid[box.slices] if small else grid
+        if self.vertex_count <= SMALL:
+            return _as_grid(self._small_points, self.shape)[box.slices]
+        for axis, (low, high) in enumerate(zip(box.low, box.high, strict=True)):
+            if low == high and low in (0, self.shape[axis] - 1):
+                # An outer face is kept, as the picture, its BCs and its interfaces all need it.
+                face = self.lattice.every_vertex.with_range(axis, low, low)
+                points = _as_grid(self.coordinates.read_kept(self._stored(face)), face.shape)
+                return points[box.with_range(axis, 0, 0).slices]
+        return _as_grid(self.coordinates.read(self._stored(box)), box.shape)
 
     def points_at(self, ids: np.ndarray) -> np.ndarray:
         if self.vertex_count <= SMALL:
@@ -134,9 +140,17 @@ class StructuredZone(BaseZone):
         self.require_points()
         return self.lattice
 
-    def _read(self, slices: tuple[slice, ...]) -> np.ndarray:
-        coordinates = self.coordinates
-        if not self.with_rind:
-            pairs = zip(slices, coordinates.rind, strict=True)
-            slices = tuple(slice(part.start + before, part.stop + before) for part, (before, _) in pairs)
-        return coordinates.read(slices)
+    @cached_property
+    def _small_points(self) -> np.ndarray:
+        return self.coordinates.read_kept(self._stored(self.lattice.every_vertex))
+
+    def _stored(self, box: Box) -> tuple[slice, ...]:
+        """Where a box of vertices is in the coordinate arrays."""
+        if self.with_rind:
+            return box.slices
+        pairs = zip(box.slices, self.coordinates.rind, strict=True)
+        return tuple(slice(part.start + before, part.stop + before) for part, (before, _) in pairs)
+
+
+def _as_grid(points: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    return points.reshape((*shape[::-1], 3)).transpose((*range(len(shape) - 1, -1, -1), len(shape)))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cgnsview.elements.types import ElementType, element_type
+from cgnsview.elements.types import ElementType
 from cgnsview.mesh.blocks import Batch
 from cgnsview.mesh.entries import batches_of, cell_mask, cells_of, sides_of
 from cgnsview.mesh.region import Location, Region, Sides
@@ -63,7 +63,7 @@ Layout = tuple[np.ndarray, tuple[SurfaceBlock, ...]]
 def surface_of(zone: Zone, region: Region | None = None, mask: np.ndarray | None = None) -> Surface:
     """A region, or the whole zone, less whatever belongs only to cells that are not set in `mask`.
 
-    3-D cells give their skin, and other cells themselves; a zone without cells gives its vertices. Sides of
+    3-D cells give their skin, and other cells themselves; a zone without any gives what it has. Sides of
     cells are wound outward, and stored elements as they are stored. Raises `MeshError` without coordinates.
     """
     zone.require_points()
@@ -97,9 +97,8 @@ def describe(zone: Zone, block: SurfaceBlock, row: int, surface: Surface) -> str
 
 
 def _layout(zone: Zone, region: Region, mask: np.ndarray | None) -> Layout:
-    if region.whole and not zone.cell_count:
-        ids = np.arange(zone.vertex_count)
-        blocks = _blocks([Batch(element_type("NODE"), ids[:, None], ids)], Sides.missing(len(ids)))
+    if region.whole and not _has_sound_cells(zone):
+        blocks = _parts(zone, _what_is_left(zone), None)
     elif region.location is not Location.CELL:
         blocks = _parts(zone, region, mask)
     else:
@@ -108,6 +107,18 @@ def _layout(zone: Zone, region: Region, mask: np.ndarray | None) -> Layout:
             rest = _parts(zone, Region(zone.path, zone.side_location, numbers=region.numbers[others]), mask)
             blocks += [replace(block, entries=others[block.entries]) for block in rest]
     return _compact([block for block in blocks if len(block)], zone.vertex_count)
+
+
+def _has_sound_cells(zone: Zone) -> bool:
+    return bool(zone.cell_blocks or zone.polyhedra if isinstance(zone, UnstructuredZone) else zone.cell_count)
+
+
+def _what_is_left(zone: Zone) -> Region:
+    """Of a zone without cells: its face and edge elements, or failing those, its vertices."""
+    if isinstance(zone, UnstructuredZone) and zone.cell_dimension and zone.stored_elements:
+        numbers = np.concatenate([numbers[:] for numbers, _ in zone.stored_elements])
+        return Region(zone.path, zone.side_location, numbers=numbers)
+    return Region(zone.path, Location.VERTEX, np.arange(zone.vertex_count))
 
 
 def _skin(zone: Zone, region: Region, mask: np.ndarray | None) -> list[SurfaceBlock]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import accumulate
 from typing import TypeVar
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from cgnsview.elements.types import NGON_n
 from cgnsview.mesh import matching
 from cgnsview.mesh.base_zone import BaseZone
-from cgnsview.mesh.blocks import Batch, Block, Ids, find_sorted, groups, merged
+from cgnsview.mesh.blocks import Batch, Block, Ids, Ragged, find_among, find_sorted, groups, merged
 from cgnsview.mesh.orientation import orient
 from cgnsview.mesh.polyhedra import Polyhedra
 from cgnsview.mesh.region import Sides
@@ -88,7 +89,7 @@ class UnstructuredZone(BaseZone):
 
     @cached_property
     def _points(self) -> np.ndarray:
-        points, before = self.coordinates.read_kept(), self.coordinates.rind[0][0]
+        points, before = self.coordinates.read_all(), self.coordinates.rind[0][0]
         return np.roll(points, -before, axis=0) if before else points
 
     def points_at(self, ids: np.ndarray) -> np.ndarray:
@@ -100,42 +101,33 @@ class UnstructuredZone(BaseZone):
 
     def numbers_of(self, cells: np.ndarray) -> np.ndarray:
         """The element number of each cell index, or 0."""
-        cells = np.asarray(cells)
-        numbers = np.zeros(cells.shape, np.int64)
-        for start, run in self._runs():
-            inside = (cells >= start) & (cells < start + len(run))
-            numbers[inside] = run[cells[inside] - start]
-        return numbers
+        indices, numbers = self._runs
+        return _translate(cells, indices, numbers, 0)
 
     def cells_of(self, numbers: np.ndarray) -> np.ndarray:
         """The cell index of each element number, or -1."""
-        cells = np.full(np.shape(numbers), -1)
-        for start, run in self._runs():
-            rows = run.find(numbers)
-            cells = np.where((rows >= 0) & (cells < 0), rows + start, cells)
-        return cells
+        return _translate(numbers, self._runs[1], self._runs[0], -1)
 
     def elements_at(self, numbers: np.ndarray) -> list[Batch]:
         """The vertex ids of these elements as stored. NFACE_n, and unsound or absent ones, are left out."""
-        batches, pending = [], np.ones(len(numbers), bool)
-        lowest, highest = (numbers.min(), numbers.max()) if len(numbers) else (1, 0)
-
-        def claim(held: Ids) -> tuple[np.ndarray, np.ndarray]:
-            rows = held.find(numbers)
-            asked = np.flatnonzero((rows >= 0) & pending)
-            pending[asked] = False
-            return asked, rows[asked]
-
-        near = [section for section in self.sections if section.first <= highest and section.last >= lowest]
-        # Where ranges overlap, whoever gives numbers most likely means the faces.
-        for section in sorted(near, key=lambda section: section.dimension):
-            for block in section.blocks:
-                asked, rows = claim(block.numbers)
-                batches.append(Batch(block.type, block.nodes[rows], asked))
-            if section.code == NGON_n and section.lists:
-                asked, rows = claim(section.list_numbers)
-                batches += [Batch(None, nodes, asked[part]) for part, nodes in section.lists.by_size(rows)]
+        batches, stored = [], self.stored_elements
+        for index, asked, rows in find_among([held for held, _ in stored], numbers):
+            part = stored[index][1]
+            if isinstance(part, Block):
+                batches.append(Batch(part.type, part.nodes[rows], asked))
+            else:
+                batches += [Batch(None, nodes, asked[some]) for some, nodes in part.by_size(rows)]
         return merged(batches)
+
+    @cached_property
+    def stored_elements(self) -> list[tuple[Ids, Block | Ragged]]:
+        """The sound elements but for NFACE_n, with their numbers. Faces come before cells."""
+        parts: list[tuple[Ids, Block | Ragged]] = []
+        for section in sorted(self.sections, key=lambda section: section.dimension):
+            parts += [(block.numbers, block) for block in section.blocks]
+            if section.code == NGON_n and section.lists:
+                parts.append((section.list_numbers, section.lists))
+        return parts
 
     def cells_at(self, cells: np.ndarray) -> list[Batch]:
         return merged(
@@ -240,18 +232,17 @@ class UnstructuredZone(BaseZone):
         owner = views.first(self.place.node, "Elements_t")
         return memo(owner, (name, self.with_rind), (self.topology,), compute) if owner else compute()
 
-    def _runs(self) -> Iterator[tuple[int, Ids]]:
-        start = 0
-        for run in self.topology.cell_runs:
-            yield start, run
-            start += len(run)
+    @cached_property
+    def _runs(self) -> tuple[list[Ids], list[Ids]]:
+        """Runs of cell indices, and the element numbers of each."""
+        numbers = self.topology.cell_runs
+        starts = accumulate(map(len, numbers), initial=0)
+        return [Ids(start, len(run)) for start, run in zip(starts, numbers, strict=False)], numbers
 
     def _find(self, cells: np.ndarray) -> Iterator[tuple[Block, np.ndarray, np.ndarray]]:
         """Each block that has some of `cells`, with their positions in the query and their rows in it."""
-        for block in self.cell_blocks:
-            rows = block.cells.find(cells)
-            if len(asked := np.flatnonzero(rows >= 0)):
-                yield block, asked, rows[asked]
+        for index, asked, rows in find_among([block.cells for block in self.cell_blocks], cells):
+            yield self.cell_blocks[index], asked, rows
 
     def _unshared(self, blocks: list[Block], mask: np.ndarray | None) -> Sides:
         sides, keys = matching.keyed_sides(blocks, matching.boundary_candidates(blocks, self.vertex_count))
@@ -291,6 +282,13 @@ class UnstructuredZone(BaseZone):
         for batch in batches:
             flags[batch.corners[chosen[batch.rows]]] = True
         return flags
+
+
+def _translate(values: np.ndarray, sources: list[Ids], targets: list[Ids], default: int) -> np.ndarray:
+    result = np.full(np.size(values), default)
+    for index, asked, rows in find_among(sources, np.ravel(values)):
+        result[asked] = targets[index][rows]
+    return result.reshape(np.shape(values))
 
 
 def _by_key(sides: Sides, keys: np.ndarray) -> tuple[Sides, np.ndarray]:
