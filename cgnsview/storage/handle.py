@@ -4,6 +4,7 @@ import contextlib
 import io
 import os
 import stat
+import sys
 import threading
 import weakref
 from collections.abc import Iterator
@@ -93,6 +94,16 @@ class Handle:
             if not count:
                 raise ReadError(CUT_OFF)
             offset, buffer = offset + count, buffer[count:]
+
+    def send(self, offset: int, size: int, descriptor: int) -> bool:
+        """Copy bytes to another file within the kernel. False if that failed, for whatever reason."""
+        if sys.platform != "linux":
+            return False
+        with self.lock:
+            try:
+                return os.sendfile(descriptor, (self._file or self._reopen()).fileno(), offset, size) == size
+            except (OSError, ReadError):
+                return False
 
     def is_outdated(self) -> bool:
         """Whether another program has changed these bytes, or replaced them while they were not held."""

@@ -4,7 +4,8 @@ import io
 import os
 from typing import Any
 
-from cgnsview.tree.arrays import Array
+from cgnsview.storage.stored import PlainArray
+from cgnsview.tree.arrays import CHUNK_BYTES, Array
 from cgnsview.tree.progress import checkpoint
 
 # Flushing as we go keeps the last flush short, so that a save can always be cancelled promptly.
@@ -28,13 +29,35 @@ class Output(io.RawIOBase):
         if self._failure:
             raise self._failure
         self._done += cost
-        checkpoint(self._done / self._cost)
+        checkpoint(min(self._done / self._cost, 1.0))
 
     def write_array(self, offset: int, data: Array) -> None:
         self.seek(offset)
+        if isinstance(data, PlainArray) and self._send(data):
+            return
         for _, values in data.chunks():
             self.write(values.astype(values.dtype.newbyteorder("<"), copy=False).view("u1"))
             self.advance(values.nbytes)
+
+    def _send(self, data: PlainArray) -> bool:
+        """Have the kernel copy unedited values, which takes half the time. False if it cannot."""
+        handle, extent, start = data.source.handle, data.little_endian_extent(), self._file.tell()
+        if extent is None or handle.is_outdated():
+            return False
+        for done in range(0, data.nbytes, CHUNK_BYTES):
+            size = min(CHUNK_BYTES, data.nbytes - done)
+            if not handle.send(extent + done, size, self._file.fileno()):
+                self.seek(start)
+                return False
+            self._flush_if_due(size)
+            self.advance(size)
+        return True
+
+    def _flush_if_due(self, written: int) -> None:
+        self._unflushed += written
+        if self._unflushed > _FLUSH_BYTES:
+            self._unflushed = 0
+            os.fsync(self._file.fileno())
 
     def finish(self) -> None:
         self.advance()
@@ -52,10 +75,7 @@ class Output(io.RawIOBase):
         try:
             while len(rest) and not self._failure:
                 rest = rest[self._file.write(rest) :]
-            self._unflushed += size
-            if self._unflushed > _FLUSH_BYTES:
-                self._unflushed = 0
-                os.fsync(self._file.fileno())
+            self._flush_if_due(size)
         except OSError as error:
             self._failure = error
         return size

@@ -108,6 +108,11 @@ class PlainArray(StoredArray):
         self._stored = stored
         self._extents = extents
 
+    def little_endian_extent(self) -> int | None:
+        """The offset of the values, if they lie in one piece and just as a save would write them."""
+        plain = len(self._extents) == 1 and self._stored == self.dtype.newbyteorder("<")
+        return self._extents[0][0] if plain else None
+
     def _flat(self, start: int, stop: int) -> np.ndarray:
         values = np.empty(stop - start, self._stored)
         rest, skip = values.view(np.uint8).data, start * self._stored.itemsize

@@ -26,6 +26,7 @@ def sound_file(kind, path):
 
     def copy(source, target):
         target.attrs.update(source.attrs)
+        target.attrs["label"] = source.attrs["label"].decode()  # As scripts do: a string in a heap.
         for name in source:
             if isinstance(source.get(name, getlink=True), h5py.SoftLink):
                 target[name] = source.get(name, getlink=True)

@@ -261,6 +261,20 @@ def test_one_changed_byte_in_an_hdf5_header_is_noticed(tmp_path):
     assert document[f"{WALL}/PointRange"].error is None
 
 
+def test_a_damaged_heap_of_strings_on_which_hdf5_would_hang(tmp_path):
+    with h5py.File(tmp_path / "a", "w") as file:
+        add_node(file, "Sound", "x")
+        add_node(file, "Text", "x", "C1", "BCWall")
+        add_node(file, "Label", "x").attrs["label"] = "BC_t"
+    raw = bytearray((tmp_path / "a").read_bytes())
+    start = raw.index(b"GCOL") + 16
+    raw[start : start + 16] = bytes(16)
+    (tmp_path / "b").write_bytes(raw)
+    errors = {node.name: node.error for node in cgnsview.open(tmp_path / "b").root.children}
+    assert errors.pop("Sound") is None
+    assert ["heap of strings is garbled" in error for error in errors.values()] == [True, True]
+
+
 def test_absurd_sizes_and_loops_in_hdf5_are_marked(tmp_path):
     with h5py.File(tmp_path / "a", "w") as file:
         add_node(file, "Huge", "x", "R8").create_dataset(" data", (10**12,), "f8", chunks=(100,))[0] = 1

@@ -4,6 +4,8 @@ import gc
 import os
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import h5py
@@ -328,3 +330,20 @@ def test_no_handle_is_leaked(container, tmp_path):
         assert open_files(tmp_path) == []
     finally:
         gc.enable()
+
+
+def test_other_threads_read_on_while_the_file_is_swapped(edited):
+    expected, done = cgnsview.Document(sample(30))[X].value, threading.Event()
+
+    def read():
+        while not done.wait(0.001):
+            np.testing.assert_array_equal(edited[X].value, expected)
+
+    with ThreadPoolExecutor() as pool:
+        readers = [pool.submit(read) for _ in range(2)]
+        try:
+            for _ in range(3):
+                edited.save()
+        finally:
+            done.set()
+    assert [reader.exception() for reader in readers] == [None, None]

@@ -69,14 +69,15 @@ def copy_extras(record: Record, target: Any) -> None:
     """Copy the attributes and members of the record's group that are no part of CGNS."""
     if record.source.handle.is_outdated():
         record = record.source.latest(record.path)
-    if not isinstance(record.source, Hdf5Source):
+    # What is left of a damaged header is given up along with the damage.
+    if not isinstance(record.source, Hdf5Source) or (record.error and not record.only_data_damaged):
         return
     library = record.source.library
-    group = library.describe(record.path)
+    group = record.source.describe(record.addresses[-1], record.path)
     assert isinstance(group, Group)
     with library.opened(record.path) as source:
         _copy_attributes(source, target, NODE_ATTRIBUTES)
-        if DATA in group.members and target.links.exists(encode(DATA)):
+        if DATA in group.members and not record.error and target.links.exists(encode(DATA)):
             _copy_attributes(h5o.open(source, encode(DATA)), h5o.open(target, encode(DATA)), frozenset())
     for name, member in group.members.items():
         if name in NODE_MEMBERS or (not record.link and record.child(name)):

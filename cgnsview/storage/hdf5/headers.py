@@ -12,6 +12,7 @@ from cgnsview.storage.hdf5 import members, messages
 from cgnsview.storage.hdf5.checksum import verified
 from cgnsview.storage.hdf5.messages import UNDEFINED, Unusual, address_at
 from cgnsview.storage.hdf5.objects import Dataset, Group
+from cgnsview.storage.hdf5.strings import Strings
 from cgnsview.tree.errors import ReadError
 
 _DATASPACE, _LINK_INFO, _DATATYPE, _LINK, _LAYOUT = 1, 2, 3, 6, 8
@@ -35,6 +36,7 @@ class Headers:
     def __init__(self, handle: Handle, base: int) -> None:
         self._base = base
         self._read = (lambda address, size: handle.read(base + address, size)) if base else handle.read
+        self._strings = Strings(self._read)
         # Chunks that hold no address recur throughout a file: labels, types, zone types, transforms.
         self._known: dict[bytes, Any] = {}
 
@@ -59,6 +61,10 @@ class Headers:
         if _LAYOUT not in single:
             return self._group(single, attributes, links, damage)
         values, length = messages.layout(single[_LAYOUT], self._base)
+        if messages.is_variable_string(single[_DATATYPE]):
+            self._strings.first(
+                self._read(values - self._base, length) if isinstance(values, int) else values
+            )
         dtype, shape = messages.datatype(single[_DATATYPE]), messages.dataspace(single[_DATASPACE])
         dataset = Dataset(dtype, shape, values, length, bool(attributes))
         if type(values) is bytes and not continuations:
@@ -126,9 +132,16 @@ class Headers:
         attributes, targets = {}, {}
         odd: tuple[str, ...] = ()
         for name, value, is_odd in found:
-            attributes[name] = value
             if is_odd:
-                odd = tuple(sorted((*odd, name)))
+                try:
+                    value = self._strings.first(value) if isinstance(value, bytes) else value
+                except ReadError as error:
+                    value, damage = None, error.cause
+                if name in ("name", "label", "type"):
+                    odd = tuple(sorted((*odd, name)))
+                else:
+                    value = None
+            attributes[name] = value
         for _, name, target in links:
             targets[name.decode("utf-8", "surrogateescape")] = target
         return Group(attributes, odd, targets, tracked, damage)

@@ -1,5 +1,6 @@
 """The messages of an HDF5 object header that CGNS files use. The same few recur, so most are cached."""
 
+import math
 import struct
 from functools import lru_cache
 
@@ -34,6 +35,10 @@ def datatype(body: bytes) -> np.dtype:
     raise Unusual
 
 
+def is_variable_string(body: bytes) -> bool:
+    return body[0] & 15 == 9 and body[1] & 15 == 1
+
+
 @lru_cache(maxsize=1024)
 def dataspace(body: bytes) -> tuple[int, ...]:
     version, rank = body[0], body[1]
@@ -55,8 +60,11 @@ def layout(body: bytes, base: int) -> tuple[bytes | int, int]:
 
 
 @lru_cache(maxsize=4096)
-def attribute(body: bytes) -> tuple[str, str | int | None, bool]:
-    """The name, the value if it is one of CGNS's own, and whether it is text of an odd form."""
+def attribute(body: bytes) -> tuple[str, str | int | bytes | None, bool]:
+    """The name, the value if it is one of CGNS's own, and whether it is text of an odd form.
+
+    For strings of variable length, the value is their references into the heap.
+    """
     version = body[0]
     if version not in (1, 2, 3) or (version > 1 and body[1]):
         raise Unusual
@@ -65,6 +73,8 @@ def attribute(body: bytes) -> tuple[str, str | int | None, bool]:
         parts.append(body[start : start + size])
         start += size + (-size % 8 if version == 1 else 0)
     name, stored, space = decode(parts[0]), parts[1], parts[2]
+    if is_variable_string(stored):
+        return name, body[start : start + 16 * math.prod(dataspace(space))], True
     if name not in NODE_ATTRIBUTES:
         return name, None, False
     shape = dataspace(space)

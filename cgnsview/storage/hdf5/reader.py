@@ -43,7 +43,7 @@ class Hdf5Source(Source):
 
     def root(self) -> Record:
         record = Record(self, "", "", (self.superblock.root,))
-        group = self._describe(self.superblock.root, "")
+        group = self.describe(self.superblock.root, "")
         if not isinstance(group, Group):
             raise ReadError("its root is not a group")
         self._list(record, group)
@@ -66,7 +66,7 @@ class Hdf5Source(Source):
         return record.listing
 
     def fill(self, record: Record) -> bool:
-        group = self._describe(record.addresses[-1], record.path)
+        group = self.describe(record.addresses[-1], record.path)
         if not isinstance(group, Group):
             return False
         self._list(record, group)
@@ -87,7 +87,7 @@ class Hdf5Source(Source):
             record.note(Quirk("type-mismatch", f"Its 'type' attribute says {stated}, but it holds {held}"))
         return True
 
-    def _describe(self, address: int, path: str) -> Group | Dataset | None:
+    def describe(self, address: int, path: str) -> Group | Dataset | None:
         if self._headers:
             try:
                 return self._headers.describe(address)
@@ -127,7 +127,7 @@ class Hdf5Source(Source):
 
     def _array(self, record: Record, name: str, address: int | Link, stated: str) -> Array | None:
         path = f"{record.path}/{name}"
-        dataset = None if isinstance(address, Link) else self._describe(address, path)
+        dataset = None if isinstance(address, Link) else self.describe(address, path)
         if not isinstance(dataset, Dataset):
             raise ReadError(f"its '{name}' is not a dataset")
         dtype, shape, values, stored_bytes, has_attributes, chunking = dataset
