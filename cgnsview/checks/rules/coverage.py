@@ -49,9 +49,11 @@ def face_covered_twice(place: Place) -> Iterator[Problem]:
     """
     member = member_of(place)
     coverage = coverage_of(member) if member else None
-    if member is None or coverage is None or not coverage.overlaps:
-        return
-    if any(map(is_astray, member.joins.values())):
+    if (
+        member is None
+        or coverage is None
+        or (coverage.overlaps and any(map(is_astray, member.joins.values())))
+    ):
         raise Blocked
     for overlap in coverage.overlaps:
         region = Region(place.path, member.zone.side_location, sides=overlap.sides)
@@ -74,7 +76,8 @@ def missing_interface(place: Place) -> Iterator[Problem]:
 
     The zones touch, but nothing passes between them. If a thin wall is meant, give both sides a BC.
     """
-    for contact in exposure_of(place).contacts:
+    exposure = exposure_of(place)
+    for contact in exposure.contacts:
         zone, other = place.at(contact.one.zone), name_of(contact.other.zone)
         whose = "others of the same zone" if contact.one.zone == contact.other.zone else f"those of {other}"
         message = (
@@ -83,6 +86,8 @@ def missing_interface(place: Place) -> Iterator[Problem]:
         )
         fix = fix_at(zone, f"Join {zone.node.name} and {other} 1-to-1", partial(add_joins, contact=contact))
         yield Problem(message, zone.path, regions=[contact.one, contact.other], fix=fix)
+    if not exposure.complete:
+        raise Blocked
 
 
 @rule("uncovered-boundary", Severity.WARNING, "CGNSBase_t", needs=Part.MESH, blocked_by=_FALSE_BOUNDARIES)
@@ -92,7 +97,8 @@ def uncovered_boundary(place: Place) -> Iterator[Problem]:
     A solver refuses them, or gives them a default. In a zone that has no BC or interface at all, which is
     plainly not set up for a solver yet, this is a note.
     """
-    for region in exposure_of(place).bare:
+    exposure = exposure_of(place)
+    for region in exposure.bare:
         zone = place.at(region.zone)
         member = member_of(zone)
         coverage = coverage_of(member) if member else None
@@ -100,3 +106,5 @@ def uncovered_boundary(place: Place) -> Iterator[Problem]:
         yield Problem(
             message, zone.path, None if coverage and coverage.begun else Severity.NOTE, regions=[region]
         )
+    if not exposure.complete:
+        raise Blocked

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from cgnsview.checks.advice import fix_at, suggestion
+from cgnsview.checks.advice import fix_at, leads_to_obscure, suggestion
 from cgnsview.checks.joins import JOINS_OF_ZONE
 from cgnsview.checks.joins.edits import write_range, write_values
 from cgnsview.checks.joins.overset import donor_fix
@@ -46,6 +46,8 @@ def missing_donor_zone(place: Place) -> Iterator[Problem]:
     """
     for join, flaw in _flawed(place, Kind.NO_DONOR):
         base = place.enclosing("CGNSBase_t")
+        if base and leads_to_obscure(base, join.donor_name):
+            continue
         names = [zone.name for zone in base.node.labelled("Zone_t")] if base else []
         others = [name for name in names if name != join.member.name]
         fix = mend_fix(join)
@@ -96,7 +98,7 @@ def bad_donor_points(place: Place) -> Iterator[Problem]:
     yield from _problems(place, Kind.DONOR_POINTS)
 
 
-@rule("placeholder-donor", Severity.WARNING, JOINS_OF_ZONE, needs=Part.SIZE, fixes="Delete the dummy lists.")
+@rule("placeholder-donor", Severity.WARNING, JOINS_OF_ZONE, needs=Part.SIZE)
 def placeholder_donor(place: Place) -> Iterator[Problem]:
     """CellListDonor is one dummy entry instead of a cell for each point.
 
@@ -104,15 +106,7 @@ def placeholder_donor(place: Place) -> Iterator[Problem]:
     interface may name its donor zone and no more.
     """
     for join, flaw in _flawed(place, Kind.PLACEHOLDER):
-        kept = [
-            child for child in join.place.node.children if child.name not in (flaw.child, "InterpolantsDonor")
-        ]
-        fix = fix_at(
-            join.place, "Delete the dummy donor lists", partial(edits.update, path=join.path, children=kept)
-        )
-        yield Problem(
-            f"{flaw.message}; compute the donors, or delete the list", below(join.path, flaw.child), fix=fix
-        )
+        yield Problem(f"{flaw.message}; compute the donors, or delete the list", below(join.path, flaw.child))
 
 
 @rule("interface-size-mismatch", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)

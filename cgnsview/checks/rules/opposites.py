@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from cgnsview.checks.advice import fix_at
+from cgnsview.checks.advice import fix_at, is_obscure
 from cgnsview.checks.joins import JOINS_OF_ZONE
 from cgnsview.checks.joins.edits import add_opposite, copy_order
 from cgnsview.checks.rule import Part, Problem, Severity, rule
@@ -17,6 +17,7 @@ from cgnsview.mesh.interfaces.gaps import agree, gap_of
 from cgnsview.mesh.interfaces.joins import Join, entry_ids, joins_in
 from cgnsview.mesh.interfaces.periodic import Motion, motion_of
 from cgnsview.mesh.interfaces.transforms import written
+from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
 
@@ -37,6 +38,8 @@ def missing_opposite_interface(place: Place) -> Iterator[Problem]:
         donor = join.donor
         if donor is None or join.opposite or flaw_of(join) or not join.kind.startswith("Abutting"):
             continue
+        if _is_damaged(donor.place.node):
+            continue
         if not join.paired and join.member not in donor.by_donor:
             message = f"Zone {donor.name} has no interface back to {join.member.name}; add one there"
             yield Problem(message, join.path, Severity.WARNING)
@@ -51,6 +54,12 @@ def missing_opposite_interface(place: Place) -> Iterator[Problem]:
                 join.path,
                 fix=fix,
             )
+
+
+def _is_damaged(zone: Node) -> bool:
+    """Whether the zone has a node that may be, or hold, the interface that seems to be missing."""
+    groups = [child for child in zone.children if child.label == JOINS_OF_ZONE or "GridConn" in child.name]
+    return any(is_obscure(node) for group in groups for node in (group, *group.children))
 
 
 def _is_answered(join: Join) -> bool:

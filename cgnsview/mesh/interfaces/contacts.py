@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -42,6 +42,8 @@ class Exposure:
 
     contacts: list[Contact]
     bare: list[Region]
+    # False if a zone was left out, as one of its BCs or interfaces is faulty.
+    complete: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +65,12 @@ class _Faces:
 def exposure_of(base: Place) -> Exposure:
     network = network_of(base.root.node)
     members = [network.member(zone) for zone in base.children("Zone_t")]
-    exposed = [(member, sides) for member in members if (sides := bare_sides(member))]
+    found = [bare_sides(member) for member in members]
+    exposed = [(member, sides) for member, sides in zip(members, found, strict=True) if sides]
     # Most edits leave all these faces as they were. The base's data outlives edits, and its node does not.
     depends = [(member.path, member.stamp, hash(sides.keys.tobytes())) for member, sides in exposed]
-    return memo(base.node.data or base.node, "exposure", depends, lambda: _exposure(exposed))
+    exposure = memo(base.node.data or base.node, "exposure", depends, lambda: _exposure(exposed))
+    return replace(exposure, complete=None not in found)
 
 
 def _exposure(exposed: list[tuple[Member, Sides]]) -> Exposure:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import cast
 
@@ -20,6 +21,7 @@ from cgnsview.mesh.region import Location, Region, Sides
 from cgnsview.mesh.zone import Zone
 from cgnsview.sids import views
 from cgnsview.tree.memo import memo
+from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.progress import checkpoint
 
@@ -84,8 +86,10 @@ def _coverage(member: Member) -> Coverage | None:
     bcs = [bc for group in member.place.children("ZoneBC_t") for bc in group.children("BC_t")]
     if _one_for_each_side(member, bcs):
         return _COMPLETE
-    if not member.measurable or not member.zone.cell_count:
+    if not member.measurable or any(node.error for node in _patch_nodes(member.place.node)):
         return None
+    if not member.zone.cell_count:
+        return _COMPLETE
     tally = _Tally(member.zone)
     # A fringe may reach the boundary anywhere, and mismatched patches overlap where a face has two donors.
     strict = [*bcs, *(join.place for join in member.joins.values() if join.kind == "Abutting1to1")]
@@ -102,6 +106,12 @@ def _coverage(member: Member) -> Coverage | None:
     if not covered.all() and may_be_blanked(member.place):
         covered |= _blanked(member.zone)
     return Coverage(member.zone.boundary()[~covered], tuple(tally.overlaps), begun)
+
+
+def _patch_nodes(zone: Node) -> Iterator[Node]:
+    """What may be a BC or an interface, or hold some. A broken link has no label."""
+    for group in zone.labelled("ZoneBC_t", "ZoneGridConnectivity_t", ""):
+        yield from (group, *group.children)
 
 
 def _one_for_each_side(member: Member, bcs: list[Place]) -> bool:

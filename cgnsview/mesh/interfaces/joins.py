@@ -99,10 +99,15 @@ class Member:
         return (node.data, base and base.node.child("DimensionalUnits"), *node.labelled(*_MESH_LABELS))
 
     @cached_property
-    def joins(self) -> dict[str, Join]:
+    def groups(self) -> dict[str, list[Join]]:
+        """The joins by the path of their ZoneGridConnectivity_t node."""
         checkpoint()
         groups = self.place.children("ZoneGridConnectivity_t")
-        return {place.path: Join(self, place) for group in groups for place in group.children(*JOINS)}
+        return {group.path: [Join(self, place) for place in group.children(*JOINS)] for group in groups}
+
+    @cached_property
+    def joins(self) -> dict[str, Join]:
+        return {join.path: join for group in self.groups.values() for join in group}
 
     @cached_property
     def by_donor(self) -> dict[Member | None, list[Join]]:
@@ -127,6 +132,8 @@ class Join:
         self.periodic = periodic_place(place)
         self.kind = "Abutting1to1"
         self.own_range = self.donor_range = None
+        # Empty if the node holds no integers.
+        self.transform: Transform = ()
         # The name of the child that gives the donor's points or cells, if there is one.
         self.donor_set = "PointRangeDonor"
         # What has been worked out about this join in this tree.
@@ -134,21 +141,14 @@ class Join:
         if self.ranged:
             self.own_range = read_range(node.child("PointRange"))
             self.donor_range = read_range(node.child("PointRangeDonor"))
+            stored, dimension = node.child("Transform"), len(self.own_range.begin) if self.own_range else 0
+            self.transform = tuple(views.integers(stored)) if stored else identity(dimension)
         else:
             stated = views.connectivity_type(place)
             self.kind = canonical(stated, CONNECTIVITY_TYPES) or stated
             self.donor_set = next((child.name for child in point_set_nodes(node, donor=True)), "")
-
-    @property
-    def paired(self) -> bool:
-        """Whether it names a point or face of the donor for each of its own."""
-        return self.kind == "Abutting1to1" and self.donor_set.startswith("Point")
-
-    @property
-    def transform(self) -> Transform:
-        """Empty if the node holds no integers."""
-        node = self.place.node.child("Transform")
-        return identity(len(self.member.shape)) if node is None else tuple(views.integers(node))
+        # Whether it names a point or face of the donor for each of its own.
+        self.paired = self.kind == "Abutting1to1" and self.donor_set.startswith("Point")
 
     def located(self, donor: bool = False) -> Located:
         found = locate(self.place, donor)
@@ -193,20 +193,23 @@ def network_of(root: Node) -> Network:
 
 
 def member_of(place: Place) -> Member | None:
-    zone = place.enclosing("Zone_t")
-    return network_of(zone.root.node).member(zone) if zone else None
+    zone = None
+    while place.parent:
+        zone = zone or (place if place.node.label == "Zone_t" else None)
+        place = place.parent
+    return network_of(place.node).member(zone) if zone else None
 
 
 def join_at(place: Place) -> Join | None:
     """The interface at or above `place`, if it stands where the standard has them."""
-    above, member = place.enclosing(*JOINS), member_of(place)
+    above, member = place if place.node.label in JOINS else place.enclosing(*JOINS), member_of(place)
     return member.joins.get(above.path) if above and member else None
 
 
 def joins_in(group: Place) -> list[Join]:
     """The joins under a ZoneGridConnectivity_t node."""
-    member, prefix = member_of(group), group.path + "/"
-    return [join for path, join in member.joins.items() if path.startswith(prefix)] if member else []
+    member = member_of(group)
+    return member.groups.get(group.path, []) if member else []
 
 
 def entry_ids(zone: Zone, region: Region) -> np.ndarray:

@@ -1,7 +1,7 @@
 """One side of a join as points, and distances from them counted in the cells that they belong to."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -76,6 +76,7 @@ class Patch:
         return cells
 
 
+@lru_cache(maxsize=4096)
 def box_of(vertices: Range) -> Box:
     return Box(tuple([index - 1 for index in vertices.begin]), tuple([index - 1 for index in vertices.end]))
 

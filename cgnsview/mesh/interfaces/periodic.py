@@ -55,16 +55,18 @@ class Motion:
         return matrix
 
     def apply(self, points: np.ndarray) -> np.ndarray:
-        return self.turn(points) + self.matrix[:3, 3]
-
-    def turn(self, vectors: np.ndarray) -> np.ndarray:
-        return vectors @ self.matrix[:3, :3].T
+        return points @ self.matrix[:3, :3].T + self.matrix[:3, 3]
 
     def rounding(self, points: np.ndarray) -> float:
         """How far the rounding of these values can move the image of `points`."""
         arm = np.abs(points - self.centre).max(initial=0) + np.abs(self.centre).max()
         turned = min(float(np.abs(self.radians).sum()), 2 * np.pi)
         return _ROUNDING * float(arm * turned + np.abs(self.translation).max())
+
+    def scaled(self, share: float) -> Motion:
+        """A part of the way."""
+        angles, translation = (_vector(share * np.array(each)) for each in (self.angles, self.translation))
+        return replace(self, angles=angles, translation=translation)
 
     def in_other_unit(self) -> Motion:
         return replace(self, unit="Radian" if self.unit == "Degree" else "Degree")

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import permutations, product
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ import numpy as np
 
 Transform = tuple[int, ...]
 AXES = "ijk"
+# A file of thousands of blocks asks the same few questions again and again.
+_remembered = lru_cache(maxsize=4096)
 
 
 class Range(NamedTuple):
@@ -26,6 +29,7 @@ class Range(NamedTuple):
         return f"({', '.join(map(str, self.begin))}) to ({', '.join(map(str, self.end))})"
 
     @property
+    @_remembered
     def forwards(self) -> Range:
         return Range(tuple(map(min, self.begin, self.end)), tuple(map(max, self.begin, self.end)))
 
@@ -41,9 +45,11 @@ class Range(NamedTuple):
     def size(self) -> int:
         return math.prod(self.shape)
 
+    @_remembered
     def within(self, vertex_shape: tuple[int, ...]) -> bool:
         return all(0 < a <= n and 0 < b <= n for a, b, n in zip(*self, vertex_shape, strict=True))
 
+    @_remembered
     def side(self, vertex_shape: tuple[int, ...]) -> tuple[int, int] | None:
         """The axis across the side of the block that this lies on, and -1 or +1 for its low or high end."""
         for axis, (first, last, count) in enumerate(zip(*self, vertex_shape, strict=True)):
@@ -52,6 +58,7 @@ class Range(NamedTuple):
         return None
 
 
+@_remembered
 def sides(vertex_shape: tuple[int, ...]) -> list[Range]:
     """The outer sides of a block."""
     ones = (1,) * len(vertex_shape)
@@ -72,6 +79,7 @@ def written(transform: Transform) -> str:
     return f"[{', '.join(f'{entry:+}' if entry else '0' for entry in transform)}]"
 
 
+@_remembered
 def is_valid(transform: Transform, dimension: int) -> bool:
     """Whether it is a signed permutation, in which zeros may stand for entries."""
     axes = [abs(entry) for entry in transform if entry]
@@ -86,6 +94,7 @@ def filled(transform: Transform) -> Transform:
     return tuple(entry or next(unused) for entry in transform)
 
 
+@_remembered
 def inverse(transform: Transform) -> Transform:
     result = [0] * len(transform)
     for axis, entry in enumerate(transform, 1):
@@ -94,6 +103,7 @@ def inverse(transform: Transform) -> Transform:
     return tuple(result)
 
 
+@_remembered
 def fits(transform: Transform, own: Range, donor: Range) -> bool:
     """Whether a valid `transform` maps each direction of `own` to one of `donor` that is as long."""
     lengths = donor.shape
@@ -109,6 +119,7 @@ def is_still(transform: Transform, own: Range, donor: Range) -> bool:
     return own.forwards == donor.forwards and all(transform[axis] == axis + 1 for axis in along)
 
 
+@_remembered
 def image(transform: Transform, own: Range, donor: Range) -> Range:
     """The vertices of `donor`, with begin and end where a `transform` that fits takes those of `own`."""
     begin, end = map(list, donor)
@@ -119,6 +130,7 @@ def image(transform: Transform, own: Range, donor: Range) -> Range:
     return Range(tuple(begin), tuple(end))
 
 
+@_remembered
 def with_normal(
     transform: Transform, side: tuple[int, int] | None, donor_side: tuple[int, int] | None
 ) -> Transform:

@@ -1,0 +1,171 @@
+"""What is drawn over the two sides of the selected interface: how its points are paired."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cgnsview.mesh.interfaces import transforms
+from cgnsview.mesh.interfaces.coverage import bare_sides, coverage_of
+from cgnsview.mesh.interfaces.donors import donor_centres, donors_of
+from cgnsview.mesh.interfaces.flaws import flaw_of
+from cgnsview.mesh.interfaces.gaps import gap_of, is_usable, pairing_of
+from cgnsview.mesh.interfaces.joins import Join, Member, join_at, network_of
+from cgnsview.mesh.interfaces.patches import CLOSED
+from cgnsview.mesh.interfaces.periodic import Motion
+from cgnsview.mesh.interfaces.transforms import AXES, Range
+from cgnsview.mesh.region import Region
+from cgnsview.mesh.resolve import regions_of
+from cgnsview.mesh.zone import zones
+from cgnsview.scene.colouring import ColourScale
+from cgnsview.scene.drawables import (
+    DONOR,
+    FAULT,
+    SELECTED,
+    Arrows,
+    Drawable,
+    Labels,
+    Lines,
+    Points,
+    RegionPatch,
+)
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.progress import steps
+
+COVERED_TWICE = "#b84dff"
+# More lines than this hide each other.
+_MOST_LINES = 200
+_MOST_ALONG = 13
+_ARC_SEGMENTS = 32
+
+
+def selected_join(root: Node, paths: Sequence[str]) -> Join | None:
+    place = Place(root).find(paths[0]) if len(paths) == 1 else None
+    return join_at(place) if place else None
+
+
+def join_drawables(root: Node, paths: Sequence[str]) -> list[Drawable]:
+    join = selected_join(root, paths)
+    if join is None or join.donor is None:
+        return []
+    return [*_pairs(join), *_rebuilt(join), *_corners(join)]
+
+
+def coverage_drawables(root: Node) -> list[Drawable]:
+    drawables: list[Drawable] = []
+    for member in steps([network_of(root).member(zone) for zone in zones(root)]):
+        coverage = coverage_of(member)
+        overlaps = [(overlap.sides, COVERED_TWICE) for overlap in coverage.overlaps] if coverage else []
+        for sides, colour in [(bare_sides(member), FAULT), *overlaps]:
+            if sides:
+                region = Region(member.path, member.zone.side_location, sides=sides)
+                drawables.append(RegionPatch(region, colour))
+    return drawables
+
+
+def _pairs(join: Join) -> Iterator[Drawable]:
+    gap = gap_of(join)
+    pairing = pairing_of(join) if gap else None
+    if gap is None or pairing is None:
+        return
+    pairing = replace(pairing, motion=gap.motion)
+    rows = np.union1d(_lattice(join.own_range) if join.own_range else _spaced(gap.count), [gap.row])
+    yield from _links(join, pairing.images[rows], pairing.partners[rows], pairing.gaps()[1][rows], "Gap")
+    if gap.motion:
+        yield from _ghost(join, gap.motion, pairing.patch.points)
+    if not join.ranged:
+        assert join.donor
+        yield Points(pairing.patch.points[:1], SELECTED, 14, zone=join.member.path)
+        yield Points(pairing.partners[:1], DONOR, 10, zone=join.donor.path)
+        yield Labels(pairing.patch.points[:1], ["first entry"], zone=join.member.path)
+
+
+def _rebuilt(join: Join) -> Iterator[Drawable]:
+    donors = donors_of(join, flawed=True)
+    if donors is not None:
+        misses = donors.misses[1]
+        rows = np.union1d(_spaced(len(misses)), np.argsort(misses)[-20:])
+        yield from _links(join, donors.images[rows], donor_centres(donors)[rows], misses[rows], "Miss")
+        if donors.motion:
+            yield from _ghost(join, donors.motion, donors.receivers.points)
+
+
+def _links(
+    join: Join, starts: np.ndarray, ends: np.ndarray, cells: np.ndarray, word: str
+) -> Iterator[Drawable]:
+    assert join.donor
+    # All that is closed has the first colour, and a gap of one cell is already far along the scale.
+    limits = CLOSED, max(1.0, float(cells.max()))
+    scale, values = ColourScale(f"{word} (cells)", limits, True, "RdYlGn_r"), cells.clip(*limits)
+    yield Lines(starts, ends, None, 1.6, values, scale, join.member.path, join.donor.path)
+    yield Points(starts, None, 5.0, values, scale, join.member.path)
+
+
+def _ghost(join: Join, motion: Motion, points: np.ndarray) -> Iterator[Drawable]:
+    """The periodic image of the join's own side, and the way there."""
+    for region in regions_of(join.place):
+        yield RegionPatch(region, SELECTED, 0.35, motion.matrix)
+    shares = np.linspace(0, 1, _ARC_SEGMENTS + 1)
+    way = np.array([motion.scaled(share).apply(points.mean(axis=0)) for share in shares])
+    yield Lines(way[:-3], way[1:-2], SELECTED, 2.0, zone=join.member.path)
+    yield Arrows(way[-3:-2], way[-1:] - way[-3:-2], SELECTED, zone=join.member.path)
+    yield Labels(way[-1:], ["periodic image"], zone=join.member.path)
+
+
+def _corners(join: Join) -> Iterator[Drawable]:
+    """Where each range begins, and which way its indices run. The donor's follow Transform."""
+    own, theirs = join.own_range, join.donor_range
+    if own is None or theirs is None or join.donor is None:
+        return
+    if flaw_of(join) is None:
+        theirs = transforms.image(join.transform, own, theirs)
+    yield from _corner(join.member, own, SELECTED, 0.45)
+    yield from _corner(join.donor, theirs, DONOR, 0.25)
+
+
+def _corner(member: Member, vertices: Range, colour: str, share: float) -> Iterator[Drawable]:
+    """Each side's arrows have their own length, so that both can be read where they coincide."""
+    shape = member.shape
+    if len(shape) != len(vertices.begin) or not vertices.within(shape) or not member.measurable:
+        return
+    begin, axes = np.array(vertices.begin) - 1, np.flatnonzero(vertices.steps)
+    signs, unit = np.sign(vertices.steps), np.eye(len(shape), dtype=int)
+    across, outward = vertices.side(shape) or (0, 0)
+    tips = [begin + unit[axis] * vertices.steps[axis] for axis in axes]
+    nexts = [begin + unit[axis] * signs[axis] for axis in axes]
+    indices = np.array([begin, begin - outward * unit[across], *tips, *nexts])
+    points = member.zone.points_at(np.ravel_multi_index(tuple(indices.T), shape, order="F"))
+    if not is_usable(points):
+        return
+    origin, (inward,), spans, firsts = (
+        points[:1],
+        points[1:2] - points[0],
+        *np.split(points[2:] - points[0], 2),
+    )
+    # A ring ends where it begins, so its first cell has to give the size and the direction.
+    sizes = np.maximum(np.linalg.norm(spans, axis=1), 4 * np.linalg.norm(firsts, axis=1))
+    size = max(sizes.mean() if len(axes) else 0, np.linalg.norm(inward))
+    vectors = share * size * _directions(firsts)
+    words = [f"{'+' if signs[axis] > 0 else '−'}{AXES[axis]}" for axis in axes]
+    yield Points(origin, colour, 14 if colour == SELECTED else 9, zone=member.path)
+    yield Arrows(origin.repeat(len(axes), axis=0), vectors, colour, 3.0, member.path)
+    # Each side's indices are written within its own block.
+    within = 0.35 * size * _directions(inward[None])
+    yield Labels(origin + 1.15 * vectors, words, colour, member.path)
+    yield Labels(origin + within, [f"({', '.join(map(str, vertices.begin))})"], colour, member.path)
+
+
+def _directions(vectors: np.ndarray) -> np.ndarray:
+    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+    return np.divide(vectors, lengths, out=np.zeros_like(vectors), where=lengths > 0)
+
+
+def _spaced(count: int, most: int = _MOST_LINES) -> np.ndarray:
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
+
+
+def _lattice(vertices: Range) -> np.ndarray:
+    """The rows of a few evenly spaced grid lines' crossings."""
+    picked = np.meshgrid(*(_spaced(count, _MOST_ALONG) for count in vertices.shape), indexing="ij")
+    return np.ravel_multi_index(tuple(picked), vertices.shape, order="F").ravel()

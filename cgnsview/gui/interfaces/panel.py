@@ -1,0 +1,252 @@
+"""The Interfaces panel: the table, the slider that pulls zones apart, and the chosen receiver."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QModelIndex, QSignalBlocker, Qt, SignalInstance
+from PySide6.QtGui import QAction, QShowEvent
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QLineEdit,
+    QSizePolicy,
+    QSlider,
+    QSpinBox,
+    QStackedWidget,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from cgnsview.gui.interfaces import work
+from cgnsview.gui.interfaces.table import InterfaceModel, InterfaceTable
+from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.panel import Panel
+from cgnsview.gui.widgets import label, tool_button, tooltip
+from cgnsview.gui.workbench import Workbench
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import is_within, split
+from cgnsview.tree.text import printable
+
+if TYPE_CHECKING:
+    from cgnsview.gui.interfaces.listing import Row
+    from cgnsview.gui.interfaces.receivers import Receiver
+    from cgnsview.scene.identify import Pick
+
+# Base, zone, ZoneGridConnectivity, interface.
+_JOIN_DEPTH = 4
+_FULL = 100
+
+
+@dataclass
+class FileState:
+    apart: int = 0
+    coverage: bool = False
+
+
+class InterfacesPanel(Panel):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench)
+        self.state = FileState()
+        self._states: dict[OpenFile, FileState] = {}
+        self._listed: Node | None = None
+        self._spread: dict[str, np.ndarray] | None = None
+        self._receiver: Receiver | None = None
+        self.model = InterfaceModel()
+        self.table = InterfaceTable(self.model)
+        self.filter = QLineEdit(placeholderText="Filter interfaces", clearButtonEnabled=True)
+        self.slider = QSlider(Qt.Orientation.Horizontal, maximum=_FULL, accessibleName="Pull zones apart")
+        self.point = QSpinBox(keyboardTracking=False, specialValueText="none", accessibleName="Receiver")
+        self.point_text = label()
+        self.empty = label(role="muted")
+        self._zoom = tool_button("magnify-scan", "Zoom to the donor cell", self._zoom_to_donor)
+        self._lay_out()
+        self.filter.textChanged.connect(self.model.set_filter)
+        self.model.modelReset.connect(self._show_selection)
+        self.table.selectionModel().currentRowChanged.connect(self._on_row)
+        self.table.doubleClicked.connect(lambda: workbench.viewer.zoom_to_selection())
+        self.slider.valueChanged.connect(self._on_slider)
+        self.point.valueChanged.connect(self._on_point)
+        workbench.file_removed.connect(self._forget)
+        self.on_file()
+
+    def _lay_out(self) -> None:
+        self._bar = QHBoxLayout()
+        self._bar.setSpacing(6)
+        self._bar.addWidget(self.filter, 3)
+        self._bar.addSpacing(6)
+        self._bar.addWidget(label("Pull apart"))
+        self._bar.addWidget(self.slider, 2)
+        self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.empty)
+        self._pages.addWidget(self.table)
+        self.point_bar = QWidget()
+        row = QHBoxLayout(self.point_bar)
+        row.setContentsMargins(2, 0, 0, 0)
+        self.point_text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        for widget in (label("Receiver"), self.point, self._zoom, self.point_text):
+            row.addWidget(widget, int(widget is self.point_text))
+        column = QVBoxLayout(self)
+        column.setContentsMargins(2, 2, 2, 0)
+        column.setSpacing(3)
+        column.addLayout(self._bar)
+        column.addWidget(self._pages, 1)
+        column.addWidget(self.point_bar)
+
+    def add_button(self, action: QAction) -> None:
+        action.setToolTip("Boundary faces with no BC or interface in red, and those with two in purple")
+        button = QToolButton(autoRaise=True)
+        button.setDefaultAction(action)
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._bar.addWidget(button)
+
+    def toggle_coverage(self) -> None:
+        self.state.coverage = not self.state.coverage
+        self.workbench.viewer.set_overlay("coverage", work.coverage_overlay if self.state.coverage else None)
+
+    def subscriptions(self, file: OpenFile) -> list[tuple[SignalInstance, object]]:
+        return [*super().subscriptions(file), (file.picked, self._on_pick)]
+
+    def on_file(self) -> None:
+        for job in ("rows", "spread", "receiver"):
+            self.tasks.drop((self, job))
+        self.state = self._states.setdefault(self.file, FileState()) if self.file else FileState()
+        self._listed = self._spread = None
+        with QSignalBlocker(self.slider):
+            self.slider.setValue(self.state.apart)
+        self.slider.setEnabled(self.file is not None)
+        self.model.set_rows([])
+        self._show_receiver(None)
+        self._list()
+        if self.file:
+            self.on_selection()
+
+    def on_root(self) -> None:
+        self._list()
+        self._spread = None
+        self._pull_apart()
+        if chosen := self._receiver:
+            self._find_receiver((chosen.path, chosen.row) if chosen.row >= 0 else None)
+
+    def on_selection(self) -> None:
+        assert self.file
+        paths = self.file.selection
+        deep = len(paths) == 1 and len(split(paths[0])) >= _JOIN_DEPTH
+        self.workbench.viewer.set_overlay(
+            "interface", partial(work.join_overlay, paths=paths) if deep else None
+        )
+        self._show_selection()
+        self._show_receiver(None)
+        if deep:
+            self._find_receiver(None)
+        else:
+            self.tasks.drop((self, "receiver"))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._list()
+
+    def _list(self) -> None:
+        """Measuring every interface waits until someone looks."""
+        root = self.file.root if self.file else None
+        if root is not None and root is not self._listed and self.isVisible():
+            self._listed = root
+            self.tasks.run(
+                "Measuring interfaces",
+                lambda: work.rows(root),
+                self._on_rows,
+                key=(self, "rows"),
+                on_cancel=self._on_cancelled,
+            )
+        self._show_page("Measuring…" if root else "No file is open")
+
+    def _on_rows(self, rows: list[Row]) -> None:
+        position = self.table.verticalScrollBar().value()
+        self.model.set_rows(rows)
+        self.table.verticalScrollBar().setValue(position)
+        self._show_page("This file has no interfaces")
+        self._show_selection()
+
+    def _on_cancelled(self) -> None:
+        self._listed = None
+        self.model.set_rows([])
+        self._show_page("Measuring was cancelled. It starts again when this panel is next shown.")
+
+    def _show_page(self, why_empty: str) -> None:
+        self.empty.setText(why_empty)
+        self._pages.setCurrentIndex(int(bool(self.model.all_rows)))
+
+    def _show_selection(self) -> None:
+        paths = self.file.selection if self.file else ()
+        wanted = "/" + "/".join(split(paths[0])[:_JOIN_DEPTH]) if len(paths) == 1 else ""
+        row = next((number for number, each in enumerate(self.model.rows) if each.path == wanted), -1)
+        self.table.setCurrentIndex(self.model.index(row, 0))
+
+    def _on_row(self, index: QModelIndex) -> None:
+        if self.file and index.isValid():
+            path = self.model.rows[index.row()].path
+            if not any(is_within(selected, path) for selected in self.file.selection):
+                self.file.select([path])
+
+    def _on_slider(self, value: int) -> None:
+        self.state.apart = value
+        self._pull_apart()
+
+    def _pull_apart(self) -> None:
+        if self.file and self._spread is None and self.state.apart:
+            self.tasks.run("", partial(work.spread, self.file.root), self._on_spread, key=(self, "spread"))
+        elif self.file:
+            share, spread = self.state.apart / _FULL, self._spread if self.state.apart else None
+            self.workbench.viewer.set_zone_offsets(
+                {path: share * way for path, way in (spread or {}).items()}
+            )
+
+    def _on_spread(self, spread: dict[str, np.ndarray]) -> None:
+        self._spread = spread
+        self._pull_apart()
+
+    def _on_pick(self) -> None:
+        if self.file and self.file.pick:
+            self._find_receiver(self.file.pick)
+
+    def _on_point(self, number: int) -> None:
+        if self._receiver:
+            self._find_receiver((self._receiver.path, number - 1) if number else None)
+
+    def _find_receiver(self, wanted: Pick | tuple[str, int] | None) -> None:
+        assert self.file
+        find = partial(work.receiver, self.file.root, self.file.selection, wanted)
+        self.tasks.run(
+            "", find, self._show_receiver, lambda _: self._show_receiver(None), key=(self, "receiver")
+        )
+
+    def _show_receiver(self, receiver: Receiver | None) -> None:
+        self._receiver = receiver
+        self.point_bar.setVisible(receiver is not None)
+        drawables = receiver.drawables if receiver else ()
+        if self.file:
+            self.workbench.viewer.set_overlay("receiver", (lambda _: drawables) if drawables else None)
+        if receiver:
+            with QSignalBlocker(self.point):
+                self.point.setMaximum(receiver.count)
+                self.point.setValue(receiver.row + 1)
+            self.point_text.setText(printable(receiver.text) or "Click a point in 3D, or choose its number")
+            self.point_text.setToolTip(tooltip(receiver.text))
+            self._zoom.setEnabled(receiver.extent is not None)
+            if receiver.text and not self.isVisible():
+                self.workbench.notify(receiver.text)
+
+    def _zoom_to_donor(self) -> None:
+        receiver, viewer = self._receiver, self.workbench.viewer
+        if receiver and receiver.extent is not None:
+            middle = receiver.extent.mean(axis=0)
+            # With a few cells around it.
+            viewer.zoom_to(
+                middle + 4 * (receiver.extent - middle) + viewer.view.offsets.get(receiver.zone, 0)
+            )
+
+    def _forget(self, file: OpenFile) -> None:
+        self._states.pop(file, None)

@@ -1,0 +1,46 @@
+"""What the panel's workers run. The imports are inside, to keep them off the start-up path."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cgnsview.tree.node import Node
+
+if TYPE_CHECKING:
+    from cgnsview.gui.interfaces.listing import Row
+    from cgnsview.gui.interfaces.receivers import Receiver
+    from cgnsview.scene.drawables import Drawable
+    from cgnsview.scene.identify import Pick
+
+
+def rows(root: Node) -> list[Row]:
+    from cgnsview.gui.interfaces.listing import rows_of
+
+    return rows_of(root)
+
+
+def spread(root: Node) -> dict[str, np.ndarray]:
+    from cgnsview.gui.interfaces.spreading import spread_of
+
+    return spread_of(root)
+
+
+def join_overlay(root: Node, paths: Sequence[str]) -> list[Drawable]:
+    from cgnsview.gui.interfaces.overlay import join_drawables
+
+    return join_drawables(root, paths)
+
+
+def coverage_overlay(root: Node) -> list[Drawable]:
+    from cgnsview.gui.interfaces.overlay import coverage_drawables
+
+    return coverage_drawables(root)
+
+
+def receiver(root: Node, paths: Sequence[str], wanted: Pick | tuple[str, int] | None) -> Receiver | None:
+    from cgnsview.gui.interfaces.receivers import find_receiver
+
+    return find_receiver(root, paths, wanted)
