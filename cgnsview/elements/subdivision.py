@@ -84,7 +84,7 @@ def _lattice_steps(element: ElementType, segments: int) -> np.ndarray:
     steps = np.array(list(product(*ranges[::-1])))[:, ::-1]
     i, j, k = steps.T
     reach = {"TRI": i + j, "PENTA": i + j, "TETRA": i + j + k, "PYRA": np.maximum(i, j) + k}
-    return steps[reach.get(element.shape, i) <= segments]
+    return steps[reach[element.shape] <= segments] if element.shape in reach else steps
 
 
 def _cells(

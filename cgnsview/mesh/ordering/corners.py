@@ -26,7 +26,8 @@ def untwistings(zone: UnstructuredZone, twisted: np.ndarray) -> list[Reordering]
         for index, block in enumerate(near)
         if block.type
     }
-    before, best = _fitting_sides(near), {}
+    before = _fitting_sides(near)
+    best: dict[int, tuple[np.ndarray, np.ndarray]] = {}
     # A face can be untwisted to point either way; its neighbours decide.
     for way in range(2 if zone.cell_dimension == 2 else 1):
         tried = list(near)

@@ -118,7 +118,7 @@ def _section(zone: UnstructuredZone, path: str) -> Section:
 
 
 def _checksum(nodes: np.ndarray) -> int:
-    return zlib.crc32(np.ascontiguousarray(nodes, np.int64))
+    return zlib.crc32(np.ascontiguousarray(nodes, np.int64).data)
 
 
 def _starts(zone: UnstructuredZone, section: Section, numbers: np.ndarray) -> np.ndarray:

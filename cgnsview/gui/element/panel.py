@@ -1,0 +1,304 @@
+"""The Element panel: which element is on show, and the ways to get to another."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import Qt, QTimer, SignalInstance
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QSplitter, QVBoxLayout
+
+from cgnsview.gui import widgets
+from cgnsview.gui.element.bar import Bar
+from cgnsview.gui.element.nodes import Nodes
+from cgnsview.gui.element.views import Views
+from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.panel import Panel
+from cgnsview.gui.workbench import Workbench
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.follow import follow
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import split
+from cgnsview.tree.text import printable
+
+if TYPE_CHECKING:
+    from cgnsview.gui.element.work import Finder, Shown
+    from cgnsview.mesh.quality.inspection import Inspection, Target
+    from cgnsview.mesh.region import Region
+
+_HINT = "Click a cell in the 3D view, type its number above, or step to the next bad cell."
+# The share of the window's height that the panel takes while it shows an element.
+_TALL = 0.58
+# From this width on, the table stands beside the pictures and not below them.
+_WIDE = 900
+
+
+class ElementPanel(Panel):
+    """Does no work while it is out of sight: it only remembers what it was asked to show."""
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench)
+        self.element: Inspection | None = None
+        self._finders: dict[OpenFile, Finder] = {}
+        # The root that the element on show is of.
+        self._root: Node | None = None
+        self._on_show = False
+        self._usual_height = 0
+        self.bar, self.views, self.nodes = Bar(), Views(workbench), Nodes()
+        self.message = widgets.label(_HINT, "muted", wrap=True)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._splitter = QSplitter()
+        self._splitter.addWidget(self.views)
+        self._splitter.addWidget(self.nodes)
+        self._splitter.hide()
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        for widget in (self.bar, self.message, self._splitter):
+            column.addWidget(widget, int(widget is not self.bar))
+        self._connect()
+
+    def _connect(self) -> None:
+        bar = self.bar
+        bar.number.returnPressed.connect(self._go_to_number)
+        bar.previous.clicked.connect(partial(self.step_to_bad_cell, -1))
+        bar.next.clicked.connect(partial(self.step_to_bad_cell, 1))
+        bar.neighbour_chosen.connect(self._go_to)
+        bar.types.activated.connect(self._refresh)
+        bar.atlas.clicked.connect(self._refresh)
+        bar.enlarge.clicked.connect(self._take_room)
+        bar.close_button.clicked.connect(lambda: self.workbench.docks["element"].hide())
+        bar.options_changed.connect(self._redraw)
+        self.nodes.chosen_changed.connect(partial(self._redraw, refit=False))
+        self.workbench.file_removed.connect(lambda file: self._finders.pop(file, None))
+
+    def open_atlas(self) -> None:
+        self.bar.atlas.setChecked(True)
+        self._raise()
+
+    def ask_for_number(self) -> None:
+        self.bar.atlas.setChecked(False)
+        self._raise()
+        self.bar.number.setFocus()
+        self.bar.number.selectAll()
+
+    def step_to_bad_cell(self, step: int) -> None:
+        start = self.element.target if self.element else None
+
+        def find(root: Node) -> Target:
+            from cgnsview.mesh.quality.inspection import next_bad_cell
+
+            if target := next_bad_cell(root, start, step):
+                return target
+            raise CgnsError("No cell of this file is inverted, twisted, tangled or out of order.")
+
+        self._want(find, in_front=True)
+
+    def set_on_show(self, on_show: bool) -> None:
+        if on_show != self._on_show:
+            self._on_show = on_show
+            self._refresh()
+
+    def subscriptions(self, file: OpenFile) -> list[tuple[SignalInstance, object]]:
+        own = [(file.picked, self._on_picked), (file.regions_requested, self._on_regions)]
+        return [*super().subscriptions(file), *own, (file.element_requested, self._on_requested)]
+
+    def on_file(self) -> None:
+        self.element = self._root = None
+        self._usual_height = self._usual_height if self.file else 0
+        self.bar.atlas.setChecked(False)
+        self.bar.enlarge.setChecked(False)
+        self.bar.number.clear()
+        self.workbench.pages.show()
+        self._present(None, _HINT)
+        self._refresh()
+
+    def on_root(self) -> None:
+        target = self.element.target if self.element else None
+        if self.file and self._root and target:
+            zone = follow(self._root, self.file.root, target.zone)
+            self._finders[self.file] = lambda _: replace(target, zone=zone) if zone else None
+        self._refresh()
+
+    def on_selection(self) -> None:
+        for path in self.file.selection[:1] if self.file else ():
+            if (index := self.bar.zones.findData("/" + "/".join(split(path)[:2]))) >= 0:
+                self.bar.zones.setCurrentIndex(index)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        wide = self.width() >= _WIDE
+        self._splitter.setOrientation(Qt.Orientation.Horizontal if wide else Qt.Orientation.Vertical)
+        room, table = (self.width(), 420) if wide else (self._splitter.height(), max(130, self.height() // 3))
+        self._splitter.setSizes([max(room - table, 1), table])
+        super().resizeEvent(event)
+
+    def _on_picked(self) -> None:
+        if self.file and (pick := self.file.pick) and pick.cell is not None:
+            self._want(partial(_cell, pick.zone, pick.cell))
+
+    def _on_requested(self, zone: str, cell: int) -> None:
+        self._want(partial(_cell, zone, cell), in_front=True)
+
+    def _on_regions(self, regions: Sequence[Region], _zoom: bool) -> None:
+        if regions and (regions[0].numbers is not None or regions[0].location.name == "CELL"):
+            self._want(lambda root: _work().first_of(root, regions[0]))
+
+    def _go_to(self, target: Target) -> None:
+        self._want(lambda _: target)
+
+    def _go_to_number(self) -> None:
+        zone, text = self.bar.zones.currentData(), self.bar.number.text()
+
+        def find(root: Node) -> Target:
+            from cgnsview.mesh.quality.inspection import target_named
+
+            return target_named(root, zone, text)
+
+        if zone and text.strip():
+            self._want(find)
+
+    def _want(self, find: Finder, in_front: bool = False) -> None:
+        if self.file:
+            self._finders[self.file], self.element = find, None
+            self.bar.atlas.setChecked(False)
+            self._raise() if in_front else self._refresh()
+
+    def _raise(self) -> None:
+        self.workbench.show_panel("element")
+        self._on_show = True
+        self._refresh()
+
+    def _refresh(self) -> None:
+        file, atlas = self.file, self.bar.atlas.isChecked() or not self.file
+        self.bar.set_mode(atlas, file is not None)
+        self.tasks.drop(self)
+        if not self._on_show or atlas:
+            self._mark(None)
+        if not self._on_show:
+            self._take_room()
+        elif atlas:
+            self._show_atlas()
+        elif file:
+            self._show_cell(file)
+
+    def _show_atlas(self) -> None:
+        from cgnsview.elements.shapes import SHAPES
+        from cgnsview.elements.types import TYPES
+
+        types = self.bar.types
+        if not types.count():
+            ordered = sorted(
+                TYPES, key=lambda each: (list(SHAPES).index(each.shape), each.order, each.node_count)
+            )
+            types.addItems([each.name for each in ordered])
+            types.setCurrentText("HEXA_27")
+        if self.element and self.element.target and self.element.type:
+            types.setCurrentText(self.element.type.name)
+        name = types.currentText()
+        self._run("", lambda options: _work().show_type(name, options), self._present)
+
+    def _show_cell(self, file: OpenFile) -> None:
+        root, find = file.root, self._finders.get(file)
+        self.tasks.run("", lambda: _zone_paths(root), self._list_zones, key=(self, "zones"))
+        if find is None:
+            self._present(None, _HINT)
+        else:
+            self._root = root
+            self._run(
+                "Finding the element", lambda options: _work().show_found(root, find, options), self._present
+            )
+
+    def _run(
+        self, title: str, work: Callable[[Any], Any], then: Callable[[Any], object], chosen: int = -1
+    ) -> None:
+        """Have a worker call `work` with the options of the picture."""
+        bar = self.bar
+        values = (bar.labels, bar.faces.isChecked(), bar.stretched.isChecked(), chosen)
+        self.tasks.run(
+            title, lambda: work(_work().Options(*values)), then, self._on_error, key=self, owner=self
+        )
+
+    def _redraw(self, refit: bool = True) -> None:
+        def swap(shown: Shown) -> None:
+            self.views.show_pictures(shown.pictures, _is_solid(shown.element), refit)
+
+        if element := self.element:
+            self._run("", lambda options: _work().show(element, options), swap, self.nodes.chosen)
+
+    def _list_zones(self, paths: list[str]) -> None:
+        target = self.element.target if self.element else None
+        self.bar.set_zones(paths, target.zone if target else self.bar.zones.currentData())
+        if not target:
+            self.on_selection()
+
+    def _on_error(self, error: CgnsError) -> None:
+        if self.file:
+            self._finders.pop(self.file, None)
+        self._present(None, str(error))
+
+    def _present(self, shown: Shown | None, otherwise: str = _HINT) -> None:
+        element = self.element = shown.element if shown else None
+        self.message.setText(printable(otherwise))
+        self.message.setVisible(element is None)
+        self._splitter.setVisible(element is not None)
+        self.bar.set_neighbours(element.neighbours if element else ())
+        self.views.show_pictures(shown.pictures if shown else None, element is None or _is_solid(element))
+        self._mark(element.target if element else None)
+        if element is None:
+            return
+        self.nodes.show_element(element)
+        if (target := element.target) and self.file:
+            self._finders[self.file] = lambda _: target
+            self.bar.number.setText(element.address)
+            self.bar.zones.setCurrentIndex(max(self.bar.zones.findData(target.zone), 0))
+        if not self._usual_height:
+            self._take_room()
+
+    def _mark(self, target: Target | None) -> None:
+        if self.workbench.viewer and self.file:
+            self.workbench.viewer.set_overlay(
+                "element", target and (lambda root: _work().marker(root, target))
+            )
+
+    def _take_room(self) -> None:
+        """Grow while there is an element to see, and give the room back to the mesh afterwards."""
+        window = self.workbench
+        dock = window.docks["element"]
+        alone = self._on_show and (self.bar.enlarge.isChecked() or not self.file)
+        window.pages.setHidden(alone)
+        if self._on_show:
+            self._usual_height = self._usual_height or dock.height()
+            height = window.height() if alone else max(self._usual_height, round(_TALL * window.height()))
+        else:
+            self.bar.enlarge.setChecked(False)
+            height, self._usual_height = self._usual_height, 0
+        if height and window.dockWidgetArea(dock) == Qt.DockWidgetArea.BottomDockWidgetArea:
+            docks = [dock, *window.tabifiedDockWidgets(dock)]
+            # Later, since a dock that is being shown or hidden has no place in the layout yet.
+            QTimer.singleShot(
+                0, self, lambda: window.resizeDocks(docks, [height] * len(docks), Qt.Orientation.Vertical)
+            )
+
+
+def _work() -> Any:
+    """For workers only, as it is slow to import."""
+    from cgnsview.gui.element import work
+
+    return work
+
+
+def _cell(zone: str, cell: int, _root: Node) -> Target:
+    return _work().Target(zone, int(cell))
+
+
+def _zone_paths(root: Node) -> list[str]:
+    from cgnsview.mesh.zone import zones
+
+    return [place.path for place in zones(root)]
+
+
+def _is_solid(element: Inspection) -> bool:
+    return element.type is None or element.type.dimension == 3

@@ -1,0 +1,150 @@
+"""The Quality panel: colours the mesh by a measure of its cells, and picks out the worst."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
+
+from cgnsview.checks.wording import counted
+from cgnsview.gui import widgets
+from cgnsview.gui.element.histogram import Histogram
+from cgnsview.gui.panel import Panel
+from cgnsview.gui.workbench import Workbench
+from cgnsview.scene.colouring import Colouring, ColourScale, Values
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+if TYPE_CHECKING:
+    from cgnsview.mesh.quality.distribution import Distribution
+    from cgnsview.mesh.region import Region
+
+
+def _values_of(name: str, place: Place) -> Sequence[Values]:
+    from cgnsview.mesh.quality.metrics import Metric, cell_quality
+    from cgnsview.mesh.region import Location
+    from cgnsview.mesh.zone import load_zone
+
+    return [Values(Location.CELL, cell_quality(load_zone(place), Metric(name)))]
+
+
+def _spread(root: Node, name: str) -> Distribution | None:
+    from cgnsview.mesh.quality.distribution import distribution
+    from cgnsview.mesh.quality.metrics import Metric
+
+    return distribution(root, Metric(name))
+
+
+def _worst(root: Node, spread: Distribution, bar: int) -> list[Region]:
+    from cgnsview.mesh.quality.distribution import worst_cells
+
+    return worst_cells(root, spread, bar)
+
+
+# Each title is the value of a `Metric`. Bad cells are at the red end.
+_SCALES = (
+    ColourScale("Scaled Jacobian", colour_map="RdYlBu"),
+    ColourScale("Volume", log=True, colour_map="RdYlBu"),
+    ColourScale("Aspect ratio", log=True, colour_map="RdYlBu_r"),
+)
+METRICS = tuple(scale.title for scale in _SCALES)
+_COLOURINGS = (None, *(Colouring(partial(_values_of, scale.title), scale) for scale in _SCALES))
+
+
+class QualityPanel(Panel):
+    """The 3D pane's colouring says which measure is chosen, since each file has its own."""
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench)
+        self.measure = QComboBox()
+        self.measure.setAccessibleName("Colour by")
+        self.measure.addItems(["No colouring", *METRICS])
+        self.measure.activated.connect(self.choose)
+        self.summary = widgets.label("", "muted")
+        self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.worst = QPushButton("Inspect the Worst")
+        self.worst.clicked.connect(self._inspect_worst)
+        self.histogram = Histogram()
+        self.histogram.chosen_changed.connect(self._select)
+        row = QHBoxLayout()
+        row.setContentsMargins(4, 3, 4, 3)
+        row.setSpacing(8)
+        for widget in (self.measure, self.summary, self.worst):
+            row.addWidget(widget, int(widget is self.summary))
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addLayout(row)
+        column.addWidget(self.histogram, 1)
+        self._counted: tuple[Node | None, int] = (None, 0)
+        workbench.viewer.view_changed.connect(self.on_root)
+        self._present(None)
+
+    def choose(self, index: int) -> None:
+        """0 is none, and the others are `METRICS`."""
+        if index or self._index():
+            self.workbench.viewer.set_colouring(_COLOURINGS[index])
+        if index:
+            self.workbench.show_panel("quality")
+
+    def is_chosen(self, index: int) -> bool:
+        return self._index() == index
+
+    def on_root(self) -> None:
+        file, index = self.workbench.current, self._index()
+        root = file.root if file and index else None
+        if (root, index) == self._counted:
+            return
+        self._counted = root, index
+        self.measure.setCurrentIndex(index)
+        self.tasks.drop(self)
+        self._present(None)
+        if root:
+            self.summary.setText("Measuring the cells…")
+            work = partial(_spread, root, METRICS[index - 1])
+            self.tasks.run(
+                "Measuring cells", work, self._present, key=self, on_cancel=partial(self.choose, 0)
+            )
+
+    def _index(self) -> int:
+        colouring = self.workbench.viewer.view.colouring
+        return _COLOURINGS.index(colouring) if colouring in _COLOURINGS else 0
+
+    def _present(self, spread: Distribution | None) -> None:
+        self.histogram.set_spread(spread)
+        self.worst.setEnabled(spread is not None)
+        if spread:
+            self.summary.setText(f"The worst is {spread.worst[2]:.3g}. Click a bar to select cells.")
+        else:
+            self.summary.setText(
+                "The file has no cells." if self._index() else "Choose a measure to colour by."
+            )
+
+    def _select(self) -> None:
+        file, spread, bar = self.file, self.histogram.spread, self.histogram.chosen
+        if not (file and spread):
+            return
+        if bar is None:
+            self.tasks.drop(self)
+            self._present(spread)
+            file.regions_requested.emit((), False)
+            return
+        cells, side = (
+            counted(int(spread.counts[spread.as_bad_as(bar)].sum()), "cell"),
+            "above" if spread.worst_is_high else "up to",
+        )
+        self.summary.setText(f"Selected: {cells} {side} {spread.limit(bar):.3g}")
+        work = partial(_worst, file.root, spread, bar)
+        self.tasks.run(
+            "Selecting cells",
+            work,
+            lambda regions: file.regions_requested.emit(regions, False),
+            key=self,
+            owner=file,
+        )
+
+    def _inspect_worst(self) -> None:
+        if self.file and (spread := self.histogram.spread):
+            self.file.element_requested.emit(*spread.worst[:2])

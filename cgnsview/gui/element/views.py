@@ -1,0 +1,121 @@
+"""The element and its reference element side by side, turning together."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QWidget
+
+from cgnsview.gui import widgets
+from cgnsview.gui.viewer import opengl
+from cgnsview.gui.workbench import Workbench
+from cgnsview.scene.camera import Camera, view_rotation
+from cgnsview.scene.layers import Layer
+from cgnsview.tree.errors import CgnsError
+
+if TYPE_CHECKING:
+    from cgnsview.gui.viewer.canvas import Canvas
+    from cgnsview.scene.element_view import Picture, Pictures
+
+# Pixels for the labels, which stand above their nodes.
+_HEADROOM = 18
+# A turn about z, so that no node of a lattice hides another.
+_ASIDE = np.array([[np.cos(0.22), -np.sin(0.22), 0], [np.sin(0.22), np.cos(0.22), 0], [0, 0, 1]])
+
+
+class Views(QWidget):
+    """Its canvases are made when there is first something to show, as VTK is slow to load."""
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
+        self.canvases: list[Canvas] = []
+        self._tasks = workbench.tasks
+        self._pictures: Pictures | None = None
+        self._started = False
+        # How the reference element is seen, which is kept from one cell to the next; in 3-D and in 2-D.
+        self._seen_from = {True: view_rotation("oblique") @ _ASIDE, False: view_rotation("+z")}
+        self._solid = True
+        self.message = widgets.label("Starting the 3D view…", "muted", wrap=True)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._row = QHBoxLayout(self)
+        self._row.setContentsMargins(0, 0, 0, 0)
+        self._row.setSpacing(2)
+        self._row.addWidget(self.message)
+        workbench.closing.connect(self._close)
+
+    def show_pictures(self, pictures: Pictures | None, solid: bool = True, refit: bool = True) -> None:
+        self._pictures, self._solid = pictures, solid
+        if pictures and not self._started:
+            self._started = True
+            self._tasks.run("", opengl.load_libraries, self._add_canvases, self._fail)
+        for canvas, picture in zip(self.canvases, self._shown(), strict=False):
+            canvas.show_layer("element", picture.layer if picture else None)
+            canvas.setVisible(picture is not None)
+        if refit:
+            self._row.activate()
+            self._fit()
+        self._place_labels()
+
+    def _shown(self) -> list[Picture | None]:
+        return [self._pictures.element, self._pictures.reference] if self._pictures else [None, None]
+
+    def _rotations(self) -> list[np.ndarray]:
+        rotation = self._seen_from[self._solid]
+        return [rotation @ self._pictures.turn.T if self._pictures else rotation, rotation]
+
+    def _add_canvases(self, _: None) -> None:
+        from cgnsview.gui.viewer.canvas import Canvas
+
+        try:
+            opengl.require_context()
+        except CgnsError as error:
+            self._fail(error)
+            return
+        self.message.hide()
+        for index, name in enumerate(("The element", "The standard's reference element")):
+            canvas = Canvas()
+            canvas.setAccessibleName(name)
+            canvas.cards.show_axes = False
+            canvas.moved.connect(partial(self._on_moved, index))
+            canvas.resized.connect(self._fit)
+            canvas.double_clicked.connect(self._fit)
+            self._row.addWidget(canvas, 1)
+            self.canvases.append(canvas)
+        caption = widgets.label("Reference", "muted")
+        caption.setParent(self.canvases[1])
+        caption.move(6, 4)
+        self.show_pictures(self._pictures, self._solid)
+
+    def _fail(self, error: CgnsError) -> None:
+        self.message.setText(f"There is no 3D view: {error.cause}.")
+
+    def _fit(self) -> None:
+        for canvas, picture, rotation in zip(self.canvases, self._shown(), self._rotations(), strict=False):
+            if picture:
+                width, height = max(canvas.width(), 1), max(canvas.height(), 1)
+                covered = min(picture.label_width / width, 0.4)
+                camera = Camera(rotation=rotation).fitted(picture.extent, width / height, covered)
+                canvas.set_camera(replace(camera, reach=camera.reach * (1 + _HEADROOM / height)))
+        self._place_labels()
+
+    def _place_labels(self) -> None:
+        for canvas, picture in zip(self.canvases, self._shown(), strict=False):
+            labels = picture.legible_labels(canvas.camera, canvas.height()) if picture else []
+            if labels != list(canvas.stage.layer("labels").labels):
+                canvas.show_layer("labels", Layer(labels=labels))
+
+    def _on_moved(self, index: int) -> None:
+        if self._pictures:
+            rotation = self.canvases[index].camera.rotation
+            self._seen_from[self._solid] = rotation if index else rotation @ self._pictures.turn
+            other = self.canvases[1 - index]
+            other.set_camera(replace(other.camera, rotation=self._rotations()[1 - index]))
+            self._place_labels()
+
+    def _close(self) -> None:
+        while self.canvases:
+            self.canvases.pop().close()

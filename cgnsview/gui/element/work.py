@@ -1,0 +1,54 @@
+"""What the Element panel has workers do. Importing this loads the mesh and scene layers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from cgnsview.elements.types import element_type
+from cgnsview.mesh.entries import cells_of
+from cgnsview.mesh.quality.inspection import Inspection, Target, inspect, reference_element
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.zone import load_zone
+from cgnsview.scene.drawables import DONOR, Drawable, RegionPatch
+from cgnsview.scene.element_view import Options, Pictures, pictures
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+# Gives the element to show, if there is one.
+Finder = Callable[[Node], Target | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    element: Inspection
+    pictures: Pictures
+
+
+def show_found(root: Node, find: Finder, options: Options) -> Shown | None:
+    target = find(root)
+    return show(inspect(root, target), options) if target else None
+
+
+def show_type(name: str, options: Options) -> Shown:
+    return show(reference_element(element_type(name)), options)
+
+
+def show(element: Inspection, options: Options) -> Shown:
+    return Shown(element, pictures(element, options))
+
+
+def first_of(root: Node, region: Region) -> Target | None:
+    """The first element of a finding or a selection of cells."""
+    if region.location is Location.CELL and region.size:
+        cell = int(cells_of(load_zone(Place(root).at(region.zone)), region)[0])
+        return Target(region.zone, cell) if cell >= 0 else None
+    return (
+        Target(region.zone, -1, int(region.numbers[0]))
+        if region.numbers is not None and region.size
+        else None
+    )
+
+
+def marker(root: Node, target: Target) -> list[Drawable]:
+    """Shows in the mesh where the element is."""
+    place = Place(root).find(target.zone)
+    return [RegionPatch(target.region(load_zone(place)), DONOR, 0.8)] if place else []

@@ -1,0 +1,255 @@
+"""All that there is to say about one element, and finding the next one that is at fault."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from cgnsview.elements.jacobian import jacobian_range
+from cgnsview.elements.orders import mirrored
+from cgnsview.elements.spacing import equispaced
+from cgnsview.elements.types import ElementType
+from cgnsview.elements.validity import State
+from cgnsview.mesh.blocks import Batch
+from cgnsview.mesh.ordering.corners import untwistings
+from cgnsview.mesh.quality.metrics import Metric, element_quality, polyhedron_quality
+from cgnsview.mesh.quality.polyhedra import wrong_uses
+from cgnsview.mesh.quality.survey import Survey, survey
+from cgnsview.mesh.region import Location, Region, Sides
+from cgnsview.mesh.zone import MeshError, StructuredZone, UnstructuredZone, Zone, load_zone, zones
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+_STATES = {
+    State.THIN: "As thin as the rounding of its coordinates",
+    State.CONCAVE: "A corner points inward",
+    State.DEGENERATE: "Degenerate: it has no size",
+    State.INVERTED: "Inverted",
+    State.TWISTED: "Twisted",
+    State.TANGLED: "Tangled inside",
+}
+
+
+@dataclass(frozen=True)
+class Target:
+    """A cell by its index, or where that is -1, a face or edge element by its `number`."""
+
+    zone: str
+    cell: int
+    number: int = 0
+
+    def region(self, zone: Zone) -> Region:
+        if self.cell >= 0:
+            return Region(self.zone, Location.CELL, ids=np.array([self.cell]))
+        return Region(self.zone, zone.side_location, numbers=np.array([self.number]))
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    """`nodes` index the element's own, and are wound as the file has it. A polygon has no `type`."""
+
+    name: str
+    type: ElementType | None
+    nodes: np.ndarray
+    wrong: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    """An element of a zone, or with no `target` a reference one. Polygons and polyhedra have no `type`."""
+
+    title: str
+    type: ElementType | None
+    points: np.ndarray
+    faces: list[Face]
+    # For each node, the slot where it belongs.
+    belongs: np.ndarray
+    target: Target | None = None
+    # What to type to come here, and each node's vertex, as CGNS numbers them.
+    address: str = ""
+    vertices: list[str] = field(default_factory=list)
+    fault: str = ""
+    open: bool = False
+    facts: dict[str, str] = field(default_factory=dict)
+    neighbours: list[tuple[str, Target | None]] = field(default_factory=list)
+
+    @property
+    def misplaced(self) -> np.ndarray:
+        return np.flatnonzero(self.belongs != np.arange(len(self.belongs)))
+
+
+def reference_element(element: ElementType) -> Inspection:
+    kind = "complete" if element.complete else "incomplete"
+    facts = {"Code": str(element.code), "Order": f"{element.order}, {kind}"}
+    facts["Sides"] = " and ".join(dict.fromkeys(side.type.name for side in element.sides)) or "none"
+    return replace(_shaped(element.name, element, element.nodes), facts=facts)
+
+
+def inspect(root: Node, target: Target) -> Inspection:
+    """Raises `CgnsError` if the zone has no such element."""
+    zone = load_zone(Place(root).at(target.zone))
+    if target.cell < 0 and isinstance(zone, UnstructuredZone):
+        batches = zone.elements_at(np.array([target.number]))
+    else:
+        batches = zone.cells_at(np.array([target.cell]))
+    if batches:
+        found, ids = _standard(zone, target, batches[0]), batches[0].nodes[0]
+    elif (
+        isinstance(zone, UnstructuredZone)
+        and zone.polyhedra
+        and zone.polyhedra.cells.find(np.array(target.cell)) >= 0
+    ):
+        found, ids = _polyhedron(zone, target.cell)
+    else:
+        raise CgnsError("this element is not in the zone, or cannot be read", path=target.zone)
+    name = zone.describe_cell(target.cell) if target.cell >= 0 else f"element {target.number:,}"
+    address = name.partition(" ")[2]
+    return replace(
+        found,
+        title=f"{name.capitalize()}  ·  {found.title}",
+        target=target,
+        address=address.strip("()") if zone.structured else address.replace(",", ""),
+        vertices=[zone.describe_vertex(int(vertex)).partition(" ")[2] for vertex in ids],
+        fault=_fault(zone, survey(zone), target, len(found.misplaced)),
+        open=target.cell in survey(zone).open,
+        neighbours=_neighbours(zone, target, batches, len(found.faces)),
+    )
+
+
+def target_named(root: Node, zone_path: str, text: str) -> Target:
+    """The element that a user means by a number, or by i, j, k. Raises `CgnsError` saying what is allowed."""
+    zone = load_zone(Place(root).at(zone_path))
+    if isinstance(zone, StructuredZone):
+        index, shape = [int(word) for word in re.findall(r"-?[0-9]{1,18}", text)], zone.cell_shape
+        if len(index) == len(shape) and all(1 <= own <= size for own, size in zip(index, shape, strict=True)):
+            return Target(
+                zone_path, int(np.ravel_multi_index(tuple(np.subtract(index, 1)), shape, order="F"))
+            )
+        raise CgnsError(f"Give {', '.join('ijk'[: len(shape)])}, from 1 up to {', '.join(map(str, shape))}")
+    digits = re.fullmatch(r"[0-9]{1,18}", re.sub(r"[\s,]", "", text))
+    number = int(digits.group()) if digits else 0
+    cell = int(zone.cells_of(np.array([number]))[0])
+    if cell < 0 and zone.section_of(number) is None:
+        last = max((section.last for section in zone.sections), default=0)
+        raise CgnsError(f"Give an element number; this zone's run up to {last:,}")
+    return Target(zone_path, cell, number if cell < 0 else 0)
+
+
+def next_bad_cell(root: Node, start: Target | None, step: int) -> Target | None:
+    """The nearest cell at fault after `start`, or with a `step` of -1 before it, round all the zones."""
+    places = zones(root)[::step]
+    first = next((index for index, place in enumerate(places) if start and place.path == start.zone), 0)
+    for turn, place in enumerate(places[first:] + places[: first + 1]):
+        try:
+            zone = load_zone(place)
+            cells = _bad_cells(zone, survey(zone))[::step]
+        except MeshError:
+            continue
+        if turn == 0 and start and start.zone == place.path:
+            cells = cells[step * cells > step * start.cell]
+        if len(cells):
+            return Target(place.path, int(cells[0]))
+    return None
+
+
+def _bad_cells(zone: Zone, found: Survey) -> np.ndarray:
+    parts = [np.flatnonzero(found.states), found.reordered, found.open, found.missigned]
+    if isinstance(zone, UnstructuredZone):
+        parts += [zone.cells_of(each.numbers) for each in found.mismatches]
+        parts += [zone.cells_of(each.numbers) for each in found.mislabelled]
+    cells = np.unique(np.concatenate(parts))
+    return cells[cells >= 0]
+
+
+def _shaped(title: str, element: ElementType | None, points: np.ndarray) -> Inspection:
+    own = np.arange(len(points))
+    sides = enumerate(element.faces, 1) if element else ()
+    faces = [Face(f"F{number}", side.type, side.nodes) for number, side in sides]
+    return Inspection(title, element, points, faces if element else [Face("F1", None, own)], own)
+
+
+def _standard(zone: Zone, target: Target, batch: Batch) -> Inspection:
+    element, points = batch.type, zone.points_at(batch.nodes)
+    found = _shaped(element.name if element else "polygon", element, points[0])
+    if batch.dimension == 0:
+        return found
+    facts = _facts(batch.dimension, [element_quality(element, points, metric)[0] for metric in Metric])
+    if element:
+        with np.errstate(all="ignore"):
+            (lowest,), (highest,) = jacobian_range(element, equispaced(element, points))
+        facts = {"Jacobian": f"{lowest:.4g} to {highest:.4g}"} | facts
+    columns = _right_columns(zone, target, element) if isinstance(zone, UnstructuredZone) else None
+    return replace(found, facts=facts, belongs=found.belongs if columns is None else np.argsort(columns))
+
+
+def _right_columns(zone: UnstructuredZone, target: Target, element: ElementType | None) -> np.ndarray | None:
+    found, number = survey(zone), target.number or zone.numbers_of(np.array([target.cell]))[0]
+    reorderings = [each.reordering for each in found.wrong_orders]
+    if target.cell >= 0 and found.states[target.cell] == State.TWISTED:
+        reorderings += untwistings(zone, np.arange(zone.cell_count) == target.cell)
+    for each in reorderings:
+        for row in np.flatnonzero(each.numbers == number):
+            return each.columns[row % len(each.columns)]
+    return mirrored(element) if element and target.cell in found.misnumbered else None
+
+
+def _polyhedron(zone: UnstructuredZone, cell: int) -> tuple[Inspection, np.ndarray]:
+    polyhedra = zone.polyhedra
+    assert polyhedra
+    rows = polyhedra.cells.find(np.array([cell]))
+    uses = polyhedra.cell_faces.positions(rows).values
+    wrong = wrong_uses(polyhedra, zone.points(), rows) if cell in survey(zone).missigned else uses[:0]
+    ids = np.unique(polyhedra.faces.take(polyhedra.cell_faces.values[uses]).values)
+    faces = {}
+    for batch in polyhedra.faces_at(uses, polyhedra.inward[uses]):
+        for row, nodes in zip(batch.rows.tolist(), batch.nodes, strict=True):
+            number = polyhedra.face_numbers[polyhedra.cell_faces.values[uses[row]]]
+            name = f"F{row + 1} ({'−' * bool(polyhedra.inward[uses[row]])}{number})"
+            faces[row] = Face(name, None, np.searchsorted(ids, nodes), uses[row] in wrong)
+    facts = _facts(3, [polyhedron_quality(polyhedra, zone.points(), rows, metric)[0] for metric in Metric])
+    title, ordered = f"polyhedron of {len(faces)} faces", [faces[row] for row in sorted(faces)]
+    return Inspection(title, None, zone.points_at(ids), ordered, np.arange(len(ids)), facts=facts), ids
+
+
+def _facts(dimension: int, values: list[float]) -> dict[str, str]:
+    size = ("Length", "Area", "Volume")[dimension - 1]
+    names = [size if metric is Metric.VOLUME else metric.value for metric in Metric]
+    return {name: f"{value:.4g}" for name, value in zip(names, values, strict=True)}
+
+
+def _fault(zone: Zone, found: Survey, target: Target, misplaced: int) -> str:
+    cell, faults = target.cell, []
+    number = target.number or (isinstance(zone, UnstructuredZone) and zone.numbers_of(np.array([cell]))[0])
+    if found.left_handed:
+        faults.append("In a left-handed block")
+    if cell >= 0 and found.states[cell]:
+        faults.append(_STATES[State(found.states[cell])])
+    if misplaced:
+        faults.append(f"{misplaced} nodes are misplaced")
+    faults += ["Open: its faces leave a gap, whose rim is red"] * (cell in found.open)
+    faults += ["Its faces in red are wrongly signed"] * (cell in found.missigned)
+    faults += [f"Its nodes are those of {each.meant}" for each in found.mislabelled if number in each.numbers]
+    if any(number in each.numbers for each in found.mismatches):
+        faults.append("A neighbour has other nodes on a shared side")
+    return ". ".join(faults)
+
+
+def _neighbours(
+    zone: Zone, target: Target, batches: list[Batch], face_count: int
+) -> list[tuple[str, Target | None]]:
+    if target.cell < 0 and isinstance(zone, UnstructuredZone):
+        cell = int(zone.sides_under(batches, 1).cells[0])
+        return [(f"On {zone.describe_cell(cell)}", Target(zone.path, cell))] if cell >= 0 else []
+    element = batches[0].type if batches else None
+    count = len(element.sides) if element else batches[0].nodes.shape[1] if batches else face_count
+    cells = zone.across(Sides(np.full(count, target.cell), np.arange(count))).cells.tolist()
+    letter = "NEF"[zone.cell_dimension - 1]
+    return [
+        (f"{letter}{side}: {zone.describe_cell(cell)}", Target(zone.path, cell))
+        if cell >= 0
+        else (f"{letter}{side}: boundary", None)
+        for side, cell in enumerate(cells, 1)
+    ]

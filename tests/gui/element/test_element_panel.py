@@ -1,0 +1,106 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+
+from cgnsview.elements.orders import foreign_orders
+from cgnsview.elements.types import element_type
+from cgnsview.scene.drawables import FAULT
+from cgnsview.tree import edits
+from tests.elements.meshes import bent, mesh_of
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+@pytest.fixture
+def panel(window):
+    return window.docks["element"].widget()
+
+
+def column(panel, index):
+    table = panel.nodes.table
+    return [table.item(row, index).text() for row in range(table.rowCount())]
+
+
+def test_the_atlas_needs_no_file_and_no_3d_view_until_it_is_shown(qtbot, window, panel, settle):
+    assert panel.views.canvases == []
+    window.commands["element_atlas"].trigger()
+    settle()
+    assert (panel.bar.types.count(), panel.nodes.title.text()) == (52, "HEXA_27")
+    qtbot.keyClick(panel.bar.types, Qt.Key.Key_Down)
+    settle()
+    assert len(column(panel, 0)) == 32
+    assert {"1", "F1"} <= {label.text for label in panel.views.canvases[0].stage.layer("labels").labels}
+    qtbot.mouseClick(panel.bar.close_button, LEFT)
+    assert window.pages.isVisible()
+
+
+def test_finding_a_bad_cell_seeing_where_its_nodes_belong_and_mending_it(qtbot, window, panel, show, settle):
+    mesh = mesh_of("TETRA_10", warp=bent)
+    mesh.cells[4] = mesh.cells[4, foreign_orders(element_type("TETRA_10"))["gmsh"]]
+    file = show(mesh.tree())
+    window.commands["next_bad_cell"].trigger()
+    settle()
+    assert (panel.bar.number.text(), panel.nodes.fault.text()) == ("5", "2 nodes are misplaced")
+    assert column(panel, 1) == [str(vertex + 1) for vertex in mesh.cells[4]]
+    assert column(panel, 5)[7:] == ["", "N10", "N9"]
+    element, reference = panel.views.canvases
+    red = {label.text.split()[0] for label in element.stage.layer("labels").labels if label.colour == FAULT}
+    assert red and red <= {"9→10", "10→9"}
+
+    before = reference.camera.rotation.T @ element.camera.rotation, reference.camera.rotation
+    qtbot.mousePress(element, LEFT, pos=QPoint(50, 50))
+    qtbot.mouseMove(element, QPoint(120, 70))
+    qtbot.mouseRelease(element, LEFT, pos=QPoint(120, 70))
+    assert not np.allclose(reference.camera.rotation, before[1])
+    np.testing.assert_allclose(reference.camera.rotation.T @ element.camera.rotation, before[0], atol=1e-9)
+
+    (finding,) = [each for each in file.report.findings if each.rule == "wrong-node-order"]
+    file.apply("Fix and rename", lambda root: edits.rename(finding.fix.edit(root), "/Base/Zone", "Wing"))
+    settle()
+    assert (panel.element.target.zone, panel.bar.number.text(), panel.nodes.fault.text()) == (
+        "/Base/Wing",
+        "5",
+        "",
+    )
+    qtbot.mouseClick(panel.bar.next, LEFT)
+    settle()
+    assert panel.message.text().startswith("No cell")
+
+
+def test_going_by_click_number_and_neighbour(qtbot, window, panel, show, settle):
+    file = show(mesh_of("HEXA_8").tree())
+    window.show_panel("element")
+    settle()
+    canvas = window.viewer.canvas
+    qtbot.mouseClick(canvas, LEFT, pos=canvas.position_of([0.75, 0.25, 1]).toPoint())
+    settle()
+    assert (file.pick.cell, panel.nodes.title.text()) == (5, "Element 6  ·  HEXA_8")
+    actions = panel.bar.neighbours.menu().actions()
+    assert [action.text() for action in actions[:2]] == ["F1: element 2", "F2: boundary"]
+    actions[0].trigger()
+    settle()
+    assert panel.bar.number.text() == "2"
+    for typed, expected in (("9", "Element 9  ·  QUAD_4"), ("99", "run up to 32")):
+        panel.bar.number.clear()
+        qtbot.keyClicks(panel.bar.number, typed + "\r")
+        settle()
+        assert expected in (panel.nodes.title if panel.element else panel.message).text()
+
+
+def test_the_histogram_selects_the_worst_cells(qtbot, window, panel, show, settle):
+    mesh = mesh_of("HEXA_8")
+    mesh.points[mesh.cells[7, 6]] = 0.87
+    file, quality = show(mesh.tree()), window.docks["quality"].widget()
+    window.commands["quality_scaled_jacobian"].trigger()
+    settle()
+    assert window.viewer.view.colouring.scale.title == "Scaled Jacobian"
+    histogram = quality.histogram
+    with qtbot.waitSignal(file.regions_requested, timeout=60_000) as request:
+        qtbot.mouseClick(histogram, LEFT, pos=histogram.bar_rect(35).center().toPoint())
+    assert request.args[0][0].ids.tolist() == [7]
+    assert quality.summary.text() == "Selected: 1 cell up to 0.9"
+    qtbot.mouseClick(quality.worst, LEFT)
+    settle()
+    assert panel.bar.number.text() == "8"
+    window.commands["quality_off"].trigger()
+    assert (window.viewer.view.colouring, histogram.spread) == (None, None)
