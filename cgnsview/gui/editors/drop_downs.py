@@ -79,6 +79,9 @@ class Picker(_ComboBox):
         super().__init__(name)
         self.entry = Entry(name, on_enter)
         self.setLineEdit(self.entry)
+        # Qt would swap the text for an option that differs only in case, even when merely tabbed through.
+        self.entry.editingFinished.disconnect()
+        self.entry.editingFinished.connect(self.entry.commit)
         self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         completer = QCompleter(self._model, self)
         completer.setFilterMode(Qt.MatchFlag.MatchContains)

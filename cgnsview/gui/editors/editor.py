@@ -123,6 +123,8 @@ class Editor(QWidget, Generic[State]):
             for widget in self.findChildren(kind):
                 if not widget.property("reads"):
                     widget.setEnabled(False)
+        # It cannot be changed, but it is there to be read.
+        self.setStyleSheet("QComboBox:disabled { color: palette(placeholder-text); }")
 
     def _on_reverted(self) -> None:
         self.said.emit("", "error", None)

@@ -82,7 +82,7 @@ class NumbersEditor(Editor[Numbers]):
         axes = {"PhysicalDimension": "xyz", "IndexDimension": "ijk"}.get(str(first), "")[: shape[0]]
         if len(shape) == 2 and axes and shape[1] == 2:
             return numbers_of(place, fields or ["Before", "After"], axes)
-        if len(shape) == 1 and len(fields) == shape[0]:
+        if len(shape) == 1 and len(fields) == shape[0] > 1:
             return numbers_of(place, fields, [""])
         return numbers_of(place, [""], axes or [""] * shape[0]) if len(shape) == 1 and shape[0] <= 3 else None
 

@@ -12,7 +12,7 @@ from cgnsview.gui.editors.catalogue import EDITORS
 from cgnsview.gui.editors.editor import Change, Editor, is_absent
 from cgnsview.gui.editors.numbers import words
 from cgnsview.gui.properties.parts import Part, parts_of
-from cgnsview.sids.spec import Kind, NodeSpec
+from cgnsview.sids.spec import NodeSpec
 from cgnsview.sids.table import spec_of
 from cgnsview.tree import edits
 from cgnsview.tree.errors import ReadError
@@ -22,10 +22,16 @@ from cgnsview.tree.place import Place
 from cgnsview.tree.progress import steps
 
 _MOST_PARTS = 16
+_RAW: dict[str, type[Editor]] = {
+    "Label": raw.LabelEditor,
+    "Data type": raw.DataTypeEditor,
+    "Shape": raw.ShapeEditor,
+}
 _TITLES = {
     "GridLocation": "Location",
     "GridConnectivityType": "Type",
     "ZoneType": "Type",
+    "BaseIterativeData": "Steps",
     "SimulationType": "Simulation",
     "FamilyName": "Family",
     "FamilyBC": "BC type",
@@ -111,62 +117,64 @@ def _realised(root: Node, place: Place) -> Place:
     if place.parent is None or not is_absent(place):
         return Place(root).at(follow(place.root.node, root, place.path) or place.path)
     parent, name = _realised(root, place.parent), place.node.name
-    return parent.child(name) or Place(edits.insert(parent.root.node, parent.path, place.node)).at(
-        parent.path
-    ).at(name)
+    if existing := parent.child(name):
+        return existing
+    return Place(edits.insert(parent.root.node, parent.path, place.node)).at(parent.path).at(name)
 
 
 def _single(place: Place, is_raw: bool, file: Path | None) -> Form:
     node, spec = place.node, spec_of(place)
-    parts = [] if is_raw else list(itertools.islice(parts_of(place), 10_000))
+    parts = [] if is_raw else list(parts_of(place))
     errors = [node.error] if node.error else []
-    fields = [_field("Name", "Name", place, [raw.RawNameEditor if is_raw else raw.NameEditor], spec)]
-    if node.link:
-        fields.append(Field("Link", "Link", raw.LinkEditor, raw.Target(node.link, file), (place,)))
-    # The name and the target of a link belong to the file that holds the link.
-    fields = [own and replace(own, link=place.parent and _link_of(place.parent)) for own in fields]
-    if (is_raw or spec is None) and not (node.link and node.error):
-        for title, editor in (
-            ("Label", raw.LabelEditor),
-            ("Data type", raw.DataTypeEditor),
-            ("Shape", raw.ShapeEditor),
-        ):
-            fields.append(_field(title, title, place, [editor], spec))
+    fields = _own_fields(place, is_raw, file)
     for part in [Part("", place), *parts[:_MOST_PARTS]]:
+        cause = part.place.node.error if part.key else None
         try:
             fields.append(_part_field(part, None if is_raw else spec_of(part.place)))
         except ReadError as error:
-            errors.append(f"{part.place.node.name}: {error.cause}")
-        if part.key and part.place.node.error:
-            errors.append(f"{part.place.node.name}: {part.place.node.error}")
-    unknown = "" if node.link and node.error else "The standard does not define this label."
-    explanation = spec.explanation if spec else unknown
-    shown, left_out = [own for own in fields if own], max(0, len(parts) - _MOST_PARTS)
+            cause = error.cause
+        if cause:
+            errors.append(f"{part.place.node.name}: {cause}")
+    unknown = "" if node.error else "The standard does not define this label."
     return Form(
         place.root.node,
         (place.path,),
-        node.label or "Link",
-        explanation,
-        shown,
-        _link_of(place),
-        errors,
-        left_out,
+        heading=node.label or ("Link" if node.link else "No label"),
+        explanation=spec.explanation if spec else unknown,
+        fields=[each for each in fields if each],
+        link=_link_of(place),
+        errors=errors,
+        left_out=max(0, len(parts) - _MOST_PARTS),
     )
 
 
-def _part_field(part: Part, spec: NodeSpec | None) -> Field | None:
+def _own_fields(place: Place, is_raw: bool, file: Path | None) -> list[Field | None]:
+    node = place.node
+    fields = [_field("Name", "Name", place, [raw.RawNameEditor if is_raw else raw.NameEditor], None)]
+    if node.link:
+        fields.append(Field("Link", "Link", raw.LinkEditor, raw.Target(node.link, file), (place,)))
+    # The name and the target of a link belong to the file that holds the link.
+    fields = [each and replace(each, link=place.parent and _link_of(place.parent)) for each in fields]
+    if (is_raw or spec_of(place) is None) and not (node.link and node.error):
+        fields += [_field(title, title, place, [editor], None) for title, editor in _RAW.items()]
+    return fields
+
+
+def _title(part: Part, spec: NodeSpec | None) -> str:
     node = part.place.node
-    if node.error and node.data is None:
+    if part.key:
+        return node.name if " " in part.key else _TITLES.get(part.key, words(part.key))
+    if spec and len(spec.fields) == 1:
+        return words(spec.fields[0])
+    plain = "Names" if node.data_type == "C1" and len(node.shape) > 1 else "Value"
+    return (_VALUE_TITLES.get(node.label) or _TITLES.get(node.name, plain)) if spec else plain
+
+
+def _part_field(part: Part, spec: NodeSpec | None) -> Field | None:
+    node, title = part.place.node, _title(part, spec)
+    # On its own form, the switch of a Periodic node would remove the very node that is selected.
+    if node.data is None and (node.error or (node.label == "Periodic_t" and not part.key)):
         return None
-    if not part.key:
-        named = spec is not None and spec.kind in (Kind.ENUMERATION, Kind.REFERENCE) and not spec.children
-        title = _VALUE_TITLES.get(node.label, _TITLES.get(node.name, "Value") if named else "Value")
-        title = "Names" if node.data_type == "C1" and len(node.shape) > 1 and title == "Value" else title
-        # On its own form the switch would remove the very node that is selected.
-        if node.label == "Periodic_t" and node.data is None:
-            return None
-    else:
-        title = node.name if " " in part.key else _TITLES.get(part.key, words(part.key))
     found = _field(f"/{part.key}", title, part.place, [part.editor] if part.editor else EDITORS, spec)
     return found and replace(found, removable=part.optional and not found.absent and not found.link)
 

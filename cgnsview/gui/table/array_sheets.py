@@ -42,6 +42,7 @@ class ArraySheet(Sheet):
     def __init__(self, source: Source, axes: list[Axis], layout: Layout, records: bool = False) -> None:
         self.sources, self.axes, self.layout, self.records = [source], axes, layout, records
         self.rows, self.columns = layout.rows, layout.columns
+        self.first_index = axes[layout.down].numbers.start
         self._asked = [layout.down] if records else list(range(len(axes)))
         self.hint = ", ".join(axes[axis].name for axis in self._asked)
 
@@ -104,6 +105,7 @@ class ContainerSheet(Sheet):
         self.sources, self.axes = sources, axes
         self.rows, self.columns = data_of(sources[0]).size, len(sources)
         self.hint = ", ".join(axis.name for axis in axes)
+        self.first_index = axes[0].numbers.start
         self._layout = Layout.of(data_of(sources[0]).shape)
 
     def source(self, column: int) -> Source:

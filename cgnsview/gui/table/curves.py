@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgnsview.gui.table.array_sheets import data_of
-from cgnsview.gui.table.sheet import Source
+from cgnsview.gui.table.sheet import Sheet, Source
 from cgnsview.tree.arrays import Array
 from cgnsview.tree.memo import memo
 from cgnsview.tree.progress import checkpoint, steps
@@ -36,6 +36,13 @@ class Look:
 def can_plot(source: Source) -> bool:
     data = data_of(source)
     return data.dtype.kind in "iuf" and data.size > 1 and data.size in data.shape
+
+
+def plotted_sources(sheet: Sheet, selected: tuple[range, range] | None) -> list[Source]:
+    """Those of the `selected` rows and columns, or all where no more than one cell is selected."""
+    narrowed = selected and len(sheet.sources) > 1 and len(selected[0]) * len(selected[1]) > 1
+    sources = [sheet.sources[column] for column in selected[1]] if selected and narrowed else sheet.sources
+    return [source for source in sources if can_plot(source)]
 
 
 def outline(data: Array) -> tuple[np.ndarray, np.ndarray]:

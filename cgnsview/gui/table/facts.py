@@ -67,7 +67,8 @@ class Facts(QWidget):
         data, unit = data_of(source), source.converted_unit if converted else source.unit
         numeric = data.data_type != "C1"
         self.data_type.show_choice([name for name in DTYPES if (name != "C1") == numeric], data.data_type)
-        count = " values" if numeric and len(data.shape) == 1 and data.size > 1 else ""
+        noun = (" value" if numeric else " character") + "s" * (data.size > 1)
+        count = noun if len(data.shape) == 1 else ""
         self.shape.setText(shape_text(data.shape) + count + (f" in {unit}" if unit else ""))
         if old and (data_of(old), old.conversion, self._converted) == (data, source.conversion, converted):
             return

@@ -118,7 +118,7 @@ class SheetModel(QAbstractTableModel):
         row = self.origin[0] + section
         blocks = (*self._blocks.items(), *self._stale.items())
         captions = next((block.captions for key, block in blocks if key[0] == row // _BLOCK_ROWS), [])
-        return f"{self.sheet.row_title(row)}  {captions[row % _BLOCK_ROWS] if captions else ''}".rstrip()
+        return f"{captions[row % _BLOCK_ROWS] if captions else ''}  {self.sheet.row_title(row)}".lstrip()
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable

@@ -13,8 +13,7 @@ from cgnsview.gui.editors.inputs import Entry
 from cgnsview.gui.editors.message import Message
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.panel import Panel
-from cgnsview.gui.table.array_sheets import ArraySheet
-from cgnsview.gui.table.curves import MOST_CURVES, can_plot
+from cgnsview.gui.table.curves import MOST_CURVES, can_plot, plotted_sources
 from cgnsview.gui.table.facts import Facts
 from cgnsview.gui.table.model import PAGE, SheetModel
 from cgnsview.gui.table.plot import Plot
@@ -23,10 +22,9 @@ from cgnsview.gui.table.slices import SliceBar
 from cgnsview.gui.table.transfer import Transfer
 from cgnsview.gui.table.view import SheetView
 from cgnsview.gui.workbench import Workbench
-from cgnsview.tree.errors import CgnsError, ReadError
+from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.follow import follow
 from cgnsview.tree.node import Node
-from cgnsview.tree.place import Place
 from cgnsview.tree.tabular.reading import Grid
 from cgnsview.tree.text import printable
 
@@ -246,8 +244,17 @@ class DataPanel(Panel):
     def _show_facts(self) -> None:
         source = self.source
         self.facts.show_source(source, self.model.converted)
-        self.title.setText(printable(source.place.node.name) if source else "")
-        self.title.setToolTip(widgets.tooltip(source.place.path) if source else "")
+        place = source.place if source else None
+        if (
+            place
+            and self.model.sheet
+            and len(self.model.sheet.sources) > 1
+            and self.modes["plot"]
+            and self.can_plot()
+        ):
+            place = place.parent
+        self.title.setText(printable(place.node.name) if place else "")
+        self.title.setToolTip(widgets.tooltip(place.path) if place else "")
 
     def _show_plot(self) -> None:
         sheet, plotted = self.model.sheet, self.modes["plot"] and self.can_plot()
@@ -256,16 +263,12 @@ class DataPanel(Panel):
         if sheet is None or not plotted:
             self.plot.clear()
             return
-        selected = self.view.selected()
-        whole_columns = selected and len(sheet.sources) > 1 and len(selected[0]) * len(selected[1]) > 1
-        sources = (
-            [sheet.sources[column] for column in selected[1]] if selected and whole_columns else sheet.sources
-        )
+        sources = plotted_sources(sheet, self.view.selected())
         if len(sources) > MOST_CURVES:
             self.workbench.notify(f"The first {MOST_CURVES} arrays are plotted; select columns to see others")
-        first = int(sheet.row_title(0)) if sheet.row_title(0).lstrip("-").isdigit() else 1
-        curves = [source for source in sources if can_plot(source)][:MOST_CURVES]
-        self.plot.show_curves(curves, first, self.model.converted, self.modes["logarithmic"])
+        self.plot.show_curves(
+            sources[:MOST_CURVES], sheet.first_index, self.model.converted, self.modes["logarithmic"]
+        )
 
     def _go_to_typed(self) -> None:
         if self.model.sheet is None:
@@ -288,28 +291,7 @@ class DataPanel(Panel):
 
 
 def _read(root: Node, path: str, old: Sheet | None, entry: tuple[str, int] | None) -> Sheet | Cell | None:
-    """The node's sheet, in the plane of the `old` one; or the cell of `entry`, if that exists."""
     # It brings in the mesh code, which the window does not need in order to open.
-    from cgnsview.gui.table.sheets import sheet_for
+    from cgnsview.gui.table.sheets import sheet_or_cell
 
-    place = Place(root).find(path)
-    sheet = sheet_for(place) if place else None
-    if place and sheet is None and place.node.error:
-        raise ReadError(place.node.error)
-    if (
-        isinstance(sheet, ArraySheet)
-        and isinstance(old, ArraySheet)
-        and old.layout.shape == sheet.layout.shape
-    ):
-        sheet = sheet.laid_out(old.layout)
-    target = Place(root).find(entry[0]) if entry else None
-    if (
-        entry is None
-        or target is None
-        or target.node.data is None
-        or not 0 <= entry[1] < target.node.data.size
-    ):
-        return sheet
-    if sheet is None or all(source.place.path != target.path for source in sheet.sources):
-        sheet = sheet_for(target, own=True)
-    return sheet.locate(target.path, entry[1]) if sheet else None
+    return sheet_or_cell(root, path, old, entry)

@@ -63,6 +63,8 @@ class Sheet(ABC):
     # What to type in the go-to field.
     hint = "row"
     strings = False
+    # The index of the first row, which rind puts below 1.
+    first_index = 1
     # How imported rows map to the array: see `import_array`.
     records = False
     run_on = False

@@ -5,10 +5,12 @@ from collections import Counter
 from cgnsview.gui.editors.numbers import words
 from cgnsview.gui.table.array_sheets import AXIS_NAMES, ArraySheet, Axis, ContainerSheet
 from cgnsview.gui.table.element_sheet import element_sheet
-from cgnsview.gui.table.sheet import Sheet, Source
+from cgnsview.gui.table.sheet import Cell, Sheet, Source
 from cgnsview.gui.table.text_sheets import NameSheet, TextSheet
 from cgnsview.sids import units, views
 from cgnsview.sids.table import spec_of
+from cgnsview.tree.errors import ReadError
+from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.tabular.layout import Layout
 
@@ -29,6 +31,33 @@ def sheet_for(place: Place, own: bool = False) -> Sheet | None:
     if node.name == "ElementConnectivity" and place.parent and (elements := element_sheet(source)):
         return elements
     return ArraySheet(source, _axes(place), Layout.of(node.shape, _is_list(place)), _is_list(place))
+
+
+def sheet_or_cell(
+    root: Node, path: str, old: Sheet | None, entry: tuple[str, int] | None
+) -> Sheet | Cell | None:
+    """The node's sheet, in the plane of the `old` one; or the cell of `entry`, if that exists."""
+    place = Place(root).find(path)
+    sheet = sheet_for(place) if place else None
+    if place and sheet is None and place.node.error:
+        raise ReadError(place.node.error)
+    if (
+        isinstance(sheet, ArraySheet)
+        and isinstance(old, ArraySheet)
+        and old.layout.shape == sheet.layout.shape
+    ):
+        sheet = sheet.laid_out(old.layout)
+    target = Place(root).find(entry[0]) if entry else None
+    if (
+        entry is None
+        or target is None
+        or target.node.data is None
+        or not 0 <= entry[1] < target.node.data.size
+    ):
+        return sheet
+    if sheet is None or all(source.place.path != target.path for source in sheet.sources):
+        sheet = sheet_for(target, own=True)
+    return sheet.locate(target.path, entry[1]) if sheet else None
 
 
 def _source(place: Place) -> Source:

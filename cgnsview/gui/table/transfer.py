@@ -9,7 +9,7 @@ from PySide6.QtCore import QLocale
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
-from cgnsview.checks.wording import sentence
+from cgnsview.checks.wording import counted, sentence
 from cgnsview.gui.editors.message import Message
 from cgnsview.gui.editors.raw import with_data_type
 from cgnsview.gui.open_file import OpenFile
@@ -17,12 +17,13 @@ from cgnsview.gui.table.array_sheets import data_of
 from cgnsview.gui.table.sheet import Sheet, Source
 from cgnsview.gui.workbench import Workbench
 from cgnsview.tree import edits
-from cgnsview.tree.arrays import Array, MemoryArray
+from cgnsview.tree.arrays import MemoryArray
 from cgnsview.tree.edits import Edit
 from cgnsview.tree.errors import CgnsError, LinkedNodeError
 from cgnsview.tree.node import Node
+from cgnsview.tree.progress import steps
 from cgnsview.tree.tabular.decimals import AmbiguousTextError
-from cgnsview.tree.tabular.files import Imported, export_csv, export_npy, import_array, shape_text
+from cgnsview.tree.tabular.files import Imported, export_csv, export_npy, headed_in, import_array, shape_text
 from cgnsview.tree.tabular.reading import Grid
 
 _MOST_CELLS = 5_000_000
@@ -75,7 +76,7 @@ class Transfer:
         self._apply(
             f"Paste into {sheet.source(columns.start).place.node.name}",
             edit,
-            lambda: self._mention_titles(skipped),
+            lambda: self._window.notify(f"Pasted{_titles_skipped(skipped)}"),
             partial(self.paste, sheet, rows, columns, text),
         )
 
@@ -107,35 +108,43 @@ class Transfer:
     def _folder(self) -> Path:
         return self._file.document.path.parent if self._file.document.path else Path.home()
 
-    def _import(self, sheet: Sheet, source: Source, path: Path, decimal: str | None = None) -> None:
-        node = source.place.node
+    def _import(self, sheet: Sheet, current: Source, path: Path, decimal: str | None = None) -> None:
+        def read() -> list[tuple[Source, Imported]]:
+            by_name = {source.place.node.name: source for source in sheet.sources}
+            named = [by_name[name] for name in headed_in(path, by_name)] if len(by_name) > 1 else []
+            return [
+                (source, import_array(path, source.place.node, sheet.records, sheet.run_on, decimal))
+                for source in steps(named or [current])
+            ]
 
-        def store(data: Array, skipped: int) -> None:
-            self._apply(
-                f"Import {path.name} into {node.name}",
-                lambda root: edits.update(root, source.latest(root).path, value=data),
-                lambda: self._mention_titles(skipped),
-            )
+        again = partial(self._import, sheet, current, path)
+        self._run(f"Importing {path.name}", read, partial(self._on_imported, path), again)
 
-        def read(found: Imported) -> None:
-            shape = found.data.shape
-            if shape == node.shape or (node.data_type == "C1" and len(shape) == 1):
-                store(found.data, found.skipped)
-                return
-            offers: dict[str, Callable[[], object]] = {
-                "Take the new shape": partial(store, found.data, found.skipped)
-            }
-            if shape == node.shape[::-1]:
-                offers["Transpose"] = lambda: store(MemoryArray(found.data.read().T), found.skipped)
-            sizes = f"{path.name} holds {shape_text(shape)}, but {node.name} is {shape_text(node.shape)}."
-            self._say(sizes, "warning", {**offers, "Cancel": self._message.clear})
+    def _on_imported(self, path: Path, found: list[tuple[Source, Imported]]) -> None:
+        node, first = found[0][0].place.node, found[0][1]
 
-        work = partial(import_array, path, node, sheet.records, sheet.run_on, decimal)
-        self._run(f"Importing {path.name}", work, read, partial(self._import, sheet, source, path))
+        def edit(transpose: bool, root: Node) -> Node:
+            for source, imported in found:
+                data = MemoryArray(imported.data.read().T) if transpose else imported.data
+                root = edits.update(root, source.latest(root).path, value=data)
+            return root
 
-    def _mention_titles(self, skipped: int) -> None:
-        if skipped:
-            self._window.notify(f"Skipped {skipped:,} title line{'s' * (skipped > 1)} above the values")
+        def done() -> None:
+            names = ", ".join(source.place.node.name for source, _ in found)
+            self._window.notify(f"Imported {names} from {path.name}{_titles_skipped(first.skipped)}")
+
+        def store(transpose: bool = False) -> None:
+            self._apply(f"Import {path.name}", partial(edit, transpose), done)
+
+        shape = first.data.shape
+        if shape == node.shape or (node.data_type == "C1" and len(shape) == 1):
+            store()
+            return
+        offers: dict[str, Callable[[], object]] = {"Take the new shape": store}
+        if shape == node.shape[::-1]:
+            offers["Transpose"] = partial(store, True)
+        sizes = f"{path.name} holds {shape_text(shape)}, but {node.name} is {shape_text(node.shape)}."
+        self._say(sizes, "warning", {**offers, "Cancel": self._message.clear})
 
     def _run(
         self,
@@ -177,3 +186,7 @@ class Transfer:
             self._message.say(text, severity, offers)
         else:
             self._window.warn(text, offers, severity)
+
+
+def _titles_skipped(count: int) -> str:
+    return f", skipping {counted(count, 'line')} of titles" if count else ""

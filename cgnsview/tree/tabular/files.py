@@ -3,6 +3,7 @@
 import codecs
 import math
 import os
+import re
 import tokenize
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -16,11 +17,13 @@ from numpy.lib import format as npy
 from cgnsview.tree.arrays import Array, MemoryArray
 from cgnsview.tree.errors import CgnsError, EditError
 from cgnsview.tree.node import Node
-from cgnsview.tree.tabular.cells import decode_file
+from cgnsview.tree.tabular.cells import decode_file, restored, tidy
 from cgnsview.tree.tabular.layout import Layout
 from cgnsview.tree.tabular.reading import Grid, read_grid
 from cgnsview.tree.text import NAME_LENGTH
 from cgnsview.tree.values import cast, to_array
+
+_HEAD_BYTES = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,19 @@ def import_array(
     except CgnsError as error:
         error.file = str(path)
         raise
+
+
+def headed_in(path: Path, names: Iterable[str]) -> list[str]:
+    """Those of `names` that head a column of this file."""
+    with path.open("rb") as stream:
+        head = stream.read(_HEAD_BYTES)
+    if head.startswith(npy.MAGIC_PREFIX):
+        return []
+    lines = tidy(decode_file(head, exact=False))[0].casefold().splitlines()[:50]
+    cells = {
+        restored(cell.strip(' "')) for line in lines for cell in (*re.split("[,;|\t]", line), *line.split())
+    }
+    return [name for name in names if name.casefold() in cells]
 
 
 def _arranged(grid: Grid, shape: tuple[int, ...], records: bool, run_on: bool) -> np.ndarray:

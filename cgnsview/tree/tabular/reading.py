@@ -50,7 +50,7 @@ def read_grid(text: str, data_type: str, title: str = "", decimal: str | None = 
         return _read_names(text, separator, title)
     whole = DTYPES[data_type].kind in "iu"
     separator = separator or find_separator(*sample_of(text), whole, decimal)
-    above, rows = _split_titles(rows_of(lines_of(text), separator))
+    above, rows = _split_titles(rows_of(lines_of(text), separator), title)
     values, lengths, columns = [], [], None
     while batch := list(itertools.islice(rows, _BATCH)):
         checkpoint()
@@ -66,7 +66,7 @@ def read_grid(text: str, data_type: str, title: str = "", decimal: str | None = 
     return Grid(np.concatenate(values), np.concatenate(lengths), len(above))
 
 
-def _split_titles(rows: Iterator[Row]) -> tuple[list[Row], Iterator[Row]]:
+def _split_titles(rows: Iterator[Row], title: str) -> tuple[list[Row], Iterator[Row]]:
     """The lines above the first that holds a value, and the rest."""
     above: list[Row] = []
     for row in rows:
@@ -77,7 +77,11 @@ def _split_titles(rows: Iterator[Row]) -> tuple[list[Row], Iterator[Row]]:
         numbered = (
             not above and row.cells == ["", *map(str, range(len(row.cells) - 1))] and len(row.cells) > 2
         )
-        values = sum(bool(_VALUE.match(cell)) for cell in filled)
+        # An array may be called 2ndMoment, or NA.
+        named = not above and any(
+            cell.partition("[")[0] == title and not _PLAIN.fullmatch(cell) for cell in filled
+        )
+        values = 0 if named else sum(bool(_VALUE.match(cell)) for cell in filled)
         if values and not numbered and not (starts_with_word and not above and values < len(filled) / 2):
             return above, itertools.chain([row], rows)
         above.append(row)

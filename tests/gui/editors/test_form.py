@@ -9,6 +9,7 @@ import cgnsview
 from cgnsview.document import Document
 from cgnsview.sids import build
 from cgnsview.storage.links import set_link
+from cgnsview.tree.edits import set_value
 from cgnsview.tree.node import Link, Node
 from tests.gui.driving import banner_texts, two_blocks
 from tests.sids.trees import with_node
@@ -117,3 +118,15 @@ def test_a_damaged_node_says_why(desk):
     damaged = Node("<b>Bad", "DataArray_t", np.zeros(1), error="its data are cut off")
     desk.open(with_node("/Base", damaged, two_blocks()), "/Base/<b>Bad", saved=False)
     assert desk.form.head.damage.text == "Its data are cut off"
+
+
+def test_a_picker_completes_what_is_typed_but_changes_nothing_by_itself(desk):
+    desk.open(set_value(two_blocks(), JOIN, "right"), JOIN)
+    desk.find("Donor").setFocus()
+    desk.key(Qt.Key.Key_Return)
+    desk.key(Qt.Key.Key_Tab)
+    assert not desk.file.document.modified
+    popup = desk.type("Donor", "igh", confirm=False).completer().popup()
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Return):
+        desk.qtbot.keyClick(popup, key)
+    assert (desk.saved(JOIN), len(desk.file.document.history)) == ("Right", 1)

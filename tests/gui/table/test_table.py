@@ -110,8 +110,8 @@ MIXED = [5, 1, 2, 3, 7, 1, 2, 3, 4]
     ("kind", "values", "offsets", "rows", "columns"),
     [
         ("TRI_3", [1, 2, 3, 2, 3, 4], None, ["11", "12"], "N1 N2 N3"),
-        ("MIXED", MIXED, [0, 4, 9], ["11  TRI_3", "12  QUAD_4"], "Type N1 N2 N3 N4"),
-        ("MIXED", MIXED, None, ["11  TRI_3", "12  QUAD_4"], "Type N1 N2 N3 N4"),
+        ("MIXED", MIXED, [0, 4, 9], ["TRI_3  11", "QUAD_4  12"], "Type N1 N2 N3 N4"),
+        ("MIXED", MIXED, None, ["TRI_3  11", "QUAD_4  12"], "Type N1 N2 N3 N4"),
         ("NGON_n", [3, 1, 2, 3, 4, 1, 2, 3, 4], None, ["11", "12"], "Count N1 N2 N3 N4"),
         ("NFACE_n", [1, -2, 3, 1, 2, 3, 4], [0, 3, 7], ["11", "12"], "F1 F2 F3 F4"),
     ],
@@ -247,3 +247,14 @@ def test_values_that_cannot_be_read_say_why(desk):
 
     desk.open(holding(Unreadable("I8", (500,))), ARRAY, saved=False)
     assert desk.data.message.text == "the file is cut off"
+
+
+def test_a_container_imports_each_array_from_the_column_of_its_name(desk, monkeypatch, tmp_path):
+    (tmp_path / "all.csv").write_text("B;Other;A\n1;0;2,5\n3;0;4\n")
+    desk.open(
+        tree_with(build.array("A", [0.0, 0]), build.array("B", [0, 0]), build.array("C", [7, 7])),
+        "/Base/Data",
+    )
+    exchange(desk, monkeypatch, "import", tmp_path / "all.csv")
+    assert [desk.saved(f"/Base/Data/{name}").tolist() for name in "ABC"] == [[2.5, 4], [1, 3], [7, 7]]
+    assert len(desk.file.document.history) == 1
