@@ -41,10 +41,10 @@ def convert_layout(root: Node, major: int) -> Node:
     )
     # Version 3.4.0 already had offsets, and the library still expects them under that stamp.
     restamp = version >= 3.4 if major == 3 else version < 4
-    if restamp and 0 < version <= 1.2:
-        raise EditError(f"CGNS {version} differs in more than its elements; upgrade it with cgnsupdate first")
 
     def convert(place: Place) -> Node:
+        if restamp and 0 < version <= 1.2 and _is_of_version_1(place):
+            raise EditError(f"it has a form that only CGNS {version} has; upgrade the file with cgnsupdate")
         if place.node.label != "Elements_t":
             return place.node
         section = _with_todays_codes(place.node) if restamp and 3 <= version < 3.1 else place.node
@@ -152,6 +152,19 @@ def _divided(section: Node, code: int, codes: np.ndarray) -> tuple[np.ndarray, c
     if division.faults:
         raise MeshError(division.faults[0])
     return values, division
+
+
+def _is_of_version_1(place: Place) -> bool:
+    """Whether the library would misread the node under a later stamp."""
+    node, parent = place.node, place.parent.node.label if place.parent else ""
+    return (
+        node.label in ("StructuredDonor_t", "UnstructuredDonor_t")
+        or (node.label == "CGNSBase_t" and node.shape == (1,))
+        or (node.label == "FamilyName_t" and node.data is None)
+        or (node.label == "GridLocation_t" and parent == "BCDataSet_t")
+        or (node.name in ("ElementList", "ElementRange") and parent == "BC_t" and len(node.shape) == 1)
+        or (node.name == CONNECTIVITY and len(node.shape) > 1)
+    )
 
 
 def _with_todays_codes(section: Node) -> Node:

@@ -122,6 +122,8 @@ class Resolver:
     def _children(self, parent: Item, position: Position) -> list[Node]:
         scope, path, links, depth = position
         items = parent.children
+        if not items and parent.error and isinstance(parent, Node):
+            raise ReadError(parent.error)
         if links:
             self._count(parent, len(items), position)
         nodes = []

@@ -10,7 +10,7 @@ from cgnsview.storage.output import NODE_COST, Output
 from cgnsview.storage.record import MAX_DEPTH, TOO_DEEP, Record, record_of
 from cgnsview.storage.resolver import LinkOrigin
 from cgnsview.storage.swap import sibling_of, swap
-from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.errors import CgnsError, ReadError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.progress import checkpoint
@@ -113,7 +113,15 @@ def _is_damaged(node: Node) -> bool:
     node.children  # noqa: B018 (Listing them may reveal damage.)
     record = record_of(node)
     mended = record and record.only_data_damaged and node.data is not None and node.error == record.error
-    return bool(node.error) and not mended
+    return bool(node.error) and not (record and mended and _has_all_children(record))
+
+
+def _has_all_children(record: Record) -> bool:
+    try:
+        record.children  # noqa: B018
+    except ReadError:
+        return False
+    return True
 
 
 def _checked_places(root: Node, container: str) -> list[Place]:

@@ -43,8 +43,6 @@ def _compare(a: Node, b: Node, path: str, tolerance: float) -> Iterator[Differen
         if not (first and second):
             return
     else:
-        if a.link != b.link:
-            yield Difference(here, "link", f"link: {a.link or 'none'} → {b.link or 'none'}")
         if a.label != b.label:
             yield Difference(here, "label", f"label: {a.label} → {b.label}")
         try:

@@ -42,6 +42,8 @@ def from_array(data: Array | None) -> Any:
         return None
     values = data.read()
     if data.data_type != "C1":
+        if not data.in_memory:
+            values.flags.writeable = False  # Writing into it would look like an edit, and be none.
         return values
     if values.ndim == 1:
         return decode(values.tobytes()).rstrip(" ")

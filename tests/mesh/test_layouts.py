@@ -75,3 +75,9 @@ def test_only_indices_change_their_width():
 def test_an_index_too_large_for_32_bits_is_refused():
     with pytest.raises(EditError, match=r"PointList.*does not fit in I4"):
         layouts.convert_indices(tree(Node("PointList", "IndexArray_t", [2**31]), version=4.2), "I4")
+
+
+def test_forms_that_only_version_1_has_are_not_restamped():
+    assert layouts.convert_layout(tree(version=1.2), 4).child("CGNSLibraryVersion").value == 4
+    with pytest.raises(EditError, match="cgnsupdate"):
+        layouts.convert_layout(tree(Node("Wing", "FamilyName_t"), version=1.2), 4)

@@ -50,6 +50,11 @@ def test_headers_read_directly_equal_what_h5py_reads(file):
             if isinstance(getattr(ours, "values", None), bytes):
                 assert ours.values == source.library.read(path).tobytes()
                 ours = ours._replace(values=None)
+            elif getattr(ours, "chunking", None):
+                assert (
+                    source.handle.read(ours.values, ours.stored_bytes) == source.library.read(path).tobytes()
+                )
+                ours = ours._replace(values=None)
             assert ours == theirs
             members = getattr(ours, "members", {})
             assert list(members) == list(getattr(theirs, "members", {}))

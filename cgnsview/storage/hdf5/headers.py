@@ -60,6 +60,8 @@ class Headers:
             raise Unusual
         if _LAYOUT not in single:
             return self._group(single, attributes, links, damage)
+        if single[_LAYOUT][:2] == b"\x03\x02":
+            return self._single_chunk(single, bool(attributes))
         values, length = messages.layout(single[_LAYOUT], self._base)
         if messages.is_variable_string(single[_DATATYPE]):
             self._strings.first(
@@ -70,6 +72,20 @@ class Headers:
         if type(values) is bytes and not continuations:
             self._remember(first, dataset)
         return dataset
+
+    def _single_chunk(self, single: dict[int, bytes], has_attributes: bool) -> Dataset:
+        """Some writers store every array, even three integers, as one unfiltered chunk."""
+        dtype, shape = messages.datatype(single[_DATATYPE]), messages.dataspace(single[_DATASPACE])
+        layout, rank = single[_LAYOUT], len(shape)
+        tree, *chunk = struct.unpack_from(f"<Q{layout[2]}I", layout, 3)
+        if tree == UNDEFINED or chunk != [*shape, dtype.itemsize]:
+            raise Unusual
+        # A leaf of the chunks' tree with one entry, whose key is its length, a mask and a corner of zeros.
+        leaf = struct.unpack(f"<8s16xI{12 + 8 * rank}sQ", self._read(tree, 48 + 8 * rank))
+        head, length, key, address = leaf
+        if head != b"TREE\x01\x00\x01\x00" or any(key):
+            raise ReadError("its index of chunks is garbled")
+        return Dataset(dtype, shape, self._base + address, length, has_attributes, (shape, []))
 
     def _first_chunk(self, address: int) -> tuple[bytes, int, int]:
         """The chunk, where its messages start, and the size of a message's head: 8 in version 1."""
