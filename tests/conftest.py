@@ -8,6 +8,8 @@ from hypothesis import settings
 
 from cgnsview.cli.main import main
 
+# As the program does: OpenBLAS's threads would spin on the cores that other workers need.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 

@@ -56,6 +56,9 @@ QTabBar::tab {{ color: {muted}; padding: 5px 12px; border-bottom: 2px solid tran
 QTabBar::tab:hover {{ color: {text}; background: {hover}; }}
 QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}
 QTreeView, QTableView, QListView {{ border: 1px solid {border}; }}
+QTableView {{ gridline-color: {border}; }}
+QTableCornerButton::section {{ background: {alternate}; border: none; }}
+QToolButton:checked {{ background: {selection}; border: 1px solid {accent}; border-radius: 3px; }}
 QHeaderView::section {{
     background: {alternate}; color: {muted}; padding: 3px 6px;
     border: none; border-right: 1px solid {border}; border-bottom: 1px solid {border};

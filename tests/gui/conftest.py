@@ -1,18 +1,26 @@
 import gc
 
 import pytest
-from cgnsview.document import Document
 from PySide6.QtCore import QCoreApplication, QEvent
 
+from cgnsview.document import Document
 from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.viewer import opengl
 from cgnsview.gui.window import Window
+from cgnsview.tree.errors import CgnsError
 
 PATIENCE = 60_000
 
 
+def no_opengl():
+    raise CgnsError("this test has no OpenGL")
+
+
 @pytest.fixture
-def window(qtbot, private_settings):
+def window(qtbot, private_settings, request, monkeypatch):
     """The real window, shown, with no file open."""
+    if request.node.get_closest_marker("without_3d"):
+        monkeypatch.setattr(opengl, "load_libraries", no_opengl)
     window = Window()
     window.show()
     qtbot.waitExposed(window, timeout=PATIENCE)

@@ -1,9 +1,12 @@
+import gc
 import threading
+import weakref
 from collections import Counter
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QCoreApplication, QEvent, Qt
 from PySide6.QtGui import QAction
 
+from cgnsview.document import Document
 from cgnsview.gui import theme
 from cgnsview.gui.faults import FaultReporter
 from cgnsview.gui.window import Window
@@ -75,6 +78,24 @@ def test_the_theme_and_the_docks_are_remembered(window, show):
 
 def test_no_two_commands_share_a_shortcut(window):
     actions = window.commands.findChildren(QAction)
-    keys = Counter(keys.toString() for action in actions for keys in action.shortcuts())
+    everywhere = [
+        action for action in actions if action.shortcutContext() == Qt.ShortcutContext.WindowShortcut
+    ]
+    keys = Counter(keys.toString() for action in everywhere for keys in action.shortcuts())
     assert keys["Ctrl+S"] == 1
     assert [name for name, count in keys.items() if count > 1] == []
+
+
+def test_a_closed_file_is_freed(window, settle, tmp_path):
+    path = tmp_path / "blocks.cgns"
+    Document(two_blocks()).save(path)
+    documents = []
+    for _ in range(3):
+        window.open_path(path, "/Base/Left/ZoneBC/Top")
+        settle()
+        documents.append(weakref.ref(window.current.document))
+        window.commands["close"].trigger()
+        settle()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    assert [document() for document in documents] == [None] * 3

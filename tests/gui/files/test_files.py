@@ -1,11 +1,9 @@
 import errno
-import gc
 import os
 import shutil
-import weakref
 
 import pytest
-from PySide6.QtCore import QCoreApplication, QEvent, QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QFileDialog
 
@@ -18,6 +16,7 @@ from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from tests.gui.driving import answer_next_question, banner_texts, press, two_blocks
 
+pytestmark = pytest.mark.without_3d
 TOP = "/Base/Left/ZoneBC/Top"
 
 
@@ -173,16 +172,3 @@ def test_edits_are_offered_back_after_a_crash(window, settle, edited, path):
     settle()
     assert (window.current.document[TOP].value, window.isWindowModified()) == ("BCOutflow", True)
     assert (stored(path), left_by_crashes()) == ("BCFarfield", [])
-
-
-def test_a_closed_file_is_freed(window, settle, path):
-    documents = []
-    for _ in range(3):
-        window.open_path(path, TOP)
-        settle()
-        documents.append(weakref.ref(window.current.document))
-        window.commands["close"].trigger()
-        settle()
-    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-    gc.collect()
-    assert [document() for document in documents] == [None] * 3

@@ -9,6 +9,7 @@ from cgnsview.gui.history import HistoryPanel
 from cgnsview.gui.tree.link_dialog import LinkDialog
 from tests.gui.driving import answer_next_question, banner_texts, click_row, names, press, tree_of, two_blocks
 
+pytestmark = pytest.mark.without_3d
 BCS = "/Base/Left/ZoneBC"
 
 

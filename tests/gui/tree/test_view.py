@@ -14,6 +14,7 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from tests.gui.driving import click_row, tree_of, two_blocks
 
+pytestmark = pytest.mark.without_3d
 WALL = "/Base/Left/ZoneBC/Wall"
 
 
