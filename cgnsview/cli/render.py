@@ -1,14 +1,18 @@
 """Draw the mesh into a PNG picture, as the window's 3D pane does. It needs no display."""
 
 import argparse
+import importlib
 import re
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import cgnsview
 from cgnsview.cli import pictures
 from cgnsview.scene import palette
 from cgnsview.scene.camera import VIEWS
+from cgnsview.scene.drawing import draw
 from cgnsview.scene.layers import MESH, SELECTION, Layer
+from cgnsview.scene.selection import selection_layer
 from cgnsview.scene.view import GROUPINGS, HOLE_MODES, View
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
@@ -30,7 +34,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     pictures.require_suffix(arguments.output, ".png")
     view = View(grouping=arguments.colour_by, segments=arguments.subdivisions, holes=arguments.holes)
-    with cgnsview.open(arguments.file) as document:
+    with cgnsview.open(arguments.file) as document, ThreadPoolExecutor() as pool:
+        # VTK loads while the file is read. If that fails, the import below says why.
+        pool.submit(importlib.import_module, "cgnsview.scene.offscreen")
         layers = _layers(document.root, view, arguments.select)
     problems = [problem for layer in layers.values() for problem in layer.problems]
     pictures.report(
@@ -47,9 +53,6 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _layers(root: Node, view: View, select: str | None) -> dict[str, Layer]:
-    from cgnsview.scene.drawing import draw
-    from cgnsview.scene.selection import selection_layer
-
     if select is None:
         return {MESH: draw(root, view).layer}
     path = Place(root).at(select).path

@@ -31,7 +31,7 @@ gl_Position.z -= (lift * 100.0 + marks.w) * (0.01 * pixel + 3.0e-7);
 _EDGES = """
 vec3 across = max(sqrt(pow(abs(dFdx(edge)), vec3(2.0)) + pow(abs(dFdy(edge)), vec3(2.0))), 1.0e-7) * ratio;
 vec3 away = max(min(edge, 1.0 - edge), 0.0) / across;
-vec3 strength = 0.14 + 0.46 * smoothstep(1.0, 12.0, 1.0 / across);
+vec3 strength = 0.14 + 0.44 * smoothstep(0.5, 7.0, 1.0 / across);
 vec3 lines = clamp(0.5 + (0.55 - away) * ratio, 0.0, 1.0) * strength;
 float line = max(lines.x, max(lines.y, lines.z));
 """
@@ -39,7 +39,10 @@ _DARKEN = """
 painted.rgb *= 1.0 - edges * line;
 painted.a *= 1.0 + 2.0 * edges * line * (1.0 - painted.a);
 """
-_WIRE = "painted.a *= line / 0.6;\n"
+_WIRE = """
+lines = clamp(0.5 + (1.2 - away) * ratio, 0.0, 1.0) * strength;
+painted.a *= max(lines.x, max(lines.y, lines.z)) / 0.58;
+"""
 _INK = "painted.rgb = ink;\n"
 _ROUND = "painted.a *= clamp((0.52 - length(gl_PointCoord - 0.5)) / fwidth(gl_PointCoord.x), 0.0, 1.0);\n"
 _STRIPES = "if (mod(gl_FragCoord.x + gl_FragCoord.y, 20.0 * ratio) < 10.0 * ratio) discard;\n"
@@ -115,7 +118,7 @@ def _actor(data: vtkPolyData, look: Look, corners: int) -> vtkActor:
     surface.SetLighting(corners == 3)
     if corners == 3:
         # Shading must not be mistaken for a change in value.
-        surface.SetAmbient(0.7 if look.colour_map else 0.58)
+        surface.SetAmbient(0.72 if look.colour_map or look.on_top else 0.58)
         surface.SetDiffuse(1 - surface.GetAmbient())
     _extend_shaders(actor, look, corners)
     return actor

@@ -38,6 +38,8 @@ class Drawing:
     view: View
     # Every zone of the file, drawn or not. The dictionaries are by index in this list.
     places: list[Place]
+    # The view's hidden nodes, with the members of hidden families.
+    hidden: set[str] = field(default_factory=set)
     shapes: dict[int, Shape] = field(default_factory=dict)
     outlined: dict[int, np.ndarray] = field(default_factory=dict)
     values: dict[int, Sequence[Values]] = field(default_factory=dict)
@@ -88,7 +90,7 @@ def _draw(root: Node, view: View, previous: Drawing | None) -> Drawing:
 
 def _find_zones(drawing: Drawing, previous: Drawing | None) -> None:
     view = drawing.view
-    hidden = members.with_members(drawing.root, view.hidden)
+    hidden = drawing.hidden = members.with_members(drawing.root, view.hidden)
     hidden_in, isolated_in = members.by_zone(hidden), members.by_zone(view.isolated)
     earlier = previous.shapes.values() if previous else ()
     by_path, by_geometry = {old.zone.path: old for old in earlier}, {old.geometry: old for old in earlier}

@@ -25,9 +25,12 @@ class Legend:
 
     def colours(self, zone: int) -> np.ndarray:
         """Packed, for a shape's `owners` to index."""
-        own = palette.zone_colour(zone)
+        own = self._zone_colour(zone)
         patches = [own if self._by_zone else self._colours[name] for name in self._names[zone]]
         return np.array([palette.packed(colour) for colour in (*patches, palette.HOLE, own)], np.uint32)
+
+    def _zone_colour(self, index: int) -> str:
+        return palette.zone_colour(index, thin=self._shapes[index].zone.cell_dimension < 2)
 
     def entries(self) -> list[LegendEntry]:
         """Only of what is in the picture."""
@@ -41,7 +44,7 @@ class Legend:
                     paths[self._names[index][owner]].append(shape.patches[owner].path)
             if seen and self._by_zone:
                 zones.append(
-                    LegendEntry(shape.zone.place.node.name, palette.zone_colour(index), (shape.zone.path,))
+                    LegendEntry(shape.zone.place.node.name, self._zone_colour(index), (shape.zone.path,))
                 )
             if HOLE in seen:
                 marks["Hole"] = palette.HOLE

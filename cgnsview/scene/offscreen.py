@@ -1,27 +1,23 @@
 """A picture without a window, and without a display."""
 
-import os
 from collections.abc import Mapping
 
 import numpy as np
 from PIL import Image
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonCore import reference, vtkLogger, vtkUnsignedCharArray
+from vtkmodules.vtkCommonCore import reference, vtkUnsignedCharArray
 from vtkmodules.vtkRenderingCore import vtkRenderWindow
 
 from cgnsview.scene import cards, palette
 from cgnsview.scene.camera import Camera, natural_rotation, view_rotation
 from cgnsview.scene.layers import MESH, SELECTION, Layer
-from cgnsview.scene.stage import Stage
+from cgnsview.scene.stage import Stage, quieten
 from cgnsview.tree.errors import CgnsError
 
 
 def open_window() -> vtkRenderWindow:
     """An off-screen window, by whichever of the system's ways to OpenGL works."""
-    if not os.environ.get("CGNSVIEW_DEBUG"):
-        # VTK warns about each way that it tries in vain.
-        vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
-        os.environ.setdefault("EGL_LOG_LEVEL", "fatal")
+    quieten()
     window = vtkRenderWindow()
     window.SetOffScreenRendering(True)
     window.SetMultiSamples(0)

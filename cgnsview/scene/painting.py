@@ -69,7 +69,8 @@ class Painter:
 
     def marks(self, shape: Shape) -> Iterator[Part]:
         """Fringe points, rind layers, nodes and normals."""
-        if shape.fringe is not None:
+        # Among the colours of values, fringe points would be taken for NaN.
+        if shape.fringe is not None and not self.view.colouring:
             dots = plain_piece(shape.fringe[:, None]).drawable()
             yield Part(dots, Look(size=4.5), palette.packed(palette.FRINGE), offset=self.offset)
         if shape.rind:

@@ -36,9 +36,11 @@ _GROUPS = (
 )
 
 
-def zone_colour(index: int) -> str:
+def zone_colour(index: int, thin: bool = False) -> str:
+    """A zone of lines or dots is `thin`, and needs a stronger colour to be seen."""
     # The second term keeps the rows of a regular grid of blocks from repeating.
-    return _ZONES[(index + 3 * (index // len(_ZONES))) % len(_ZONES)]
+    colour = _ZONES[(index + 3 * (index // len(_ZONES))) % len(_ZONES)]
+    return "#" + bytes(2 * channel - 310 for channel in bytes.fromhex(colour[1:])).hex() if thin else colour
 
 
 def group_colour(index: int) -> str:

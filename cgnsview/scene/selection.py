@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cgnsview.mesh.entries import sides_of
+from cgnsview.mesh.entries import cells_of, sides_of
 from cgnsview.mesh.locate import JOINS
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.resolve import donor_region, owner_of, regions_of
@@ -41,7 +41,10 @@ def selection_layer(drawing: Drawing, paths: Sequence[str]) -> Layer:
         try:
             # A section's elements are shown as they are stored, since that may be what is wrong with them.
             stored = owner.node.label == "Elements_t"
-            own = [part for region in regions_of(owner) for part in _parts(drawing, region, SELECTED, stored)]
+            regions = [
+                region for region in regions_of(owner) if not members.is_among(region.zone, drawing.hidden)
+            ]
+            own = [part for region in regions for part in _parts(drawing, region, SELECTED, stored)]
             donor = donor_region(owner) if owner.node.label in JOINS else None
             other = list(_parts(drawing, donor, DONOR, False)) if donor else []
         except CgnsError as error:
@@ -98,7 +101,9 @@ def _owners(drawing: Drawing, paths: Iterable[str]) -> Iterator[Place]:
         )
         # While a field is on show, selecting it must not paint over it.
         covers_field = drawing.layer.colour_bars and owner.node is not place.node
-        if not (everything or covers_field or owner.path in seen):
+        if not (
+            everything or covers_field or owner.path in seen or members.is_among(owner.path, drawing.hidden)
+        ):
             seen.add(owner.path)
             yield owner
 
@@ -125,7 +130,8 @@ def _pieces(
         yield None, plain_piece(drawing.outlined[index]).drawable()
         return
     shape, zone = drawing.shapes.get(index), drawing.zone_at(region.zone)
-    if shape and region.whole and shape.skin.size:
+    every_cell = region.location is Location.CELL and region.size == zone.cell_count
+    if shape and shape.skin.size and (region.whole or (every_cell and (cells_of(zone, region) >= 0).all())):
         shown = np.ones(shape.skin.size, bool) if shape.shown is None else shape.shown
         skins = [(shape.skin, shown), *((skin, None) for _, skin in shape.extras if shape.cut.isolated)]
     elif shape and not stored and region.location is Location.FACE and zone.cell_dimension == 3:

@@ -181,7 +181,9 @@ def _lay_patches(shape: Shape) -> None:
     for index, region in sorted(regions, key=lambda pair: -pair[1].size):
         patch = shape.patches[index]
         if region.location is Location.CELL:
-            if zone.cell_dimension < 3 and patch.node.label == "BC_t":
+            # A BC on every cell, as gmsh writes, would only take the eye off the real ones.
+            singles_out = region.size < zone.cell_count or len(shape.patches) == 1
+            if zone.cell_dimension < 3 and patch.node.label == "BC_t" and singles_out:
                 shape.owners[shape.skin.faces_of(zone, region)] = index
             continue
         elsewhere = np.ones(region.size, bool)

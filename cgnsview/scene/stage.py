@@ -1,8 +1,10 @@
 """Layers of batches and labels in a VTK render window, seen through a `Camera`."""
 
+import os
 from dataclasses import dataclass, replace
 
 import numpy as np
+from vtkmodules.vtkCommonCore import vtkLogger
 from vtkmodules.vtkCommonMath import vtkMatrix4x4
 from vtkmodules.vtkRenderingCore import vtkActor, vtkLight, vtkRenderer, vtkRenderWindow, vtkTextActor
 
@@ -12,13 +14,20 @@ from cgnsview.scene.batches import Batch
 from cgnsview.scene.camera import Camera
 from cgnsview.scene.colouring import ColourScale
 from cgnsview.scene.layers import MESH, SELECTION, Layer, LegendEntry
-from cgnsview.scene.texts import text_actor
+from cgnsview.scene.texts import spread, text_actor
 
 _FADE = 0.7
 _SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software")
 _FEW_CELLS = 60_000
 # (where it shines from, in view coordinates; its strength)
 _LIGHTS = (((-0.35, 0.6, 1.0), 1.0), ((0.9, -0.2, 0.6), 0.3))
+
+
+def quieten() -> None:
+    """VTK and Mesa warn about each way to OpenGL that they try in vain, which is no news to a user."""
+    if not os.environ.get("CGNSVIEW_DEBUG"):
+        vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
+        os.environ.setdefault("EGL_LOG_LEVEL", "fatal")
 
 
 @dataclass(frozen=True)
@@ -48,9 +57,6 @@ class Stage:
     def layer(self, key: str) -> Layer:
         return self._shown[key].layer if key in self._shown else Layer()
 
-    def layers(self) -> dict[str, Layer]:
-        return {key: shown.layer for key, shown in self._shown.items()}
-
     def legend(self) -> list[LegendEntry]:
         """The selection's where it has one, and otherwise the mesh's."""
         return list(self.layer(SELECTION).legend or self.layer(MESH).legend)
@@ -58,19 +64,24 @@ class Stage:
     def colour_bars(self) -> list[tuple[ColourScale, bool]]:
         return [bar for shown in self._shown.values() for bar in shown.layer.colour_bars]
 
-    def show(self, key: str, layer: Layer | None) -> None:
-        """Put `layer` in the place of the one that has this key."""
+    def show(self, key: str, layer: Layer | None) -> bool:
+        """Put `layer` in the place of the one that has this key. False if that calls for no new frame."""
+        before, after = self.layer(key), layer or Layer()
         old = self._shown.pop(key, None)
-        if old and layer and old.layer.batches is layer.batches and old.layer.labels is layer.labels:
-            self._shown[key] = replace(old, layer=layer)
-            return
+        if list(before.batches) == list(after.batches) and list(before.labels) == list(after.labels):
+            if layer:
+                self._shown[key] = replace(old, layer=layer) if old else _Shown(layer, [], [])
+            return False
         if old:
             for _, level, actor in old.actors:
                 self._renderers[level].RemoveViewProp(actor)
             for text in old.texts:
                 self._renderers[1].RemoveViewProp(text)
-        if layer is None:
-            return
+        if layer:
+            self._add(key, layer)
+        return True
+
+    def _add(self, key: str, layer: Layer) -> None:
         shown = self._shown[key] = _Shown(layer, [], [text_actor(label.text) for label in layer.labels])
         for batch in layer.batches:
             for level, actors in enumerate(actors_of(batch)):
@@ -91,7 +102,7 @@ class Stage:
             for batch, _, actor in shown.actors:
                 actor.GetUserMatrix().DeepCopy(self.camera.matrix(batch.origin, batch.size).ravel())
                 look = replace(batch.look, edges=batch.look.edges and self.edges)
-                restyle(actor, look, ratio, fade, self.theme)
+                restyle(actor, look, ratio, 0.0 if look.on_top else fade, self.theme)
                 depth = max(depth, np.abs(self.camera.to_view(batch.corners())[:, 2]).max())
             self._place_texts(shown, ratio)
         for renderer in self._renderers:
@@ -111,10 +122,16 @@ class Stage:
 
     def _place_texts(self, shown: _Shown, ratio: float) -> None:
         width, height = self.window.GetSize()
-        for label, text in zip(shown.layer.labels, shown.texts, strict=True):
-            x, y, _ = self.camera.to_view(label.position) * height / 2
-            text.SetVisibility(bool(abs(x) < width and abs(y) < height))
-            text.SetPosition(round(x + width / 2 + 4 * ratio), round(y + height / 2 + 3 * ratio))
+        labels = shown.layer.labels
+        if not labels:
+            return
+        seen = self.camera.to_view(np.array([label.position for label in labels]))[:, :2] * height / 2
+        corners = spread(seen / ratio, [label.text for label in labels]) * ratio + (width / 2, height / 2)
+        for label, text, (x, y) in zip(labels, shown.texts, corners.tolist(), strict=True):
+            text.SetVisibility(-width < x < width and -height < y < height)
+            if not text.GetVisibility():
+                continue
+            text.SetPosition(round(x), round(y))
             text.GetTextProperty().SetColor(palette.fractions(label.colour or self.theme.ink))
             text.GetTextProperty().SetBackgroundColor(palette.fractions(self.theme.background))
 

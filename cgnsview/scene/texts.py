@@ -1,11 +1,30 @@
 """Text at a place in the 3D picture."""
 
+from collections.abc import Sequence
+
+import numpy as np
 import vtkmodules.vtkRenderingFreeType  # noqa: F401 - registers VTK's text renderer
 from vtkmodules.vtkCommonCore import VTK_FONT_FILE
 from vtkmodules.vtkRenderingCore import vtkTextActor, vtkTextRenderer
 
 from cgnsview.scene.cards import font_file
 from cgnsview.tree.text import printable
+
+# In logical pixels: the rough size of a character, and the gap between a label and its place.
+_CHARACTER = np.array([7.5, 16.0])
+_GAP = 4.0
+
+
+def spread(places: np.ndarray, texts: Sequence[str]) -> np.ndarray:
+    """The lower left corner of each label: beside its place, where possible on a side that is still free."""
+    sizes = _CHARACTER * [(len(text), 1) for text in texts]
+    corners = places + _GAP
+    for index, (place, size) in enumerate(zip(places, sizes, strict=True)):
+        options = place + np.where([[0, 0], [0, 1], [1, 0], [1, 1]], -_GAP - size, _GAP)
+        before, tried = corners[:index], options[:, None]
+        clashes = ((tried < before + sizes[:index]) & (before < tried + size)).all(axis=2).sum(axis=1)
+        corners[index] = options[clashes.argmin()]
+    return corners
 
 
 def text_actor(text: str) -> vtkTextActor:

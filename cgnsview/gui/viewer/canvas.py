@@ -16,7 +16,7 @@ from cgnsview.gui.viewer.cards import Cards
 from cgnsview.scene import palette
 from cgnsview.scene.camera import Camera
 from cgnsview.scene.layers import Layer
-from cgnsview.scene.stage import Stage
+from cgnsview.scene.stage import Stage, quieten
 
 # Radians for a drag of half the height.
 _TURN = 2.2
@@ -44,6 +44,7 @@ class Canvas(QVTKRenderWindowInteractor):
     def __init__(self) -> None:
         # No parent yet: it must be a native window before it gets one.
         super().__init__()
+        quieten()
         self._pressed_at: QPointF | None = None
         self._last = QPointF()
         self.stage = Stage(self.GetRenderWindow())
@@ -52,6 +53,7 @@ class Canvas(QVTKRenderWindowInteractor):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setAccessibleName("3D view")
         # A window of its own, or Qt destroys the main one and makes it anew for OpenGL.
+        QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontCreateNativeWidgetSiblings)
         self.setAttribute(Qt.WidgetAttribute.WA_DontCreateNativeAncestors)
         self.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
         theme.events.changed.connect(self._follow_theme)
@@ -67,9 +69,14 @@ class Canvas(QVTKRenderWindowInteractor):
         self.update()
 
     def show_layer(self, key: str, layer: Layer | None) -> None:
-        self.stage.show(key, layer)
+        if self.stage.show(key, layer):
+            self.update()
         self.cards.refresh()
-        self.update()
+
+    def show_edges(self, shown: bool) -> None:
+        if shown != self.stage.edges:
+            self.stage.edges = shown
+            self.update()
 
     def fit(self, points: np.ndarray, rotation: np.ndarray | None = None) -> None:
         """Show all `points`, turning the camera first if a `rotation` is given."""

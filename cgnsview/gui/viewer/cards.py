@@ -27,6 +27,7 @@ class Cards(QObject):
         self._rows = 0
         # The legend and the bars as last drawn, since turning the mesh changes only the axes.
         self._drawn_for: tuple = ()
+        self._placed_for: tuple = ()
         self._legend: Image.Image | None = None
         self._bars: list[Image.Image] = []
 
@@ -41,6 +42,11 @@ class Cards(QObject):
     def refresh(self) -> None:
         canvas, stage, ratio = self._canvas, self._stage, self._canvas.devicePixelRatioF()
         self._redraw(ratio)
+        # Repainting a label can cost a whole frame of what lies under it.
+        wanted = (self._drawn_for, stage.camera.rotation.tolist(), canvas.size(), self.show_axes)
+        if wanted == self._placed_for:
+            return
+        self._placed_for = wanted
         axes = cards.axes(stage.camera.rotation, stage.theme, ratio)
         size = round(canvas.width() * ratio), round(canvas.height() * ratio)
         while len(self._labels) <= len(self._bars):

@@ -38,6 +38,8 @@ if TYPE_CHECKING:
     from cgnsview.scene.drawables import Drawable
     from cgnsview.scene.drawing import Drawing
 
+_CONTEXT = 1.2
+
 
 class Viewer(Panel):
     """What is set through its methods belongs to the current file, and may be set before `ready`."""
@@ -202,7 +204,7 @@ class Viewer(Panel):
         self.notice.refresh()
         if self.canvas:
             self.message.hide()
-            self.canvas.stage.edges = self.view.style != "surface"
+            self.canvas.show_edges(self.view.style != "surface")
             self.canvas.show()
             if self.drawing and self.state.camera is None and len(self.drawing.samples):
                 self._column.activate()
@@ -256,7 +258,12 @@ class Viewer(Panel):
         self._show(SELECTION, layer)
         if self.state.zoom_wanted:
             self.state.zoom_wanted = False
-            self.zoom_to(layer.samples()) if layer.batches else self.fit()
+            if not layer.batches:
+                self.fit()
+                return
+            points = layer.samples()
+            # A finding is understood by its neighbours.
+            self.zoom_to(points + (points - points.mean(axis=0)) * (_CONTEXT if self.state.regions else 0))
 
     def _show_regions(self, regions: Sequence[Region], zoom: bool) -> None:
         self.state.regions, self.state.zoom_wanted = tuple(regions), zoom and bool(regions)

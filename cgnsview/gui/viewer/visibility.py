@@ -27,8 +27,6 @@ def isolate(viewer: Viewer) -> None:
 def hide(viewer: Viewer) -> None:
     if file := viewer.file:
         file.set_hidden(file.hidden | set(file.selection))
-        # What is selected shows even when it is hidden.
-        file.select([])
 
 
 def show_all(viewer: Viewer) -> None:
