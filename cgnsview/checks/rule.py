@@ -133,9 +133,11 @@ def rule(
     labels: the nodes that it is called on; all of them if empty. The root is `tree.node.ROOT_LABEL`.
         Only a rule for all nodes is called on one that is damaged.
     blocked_by: rules that run first. This one is skipped on a node if one of them has a finding, or was
-        itself skipped, at that node, below it or at one of its ancestors.
+        itself skipped, at that node, below it or at one of its ancestors. One whose only label is Zone_t
+        blocks it all over the zone.
     needs: it is skipped all over a zone in which one of these parts is broken. Outside the zones, it runs
-        after them, and is skipped on a node that has such a zone below it.
+        after them, and is skipped on a node that has such a zone below it. What a rule that needs
+        COORDINATES finds at an interface is dropped if the donor zone is broken.
     breaks: an error from this rule means that these parts of its zone cannot be relied on.
     reads: gives all the nodes and arrays that the result depends on, such as `own_node` or `geometry`.
         While they and the path stay the same, the result is kept.

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from cgnsview.checks.held import HeldMeshes
 from cgnsview.checks.reach import Outline, names_used, subtree
 from cgnsview.checks.registry import all_rules
-from cgnsview.checks.report import Diagnosis, Finding, Report, lineage
+from cgnsview.checks.report import Diagnosis, Finding, Report, Skipped, lineage
 from cgnsview.checks.rule import Part, Rule, Severity
 from cgnsview.checks.rules.unchecked import UNUSABLE_DATA
 from cgnsview.checks.sweep import Kept, Sweep
@@ -74,6 +74,7 @@ class Checker:
         """Yields the sweep in hand before each step that may be long."""
         for rule in self._rules:
             if rule not in self._late:
+                yield outer
                 outer.run(rule)
         held = HeldMeshes(outline)
         for zone in steps([zone for path, zone in outline.zones.items() if path not in self._done]):
@@ -133,8 +134,13 @@ class Checker:
         sweeps = [outer, *(self._done[path] for path in outline.zones if path in self._done)]
         if running and running is not outer:
             sweeps.append(running)
-        findings = [finding for sweep in sweeps for finding in sweep.findings]
+        broken = {path for path, sweep in self._done.items() if sweep.broken}
+        void = dict.fromkeys(each for sweep in sweeps for each, donor in sweep.on_donors if donor in broken)
+        # Several zones may find the same fault in their base.
+        distinct = {(each.rule, each.path, each.message): each for sweep in sweeps for each in sweep.findings}
+        findings = [finding for finding in distinct.values() if finding not in void]
         skipped = [check for sweep in sweeps for check in sweep.skipped]
+        skipped += [Skipped(finding.rule, finding.path) for finding in void]
         if running:
             return Report(
                 outline.outside[0].node, findings, skipped, outline.zones.keys() - self._done.keys() or ["/"]

@@ -9,6 +9,8 @@ from typing import NamedTuple
 from cgnsview.checks.report import Diagnosis, Skipped, lineage
 from cgnsview.checks.rule import Blocked, Part, Problem, Rule, Severity
 from cgnsview.checks.rules.unchecked import CHECK_FAILED
+from cgnsview.mesh.locate import JOINS
+from cgnsview.sids import views
 from cgnsview.tree.errors import CgnsError, ReadError
 from cgnsview.tree.place import Place
 from cgnsview.tree.progress import checkpoint
@@ -33,6 +35,8 @@ class Sweep:
         self.findings: list[Diagnosis] = []
         self.skipped: list[Skipped] = []
         self.faults: list[Fault] = []
+        # Geometric findings on interfaces, each with its donor zone. They stand only if that zone is sound.
+        self.on_donors: list[tuple[Diagnosis, str]] = []
         self.kept = kept
         # For each rule, where it found something or was skipped; then the same with all ancestors.
         self._marked: dict[str, set[str]] = {}
@@ -62,6 +66,10 @@ class Sweep:
                 self._skip(rule, place)
             else:
                 self._attempt(rule, place)
+
+    @property
+    def broken(self) -> bool:
+        return bool(self._broken)
 
     def absorb(self, zones: Iterable[Sweep]) -> None:
         """Let what was found in the zones block the rules that have yet to run here."""
@@ -139,6 +147,10 @@ class Sweep:
         details = (problem.elements, problem.regions, problem.entry, problem.fix)
         self.findings.append(Diagnosis(rule.name, severity, path, problem.message, *details))
         self._mark(rule, path)
+        if rule.labels == ("Zone_t",):
+            self._mark(rule, place.path)
+        if Part.COORDINATES in rule.needs and (donor := _donor_of(place, path)):
+            self.on_donors.append((self.findings[-1], donor.path))
         parts = rule.breaks if problem.breaks is None else problem.breaks
         if parts and severity is Severity.ERROR:
             self._break(parts, place)
@@ -154,3 +166,9 @@ class Sweep:
     def _break(self, parts: Part, place: Place) -> None:
         path = self._places[0].path if self._outer else place.path
         self._broken[path] = self._broken.get(path, Part.NONE) | parts
+
+
+def _donor_of(place: Place, path: str) -> Place | None:
+    found = place.find(path)
+    join = found.enclosing(*JOINS) if found else None
+    return views.find_zone(join, views.text(join.node)) if join else None

@@ -69,3 +69,34 @@ def value(root, path):
 
 def with_entry(root, path, entry, new):
     return edits.set_entries(root, path, np.array([entry]), np.array([new]))
+
+
+def assembly():
+    """A little of everything: two joined blocks with BCs and fields, and a zone of each unstructured kind."""
+    near, far = ([3, 1, 1], [3, 3, 2]), ([1, 1, 1], [1, 3, 2])
+
+    def joined(name, shift, donor, own, other):
+        faces = {"I": other, "JMin": ([1, 1, 1], [3, 1, 2]), "JMax": ([1, 3, 1], [3, 3, 2])}
+        faces |= {"KMin": ([1, 1, 1], [3, 3, 1]), "KMax": ([1, 1, 2], [3, 3, 2])}
+        bcs = [
+            build.bc(face, "FamilySpecified", build.point_range(*ends), build.family_name("Walls"))
+            for face, ends in faces.items()
+        ]
+        join = build.connectivity(build.one_to_one("Join", donor, own, other, [1, 2, 3]))
+        flow = build.solution(
+            "Flow", "CellCenter", build.named("Rind_t", [1, 1, 0, 0, 0, 0]), Density=np.ones((4, 2, 1))
+        )
+        return build.structured_zone(
+            name, lattice(3, 3, 2) + np.array([shift, 0, 0]), build.zone_bc(*bcs), join, flow
+        )
+
+    at_faces, flow = build.location("FaceCenter"), build.solution("Flow", Pressure=np.ones(6))
+    outer = [index + 1 for index in range(len(FACES)) if index not in INNER]
+    kinds = {
+        "Tetrahedra": tetrahedra(wall(at_faces, build.point_range(4, 11)), flow),
+        "Mixed": mixed(wall(build.point_list(range(1, 7)))),
+        "Polyhedra": polyhedra(wall(at_faces, build.point_list(outer))),
+    }
+    zones = [Place(root).at(ZONE).node.replace(name=name) for name, root in kinds.items()]
+    blocks = joined("Left", 0, "Right", near, far), joined("Right", 2, "Left", far, near)
+    return build.tree(build.base("Base", 3, 3, *blocks, *zones, build.family("Walls", "BCWall")))

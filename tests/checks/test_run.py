@@ -243,3 +243,11 @@ def test_repair_ends_where_a_fix_is_refused_or_does_no_good(checker, root):
     result = repair(root, lambda _: True, checker())
     assert [(finding.path, cause) for finding, cause in result.refused] == [("/Base/A", "it is linked")]
     assert len(result.report.findings) == 3
+
+
+def test_a_broken_donor_voids_what_geometry_says_of_an_interface(checker, root):
+    join = "/Base/A/ZoneGridConnectivity/ToB"
+    finds("gap", "GridConnectivity1to1_t", [join], needs=Part.MESH)
+    finds("cause", "GridCoordinates_t", ["/Base/B/GridCoordinates"], breaks=Part.COORDINATES)
+    report = checker().check(root)
+    assert (found(report), report.skipped) == ([("cause", "/Base/B/GridCoordinates")], [("gap", join)])

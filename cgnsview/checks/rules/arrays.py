@@ -46,15 +46,15 @@ def bad_rind(place: Place) -> Iterator[Problem]:
     """
     node = views.first(place.node, "Rind_t")
     planes = views.integers(node)
-    if node is None or not planes or place.enclosing("Zone_t") is None:
+    if node is None or place.enclosing("Zone_t") is None:
         return
+    if node.data_type not in ("I4", "I8", "U4", "U8"):
+        raise Blocked
     path, needed = join(place.path, node.name), 2 * load_zone(place).index_dimension
     breaks = Part.MESH if place.node.label in ("GridCoordinates_t", "Elements_t") else Part.NONE
     ends = views.integers(place.node.child("ElementRange"))
     if len(planes) != needed:
-        message = (
-            f"Rind has {counted(len(planes), 'value')}, but needs {needed}: two for each index direction"
-        )
+        message = f"Rind has {math.prod(node.shape):,} values, but needs {needed}: two per index direction"
         yield Problem(message, path, breaks=breaks)
     elif min(planes) < 0:
         message = f"Rind holds {min(planes):,}, but a number of layers cannot be negative"

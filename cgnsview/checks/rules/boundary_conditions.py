@@ -22,7 +22,13 @@ _GROUP_TYPES = ("Null", "UserDefined", "BCTypeNull", "BCTypeUserDefined")
     Severity.WARNING,
     "BC_t",
     needs=Part.ELEMENTS,
-    blocked_by=("point-set-out-of-range", "zero-based-point-set"),
+    blocked_by=(
+        "point-set-out-of-range",
+        "zero-based-point-set",
+        "face-on-no-cell",
+        "open-polyhedron",
+        "duplicate-cell",
+    ),
     reads=lambda place: [*geometry(place), views.bc_type(place)],
 )
 def bc_off_boundary(place: Place) -> Iterator[Problem]:

@@ -24,7 +24,7 @@ def bad_grid_location(place: Place) -> Iterator[Problem]:
     if stated is None or place.enclosing("Zone_t") is None or is_interpolation_data(place.node):
         return
     location = views.grid_location(place)
-    if location not in GRID_LOCATIONS:
+    if location not in GRID_LOCATIONS or not views.text(stated):
         raise Blocked
     zone = load_zone(place)
     if verdict := _in_zone(location, zone) or _for_node(location, place, zone):

@@ -44,9 +44,9 @@ def malformed_point_set(place: Place) -> Iterator[Problem]:
     node = own_point_set(place)
     if node is None:
         return
-    if node.data is None or not node.data.size:
-        if node.label == "IndexRange_t" or node.error:
-            raise Blocked
+    if node.error or (node.data is None and node.label == "IndexRange_t"):
+        raise Blocked
+    if node.data is None or (not node.data.size and node.label == "IndexArray_t"):
         message = (
             f"{node.name} is empty, so {place.node.name} applies nowhere; fill it or delete {place.node.name}"
         )

@@ -32,10 +32,14 @@ def bad_element_range(place: Place) -> Iterator[Problem]:
         yield problem_of(place, section, fault, "correct the range")
     for section in zone.sections if (zone := unstructured(place)) else ():
         if section.last < section.first and not section.faults:
-            message = (
-                f"ElementRange is {section.first:,} to {section.last:,}, so the section is empty; delete it"
-            )
-            yield Problem(message, _range_path(place, section), Severity.WARNING)
+            found = f"ElementRange is {section.first:,} to {section.last:,}, which is no elements"
+            array = place.find(f"{section.name}/{CONNECTIVITY}")
+            if array and array.node.data is not None and array.node.data.size > 1:
+                yield Problem(
+                    f"{found}, but {CONNECTIVITY} holds some; correct it", _range_path(place, section)
+                )
+            else:
+                yield Problem(f"{found}; delete the section", _range_path(place, section), Severity.WARNING)
 
 
 @rule("old-element-type-code", Severity.WARNING, "Zone_t", needs=Part.ELEMENTS)

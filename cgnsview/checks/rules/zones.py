@@ -8,6 +8,7 @@ from cgnsview.checks.patches import is_surface, on_boundary
 from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
 from cgnsview.checks.wording import counted, sizes
 from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.sections import DIMENSIONS
 from cgnsview.mesh.zone import UnstructuredZone, Zone, load_zone
 from cgnsview.sids import views
 from cgnsview.tree import edits
@@ -103,6 +104,7 @@ def wrong_vertex_count(place: Place) -> Iterator[Problem]:
     Severity.ERROR,
     "Zone_t",
     needs=Part.ELEMENTS,
+    breaks=Part.ELEMENTS,
     reads=lambda place: [*geometry(place), *place.node.labelled("FlowSolution_t")],
     fixes="Set the cell count to the number of cells that the zone has",
 )
@@ -118,10 +120,10 @@ def wrong_cell_count(place: Place) -> Iterator[Problem]:
     only_surfaces = not zone.structured and zone.cell_dimension < (views.base_dimensions(place) or (0,))[0]
     if actual == stated or (only_surfaces and stated == (0,)):
         return
-    found = f"The zone states {_shown(stated)} cells"
+    found, fix = f"The zone states {_shown(stated)} cells", _set_sizes(place, _CELLS, actual, "cell count")
     if not isinstance(zone, UnstructuredZone):
         message = f"{found}, but {_shown(zone.declared_vertices)} vertices make {_shown(actual)}"
-        yield Problem(message, entry=len(stated), fix=_set_sizes(place, _CELLS, actual, "cell count"))
+        yield Problem(message, entry=len(stated), fix=fix, breaks=Part.NONE)
     elif not actual[0]:
         yield Problem(f"{found}, but has none; add the sections that hold them", entry=1)
     elif _cells_were_lost(zone, only_surfaces):
@@ -130,7 +132,7 @@ def wrong_cell_count(place: Place) -> Iterator[Problem]:
         every = sum(len(section.core) for section in zone.sections)
         hint = "; elements of lower dimension are not cells" if every == stated[0] else ""
         message = f"{found}, but has {counted(actual[0], f'{zone.cell_dimension}-D element')}{hint}"
-        yield Problem(message, entry=1, fix=_set_sizes(place, _CELLS, actual, "cell count"))
+        yield Problem(message, entry=1, fix=fix, breaks=Part.NONE)
 
 
 def true_cells(zone: Zone) -> tuple[int, ...]:
@@ -165,24 +167,38 @@ def zone_dimension_mismatch(place: Place) -> Iterator[Problem]:
     """A zone's cells do not have the dimension that its base states.
 
     Some pre-processors keep surfaces in a 3-D base, or store a surface as a 3-D block of one plane. Viewers
-    cope with that, but a solver expects every zone of a base to have the base's CellDimension.
+    cope with that, but a solver expects every zone of a base to have the base's CellDimension. Elements of
+    more dimensions than the base allows, with no zone that fits it, are an error.
     """
     zone, dimensions = load_zone(place), views.base_dimensions(place)
     if dimensions is None:
         raise Blocked
-    stated = f"base {place.parent and place.parent.node.name} has CellDimension {dimensions[0]}"
-    advice = "correct the base, or move the zone to one that fits"
-    if zone.structured and zone.index_dimension != dimensions[0]:
-        yield Problem(
-            f"The zone has {counted(zone.index_dimension, 'index direction')}, but {stated}; {advice}"
+    base, stated = place.parent, dimensions[0]
+    assert base
+    own = zone.index_dimension if zone.structured else zone.cell_dimension
+    expected = f"base {base.node.name} has CellDimension {stated}"
+    if own and own != stated and stated not in map(_evident_dimension, base.children("Zone_t")):
+        # Each zone gives the very same finding, and the report keeps one.
+        message = (
+            f"CellDimension is {stated}, but the base holds zones of {own}-D cells and none of {stated}-D"
         )
-    elif zone.structured and zone.cell_dimension != dimensions[0]:
-        found = f"The zone has {sizes(zone.declared_vertices)} vertices and so no {dimensions[0]}-D cells"
-        yield Problem(f"{found}, but {stated}; each direction needs at least 2 vertices")
-    elif not zone.structured and zone.cell_count and zone.cell_dimension != dimensions[0]:
-        yield Problem(f"The zone's cells are {zone.cell_dimension}-D, but {stated}; {advice}")
-    elif not zone.structured and not zone.cell_count and not zone.declared_cells[0] and zone.vertex_count:
-        yield Problem(f"The zone has vertices but no cells, although {stated}; add its elements")
+        severity = Severity.ERROR if own > stated and not zone.structured else None
+        yield Problem(f"{message}; correct it", base.path, severity, entry=0)
+    elif own and own != stated:
+        yield Problem(f"The zone's cells are {own}-D, but {expected}; move the zone to a base that fits")
+    elif zone.structured and zone.cell_dimension != stated:
+        found = f"The zone has {sizes(zone.declared_vertices)} vertices and so no {stated}-D cells"
+        yield Problem(f"{found}, but {expected}; each direction needs at least 2 vertices")
+    elif not own and zone.vertex_count:
+        yield Problem(f"The zone has vertices but no cells, although {expected}; add its elements")
+
+
+def _evident_dimension(zone: Place) -> int:
+    """As far as it shows without reading a section. MIXED could hold anything, so it counts for nothing."""
+    if views.zone_type(zone) == "Structured":
+        return zone.node.shape[0] if zone.node.shape else 0
+    codes = [code for node in zone.node.labelled("Elements_t") for code in views.integers(node)[:1]]
+    return max((int(DIMENSIONS[code]) for code in codes if 0 <= code < len(DIMENSIONS)), default=0)
 
 
 @rule(

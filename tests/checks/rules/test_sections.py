@@ -30,6 +30,8 @@ def test_bad_element_range(limits):
 
 def test_an_empty_section_is_a_warning():
     empty = edits.set_value(tetrahedra(), f"{ZONE}/Inner/ElementRange", [12, 11])
+    assert fires(empty, "bad-element-range").severity == "error"
+    empty = edits.set_value(empty, f"{ZONE}/Inner/ElementConnectivity", np.empty(0, "i4"))
     assert fires(empty, "bad-element-range").severity == "warning"
 
 

@@ -11,6 +11,7 @@ from tests.checks.meshes import (
     ZONE,
     block,
     in_base,
+    lattice,
     mixed,
     polyhedra,
     tetrahedra,
@@ -109,3 +110,11 @@ def test_wrong_boundary_vertex_count(make, entry, count, severity):
 
 def test_sorted_boundary_vertices():
     passes(with_entry(tetrahedra(), ZONE, 2, 6), "wrong-boundary-vertex-count")
+
+
+def test_a_wrong_base_is_one_finding_however_many_zones_it_has():
+    zones = [build.structured_zone(name, lattice(2, 2, 2) + 5 * at) for at, name in enumerate("ABC")]
+    assert fires(build.tree(build.base("Base", 2, 3, *zones)), "zone-dimension-mismatch").path == "/Base"
+    surface = build.structured_zone("Surface", lattice(2, 2, 1)[:, :, 0])
+    root = build.tree(build.base("Base", 3, 3, *zones, surface))
+    assert fires(root, "zone-dimension-mismatch").path == "/Base/Surface"

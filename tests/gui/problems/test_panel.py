@@ -12,6 +12,7 @@ from cgnsview.sids import build
 from cgnsview.tree import edits
 from tests.checks.meshes import ZONE, tetrahedra, value, wall, with_entry
 
+pytestmark = pytest.mark.without_3d
 DENSITY = f"{ZONE}/Flow/Density"
 
 
