@@ -24,8 +24,12 @@ _REFITS = 5
 
 def roughness(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
     """How far the nodes of each element are from a smooth lattice. It is 0 for a straight-sided one."""
-    local = in_own_axes(element, coordinates)
-    return (local * (_roughness_form(element) @ local)).sum(axis=(1, 2))
+    rows = in_own_axes(element, coordinates).transpose(0, 2, 1).reshape(-1, element.node_count)
+    return (
+        np.einsum("rn,rn->r", rows, rows @ _roughness_form(element))
+        .reshape(-1, element.dimension)
+        .sum(axis=1)
+    )
 
 
 def is_untangled(element: ElementType, coordinates: np.ndarray, epsilon: float) -> np.ndarray:

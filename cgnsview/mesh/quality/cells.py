@@ -100,7 +100,7 @@ def corner_triads(linear: ElementType) -> np.ndarray:
 def _tables(linear: ElementType) -> tuple[np.ndarray, np.ndarray]:
     # A tetrahedron has the same Jacobian everywhere.
     triads = corner_triads(linear)[: 0 if linear.shape == "TETRA" else None]
-    return triads, shape_gradients(linear, linear.nodes.mean(axis=0))[0].T.copy()
+    return triads.astype(np.uintp), shape_gradients(linear, linear.nodes.mean(axis=0))[0].T.copy()
 
 
 def _slabs(zone: StructuredZone) -> Iterator[Piece]:

@@ -3,8 +3,13 @@
 import numba
 import numpy as np
 
+# An unsigned index spares the test for a negative one.
+_index = np.uintp
+# Not the whole of fastmath, which assumes that no value is NaN.
+_FAST = {"contract", "reassoc", "nsz"}
 
-@numba.njit(cache=True, nogil=True)
+
+@numba.njit(cache=True, nogil=True, fastmath=_FAST)
 def sure_signs(
     points: np.ndarray,
     nodes: np.ndarray,
@@ -20,36 +25,37 @@ def sure_signs(
     """
     count = slopes.shape[1]
     signs = np.zeros(len(shifts) * len(nodes), np.int8)
-    x, y, z = np.empty(count), np.empty(count), np.empty(count)
+    x, y, z = np.zeros(count), np.zeros(count), np.zeros(count)
     for layer in range(len(shifts)):
+        shift = shifts[layer]
         for cell in range(len(nodes)):
-            ax = ay = az = bx = by = bz = cx = cy = cz = far_x = far_y = far_z = 0.0
-            first = nodes[cell, 0] + shifts[layer]
-            for corner in range(count):
-                vertex = nodes[cell, corner] + shifts[layer]
-                px, py, pz = points[vertex, 0], points[vertex, 1], points[vertex, 2]
-                far_x, far_y, far_z = max(far_x, abs(px)), max(far_y, abs(py)), max(far_z, abs(pz))
-                px, py, pz = px - points[first, 0], py - points[first, 1], pz - points[first, 2]
+            ax = ay = az = bx = by = bz = cx = cy = cz = 0.0
+            first = _index(nodes[cell, 0] + shift)
+            ox, oy, oz = points[first, 0], points[first, 1], points[first, 2]
+            for corner in range(1, count):
+                vertex = _index(nodes[cell, corner] + shift)
+                px, py, pz = points[vertex, 0] - ox, points[vertex, 1] - oy, points[vertex, 2] - oz
                 x[corner], y[corner], z[corner] = px, py, pz
                 r, s, t = slopes[0, corner], slopes[1, corner], slopes[2, corner]
                 ax, ay, az = ax + r * px, ay + r * py, az + r * pz
                 bx, by, bz = bx + s * px, by + s * py, bz + s * pz
                 cx, cy, cz = cx + t * px, cy + t * py, cz + t * pz
             rounding = (
-                far_x * _spread(ay, az, by, bz, cy, cz)
-                + far_y * _spread(az, ax, bz, bx, cz, cx)
-                + far_z * _spread(ax, ay, bx, by, cx, cy)
+                (abs(ox) + abs(ax) + abs(bx) + abs(cx)) * _spread(ay, az, by, bz, cy, cz)
+                + (abs(oy) + abs(ay) + abs(by) + abs(cy)) * _spread(az, ax, bz, bx, cz, cx)
+                + (abs(oz) + abs(az) + abs(bz) + abs(cz)) * _spread(ax, ay, bx, by, cx, cy)
             )
-            centre = lowest = highest = _triple(ax, ay, az, bx, by, bz, cx, cy, cz)
+            centre = _triple(ax, ay, az, bx, by, bz, cx, cy, cz)
+            sure = abs(centre) > epsilon * rounding
             for row in range(len(triads)):
                 o, a, b, c = triads[row, 0], triads[row, 1], triads[row, 2], triads[row, 3]
                 ox, oy, oz = x[o], y[o], z[o]
                 ax, ay, az = x[a] - ox, y[a] - oy, z[a] - oz
                 bx, by, bz = x[b] - ox, y[b] - oy, z[b] - oz
                 value = _triple(ax, ay, az, bx, by, bz, x[c] - ox, y[c] - oy, z[c] - oz)
-                lowest, highest = min(lowest, value), max(highest, value)
-            if abs(centre) > epsilon * rounding + 1e-3 * (highest - lowest):
-                signs[layer * len(nodes) + cell] = (lowest >= 0) - (highest <= 0)
+                sure &= (value * centre >= 0) & (abs(value) < 4 * abs(centre))
+            if sure:
+                signs[layer * len(nodes) + cell] = 1 if centre > 0 else -1
     return signs
 
 
@@ -66,7 +72,7 @@ def _spread(au: float, av: float, bu: float, bv: float, cu: float, cv: float) ->
     return abs(au * bv - av * bu) + abs(bu * cv - bv * cu) + abs(cu * av - cv * au)
 
 
-@numba.njit(cache=True, nogil=True)
+@numba.njit(cache=True, nogil=True, fastmath=_FAST)
 def polyhedron_sums(
     points: np.ndarray,
     hashes: np.ndarray,
@@ -83,27 +89,30 @@ def polyhedron_sums(
     half = np.uint64(32)
     for cell in range(count):
         unpaired = winding = np.uint64(0)
+        volume = blur = 0.0
         origin = vertices[face_offsets[faces[cell_offsets[cell]]]]
         ox, oy, oz = points[origin, 0], points[origin, 1], points[origin, 2]
         for use in range(cell_offsets[cell], cell_offsets[cell + 1]):
-            start, stop = face_offsets[faces[use]], face_offsets[faces[use] + 1]
-            last = vertices[stop - 1]
+            face = faces[_index(use)]
+            start, stop = face_offsets[_index(face)], face_offsets[_index(face + 1)]
+            last = _index(vertices[_index(stop - 1)])
             tail, ax, ay, az = hashes[last], points[last, 0] - ox, points[last, 1] - oy, points[last, 2] - oz
             turn = np.uint64(0)
             nx = ny = nz = cx = cy = cz = 0.0
             for position in range(start, stop):
-                vertex = vertices[position]
+                vertex = _index(vertices[_index(position)])
                 head = hashes[vertex]
                 bx, by, bz = points[vertex, 0] - ox, points[vertex, 1] - oy, points[vertex, 2] - oz
-                if head != tail:
-                    unpaired ^= head * tail
+                unpaired ^= head * tail * np.uint64(head != tail)
                 turn += tail * (head >> half) - head * (tail >> half)
                 nx, ny, nz = nx + ay * bz - az * by, ny + az * bx - ax * bz, nz + ax * by - ay * bx
                 cx, cy, cz = cx + bx, cy + by, cz + bz
                 tail, ax, ay, az = head, bx, by, bz
             cone = (cx * nx + cy * ny + cz * nz) / (6 * (stop - start))
-            winding = winding - turn if inward[use] else winding + turn
-            volumes[cell] += -cone if inward[use] else cone
-            rounding[cell] += (abs(nx * ox) + abs(ny * oy) + abs(nz * oz)) / 4
+            sign = 1 - 2 * np.int64(inward[_index(use)])
+            winding += turn * np.uint64(sign)
+            volume += sign * cone
+            blur += (abs(nx * ox) + abs(ny * oy) + abs(nz * oz)) / 4
         closed[cell], consistent[cell] = unpaired == 0, winding == 0
+        volumes[cell], rounding[cell] = volume, blur
     return closed, consistent, volumes, rounding
