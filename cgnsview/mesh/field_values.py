@@ -1,0 +1,235 @@
+"""A field's numbers, each put in its place. An array that does not fit its places is refused."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cgnsview.mesh.cover import cover, wall_of
+from cgnsview.mesh.entries import cells_of
+from cgnsview.mesh.fields import Field, Holder, location_in, sources_of
+from cgnsview.mesh.locate import locate
+from cgnsview.mesh.locate_unstructured import element_dimensions
+from cgnsview.mesh.region import Box, Location, Region
+from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone, load_zone
+from cgnsview.sids import views
+from cgnsview.sids.units import conversion_of, unit_text
+from cgnsview.tree.arrays import Array
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.place import Place
+from cgnsview.tree.progress import checkpoint
+
+Shape = tuple[int, ...]
+_NOUNS = {Location.VERTEX: "vertices", Location.EDGE: "edges", Location.FACE: "faces", Location.CELL: "cells"}
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """A flat array for each component, without rind: by vertex or cell index, or by entry of `region`."""
+
+    location: Location
+    components: list[np.ndarray]
+    region: Region | None
+    unit: str
+
+    @property
+    def scalars(self) -> np.ndarray:
+        """The values, or the magnitudes of a vector."""
+        result = self.components[0]
+        with np.errstate(over="ignore", invalid="ignore"):
+            for component in self.components[1:]:
+                result = np.hypot(result, component, dtype=float)
+        return result
+
+
+def read_field(place: Place, field: Field, step: int | None = None, converted: bool = False) -> list[Placed]:
+    """The field on the zone at `place`; nothing if it has none. Raises `CgnsError` rather than guess."""
+    result: dict[object, Placed] = {}
+    for holder, arrays in sources_of(place, field, step):
+        checkpoint()
+        zone = load_zone(place)
+        zone.require_points()
+        placed = _read(zone, holder, arrays, converted)
+        # Two sets of values on one patch would fight for it.
+        if placed and (key := _key(placed.region)) not in result:
+            result[key] = placed
+    return list(result.values())
+
+
+def _read(zone: Zone, holder: Holder, arrays: list[Place], converted: bool) -> Placed | None:
+    node = zone.place.at(holder.path)
+    region: Region | None
+    if holder.partial:
+        if (region := _extent(zone, node)) is None:
+            return None
+        location, components = region.location, [_on_region(zone, region, array) for array in arrays]
+        if (order := _order_in_zone(zone, region)) is not None:
+            region, components = None, [values[order] for values in components]
+    else:
+        location, region = _layout(zone, node, arrays[0])
+        components = [_on_zone(zone, location, region, array) for array in arrays]
+    for index, array in enumerate(arrays):
+        with np.errstate(over="ignore", invalid="ignore"):
+            if converted and (conversion := conversion_of(array)):
+                components[index] = conversion.apply(components[index])
+            if components[index].dtype.kind == "c":
+                components[index] = abs(components[index])
+    return Placed(location, components, region, unit_text(arrays[0], converted))
+
+
+def _layout(zone: Zone, holder: Place, array: Place) -> tuple[Location, Region | None]:
+    """Where the values of a node without a point set are. Only those on faces need a region."""
+    stated = location_in(holder)
+    if stated in ("Vertex", "CellCenter"):
+        return (Location.VERTEX if stated == "Vertex" else Location.CELL), None
+    if isinstance(zone, UnstructuredZone) and stated in ("FaceCenter", "EdgeCenter"):
+        dimension = 2 if stated == "FaceCenter" else 1
+        if dimension == zone.cell_dimension:
+            return Location.CELL, None
+        cores = [np.arange(own.core.start, own.core.stop) + own.first for own in zone.sections]
+        numbers = np.unique(np.concatenate([np.empty(0, np.int64), *cores]))
+        numbers = numbers[element_dimensions(zone, numbers) == dimension]
+        return Location(dimension), Region(zone.path, Location(dimension), numbers=numbers)
+    if isinstance(zone, StructuredZone) and stated.endswith("FaceCenter"):
+        boxes = [_all_faces(zone, axis) for axis in range(len(zone.shape)) if stated[0] in ("F", "IJK"[axis])]
+        if stated[0] == "F":
+            boxes = [box for box in boxes if _with_rind(box.shape, holder) == array.node.shape]
+        if len(boxes) == 1:
+            location = zone.location_of(len(boxes[0].spans))
+            whole = location in (Location.VERTEX, Location.CELL)
+            return location, None if whole else Region(zone.path, location, boxes=(boxes[0],))
+    raise CgnsError(f"the GridLocation of {holder.node.name}, {stated}, does not say where its values are")
+
+
+def _all_faces(zone: StructuredZone, normal: int) -> Box:
+    spans = tuple(axis for axis in zone.axes if axis != normal)
+    end = tuple(size - 1 - (axis in spans) for axis, size in enumerate(zone.shape))
+    return Box((0,) * len(end), end, spans)
+
+
+def _on_zone(zone: Zone, location: Location, region: Region | None, array: Place) -> np.ndarray:
+    if isinstance(zone, StructuredZone):
+        at_vertices = location is Location.VERTEX
+        core = region.boxes[0].shape if region else zone.shape if at_vertices else zone.cell_shape
+        return _core(array, core, location, _is_transposed(zone))
+    assert isinstance(zone, UnstructuredZone)
+    if location is Location.VERTEX:
+        return _with_rind_vertices(zone, _core(array, zone.coordinates.core_shape, location))
+    count, data = region.size if region else zone.cell_count, _data(array)
+    if (
+        region is None
+        and 0 < count < data.size == zone.declared_cells[0]
+        and _cells_come_first(zone, data.size)
+    ):
+        return data.read_flat(0, count)
+    return _core(array, (count,), location)
+
+
+def _cells_come_first(zone: UnstructuredZone, size: int) -> bool:
+    """For a zone that counts its boundary elements as cells, and has a value for each."""
+    last_cell = zone.numbers_of(np.array([zone.cell_count - 1]))[0]
+    return last_cell == zone.cell_count and max(section.last for section in zone.sections) == size
+
+
+def _with_rind_vertices(zone: UnstructuredZone, values: np.ndarray) -> np.ndarray:
+    """Rind vertices have ids too. Those that no cell uses must not show as NaN, or set the range."""
+    if len(values) == zone.vertex_count:
+        return values
+    used = zone.vertices_of(np.ones(zone.cell_count, bool))[len(values) :]
+    return np.concatenate([values, np.where(used | (not zone.cell_count), np.nan, values[0])])
+
+
+def _is_transposed(zone: StructuredZone) -> bool:
+    shape = zone.coordinates.shape
+    return shape != shape[::-1] and all(own.shape == shape[::-1] for own in zone.coordinates.arrays.values())
+
+
+def _with_rind(core: Shape, holder: Place) -> Shape:
+    return tuple((views.rind(holder, len(core)).sum(axis=1) + core).tolist())
+
+
+def _core(array: Place, core: Shape, location: Location, transposed: bool = False) -> np.ndarray:
+    """An array less its holder's rind. It may be transposed only where the coordinates are too."""
+    assert array.parent
+    data, shape = _data(array), _with_rind(core, array.parent)
+    if transposed and data.shape == shape[::-1]:
+        values = data.read().T
+    elif _fits(data.shape, shape):
+        values = data.read().reshape(shape, order="F")
+    else:
+        rind = f", or {_shown(shape)} with its rind" if shape != core else ""
+        turned = "; its axes seem to be reversed" if data.shape == shape[::-1] else ""
+        raise CgnsError(f"{_holds(array)}, but is for {_shown(core)} {_NOUNS[location]}{rind}{turned}")
+    before = views.rind(array.parent, len(core))[:, 0].tolist()
+    slices = tuple(slice(start, start + size) for start, size in zip(before, core, strict=True))
+    return values[slices].ravel(order="F")
+
+
+def _fits(stored: Shape, needed: Shape) -> bool:
+    """Axes of length one change no value's place, and nor does storing them all in one row."""
+    long = [size for size in stored if size != 1]
+    return long in ([size for size in needed if size != 1], [math.prod(needed)])
+
+
+def _extent(zone: Zone, holder: Place) -> Region | None:
+    """None if the point set is empty, as in the pieces of a partitioned mesh."""
+    owner = holder.parent if holder.node.label == "BCData_t" and holder.parent else holder
+    located = locate(owner)
+    if lost := next((fault for fault in located.faults if fault.lost), None):
+        raise CgnsError(f"{owner.node.name} has no sure place: {lost.message}")
+    region = located.region
+    if region is None:
+        return None
+    if region.boxes and location_in(owner).endswith("Center"):
+        # A range of vertices, borrowed from a BC or an interface, stands for the faces within it.
+        region = cover(zone, region)
+    return wall_of(zone, region) if owner is not holder else region
+
+
+def _on_region(zone: Zone, region: Region, array: Place) -> np.ndarray:
+    assert array.parent
+    data, label = _data(array), array.parent.node.label
+    if label == "BCData_t" and data.size == 1:
+        return np.full(region.size, data.read_flat(0, 1)[0])
+    core = region.boxes[0].shape if len(region.boxes) == 1 else (region.size,)
+    if label != "ZoneSubRegion_t" and _fits(data.shape, core):
+        # Only a subregion adds its rind to the length of a point set.
+        return data.read_flat(0, data.size)
+    return _core(array, core, region.location)
+
+
+def _order_in_zone(zone: Zone, region: Region) -> np.ndarray | None:
+    """For a region that lists every vertex or every cell once: the entry of each."""
+    if region.location is Location.CELL and region.size == zone.cell_count:
+        ids = cells_of(zone, region)
+    elif region.location is Location.VERTEX and region.size == zone.vertex_count and region.numbers is None:
+        ids = region.boxes[0].flat(zone.coordinates.core_shape) if region.ids is None else region.ids
+    else:
+        return None
+    order = np.argsort(ids)
+    return order if np.array_equal(ids[order], np.arange(len(ids))) else None
+
+
+def _key(region: Region | None) -> object:
+    if region is None:
+        return None
+    lists = (region.ids, region.numbers, region.sides.keys if region.sides else None)
+    return region.location, region.boxes, *(None if own is None else own.tobytes() for own in lists)
+
+
+def _data(array: Place) -> Array:
+    data = array.node.data
+    if data is None or data.data_type == "C1" or not data.size:
+        assert array.parent
+        why = f"cannot be read: {array.node.error}" if array.node.error else "holds no numbers"
+        raise CgnsError(f"{array.parent.node.name}/{array.node.name} {why}")
+    return data
+
+
+def _holds(array: Place) -> str:
+    assert array.parent
+    return f"{array.parent.node.name}/{array.node.name} has {_shown(array.node.shape)} values"
+
+
+def _shown(shape: Shape) -> str:
+    return "×".join(f"{size:,}" for size in shape)

@@ -1,0 +1,241 @@
+"""The fields of a file: arrays of one name and kind, followed through all zones and all steps.
+
+Give these functions a tree from `at_step`, in which particles are zones too.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from cgnsview.mesh.locate import extent_owner
+from cgnsview.mesh.point_sets import point_set_nodes
+from cgnsview.mesh.steps import own_step, pointer_tables, steps_at, steps_by_child
+from cgnsview.mesh.zone import MeshError, zones
+from cgnsview.sids import views
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.memo import memo
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place, is_within, name_of
+from cgnsview.tree.progress import checkpoint
+
+# Where a name is in several kinds of node, the first is meant.
+_LABELS = (
+    "FlowSolution_t",
+    "DiscreteData_t",
+    "ZoneSubRegion_t",
+    "ParticleSolution_t",
+    "ArbitraryGridMotion_t",
+    "BCData_t",
+)
+_COMPONENT = re.compile(r"(.*[^XYZ_ .])([_ .]?[XYZ]|[_ .][xyz])", re.DOTALL)
+_INITIALS = {"V": "Vertex", "C": "CellCenter"}
+_MOST_LISTED = 40
+
+
+@dataclass(frozen=True)
+class Holder:
+    """A node that holds fields. `path` starts at its zone; `partial` is set if it covers only a part."""
+
+    path: str
+    label: str
+    location: str
+    partial: bool
+    # The arrays of each field: its own, or for a vector those of x, y and z, where z may be missing.
+    fields: Mapping[str, tuple[str, ...]]
+
+    @property
+    def kind(self) -> str:
+        """Values of different kinds never share a picture, even under one name."""
+        return name_of(self.path) if self.label == "BCData_t" else self.label
+
+
+@dataclass(frozen=True)
+class Field:
+    """`holder` is the path from a zone of the node to prefer, and `rivals` those never to use instead."""
+
+    name: str
+    kind: str
+    location: str
+    holder: str
+    vector: bool = False
+    timed: bool = False
+    rivals: frozenset[str] = frozenset()
+
+    @property
+    def group(self) -> str:
+        """What to call the field's source in a list."""
+        if not self.kind.endswith("_t"):
+            return self.kind
+        source = self.kind.removesuffix("_t") if self.timed or self.kind == "ZoneSubRegion_t" else self.holder
+        return source if self.kind == "ParticleSolution_t" else f"{source}, {self.location}"
+
+
+def holders_of(zone: Place) -> list[Holder]:
+    return memo(zone.node, "holders", (), lambda: [_holder(zone, place) for place in _holding(zone)])
+
+
+def fields_of(root: Node) -> list[Field]:
+    """Each field once, however many zones and steps have it, solutions first."""
+    found: dict[tuple, tuple[int, Field]] = {}
+    for zone in zones(root):
+        checkpoint()
+        timed, seen = steps_by_child(zone), Counter[tuple]()
+        for holder in holders_of(zone):
+            in_time = _top(holder) in timed
+            for name in holder.fields:
+                key: tuple = (name, holder.kind, holder.location, in_time)
+                if not (in_time or holder.partial):
+                    # A zone's second solution of one kind is another field.
+                    seen[key] += 1
+                    key = (*key, seen[key])
+                if key not in found:
+                    found[key] = 2 * _LABELS.index(holder.label) + (not in_time), _field(zone, holder, name)
+    return [field for _, field in sorted(found.values(), key=lambda pair: pair[0])]
+
+
+def field_at(place: Place) -> Field | None:
+    """The field that an array is part of. It need not be readable."""
+    zone, parent = place.enclosing("Zone_t"), place.parent
+    is_array = place.node.label == "DataArray_t" or (place.node.link and place.node.error)
+    if zone is None or parent is None or not is_array or parent.node.label not in _LABELS:
+        return None
+    path = parent.path[len(zone.path) + 1 :]
+    holder = next((holder for holder in holders_of(zone) if holder.path == path), None)
+    return _field(zone, holder, place.node.name) if holder else None
+
+
+def field_named(root: Node, text: str, near: str = "/") -> tuple[Field, list[int]]:
+    """The field meant by a name or by the end of an array's path, with the steps that such a path implies.
+
+    One below the path `near` is preferred. Raises `CgnsError`, listing the fields, if there is none.
+    """
+    where, _, name = text.rpartition("/")
+    for zone in zones(root) if where or near.count("/") > 2 else ():
+        for holder in holders_of(zone):
+            path = f"{zone.path}/{holder.path}"
+            if name in holder.fields and (
+                path.endswith("/" + where.strip("/")) if where else is_within(path, near)
+            ):
+                return _field(zone, holder, name), steps_at(zone.at(holder.path))
+    fields = fields_of(root)
+    for field in fields:
+        if field.name == text:
+            return field, []
+    names = list(dict.fromkeys(field.name for field in fields))
+    more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
+    known = f"the fields are {', '.join(names[:_MOST_LISTED])}{more}" if names else "the file has no fields"
+    raise CgnsError(f"there is no field '{text}'; {known}")
+
+
+def sources_of(zone: Place, field: Field, step: int | None) -> list[tuple[Holder, list[Place]]]:
+    """Where a zone has the field at a step, each with its arrays, best first. At most one covers the zone.
+
+    Without a step, a field that changes in time is taken from its own `holder`.
+    """
+    timed = steps_by_child(zone)
+    if step is None:
+        step = next(iter(timed.get(field.holder.partition("/")[0], ())), 0)
+    step = own_step(zone, step)
+    alike = [
+        holder
+        for holder in holders_of(zone)
+        if holder.kind == field.kind and holder.path not in field.rivals and _has(zone, holder, field)
+    ]
+    now = [holder for holder in alike if step in timed.get(_top(holder), (step,))]
+    if field.timed and any(_top(holder) in timed for holder in alike):
+        # A solution outside time, such as the initial one, must not stand in for a missing step.
+        now = [holder for holder in now if holder.partial or _top(holder) in timed]
+        if not now:
+            _require_pointers(zone, step)
+    now.sort(key=lambda holder: (holder.location != field.location, holder.path != field.holder))
+    if now and not now[0].partial:
+        del now[1:]
+    elif now and field.kind.endswith("_t"):
+        now[1:] = [holder for holder in now[1:] if holder.partial]
+    names = (holder.fields.get(field.name, (field.name,)) for holder in now)
+    return [
+        (own, [zone.at(f"{own.path}/{name}") for name in parts])
+        for own, parts in zip(now, names, strict=True)
+    ]
+
+
+def location_in(place: Place) -> str:
+    """The GridLocation that a node states or defaults to. Some scripts store only its first letter."""
+    stated = views.grid_location(place)
+    return _INITIALS.get(stated, stated)
+
+
+def _has(zone: Place, holder: Holder, field: Field) -> bool:
+    """An array without numbers counts too, so that reading it says what is wrong with it."""
+    return field.name in holder.fields or (
+        not field.vector and bool(zone.find(f"{holder.path}/{field.name}"))
+    )
+
+
+def _require_pointers(zone: Place, step: int) -> None:
+    for table, names in pointer_tables(zone.node).items():
+        name = names[step] if step < len(names) and "Solution" in table else ""
+        if name not in ("", "Null") and zone.node.child(name) is None:
+            raise CgnsError(f"{table} names '{name}' for step {step + 1:,}, which is not in the zone")
+
+
+def _top(holder: Holder) -> str:
+    return holder.path.partition("/")[0]
+
+
+def _field(zone: Place, holder: Holder, name: str) -> Field:
+    timed = steps_by_child(zone)
+    in_time = _top(holder) in timed
+    rivals = frozenset(
+        other.path
+        for other in holders_of(zone)
+        if other is not holder and name in other.fields and not (holder.partial and other.partial)
+        if not (in_time and _top(other) in timed and other.location == holder.location)
+    )
+    vector = len(holder.fields.get(name, ())) > 1
+    return Field(name, holder.kind, holder.location, holder.path, vector, in_time, rivals)
+
+
+def _holding(zone: Place) -> Iterator[Place]:
+    for place in zone.children(*_LABELS[:-1]):
+        # Cassiopee keeps interpolation data in subregions whose value names another zone.
+        if place.node.label != "ZoneSubRegion_t" or place.node.data_type != "C1":
+            yield place
+    for group in zone.children("ZoneBC_t"):
+        for bc in group.node.labelled("BC_t"):
+            for data_set in bc.labelled("BCDataSet_t"):
+                yield from Place(data_set, Place(bc, group)).children("BCData_t")
+
+
+def _holder(zone: Place, place: Place) -> Holder:
+    label = place.node.label
+    owner = place.parent if label == "BCData_t" and place.parent else place
+    if label == "ZoneSubRegion_t" and views.first(place.node, "GridLocation_t") is None:
+        try:
+            owner = extent_owner(place)
+        except MeshError:
+            owner = place  # Reading its values says what is missing.
+    partial = label in ("BCData_t", "ZoneSubRegion_t") or bool(point_set_nodes(place.node))
+    arrays = place.node.labelled("DataArray_t")
+    names = [node.name for node in arrays if node.data is not None and node.data_type != "C1"]
+    vectors, fields = _vectors([node.name for node in place.node.children]), {}
+    for name in names:
+        if name in vectors:
+            fields[vectors[name][0]] = vectors[name][1]
+        fields[name] = (name,)
+    return Holder(place.path[len(zone.path) + 1 :], label, location_in(owner), partial, fields)
+
+
+def _vectors(names: list[str]) -> dict[str, tuple[str, tuple[str, ...]]]:
+    """The name and the components of each vector, by its x component."""
+    known, found = set(names), {}
+    for match in filter(None, map(_COMPONENT.fullmatch, names)):
+        name = match[0]
+        others = [name[:-1] + letter for letter in {"X": "YZ", "x": "yz"}.get(name[-1], "")]
+        if others and others[0] in known:
+            title = f"{match[1]} vector" if match[1] in known else match[1]
+            found[name] = title, (name, *(other for other in others if other in known))
+    return found

@@ -1,0 +1,161 @@
+"""A tree as it stands at one step. It is only for looking at: whatever draws zones then draws time too."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from cgnsview.mesh.coordinates import Coordinates
+from cgnsview.mesh.interfaces.periodic import Motion
+from cgnsview.mesh.steps import own_step, pointed_at, pointer_tables, steps_by_zone, timeline_of
+from cgnsview.mesh.zone import load_zone
+from cgnsview.sids import build, views
+from cgnsview.sids.units import angle_unit
+from cgnsview.tree.arrays import Array
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.memo import memo
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place, join
+from cgnsview.tree.progress import checkpoint
+
+_GRID = "GridCoordinates"
+_PARTICLES = "particles"
+
+
+def at_step(root: Node, step: int | None) -> Node:
+    """The tree with the zones, grids and interfaces of a 0-based step, or with those as stored for None.
+
+    Either way, particle zones become zones without cells. What does not change stays the same node.
+    """
+
+    def stage() -> Node | None:
+        staged = _staged_root(root, step)
+        # A node must not remember itself, or it would wait for the garbage collector.
+        return None if staged is root else staged
+
+    return memo(root, ("at step", step is None), (step,), stage) or root
+
+
+def is_particles(zone: Place) -> bool:
+    """Whether `at_step` made this zone from a particle zone."""
+    return zone.node.origin is _PARTICLES
+
+
+def _staged_root(root: Node, step: int | None) -> Node:
+    top, left_out = Place(root), set[str]()
+    if step is not None:
+        left_out = {join("/", name) for index, name in enumerate(timeline_of(root).bases) if index != step}
+        left_out |= {path for path, steps in steps_by_zone(root).items() if step not in steps}
+
+    def staged(place: Place) -> Node:
+        checkpoint()
+        label = place.node.label
+        if place.parent is None or (label == "CGNSBase_t" and place.parent is top):
+            children = tuple(staged(child) for child in place.children() if child.path not in left_out)
+            return place.node if children == place.node.children else place.node.replace(children=children)
+        if label == "ParticleZone_t" or (label == "Zone_t" and step is not None):
+            return _staged_zone(place, None if step is None else own_step(place, step))
+        return place.node
+
+    return staged(top)
+
+
+def _staged_zone(zone: Place, step: int | None) -> Node:
+    if zone.node.label == "ParticleZone_t":
+        return _particles(zone.node, step)
+    assert step is not None
+    grid, motion, joins = (
+        pointed_at(zone.node, f"{kind}Pointers", step)
+        for kind in (_GRID, "RigidGridMotion", "ZoneGridConnectivity")
+    )
+    idle = frozenset(pointer_tables(zone.node).get("ZoneGridConnectivityPointers", ())) - {joins}
+    grid = None if grid == _GRID else grid
+    if not (grid or motion or idle):
+        return zone.node
+    children = [node for node in zone.node.children if node.name not in idle]
+    if grid or motion:
+        children = [node for node in children if node.name != _GRID]
+        children.append(_moved_grid(zone, grid, motion, step))
+    return zone.node.replace(children=children)
+
+
+def _particles(zone: Node, step: int | None) -> Node:
+    timed = step is not None and "ParticleCoordinatesPointers" in pointer_tables(zone)
+    name = pointed_at(zone, "ParticleCoordinatesPointers", step or 0) if timed else "ParticleCoordinates"
+    grid = zone.child(name or "") or (None if timed else views.first(zone, "ParticleCoordinates_t"))
+    count = views.integers(zone)[:1]
+    if name is None or not count or count[0] <= 0:
+        return zone
+    parts = grid.children if grid else ()
+    cause = grid.error if grid else f"{name} is not in the zone"
+    kept = [node for node in zone.children if node.name not in (_GRID, "ZoneType")]
+    own = build.named("ZoneType_t", "Unstructured"), Node(_GRID, f"{_GRID}_t", None, parts, error=cause)
+    return Node(zone.name, "Zone_t", [[count[0], 0, 0]], [*own, *kept], origin=_PARTICLES)
+
+
+def _moved_grid(zone: Place, grid: str | None, motion: str | None, step: int) -> Node:
+    """A grid that a step names is already in its place, so rigid motion applies to the original only."""
+    try:
+        coordinates = replace(load_zone(zone, grid).coordinates, keep=False)
+        matrix = _rigid_motion(zone, motion).matrix if motion and not grid else np.eye(4)
+    except CgnsError as error:
+        return Node(_GRID, f"{_GRID}_t", error=f"at step {step + 1:,}, {error.cause}")
+    moving = _Moving(coordinates, matrix)
+    arrays = [build.array(f"Coordinate{name}", _Moved(moving, axis)) for axis, name in enumerate("XYZ")]
+    return Node(_GRID, f"{_GRID}_t", None, [build.named("Rind_t", np.ravel(coordinates.rind)), *arrays])
+
+
+def _rigid_motion(zone: Place, name: str) -> Motion:
+    motion = zone.child(name, "RigidGridMotion_t")
+    if motion is None:
+        raise CgnsError(f"the zone has no {name}")
+    origins = views.numbers(motion.node.child("OriginLocation"))
+    if origins is None or origins.shape not in ((1, 2), (2, 2), (3, 2)):
+        raise CgnsError(f"{name} needs an OriginLocation of shape (physical dimension, 2)")
+    before, after = np.pad(origins.astype(float), ((0, 3 - len(origins)), (0, 0))).T
+    turn = motion.child("RigidRotationAngle")
+    angles = views.numbers(turn.node) if turn else np.zeros(3)
+    if angles is None or angles.size > 3 or not np.isfinite([*angles.flat, *before, *after]).all():
+        raise CgnsError(f"{name} holds something other than finite angles and places")
+    if angles.size < 3:
+        # In a plane there is only z to turn about, whichever entry a writer puts the angle in.
+        angles = np.array([0, 0, angles.flat[abs(angles).argmax()]])
+    vectors = (tuple(vector.ravel().tolist()) for vector in (before, angles, after - before))
+    return replace(Motion(*vectors), unit=angle_unit(turn or motion) or "Radian")  # type: ignore[arg-type]
+
+
+class _Moving:
+    """Points under a matrix. The last slab is kept, as its x, y and z are asked for in turn."""
+
+    def __init__(self, coordinates: Coordinates, matrix: np.ndarray) -> None:
+        self.coordinates = coordinates
+        self._matrix = matrix
+        self._last: tuple[tuple[slice, ...], np.ndarray] | None = None
+
+    def read(self, slices: tuple[slice, ...], axis: int) -> np.ndarray:
+        last = self._last
+        if last is None or last[0] != slices:
+            with np.errstate(invalid="ignore", over="ignore"):
+                last = slices, self.coordinates.read(slices) @ self._matrix[:3, :3].T + self._matrix[:3, 3]
+        self._last = last if axis < 2 else None
+        return last[1][:, axis].reshape([part.stop - part.start for part in slices], order="F")
+
+
+class _Moved(Array):
+    """One coordinate of a moved grid. What is remembered on it goes with its step."""
+
+    __slots__ = ("_axis", "_moving")
+
+    def __init__(self, moving: _Moving, axis: int) -> None:
+        super().__init__("R8", moving.coordinates.shape)
+        self._moving, self._axis = moving, axis
+
+    def read_slab(self, slices: tuple[slice, ...]) -> np.ndarray:
+        exact = tuple(slice(*part.indices(size)[:2]) for part, size in zip(slices, self.shape, strict=True))
+        return self._moving.read(exact, self._axis)
+
+    def read_flat(self, start: int, stop: int) -> np.ndarray:
+        plane = math.prod(self.shape[:-1])
+        layers = slice(start // plane, -(-stop // plane))
+        values = self.read_slab((*[slice(None)] * (len(self.shape) - 1), layers)).ravel(order="F")
+        return values[start % plane :][: stop - start]
