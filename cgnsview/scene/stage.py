@@ -47,6 +47,8 @@ class Stage:
         self.camera = Camera()
         self.theme = palette.LIGHT
         self.edges = False
+        # Whether the selection is left out, although the mesh stays faded.
+        self.muted = False
         self._software: bool | None = None
         self._shown: dict[str, _Shown] = {}
         self._renderers = [_renderer(0), _renderer(1)]
@@ -101,6 +103,7 @@ class Stage:
             fade = _FADE if key == MESH and self._fading() else 0.0
             for batch, _, actor in shown.actors:
                 actor.GetUserMatrix().DeepCopy(self.camera.matrix(batch.origin, batch.size).ravel())
+                actor.SetVisibility(not (self.muted and key == SELECTION))
                 look = replace(batch.look, edges=batch.look.edges and self.edges)
                 restyle(actor, look, ratio, 0.0 if look.on_top else fade, self.theme)
                 depth = max(depth, np.abs(self.camera.to_view(batch.corners())[:, 2]).max())

@@ -16,19 +16,19 @@ from cgnsview.tree.errors import CgnsError
 
 _STYLES = {
     "surface": ("&Surface", "cube"),
-    "edges": ("Surface with &edges", "grid"),
+    "edges": ("Surface with &Edges", "grid"),
     "transparent": ("&Transparent", "cube-outline"),
     "points": ("&Points", "dots-grid"),
 }
-_GROUPINGS = {"family": "BC &family", "type": "BC &type", "name": "BC &name", "zone": "&Zone"}
-_HOLES = {"show": "&Show", "cut": "&Cut out", "ignore": "&Ignore"}
-_SEGMENTS = {None: "&Automatic", 1: "Straight"} | {count: f"{count} segments" for count in (2, 4, 8, 16)}
+_GROUPINGS = {"family": "BC &Family", "type": "BC &Type", "name": "BC &Name", "zone": "&Zone"}
+_HOLES = {"show": "&Show", "cut": "&Cut Out", "ignore": "&Ignore"}
+_SEGMENTS = {None: "&Automatic", 1: "Straight"} | {count: f"{count} Segments" for count in (2, 4, 8, 16)}
 _EXTRAS = {
     "nodes": "&Nodes",
-    "normals": "&Face normals",
-    "block_axes": "&i, j, k axes of blocks",
-    "rind": "&Rind layers",
-    "shrink": "&Shrunken cells",
+    "normals": "&Face Normals",
+    "block_axes": "&i, j, k Axes of Blocks",
+    "rind": "&Rind Layers",
+    "shrink": "&Shrunken Cells",
 }
 
 
@@ -49,23 +49,23 @@ def add_all(window: Workbench, viewer: Viewer) -> None:
     add(
         "View",
         "screenshot",
-        "Save screenshot…",
+        "Save Screenshot…",
         partial(_save_picture, viewer),
         icon="camera-outline",
         **picture,
     )
-    add("View", "copy_picture", "Copy screenshot", partial(_copy_picture, viewer), **picture)
+    add("View", "copy_picture", "Copy Screenshot", partial(_copy_picture, viewer), **picture)
     new_bc = viewer.new_bc
-    add("Edit", "new_bc", "New &BC from faces…", new_bc.toggle, checked=new_bc.isVisible, section="faces")
+    add("Edit", "new_bc", "New &BC from Faces…", new_bc.toggle, checked=new_bc.isVisible, section="faces")
 
 
 def _add_camera(add: Callable[..., None], viewer: Viewer) -> None:
     on_bar = {"section": "camera", "toolbar": True}
-    add("View", "fit", "Zoom to &all", viewer.fit, icon="fit-to-screen-outline", shortcut="Ctrl+0", **on_bar)
+    add("View", "fit", "Zoom to &All", viewer.fit, icon="fit-to-screen-outline", shortcut="Ctrl+0", **on_bar)
     add(
         "View",
         "zoom_to_selection",
-        "&Zoom to selection",
+        "&Zoom to Selection",
         viewer.zoom_to_selection,
         icon="image-filter-center-focus",
         shortcut="Ctrl+E",
@@ -75,7 +75,7 @@ def _add_camera(add: Callable[..., None], viewer: Viewer) -> None:
     for key, name in enumerate(VIEWS, start=1):
         title = "&Oblique" if name == "oblique" else name.replace("-", "−")
         turn = partial(viewer.turn_to, view_rotation(name))
-        add("View/Look from", f"view_{name}", title, turn, shortcut=f"Ctrl+{key}", section="camera")
+        add("View/Look From", f"view_{name}", title, turn, shortcut=f"Ctrl+{key}", section="camera")
 
 
 def _add_styles(add: Callable[..., None], viewer: Viewer) -> None:
@@ -101,8 +101,8 @@ def _add_styles(add: Callable[..., None], viewer: Viewer) -> None:
         choice("View", "style", style, title, icon=icon, toolbar=True, section="style")
     for menu, field, titles in (
         ("View/Colour by", "grouping", _GROUPINGS),
-        ("View/Curved edges", "segments", _SEGMENTS),
-        ("View/Overset holes", "holes", _HOLES),
+        ("View/Curved Edges", "segments", _SEGMENTS),
+        ("View/Overset Holes", "holes", _HOLES),
     ):
         for value, title in titles.items():
             choice(menu, field, value, title, section="options")
@@ -115,7 +115,7 @@ def _add_styles(add: Callable[..., None], viewer: Viewer) -> None:
             checked=partial(shown, field),
             section="options",
         )
-    for name, title in (("show_legend", "&Legend"), ("show_axes", "&x, y, z axes")):
+    for name, title in (("show_legend", "&Legend"), ("show_axes", "&x, y, z Axes")):
         add("View/Show", name, title, partial(toggle_card, name), checked=partial(card_shown, name))
 
 
@@ -127,7 +127,7 @@ def _add_visibility(add: Callable[..., None], viewer: Viewer) -> None:
     add(
         "View",
         "clip",
-        "&Clip plane",
+        "&Clip Plane",
         viewer.clip_bar.toggle,
         icon="scissors-cutting",
         shortcut="Ctrl+K",
@@ -137,7 +137,7 @@ def _add_visibility(add: Callable[..., None], viewer: Viewer) -> None:
     add(
         "View",
         "planes",
-        "i, j, k p&lanes",
+        "i, j, k P&lanes",
         viewer.planes_bar.toggle,
         icon="layers-triple-outline",
         checked=lambda: viewer.view.planes is not None,
@@ -149,7 +149,7 @@ def _add_visibility(add: Callable[..., None], viewer: Viewer) -> None:
         ("hide", "&Hide", visibility.hide, "Ctrl+Shift+H", selected),
         (
             "show_all",
-            "Sho&w all",
+            "Sho&w All",
             visibility.show_all,
             "Ctrl+Shift+I",
             partial(visibility.any_hidden, viewer),

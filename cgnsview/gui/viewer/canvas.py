@@ -6,9 +6,9 @@ Importing this is slow, and a `Canvas` needs OpenGL: see `opengl.load_libraries`
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QResizeEvent, QWheelEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QResizeEvent, QShowEvent, QWheelEvent
+from PySide6.QtWidgets import QApplication, QWidget
 from pyvistaqt.rwi import QVTKRenderWindowInteractor
 
 from cgnsview.gui import theme
@@ -28,6 +28,15 @@ _ARROWS = {
     Qt.Key.Key_Down: (0, -1),
 }
 _ZOOMS = {Qt.Key.Key_Plus: _NOTCH, Qt.Key.Key_Equal: _NOTCH, Qt.Key.Key_Minus: 1 / _NOTCH}
+
+
+class _RepaintWhenUncovered(QObject):
+    """With a native OpenGL child in it, Qt no longer restores what a menu or another window has covered."""
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Expose and isinstance(canvas := self.parent(), QWidget):
+            canvas.window().update()
+        return False
 
 
 class Canvas(QVTKRenderWindowInteractor):
@@ -56,6 +65,7 @@ class Canvas(QVTKRenderWindowInteractor):
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontCreateNativeWidgetSiblings)
         self.setAttribute(Qt.WidgetAttribute.WA_DontCreateNativeAncestors)
         self.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
+        self._uncovering = _RepaintWhenUncovered(self)
         theme.events.changed.connect(self._follow_theme)
         self._follow_theme()
 
@@ -96,6 +106,11 @@ class Canvas(QVTKRenderWindowInteractor):
     def paintGL(self) -> None:
         self.stage.prepare(self.devicePixelRatioF())
         super().paintGL()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if handle := self.window().windowHandle():
+            handle.installEventFilter(self._uncovering)
+        super().showEvent(event)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.cards.refresh()

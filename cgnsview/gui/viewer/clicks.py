@@ -88,6 +88,6 @@ class Clicks(QObject):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for name in _MENU:
             menu.addAction(commands[name]) if name else menu.addSeparator()
-        menu.insertMenu(menu.actions()[2], commands.menu("View/Look from"))
+        menu.insertMenu(menu.actions()[2], commands.menu("View/Look From"))
         assert self._viewer.canvas
         menu.popup(self._viewer.canvas.mapToGlobal(position.toPoint()))

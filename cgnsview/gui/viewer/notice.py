@@ -27,7 +27,7 @@ class Notice(Bar):
         self._icon = QLabel()
         self.text = widgets.label(wrap=True)
         self.text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.choose_button, self.again_button = QPushButton("Draw selected zones"), QPushButton("Draw again")
+        self.choose_button, self.again_button = QPushButton("Draw Selected Zones"), QPushButton("Draw Again")
         self.choose_button.clicked.connect(self._draw_selected)
         self.again_button.clicked.connect(lambda: viewer.change_view())
         close = widgets.tool_button("close", "Dismiss", self._dismiss)

@@ -115,6 +115,12 @@ class Viewer(Panel):
             self.tasks.drop((self, key))
             self._show(key, None)
 
+    def mute_selection(self, muted: bool) -> None:
+        """Leave the highlight out but the mesh faded, for an overlay's sake, until the selection changes."""
+        if self.canvas and muted != self.canvas.stage.muted:
+            self.canvas.stage.muted = muted
+            self.canvas.update()
+
     def zoom_to(self, points: np.ndarray) -> None:
         if self.canvas and len(points):
             self.state.fitted = np.asarray(points, float)
@@ -143,6 +149,7 @@ class Viewer(Panel):
         for key in (MESH, SELECTION, *self.state.overlays):
             self.tasks.drop((self, key))
         self.state.pending = False
+        self.mute_selection(False)
         if self.canvas:
             self.state.camera = self.canvas.camera
             for key in self.state.layers:
@@ -161,6 +168,7 @@ class Viewer(Panel):
 
     def on_selection(self) -> None:
         self.state.regions, self.state.zoom_wanted = (), False
+        self.mute_selection(False)
         self._draw_selection()
 
     def _start(self) -> None:
@@ -258,15 +266,14 @@ class Viewer(Panel):
         self._show(SELECTION, layer)
         if self.state.zoom_wanted:
             self.state.zoom_wanted = False
-            if not layer.batches:
+            if not len(points := layer.samples()):
                 self.fit()
                 return
-            points = layer.samples()
             # A finding is understood by its neighbours.
             self.zoom_to(points + (points - points.mean(axis=0)) * (_CONTEXT if self.state.regions else 0))
 
     def _show_regions(self, regions: Sequence[Region], zoom: bool) -> None:
-        self.state.regions, self.state.zoom_wanted = tuple(regions), zoom and bool(regions)
+        self.state.regions, self.state.zoom_wanted = tuple(regions), zoom
         self._draw_selection()
 
     def _draw_overlay(self, key: str) -> None:
