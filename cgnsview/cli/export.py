@@ -1,49 +1,123 @@
-"""Write the mesh's surface, or one node's part of it, as a .vtp file for ParaView."""
+"""Write the mesh for ParaView: its surface as a .vtp file, or its cells as a .vtu or .vtm file."""
 
 import argparse
+from collections.abc import Iterable
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
 
 import cgnsview
-from cgnsview.cli import pictures
+from cgnsview.cli import pictures, solution
+from cgnsview.mesh.entries import cell_mask
+from cgnsview.mesh.field_values import Placed
+from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.resolve import regions_of
+from cgnsview.mesh.time import at_step
 from cgnsview.mesh.zone import Zone, load_zone
+from cgnsview.scene.export import Fields, field_skins, outward_skins, poly_data, reaches, vtp_text
+from cgnsview.scene.fields import Shown
 from cgnsview.scene.shapes import lost_cells
-from cgnsview.scene.skin import Skin
+from cgnsview.scene.volume import Volume, unstructured_grid, vtu_text
 from cgnsview.tree.errors import CgnsError
-from cgnsview.tree.place import Place
+from cgnsview.tree.place import Place, split
+from cgnsview.tree.text import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    pictures.add_shared_arguments(
-        parser, "OUT.vtp", "write only this node's region; of an interface, its own side"
-    )
+    select = "write only this node's region; of an interface, its own side"
+    pictures.add_shared_arguments(parser, "OUT.vtp|.vtu|.vtm", select)
+    solution.add_arguments(parser, "write this field too")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from cgnsview.scene.export import poly_data, vtp_text
-
-    pictures.require_suffix(arguments.output, ".vtp")
+    pictures.require_suffix(arguments.output, ".vtp", ".vtu", ".vtm")
     with cgnsview.open(arguments.file) as document:
-        skins, problems = _skins(Place(document.root).at(arguments.select or "/"))
-        empty = (
-            f"{arguments.select} has no place in the mesh"
-            if arguments.select
-            else "there is nothing to export"
-        )
-        pictures.report(arguments.file, problems, fatal="" if skins else empty)
-        text = vtp_text(poly_data(skins, arguments.subdivisions, {}))
-    arguments.output.write_bytes(text)
+        request, problems = solution.read_request(document.root, arguments), list[str]()
+        parts = _parts(Place(at_step(document.root, request.step)).at(request.select or "/"), problems)
+        fields = _fields(arguments.file, parts, request.shown, problems) if request.shown and parts else {}
+        write = _surface if arguments.output.suffix.lower() == ".vtp" else _volume
+        files = write(arguments, parts, fields, problems)
+    # Nothing is written until all of it could be made.
+    for path, text in files.items():
+        if path != arguments.output:
+            path.parent.mkdir(exist_ok=True)
+        path.write_bytes(text)
     return 0
 
 
-def _skins(place: Place) -> tuple[list[tuple[Zone, Skin]], list[str]]:
-    from cgnsview.scene.export import outward_skins
-
-    skins, problems = [], []
+def _parts(place: Place, problems: list[str]) -> dict[Zone, list[Region]]:
+    parts: dict[Zone, list[Region]] = {}
     for region in regions_of(place):
         try:
             zone = load_zone(place.at(region.zone))
-            skins += [(zone, skin) for skin in outward_skins(zone, region)]
+            zone.require_points()
             problems += lost_cells(zone)
+            parts.setdefault(zone, []).append(region)
         except CgnsError as error:
             problems.append(f"zone {region.zone} is left out: {error.cause}")
-    return skins, problems
+    return parts
+
+
+def _fields(file: str, zones: Iterable[Zone], shown: Shown, problems: list[str]) -> Fields:
+    found: dict[str, list[Placed]] = {}
+    faults = []
+    for zone in zones:
+        try:
+            found[zone.path] = shown.placed(zone.place)
+        except CgnsError as error:
+            faults.append(f"zone {zone.place.node.name} has no values: {error.cause}")
+    if not any(found.values()):
+        pictures.report(file, faults or ["no zone that is written has it"], fatal=solution.lacking(shown))
+    problems += faults
+    return {shown.field.name: found}
+
+
+def _surface(
+    arguments: argparse.Namespace, parts: dict[Zone, list[Region]], fields: Fields, problems: list[str]
+) -> dict[Path, bytes]:
+    skins = []
+    for zone, regions in parts.items():
+        try:
+            skins += [(zone, skin) for region in regions for skin in outward_skins(zone, region)]
+        except CgnsError as error:
+            problems.append(f"zone {zone.path} is left out: {error.cause}")
+    for name, found in fields.items():
+        if skins and not reaches(found, skins):
+            if arguments.select:
+                raise CgnsError(f"{name} has no values there", path=arguments.select)
+            problems.append(f"{name} has no values on the boundary, so its own region is written instead")
+            skins = [(zone, skin) for zone in parts for skin in field_skins(zone, found.get(zone.path, ()))]
+    _report(arguments, problems, "has no place in the mesh", not skins)
+    return {arguments.output: vtp_text(poly_data(skins, arguments.subdivisions, fields))}
+
+
+def _volume(
+    arguments: argparse.Namespace, parts: dict[Zone, list[Region]], fields: Fields, problems: list[str]
+) -> dict[Path, bytes]:
+    volumes = []
+    for zone, regions in parts.items():
+        if masks := [cell_mask(zone, region) for region in regions if region.location is Location.CELL]:
+            volumes.append(Volume(zone, np.flatnonzero(np.logical_or.reduce(masks)), arguments.subdivisions))
+    volumes = [volume for volume in volumes if volume.parts]
+    _report(arguments, problems, "has no cells; write faces to a .vtp file", not volumes)
+    output: Path = arguments.output
+    if output.suffix.lower() == ".vtu":
+        return {output: vtu_text(unstructured_grid(volumes, fields))}
+    index = ElementTree.Element("VTKFile", type="vtkMultiBlockDataSet", version="1.0")
+    top, files = ElementTree.SubElement(index, "vtkMultiBlockDataSet"), {}
+    bases: dict[str, ElementTree.Element] = {}
+    for number, volume in enumerate(volumes):
+        base, name = map(printable, split(volume.zone.path))
+        if base not in bases:
+            bases[base] = ElementTree.SubElement(top, "Block", index=str(len(bases)), name=base)
+        # By number, as a zone's name may be no valid file name.
+        file = f"{output.stem}/{output.stem}_{number}.vtu"
+        ElementTree.SubElement(bases[base], "DataSet", index=str(len(bases[base])), name=name, file=file)
+        files[output.parent / file] = vtu_text(unstructured_grid([volume], fields))
+    return files | {output: ElementTree.tostring(index, "utf-8", xml_declaration=True)}
+
+
+def _report(arguments: argparse.Namespace, problems: list[str], lack: str, empty: bool) -> None:
+    fatal = f"{arguments.select} {lack}" if arguments.select else "there is nothing to export"
+    pictures.report(arguments.file, problems, fatal=fatal if empty else "")

@@ -7,11 +7,14 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import cgnsview
-from cgnsview.cli import pictures
+from cgnsview.cli import pictures, solution
 from cgnsview.scene import palette
 from cgnsview.scene.camera import VIEWS
+from cgnsview.scene.colouring import Colouring, ColourScale
 from cgnsview.scene.drawing import draw
 from cgnsview.scene.layers import MESH, SELECTION, Layer
+from cgnsview.scene.markers import marker_at, markers
+from cgnsview.scene.overlays import layer_of
 from cgnsview.scene.selection import selection_layer
 from cgnsview.scene.view import GROUPINGS, HOLE_MODES, View
 from cgnsview.tree.node import Node
@@ -23,6 +26,7 @@ _DIRECTIONS = {name.removeprefix("+").replace("-", "minus-"): name for name in V
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     pictures.add_shared_arguments(parser, "OUT.png", "highlight this node, and fade the rest")
+    solution.add_arguments(parser, "colour the mesh by this field")
     parser.add_argument("--size", metavar="WxH", type=_size, default=(1200, 800), help="default: 1200x800")
     parser.add_argument("--edges", action="store_true", help="draw the edges of elements")
     parser.add_argument("--view", choices=_DIRECTIONS, help="where to look from (default: to suit the mesh)")
@@ -37,10 +41,14 @@ def run(arguments: argparse.Namespace) -> int:
     with cgnsview.open(arguments.file) as document, ThreadPoolExecutor() as pool:
         # VTK loads while the file is read. If that fails, the import below says why.
         pool.submit(importlib.import_module, "cgnsview.scene.offscreen")
-        layers = _layers(document.root, view, arguments.select)
+        request = solution.read_request(document.root, arguments)
+        shown = request.shown
+        colouring = Colouring(shown.values_of, ColourScale(shown.title)) if shown else None
+        layers = _layers(document.root, replace(view, step=request.step, colouring=colouring), request.select)
     problems = [problem for layer in layers.values() for problem in layer.problems]
+    fatal = solution.lacking(shown) if shown and not layers[MESH].colour_bars else ""
     pictures.report(
-        arguments.file, problems, fatal="" if layers[MESH].batches else "there is nothing to draw"
+        arguments.file, problems, fatal=fatal if layers[MESH].batches else "there is nothing to draw"
     )
 
     from cgnsview.scene.offscreen import open_window, picture
@@ -52,13 +60,14 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _layers(root: Node, view: View, select: str | None) -> dict[str, Layer]:
-    if select is None:
+def _layers(root: Node, view: View, path: str | None) -> dict[str, Layer]:
+    if path is None:
         return {MESH: draw(root, view).layer}
-    path = Place(root).at(select).path
     drawing = draw(root, view)
     if drawing.outlined:
         drawing = draw(root, replace(view, chosen=frozenset([path])))
+    if marker := marker_at(Place(root).at(path)):
+        return {MESH: drawing.layer, SELECTION: layer_of(markers(drawing, [marker]), drawing)}
     return {MESH: drawing.layer, SELECTION: selection_layer(drawing, [path])}
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from cgnsview.mesh.time import at_step, is_particles
 from cgnsview.mesh.zone import StructuredZone, Zone, load_zone, zones
 from cgnsview.scene import budget, insides, members, palette
 from cgnsview.scene.batches import Look, Part, merge, same_parts
@@ -34,6 +35,7 @@ _NONE: frozenset[str] = frozenset()
 
 @dataclass(eq=False)
 class Drawing:
+    # The tree as it stands at the view's step.
     root: Node
     view: View
     # Every zone of the file, drawn or not. The dictionaries are by index in this list.
@@ -59,12 +61,12 @@ class Drawing:
 
     def zone_at(self, path: str) -> Zone:
         """The zone with the grid that it is drawn with."""
-        place = Place(self.root).at(path)
-        return load_zone(place, self.view.grid_of(place) if self.view.grid_of else None)
+        return load_zone(Place(self.root).at(path))
 
 
 def draw(root: Node, view: View, previous: Drawing | None = None) -> Drawing:
     """A zone that cannot be drawn is named among the layer's problems."""
+    root = at_step(root, view.step)
     try:
         return _draw(root, view, previous)
     except MemoryError:
@@ -126,12 +128,12 @@ def _same_grid(old: Zone, new: Zone) -> bool:
 
 
 def _visible_zones(drawing: Drawing, hidden: set[str]) -> dict[int, Zone]:
-    found, grid_of = {}, drawing.view.grid_of
+    found = {}
     for index, place in enumerate(drawing.places):
         checkpoint()
         try:
             if not members.is_among(place.path, hidden):
-                zone = load_zone(place, grid_of(place) if grid_of else None)
+                zone = load_zone(place)
                 zone.require_points()
                 found[index] = zone
         except CgnsError as error:
@@ -200,6 +202,8 @@ def _read_values(drawing: Drawing, previous: Drawing | None) -> tuple[ColourScal
             arrays += [values.values for values in found]
         except CgnsError as error:
             drawing.problems.append(f"zone {shape.zone.place.node.name} is not coloured: {error.cause}")
+    if drawing.shapes and not arrays and len(drawing.values) == len(drawing.shapes):
+        drawing.problems.append(f"nothing that is drawn has values of {colouring.scale.title}")
     return resolved(colouring.scale, arrays) if arrays else None
 
 
@@ -208,13 +212,14 @@ def _zone_parts(drawing: Drawing, legend: Legend, scale: ColourScale | None) -> 
     partial = any(
         values.region and not values.region.whole for found in drawing.values.values() for values in found
     )
+    particles = any(is_particles(shape.zone.place) for shape in drawing.shapes.values())
     for index, shape in drawing.shapes.items():
         checkpoint()
         painter = Painter(view, drawing.segments, index, ranks[index], view.offsets.get(shape.zone.path))
         if scale:
-            yield from painter.by_values(shape, drawing.values.get(index, ()), scale, partial)
+            yield from painter.by_values(shape, drawing.values.get(index, ()), scale, partial or particles)
         else:
-            yield from painter.by_patch(shape, legend.colours(index))
+            yield from painter.by_patch(shape, legend.colours(index), particles)
         yield from painter.marks(shape)
     for index, segments in drawing.outlined.items():
         offset = view.offsets.get(drawing.places[index].path)

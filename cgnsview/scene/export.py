@@ -1,6 +1,6 @@
 """The surface as VTK polygons for other programs: welded, wound outward, and in double precision."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,19 +11,21 @@ from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
 
 from cgnsview.elements.measure import measures
 from cgnsview.elements.subdivision import Subdivision, subdivide
+from cgnsview.mesh.blocks import Ragged
 from cgnsview.mesh.entries import sides_of
+from cgnsview.mesh.field_values import Placed
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.surface import SurfaceBlock, surface_of
 from cgnsview.mesh.zone import Zone
 from cgnsview.scene.budget import segments_for
-from cgnsview.scene.colouring import Values
-from cgnsview.scene.sampling import Sampled, require_fit, sample
+from cgnsview.scene.fields import components_of
+from cgnsview.scene.sampling import extent_of, sample
 from cgnsview.scene.skin import Skin
 from cgnsview.tree.errors import CgnsError
-from cgnsview.tree.place import Place
 from cgnsview.tree.text import printable
 
-Fields = Mapping[str, Callable[[Place], Sequence[Values]]]
+# Values by the name of their field, and then by the path of their zone.
+Fields = Mapping[str, Mapping[str, Sequence[Placed]]]
 _SAMPLED_CELLS = 1000
 
 
@@ -69,17 +71,37 @@ def poly_data(skins: Sequence[tuple[Zone, Skin]], segments: int | None, fields: 
     ]
     for dimension, put in enumerate((data.SetVerts, data.SetLines, data.SetPolys)):
         if alike := [cells.points + starts[at] for at, cells in ordered if cells.dimension == dimension]:
-            put(_cell_array(alike))
-    for name, values_of in fields.items():
-        samples = _samples(skins, values_of, name)
-        if samples[0].at_vertices:
-            values = [part.at_points(own.values) for part, own in zip(welded, samples, strict=True)]
-        else:
-            values = [samples[at].values[cells.faces] for at, cells in ordered]
-        array = numpy_to_vtk(np.concatenate(values))
-        array.SetName(printable(name))
-        (data.GetPointData() if samples[0].at_vertices else data.GetCellData()).AddArray(array)
+            put(cell_array(list(map(as_lists, alike))))
+    for name, found in fields.items():
+        every = [placed for own in found.values() for placed in own]
+        width = 3 if any(len(placed.components) > 1 for placed in every) else 1
+        for at_vertices in {placed.location is Location.VERTEX for placed in every}:
+            samples = [
+                _samples(zone, skin, found.get(zone.path, ()), at_vertices, width) for zone, skin in skins
+            ]
+            if at_vertices:
+                values = [part.at_points(own) for part, own in zip(welded, samples, strict=True)]
+            else:
+                values = [samples[at][cells.faces] for at, cells in ordered]
+            array = numpy_to_vtk(np.concatenate(values))
+            array.SetName(printable(name))
+            (data.GetPointData() if at_vertices else data.GetCellData()).AddArray(array)
     return data
+
+
+def reaches(found: Mapping[str, Sequence[Placed]], skins: Sequence[tuple[Zone, Skin]]) -> bool:
+    """Whether any of a field's values lie on the skins."""
+    return any(
+        sample(zone, skin, components_of(placed)[0]).known.any()
+        for zone, skin in skins
+        for placed in found.get(zone.path, ())
+    )
+
+
+def field_skins(zone: Zone, found: Sequence[Placed]) -> list[Skin]:
+    """The surfaces of those of a field's values that are on a part of the zone."""
+    extents = filter(None, (extent_of(zone, components_of(placed)[0]) for placed in found))
+    return [skin for skin in (Skin(surface_of(zone, own), region=own) for own in extents) if skin.size]
 
 
 def vtp_text(data: vtkPolyData) -> bytes:
@@ -92,31 +114,25 @@ def vtp_text(data: vtkPolyData) -> bytes:
     return writer.GetOutputString().encode()
 
 
-def _samples(
-    skins: Sequence[tuple[Zone, Skin]], values_of: Callable[[Place], Sequence[Values]], name: str
-) -> list[Sampled]:
-    found = {zone: values_of(zone.place) for zone in dict.fromkeys(zone for zone, _ in skins)}
-    kinds = {values.location is Location.VERTEX for own in found.values() for values in own}
-    if len(kinds) != 1:
-        raise CgnsError(
-            f"{name} is at vertices in one place and not in another" if kinds else f"no zone has {name}"
-        )
-    (at_vertices,), result = kinds, []
-    for zone, skin in skins:
-        merged = np.full(len(skin.surface.points) if at_vertices else skin.size, np.nan)
-        for values in found[zone]:
-            require_fit(zone, values)
-            own = sample(zone, skin, values)
-            merged[own.known] = own.values[own.known]
-        result.append(Sampled(at_vertices, merged, ~np.isnan(merged)))
-    return result
+def _samples(zone: Zone, skin: Skin, found: Sequence[Placed], at_vertices: bool, width: int) -> np.ndarray:
+    """A row for each point or face of the skin."""
+    merged = np.full((len(skin.surface.points) if at_vertices else skin.size, width), np.nan)
+    for placed in reversed(found):
+        if (placed.location is Location.VERTEX) == at_vertices:
+            parts = [sample(zone, skin, values) for values in components_of(placed)]
+            known = parts[0].known
+            merged[known] = 0
+            merged[known, : len(parts)] = np.column_stack([part.values[known] for part in parts])
+    return merged
 
 
-def _cell_array(blocks: list[np.ndarray]) -> vtkCellArray:
-    sizes = np.repeat([block.shape[1] for block in blocks], [len(block) for block in blocks])
-    connectivity = np.concatenate([block.ravel() for block in blocks]).astype(np.int64)
-    array = vtkCellArray()
-    array.SetData(numpy_to_vtk(np.append(0, np.cumsum(sizes, dtype=np.int64))), numpy_to_vtk(connectivity))
+def as_lists(cells: np.ndarray) -> Ragged:
+    return Ragged(np.arange(len(cells) + 1) * cells.shape[1], cells.ravel())
+
+
+def cell_array(parts: list[Ragged]) -> vtkCellArray:
+    lists, array = Ragged.joined(parts), vtkCellArray()
+    array.SetData(*(numpy_to_vtk(np.asarray(own, np.int64)) for own in (lists.offsets, lists.values)))
     return array
 
 

@@ -42,9 +42,9 @@ class Painter:
     rank: int
     offset: np.ndarray | None
 
-    def by_patch(self, shape: Shape, colours: np.ndarray) -> Iterator[Part]:
+    def by_patch(self, shape: Shape, colours: np.ndarray, ghost: bool = False) -> Iterator[Part]:
         """`colours` are packed, one for each patch and then those of HOLE and NO_PATCH."""
-        yield from self._plain(shape.skin, colours[shape.owners], shape.shown, _PLAIN)
+        yield from self._plain(shape.skin, colours[shape.owners], shape.shown, _PLAIN, ghost)
         for owner, skin in shape.extras:
             yield from self._plain(skin, int(colours[owner]), None, _RAISED)
 

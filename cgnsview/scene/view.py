@@ -1,12 +1,11 @@
 """Everything that decides what the mesh looks like, apart from the file itself and the camera."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from cgnsview.scene.colouring import Colouring
-from cgnsview.tree.place import Place
 
 STYLES = ("surface", "edges", "transparent", "points")
 GROUPINGS = ("family", "type", "name", "zone")
@@ -43,7 +42,7 @@ class View:
     isolated: tuple[str, ...] = ()
     offsets: Mapping[str, np.ndarray] = field(default_factory=dict)
     colouring: Colouring | None = None
-    # The name of the GridCoordinates to draw a zone with, or None for its usual one.
-    grid_of: Callable[[Place], str | None] | None = None
+    # The 0-based step to draw the zones at; None draws them as they are stored.
+    step: int | None = None
     # Where set, only these zones are drawn in full, however large, and the others as outlines.
     chosen: frozenset[str] | None = None

@@ -29,7 +29,6 @@ from cgnsview.scene.view import View
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.follow import follow
 from cgnsview.tree.node import Node
-from cgnsview.tree.place import Place
 
 if TYPE_CHECKING:
     from cgnsview.gui.viewer.canvas import Canvas
@@ -100,11 +99,6 @@ class Viewer(Panel):
         """Move zones, by their paths, in the picture only."""
         if offsets or self.view.offsets:
             self.change_view(offsets={path: np.asarray(offset, float) for path, offset in offsets.items()})
-
-    def set_grids(self, grid_of: Callable[[Place], str | None] | None) -> None:
-        """`grid_of` names the GridCoordinates to draw a zone with. It is called off the GUI thread."""
-        if grid_of is not self.view.grid_of:
-            self.change_view(grid_of=grid_of)
 
     def set_overlay(self, key: str, build: Callable[[Node], Sequence[Drawable]] | None) -> None:
         """Draw what `build` gives for the root. It runs off the GUI thread, and again after each edit."""

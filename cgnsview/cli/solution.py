@@ -1,0 +1,60 @@
+"""`--field` and `--step`, which `render` and `export` share."""
+
+import argparse
+from dataclasses import dataclass
+
+from cgnsview.mesh.fields import field_named
+from cgnsview.mesh.steps import Timeline, timeline_of
+from cgnsview.mesh.time import at_step
+from cgnsview.scene.fields import Shown, show_field
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+
+@dataclass(frozen=True)
+class Request:
+    """`step` counts from 0, and `select` is a whole path."""
+
+    step: int | None
+    shown: Shown | None
+    select: str | None
+
+
+def add_arguments(parser: argparse.ArgumentParser, field: str) -> None:
+    parser.add_argument("--field", metavar="NAME", help=f"{field}: a name, or the end of an array's path")
+    parser.add_argument("--step", metavar="N", type=int, help="the time step, from 1")
+    parser.add_argument("--convert", action="store_true", help="apply the field's DataConversion")
+
+
+def read_request(root: Node, arguments: argparse.Namespace) -> Request:
+    """Raises `CgnsError`, saying what the file has, if it lacks the field or the step."""
+    timeline = timeline_of(root)
+    select = Place(root).at(arguments.select).path if arguments.select else None
+    step = None if arguments.step is None else _step(timeline, arguments.step)
+    shown = None
+    if arguments.field is not None:
+        field, steps = field_named(at_step(root, None), arguments.field, select or "/")
+        if step is None and timeline.count:
+            step = steps[0] if steps else 0
+        shown = show_field(at_step(root, step), field, step, arguments.convert)
+    if select and Place(at_step(root, step)).find(select) is None:
+        raise CgnsError(f"it is not part of step {(step or 0) + 1:,}", path=select)
+    return Request(step, shown, select)
+
+
+def lacking(shown: Shown) -> str:
+    when = "" if shown.step is None else f" at step {shown.step + 1:,}"
+    return f"{shown.field.name} cannot be shown{when}"
+
+
+def _step(timeline: Timeline, number: int) -> int | None:
+    if 1 <= number <= timeline.count:
+        return number - 1
+    if number == 1:
+        return None  # A steady file is its own first step.
+    if not timeline.count:
+        raise CgnsError(f"there is no step {number}; the file records no steps")
+    ends = dict.fromkeys((0, timeline.count - 1))
+    known = " to ".join(f"{end + 1} ({timeline.describe(end)})".removesuffix(" ()") for end in ends)
+    raise CgnsError(f"there is no step {number}; the file has step{'s' * (len(ends) > 1)} {known}")

@@ -1,0 +1,143 @@
+"""A field as colours and arrows. The window, `render` and `export` all show it through this."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cgnsview.mesh.field_values import Placed, read_field
+from cgnsview.mesh.fields import Field, sources_of
+from cgnsview.mesh.surface import surface_of
+from cgnsview.mesh.zone import zones
+from cgnsview.scene.colouring import Values
+from cgnsview.scene.drawables import Arrows
+from cgnsview.scene.drawing import Drawing
+from cgnsview.scene.sampling import extent_of, sample
+from cgnsview.scene.shapes import Shape
+from cgnsview.scene.skin import Skin
+from cgnsview.sids.units import conversion_of, data_class_of, unit_text, units_of
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.progress import checkpoint
+
+# About this many arrows stand side by side along the mesh.
+_ARROWS_ACROSS = 36
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A field at one step, in one unit."""
+
+    field: Field
+    step: int | None
+    converted: bool
+    unit: str = ""
+    # Whether the numbers shown are magnitudes, and whether they have a DataConversion.
+    magnitude: bool = False
+    convertible: bool = False
+    # Where the unit comes from, or why there is none.
+    provenance: str = ""
+
+    @property
+    def title(self) -> str:
+        name = f"{self.field.name} magnitude" if self.magnitude else self.field.name
+        return f"{name} [{self.unit}]" if self.unit else name
+
+    def placed(self, zone: Place) -> list[Placed]:
+        found = read_field(zone, self.field, self.step, self.converted)
+        for unit in (own.unit for own in found):
+            if unit and self.unit and unit != self.unit:
+                raise CgnsError(f"its {self.field.name} is in {unit}, and the others' in {self.unit}")
+        return found
+
+    def values_of(self, zone: Place) -> list[Values]:
+        return [Values(own.location, own.scalars, own.region) for own in self.placed(zone)]
+
+
+def components_of(placed: Placed) -> list[Values]:
+    return [Values(placed.location, values, placed.region) for values in placed.components]
+
+
+def show_field(root: Node, field: Field, step: int | None, converted: bool) -> Shown:
+    """The first zone that has the field sets its unit. `root` comes from `at_step`."""
+    for zone in zones(root):
+        checkpoint()
+        try:
+            sources = sources_of(zone, field, step)
+        except CgnsError:
+            continue  # Reading that zone's values says so.
+        if sources:
+            arrays = sources[0][1]
+            unit, magnitude = (
+                unit_text(arrays[0], converted),
+                field.vector or arrays[0].node.data_type[0] == "X",
+            )
+            convertible = any(conversion_of(array) for array in arrays)
+            return Shown(field, step, converted, unit, magnitude, convertible, _provenance(arrays[0], unit))
+    when = "" if step is None else f" at step {step + 1:,}"
+    return Shown(field, step, converted, magnitude=field.vector, provenance=f"No zone has {field.name}{when}")
+
+
+def _provenance(array: Place, unit: str) -> str:
+    units, data_class = units_of(array), data_class_of(array)
+    if unit and units:
+        return f"{unit}, from {units.path}"
+    if data_class and data_class.value not in ("Dimensional", "Null"):
+        return f"{data_class.value}, from {data_class.path}"
+    return "No unit is known for this name" if units else "The file states no units"
+
+
+def arrows(drawing: Drawing, shown: Shown) -> list[Arrows]:
+    """A vector on what is drawn, so on a clip plane too, thinned to an even spread."""
+    spacing = float(np.ptp(drawing.extent, axis=0).max()) / _ARROWS_ACROSS
+    found = []
+    for index, shape in drawing.shapes.items():
+        checkpoint()
+        # A zone without values has had its message already.
+        for placed in shown.placed(shape.zone.place) if drawing.values.get(index) and spacing > 0 else ():
+            origins, vectors = _samples(shape, placed)
+            kept = _thinned(origins, spacing)
+            found.append((shape.zone.path, origins[kept], vectors[kept]))
+    if not found or not sum(len(origins) for _, origins, _ in found):
+        return []
+    paths, all_origins, all_vectors = zip(*found, strict=True)
+    kept = np.zeros(sum(map(len, all_origins)), bool)
+    kept[_thinned(np.concatenate(all_origins), spacing)] = True
+    longest = np.abs(np.concatenate(all_vectors)[kept]).max()
+    parts = np.split(kept, np.cumsum([len(origins) for origins in all_origins])[:-1])
+    return [
+        Arrows(origins[own], vectors[own] / longest * 1.6 * spacing, width=1.5, zone=path, on_top=False)
+        for path, origins, vectors, own in zip(paths, all_origins, all_vectors, parts, strict=True)
+        if own.any()
+    ]
+
+
+def _samples(shape: Shape, placed: Placed) -> tuple[np.ndarray, np.ndarray]:
+    """Places on the skin, and the vectors there that are finite and not zero."""
+    zone = shape.zone
+    components = components_of(placed)
+    extent = extent_of(zone, components[0])
+    skin = Skin(surface_of(zone, extent, shape.mask), region=extent) if extent else shape.skin
+    shown = np.ones(skin.size, bool) if extent or shape.shown is None else shape.shown
+    sampled, points = [sample(zone, skin, values) for values in components], skin.surface.points
+    if sampled[0].at_vertices:
+        origins, visible = points, np.zeros(len(points), bool)
+        for block, faces in skin.blocks():
+            visible[block.nodes[shown[faces]]] = True
+    else:
+        middles = [points[block.nodes].mean(axis=1) for block in skin.surface.blocks]
+        origins, visible = np.concatenate([np.empty((0, 3)), *middles]), shown
+    vectors = np.zeros((len(origins), 3))
+    vectors[:, : len(sampled)] = np.column_stack([own.values for own in sampled])
+    kept = visible & np.isfinite(vectors).all(axis=1) & vectors.any(axis=1)
+    return origins[kept], vectors[kept]
+
+
+def _thinned(points: np.ndarray, spacing: float) -> np.ndarray:
+    """The rows of one point from each box of that size: the one nearest its middle."""
+    with np.errstate(all="ignore"):
+        scaled = np.nan_to_num(points / spacing).clip(-1e15, 1e15)
+    boxes = np.floor(scaled)
+    order = np.argsort(((scaled - boxes - 0.5) ** 2).sum(axis=1), kind="stable")
+    keys = (boxes[order].astype(np.int64) & 0xFFFFF) @ (1, 1 << 20, 1 << 40)
+    return order[np.unique(keys, return_index=True)[1]]

@@ -1,0 +1,199 @@
+"""Nodes that stand for a place of their own: an axis of symmetry or of rotation, a bounding box."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.surface import surface_of
+from cgnsview.mesh.zone import Zone, load_zone
+from cgnsview.scene.drawables import DONOR, SELECTED, Arrows, Drawable, Faces, Labels, Lines, Points
+from cgnsview.scene.drawing import Drawing
+from cgnsview.scene.skin import Skin
+from cgnsview.sids import views
+from cgnsview.sids.units import angle_unit
+from cgnsview.tree.arrays import MemoryArray
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.progress import checkpoint
+
+_SEGMENTS_IN_A_TURN = 72
+_MOST_SWEPT_FACES = 1_000_000
+
+
+def marker_at(place: Place) -> Place | None:
+    """The node at or above `place` that has a marker."""
+    for above in place.lineage():
+        node = above.node
+        # The official library keeps the bounding box as the grid's own value.
+        boxed = node.label == "GridCoordinates_t" and above is place and _box_of(above) is not None
+        if boxed or node.label in ("Axisymmetry_t", "RotatingCoordinates_t"):
+            return above
+        if node.name == "BoundingBox" and above.parent and above.parent.node.label == "GridCoordinates_t":
+            return above.parent
+    return None
+
+
+def all_markers(root: Node) -> Iterator[Place]:
+    for base in Place(root).children("CGNSBase_t"):
+        for owner in (base, *base.children("Zone_t", "Family_t")):
+            checkpoint()
+            children = owner.children("Axisymmetry_t", "RotatingCoordinates_t", "GridCoordinates_t")
+            yield from filter(None, map(marker_at, children))
+
+
+def markers(drawing: Drawing, places: Iterable[Place]) -> list[Drawable]:
+    """Raises `CgnsError` for a node whose numbers place nothing."""
+    result: list[Drawable] = []
+    frames = set()
+    for place in places:
+        if place.node.label == "GridCoordinates_t":
+            result.append(_box(place))
+        elif place.node.label == "Axisymmetry_t":
+            result += _axis(drawing, *_symmetry_axis(place))
+        else:
+            centre, rate = _vector(place, "RotationCenter"), _vector(place, "RotationRateVector")
+            # Each of a rotor's many zones states the same frame.
+            if (frame := (*centre, *rate)) not in frames:
+                frames.add(frame)
+                result += _rotation(drawing, centre, rate)
+    return result
+
+
+def revolved(drawing: Drawing) -> list[Drawable]:
+    """The outline of each axisymmetric zone, swept about its axis. It is seen through, to leave the plane."""
+    result: list[Drawable] = []
+    for base in Place(drawing.root).children("CGNSBase_t"):
+        for symmetry in base.children("Axisymmetry_t")[:1]:
+            (origin, direction), angle = _symmetry_axis(symmetry), _extent_of_turn(symmetry)
+            for shape in drawing.shapes.values():
+                if shape.zone.path.startswith(base.path + "/") and shape.zone.cell_dimension in (1, 2):
+                    checkpoint()
+                    segments = _outline(shape.zone, shape.mask, drawing.segments)
+                    result.append(
+                        Faces(_swept(segments, origin, direction, angle), DONOR, 0.3, shape.zone.path)
+                    )
+            result += _axis(drawing, origin, direction)
+    return result
+
+
+def _vector(place: Place, name: str) -> np.ndarray:
+    values = views.numbers(place.node.child(name))
+    if values is None or values.size > 3 or not (abs(values.astype(float)) < 1e100).all():
+        raise CgnsError(f"{name} should hold one finite number for each coordinate", path=place.path)
+    return np.pad(values.astype(float).ravel(), (0, 3 - values.size))
+
+
+def _symmetry_axis(place: Place) -> tuple[np.ndarray, np.ndarray]:
+    """A point on the axis, and its unit direction."""
+    letters = [name.removeprefix("Coordinate") for name in views.names(place.node.child("CoordinateNames"))]
+    axes = {letter: "XYZ".index(letter) for letter in letters or "XY" if letter in ("X", "Y", "Z")}
+    if len(axes) == 1 and "R" in letters:
+        # The radius is drawn along the axis that follows the other coordinate's.
+        axes["R"] = (next(iter(axes.values())) + 1) % 3
+    if len(axes) != 2 or len(letters) not in (0, 2):
+        raise CgnsError("CoordinateNames should name the two coordinates of the plane", path=place.path)
+    plane = np.eye(3)[[axes[letter] for letter in letters or "XY"]]
+    origin, direction = (
+        _vector(place, f"Axisymmetry{name}")[:2] @ plane for name in ("ReferencePoint", "AxisVector")
+    )
+    if not (length := np.linalg.norm(direction)):
+        raise CgnsError("AxisymmetryAxisVector has no direction", path=place.path)
+    return origin, direction / length
+
+
+def _extent_of_turn(symmetry: Place) -> float:
+    """In radians. Without a unit it is in degrees, as the standard's default of 360 is."""
+    stated = symmetry.child("AxisymmetryAngle")
+    if stated is None:
+        return 2 * np.pi
+    angle = _vector(symmetry, "AxisymmetryAngle")[0]
+    return float(
+        np.clip(angle if angle_unit(stated) == "Radian" else np.radians(angle), -2 * np.pi, 2 * np.pi)
+    )
+
+
+def _reach(drawing: Drawing, origin: np.ndarray, direction: np.ndarray) -> np.ndarray:
+    """The two ends of a line that passes the whole mesh, and `origin`."""
+    along = np.sort((drawing.extent - origin) * direction, axis=0).sum(axis=1)
+    margin = 0.1 * np.linalg.norm(np.ptp(drawing.extent, axis=0)) or 1.0
+    return origin + np.array([[along[0] - margin], [along[1] + margin]]) * direction
+
+
+def _axis(drawing: Drawing, origin: np.ndarray, direction: np.ndarray) -> list[Drawable]:
+    start, end = _reach(drawing, origin, direction)
+    # Dash and dot, as a centre line is drawn.
+    shares = (np.arange(16)[:, None, None] + [[0, 0.66], [0.8, 0.86]]).reshape(-1, 2, 1)[:-1] / 15.66
+    dashes = start + shares * (end - start)
+    return [Lines(dashes[:, 0], dashes[:, 1], SELECTED, 2.5), Labels(end[None], ["Axis of symmetry"])]
+
+
+def _rotation(drawing: Drawing, centre: np.ndarray, rate: np.ndarray) -> list[Drawable]:
+    dot, speed = Points(centre[None], SELECTED, 11.0), float(np.linalg.norm(rate))
+    if not speed:
+        return [dot, Labels(centre[None], ["Centre of rotation, at rest"])]
+    direction = rate / speed
+    start, end = _reach(drawing, centre, direction)
+    size = 0.08 * np.linalg.norm(np.ptp(drawing.extent, axis=0)) or 1.0
+    across = np.cross(direction, np.eye(3)[abs(direction).argmin()])
+    arc = _turned(end + size * across / np.linalg.norm(across), end, direction, np.linspace(0, 5.2, 33))
+    tips = np.array([size * direction, 5 * (arc[-1] - arc[-2])])
+    return [
+        Lines(np.array([start, *arc[:-1]]), np.array([end, *arc[1:]]), SELECTED, 2.5),
+        Arrows(np.array([end, arc[-1] - 0.7 * tips[1]]), tips, SELECTED, 2.5),
+        dot,
+        Labels(np.array([centre, end + tips[0]]), ["Centre of rotation", f"Rate {speed:.6g}"]),
+    ]
+
+
+def _box_of(grid: Place) -> Node | None:
+    return grid.node if grid.node.data is not None else grid.node.child("BoundingBox")
+
+
+def _box(grid: Place) -> Lines:
+    """The box is in the grid's own coordinates, so its edges may be arcs."""
+    coordinates, limits = load_zone(grid, grid.node.name).coordinates, views.numbers(_box_of(grid))
+    count = len(coordinates.arrays)
+    if limits is None or limits.shape != (count, 2):
+        raise CgnsError(f"the bounding box should hold real numbers of shape ({count}, 2)", path=grid.path)
+    pieces = _SEGMENTS_IN_A_TURN if coordinates.to_radians else 1
+    edges = [
+        np.linspace(corner, np.add(corner, np.eye(count)[axis]), pieces + 1)
+        for corner in product((0, 1), repeat=count)
+        for axis in range(count)
+        if not corner[axis]
+    ]
+    with np.errstate(all="ignore"):
+        own = limits[:, 0] + np.concatenate(edges) * np.diff(limits.astype(float)).ravel()
+    arrays = {
+        name: MemoryArray(column.copy()) for name, column in zip(coordinates.arrays, own.T, strict=True)
+    }
+    points = replace(coordinates, arrays={**arrays}, shape=(len(own),)).read((slice(0, len(own)),))
+    points = points.reshape(len(edges), -1, 3)
+    zone = grid.parent.path if grid.parent else None
+    return Lines(points[:, :-1].reshape(-1, 3), points[:, 1:].reshape(-1, 3), DONOR, 2.5, zone=zone)
+
+
+def _outline(zone: Zone, mask: np.ndarray | None, segments: int) -> np.ndarray:
+    """(count, 2, 3): the boundary of a 2-D zone, or the cells of a 1-D one."""
+    sides = Region(zone.path, Location.EDGE, sides=zone.boundary(mask)) if zone.cell_dimension == 2 else None
+    pieces = Skin(surface_of(zone, sides, None if sides else mask)).pieces(segments)
+    lines = [own.points[:, own.cells].reshape(-1, 2, 3) for own in pieces if own.cells.shape[1] == 2]
+    return np.concatenate([np.empty((0, 2, 3)), *lines])
+
+
+def _turned(points: np.ndarray, origin: np.ndarray, direction: np.ndarray, angles: np.ndarray) -> np.ndarray:
+    """`points` at each of `angles`, which make a new first axis."""
+    foot = origin + ((points - origin) @ direction)[..., None] * direction
+    angles = angles.reshape(-1, *[1] * points.ndim)
+    return foot + np.cos(angles) * (points - foot) + np.sin(angles) * np.cross(direction, points - foot)
+
+
+def _swept(segments: np.ndarray, origin: np.ndarray, direction: np.ndarray, angle: float) -> np.ndarray:
+    wanted = np.ceil(abs(angle) / (2 * np.pi) * _SEGMENTS_IN_A_TURN)
+    count = int(max(min(wanted, max(_MOST_SWEPT_FACES // max(len(segments), 1), 8)), 1))
+    rings = _turned(segments, origin, direction, np.linspace(0, angle, count + 1))
+    return np.concatenate([rings[:-1], rings[1:, :, ::-1]], axis=2).reshape(-1, 4, 3)

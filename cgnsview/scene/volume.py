@@ -1,0 +1,258 @@
+"""A zone's cells as linear VTK cells, so that other programs can show the types that they cannot read."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from vtkmodules.util.numpy_support import numpy_to_vtk
+from vtkmodules.vtkCommonCore import vtkPoints
+from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
+
+from cgnsview.elements.basis import shape_functions
+from cgnsview.elements.measure import measures
+from cgnsview.elements.subdivision import subdivide
+from cgnsview.elements.types import ElementType, element_type
+from cgnsview.mesh.blocks import Batch, Ragged
+from cgnsview.mesh.entries import batches_of, cells_of
+from cgnsview.mesh.field_values import Placed
+from cgnsview.mesh.orientation import orient
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.zone import UnstructuredZone, Zone
+from cgnsview.scene.budget import memory_limit
+from cgnsview.scene.export import Fields, as_lists, cell_array
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.progress import checkpoint
+from cgnsview.tree.text import printable
+
+_VTK_TYPES = {"NODE": 1, "BAR": 3, "TRI": 5, "QUAD": 9, "TETRA": 10, "HEXA": 12, "PENTA": 13, "PYRA": 14}
+_POLYGON, _POLYHEDRON = 7, 42
+_MIRRORED = {
+    "TETRA": [0, 2, 1, 3],
+    "PYRA": [0, 3, 2, 1, 4],
+    "PENTA": [0, 2, 1, 3, 5, 4],
+    "HEXA": [0, 3, 2, 1, 4, 7, 6, 5],
+}
+_FINE_CELLS = 2_000_000
+_BYTES_A_CELL = 400
+_CHUNK = 1 << 17
+
+
+@dataclass(frozen=True, eq=False)
+class _Cells:
+    """Cells of one VTK type, and for each the index of the zone's cell that it is cut from, or -1."""
+
+    code: int
+    points: Ragged
+    sources: np.ndarray
+    # Of polyhedra: the points of every face, and how many faces each cell has.
+    faces: Ragged | None = None
+    face_counts: np.ndarray | None = None
+
+
+class Volume:
+    """The `cells` of a zone, or its vertices if it has none. Neighbours share their points."""
+
+    def __init__(self, zone: Zone, cells: np.ndarray, segments: int | None) -> None:
+        self.zone = zone
+        batches = zone.cells_at(cells)
+        if not zone.cell_count:
+            vertices = np.arange(zone.vertex_count)
+            batches, cells = (
+                [Batch(element_type("NODE"), vertices[:, None], vertices)],
+                np.full(len(vertices), -1),
+            )
+        self._segments = _segments(batches, segments)
+        self._curved = [batch for batch in batches if batch.type and batch.type.order > 1]
+        # Of the zone's vertices followed by the points of all curved cells: each one's stand-in.
+        self._kept: np.ndarray | slice = slice(None)
+        points = self.at_points(zone.points())
+        parts = [*self._cut(batches, cells, points), *self._polyhedra(cells)]
+        used = np.zeros(len(points), bool)
+        for part in parts:
+            used[part.points.values] = True
+        self._kept, self._renumbered = self._welded(np.flatnonzero(used), len(points))
+        self.points, self.parts = points[self._kept], parts
+
+    def at_points(self, values: np.ndarray) -> np.ndarray:
+        """From (vertices, components) to the points of the cells."""
+        between = []
+        for batch in self._curved:
+            assert batch.type
+            with np.errstate(invalid="ignore", over="ignore"):
+                own = subdivide(batch.type, self._segments).weights @ values[batch.nodes]
+            between.append(own.reshape(-1, values.shape[1]))
+        return (np.concatenate([values, *between]) if between else values)[self._kept]
+
+    def numbered(self, lists: Ragged, first: int) -> Ragged:
+        """Lists of points as rows of `points`, counted from `first`."""
+        return Ragged(lists.offsets, self._renumbered[lists.values] + first)
+
+    def _cut(self, batches: list[Batch], cells: np.ndarray, points: np.ndarray) -> Iterator[_Cells]:
+        start = self.zone.vertex_count
+        for batch in batches:
+            checkpoint()
+            if batch.type is None:
+                yield _Cells(_POLYGON, as_lists(batch.nodes), cells[batch.rows])
+                continue
+            small = [(batch.type, batch.nodes[:, None])]
+            if batch.type.order > 1:
+                cut = subdivide(batch.type, self._segments)
+                firsts = start + len(cut.points) * np.arange(len(batch.nodes))
+                small = [(kind, firsts[:, None, None] + pattern) for kind, pattern in cut.cells]
+                start += len(cut.points) * len(firsts)
+            for kind, nodes in small:
+                flat = _right_handed(kind, nodes.reshape(-1, kind.node_count), points)
+                yield _Cells(_VTK_TYPES[kind.shape], as_lists(flat), cells[batch.rows].repeat(nodes.shape[1]))
+
+    def _polyhedra(self, cells: np.ndarray) -> Iterator[_Cells]:
+        polyhedra = self.zone.polyhedra if isinstance(self.zone, UnstructuredZone) else None
+        if not polyhedra:
+            return
+        found, count = polyhedra.cells.find(cells), self.zone.vertex_count
+        for start in range(0, len(found), _CHUNK):
+            checkpoint()
+            rows = found[start : start + _CHUNK]
+            if not len(rows := rows[rows >= 0]):
+                continue
+            # The file's signs may be missing or wrong, so the geometry says which way is out.
+            oriented = orient(polyhedra, self.zone.points(), rows)
+            faces = polyhedra.faces.take(polyhedra.cell_faces.values[oriented.positions])
+            counts, sizes, at = polyhedra.cell_faces.sizes[rows], faces.sizes, np.arange(len(faces.values))
+            mirrored = (faces.offsets[:-1] + faces.offsets[1:] - 1).repeat(sizes) - at
+            faces = Ragged(faces.offsets, faces.values[np.where(oriented.inward.repeat(sizes), mirrored, at)])
+            pairs = np.sort(np.arange(len(rows)).repeat(counts).repeat(sizes) * count + faces.values)
+            owners, vertices = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], count)
+            corners = Ragged.from_sizes(np.bincount(owners, minlength=len(rows)), vertices)
+            yield _Cells(_POLYHEDRON, corners, polyhedra.cells[rows], faces, counts)
+
+    def _welded(self, used: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """The points that stay, and the new number of each old one.
+
+        A point is named by its weights on its cell's corners, which cells that share it agree on.
+        """
+        renumbered = np.zeros(count, np.int64)
+        if not self._curved:
+            renumbered[used] = np.arange(len(used))
+            return used, renumbered
+        marks = np.random.default_rng(0).integers(2**64, size=self.zone.vertex_count, dtype=np.uint64)
+        whole = self._segments**3
+        names = [marks * np.uint64(whole)]
+        for batch in self._curved:
+            assert batch.type
+            weights = shape_functions(batch.type.linear, subdivide(batch.type, self._segments).points)
+            names.append((marks[batch.corners] @ np.rint(weights * whole).astype(np.uint64).T).ravel())
+        _, first, renumbered[used] = np.unique(
+            np.concatenate(names)[used], return_index=True, return_inverse=True
+        )
+        return used[first], renumbered
+
+
+def unstructured_grid(volumes: Sequence[Volume], fields: Fields) -> vtkUnstructuredGrid:
+    """Each field becomes point or cell data under its name, with NaN where it has no value."""
+    starts = np.cumsum([0, *(len(volume.points) for volume in volumes)])
+    parts = [
+        (volume, part, start) for volume, start in zip(volumes, starts, strict=False) for part in volume.parts
+    ]
+    grid, points = vtkUnstructuredGrid(), vtkPoints()
+    points.SetData(numpy_to_vtk(np.concatenate([volume.points for volume in volumes])))
+    grid.SetPoints(points)
+    codes = numpy_to_vtk(
+        np.concatenate([np.full(len(part.points), part.code, np.uint8) for _, part, _ in parts])
+    )
+    cells = cell_array([volume.numbered(part.points, start) for volume, part, start in parts])
+    if faces := [volume.numbered(part.faces, start) for volume, part, start in parts if part.faces]:
+        counts = np.concatenate(
+            [
+                np.zeros(len(part.points), int) if part.face_counts is None else part.face_counts
+                for _, part, _ in parts
+            ]
+        )
+        grid.SetPolyhedralCells(
+            codes, cells, cell_array([Ragged.from_sizes(counts, np.arange(counts.sum()))]), cell_array(faces)
+        )
+    else:
+        grid.SetCells(codes, cells)
+    for name, found in fields.items():
+        _add_field(grid, name, volumes, found)
+    return grid
+
+
+def vtu_text(grid: vtkUnstructuredGrid) -> bytes:
+    writer = vtkXMLUnstructuredGridWriter()
+    writer.SetInputData(grid)
+    writer.SetHeaderTypeToUInt64()
+    writer.SetCompressionLevel(1)
+    writer.WriteToOutputStringOn()
+    writer.Write()
+    return writer.GetOutputString().encode()
+
+
+def _add_field(
+    grid: vtkUnstructuredGrid, name: str, volumes: Sequence[Volume], found: Mapping[str, Sequence[Placed]]
+) -> None:
+    every = [placed for own in found.values() for placed in own]
+    locations = {placed.location for placed in every}
+    if locations - {Location.VERTEX, Location.CELL}:
+        raise CgnsError(f"{name} is on faces or edges, which only a .vtp file holds")
+    width = 3 if any(len(placed.components) > 1 for placed in every) else 1
+    for location in locations:
+        rows = []
+        for volume in volumes:
+            dense = _dense(volume.zone, location, found.get(volume.zone.path, ()), width)
+            at_points = location is Location.VERTEX
+            rows += (
+                [volume.at_points(dense[:-1])]
+                if at_points
+                else [dense[part.sources] for part in volume.parts]
+            )
+        array = numpy_to_vtk(np.concatenate(rows))
+        array.SetName(printable(name))
+        (grid.GetPointData() if location is Location.VERTEX else grid.GetCellData()).AddArray(array)
+
+
+def _dense(zone: Zone, location: Location, found: Sequence[Placed], width: int) -> np.ndarray:
+    """A row for each vertex or cell, and a last one of NaN for whatever is neither."""
+    count = zone.vertex_count if location is Location.VERTEX else zone.cell_count
+    dense = np.full((count + 1, width), np.nan)
+    for placed in (placed for placed in reversed(found) if placed.location is location):
+        rows = slice(count) if placed.region is None else _indices(zone, placed.region)
+        for axis in range(width):
+            dense[rows, axis] = placed.components[axis] if axis < len(placed.components) else 0
+    dense[-1] = np.nan
+    return dense
+
+
+def _indices(zone: Zone, region: Region) -> np.ndarray:
+    if region.location is Location.CELL:
+        return cells_of(zone, region)
+    ids = np.full(region.size, -1)
+    for batch in batches_of(zone, region):
+        ids[batch.rows] = batch.nodes[:, 0]
+    return ids
+
+
+def _segments(batches: list[Batch], wanted: int | None) -> int:
+    """Unless told, twice the order while the result stays small, and otherwise the order."""
+    curved = [(batch.type, len(batch.nodes)) for batch in batches if batch.type and batch.type.order > 1]
+
+    def cell_count(segments: int) -> int:
+        return sum(count * segments**kind.dimension for kind, count in curved)
+
+    order = max((kind.order for kind, _ in curved), default=1)
+    segments = wanted or (2 * order if cell_count(2 * order) <= _FINE_CELLS else order)
+    if cell_count(segments) * _BYTES_A_CELL > memory_limit():
+        raise CgnsError(
+            f"{segments} subdivisions give {cell_count(segments):,} cells, too many for the memory"
+        )
+    return segments
+
+
+def _right_handed(kind: ElementType, nodes: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Other programs take a left-handed block's volumes as negative, and its outside for its inside."""
+    if kind.dimension < 3:
+        return nodes
+    with np.errstate(all="ignore"):
+        chunks = (nodes[start : start + _CHUNK] for start in range(0, len(nodes), _CHUNK))
+        inverted = np.concatenate([measures(kind, points[chunk]) < 0 for chunk in chunks])
+    return np.where(inverted[:, None], nodes[:, _MIRRORED[kind.shape]], nodes) if inverted.any() else nodes
