@@ -106,6 +106,7 @@ class Rule:
     blocked_by: tuple[str, ...]
     needs: Part
     breaks: Part
+    hides: bool
     reads: Reads | None
     fixes: str
 
@@ -125,6 +126,7 @@ def rule(
     blocked_by: str | Sequence[str] = (),
     needs: Part = Part.NONE,
     breaks: Part = Part.NONE,
+    hides: bool = False,
     reads: Reads | None = None,
     fixes: str = "",
 ) -> Callable[[Check], Check]:
@@ -139,6 +141,8 @@ def rule(
         after them, and is skipped on a node that has such a zone below it. What a rule that needs
         COORDINATES finds at an interface is dropped if the donor zone is broken.
     breaks: an error from this rule means that these parts of its zone cannot be relied on.
+    hides: its findings are at nodes that are not what they seem, so what rules with `labels` find at or
+        below those nodes is dropped.
     reads: gives all the nodes and arrays that the result depends on, such as `own_node` or `geometry`.
         While they and the path stay the same, the result is kept.
     fixes: what its fix does, as an imperative sentence for the rule reference.
@@ -158,6 +162,7 @@ def rule(
             _names(blocked_by),
             needed,
             breaks,
+            hides,
             reads,
             fixes,
         )

@@ -42,6 +42,8 @@ class Sweep:
         self._marked: dict[str, set[str]] = {}
         self._marked_below: dict[str, set[str]] = {}
         self._broken: dict[str, Part] = {}
+        self._hidden: dict[str, Diagnosis] = {}
+        self._universal: set[str] = {CHECK_FAILED}
         self._outer = outer
         self._places = places
         self._by_label: dict[str, list[Place]] = {}
@@ -56,6 +58,7 @@ class Sweep:
             ]
         else:
             places = self._places
+            self._universal.add(rule.name)
         if not places:
             return
         # Settled beforehand, so that a rule's finding on one node does not keep it from the next.
@@ -82,10 +85,23 @@ class Sweep:
 
     def finish(self) -> None:
         """Put the findings in the order of the tree, and let go of what only the pass needed."""
+        if self._hidden:
+            self._drop_hidden()
         if len(self.findings) > 1:
             position = {place.path: index for index, place in enumerate(self._places)}
             self.findings.sort(key=lambda finding: position.get(finding.path, len(position)))
         self._places, self._by_label, self._outer = (), {}, None
+
+    def _drop_hidden(self) -> None:
+        causes = set(self._hidden.values())
+        kept = []
+        for finding in self.findings:
+            hiding = [path for path in lineage(finding.path) if path in self._hidden]
+            if not hiding or finding.rule in self._universal or (finding in causes and len(hiding) == 1):
+                kept.append(finding)
+            else:
+                self.skipped.append(Skipped(finding.rule, finding.path))
+        self.findings = kept
 
     def _blocked(self, rule: Rule, places: Sequence[Place]) -> set[str]:
         outer = self._outer
@@ -147,6 +163,8 @@ class Sweep:
         details = (problem.elements, problem.regions, problem.entry, problem.fix)
         self.findings.append(Diagnosis(rule.name, severity, path, problem.message, *details))
         self._mark(rule, path)
+        if rule.hides and (path not in self._hidden or severity is Severity.ERROR):
+            self._hidden[path] = self.findings[-1]
         if rule.labels == ("Zone_t",):
             self._mark(rule, place.path)
         if Part.COORDINATES in rule.needs and (donor := _donor_of(place, path)):

@@ -251,3 +251,10 @@ def test_a_broken_donor_voids_what_geometry_says_of_an_interface(checker, root):
     finds("cause", "GridCoordinates_t", ["/Base/B/GridCoordinates"], breaks=Part.COORDINATES)
     report = checker().check(root)
     assert (found(report), report.skipped) == ([("cause", "/Base/B/GridCoordinates")], [("gap", join)])
+
+
+def test_a_misplaced_node_hides_all_but_damage_below_it(checker, root):
+    finds("below", "BC_t", [WALL])
+    finds("damage", (), [WALL])
+    finds("misplaced", ("ZoneBC_t", "BC_t"), ["/Base/A/ZoneBC", WALL], hides=True)
+    assert found(checker().check(root)) == [("misplaced", "/Base/A/ZoneBC"), ("damage", WALL)]
