@@ -14,7 +14,7 @@ from cgnsview.mesh.interfaces.flaws import Flaw, Kind, flaw_of
 from cgnsview.mesh.interfaces.gaps import gap_of
 from cgnsview.mesh.interfaces.joins import Join, joins_in
 from cgnsview.mesh.interfaces.transforms import written
-from cgnsview.sids import build
+from cgnsview.sids import build, views
 from cgnsview.sids.enumerations import plain
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
@@ -48,6 +48,10 @@ def missing_donor_zone(place: Place) -> Iterator[Problem]:
         base = place.enclosing("CGNSBase_t")
         if base and leads_to_obscure(base, join.donor_name):
             continue
+        if join.kind != "Abutting1to1" and _names_a_group(join):
+            message = f"'{join.donor_name}' names a family or several zones, as only some solvers allow"
+            yield Problem(f"{message}; the standard wants one zone", join.path, Severity.WARNING)
+            continue
         names = [zone.name for zone in base.node.labelled("Zone_t")] if base else []
         others = [name for name in names if name != join.member.name]
         fix = mend_fix(join)
@@ -60,6 +64,11 @@ def missing_donor_zone(place: Place) -> Iterator[Problem]:
         # A near miss among thousands of numbered blocks is slow to find, and means nothing.
         advice = suggestion(join.donor_name, others if len(others) < 200 else (), "name a zone, or Base/Zone")
         yield Problem(advised(flaw.message, fix, advice), join.path, fix=fix)
+
+
+def _names_a_group(join: Join) -> bool:
+    names = join.donor_name.removeprefix("FamilySpecified:").split(",")
+    return all(views.find_family(join.place, name) or views.find_zone(join.place, name) for name in names)
 
 
 @rule("bad-donor-name", Severity.WARNING, JOINS_OF_ZONE, fixes="Write the name as Zone or Base/Zone.")

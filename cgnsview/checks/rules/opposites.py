@@ -8,7 +8,7 @@ import numpy as np
 from cgnsview.checks.advice import fix_at, is_obscure
 from cgnsview.checks.joins import JOINS_OF_ZONE
 from cgnsview.checks.joins.edits import add_opposite, copy_order
-from cgnsview.checks.rule import Part, Problem, Severity, rule
+from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
 from cgnsview.mesh.entries import vertex_flags
 from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.coverage import is_astray
@@ -17,7 +17,6 @@ from cgnsview.mesh.interfaces.gaps import agree, gap_of
 from cgnsview.mesh.interfaces.joins import Join, entry_ids, joins_in
 from cgnsview.mesh.interfaces.periodic import Motion, motion_of
 from cgnsview.mesh.interfaces.transforms import written
-from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
 
@@ -34,30 +33,26 @@ def missing_opposite_interface(place: Place) -> Iterator[Problem]:
     The standard has every abutting interface twice, once in each zone. For a mismatched one this is a
     warning, since some solvers find the other side themselves.
     """
-    for join in joins_in(place):
+    lone = [join for join in joins_in(place) if join.kind.startswith("Abutting") and join.opposite is None]
+    sound = [join for join in lone if not (flaw_of(join) or is_astray(join) or _is_damaged(join))]
+    for join in sound:
         donor = join.donor
-        if donor is None or join.opposite or flaw_of(join) or not join.kind.startswith("Abutting"):
-            continue
-        if _is_damaged(donor.place.node):
-            continue
+        assert donor
+        message = f"Zone {donor.name} has no matching interface back to {join.member.name}; create it"
         if not join.paired and join.member not in donor.by_donor:
-            message = f"Zone {donor.name} has no interface back to {join.member.name}; add one there"
             yield Problem(message, join.path, Severity.WARNING)
-        elif join.paired and not is_astray(join) and not _is_answered(join):
-            fix = fix_at(
-                donor.place,
-                f"Create the opposite interface in {donor.name}",
-                partial(add_opposite, path=join.path),
-            )
-            yield Problem(
-                f"Zone {donor.name} has no matching interface back to {join.member.name}; create it",
-                join.path,
-                fix=fix,
-            )
+        elif join.paired and not _is_answered(join):
+            edit = partial(add_opposite, path=join.path)
+            fix = fix_at(donor.place, f"Create the opposite interface in {donor.name}", edit)
+            yield Problem(message, join.path, fix=fix)
+    if len(sound) < len(lone):
+        raise Blocked
 
 
-def _is_damaged(zone: Node) -> bool:
-    """Whether the zone has a node that may be, or hold, the interface that seems to be missing."""
+def _is_damaged(join: Join) -> bool:
+    """Whether the donor has a damaged node that may be, or hold, the interface that seems to be missing."""
+    assert join.donor
+    zone = join.donor.place.node
     groups = [child for child in zone.children if child.label == JOINS_OF_ZONE or "GridConn" in child.name]
     return any(is_obscure(node) for group in groups for node in (group, *group.children))
 

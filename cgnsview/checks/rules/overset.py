@@ -46,6 +46,7 @@ def _donors(place: Place) -> tuple[Join, Donors] | None:
     Severity.ERROR,
     "GridConnectivity_t",
     needs=Part.MESH,
+    blocked_by="non-finite-value",
     reads=_both_meshes,
     fixes="Compute the donor cell and interpolants, where the receiver is found in the donor zone.",
 )
@@ -81,13 +82,14 @@ def interpolants_out_of_range(place: Place) -> Iterator[Problem]:
     Severity.ERROR,
     "GridConnectivity_t",
     needs=Part.MESH,
+    blocked_by="non-finite-value",
     reads=_both_meshes,
     fixes="Shift a list that counts from 0, or compute the donor cells and interpolants.",
 )
 def donor_misses_receiver(place: Place) -> Iterator[Problem]:
     """The point that CellListDonor and InterpolantsDonor describe is not where the receiver is.
 
-    The miss is counted in lengths of the donor cell: from 10% it is a warning, and from 30% an error.
+    The miss is counted in lengths of the donor cell: from 7% it is a warning, and from 20% an error.
     Without interpolants, the receiver has to be near its donor cell.
     """
     found = _donors(place)

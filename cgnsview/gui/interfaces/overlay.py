@@ -146,14 +146,14 @@ def _corner(member: Member, vertices: Range, colour: str, share: float) -> Itera
     # A ring ends where it begins, so its first cell has to give the size and the direction.
     sizes = np.maximum(np.linalg.norm(spans, axis=1), 4 * np.linalg.norm(firsts, axis=1))
     size = max(sizes.mean() if len(axes) else 0, np.linalg.norm(inward))
-    vectors = share * size * _directions(firsts)
+    vectors = share * np.minimum(size, 2 * sizes)[:, None] * _directions(firsts)
     words = [f"{'+' if signs[axis] > 0 else '−'}{AXES[axis]}" for axis in axes]
     yield Points(origin, colour, 14 if colour == SELECTED else 9, zone=member.path)
     yield Arrows(origin.repeat(len(axes), axis=0), vectors, colour, 3.0, member.path)
     # Each side's indices are written within its own block.
     within = 0.35 * size * _directions(inward[None])
-    yield Labels(origin + 1.15 * vectors, words, colour, member.path)
-    yield Labels(origin + within, [f"({', '.join(map(str, vertices.begin))})"], colour, member.path)
+    yield Labels(origin + 1.15 * vectors, words, zone=member.path)
+    yield Labels(origin + within, [f"({', '.join(map(str, vertices.begin))})"], zone=member.path)
 
 
 def _directions(vectors: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from cgnsview.mesh.blanking import blanking_of, may_be_blanked
 from cgnsview.mesh.blocks import groups
-from cgnsview.mesh.cover import boundary_batches, cover, wall_of
+from cgnsview.mesh.cover import boundary_batches, boundary_within, cover, wall_of
 from cgnsview.mesh.entries import cell_mask, sides_of, vertex_flags
 from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.flaws import Kind, flaw_of
@@ -134,15 +134,11 @@ def _blanked(zone: Zone) -> np.ndarray:
     for mask in (blanking.cut, blanking.fringe_cells):
         if mask is not None:
             covered |= mask[cells]
-    return covered if blanking.fringe_vertices is None else covered | _within(zone, blanking.fringe_vertices)
-
-
-def _within(zone: Zone, flags: np.ndarray) -> np.ndarray:
-    """Which boundary faces have all their corners in `flags`."""
-    inside = np.zeros(len(zone.boundary()), bool)
-    for batch in boundary_batches(zone):
-        inside[batch.rows] = flags[batch.corners].all(axis=1)
-    return inside
+    return (
+        covered
+        if blanking.fringe_vertices is None
+        else covered | boundary_within(zone, blanking.fringe_vertices)
+    )
 
 
 class _Tally:
@@ -171,10 +167,14 @@ class _Tally:
             flags = vertex_flags(zone, faces)
             self._listed = flags if self._listed is None else self._listed | flags
             if strict:
-                self._claim(np.flatnonzero(_within(zone, flags)), place, inferred=True)
+                self._claim(np.flatnonzero(boundary_within(zone, flags)), place, inferred=True)
 
     def covered(self) -> np.ndarray:
-        return self._covered if self._listed is None else self._covered | _within(self.zone, self._listed)
+        return (
+            self._covered
+            if self._listed is None
+            else self._covered | boundary_within(self.zone, self._listed)
+        )
 
     def _claim(self, rows: np.ndarray, place: Place | None, inferred: bool) -> None:
         self._covered[rows] = True

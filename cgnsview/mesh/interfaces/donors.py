@@ -14,7 +14,7 @@ from cgnsview.mesh.interfaces.flaws import flaw_of
 from cgnsview.mesh.interfaces.gaps import Gap, is_usable
 from cgnsview.mesh.interfaces.joins import Join, entry_ids
 from cgnsview.mesh.interfaces.patches import ROUNDINGS, Patch
-from cgnsview.mesh.interfaces.periodic import Motion, motion_of
+from cgnsview.mesh.interfaces.periodic import Motion, motion_of, readings
 from cgnsview.mesh.point_sets import read_point_set
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import StructuredZone, Zone
@@ -24,8 +24,12 @@ from cgnsview.tree.progress import checkpoint
 
 # Misses, in lengths of the donor cell, up to which a point is found, and from which it is lost. Grids of
 # one curved surface differ by their facets, and overset tools shift points near walls for that reason.
-FOUND = 0.1
-LOST = 0.3
+FOUND = 0.07
+LOST = 0.2
+# So an overset miss is counted in the cell's depth along it only down to this share of the cell's length.
+_THINNEST = 1 / 3
+# How far a curved cell may reach beyond the box round its nodes.
+_BULGE = 0.1
 # How far interpolants may lie outside their cell: unremarked, and before that is an error.
 INSIDE = 0.01
 OUTSIDE = 0.25
@@ -42,6 +46,7 @@ class Donors:
     cells: np.ndarray
     values: np.ndarray | None
     motion: Motion | None
+    overset: bool
 
     @cached_property
     def images(self) -> np.ndarray:
@@ -106,10 +111,16 @@ class Donors:
         for batch in self.batches:
             nodes, images = self.zone.points_at(batch.nodes), self.images[batch.rows]
             low, high = nodes.min(axis=1), nodes.max(axis=1)
-            lengths[batch.rows] = (high - low).max(axis=1)
-            distances[batch.rows] = np.linalg.norm(images - images.clip(low, high), axis=1)
-        exact = np.linalg.norm(self.rebuilt - self.images, axis=1)
-        distances = np.where(np.isnan(exact), np.nan_to_num(distances), exact)
+            longest = (high - low).max(axis=1, keepdims=True)
+            bulge = _BULGE * longest * bool(batch.type and batch.type.order > 1)
+            rebuilt = self.rebuilt[batch.rows]
+            misses = images - np.where(np.isnan(rebuilt), images.clip(low - bulge, high + bulge), rebuilt)
+            distance = distances[batch.rows] = np.linalg.norm(misses, axis=1)
+            lengths[batch.rows] = longest[:, 0]
+            if self.overset:
+                directions = misses / np.where(distance > 0, distance, 1)[:, None]
+                depth = np.ptp(np.einsum("ncx,nx->nc", nodes, directions), axis=1)
+                lengths[batch.rows] = depth.clip(_THINNEST * longest[:, 0], longest[:, 0])
         if self.receivers.region.location in (Location.FACE, Location.EDGE):
             # The centre of a coarse face lies off the curved surface that its corners are on.
             lengths = np.maximum(lengths, self.receivers.size)
@@ -170,14 +181,18 @@ def donors_of(join: Join, flawed: bool = False) -> Donors | None:
     if cells is None or len(cells) != own.region.size or not is_usable(receivers.points):
         return None
     donors = Donors(
-        receivers, donor.zone, cells.astype(np.int64), _read_values(join, len(cells)), motion_of(join.place)
+        receivers,
+        donor.zone,
+        cells.astype(np.int64),
+        _read_values(join, len(cells)),
+        motion_of(join.place),
+        join.kind == "Overset",
     )
     if not all(is_usable(donors.zone.points_at(batch.nodes)) for batch in donors.batches):
         return None
     if donors.motion and not donors.motion.stated:
-        return min(
-            donors, replace(donors, motion=donors.motion.in_other_unit()), key=lambda each: each.gap().cells
-        )
+        choices = (replace(donors, motion=each) for each in readings(donors.motion))
+        return min(choices, key=lambda each: each.gap().cells)
     return donors
 
 

@@ -144,7 +144,9 @@ def _list_flaw(join: Join, donor: Member) -> Flaw | None:
             and (count > 1 or not any(values))
             and (join.donor is join.member or 0 in values)
         ):
-            return Flaw(Kind.PLACEHOLDER, f"CellListDonor is a single dummy entry for {count:,} points", name)
+            return Flaw(
+                Kind.PLACEHOLDER, "CellListDonor is a dummy entry, not a donor cell for each point", name
+            )
     try:
         listed = read_point_set(join.place, dimension, donor=True)
     except MeshError as error:

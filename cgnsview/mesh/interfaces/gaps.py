@@ -11,7 +11,7 @@ from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.flaws import flaw_of
 from cgnsview.mesh.interfaces.joins import Join
 from cgnsview.mesh.interfaces.patches import CLOSED, OPEN, ROUNDINGS, Patch, box_of, range_patch
-from cgnsview.mesh.interfaces.periodic import Motion, motion_of
+from cgnsview.mesh.interfaces.periodic import Motion, motion_of, readings
 from cgnsview.mesh.interfaces.transforms import Range, Transform
 from cgnsview.mesh.region import Location
 from cgnsview.mesh.zone import StructuredZone, Zone
@@ -102,8 +102,8 @@ def pairing_of(join: Join) -> Pairing | None:
     own, theirs = join.located(), join.located(donor=True)
     if not (own.zone and own.region and theirs.zone and theirs.region):
         return None
-    # Some writers list the cells on either side, whose centres are apart by nature.
-    if Location.CELL in (own.region.location, theirs.region.location):
+    # Some writers list the cells on either side, or faces on one only: those are apart by nature.
+    if own.region.location is Location.CELL or own.region.location is not theirs.region.location:
         return None
     partners = Patch(theirs.zone, theirs.region).points
     return _pairing(Patch(own.zone, own.region), partners, theirs.zone.precision, motion_of(join.place))
@@ -147,7 +147,9 @@ def _measure(join: Join) -> Gap | None:
         return None
     gap, motion = pairing.gap(), pairing.motion
     if gap.level and motion and not motion.stated:
-        return min(gap, replace(pairing, motion=motion.in_other_unit()).gap(), key=lambda each: each.cells)
+        return min(
+            (replace(pairing, motion=each).gap() for each in readings(motion)), key=lambda each: each.cells
+        )
     return gap
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,8 +11,7 @@ from cgnsview.mesh.entries import sides_of
 from cgnsview.mesh.interfaces.periodic import periodic_place
 from cgnsview.mesh.interfaces.transforms import Range, Transform, identity
 from cgnsview.mesh.locate import JOINS, Located, locate
-from cgnsview.mesh.locate_structured import structured_region
-from cgnsview.mesh.point_sets import point_set_nodes, read_point_set
+from cgnsview.mesh.point_sets import point_set_nodes
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import MeshError, StructuredZone, Zone, load_zone, zones
 from cgnsview.sids import views
@@ -151,10 +149,7 @@ class Join:
         self.paired = self.kind == "Abutting1to1" and self.donor_set.startswith("Point")
 
     def located(self, donor: bool = False) -> Located:
-        found = locate(self.place, donor)
-        if donor and self.paired and isinstance(found.zone, StructuredZone) and found.zone.has_points:
-            return _as_faces(self.place, found.zone) or found
-        return found
+        return locate(self.place, donor)
 
     @cached_property
     def own_key(self) -> Hashable | None:
@@ -227,19 +222,6 @@ def _key(located: Located) -> Hashable | None:
         return None
     ids = np.sort(entry_ids(located.zone, located.region))
     return located.region.location, len(ids), hash(ids.tobytes())
-
-
-def _as_faces(place: Place, donor: StructuredZone) -> Located | None:
-    """The donor's faces where the location is IFaceCenter or the like, which may hold for one side only."""
-    if views.grid_location(place) not in ("IFaceCenter", "JFaceCenter", "KFaceCenter"):
-        return None
-    try:
-        point_set = read_point_set(place, donor.index_dimension, donor=True)
-    except MeshError:
-        return None
-    faults = list(point_set.faults)
-    region = structured_region(donor, replace(point_set, grid_location="FaceCenter"), faults)
-    return Located(donor, region if region.size else None, tuple(faults))
 
 
 def read_range(node: Node | None) -> Range | None:

@@ -118,7 +118,7 @@ def _motions(join: Join, told: Mend | None) -> list[Motion | None]:
     stated = gap.motion if gap else motion_of(join.place)
     motions: list[Motion | None] = [stated]
     if stated and not stated.stated:
-        motions.append(stated.in_other_unit())
+        motions += periodic.readings(stated)[1:]
     if told:
         return [*motions, told.motion]
     return list(dict.fromkeys([*motions, *(periodic.slips(stated) if stated else ())]))

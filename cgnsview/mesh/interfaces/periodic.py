@@ -37,6 +37,11 @@ class Motion:
     def radians(self) -> np.ndarray:
         return np.radians(self.angles) if self.unit == "Degree" else np.array(self.angles)
 
+    @property
+    def plausible(self) -> bool:
+        """Many turns are never meant, although 37 radians happen to come to nearly -40 degrees."""
+        return bool(np.abs(self.radians).max() < 2.01 * np.pi)
+
     @cached_property
     def matrix(self) -> np.ndarray:
         """4 × 4, on columns."""
@@ -99,6 +104,7 @@ class Motion:
             # From what the other two leave, which also holds where y turns by a right angle.
             rest = rotation @ Motion(angles=_vector(radians)).matrix[:3, :3].T
             radians[2] = np.arctan2(rest[1, 0], rest[0, 0])
+        radians[np.abs(radians) < 1e-9] = 0
         return replace(self, angles=_vector(np.degrees(radians) if self.unit == "Degree" else radians))
 
 
@@ -109,18 +115,25 @@ def periodic_place(join: Place) -> Place | None:
 
 
 def motion_of(join: Place) -> Motion | None:
-    """What the join's Periodic node says. Angles without a unit are read as radians."""
+    """What the join's Periodic node says. Angles without a unit are read as radians, if they can be."""
     periodic = periodic_place(join)
     if periodic is None:
         return None
     vectors = {field: _read_vector(periodic, name) for field, name in ARRAYS.items()}
     unit = angle_unit(periodic.child("RotationAngle") or periodic)
-    return Motion(**vectors, unit=unit or "Radian", stated=unit is not None)
+    motion = Motion(**vectors, unit=unit or "Radian", stated=unit is not None)
+    return motion if unit or motion.plausible else motion.in_other_unit()
+
+
+def readings(motion: Motion) -> list[Motion]:
+    """The motion, and the same numbers in the other unit if that makes sense."""
+    other = motion.in_other_unit()
+    return [motion, other] if any(motion.angles) and other.plausible else [motion]
 
 
 def slips(motion: Motion) -> Iterator[Motion]:
     """The motions that differ from this one by a sign, or by degrees for radians."""
-    for reading in (motion, motion.in_other_unit()) if any(motion.angles) else (motion,):
+    for reading in readings(motion):
         angles, translation = (_vector(np.negative(each)) for each in (motion.angles, motion.translation))
         changed = (replace(reading, angles=angles), replace(reading, translation=translation))
         yield from dict.fromkeys(

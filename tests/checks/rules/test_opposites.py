@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+
+from cgnsview.sids import build
+from cgnsview.tree import edits
+from tests.checks.helpers import findings, fires, fixed, passes
+from tests.checks.joined import (
+    PERIODIC,
+    TURNS,
+    A,
+    B,
+    faults,
+    listed,
+    sector,
+    two_blocks,
+    two_bricks,
+    value,
+    without_coordinates,
+)
+
+
+@pytest.mark.parametrize(
+    "sound", [*map(two_blocks, TURNS[::5]), two_bricks(), two_bricks("FaceCenter", hybrid=True)]
+)
+@pytest.mark.parametrize(("gone", "left"), [(A, B), (B, A)])
+def test_the_missing_side_is_created(sound, gone, left):
+    passes(sound, "missing-opposite-interface")
+    root = edits.remove(sound, gone.rpartition("/")[0])
+    assert fires(root, "missing-opposite-interface").path == left
+    mended = fixed(root, "missing-opposite-interface")
+    assert faults(mended) == []
+    passes(mended, "interface-gap")
+
+
+def test_the_faces_of_the_missing_side_are_not_also_uncovered():
+    whole, halved = (
+        findings(root, "uncovered-boundary") for root in (two_blocks(), edits.remove(two_blocks(), B))
+    )
+    assert [each.message for each in halved] == [each.message for each in whole]
+
+
+def test_a_periodic_side_is_created_with_the_reverse_angle():
+    root = edits.remove(sector(40), "/Base/A/ZoneGridConnectivity/High")
+    mended = fixed(root, "missing-opposite-interface")
+    assert value(mended, f"/Base/A/ZoneGridConnectivity/ToA/{PERIODIC}/RotationAngle") == [0, 0, -40]
+
+
+def test_the_other_side_may_be_in_pieces_or_in_another_form():
+    halves = [
+        build.one_to_one(f"Half{j}", "A", ((1, j, 1), (1, k, 4)), ((3, j, 1), (3, k, 4)))
+        for j, k in ((1, 2), (2, 4))
+    ]
+    points = np.indices((1, 4, 4)).reshape(3, -1) + 1
+    for group in (
+        build.connectivity(*halves),
+        listed("ToA", "A", points, points + np.array([[2], [0], [0]])),
+    ):
+        assert faults(edits.put(two_blocks(), "/Base/B", group)) == []
+
+
+def test_a_mismatched_interface_should_have_another_side_too():
+    root = edits.remove(
+        edits.set_value(two_bricks(), f"{A}/GridConnectivityType", "Abutting"), f"{A}/PointListDonor"
+    )
+    finding = fires(edits.remove(root, B), "missing-opposite-interface")
+    assert (finding.severity, finding.fix) == ("warning", None)
+
+
+def test_sides_are_compared_where_there_are_no_coordinates():
+    passes(without_coordinates(two_blocks((2, -1, 3))), "interface-sides-disagree")
+    root = edits.set_value(without_coordinates(two_blocks()), f"{A}/Transform", [1, 3, 2])
+    assert "does not map them back" in fires(root, "interface-sides-disagree", alone=False).message
+    root = edits.remove(sector(40), "/Base/A/GridCoordinates")
+    passes(root, "interface-sides-disagree")
+    root = edits.set_value(root, f"/Base/A/ZoneGridConnectivity/High/{PERIODIC}/RotationAngle", [0, 0, 40])
+    assert "not the reverse" in fires(root, "interface-sides-disagree", alone=False).message
+
+
+def test_the_same_pairs_in_another_order_are_a_note():
+    root = sound = two_bricks()
+    passes(sound, "opposite-order-differs")
+    for name in ("PointList", "PointListDonor"):
+        root = edits.set_value(root, f"{B}/{name}", np.flip(value(root, f"{B}/{name}")))
+    assert faults(root) == []
+    assert value(fixed(root, "opposite-order-differs"), f"{B}/PointList") == value(sound, f"{B}/PointList")

@@ -1,0 +1,16 @@
+import numpy as np
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from cgnsview.mesh.interfaces.periodic import Motion
+
+vectors = st.tuples(*[st.floats(-180, 180).map(lambda value: round(value, 1))] * 3)
+
+
+@given(vectors, vectors, vectors)
+@example((1, 2, 3), (20, 90, 50), (4, 5, 6))
+@example((0, 0, 0), (90, 0, 90), (0, 0, 0))
+def test_the_reverse_undoes_the_motion(centre, angles, translation):
+    motion = Motion(centre, angles, translation, "Degree")
+    assert motion.reversed().matrix @ motion.matrix == pytest.approx(np.eye(4), abs=1e-6)
