@@ -168,6 +168,19 @@ class Block:
     def sides(self) -> tuple[Side, ...]:
         return self.type.sides if self.type else _polygon_sides(self.nodes.shape[1])
 
+    @property
+    def side_tables(self) -> list[SideTable]:
+        return _side_tables(self.sides)
+
+
+@dataclass(frozen=True, eq=False)
+class SideTable:
+    """The sides of a cell that have one type: their positions among its `sides`, and the nodes of each."""
+
+    type: ElementType
+    indices: np.ndarray
+    nodes: np.ndarray
+
 
 NO_IDS = Ids(0, 0)
 
@@ -256,3 +269,12 @@ def find_sorted(ascending: np.ndarray, values: np.ndarray) -> np.ndarray:
 @cache
 def _polygon_sides(size: int) -> tuple[Side, ...]:
     return tuple(Side(element_type("BAR_2"), np.array([start, (start + 1) % size])) for start in range(size))
+
+
+@cache
+def _side_tables(sides: tuple[Side, ...]) -> list[SideTable]:
+    tables = []
+    for kind in dict.fromkeys(side.type for side in sides):
+        indices = np.flatnonzero([side.type is kind for side in sides])
+        tables.append(SideTable(kind, indices, np.array([sides[index].nodes for index in indices])))
+    return tables

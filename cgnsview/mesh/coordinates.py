@@ -88,10 +88,11 @@ class Coordinates:
         return values.reshape((*self.shape[:-1], -1), order="F")[slices[:-1]].ravel(order="F")
 
     def _cartesian(self, values: dict[str, np.ndarray]) -> dict[int, np.ndarray]:
-        if "theta" not in values:
+        if "r" not in values:
             return {_COMPONENTS.index(name) % 3: column for name, column in values.items()}
         radius = values["r"].astype(float)
-        theta = values["theta"].astype(float) * self.to_radians["theta"]
+        # An axisymmetric grid has no angle.
+        theta = values["theta"].astype(float) * self.to_radians["theta"] if "theta" in values else 0.0
         if "phi" in values:
             phi, ring = values["phi"].astype(float) * self.to_radians["phi"], radius * np.sin(theta)
             return {0: ring * np.cos(phi), 1: ring * np.sin(phi), 2: radius * np.cos(theta)}
@@ -147,7 +148,7 @@ def _choose(grid: Place) -> dict[str, Node]:
         component = "r" if component == "radius" else component
         if component in _COMPONENTS and (component not in found or node.name in _STANDARD):
             found[component] = node
-    if {"r", "theta"} <= found.keys() and not {"x", "y"} <= found.keys():
+    if "r" in found and not {"x", "y"} <= found.keys():
         wanted = ["r", "theta", next((name for name in ("phi", "z", "x", "y") if name in found), "")]
     else:
         wanted = ["x", "y", "z"] if found.keys() & {"x", "y", "z"} else ["xi", "eta", "zeta"]

@@ -14,7 +14,7 @@ from cgnsview.tree.progress import checkpoint
 _NARROW_FROM = 2000
 # Corners that are worked on at once: few enough to stay in the processor's cache.
 _CHUNK_CORNERS = 1 << 15
-_CHUNK_CELLS = 1 << 18
+_CHUNK_CELLS = 1 << 13
 
 
 def vertex_hashes(ids: np.ndarray) -> np.ndarray:
@@ -57,15 +57,17 @@ def keyed_sides(blocks: Sequence[Block], flags: np.ndarray | None = None) -> tup
         wanted = np.arange(len(block)) if flags is None else _with_flagged_side(block, flags)
         for rows in np.split(wanted, range(_CHUNK_CELLS, len(wanted), _CHUNK_CELLS)):
             nodes = block.nodes[rows, : _corner_count(block)]
-            for index, side in enumerate(block.sides):
+            for table in block.side_tables:
                 checkpoint()
-                corners, chosen = nodes[:, side.corners], rows
-                if flags is not None:
-                    inside = flags[corners].all(axis=1)
-                    corners, chosen = corners[inside], rows[inside]
-                found = corner_keys(corners, block.dimension)
+                count = table.type.corner_count
+                corners = nodes[:, table.nodes[:, :count]].reshape(-1, count)
+                chosen = (
+                    np.arange(len(corners)) if flags is None else np.flatnonzero(flags[corners].all(axis=1))
+                )
+                found = corner_keys(corners if flags is None else corners[chosen], block.dimension)
+                cells, sides = np.divmod(chosen[found != 0], len(table.indices))
                 keys.append(found[found != 0])
-                parts.append(Sides(block.cells[chosen[found != 0]], np.full(len(keys[-1]), index, np.int32)))
+                parts.append(Sides(block.cells[rows[cells]], table.indices[sides]))
     return Sides.joined(parts), np.concatenate(keys)
 
 

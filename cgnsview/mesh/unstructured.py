@@ -10,7 +10,7 @@ import numpy as np
 from cgnsview.elements.types import NGON_n
 from cgnsview.mesh import matching
 from cgnsview.mesh.base_zone import BaseZone
-from cgnsview.mesh.blocks import Batch, Block, Ids, Ragged, find_among, find_sorted, groups, merged
+from cgnsview.mesh.blocks import Batch, Block, Ids, Ragged, find_among, find_sorted, merged
 from cgnsview.mesh.orientation import orient
 from cgnsview.mesh.polyhedra import Polyhedra
 from cgnsview.mesh.region import Sides
@@ -138,10 +138,12 @@ class UnstructuredZone(BaseZone):
         """Unless `outward`, the faces of polyhedra are wound as stored, which needs no points."""
         batches = []
         for block, asked, rows in self._find(sides.cells):
-            for index, part in groups(sides.sides[asked]):
-                if 0 <= index < len(block.sides):
-                    side = block.sides[index]
-                    batches.append(Batch(side.type, block.nodes[rows[part, None], side.nodes], asked[part]))
+            for table in block.side_tables:
+                slots = find_sorted(table.indices, sides.sides[asked])
+                part = np.flatnonzero(slots >= 0)
+                batches.append(
+                    Batch(table.type, block.nodes[rows[part, None], table.nodes[slots[part]]], asked[part])
+                )
         if polyhedra := self.polyhedra:
             rows, offsets = polyhedra.cells.find(sides.cells), polyhedra.cell_faces.offsets
             asked = np.flatnonzero(

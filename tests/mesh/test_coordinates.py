@@ -57,6 +57,11 @@ def test_cylindrical_coordinates_in_the_units_in_force(unit, angle, axis):
     assert zone.points()[1] == pytest.approx(np.roll(expected, "ZXY".index(axis)))
 
 
+def test_an_axisymmetric_grid_lies_at_angle_zero():
+    r, z = np.moveaxis(lattice_points(3, 4), -1, 0)
+    assert extent(surface_of(zone_with((3, 4), CoordinateR=r, CoordinateZ=z))) == ([0, 0, 0], [2, 0, 3])
+
+
 def test_spherical_coordinates_fill_an_eighth_of_a_shell():
     r, theta, phi = np.meshgrid([1.0, 2.0], *[np.linspace(0, 90, 60)] * 2, indexing="ij")
     zone = zone_with(
