@@ -16,6 +16,7 @@ from vtkmodules.vtkRenderingOpenGL2 import vtkOpenGLPolyDataMapper
 from cgnsview.scene import palette
 from cgnsview.scene.batches import Batch, Look
 
+AMONG, DEPTHS, COLOURS = range(3)
 # Lines and dots lie on faces, and have width, so they need lifting clear of a face seen at a slant.
 _LIFTS = {3: 0.0, 2: 2.0, 1: 5.0}
 # How much of something on top is seen where the mesh hides it.
@@ -56,19 +57,19 @@ def cell_array(cells: np.ndarray) -> vtkCellArray:
     return array
 
 
-def actors_of(batch: Batch) -> tuple[list[vtkActor], list[vtkActor]]:
-    """The actors to draw among the mesh, and those to draw over it afterwards."""
+def actors_of(batch: Batch) -> dict[int, vtkActor]:
+    """Actors by their pass: AMONG the mesh, or over it, where DEPTHS go before COLOURS."""
     data, look = _poly_data(batch), batch.look
     corners = batch.cells.shape[1]
     if not look.on_top or (look.wire and corners == 3):
-        return [_actor(data, look, corners)], []
+        return {AMONG: _actor(data, look, corners)}
     if corners < 3 or look.opacity < 1:
-        return [], [_actor(data, replace(look, lift=look.lift + 1), corners)]
+        return {COLOURS: _actor(data, replace(look, lift=look.lift + 1), corners)}
     # The invisible one fills in depths, so that only the nearest layer is blended over the mesh.
     over = [_actor(data, replace(look, opacity=opacity), corners) for opacity in (1e-3, _SEEN_THROUGH)]
     for actor in over:
         actor.ForceOpaqueOn()
-    return [_actor(data, look, corners)], over
+    return {AMONG: _actor(data, look, corners), DEPTHS: over[0], COLOURS: over[1]}
 
 
 def restyle(actor: vtkActor, look: Look, ratio: float, fade: float, theme: palette.Theme) -> None:

@@ -101,7 +101,7 @@ def merge(parts: Iterable[Part]) -> list[Batch]:
     filled: dict[tuple, int] = defaultdict(int)
     for part in parts:
         if count := part.piece.point_count:
-            key = (part.look, part.piece.cells.shape[1], part.piece.curved)
+            key = (part.look, part.piece.cells.shape[1], part.piece.curved, part.source is None)
             if filled[key] and filled[key] + count > _MOST_POINTS:
                 groups[key].append([])
                 filled[key] = 0

@@ -1,7 +1,7 @@
 """The surface as VTK polygons for other programs: welded, wound outward, and in double precision."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk
@@ -9,33 +9,22 @@ from vtkmodules.vtkCommonCore import vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData
 from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
 
-from cgnsview.elements.measure import measures
-from cgnsview.elements.subdivision import Subdivision, subdivide
 from cgnsview.mesh.blocks import Ragged
 from cgnsview.mesh.entries import sides_of
 from cgnsview.mesh.field_values import Placed
 from cgnsview.mesh.region import Location, Region
-from cgnsview.mesh.surface import SurfaceBlock, surface_of
+from cgnsview.mesh.surface import surface_of
 from cgnsview.mesh.zone import Zone
 from cgnsview.scene.budget import segments_for
 from cgnsview.scene.fields import components_of
 from cgnsview.scene.sampling import extent_of, sample
 from cgnsview.scene.skin import Skin
+from cgnsview.scene.welding import Welded
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.text import printable
 
 # Values by the name of their field, and then by the path of their zone.
 Fields = Mapping[str, Mapping[str, Sequence[Placed]]]
-_SAMPLED_CELLS = 1000
-
-
-@dataclass(frozen=True, eq=False)
-class _Cells:
-    """Cells of one size, and for each the face of its skin that it comes from."""
-
-    dimension: int
-    points: np.ndarray
-    faces: np.ndarray
 
 
 def outward_skins(zone: Zone, region: Region) -> list[Skin]:
@@ -54,7 +43,7 @@ def poly_data(skins: Sequence[tuple[Zone, Skin]], segments: int | None, fields: 
     cut = segments_for(sum(skin.curved_faces for _, skin in skins), segments)
     if segments and cut < segments:
         raise CgnsError(f"there is memory for only {cut} subdivisions")
-    welded = [_Welded(zone, skin, cut) for zone, skin in skins]
+    welded = [Welded(zone, skin, cut, split_warped=(segments or 1) > 1) for zone, skin in skins]
     starts = np.cumsum([0, *(len(part.kept) for part in welded)])
     data, points = vtkPolyData(), vtkPoints()
     points.SetData(
@@ -134,78 +123,3 @@ def cell_array(parts: list[Ragged]) -> vtkCellArray:
     lists, array = Ragged.joined(parts), vtkCellArray()
     array.SetData(*(numpy_to_vtk(np.asarray(own, np.int64)) for own in (lists.offsets, lists.values)))
     return array
-
-
-class _Welded:
-    """A skin cut into linear cells that share their points, so that a closed one has no open edge."""
-
-    def __init__(self, zone: Zone, skin: Skin, segments: int) -> None:
-        self.skin = skin
-        self._cuts: list[tuple[SurfaceBlock, Subdivision]] = []
-        cells = list(self._cut(segments))
-        names = np.concatenate([_vertex_names(np.arange(len(skin.surface.points))), *self._names()])
-        used = np.unique(np.concatenate([part.points.ravel() for part in cells]))
-        first, merged = (
-            np.unique(names[used], axis=0, return_index=True, return_inverse=True)[1:]
-            if self._cuts
-            else (slice(None), np.arange(len(used)))
-        )
-        # Of the surface's own points followed by all the new ones, those that stay.
-        self.kept = used[first]
-        renumbered = np.zeros(len(names), np.int64)
-        renumbered[used] = merged.ravel()
-        order = slice(None, None, -1 if _inside_out(zone) else 1)
-        self.cells = [replace(part, points=renumbered[part.points[:, order]]) for part in cells]
-
-    def at_points(self, values: np.ndarray) -> np.ndarray:
-        """From the surface's points to the welded ones. A last axis, such as that of coordinates, is kept."""
-        columns = values.reshape(len(values), -1)
-        between = [
-            (cut.weights @ columns[block.nodes]).reshape(-1, columns.shape[1]) for block, cut in self._cuts
-        ]
-        return np.concatenate([columns, *between])[self.kept].reshape(-1, *values.shape[1:])
-
-    def _cut(self, segments: int) -> Iterator[_Cells]:
-        start = len(self.skin.surface.points)
-        for block, faces in self.skin.blocks():
-            if block.type is None or block.type.order == 1:
-                yield _Cells(block.dimension, block.nodes, faces)
-                continue
-            cut = subdivide(block.type, segments)
-            self._cuts.append((block, cut))
-            pattern, count = cut.cells[0][1], len(cut.points)
-            points = (start + count * np.arange(len(block)))[:, None, None] + pattern
-            yield _Cells(block.dimension, points.reshape(-1, pattern.shape[1]), faces.repeat(len(pattern)))
-            start += count * len(block)
-
-    def _names(self) -> Iterator[np.ndarray]:
-        """Three integers for each new point, which two faces agree on where they share an edge."""
-        start = 0
-        for block, cut in self._cuts:
-            assert block.type
-            inner = start + np.arange(len(block) * len(cut.points))
-            names = np.column_stack([inner, np.full((len(inner), 2), -2)]).reshape(len(block), -1, 3)
-            for edge, along in zip(block.type.edges, cut.edges, strict=True):
-                nodes, steps = block.nodes[:, edge.nodes], np.arange(len(along))
-                names[:, along, 0] = nodes[:, :2].min(axis=1, keepdims=True)
-                names[:, along, 1] = nodes[:, 2:].min(axis=1, keepdims=True)
-                names[:, along, 2] = np.where(nodes[:, :1] <= nodes[:, 1:2], steps, steps[::-1])
-                names[:, along[[0, -1]]] = _vertex_names(nodes[:, :2])
-            start += len(inner)
-            yield names.reshape(-1, 3)
-
-
-def _vertex_names(rows: np.ndarray) -> np.ndarray:
-    return np.stack([rows, np.full(rows.shape, -1), np.full(rows.shape, -1)], axis=-1)
-
-
-def _inside_out(zone: Zone) -> bool:
-    """Whether most cells are inverted, as in a left-handed block, so that their sides face inward."""
-    if zone.cell_dimension < 3:
-        return False
-    cells = zone.boundary().cells
-    batches = zone.cells_at(cells[:: len(cells) // _SAMPLED_CELLS + 1])
-    signs = [
-        np.nansum(np.sign(measures(b.type.linear, zone.points_at(b.corners)))) for b in batches if b.type
-    ]
-    return sum(signs) < 0

@@ -22,7 +22,14 @@ class Hit:
 def hit_at(batches: Iterable[Batch], camera: Camera, x: float, y: float, pixel: float) -> Hit | None:
     """The nearest thing at view coordinates (x, y) that has a source. A logical pixel is `pixel` wide."""
     hits = [_hit(batch, camera, np.array([x, y]), pixel) for batch in batches if batch.parts[0].source]
-    return max(filter(None, hits), key=lambda hit: (hit.part.look.on_top, hit.height), default=None)
+    return max(filter(None, hits), key=_prominence, default=None)
+
+
+def _prominence(hit: Hit) -> tuple[bool, bool, float]:
+    """A click goes through what can be seen through, if anything solid lies behind it."""
+    look = hit.part.look
+    solid = look.opacity >= 1 and not look.wire
+    return solid, solid and look.on_top, hit.height
 
 
 def _hit(batch: Batch, camera: Camera, target: np.ndarray, pixel: float) -> Hit | None:

@@ -51,7 +51,7 @@ def ticks(scale: ColourScale) -> list[tuple[float, str]]:
     assert scale.limits
     low, high = scale.limits
     if low == high:
-        return [(0.5, f"{low:.6g}")]
+        return [(0.5, _text(low, 6))]
     half_span = high / 2 - low / 2 or high - low
     digits = min(17, 3 + max(0, math.ceil(math.log10(max(abs(low), abs(high)) / half_span))))
     if scale.log and high > 10 * low:
@@ -62,6 +62,10 @@ def ticks(scale: ColourScale) -> list[tuple[float, str]]:
         between = np.arange(math.ceil(low / step), high / step) * step
     values = np.array([low, high, *between])
     return [
-        (float(at), f"{value + 0:.{digits}g}")
-        for at, value in zip(shades(values, scale), values, strict=True)
+        (float(at), _text(value, digits)) for at, value in zip(shades(values, scale), values, strict=True)
     ]
+
+
+def _text(value: float, digits: int) -> str:
+    whole = len(f"{abs(value):.0f}")
+    return f"{value + 0:.{max(digits, whole) if whole <= 7 else digits}g}"

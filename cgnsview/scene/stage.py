@@ -9,7 +9,7 @@ from vtkmodules.vtkCommonMath import vtkMatrix4x4
 from vtkmodules.vtkRenderingCore import vtkActor, vtkLight, vtkRenderer, vtkRenderWindow, vtkTextActor
 
 from cgnsview.scene import palette
-from cgnsview.scene.actors import actors_of, restyle
+from cgnsview.scene.actors import AMONG, actors_of, restyle
 from cgnsview.scene.batches import Batch
 from cgnsview.scene.camera import Camera
 from cgnsview.scene.colouring import ColourScale
@@ -76,7 +76,7 @@ class Stage:
             return False
         if old:
             for _, level, actor in old.actors:
-                self._renderers[level].RemoveViewProp(actor)
+                self._renderers[level != AMONG].RemoveViewProp(actor)
             for text in old.texts:
                 self._renderers[1].RemoveViewProp(text)
         if layer:
@@ -85,12 +85,10 @@ class Stage:
 
     def _add(self, key: str, layer: Layer) -> None:
         shown = self._shown[key] = _Shown(layer, [], [text_actor(label.text) for label in layer.labels])
-        for batch in layer.batches:
-            for level, actors in enumerate(actors_of(batch)):
-                for actor in actors:
-                    actor.SetUserMatrix(vtkMatrix4x4())
-                    self._renderers[level].AddViewProp(actor)
-                    shown.actors.append((batch, level, actor))
+        shown.actors.extend((batch, *pair) for batch in layer.batches for pair in actors_of(batch).items())
+        for _, level, actor in sorted(shown.actors, key=lambda entry: entry[1]):
+            actor.SetUserMatrix(vtkMatrix4x4())
+            self._renderers[level != AMONG].AddViewProp(actor)
         for text in shown.texts:
             self._renderers[1].AddViewProp(text)
 

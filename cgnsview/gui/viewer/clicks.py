@@ -43,7 +43,7 @@ class Clicks(QObject):
             from cgnsview.scene.picking import hit_at
 
             hit = hit_at(batches, *aim)
-            return hit and identify(drawing, hit)
+            return identify(drawing, hit) if hit else None
 
         viewer.tasks.run("", find, lambda pick: viewer.file is file and then(pick), owner=file)
 

@@ -62,8 +62,8 @@ class NewBC(Bar):
             self.clear_button,
         ):
             choosing.addWidget(widget, int(widget is self.status))
-        for widget in (self.name, self.kind, self.create_button, _button("Cancel", self.stop)):
-            naming.addWidget(widget, int(widget is self.name))
+        for control in (self.name, self.kind, self.create_button, _button("Cancel", self.stop)):
+            naming.addWidget(control, int(control is self.name))
         rows.addLayout(choosing)
         rows.addLayout(naming)
         self.row.addLayout(rows)

@@ -136,9 +136,11 @@ class PlanesBar(Bar):
         planes, drawing = self._viewer.view.planes, self._viewer.drawing
         self.setVisible(planes is not None)
         if planes and drawing:
-            for (shown, *controls), plane, size in zip(self.axes, planes, drawing.block_shape, strict=True):
+            for (shown, slider, index), plane, size in zip(
+                self.axes, planes, drawing.block_shape, strict=True
+            ):
                 shown.setChecked(plane is not None)
-                for control in controls:
+                for control in (slider, index):
                     with QSignalBlocker(control):
                         control.setRange(1, max(size, 1))
                         control.setValue(plane or control.value())

@@ -1,0 +1,119 @@
+"""A skin as linear cells that share their points, so that a closed one has no open edge."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cgnsview.elements.measure import measures
+from cgnsview.elements.subdivision import Subdivision, subdivide
+from cgnsview.elements.types import element_type
+from cgnsview.mesh.surface import SurfaceBlock
+from cgnsview.mesh.zone import Zone
+from cgnsview.scene.skin import Skin
+
+_SAMPLED_CELLS = 1000
+_QUAD = element_type("QUAD_4")
+# A quadrilateral counts as warped when it is out of plane by about this share of its size.
+_WARP = 0.02
+# Four triangles round the centre enclose the same volume as the warped face does; any two do not.
+_RIM = np.array([[0, 1], [1, 2], [2, 3], [3, 0]])
+_WEIGHTS = np.vstack([np.eye(4), np.full(4, 0.25)])
+_AT_CENTRE = Subdivision(
+    _WEIGHTS, [(element_type("TRI_3"), np.insert(_RIM, 2, 4, axis=1))], _RIM, _WEIGHTS @ _QUAD.nodes
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Cells of one size, and for each the face of its skin that it comes from."""
+
+    dimension: int
+    points: np.ndarray
+    faces: np.ndarray
+
+
+class Welded:
+    """Curved faces get `segments` to an edge. With `split_warped`, a warped QUAD_4 gets a centre."""
+
+    def __init__(self, zone: Zone, skin: Skin, segments: int, split_warped: bool) -> None:
+        self.skin = skin
+        self._cuts: list[tuple[SurfaceBlock, Subdivision]] = []
+        cells = list(self._cut(segments, split_warped))
+        names = np.concatenate([_vertex_names(np.arange(len(skin.surface.points))), *self._names()])
+        used = np.unique(np.concatenate([part.points.ravel() for part in cells]))
+        first, merged = (
+            np.unique(names[used], axis=0, return_index=True, return_inverse=True)[1:]
+            if self._cuts
+            else (slice(None), np.arange(len(used)))
+        )
+        # Of the surface's own points followed by all the new ones, those that stay.
+        self.kept = used[first]
+        renumbered = np.zeros(len(names), np.int64)
+        renumbered[used] = merged.ravel()
+        order = slice(None, None, -1 if _inside_out(zone) else 1)
+        self.cells = [replace(part, points=renumbered[part.points[:, order]]) for part in cells]
+
+    def at_points(self, values: np.ndarray) -> np.ndarray:
+        """From the surface's points to the welded ones. A last axis, such as that of coordinates, is kept."""
+        columns = values.reshape(len(values), -1)
+        between = [
+            (cut.weights @ columns[block.nodes]).reshape(-1, columns.shape[1]) for block, cut in self._cuts
+        ]
+        return np.concatenate([columns, *between])[self.kept].reshape(-1, *values.shape[1:])
+
+    def _cut(self, segments: int, split_warped: bool) -> Iterator[Cells]:
+        start = len(self.skin.surface.points)
+        for block, faces in self.skin.blocks():
+            if block.type and block.type.order > 1:
+                cut = subdivide(block.type, segments)
+            elif split_warped and block.type is _QUAD and (warped := self._warped(block)).any():
+                yield Cells(2, block.nodes[~warped], faces[~warped])
+                block, faces, cut = block.select(warped), faces[warped], _AT_CENTRE
+            else:
+                yield Cells(block.dimension, block.nodes, faces)
+                continue
+            self._cuts.append((block, cut))
+            pattern, count = cut.cells[0][1], len(cut.points)
+            points = (start + count * np.arange(len(block)))[:, None, None] + pattern
+            yield Cells(block.dimension, points.reshape(-1, pattern.shape[1]), faces.repeat(len(pattern)))
+            start += count * len(block)
+
+    def _warped(self, block: SurfaceBlock) -> np.ndarray:
+        first, second, third, fourth = self.skin.surface.points[block.nodes.T]
+        with np.errstate(all="ignore"):
+            normals = np.cross(third - first, fourth - second)
+            twist = ((first - second + third - fourth) * normals).sum(axis=1)
+            return np.abs(twist) > _WARP * np.linalg.norm(normals, axis=1) ** 1.5
+
+    def _names(self) -> Iterator[np.ndarray]:
+        """Three integers for each new point, which two faces agree on where they share an edge."""
+        start = 0
+        for block, cut in self._cuts:
+            assert block.type
+            inner = start + np.arange(len(block) * len(cut.points))
+            names = np.column_stack([inner, np.full((len(inner), 2), -2)]).reshape(len(block), -1, 3)
+            for edge, along in zip(block.type.edges, cut.edges, strict=True):
+                nodes, steps = block.nodes[:, edge.nodes], np.arange(len(along))
+                names[:, along, 0] = nodes[:, :2].min(axis=1, keepdims=True)
+                names[:, along, 1] = nodes[:, 2:].min(axis=1, keepdims=True, initial=2**31 - 1)
+                names[:, along, 2] = np.where(nodes[:, :1] <= nodes[:, 1:2], steps, steps[::-1])
+                names[:, along[[0, -1]]] = _vertex_names(nodes[:, :2])
+            start += len(inner)
+            yield names.reshape(-1, 3)
+
+
+def _vertex_names(rows: np.ndarray) -> np.ndarray:
+    return np.stack([rows, np.full(rows.shape, -1), np.full(rows.shape, -1)], axis=-1)
+
+
+def _inside_out(zone: Zone) -> bool:
+    """Whether most cells are inverted, as in a left-handed block, so that their sides face inward."""
+    if zone.cell_dimension < 3:
+        return False
+    cells = zone.boundary().cells
+    batches = zone.cells_at(cells[:: len(cells) // _SAMPLED_CELLS + 1])
+    signs = [
+        np.nansum(np.sign(measures(b.type.linear, zone.points_at(b.corners)))) for b in batches if b.type
+    ]
+    return sum(signs) < 0
