@@ -221,6 +221,17 @@ def _overshared_by_polyhedra(zone: UnstructuredZone) -> Sides:
 def _overshared_by_blocks(zone: UnstructuredZone) -> Sides:
     """A face of three cells is left over when the others are paired off, just as a boundary face is."""
     blocks = zone.cell_blocks
+    if not blocks or _has_closed_boundary(zone):
+        return Sides.missing(0)
     sides, keys = matching.keyed_sides(blocks, matching.boundary_candidates(blocks, zone.vertex_count))
     ordered = np.sort(keys)
     return sides[np.isin(keys, ordered[2:][ordered[2:] == ordered[:-2]])]
+
+
+def _has_closed_boundary(zone: UnstructuredZone) -> bool:
+    """Whether the edges of the boundary pair off. A face of three cells leaves a hole in it."""
+    unpaired = np.uint64(0)
+    for batch in zone.sides_at(zone.boundary(), outward=False):
+        edges = np.stack([batch.corners, np.roll(batch.corners, -1, axis=1)], axis=-1).reshape(-1, 2)
+        unpaired ^= np.bitwise_xor.reduce(matching.corner_keys(edges, 2))
+    return not unpaired

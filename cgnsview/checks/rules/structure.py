@@ -62,7 +62,7 @@ def _is_vital(parent: Place, entry: Child | None) -> bool:
     return entry is not None and (entry.required or entry.name in _ONE_REQUIRED.get(parent.node.label, ()))
 
 
-@rule("unexpected-child", Severity.WARNING, tuple(SPECS))
+@rule("unexpected-child", Severity.WARNING, tuple(SPECS), hides=True)
 def unexpected_child(place: Place) -> list[Problem]:
     """A node is somewhere that the standard does not allow, or has a label that it does not know.
 
@@ -97,7 +97,14 @@ def _unexpected(place: Place, stray: Stray) -> Problem:
     return Problem(message, join(place.path, stray.node.name))
 
 
-@rule("wrong-label", Severity.ERROR, _PARENTS, breaks=Part.MESH, fixes="Give the node the standard's label.")
+@rule(
+    "wrong-label",
+    Severity.ERROR,
+    _PARENTS,
+    breaks=Part.MESH,
+    hides=True,
+    fixes="Give the node the standard's label.",
+)
 def wrong_label(place: Place) -> Iterator[Problem]:
     """A label is misspelt, or is not the one that goes with the node's name.
 

@@ -88,7 +88,7 @@ def test_broken_link_blocks_only_what_it_holds():
     assert report_on(root).skipped
     root = with_changes(FLOW, **broken)
     assert fires(root, "broken-link").path == FLOW
-    assert not report_on(root).skipped
+    assert "inverted-cell" not in {check.rule for check in report_on(root).skipped}
 
 
 def test_damaged_node():
