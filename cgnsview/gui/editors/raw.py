@@ -196,8 +196,9 @@ class LinkEditor(Editor[Target]):
         def change(place: Place) -> Node:
             if place.node.link is None:
                 raise EditError("it is no longer a link", path=place.path)
-            link, root = replace(place.node.link, **parts), place.root.node
-            same = link == place.node.link and not place.node.error
+            old, root = links.as_saved(place.node, beside), place.root.node
+            link = replace(old, **parts)
+            same = link == old and not place.node.error
             return (
                 root if same else links.set_link(root, parent_of(place.path), place.node.name, link, beside)
             )

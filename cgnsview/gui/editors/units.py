@@ -40,7 +40,8 @@ class UnitsEditor(Editor[Units]):
             return None
         names = views.names(place.node)
         inherited = units.units_of(place.parent) if place.parent and is_absent(place) else None
-        note = f"Inherited from {parent_of(inherited.path)}" if inherited else ""
+        unstated = "Not stated in the file" if is_absent(place) else ""
+        note = f"Inherited from {parent_of(inherited.path)}" if inherited else unstated
         return Units(spec.fields, spec.field_enumerations, names, note) if names else None
 
     @classmethod

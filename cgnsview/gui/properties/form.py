@@ -14,6 +14,7 @@ from cgnsview.gui.editors.numbers import words
 from cgnsview.gui.properties.parts import Part, parts_of
 from cgnsview.sids.spec import NodeSpec
 from cgnsview.sids.table import spec_of
+from cgnsview.storage import links
 from cgnsview.tree import edits
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.follow import follow
@@ -152,7 +153,8 @@ def _own_fields(place: Place, is_raw: bool, file: Path | None) -> list[Field | N
     node = place.node
     fields = [_field("Name", "Name", place, [raw.RawNameEditor if is_raw else raw.NameEditor], None)]
     if node.link:
-        fields.append(Field("Link", "Link", raw.LinkEditor, raw.Target(node.link, file), (place,)))
+        target = raw.Target(links.as_saved(node, file), file)
+        fields.append(Field("Link", "Link", raw.LinkEditor, target, (place,)))
     # The name and the target of a link belong to the file that holds the link.
     fields = [each and replace(each, link=place.parent and _link_of(place.parent)) for each in fields]
     if (is_raw or spec_of(place) is None) and not (node.link and node.error):

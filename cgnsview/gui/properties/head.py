@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
 from cgnsview.checks.wording import sentence
@@ -17,6 +18,8 @@ from cgnsview.tree.text import printable
 
 
 class Head(QWidget):
+    grew = Signal(int)  # pixels
+
     def __init__(self, workbench: Workbench, on_raw: Callable[[], object]) -> None:
         super().__init__()
         self._workbench = workbench
@@ -38,6 +41,9 @@ class Head(QWidget):
         for row, widget in enumerate((self.path, self.explanation, self.damage, self.link), start=1):
             grid.addWidget(widget, row, 0, 1, 2)
         grid.addWidget(self.findings, 5, 0, 1, 2)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.grew.emit(event.size().height() - event.oldSize().height())
 
     def show_form(self, file: OpenFile, form: Form) -> None:
         single = len(form.paths) == 1

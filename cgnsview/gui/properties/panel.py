@@ -53,6 +53,7 @@ class PropertiesPanel(Panel):
         outer = QVBoxLayout(self)
         outer.setContentsMargins(0, 0, 0, 0)
         outer.addWidget(self.scroller)
+        self.head.grew.connect(self._hold_position)
         workbench.commit_requested.connect(self._commit)
         self._clear()
 
@@ -74,6 +75,15 @@ class PropertiesPanel(Panel):
         self.head.findings.show_node(
             self._source, path, below=form is not None and form.heading not in _BROAD
         )
+
+    def _hold_position(self, growth: int) -> None:
+        """A finding that comes or goes above must not move the fields that the user has scrolled to."""
+        bar = self.scroller.verticalScrollBar()
+        if bar.value() > 0:
+            position = bar.value() + growth
+            # The scroll area gives the bar its new range only after this.
+            bar.setMaximum(max(bar.maximum(), position))
+            bar.setValue(position)
 
     def _shows_selection(self) -> bool:
         """Whether the form is of the nodes that are selected now, under whatever name."""

@@ -139,7 +139,8 @@ def _numbers(rows: list[Row], columns: slice, data_type: str, decimal: str) -> n
 
 def _read_names(text: str, separator: str | None, title: str) -> Grid:
     """Names may hold spaces and commas, so only a separator that every line has can split them."""
-    lines = text.replace("\N{NO-BREAK SPACE}", " ").splitlines(keepends=True)
+    text = re.sub(r"(?m)^```\w*$", "", text.replace("\N{NO-BREAK SPACE}", " "))
+    lines = text.splitlines(keepends=True)
     bare = [re.sub(r'"[^"]*"', "", line) for line in lines if line.strip()]
     # A spreadsheet puts tabs on the clipboard; only a file, which comes with a title, may use others.
     common = [mark for mark in (";," if title else "") if all(mark in line for line in bare)]

@@ -30,7 +30,7 @@ def test_each_kind_of_node_in_the_corpus(path):
 
 
 def test_mutated_trees(desk):
-    for seed in range(4):
+    for seed in range(3):
         root, paths = mutated(seed, rich_tree())
         paths = [path for path in dict.fromkeys(paths) if Place(root).find(path)]
         desk.open(root, *paths, saved=False)

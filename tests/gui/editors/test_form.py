@@ -78,6 +78,11 @@ def test_an_edit_coming_back_leaves_focus_scroll_and_typing_alone(desk):
     assert desk.file.document.history == ["Set Translation of ToRight"]
     assert (second.hasFocus(), second.text(), bar.value()) == (True, "6", position)
     assert position > 0
+    on_screen = second.mapTo(desk.form, QPoint())
+    for text in ("Something\nis wrong", ""):
+        desk.form.head.damage.say(text)
+        desk.settle()
+        assert second.mapTo(desk.form, QPoint()) == on_screen
 
 
 def test_a_passing_wheel_changes_nothing(desk):

@@ -173,6 +173,13 @@ def test_extremes_and_conversion(desk):
     np.testing.assert_array_equal(desk.saved(ARRAY), np.float32([2, np.nan, 1, np.nan]), strict=True)
 
 
+def test_an_array_that_is_still_in_its_file_is_converted_as_it_is_saved(desk):
+    desk.open(holding(np.arange(5000)), ARRAY)
+    desk.choose("Data type", "I4", desk.data)
+    np.testing.assert_array_equal(desk.saved(ARRAY), np.arange(5000, dtype="i4"), strict=True)
+    assert go_to(desk, "5000") == "4999"
+
+
 @pytest.mark.parametrize("name", ["values.csv", "values.npy"])
 def test_what_is_exported_imports_to_the_same_bits(desk, monkeypatch, tmp_path, name):
     values = np.random.default_rng(1).normal(size=(2, 3, 4))
