@@ -186,3 +186,10 @@ def test_raw_fields_of_an_unknown_node(desk):
     desk.type("Name", "Alone")
     assert desk.saved("/Base/Alone") is not None
     assert desk.saved(JOIN) == "Right"
+
+
+def test_a_family_kept_in_the_nodes_name_takes_todays_form_when_set(desk):
+    desk.open(with_node(TOP, Node("ORPHAN", "FamilyName_t"), two_blocks()), TOP)
+    desk.choose("Family", "Walls")
+    assert desk.saved(f"{TOP}/FamilyName") == "Walls"
+    assert f"{TOP}/ORPHAN" not in desk.file.document
