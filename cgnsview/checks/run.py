@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from cgnsview.document import Document
 
 _PARTIAL_EVERY = 0.5
+_MANY_ZONES = 32
 
 
 def check_document(document: Document) -> list[Finding]:
@@ -44,7 +45,7 @@ class Checker:
     ) -> None:
         self._rules = _without_ignored(list(all_rules().values() if rules is None else rules), ignored)
         self._keep_meshes = keep_meshes
-        self._late = _late_rules(self._rules)
+        self._phases = _phases(self._rules)
         self._outline: Outline | None = None
         self._done: dict[str, Sweep] = {}
         self._names_used: dict[str, set[str]] = {}
@@ -72,20 +73,18 @@ class Checker:
 
     def _sweep_all(self, outline: Outline, outer: Sweep) -> Iterator[Sweep]:
         """Yields the sweep in hand before each step that may be long."""
-        for rule in self._rules:
-            if rule not in self._late:
-                yield outer
-                outer.run(rule)
+        first, rest, late = self._phases
+        # Some of the rest walk every zone, which in a file of many would hold up the first findings.
+        before, after = (first, rest) if len(outline.zones) > _MANY_ZONES else (first + rest, [])
+        yield from _run_each(before, outer)
         held = HeldMeshes(outline)
         for zone in steps([zone for path, zone in outline.zones.items() if path not in self._done]):
             yield from self._sweep_zone(zone, outer)
             if not self._keep_meshes:
                 held.note({zone.node.name, *self._names_used[zone.path]})
+        yield from _run_each(after, outer)
         outer.absorb(self._done.values())
-        for rule in self._rules:
-            if rule in self._late:
-                yield outer
-                outer.run(rule)
+        yield from _run_each(late, outer)
 
     def _sweep_zone(self, zone: Place, outer: Sweep) -> Iterator[Sweep]:
         places = subtree(zone)
@@ -95,9 +94,7 @@ class Checker:
         empty = sizes is not None and not sizes.any()
         rules = [rule for rule in self._rules if Part.COORDINATES not in rule.needs] if empty else self._rules
         with _loaded(zone):
-            for rule in steps(rules):
-                yield sweep
-                sweep.run(rule)
+            yield from _run_each(steps(rules), sweep)
         sweep.finish()
         self._done[zone.path], self._names_used[zone.path] = sweep, names_used(places)
 
@@ -167,13 +164,24 @@ def _without_ignored(rules: list[Rule], ignored: Collection[str]) -> list[Rule]:
     ]
 
 
-def _late_rules(rules: Sequence[Rule]) -> set[Rule]:
-    """The rules that, outside the zones, have to wait for them."""
-    late: dict[str, Rule] = {}
+def _run_each(rules: Iterable[Rule], sweep: Sweep) -> Iterator[Sweep]:
     for rule in rules:
-        if rule.needs or not late.keys().isdisjoint(rule.blocked_by):
-            late[rule.name] = rule
-    return set(late.values())
+        yield sweep
+        sweep.run(rule)
+
+
+def _phases(rules: Sequence[Rule]) -> tuple[list[Rule], list[Rule], list[Rule]]:
+    """Outside the zones: the rules that can block others, the rest, and those that wait for the zones."""
+    blockers = {name for rule in rules for name in rule.blocked_by}
+    first: list[Rule] = []
+    rest: list[Rule] = []
+    late: list[Rule] = []
+    for rule in rules:
+        if rule.needs or any(other.name in rule.blocked_by for other in late):
+            late.append(rule)
+        else:
+            (first if rule.breaks or rule.name in blockers else rest).append(rule)
+    return first, rest, late
 
 
 def _unexplained(sweeps: Sequence[Sweep], findings: Sequence[Diagnosis]) -> list[Diagnosis]:

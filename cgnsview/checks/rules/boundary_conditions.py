@@ -26,6 +26,8 @@ _GROUP_TYPES = ("Null", "UserDefined", "BCTypeNull", "BCTypeUserDefined")
         "point-set-out-of-range",
         "zero-based-point-set",
         "face-on-no-cell",
+        "wrong-node-order",
+        "twisted-cell",
         "open-polyhedron",
         "duplicate-cell",
     ),
