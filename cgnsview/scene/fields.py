@@ -17,11 +17,11 @@ from cgnsview.scene.skin import Skin
 from cgnsview.sids.units import conversion_of, data_class_of, unit_text, units_of
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
-from cgnsview.tree.place import Place
+from cgnsview.tree.place import Place, parent_of
 from cgnsview.tree.progress import checkpoint
 
 # About this many arrows stand side by side along the mesh.
-_ARROWS_ACROSS = 36
+_ARROWS_ACROSS = 22
 
 
 @dataclass(frozen=True)
@@ -81,9 +81,9 @@ def show_field(root: Node, field: Field, step: int | None, converted: bool) -> S
 def _provenance(array: Place, unit: str) -> str:
     units, data_class = units_of(array), data_class_of(array)
     if unit and units:
-        return f"{unit}, from {units.path}"
+        return f"Units from {parent_of(units.path)}"
     if data_class and data_class.value not in ("Dimensional", "Null"):
-        return f"{data_class.value}, from {data_class.path}"
+        return f"{data_class.value}, from {parent_of(data_class.path)}"
     return "No unit is known for this name" if units else "The file states no units"
 
 
@@ -105,11 +105,13 @@ def arrows(drawing: Drawing, shown: Shown) -> list[Arrows]:
     kept[_thinned(np.concatenate(all_origins), spacing)] = True
     longest = np.abs(np.concatenate(all_vectors)[kept]).max()
     parts = np.split(kept, np.cumsum([len(origins) for origins in all_origins])[:-1])
-    return [
-        Arrows(origins[own], vectors[own] / longest * 1.6 * spacing, width=1.5, zone=path, on_top=False)
-        for path, origins, vectors, own in zip(paths, all_origins, all_vectors, parts, strict=True)
-        if own.any()
-    ]
+    result = []
+    for path, origins, vectors, own in zip(paths, all_origins, all_vectors, parts, strict=True):
+        if own.any():
+            # Centred on its place, so that one which points into the mesh still shows its tail.
+            drawn = vectors[own] / longest * 1.6 * spacing
+            result.append(Arrows(origins[own] - drawn / 2, drawn, width=1.5, zone=path, on_top=False))
+    return result
 
 
 def _samples(shape: Shape, placed: Placed) -> tuple[np.ndarray, np.ndarray]:

@@ -1,0 +1,39 @@
+"""Solutions in the 3D pane: the field chooser, the colour scale, time, and axes and boxes."""
+
+from cgnsview.gui.actions import ActionSpec
+from cgnsview.gui.fields.chooser import Chooser
+from cgnsview.gui.fields.display import Display
+from cgnsview.gui.fields.markers import Markers
+from cgnsview.gui.fields.scale_bar import ScaleBar
+from cgnsview.gui.fields.time_bar import TimeBar
+from cgnsview.gui.workbench import Workbench
+
+
+def install(window: Workbench) -> None:
+    display = Display(window)
+    chooser, scale, time, markers = Chooser(display), ScaleBar(display), TimeBar(display), Markers(display)
+    for bar in (markers, scale, time):
+        window.viewer.layout().addWidget(bar)
+    window.commands.place(window.commands.toolbar, chooser.as_action(), "field")
+
+    def has_steps() -> bool:
+        return display.state.timeline.count > 1
+
+    for spec in (
+        ActionSpec("choose_field", "&Choose…", chooser.ask, "", "Ctrl+Shift+F", chooser.isEnabled),
+        ActionSpec(
+            "no_field", "&None", lambda: display.choose(None), enabled=lambda: bool(display.state.field)
+        ),
+        *scale.toggles(),
+    ):
+        window.commands.menu("View/Field", "options")
+        window.add_action("View/Field", spec)
+    for spec in (
+        ActionSpec("play", "&Play", time.toggle_play, "", "Ctrl+P", has_steps, lambda: time.playing),
+        ActionSpec("next_step", "&Next step", lambda: time.advance(1), "", "Ctrl+.", has_steps),
+        ActionSpec("previous_step", "Pre&vious step", lambda: time.advance(-1), "", "Ctrl+,", has_steps),
+    ):
+        window.commands.menu("View/Time", "options")
+        window.add_action("View/Time", spec)
+    for spec in markers.toggles():
+        window.add_action("View/Show", spec)

@@ -1,0 +1,174 @@
+"""Which field and step each file shows. The controls change this, and it tells the 3D pane."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import Signal
+
+from cgnsview.gui.fields import work
+from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.panel import Panel
+from cgnsview.gui.workbench import Workbench
+from cgnsview.mesh.steps import Timeline
+from cgnsview.scene.colouring import Colouring, ColourScale
+from cgnsview.tree.node import Node
+
+if TYPE_CHECKING:
+    from cgnsview.gui.viewer.pane import Viewer
+    from cgnsview.mesh.fields import Field
+    from cgnsview.scene.fields import Shown
+
+
+@dataclass(eq=False)
+class State:
+    # What the file has, as of the root `listed`.
+    listed: Node | None = None
+    fields: list[Field] = dataclasses.field(default_factory=list)
+    timeline: Timeline = dataclasses.field(default_factory=Timeline)
+    marker_labels: set[str] = dataclasses.field(default_factory=set)
+    # What the user asked for.
+    field: Field | None = None
+    step: int | None = None
+    scale: ColourScale = dataclasses.field(default_factory=ColourScale)
+    converted: bool = False
+    arrows: bool = False
+    selected_markers: dict[str, str] = dataclasses.field(default_factory=dict)
+    all_markers: bool = False
+    revolved: bool = False
+    # What the pane was last given.
+    shown: Shown | None = None
+    colouring: Colouring | None = None
+
+    @property
+    def needs_step(self) -> bool:
+        """Whether the field has no meaning outside a step."""
+        return bool(self.field and self.timeline.count and (self.field.timed or self.timeline.bases))
+
+
+class Display(Panel):
+    """Never shown itself."""
+
+    changed = Signal()
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench)
+        self.viewer: Viewer = workbench.viewer
+        self.setParent(workbench)
+        self.hide()
+        self.state = State()
+        self._states: dict[OpenFile, State] = {}
+        self.viewer.view_changed.connect(self._give_way)
+        workbench.file_removed.connect(self._forget)
+
+    def choose(self, field: Field | None) -> None:
+        state, old = self.state, self.state.field
+        if not (field and old and field.name == old.name):
+            state.scale = replace(state.scale, limits=None, log=False)
+        state.field = field
+        if field and field.timed and state.step is None:
+            state.step = 0
+        self._update()
+
+    def set_step(self, step: int | None) -> None:
+        self.state.step = step
+        self._update()
+
+    def set_converted(self, converted: bool) -> None:
+        self.state.converted, self.state.scale = converted, replace(self.state.scale, limits=None)
+        self._update()
+
+    def set_arrows(self, arrows: bool) -> None:
+        self.state.arrows = arrows
+        self._present(self.state.shown)
+
+    def change_scale(self, **changes: Any) -> None:
+        self.state.scale = replace(self.state.scale, **changes)
+        self._present(self.state.shown)
+
+    def on_file(self) -> None:
+        for name in ("contents", "selected", "shown"):
+            self.tasks.drop((self, name))
+        self.state = self._states.setdefault(self.file, State()) if self.file else State()
+        self._announce()
+        self.on_root()
+        if self.file and self.state.listed is None:
+            self.on_selection()
+
+    def on_root(self) -> None:
+        if self.file:
+            root = self.file.root
+            then = partial(self._on_contents, root)
+            self.tasks.run("", partial(work.contents, root), then, key=(self, "contents"), owner=self)
+
+    def on_selection(self) -> None:
+        assert self.file
+        find = partial(work.selected, self.file.root, self.file.selection)
+        self.tasks.run("", find, self._on_selected, key=(self, "selected"))
+
+    def _on_contents(self, root: Node, contents: work.Contents) -> None:
+        state = self.state
+        state.listed, (state.fields, state.timeline, state.marker_labels) = root, contents
+        self._update()
+
+    def _on_selected(self, selected: work.Selected) -> None:
+        state = self.state
+        state.selected_markers = selected.markers
+        if selected.steps and state.step not in selected.steps and (selected.field or state.step is not None):
+            state.step = selected.steps[0]
+        self.choose(selected.field or state.field)
+
+    def _update(self) -> None:
+        state, count = self.state, self.state.timeline.count
+        if state.listed is not None:
+            if state.needs_step or (state.step is not None and count > 1):
+                state.step = min(state.step or 0, count - 1)
+            else:
+                state.step = None
+        if self.file and state.field:
+            find = partial(work.shown, self.file.root, state.field, state.step, state.converted)
+            self.tasks.run("", find, self._present, key=(self, "shown"))
+            self._announce()
+        else:
+            self.tasks.drop((self, "shown"))
+            self._present(None)
+
+    def _present(self, shown: Shown | None) -> None:
+        """The step and its colours reach the pane together, so that no frame has one without the other."""
+        state, view = self.state, self.viewer.view
+        ours = view.colouring is state.colouring
+        if shown != state.shown:
+            state.shown = shown
+        shown, wanted = state.shown, None if ours else view.colouring
+        if shown:
+            scale = replace(state.scale, title=shown.title)
+            old = state.colouring
+            same = old is not None and (old.values_of, old.scale) == (shown.values_of, scale)
+            wanted = old if same else Colouring(shown.values_of, scale)
+        state.colouring = wanted if shown else None
+        step = shown.step if shown else state.step
+        if wanted is not view.colouring or step != view.step:
+            self.viewer.change_view(colouring=wanted, step=step)
+        if shown and shown.field.vector and state.arrows:
+            build = partial(work.arrows, field=shown)
+            self.viewer.set_overlay("arrows", partial(work.on_drawing, self.viewer.state, build))
+        else:
+            self.viewer.set_overlay("arrows", None)
+        self._announce()
+
+    def _give_way(self) -> None:
+        """Something else, such as a measure of quality, has taken over the colours."""
+        state = self.state
+        same_file = self.viewer.file is self.file
+        if same_file and state.colouring and self.viewer.view.colouring is not state.colouring:
+            self.choose(None)
+
+    def _announce(self) -> None:
+        self.changed.emit()
+        self.workbench.commands.refresh()
+
+    def _forget(self, file: OpenFile) -> None:
+        self._states.pop(file, None)

@@ -1,0 +1,95 @@
+"""What the workers run. The imports are inside, to keep them off the start-up path."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from cgnsview.mesh.steps import Timeline, steps_at, timeline_of
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from cgnsview.gui.viewer.state import FileState
+    from cgnsview.mesh.fields import Field
+    from cgnsview.scene.drawables import Drawable
+    from cgnsview.scene.drawing import Drawing
+    from cgnsview.scene.fields import Shown
+
+
+class Contents(NamedTuple):
+    fields: list[Field]
+    timeline: Timeline
+    # The labels of the nodes that have markers.
+    markers: set[str]
+
+
+class Selected(NamedTuple):
+    field: Field | None
+    steps: list[int]
+    # The label of each selected node that has a marker, by its path.
+    markers: dict[str, str]
+
+
+def contents(root: Node) -> Contents:
+    from cgnsview.mesh.fields import fields_of
+    from cgnsview.mesh.time import at_step
+    from cgnsview.scene.markers import all_markers
+
+    labels = {place.node.label for place in all_markers(root)}
+    return Contents(fields_of(at_step(root, None)), timeline_of(root), labels)
+
+
+def selected(root: Node, paths: Sequence[str]) -> Selected:
+    from cgnsview.mesh.fields import field_at
+    from cgnsview.mesh.time import at_step
+    from cgnsview.scene.markers import marker_at
+
+    places = list(filter(None, map(Place(at_step(root, None)).find, paths)))
+    markers = {place.path: place.node.label for place in filter(None, map(marker_at, places))}
+    if len(places) != 1:
+        return Selected(None, [], markers)
+    return Selected(field_at(places[0]), steps_at(places[0]), markers)
+
+
+def shown(root: Node, field: Field, step: int | None, converted: bool) -> Shown:
+    from cgnsview.mesh.time import at_step
+    from cgnsview.scene.fields import show_field
+
+    return show_field(at_step(root, step), field, step, converted)
+
+
+def on_drawing(
+    pane: FileState, build: Callable[[Drawing], Sequence[Drawable]], _: Node
+) -> Sequence[Drawable]:
+    """An overlay that follows what is drawn, and not only the tree."""
+    return build(pane.drawing) if pane.drawing else ()
+
+
+def arrows(drawing: Drawing, field: Shown) -> Sequence[Drawable]:
+    from cgnsview.scene.fields import arrows
+
+    return arrows(drawing, field)
+
+
+def markers(drawing: Drawing, root: Node, paths: Sequence[str] | None) -> Sequence[Drawable]:
+    """Those of the nodes at `paths`, or all there are."""
+    from cgnsview.scene.markers import all_markers, markers
+
+    return markers(
+        drawing, all_markers(root) if paths is None else filter(None, map(Place(root).find, paths))
+    )
+
+
+def revolved(drawing: Drawing) -> Sequence[Drawable]:
+    from cgnsview.scene.markers import revolved
+
+    return revolved(drawing)
+
+
+def revolved_points(drawing: Drawing) -> np.ndarray:
+    from cgnsview.scene.overlays import layer_of
+
+    return layer_of(revolved(drawing)).samples()

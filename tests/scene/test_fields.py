@@ -1,0 +1,98 @@
+import contextlib
+
+import numpy as np
+import pytest
+
+from cgnsview.mesh.fields import field_at, field_named, fields_of
+from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.steps import steps_at, timeline_of
+from cgnsview.mesh.time import at_step
+from cgnsview.scene.colouring import Colouring, ColourScale
+from cgnsview.scene.drawing import draw
+from cgnsview.scene.export import outward_skins, poly_data
+from cgnsview.scene.fields import arrows, show_field
+from cgnsview.scene.markers import all_markers, markers, revolved
+from cgnsview.scene.overlays import layer_of
+from cgnsview.scene.view import Clip, View
+from cgnsview.scene.volume import Volume, unstructured_grid
+from cgnsview.sids import build
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.place import Place
+from tests.mesh.helpers import lattice_points, rind
+from tests.mesh.solved import block, of_every_kind, tree_of
+from tests.mutations import mutant
+
+
+def coloured(root, field, step=None, **view):
+    field = field_named(at_step(root, None), field)[0] if isinstance(field, str) else field
+    shown = show_field(at_step(root, step), field, step, False)
+    colouring = Colouring(shown.values_of, ColourScale(shown.title))
+    return draw(root, View(step=step, colouring=colouring, **view)), shown
+
+
+def test_one_bar_covers_all_zones_and_a_zone_in_other_units_is_left_grey():
+    def zone(name, value, *units):
+        return block(
+            (2, 2), build.solution("Flow", "Vertex", *units, VelocityX=np.full((2, 2), value)), name=name
+        )
+
+    root = tree_of(
+        zone("A", 1.0), zone("B", 5.0), zone("C", 900.0, build.units(length="Foot")), build.units()
+    )
+    drawing, shown = coloured(root, "VelocityX")
+    assert drawing.layer.colour_bars == [(ColourScale("VelocityX [m/s]", (1, 5)), False)]
+    assert shown.provenance == "Units from /Base"
+    assert drawing.problems == ["zone C is not coloured: its VelocityX is in ft/s, and the others' in m/s"]
+
+
+@pytest.mark.parametrize(
+    "view", [{"clip": Clip((1.0, 0.0, 0.0), 1.5)}, {"planes": (3, None, None)}, {"rind": True}]
+)
+def test_the_inside_is_coloured_by_its_own_values(view):
+    x = lattice_points(7, 3, 3)[..., 0] - 1
+    drawing, _ = coloured(
+        tree_of(block((5, 3, 3), build.solution("Flow", "Vertex", rind(1, 1, 0, 0, 0, 0), X=x))), "X", **view
+    )
+    shaded = [part for part in drawing.parts if part.shades is not None]
+    assert max(part.piece.points[..., 0].max() for part in shaded) == (4 if "rind" in view else 2)
+    for part in shaded:
+        assert part.shades == pytest.approx(part.piece.points[..., 0] / 4)
+
+
+def test_arrows_stand_on_what_is_drawn_and_point_along_the_vector():
+    x, y, _ = np.moveaxis(lattice_points(60, 60, 3), -1, 0)
+    root = tree_of(block((60, 60, 3), build.solution("Flow", VelocityX=-y, VelocityY=x)))
+    (found,) = arrows(*coloured(root, "Velocity", clip=Clip((1.0, 0.0, 0.0), 29.5)))
+    assert 100 < len(found.origins) < 600
+    middles = found.origins + found.vectors / 2
+    assert 28 < middles[:, 0].max() < 30.01
+    swirl = np.cross((0, 0, 1), middles)
+    assert found.vectors / found.vectors.max() == pytest.approx(swirl / swirl.max())
+
+
+def exercise(root):
+    """All that the window and the commands do with fields."""
+    timeline, stored = timeline_of(root), at_step(root, None)
+    for place in Place(stored).walk():
+        field_at(place), steps_at(place)
+    for step in (None, *range(timeline.count)[-1:]):
+        drawing = draw(root, View(step=step))
+        for build_overlay in (lambda own: markers(own, all_markers(root)), revolved):
+            with contextlib.suppress(CgnsError):
+                layer_of(build_overlay(drawing), drawing)
+    for index, field in enumerate(fields_of(stored)):
+        drawing, shown = coloured(root, field, index % timeline.count if timeline.count else None)
+        layer_of(arrows(drawing, shown) if field.vector else (), drawing)
+        for zone in (drawing.shapes[own].zone for own, values in drawing.values.items() if values):
+            fields = {field.name: {zone.path: shown.placed(zone.place)}}
+            if skins := outward_skins(zone, Region(zone.path, Location.CELL, whole=True)):
+                poly_data([(zone, skin) for skin in skins], None, fields)
+            if (volume := Volume(zone, np.arange(zone.cell_count), None)).parts:
+                with contextlib.suppress(CgnsError):
+                    unstructured_grid([volume], fields)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(20))
+def test_mutated_trees_raise_nothing_unexpected(seed):
+    exercise(mutant(seed, [of_every_kind()])[0])
