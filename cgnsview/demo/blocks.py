@@ -115,4 +115,5 @@ def _at_each_level(pairs: np.ndarray, levels: np.ndarray) -> np.ndarray:
 
 def _grown(mask: np.ndarray) -> np.ndarray:
     """The vertices that share a cell with one of `mask`."""
-    return np.lib.stride_tricks.sliding_window_view(np.pad(mask, 1), (3, 3)).any(axis=(2, 3))
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(mask, 1), (3, 3))
+    return np.logical_or.reduce(windows, axis=(2, 3))

@@ -10,6 +10,7 @@ from cgnsview.checks.wording import counted
 from cgnsview.mesh.interfaces import periodic
 from cgnsview.mesh.interfaces.donors import Donors, donors_of, relocated
 from cgnsview.mesh.interfaces.joins import Join
+from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
 
@@ -18,8 +19,17 @@ def donor_fix(join: Join) -> Fix | None:
     if join.donor is None:
         return None
     depends = join.member.stamp, join.donor.stamp, periodic.motion_of(join.place)
-    description = memo(join.place.node, "donor fix", depends, lambda: (_remedy(join) or ("",))[0])
+    description = memo(join.place.node, "donor fix", depends, lambda: _described(join))
     return fix_at(join.place, description, partial(_mend_donors, path=join.path)) if description else None
+
+
+def _described(join: Join) -> str:
+    try:
+        remedy = _remedy(join)
+    except CgnsError:
+        # The fault is still worth reporting where the search for its fix runs into another.
+        return ""
+    return remedy[0] if remedy else ""
 
 
 def _remedy(join: Join) -> tuple[str, Donors] | None:

@@ -142,12 +142,8 @@ def opposite_order_differs(place: Place) -> Iterator[Problem]:
             or any(not (gap := gap_of(each)) or gap.level for each in (join, other))
         ):
             continue
-        own, theirs = join.located().region, other.located(donor=True).region
-        if (
-            own
-            and theirs
-            and not np.array_equal(*(entry_ids(join.member.zone, each) for each in (own, theirs)))
-        ):
+        zone, own, theirs = join.member.zone, join.located().region, other.located(donor=True).region
+        if own and theirs and not np.array_equal(entry_ids(zone, own), entry_ids(zone, theirs)):
             # A subregion's values follow the order of the list.
             free = not join.member.place.node.labelled("ZoneSubRegion_t")
             fix = fix_at(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from cgnsview.checks.joins.phrases import cells, length
 from cgnsview.checks.wording import sizes
@@ -25,7 +26,7 @@ class Row:
 
     path: str
     texts: tuple[str, ...]
-    keys: tuple[object, ...]
+    keys: tuple[Any, ...]
     state: str
     tip: str
 

@@ -9,9 +9,9 @@ from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.coverage import bare_sides, coverage_of
 from cgnsview.mesh.interfaces.donors import donor_centres, donors_of
 from cgnsview.mesh.interfaces.flaws import flaw_of
-from cgnsview.mesh.interfaces.gaps import gap_of, is_usable, pairing_of
+from cgnsview.mesh.interfaces.gaps import gap_of, pairing_of
 from cgnsview.mesh.interfaces.joins import Join, Member, join_at, network_of
-from cgnsview.mesh.interfaces.patches import CLOSED
+from cgnsview.mesh.interfaces.patches import CLOSED, is_usable
 from cgnsview.mesh.interfaces.periodic import Motion
 from cgnsview.mesh.interfaces.transforms import AXES, Range
 from cgnsview.mesh.region import Region
@@ -84,7 +84,8 @@ def _pairs(join: Join) -> Iterator[Drawable]:
 def _rebuilt(join: Join) -> Iterator[Drawable]:
     donors = donors_of(join, flawed=True)
     if donors is not None:
-        misses = donors.misses[1]
+        # A donor cell that does not exist has no miss to measure.
+        misses = np.where(donors.faulty & (donors.misses[1] == 0), 1, donors.misses[1])
         rows = np.union1d(_spaced(len(misses)), np.argsort(misses)[-20:])
         yield from _links(join, donors.images[rows], donor_centres(donors)[rows], misses[rows], "Miss")
         if donors.motion:
@@ -149,7 +150,7 @@ def _corner(member: Member, vertices: Range, colour: str, share: float) -> Itera
     vectors = share * np.minimum(size, 2 * sizes)[:, None] * _directions(firsts)
     words = [f"{'+' if signs[axis] > 0 else '−'}{AXES[axis]}" for axis in axes]
     yield Points(origin, colour, 14 if colour == SELECTED else 9, zone=member.path)
-    yield Arrows(origin.repeat(len(axes), axis=0), vectors, colour, 3.0, member.path)
+    yield Arrows(origin.repeat(len(axes), axis=0), vectors, None, 2.5, member.path)
     # Each side's indices are written within its own block.
     within = 0.35 * size * _directions(inward[None])
     yield Labels(origin + 1.15 * vectors, words, zone=member.path)

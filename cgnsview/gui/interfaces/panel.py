@@ -58,8 +58,13 @@ class InterfacesPanel(Panel):
         self.model = InterfaceModel()
         self.table = InterfaceTable(self.model)
         self.filter = QLineEdit(placeholderText="Filter interfaces", clearButtonEnabled=True)
-        self.slider = QSlider(Qt.Orientation.Horizontal, maximum=_FULL, accessibleName="Pull zones apart")
-        self.point = QSpinBox(keyboardTracking=False, specialValueText="none", accessibleName="Receiver")
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(_FULL)
+        self.slider.setAccessibleName("Pull zones apart")
+        self.point = QSpinBox()
+        self.point.setKeyboardTracking(False)
+        self.point.setSpecialValueText("none")
+        self.point.setAccessibleName("Receiver")
         self.point_text = label()
         self.empty = label(role="muted")
         self._zoom = tool_button("magnify-scan", "Zoom to the donor cell", self._zoom_to_donor)
@@ -229,6 +234,7 @@ class InterfacesPanel(Panel):
         drawables = receiver.drawables if receiver else ()
         if self.file:
             self.workbench.viewer.set_overlay("receiver", (lambda _: drawables) if drawables else None)
+            self.workbench.viewer.mute_selection(bool(drawables))
         if receiver:
             with QSignalBlocker(self.point):
                 self.point.setMaximum(receiver.count)

@@ -11,10 +11,9 @@ import numpy as np
 from cgnsview.mesh.blocks import groups
 from cgnsview.mesh.entries import centres
 from cgnsview.mesh.interfaces.coverage import bare_sides
-from cgnsview.mesh.interfaces.gaps import is_usable
 from cgnsview.mesh.interfaces.joins import Member, network_of
 from cgnsview.mesh.interfaces.nearest import nearest
-from cgnsview.mesh.interfaces.patches import CLOSED, ROUNDINGS
+from cgnsview.mesh.interfaces.patches import CLOSED, ROUNDINGS, is_usable
 from cgnsview.mesh.region import Location, Region, Sides
 from cgnsview.mesh.zone import Zone
 from cgnsview.tree.memo import memo
@@ -23,6 +22,8 @@ from cgnsview.tree.progress import checkpoint
 
 # Corners are paired by comparing each with each.
 _MOST_CORNERS = 32
+# As a share of a face's longest edge. The search takes as much longer as this is larger.
+_NEAR = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +120,9 @@ def _faces(zone: Zone, sides: Sides) -> _Faces:
         real = lengths > noise
         shortest = np.where(real, lengths, np.inf).min(axis=1)
         spread = real.sum(axis=1) > batch.dimension
-        reach[batch.rows] = np.where(spread, CLOSED * shortest + noise, -1)
+        reach[batch.rows] = np.where(
+            spread, np.minimum(CLOSED * shortest, _NEAR * lengths.max(axis=1)) + noise, -1
+        )
     return _Faces(zone, sides, middles, reach)
 
 

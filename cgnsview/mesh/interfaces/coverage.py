@@ -60,7 +60,7 @@ def bare_sides(member: Member) -> Sides | None:
     """
     coverage = coverage_of(member)
     if coverage is None or not len(coverage.bare):
-        return coverage and coverage.bare
+        return coverage.bare if coverage else None
     incoming = member.network.incoming.get(member, [])
     if any(is_astray(join) for join in (*member.joins.values(), *incoming)):
         return None

@@ -11,14 +11,15 @@ from cgnsview.mesh.blocks import Batch
 from cgnsview.mesh.entries import cells_of, centres, sides_of
 from cgnsview.mesh.interfaces import interpolants
 from cgnsview.mesh.interfaces.flaws import flaw_of
-from cgnsview.mesh.interfaces.gaps import Gap, is_usable
+from cgnsview.mesh.interfaces.gaps import Gap
 from cgnsview.mesh.interfaces.joins import Join, entry_ids
-from cgnsview.mesh.interfaces.patches import ROUNDINGS, Patch
+from cgnsview.mesh.interfaces.patches import ROUNDINGS, Patch, is_usable
 from cgnsview.mesh.interfaces.periodic import Motion, motion_of, readings
 from cgnsview.mesh.point_sets import read_point_set
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import StructuredZone, Zone
 from cgnsview.sids import views
+from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.memo import memo
 from cgnsview.tree.progress import checkpoint
 
@@ -64,9 +65,15 @@ class Donors:
 
     @cached_property
     def batches(self) -> list[Batch]:
-        if isinstance(self.zone, StructuredZone):
-            return self.zone.cells_at(self.cell_ids)
-        return self.zone.elements_at(self.cells[:, 0])
+        zone = self.zone
+        found = (
+            zone.cells_at(self.cell_ids)
+            if isinstance(zone, StructuredZone)
+            else zone.elements_at(self.cells[:, 0])
+        )
+        if not all(is_usable(zone.points_at(batch.nodes)) for batch in found):
+            raise CgnsError("the coordinates are not all finite", path=zone.path)
+        return found
 
     @property
     def linear(self) -> list[Batch]:
@@ -188,8 +195,6 @@ def donors_of(join: Join, flawed: bool = False) -> Donors | None:
         motion_of(join.place),
         join.kind == "Overset",
     )
-    if not all(is_usable(donors.zone.points_at(batch.nodes)) for batch in donors.batches):
-        return None
     if donors.motion and not donors.motion.stated:
         choices = (replace(donors, motion=each) for each in readings(donors.motion))
         return min(choices, key=lambda each: each.gap().cells)

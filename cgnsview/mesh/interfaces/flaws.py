@@ -168,8 +168,8 @@ def _point_flaw(join: Join, donor: Member) -> Flaw | None:
             message = fault.message.replace("the zone", f"zone {donor.name}")
             return Flaw(Kind.DONOR_POINTS, message, join.donor_set, fault.entry)
     if join.donor is join.member and join.periodic is None and own.zone and own.region and theirs.region:
-        ids = [entry_ids(own.zone, region) for region in (own.region, theirs.region)]
-        if np.array_equal(*ids):
+        ids, donor_ids = (entry_ids(own.zone, region) for region in (own.region, theirs.region))
+        if np.array_equal(ids, donor_ids):
             return Flaw(Kind.ITSELF, f"{join.donor_set} lists the interface's own points, in the same zone")
     return None
 

@@ -10,16 +10,13 @@ import numpy as np
 from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.flaws import flaw_of
 from cgnsview.mesh.interfaces.joins import Join
-from cgnsview.mesh.interfaces.patches import CLOSED, OPEN, ROUNDINGS, Patch, box_of, range_patch
-from cgnsview.mesh.interfaces.periodic import Motion, motion_of, readings
+from cgnsview.mesh.interfaces.patches import CLOSED, OPEN, ROUNDINGS, Patch, box_of, is_usable, range_patch
+from cgnsview.mesh.interfaces.periodic import LARGEST, Motion, motion_of, readings
 from cgnsview.mesh.interfaces.transforms import Range, Transform
 from cgnsview.mesh.region import Location
 from cgnsview.mesh.zone import StructuredZone, Zone
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.memo import memo
-
-# Beyond this, squares overflow. No mesh comes near it.
-_LARGEST = 1e150
 
 
 @dataclass(frozen=True)
@@ -117,10 +114,6 @@ def range_pairing(
     return _pairing(patch, partners.reshape(-1, 3, order="F"), donor.precision, motion)
 
 
-def is_usable(points: np.ndarray) -> bool:
-    return bool(np.abs(points).max(initial=0) < _LARGEST)
-
-
 def _pairing(patch: Patch, partners: np.ndarray, precision: float, motion: Motion | None) -> Pairing | None:
     if not (is_usable(patch.points) and is_usable(partners)):
         return None
@@ -171,7 +164,7 @@ def _closed_to_rounding(join: Join) -> Gap | None:
     with np.errstate(invalid="ignore", over="ignore"):
         distance = float(np.sqrt(np.square(points - partners).sum(axis=-1).max()))
     noise = ROUNDINGS * max(zone.precision, donor.precision) * np.abs(points).max()
-    return Gap(distance, count=points.size // 3) if distance <= noise < _LARGEST else None
+    return Gap(distance, count=points.size // 3) if distance <= noise < LARGEST else None
 
 
 def agree(join: Join, other: Join) -> bool:

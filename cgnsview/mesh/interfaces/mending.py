@@ -12,10 +12,10 @@ import numpy as np
 
 from cgnsview.mesh.interfaces import periodic, transforms
 from cgnsview.mesh.interfaces.flaws import Kind, flaw_of
-from cgnsview.mesh.interfaces.gaps import Pairing, gap_of, is_usable, pairing_of, range_pairing
+from cgnsview.mesh.interfaces.gaps import Pairing, gap_of, pairing_of, range_pairing
 from cgnsview.mesh.interfaces.joins import Join, Member
 from cgnsview.mesh.interfaces.nearest import nearest
-from cgnsview.mesh.interfaces.patches import CLOSED, Patch, range_patch
+from cgnsview.mesh.interfaces.patches import CLOSED, Patch, is_usable, range_patch
 from cgnsview.mesh.interfaces.periodic import Motion, motion_of
 from cgnsview.mesh.interfaces.transforms import Range, Transform
 from cgnsview.tree.errors import CgnsError
@@ -198,7 +198,8 @@ def _relocate(join: Join, donor: Member, motion: Motion | None) -> Iterator[Mend
 def _vertices_near(side: Patch, point: np.ndarray, reach: float) -> list[tuple[int, ...]]:
     with np.errstate(invalid="ignore", over="ignore"):
         rows = np.flatnonzero(np.abs(side.points - point).max(axis=1) <= reach)
-    return [tuple(index) for index in (side.region.boxes[0].indices()[rows[:_MOST_ALIKE]] + 1).tolist()]
+    indices = side.region.boxes[0].indices()[rows[:_MOST_ALIKE]].tolist() if len(rows) else []
+    return [tuple(at + 1 for at in index) for index in indices]
 
 
 def _from_ranges(join: Join, donor: Member) -> Iterator[Mend]:

@@ -9,6 +9,7 @@ from cgnsview.mesh.blocks import Batch
 from cgnsview.mesh.cover import boundary_batches
 from cgnsview.mesh.entries import batches_of, centres
 from cgnsview.mesh.interfaces.joins import entry_ids
+from cgnsview.mesh.interfaces.periodic import LARGEST
 from cgnsview.mesh.interfaces.transforms import Range
 from cgnsview.mesh.region import Box, Location, Region
 from cgnsview.mesh.zone import StructuredZone, Zone
@@ -32,7 +33,15 @@ class Patch:
 
     @cached_property
     def points(self) -> np.ndarray:
-        return centres(self.zone, self.region)
+        zone, boxes = self.zone, self.region.boxes
+        if (
+            isinstance(zone, StructuredZone)
+            and len(boxes) == 1
+            and not boxes[0].spans
+            and boxes[0].begin == boxes[0].low
+        ):
+            return zone.points_in(boxes[0]).reshape(-1, 3, order="F")
+        return centres(zone, self.region)
 
     @cached_property
     def edges(self) -> Edges:
@@ -46,8 +55,8 @@ class Patch:
             parts = list(_grid_edges(self.zone, entry_ids(self.zone, self.region), self.points))
         else:
             parts = list(_vertex_edges(self.zone, entry_ids(self.zone, self.region)))
-        rows, vectors = zip((np.empty(0, int), np.empty((0, 3))), *parts, strict=True)
-        return np.concatenate(rows), np.concatenate(vectors)
+        rows, vectors = map(np.concatenate, zip((np.empty(0, int), np.empty((0, 3))), *parts, strict=True))
+        return (rows, vectors) if is_usable(vectors) else (rows[:0], vectors[:0])
 
     @cached_property
     def size(self) -> np.ndarray:
@@ -74,6 +83,10 @@ class Patch:
         cells = np.maximum(np.linalg.norm(gaps, axis=1) - noise, 0) / self.size
         np.maximum.at(cells, rows, (along - allowed) / lengths)
         return cells
+
+
+def is_usable(points: np.ndarray) -> bool:
+    return bool(np.abs(points).max(initial=0) < LARGEST)
 
 
 @lru_cache(maxsize=4096)
@@ -111,5 +124,6 @@ def _vertex_edges(zone: Zone, ids: np.ndarray) -> Iterator[Edges]:
 def _ring_edges(zone: Zone, batch: Batch, owners: np.ndarray) -> Edges:
     """From each corner of an element to the next, once for each of its `owners`."""
     corners = zone.points_at(batch.corners)
-    ring = np.roll(corners, -1, axis=1) - corners
+    with np.errstate(invalid="ignore", over="ignore"):
+        ring = np.roll(corners, -1, axis=1) - corners
     return np.repeat(owners.ravel(), ring.shape[1]), np.repeat(ring, owners.shape[1], axis=0).reshape(-1, 3)

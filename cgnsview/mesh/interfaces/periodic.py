@@ -13,6 +13,8 @@ from cgnsview.sids.units import angle_unit
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.place import Place
 
+# Beyond this, products of a few lengths overflow. No mesh comes near it.
+LARGEST = 1e60
 ARRAYS = {"centre": "RotationCenter", "angles": "RotationAngle", "translation": "Translation"}
 # Periodic values are mostly R4, or have passed through the official library, which holds them so.
 _ROUNDING = 2 * float(np.finfo("f4").eps)
@@ -178,7 +180,7 @@ def _read_vector(periodic: Place, name: str) -> Vector:
     if node is None:
         return ZERO
     values = views.numbers(node)
-    if values is None or values.size > 3 or not np.isfinite(values).all():
+    if values is None or values.size > 3 or not (np.abs(values.astype(float)) < LARGEST).all():
         raise CgnsError(f"{name} should hold up to three finite numbers", path=f"{periodic.path}/{name}")
     flat = values.ravel().tolist()
     if name == "RotationAngle" and len(flat) < 3:
