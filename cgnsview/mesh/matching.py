@@ -1,6 +1,6 @@
 """Finding the sides of cells that have the same corners."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from itertools import combinations
 
@@ -79,7 +79,7 @@ def boundary_candidates(blocks: Sequence[Block], vertex_count: int) -> np.ndarra
     # The second test also keeps a vertex count that is merely claimed from being allocated.
     if sum(map(len, blocks)) < _NARROW_FROM or vertex_count > 8 * sum(block.nodes.size for block in blocks):
         return None
-    table, marks = vertex_hashes(np.arange(vertex_count)), np.zeros(vertex_count, np.uint64)
+    marks, hashed = np.zeros(vertex_count, np.uint64), _hasher(blocks, vertex_count)
     for block in blocks:
         sides = [side.corners.tolist() for side in block.sides]
         pairs = {tuple(sorted(pair)) for side in sides for pair in combinations(side, 2)}
@@ -90,7 +90,7 @@ def boundary_candidates(blocks: Sequence[Block], vertex_count: int) -> np.ndarra
             if collapsed.any():
                 _mark_collapsed(block, ids[:, collapsed].T, marks)
                 ids = ids[:, ~collapsed]
-            hashes = table.take(ids)
+            hashes = hashed(ids)
             toggles = np.zeros_like(hashes)
             for side in sides:
                 key = reduce(np.add, (hashes[corner] for corner in side))
@@ -123,6 +123,18 @@ def shared(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     order = np.argsort(keys)
     equal = np.flatnonzero(np.diff(keys[order]) == 0)
     return order[equal], order[equal + 1]
+
+
+def _hasher(blocks: Sequence[Block], vertex_count: int) -> Callable[[np.ndarray], np.ndarray]:
+    """`vertex_hashes`, through a table where each vertex is a corner often enough to pay for one."""
+    if sum(len(block) * _corner_count(block) for block in blocks) < 4 * vertex_count:
+        return vertex_hashes
+    table = np.empty(vertex_count, np.uint64)
+    for start in range(0, vertex_count, _CHUNK_CORNERS):
+        checkpoint()
+        part = table[start : start + _CHUNK_CORNERS]
+        part[:] = vertex_hashes(np.arange(start, start + len(part)))
+    return table.take
 
 
 def _mark_collapsed(block: Block, nodes: np.ndarray, marks: np.ndarray) -> None:

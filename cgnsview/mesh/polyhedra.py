@@ -61,9 +61,10 @@ class Polyhedra:
     def within(self, flags: np.ndarray) -> np.ndarray:
         """The positions in `cell_faces.values` of the faces whose vertices are all flagged."""
         chosen = np.zeros(len(self.faces), bool)
-        likely = np.flatnonzero(flags[self.faces.values[self.faces.offsets[:-1]]])
-        for rows, nodes in self.faces.by_size(likely):
-            chosen[likely[rows]] = flags[nodes].all(axis=1)
+        for part in _chunks(len(chosen)):
+            likely = np.flatnonzero(flags[self.faces.values[self.faces.offsets[:-1][part]]]) + part.start
+            for rows, nodes in self.faces.by_size(likely):
+                chosen[likely[rows]] = flags[nodes].all(axis=1)
         return self.uses_of(chosen)
 
     def sides_of(self, positions: np.ndarray) -> Sides:

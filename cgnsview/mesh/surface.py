@@ -11,6 +11,7 @@ from cgnsview.mesh.blocks import Batch
 from cgnsview.mesh.entries import batches_of, cell_mask, cells_of, sides_of
 from cgnsview.mesh.region import Location, Region, Sides
 from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone
+from cgnsview.tree.progress import checkpoint
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,7 @@ def surface_of(zone: Zone, region: Region | None = None, mask: np.ndarray | None
     3-D cells give their skin, and other cells themselves; a zone without any gives what it has. Sides of
     cells are wound outward, and stored elements as they are stored. Raises `MeshError` without coordinates.
     """
+    checkpoint()
     zone.require_points()
     if region is None:
         region = Region(zone.path, Location.CELL, whole=True)

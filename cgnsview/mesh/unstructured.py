@@ -10,7 +10,7 @@ import numpy as np
 from cgnsview.elements.types import NGON_n
 from cgnsview.mesh import matching
 from cgnsview.mesh.base_zone import BaseZone
-from cgnsview.mesh.blocks import Batch, Block, Ids, Ragged, find_among, find_sorted, merged
+from cgnsview.mesh.blocks import NO_IDS, Batch, Block, Ids, Ragged, find_among, find_sorted, merged
 from cgnsview.mesh.orientation import orient
 from cgnsview.mesh.polyhedra import Polyhedra
 from cgnsview.mesh.region import Sides
@@ -18,6 +18,7 @@ from cgnsview.mesh.sections import Reading, Section
 from cgnsview.mesh.topology import Topology, assemble
 from cgnsview.sids import views
 from cgnsview.tree.memo import memo
+from cgnsview.tree.progress import checkpoint
 
 T = TypeVar("T")
 
@@ -160,9 +161,7 @@ class UnstructuredZone(BaseZone):
     def boundary(self, mask: np.ndarray | None = None) -> Sides:
         if mask is None:
             return self.derived("boundary", lambda: self._unshared(self.cell_blocks, None))
-        kept = ((block, np.flatnonzero(mask[block.cells.index])) for block in self.cell_blocks)
-        blocks = [Block(b.type, b.nodes.take(r, axis=0), Ids(0, 0), Ids(0, b.cells[r])) for b, r in kept]
-        return self._unshared(blocks, mask)
+        return self._unshared([_kept_corners(block, mask) for block in self.cell_blocks], mask)
 
     def interior(self) -> tuple[Sides, Sides]:
         """Every side that two cells share, as each of them has it. This sorts all sides, and is not kept."""
@@ -284,6 +283,15 @@ class UnstructuredZone(BaseZone):
         for batch in batches:
             flags[batch.corners[chosen[batch.rows]]] = True
         return flags
+
+
+def _kept_corners(block: Block, mask: np.ndarray) -> Block:
+    """The cells set in `mask`, with only what matching their sides needs."""
+    checkpoint()
+    kept = mask[block.cells.index]
+    linear = block.type.linear if block.type else None
+    corners = block.nodes[:, : linear.node_count] if linear else block.nodes
+    return Block(linear, corners.compress(kept, axis=0), NO_IDS, Ids(0, block.cells[kept]))
 
 
 def _translate(values: np.ndarray, sources: list[Ids], targets: list[Ids], default: int) -> np.ndarray:
