@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QMessageBox, QToolButton, QWidget
+from PySide6.QtWidgets import QLabel, QMessageBox, QSizePolicy, QToolButton, QWidget
 
 from cgnsview.gui import theme
 from cgnsview.tree.text import printable
@@ -17,6 +17,16 @@ def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
     widget.setText(printable(text, keep="\n"))
     widget.setWordWrap(wrap)
     widget.setProperty("role", role)
+    return widget
+
+
+def wrapped(text: str = "", role: str = "") -> QLabel:
+    """A label that wraps, can be copied from, and never widens its panel, however long a word may be."""
+    widget = label(text, role, wrap=True)
+    widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    policy.setHeightForWidth(True)
+    widget.setSizePolicy(policy)
     return widget
 
 

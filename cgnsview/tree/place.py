@@ -56,7 +56,10 @@ class Place:
 
     def enclosing(self, *labels: str) -> Place | None:
         """The nearest of this place and its ancestors that has one of `labels`."""
-        return next((place for place in self.lineage() if place.node.label in labels), None)
+        place: Place | None = self
+        while place and place.node.label not in labels:
+            place = place.parent
+        return place
 
     def child(self, name: str, label: str | None = None) -> Place | None:
         node = self.node.child(name)

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QAbstractButton, QGridLayout, QToolButton, QWidget
 from cgnsview.gui import widgets
 from cgnsview.gui.editors.drop_downs import Choice, Picker
 from cgnsview.gui.editors.inputs import Entry, TextBox
-from cgnsview.gui.editors.message import wrapped
+from cgnsview.gui.widgets import wrapped
 from cgnsview.sids.spec import NodeSpec
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError

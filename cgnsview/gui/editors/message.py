@@ -1,19 +1,11 @@
 """A message where it matters: beside the input that was refused, or above what it is about."""
 
-from PySide6.QtWidgets import QBoxLayout, QFrame, QHBoxLayout, QLabel, QPushButton, QSizePolicy
+from PySide6.QtWidgets import QBoxLayout, QFrame, QHBoxLayout, QPushButton
 
 from cgnsview.gui import widgets
 from cgnsview.gui.banner import Offers
+from cgnsview.gui.widgets import wrapped
 from cgnsview.tree.text import printable
-
-
-def wrapped(text: str = "", role: str = "") -> QLabel:
-    """A label that never widens its panel, however long a word of the file may be."""
-    label = widgets.label(text, role, wrap=True)
-    policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-    policy.setHeightForWidth(True)
-    label.setSizePolicy(policy)
-    return label
 
 
 class Message(QFrame):

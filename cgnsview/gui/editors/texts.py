@@ -7,8 +7,8 @@ from PySide6.QtCore import Signal
 from cgnsview.gui import widgets
 from cgnsview.gui.editors.editor import Change, Editor, with_value
 from cgnsview.gui.editors.inputs import Entry, TextBox
-from cgnsview.gui.editors.message import wrapped
 from cgnsview.gui.editors.units import unit_note
+from cgnsview.gui.widgets import wrapped
 from cgnsview.sids.spec import Kind, NodeSpec
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.place import Place

@@ -15,7 +15,7 @@ from cgnsview.gui.workbench import Workbench
 from cgnsview.sids import build
 from cgnsview.tree.place import Place
 
-_FILTER = "CGNS files (*.cgns *.cgns.* *.cgn *.hdf *.hdf5 *.h5 *.adf);;All files (*)"
+FILTER = "CGNS files (*.cgns *.cgns.* *.cgn *.hdf *.hdf5 *.h5 *.adf);;All files (*)"
 
 
 class Opener(QObject):
@@ -52,7 +52,7 @@ class Opener(QObject):
         self.add(Document(build.tree(build.base("Base", 3, 3))))
 
     def choose(self) -> None:
-        names, _ = QFileDialog.getOpenFileNames(self._window, "Open", self.recent.folder(), _FILTER)
+        names, _ = QFileDialog.getOpenFileNames(self._window, "Open", self.recent.folder(), FILTER)
         for name in names:
             self.open(Path(name))
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QPushButton, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
 from cgnsview.checks.report import Diagnosis, Report
 from cgnsview.gui import theme
 from cgnsview.gui.open_file import OpenFile
-from cgnsview.gui.widgets import label, set_role, tooltip
+from cgnsview.gui.widgets import set_role, tooltip, wrapped
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import is_within
@@ -37,16 +37,6 @@ def apply_fix(file: OpenFile, finding: Diagnosis) -> None:
         return fix.edit(root)
 
     file.apply(fix.description, edit)
-
-
-def wrapped(text: str, role: str = "") -> QLabel:
-    """A label that wraps, can be copied from, and never widens its panel."""
-    widget = label(text, role, wrap=True)
-    widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-    policy.setHeightForWidth(True)
-    widget.setSizePolicy(policy)
-    return widget
 
 
 class FindingCard(QFrame):

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QScrollArea, QVB
 from cgnsview.checks.report import Diagnosis
 from cgnsview.checks.rule import REGISTERED
 from cgnsview.gui.open_file import OpenFile
-from cgnsview.gui.problems.card import FindingCard, wrapped
+from cgnsview.gui.problems.card import FindingCard
 from cgnsview.gui.problems.groups import Group
-from cgnsview.gui.widgets import set_role, tool_button
+from cgnsview.gui.widgets import set_role, tool_button, wrapped
 
 
 class Details(QScrollArea):

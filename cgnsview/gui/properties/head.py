@@ -8,10 +8,11 @@ from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
 from cgnsview.checks.wording import sentence
 from cgnsview.gui.banner import Offers
-from cgnsview.gui.editors.message import Message, wrapped
+from cgnsview.gui.editors.message import Message
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.problems.card import FindingCards
 from cgnsview.gui.properties.form import Form
+from cgnsview.gui.widgets import wrapped
 from cgnsview.gui.workbench import Workbench
 from cgnsview.storage import links
 from cgnsview.tree.text import printable

@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from cgnsview.gui.editors.editor import Change, without
 from cgnsview.gui.editors.inputs import Entry, TextBox
-from cgnsview.gui.editors.message import wrapped
 from cgnsview.gui.editors.texts import ArraySummary
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.panel import Panel
 from cgnsview.gui.properties.form import Field, Form, changed, read_form
 from cgnsview.gui.properties.head import Head
 from cgnsview.gui.properties.row import Row, identity
+from cgnsview.gui.widgets import wrapped
 from cgnsview.gui.workbench import Workbench
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.follow import follow

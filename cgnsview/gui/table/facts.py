@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QGridLayout, QPushButton, QToolButton, QWidget
 
 from cgnsview.gui import widgets
 from cgnsview.gui.editors.drop_downs import Choice
-from cgnsview.gui.editors.message import wrapped
 from cgnsview.gui.table.array_sheets import data_of
 from cgnsview.gui.table.sheet import Source
 from cgnsview.gui.tasks import Tasks
+from cgnsview.gui.widgets import wrapped
 from cgnsview.tree.arrays import DTYPES
 from cgnsview.tree.tabular.files import shape_text
 from cgnsview.tree.tabular.numbers import format_number

@@ -59,7 +59,10 @@ class TreeView(DraggingTree):
     def reveal(self, item: Item) -> None:
         while item.above:
             item = item.above
-            item.setExpanded(True)
+            if not item.isExpanded():
+                # With a layout pending, the view notes the change instead of laying out for each one.
+                self.scheduleDelayedItemsLayout()
+                item.setExpanded(True)
 
     def toggle_hidden(self, paths: Iterable[str]) -> None:
         hidden = set(self.file.hidden)
@@ -148,7 +151,8 @@ class TreeView(DraggingTree):
         selection = QItemSelection()
         for item in items:
             self.reveal(item)
-            selection.select(self.indexFromItem(item), self.indexFromItem(item))
+        for index in map(self.indexFromItem, items):
+            selection.select(index, index)
         self._following = True
         try:
             if items:
