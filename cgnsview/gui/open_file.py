@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
@@ -17,6 +17,7 @@ from cgnsview.tree.node import Node
 if TYPE_CHECKING:
     from cgnsview.checks.report import Report
     from cgnsview.document import Document
+    from cgnsview.scene.identify import Pick
 
 
 class OpenFile(QObject):
@@ -44,7 +45,7 @@ class OpenFile(QObject):
         # A borrowed document belongs to a script, which goes on using it after the window has closed.
         self.borrowed = False
         self.report: Report | None = None
-        self.pick: Any = None
+        self.pick: Pick | None = None
         self._untitled = untitled
         self._queue: deque[Callable[[], object]] = deque()
 
@@ -72,7 +73,7 @@ class OpenFile(QObject):
         self.report = report
         self.report_changed.emit()
 
-    def set_pick(self, pick: Any) -> None:
+    def set_pick(self, pick: Pick | None) -> None:
         self.pick = pick
         self.picked.emit()
 

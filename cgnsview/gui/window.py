@@ -1,13 +1,25 @@
 """The main window: a workbench with every feature installed."""
 
-import importlib
-import importlib.util
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 
-from cgnsview.gui import about, history, refusals, theme, tree
+from cgnsview.gui import (
+    about,
+    compare,
+    element,
+    fields,
+    history,
+    interfaces,
+    problems,
+    properties,
+    refusals,
+    table,
+    theme,
+    tree,
+    viewer,
+)
 from cgnsview.gui.actions import ActionSpec
 from cgnsview.gui.appearance import Appearance
 from cgnsview.gui.files.keeping import Keeper
@@ -19,7 +31,8 @@ from cgnsview.gui.tabs import FileTabs
 from cgnsview.gui.welcome import Welcome
 from cgnsview.gui.workbench import Workbench
 
-_FEATURES = ("viewer", "properties", "problems", "table", "element", "interfaces", "fields", "compare")
+# Their order is that of the menus' sections and of the docks' tabs.
+_FEATURES = (tree, viewer, properties, problems, table, element, interfaces, fields, compare, refusals, about)
 
 
 class Window(Workbench):
@@ -39,23 +52,15 @@ class Window(Workbench):
         self.tabs = FileTabs(self)
         self.tabs.close_requested.connect(self.saver.close)
         self.set_tabs(self.tabs)
-        self._install_features()
+        history_panel = history.install(self)
+        for feature in _FEATURES:
+            feature.install(self)
+        self.add_panel(history_panel, "history", "History", "bottom")
         self.add_action(
             "File", ActionSpec("quit", "&Quit", self.close, "exit-to-app", "Ctrl+Q", section="quit")
         )
         self._appearance = Appearance(self)
         self.file_removed.connect(self._collector.collect_soon)
-
-    def _install_features(self) -> None:
-        """Their order is that of the menus' sections and of the docks' tabs."""
-        history_panel = history.install(self)
-        tree.install(self)
-        for name in _FEATURES:
-            if importlib.util.find_spec(f"cgnsview.gui.{name}"):
-                getattr(importlib.import_module(f"cgnsview.gui.{name}"), "install", lambda _: None)(self)
-        self.add_panel(history_panel, "history", "History", "bottom")
-        refusals.install(self)
-        about.install(self)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

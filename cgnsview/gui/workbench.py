@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSettings, Qt, Signal
 from PySide6.QtGui import QAction
@@ -17,6 +17,9 @@ from cgnsview.gui.tasks import Tasks
 from cgnsview.storage.home import folder
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.text import printable
+
+if TYPE_CHECKING:
+    from cgnsview.gui.viewer.pane import Viewer
 
 SETTINGS_VERSION = 1
 _AREAS = {
@@ -42,7 +45,8 @@ class Workbench(QMainWindow):
         super().__init__()
         self.files: list[OpenFile] = []
         self.current: OpenFile | None = None
-        self.viewer: Any = None
+        # Set by the feature of that name.
+        self.viewer: Viewer
         self.docks: dict[str, QDockWidget] = {}
         self.tasks = Tasks(self)
         self.tasks.failed.connect(self.show_error)
