@@ -9,7 +9,7 @@ from cgnsview.mesh.zone import StructuredZone
 from cgnsview.scene import palette
 from cgnsview.scene.batches import Look, Part
 from cgnsview.scene.drawables import Arrows, Drawable, Labels
-from cgnsview.scene.pieces import Piece, plain_piece
+from cgnsview.scene.pieces import LARGEST, Piece, plain_piece
 
 _HEAD_LENGTH = 0.25
 _HEAD_RADIUS = 0.07
@@ -58,6 +58,8 @@ def block_axes(zone: StructuredZone, labelled: bool) -> Iterator[Drawable]:
     for axis in zone.axes:
         last = tuple(size - 1 if own == axis else 0 for own, size in enumerate(zone.shape))
         edge = zone.points_in(Box(first, last)).reshape(-1, 3)
+        if not (np.abs(edge) < LARGEST).all():
+            continue
         along = np.concatenate([[0], np.linalg.norm(np.diff(edge, axis=0), axis=1).cumsum()])
         tip = np.array([[np.interp(along[-1] / 4, along, column) for column in edge.T]])
         yield Arrows(edge[:1], tip - edge[:1], palette.AXES[axis], 3.0, zone.path)

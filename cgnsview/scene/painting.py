@@ -11,12 +11,13 @@ from cgnsview.scene.batches import Look, Part
 from cgnsview.scene.colouring import NAN_COLOUR, ColourScale, Values
 from cgnsview.scene.glyphs import normal_arrows
 from cgnsview.scene.pieces import Piece, plain_piece
-from cgnsview.scene.sampling import Sampled, extent_of, sample
+from cgnsview.scene.sampling import Sampled, extent_of, fills_block, sample
 from cgnsview.scene.shading import shades
 from cgnsview.scene.shapes import Shape
 from cgnsview.scene.skin import Skin
 from cgnsview.scene.view import View
 
+_MOST_STACKED = 20_000
 GHOST = 0.16
 # By the number of corners: dots, lines, faces.
 _PLAIN = {1: Look(size=4.0), 2: Look(size=2.0), 3: Look(edges=True)}
@@ -56,7 +57,9 @@ class Painter:
         skins = [(shape.skin, shape.shown), *((skin, None) for _, skin in shape.extras if shape.cut.isolated)]
         everywhere = None
         for values in all_values:
-            if extent := extent_of(zone, values):
+            # A stack of many planes is one solid block to the eye, so only those on the skin are drawn.
+            stacked = fills_block(zone, values) and (self.view.planes or zone.cell_count > _MOST_STACKED)
+            if not stacked and (extent := extent_of(zone, values)):
                 skin = Skin(surface_of(zone, extent, shape.mask), region=extent)
                 yield from self._shaded(skin, sample(zone, skin, values), None, scale, _RAISED)
             else:

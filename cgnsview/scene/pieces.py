@@ -15,7 +15,7 @@ from cgnsview.elements.subdivision import subdivide
 from cgnsview.elements.types import ElementType
 
 # Beyond this a coordinate is rubbish, and its square would overflow.
-_LARGEST = 1e150
+LARGEST = 1e150
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +61,9 @@ class Piece:
 
     def drawable(self) -> Piece:
         """Without the items that have a coordinate such as NaN."""
-        if not len(self) or np.abs(self.bounds).max() < _LARGEST:
+        if not len(self) or np.abs(self.bounds).max() < LARGEST:
             return self
-        return self.subset((np.abs(self.points, dtype=float) < _LARGEST).all(axis=(1, 2)))
+        return self.subset((np.abs(self.points, dtype=float) < LARGEST).all(axis=(1, 2)))
 
     def at_points(self, node_values: np.ndarray) -> np.ndarray:
         """Values at each item's nodes, (items, nodes), interpolated to its points."""

@@ -113,4 +113,5 @@ class Skin:
         if self._centres is None:
             return piece
         centres = self._centres[piece.faces, None]
-        return replace(piece, points=centres + _SHRUNK * (piece.points - centres))
+        with np.errstate(invalid="ignore", over="ignore"):
+            return replace(piece, points=centres + _SHRUNK * (piece.points - centres))

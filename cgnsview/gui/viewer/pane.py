@@ -5,6 +5,7 @@ Until a file is open it is only a label, since VTK takes longer to load than the
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from cgnsview.scene.drawing import Drawing
 
 _CONTEXT = 1.2
+_QUICK_SECONDS = 0.3
 
 
 class Viewer(Panel):
@@ -55,6 +57,7 @@ class Viewer(Panel):
         # Why there is no 3D view, once that is known.
         self.fault = ""
         self._started = False
+        self._drawing_since = 0.0
         self._states: dict[OpenFile, FileState] = {}
         self.state = FileState(remembered_view(workbench.settings))
         self.message = widgets.label("Starting the 3D view…", "muted", wrap=True)
@@ -87,7 +90,11 @@ class Viewer(Panel):
         """Set some of the `View`'s fields."""
         self.state.view = replace(self.view, **changes)
         remember(self.workbench.settings, changes)
-        self._draw_mesh()
+        # While a slider is dragged, cancelling each quick drawing for the next would show none of them.
+        if self.state.pending and self.state.quick:
+            self.state.outdated = True
+        else:
+            self._draw_mesh()
         self.view_changed.emit()
         self.workbench.commands.refresh()
 
@@ -221,7 +228,8 @@ class Viewer(Panel):
         if state.root is not None and state.root is not root and self.view.isolated:
             followed = (follow(state.root, root, path) for path in self.view.isolated)
             state.view = replace(self.view, isolated=tuple(filter(None, followed)))
-        state.root, state.pending = root, True
+        state.root, state.pending, state.outdated = root, True, False
+        self._drawing_since = time.monotonic()
         view, previous = replace(self.view, hidden=self.file.hidden), self.drawing
         self.tasks.run(
             "Drawing",
@@ -239,6 +247,9 @@ class Viewer(Panel):
         self._draw_selection()
         for key in self.state.overlays:
             self._draw_overlay(key)
+        self.state.quick = time.monotonic() - self._drawing_since < _QUICK_SECONDS
+        if self.state.outdated:
+            self._draw_mesh()
         self.drawn.emit()
 
     def _on_not_drawn(self, error: CgnsError) -> None:

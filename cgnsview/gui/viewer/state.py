@@ -34,6 +34,9 @@ class FileState:
     root: Node | None = None
     pending: bool = False
     interrupted: str = ""
+    # Whether the last drawing came quickly, and whether the view has changed since the pending one began.
+    quick: bool = False
+    outdated: bool = False
     layers: dict[str, Layer] = field(default_factory=dict)
     overlays: dict[str, Callable[[Node], Sequence[Drawable]]] = field(default_factory=dict)
     # A finding's place, shown instead of the selection's until that changes.
