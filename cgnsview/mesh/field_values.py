@@ -60,7 +60,7 @@ def _read(zone: Zone, holder: Holder, arrays: list[Place], converted: bool) -> P
     node = zone.place.at(holder.path)
     region: Region | None
     if holder.partial:
-        if (region := _extent(zone, node)) is None:
+        if (region := _extent(zone, zone.place.at(holder.bc) if holder.bc else node)) is None:
             return None
         location, components = region.location, [_on_region(zone, region, array) for array in arrays]
         if (order := _order_in_zone(zone, region)) is not None:
@@ -183,7 +183,7 @@ def _extent(zone: Zone, holder: Place) -> Region | None:
     if region.boxes and location_in(owner).endswith("Center"):
         # A range of vertices, borrowed from a BC or an interface, stands for the faces within it.
         region = cover(zone, region)
-    return wall_of(zone, region) if owner is not holder else region
+    return wall_of(zone, region) if owner.enclosing("BC_t") else region
 
 
 def _on_region(zone: Zone, region: Region, array: Place) -> np.ndarray:

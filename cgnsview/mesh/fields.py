@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cgnsview.mesh.locate import extent_owner
 from cgnsview.mesh.point_sets import point_set_nodes
@@ -30,7 +30,8 @@ _LABELS = (
     "ArbitraryGridMotion_t",
     "BCData_t",
 )
-_COMPONENT = re.compile(r"(.*[^XYZ_ .])([_ .]?[XYZ]|[_ .][xyz])", re.DOTALL)
+# A stem that itself ends in an axis, as ReynoldsStressX does, belongs to a tensor.
+_COMPONENT = re.compile(r"(.*[^_ .])(?<![^A-Z][XYZ])([_ .]?[XYZ]|[_ .][xyz])", re.DOTALL)
 _INITIALS = {"V": "Vertex", "C": "CellCenter"}
 _MOST_LISTED = 40
 
@@ -45,6 +46,11 @@ class Holder:
     partial: bool
     # The arrays of each field: its own, or for a vector those of x, y and z, where z may be missing.
     fields: Mapping[str, tuple[str, ...]]
+    # For a family's data, whose `path` starts at the root: the path of the BC that it applies to.
+    bc: str = ""
+
+    def whole_path(self, zone: Place) -> str:
+        return self.path if self.bc else f"{zone.path}/{self.path}"
 
     @property
     def kind(self) -> str:
@@ -74,7 +80,8 @@ class Field:
 
 
 def holders_of(zone: Place) -> list[Holder]:
-    return memo(zone.node, "holders", (), lambda: [_holder(zone, place) for place in _holding(zone)])
+    own = memo(zone.node, "holders", (), lambda: [_holder(zone, place) for place in _holding(zone)])
+    return [*own, *_from_families(zone)] if _families_have_data(zone.root.node) else own
 
 
 def fields_of(root: Node) -> list[Field]:
@@ -100,11 +107,12 @@ def field_at(place: Place) -> Field | None:
     """The field that an array is part of. It need not be readable."""
     zone, parent = place.enclosing("Zone_t"), place.parent
     is_array = place.node.label == "DataArray_t" or (place.node.link and place.node.error)
-    if zone is None or parent is None or not is_array or parent.node.label not in _LABELS:
+    if parent is None or not is_array or parent.node.label not in _LABELS:
         return None
-    path = parent.path[len(zone.path) + 1 :]
-    holder = next((holder for holder in holders_of(zone) if holder.path == path), None)
-    return _field(zone, holder, place.node.name) if holder else None
+    if zone is None:
+        zone = next((own for own in zones(place.root.node) if _holder_at(own, parent.path)), None)
+    holder = _holder_at(zone, parent.path) if zone else None
+    return _field(zone, holder, place.node.name) if zone and holder else None
 
 
 def field_named(root: Node, text: str, near: str = "/") -> tuple[Field, list[int]]:
@@ -115,7 +123,7 @@ def field_named(root: Node, text: str, near: str = "/") -> tuple[Field, list[int
     where, _, name = text.rpartition("/")
     for zone in zones(root) if where or near.count("/") > 2 else ():
         for holder in holders_of(zone):
-            path = f"{zone.path}/{holder.path}"
+            path = holder.whole_path(zone)
             if name in holder.fields and (
                 path.endswith("/" + where.strip("/")) if where else is_within(path, near)
             ):
@@ -208,6 +216,27 @@ def _holding(zone: Place) -> Iterator[Place]:
         for bc in group.node.labelled("BC_t"):
             for data_set in bc.labelled("BCDataSet_t"):
                 yield from Place(data_set, Place(bc, group)).children("BCData_t")
+
+
+def _holder_at(zone: Place, path: str) -> Holder | None:
+    return next((holder for holder in holders_of(zone) if holder.whole_path(zone) == path), None)
+
+
+def _families_have_data(root: Node) -> bool:
+    def search() -> bool:
+        families = [own for base in root.labelled("CGNSBase_t") for own in base.labelled("Family_t")]
+        return any(place.node.label == "BCData_t" for own in families for place in Place(own).walk())
+
+    return memo(root, "family data", (), search)
+
+
+def _from_families(zone: Place) -> Iterator[Holder]:
+    for bc in (bc for group in zone.children("ZoneBC_t") for bc in group.children("BC_t")):
+        family = views.find_family(bc, views.family_of(bc) or "")
+        for condition in family.children("FamilyBC_t") if family else ():
+            for data_set in condition.children("FamilyBCDataSet_t"):
+                for data in data_set.children("BCData_t"):
+                    yield replace(_holder(zone, data), path=data.path, location=location_in(bc), bc=bc.path)
 
 
 def _holder(zone: Place, place: Place) -> Holder:

@@ -6,7 +6,7 @@ import numpy as np
 
 from cgnsview.mesh.blocks import find_sorted
 from cgnsview.mesh.cover import cover
-from cgnsview.mesh.entries import batches_of, cells_of, sides_of
+from cgnsview.mesh.entries import batches_of, cells_of, sides_of, vertex_flags
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import Zone
 from cgnsview.scene.colouring import Values
@@ -37,7 +37,25 @@ def require_fit(zone: Zone, values: Values) -> None:
 
 def extent_of(zone: Zone, values: Values) -> Region | None:
     """What to draw for values on a part of a zone; None for values on all of it."""
-    return None if values.region is None or values.region.whole else cover(zone, values.region)
+    region = values.region
+    if region is None or region.whole:
+        return None
+    covered = cover(zone, region)
+    if region.location is not Location.VERTEX or region.ids is None or covered is region:
+        return covered
+    # Every listed vertex has a value to show: on faces or on cells if they have them all, or else as a dot.
+    flags = vertex_flags(zone, region)
+    if np.array_equal(vertex_flags(zone, covered), flags):
+        return covered
+    cells = Region(zone.path, Location.CELL, np.flatnonzero(zone.cells_using(flags, every=True)))
+    return cells if np.array_equal(vertex_flags(zone, cells), flags) else region
+
+
+def fills_block(zone: Zone, values: Values) -> bool:
+    """Whether the values are on all the I, J or K faces of a 3-D block."""
+    region = values.region
+    on_faces = region is not None and region.location is Location.FACE and len(region.boxes) == 1
+    return on_faces and len(values.values) > zone.cell_count
 
 
 def sample(zone: Zone, skin: Skin, values: Values) -> Sampled:
@@ -55,7 +73,11 @@ def sample(zone: Zone, skin: Skin, values: Values) -> Sampled:
     elif skin.region is region:
         rows = skin.entries
     else:
-        rows = np.where(skin.sides.cells < 0, -1, _positions(sides_of(zone, region).keys, skin.sides.keys))
+        keys = sides_of(zone, region).keys
+        rows = np.where(skin.sides.cells < 0, -1, _positions(keys, skin.sides.keys))
+        if fills_block(zone, values):
+            # An inner face that a clip lays bare may be known by the cell on its other side.
+            rows = np.where(rows < 0, _positions(keys, zone.across(skin.sides).keys), rows)
     known = rows >= 0
     found = np.full(len(rows), np.nan)
     found[known] = values.values[rows[known]]

@@ -188,6 +188,20 @@ def test_bc_data_is_global_or_local_and_its_two_kinds_stay_apart():
     assert [own.scalars.tolist() for own in read(root, "NeumannData/T")] == [[-1, -1]]
 
 
+def test_a_familys_data_applies_to_its_bcs_that_have_none_of_their_own():
+    def wall(name, *data):
+        return build.bc(
+            name, "FamilySpecified", build.point_list([len(name)]), build.family_name("Hot"), *data
+        )
+
+    data = bc_data("Dirichlet", T=[900.0]).replace(label="FamilyBCDataSet_t")
+    family = build.family("Hot", None, build.named("FamilyBC_t", "BCWall", data))
+    bcs = build.zone_bc(wall("A"), wall("Own", bc_data("Dirichlet", T=[5.0])))
+    base = Place(tree_of(cube_after_faces(bcs), family)).at("/Base")
+    assert field_at(base.at("Hot/FamilyBC/Set/DirichletData/T")).kind == "DirichletData"
+    assert {own.region.ids[0]: own.scalars[0] for own in read(base.root.node, "T")} == {0: 900, 2: 5}
+
+
 def test_interpolation_data_is_no_field():
     region = subregion(build.point_list([1, 1]), Weight=[1.0, 2.0]).replace(value="OtherZone")
     assert fields_of(tree_of(block((4, 3, 2), region))) == []

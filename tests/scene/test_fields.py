@@ -19,7 +19,7 @@ from cgnsview.sids import build
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.place import Place
 from tests.mesh.helpers import lattice_points, rind
-from tests.mesh.solved import block, of_every_kind, tree_of
+from tests.mesh.solved import block, cube_after_faces, of_every_kind, tree_of
 from tests.mutations import mutant
 
 
@@ -57,6 +57,36 @@ def test_the_inside_is_coloured_by_its_own_values(view):
     assert max(part.piece.points[..., 0].max() for part in shaded) == (4 if "rind" in view else 2)
     for part in shaded:
         assert part.shades == pytest.approx(part.piece.points[..., 0] / 4)
+
+
+@pytest.mark.parametrize(
+    ("size", "view", "seen"),
+    [
+        (4, {}, [0, 1, 2, 3]),
+        (4, {"planes": (3, None, None)}, [2]),
+        (30, {"clip": Clip((-1.0, 0.0, 0.0), -9.5)}, [9, 29]),
+    ],
+)
+def test_values_on_all_i_faces_are_seen_on_planes_and_clips(size, view, seen):
+    x = lattice_points(size, size - 1, size - 1)[..., 0]
+    drawing, _ = coloured(
+        tree_of(block((size,) * 3, build.solution("Flow", "IFaceCenter", X=x))), "X", **view
+    )
+    (part,) = [part for part in drawing.parts if part.shades is not None]
+    assert np.unique(part.piece.points[..., 0]).tolist() == seen
+    assert part.shades.ravel() == pytest.approx(part.piece.points[:, 0, 0] / (size - 1))
+
+
+@pytest.mark.parametrize(
+    ("vertices", "corners", "count"),
+    [([1, 2, 4, 5], 4, 1), ([1, 2, 4, 5, 10, 11, 13, 14], 4, 6), ([1, 2, 4, 5, 27], 1, 5)],
+)
+def test_a_list_of_vertices_is_drawn_as_faces_cells_or_dots(vertices, corners, count):
+    flow = build.solution("Flow", "Vertex", build.point_list(vertices), P=np.array(vertices, float))
+    (part,) = [
+        own for own in coloured(tree_of(cube_after_faces(flow)), "P")[0].parts if own.shades is not None
+    ]
+    assert part.piece.points.shape[:2] == (count, corners)
 
 
 def test_arrows_stand_on_what_is_drawn_and_point_along_the_vector():

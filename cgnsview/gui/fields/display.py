@@ -41,6 +41,7 @@ class State:
     revolved: bool = False
     # What the pane was last given.
     shown: Shown | None = None
+    arrowed: Shown | None = None
     colouring: Colouring | None = None
 
     @property
@@ -152,11 +153,11 @@ class Display(Panel):
         step = shown.step if shown else state.step
         if wanted is not view.colouring or step != view.step:
             self.viewer.change_view(colouring=wanted, step=step)
-        if shown and shown.field.vector and state.arrows:
-            build = partial(work.arrows, field=shown)
-            self.viewer.set_overlay("arrows", partial(work.on_drawing, self.viewer.state, build))
-        else:
-            self.viewer.set_overlay("arrows", None)
+        arrowed = shown if shown and shown.field.vector and state.arrows else None
+        if arrowed is not state.arrowed:
+            state.arrowed, pane = arrowed, self.viewer.state
+            build = arrowed and partial(work.on_drawing, pane, partial(work.arrows, field=arrowed))
+            self.viewer.set_overlay("arrows", build)
         self._announce()
 
     def _give_way(self) -> None:
