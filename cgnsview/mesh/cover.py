@@ -9,6 +9,8 @@ from cgnsview.mesh.entries import vertex_flags
 from cgnsview.mesh.region import Box, Location, Region
 from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone
 
+_MOST_HIGHLIGHTED = 200_000
+
 
 def cover(zone: Zone, region: Region) -> Region:
     """What a vertex region covers. Other regions, and vertices that cover nothing, come back unchanged.
@@ -52,6 +54,20 @@ def wall_of(zone: Zone, region: Region) -> Region:
     index = zone.cell_shape[normal] if box.begin[normal] else 0
     wall = replace(box.with_range(normal, index, index), spans=tuple(a for a in zone.axes if a != normal))
     return Region(zone.path, zone.side_location, boxes=(wall,))
+
+
+def outer_faces(zone: Zone, region: Region) -> Region:
+    """For a highlight: of face elements too many to draw at once, just those on the boundary of polyhedra.
+
+    An NGON_n section has every inner face too. Other regions come back unchanged.
+    """
+    if region.numbers is None or region.size <= _MOST_HIGHLIGHTED or region.location is not Location.FACE:
+        return region
+    if not isinstance(zone, UnstructuredZone) or not zone.polyhedra or zone.cell_blocks:
+        return region
+    outer = zone.polyhedra.numbers_at(zone.boundary())
+    outer = outer[np.isin(outer, region.numbers)]
+    return replace(region, numbers=outer) if len(outer) else region
 
 
 def _within(box: Box) -> Box:

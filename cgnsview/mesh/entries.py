@@ -44,13 +44,20 @@ def cells_of(zone: Zone, region: Region) -> np.ndarray:
     return zone.cells_of(np.empty(0, np.int64) if region.numbers is None else region.numbers)
 
 
-def sides_of(zone: Zone, region: Region) -> Sides:
-    """The side of a cell that each entry is; -1 where it is none. An inner one belongs to either cell."""
+def sides_of(zone: Zone, region: Region, batches: list[Batch] | None = None) -> Sides:
+    """The side of a cell that each entry is; -1 where it is none. An inner one belongs to either cell.
+
+    Pass the region's `batches` if you have them.
+    """
     if region.sides is not None:
         return region.sides
     if isinstance(zone, UnstructuredZone):
-        stored = [] if region.numbers is None else zone.elements_at(region.numbers)
-        return zone.sides_under(stored, region.size)
+        if region.numbers is None:
+            return Sides.missing(region.size)
+        # For so many faces, one pass over the polyhedra beats matching corners.
+        if zone.polyhedra and not zone.cell_blocks and region.size > 2 * len(zone.boundary()):
+            return zone.polyhedra.sides_named(region.numbers)
+        return zone.sides_under(zone.elements_at(region.numbers) if batches is None else batches, region.size)
     if region.location is not zone.side_location or not region.boxes or not zone.axes:
         return Sides.missing(region.size)
     parts = [zone.lattice.sides_in(box) for box in region.boxes]

@@ -71,6 +71,25 @@ class Polyhedra:
         rows = self.cell_faces.rows_of(positions)
         return Sides(self.cells[rows], positions - self.cell_faces.offsets[rows])
 
+    def sides_named(self, numbers: np.ndarray) -> Sides:
+        """For each of these face elements, the side that it is of a cell which names it; -1 if none does."""
+        values = self.cell_faces.values
+        uses = np.full(len(self.faces) + 1, -1)
+        for part in _chunks(len(values)):
+            uses[values[part]] = np.arange(part.start, part.start + len(values[part]))
+        found = Sides.missing(len(numbers))
+        for part in _chunks(len(numbers)):
+            positions = uses[self.face_numbers.find(numbers[part])]
+            named = np.flatnonzero(positions >= 0)
+            sides = self.sides_of(positions[named])
+            found.cells[named + part.start], found.sides[named + part.start] = sides.cells, sides.sides
+        return found
+
+    def numbers_at(self, sides: Sides) -> np.ndarray:
+        """The element number of the face at each of these sides, which must be those of polyhedra."""
+        positions = self.cell_faces.offsets[self.cells.find(sides.cells)] + sides.sides
+        return self.face_numbers[self.cell_faces.values[positions]]
+
     def faces_at(self, positions: np.ndarray, flipped: np.ndarray | None = None) -> Iterator[Batch]:
         """The polygons at these positions in `cell_faces.values`, wound the other way where `flipped`."""
         for rows, nodes in self.faces.by_size(self.cell_faces.values[positions]):

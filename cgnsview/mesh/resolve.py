@@ -11,6 +11,7 @@ from cgnsview.mesh.locate import JOINS, extent_owner, locate
 from cgnsview.mesh.locate_unstructured import element_dimensions
 from cgnsview.mesh.point_sets import point_set_nodes
 from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.sections import Section
 from cgnsview.mesh.zone import UnstructuredZone, load_zone, zones
 from cgnsview.sids import views
 from cgnsview.tree.place import Place, is_within
@@ -142,6 +143,8 @@ def _section_regions(place: Place) -> list[Region]:
     if not isinstance(zone, UnstructuredZone) or place.parent is None or place.parent.path != zone.path:
         return []
     section = next(section for section in zone.sections if section.name == place.node.name)
+    if section.dimension == zone.cell_dimension and _holds_every_cell(zone, section):
+        return [Region(zone.path, Location.CELL, whole=True)]
     numbers = np.arange(section.core.start, section.core.stop) + section.first
     if section.codes is None:
         parts = {section.dimension: numbers}
@@ -153,3 +156,14 @@ def _section_regions(place: Place) -> list[Region]:
         for dimension, part in parts.items()
         if len(part) and dimension >= 0
     ]
+
+
+def _holds_every_cell(zone: UnstructuredZone, section: Section) -> bool:
+    """Whether it has all the cells and nothing else, so that millions of numbers need not be listed."""
+    runs = zone.topology.cell_runs
+    return (
+        len(runs) == 1
+        and len(runs[0]) == len(section.core) > 0
+        and runs[0][0] == section.first + section.core.start
+        and zone.cells_complete
+    )

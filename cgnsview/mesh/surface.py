@@ -142,10 +142,7 @@ def _cells(zone: Zone, region: Region, mask: np.ndarray | None) -> list[SurfaceB
 
 def _parts(zone: Zone, region: Region, mask: np.ndarray | None) -> list[SurfaceBlock]:
     batches = [batch for batch in batches_of(zone, region) if batch.dimension < 3]
-    if isinstance(zone, UnstructuredZone) and region.numbers is not None:
-        sides = zone.sides_under(batches, region.size)
-    else:
-        sides = sides_of(zone, region)
+    sides = sides_of(zone, region, batches)
     if mask is None or not len(mask):
         return _blocks(batches, sides, region.numbers)
     kept = (sides.cells >= 0) & mask.take(sides.cells, mode="clip")

@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 
 from cgnsview.elements.types import TYPES
-from cgnsview.mesh import matching
+from cgnsview.mesh import cover, matching
+from cgnsview.mesh.entries import sides_of
 from cgnsview.mesh.masks import clip_mask, plane_region
 from cgnsview.mesh.measure import measure
 from cgnsview.mesh.region import Location, Region, Sides
+from cgnsview.mesh.resolve import regions_of
 from cgnsview.mesh.surface import describe, surface_of
 from cgnsview.mesh.zone import load_zone
 from cgnsview.sids import build
@@ -269,6 +271,16 @@ def test_a_concave_polyhedron_without_signs_is_oriented_by_its_edges():
     zone = unstructured(points, faces, lists("Cell", "NFACE_n", [range(1, 11)], 11))
     assert measure(zone) == pytest.approx(7)
     assert enclosed(surface_of(zone)) == pytest.approx(7)
+
+
+def test_a_section_of_every_face(monkeypatch):
+    zone = polyhedral_cube(4)
+    (region,) = regions_of(zone.place.at("Faces"))
+    stored, sides = zone.elements_at(region.numbers)[0], zone.sides_at(sides_of(zone, region))[0]
+    assert len(stored.nodes) == 240 and (np.sort(stored.nodes) == np.sort(sides.nodes)).all()
+    assert cover.outer_faces(zone, region) is region
+    monkeypatch.setattr(cover, "_MOST_HIGHLIGHTED", 100)
+    assert loops(surface_of(zone, cover.outer_faces(zone, region))) == loops(surface_of(zone))
 
 
 def test_polyhedra_meet_fixed_cells():
