@@ -1,10 +1,13 @@
 """Nodes that name a part of their zone with a point set, located once for all the rules about them."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
+from cgnsview.checks.extremes import extremes
 from cgnsview.checks.rule import Blocked, geometry
+from cgnsview.mesh.connectivity import integer_array
 from cgnsview.mesh.entries import vertex_flags
 from cgnsview.mesh.faults import Cause, Fault
 from cgnsview.mesh.locate import locate
@@ -12,6 +15,7 @@ from cgnsview.mesh.point_sets import point_set_nodes
 from cgnsview.mesh.region import Region
 from cgnsview.mesh.zone import UnstructuredZone, Zone
 from cgnsview.sids import views
+from cgnsview.tree.errors import ReadError
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
@@ -58,10 +62,27 @@ def patch_of(place: Place) -> Patch:
             return None
         return Patch(located.region, located.faults)
 
-    patch = memo(place.node, "patch", (place.path, *geometry(place)[1:]), find)
+    patch = memo(place.node, "patch", (place.path, _group_with_zero(place), *geometry(place)[1:]), find)
     if patch is None:
         raise Blocked
     return patch
+
+
+def _group_with_zero(place: Place) -> Node | None:
+    """The ZoneBC of a BC, if any of its BCs holds an index below 1: then all may be read as zero-based."""
+    group = place.parent.node if place.parent and place.node.label == "BC_t" else None
+    if group is None:
+        return None
+
+    def holds_zero() -> bool:
+        arrays = (integer_array(node) for bc in group.labelled("BC_t") for node in point_set_nodes(bc))
+        with suppress(ReadError):
+            return any(
+                (data.read().min() if data.in_memory else extremes(data).low) < 1 for data in arrays if data
+            )
+        return True
+
+    return group if memo(group, "holds zero", (), holds_zero) else None
 
 
 def location_for(dimension: int, cell_dimension: int) -> str:

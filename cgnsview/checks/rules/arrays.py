@@ -1,19 +1,15 @@
-"""Data arrays: their sizes, by location, rind and point set, and their values."""
+"""The sizes of data arrays, by location, rind and point set."""
 
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
-from cgnsview.checks.extremes import extremes
 from cgnsview.checks.patches import SOLUTIONS, is_interpolation_data, numeric_arrays
 from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
 from cgnsview.checks.rules.zones import true_cells
-from cgnsview.checks.wording import counted, listed, position, sizes
+from cgnsview.checks.wording import counted, listed, sizes
 from cgnsview.mesh.faults import MeshError
 from cgnsview.mesh.locate import extent_owner, locate
 from cgnsview.mesh.point_sets import PointSet, point_set_nodes, read_point_set
-from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import Zone, load_zone
 from cgnsview.sids import views
 from cgnsview.tree.node import Node
@@ -21,14 +17,6 @@ from cgnsview.tree.place import Place, join
 
 _FIELDS = (*SOLUTIONS, "ZoneSubRegion_t", "ArbitraryGridMotion_t")
 _LOCATIONS = ("Vertex", "CellCenter", "IFaceCenter", "JFaceCenter", "KFaceCenter")
-# No solver computes with what is kept under these.
-_RECORDS = (
-    "UserDefinedData_t",
-    "DiscreteData_t",
-    "ConvergenceHistory_t",
-    "IntegralData_t",
-    "ZoneSubRegion_t",
-)
 
 
 @rule(
@@ -192,82 +180,3 @@ def _size_problem(place: Place, wrong: list[Node], needed: str, severity: Severi
 
 def _shown(shape: tuple[int, ...]) -> str:
     return f"{shape[0]:,}" if len(shape) == 1 else sizes(shape)
-
-
-@rule("empty-solution", Severity.NOTE, SOLUTIONS)
-def empty_solution(place: Place) -> Iterator[Problem]:
-    """A solution holds no arrays.
-
-    Some solvers take an empty one as a request for output. Otherwise the run that wrote it may have ended
-    too soon.
-    """
-    if not any(node.label == "DataArray_t" or node.error for node in place.node.children):
-        yield Problem(f"{place.node.name} holds no arrays; delete it if it is not needed")
-
-
-def _value_inputs(place: Place) -> list[object]:
-    parent = place.parent
-    zone = place.enclosing("Zone_t")
-    return [place.node, parent and parent.node, zone and zone.node.data]
-
-
-@rule("non-finite-value", Severity.ERROR, "DataArray_t", reads=_value_inputs)
-def non_finite_value(place: Place) -> Iterator[Problem]:
-    """An array holds NaN or an infinite value.
-
-    A solver that starts from such a solution, or imposes such a value, diverges at once. It is a warning in
-    the rind, and in data that is only a record, such as user data, subregions and convergence histories.
-    """
-    data, parent = place.node.data, place.parent
-    if (
-        data is None
-        or parent is None
-        or data.dtype.kind not in "fc"
-        or parent.node.label == "GridCoordinates_t"
-    ):
-        return
-    found = extremes(data)
-    if found.first_bad is None:
-        return
-    bad = np.concatenate([np.flatnonzero(~np.isfinite(values)) + start for start, values in data.chunks()])
-    core, shape = _core_positions(bad, data.shape, views.rind(parent, len(data.shape)))
-    value = data.read_flat(found.first_bad, found.first_bad + 1)[0]
-    where = position(found.first_bad, data.shape)
-    message = f"{place.node.name} is {value} at {where}, where a finite number is needed"
-    count = f" ({found.bad:,} of its {data.size:,} values{'' if len(core) else ', all in the rind'})"
-    mild = not len(core) or parent.enclosing(*_RECORDS)
-    severity = Severity.WARNING if mild else None
-    yield Problem(
-        message + count, severity=severity, regions=_regions(parent, core, shape), entry=found.first_bad
-    )
-
-
-def _core_positions(
-    flat: np.ndarray, shape: tuple[int, ...], rind: np.ndarray
-) -> tuple[np.ndarray, tuple[int, ...]]:
-    """Those of the `flat` positions that are not in the rind, as positions in the core; and its shape."""
-    if not rind.any():
-        return flat, shape
-    core = np.maximum(np.array(shape) - rind.sum(axis=1), 1)
-    index = np.stack(np.unravel_index(flat, shape, order="F"), axis=1) - rind[:, 0]
-    inside = index[((index >= 0) & (index < core)).all(axis=1)]
-    return np.asarray(np.ravel_multi_index(tuple(inside.T), tuple(core), order="F")), tuple(core.tolist())
-
-
-def _regions(solution: Place, ids: np.ndarray, shape: tuple[int, ...]) -> list[Region]:
-    """Where these values of a field over a whole zone are."""
-    table = views.zone_sizes(solution)
-    location = views.grid_location(solution)
-    whole = solution.node.label in SOLUTIONS and not views.has_point_set(solution.node)
-    if (
-        table is None
-        or not len(ids)
-        or not whole
-        or location not in ("Vertex", "CellCenter")
-        or not solution.parent
-    ):
-        return []
-    fits = shape == tuple(table[:, int(location != "Vertex")].tolist())
-    return [
-        Region(solution.parent.path, Location.VERTEX if location == "Vertex" else Location.CELL, ids)
-    ] * fits

@@ -135,9 +135,10 @@ def vertex_id_out_of_range(place: Place) -> Iterator[Problem]:
         if any(each.cause is Cause.COORDINATE_SHAPE for each in zone.faults):
             raise Blocked
         assert isinstance(zone, UnstructuredZone)
-        yield problem_of(
-            place, section, fault, "correct the id", regions=_sound_vertices(zone, section, fault)
-        )
+        lowest, highest = section.id_range or (1, 1)
+        from_zero = lowest == 0 and highest < zone.vertex_count
+        advice = "correct the id" + (", or all of them if they count from 0" if from_zero else "")
+        yield problem_of(place, section, fault, advice, regions=_sound_vertices(zone, section, fault))
 
 
 def _sound_vertices(zone: UnstructuredZone, section: Section, fault: Fault) -> list[Region]:

@@ -1,9 +1,10 @@
-"""Whether a GridLocation suits its node and its zone."""
+"""Whether a GridLocation, or the extent of a subregion, suits its node and its zone."""
 
 from collections.abc import Iterator
 
 from cgnsview.checks.patches import LOCATED, SOLUTIONS, dimension_of, is_interpolation_data
 from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
+from cgnsview.mesh.locate import JOINS, extent_owner
 from cgnsview.mesh.zone import Zone, load_zone
 from cgnsview.sids import views
 from cgnsview.sids.enumerations import GRID_LOCATIONS
@@ -59,10 +60,13 @@ def _for_node(location: str, place: Place, zone: Zone) -> Verdict:
             return Severity.WARNING, "an overset interface is at Vertex or CellCenter"
         if kind.startswith("Abutting") and location == "CellCenter":
             return Severity.WARNING, "an abutting interface is at Vertex or on faces"
-    if label == "BCDataSet_t" and place.parent:
-        inherited = views.grid_location(place.parent)
-        if not has_set and location != inherited:
-            return Severity.WARNING, f"the BC's is {inherited}; give the data set a point set of its own"
+    if label in ("BCDataSet_t", "ZoneSubRegion_t") and not has_set:
+        owner = extent_owner(place)
+        if (inherited := views.grid_location(owner)) != location:
+            return (
+                Severity.WARNING,
+                f"that of {owner.node.name} is {inherited}; give this node its own point set",
+            )
     return None
 
 
@@ -96,3 +100,19 @@ def bad_region_dimension(place: Place) -> Iterator[Problem]:
     ):
         message = f"{found}, but entries at {location} are {needed}-D; correct one or the other"
         yield Problem(message, severity=Severity.WARNING, entry=0)
+
+
+@rule("ambiguous-region-name", Severity.WARNING, "ZoneSubRegion_t")
+def ambiguous_region_name(place: Place) -> Iterator[Problem]:
+    """A subregion names an interface, and several of the zone's interfaces have that name.
+
+    A zone may have a ZoneGridConnectivity for each time step. Readers take the first match.
+    """
+    pointer = place.child("GridConnectivityRegionName")
+    if pointer is None or place.parent is None:
+        return
+    name, groups = views.text(pointer.node), place.parent.node.labelled("ZoneGridConnectivity_t")
+    holders = [group.name for group in groups if (node := group.child(name)) and node.label in JOINS]
+    if len(holders) > 1:
+        message = f"'{name}' is in both {holders[0]} and {holders[1]}; rename one of them"
+        yield Problem(message, pointer.path)

@@ -35,7 +35,7 @@ def bad_parent_data(place: Place) -> Iterator[Problem]:
     """A section's parent data does not have a row for each element, or names a cell that cannot exist.
 
     ParentElements and ParentElementsPosition have two columns, one for each side of a face. Only faces, or
-    edges in 2-D, have parents; on other sections the data means nothing, and is a warning.
+    edges in 2-D, have parents; parents on other sections, and positions without parents, are a warning.
     """
     for section, fault in faults_of(place, Cause.PARENTS):
         yield problem_of(place, section, fault, "correct the number")
@@ -57,6 +57,11 @@ def bad_parent_data(place: Place) -> Iterator[Problem]:
             yield Problem(
                 f"{node.name} has shape {sizes(node.shape)}, but {needed}", misshapen[0].path, breaks=breaks
             )
+        elif [each.node.name for each in arrays] == [_POSITIONS] and not place.find(
+            f"{section.name}/{_PARENTS}"
+        ):
+            message = f"There is {_POSITIONS} but no {_PARENTS}, so it says nothing; add that, or delete this"
+            yield Problem(message, arrays[0].path, Severity.WARNING)
         elif arrays and section.dimension == zone.cell_dimension == 3 and section.codes is None:
             message = f"{arrays[0].node.name} is on cells, but only faces have parents; delete it"
             yield Problem(message, arrays[0].path, Severity.WARNING)

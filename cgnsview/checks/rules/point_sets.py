@@ -78,27 +78,38 @@ def _reshape(path: str, name: str, rows: int) -> Fix:
 @rule(
     "zero-based-point-set",
     Severity.ERROR,
-    LOCATED,
+    ["ZoneBC_t", *(label for label in LOCATED if label != "BC_t")],
     needs=Part.ELEMENTS,
-    fixes="Add 1 to every element number",
+    fixes="Add 1 to every index",
 )
 def zero_based_point_set(place: Place) -> Iterator[Problem]:
-    """A list of elements counts from 0, where CGNS counts from 1.
+    """Point sets of an unstructured zone count from 0, where CGNS counts from 1.
 
-    It is certain when the numbers run from exactly 0 to one less than the zone's last element.
+    It is certain when they run from exactly 0 to one less than the zone's last vertex or element. The BCs
+    of a zone are judged together, since only one of them would hold the 0.
     """
-    if own_point_set(place) is None or load_zone(place).structured:
+    owners = place.children("BC_t") if place.node.label == "ZoneBC_t" else [place]
+    owners = [owner for owner in owners if own_point_set(owner)]
+    if not owners or load_zone(place).structured:
         return
-    for fault in _faults(place, Cause.ZERO_BASED):
-        path = join(place.path, fault.child)
-        yield Problem(fault.message, path, fix=_add_one(path))
+    faults = {
+        join(owner.path, fault.child): fault
+        for owner in owners
+        for fault in patch_of(owner).faults
+        if fault.cause is Cause.ZERO_BASED
+    }
 
+    def edit(root: Node) -> Node:
+        for path in faults:
+            root = edits.set_value(root, path, Place(root).at(path).node.value + 1)
+        return root
 
-def _add_one(path: str) -> Fix:
-    return Fix(
-        "Add 1 to every element number",
-        lambda root: edits.set_value(root, path, Place(root).at(path).node.value + 1),
-    )
+    for path, fault in list(faults.items())[:1]:
+        if len(faults) == 1:
+            yield Problem(fault.message, path, fix=Fix("Add 1 to every index", edit))
+        else:
+            which = f"{len(faults):,} BCs"
+            yield Problem(f"In {which}, {fault.message}", fix=Fix(f"Add 1 to every index in {which}", edit))
 
 
 @rule(

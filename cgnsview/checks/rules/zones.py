@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cgnsview.checks.advice import is_obscure
 from cgnsview.checks.patches import is_surface, on_boundary
 from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
 from cgnsview.checks.wording import counted, sizes
@@ -12,7 +13,7 @@ from cgnsview.mesh.sections import DIMENSIONS
 from cgnsview.mesh.zone import UnstructuredZone, Zone, load_zone
 from cgnsview.sids import views
 from cgnsview.tree import edits
-from cgnsview.tree.node import Node
+from cgnsview.tree.node import ROOT_LABEL, Node
 from cgnsview.tree.place import Place
 
 _VERTICES, _CELLS, _BOUNDARY = range(3)
@@ -35,6 +36,22 @@ def bad_base_dimensions(place: Place) -> Iterator[Problem]:
     elif not fewest <= cell <= physical:
         expected = f"must be from {fewest} to PhysicalDimension, which is {physical}"
         yield Problem(f"CellDimension is {cell}, but {expected}", entry=0)
+
+
+@rule("empty-base", Severity.WARNING, (ROOT_LABEL, "CGNSBase_t"))
+def empty_base(place: Place) -> Iterator[Problem]:
+    """A file has no base, or none of its bases has a zone.
+
+    There is then no mesh to read. A base that holds only families is common beside others that have zones.
+    """
+    bases = place.root.node.labelled("CGNSBase_t")
+    nodes = (node for holder in (place.root.node, *bases) for node in holder.children)
+    if any(node.label in ("Zone_t", "ParticleZone_t") or is_obscure(node) for node in nodes):
+        return
+    if not bases:
+        yield Problem("The file has no base; add one, with a zone")
+    elif place.node is bases[0]:
+        yield Problem(f"{place.node.name} has no zones, and nor has any other base; add one")
 
 
 @rule("bad-zone-size", Severity.ERROR, "Zone_t", needs=Part.SIZE, breaks=Part.SIZE)

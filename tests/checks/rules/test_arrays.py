@@ -108,3 +108,17 @@ def test_non_finite_value():
     assert (finding.severity, finding.entry, finding.regions[0].ids.tolist()) == ("error", 7, [4])
     assert "nan at (3, 2, 1)" in finding.message
     assert fires(with_entry(sound, path, 5, np.inf), "non-finite-value").severity == "warning"
+
+
+def test_non_real_field():
+    fires(block(build.solution("Flow", Density=np.ones((4, 3, 2), "i4"))), "non-real-field")
+    passes(block(build.solution("Flow", Rank=np.ones((4, 3, 2), "i4"))), "non-real-field")
+
+
+def test_missing_grid_velocity():
+    motion = Node("Motion", "ArbitraryGridMotion_t", "DeformingGrid")
+    fires(block(motion), "missing-grid-velocity")
+    passes(
+        block(motion.replace(children=[build.array("GridVelocityX", np.ones((4, 3, 2)))])),
+        "missing-grid-velocity",
+    )

@@ -82,3 +82,8 @@ def test_overshared_face():
     root = in_base(build.unstructured_zone("Zone", [*POINTS, [0.6, 0.6, 0.6]], 4, faces, cells))
     assert list(fires(root, "overshared-face").elements) == [14, 16, 17]
     passes(polyhedra(), "overshared-face")
+
+
+def test_positions_without_parents():
+    root = edits.remove(with_parents("tetrahedra"), f"{FACE_SECTION}/ParentElements")
+    assert fires(root, "bad-parent-data").severity == "warning"

@@ -4,7 +4,7 @@ import pytest
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
-from tests.checks.helpers import fires, fixed, passes
+from tests.checks.helpers import findings, fires, fixed, passes
 from tests.checks.meshes import (
     WALL,
     ZONE,
@@ -171,3 +171,27 @@ def test_bad_region_dimension():
     assert fires(on_faces(4), "bad-region-dimension").severity == "error"
     assert fires(on_faces(1), "bad-region-dimension").severity == "warning"
     passes(on_faces(2), "bad-region-dimension")
+
+
+def test_zero_based_bcs_are_one_finding_and_are_mended_together():
+    lists = {"Wall": [0, 1, 2], "Far": [1, 4, 5]}
+    root = tetrahedra(
+        build.zone_bc(*(build.bc(name, "BCWall", build.point_list(ids)) for name, ids in lists.items()))
+    )
+    assert fires(root, "zero-based-point-set").path == f"{ZONE}/ZoneBC"
+    assert value(fixed(root, "zero-based-point-set"), f"{ZONE}/ZoneBC/Far/PointList").tolist() == [[2, 5, 6]]
+    assert findings(edits.set_value(root, f"{WALL}/PointList", [[1, 2, 3]]), "zero-based-point-set") == []
+
+
+def test_a_subregion_has_the_location_of_its_bc():
+    part = subregion(
+        Node("BCRegionName", "Descriptor_t", "Wall"), FACE_CENTER, build.array("Pressure", np.ones(2))
+    )
+    assert fires(block(wall(I_MAX), part), "bad-grid-location").severity == "warning"
+
+
+def test_ambiguous_region_name():
+    joins = build.connectivity(build.general_connectivity("Join", "Zone", "Overset", I_MAX))
+    part = subregion(Node("GridConnectivityRegionName", "Descriptor_t", "Join"))
+    passes(block(joins, part), "ambiguous-region-name")
+    fires(block(joins, joins.replace(name="Later"), part), "ambiguous-region-name")

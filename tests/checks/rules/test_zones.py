@@ -118,3 +118,9 @@ def test_a_wrong_base_is_one_finding_however_many_zones_it_has():
     surface = build.structured_zone("Surface", lattice(2, 2, 1)[:, :, 0])
     root = build.tree(build.base("Base", 3, 3, *zones, surface))
     assert fires(root, "zone-dimension-mismatch").path == "/Base/Surface"
+
+
+def test_empty_base():
+    assert fires(build.tree(), "empty-base").path == "/"
+    assert fires(build.tree(build.base("A", 3, 3), build.base("B", 3, 3)), "empty-base").path == "/A"
+    passes(edits.insert(block(), "/", build.base("Families", 3, 3)), "empty-base")
