@@ -30,7 +30,7 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def position(entry: int, shape: Sequence[int]) -> str:
-    """A 0-based flat position as CGNS indexes it: "12" or "(3, 1, 7)"."""
-    index = [int(each) + 1 for each in np.unravel_index(entry, shape, order="F")]
+def position(entry: int, shape: Sequence[int], rind: np.ndarray) -> str:
+    """A 0-based flat position as CGNS indexes it, with the core starting at 1: "12" or "(3, 0, 7)"."""
+    index = (np.array(np.unravel_index(entry, shape, order="F")) + 1 - rind[:, 0]).tolist()
     return f"{index[0]:,}" if len(index) == 1 else str(tuple(index))

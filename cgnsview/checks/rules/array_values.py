@@ -86,9 +86,10 @@ def non_finite_value(place: Place) -> Iterator[Problem]:
     if found.first_bad is None:
         return
     bad = np.concatenate([np.flatnonzero(~np.isfinite(values)) + start for start, values in data.chunks()])
-    core, shape = _core_positions(bad, data.shape, views.rind(parent, len(data.shape)))
+    rind = views.rind(parent, len(data.shape))
+    core, shape = _core_positions(bad, data.shape, rind)
     value = data.read_flat(found.first_bad, found.first_bad + 1)[0]
-    where = position(found.first_bad, data.shape)
+    where = position(found.first_bad, data.shape, rind)
     message = f"{place.node.name} is {value} at {where}, where a finite number is needed"
     count = f" ({found.bad:,} of its {data.size:,} values{'' if len(core) else ', all in the rind'})"
     mild = not len(core) or parent.enclosing(*_RECORDS)

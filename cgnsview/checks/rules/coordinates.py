@@ -171,7 +171,8 @@ def non_finite_coordinate(place: Place) -> Iterator[Problem]:
     ]
     assert bad[0].data
     entry = extremes(bad[0].data).first_bad or 0
-    found = f"{bad[0].name} is {bad[0].data.read_flat(entry, entry + 1)[0]} at {position(entry, flags.shape)}"
+    where = position(entry, flags.shape, np.array(coordinates.rind))
+    found = f"{bad[0].name} is {bad[0].data.read_flat(entry, entry + 1)[0]} at {where}"
     rind = "" if core.any() else ", all in the rind"
     affected = counted(int(flags.sum()), "vertex has", "vertices have")
     yield Problem(

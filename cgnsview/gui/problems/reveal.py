@@ -3,6 +3,8 @@
 from cgnsview.checks.report import Diagnosis
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.workbench import Workbench
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
 
 
 def reveal(file: OpenFile, finding: Diagnosis) -> None:
@@ -15,16 +17,25 @@ def reveal(file: OpenFile, finding: Diagnosis) -> None:
 
 def inspect(window: Workbench, file: OpenFile, finding: Diagnosis) -> None:
     """Bring forward the panel that says most: the first cell at fault, or else the node's table."""
-    from cgnsview.mesh.region import Location
+    root = file.root
 
-    for region in finding.regions:
-        if (
-            region.location is Location.CELL
-            and region.ids is not None
-            and region.size
-            and finding.entry is None
-        ):
-            file.element_requested.emit(region.zone, int(region.ids[0]))
-            window.show_panel("element")
-            return
-    window.show_panel("data")
+    def show(found: tuple[str, int] | None) -> None:
+        if found:
+            file.element_requested.emit(*found)
+        window.show_panel("element" if found else "data")
+
+    window.tasks.run("", lambda: _first_cell(root, finding), show, key=inspect, owner=file)
+
+
+def _first_cell(root: Node, finding: Diagnosis) -> tuple[str, int] | None:
+    from cgnsview.mesh.entries import cells_of
+    from cgnsview.mesh.zone import load_zone
+
+    if finding.regions and not finding.regions[0].whole:
+        region = finding.regions[0]
+        # A finding with an entry but no elements is about a value, such as one of a field.
+        if finding.entry is None or len(finding.elements):
+            cells = cells_of(load_zone(Place(root).at(region.zone)), region)
+            if len(cells) and cells[0] >= 0:
+                return region.zone, int(cells[0])
+    return None

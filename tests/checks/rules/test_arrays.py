@@ -106,7 +106,7 @@ def test_non_finite_value():
     passes(sound, "non-finite-value")
     finding = fires(with_entry(sound, path, 7, np.nan), "non-finite-value")
     assert (finding.severity, finding.entry, finding.regions[0].ids.tolist()) == ("error", 7, [4])
-    assert "nan at (3, 2, 1)" in finding.message
+    assert "nan at (2, 2, 1)" in finding.message
     assert fires(with_entry(sound, path, 5, np.inf), "non-finite-value").severity == "warning"
 
 

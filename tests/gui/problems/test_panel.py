@@ -61,6 +61,24 @@ def test_choosing_a_problem_shows_its_node_row_and_place(qtbot, panel, show):
     assert place.args[0][0].ids.tolist() == [1]
 
 
+def test_a_double_click_opens_the_cell_or_the_table(qtbot, window, panel, show, settle):
+    def double_click():
+        window.show_panel("problems")
+        click_row(qtbot, panel, 1)
+        centre = panel.view.visualRect(panel.rows.index(1)).center()
+        qtbot.mouseDClick(panel.view.viewport(), Qt.MouseButton.LeftButton, pos=centre)
+        settle()
+
+    inverted = [1, 2, 3, 4, 5, 2, 3, 6, 2, 6, 3, 4]
+    file = show(edits.set_value(sound(), f"{ZONE}/Cells/ElementConnectivity", inverted))
+    with qtbot.waitSignal(file.element_requested) as cell:
+        double_click()
+    assert cell.args == [ZONE, 1]
+    show(with_entry(sound(), DENSITY, 1, np.nan))
+    double_click()
+    assert not window.docks["data"].visibleRegion().isEmpty()
+
+
 def test_next_and_previous_go_round(qtbot, window, panel, show):
     file = show(faulty())
     assert window.commands["next_problem"].shortcut().toString() == "F8"
