@@ -10,6 +10,7 @@ from cgnsview.tree.progress import checkpoint
 
 # A fan's matrix grows with the square of this, and cutting off ears with the cube.
 _MOST_CORNERS = 512
+_MOST_PAIRS = 1 << 18
 
 
 def polygon_pieces(coordinates: np.ndarray, nodes: np.ndarray, faces: np.ndarray) -> Iterator[Piece]:
@@ -31,7 +32,9 @@ def polygon_pieces(coordinates: np.ndarray, nodes: np.ndarray, faces: np.ndarray
             make = plain_piece if count == 4 else _centre_fan
             yield make(coordinates[simple], nodes[simple], faces[simple])
         if not simple.all():
-            yield _from_triangles(coordinates[~simple], nodes[~simple], faces[~simple], _ears(flat[~simple]))
+            concave, step = flat[~simple], max(1, _MOST_PAIRS // count**2)
+            ears = np.concatenate([_ears(concave[at : at + step]) for at in range(0, len(concave), step)])
+            yield _from_triangles(coordinates[~simple], nodes[~simple], faces[~simple], ears)
 
 
 def _cross(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -76,11 +79,10 @@ def _ears(flat: np.ndarray) -> np.ndarray:
         tips = flat[rows, left]
         before, after = np.roll(tips, 1, axis=1), np.roll(tips, -1, axis=1)
         areas = _cross(tips - before, after - tips)
-        blocked = np.zeros(areas.shape, bool)
-        for step in range(2, count - 1):
-            other = np.roll(tips, -step, axis=1)
-            sides = ((before, tips), (tips, after), (after, before))
-            blocked |= np.all([_cross(end - start, other - start) >= 0 for start, end in sides], axis=0)
+        others = tips[:, (np.arange(count)[:, None] + np.arange(2, count - 1)) % count]
+        sides = ((before, tips), (tips, after), (after, before))
+        inside = [_cross((end - start)[:, :, None], others - start[:, :, None]) >= 0 for start, end in sides]
+        blocked = np.all(inside, axis=0).any(axis=2)
         # A polygon that crosses itself may have no ear, and loses its first corner.
         ear = np.where(blocked, 0, areas).argmax(axis=1)[:, None]
         triangles.append(left[rows, (ear + np.array([-1, 0, 1])) % count])

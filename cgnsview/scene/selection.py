@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from cgnsview.mesh.entries import cells_of, sides_of
+from cgnsview.mesh.cover import outer_faces
+from cgnsview.mesh.entries import sides_of
 from cgnsview.mesh.locate import JOINS
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.resolve import donor_region, owner_of, regions_of
@@ -130,8 +131,8 @@ def _pieces(
         yield None, plain_piece(drawing.outlined[index]).drawable()
         return
     shape, zone = drawing.shapes.get(index), drawing.zone_at(region.zone)
-    every_cell = region.location is Location.CELL and region.size == zone.cell_count
-    if shape and shape.skin.size and (region.whole or (every_cell and (cells_of(zone, region) >= 0).all())):
+    region = outer_faces(zone, region)
+    if shape and shape.skin.size and region.whole:
         shown = np.ones(shape.skin.size, bool) if shape.shown is None else shape.shown
         skins = [(shape.skin, shown), *((skin, None) for _, skin in shape.extras if shape.cut.isolated)]
     elif shape and not stored and region.location is Location.FACE and zone.cell_dimension == 3:

@@ -128,6 +128,18 @@ def test_concave_polygons_are_covered_exactly():
         assert area(draw(tree_with(zone), View()).layer) == 9 + 4
 
 
+def test_random_spiky_polygons_keep_their_area():
+    random = np.random.default_rng(0)
+    radii, angles = random.uniform(1, 2, (20, 30)), np.linspace(0, 5, 15)
+    radii[:, 15:] += 1
+    angles = np.concatenate([angles[::-1], angles])
+    x, y = radii * np.cos(angles), radii * np.sin(angles)
+    exact = np.abs((x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)).sum(axis=1)).sum() / 2
+    polygons = lists("Polygons", "NGON_n", np.arange(1, 601).reshape(20, 30).tolist())
+    zone = build.unstructured_zone("Zone", np.column_stack([x.ravel(), y.ravel()]), 20, polygons)
+    assert area(draw(tree_with(zone), View()).layer) == pytest.approx(exact, 1e-5)
+
+
 def test_zones_of_lines_and_of_points_are_drawn():
     line = build.structured_zone("Line", np.arange(12.0).reshape(4, 3))
     layer = draw(tree_with(line, build.unstructured_zone("Cloud", np.eye(3), 0)), View()).layer

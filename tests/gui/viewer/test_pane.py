@@ -8,7 +8,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from cgnsview.gui import theme
+from cgnsview.gui import theme, tree, viewer
 from cgnsview.mesh.region import Location, Region
 from cgnsview.scene import budget, palette
 from cgnsview.scene.drawables import FAULT, SELECTED, Points
@@ -56,7 +56,7 @@ class Pane:
 
 @pytest.fixture(autouse=True)
 def only_the_pane(monkeypatch):
-    monkeypatch.setattr("cgnsview.gui.window._FEATURES", ("viewer",))
+    monkeypatch.setattr("cgnsview.gui.window._FEATURES", (tree, viewer))
 
 
 @pytest.fixture
