@@ -2,10 +2,13 @@
 
 import numpy as np
 
+_DEAREST = 1e200
+
 
 def assign(costs: np.ndarray) -> np.ndarray:
-    """The column for each row of the finite square `costs`, each used once, with the least total."""
-    size = len(costs)
+    """The column for each row of the square `costs`, each used once, with the least total."""
+    # No path could be found through a cost that is not finite.
+    size, costs = len(costs), np.nan_to_num(costs, nan=_DEAREST).clip(-_DEAREST, _DEAREST)
     row_prices, column_prices = costs.min(axis=1), np.zeros(size)
     row_of, column_of = np.full(size, -1), np.full(size, -1)
     columns, rows = np.unique(costs.argmin(axis=1), return_index=True)

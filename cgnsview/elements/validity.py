@@ -37,7 +37,7 @@ def classify(element: ElementType, coordinates: np.ndarray, epsilon: float = DOU
     """The `State` of each element of `coordinates` (m, node_count, 3), stored with precision `epsilon`.
 
     Faces and bars have no inside or outside of their own, so they are never inverted. Elements with
-    coordinates that are not finite count as sound: nothing can be said of them.
+    coordinates that are not `is_usable` count as sound: nothing can be said of them.
     """
     states = np.zeros(len(coordinates), np.int8)
     step = CHUNK_VALUES // (4 * element.node_count)
@@ -49,8 +49,13 @@ def classify(element: ElementType, coordinates: np.ndarray, epsilon: float = DOU
             if element.order > 1:
                 found = _curved(element, part, epsilon, found)
         if found.any():
-            states[start : start + step] = found * np.isfinite(part).all(axis=(1, 2))
+            states[start : start + step] = found * is_usable(part)
     return states
+
+
+def is_usable(coordinates: np.ndarray) -> np.ndarray:
+    """Which elements have no coordinate that is NaN, or so large that a volume would overflow."""
+    return (np.abs(coordinates, dtype=float) < 1e90).all(axis=(1, 2))
 
 
 def _rounding(element: ElementType, coordinates: np.ndarray, cofactors: np.ndarray) -> np.ndarray:
@@ -90,7 +95,7 @@ def _curved(
     states = np.where(np.isin(straight, (State.CONCAVE, State.TWISTED)), State.SOUND, straight).astype(
         np.int8
     )
-    unsure = unsure[np.isfinite(coordinates[unsure]).all(axis=(1, 2))]
+    unsure = unsure[is_usable(coordinates[unsure])]
     if not unsure.size:
         return states
     coordinates, straight = coordinates[unsure], straight[unsure]
@@ -103,6 +108,8 @@ def _curved(
     if (rest := np.flatnonzero(~mixed)).size:
         upright = coordinates[rest] * np.where(inverted[rest, None, None], [-1, 1, 1], 1)
         mixed[rest] = jacobian_range(element, upright, -margin[rest])[0] < -margin[rest]
+    # Misplaced nodes can also turn the whole Jacobian against the corners.
+    mixed |= inverted & (straight == State.SOUND)
     found = np.where(inverted, State.INVERTED, State.SOUND)
     found = np.where(mixed, np.where(straight <= State.CONCAVE, State.TANGLED, straight), found)
     states[unsure] = np.where(

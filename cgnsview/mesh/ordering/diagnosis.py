@@ -14,7 +14,9 @@ from cgnsview.elements.frames import in_own_axes
 from cgnsview.elements.jacobian import keeps_sign
 from cgnsview.elements.orders import foreign_orders
 from cgnsview.elements.reordering import UNTANGLED, is_untangled, nearest_columns, roughness, search_columns
+from cgnsview.elements.spacing import equispaced
 from cgnsview.elements.types import ElementType
+from cgnsview.elements.validity import is_usable
 from cgnsview.mesh.ordering.curved import Curved, contested_vertices, places_by_vertex
 from cgnsview.tree.progress import checkpoint
 
@@ -23,6 +25,8 @@ _MOST_SEARCHES = 5000
 _MOST_FAILURES_IN_A_ROW = 60
 _SEARCHES_FOR_A_SHARED_ORDER = 6
 _SAMPLE = 48
+# In squared steps of the lattice. Turning a ring of nodes by one place gives more than this.
+_ROUGH = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,21 +61,22 @@ def _known_columns(element: ElementType) -> list[np.ndarray]:
 
 
 def _suspects(block: Curved) -> np.ndarray:
-    """The tangled elements, and valid ones that another order makes smoother, as with a turned ring."""
-    element, suspect = block.type, ~np.isin(block.states, UNTANGLED)
-    if element.order < 3:
-        return suspect
-    with np.errstate(all="ignore"):
-        for rows in block.chunks(np.flatnonzero(~suspect)):
-            coordinates = block.coordinates(rows)
-            before = roughness(element, coordinates)
-            rough = np.flatnonzero(before > 0.5 / element.order**2)
-            if len(rough) and len(rough := rough[~keeps_sign(element, coordinates[rough])]):
-                coordinates = coordinates[rough]
-                for columns in (*_known_columns(element), nearest_columns(element, coordinates)):
-                    after = roughness(element, _permuted(coordinates, columns))
-                    suspect[rows[rough]] |= after < 0.8 * before[rough]
+    suspect = ~np.isin(block.states, UNTANGLED)
+    for rows in block.chunks(np.flatnonzero(~suspect)):
+        suspect[rows] = _distorted(block, rows)
     return suspect
+
+
+def _distorted(block: Curved, rows: np.ndarray) -> np.ndarray:
+    """Valid elements that may yet be out of order: some wrong orders keep the Jacobian positive."""
+    element, coordinates = block.type, block.coordinates(rows)
+    with np.errstate(all="ignore"):
+        rough = roughness(element, coordinates) > _ROUGH / element.order**2
+        if rough.any():
+            rough &= is_usable(coordinates)
+        if rough.any():
+            rough[rough] = ~keeps_sign(element, equispaced(element, coordinates[rough]))
+    return rough
 
 
 def _follow_cells(block: Curved, place_of: np.ndarray, suspect: np.ndarray) -> None:
@@ -145,7 +150,8 @@ def _try(
 ) -> None:
     good = _accepted(block, rows, columns, evidence)
     block.reorder(rows[good], columns[good] if columns.ndim == 2 else columns[None])
-    suspect[rows[good]] = False
+    if good.any():
+        suspect[rows[good]] = _distorted(block, rows[good])
 
 
 def _accepted(block: Curved, rows: np.ndarray, columns: np.ndarray, evidence: _Evidence) -> np.ndarray:
@@ -162,7 +168,7 @@ def _accepted(block: Curved, rows: np.ndarray, columns: np.ndarray, evidence: _E
     decisive = (new < 0.1 * old) | ((offsets * moved).max(axis=1) < 0.6 / element.order)
     disputed = (evidence.contested[block.nodes[rows]] & moved).any(axis=1)
     good = moved.any(axis=1) & ((vouched < 0) | (vouched == columns)).all(axis=1)
-    good &= disputed | ((new < old) & (decisive | named))
+    good &= (new < old) & (disputed | decisive | (named & (new < 0.5 * old)))
     good[good] = is_untangled(element, after[good], block.epsilon)
     return good
 

@@ -41,6 +41,10 @@ def polyhedron_faults(polyhedra: Polyhedra, points: np.ndarray, epsilon: float) 
     closed, consistent, volumes, rounding = polyhedron_sums(polyhedra, points)
     for rows in row_chunks(np.flatnonzero(~closed)):
         closed[rows], consistent[rows] = _closed_in_space(polyhedra, points, rows, epsilon)
+    if polyhedra.signed and len(rows := np.flatnonzero(closed & ~consistent)):
+        # Cut cells have faces of no area, whose signs upset the windings but change nothing.
+        consistent[rows] = True
+        consistent[polyhedra.cell_faces.rows_of(wrong_uses(polyhedra, points, rows))] = False
     judged, exact = closed & consistent, 8 * DOUBLE * rounding
     blurred = judged & (abs(volumes) <= epsilon * rounding + exact)
     inside_out = judged & ~blurred & (volumes < 0)

@@ -78,7 +78,9 @@ def survey(zone: Zone) -> Survey:
     layout = zone.shape if isinstance(zone, StructuredZone) else zone.topology
     depends = (*coordinates.arrays.items(), *coordinates.to_radians.values(), coordinates.rind, layout)
     sections = zone.place.node.labelled("Elements_t")
-    return memo(sections[0] if sections else arrays[0], "survey", depends, lambda: _survey(zone))
+    # Coordinates that are infinite or absurd are for other rules to report.
+    with np.errstate(all="ignore"):
+        return memo(sections[0] if sections else arrays[0], "survey", depends, lambda: _survey(zone))
 
 
 def survey_at(place: Place) -> Survey:
@@ -153,7 +155,9 @@ def _add_orientation(zone: UnstructuredZone, result: Survey) -> None:
             result.states[turned] = State.INVERTED
         return
     inverted = result.states == State.INVERTED
-    if inverted.any() and not inverted.all():
+    count = np.count_nonzero(inverted)
+    many = count > zone.cell_count // 100
+    if 0 < count < zone.cell_count and not (many and winding.agree_once_mirrored(zone, inverted)):
         inverted &= ~winding.folded(inverted, *winding.links(zone, zone.vertices_of(inverted)))
     result.misnumbered = np.flatnonzero(inverted)
 

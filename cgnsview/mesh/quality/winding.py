@@ -5,6 +5,9 @@ import numpy as np
 from cgnsview.mesh import matching
 from cgnsview.mesh.region import Sides
 from cgnsview.mesh.zone import UnstructuredZone
+from cgnsview.tree.progress import steps
+
+_CHUNK = 1 << 14
 
 
 def windings(corners: np.ndarray) -> np.ndarray:
@@ -35,6 +38,20 @@ def links(
     alone = ~np.isin(one, other) & ~np.isin(other, one)
     first, second = sides[one[alone]], sides[other[alone]]
     return first.cells, second.cells, side_windings(zone, first) == -side_windings(zone, second)
+
+
+def agree_once_mirrored(zone: UnstructuredZone, inverted: np.ndarray) -> bool:
+    """Whether all neighbours would agree. Unlike `links` it sorts nothing, which suits millions of cells.
+
+    The cubes of the windings of two sides that agree cancel, so only those on the boundary are left.
+    """
+    signs, boundary = np.where(inverted, -1, 1).astype(np.uint64), zone.boundary()
+    totals = [(-signs[boundary.cells] * side_windings(zone, boundary) ** 3).sum()]
+    for block in zone.cell_blocks:
+        for start in steps(range(0, len(block), _CHUNK)):
+            nodes, own = block.nodes[start : start + _CHUNK], signs[block.cells[start : start + _CHUNK]]
+            totals += [(own * windings(nodes[:, side.corners]) ** 3).sum() for side in block.sides]
+    return not np.sum(totals)
 
 
 def components(count: int, one: np.ndarray, other: np.ndarray) -> np.ndarray:

@@ -1,12 +1,14 @@
 import numpy as np
 import pytest
 
+import cgnsview
 from cgnsview.checks.rule import Severity
 from cgnsview.mesh.quality import polyhedra as sums
 from cgnsview.mesh.zone import load_zone, zones
 from cgnsview.sids import build
 from tests.checks.helpers import fires, fixed, passes
 from tests.elements.meshes import bent, connectivity, mesh_of
+from tests.external import shared_file
 
 
 def polyhedra(name="HEXA_8"):
@@ -104,3 +106,11 @@ def test_the_kernel_and_numpy_agree(monkeypatch):
     monkeypatch.setattr(sums, "COMPILED_FROM", 0)
     np.testing.assert_allclose(sums.polyhedron_sums(zone.polyhedra, zone.points()), expected, atol=1e-14)
     assert (expected.closed.sum(), expected.consistent.sum()) == (7, 6)
+
+
+def test_the_fix_settles_cut_cells_that_have_faces_of_no_area():
+    with cgnsview.open(shared_file("corpus/cgns-examples/particles_example.cgns")) as document:
+        assert (
+            len(fires(fixed(document.root, "wrong-face-signs"), "open-polyhedron", alone=False).elements)
+            == 47
+        )
