@@ -9,7 +9,7 @@ from cgnsview.tree.place import Place
 
 _CELLS = "/Diffuser/Bend/Cells/ElementConnectivity"
 # Cells on the shroud, where they can be seen.
-_MISORDERED_CELL, _INVERTED_CELL = 18, 34
+_MISORDERED_CELL, _INVERTED_CELL = 14, 34
 
 
 def plant_faults(root: Node) -> Node:
@@ -30,8 +30,8 @@ def _join(zone: str, below: str) -> str:
 def _damaged_cells(connectivity: np.ndarray) -> np.ndarray:
     hexahedron = element_type("HEXA_64")
     cells = connectivity.reshape(-1, hexahedron.node_count).copy()
-    # The two nodes within each edge change places.
-    inner = np.array([edge.nodes[2:] for edge in hexahedron.edges])
+    # The two nodes within each of two edges on the shroud change places.
+    inner = np.array([edge.nodes[2:] for edge in hexahedron.edges[8::2]])
     cells[_MISORDERED_CELL - 1, inner] = cells[_MISORDERED_CELL - 1, inner[:, ::-1]]
     mirrored = hexahedron.nodes_on(hexahedron, (4, 5, 6, 7, 0, 1, 2, 3))
     cells[_INVERTED_CELL - 1] = cells[_INVERTED_CELL - 1, mirrored]

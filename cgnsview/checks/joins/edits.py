@@ -84,16 +84,10 @@ def write_motion(root: Node, path: str, motion: Motion | None) -> Node:
         return edits.remove(root, periodic.path) if periodic else root
     if periodic is None:
         zeros = [0] * (views.base_dimensions(place) or (3, 3))[1]
-        new, holder = (
-            build.periodic(zeros, zeros, zeros),
-            views.first(place.node, "GridConnectivityProperty_t"),
-        )
-        root = (
-            edits.put(root, f"{path}/{holder.name}", new.children[0])
-            if holder
-            else edits.put(root, path, new)
-        )
-        return write_motion(root, path, motion)
+        new = build.periodic(zeros, zeros, zeros)
+        if holder := views.first(place.node, "GridConnectivityProperty_t"):
+            new = holder.replace(children=[*holder.children, *new.children])
+        return write_motion(edits.put(root, path, new), path, motion)
     old = motion_of(place)
     assert old
     if old.stated:
@@ -226,8 +220,15 @@ def _add_join(
     )
     if group is None:
         return _add_join(edits.insert(root, zone.path, build.connectivity()), member, node)
+    if zone.node.data_type == "I8":
+        node = node.replace(children=[_widened(child) for child in node.children])
     wanted = "To" + node.text.rpartition("/")[2]
     while len(encode(wanted)) > NAME_LENGTH:
         wanted = wanted[:-1]
     name = edits.unique_name(wanted.strip(), (child.name for child in group.node.children))
     return edits.insert(root, group.path, node.replace(name=name)), f"{group.path}/{name}"
+
+
+def _widened(node: Node) -> Node:
+    indices = node.label in ("IndexRange_t", "IndexArray_t")
+    return node.replace(value=cast(node.value, "I8")) if indices else node

@@ -39,7 +39,8 @@ def missing_opposite_interface(place: Place) -> Iterator[Problem]:
         donor = join.donor
         assert donor
         message = f"Zone {donor.name} has no matching interface back to {join.member.name}; create it"
-        if not join.paired and join.member not in donor.by_donor:
+        # A join of the donor whose own donor is missing may be the one, misspelt.
+        if not join.paired and donor.by_donor.keys().isdisjoint((join.member, None)):
             yield Problem(message, join.path, Severity.WARNING)
         elif join.paired and not _is_answered(join):
             edit = partial(add_opposite, path=join.path)

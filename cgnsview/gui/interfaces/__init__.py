@@ -7,7 +7,7 @@ from cgnsview.gui.workbench import Workbench
 
 def install(window: Workbench) -> None:
     panel = InterfacesPanel(window)
-    window.add_panel(panel, "interfaces", "Interfaces", "bottom")
+    window.add_panel(panel, "interfaces", "Interfaces", "bottom").visibilityChanged.connect(panel.set_shown)
     action = ActionSpec(
         "show_coverage",
         "Uncovered Faces",

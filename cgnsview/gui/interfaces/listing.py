@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cgnsview.checks.joins.phrases import cells, length
+from cgnsview.checks.reach import Outline
 from cgnsview.checks.wording import sizes
 from cgnsview.mesh.interfaces.donors import miss_of
 from cgnsview.mesh.interfaces.flaws import Kind, flaw_of
@@ -31,8 +32,36 @@ class Row:
     tip: str
 
 
-def rows_of(root: Node) -> list[Row]:
-    return [_row(join) for join in steps(network_of(root).joins())]
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """The rows by zone, with what they came from, so that after an edit only a few are made again."""
+
+    outline: Outline
+    by_zone: dict[str, list[Row]]
+    # The paths of each zone's donors; None for one that is missing.
+    donors: dict[str, set[str | None]]
+
+    @property
+    def rows(self) -> list[Row]:
+        return [row for rows in self.by_zone.values() for row in rows]
+
+
+def listing_of(root: Node, previous: Listing | None = None) -> Listing:
+    listing = Listing(Outline(root), {}, {})
+    changed = listing.outline.changed_since(previous.outline) if previous else None
+    for path, zone in steps(list(listing.outline.zones.items())):
+        if (
+            previous
+            and changed is not None
+            and path not in changed
+            and previous.donors[path].isdisjoint([None, *changed])
+        ):
+            listing.by_zone[path], listing.donors[path] = previous.by_zone[path], previous.donors[path]
+        else:
+            joins = network_of(root).member(zone).joins.values()
+            listing.by_zone[path] = [_row(join) for join in joins]
+            listing.donors[path] = {join.donor.path if join.donor else None for join in joins}
+    return listing
 
 
 def _row(join: Join) -> Row:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QModelIndex, QSignalBlocker, Qt, SignalInstance
-from PySide6.QtGui import QAction, QShowEvent
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QLineEdit,
@@ -32,7 +32,7 @@ from cgnsview.tree.place import is_within, split
 from cgnsview.tree.text import printable
 
 if TYPE_CHECKING:
-    from cgnsview.gui.interfaces.listing import Row
+    from cgnsview.gui.interfaces.listing import Listing
     from cgnsview.gui.interfaces.receivers import Receiver
     from cgnsview.scene.identify import Pick
 
@@ -52,7 +52,9 @@ class InterfacesPanel(Panel):
         super().__init__(workbench)
         self.state = FileState()
         self._states: dict[OpenFile, FileState] = {}
+        self._shown = False
         self._listed: Node | None = None
+        self._listing: Listing | None = None
         self._spread: dict[str, np.ndarray] | None = None
         self._receiver: Receiver | None = None
         self.model = InterfaceModel()
@@ -120,7 +122,7 @@ class InterfacesPanel(Panel):
         for job in ("rows", "spread", "receiver"):
             self.tasks.drop((self, job))
         self.state = self._states.setdefault(self.file, FileState()) if self.file else FileState()
-        self._listed = self._spread = None
+        self._listed = self._listing = self._spread = None
         with QSignalBlocker(self.slider):
             self.slider.setValue(self.state.apart)
         self.slider.setEnabled(self.file is not None)
@@ -151,26 +153,31 @@ class InterfacesPanel(Panel):
         else:
             self.tasks.drop((self, "receiver"))
 
-    def showEvent(self, event: QShowEvent) -> None:
+    def set_shown(self, shown: bool) -> None:
+        """Qt calls a dock visible even while it is behind another tab."""
+        self._shown = shown
         self._list()
 
     def _list(self) -> None:
         """Measuring every interface waits until someone looks."""
         root = self.file.root if self.file else None
-        if root is not None and root is not self._listed and self.isVisible():
+        if root is not None and root is not self._listed and self._shown:
             self._listed = root
             self.tasks.run(
                 "Measuring interfaces",
-                lambda: work.rows(root),
-                self._on_rows,
+                partial(work.listing, root, self._listing),
+                self._on_listing,
                 key=(self, "rows"),
                 on_cancel=self._on_cancelled,
             )
-        self._show_page("Measuring…" if root else "No file is open")
+            self._show_page("Measuring…")
+        elif root is None:
+            self._show_page("No file is open")
 
-    def _on_rows(self, rows: list[Row]) -> None:
+    def _on_listing(self, listing: Listing) -> None:
+        self._listing = listing
         position = self.table.verticalScrollBar().value()
-        self.model.set_rows(rows)
+        self.model.set_rows(listing.rows)
         self.table.verticalScrollBar().setValue(position)
         self._show_page("This file has no interfaces")
         self._show_selection()
@@ -242,7 +249,7 @@ class InterfacesPanel(Panel):
             self.point_text.setText(printable(receiver.text) or "Click a point in 3D, or choose its number")
             self.point_text.setToolTip(tooltip(receiver.text))
             self._zoom.setEnabled(receiver.extent is not None)
-            if receiver.text and not self.isVisible():
+            if receiver.text and not self._shown:
                 self.workbench.notify(receiver.text)
 
     def _zoom_to_donor(self) -> None:

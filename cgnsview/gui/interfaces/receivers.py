@@ -83,7 +83,7 @@ def _receiver(join: Join, donors: Donors, row: int) -> Receiver:
     text = f"{entry_name(join, row).capitalize()} ← {name} of {join.donor_name}"
     image, rebuilt = donors.images[rows], donors.rebuilt[rows]
     drawables: list[Drawable] = [
-        RegionPatch(donors.region(rows), DONOR, 0.45),
+        RegionPatch(donors.region(rows), DONOR, 0.3),
         Points(image, SELECTED, 17, zone=own),
     ]
     if donors.values is not None and np.isfinite(rebuilt).all():

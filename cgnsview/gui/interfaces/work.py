@@ -10,16 +10,16 @@ import numpy as np
 from cgnsview.tree.node import Node
 
 if TYPE_CHECKING:
-    from cgnsview.gui.interfaces.listing import Row
+    from cgnsview.gui.interfaces.listing import Listing
     from cgnsview.gui.interfaces.receivers import Receiver
     from cgnsview.scene.drawables import Drawable
     from cgnsview.scene.identify import Pick
 
 
-def rows(root: Node) -> list[Row]:
-    from cgnsview.gui.interfaces.listing import rows_of
+def listing(root: Node, previous: Listing | None) -> Listing:
+    from cgnsview.gui.interfaces.listing import listing_of
 
-    return rows_of(root)
+    return listing_of(root, previous)
 
 
 def spread(root: Node) -> dict[str, np.ndarray]:

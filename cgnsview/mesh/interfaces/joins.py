@@ -165,14 +165,15 @@ class Join:
         """The 1-to-1 join that describes this interface from the donor's side: exactly, or on one side."""
         if self.donor is None or not self.paired:
             return None
-        partly = None
-        for other in self.donor.by_donor.get(self.member, ()):
-            if other.paired and other.ranged == self.ranged:
-                if self.mirrors(other) and (other is not self or self.periodic is None):
-                    return other
-                if other is not self and partly is None and self.meets(other):
-                    partly = other
-        return partly
+        back = self.donor.by_donor.get(self.member, ())
+        others = [other for other in back if other.paired and other.ranged == self.ranged]
+        for other in others:
+            if self.mirrors(other) and (other is not self or self.periodic is None):
+                return other
+        # One that another of our joins mirrors is spoken for.
+        siblings = [each for each in self.member.by_donor[self.donor] if each.paired]
+        near = (other for other in others if other is not self and self.meets(other))
+        return next((other for other in near if not any(map(other.mirrors, siblings))), None)
 
     def mirrors(self, other: Join) -> bool:
         same = self.own_key == other.donor_key and self.donor_key == other.own_key

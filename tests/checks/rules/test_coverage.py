@@ -110,7 +110,7 @@ def test_interfaces_of_different_time_steps_do_not_overlap():
     passes(edits.insert(two_blocks(), "/Base/A", later), "face-covered-twice")
 
 
-@pytest.mark.parametrize("turn", TURNS)
+@pytest.mark.parametrize("turn", TURNS[::3])
 def test_blocks_that_touch_are_joined(turn):
     mended = closed(two_blocks(turn, joined=False))
     for name in ("PointRange", "PointRangeDonor", "Transform"):

@@ -3,6 +3,7 @@ import pytest
 
 from cgnsview.sids import build
 from cgnsview.tree import edits
+from cgnsview.tree.place import Place
 from tests.checks.helpers import findings, fires, fixed, passes
 from tests.checks.joined import (
     PERIODIC,
@@ -64,6 +65,7 @@ def test_a_mismatched_interface_should_have_another_side_too():
     )
     finding = fires(edits.remove(root, B), "missing-opposite-interface")
     assert (finding.severity, finding.fix) == ("warning", None)
+    assert faults(edits.set_value(root, B, "Aa")) == ["missing-donor-zone"]
 
 
 def test_sides_are_compared_where_there_are_no_coordinates():
@@ -83,3 +85,22 @@ def test_the_same_pairs_in_another_order_are_a_note():
         root = edits.set_value(root, f"{B}/{name}", np.flip(value(root, f"{B}/{name}")))
     assert faults(root) == []
     assert value(fixed(root, "opposite-order-differs"), f"{B}/PointList") == value(sound, f"{B}/PointList")
+
+
+def test_a_new_side_has_the_index_width_of_its_zone():
+    root = edits.remove(two_blocks(), B)
+    root = edits.set_value(root, "/Base/B", np.array(value(root, "/Base/B"), "i8"))
+    created = fires(root, "missing-opposite-interface").fix.edit(root)
+    assert [node.data_type for node in Place(created).at(B).node.children] == ["I8", "I8", "I4"]
+
+
+def test_a_range_that_strays_onto_another_interface_keeps_its_own_opposite():
+    low, high = ((1, 1, 1), (1, 4, 4)), ((3, 1, 1), (3, 4, 4))
+    sound = two_blocks(shaped=lambda points: points)
+    for zone, donor, own, theirs, shift in (("A", "B", low, high, 4), ("B", "A", high, low, -4)):
+        join = build.one_to_one("Round", donor, own, theirs, None, build.periodic(translation=(shift, 0, 0)))
+        sound = edits.insert(sound, f"/Base/{zone}/ZoneGridConnectivity", join, 0)
+    assert faults(sound) == []
+    root = edits.set_value(sound, f"{A}/PointRangeDonor", np.transpose(high))
+    assert fires(root, "interface-gap").path == A
+    assert value(fixed(root, "interface-gap"), f"{A}/PointRangeDonor") == value(sound, f"{A}/PointRangeDonor")

@@ -144,3 +144,17 @@ def test_uncovered_faces_are_drawn_on_request(window, show, settle):
     window.commands["show_coverage"].trigger()
     settle()
     assert [each.region.size for each in drawn(window, "coverage", RegionPatch)] == [72]
+
+
+@pytest.mark.without_3d
+def test_only_what_is_on_show_and_was_edited_is_measured(window, panel, show, settle):
+    window.show_panel("problems")
+    file = show(demo_tree())
+    assert not panel.model.rows
+    window.show_panel("interfaces")
+    settle()
+    before = panel.model.rows
+    file.apply("Delete", lambda root: edits.remove(root, "/Diffuser/Vane3"))
+    settle()
+    assert {row.texts[1] for row in panel.model.rows if not any(row is old for old in before)} == {"Passage3"}
+    assert [row.texts[5] for row in panel.model.rows].count("no donor") == 1
