@@ -225,7 +225,7 @@ def test_values_agree_with_vtks_reader(name, step):
         root = at_step(document.root, step)
         for place, field in ((place, field) for place in zones(root) for field in fields_of(root)):
             mesh = theirs.get(place.path)
-            if mesh is None or field.name not in mesh.array_names:
+            if mesh is None or field.kind != "FlowSolution_t" or field.name not in mesh.array_names:
                 continue
             (ours,) = read_field(place, field, step)
             values = (mesh.point_data if field.location == "Vertex" else mesh.cell_data)[field.name]

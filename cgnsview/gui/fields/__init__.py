@@ -12,8 +12,10 @@ from cgnsview.gui.workbench import Workbench
 def install(window: Workbench) -> None:
     display = Display(window)
     chooser, scale, time, markers = Chooser(display), ScaleBar(display), TimeBar(display), Markers(display)
+    column = window.viewer.layout()
+    assert column is not None
     for bar in (markers, scale, time):
-        window.viewer.layout().addWidget(bar)
+        column.addWidget(bar)
     window.commands.place(window.commands.toolbar, chooser.as_action(), "field")
 
     def has_steps() -> bool:
@@ -30,8 +32,8 @@ def install(window: Workbench) -> None:
         window.add_action("View/Field", spec)
     for spec in (
         ActionSpec("play", "&Play", time.toggle_play, "", "Ctrl+P", has_steps, lambda: time.playing),
-        ActionSpec("next_step", "&Next step", lambda: time.advance(1), "", "Ctrl+.", has_steps),
-        ActionSpec("previous_step", "Pre&vious step", lambda: time.advance(-1), "", "Ctrl+,", has_steps),
+        ActionSpec("next_step", "&Next step", lambda: time.advance(1), "", "Ctrl+]", has_steps),
+        ActionSpec("previous_step", "Pre&vious step", lambda: time.advance(-1), "", "Ctrl+[", has_steps),
     ):
         window.commands.menu("View/Time", "options")
         window.add_action("View/Time", spec)

@@ -156,7 +156,7 @@ class Display(Panel):
         arrowed = shown if shown and shown.field.vector and state.arrows else None
         if arrowed is not state.arrowed:
             state.arrowed, pane = arrowed, self.viewer.state
-            build = arrowed and partial(work.on_drawing, pane, partial(work.arrows, field=arrowed))
+            build = partial(work.on_drawing, pane, partial(work.arrows, field=arrowed)) if arrowed else None
             self.viewer.set_overlay("arrows", build)
         self._announce()
 
