@@ -1,6 +1,7 @@
 """What must hold of all the rules together."""
 
 import re
+import subprocess
 from collections import Counter
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from cgnsview.checks.rule import Severity
 from cgnsview.checks.run import Checker
 from tests.checks.helpers import findings
 from tests.checks.meshes import assembly
-from tests.external import SHARED, shared_files
+from tests.external import SHARED, program, shared_file, shared_files
 from tests.mutations import mutant
 
 TESTS = Path(__file__).resolve().parents[1]
@@ -105,3 +106,23 @@ def test_a_recheck_equals_a_fresh_check_whatever_the_edit(monkeypatch):
 
 def _public(finding):
     return finding.public()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "cfdtools/cavity-degen-facebc.hdf",
+        "cgns-examples/bump_3df_unstr.cgns",
+        "cgns-examples/jet.cgns",
+        "su2/mesh_bend_coarse.cgns",
+    ],
+)
+def test_fixed_files_pass_cgnscheck(name, cli, tmp_path):
+    def errors(path):
+        output = subprocess.run([program("cgnscheck"), "-w0", path], capture_output=True, check=True).stdout
+        return output.count(b"ERROR")
+
+    source, mended = shared_file(f"corpus/{name}"), tmp_path / "mended.cgns"
+    assert errors(source)
+    assert cli("fix", source, "-o", mended)[0] == 0
+    assert errors(mended) == 0

@@ -211,10 +211,15 @@ def legacy_point_set(place: Place) -> Iterator[Problem]:
     """A BC names its faces with ElementList or ElementRange, which the standard has withdrawn.
 
     Today's form is PointList or PointRange with a GridLocation of FaceCenter, or of EdgeCenter in 2-D. The
-    official library translates the old form, but other readers may pass over it.
+    official library translates the old form, but other readers may pass over it. Files stamped 1.2 or
+    earlier have no other form, so they are not reported.
     """
     node = own_point_set(place)
-    if node is None or not node.name.startswith("Element"):
+    if (
+        node is None
+        or not node.name.startswith("Element")
+        or (views.library_version(place.root.node) or 4) <= 1.2
+    ):
         return
     zone, name = load_zone(place), node.name.replace("Element", "Point")
     present = np.unique(_elements(place, zone)[1]) if isinstance(zone, UnstructuredZone) else np.empty(0)
