@@ -196,6 +196,7 @@ class InterfacesPanel(Panel):
         wanted = "/" + "/".join(split(paths[0])[:_JOIN_DEPTH]) if len(paths) == 1 else ""
         row = next((number for number, each in enumerate(self.model.rows) if each.path == wanted), -1)
         self.table.setCurrentIndex(self.model.index(row, 0))
+        self.table.scrollTo(self.table.currentIndex())
 
     def _on_row(self, index: QModelIndex) -> None:
         if self.file and index.isValid():

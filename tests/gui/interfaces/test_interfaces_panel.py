@@ -17,8 +17,20 @@ TWISTED, PERIODIC, FRINGE = (
 
 @pytest.fixture
 def panel(window):
-    window.show_panel("interfaces")
     return window.docks["interfaces"].widget()
+
+
+@pytest.fixture
+def show(window, show, settle):
+    """Opens a tree, and brings the panel forward."""
+
+    def add(root):
+        file = show(root)
+        window.show_panel("interfaces")
+        settle()
+        return file
+
+    return add
 
 
 def drawn(window, key, kind):
@@ -148,13 +160,13 @@ def test_uncovered_faces_are_drawn_on_request(window, show, settle):
 
 @pytest.mark.without_3d
 def test_only_what_is_on_show_and_was_edited_is_measured(window, panel, show, settle):
-    window.show_panel("problems")
     file = show(demo_tree())
-    assert not panel.model.rows
-    window.show_panel("interfaces")
-    settle()
     before = panel.model.rows
+    window.show_panel("problems")
     file.apply("Delete", lambda root: edits.remove(root, "/Diffuser/Vane3"))
+    settle()
+    assert panel.model.rows is before
+    window.show_panel("interfaces")
     settle()
     assert {row.texts[1] for row in panel.model.rows if not any(row is old for old in before)} == {"Passage3"}
     assert [row.texts[5] for row in panel.model.rows].count("no donor") == 1
