@@ -24,10 +24,11 @@ _SEEN_THROUGH = 0.72
 
 _VERTEX_DECLARATIONS = "//VTK::Camera::Dec\nin vec4 marks;\n"
 # The ratio of the matrix's rows turns a length across the picture into a depth; 400 pixels make a unit.
+# Far zoomed in, a pixel is less than the depth buffer can tell, so a few of its steps are added.
 _LIFT = """//VTK::PositionVC::Impl
 mat3 rows = transpose(mat3(MCDCMatrix));
 float pixel = length(rows[2]) / length(rows[1]) / 400.0;
-gl_Position.z -= (lift * 100.0 + marks.w) * (0.01 * pixel + 3.0e-7);
+gl_Position.z -= (lift + 0.01 * marks.w) * pixel + 3.0e-7 * (marks.w + 32.0 * sign(lift) + 10.0 * lift);
 """
 _EDGES = """
 vec3 across = max(sqrt(pow(abs(dFdx(edge)), vec3(2.0)) + pow(abs(dFdy(edge)), vec3(2.0))), 1.0e-7) * ratio;

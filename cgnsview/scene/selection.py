@@ -21,6 +21,7 @@ from cgnsview.scene.layers import Layer, LegendEntry
 from cgnsview.scene.overlays import PATCH_SIZES
 from cgnsview.scene.painting import Source
 from cgnsview.scene.pieces import Piece, plain_piece
+from cgnsview.scene.rims import rim_of
 from cgnsview.scene.shapes import only_entries
 from cgnsview.scene.skin import Skin
 from cgnsview.tree.errors import CgnsError
@@ -117,7 +118,11 @@ def _parts(drawing: Drawing, region: Region, colour: str, stored: bool) -> Itera
     for skin, piece in _pieces(drawing, index, region, stored):
         size = PATCH_SIZES[piece.cells.shape[1]]
         look = Look(
-            size=size / 2 if len(piece) > 2000 else size, edges=True, on_top=True, lift=0.6, wire=wire
+            size=size / 2 if skin is None or len(piece) > 2000 else size,
+            edges=True,
+            on_top=True,
+            lift=0.6,
+            wire=wire,
         )
         source = Source(index, skin) if skin else None
         yield Part(piece, look, palette.packed(colour), offset=offset, source=source)
@@ -145,8 +150,13 @@ def _pieces(
     else:
         skins = [(Skin(surface_of(zone, region)), None)]
     for skin, kept in skins:
-        for piece in skin.pieces(drawing.segments):
-            yield skin, piece if kept is None else piece.subset(kept[piece.faces])
+        pieces = [
+            piece if kept is None else piece.subset(kept[piece.faces])
+            for piece in skin.pieces(drawing.segments)
+        ]
+        yield from ((skin, piece) for piece in pieces)
+        if region.location is Location.FACE:
+            yield from ((None, rim) for rim in rim_of(pieces))
 
 
 def _striped(part: Part) -> Part:

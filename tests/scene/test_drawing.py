@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from cgnsview.demo import demo_tree
 from cgnsview.mesh.region import Box, Location, Region
 from cgnsview.scene import budget, palette
 from cgnsview.scene.drawables import DONOR, FAULT, SELECTED
@@ -203,6 +204,12 @@ def test_both_sides_of_an_interface_are_highlighted_and_follow_their_zones():
 )
 def test_what_a_selection_highlights(path, expected):
     assert area(selection_layer(draw(two_blocks(), View()), [path])) == expected
+
+
+def test_a_highlight_has_a_rim_for_when_it_is_seen_edge_on():
+    assert len(corners(selection_layer(draw(two_blocks(), View()), [WALL]), 2)) == 8
+    drawing = draw(demo_tree(), View(segments=5))
+    assert len(corners(selection_layer(drawing, ["/Diffuser/Bend/ZoneBC/Inlet"]), 2)) == 5 * 2 * (6 + 2)
 
 
 def test_what_is_hidden_is_not_highlighted_but_a_finding_in_it_is():
