@@ -110,12 +110,13 @@ def _faces(zone: Zone, sides: Sides) -> _Faces:
     middles, reach = np.zeros((len(sides), 3)), np.full(len(sides), -1.0)
     for batch in zone.sides_at(sides):
         corners = zone.points_at(batch.corners)
+        if batch.dimension == 0:
+            # An end has no edge of its own to give it a size.
+            corners = np.stack([corners[:, 0], _cell_centres(zone, sides[batch.rows])], axis=1)
         if not is_usable(corners):
             continue
-        middles[batch.rows] = corners.mean(axis=1)
+        middles[batch.rows] = corners.mean(axis=1) if batch.dimension else corners[:, 0]
         noise = ROUNDINGS * zone.precision * np.abs(corners).max()
-        if batch.dimension == 0:
-            corners = np.stack([corners[:, 0], _cell_centres(zone, sides[batch.rows])], axis=1)
         lengths = np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=2)
         real = lengths > noise
         shortest = np.where(real, lengths, np.inf).min(axis=1)
