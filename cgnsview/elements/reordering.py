@@ -22,14 +22,15 @@ _BEND = 0.05
 _REFITS = 5
 
 
-def roughness(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
-    """How far the nodes of each element are from a smooth lattice. It is 0 for a straight-sided one."""
-    rows = in_own_axes(element, coordinates).transpose(0, 2, 1).reshape(-1, element.node_count)
-    return (
-        np.einsum("rn,rn->r", rows, rows @ _roughness_form(element))
-        .reshape(-1, element.dimension)
-        .sum(axis=1)
-    )
+def roughness(element: ElementType, coordinates: np.ndarray, own_axes: bool = True) -> np.ndarray:
+    """How far the nodes of each element are from a smooth lattice. It is 0 for a straight-sided one.
+
+    In a thin curved cell's `own_axes` the bend outweighs all else, and true distances tell more.
+    """
+    local = in_own_axes(element, coordinates) if own_axes else coordinates - coordinates[:, :1]
+    rows = local.transpose(0, 2, 1).reshape(-1, element.node_count)
+    squares = np.einsum("rn,rn->r", rows, rows @ _roughness_form(element))
+    return squares.reshape(-1, local.shape[2]).sum(axis=1)
 
 
 def is_untangled(element: ElementType, coordinates: np.ndarray, epsilon: float) -> np.ndarray:

@@ -104,16 +104,16 @@ class Views(QWidget):
 
     def _place_labels(self) -> None:
         for canvas, picture in zip(self.canvases, self._shown(), strict=False):
-            labels = picture.legible_labels(canvas.camera, canvas.height()) if picture else []
+            labels = picture.legible_labels(canvas.stage.camera, canvas.height()) if picture else []
             if labels != list(canvas.stage.layer("labels").labels):
                 canvas.show_layer("labels", Layer(labels=labels))
 
     def _on_moved(self, index: int) -> None:
         if self._pictures:
-            rotation = self.canvases[index].camera.rotation
+            rotation = self.canvases[index].stage.camera.rotation
             self._seen_from[self._solid] = rotation if index else rotation @ self._pictures.turn
             other = self.canvases[1 - index]
-            other.set_camera(replace(other.camera, rotation=self._rotations()[1 - index]))
+            other.set_camera(replace(other.stage.camera, rotation=self._rotations()[1 - index]))
             self._place_labels()
 
     def _close(self) -> None:

@@ -44,11 +44,13 @@ def put_in_order(blocks: Sequence[Curved], cell_dimension: int) -> None:
     others = [block for block in blocks if block.type.dimension < cell_dimension]
     _mend(cells, blocks, suspects)
     if cells and others:
-        place_of = places_by_vertex(
-            cells, [~suspects[block] if suspects[block].any() else slice(None) for block in cells]
-        )
+        by_sound_cells = places_by_vertex(cells, [~suspects[block] for block in cells])
+        by_all_cells = places_by_vertex(cells, [slice(None)] * len(cells))
         for block in others:
-            _follow_cells(block, place_of, suspects[block])
+            _follow_cells(block, np.arange(len(block.nodes)), by_sound_cells, suspects[block])
+            # The face of a tangled cell may be tangled too, and then its shape tells nothing.
+            tangled = np.flatnonzero(suspects[block] & ~np.isin(block.states, UNTANGLED))
+            _follow_cells(block, tangled, by_all_cells, suspects[block])
     _mend(others, blocks, suspects)
 
 
@@ -79,9 +81,9 @@ def _distorted(block: Curved, rows: np.ndarray) -> np.ndarray:
     return rough
 
 
-def _follow_cells(block: Curved, place_of: np.ndarray, suspect: np.ndarray) -> None:
-    """A face or edge whose nodes are all on sound cells takes its order from them."""
-    for rows in block.chunks():
+def _follow_cells(block: Curved, chosen: np.ndarray, place_of: np.ndarray, suspect: np.ndarray) -> None:
+    """Each `chosen` face or edge whose nodes all have a place on the cells takes its order from that."""
+    for rows in block.chunks(chosen):
         columns = block.vouched_columns(rows, place_of)
         whole = (columns >= 0).all(axis=1)
         moved = whole & (columns != np.arange(block.type.node_count)).any(axis=1)
@@ -168,7 +170,12 @@ def _accepted(block: Curved, rows: np.ndarray, columns: np.ndarray, evidence: _E
     decisive = (new < 0.1 * old) | ((offsets * moved).max(axis=1) < 0.6 / element.order)
     disputed = (evidence.contested[block.nodes[rows]] & moved).any(axis=1)
     good = moved.any(axis=1) & ((vouched < 0) | (vouched == columns)).all(axis=1)
-    good &= (new < old) & (disputed | decisive | (named & (new < 0.5 * old)))
+    # In a thin curved cell's own axes, the right order need not be the smoothest.
+    plainer = roughness(element, after, own_axes=False) < 0.1 * roughness(element, before, own_axes=False)
+    tangled = ~np.isin(block.states[rows], UNTANGLED)
+    good &= ((disputed | plainer) & tangled) | (
+        (new < old) & (disputed | decisive | (named & (new < 0.5 * old)))
+    )
     good[good] = is_untangled(element, after[good], block.epsilon)
     return good
 

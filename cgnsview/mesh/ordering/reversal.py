@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cgnsview.mesh.ordering.edits import JOINS, joins_to
 from cgnsview.sids import build, views
-from cgnsview.sids.references import referrers
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
-_JOINS = ("GridConnectivity1to1_t", "GridConnectivity_t")
 _FIELDS = (
     "GridCoordinates_t",
     "FlowSolution_t",
@@ -64,9 +63,9 @@ def reverse_axis(root: Node, zone_path: str, axis: int) -> Node:
     sizes = views.zone_sizes(zone)
     if sizes is None or axis >= len(sizes):
         raise EditError("the zone has changed since it was checked", path=zone_path)
-    joins = [place for place in referrers(root, zone_path) if place.node.label in _JOINS]
+    joins = joins_to(root, zone_path)
     for join in {place.path: place for place in (*joins, *zone.walk())}.values():
-        if join.node.label == _JOINS[0] and join.child("Transform") is None:
+        if join.node.label == JOINS[0] and join.child("Transform") is None:
             identity = np.arange(1, (views.index_dimension(join) or len(sizes)) + 1, dtype=np.int32)
             root = edits.insert(root, join.path, Node("Transform", build.TRANSFORM_LABEL, identity))
     reversal = _Reversal(Place(root).at(zone_path), axis, tuple(sizes[:, 0].tolist()), {})
@@ -103,7 +102,7 @@ def _follow(reversal: _Reversal, place: Place) -> None:
     ]
     for point_set in point_sets:
         indices = reversal.mirror_indices(point_set, views.grid_location(place))
-        if node.label == _JOINS[0]:
+        if node.label == JOINS[0]:
             _turn_join(reversal, place, indices)
         elif point_set.node.label == "IndexRange_t":
             indices[reversal.axis] = indices[reversal.axis, ::-1]
@@ -148,7 +147,7 @@ def _listed_arrays(zone: Place, holder: Place) -> list[Place]:
     for data_set in holder.children("BCDataSet_t"):
         owners += [] if views.has_point_set(data_set.node) else data_set.children("BCData_t")
     pointer = "BCRegionName" if holder.node.label == "BC_t" else "GridConnectivityRegionName"
-    for region in zone.children("ZoneSubRegion_t") if holder.node.label in ("BC_t", *_JOINS) else ():
+    for region in zone.children("ZoneSubRegion_t") if holder.node.label in ("BC_t", *JOINS) else ():
         owners += (
             [region] if views.text(region.node.child(pointer)).rpartition("/")[2] == holder.node.name else []
         )

@@ -77,6 +77,14 @@ def test_cells_and_faces_of_a_mixed_section_each_in_an_order_of_its_own(name):
     assert connectivity(restored(mesh.tree(mixed=True))) == sound
 
 
+@pytest.mark.parametrize("name", ["HEXA_27", "PENTA_40"])
+def test_a_thin_curved_cell_with_no_neighbour_is_restored(name):
+    mesh = mesh_of(name, segments=1, warp=boundary_layer, faces=False)
+    sound = connectivity(mesh.tree())
+    mesh.cells[0, [8, 13]] = mesh.cells[0, [13, 8]]
+    assert connectivity(restored(mesh.tree())) == sound
+
+
 def test_a_face_section_takes_its_order_from_the_cells():
     mesh = mesh_of("HEXA_125", warp=boundary_layer)
     sound = connectivity(mesh.tree(), "QUAD_faces")

@@ -47,12 +47,17 @@ def test_finding_a_bad_cell_seeing_where_its_nodes_belong_and_mending_it(qtbot, 
     red = {label.text.split()[0] for label in element.stage.layer("labels").labels if label.colour == FAULT}
     assert red and red <= {"9→10", "10→9"}
 
-    before = reference.camera.rotation.T @ element.camera.rotation, reference.camera.rotation
+    before = (
+        reference.stage.camera.rotation.T @ element.stage.camera.rotation,
+        reference.stage.camera.rotation,
+    )
     qtbot.mousePress(element, LEFT, pos=QPoint(50, 50))
     qtbot.mouseMove(element, QPoint(120, 70))
     qtbot.mouseRelease(element, LEFT, pos=QPoint(120, 70))
-    assert not np.allclose(reference.camera.rotation, before[1])
-    np.testing.assert_allclose(reference.camera.rotation.T @ element.camera.rotation, before[0], atol=1e-9)
+    assert not np.allclose(reference.stage.camera.rotation, before[1])
+    np.testing.assert_allclose(
+        reference.stage.camera.rotation.T @ element.stage.camera.rotation, before[0], atol=1e-9
+    )
 
     (finding,) = [each for each in file.report.findings if each.rule == "wrong-node-order"]
     file.apply("Fix and rename", lambda root: edits.rename(finding.fix.edit(root), "/Base/Zone", "Wing"))
