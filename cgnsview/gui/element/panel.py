@@ -175,6 +175,8 @@ class ElementPanel(Panel):
         file, atlas = self.file, self.bar.atlas.isChecked() or not self.file
         self.bar.set_mode(atlas, file is not None)
         self.tasks.drop(self)
+        # A tab that is not in front is only moved off the screen, and native windows do not follow it.
+        self.views.setVisible(self._on_show)
         if not self._on_show or atlas:
             self._mark(None)
         if not self._on_show:
@@ -259,9 +261,8 @@ class ElementPanel(Panel):
 
     def _mark(self, target: Target | None) -> None:
         if self.workbench.viewer and self.file:
-            self.workbench.viewer.set_overlay(
-                "element", target and (lambda root: _work().marker(root, target))
-            )
+            build = (lambda root: _work().marker(root, target)) if target else None
+            self.workbench.viewer.set_overlay("element", build)
 
     def _take_room(self) -> None:
         """Grow while there is an element to see, and give the room back to the mesh afterwards."""

@@ -85,9 +85,11 @@ class Views(QWidget):
             canvas.double_clicked.connect(self._fit)
             self._row.addWidget(canvas, 1)
             self.canvases.append(canvas)
-        caption = widgets.label("Reference", "muted")
-        caption.setParent(self.canvases[1])
-        caption.move(6, 4)
+        corner = QHBoxLayout(self.canvases[1])
+        corner.setContentsMargins(6, 2, 6, 2)
+        corner.addWidget(
+            widgets.label("Reference", "muted"), 0, Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight
+        )
         self.show_pictures(self._pictures, self._solid)
 
     def _fail(self, error: CgnsError) -> None:

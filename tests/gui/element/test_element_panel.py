@@ -107,5 +107,8 @@ def test_the_histogram_selects_the_worst_cells(qtbot, window, panel, show, settl
     qtbot.mouseClick(quality.worst, LEFT)
     settle()
     assert panel.bar.number.text() == "8"
+    window.show_panel("quality")
+    settle()
+    assert [canvas.isVisible() for canvas in panel.views.canvases] == [False, False]
     window.commands["quality_off"].trigger()
     assert (window.viewer.view.colouring, histogram.spread) == (None, None)
