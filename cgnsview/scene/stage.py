@@ -42,7 +42,8 @@ class Stage:
     double precision, so a mesh that is tiny or far from the origin is drawn like any other.
     """
 
-    def __init__(self, window: vtkRenderWindow) -> None:
+    def __init__(self, window: vtkRenderWindow, renderer: vtkRenderer | None = None) -> None:
+        """`renderer` is the one that the window has already, if it is a pyvista plotter's."""
         self.window = window
         self.camera = Camera()
         self.theme = palette.LIGHT
@@ -51,10 +52,10 @@ class Stage:
         self.muted = False
         self._software: bool | None = None
         self._shown: dict[str, _Shown] = {}
-        self._renderers = [_renderer(0), _renderer(1)]
+        self._renderers = [_set_up(renderer or vtkRenderer(), 0), _set_up(vtkRenderer(), 1)]
         window.SetNumberOfLayers(2)
-        for renderer in self._renderers:
-            window.AddRenderer(renderer)
+        for each in self._renderers:
+            window.AddRenderer(each)
 
     def layer(self, key: str) -> Layer:
         return self._shown[key].layer if key in self._shown else Layer()
@@ -137,13 +138,15 @@ class Stage:
             text.GetTextProperty().SetBackgroundColor(palette.fractions(self.theme.background))
 
 
-def _renderer(level: int) -> vtkRenderer:
-    renderer = vtkRenderer()
+def _set_up(renderer: vtkRenderer, level: int) -> vtkRenderer:
     renderer.SetLayer(level)
     renderer.GetCullers().RemoveAllItems()
     # Plain blending: VTK's order-independent pass costs two more buffers and does not mix with multisampling.
     renderer.UseOITOff()
     camera = renderer.GetActiveCamera()
+    camera.SetPosition(0, 0, 1)
+    camera.SetFocalPoint(0, 0, 0)
+    camera.SetViewUp(0, 1, 0)
     camera.ParallelProjectionOn()
     camera.SetParallelScale(1.0)
     for position, strength in _LIGHTS:

@@ -9,7 +9,7 @@ import numpy as np
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QResizeEvent, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QWidget
-from pyvistaqt.rwi import QVTKRenderWindowInteractor
+from pyvistaqt import QtInteractor
 
 from cgnsview.gui import theme
 from cgnsview.gui.viewer.cards import Cards
@@ -39,7 +39,7 @@ class _RepaintWhenUncovered(QObject):
         return False
 
 
-class Canvas(QVTKRenderWindowInteractor):
+class Canvas(QtInteractor):
     """Call `close` before it is deleted, while its OpenGL context can still free what VTK holds."""
 
     # Positions are logical pixels in the widget.
@@ -52,11 +52,14 @@ class Canvas(QVTKRenderWindowInteractor):
 
     def __init__(self) -> None:
         # No parent yet: it must be a native window before it gets one.
-        super().__init__()
+        super().__init__(auto_update=False, multi_samples=0, lighting="none")
         quieten()
+        # pyvista would load a dropped file itself, and let a pinch zoom the camera that we keep still.
+        self.setAcceptDrops(False)
+        self.ungrabGesture(Qt.GestureType.PinchGesture)
         self._pressed_at: QPointF | None = None
         self._last = QPointF()
-        self.stage = Stage(self.GetRenderWindow())
+        self.stage = Stage(self.render_window, self.renderer)
         self.cards = Cards(self, self.stage)
         self.setMouseTracking(False)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
@@ -68,10 +71,6 @@ class Canvas(QVTKRenderWindowInteractor):
         self._uncovering = _RepaintWhenUncovered(self)
         theme.events.changed.connect(self._follow_theme)
         self._follow_theme()
-
-    @property
-    def camera(self) -> Camera:
-        return self.stage.camera
 
     def set_camera(self, camera: Camera) -> None:
         self.stage.camera = camera
@@ -90,7 +89,7 @@ class Canvas(QVTKRenderWindowInteractor):
 
     def fit(self, points: np.ndarray, rotation: np.ndarray | None = None) -> None:
         """Show all `points`, turning the camera first if a `rotation` is given."""
-        camera = self.camera if rotation is None else replace(self.camera, rotation=rotation)
+        camera = self.stage.camera if rotation is None else replace(self.stage.camera, rotation=rotation)
         aspect = max(self.width(), 1) / max(self.height(), 1)
         self.set_camera(camera.fitted(points, aspect, self.cards.covered()))
 
@@ -100,7 +99,7 @@ class Canvas(QVTKRenderWindowInteractor):
 
     def position_of(self, point: np.ndarray) -> QPointF:
         """Where a point in the file's coordinates is seen."""
-        x, y, _ = self.camera.to_view(np.asarray(point, float)) * self.height() / 2
+        x, y, _ = self.stage.camera.to_view(np.asarray(point, float)) * self.height() / 2
         return QPointF(self.width() / 2 + x, self.height() / 2 - y)
 
     def paintGL(self) -> None:
@@ -122,7 +121,7 @@ class Canvas(QVTKRenderWindowInteractor):
             isinstance(event, QNativeGestureEvent)
             and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture
         ):
-            self._move(self.camera.zoomed(1 + event.value(), *self.to_view(event.position())))
+            self._move(self.stage.camera.zoomed(1 + event.value(), *self.to_view(event.position())))
             return True
         return bool(super().event(event))
 
@@ -138,7 +137,7 @@ class Canvas(QVTKRenderWindowInteractor):
         self._last = event.position()
         left = event.buttons() == Qt.MouseButton.LeftButton
         if left and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self._move(self.camera.turned((0, 0, np.arctan2(x0 * y - y0 * x, x0 * x + y0 * y))))
+            self._move(self.stage.camera.turned((0, 0, np.arctan2(x0 * y - y0 * x, x0 * x + y0 * y))))
         elif event.buttons():
             self._drag(
                 x - x0, y - y0, pan=not left or bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
@@ -158,7 +157,9 @@ class Canvas(QVTKRenderWindowInteractor):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self._move(
-            self.camera.zoomed(_NOTCH ** (event.angleDelta().y() / 120), *self.to_view(event.position()))
+            self.stage.camera.zoomed(
+                _NOTCH ** (event.angleDelta().y() / 120), *self.to_view(event.position())
+            )
         )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -167,7 +168,7 @@ class Canvas(QVTKRenderWindowInteractor):
             right, up = _ARROWS[key]
             self._drag(right / 12, up / 12, pan=bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier))
         elif key in _ZOOMS:
-            self._move(self.camera.zoomed(_ZOOMS[key], 0, 0))
+            self._move(self.stage.camera.zoomed(_ZOOMS[key], 0, 0))
         else:
             event.ignore()
 
@@ -176,7 +177,9 @@ class Canvas(QVTKRenderWindowInteractor):
 
     def _drag(self, right: float, up: float, pan: bool) -> None:
         self._move(
-            self.camera.panned(right, up) if pan else self.camera.turned((-_TURN * up, _TURN * right, 0))
+            self.stage.camera.panned(right, up)
+            if pan
+            else self.stage.camera.turned((-_TURN * up, _TURN * right, 0))
         )
 
     def _move(self, camera: Camera) -> None:
@@ -185,4 +188,4 @@ class Canvas(QVTKRenderWindowInteractor):
 
     def _follow_theme(self) -> None:
         self.stage.theme = palette.DARK if theme.is_dark() else palette.LIGHT
-        self.set_camera(self.camera)
+        self.set_camera(self.stage.camera)

@@ -36,7 +36,7 @@ class Clicks(QObject):
         if not (canvas and drawing and file):
             return
         batches = [batch for key in (MESH, SELECTION) for batch in canvas.stage.layer(key).batches]
-        aim = (canvas.camera, *canvas.to_view(position), 2 / canvas.height())
+        aim = (canvas.stage.camera, *canvas.to_view(position), 2 / canvas.height())
 
         def find() -> Pick | None:
             from cgnsview.scene.identify import identify
@@ -75,7 +75,7 @@ class Clicks(QObject):
 
     def _centre_on(self, pick: Pick | None) -> None:
         if pick and (canvas := self._viewer.canvas) and not self._viewer.new_bc.isVisible():
-            canvas.set_camera(replace(canvas.camera, focus=pick.drawn_at))
+            canvas.set_camera(replace(canvas.stage.camera, focus=pick.drawn_at))
             canvas.moved.emit()
 
     def _on_legend(self, entry: LegendEntry) -> None:

@@ -2,8 +2,6 @@
 
 import ctypes
 import importlib
-import importlib.util
-import sys
 
 from PySide6.QtGui import QGuiApplication, QOffscreenSurface, QOpenGLContext, QSurfaceFormat
 
@@ -26,7 +24,6 @@ def load_libraries() -> None:
     if QGuiApplication.platformName() == "xcb":
         _require_glx_driver()
     try:
-        _import_widget_alone()
         importlib.import_module("cgnsview.gui.viewer.canvas")
     except ImportError as error:
         raise CgnsError(f"a library could not be loaded ({error})") from error
@@ -48,18 +45,6 @@ def require_context() -> None:
     if context.isOpenGLES() or version < _NEEDED:
         kind = "OpenGL ES" if context.isOpenGLES() else "OpenGL"
         raise CgnsError(f"it needs OpenGL 3.2, and this display has {kind} {version[0]}.{version[1]}")
-
-
-def _import_widget_alone() -> None:
-    """pyvistaqt's `__init__` loads all of pyvista's plotting and pyplot, which take a second and 70 MB."""
-    spec = None if "pyvistaqt" in sys.modules else importlib.util.find_spec("pyvistaqt")
-    if spec:
-        sys.modules["pyvistaqt"] = importlib.util.module_from_spec(spec)
-        try:
-            importlib.import_module("pyvistaqt.rwi")
-        finally:
-            # So that a script which shows our window can still import the real package.
-            del sys.modules["pyvistaqt"]
 
 
 def _require_glx_driver() -> None:

@@ -139,7 +139,7 @@ class Viewer(Panel):
 
     def turn_to(self, rotation: np.ndarray) -> None:
         if self.canvas:
-            self.canvas.set_camera(replace(self.canvas.camera, rotation=rotation))
+            self.canvas.set_camera(replace(self.canvas.stage.camera, rotation=rotation))
             self._keep_fitted()
 
     def subscriptions(self, file: OpenFile) -> list[tuple[SignalInstance, object]]:
@@ -152,7 +152,7 @@ class Viewer(Panel):
         self.state.pending = False
         self.mute_selection(False)
         if self.canvas:
-            self.state.camera = self.canvas.camera
+            self.state.camera = self.canvas.stage.camera
             for key in self.state.layers:
                 self.canvas.show_layer(key, None)
         self.state = FileState(remembered_view(self.workbench.settings))
@@ -218,7 +218,7 @@ class Viewer(Panel):
             if self.drawing and self.state.camera is None and len(self.drawing.samples):
                 self._column.activate()
                 self.fit(natural_rotation(self.drawing.samples))
-                self.state.camera = self.canvas.camera
+                self.state.camera = self.canvas.stage.camera
         self.workbench.commands.refresh()
 
     def _draw_mesh(self) -> None:

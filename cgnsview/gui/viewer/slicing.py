@@ -61,13 +61,17 @@ class ClipBar(Bar):
             # Across the axis that faces the eye most, unless the mesh is flat along it.
             size = np.ptp(viewer.drawing.extent, axis=0)
             self._turn(
-                int(((np.abs(viewer.canvas.camera.rotation[2]) + 0.01) * (size > 0.02 * size.max())).argmax())
+                int(
+                    (
+                        (np.abs(viewer.canvas.stage.camera.rotation[2]) + 0.01) * (size > 0.02 * size.max())
+                    ).argmax()
+                )
             )
 
     def _turn(self, index: int) -> None:
         """Through the middle, with the half that is nearer the eye taken away."""
         if self._viewer.canvas:
-            towards_eye = self._viewer.canvas.camera.rotation[2]
+            towards_eye = self._viewer.canvas.stage.camera.rotation[2]
             normal = (
                 towards_eye if index == 3 else np.eye(3)[index] * (-1 if towards_eye[index] < -1e-9 else 1)
             )

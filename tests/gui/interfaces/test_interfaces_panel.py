@@ -113,7 +113,7 @@ def test_clicking_a_fringe_point_shows_its_donor(qtbot, window, panel, show, set
     canvas, join = window.viewer.canvas, Place(file.root).at(FRINGE).node
     own = join.child("PointList").value
     grid = np.stack([node.value for node in file.document["/Diffuser/Vane1/GridCoordinates"].children], -1)
-    seen = canvas.camera.to_view(grid[tuple(own - 1)])
+    seen = canvas.stage.camera.to_view(grid[tuple(own - 1)])
     row = int(seen[:, 2].argmax())
     x, y = seen[row, :2] * canvas.height() / 2
     qtbot.mouseClick(

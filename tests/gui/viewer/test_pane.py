@@ -72,9 +72,9 @@ def test_selecting_in_the_tree_highlights_in_3d_and_fades_the_rest(pane, show, q
     click_row(qtbot, tree_of(window), WALL)
     assert pane.shows(ON_WALL, SELECTED)
     assert min(pane.colour_at(ON_RIGHT_WALL)) > min(before) + 50
-    reach = pane.viewer.canvas.camera.reach
+    reach = pane.viewer.canvas.stage.camera.reach
     pane.act("zoom_to_selection")
-    assert pane.viewer.canvas.camera.reach < reach
+    assert pane.viewer.canvas.stage.camera.reach < reach
     file.regions_requested.emit([Region("/Base/Right", Location.CELL, np.array([1]))], True)
     assert pane.shows(ON_RIGHT_WALL, FAULT)
 
@@ -94,8 +94,8 @@ def test_clicking_in_3d_selects_in_the_tree_and_names_the_cell(pane, show, qtbot
 
 def test_the_mouse_turns_and_zooms_without_selecting(pane, show, qtbot):
     file, canvas = show(two_blocks()), pane.viewer.canvas
-    start, rotation = canvas.position_of(ON_WALL).toPoint(), canvas.camera.rotation
-    nearest = canvas.camera.focus + rotation[2]
+    start, rotation = canvas.position_of(ON_WALL).toPoint(), canvas.stage.camera.rotation
+    nearest = canvas.stage.camera.focus + rotation[2]
     before = canvas.position_of(nearest)
     qtbot.mousePress(canvas, LEFT, pos=start)
     qtbot.mouseMove(canvas, start + QPoint(40, 30))
@@ -103,19 +103,19 @@ def test_the_mouse_turns_and_zooms_without_selecting(pane, show, qtbot):
     pane.settle()
     moved = canvas.position_of(nearest) - before
     assert (moved.x() > 20, moved.y() > 10, file.selection) == (True, True, ())
-    at, reach = canvas.position_of(ON_WALL), canvas.camera.reach
+    at, reach = canvas.position_of(ON_WALL), canvas.stage.camera.reach
     idle = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False
     QApplication.sendEvent(canvas, QWheelEvent(at, QPointF(), QPoint(), QPoint(0, 240), *idle))
-    assert canvas.camera.reach < reach
+    assert canvas.stage.camera.reach < reach
     assert (canvas.position_of(ON_WALL) - at).manhattanLength() < 1e-6
     pane.act("view_+x")
-    assert canvas.camera.rotation[2].tolist() == [1, 0, 0]
+    assert canvas.stage.camera.rotation[2].tolist() == [1, 0, 0]
 
 
 def test_the_picture_follows_edits_and_undo_without_moving_the_camera(pane, show):
     file = show(two_blocks())
     pane.viewer.set_overlay("count", lambda root: [Points(np.ones((len(root.child("Base").children), 3)))])
-    camera = pane.viewer.canvas.camera
+    camera = pane.viewer.canvas.stage.camera
     file.apply("Spoil", lambda root: edits.remove(root, "/Base/Right/GridCoordinates"))
     assert pane.area() == 6
     assert "Zone Right is not drawn" in pane.viewer.notice.text.text()
@@ -124,7 +124,7 @@ def test_the_picture_follows_edits_and_undo_without_moving_the_camera(pane, show
     file.apply("Delete", lambda root: edits.remove(root, "/Base/Walls"))
     pane.settle()
     assert len(pane.viewer.canvas.stage.layer("count").batches[0].positions) == 2
-    assert pane.viewer.canvas.camera is camera
+    assert pane.viewer.canvas.stage.camera is camera
 
 
 def test_isolate_hide_clip_and_planes(pane, show, qtbot):
@@ -172,14 +172,14 @@ def test_styles_theme_and_screenshot(pane, show, monkeypatch, tmp_path):
 
 def test_each_file_keeps_its_camera_and_closing_one_frees_its_picture(pane, show, window):
     first = show(two_blocks())
-    camera = pane.viewer.canvas.camera
+    camera = pane.viewer.canvas.stage.camera
     second = show(tree_with(build.structured_zone("Flat", lattice_points(4, 3))))
-    assert (pane.area(), pane.viewer.canvas.camera.rotation[2].tolist()) == (6, [0, 0, 1])
+    assert (pane.area(), pane.viewer.canvas.stage.camera.rotation[2].tolist()) == (6, [0, 0, 1])
     pane.click((1.5, 1.5, 0))
     points = weakref.ref(pane.viewer.drawing.layer.batches[0].positions)
     window.remove_file(second)
     assert (window.current, pane.area()) == (first, 12)
-    assert np.allclose(pane.viewer.canvas.camera.focus, camera.focus)
+    assert np.allclose(pane.viewer.canvas.stage.camera.focus, camera.focus)
     gc.collect()
     assert points() is None
 
