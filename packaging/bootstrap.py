@@ -57,7 +57,7 @@ def main(words: list[str]) -> int:
         return 2
     action, *rest = words
     try:
-        install_system_packages(testing=action == "test")
+        install_system_packages(TEST_PACKAGES if action == "test" else [])
         install_python_packages(testing=action == "test")
     except subprocess.CalledProcessError as error:
         print(f"Setting up failed at: {' '.join(map(str, error.cmd))}", file=sys.stderr)
@@ -69,10 +69,10 @@ def main(words: list[str]) -> int:
     return subprocess.call([PYTHON, "-m", "cgnsview", *(["--demo"] if action == "demo" else []), *rest])
 
 
-def install_system_packages(testing: bool) -> None:
+def install_system_packages(extra: list[str]) -> None:
     if sys.platform != "linux":
         return
-    wanted = RUNTIME_PACKAGES + (TEST_PACKAGES if testing else [])
+    wanted = RUNTIME_PACKAGES + extra
     if importlib.util.find_spec("ensurepip") is None:
         wanted.append("python3-venv")
     if not shutil.which("apt-get"):
@@ -93,6 +93,9 @@ def install_system_packages(testing: bool) -> None:
     print(
         f"These system packages are missing. As root, run:\n  apt-get install {' '.join(missing)}", flush=True
     )
+    # Without a library the commands may still work, but without this nothing can be installed.
+    if "python3-venv" in missing:
+        sys.exit(2)
 
 
 def installed_packages() -> set[str]:

@@ -1,0 +1,53 @@
+"""PyInstaller's specification, for all three systems. build.py runs it."""
+
+import sys
+
+sys.path.insert(0, SPECPATH)
+
+import contents
+import macos
+import notices
+from project import COMMAND, ICONS, IDENTIFIER, LOGO, ROOT, VERSION
+
+included, excluded = contents.modules()
+frozen = ROOT / "packaging" / "frozen"
+analysis = Analysis(
+    [str(frozen / "start.py"), str(frozen / "probe.py")],
+    pathex=[str(ROOT), str(frozen)],
+    datas=[(str(LOGO.parent), "cgnsview/resources")],
+    hiddenimports=included,
+    excludes=excluded,
+    hooksconfig={"matplotlib": {"backends": ["Agg"]}},
+    # numba caches only what has a source file.
+    module_collection_mode={name: "py" for name in included if name.endswith(".kernels")},
+    # Commands and rules explain themselves by their docstrings.
+    optimize=0,
+)
+files = contents.needed(analysis.binaries + analysis.datas)
+notices.write(files + analysis.pure + analysis.scripts)
+archive = PYZ(analysis.pure)
+
+
+def executable(name, main, console):
+    icon = {"win32": "cgnsview.ico", "darwin": "cgnsview.icns"}.get(sys.platform)
+    scripts = contents.scripts(analysis.scripts, main)
+    icon = icon and str(ICONS / icon)
+    return EXE(archive, scripts, name=name, console=console, icon=icon, exclude_binaries=True, upx=False)
+
+
+# Only Windows needs two: there a program either has a console or has none.
+programs = [executable(COMMAND, "start", console=sys.platform != "darwin")]
+if sys.platform == "win32":
+    programs.append(executable("cgnsview", "start", console=False))
+COLLECT(executable("probe", "probe", console=True), *programs, files, name="cgnsview", upx=False)
+
+if sys.platform == "darwin":
+    BUNDLE(
+        *programs,
+        files + macos.NOTICE_FILES,
+        name=macos.APPLICATION.name,
+        icon=str(ICONS / "cgnsview.icns"),
+        bundle_identifier=IDENTIFIER,
+        version=VERSION,
+        info_plist=macos.PROPERTIES,
+    )

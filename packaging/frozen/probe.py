@@ -1,0 +1,73 @@
+"""Fails the build if freezing has lost something that the program would do without, or miss only later.
+
+It also writes the demo, in both containers, into the folder that its argument names.
+"""
+
+import importlib
+import io
+import os
+import pkgutil
+import sys
+from pathlib import Path
+
+import surroundings
+
+
+def try_modules() -> None:
+    import cgnsview
+    from cgnsview.checks.registry import all_rules
+    from cgnsview.storage.hdf5.checksum import CAN_VERIFY
+
+    importlib.import_module("cgnsview.gui.viewer.opengl").load_libraries()
+    for module in pkgutil.walk_packages(cgnsview.__path__, "cgnsview."):
+        importlib.import_module(module.name)
+    assert "cgnsview.cli.render" in sys.modules, "modules cannot be listed"
+    assert all_rules() and all(rule.explanation for rule in all_rules().values()), "rules are unexplained"
+    assert CAN_VERIFY, "HDF5's checksum is out of reach, so files would be read slowly"
+
+
+def try_kernels() -> None:
+    import numpy as np
+
+    from cgnsview.mesh import kernels
+
+    assert list(kernels.walk(np.array([1, 7, 2, 8, 9]), np.empty(0, np.int64))) == [0, 2, 5]
+    assert any(Path(os.environ["NUMBA_CACHE_DIR"]).rglob("*.nbc")), "kernels are not cached"
+
+
+def try_pictures() -> None:
+    from matplotlib.figure import Figure
+    from PIL import ImageFont
+    from PySide6.QtWidgets import QApplication
+
+    from cgnsview.gui import theme
+    from cgnsview.scene.cards import font_file
+
+    ImageFont.truetype(font_file())
+    figure = Figure()
+    figure.add_subplot(title="Residual").plot([1, 2])
+    figure.savefig(io.BytesIO(), format="raw")
+    application = QApplication(["probe", "-platform", "offscreen"])
+    theme.apply("light")
+    assert not theme.logo().pixmap(32).isNull(), "Qt cannot read SVG"
+    assert not theme.icon("magnify").pixmap(32).isNull(), "there are no icons"
+    application.shutdown()
+
+
+def write_samples(folder: Path) -> None:
+    from cgnsview.demo import demo_tree
+    from cgnsview.document import Document
+
+    folder.mkdir(exist_ok=True)
+    for container in ("hdf5", "adf"):
+        path = folder / f"demo-{container}.cgns"
+        path.unlink(missing_ok=True)
+        with Document(demo_tree()) as document:
+            document.save(path, container)
+
+
+surroundings.prepare()
+try_modules()
+try_kernels()
+try_pictures()
+write_samples(Path(sys.argv[1]))

@@ -1,0 +1,8 @@
+"""The frozen program."""
+
+import surroundings
+
+from cgnsview.__main__ import run
+
+surroundings.prepare()
+run()
