@@ -31,11 +31,11 @@ _ZOOMS = {Qt.Key.Key_Plus: _NOTCH, Qt.Key.Key_Equal: _NOTCH, Qt.Key.Key_Minus: 1
 
 
 class _RepaintWhenUncovered(QObject):
-    """With a native OpenGL child in it, Qt no longer restores what a menu or another window has covered."""
+    """With a native OpenGL child, Qt restores neither what a menu has covered nor what a resize uncovers."""
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Expose and isinstance(canvas := self.parent(), QWidget):
-            canvas.window().update()
+            (canvas if watched is canvas.windowHandle() else canvas.window()).update()
         return False
 
 
@@ -107,7 +107,7 @@ class Canvas(QtInteractor):
         super().paintGL()
 
     def showEvent(self, event: QShowEvent) -> None:
-        if handle := self.window().windowHandle():
+        for handle in filter(None, (self.windowHandle(), self.window().windowHandle())):
             handle.installEventFilter(self._uncovering)
         super().showEvent(event)
 
