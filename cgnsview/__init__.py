@@ -29,6 +29,7 @@ def open(path: str | os.PathLike[str]) -> Document:
     return Document._from_file(path)
 
 
+# The checks and the window are imported by name, so that they do not count as imports of every layer below.
 def check(tree: Document | Node | list) -> list[Finding]:
     """What is wrong with a document or a pyCGNS tree, as a list of findings."""
     return list(importlib.import_module("cgnsview.checks.run").check_document(_document(tree)))

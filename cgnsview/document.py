@@ -12,6 +12,8 @@ from cgnsview.storage import links
 from cgnsview.storage.handle import Stamp
 from cgnsview.storage.holding import Holdings
 from cgnsview.storage.opening import absolute
+from cgnsview.storage.quirks import once_saved
+from cgnsview.storage.recovery import State
 from cgnsview.storage.resolver import Files, Resolver
 from cgnsview.tree import edits
 from cgnsview.tree.edits import Edit
@@ -19,6 +21,7 @@ from cgnsview.tree.errors import EditError
 from cgnsview.tree.memo import forget_replaced
 from cgnsview.tree.node import Node, new_root
 from cgnsview.tree.place import Place, name_of
+from cgnsview.tree.values import shaped_like
 
 
 class Document:
@@ -85,8 +88,12 @@ class Document:
         self.go_to(self.position + 1)
 
     def set_value(self, path: str, value: Any) -> None:
-        """Plain Python numbers take the node's data type; numpy arrays bring their own."""
-        self.apply(f"Set {name_of(path)}", lambda root: edits.set_value(root, path, value))
+        """Plain Python numbers take the node's data type; numpy arrays bring their own.
+
+        A flat list keeps the node's dimensions, i running fastest, if it fills them or the node is one row.
+        """
+        shaped = shaped_like(self[path].data, value)
+        self.apply(f"Set {name_of(path)}", lambda root: edits.set_value(root, path, shaped))
 
     def rename(self, path: str, name: str) -> None:
         """Rename a node, and update what refers to it in the same step."""
@@ -113,6 +120,11 @@ class Document:
         self.position, self.root = position, self._steps[position][1]
         forget_replaced(old, self.root)
 
+    def _state(self) -> State:
+        """What has to be kept for the unsaved edits to survive a crash."""
+        steps = self.history[: self.position]
+        return State(self.root, self.saved_root, self.path, self._stamp, self.container, steps)
+
     def changed_on_disk(self) -> bool:
         """Whether something else has written the file since it was opened or saved."""
         try:
@@ -128,10 +140,10 @@ class Document:
     ) -> None:
         """Write the tree to its file, or to `path`, which then becomes its file. It is all or nothing.
 
-        `container` is "hdf5" or "adf". A file that something else has changed raises `ChangedOnDiskError`
-        unless `overwrite_changes` is set.
+        `container` is "hdf5" or "adf". A file that something else has changed is refused, unless
+        `overwrite_changes` is set. `root` stays the same object unless the save mends how nodes are stored.
         """
-        from cgnsview.storage.saving import SaveError, is_same_file, save_tree
+        from cgnsview.storage.saving import CONTAINERS, SaveError, is_same_file, save_tree
 
         file = self.path if path is None else absolute(path)
         if file is None:
@@ -139,8 +151,14 @@ class Document:
         root, container = self.root, container or self.container
         is_own = self.path is not None and is_same_file(file, self.path)
         expected = self._stamp if is_own and not overwrite_changes else None
+        # Before writing, since a cancel must not strike once the file has been replaced.
+        saved = once_saved(root, container) if container in CONTAINERS else root
+        if saved is not root:
+            saved = links.follow_edit(root, saved, self.path, self._files)
         self._stamp = save_tree(root, file, container, expected=expected, is_own=is_own)
-        self.path, self.container, self.saved_root = file, container, root
+        self._steps[self.position] = (self._steps[self.position][0], saved)
+        self.path, self.container, self.saved_root = file, container, saved
+        self.go_to(self.position)
 
     def close(self) -> None:
         """Let go of the files. Nodes that are still in use elsewhere stay readable."""

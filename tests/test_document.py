@@ -1,5 +1,7 @@
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,11 +9,26 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cgnsview
+from cgnsview.checks.report import Finding
+from cgnsview.sids import build
 from cgnsview.storage.links import inline
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError, MissingNodeError
+from cgnsview.tree.node import Node, new_root
 from cgnsview.tree.place import Place
-from tests.storage.helpers import WALL, ZONE, X, group, linked, reread, sample, snapshot, write
+from tests.storage.helpers import (
+    WALL,
+    ZONE,
+    X,
+    both_containers,
+    group,
+    linked,
+    official,
+    reread,
+    sample,
+    snapshot,
+    write,
+)
 
 
 def test_the_documented_calls(tmp_path):
@@ -90,3 +107,47 @@ def test_any_run_of_edits_and_saves_undone_gives_the_original(tmp_path_factory, 
             document.undo()
         document.save()
     assert reread(file) == states[0]
+
+
+@both_containers
+@pytest.mark.parametrize(
+    ("path", "value", "shape"),
+    [
+        (f"{WALL}/PointRange", [1, 1, 1, 9, 1, 11], (3, 2)),
+        ("/Base/Loose/ZoneBC/Ends/PointList", [1, 2, 4], (1, 3)),
+        ("/Base/Loose/ZoneBC/Ends/PointList", np.int32([2]), (1, 1)),
+        ("/Base/Note", "", (1,)),
+        ("/Base/DimensionalUnits", ["Gram", "Meter", "Second", "Kelvin", "Degree"], (32, 5)),
+    ],
+)
+def test_the_library_opens_what_set_value_stores(path, value, shape, container, tmp_path):
+    ends = build.zone_bc(build.bc("Ends", "BCWall", build.point_list([1, 2])))
+    cell = build.section("Cell", "TETRA_4", [1, 2, 3, 4], 1)
+    root = sample()
+    for node in (
+        build.unstructured_zone("Loose", np.eye(4, 3, -1), 1, cell, ends),
+        Node("Note", "Descriptor_t", "text"),
+        Node("DimensionalUnits", "DimensionalUnits_t", ["Null"] * 5),
+    ):
+        root = edits.insert(root, "/Base", node)
+    document = cgnsview.Document(root)
+    document.set_value(path, value)
+    document.save(tmp_path / "a", container)
+    stored = cgnsview.open(tmp_path / "a")[path]
+    assert (stored.shape, np.ravel(stored.value, "F").tolist()) == (shape, np.ravel(value).tolist())
+    assert "CGNSlib ERROR" not in official("cgnscheck", tmp_path / "a")
+
+
+def test_one_name_for_a_table_of_names_stays_a_table():
+    document = cgnsview.Document(new_root([Node("Pointers", "DataArray_t", ["A", "B"])]))
+    document.set_value("/Pointers", "C")
+    assert document["/Pointers"].shape == (32, 1)
+
+
+def test_the_manual_names_all_of_the_public_surface():
+    manual = (Path(__file__).parents[1] / "docs" / "python.md").read_text("utf-8")
+    documented = {word for code in re.findall(r"`([^`\n]+)`", manual) for word in re.findall(r"\w+", code)}
+    document = cgnsview.Document()
+    offers = [cgnsview.__all__, dir(document), dir(document.root), dir(document.root.children[0].data)]
+    names = {name for offer in (*offers, Finding.__annotations__) for name in offer if name[0] != "_"}
+    assert names - documented == set()

@@ -4,7 +4,7 @@ import argparse
 import sys
 
 import cgnsview
-from cgnsview.storage import links, saving
+from cgnsview.storage import damage, links, saving
 from cgnsview.storage.opening import absolute
 from cgnsview.tree.errors import LinkedNodeError
 from cgnsview.tree.node import Node
@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace) -> int:
         assert document.path
         if arguments.target and saving.is_same_file(document.path, absolute(arguments.target)):
             raise cgnsview.CgnsError("OUT is the input itself; name it with -o to overwrite it")
-        skipped = saving.damaged_places(document.root) if arguments.skip_damaged else []
+        skipped = damage.damaged_places(document.root) if arguments.skip_damaged else []
         notes = [f"left out at {place.path}: {place.node.error}" for place in skipped]
         try:
             document.apply("Convert", lambda root: _converted(root, arguments))
@@ -56,7 +56,7 @@ def _converted(root: Node, arguments: argparse.Namespace) -> Node:
     if arguments.inline_links:
         root = links.inline(root, "/")
     if arguments.skip_damaged:
-        root = saving.without_damage(root)
+        root = damage.without_damage(root)
     if arguments.layout or arguments.indices:
         from cgnsview.mesh import layouts
 

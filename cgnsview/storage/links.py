@@ -1,7 +1,7 @@
 """Edits of links, and keeping links true as the tree around them changes."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from cgnsview.storage.opening import absolute
@@ -51,15 +51,23 @@ def _inlined(place: Place) -> Node:
     return node.replace(link=None, children=children, origin=node.origin and node.origin.target)
 
 
-def relocate(node: Node, from_file: Path | None, to_file: Path | None) -> Node:
-    """`node`, from the tree of `from_file`, with its links leading to the same targets from `to_file`."""
-    if from_file is not None and from_file == to_file:
-        return node
+def relocate(
+    node: Node, from_file: Path | None, to_file: Path | None, copies: Mapping[str, str] | None = None
+) -> Node:
+    """`node`, from the tree of `from_file`, with its links leading to the same targets from `to_file`.
+
+    `copies` gives the new path of each node that comes along. A link into one of those leads to the copy.
+    """
     if node.link is None:
         checkpoint()
-        children = tuple(relocate(child, from_file, to_file) for child in node.children)
+        children = tuple(relocate(child, from_file, to_file, copies) for child in node.children)
         return node if children == node.children else node.replace(children=children)
     origin = node.origin or LinkOrigin(from_file, None, None, None)
+    if not origin.is_borrowed:
+        if copies and not node.link.file and (path := _path_in_copy(node.link.path, copies)):
+            return node.replace(link=Link("", path))
+        if from_file == to_file:
+            return node
     # A node copied from behind a link lives in another file than its document's.
     home = origin.beside if node.link.file or from_file is None else _home(origin, from_file)
     if not node.link.file:
@@ -71,7 +79,16 @@ def relocate(node: Node, from_file: Path | None, to_file: Path | None) -> Node:
     link = as_saved(node, to_file)
     if to_file and origin.found == absolute(to_file):
         link, origin = Link("", link.path), origin._replace(found=None)
-    return node.replace(link=link, origin=origin._replace(beside=to_file and absolute(to_file)))
+    origin = origin._replace(beside=to_file and absolute(to_file), is_borrowed=False)
+    return node.replace(link=link, origin=origin)
+
+
+def _path_in_copy(path: str, copies: Mapping[str, str]) -> str | None:
+    names = split(path)
+    for depth in range(1, len(names) + 1):
+        if copy := copies.get("/" + "/".join(names[:depth])):
+            return "/".join([copy, *names[depth:]])
+    return None
 
 
 def _home(origin: LinkOrigin, from_file: Path) -> Path:
@@ -101,7 +118,7 @@ def follow_edit(old: Node, new: Node, file: Path | None, files: Files) -> Node:
     pending = {path: Place(new).at(path).node for path in internal_links(new)}
     if not pending:
         return new
-    before, added = Place(old), list(additions(old, new))
+    before, added = Place(old), list(_additions(old, new))
     retargeted = {path: _retargeted(node, before, Place(new), added) for path, node in pending.items()}
     new = _with_nodes(new, {path: node for path, node in retargeted.items() if node is not pending[path]})
     pending = retargeted
@@ -114,7 +131,7 @@ def follow_edit(old: Node, new: Node, file: Path | None, files: Files) -> Node:
     return new
 
 
-def additions(old: Node | None, new: Node, path: str = "") -> Iterator[tuple[str, Node]]:
+def _additions(old: Node | None, new: Node, path: str = "") -> Iterator[tuple[str, Node]]:
     """The topmost nodes of `new` whose paths are not in `old`."""
     if old is None:
         yield path, new
@@ -122,7 +139,7 @@ def additions(old: Node | None, new: Node, path: str = "") -> Iterator[tuple[str
         kept = set(old.children)
         for child in new.children:
             if child not in kept:
-                yield from additions(old.child(child.name), child, f"{path}/{child.name}")
+                yield from _additions(old.child(child.name), child, f"{path}/{child.name}")
 
 
 def internal_links(node: Node, depth: int = 0) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from cgnsview.tree.node import Node
+from cgnsview.tree.progress import checkpoint
 
 Kind = Literal[
     "missing-attribute",  # No name, label or type attribute.
@@ -18,6 +19,9 @@ Kind = Literal[
     "unwritten-data",  # A type and shape, but no values: they read as zeros.
     "cut-off",  # On the root: the file is shorter than its header says.
 ]
+
+# A save mends all the others.
+_KEPT_BY_SAVING = {"hdf5": ("name-mismatch", "type-mismatch", "foreign-object"), "adf": ("unwritten-data",)}
 
 
 class Quirk(NamedTuple):
@@ -42,8 +46,26 @@ def quirks_of(node: Node) -> Sequence[Quirk]:
 
 def without_quirks(node: Node) -> Node:
     """`node` as it will be saved plainly. Its compression and foreign attributes stay."""
-    if not quirks_of(node):
+    return _with_record(node, quirks=(), stated_name=None, stated_type=None) if quirks_of(node) else node
+
+
+def once_saved(node: Node, container: str) -> Node:
+    """`node` and all below it, less the quirks and marks of damage that saving in `container` mends."""
+    if not node.link:
+        checkpoint()
+        children = tuple(once_saved(child, container) for child in node.children)
+        if children != node.children or node.error:
+            node = node.replace(children=children, error=None)
+    quirks = quirks_of(node)
+    kept = tuple(quirk for quirk in quirks if quirk.kind in _KEPT_BY_SAVING[container])
+    if len(kept) == len(quirks):
         return node
+    if container == "adf":
+        return _with_record(node, quirks=kept, stated_name=None, stated_type=None, has_extras=False)
+    return _with_record(node, quirks=kept)
+
+
+def _with_record(node: Node, **changes: object) -> Node:
     record = copy.copy(node.origin.record if node.link else node.origin)
-    record.quirks, record.stated_name, record.stated_type = (), None, None
+    vars(record).update(changes)
     return node.replace(origin=node.origin._replace(record=record) if node.link else record)

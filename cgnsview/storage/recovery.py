@@ -13,6 +13,7 @@ import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from cgnsview.storage import home
 from cgnsview.storage.delta import DeltaWriter, apply_delta
@@ -25,6 +26,17 @@ _MANIFEST, _LOCK = "edits.json", "lock"
 _MALFORMED = (OSError, ValueError, KeyError, TypeError, IndexError, AttributeError, RecursionError)
 
 
+class State(NamedTuple):
+    """A document at one moment. `saved_root` is the tree in that version of `file` which has the `stamp`."""
+
+    root: Node
+    saved_root: Node
+    file: Path | None
+    stamp: Stamp | None
+    container: str
+    steps: list[str]
+
+
 class Journal:
     """The recovery data of one document. One thread at a time may use it."""
 
@@ -32,12 +44,10 @@ class Journal:
         self._folder = home.folder("state") / "recovery" / os.urandom(8).hex()
         self._lock: io.FileIO | None = None
         self._writer: DeltaWriter | None = None
-        self._stamp: list[int] | None = None
 
-    def store(
-        self, root: Node, saved_root: Node, file: Path | None, container: str, steps: list[str]
-    ) -> None:
-        """Keep how `root` differs from `saved_root`, the tree in `file`. `steps` describe the edits."""
+    def store(self, state: State) -> None:
+        """Keep how the root differs from the saved one."""
+        root, saved_root, file, stamp, container, steps = state
         if root is saved_root:
             self.discard()
             return
@@ -46,11 +56,11 @@ class Journal:
             self._lock = _locked(self._folder)
         base = saved_root if file else None
         if self._writer is None or self._writer.base is not base:
-            self._writer, self._stamp = DeltaWriter(base, self._folder), _stamp(file)
+            self._writer = DeltaWriter(base, self._folder)
         manifest = {
             "version": FORMAT_VERSION,
             "file": file and str(file),
-            "stamp": self._stamp,
+            "stamp": stamp and stamp[1:],
             "container": container,
             "time": time.time(),
             "steps": steps,

@@ -5,14 +5,15 @@ import os
 from pathlib import Path
 
 from cgnsview.storage.adf.writer import write_adf
+from cgnsview.storage.damage import damaged_places
 from cgnsview.storage.handle import Stamp
 from cgnsview.storage.output import NODE_COST, Output
-from cgnsview.storage.record import MAX_DEPTH, TOO_DEEP, Record, record_of
+from cgnsview.storage.record import MAX_DEPTH, TOO_DEEP, Record
 from cgnsview.storage.resolver import LinkOrigin
 from cgnsview.storage.swap import sibling_of, swap
-from cgnsview.tree.errors import CgnsError, ReadError
+from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
-from cgnsview.tree.place import Place
+from cgnsview.tree.place import Place, is_within
 from cgnsview.tree.progress import checkpoint
 from cgnsview.tree.text import NAME_LENGTH, encode
 
@@ -44,7 +45,9 @@ def save_tree(root: Node, file: Path, container: str, *, expected: Stamp | None,
             raise SaveError(f"the container must be 'hdf5' or 'adf', not {container!r}")
         _refuse_if_changed(target, expected)
         places = _checked_places(root, container)
-        if not is_own and target.exists():
+        if is_own:
+            _refuse_if_own_target_is_gone(places, target)
+        elif target.exists():
             _refuse_if_linked_to(places, target)
         with sibling_of(target) as (sibling, raw):
             arrays = [place.node.data for place in places if not place.node.link and place.node.data]
@@ -76,28 +79,11 @@ def is_same_file(first: Path, second: Path) -> bool:
     return first == second or (spelt_alike and first.exists() and second.exists() and first.samefile(second))
 
 
-def damaged_places(root: Node) -> list[Place]:
-    """The nodes of which a save would lose something. A broken link is not one: it is saved as it is."""
-    return [place for place in Place(root).walk(follow_links=False) if _is_damaged(place.node)]
-
-
-def without_damage(node: Node) -> Node:
-    """All that can be read: a damaged node stays, without what is lost, unless its label is lost too."""
-    if node.link:
-        return node
-    checkpoint()
-    children = tuple(
-        without_damage(child) for child in node.children if child.label or not _is_damaged(child)
-    )
-    if children == node.children and not node.error:
-        return node
-    return node.replace(children=children).replace(error=None)
-
-
 def conversion_losses(root: Node, container: str) -> list[str]:
     """What saving in `container` leaves behind or breaks, though every node and value is kept."""
     losses = {}
-    for place in Place(root).walk(follow_links=False):
+    # To the end first, since only listing a node's children reveals what else its group holds.
+    for place in list(Place(root).walk(follow_links=False)):
         origin = place.node.origin
         if isinstance(origin, LinkOrigin):
             if origin.found and origin.target and origin.target.source.container != container:
@@ -105,23 +91,6 @@ def conversion_losses(root: Node, container: str) -> list[str]:
         elif isinstance(origin, Record) and container == "adf" and origin.has_extras:
             losses["ADF has no room for HDF5 attributes and objects that are not CGNS nodes"] = place.path
     return [f"{loss} (as at {path})" for loss, path in losses.items()]
-
-
-def _is_damaged(node: Node) -> bool:
-    if node.link:
-        return False
-    node.children  # noqa: B018 (Listing them may reveal damage.)
-    record = record_of(node)
-    mended = record and record.only_data_damaged and node.data is not None and node.error == record.error
-    return bool(node.error) and not (record and mended and _has_all_children(record))
-
-
-def _has_all_children(record: Record) -> bool:
-    try:
-        record.children  # noqa: B018
-    except ReadError:
-        return False
-    return True
 
 
 def _checked_places(root: Node, container: str) -> list[Place]:
@@ -146,17 +115,34 @@ def _unstorable(place: Place, container: str) -> str | None:
         return TOO_DEEP
     if "\0" in node.name + node.label:
         return "a name or label cannot contain a NUL character"
+    record = node.origin.record if isinstance(node.origin, LinkOrigin) else node.origin
+    stored = (record.name, record.label) if record else ()
+    # A longer one crashes the CGNS library. One that was in the file already is kept all the same.
+    texts = (node.name,) if node.link else (node.name, node.label)
+    if any(len(encode(text)) > NAME_LENGTH and (container == "adf" or text not in stored) for text in texts):
+        return f"{container.upper()} cannot hold a name or label of more than {NAME_LENGTH} characters"
     if container == "hdf5":
         unfit = node.name in ("", ".") or "/" in node.name or node.name.startswith(" ")
         return f"HDF5 cannot hold a node named '{node.name}'" if unfit else None
-    if max(len(encode(node.name)), 0 if node.link else len(encode(node.label))) > NAME_LENGTH:
-        return f"ADF cannot hold a name or label of more than {NAME_LENGTH} characters"
     return "ADF cannot link to a file with '>' in its name" if node.link and ">" in node.link.file else None
 
 
 def _refuse_if_changed(target: Path, expected: Stamp | None) -> None:
     if expected is not None and target.exists() and Stamp.of(target) != expected:
         raise ChangedOnDiskError("not saved: something else has changed the file since it was opened")
+
+
+def _refuse_if_own_target_is_gone(places: list[Place], target: Path) -> None:
+    """A link that names this very file shows the version on disk, which the save is about to replace."""
+    for link in places:
+        origin = link.node.origin
+        if isinstance(origin, LinkOrigin) and origin.found and origin.target and link.node.link:
+            if not is_same_file(origin.found, target):
+                continue
+            meant = link.find("/" + link.node.link.path)
+            if meant is None or is_within(meant.path, link.path):
+                cause = "what this link shows would no longer be in the file; inline, retarget or delete it"
+                raise SaveError(f"not saved: {cause}", path=link.path)
 
 
 def _refuse_if_linked_to(places: list[Place], target: Path) -> None:

@@ -1,6 +1,7 @@
 """Names and character data: bytes in the file, text everywhere else."""
 
 import re
+from collections.abc import Iterable
 
 from cgnsview.tree.errors import EditError
 
@@ -27,6 +28,10 @@ def printable(text: str, keep: str = "") -> str:
         return character if character in keep else chr(code) if code >= 0xA0 else f"\\x{code:02x}"
 
     return _UNPRINTABLE.sub(shown, text)
+
+
+def shape_text(shape: Iterable[int], times: str = " × ") -> str:
+    return times.join(f"{size:,}" for size in shape)
 
 
 def check_name(name: str) -> None:

@@ -1,5 +1,6 @@
 """Between Python values and a node's data, refusing what would not survive being stored."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,8 @@ def to_array(value: Any, data_type: str | None = None, width: int = NAME_LENGTH)
         return value
     if isinstance(value, str | bytes):
         raw = encode(value) if isinstance(value, str) else value
-        return MemoryArray(np.frombuffer(raw, "S1")) if raw else None
+        # The CGNS library refuses a whole file in which a text has no characters.
+        return MemoryArray(np.frombuffer(raw or b" ", "S1"))
     try:
         values = np.array(value, order="F", ndmin=1)
     except ValueError as error:
@@ -34,6 +36,30 @@ def to_array(value: Any, data_type: str | None = None, width: int = NAME_LENGTH)
     if values.dtype.kind not in "biufc":
         raise EditError("The value is neither text nor numbers that fit in 64 bits")
     return MemoryArray(cast(values, data_type or _natural_type(values, hasattr(value, "dtype"))))
+
+
+def shaped_like(old: Array | None, value: Any) -> Any:
+    """`value`, given the dimensions of `old` if it is a flat list that can only mean those.
+
+    The CGNS library refuses a whole file in which, say, a PointList has one dimension and not two.
+    """
+    if old is None or len(old.shape) < 2:
+        return value
+    is_table = old.data_type == "C1"
+    if is_table and isinstance(value, str):
+        value = [value]
+    shape = old.shape[1:] if is_table else old.shape
+    if isinstance(value, np.ndarray):
+        entries = value
+    elif isinstance(value, list | tuple | range) and all(map(np.isscalar, value)):
+        entries = np.array(value, object)
+    else:
+        return value
+    is_row = len(shape) == 2 and shape[0] == 1
+    if entries.ndim != 1 or not (is_row or entries.size == math.prod(shape)):
+        return value
+    entries = entries.reshape((1, entries.size) if is_row else shape, order="F")
+    return entries if isinstance(value, np.ndarray) else entries.tolist()
 
 
 def from_array(data: Array | None) -> Any:

@@ -7,8 +7,8 @@ import h5py
 import pytest
 
 import cgnsview
+from cgnsview.storage.damage import without_damage
 from cgnsview.storage.hdf5 import checksum, headers, members
-from cgnsview.storage.saving import without_damage
 from cgnsview.tree.place import Place
 from tests.storage.helpers import group, linked, sample, write
 

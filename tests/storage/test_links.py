@@ -173,3 +173,18 @@ def test_retargeting_keeps_the_position_and_never_replaces_a_node(case):
         linked(case.root, ZONE, WALL)
     with pytest.raises(EditError, match="cannot be inlined"):
         links.inline(linked(case.root, "/Base/Far", "/Nowhere"), "/")
+
+
+def test_a_link_brought_back_by_undo_does_not_replace_its_own_target(case, tmp_path):
+    case.apply("Inline", lambda root: links.inline(root, "/Base/Far"))
+    case.save(tmp_path / "grid.cgns")
+    case.undo()
+    case.save()
+    case.delete(ZONE)
+    with pytest.raises(SaveError, match="/Base/Far: not saved: what this link shows"):
+        case.save()
+
+
+def test_a_link_copied_from_behind_a_link_keeps_its_target(case, tmp_path):
+    outer = cgnsview.open(write(new_root([link("Case", "/Base", "case.cgns")]), tmp_path / "outer"))
+    assert links.relocate(outer["/Case/Twin"], outer.path, outer.path).link == Link("case.cgns", ZONE)

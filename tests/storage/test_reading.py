@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import cgnsview
 from cgnsview.storage import stored
 from cgnsview.storage.adf.layout import NODE, Numbers
+from cgnsview.storage.damage import without_damage
 from cgnsview.storage.handle import Handle
 from cgnsview.storage.hdf5 import reader
 from cgnsview.storage.quirks import quirks_of, without_quirks
@@ -273,6 +274,20 @@ def test_a_damaged_heap_of_strings_on_which_hdf5_would_hang(tmp_path):
     errors = {node.name: node.error for node in cgnsview.open(tmp_path / "b").root.children}
     assert errors.pop("Sound") is None
     assert ["heap of strings is garbled" in error for error in errors.values()] == [True, True]
+
+
+def test_a_damaged_attribute_on_which_a_save_would_crash(tmp_path):
+    with h5py.File(tmp_path / "a", "w") as file:
+        add_node(file, "Sound", "x")
+        add_node(file, "Noted", "x").attrs["note"] = "text"
+    raw = bytearray((tmp_path / "a").read_bytes())
+    raw[raw.index(b"\x19\x01", raw.index(b"note")) + 1] = 3
+    (tmp_path / "b").write_bytes(raw)
+    document = cgnsview.open(tmp_path / "b")
+    assert "attribute 'note' is garbled" in document["/Noted"].error
+    document.apply("Accept", without_damage)
+    document.save()
+    assert "/Sound" in cgnsview.open(tmp_path / "b")
 
 
 def test_absurd_sizes_and_loops_in_hdf5_are_marked(tmp_path):

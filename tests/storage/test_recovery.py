@@ -1,19 +1,20 @@
 import json
+import shutil
 
 import numpy as np
 import pytest
 
 import cgnsview
 from cgnsview.sids import build
-from cgnsview.storage import recovery
+from cgnsview.storage import home, recovery
 from cgnsview.tree import edits
 from cgnsview.tree.errors import ReadError
+from tests.external import DATA
 from tests.storage.helpers import WALL, ZONE, X, linked, sample, snapshot, write
 
 
 def store(journal, document):
-    steps = document.history[: document.position]
-    journal.store(document.root, document.saved_root, document.path, document.container, steps)
+    journal.store(document._state())
 
 
 def crashed(document):
@@ -77,3 +78,24 @@ def test_a_changed_file_is_flagged_and_unknown_formats_are_left_alone(document):
     for text in (json.dumps(json.loads(manifest.read_text()) | {"version": 2}), "[", "[]"):
         manifest.write_text(text)
         assert recovery.left_by_crashes() == []
+
+
+def test_a_change_from_before_the_first_edit_is_flagged_too(document):
+    write(sample(5), document.path)
+    document.set_value(WALL, "BCInflow")
+    assert crashed(document).file_has_changed
+
+
+def test_the_committed_sample_of_version_1_is_restored(tmp_path, monkeypatch):
+    shutil.copytree(DATA / "recovery_1", home.folder("state") / "recovery" / "crashed")
+    monkeypatch.chdir(tmp_path)
+    write(sample(30), tmp_path / "case.cgns")
+    (unsaved,) = recovery.left_by_crashes()
+    restored = cgnsview.open(unsaved.file)
+    restored.apply("Restore", unsaved.restore)
+    assert (unsaved.container, unsaved.steps[0]) == ("hdf5", "Set Wall")
+    assert restored["/Base/Twin/ZoneBC/Wall"].value == "BCInflow"
+    assert restored[f"{ZONE}/New"].value.tolist() == list(range(300))
+    expected = cgnsview.Document(sample(30))[X].value.copy()
+    expected[5, 0, 0] = -1
+    assert np.array_equal(restored[X].value, expected)

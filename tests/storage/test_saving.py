@@ -13,11 +13,13 @@ import numpy as np
 import pytest
 
 import cgnsview
-from cgnsview.storage import saving, swap
+from cgnsview.storage import damage, saving, swap
+from cgnsview.storage.quirks import quirks_of
 from cgnsview.storage.saving import ChangedOnDiskError, DamagedNodeError, SaveError
 from cgnsview.tree import edits
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import new_root
+from cgnsview.tree.place import Place
 from cgnsview.tree.progress import Cancelled, Progress, tracking
 from tests.storage.helpers import (
     WALL,
@@ -216,7 +218,7 @@ def test_damage_is_never_dropped_silently(tmp_path):
     document.save(tmp_path / "mended")
     assert reread(tmp_path / "mended") == snapshot(sample())
     document.undo()
-    document.apply("Salvage", saving.without_damage)
+    document.apply("Salvage", damage.without_damage)
     document.save(tmp_path / "salvaged")
     salvaged = cgnsview.open(tmp_path / "salvaged")[WALL]
     assert (salvaged.value, salvaged.error, len(salvaged.children)) == (None, None, 1)
@@ -347,3 +349,50 @@ def test_other_threads_read_on_while_the_file_is_swapped(edited):
         finally:
             done.set()
     assert [reader.exception() for reader in readers] == [None, None]
+
+
+@both_containers
+@pytest.mark.parametrize("field", ["name", "label"])
+def test_a_name_or_label_that_would_crash_the_library_is_refused(container, field, tmp_path):
+    with pytest.raises(SaveError, match="more than 32 characters"):
+        write(new_root([group("A").replace(**{field: "x" * 33})]), tmp_path / "a", container)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_long_name_that_the_file_had_is_kept(tmp_path):
+    with h5py.File(write(sample(), tmp_path / "a"), "r+") as file:
+        file.move(WALL, WALL + "x" * 40)
+    cgnsview.open(tmp_path / "a").save()
+    assert WALL + "x" * 40 in cgnsview.open(tmp_path / "a")
+
+
+@both_containers
+def test_after_a_save_the_quirks_are_those_of_the_new_file(container, tmp_path):
+    def quirks(document):
+        places = list(Place(document.root).walk())
+        return {(place.path, quirk.kind) for place in places for quirk in quirks_of(place.node)}
+
+    with h5py.File(write(sample(), tmp_path / "a"), "r+") as file:
+        del file[WALL].attrs["flags"]
+        file[WALL].attrs["label"] = "BC_t"
+        file[ZONE].attrs.modify("name", np.array(b"Other", "S33"))
+        file["Base/stray"] = [1.0]
+        file["Base/Twin"] = h5py.SoftLink(ZONE)
+        del file[X][" data"]
+        file[X].create_dataset(" data", (11, 10, 9), "f8")
+    document = cgnsview.open(tmp_path / "a")
+    assert "no room for HDF5 attributes and objects" in saving.conversion_losses(document.root, "adf")[0]
+    before = quirks(document)
+    document.save(container=container)
+    assert set() < quirks(document) == quirks(cgnsview.open(tmp_path / "a")) < before
+    assert (document.modified, document.history) == (False, [])
+    assert snapshot(document.root) == reread(tmp_path / "a")
+
+
+@both_containers
+def test_saving_over_a_file_that_another_document_has_open_loses_nothing_of_it(container, tmp_path):
+    other = cgnsview.open(write(sample(), tmp_path / "a", container))
+    write(sample(5), tmp_path / "a", container)
+    assert snapshot(other.root) == snapshot(sample())
+    with pytest.raises(ChangedOnDiskError):
+        other.save()

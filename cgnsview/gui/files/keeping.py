@@ -11,8 +11,9 @@ import cgnsview
 from cgnsview.document import Document
 from cgnsview.gui.files.opening import Opener
 from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.turns import Urgency
 from cgnsview.gui.workbench import Workbench
-from cgnsview.storage.recovery import Journal, Unsaved, left_by_crashes
+from cgnsview.storage.recovery import Journal, State, Unsaved, left_by_crashes
 from cgnsview.tree.errors import CgnsError
 
 
@@ -22,28 +23,26 @@ class _FileKeeper(QObject):
         self._window, self._file = window, file
         self._journal: Journal | None = None
         self._writing = threading.Lock()
-        self._kept = (file.root, file.root)
+        self._kept: State | None = None
         self._ended = False
         file.state_changed.connect(self.keep)
 
     def keep(self, then: Callable[[], object] | None = None) -> None:
-        document = self._file.document
-        root, saved = state = (document.root, document.saved_root)
+        state = self._file.document._state()
         if state == self._kept:
             return
         self._kept = state
-        details = document.path, document.container, document.history[: document.position]
 
         def store() -> None:
             with self._writing:
                 # A later state may have overtaken this one while it waited.
                 if not self._ended and self._kept is state:
                     self._journal = self._journal or Journal()
-                    self._journal.store(root, saved, *details)
+                    self._journal.store(state)
                     if then:
                         then()
 
-        self._window.tasks.run("", store, on_error=self._on_error, owner=self)
+        self._window.tasks.run("", store, on_error=self._on_error, owner=self, urgency=Urgency.PICTURE)
 
     def end(self) -> None:
         self._ended = True

@@ -14,7 +14,8 @@ from cgnsview.gui.actions import ActionSpec
 from cgnsview.gui.files.opening import Opener
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.workbench import Workbench
-from cgnsview.storage.saving import ChangedOnDiskError, DamagedNodeError, conversion_losses, without_damage
+from cgnsview.storage.damage import without_damage
+from cgnsview.storage.saving import ChangedOnDiskError, DamagedNodeError, conversion_losses
 from cgnsview.tree.errors import CgnsError
 
 _FILTERS = {"hdf5": "CGNS in HDF5 (*.cgns *.hdf *.h5)", "adf": "CGNS in ADF (*.cgns *.adf)"}

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from cgnsview.storage.hdf5.objects import NODE_ATTRIBUTES
+from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Link
 from cgnsview.tree.text import decode
 
@@ -75,6 +76,9 @@ def attribute(body: bytes) -> tuple[str, str | int | bytes | None, bool]:
     name, stored, space = decode(parts[0]), parts[1], parts[2]
     if is_variable_string(stored):
         return name, body[start : start + 16 * math.prod(dataspace(space))], True
+    # Of variable length, and neither a string nor a sequence: HDF5 would crash on reading it.
+    if stored[0] & 15 == 9 and stored[1] & 15 > 1:
+        raise ReadError(f"the type of its attribute '{name}' is garbled")
     if name not in NODE_ATTRIBUTES:
         return name, None, False
     shape = dataspace(space)
