@@ -7,7 +7,7 @@ from cgnsview.sids.spec import Kind
 from cgnsview.sids.table import spec_of
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
-from cgnsview.tree.text import printable
+from cgnsview.tree.text import printable, shape_text
 
 _LONGEST = 80
 _MOST_VALUES = 6
@@ -53,7 +53,7 @@ def _count(number: int, one: str, several: str) -> str:
 
 
 def _by(sizes: Iterable[int]) -> str:
-    return "×".join(f"{size:,}" for size in sizes)
+    return shape_text(sizes, "×")
 
 
 def _type_and_shape(node: Node) -> str:

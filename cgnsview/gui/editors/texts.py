@@ -12,8 +12,7 @@ from cgnsview.gui.widgets import wrapped
 from cgnsview.sids.spec import Kind, NodeSpec
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.place import Place
-from cgnsview.tree.tabular.files import shape_text
-from cgnsview.tree.text import decode
+from cgnsview.tree.text import decode, shape_text
 
 # Laying out more would hold up the window. The Data panel shows any text line by line.
 _MOST_CHARACTERS = 32 << 10
@@ -26,6 +25,8 @@ def _text_of(place: Place, spec: NodeSpec | None) -> str | None:
     if data.data_type != "C1" or len(data.shape) > 1 or data.size > _MOST_CHARACTERS:
         return None
     raw = data.read().tobytes().rstrip(b"\0")
+    if raw == b" ":  # How an empty text is stored.
+        return ""
     # What follows a NUL would be lost by an edit, and Qt takes long to wrap one endless word.
     unsuited = (b"\0" in raw and data.size > 64) or max(map(len, raw.split()), default=0) > 2000
     return None if unsuited else decode(raw)

@@ -13,9 +13,9 @@ from cgnsview.gui.table.sheet import Source
 from cgnsview.gui.tasks import Tasks
 from cgnsview.gui.widgets import wrapped
 from cgnsview.tree.arrays import DTYPES
-from cgnsview.tree.tabular.files import shape_text
 from cgnsview.tree.tabular.numbers import format_number
 from cgnsview.tree.tabular.whole import Entry, Statistics, statistics
+from cgnsview.tree.text import shape_text
 
 # More is read only on request: selecting a node should not pull gigabytes over a network.
 _MOST_BYTES_UNASKED = 256 << 20

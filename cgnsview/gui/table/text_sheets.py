@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,6 +12,7 @@ from cgnsview.gui.table.sheet import Cell, Sheet, Source, set_entries
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError, ReadError
 from cgnsview.tree.node import Node
+from cgnsview.tree.tabular.cells import text_of
 from cgnsview.tree.tabular.reading import Grid
 from cgnsview.tree.text import decode, encode
 from cgnsview.tree.values import to_array
@@ -87,6 +89,12 @@ class TextSheet(_Strings):
 
     def read(self, rows: range, columns: range, converted: bool = False) -> list[list[str]]:
         return [[decode(line).rstrip("\r\n")] for line in self._lines(rows)]
+
+    def csv(self) -> Iterator[str]:
+        """A row per whole line, however many pieces it is shown in, so that importing gives the same text."""
+        node = self.sources[0].place.node
+        text = decode(data_of(self.sources[0]).read().tobytes())
+        yield text_of(([line] for line in (node.name, *re.split(r"\r?\n", text))), ",", strings=True)
 
     def locate(self, path: str, position: int) -> Cell:
         return Cell(self, int(np.searchsorted(self._starts, position, "right")) - 1)

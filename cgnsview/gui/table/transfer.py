@@ -16,6 +16,7 @@ from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.table.array_sheets import data_of
 from cgnsview.gui.table.sheet import Sheet, Source
 from cgnsview.gui.workbench import Workbench
+from cgnsview.storage.saving import is_same_file
 from cgnsview.tree import edits
 from cgnsview.tree.arrays import MemoryArray
 from cgnsview.tree.edits import Edit
@@ -23,8 +24,9 @@ from cgnsview.tree.errors import CgnsError, LinkedNodeError
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import steps
 from cgnsview.tree.tabular.decimals import AmbiguousTextError
-from cgnsview.tree.tabular.files import Imported, export_csv, export_npy, headed_in, import_array, shape_text
+from cgnsview.tree.tabular.files import Imported, export_csv, export_npy, headed_in, import_array
 from cgnsview.tree.tabular.reading import Grid
+from cgnsview.tree.text import shape_text
 
 _MOST_CELLS = 5_000_000
 _CSV, _NPY = "CSV (*.csv)", "NumPy array (*.npy)"
@@ -95,7 +97,7 @@ class Transfer:
         if not name:
             return
         path = Path(name)
-        if any(file.document.path == path.resolve() for file in self._window.files):
+        if any(file.document.path and is_same_file(file.document.path, path) for file in self._window.files):
             self._message.say(f"{path.name} is an open CGNS file; export under another name.")
         elif path.suffix.lower() == ".npy" or (kind == _NPY and path.suffix.lower() != ".csv"):
             self._export(path, partial(export_npy, path, data_of(source)))

@@ -9,6 +9,7 @@ from cgnsview.sids.table import spec_of
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
+from cgnsview.tree.text import shape_text
 
 if TYPE_CHECKING:
     from cgnsview.checks.report import Report
@@ -26,8 +27,7 @@ def tip(root: Node, path: str, report: Report | None) -> str:
     if place is None:
         return ""
     node = place.node
-    shape = " × ".join(map(str, node.shape))
-    lines = [path, f"{node.label}   {node.data_type} {shape}".strip(), _summary(place)]
+    lines = [path, f"{node.label}   {node.data_type} {shape_text(node.shape)}".strip(), _summary(place)]
     if spec := spec_of(place):
         lines.append(spec.explanation)
     if node.link:

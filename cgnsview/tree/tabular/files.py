@@ -20,7 +20,7 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.tabular.cells import decode_file, restored, tidy
 from cgnsview.tree.tabular.layout import Layout
 from cgnsview.tree.tabular.reading import Grid, read_grid
-from cgnsview.tree.text import NAME_LENGTH
+from cgnsview.tree.text import NAME_LENGTH, shape_text
 from cgnsview.tree.values import cast, to_array
 
 _HEAD_BYTES = 1 << 16
@@ -32,10 +32,6 @@ class Imported:
 
     data: Array
     skipped: int = 0
-
-
-def shape_text(shape: Iterable[int]) -> str:
-    return " × ".join(f"{size:,}" for size in shape)
 
 
 def import_array(
@@ -50,6 +46,8 @@ def import_array(
             magic = stream.read(len(npy.MAGIC_PREFIX))
         if magic == npy.MAGIC_PREFIX:
             return Imported(_read_npy(path, node))
+        if _is_free_text(node):
+            return Imported(_lines(decode_file(path.read_bytes(), exact=True), node))
         data_type = "R8" if node.data is None else node.data_type
         grid = read_grid(decode_file(path.read_bytes(), data_type == "C1"), data_type, node.name, decimal)
         if data_type == "C1":
@@ -106,9 +104,29 @@ def _names(names: np.ndarray, node: Node) -> Array:
         raise EditError(f"The node holds one string, but the file has {names.size:,}")
     width = node.shape[0] if len(node.shape) > 1 else NAME_LENGTH
     data = to_array(str(names.flat[0]) if len(node.shape) == 1 else names.astype(str), width=width)
-    if data is None:
-        raise EditError("The string is empty")
+    assert data is not None
     return data
+
+
+def _is_free_text(node: Node) -> bool:
+    if node.data is None or node.data_type != "C1" or len(node.shape) > 1:
+        return False
+    return node.label == "Descriptor_t" or "\n" in node.value
+
+
+def _lines(text: str, node: Node) -> Array:
+    """Under the node's name, as exported, each line is a cell. Any other text is taken as it is."""
+    title, *cells = re.split(r"\r?\n", text.removesuffix("\n").removesuffix("\r"))
+    if cells and _unquoted(title) == node.name:
+        text = ("\r\n" if "\r\n" in node.value else "\n").join(map(_unquoted, cells))
+    data = to_array(text)
+    assert data is not None
+    return data
+
+
+def _unquoted(cell: str) -> str:
+    is_quoted = len(cell) > 1 and cell[0] == cell[-1] == '"'
+    return restored(cell[1:-1].replace('""', '"') if is_quoted else cell)
 
 
 def _read_npy(path: Path, node: Node) -> Array:
