@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
@@ -18,6 +18,15 @@ if TYPE_CHECKING:
     from cgnsview.checks.report import Report
     from cgnsview.document import Document
     from cgnsview.scene.identify import Pick
+
+
+class _Step(NamedTuple):
+    title: str
+    work: Callable[[], object]
+    on_done: Callable[[], object] | None
+    on_error: Callable[[CgnsError], object] | None
+    # What is queued behind an edit counts on it: a save, an undo, or a paste of what it cuts.
+    is_edit: bool
 
 
 class OpenFile(QObject):
@@ -34,6 +43,7 @@ class OpenFile(QObject):
     entry_requested = Signal(str, object)  # path, flat position
     element_requested = Signal(str, object)  # zone's path, cell index
     refused = Signal(object, object)  # error, (description, edit) or None
+    cancelled = Signal(object, object)  # the titles of what was not done, a callable that does it after all
 
     def __init__(self, document: Document, tasks: Tasks, untitled: str = "Untitled") -> None:
         super().__init__()
@@ -47,7 +57,7 @@ class OpenFile(QObject):
         self.report: Report | None = None
         self.pick: Pick | None = None
         self._untitled = untitled
-        self._queue: deque[Callable[[], object]] = deque()
+        self._queue: deque[_Step] = deque()
 
     @property
     def title(self) -> str:
@@ -85,12 +95,8 @@ class OpenFile(QObject):
         on_error: Callable[[CgnsError], object] | None = None,
     ) -> None:
         """Make one undoable edit. Without `on_error`, the window says why it was refused."""
-        self.enqueue(
-            description,
-            lambda: self.document.apply(description, edit),
-            on_done,
-            on_error or (lambda error: self.refused.emit(error, (description, edit))),
-        )
+        on_error = on_error or (lambda error: self.refused.emit(error, (description, edit)))
+        self._add(_Step(description, lambda: self.document.apply(description, edit), on_done, on_error, True))
 
     def enqueue(
         self,
@@ -100,34 +106,52 @@ class OpenFile(QObject):
         on_error: Callable[[CgnsError], object] | None = None,
     ) -> None:
         """Run `work`, which may change the document, after all that was queued before it."""
-
-        def finish(then: Callable[[], object] | None) -> None:
-            root = self.document.root
-            self._queue.popleft()
-            if self._queue:
-                self._queue[0]()
-            self._publish(root)
-            if then:
-                then()
-
-        def fail(error: CgnsError) -> None:
-            finish(lambda: on_error(error) if on_error else self.refused.emit(error, None))
-
-        def start() -> None:
-            self.tasks.run(
-                title, work, lambda _: finish(on_done), fail, on_cancel=lambda: finish(None), owner=self
-            )
-
-        self._queue.append(start)
-        if len(self._queue) == 1:
-            start()
+        self._add(_Step(title, work, on_done, on_error, is_edit=False))
 
     def when_idle(self, then: Callable[[], object]) -> None:
-        """Call `then` once the changes queued so far are made."""
+        """Call `then` once no change is running or waiting."""
         if self.busy:
-            self.enqueue("", lambda: None, then)
+            self.enqueue("", lambda: None, lambda: self.when_idle(then))
         else:
             then()
+
+    def _add(self, *steps: _Step) -> None:
+        was_idle = not self._queue
+        self._queue.extend(steps)
+        if was_idle:
+            self._start()
+
+    def _start(self) -> None:
+        step = self._queue[0]
+
+        def done(_: object) -> None:
+            self._finish()
+            if step.on_done:
+                step.on_done()
+
+        def failed(error: CgnsError) -> None:
+            self._finish()
+            if step.on_error:
+                step.on_error(error)
+            else:
+                self.refused.emit(error, None)
+
+        on_cancel = self._abandon if step.is_edit else self._finish
+        self.tasks.run(step.title, step.work, done, failed, on_cancel=on_cancel, owner=self)
+
+    def _finish(self) -> None:
+        root = self.document.root
+        self._queue.popleft()
+        if self._queue:
+            self._start()
+        self._publish(root)
+
+    def _abandon(self) -> None:
+        """Stop the whole queue, so that no save passes for one of the cancelled edit."""
+        steps = list(self._queue)
+        self._queue.clear()
+        self._publish(self.document.root)
+        self.cancelled.emit([step.title for step in steps if step.title], lambda: self._add(*steps))
 
     def _publish(self, root: Node) -> None:
         if root is not self.root:

@@ -1,4 +1,8 @@
-"""Says why an edit was refused and, for a node behind a link, offers to make it on a local copy."""
+"""Says why an edit was not made, and offers a way to make it after all."""
+
+from collections.abc import Callable
+from functools import partial
+from weakref import ref
 
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.workbench import Workbench
@@ -9,6 +13,13 @@ from cgnsview.tree.errors import CgnsError, LinkedNodeError
 
 def install(window: Workbench) -> None:
     window.edit_refused.connect(lambda file, error, attempt: _explain(window, file, error, attempt))
+    window.file_added.connect(lambda file: file.cancelled.connect(partial(_offer_again, window, ref(file))))
+
+
+def _offer_again(
+    window: Workbench, file: ref[OpenFile], titles: list[str], resume: Callable[[], None]
+) -> None:
+    window.warn(f"Cancelled, and not done: {'; '.join(titles)}.", {"Resume": resume}, "note", about=file())
 
 
 def _explain(window: Workbench, file: OpenFile, error: CgnsError, attempt: tuple[str, Edit] | None) -> None:

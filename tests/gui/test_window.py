@@ -1,11 +1,15 @@
 import gc
+import shutil
 import threading
+import time
 import weakref
 from collections import Counter
+from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, QEvent, Qt
 from PySide6.QtGui import QAction
 
+import cgnsview
 from cgnsview.document import Document
 from cgnsview.gui import theme
 from cgnsview.gui.faults import FaultReporter
@@ -13,7 +17,8 @@ from cgnsview.gui.window import Window
 from cgnsview.storage.home import folder
 from cgnsview.tree import edits
 from cgnsview.tree.progress import checkpoint
-from tests.gui.driving import banner_texts, press, two_blocks
+from tests.external import DATA
+from tests.gui.driving import answer_next_question, banner_texts, press, two_blocks
 
 
 def endless():
@@ -30,15 +35,38 @@ def test_the_demo_opens_from_the_empty_window(window, settle):
     assert window.docks["tree"].isVisible()
 
 
-def test_cancel_stops_an_edit_and_the_next_one_still_runs(qtbot, window, show, settle):
-    file = show(two_blocks())
-    file.apply("Never ending", lambda root: endless())
-    file.apply("Rename", lambda root: edits.rename(root, "/Base", "Case"))
+def test_cancel_stops_an_edit_and_what_counts_on_it_until_resumed(qtbot, window, show, settle, tmp_path):
+    file, waits = show(two_blocks()), [lambda: None, endless]
+    file.apply("Rename", lambda root: waits.pop()() or edits.rename(root, "/Base", "Case"))
+    file.enqueue("Save", lambda: file.document.save(tmp_path / "a"))
     qtbot.waitUntil(window.activity.isVisible, timeout=30_000)
     qtbot.mouseClick(window.activity.cancel_button, Qt.MouseButton.LeftButton)
     settle()
-    assert file.document.history == ["Rename"]
-    assert not window.activity.isVisible()
+    assert (file.document.history, file.document.path, window.activity.isVisible()) == ([], None, False)
+    assert banner_texts(window) == ["Cancelled, and not done: Rename; Save."]
+    press(window.banners, "Resume")
+    settle()
+    assert "/Case" in cgnsview.open(tmp_path / "a")
+
+
+def test_closing_waits_for_an_edit_made_after_it_was_asked_for(window, show, settle, monkeypatch):
+    file, asked = show(two_blocks()), answer_next_question(monkeypatch, "Cancel")
+    file.apply("Nothing", lambda root: root)
+    window.saver.close(file)
+    file.apply("Rename", lambda root: time.sleep(0.2) or edits.rename(root, "/Base", "Case"))
+    settle()
+    assert (len(asked), window.files) == (1, [file])
+
+
+def test_the_committed_settings_of_version_1_are_read(qtbot):
+    shutil.copy(DATA / "settings_1.ini", folder("config") / "settings.ini")
+    window = Window()
+    window.opener.new()
+    area, dark = window.dockWidgetArea(window.docks["history"]), theme.is_dark()
+    recent = window.opener.recent.paths()
+    window.close()
+    window.deleteLater()
+    assert (area, dark, recent) == (Qt.DockWidgetArea.RightDockWidgetArea, True, [Path("meshes/крыло.cgns")])
 
 
 def test_a_newer_task_replaces_an_older_one_with_its_key(window, settle):

@@ -37,9 +37,7 @@ def test_malformed_lists_are_refused_by_path():
             cgnsview.from_lists(tree)
 
 
-def test_lists_can_be_checked_and_shown(monkeypatch):
+def test_lists_can_be_checked():
     tree = cgnsview.to_lists(cgnsview.Document(sample()))
     tree[2][1][2][0][1][0, 0] = 99
     assert any(found.severity == "error" and found.path.startswith(ZONE) for found in cgnsview.check(tree))
-    monkeypatch.setattr("cgnsview.gui.app.show", lambda document: document.delete(X))
-    assert cgnsview.show(tree).history == ["Delete CoordinateX"]

@@ -7,7 +7,7 @@ from pathlib import Path
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.storage.links import relocate
 from cgnsview.tree import edits
-from cgnsview.tree.follow import loaded_node
+from cgnsview.tree.follow import follow, loaded_node
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, is_within, join, name_of, parent_of
 
@@ -36,21 +36,34 @@ class Parcel:
 
     @classmethod
     def of(cls, file: OpenFile) -> "Parcel":
-        """The selected nodes, as they are now."""
+        """The selected nodes, as they are once the edits made so far are done."""
         found = {path: loaded_node(file.root, path) for path in outermost(file.selection)}
         nodes = {path: node for path, node in found.items() if node is not None}
-        return cls(list(nodes), list(nodes.values()), file.document.path)
+        parcel, seen = cls(list(nodes), list(nodes.values()), file.document.path), file.root
+        if file.busy:
+            file.enqueue("", lambda: parcel._catch_up(seen, file.document.root))
+        return parcel
+
+    def _catch_up(self, seen: Node, root: Node) -> None:
+        """Otherwise cutting and pasting a node would undo an edit of it that was still under way."""
+        for index, path in enumerate(self.paths):
+            if place := Place(root).find(follow(seen, root, path) or path):
+                self.nodes[index] = place.node
 
     def insert(self, file: OpenFile, verb: str, parent: str, index: int | None) -> None:
         """Add copies under `parent`, renamed where their names are taken, and select them."""
         added: list[str] = []
 
         def edit(root: Node) -> Node:
+            added.clear()
             for offset, node in enumerate(self.nodes):
-                if self.source != file.document.path:
-                    node = relocate(node, self.source, file.document.path)
                 root, path = add(root, parent, node, None if index is None else index + offset)
                 added.append(path)
+            copies = dict(zip(self.paths, added, strict=True))
+            for path in added:
+                node = Place(root).at(path).node
+                if (relocated := relocate(node, self.source, file.document.path, copies)) is not node:
+                    root = edits.replace(root, path, relocated)
             return root
 
         file.apply(f"{verb} {subject(self.paths)}", edit, lambda: file.select(added))

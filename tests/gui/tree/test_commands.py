@@ -7,7 +7,9 @@ import cgnsview
 from cgnsview.document import Document
 from cgnsview.gui.history import HistoryPanel
 from cgnsview.gui.tree.link_dialog import LinkDialog
+from cgnsview.tree import edits
 from tests.gui.driving import answer_next_question, banner_texts, click_row, names, press, tree_of, two_blocks
+from tests.storage.helpers import linked
 
 pytestmark = pytest.mark.without_3d
 BCS = "/Base/Left/ZoneBC"
@@ -183,3 +185,24 @@ def test_the_history_list_goes_to_any_step(qtbot, window, file, command, settle)
     assert names(file, BCS) == ["Wall", "Top"]
     command("redo")
     assert names(file, BCS) == ["Wall", "Wall_2", "Top"]
+
+
+def test_cutting_takes_along_an_edit_that_is_still_under_way(window, file, command, settle):
+    file.select([f"{BCS}/Top"])
+    settle()
+    file.apply("Set", lambda root: edits.set_value(root, f"{BCS}/Top", "BCInflow"))
+    command("cut")
+    command("paste")
+    assert file.document[f"{BCS}/Top"].value == "BCInflow"
+
+
+def test_links_among_pasted_nodes_lead_to_the_copies(window, show, command, settle, tmp_path):
+    Document(linked(two_blocks(), "/Base/Right/Grid", "/Base/Left/GridCoordinates")).save(tmp_path / "a")
+    source = show(cgnsview.open(tmp_path / "a"))
+    source.select(["/Base/Left", "/Base/Right"])
+    settle()
+    command("cut")
+    target = show(two_blocks())
+    command("paste", "/Base/Left")
+    link = target.document["/Base/Right_2/Grid"]
+    assert (str(link.link), link.label) == ("/Base/Left_2/GridCoordinates", "GridCoordinates_t")
