@@ -21,10 +21,11 @@ from cgnsview.scene.overlays import parts_of
 from cgnsview.scene.pieces import element_piece, plain_piece
 
 _SEGMENTS = 12
-_SURFACE, _REFERENCE_SURFACE, _NORMALS = "#6aa5e8", "#a4adba", "#1f9e7a"
+_SURFACE, _FAULTY_SURFACE, _REFERENCE_SURFACE, _NORMALS = "#6aa5e8", "#f08a80", "#a4adba", "#1f9e7a"
 # With more nodes than this, vertex ids beside them all, or arrows from them all, hide the element.
 _ROOMY = 15
 _MOST_MOVES = 8
+_CROWDED = 27
 _MOST_LABELS = 300
 # In logical pixels.
 _LETTER_WIDTH, _LINE_HEIGHT, _GAP = 8, 15, 1
@@ -101,8 +102,9 @@ def pictures(element: Inspection, options: Options) -> Pictures:
         return Pictures(_picture(element, options, _SURFACE), None, np.eye(3))
     reference = replace(reference_element(element.type), belongs=element.belongs)
     turn = _rotation(reference.points[corners], element.points[corners])
+    colour = _FAULTY_SURFACE if element.fault else _SURFACE
     return Pictures(
-        _picture(element, options, _SURFACE), _picture(reference, options, _REFERENCE_SURFACE), turn
+        _picture(element, options, colour), _picture(reference, options, _REFERENCE_SURFACE), turn
     )
 
 
@@ -200,6 +202,8 @@ def _node_labels(element: Inspection, options: Options) -> Iterator[Caption]:
     corner_count = element.type.corner_count if element.type else len(element.points)
     few = len(element.misplaced) <= _MOST_MOVES
     roomy = options.labels == "vertices" or (options.labels == "automatic" and len(element.points) <= _ROOMY)
+    # Among dozens of labels, the few red ones would be lost.
+    crowded = options.labels == "automatic" and len(element.misplaced) and len(element.points) > _CROWDED
     for node, point in enumerate(element.points[:_MOST_LABELS]):
         chosen, wrong, corner = node == options.chosen, element.belongs[node] != node, node < corner_count
         text = f"{node + 1}→{element.belongs[node] + 1}" if wrong and element.target else str(node + 1)
@@ -210,5 +214,5 @@ def _node_labels(element: Inspection, options: Options) -> Iterator[Caption]:
             yield Caption(label, _Rank.CHOSEN if chosen else _Rank.ONE_OF_FEW_MISPLACED)
         elif corner or wrong:
             yield Caption(label, _Rank.CORNER if corner else _Rank.MISPLACED)
-        elif options.labels != "corners":
+        elif options.labels != "corners" and not crowded:
             yield Caption(label, _Rank.OTHER)

@@ -24,7 +24,7 @@ def install(window: Workbench) -> None:
     window.add_action(
         "Help", ActionSpec("element_atlas", "Atlas of Element Types", panel.open_atlas, "shape-outline")
     )
-    window.commands.menu("View/Colour by Quality", "options")
+    window.commands.menu("View/Colour by/Cell Quality", "quality")
     for index, title in enumerate(("Off", *METRICS)):
         spec = ActionSpec(
             f"quality_{title.lower().replace(' ', '_')}",
@@ -34,4 +34,4 @@ def install(window: Workbench) -> None:
             checked=partial(quality.is_chosen, index),
             choice="quality",
         )
-        window.add_action("View/Colour by Quality", spec)
+        window.add_action("View/Colour by/Cell Quality", spec)

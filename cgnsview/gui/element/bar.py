@@ -38,8 +38,10 @@ class Bar(QWidget):
         self.neighbours = _menu_button("arrow-expand-all", "Step to a neighbour")
         self.neighbours.menu().triggered.connect(lambda action: self.neighbour_chosen.emit(action.data()))
         self.atlas = widgets.tool_button("shape-outline", "Atlas of the 52 element types")
-        self.enlarge = widgets.tool_button("arrow-expand-vertical", "Enlarge this panel")
-        for button in (self.atlas, self.enlarge):
+        self.mesh = QToolButton()
+        self.mesh.setText("Show Mesh")
+        self.mesh.setToolTip("Share the middle of the window with the 3D view")
+        for button in (self.atlas, self.mesh):
             button.setCheckable(True)
         self._for_cells = [
             self.zones,
@@ -56,7 +58,7 @@ class Bar(QWidget):
         for widget in (self.types, *self._for_cells):
             row.addWidget(widget)
         row.addStretch(1)
-        for widget in (self._options(), self.atlas, self.enlarge, self.close_button):
+        for widget in (self._options(), self.atlas, self.mesh, self.close_button):
             row.addWidget(widget)
 
     @property
@@ -69,7 +71,7 @@ class Bar(QWidget):
             widget.setVisible(not atlas)
         self.atlas.setChecked(atlas)
         self.atlas.setVisible(has_file)
-        self.enlarge.setVisible(has_file)
+        self.mesh.setVisible(has_file)
         self.close_button.setVisible(not has_file)
 
     def set_zones(self, paths: Sequence[str], current: str) -> None:

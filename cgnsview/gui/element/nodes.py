@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
 from cgnsview.gui import theme, widgets
@@ -69,7 +69,12 @@ class Nodes(QWidget):
         )
         self.facts.setText("  ·  ".join(facts))
         self._fill()
-        first = self.table.model().index(int(next(iter(element.misplaced), 0)), 0)
+        # Later, since a table that has only just been shown has no range to scroll in.
+        QTimer.singleShot(0, self, self._scroll_to_fault)
+
+    def _scroll_to_fault(self) -> None:
+        assert self._element
+        first = self.table.model().index(int(next(iter(self._element.misplaced), 0)), 0)
         self.table.scrollTo(first, QTableWidget.ScrollHint.PositionAtTop)
 
     def _fill(self) -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt, QTimer, SignalInstance
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QSplitter, QVBoxLayout
+from PySide6.QtWidgets import QDockWidget, QSplitter, QStyle, QVBoxLayout
 
 from cgnsview.gui import widgets
 from cgnsview.gui.element.bar import Bar
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from cgnsview.mesh.region import Region
 
 _HINT = "Click a cell in the 3D view, type its number above, or step to the next bad cell."
-# The share of the window's height that the panel takes while it shows an element.
+# The share of the window's height that the panel takes while it shows an element below the mesh.
 _TALL = 0.58
 # From this width on, the table stands beside the pictures and not below them.
 _WIDE = 900
@@ -47,6 +47,8 @@ class ElementPanel(Panel):
         self._root: Node | None = None
         self._on_show = False
         self._usual_height = 0
+        # Whether the panel has grown, and whether it has the middle of the window to itself.
+        self._room = False, False
         self.bar, self.views, self.nodes = Bar(), Views(workbench), Nodes()
         self.message = widgets.label(_HINT, "muted", wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -69,7 +71,7 @@ class ElementPanel(Panel):
         bar.neighbour_chosen.connect(self._go_to)
         bar.types.activated.connect(self._refresh)
         bar.atlas.clicked.connect(self._refresh)
-        bar.enlarge.clicked.connect(self._take_room)
+        bar.mesh.clicked.connect(self._take_room)
         bar.close_button.clicked.connect(lambda: self.workbench.docks["element"].hide())
         bar.options_changed.connect(self._redraw)
         self.nodes.chosen_changed.connect(partial(self._redraw, refit=False))
@@ -110,9 +112,8 @@ class ElementPanel(Panel):
         self.element = self._root = None
         self._usual_height = self._usual_height if self.file else 0
         self.bar.atlas.setChecked(False)
-        self.bar.enlarge.setChecked(False)
+        self.bar.mesh.setChecked(False)
         self.bar.number.clear()
-        self.workbench.pages.show()
         self._present(None, _HINT)
         self._refresh()
 
@@ -131,12 +132,16 @@ class ElementPanel(Panel):
     def resizeEvent(self, event: QResizeEvent) -> None:
         wide = self.width() >= _WIDE
         self._splitter.setOrientation(Qt.Orientation.Horizontal if wide else Qt.Orientation.Vertical)
-        room, table = (self.width(), 420) if wide else (self._splitter.height(), max(130, self.height() // 3))
+        room, table = (
+            (self.width(), 420) if wide else (self._splitter.height(), max(130, self.height() * 3 // 10))
+        )
         self._splitter.setSizes([max(room - table, 1), table])
         super().resizeEvent(event)
 
     def _on_picked(self) -> None:
         if self.file and (pick := self.file.pick) and pick.cell is not None:
+            # The mesh must not vanish from under the pointer.
+            self.bar.mesh.setChecked(self._on_show)
             self._want(partial(_cell, pick.zone, pick.cell))
 
     def _on_requested(self, zone: str, cell: int) -> None:
@@ -248,7 +253,8 @@ class ElementPanel(Panel):
         self._splitter.setVisible(element is not None)
         self.bar.set_neighbours(element.neighbours if element else ())
         self.views.show_pictures(shown.pictures if shown else None, element is None or _is_solid(element))
-        self._mark(element.target if element else None)
+        self._mark(element)
+        self._take_room()
         if element is None:
             return
         self.nodes.show_element(element)
@@ -256,32 +262,43 @@ class ElementPanel(Panel):
             self._finders[self.file] = lambda _: target
             self.bar.number.setText(element.address)
             self.bar.zones.setCurrentIndex(max(self.bar.zones.findData(target.zone), 0))
-        if not self._usual_height:
-            self._take_room()
 
-    def _mark(self, target: Target | None) -> None:
+    def _mark(self, element: Inspection | None) -> None:
         if self.workbench.viewer and self.file:
-            build = (lambda root: _work().marker(root, target)) if target else None
+            build = (lambda root: _work().marker(root, element)) if element and element.target else None
             self.workbench.viewer.set_overlay("element", build)
 
     def _take_room(self) -> None:
         """Grow while there is an element to see, and give the room back to the mesh afterwards."""
         window = self.workbench
         dock = window.docks["element"]
-        alone = self._on_show and (self.bar.enlarge.isChecked() or not self.file)
+        wanted = self._on_show and self._splitter.isVisibleTo(self)
+        below = window.dockWidgetArea(dock) == Qt.DockWidgetArea.BottomDockWidgetArea
+        alone = wanted and (not self.file or (below and not self.bar.mesh.isChecked()))
+        # A height that the user has dragged to stays, from one element to the next.
+        if (wanted, alone) == self._room:
+            return
+        self._room = wanted, alone
         window.pages.setHidden(alone)
-        if self._on_show:
-            self._usual_height = self._usual_height or dock.height()
+        if wanted:
+            self._usual_height = self._usual_height or _area_height(window, dock)
             height = window.height() if alone else max(self._usual_height, round(_TALL * window.height()))
         else:
-            self.bar.enlarge.setChecked(False)
             height, self._usual_height = self._usual_height, 0
-        if height and window.dockWidgetArea(dock) == Qt.DockWidgetArea.BottomDockWidgetArea:
+        if height and below:
             docks = [dock, *window.tabifiedDockWidgets(dock)]
             # Later, since a dock that is being shown or hidden has no place in the layout yet.
             QTimer.singleShot(
                 0, self, lambda: window.resizeDocks(docks, [height] * len(docks), Qt.Orientation.Vertical)
             )
+
+
+def _area_height(window: Workbench, dock: QDockWidget) -> int:
+    """The height of a dock at the bottom with the tabs above it, which is what `resizeDocks` takes."""
+    separator = window.style().pixelMetric(QStyle.PixelMetric.PM_DockWidgetSeparatorExtent, None, window)
+    return max(
+        dock.geometry().bottom() - window.centralWidget().geometry().bottom() - separator, dock.height()
+    )
 
 
 def _work() -> Any:

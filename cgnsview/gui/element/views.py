@@ -83,7 +83,7 @@ class Views(QWidget):
             canvas.moved.connect(partial(self._on_moved, index))
             canvas.resized.connect(self._fit)
             canvas.double_clicked.connect(self._fit)
-            self._row.addWidget(canvas, 1)
+            self._row.addWidget(canvas, 2 if index else 3)
             self.canvases.append(canvas)
         corner = QHBoxLayout(self.canvases[1])
         corner.setContentsMargins(6, 2, 6, 2)

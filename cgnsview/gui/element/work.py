@@ -8,7 +8,7 @@ from cgnsview.mesh.entries import cells_of
 from cgnsview.mesh.quality.inspection import Inspection, Target, inspect, reference_element
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import load_zone
-from cgnsview.scene.drawables import DONOR, Drawable, RegionPatch
+from cgnsview.scene.drawables import DONOR, FAULT, Drawable, Labels, RegionPatch
 from cgnsview.scene.element_view import Options, Pictures, pictures
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
@@ -48,7 +48,13 @@ def first_of(root: Node, region: Region) -> Target | None:
     )
 
 
-def marker(root: Node, target: Target) -> list[Drawable]:
-    """Shows in the mesh where the element is."""
-    place = Place(root).find(target.zone)
-    return [RegionPatch(target.region(load_zone(place)), DONOR, 0.8)] if place else []
+def marker(root: Node, element: Inspection) -> list[Drawable]:
+    """Shows in the mesh where the element is. Its number tells it from other faulty ones."""
+    target = element.target
+    place = Place(root).find(target.zone) if target else None
+    if target is None or place is None:
+        return []
+    return [
+        RegionPatch(target.region(load_zone(place)), FAULT if element.fault else DONOR, 0.8),
+        Labels(element.points.mean(axis=0, keepdims=True), [element.address], zone=target.zone),
+    ]

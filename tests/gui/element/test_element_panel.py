@@ -72,6 +72,24 @@ def test_finding_a_bad_cell_seeing_where_its_nodes_belong_and_mending_it(qtbot, 
     assert panel.message.text().startswith("No cell")
 
 
+def test_an_element_takes_the_middle_of_the_window_and_gives_it_back(qtbot, window, panel, show, settle):
+    mesh = mesh_of("HEXA_64")
+    mesh.cells[0, [24, 25]] = mesh.cells[0, [25, 24]]
+    show(mesh.tree())
+    usual = window.viewer.height()
+    window.commands["next_bad_cell"].trigger()
+    settle()
+    assert not window.viewer.isVisible() and panel.height() > usual
+    assert panel.nodes.table.rowAt(0) == 24
+    qtbot.mouseClick(panel.bar.mesh, LEFT)
+    settle()
+    assert window.viewer.isVisible()
+    assert [label.text for label in window.viewer.canvas.stage.layer("element").labels] == ["1"]
+    qtbot.mouseClick(panel.bar.mesh, LEFT)
+    show(mesh_of("HEXA_8").tree())
+    assert window.viewer.isVisible() and window.viewer.height() == usual
+
+
 def test_going_by_click_number_and_neighbour(qtbot, window, panel, show, settle):
     file = show(mesh_of("HEXA_8").tree())
     window.show_panel("element")
@@ -80,6 +98,7 @@ def test_going_by_click_number_and_neighbour(qtbot, window, panel, show, settle)
     qtbot.mouseClick(canvas, LEFT, pos=canvas.position_of([0.75, 0.25, 1]).toPoint())
     settle()
     assert (file.pick.cell, panel.nodes.title.text()) == (5, "Element 6  ·  HEXA_8")
+    assert canvas.isVisible()
     actions = panel.bar.neighbours.menu().actions()
     assert [action.text() for action in actions[:2]] == ["F1: element 2", "F2: boundary"]
     actions[0].trigger()
