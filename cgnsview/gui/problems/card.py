@@ -39,6 +39,11 @@ def apply_fix(file: OpenFile, finding: Diagnosis) -> None:
     file.apply(fix.description, edit)
 
 
+def is_among_cards(report: Report, finding: Diagnosis) -> bool:
+    """Whether the finding is sure of a card while its node is selected."""
+    return len(report.at(finding.path)) <= _MOST_CARDS
+
+
 class FindingCard(QFrame):
     def __init__(self, file: OpenFile, finding: Diagnosis) -> None:
         super().__init__()
@@ -108,4 +113,4 @@ def _findings_of(report: Report, path: str, below: bool) -> list[Diagnosis]:
     findings: Sequence[Diagnosis] = report.at(path)
     if below and sum(report.badge(path)[1:]) > len(findings):
         findings = [finding for finding in report.findings if is_within(finding.path, path)]
-    return sorted(findings, key=lambda finding: finding.severity.rank)
+    return sorted(findings, key=lambda finding: (finding.path != path, finding.severity.rank))

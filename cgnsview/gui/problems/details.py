@@ -1,4 +1,4 @@
-"""The right side of the Problems panel: the chosen finding in full, its fix, and its rule explained."""
+"""The right side of the Problems panel: the chosen rule explained, or a finding in full with its fix."""
 
 import re
 

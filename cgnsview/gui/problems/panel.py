@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 from cgnsview.checks.report import Diagnosis
 from cgnsview.checks.wording import counted
 from cgnsview.gui.panel import Panel
-from cgnsview.gui.problems.card import apply_fix, can_fix
+from cgnsview.gui.problems.card import apply_fix, can_fix, is_among_cards
 from cgnsview.gui.problems.details import Details
 from cgnsview.gui.problems.fix_all import confirm_and_fix_all, fix_all
 from cgnsview.gui.problems.groups import Group, grouped
@@ -57,6 +57,8 @@ class ProblemsPanel(Panel):
         self.details.silence_requested.connect(self._silence)
         self.details.fix_rule_requested.connect(self._fix_rule)
         watcher.changed.connect(self._show_status)
+        if form := workbench.docks.get("properties"):
+            form.visibilityChanged.connect(self._show_details)
         self._show_status()
 
     def _lay_out(self) -> None:
@@ -105,6 +107,14 @@ class ProblemsPanel(Panel):
             return grouped(findings, by_node, text), any(finding.fix for finding in findings)
 
         self.tasks.run("", work, self._show_groups, key=self)
+
+    def _show_details(self) -> None:
+        """A finding whose card is in the Properties panel leaves the whole width to the list."""
+        item, form = self.chosen, self.workbench.docks.get("properties")
+        report = self.file.report if self.file else None
+        if isinstance(item, Diagnosis) and report and form and not form.isHidden():
+            item = None if is_among_cards(report, item) else item
+        self.details.show_item(self.file, item)
 
     def has_problems(self) -> bool:
         return bool(self.rows.groups)
@@ -188,7 +198,7 @@ class ProblemsPanel(Panel):
 
     def _choose(self, item: Group | Diagnosis | None) -> None:
         self.chosen = item
-        self.details.show_item(self.file, item)
+        self._show_details()
         self.workbench.commands.refresh()
 
     def _on_row_chosen(self, index: QModelIndex) -> None:
