@@ -57,6 +57,8 @@ def selection_layer(drawing: Drawing, paths: Sequence[str]) -> Layer:
         if donor and len(owners) == 1:
             sides = ("Receiver", owner.path.split("/")[2], SELECTED), ("Donor", name_of(donor.zone), DONOR)
             legend = [LegendEntry(f"{side}: {zone}", colour) for side, zone, colour in sides]
+    if parts and not legend:
+        legend = _own_legend(drawing, owners)
     if drawing.view.normals:
         parts += [arrow for part in parts for arrow in normal_arrows(part.piece, SELECTED, part.offset)]
     return Layer(merge(parts + stripes), legend=legend, problems=problems)
@@ -76,7 +78,7 @@ def finding_layer(drawing: Drawing, regions: Sequence[Region]) -> Layer:
             Part(plain_piece(part.piece.points[:, :1]), look, part.colours, offset=part.offset)
             for part in parts
         ]
-    return Layer(merge(parts), problems=problems)
+    return Layer(merge(parts), legend=[LegendEntry("Problem", FAULT)] if parts else (), problems=problems)
 
 
 def isolation(root: Node, paths: Sequence[str]) -> tuple[list[str], tuple[str, ...]] | None:
@@ -91,6 +93,16 @@ def isolation(root: Node, paths: Sequence[str]) -> tuple[list[str], tuple[str, .
     return (
         (hidden, tuple(sorted(path for own in parts.values() for path in own))) if hidden != every else None
     )
+
+
+def _own_legend(drawing: Drawing, owners: Sequence[Place]) -> list[LegendEntry]:
+    """The mesh's colours have faded, so its legend stays only for what can be chosen from it."""
+    entries = drawing.layer.legend
+    listed = {path for entry in entries for path in entry.paths}
+    if any(owner.path in listed or owner.node.label == "Family_t" for owner in owners):
+        return []
+    name = owners[0].node.name if len(owners) == 1 else f"{len(owners):,} selected"
+    return [LegendEntry(name, SELECTED), *(entry for entry in entries if not entry.paths)]
 
 
 def _owners(drawing: Drawing, paths: Iterable[str]) -> Iterator[Place]:

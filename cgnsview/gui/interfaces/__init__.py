@@ -17,4 +17,4 @@ def install(window: Workbench) -> None:
         checked=lambda: panel.state.coverage,
         section="interfaces",
     )
-    panel.add_button(window.add_action("View", action))
+    panel.add_button(window.add_action("View/Show", action))

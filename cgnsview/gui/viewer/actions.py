@@ -1,4 +1,4 @@
-"""The View menu."""
+"""The menu entries of the 3D pane."""
 
 from collections.abc import Callable
 from functools import partial
@@ -43,18 +43,19 @@ def add_all(window: Workbench, viewer: Viewer) -> None:
         )
 
     _add_camera(add, viewer)
+    window.commands.menu("View/Style", "options")
     _add_styles(add, viewer)
     _add_visibility(add, viewer)
     picture = {"section": "picture"}
     add(
-        "View",
+        "File",
         "screenshot",
         "Save Screenshot…",
         partial(_save_picture, viewer),
         icon="camera-outline",
         **picture,
     )
-    add("View", "copy_picture", "Copy Screenshot", partial(_copy_picture, viewer), **picture)
+    add("File", "copy_picture", "Copy Screenshot", partial(_copy_picture, viewer), **picture)
     new_bc = viewer.new_bc
     add("Edit", "new_bc", "New &BC from Faces…", new_bc.toggle, checked=new_bc.isVisible, section="faces")
 
@@ -98,7 +99,7 @@ def _add_styles(add: Callable[..., None], viewer: Viewer) -> None:
         return getattr(viewer.canvas.cards, name) if viewer.canvas else True
 
     for style, (title, icon) in _STYLES.items():
-        choice("View", "style", style, title, icon=icon, toolbar=True, section="style")
+        choice("View/Style", "style", style, title, icon=icon, toolbar=True, section="style")
     for menu, field, titles in (
         ("View/Colour by", "grouping", _GROUPINGS),
         ("View/Curved Edges", "segments", _SEGMENTS),

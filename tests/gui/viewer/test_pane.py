@@ -79,6 +79,21 @@ def test_selecting_in_the_tree_highlights_in_3d_and_fades_the_rest(pane, show, q
     assert pane.shows(ON_RIGHT_WALL, FAULT)
 
 
+def test_the_legend_explains_the_colours_on_show(pane, show):
+    def legend():
+        pane.settle()
+        return [(entry.name, entry.colour) for entry in pane.viewer.canvas.cards.entries]
+
+    file = show(two_blocks())
+    of_mesh = legend()
+    file.select([WALL])
+    assert legend() == of_mesh
+    file.select(["/Base/Right"])
+    assert legend() == [("Right", SELECTED)]
+    file.regions_requested.emit([Region("/Base/Right", Location.CELL, np.array([1]))], False)
+    assert legend() == [("Problem", FAULT)]
+
+
 def test_clicking_in_3d_selects_in_the_tree_and_names_the_cell(pane, show, qtbot, window):
     file = show(two_blocks())
     pane.click(ON_WALL)
