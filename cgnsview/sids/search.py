@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from cgnsview.sids import views
+from cgnsview.sids.table import SPECS
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
 WAYS = ("name", "label", "value", "path")
 _MOST_CHARACTERS = 1 << 20
+_LABELS = {label.lower(): label for label in SPECS}
 
 
 def search(root: Node, text: str, by: str = "name") -> Iterator[Place]:
@@ -20,6 +22,7 @@ def search(root: Node, text: str, by: str = "name") -> Iterator[Place]:
     Plain text matches anywhere. With `*` or `?` it is a pattern for the whole name, label or value.
     In a path, `*` stays within one name and `**` spans any number; without a leading slash the pattern
     matches the end of the path. A value is text, an element type, or a number in an array of up to 256.
+    One of the standard's labels finds the nodes that have just that label, in a search by name too.
     """
     if by not in WAYS:
         raise ValueError(f"Cannot search by {by!r}; choose among {', '.join(WAYS)}")
@@ -35,6 +38,9 @@ def _matcher(text: str, by: str) -> Callable[[Place], bool]:
         parts = [None if part == "**" else _pattern(part) for part in text.split("/") if part]
         anchored = parts if text.startswith("/") else [None, *parts]
         return lambda place: _path_matches(anchored, place.path[1:].split("/"))
+    # BC_t is meant whole: ZoneBC_t and FamilyBC_t are other things.
+    if by in ("name", "label") and (label := _LABELS.get(text.lower())):
+        return lambda place: place.node.label == label or (by == "name" and text in place.node.name)
     fits = _pattern(text if re.search(r"[*?]", text) else f"*{text}*")
     if by == "path":
         return lambda place: text.lower() in place.path.lower()

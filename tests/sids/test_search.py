@@ -12,6 +12,8 @@ from tests.sids.trees import FLOW, JOIN, LEFT, STEPS, WALL, sound_tree, with_nod
         ("wal?", "name", [WALL]),
         ("[1]", "name", ["/Base/Part [1]"]),
         ("flowsolution_T", "label", [FLOW]),
+        ("BC_t", "label", [WALL]),
+        ("BC_t", "name", [WALL]),
         ("familyspec", "value", [WALL]),
         ("0.5", "value", [f"{STEPS}/TimeValues"]),
         ("/Base/*/ZoneBC/*", "path", [WALL]),
