@@ -12,6 +12,7 @@ from cgnsview.gui.editors.catalogue import EDITORS
 from cgnsview.gui.editors.editor import Change, Editor, is_absent
 from cgnsview.gui.editors.numbers import words
 from cgnsview.gui.properties.parts import Part, parts_of
+from cgnsview.gui.properties.titles import title_of
 from cgnsview.sids.spec import NodeSpec
 from cgnsview.sids.table import spec_of
 from cgnsview.storage import links
@@ -89,6 +90,7 @@ class Form:
     link: Place | None = None
     errors: list[str] = field(default_factory=list)
     left_out: int = 0
+    label: str = ""
 
 
 def read_form(root: Node, paths: Sequence[str], is_raw: bool, file: Path | None) -> Form:
@@ -140,12 +142,13 @@ def _single(place: Place, is_raw: bool, file: Path | None) -> Form:
     return Form(
         place.root.node,
         (place.path,),
-        heading=node.label or ("Link" if node.link else "No label"),
+        heading=title_of(place),
         explanation=spec.explanation if spec else unknown,
         fields=[each for each in fields if each],
         link=_link_of(place),
         errors=errors,
         left_out=max(0, len(parts) - _MOST_PARTS),
+        label=node.label,
     )
 
 

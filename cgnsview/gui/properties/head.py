@@ -12,7 +12,7 @@ from cgnsview.gui.editors.message import Message
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.problems.card import FindingCards
 from cgnsview.gui.properties.form import Form
-from cgnsview.gui.widgets import wrapped
+from cgnsview.gui.widgets import tooltip, wrapped
 from cgnsview.gui.workbench import Workbench
 from cgnsview.storage import links
 from cgnsview.tree.text import printable
@@ -49,6 +49,7 @@ class Head(QWidget):
     def show_form(self, file: OpenFile, form: Form) -> None:
         single = len(form.paths) == 1
         self.heading.setText(printable(form.heading))
+        self.heading.setToolTip(tooltip(form.label))
         self.path.setText(printable(form.paths[0]))
         self.path.setVisible(single)
         self.raw.setVisible(single)

@@ -3,6 +3,7 @@
 import itertools
 import time
 from collections.abc import Hashable
+from functools import partial
 
 import shiboken6
 from PySide6.QtCore import Qt
@@ -15,6 +16,7 @@ from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.panel import Panel
 from cgnsview.gui.properties.form import Field, Form, changed, read_form
 from cgnsview.gui.properties.head import Head
+from cgnsview.gui.properties.overview import Overview, read_facts
 from cgnsview.gui.properties.row import Row, identity
 from cgnsview.gui.widgets import wrapped
 from cgnsview.gui.workbench import Workbench
@@ -37,12 +39,14 @@ class PropertiesPanel(Panel):
         self._source: OpenFile | None = None
         self._subject = 0
         self.head = Head(workbench, self._refresh)
+        self.overview = Overview()
         self._foot = wrapped("", "muted")
         page = QWidget()
         self._column = QVBoxLayout(page)
         self._column.setContentsMargins(8, 4, 8, 8)
         self._column.setSpacing(5)
         self._column.addWidget(self.head)
+        self._column.addWidget(self.overview)
         self._column.addWidget(self._foot)
         self._column.addStretch(1)
         self.scroller = QScrollArea()
@@ -58,6 +62,7 @@ class PropertiesPanel(Panel):
         self._clear()
 
     def on_file(self) -> None:
+        self.overview.hide()
         self._clear()
         self._refresh()
 
@@ -72,9 +77,7 @@ class PropertiesPanel(Panel):
     def on_report(self) -> None:
         form = self.form
         path = form.paths[0] if form and len(form.paths) == 1 else None
-        self.head.findings.show_node(
-            self._source, path, below=form is not None and form.heading not in _BROAD
-        )
+        self.head.findings.show_node(self._source, path, below=form is not None and form.label not in _BROAD)
 
     def _hold_position(self, growth: int) -> None:
         """A finding that comes or goes above must not move the fields that the user has scrolled to."""
@@ -106,6 +109,9 @@ class PropertiesPanel(Panel):
     def _refresh(self) -> None:
         if self.file is None or not self.file.selection:
             self._clear()
+            if self.file:
+                read = partial(read_facts, self.file.root, self.file.document.container)
+                self.tasks.run("", read, partial(self.overview.show_facts, self.file.title), key=self)
             return
         root, paths, file = self.file.root, self.file.selection, self.file.document.path
         raw = self.head.raw.isChecked()
@@ -133,6 +139,7 @@ class PropertiesPanel(Panel):
         self.form, self._source = form, self.file
         self.head.show_form(self.file, form)
         self.head.show()
+        self.overview.hide()
         self.on_report()
         self._foot.setText(f"{form.left_out:,} more children are in the tree.")
         self._foot.setVisible(form.left_out > 0)

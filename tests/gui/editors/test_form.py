@@ -9,7 +9,7 @@ import cgnsview
 from cgnsview.document import Document
 from cgnsview.sids import build
 from cgnsview.storage.links import set_link
-from cgnsview.tree.edits import set_value
+from cgnsview.tree.edits import remove, set_value
 from cgnsview.tree.node import Link, Node
 from tests.gui.driving import banner_texts, two_blocks
 from tests.sids.trees import with_node
@@ -25,6 +25,33 @@ def test_one_change_sets_all_selected_in_one_step(desk):
     desk.choose("Family", "Far")
     assert {(desk.saved(path), desk.saved(f"{path}/FamilyName")) for path in paths} == {("BCOutflow", "Far")}
     assert desk.file.document.history == ["Set Type of 4 nodes", "Set Family of 4 nodes"]
+
+
+def test_the_heading_says_what_the_node_is_in_plain_words(desk):
+    desk.open(with_node("/Base", Node("Mine", "Custom_t"), two_blocks()))
+    for path, heading in [
+        (JOIN, "1-to-1 interface"),
+        (f"{JOIN}/Transform", "Transform"),
+        ("/Base/Left/GridCoordinates", "Grid coordinates"),
+        ("/Base/Mine", "Custom_t"),
+    ]:
+        desk.select(path)
+        assert desk.form.head.heading.text() == heading
+
+
+def test_with_nothing_selected_the_file_is_summed_up(desk):
+    desk.open(two_blocks())
+    overview = desk.form.overview
+    assert (overview.isVisible(), overview.facts["Zones"], overview.facts["BCs"]) == (
+        True,
+        "2 structured",
+        "4",
+    )
+    desk.file.apply("Delete", lambda root: remove(root, TOP))
+    desk.settle()
+    assert overview.facts["BCs"] == "3"
+    desk.select(JOIN)
+    assert not overview.isVisible()
 
 
 def test_renaming_updates_references_and_refuses_in_place(desk):

@@ -1,0 +1,95 @@
+"""What the Properties panel shows while nothing is selected: the file in a few figures."""
+
+from collections import Counter
+from contextlib import suppress
+from math import prod
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from cgnsview.gui.widgets import label, wrapped
+from cgnsview.sids import views
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.progress import steps
+
+_CONTAINERS = {"hdf5": "HDF5", "adf": "ADF"}
+_COUNTED = {
+    "BC_t": "BCs",
+    "GridConnectivity1to1_t": "Interfaces",
+    "GridConnectivity_t": "Interfaces",
+    "OversetHoles_t": "Overset holes",
+    "FlowSolution_t": "Solutions",
+}
+_MOST_TYPES = 10
+
+
+class _Tally:
+    def __init__(self) -> None:
+        self.counts = Counter(dict.fromkeys(("Vertices", "Cells", *_COUNTED.values(), "Families"), 0))
+        self.zones: Counter[str] = Counter()
+        self.elements: Counter[str] = Counter()
+
+    def add_zone(self, zone: Place) -> None:
+        self.zones[views.zone_type(zone).lower() or "of no type"] += 1
+        sizes = views.integers(zone.node)
+        if len(sizes) in (3, 6, 9):
+            axes = len(sizes) // 3
+            # A block that is one vertex thick has cells along its other axes.
+            cells = [count for count in sizes[axes : 2 * axes] if count]
+            self.counts.update(Vertices=prod(sizes[:axes]), Cells=prod(cells or [0]))
+        for section in zone.node.labelled("Elements_t"):
+            ends, name = views.integers(section.child("ElementRange")), views.element_type_name(section)
+            if name and len(ends) == 2:
+                self.elements[name] += ends[1] - ends[0] + 1
+        for holder in (zone.node, *zone.node.labelled("ZoneBC_t", "ZoneGridConnectivity_t")):
+            self.counts.update(_COUNTED[node.label] for node in holder.labelled(*_COUNTED))
+
+
+def read_facts(root: Node, container: str) -> dict[str, str]:
+    """For a worker. The sizes are those that the file states, so no large array is read."""
+    tally, version = _Tally(), views.library_version(root)
+    bases = [Place(base, Place(root)) for base in root.labelled("CGNSBase_t")]
+    zones: list[Place] = []
+    # What cannot be read has its own mark in the tree, and is only left out here.
+    for base in bases:
+        with suppress(CgnsError):
+            zones += [Place(zone, base) for zone in base.node.labelled("Zone_t")]
+            tally.counts["Families"] += len(base.node.labelled("Family_t"))
+    for zone in steps(zones):
+        with suppress(CgnsError):
+            tally.add_zone(zone)
+    types = [f"{name} × {count:,}" for name, count in (+tally.elements).most_common()]
+    if len(types) > _MOST_TYPES:
+        types[_MOST_TYPES - 1 :] = [f"and {len(types) - _MOST_TYPES + 1} more types"]
+    facts = {
+        "Format": _CONTAINERS[container] + (f", CGNS {version:.3g}" if version else ""),
+        "Bases": f"{len(bases):,}",
+        "Zones": ", ".join(f"{count:,} {kind}" for kind, count in tally.zones.most_common()),
+        **{title: f"{count:,}" for title, count in (+tally.counts).items()},
+        "Elements": "\n".join(types),
+    }
+    return {title: text for title, text in facts.items() if text}
+
+
+class Overview(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.facts: dict[str, str] = {}
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 4, 0, 10)
+        self._grid.setHorizontalSpacing(14)
+        self._grid.setColumnStretch(1, 1)
+        self.hide()
+
+    def show_facts(self, title: str, facts: dict[str, str]) -> None:
+        self.facts = facts
+        for old in self.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            old.hide()
+            old.deleteLater()
+        self._grid.addWidget(wrapped(title, "heading"), 0, 0, 1, 2)
+        for row, (name, text) in enumerate(facts.items(), start=1):
+            self._grid.addWidget(label(name, "muted"), row, 0, Qt.AlignmentFlag.AlignTop)
+            self._grid.addWidget(wrapped(text), row, 1)
+        self.show()

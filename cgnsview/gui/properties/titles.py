@@ -1,0 +1,46 @@
+"""What a kind of node is called in plain words."""
+
+import re
+
+from cgnsview.sids import views
+from cgnsview.sids.table import spec_of
+from cgnsview.tree.place import Place
+
+# The labels that do not read well when merely split into words.
+_TITLES = {
+    "CGNSTree_t": "File",
+    "CGNSLibraryVersion_t": "CGNS version",
+    "CGNSBase_t": "Base",
+    "Elements_t": "Element section",
+    "ZoneSubRegion_t": "Subregion",
+    "ZoneBC_t": "Boundary conditions",
+    "BC_t": "Boundary condition",
+    "ZoneGridConnectivity_t": "Interfaces",
+    "GridConnectivity1to1_t": "1-to-1 interface",
+    "GridConnectivityType_t": "Interface type",
+    "GridConnectivityProperty_t": "Interface properties",
+    "Periodic_t": "Periodicity",
+    "IndexArray_t": "Index list",
+    "UserDefinedData_t": "User-defined data",
+}
+_INTERFACES = {
+    "Overset": "Overset interface",
+    "Abutting": "Abutting interface",
+    "Abutting1to1": "1-to-1 interface",
+}
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z][a-z]+")
+
+
+def title_of(place: Place) -> str:
+    """A label that the standard does not define is given as it is."""
+    node = place.node
+    if spec_of(place) is None:
+        return node.label or ("Link" if node.link else "No label")
+    if node.label == "GridConnectivity_t":
+        return _INTERFACES.get(views.connectivity_type(place), "Interface")
+    if node.label in _TITLES:
+        return _TITLES[node.label]
+    # Transform and a few others have a C declaration for a label.
+    words = _WORD.findall(node.label if node.label.endswith("_t") else node.name)
+    rest = (word if word.isupper() else word.lower() for word in words[1:])
+    return " ".join([*words[:1], *rest]) or node.label
