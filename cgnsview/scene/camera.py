@@ -17,8 +17,11 @@ VIEWS = {
     "-z": ((0, 0, -1), (0, 1, 0)),
 }
 _MARGIN = 1.12
+_SURROUNDINGS = 1.2
 # A mesh thinner than this share of its length is seen face on.
 _FLAT = 0.02
+# A patch is nearly edge on when it shows less than this share of its area.
+_GLANCING = 0.35
 
 
 def _rotation(towards_eye: np.ndarray, up: np.ndarray) -> np.ndarray:
@@ -47,6 +50,28 @@ def natural_rotation(points: np.ndarray) -> np.ndarray:
     axis = int(np.abs(directions[0]).argmax())
     towards_eye, up = np.array(VIEWS[("+x", "-y", "+z")[axis]], float)
     return _rotation(directions[0] * np.sign(directions[0] @ towards_eye), up)
+
+
+def facing(points: np.ndarray, rotation: np.ndarray) -> np.ndarray:
+    """`rotation`, or if that shows a flattish patch edge on, one turned towards the patch."""
+    if len(points) < 3 or not (size := np.ptp(points, axis=0).max()):
+        return rotation
+    centred = (points - points.mean(axis=0)) / size
+    directions = np.linalg.eigh(centred.T @ centred)[1].T
+    thickness, width, _ = np.ptp(centred @ directions.T, axis=0)
+    _, up, back = rotation
+    cosine = directions[0] @ back
+    if thickness >= _GLANCING * width or width < 1e-6 or abs(cosine) >= _GLANCING:
+        return rotation
+    # Not quite face on, where two sides that have been pulled apart would hide each other.
+    return _rotation(back + np.copysign(0.7, cosine) * directions[0], up)
+
+
+def with_surroundings(points: np.ndarray, mesh: np.ndarray) -> np.ndarray:
+    """`points` spread out to take in their neighbours, but not the empty space round the `mesh`."""
+    spread = points + (points - points.mean(axis=0)) * _SURROUNDINGS
+    both = np.concatenate([points, mesh])
+    return spread.clip(both.min(axis=0), both.max(axis=0))
 
 
 @dataclass(frozen=True, eq=False)
