@@ -131,8 +131,11 @@ def _cell_centres(zone: Zone, sides: Sides) -> np.ndarray:
     return centres(zone, Region(zone.path, Location.CELL, sides.cells))
 
 
-def _inward(faces: _Faces) -> np.ndarray:
-    """Unit vectors square to each face, into its cell. Unlike windings, they hold in a left-handed block."""
+def _inward(faces: _Faces) -> tuple[np.ndarray, np.ndarray]:
+    """Unit vectors square to each face, into its cell, and how deep the cell is that way.
+
+    Unlike windings, they hold in a left-handed block.
+    """
     zone = faces.zone
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
         inward = _cell_centres(zone, faces.sides) - faces.centres
@@ -149,19 +152,27 @@ def _inward(faces: _Faces) -> np.ndarray:
                 )
                 along = axis * ((towards * axis).sum(axis=1) / (axis * axis).sum(axis=1))[:, None]
                 inward[batch.rows] = along if batch.dimension == 2 else towards - along
-        return np.nan_to_num(inward / np.linalg.norm(inward, axis=1, keepdims=True))
+        lengths = np.linalg.norm(inward, axis=1)
+        return np.nan_to_num(inward / lengths[:, None]), 2 * lengths
 
 
 def _face_to_face(one: _Faces, other: _Faces) -> np.ndarray:
-    """Where the cells lie on either side of the face. In grids that overlap, they lie on the same."""
-    return (_inward(one) * _inward(other)).sum(axis=1) < -0.1
+    """Where the cells lie on either side of the face. In grids that overlap, they lie on the same.
+
+    The two walls of a thin layer are near each other too, but have the cells between them.
+    """
+    (ours, our_depth), (theirs, their_depth) = _inward(one), _inward(other)
+    depth = np.minimum(our_depth, their_depth)
+    apart = np.abs(((other.centres - one.centres) * ours).sum(axis=1))
+    noise = ROUNDINGS * max(one.zone.precision, other.zone.precision) * np.abs(one.centres).max(axis=1)
+    return ((ours * theirs).sum(axis=1) < -0.1) & (apart <= np.minimum(CLOSED * depth + noise, depth / 2))
 
 
 def _out_of_order(one: _Faces, other: _Faces) -> np.ndarray:
     """Of a zone that touches itself: the pairs to swap, so that each side of the cut stays together."""
     if one.zone.structured:
         return one.sides.sides > other.sides.sides
-    inward = _inward(one)
+    inward, _ = _inward(one)
     return inward @ np.linalg.eigh(inward.T @ inward)[1][:, -1] < 0
 
 

@@ -200,3 +200,15 @@ def test_a_bc_on_the_neighbour_is_noticed_after_an_edit():
     assert "missing-interface" not in {
         each.rule for each in checker.check(edits.insert(root, "/Base/B", wall)).findings
     }
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+@pytest.mark.parametrize("shape", [(2, 2, 2), (3, 4, 3), (3, 3)])
+def test_the_two_walls_of_a_thin_layer_do_not_touch(shape, dtype):
+    def layer(name, level):
+        points = (lattice(*shape) + np.eye(len(shape))[1] * level) * (1, 1e-5, 1)[: len(shape)]
+        return build.structured_zone(name, points.astype(dtype))
+
+    passes(tree(layer("A", 0), dimension=len(shape)), "missing-interface")
+    passes(tree(layer("A", 0), layer("B", shape[1]), dimension=len(shape)), "missing-interface")
+    assert len(joins(closed(tree(layer("A", 0), layer("B", shape[1] - 1), dimension=len(shape))))) == 1
