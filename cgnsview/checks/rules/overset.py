@@ -13,6 +13,7 @@ from cgnsview.mesh.interfaces.donors import FOUND, INSIDE, OUTSIDE, Donors, dono
 from cgnsview.mesh.interfaces.flaws import flaw_of
 from cgnsview.mesh.interfaces.holes import bare_rim, donors_in_hole, receivers_in_hole
 from cgnsview.mesh.interfaces.joins import Join, join_at, member_of
+from cgnsview.mesh.locate import locate
 from cgnsview.mesh.region import Location
 from cgnsview.tree.place import Place
 
@@ -59,6 +60,8 @@ def interpolants_out_of_range(place: Place) -> Iterator[Problem]:
     if found := _donors(place):
         join, donors = found
         if len(rows := np.flatnonzero(donors.excess > INSIDE)) and donors.values is not None:
+            if donors.excess.max() <= OUTSIDE and (gap := miss_of(join)) and gap.level == 2:
+                raise Blocked  # The miss is the graver sign of the same cause.
             worst, data = int(donors.excess.argmax()), place.at("InterpolantsDonor").node.data
             width = data.size // len(donors.cells) if data else 3
             values = ", ".join(f"{value:.4g}" for value in donors.values[worst, :width])
@@ -147,6 +150,9 @@ def donor_in_hole(place: Place) -> Iterator[Problem]:
     if found is None or not may_be_blanked(found[1].zone.place):
         return
     join, donors = found
+    groups = donors.zone.place.children("ZoneGridConnectivity_t")
+    if not all(locate(hole).complete for group in groups for hole in group.children("OversetHoles_t")):
+        raise Blocked
     inside = donors_in_hole(donors, blanking_of(donors.zone))
     if inside.any():
         # A receiver that is itself blanked needs no value.

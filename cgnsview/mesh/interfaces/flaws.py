@@ -167,11 +167,32 @@ def _point_flaw(join: Join, donor: Member) -> Flaw | None:
         if fault.lost:
             message = fault.message.replace("the zone", f"zone {donor.name}")
             return Flaw(Kind.DONOR_POINTS, message, join.donor_set, fault.entry)
+    if flaw := _face_flaw(join, donor):
+        return flaw
     if join.donor is join.member and join.periodic is None and own.zone and own.region and theirs.region:
         ids, donor_ids = (entry_ids(own.zone, region) for region in (own.region, theirs.region))
         if np.array_equal(ids, donor_ids):
             return Flaw(Kind.ITSELF, f"{join.donor_set} lists the interface's own points, in the same zone")
     return None
+
+
+def _face_flaw(join: Join, donor: Member) -> Flaw | None:
+    """Faces that are paired with elements of another dimension, which no gap would show."""
+    zone, region = donor.zone, join.located().region
+    if isinstance(zone, StructuredZone) or views.grid_location(join.place) in ("Vertex", "CellCenter"):
+        return None
+    listed = read_point_set(join.place, 1, donor=True).indices
+    if listed is None or region is None or region.location is not zone.side_location:
+        return None
+    dimensions = element_dimensions(zone, listed[:, 0].astype(np.int64))
+    if not len(rows := np.flatnonzero((dimensions >= 0) & (dimensions != zone.cell_dimension - 1))):
+        return None
+    side = "face" if zone.cell_dimension == 3 else "edge"
+    message = (
+        f"{join.donor_set} holds {listed[rows[0], 0]:,}, which is no {side} element of zone {donor.name}"
+    )
+    message += f" ({len(rows):,} of its {len(listed):,} entries)" if len(rows) > 1 else ""
+    return Flaw(Kind.DONOR_POINTS, message, join.donor_set, int(rows[0]))
 
 
 def _cell_flaw(join: Join, donor: Member, cells: np.ndarray) -> Flaw | None:

@@ -265,3 +265,11 @@ def test_a_hole_has_ranges_or_a_list():
             build.structured_zone("A", lattice(3, 3, 3), build.connectivity(build.holes("Hole", *children)))
         )
         assert bool(set(faults(root)) - {"hole-without-fringe"}) == faulty
+
+
+def test_a_cell_among_the_donor_faces():
+    sound = two_bricks("FaceCenter")
+    root = with_entry(sound, f"{A}/PointListDonor", 2, 18)
+    finding = fires(root, "bad-donor-points")
+    assert (finding.path, finding.entry) == (f"{A}/PointListDonor", 2)
+    assert value(fixed(root, "bad-donor-points"), finding.path) == value(sound, finding.path)

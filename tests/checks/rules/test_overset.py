@@ -202,3 +202,12 @@ def test_a_miss_across_thin_cells_counts_unless_a_faceted_wall_explains_it():
 
     assert fires(one_cell_too_low(0.1), "donor-misses-receiver").severity == "error"
     passes(one_cell_too_low(0.001), "donor-misses-receiver")
+
+
+def test_a_grave_miss_by_interpolants_just_out_of_range_is_one_finding():
+    assert faults(with_entry(in_block(), f"{A}/InterpolantsDonor", 4, 1.1)) == ["donor-misses-receiver"]
+
+
+def test_a_hole_that_leaves_its_zone_is_one_finding():
+    hole = build.holes("Hole", build.point_range((2, 2, 2), (9, 9, 9)))
+    assert faults(in_block(build.connectivity(hole))) == ["point-set-out-of-range"]
