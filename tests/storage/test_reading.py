@@ -287,7 +287,17 @@ def test_a_damaged_attribute_on_which_a_save_would_crash(tmp_path):
     assert "attribute 'note' is garbled" in document["/Noted"].error
     document.apply("Accept", without_damage)
     document.save()
-    assert "/Sound" in cgnsview.open(tmp_path / "b")
+    assert [node.label for node in cgnsview.open(tmp_path / "b").root.children] == ["x", "x"]
+
+
+def test_a_damaged_attribute_of_a_dataset_stops_the_save(tmp_path):
+    with h5py.File(tmp_path / "a", "w") as file:
+        add_node(file, "Noted", "x", "R8", [1.0])[" data"].attrs["note"] = "text"
+    raw = bytearray((tmp_path / "a").read_bytes())
+    raw[raw.index(b"\x19\x01", raw.index(b"note")) + 1] = 3
+    (tmp_path / "b").write_bytes(raw)
+    with pytest.raises(cgnsview.CgnsError, match="attribute 'note' is garbled"):
+        cgnsview.open(tmp_path / "b").save()
 
 
 def test_absurd_sizes_and_loops_in_hdf5_are_marked(tmp_path):

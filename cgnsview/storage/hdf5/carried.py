@@ -3,9 +3,8 @@
 import math
 from typing import Any
 
-import h5py
 import numpy as np
-from h5py import h5a, h5d, h5o, h5p, h5z
+from h5py import h5a, h5d, h5o, h5p, h5t, h5z
 
 from cgnsview.storage.hdf5.library import LibraryArray, attribute_names
 from cgnsview.storage.hdf5.objects import DATA, NODE_ATTRIBUTES, NODE_MEMBERS, Group
@@ -97,11 +96,14 @@ def _copy_attributes(source: Any, target: Any, skipped: frozenset[str]) -> None:
             continue
         old = h5a.open(source, name)
         stored = old.get_type().copy()
+        # HDF5 crashes on reading a type of variable length whose kind, in these bits, is not a known one.
+        if stored.get_class() == h5t.VLEN and stored.encode()[3] & 15:
+            raise OSError(f"the type of its attribute '{decode(name)}' is garbled")
         new = h5a.create(target, name, stored, old.get_space())
         if old.shape is None:
             continue
         if old.dtype.hasobject:
-            values, memory = np.empty(old.shape, old.dtype), h5py.h5t.py_create(old.dtype)
+            values, memory = np.empty(old.shape, old.dtype), h5t.py_create(old.dtype)
         else:
             values, memory = np.empty(old.shape, f"V{stored.get_size()}"), stored
         old.read(values, memory)

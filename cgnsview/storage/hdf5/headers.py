@@ -149,6 +149,8 @@ class Headers:
         odd: tuple[str, ...] = ()
         for name, value, is_odd in found:
             if is_odd:
+                if value is None:
+                    damage = f"the type of its attribute '{name}' is garbled"
                 try:
                     value = self._strings.first(value) if isinstance(value, bytes) else value
                 except ReadError as error:

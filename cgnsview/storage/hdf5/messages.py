@@ -7,7 +7,6 @@ from functools import lru_cache
 import numpy as np
 
 from cgnsview.storage.hdf5.objects import NODE_ATTRIBUTES
-from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Link
 from cgnsview.tree.text import decode
 
@@ -64,7 +63,8 @@ def layout(body: bytes, base: int) -> tuple[bytes | int, int]:
 def attribute(body: bytes) -> tuple[str, str | int | bytes | None, bool]:
     """The name, the value if it is one of CGNS's own, and whether it is text of an odd form.
 
-    For strings of variable length, the value is their references into the heap.
+    For strings of variable length, the value is their references into the heap, or None if their type is
+    garbled.
     """
     version = body[0]
     if version not in (1, 2, 3) or (version > 1 and body[1]):
@@ -78,7 +78,7 @@ def attribute(body: bytes) -> tuple[str, str | int | bytes | None, bool]:
         return name, body[start : start + 16 * math.prod(dataspace(space))], True
     # Of variable length, and neither a string nor a sequence: HDF5 would crash on reading it.
     if stored[0] & 15 == 9 and stored[1] & 15 > 1:
-        raise ReadError(f"the type of its attribute '{name}' is garbled")
+        return name, None, True
     if name not in NODE_ATTRIBUTES:
         return name, None, False
     shape = dataspace(space)
