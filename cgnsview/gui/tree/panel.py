@@ -1,7 +1,14 @@
 """The Tree dock: a search box over the current file's tree."""
 
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QStackedWidget, QVBoxLayout
+from PySide6.QtWidgets import (
+    QAbstractItemDelegate,
+    QComboBox,
+    QHBoxLayout,
+    QLineEdit,
+    QStackedWidget,
+    QVBoxLayout,
+)
 
 from cgnsview.gui import theme, widgets
 from cgnsview.gui.open_file import OpenFile
@@ -50,6 +57,7 @@ class TreePanel(Panel):
         self.by.activated.connect(self._apply_filter)
         workbench.file_added.connect(self._add)
         workbench.file_removed.connect(self._remove)
+        workbench.commit_requested.connect(self._commit_name)
         self.on_file()
 
     @property
@@ -71,6 +79,12 @@ class TreePanel(Panel):
         self.workbench.show_panel("tree")
         self.search.setFocus()
         self.search.selectAll()
+
+    def _commit_name(self) -> None:
+        """Take a name that is still being typed, as Enter would."""
+        if (view := self.view) and (editor := view.findChild(QLineEdit)) and editor.isVisible():
+            view.commitData(editor)
+            view.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
 
     def _add(self, file: OpenFile) -> None:
         view = TreeView(file)

@@ -206,3 +206,15 @@ def test_links_among_pasted_nodes_lead_to_the_copies(window, show, command, sett
     command("paste", "/Base/Left")
     link = target.document["/Base/Right_2/Grid"]
     assert (str(link.link), link.label) == ("/Base/Left_2/GridCoordinates", "GridCoordinates_t")
+
+
+def test_a_name_that_is_still_being_typed_is_saved(qtbot, window, show, command, tmp_path):
+    Document(two_blocks()).save(tmp_path / "a")
+    file = show(cgnsview.open(tmp_path / "a"))
+    command("rename", "/Base/Left")
+    editor = tree_of(window).findChild(QLineEdit)
+    editor.selectAll()
+    qtbot.keyClicks(editor, "Port")
+    command("save")
+    assert "/Base/Port" in cgnsview.open(tmp_path / "a")
+    assert (file.document.history, banner_texts(window)) == (["Rename Left to Port"], [])
