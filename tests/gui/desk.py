@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdi
 
 import cgnsview
 from cgnsview.document import Document
+from cgnsview.gui import properties, table
 
 
 class Desk:
@@ -89,7 +90,7 @@ class Desk:
 @pytest.fixture(autouse=True)
 def without_other_panels(monkeypatch):
     """The 3D pane would take most of each test's time."""
-    monkeypatch.setattr("cgnsview.gui.window._FEATURES", ("properties", "table"))
+    monkeypatch.setattr("cgnsview.gui.window._FEATURES", (properties, table))
 
 
 @pytest.fixture

@@ -193,3 +193,12 @@ def test_a_family_kept_in_the_nodes_name_takes_todays_form_when_set(desk):
     desk.choose("Family", "Walls")
     assert desk.saved(f"{TOP}/FamilyName") == "Walls"
     assert f"{TOP}/ORPHAN" not in desk.file.document
+
+
+def test_a_cleared_descriptor_is_saved_as_a_blank_since_the_library_refuses_no_text(desk):
+    desk.open(with_node("/Base", Node("About", "Descriptor_t", "old"), two_blocks()), "/Base/About")
+    desk.find("Text").setFocus()
+    desk.control(Qt.Key.Key_A)
+    desk.key(Qt.Key.Key_Delete)
+    assert desk.saved("/Base/About") == " "
+    assert desk.find("Text").text() == ""
