@@ -104,6 +104,22 @@ def cast(values: np.ndarray, data_type: str) -> np.ndarray:
     return result
 
 
+class ConvertedArray(Array):
+    """Converts as it is read, so that changing the type of a huge array takes no memory."""
+
+    __slots__ = ("base",)
+
+    def __init__(self, base: Array, data_type: str) -> None:
+        super().__init__(data_type, base.shape)
+        self.base = base
+
+    def read_flat(self, start: int, stop: int) -> np.ndarray:
+        return cast(self.base.read_flat(start, stop), self.data_type)
+
+    def read_slab(self, slices: tuple[slice, ...]) -> np.ndarray:
+        return cast(self.base.read_slab(slices), self.data_type)
+
+
 def _refuse(values: np.ndarray, wrong: np.ndarray, reason: str) -> None:
     if wrong.any():
         raise EditError(f"{values[wrong].flat[0]} {reason}")

@@ -9,7 +9,7 @@ from cgnsview.tree.arrays import DTYPES, Array, MemoryArray
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.memo import memo
 from cgnsview.tree.progress import checkpoint
-from cgnsview.tree.values import cast
+from cgnsview.tree.values import ConvertedArray, cast
 
 _MOST_RESHAPED_BYTES = 512 << 20
 
@@ -54,22 +54,6 @@ def _statistics(data: Array) -> Statistics:
     return Statistics(minimum, maximum, nan_count, first_nan)
 
 
-class _ConvertedArray(Array):
-    """Converts as it is read, so that changing the type of a huge array takes no memory."""
-
-    __slots__ = ("base",)
-
-    def __init__(self, base: Array, data_type: str) -> None:
-        super().__init__(data_type, base.shape)
-        self.base = base
-
-    def read_flat(self, start: int, stop: int) -> np.ndarray:
-        return cast(self.base.read_flat(start, stop), self.data_type)
-
-    def read_slab(self, slices: tuple[slice, ...]) -> np.ndarray:
-        return cast(self.base.read_slab(slices), self.data_type)
-
-
 def converted(data: Array, data_type: str) -> Array:
     """`data` as `data_type`. Reals may round to shorter reals; a value that does not fit is refused."""
     if data_type == data.data_type:
@@ -82,7 +66,7 @@ def converted(data: Array, data_type: str) -> Array:
                 rounded = result.real.astype(values.dtype) != values
             if rounded.any():
                 raise EditError(f"{values[rounded][0]} has more digits than {data_type} holds")
-    return MemoryArray(cast(data.read(), data_type)) if data.in_memory else _ConvertedArray(data, data_type)
+    return MemoryArray(cast(data.read(), data_type)) if data.in_memory else ConvertedArray(data, data_type)
 
 
 def reshaped(data: Array, shape: tuple[int, ...]) -> Array:
