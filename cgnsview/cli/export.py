@@ -14,7 +14,7 @@ from cgnsview.mesh.field_values import Placed
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.resolve import regions_of
 from cgnsview.mesh.time import at_step
-from cgnsview.mesh.zone import Zone, load_zone
+from cgnsview.mesh.zone import Zone, hidden_zones, load_zone
 from cgnsview.scene.export import Fields, field_skins, outward_skins, poly_data, reaches, vtp_text
 from cgnsview.scene.fields import Shown
 from cgnsview.scene.shapes import lost_cells
@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     pictures.require_suffix(arguments.output, ".vtp", ".vtu", ".vtm")
     with cgnsview.open(arguments.file) as document:
-        request, problems = solution.read_request(document.root, arguments), list[str]()
+        request, problems = solution.read_request(document.root, arguments), hidden_zones(document.root)
         parts = _parts(Place(at_step(document.root, request.step)).at(request.select or "/"), problems)
         fields = _fields(arguments.file, parts, request.shown, problems) if request.shown and parts else {}
         write = _surface if arguments.output.suffix.lower() == ".vtp" else _volume
@@ -48,9 +48,10 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _parts(place: Place, problems: list[str]) -> dict[Zone, list[Region]]:
     parts: dict[Zone, list[Region]] = {}
+    grid = place.enclosing("GridCoordinates_t")
     for region in regions_of(place):
         try:
-            zone = load_zone(place.at(region.zone))
+            zone = load_zone(place.at(region.zone), grid.node.name if grid else None)
             zone.require_points()
             problems += lost_cells(zone)
             parts.setdefault(zone, []).append(region)

@@ -9,7 +9,7 @@ from typing import Any
 import cgnsview
 from cgnsview.mesh.faults import MeshError
 from cgnsview.mesh.measure import measure
-from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone, load_zone, zones
+from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone, hidden_zones, load_zone, zones
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import printable
@@ -28,16 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     with cgnsview.open(arguments.file) as document:
-        root = Place(document.root)
         facts = [zone_facts(place) for place in zones(document.root)]
-        # A zone behind a broken link has no label, and would otherwise go missing without a word.
-        holders = [root, *root.children("CGNSBase_t")]
-        for place in (child for holder in holders for child in holder.children()):
-            if place.node.error and place.node.label != "Zone_t":
-                print(
-                    printable(f"cgnsview: {arguments.file}: {place.path}: {place.node.error}"),
-                    file=sys.stderr,
-                )
+        for cause in hidden_zones(document.root):
+            print(printable(f"cgnsview: {arguments.file}: {cause}"), file=sys.stderr)
     if arguments.json:
         print(json.dumps({"zones": facts}, indent=2))
     else:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import cgnsview
 from cgnsview.cli import pictures, solution
+from cgnsview.mesh.zone import hidden_zones
 from cgnsview.scene import palette
 from cgnsview.scene.camera import VIEWS
 from cgnsview.scene.colouring import Colouring, ColourScale
@@ -45,7 +46,8 @@ def run(arguments: argparse.Namespace) -> int:
         shown = request.shown
         colouring = Colouring(shown.values_of, ColourScale(shown.title)) if shown else None
         layers = _layers(document.root, replace(view, step=request.step, colouring=colouring), request.select)
-    problems = [problem for layer in layers.values() for problem in layer.problems]
+        problems = hidden_zones(document.root)
+    problems += [problem for layer in layers.values() for problem in layer.problems]
     fatal = solution.lacking(shown) if shown and not layers[MESH].colour_bars else ""
     pictures.report(
         arguments.file, problems, fatal=fatal if layers[MESH].batches else "there is nothing to draw"

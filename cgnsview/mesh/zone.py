@@ -22,6 +22,13 @@ def zones(root: Node) -> list[Place]:
     return [zone for base in Place(root).children("CGNSBase_t") for zone in base.children("Zone_t")]
 
 
+def hidden_zones(root: Node) -> list[str]:
+    """Why `zones` may lack some: one behind a broken link has no label, and a damaged base lists too few."""
+    holders = [Place(root), *Place(root).children("CGNSBase_t")]
+    places = [child for holder in holders for child in holder.children()]
+    return [f"{at.path}: {at.node.error}" for at in places if at.node.error and at.node.label != "Zone_t"]
+
+
 def load_zone(place: Place, grid: str | None = None, with_rind: bool = False) -> Zone:
     """The zone at or above `place`. No large array is read until something needs it.
 

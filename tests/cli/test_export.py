@@ -6,6 +6,9 @@ import pyvista
 
 from cgnsview.document import Document
 from cgnsview.sids import build
+from cgnsview.storage.links import set_link
+from cgnsview.tree.node import Link
+from tests.checks.meshes import lattice
 from tests.external import shared_file, shared_files
 from tests.gui.driving import two_blocks
 from tests.mesh.helpers import HEXA, as_polyhedra, cube, lattice_points, lists
@@ -98,3 +101,21 @@ def test_a_node_without_a_place_is_refused(cli, tmp_path):
     )
     assert (status, (tmp_path / "out.vtp").exists()) == (2, False)
     assert "has no place in the mesh" in error
+
+
+def test_selecting_another_grid_writes_that_grid(export):
+    moved = build.structured_zone("Zone", lattice(2, 2, 2) + 5).child("GridCoordinates")
+    zone = build.structured_zone("Zone", lattice(2, 2, 2), moved.replace(name="Moved"))
+    surface = export(build.tree(build.base("Base", 3, 3, zone)), "--select", "/Base/Zone/Moved")
+    assert tuple(surface.bounds) == (5, 6) * 3
+
+
+@pytest.mark.parametrize(("command", "name"), [("export", "out.vtp"), ("render", "out.png")])
+def test_a_zone_behind_a_broken_link_is_not_left_out_in_silence(cli, tmp_path, command, name):
+    root = build.tree(build.base("Base", 3, 3, build.structured_zone("Zone", lattice(2, 2, 2))))
+    Document(set_link(root, "/Base", "Lost", Link("gone.cgns", "/Base/Lost"), None)).save(
+        tmp_path / "in.cgns"
+    )
+    status, _, errors = cli(command, tmp_path / "in.cgns", "-o", tmp_path / name)
+    assert status == 0
+    assert "/Base/Lost" in errors
