@@ -33,6 +33,11 @@ def roughness(element: ElementType, coordinates: np.ndarray, own_axes: bool = Tr
     return squares.reshape(-1, local.shape[2]).sum(axis=1)
 
 
+def node_roughness(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
+    """The squared offset of each node from a smooth lattice, in its element's own axes."""
+    return ((_roughness_form(element) @ in_own_axes(element, coordinates)) ** 2).sum(axis=2)
+
+
 def is_untangled(element: ElementType, coordinates: np.ndarray, epsilon: float) -> np.ndarray:
     """Whether each element has one sign of Jacobian, as it must once its nodes are in order."""
     return np.isin(classify(element, coordinates, epsilon), UNTANGLED)

@@ -91,7 +91,8 @@ def twisted_cell(place: Place) -> Iterator[Problem]:
 
     Its Jacobian is not positive at its centre or at a Gauss point. Either its corners are in the wrong
     order, or a vertex is misplaced. A fix is offered where another order gives a sound cell that fits its
-    neighbours better.
+    neighbours better. A hexahedron or prism with one face turned by a corner counts too, whatever its
+    Jacobian, if its sides then cross those of its neighbours.
     """
     if not len(cells := survey_at(place).in_state(State.TWISTED)):
         return

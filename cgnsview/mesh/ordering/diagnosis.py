@@ -13,7 +13,14 @@ from cgnsview.elements.basis import corner_weights
 from cgnsview.elements.frames import in_own_axes
 from cgnsview.elements.jacobian import keeps_sign
 from cgnsview.elements.orders import foreign_orders
-from cgnsview.elements.reordering import UNTANGLED, is_untangled, nearest_columns, roughness, search_columns
+from cgnsview.elements.reordering import (
+    UNTANGLED,
+    is_untangled,
+    nearest_columns,
+    node_roughness,
+    roughness,
+    search_columns,
+)
 from cgnsview.elements.spacing import equispaced
 from cgnsview.elements.types import ElementType
 from cgnsview.elements.validity import is_usable
@@ -173,7 +180,9 @@ def _accepted(block: Curved, rows: np.ndarray, columns: np.ndarray, evidence: _E
     # In a thin curved cell's own axes, the right order need not be the smoothest.
     plainer = roughness(element, after, own_axes=False) < 0.1 * roughness(element, before, own_axes=False)
     tangled = ~np.isin(block.states[rows], UNTANGLED)
-    good &= ((disputed | plainer) & tangled) | (
+    # The bend of a strongly curved cell hides a few misplaced nodes, unless only those are looked at.
+    old_kink, new_kink = ((node_roughness(element, each) * moved).max(axis=1) for each in (before, after))
+    good &= ((disputed | plainer | (new_kink < 0.1 * old_kink)) & tangled) | (
         (new < old) & (disputed | decisive | (named & (new < 0.5 * old)))
     )
     good[good] = is_untangled(element, after[good], block.epsilon)

@@ -14,6 +14,7 @@ from cgnsview.mesh.ordering.diagnosis import put_in_order
 from cgnsview.mesh.ordering.edits import Reordering
 from cgnsview.mesh.quality import cells, winding
 from cgnsview.mesh.quality.polyhedra import polyhedron_faults
+from cgnsview.mesh.quality.wrung import wrung_cells
 from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone, load_zone
 from cgnsview.tree.memo import memo
 from cgnsview.tree.place import Place
@@ -102,6 +103,8 @@ def _survey(zone: Zone) -> Survey:
     if isinstance(zone, StructuredZone):
         _add_handedness(zone, result)
         return result
+    wrung = wrung_cells(zone)
+    result.states[wrung[result.states[wrung] <= State.CONCAVE]] = State.TWISTED
     _add_curved(zone, result)
     _add_orientation(zone, result)
     if polyhedra := zone.polyhedra:

@@ -207,3 +207,21 @@ def test_the_kernel_and_numpy_agree(name, monkeypatch):
     expected = states(10**9)
     assert 0 < np.count_nonzero(expected) < len(expected)
     assert states(0).tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize("name", ["HEXA_8", "PENTA_6"])
+def test_a_top_turned_by_one_corner_is_twisted_although_its_jacobian_is_positive(name, step):
+    mesh = mesh_of(name)
+    sound, half = connectivity(mesh.tree()), mesh.cells.shape[1] // 2
+    mesh.cells[3, half:] = np.roll(mesh.cells[3, half:], step)
+    assert list(fires(mesh.tree(), "twisted-cell").elements) == [4]
+    assert connectivity(fixed(mesh.tree(), "twisted-cell")) == sound
+
+
+def test_a_mesh_that_winds_like_a_screw_is_sound():
+    def screw(points):
+        turned = (points[:, 0] + 1j * points[:, 1]) * np.exp(1.2j * points[:, 2] / np.unique(points[:, 2])[1])
+        return np.column_stack([turned.real, turned.imag, points[:, 2]])
+
+    passes(mesh_of("HEXA_8", warp=screw).tree(), "twisted-cell")

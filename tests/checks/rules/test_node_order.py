@@ -7,6 +7,7 @@ import cgnsview
 from cgnsview.checks.rule import Severity
 from cgnsview.elements.types import TYPES, element_type
 from cgnsview.mesh.zone import load_zone, zones
+from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.place import Place
@@ -187,3 +188,22 @@ def test_every_section_of_a_gmsh_mesh_shuffled_is_restored(name):
             root = edits.set_value(root, place.path, rows[:, shuffled(element, rng)].ravel())
         root = restored(root)
         assert {path: Place(root).at(path).node.value.tolist() for path in stored} == stored
+
+
+@pytest.mark.parametrize(
+    ("name", "slots"), [("HEXA_64", [48, 49, 50, 51]), ("HEXA_125", [22, 83]), ("PENTA_75", [34, 35])]
+)
+def test_a_few_misplaced_nodes_are_found_in_a_lone_quarter_ring(name, slots):
+    radius, share, height = element_type(name).nodes.T
+    turned = (1 + radius) * np.exp(0.5j * np.pi * share)
+    points = np.column_stack([turned.real, turned.imag, height])
+
+    def lone(nodes):
+        zone = build.unstructured_zone("Zone", points, 1, build.section("Cells", name, nodes))
+        return build.tree(build.base("Base", 3, 3, zone))
+
+    nodes = np.arange(len(points)) + 1
+    sound = lone(nodes.copy())
+    assert not errors(sound)
+    nodes[slots] = np.roll(nodes[slots], 1)
+    assert connectivity(restored(lone(nodes))) == connectivity(sound)
