@@ -28,7 +28,7 @@ from cgnsview.tree.place import Place
     fixes="Create the other side of a 1-to-1 interface.",
 )
 def missing_opposite_interface(place: Place) -> Iterator[Problem]:
-    """The donor zone does not describe this abutting interface from its own side.
+    """The donor zone does not describe this abutting interface, or all of it, from its own side.
 
     The standard has every abutting interface twice, once in each zone. For a mismatched one this is a
     warning, since some solvers find the other side themselves.
@@ -46,6 +46,12 @@ def missing_opposite_interface(place: Place) -> Iterator[Problem]:
             edit = partial(add_opposite, path=join.path)
             fix = fix_at(donor.place, f"Create the opposite interface in {donor.name}", edit)
             yield Problem(message, join.path, fix=fix)
+        elif join.paired and (count := _left_out(join)):
+            yield Problem(
+                f"The interfaces of {donor.name} back to {join.member.name} leave out {count:,} of this "
+                "one's donor points or faces; make both sides cover the same patch",
+                join.path,
+            )
     if len(sound) < len(lone):
         raise Blocked
 
@@ -58,10 +64,35 @@ def _is_damaged(join: Join) -> bool:
     return any(is_obscure(node) for group in groups for node in (group, *group.children))
 
 
+def _abutting_joins_of_donor(join: Join) -> list[Join]:
+    """One with PointListDonor is among them, as it may merely lack its GridConnectivityType."""
+    assert join.donor
+    others = (other for other in join.donor.joins.values() if other is not join)
+    return [other for other in others if other.kind != "Overset" or other.donor_set == "PointListDonor"]
+
+
+def _left_out(join: Join) -> int:
+    """How many of the donor's points or faces are in none of its own joins. 0 if one of those is faulty.
+
+    Joins to any zone count, since some writers give a vertex between two patches to only one of them.
+    """
+    assert join.donor
+    others, theirs = _abutting_joins_of_donor(join), join.located(donor=True).region
+    regions = [region for other in others if (region := other.located().region) is not None]
+    if theirs is None or not regions or len(regions) < len(others) or any(map(is_astray, others)):
+        return 0
+    zone = join.donor.zone
+    if all(region.numbers is not None for region in (theirs, *regions)):
+        listed = np.concatenate([entry_ids(zone, region) for region in regions])
+        return len(np.setdiff1d(entry_ids(zone, theirs), listed))
+    covered = np.logical_or.reduce([vertex_flags(zone, region) for region in regions])
+    return int(np.count_nonzero(vertex_flags(zone, theirs) & ~covered))
+
+
 def _is_answered(join: Join) -> bool:
     """Whether the donor has something there: in pieces, in another form, or with a fault of its own."""
     assert join.donor
-    others = [other for other in join.donor.joins.values() if other is not join and other.kind != "Overset"]
+    others = _abutting_joins_of_donor(join)
     back = [other for other in others if other.donor is join.member]
     if any(other.own_key == join.donor_key and (other in back or is_astray(other)) for other in others):
         return True

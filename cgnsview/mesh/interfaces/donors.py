@@ -29,6 +29,8 @@ FOUND = 0.07
 LOST = 0.2
 # So an overset miss is counted in the cell's depth along it only down to this share of the cell's length.
 _THINNEST = 1 / 3
+# The cosine between edges that count as parallel.
+_PARALLEL = 1 - 1e-6
 # How far a curved cell may reach beyond the box round its nodes.
 _BULGE = 0.1
 # How far interpolants may lie outside their cell: unremarked, and before that is an error.
@@ -123,11 +125,11 @@ class Donors:
             rebuilt = self.rebuilt[batch.rows]
             misses = images - np.where(np.isnan(rebuilt), images.clip(low - bulge, high + bulge), rebuilt)
             distance = distances[batch.rows] = np.linalg.norm(misses, axis=1)
-            lengths[batch.rows] = longest[:, 0]
-            if self.overset:
-                directions = misses / np.where(distance > 0, distance, 1)[:, None]
-                depth = np.ptp(np.einsum("ncx,nx->nc", nodes, directions), axis=1)
-                lengths[batch.rows] = depth.clip(_THINNEST * longest[:, 0], longest[:, 0])
+            directions = misses / np.where(distance > 0, distance, 1)[:, None]
+            depth = np.ptp(np.einsum("ncx,nx->nc", nodes, directions), axis=1)
+            across = nodes - (nodes @ self._extrusion)[..., None] * self._extrusion
+            least = np.ptp(across, axis=1).max(axis=1) * (_THINNEST if self.overset else 1)
+            lengths[batch.rows] = depth.clip(least, longest[:, 0])
         if self.receivers.region.location in (Location.FACE, Location.EDGE):
             # The centre of a coarse face lies off the curved surface that its corners are on.
             lengths = np.maximum(lengths, self.receivers.size)
@@ -159,6 +161,26 @@ class Donors:
         if (ids := self.cell_ids[rows]).min(initial=0) >= 0 or isinstance(self.zone, StructuredZone):
             return Region(self.zone.path, Location.CELL, ids[ids >= 0])
         return Region(self.zone.path, self.zone.side_location, numbers=self.cells[rows, 0])
+
+    @cached_property
+    def _extrusion(self) -> np.ndarray:
+        """The direction in which all the donors are longest, as in a 2-D mesh with one cell of span, or 0.
+
+        Nothing bends along it, so its length excuses no miss across it.
+        """
+        if self.zone.cell_dimension < 3 or not self.batches or self.linear != self.batches:
+            return np.zeros(3)
+        longest = []
+        for batch in self.batches:
+            assert batch.type
+            start, end = np.transpose([edge.corners for edge in batch.type.edges])
+            corners = self.zone.points_at(batch.nodes)
+            edges = corners[:, end] - corners[:, start]
+            longest.append(edges[np.arange(len(edges)), (edges**2).sum(axis=2).argmax(axis=1)])
+        with np.errstate(invalid="ignore"):
+            along = np.concatenate(longest)
+            along /= np.linalg.norm(along, axis=1, keepdims=True)
+        return along[0] if (np.abs(along @ along[0]) > _PARALLEL).all() else np.zeros(3)
 
     @property
     def _known(self) -> np.ndarray:

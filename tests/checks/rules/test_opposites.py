@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import cgnsview
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.place import Place
@@ -18,6 +19,7 @@ from tests.checks.joined import (
     value,
     without_coordinates,
 )
+from tests.external import shared_file
 
 
 @pytest.mark.parametrize(
@@ -104,3 +106,24 @@ def test_a_range_that_strays_onto_another_interface_keeps_its_own_opposite():
     root = edits.set_value(sound, f"{A}/PointRangeDonor", np.transpose(high))
     assert fires(root, "interface-gap").path == A
     assert value(fixed(root, "interface-gap"), f"{A}/PointRangeDonor") == value(sound, f"{A}/PointRangeDonor")
+
+
+def test_the_other_side_has_to_cover_the_whole_patch():
+    part = build.one_to_one("ToA", "A", ((1, 1, 1), (1, 3, 4)), ((3, 1, 1), (3, 3, 4)))
+    fewer = listed("ToA", "A", np.delete(np.arange(19, 28), 4), np.delete(np.arange(28, 37), 4), "FaceCenter")
+    for sound, group, count in (
+        (two_blocks(), build.connectivity(part), 4),
+        (two_bricks("FaceCenter"), fewer, 1),
+    ):
+        finding = fires(edits.put(sound, "/Base/B", group), "missing-opposite-interface")
+        assert (finding.path, finding.fix) == (A, None)
+        assert f"leave out {count} of" in finding.message
+
+
+def test_a_side_that_only_lacks_its_type_is_not_created_again():
+    assert faults(edits.remove(two_bricks(), f"{A}/GridConnectivityType")) == ["wrong-donor-list"]
+
+
+def test_a_vertex_between_two_patches_may_be_in_only_one_of_them():
+    with cgnsview.open(shared_file("corpus/cgns-examples/oversetnasa1.cgns")) as document:
+        assert not findings(document.root, "missing-opposite-interface")

@@ -211,3 +211,16 @@ def test_a_grave_miss_by_interpolants_just_out_of_range_is_one_finding():
 def test_a_hole_that_leaves_its_zone_is_one_finding():
     hole = build.holes("Hole", build.point_range((2, 2, 2), (9, 9, 9)))
     assert faults(in_block(build.connectivity(hole))) == ["point-set-out-of-range"]
+
+
+@pytest.mark.parametrize("kind", ["Overset", "Abutting"])
+def test_a_long_span_does_not_excuse_the_wrong_donor_cell(kind):
+    def spanned(cell):
+        join = interpolated([(1, 1, 1)], [cell], [(0.5, 0.5, 0)], kind)
+        points, scale = lattice(2, 2, 2) + np.array([1.5, 1.5, 0]), np.array([0.01, 0.01, 1])
+        receiver = build.structured_zone("A", points * scale, build.connectivity(join))
+        return tree(receiver, build.structured_zone("B", lattice(5, 5, 2) * scale))
+
+    passes(spanned((2, 2, 1)), "donor-misses-receiver")
+    assert fires(spanned((3, 2, 1)), "donor-misses-receiver").severity == "error"
+    assert value(fixed(spanned((3, 2, 1)), "donor-misses-receiver"), f"{A}/CellListDonor") == [[2], [2], [1]]
