@@ -28,7 +28,8 @@ def test_one_change_sets_all_selected_in_one_step(desk):
 
 
 def test_the_heading_says_what_the_node_is_in_plain_words(desk):
-    desk.open(with_node("/Base", Node("Mine", "Custom_t"), two_blocks()))
+    root = with_node(JOIN, Node("Transform", '"int[IndexDimension]"', [1, 2, 3]), two_blocks())
+    desk.open(with_node("/Base", Node("Mine", "Custom_t"), root))
     for path, heading in [
         (JOIN, "1-to-1 interface"),
         (f"{JOIN}/Transform", "Transform"),
