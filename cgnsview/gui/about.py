@@ -43,7 +43,9 @@ def _shortcuts(window: Workbench) -> None:
     table.setAlternatingRowColors(True)
     table.setHeaderLabels(["Command", "Keys"])
     for action in window.commands.findChildren(QAction):
-        if keys := [keys.toString(QKeySequence.SequenceFormat.NativeText) for keys in action.shortcuts()[:2]]:
+        # The standard shortcuts go on to keys that few keyboards have, such as Open and F14.
+        usual = action.shortcuts()[:1] + [each for each in action.shortcuts()[1:2] if "+" in each.toString()]
+        if keys := [each.toString(QKeySequence.SequenceFormat.NativeText) for each in usual]:
             table.addTopLevelItem(QTreeWidgetItem([action.iconText(), ",  ".join(keys)]))
     table.resizeColumnToContents(0)
     dialog = QDialog(window)

@@ -52,8 +52,10 @@ def numbers_of(
 
 
 def words(identifier: str) -> str:
-    """CellDimension as "Cell dimension"."""
-    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", identifier).capitalize()
+    """CellDimension as "Cell dimension", and BCDataSet as "BC data set"."""
+    parts = re.split(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", identifier)
+    text = " ".join(part if len(part) > 1 and part.isupper() else part.lower() for part in parts)
+    return text[:1].upper() + text[1:]
 
 
 def index_axes(place: Place, count: int) -> list[str]:

@@ -1,7 +1,6 @@
 """What a kind of node is called in plain words."""
 
-import re
-
+from cgnsview.gui.editors.numbers import words
 from cgnsview.sids import views
 from cgnsview.sids.table import spec_of
 from cgnsview.tree.place import Place
@@ -28,7 +27,6 @@ _INTERFACES = {
     "Abutting": "Abutting interface",
     "Abutting1to1": "1-to-1 interface",
 }
-_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z][a-z]+")
 
 
 def title_of(place: Place) -> str:
@@ -41,6 +39,4 @@ def title_of(place: Place) -> str:
     if node.label in _TITLES:
         return _TITLES[node.label]
     # Transform and a few others have a C declaration for a label.
-    words = _WORD.findall(node.label if node.label.endswith("_t") else node.name)
-    rest = (word if word.isupper() else word.lower() for word in words[1:])
-    return " ".join([*words[:1], *rest]) or node.label
+    return words(node.label.removesuffix("_t") if node.label.endswith("_t") else node.name)

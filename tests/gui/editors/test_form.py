@@ -34,6 +34,8 @@ def test_the_heading_says_what_the_node_is_in_plain_words(desk):
         (JOIN, "1-to-1 interface"),
         (f"{JOIN}/Transform", "Transform"),
         ("/Base/Left/GridCoordinates", "Grid coordinates"),
+        ("/CGNSLibraryVersion", "CGNS version"),
+        ("/Base/Left/ZoneType", "Zone type"),
         ("/Base/Mine", "Custom_t"),
     ]:
         desk.select(path)
