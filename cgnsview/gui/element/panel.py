@@ -281,7 +281,8 @@ class ElementPanel(Panel):
         self._room = wanted, alone
         window.pages.setHidden(alone)
         if wanted:
-            self._usual_height = self._usual_height or _area_height(window, dock)
+            if self.file:
+                self._usual_height = self._usual_height or _area_height(window, dock)
             height = window.height() if alone else max(self._usual_height, round(_TALL * window.height()))
         else:
             height, self._usual_height = self._usual_height, 0

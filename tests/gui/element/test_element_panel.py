@@ -34,6 +34,16 @@ def test_the_atlas_needs_no_file_and_no_3d_view_until_it_is_shown(qtbot, window,
     assert window.pages.isVisible()
 
 
+def test_a_file_opened_from_the_atlas_gets_the_usual_layout(window, show, settle):
+    file = show(mesh_of("HEXA_8").tree())
+    usual = window.viewer.height()
+    window.remove_file(file)
+    window.commands["element_atlas"].trigger()
+    settle()
+    show(mesh_of("HEXA_8").tree())
+    assert window.viewer.isVisible() and window.viewer.height() == usual
+
+
 def test_finding_a_bad_cell_seeing_where_its_nodes_belong_and_mending_it(qtbot, window, panel, show, settle):
     mesh = mesh_of("TETRA_10", warp=bent)
     mesh.cells[4] = mesh.cells[4, foreign_orders(element_type("TETRA_10"))["gmsh"]]
