@@ -2,5 +2,5 @@
 
 import os
 
-# qtawesome, superqt and pyvistaqt would otherwise take whichever binding they find first.
+# pyvistaqt would otherwise take whichever binding it finds first.
 os.environ["QT_API"] = "pyside6"

@@ -3,14 +3,15 @@
 import sys
 import threading
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import shiboken6
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from cgnsview.gui.turns import Turn, Turns, Urgency
 from cgnsview.tree.errors import CgnsError
-from cgnsview.tree.progress import Cancelled, Progress, tracking
+from cgnsview.tree.progress import Cancelled, Progress, checkpoint, tracking
 
 
 @dataclass(eq=False)
@@ -22,8 +23,12 @@ class Task:
     on_cancel: Callable[[], object] | None
     key: Hashable | None
     owner: QObject | None
-    progress: Progress = field(default_factory=Progress)
+    turn: Turn
     dropped: bool = False
+
+    @property
+    def progress(self) -> Progress:
+        return self.turn.progress
 
     def cancel(self) -> None:
         """Ask the work to stop at its next checkpoint. If it ends first, its result still counts."""
@@ -45,6 +50,9 @@ class Tasks(QObject):
         super().__init__(parent)
         self._threads: dict[Task, threading.Thread] = {}
         self._closed = False
+        self._turns = Turns()
+        self._sharing = QTimer(self, interval=20)
+        self._sharing.timeout.connect(self._share_out)
         self._ended.connect(self._on_ended, Qt.ConnectionType.QueuedConnection)
 
     def run(
@@ -57,6 +65,7 @@ class Tasks(QObject):
         *,
         on_cancel: Callable[[], object] | None = None,
         owner: QObject | None = None,
+        urgency: Urgency = Urgency.NOW,
     ) -> Task:
         """Start `work`, dropping any older task that has the same `key`.
 
@@ -68,9 +77,11 @@ class Tasks(QObject):
             self.drop(key)
         if owner is None and isinstance(receiver := getattr(on_done, "__self__", None), QObject):
             owner = receiver
-        task = Task(title, work, on_done, on_error, on_cancel, key, owner)
+        task = Task(title, work, on_done, on_error, on_cancel, key, owner, Turn(urgency))
         if not self._closed:
             self._threads[task] = threading.Thread(target=self._work, args=(task,), daemon=True)
+            self._share_out()
+            self._sharing.start()
             self._threads[task].start()
             self.changed.emit()
         return task
@@ -102,12 +113,19 @@ class Tasks(QObject):
             thread.join(timeout=10)
         self._threads.clear()
 
+    def _share_out(self) -> None:
+        self._turns.share_out(task.turn for task in self._threads)
+        if not self._threads:
+            self._sharing.stop()
+
     def _work(self, task: Task) -> None:
         result, error = None, None
         try:
             with tracking(task.progress):
+                if task.turn.urgency > Urgency.NOW:
+                    checkpoint()
                 result = task.work()
-        except (Exception, Cancelled) as raised:  # noqa: BLE001 - reported on the GUI thread
+        except BaseException as raised:  # noqa: BLE001 - reported on the GUI thread, which would wait for ever
             error = raised
         if not self._closed:
             self._ended.emit(task, [result], error)
@@ -120,6 +138,7 @@ class Tasks(QObject):
             if not task.dropped and (task.owner is None or shiboken6.isValid(task.owner)):
                 self._deliver(task, result[0], error)
         finally:
+            self._share_out()
             self.changed.emit()
 
     def _deliver(self, task: Task, result: Any, error: BaseException | None) -> None:

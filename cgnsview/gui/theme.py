@@ -3,10 +3,11 @@
 from functools import cache
 from pathlib import Path
 
-import qtawesome
-from PySide6.QtCore import QObject, QSize, Qt, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPalette, QPixmap
 from PySide6.QtWidgets import QApplication
+
+from cgnsview.gui import glyphs
 
 MODES = ("system", "light", "dark")
 # role: (light, dark)
@@ -121,9 +122,10 @@ def is_dark() -> bool:
     return _current["base"].lightness() < 128
 
 
+@cache
 def icon(name: str, role: str = "icon") -> QIcon:
     """The Material Design icon of this name, in a colour that follows the theme."""
-    return qtawesome.icon(f"mdi6.{name}", color=_current[role], color_disabled=_current["disabled"])
+    return QIcon(glyphs.GlyphEngine(name, _current[role], _current["disabled"]))
 
 
 def logo() -> QIcon:
@@ -135,10 +137,9 @@ def badge_icon(state: str) -> QIcon:
     return icon(_BADGES[state], state)
 
 
-@cache
 def pixmap(name: str, role: str, size: int, ratio: float) -> QPixmap:
     """An icon already drawn, for views that paint many. Ask again after the theme changes."""
-    drawn = icon(name, role).pixmap(QSize(round(size * ratio), round(size * ratio)), 1.0)
+    drawn = QPixmap(glyphs.drawn(name, _current[role].rgba(), round(size * ratio)))
     drawn.setDevicePixelRatio(ratio)
     return drawn
 
@@ -158,7 +159,6 @@ def apply(mode: str) -> None:
     values = {role: pair[dark] for role, pair in _COLOURS.items()}
     for role, value in values.items():
         _current[role].setRgb(QColor(value).rgb())
-    pixmap.cache_clear()
     palette = QPalette(_current["button"], _current["window"])
     for palette_role, role in _PALETTE.items():
         palette.setColor(palette_role, _current[role])

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from cgnsview.tree.arrays import Array
 from cgnsview.tree.node import Node
-from cgnsview.tree.progress import checkpoint
+from cgnsview.tree.progress import wait_for
 
 T = TypeVar("T")
 _creating = threading.Lock()
@@ -33,8 +33,8 @@ def memo(owner: Node | Array, key: Hashable, depends: Sequence[object], compute:
         slot = owner.memos.get(key)
         if slot is None:
             slot = owner.memos[key] = _Slot()
-    while not slot.lock.acquire(timeout=0.1):
-        checkpoint()
+    if not slot.lock.acquire(blocking=False):
+        wait_for(slot.lock.acquire)
     try:
         if slot.depends != tuple(depends):
             slot.value, slot.depends = compute(), tuple(depends)

@@ -1,5 +1,6 @@
 """Progress and cancellation for long work, without a callback in every signature."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -7,6 +8,8 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 T = TypeVar("T")
+# Bounded, since the paused thread may hold a lock that the more urgent one needs.
+_LONGEST_PAUSE, _SHORTEST_RUN = 1.0, 0.05
 
 
 class Cancelled(BaseException):
@@ -19,6 +22,11 @@ class Progress:
 
     fraction: float | None = None
     cancelled: bool = False
+    # Set by another thread, to let more urgent work go first.
+    paused: bool = False
+    resumed: float = 0.0
+    # Whether the work is standing still until another thread has a result ready.
+    waiting: bool = False
     on_report: Callable[[float], None] | None = None
     # The share of the whole that the innermost `steps` loop is working on.
     span: tuple[float, float] = (0.0, 1.0)
@@ -47,8 +55,24 @@ def checkpoint(fraction: float | None = None) -> None:
         progress.fraction = max(progress.fraction or 0.0, start + width * fraction)
         if progress.on_report:
             progress.on_report(progress.fraction)
+    if progress.paused and (now := time.monotonic()) > progress.resumed + _SHORTEST_RUN:
+        while progress.paused and not progress.cancelled and time.monotonic() < now + _LONGEST_PAUSE:
+            time.sleep(0.005)
+        progress.resumed = time.monotonic() if progress.paused else 0.0
     if progress.cancelled:
         raise Cancelled
+
+
+def wait_for(acquire: Callable[..., bool]) -> None:
+    """Take a lock by its `acquire`, and stay cancellable meanwhile."""
+    progress = _current.get() or Progress()
+    try:
+        while not acquire(timeout=0.02):
+            progress.waiting = True
+            if progress.cancelled:
+                raise Cancelled
+    finally:
+        progress.waiting = False
 
 
 def steps(items: Sequence[T]) -> Iterator[T]:

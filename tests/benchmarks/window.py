@@ -3,6 +3,7 @@
 On Linux, with a display: python -m tests.benchmarks.window FOLDER, after `compare` has made the meshes.
 """
 
+import gc
 import json
 import os
 import statistics
@@ -33,7 +34,8 @@ class Script:
 
         self.window, self.path, self.launched = window, path, launched
         self.results = {"held": 0.0}
-        self.beat, self.drawing = None, 0.0
+        self.beat = self.frame_began = None
+        self.drawing = 0.0
         self.steps, self.condition = None, lambda: True
         self.timer = QTimer(window, interval=2, timerType=Qt.TimerType.PreciseTimer)
         self.timer.timeout.connect(self.tick)
@@ -45,8 +47,9 @@ class Script:
     def tick(self):
         now = time.time()
         if self.beat and "tree" in self.results:
-            self.results["held"] = max(self.results["held"], now - self.beat - self.drawing)
-        self.beat, self.drawing = now, 0.0
+            self.results["held"] = max(self.results["held"], (self.frame_began or now) - self.beat)
+        self.drawing += now - (self.frame_began or now)
+        self.beat, self.frame_began = now, None
         if self.condition():
             self.condition = next(self.steps, None)
             if self.condition is None:
@@ -56,24 +59,31 @@ class Script:
                 self.window.close()
 
     def leave_out_drawing(self):
-        canvas, began = self.window.viewer.canvas, []
-        paint = type(canvas).paintGL
+        """Note when a frame begins. The rest of that turn of the event loop counts as drawing."""
+        from cgnsview.gui.viewer import opengl
 
-        def timed(widget):
-            began.append(time.time())
-            paint(widget)
+        load = opengl.load_libraries
 
-        def swapped():
-            self.drawing += time.time() - began[0] if began else 0.0
-            began.clear()
+        def load_and_watch():
+            load()
+            from cgnsview.gui.viewer.canvas import Canvas
 
-        type(canvas).paintGL = timed
-        canvas.frameSwapped.connect(swapped)
+            paint = Canvas.paintGL
 
-    def timed(self, name, condition):
-        start = time.time()
+            def watched(canvas):
+                self.frame_began = self.frame_began or time.time()
+                paint(canvas)
+
+            Canvas.paintGL = watched
+
+        opengl.load_libraries = load_and_watch
+
+    def timed(self, name, act, condition):
+        """How long until `condition` holds, with the frames drawn meanwhile left out."""
+        start, drawing = time.time(), self.drawing
+        act()
         yield condition
-        self.results[name] = time.time() - start
+        self.results[name] = time.time() - start - (self.drawing - drawing)
 
     def tree_shows_zones(self):
         from cgnsview.gui.tree.view import TreeView
@@ -95,7 +105,7 @@ class Script:
         from cgnsview.tree.place import Place
 
         window = self.window
-        window.viewer.ready.connect(self.leave_out_drawing)
+        self.leave_out_drawing()
         window.open_path(self.path)
         yield self.tree_shows_zones
         self.results["tree"] = time.time() - self.launched
@@ -104,20 +114,25 @@ class Script:
         self.results["settled"] = time.time() - self.launched
         bc = next(place for place in Place(file.root).walk() if place.node.label == "BC_t")
         before = window.viewer.state.layers.get("selection")
-        file.select([bc.path])
-        yield from self.timed("highlight", lambda: window.viewer.state.layers.get("selection") is not before)
+        yield from self.timed(
+            "highlight",
+            lambda: file.select([bc.path]),
+            lambda: window.viewer.state.layers.get("selection") is not before,
+        )
         yield self.idle
         root = file.root
-        file.apply("Rename", lambda root: rename(root, bc.path, "Renamed"))
-        yield from self.timed("recheck", lambda: file.report.root is not root and not file.report.pending)
+        yield from self.timed(
+            "recheck",
+            lambda: file.apply("Rename", lambda root: rename(root, bc.path, "Renamed")),
+            lambda: file.report.root is not root and not file.report.pending,
+        )
         yield self.idle
         self.close_file()
         yield self.idle
         window.open_path(self.path)
         opened = time.time()
         yield lambda: time.time() > opened + 0.3
-        window.activity.cancel()
-        yield from self.timed("cancel", lambda: not window.tasks.shown())
+        yield from self.timed("cancel", window.activity.cancel, lambda: not window.tasks.shown())
 
     def reopen(self):
         from PySide6.QtCore import QObject
@@ -141,6 +156,7 @@ class Script:
 
 def child(task, path, launched):
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(1_000_000)
     from cgnsview.gui import app
 
     def start(window):

@@ -12,6 +12,7 @@ from PySide6.QtCore import Signal
 from cgnsview.gui.fields import work
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.panel import Panel
+from cgnsview.gui.turns import Urgency
 from cgnsview.gui.workbench import Workbench
 from cgnsview.mesh.steps import Timeline
 from cgnsview.scene.colouring import Colouring, ColourScale
@@ -103,7 +104,14 @@ class Display(Panel):
         if self.file:
             root = self.file.root
             then = partial(self._on_contents, root)
-            self.tasks.run("", partial(work.contents, root), then, key=(self, "contents"), owner=self)
+            self.tasks.run(
+                "",
+                partial(work.contents, root),
+                then,
+                key=(self, "contents"),
+                owner=self,
+                urgency=Urgency.LATER,
+            )
 
     def on_selection(self) -> None:
         assert self.file

@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from cgnsview.checks.report import Report
 from cgnsview.checks.rule import Severity
 from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.turns import Urgency
 from cgnsview.gui.workbench import Workbench
 
 if TYPE_CHECKING:
@@ -86,7 +87,10 @@ class Watcher(QObject):
                 file.set_report(Report(root, [], pending=["/"]))
             self.changed.emit()
 
-        self._tasks.run(f"Checking {file.title}", work, done, key=watch, on_cancel=stopped, owner=file)
+        urgency = Urgency.RECHECK if file.report and not file.report.pending else Urgency.LATER
+        self._tasks.run(
+            f"Checking {file.title}", work, done, key=watch, on_cancel=stopped, owner=file, urgency=urgency
+        )
         self.changed.emit()
 
     def _check_all(self) -> None:

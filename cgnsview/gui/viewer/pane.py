@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QVBoxLayout
 from cgnsview.gui import widgets
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.panel import Panel
+from cgnsview.gui.turns import Urgency
 from cgnsview.gui.viewer import opengl, work
 from cgnsview.gui.viewer.clicks import Clicks
 from cgnsview.gui.viewer.new_bc import NewBC
@@ -175,7 +176,7 @@ class Viewer(Panel):
     def _start(self) -> None:
         if not self._started:
             self._started = True
-            self.tasks.run("", opengl.load_libraries, self._add_canvas, self._fail)
+            self.tasks.run("", opengl.load_libraries, self._add_canvas, self._fail, urgency=Urgency.PICTURE)
 
     def _add_canvas(self, _: None) -> None:
         from cgnsview.gui.viewer.canvas import Canvas
@@ -238,6 +239,7 @@ class Viewer(Panel):
             self._on_not_drawn,
             key=(self, MESH),
             on_cancel=lambda: self._on_not_drawn(CgnsError("drawing was cancelled")),
+            urgency=Urgency.PICTURE,
         )
 
     def _on_drawn(self, drawing: Drawing) -> None:
