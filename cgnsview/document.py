@@ -162,5 +162,6 @@ class Document:
 
     def close(self) -> None:
         """Let go of the files. Nodes that are still in use elsewhere stay readable."""
+        forget_replaced(self.root, None)
         self._holdings.release()
         self._files.close()

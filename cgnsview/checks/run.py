@@ -20,7 +20,7 @@ from cgnsview.mesh.zone import MeshError, Zone, load_zone
 from cgnsview.sids.views import zone_sizes
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, name_of, split
-from cgnsview.tree.progress import checkpoint, steps
+from cgnsview.tree.progress import steps, wait_for
 
 if TYPE_CHECKING:
     from cgnsview.document import Document
@@ -54,8 +54,7 @@ class Checker:
 
     def check(self, root: Node, on_partial: Callable[[Report], None] | None = None) -> Report:
         """`on_partial` is given what has been found so far, now and then during a long check."""
-        while not self._lock.acquire(timeout=0.1):
-            checkpoint()
+        wait_for(self._lock.acquire)
         try:
             outline = Outline(root)
             self._forget_affected(outline)

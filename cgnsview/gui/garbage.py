@@ -1,29 +1,58 @@
 """Collects garbage on the GUI thread only: Qt crashes if a worker happens to destroy a widget."""
 
 import gc
+import time
 
 from PySide6.QtCore import QObject, QTimer
+from PySide6.QtGui import QCursor
+
+from cgnsview.gui.tasks import Tasks
+
+# Looking at every object stops the window for up to a second, so it waits for the user to pause this long,
+_PAUSE = 5.0
+# unless so many files have been closed that their memory matters more.
+_MOST_CLOSED = 5
 
 
 class Collector(QObject):
     """Takes over from Python's automatic collection until `stop`."""
 
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
+    def __init__(self, tasks: Tasks) -> None:
+        super().__init__(tasks)
         gc.disable()
+        self._tasks = tasks
+        self._closed_files = 0
+        self._cursor, self._last_activity = QCursor.pos(), time.monotonic()
         self._timer = QTimer(self, interval=100)
-        self._timer.timeout.connect(self._collect_young)
+        self._timer.timeout.connect(self._collect)
         self._timer.start()
+        tasks.changed.connect(self._on_tasks_changed)
 
-    def collect_soon(self) -> None:
-        """Look at everything, once pending deletions are done. It takes long with a big tree open."""
-        QTimer.singleShot(500, self, gc.collect)
+    def note_closed_file(self) -> None:
+        self._closed_files += 1
 
     def stop(self) -> None:
         self._timer.stop()
         gc.enable()
 
-    def _collect_young(self) -> None:
-        allocations, collections, _ = gc.get_count()
-        if allocations > 700:
-            gc.collect(1 if collections >= 3 else 0)
+    def _on_tasks_changed(self) -> None:
+        if self._tasks.shown():
+            self._last_activity = time.monotonic()
+
+    def _collect(self) -> None:
+        allocations, young_collections, older_collections = gc.get_count()
+        due = self._closed_files or older_collections >= 10
+        if (
+            due
+            and not self._tasks.shown()
+            and (self._closed_files >= _MOST_CLOSED or self._user_has_paused())
+        ):
+            self._closed_files = 0
+            gc.collect()
+        elif allocations > 700:
+            gc.collect(1 if young_collections >= 3 else 0)
+
+    def _user_has_paused(self) -> bool:
+        if (cursor := QCursor.pos()) != self._cursor:
+            self._cursor, self._last_activity = cursor, time.monotonic()
+        return time.monotonic() - self._last_activity > _PAUSE

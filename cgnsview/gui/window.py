@@ -38,7 +38,7 @@ _FEATURES = (tree, viewer, properties, problems, table, element, interfaces, fie
 class Window(Workbench):
     def __init__(self) -> None:
         super().__init__()
-        self._collector = Collector(self)
+        self._collector = Collector(self.tasks)
         self._closed = False
         theme.apply(str(self.settings.value("theme", "system")))
         self.setWindowTitle("cgnsview[*]")
@@ -60,7 +60,7 @@ class Window(Workbench):
             "File", ActionSpec("quit", "&Quit", self.close, "exit-to-app", "Ctrl+Q", section="quit")
         )
         self._appearance = Appearance(self)
-        self.file_removed.connect(self._collector.collect_soon)
+        self.file_removed.connect(self._collector.note_closed_file)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

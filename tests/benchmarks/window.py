@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import islice
 from pathlib import Path
 
 NAMES = ("blocks", "tetrahedra", "polyhedra", "many", "curved")
@@ -37,7 +38,7 @@ class Script:
         self.beat = self.frame_began = None
         self.drawing = 0.0
         self.steps, self.condition = None, lambda: True
-        self.timer = QTimer(window, interval=2, timerType=Qt.TimerType.PreciseTimer)
+        self.timer = QTimer(window, interval=10, timerType=Qt.TimerType.PreciseTimer)
         self.timer.timeout.connect(self.tick)
 
     def start(self, steps):
@@ -86,12 +87,9 @@ class Script:
         self.results[name] = time.time() - start - (self.drawing - drawing)
 
     def tree_shows_zones(self):
-        from cgnsview.gui.tree.view import TreeView
-
-        view = self.window.findChild(TreeView)
-        return view is not None and any(
-            item.node.label == "Zone_t" and item.summary for item in view.top.descendants()
-        )
+        view = self.window.docks["tree"].widget().view
+        rows = islice(view.top.descendants(), 10) if view else ()
+        return any(item.node.label == "Zone_t" and item.summary for item in rows)
 
     def close_file(self):
         if self.window.current:

@@ -43,6 +43,9 @@ def contents(root: Node) -> Contents:
 
 
 def selected(root: Node, paths: Sequence[str]) -> Selected:
+    if not paths:
+        # As when a file has just opened, and these imports would keep the tree waiting.
+        return Selected(None, [], {})
     from cgnsview.mesh.fields import field_at
     from cgnsview.mesh.time import at_step
     from cgnsview.scene.markers import marker_at

@@ -13,6 +13,7 @@ from cgnsview.checks.rule import Severity
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.turns import Urgency
 from cgnsview.gui.workbench import Workbench
+from cgnsview.tree.errors import CgnsError
 
 if TYPE_CHECKING:
     from cgnsview.checks.run import Checker
@@ -87,9 +88,20 @@ class Watcher(QObject):
                 file.set_report(Report(root, [], pending=["/"]))
             self.changed.emit()
 
+        def failed(error: CgnsError) -> None:
+            stopped()
+            self._tasks.failed.emit(error)
+
         urgency = Urgency.RECHECK if file.report and not file.report.pending else Urgency.LATER
         self._tasks.run(
-            f"Checking {file.title}", work, done, key=watch, on_cancel=stopped, owner=file, urgency=urgency
+            f"Checking {file.title}",
+            work,
+            done,
+            failed,
+            key=watch,
+            on_cancel=stopped,
+            owner=file,
+            urgency=urgency,
         )
         self.changed.emit()
 

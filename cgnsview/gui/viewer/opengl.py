@@ -25,6 +25,9 @@ def load_libraries() -> None:
         _require_glx_driver()
     try:
         importlib.import_module("cgnsview.gui.viewer.canvas")
+        # pyvista would load these while making the plotter, on the GUI thread.
+        for name in ("vtkInteractionWidgets", "vtkViewsContext2D"):
+            importlib.import_module(f"vtkmodules.{name}")
     except ImportError as error:
         raise CgnsError(f"a library could not be loaded ({error})") from error
 
