@@ -50,6 +50,8 @@ QToolBar::separator {{ background: {border}; width: 1px; margin: 5px 4px; }}
 QMenuBar {{ background: {window}; border: none; }}
 QMenuBar::item {{ padding: 4px 9px; background: transparent; border-radius: 4px; }}
 QMenuBar::item:selected {{ background: {hover}; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+QCheckBox::indicator:unchecked {{ background: {base}; border: 1px solid {disabled}; }}
 QDockWidget::title {{ background: {window}; padding: 4px 6px; }}
 QStatusBar::item {{ border: none; }}
 QTabBar {{ qproperty-drawBase: 0; }}
