@@ -61,16 +61,18 @@ def freeze() -> None:
 
     icons.write_all()
     folders = ("--distpath", FROZEN.parent, "--workpath", BUILD / "work")
+    # Unpacking each module as it is imported would slow every start, and the installers compress anyway.
+    os.environ["PYINSTALLER_ZLIB_COMPRESSION_LEVEL"] = "0"
     spec = ROOT / "packaging" / "cgnsview.spec"
     run(PYTHON, "-m", "PyInstaller", "--noconfirm", "--clean", "--log-level=WARN", *folders, spec)
 
 
 def probe() -> None:
     """Try the frozen libraries from the inside, with a program that is not shipped."""
-    executable = program("probe")
     os.environ["CGNSVIEW_HOME"] = str(BUILD / "work" / "home")
-    run(executable, SAMPLES)
-    executable.unlink()
+    run(program("probe"), SAMPLES)
+    for file in FROZEN.glob("probe*"):
+        file.unlink()
 
 
 if __name__ == "__main__":

@@ -2,6 +2,8 @@
 
 import sys
 
+from PyInstaller.utils.hooks import collect_data_files
+
 sys.path.insert(0, SPECPATH)
 
 import contents
@@ -14,7 +16,7 @@ frozen = ROOT / "packaging" / "frozen"
 analysis = Analysis(
     [str(frozen / "start.py"), str(frozen / "probe.py")],
     pathex=[str(ROOT), str(frozen)],
-    datas=[(str(LOGO.parent), "cgnsview/resources")],
+    datas=[(str(LOGO.parent), "cgnsview/resources"), *collect_data_files("qtawesome")],
     hiddenimports=included,
     excludes=excluded,
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
@@ -32,7 +34,9 @@ def executable(name, main, console):
     icon = {"win32": "cgnsview.ico", "darwin": "cgnsview.icns"}.get(sys.platform)
     scripts = contents.scripts(analysis.scripts, main)
     icon = icon and str(ICONS / icon)
-    return EXE(archive, scripts, name=name, console=console, icon=icon, exclude_binaries=True, upx=False)
+    # numba hashes the executable before it trusts its cache, so the modules lie beside it where they can.
+    options = {"append_pkg": sys.platform != "linux", "exclude_binaries": True, "upx": False}
+    return EXE(archive, scripts, name=name, console=console, icon=icon, **options)
 
 
 # Only Windows needs two: there a program either has a console or has none.

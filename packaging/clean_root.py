@@ -23,7 +23,7 @@ TRIAL = BUILD / "trial"
 _USER, _HOME = 1000, "/home/engineer"
 _TOOLS = ["appstream", "debootstrap", "desktop-file-utils", "openbox", "xdotool", "xvfb"]
 # AppStream wants a licence and a home page, and the project has neither.
-_KNOWN_GAPS = ("metadata-license-missing", "url-homepage-missing", "cid-maybe-not-rdns")
+_KNOWN_GAPS = ("metadata-license-missing", "url-homepage-missing")
 
 
 def entering(folder: str = "/", user: int = 0) -> list[str]:

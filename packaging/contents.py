@@ -29,6 +29,7 @@ _UNUSED_FILES = re.compile(
     | Qt6?(EglFS|EglFs|Network|Pdf|Qml|Quick|VirtualKeyboard)
     | matplotlib/mpl-data/(images|plot_directive|sample_data|fonts/(afm|pdfcorefonts))/
     | matplotlib/mpl-data/fonts/ttf/(?!DejaVuSans\.ttf|LastResort|LICENSE_DEJAVU)
+    | qtawesome/fonts/(?!materialdesignicons6)
     | pyvista/examples/
     | \.pyi$
     """,
@@ -42,9 +43,11 @@ _BUNDLED_FROM_SYSTEM = re.compile(
     r"lib(xcb-(cursor|icccm|image|keysyms|render-util|util)|python3[.\d]*|bz2|mpdec)\.so"
 )
 
-# The first would give matplotlib a new cache at each start. The second loads Qt for every command, and
-# only macOS's bundles need more of it than start.py does.
-_UNUSED_HOOKS = {"pyi_rth_mplconfig"} | (set() if sys.platform == "darwin" else {"pyi_rth_pyside6"})
+# They slow every start: a new cache for matplotlib, multiprocessing (we start no workers), and loading Qt.
+_UNUSED_HOOKS = {"pyi_rth_mplconfig", "pyi_rth_multiprocessing"}
+# Only macOS's bundles need more of Qt's hook than surroundings.py does.
+if sys.platform != "darwin":
+    _UNUSED_HOOKS.add("pyi_rth_pyside6")
 
 
 def own_modules() -> list[str]:
@@ -61,12 +64,13 @@ def modules() -> tuple[list[str], list[str]]:
     loaded = set(output(sys.executable, __file__).split())
     unused = [
         name
-        for package, prefix in (("vtkmodules", "vtk"), ("PySide6", "Qt"), ("pyvista", "plotting"))
+        for package, prefix in (("vtkmodules", "vtk"), ("PySide6", "Qt"))
         for module in pkgutil.iter_modules(importlib.import_module(package).__path__)
         if module.name.startswith(prefix) and (name := f"{package}.{module.name}") not in loaded
     ]
     lazy = [name for name in loaded if name.startswith(("vtkmodules.", "pyvista.", "PySide6.Qt"))]
-    return own_modules() + sorted(lazy), _UNUSED_MODULES + unused
+    # qtawesome is never imported, only looked up for its font.
+    return [*own_modules(), "qtawesome", *sorted(lazy)], _UNUSED_MODULES + unused
 
 
 def needed(entries: list[Entry]) -> list[Entry]:
@@ -91,11 +95,13 @@ def _print_loaded_modules() -> None:
     sys.path.insert(0, str(ROOT))
     sources = "".join(path.read_text("utf-8") for path in (ROOT / "cgnsview").rglob("*.py"))
     inside_functions = re.findall(r"(?:from|import) ((?:vtkmodules|PySide6)\.\w+)", sources)
-    # First, as in the window: it takes pyvistaqt's widget without the rest.
-    importlib.import_module("cgnsview.gui.viewer.opengl").load_libraries()
     for name in own_modules() + inside_functions:
         if not name.endswith(".kernels"):
             importlib.import_module(name)
+    # pyvista loads more of VTK as it makes a pane.
+    application = sys.modules["PySide6.QtWidgets"].QApplication(["contents", "-platform", "offscreen"])
+    sys.modules["cgnsview.gui.viewer.canvas"].Canvas().close()
+    application.shutdown()
     print(*sys.modules)
 
 

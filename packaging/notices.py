@@ -25,11 +25,7 @@ _UNSTATED = {
         ["LGPL-3.0", "GPL-3.0", "ICU"],
     ),
     "shiboken6": ("See PySide6_Essentials.", []),
-    "qtawesome": (
-        "Its fonts: Material Design Icons and Remix Icon (Apache-2.0), Font Awesome and Elusive Icons\n"
-        "(OFL-1.1), Phosphor (MIT), and Microsoft's Codicons (CC-BY-4.0).",
-        ["Apache-2.0", "OFL-1.1", "CC-BY-4.0"],
-    ),
+    "qtawesome": ("Of its fonts we ship Material Design Icons, under Apache-2.0.", ["Apache-2.0"]),
     "vtk": (
         "VTK comes with its own builds of Expat, fmt, glad, JsonCpp and pugixml (MIT), FreeType (FTL),\n"
         "libjpeg-turbo (IJG), libpng, libtiff, zlib, LZ4 (BSD-2-Clause), KISS FFT, KWSys, MetaIO,\n"

@@ -18,7 +18,6 @@ def try_modules() -> None:
     from cgnsview.checks.registry import all_rules
     from cgnsview.storage.hdf5.checksum import CAN_VERIFY
 
-    importlib.import_module("cgnsview.gui.viewer.opengl").load_libraries()
     for module in pkgutil.walk_packages(cgnsview.__path__, "cgnsview."):
         importlib.import_module(module.name)
     assert "cgnsview.cli.render" in sys.modules, "modules cannot be listed"
@@ -41,6 +40,7 @@ def try_pictures() -> None:
     from PySide6.QtWidgets import QApplication
 
     from cgnsview.gui import theme
+    from cgnsview.gui.viewer.canvas import Canvas
     from cgnsview.scene.cards import font_file
 
     ImageFont.truetype(font_file())
@@ -51,6 +51,7 @@ def try_pictures() -> None:
     theme.apply("light")
     assert not theme.logo().pixmap(32).isNull(), "Qt cannot read SVG"
     assert not theme.icon("magnify").pixmap(32).isNull(), "there are no icons"
+    Canvas().close()
     application.shutdown()
 
 
