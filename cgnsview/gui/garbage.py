@@ -40,8 +40,8 @@ class Collector(QObject):
             self._last_activity = time.monotonic()
 
     def _collect(self) -> None:
-        allocations, young_collections, older_collections = gc.get_count()
-        due = self._closed_files or older_collections >= 10
+        allocations, _, collections = gc.get_count()
+        due = self._closed_files or collections >= 50
         if (
             due
             and not self._tasks.shown()
@@ -50,7 +50,7 @@ class Collector(QObject):
             self._closed_files = 0
             gc.collect()
         elif allocations > 700:
-            gc.collect(1 if young_collections >= 3 else 0)
+            gc.collect(1)
 
     def _user_has_paused(self) -> bool:
         if (cursor := QCursor.pos()) != self._cursor:

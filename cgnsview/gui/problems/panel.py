@@ -23,6 +23,7 @@ from cgnsview.gui.problems.groups import Group, grouped
 from cgnsview.gui.problems.reveal import inspect, reveal
 from cgnsview.gui.problems.rows import Rows, RowsView
 from cgnsview.gui.problems.watcher import Watcher
+from cgnsview.gui.turns import Urgency
 from cgnsview.gui.widgets import label, tool_button
 from cgnsview.gui.workbench import Workbench
 from cgnsview.tree.text import printable
@@ -106,7 +107,7 @@ class ProblemsPanel(Panel):
         def work() -> tuple[list[Group], bool]:
             return grouped(findings, by_node, text), any(finding.fix for finding in findings)
 
-        self.tasks.run("", work, self._show_groups, key=self)
+        self.tasks.run("", work, self._show_groups, key=self, urgency=Urgency.RECHECK)
 
     def _show_details(self) -> None:
         """A finding whose card is in the Properties panel leaves the whole width to the list."""

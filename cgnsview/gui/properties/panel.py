@@ -18,6 +18,7 @@ from cgnsview.gui.properties.form import Field, Form, changed, read_form
 from cgnsview.gui.properties.head import Head
 from cgnsview.gui.properties.overview import Overview, read_facts
 from cgnsview.gui.properties.row import Row, identity
+from cgnsview.gui.turns import Urgency
 from cgnsview.gui.widgets import wrapped
 from cgnsview.gui.workbench import Workbench
 from cgnsview.tree.errors import CgnsError
@@ -111,7 +112,13 @@ class PropertiesPanel(Panel):
             self._clear()
             if self.file:
                 read = partial(read_facts, self.file.root, self.file.document.container)
-                self.tasks.run("", read, partial(self.overview.show_facts, self.file.title), key=self)
+                self.tasks.run(
+                    "",
+                    read,
+                    partial(self.overview.show_facts, self.file.title),
+                    key=self,
+                    urgency=Urgency.PICTURE,
+                )
             return
         root, paths, file = self.file.root, self.file.selection, self.file.document.path
         raw = self.head.raw.isChecked()

@@ -46,7 +46,9 @@ def tip(root: Node, path: str, report: Report | None) -> str:
 
 def _summary(place: Place) -> str:
     try:
-        _ = place.node.children
+        # Listing the children shows whether there are any, and any damage. A base may have thousands.
+        if place.node.label != "CGNSBase_t":
+            _ = place.node.children
         return place.node.error or summary(place)
     except CgnsError as error:
         return error.cause

@@ -176,16 +176,20 @@ class Viewer(Panel):
     def _start(self) -> None:
         if not self._started:
             self._started = True
-            self.tasks.run("", opengl.load_libraries, self._add_canvas, self._fail, urgency=Urgency.PICTURE)
+            self.tasks.run("", opengl.load_libraries, self._try_opengl, self._fail, urgency=Urgency.PICTURE)
 
-    def _add_canvas(self, _: None) -> None:
-        from cgnsview.gui.viewer.canvas import Canvas
-
+    def _try_opengl(self, _: None) -> None:
         try:
             opengl.require_context()
         except CgnsError as error:
             self._fail(error)
-            return
+        else:
+            # In a later turn of the event loop, as both steps together would hold it too long.
+            self.tasks.run("", lambda: None, self._add_canvas)
+
+    def _add_canvas(self, _: None) -> None:
+        from cgnsview.gui.viewer.canvas import Canvas
+
         self.canvas = Canvas()
         self.canvas.moved.connect(self._on_moved)
         self.canvas.resized.connect(self._keep_fitted)
