@@ -1,7 +1,8 @@
 """What elements refer to: vertices and, for polyhedra, faces."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from cgnsview.elements.types import MIXED, NODE_COUNTS, NGON_n
 from cgnsview.mesh import connectivity as arrays
 from cgnsview.mesh.connectivity import CONNECTIVITY
 from cgnsview.mesh.faults import Cause, Fault
+from cgnsview.mesh.quality.face_elements import face_faults
+from cgnsview.mesh.quality.survey import survey
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.sections import Section
 from cgnsview.mesh.zone import UnstructuredZone, load_zone
@@ -33,23 +36,21 @@ from cgnsview.tree.place import Place, join
 def zero_based_connectivity(place: Place) -> Iterator[Problem]:
     """Vertex ids count from 0, where CGNS counts from 1.
 
-    It is certain when the ids run from exactly 0 to one less than the number of vertices. Sections that
-    already count from 1 are left alone.
+    It is certain when the ids run from exactly 0 to one less than the number of vertices, unless the cells
+    are sound only as they stand. It is also certain when they start at 0 and adding 1 leaves every cell
+    sound and every face on a cell. Sections that already count from 1 are left alone.
     """
     zone = unstructured(place)
-    sections = _zero_based_sections(zone) if zone else []
+    sections = (_zero_based_sections(zone) or _sound_once_shifted(zone)) if zone else []
     if not zone or not sections:
         return
     names = [section.name for section in sections]
     where = listed(names) if len(names) <= 3 else counted(len(names), "section")
-    count, path = zone.vertex_count, place.path
-
-    def edit(root: Node) -> Node:
-        for name in names:
-            root = _add_one(root, join(path, name))
-        return root
-
-    message = f"Vertex ids in {where} run from 0 to {count - 1:,}, but CGNS counts from 1 to {count:,}"
+    path, edit = place.path, partial(_shifted, zone=place.path, names=names)
+    highest = max(section.id_range[1] for section in sections if section.id_range)
+    message = (
+        f"Vertex ids in {where} run from 0 to {highest:,}, but CGNS counts from 1 to {zone.vertex_count:,}"
+    )
     yield Problem(
         message, f"{path}/{names[0]}/{CONNECTIVITY}", fix=Fix(f"Add 1 to every vertex id in {where}", edit)
     )
@@ -57,6 +58,8 @@ def zero_based_connectivity(place: Place) -> Iterator[Problem]:
 
 def _zero_based_sections(zone: UnstructuredZone) -> list[Section]:
     marked = [each for each in zone.sections if any(fault.cause is Cause.ZERO_BASED for fault in each.faults)]
+    if marked and _with_stray_zeros(zone):
+        return []
     if marked:
         return [section for section in marked if not _is_one_based_side(zone, section)]
     # Where other sections count from 1, only cells that use every id from 0 upward are beyond doubt.
@@ -69,6 +72,52 @@ def _zero_based_sections(zone: UnstructuredZone) -> list[Section]:
         values, are_ids = _stored_ids(zone.place.at(section.name).node, section)
         used[values[are_ids].clip(0, len(used) - 1)] = True
     return cells if used.all() else []
+
+
+def _with_stray_zeros(zone: UnstructuredZone) -> UnstructuredZone | None:
+    """The zone read from 1, without the elements that hold a 0, if only that reading gives sound cells.
+
+    A stray 0 makes the ids run from 0 to one short too, if the last vertex is in no other element.
+    """
+    marked = any(fault.cause is Cause.ZERO_BASED for each in zone.sections for fault in each.faults)
+    if not marked or not zone.complete or _is_sound(zone):
+        return None
+    root = zone.place.root.node
+    for section in zone.sections:
+        if section.id_range and section.id_range[0] == 0:
+            root = _with_ids(root, join(zone.path, section.name), lambda ids: np.where(ids, ids, -1))
+    trial = load_zone(Place(root).at(zone.path))
+    assert isinstance(trial, UnstructuredZone)
+    kept = sum(map(len, trial.cell_blocks)) + len(trial.polyhedra or ())
+    return trial if 2 * kept > zone.cell_count and _is_sound(trial) else None
+
+
+def _sound_once_shifted(zone: UnstructuredZone) -> list[Section]:
+    """Where the last vertex is unused, or only the faces count from 0, it takes the geometry to be sure."""
+    ranges = [(each, each.id_range) for each in zone.sections if each.id_range and each.id_range != (0, 0)]
+    holders = [section for section, (lowest, _) in ranges if lowest == 0]
+    if not holders or not zone.has_points or not zone.cell_count:
+        return []
+    dimension = max(section.dimension for section in holders)
+    sections = [section for section, _ in ranges if section.dimension <= dimension]
+    root = _shifted(zone.place.root.node, zone.path, [section.name for section in sections])
+    trial = load_zone(Place(root).at(zone.path))
+    assert isinstance(trial, UnstructuredZone)
+    # Only cells and their sides are put to the test.
+    if dimension < zone.cell_dimension - 1 or not trial.complete or not _is_sound(trial):
+        return []
+    return [] if any(len(each.on_no_cell) for each in face_faults(trial)) else sections
+
+
+def _is_sound(zone: UnstructuredZone) -> bool:
+    found = survey(zone)
+    return not (found.states.any() or len(found.open) or len(found.missigned))
+
+
+def _shifted(root: Node, zone: str, names: list[str]) -> Node:
+    for name in names:
+        root = _with_ids(root, join(zone, name), lambda ids: ids + 1)
+    return root
 
 
 def _is_one_based_side(zone: UnstructuredZone, section: Section) -> bool:
@@ -102,12 +151,12 @@ def _stored_ids(node: Node, section: Section) -> tuple[np.ndarray, np.ndarray]:
     return values, are_ids
 
 
-def _add_one(root: Node, path: str) -> Node:
+def _with_ids(root: Node, path: str, change: Callable[[np.ndarray], np.ndarray]) -> Node:
     place = Place(root).at(path)
     values, are_ids = _stored_ids(place.node, _section_at(place))
     data = arrays.connectivity_of(place.node)
-    shifted = (values + are_ids).astype(data.dtype).reshape(data.shape, order="F")
-    return edits.set_value(root, join(path, CONNECTIVITY), shifted)
+    changed = np.where(are_ids, change(values), values).astype(data.dtype).reshape(data.shape, order="F")
+    return edits.set_value(root, join(path, CONNECTIVITY), changed)
 
 
 def _section_at(place: Place) -> Section:
@@ -130,6 +179,12 @@ def vertex_id_out_of_range(place: Place) -> Iterator[Problem]:
 
     Vertex ids run from 1 to the number of vertices. A solver reads outside its arrays on any other.
     """
+    if (read := unstructured(place)) and (trial := _with_stray_zeros(read)):
+        for section, fault in faults_of(trial.place, Cause.VERTEX_ID):
+            stray = replace(fault, message=fault.message.replace("vertex -1", "vertex 0"))
+            yield problem_of(
+                place, section, stray, "correct the id", regions=_sound_vertices(trial, section, fault)
+            )
     for section, fault in faults_of(place, Cause.VERTEX_ID):
         zone = load_zone(place)
         if any(each.cause is Cause.COORDINATE_SHAPE for each in zone.faults):

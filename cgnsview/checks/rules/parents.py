@@ -81,7 +81,8 @@ def wrong_parent_elements(place: Place) -> Iterator[Problem]:
 
     ParentElements holds the element numbers of the two cells, with 0 for the second on the boundary, and
     ParentElementsPosition says which face of each it is. Solvers that build their connectivity from them
-    couple the wrong cells. Data that is all zeros was never filled in, and is a warning.
+    couple the wrong cells. Data that is all zeros was never filled in, and is a warning. So is
+    counting polyhedra from 1, which is a common habit that their readers know.
     """
     zone = unstructured(place)
     if zone is None or not zone.has_points or (zone.polyhedra and not _has_nface(zone)):
@@ -111,15 +112,28 @@ def _compare(zone: UnstructuredZone, section: Section, node: Node, stored: np.nd
     numbers, path = rows + section.first, join(zone.path, section.name)
     found = f"{name} gives {tuple(stored[rows[0]].tolist())} for element {numbers[0]:,}"
     count = f"{len(rows):,} of {counted(len(stored), 'element')} are wrong"
+    message = f"{found}, but the cells show it to be {tuple(cells[rows[0]].tolist())} ({count})"
+    if (
+        local := name == _PARENTS
+        and section.code == NGON_n
+        and _count_cells(zone, stored[known], cells[known])
+    ):
+        message = f"{found}: it counts the cells from 1, but should give their element numbers"
     yield Problem(
-        f"{found}, but the cells show it to be {tuple(cells[rows[0]].tolist())} ({count})",
+        message,
         join(path, name if node.child(name) else "ParentData"),
-        None if stored.any() else Severity.WARNING,
+        None if stored.any() and not local else Severity.WARNING,
         numbers,
         [Region(zone.path, zone.side_location, numbers=numbers)],
         int(rows[0]),
         Fix("Work out the parent data from the cells", lambda root: _recomputed(root, path)),
     )
+
+
+def _count_cells(zone: UnstructuredZone, stored: np.ndarray, numbers: np.ndarray) -> bool:
+    """Whether `stored` names the cells that have these element `numbers` by their place among the cells."""
+    places = zone.cells_of(numbers.ravel()).reshape(numbers.shape) + 1
+    return np.array_equal(np.sort(stored, axis=1), np.sort(places, axis=1))
 
 
 def _true_parents(zone: UnstructuredZone, section: Section, stored: np.ndarray) -> tuple[np.ndarray, ...]:

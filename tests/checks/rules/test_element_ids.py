@@ -4,11 +4,17 @@ import pytest
 from cgnsview.mesh.layouts import convert_layout
 from cgnsview.sids import build
 from cgnsview.tree import edits
+from cgnsview.tree.diff import differences
 from tests.checks.helpers import fires, fixed
+from tests.checks.joined import brick
 from tests.checks.meshes import (
     FACES,
+    OUTER_FACES,
+    POINTS,
     TETRAHEDRA,
     ZONE,
+    in_base,
+    lattice,
     mixed,
     polyhedra,
     tetrahedra,
@@ -75,3 +81,29 @@ def test_bad_face_reference(bad):
 def test_too_few_entries(offset):
     root = with_entry(polyhedra(), f"{ZONE}/Faces/ElementStartOffset", 1, offset)
     assert list(fires(root, "too-few-entries").elements) == [1]
+
+
+@pytest.mark.parametrize("names", [("Cells", "Skin"), ("Skin",)])
+def test_ids_from_zero_are_told_by_the_geometry_where_their_range_does_not_say(names):
+    def with_spare_vertex(shifted):
+        cells = build.section("Cells", "TETRA_4", np.subtract(TETRAHEDRA, "Cells" in shifted))
+        skin = build.section("Skin", "TRI_3", np.subtract(OUTER_FACES, "Skin" in shifted), 4)
+        return in_base(build.unstructured_zone("Zone", [*POINTS, [9, 9, 9]], 3, cells, skin))
+
+    fires(with_spare_vertex(names), "zero-based-connectivity")
+    assert not list(
+        differences(fixed(with_spare_vertex(names), "zero-based-connectivity"), with_spare_vertex(()))
+    )
+    for name in names:
+        fires(
+            with_entry(with_spare_vertex(()), f"{ZONE}/{name}/ElementConnectivity", 1, 0),
+            "vertex-id-out-of-range",
+        )
+
+
+def test_a_zero_in_place_of_the_last_vertex_does_not_shift_the_whole_mesh():
+    sound = in_base(brick("Zone", lattice(4, 4, 4)))
+    path = f"{ZONE}/Cells/ElementConnectivity"
+    finding = fires(with_entry(sound, path, int(value(sound, path).argmax()), 0), "vertex-id-out-of-range")
+    assert (list(finding.elements), finding.fix) == ([27], None)
+    assert "uses vertex 0," in finding.message

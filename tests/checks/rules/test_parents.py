@@ -87,3 +87,12 @@ def test_overshared_face():
 def test_positions_without_parents():
     root = edits.remove(with_parents("tetrahedra"), f"{FACE_SECTION}/ParentElements")
     assert fires(root, "bad-parent-data").severity == "warning"
+
+
+def test_polyhedra_that_are_counted_from_one_are_a_warning():
+    places = np.array([[1, 0], [1, 0], [1, 3], [1, 0], [2, 0], [2, 0], [2, 0], [2, 3], [3, 0], [3, 0]])
+    root = edits.insert(polyhedra(), f"{ZONE}/Faces", build.array("ParentElements", places))
+    finding = fires(root, "wrong-parent-elements")
+    assert finding.severity == "warning"
+    assert (value(fixed(root, finding.rule), finding.path) == places + 10 * (places > 0)).all()
+    assert fires(with_entry(root, finding.path, 0, 2), finding.rule).severity == "error"
