@@ -7,7 +7,7 @@ import numpy as np
 
 from cgnsview.mesh.blocks import Batch
 from cgnsview.mesh.cover import boundary_batches
-from cgnsview.mesh.entries import batches_of, centres
+from cgnsview.mesh.entries import batches_of, centres, sides_of
 from cgnsview.mesh.interfaces.joins import entry_ids
 from cgnsview.mesh.interfaces.periodic import LARGEST
 from cgnsview.mesh.interfaces.transforms import Range
@@ -66,11 +66,22 @@ class Patch:
         fallback = longest.max() or np.ptp(self.points, axis=0).max() or np.abs(self.points).max() or 1.0
         return np.where(longest > 0, longest, fallback)
 
+    @cached_property
+    def _depths(self) -> Edges:
+        """From each face through its cell, since the face's own edges say nothing of a gap across it."""
+        zone = self.zone
+        if self.region.location is Location.VERTEX or self.region.location is not zone.side_location:
+            return np.empty(0, int), np.empty((0, 3))
+        cells = sides_of(zone, self.region).cells
+        rows = np.flatnonzero(cells >= 0)
+        vectors = 2 * (centres(zone, Region(zone.path, Location.CELL, cells[rows])) - self.points[rows])
+        return (rows, vectors) if is_usable(vectors) else (rows[:0], vectors[:0])
+
     def in_cells(self, gaps: np.ndarray, noise: float) -> np.ndarray:
         """Each of the vectors `gaps` in cells, counted along each edge, so that thin cells are strict only
         across their thickness. Distances up to `noise` count for nothing.
         """
-        rows, vectors = self.edges
+        rows, vectors = map(np.concatenate, zip(self.edges, self._depths, strict=True))
         lengths = np.linalg.norm(vectors, axis=1)
         # A collapsed edge, as on a polar axis, says nothing about the size of the cell.
         real = lengths > np.maximum(noise, 1e-10 * self.size[rows])

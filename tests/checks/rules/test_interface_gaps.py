@@ -250,3 +250,16 @@ def test_a_pair_is_measured_once_and_not_again_for_an_edit_elsewhere(monkeypatch
     assert len(read) == 2
     checker.check(edits.insert(root, "/Base/A", Node("Remark", "Descriptor_t", "new")))
     assert len(read) == 2
+
+
+def test_a_gap_between_faces_is_counted_in_the_depth_of_their_cells():
+    def apart(share):
+        root = two_bricks("FaceCenter")
+        for name, start in (("A", 0), ("B", 2 + share)):
+            for axis, values in zip("XYZ", lattice(3, 4, 4).reshape(-1, 3).T, strict=True):
+                values = (values + start) * 1e-3 if axis == "X" else values
+                root = edits.set_value(root, f"/Base/{name}/GridCoordinates/Coordinate{axis}", values)
+        return root
+
+    passes(apart(0.001), "interface-gap")
+    assert fires(apart(0.5), "interface-gap").severity == "error"
