@@ -70,7 +70,11 @@ def test_an_open_file_is_not_locked(tmp_path):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"", "it is empty"), (b"solid cube\n" * 99, "neither HDF5 nor ADF"), (gzip.compress(b"x"), "gzip")],
+    [
+        (b"", "it is empty"),
+        (b"solid cube\n" * 99, "neither HDF5 nor ADF"),
+        (gzip.compress(b"x", mtime=0), "gzip"),
+    ],
 )
 def test_another_kind_of_file_gets_one_sentence(content, cause, tmp_path):
     (tmp_path / "a.cgns").write_bytes(content)
