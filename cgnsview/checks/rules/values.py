@@ -54,7 +54,8 @@ def wrong_data_type(place: Place) -> list[Problem]:
     """A node's data are absent, or of a type that the standard does not allow there.
 
     The CGNS library refuses the whole file over one such node. Data on a node that should have none are
-    only a warning, since readers ignore them.
+    only a warning, since readers ignore them. So is a zone's name in a subregion, where some overset
+    solvers keep their interpolation data.
     """
     node, spec = place.node, spec_of(place)
     if spec is None:
@@ -69,6 +70,11 @@ def wrong_data_type(place: Place) -> list[Problem]:
     if found == "MT":
         message = f"{node.name} has no value; it needs {_what(spec)} ({some_of(allowed, 'or')})"
         return [Problem(message, breaks=part_spoilt(place))]
+    if node.label == "ZoneSubRegion_t" and views.find_zone(place, views.text(node)):
+        message = (
+            f"{node.name} holds a zone's name, as only some solvers allow; the standard wants {_what(spec)}"
+        )
+        return [Problem(message, severity=Severity.WARNING)]
     fix = _conversion(place, allowed)
     message = f"{node.name} is {found}, but must be {some_of(allowed, 'or')}; "
     message += "convert it" if found != "C1" and "C1" not in allowed else f"give it {_what(spec)}"

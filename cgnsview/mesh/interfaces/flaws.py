@@ -140,7 +140,7 @@ def _list_flaw(join: Join, donor: Member) -> Flaw | None:
     if name == "CellListDonor" and node and node.data and node.data.size <= 3:
         values = views.integers(node)
         if (
-            len(values) <= dimension
+            (len(values) <= dimension or node.shape == (3, 1))
             and (count > 1 or not any(values))
             and (join.donor is join.member or 0 in values)
         ):

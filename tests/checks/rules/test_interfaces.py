@@ -273,3 +273,16 @@ def test_a_cell_among_the_donor_faces():
     finding = fires(root, "bad-donor-points")
     assert (finding.path, finding.entry) == (f"{A}/PointListDonor", 2)
     assert value(fixed(root, "bad-donor-points"), finding.path) == value(sound, finding.path)
+
+
+def test_a_dummy_donor_may_have_three_indices_in_two_dimensions():
+    join = interpolated([(1, 1), (2, 1)], [(1, 1, 1)])
+    root = tree(build.structured_zone("B", lattice(3, 3), build.connectivity(join)), dimension=2)
+    assert faults(root) == ["placeholder-donor"]
+
+
+def test_a_subregion_that_names_its_donor_is_a_warning():
+    region = Node("ID_B", "ZoneSubRegion_t", "B", [build.point_range((1, 1, 1), (2, 2, 2))])
+    root = edits.insert(two_blocks(), "/Base/A", region)
+    assert fires(root, "wrong-data-type").severity == "warning"
+    assert fires(edits.set_value(root, "/Base/A/ID_B", "Other"), "wrong-data-type").severity == "error"
