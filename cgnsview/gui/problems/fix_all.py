@@ -10,6 +10,7 @@ from cgnsview.checks.rule import REGISTERED, Severity
 from cgnsview.checks.wording import counted
 from cgnsview.gui import widgets
 from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.problems.rows import short_path
 from cgnsview.gui.problems.watcher import Watcher
 from cgnsview.gui.workbench import Workbench
 from cgnsview.tree.node import Node
@@ -22,8 +23,12 @@ _MOST_LISTED = 10
 
 def confirm_and_fix_all(window: Workbench, watcher: Watcher, file: OpenFile) -> None:
     assert file.report
-    counts = Counter(finding.rule for finding in file.report.findings if finding.fix)
-    lines = [f"• {REGISTERED[rule].fixes.rstrip('.')} ({count:,})" for rule, count in counts.items()]
+    fixable = [(finding, finding.fix) for finding in file.report.findings if finding.fix]
+    counts = Counter(finding.rule for finding, _ in fixable)
+    if len(fixable) <= _MOST_LISTED:
+        lines = [f"• {short_path(finding.path)}: {fix.description}" for finding, fix in fixable]
+    else:
+        lines = [f"• {REGISTERED[rule].fixes.rstrip('.')} ({count:,})" for rule, count in counts.items()]
     if len(lines) > _MOST_LISTED:
         lines[_MOST_LISTED:] = [f"• and {counted(len(lines) - _MOST_LISTED, 'other kind')}"]
     detail = "\n".join(

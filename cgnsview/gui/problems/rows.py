@@ -154,7 +154,12 @@ class _RowPainter(QStyledItemDelegate):
             painter.drawPixmap(space.left() + 2 * _ICON, top, badge)
             space.setLeft(space.left() + 3 * _ICON + _GAP)
             _draw(
-                painter, space, item.rule if rows.by_node else _short(item.path), option.font, "muted", 0.45
+                painter,
+                space,
+                item.rule if rows.by_node else short_path(item.path),
+                option.font,
+                "muted",
+                0.45,
             )
             _draw(painter, space, item.message, option.font, "text")
         painter.restore()
@@ -171,7 +176,7 @@ def _draw(painter: QPainter, space: QRect, text: str, font: QFont, role: str, sh
     space.setLeft(space.left() + metrics.horizontalAdvance(shown) + 2 * _GAP)
 
 
-def _short(path: str) -> str:
+def short_path(path: str) -> str:
     """The part of a path that tells findings apart: the zone, and its section, BC or the like."""
     names = [name for name in split(path) if name not in ("ZoneBC", "ZoneGridConnectivity")]
     return "/".join(names[1:3] or names) or "/"

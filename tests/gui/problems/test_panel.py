@@ -119,7 +119,7 @@ def test_fix_all_asks_and_is_one_step(window, panel, show, settle, monkeypatch):
     monkeypatch.setattr(widgets, "ask", lambda parent, *words: asked.append(words) or words[-1])
     window.commands["fix_all"].trigger()
     settle()
-    assert asked[0][0] == "Make 2 fixes?" and "cell count" in asked[0][1]
+    assert asked[0][0] == "Make 2 fixes?" and "Zone: Set the zone's cell count to 3" in asked[0][1]
     assert (titles(panel), len(file.document.history)) == (["non-finite-value"], 1)
     assert not window.commands["fix_all"].isEnabled()
 
