@@ -32,8 +32,8 @@ def install(window: Workbench) -> None:
         window.add_action("View/Field", spec)
     for spec in (
         ActionSpec("play", "&Play", time.toggle_play, "", "Ctrl+P", has_steps, lambda: time.playing),
-        ActionSpec("next_step", "&Next step", lambda: time.advance(1), "", "Ctrl+]", has_steps),
-        ActionSpec("previous_step", "Pre&vious step", lambda: time.advance(-1), "", "Ctrl+[", has_steps),
+        ActionSpec("next_step", "&Next Step", lambda: time.advance(1), "", "Ctrl+]", has_steps),
+        ActionSpec("previous_step", "Pre&vious Step", lambda: time.advance(-1), "", "Ctrl+[", has_steps),
     ):
         window.commands.menu("View/Time", "options")
         window.add_action("View/Time", spec)

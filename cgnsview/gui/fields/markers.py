@@ -31,7 +31,7 @@ class Markers(Bar):
         return [
             ActionSpec(
                 "markers",
-                "Rotation &axes and bounding boxes",
+                "Rotation &Axes and Bounding Boxes",
                 self._toggle_all,
                 enabled=lambda: bool(display.state.marker_labels),
                 checked=lambda: display.state.all_markers,
@@ -39,7 +39,7 @@ class Markers(Bar):
             ),
             ActionSpec(
                 "revolve",
-                "Re&volved mesh",
+                "Re&volved Mesh",
                 self._toggle_revolved,
                 enabled=lambda: _SYMMETRY in display.state.marker_labels,
                 checked=lambda: display.state.revolved,

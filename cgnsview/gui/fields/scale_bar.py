@@ -48,8 +48,8 @@ class ScaleBar(Bar):
         return [
             ActionSpec(name, title, box.click, enabled=box.isVisible, checked=box.isChecked, section="scale")
             for name, title, box in (
-                ("automatic_range", "&Automatic range", self.automatic),
-                ("log_scale", "&Logarithmic scale", self.log),
+                ("automatic_range", "&Automatic Range", self.automatic),
+                ("log_scale", "&Logarithmic Scale", self.log),
                 ("data_conversion", "Apply &DataConversion", self.converted),
                 ("arrows", "A&rrows", self.arrows),
             )

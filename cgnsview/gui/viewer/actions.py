@@ -81,7 +81,9 @@ def _add_camera(add: Callable[..., None], viewer: Viewer) -> None:
 
 def _add_styles(add: Callable[..., None], viewer: Viewer) -> None:
     def choice(menu: str, field: str, value: object, title: str, **more: Any) -> None:
-        run = partial(viewer.change_view, **{field: value})
+        # A field or a measure of quality would hide the colours that are asked for.
+        changes = {field: value, "colouring": None} if field == "grouping" else {field: value}
+        run = partial(viewer.change_view, **changes)
         add(menu, f"{field}_{value}", title, run, checked=lambda: shown(field) == value, choice=field, **more)
 
     def shown(field: str) -> object:

@@ -67,7 +67,8 @@ class Cards(QObject):
         room = self.show_legend and cards.have_room(self._canvas.width(), self._canvas.height())
         entries, bars, theme = (
             self._stage.legend() if room else [],
-            self._stage.colour_bars(),
+            # Layers arrive in any order, and two bars must not change places at each time step.
+            sorted(self._stage.colour_bars(), key=lambda bar: bar[0].title),
             self._stage.theme,
         )
         self._rows = cards.legend_rows(len(entries), self._canvas.height())

@@ -139,5 +139,7 @@ def test_the_histogram_selects_the_worst_cells(qtbot, window, panel, show, settl
     window.show_panel("quality")
     settle()
     assert [canvas.isVisible() for canvas in panel.views.canvases] == [False, False]
-    window.commands["quality_off"].trigger()
-    assert (window.viewer.view.colouring, histogram.spread) == (None, None)
+    for way_out in ("quality_off", "grouping_zone"):
+        window.commands["quality_volume"].trigger()
+        window.commands[way_out].trigger()
+        assert (window.viewer.view.colouring, histogram.spread) == (None, None)
