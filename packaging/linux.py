@@ -57,6 +57,7 @@ PACKAGES = {
 UNLINKED = ["fonts-dejavu-core", "libgl1-mesa-dri"]
 # Qt does without it where there is no GTK.
 _OPTIONAL = "libqgtk3.so"
+_ARCHIVE_FOLDER = f"cgnsview-{VERSION}"
 # Higher levels take several times as long.
 _XZ_LEVEL = 1
 _DESCRIPTION = """\
@@ -89,8 +90,10 @@ def pack() -> list[Path]:
     needs = read_needs(output("readelf", "--wide", "--dynamic", "--version-info", *_binaries()))
     print(f"It needs glibc {needs.glibc} and GLIBCXX_{needs.glibcxx}, or later.", flush=True)
     os.umask(0o022)
+    # Both before either is packed: they share their files, and tar takes a new link for a change.
+    deb, archive = _stage("deb", "opt/cgnsview"), _stage("archive", _ARCHIVE_FOLDER)
     with ThreadPoolExecutor() as pool:
-        jobs = [pool.submit(_deb, needs), pool.submit(_archive)]
+        jobs = [pool.submit(_deb, deb, needs), pool.submit(_archive, archive)]
         return [job.result() for job in jobs]
 
 
@@ -139,8 +142,7 @@ def _binaries() -> list[Path]:
     return [FROZEN / COMMAND, *(path for path in libraries if not path.is_symlink())]
 
 
-def _deb(needs: Needs) -> Path:
-    stage = _stage("deb", "opt/cgnsview")
+def _deb(stage: Path, needs: Needs) -> Path:
     write_desktop_files(stage / "usr/share")
     (stage / "usr/bin").mkdir()
     (stage / "usr/bin" / COMMAND).symlink_to(f"/opt/cgnsview/{COMMAND}")
@@ -165,9 +167,8 @@ def _deb(needs: Needs) -> Path:
     return target
 
 
-def _archive() -> Path:
-    name = f"cgnsview-{VERSION}"
-    stage = _stage("archive", name)
+def _archive(stage: Path) -> Path:
+    name = _ARCHIVE_FOLDER
     write_desktop_files(stage / name / "share")
     shutil.rmtree(stage / name / "share/metainfo")
     shutil.copy(RESOURCES / "add-to-desktop", stage / name)
