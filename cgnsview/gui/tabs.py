@@ -45,6 +45,11 @@ class FileTabs(QTabBar):
             )
             window.add_action("File", spec)
 
+    def minimumTabSizeHint(self, index: int) -> QSize:
+        """Many tabs scroll, rather than shrink until no name can be read."""
+        size = self.tabSizeHint(index)
+        return QSize(min(size.width(), 22 * self.fontMetrics().averageCharWidth()), size.height())
+
     def _step(self, step: int) -> None:
         self.setCurrentIndex((self.currentIndex() + step) % self.count())
 

@@ -45,6 +45,7 @@ _FULL = 100
 class FileState:
     apart: int = 0
     coverage: bool = False
+    filter: str = ""
 
 
 class InterfacesPanel(Panel):
@@ -71,7 +72,7 @@ class InterfacesPanel(Panel):
         self.empty = label(role="muted")
         self._zoom = tool_button("magnify-scan", "Zoom to the donor cell", self._zoom_to_donor)
         self._lay_out()
-        self.filter.textChanged.connect(self.model.set_filter)
+        self.filter.textChanged.connect(self._on_filter)
         self.model.modelReset.connect(self._show_selection)
         self.table.selectionModel().currentRowChanged.connect(self._on_row)
         self.table.doubleClicked.connect(lambda: workbench.viewer.zoom_to_selection())
@@ -127,6 +128,7 @@ class InterfacesPanel(Panel):
             self.slider.setValue(self.state.apart)
         self.slider.setEnabled(self.file is not None)
         self.model.set_rows([])
+        self.filter.setText(self.state.filter)
         self._show_receiver(None)
         self._list()
         if self.file:
@@ -203,6 +205,10 @@ class InterfacesPanel(Panel):
             path = self.model.rows[index.row()].path
             if not any(is_within(selected, path) for selected in self.file.selection):
                 self.file.select([path])
+
+    def _on_filter(self, text: str) -> None:
+        self.state.filter = text
+        self.model.set_filter(text)
 
     def _on_slider(self, value: int) -> None:
         self.state.apart = value

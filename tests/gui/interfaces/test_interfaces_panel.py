@@ -170,3 +170,15 @@ def test_only_what_is_on_show_and_was_edited_is_measured(window, panel, show, se
     settle()
     assert {row.texts[1] for row in panel.model.rows if not any(row is old for old in before)} == {"Passage3"}
     assert [row.texts[5] for row in panel.model.rows].count("no donor") == 1
+
+
+@pytest.mark.without_3d
+def test_each_file_has_its_own_filter(qtbot, window, panel, show, settle):
+    first = show(demo_tree())
+    qtbot.keyClicks(panel.filter, "overset")
+    assert len(panel.model.rows) == 6
+    show(demo_tree())
+    assert len(panel.model.rows) == 26
+    window.set_current(first)
+    settle()
+    assert (panel.filter.text(), len(panel.model.rows)) == ("overset", 6)
