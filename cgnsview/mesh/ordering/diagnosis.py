@@ -34,6 +34,8 @@ _SEARCHES_FOR_A_SHARED_ORDER = 6
 _SAMPLE = 48
 # In squared steps of the lattice. Turning a ring of nodes by one place gives more than this.
 _ROUGH = 0.1
+# What the right order leaves of the worst kink. Reordering round a node that is merely displaced leaves more.
+_SMOOTHED = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,7 +184,7 @@ def _accepted(block: Curved, rows: np.ndarray, columns: np.ndarray, evidence: _E
     tangled = ~np.isin(block.states[rows], UNTANGLED)
     # The bend of a strongly curved cell hides a few misplaced nodes, unless only those are looked at.
     old_kink, new_kink = ((node_roughness(element, each) * moved).max(axis=1) for each in (before, after))
-    good &= ((disputed | plainer | (new_kink < 0.1 * old_kink)) & tangled) | (
+    good &= ((disputed | plainer | (new_kink < _SMOOTHED * old_kink)) & tangled) | (
         (new < old) & (disputed | decisive | (named & (new < 0.5 * old)))
     )
     good[good] = is_untangled(element, after[good], block.epsilon)

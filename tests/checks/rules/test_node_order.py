@@ -207,3 +207,14 @@ def test_a_few_misplaced_nodes_are_found_in_a_lone_quarter_ring(name, slots):
     assert not errors(sound)
     nodes[slots] = np.roll(nodes[slots], 1)
     assert connectivity(restored(lone(nodes))) == connectivity(sound)
+
+
+@pytest.mark.parametrize("name", ["TRI_10", "HEXA_27"])
+def test_a_node_pushed_through_a_lone_cell_is_not_a_wrong_order(name):
+    element = element_type(name)
+    points, first = element.nodes[:, : element.dimension].copy(), element.corner_count
+    points[first] += 3 * (points.mean(axis=0) - points[first])
+    zone = build.unstructured_zone(
+        "Zone", points, 1, build.section("Cells", name, np.arange(len(points)) + 1)
+    )
+    fires(build.tree(build.base("Base", element.dimension, element.dimension, zone)), "tangled-cell")
