@@ -16,6 +16,7 @@ from cgnsview.checks.rule import Severity
 from cgnsview.checks.rules.unchecked import CHECK_FAILED
 from cgnsview.checks.run import Checker
 from cgnsview.checks.wording import counted, tally
+from cgnsview.cli import PROGRAM
 from cgnsview.cli.findings import MOST_PER_RULE, print_findings, say
 from cgnsview.cli.main import describe
 from cgnsview.tree.errors import CgnsError
@@ -95,7 +96,7 @@ def _print_summary(file: str, report: Report, shown: Report) -> None:
     hidden = len(report.findings) - len(shown.findings)
     fixable = sum(finding.fix is not None for finding in shown.findings)
     remarks = [
-        f"'cgnsview fix' can mend {fixable:,}" if fixable else "",
+        f"'{PROGRAM} fix' can mend {fixable:,}" if fixable else "",
         f"{counted(len(report.skipped), 'check')} could not be made" if report.skipped else "",
         f"-w3 shows {hidden:,} more" if hidden else "",
     ]

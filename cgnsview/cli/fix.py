@@ -11,6 +11,7 @@ from cgnsview.checks.repair import Repair, repair
 from cgnsview.checks.rule import Severity
 from cgnsview.checks.run import Checker
 from cgnsview.checks.wording import counted, tally
+from cgnsview.cli import PROGRAM
 from cgnsview.cli.findings import say
 
 
@@ -45,4 +46,4 @@ def _print(result: Repair, output: str) -> None:
         say("    ", cause)
     done = counted(len(result.applied), "fix", "fixes") if result.applied else "nothing to fix"
     left = tally(each.severity for each in result.report.findings if each.severity is not Severity.NOTE)
-    say(f"Wrote {output}: {done}", f"; {left} left, which 'cgnsview check' lists" if left else "")
+    say(f"Wrote {output}: {done}", f"; {left} left, which '{PROGRAM} check' lists" if left else "")

@@ -12,6 +12,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from cgnsview.cli import PROGRAM
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.text import printable
 
@@ -42,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         command = importlib.import_module(f"cgnsview.cli.{name or 'window'}")
         parser = _Parser(
-            prog=f"cgnsview {name}" if name else "cgnsview",
+            prog=f"{PROGRAM} {name}" if name else PROGRAM,
             description=command.__doc__,
             epilog=None if name else _command_list(),
             formatter_class=argparse.RawDescriptionHelpFormatter,

@@ -58,7 +58,7 @@ def _application() -> QCoreApplication:
     if sys.platform == "linux" and not any(
         map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
     ):
-        raise CgnsError("there is no display for the window; 'cgnsview --help' lists what works without one")
+        raise CgnsError("there is no display for the window; --help lists the commands that need none")
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
     application = QApplication(["cgnsview"])
     application.setApplicationName("cgnsview")

@@ -69,6 +69,7 @@ class TreePanel(Panel):
         if self.file:
             view, narrowing = self._trees[self.file]
             self.stack.setCurrentWidget(view)
+            view.setFocus()
             text, by = narrowing.text, narrowing.by
         self.search.setText(text)
         self.search.setPlaceholderText(_HINTS[by])

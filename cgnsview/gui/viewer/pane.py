@@ -25,7 +25,7 @@ from cgnsview.gui.viewer.notice import Notice
 from cgnsview.gui.viewer.slicing import ClipBar, PlanesBar
 from cgnsview.gui.viewer.state import FileState, remember, remembered_view
 from cgnsview.gui.workbench import Workbench
-from cgnsview.scene.camera import Camera, natural_rotation
+from cgnsview.scene.camera import Camera, facing, natural_rotation, with_surroundings
 from cgnsview.scene.layers import MESH, SELECTION, Layer
 from cgnsview.scene.view import View
 from cgnsview.tree.errors import CgnsError
@@ -39,7 +39,6 @@ if TYPE_CHECKING:
     from cgnsview.scene.drawables import Drawable
     from cgnsview.scene.drawing import Drawing
 
-_CONTEXT = 1.2
 _QUICK_SECONDS = 0.3
 
 
@@ -280,8 +279,12 @@ class Viewer(Panel):
             if not len(points := layer.samples()):
                 self.fit()
                 return
-            # A finding is understood by its neighbours.
-            self.zoom_to(points + (points - points.mean(axis=0)) * (_CONTEXT if self.state.regions else 0))
+            if self.canvas and self.drawing:
+                self.turn_to(facing(points, self.canvas.stage.camera.rotation))
+                # A finding is understood by its neighbours.
+                self.zoom_to(
+                    with_surroundings(points, self.drawing.samples) if self.state.regions else points
+                )
 
     def _show_regions(self, regions: Sequence[Region], zoom: bool) -> None:
         self.state.regions, self.state.zoom_wanted = tuple(regions), zoom
