@@ -184,7 +184,8 @@ def _accepted(block: Curved, rows: np.ndarray, columns: np.ndarray, evidence: _E
     tangled = ~np.isin(block.states[rows], UNTANGLED)
     # The bend of a strongly curved cell hides a few misplaced nodes, unless only those are looked at.
     old_kink, new_kink = ((node_roughness(element, each) * moved).max(axis=1) for each in (before, after))
-    good &= ((disputed | plainer | (new_kink < _SMOOTHED * old_kink)) & tangled) | (
+    smoothed = new_kink < (0.1 if named else _SMOOTHED) * old_kink
+    good &= ((disputed | plainer | smoothed) & tangled) | (
         (new < old) & (disputed | decisive | (named & (new < 0.5 * old)))
     )
     good[good] = is_untangled(element, after[good], block.epsilon)

@@ -205,7 +205,7 @@ def test_a_few_misplaced_nodes_are_found_in_a_lone_quarter_ring(name, slots):
     nodes = np.arange(len(points)) + 1
     sound = lone(nodes.copy())
     assert not errors(sound)
-    nodes[slots] = np.roll(nodes[slots], 1)
+    nodes[slots] = np.roll(nodes[slots], -1)
     assert connectivity(restored(lone(nodes))) == connectivity(sound)
 
 
