@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QListWidget,
     QListWidgetItem,
     QPushButton,
+    QSizePolicy,
     QVBoxLayout,
     QWidget,
 )
@@ -25,6 +26,8 @@ class Welcome(QWidget):
     def __init__(self, window: Workbench, recent: RecentFiles) -> None:
         super().__init__()
         self._window, self._recent = window, recent
+        # Even while hidden, a long list of recent files would keep the bottom panels from growing.
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
         self._heading = widgets.label("Recent files", "muted")
         self.files = QListWidget()
         self.files.setTextElideMode(Qt.TextElideMode.ElideRight)

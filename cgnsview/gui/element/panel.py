@@ -297,9 +297,9 @@ class ElementPanel(Panel):
 def _area_height(window: Workbench, dock: QDockWidget) -> int:
     """The height of a dock at the bottom with the tabs above it, which is what `resizeDocks` takes."""
     separator = window.style().pixelMetric(QStyle.PixelMetric.PM_DockWidgetSeparatorExtent, None, window)
-    return max(
-        dock.geometry().bottom() - window.centralWidget().geometry().bottom() - separator, dock.height()
-    )
+    centre = window.centralWidget()
+    assert centre
+    return max(dock.geometry().bottom() - centre.geometry().bottom() - separator, dock.height())
 
 
 def _work() -> Any:

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
@@ -85,6 +87,8 @@ def test_finding_a_bad_cell_seeing_where_its_nodes_belong_and_mending_it(qtbot, 
 def test_an_element_takes_the_middle_of_the_window_and_gives_it_back(qtbot, window, panel, show, settle):
     mesh = mesh_of("HEXA_64")
     mesh.cells[0, [24, 25]] = mesh.cells[0, [25, 24]]
+    for number in range(8):
+        window.opener.recent.add(Path(f"{number}.cgns"))
     show(mesh.tree())
     usual = window.viewer.height()
     window.commands["next_bad_cell"].trigger()
@@ -93,7 +97,7 @@ def test_an_element_takes_the_middle_of_the_window_and_gives_it_back(qtbot, wind
     assert panel.nodes.table.rowAt(0) == 24
     qtbot.mouseClick(panel.bar.mesh, LEFT)
     settle()
-    assert window.viewer.isVisible()
+    assert window.viewer.isVisible() and panel.height() > window.height() / 2
     assert [label.text for label in window.viewer.canvas.stage.layer("element").labels] == ["1"]
     qtbot.mouseClick(panel.bar.mesh, LEFT)
     show(mesh_of("HEXA_8").tree())
