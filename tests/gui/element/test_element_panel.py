@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
@@ -87,8 +85,6 @@ def test_finding_a_bad_cell_seeing_where_its_nodes_belong_and_mending_it(qtbot, 
 def test_an_element_takes_the_middle_of_the_window_and_gives_it_back(qtbot, window, panel, show, settle):
     mesh = mesh_of("HEXA_64")
     mesh.cells[0, [24, 25]] = mesh.cells[0, [25, 24]]
-    for number in range(8):
-        window.opener.recent.add(Path(f"{number}.cgns"))
     show(mesh.tree())
     usual = window.viewer.height()
     window.commands["next_bad_cell"].trigger()
