@@ -123,6 +123,8 @@ def install_python_packages(testing: bool) -> None:
     subprocess.run([sys.executable, "-m", "venv", VENV], check=True)
     target = ".[test]" if testing else "."
     subprocess.run([PYTHON, "-m", "pip", "install", "--quiet", "--editable", target], cwd=ROOT, check=True)
+    # Where Python is told not to write bytecode, each start would compile the checkout anew.
+    subprocess.run([PYTHON, "-m", "compileall", "-q", ROOT / "cgnsview"], check=True)
     (test_stamp if testing else run_stamp).touch()
 
 

@@ -52,6 +52,8 @@ QMenuBar::item {{ padding: 4px 9px; background: transparent; border-radius: 4px;
 QMenuBar::item:selected {{ background: {hover}; }}
 QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QCheckBox::indicator:unchecked {{ background: {base}; border: 1px solid {disabled}; }}
+QMenu {{ background: {button}; border: 1px solid {border}; }}
+QMenu::item:selected {{ background: {selection}; }}
 QDockWidget::title {{ background: {window}; padding: 4px 6px; }}
 QStatusBar::item {{ border: none; }}
 QTabBar {{ qproperty-drawBase: 0; }}
