@@ -35,10 +35,6 @@ def suggestion(word: str, choices: Collection[str], otherwise: str) -> str:
     return f"did you mean {close}?" if close else otherwise
 
 
-def shown_shape(shape: Sequence[int | None]) -> str:
-    return "×".join("n" if size is None else f"{size:,}" for size in shape)
-
-
 def fix_at(place: Place, description: str, edit: Edit) -> Fix | None:
     """A fix that changes the node at `place`, unless that node lives behind a link."""
     return None if any(above.node.link for above in place.lineage()) else Fix(description, edit)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgnsview.checks.rule import Fix, Problem, Severity
-from cgnsview.checks.wording import counted
 from cgnsview.mesh.ordering.edits import Reordering, reorder
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import UnstructuredZone, Zone, load_zone
 from cgnsview.sids import views
 from cgnsview.tree.place import Place, join
+from cgnsview.tree.text import counted
 
 _NONE = np.empty(0, np.int64)
 

@@ -143,7 +143,7 @@ def rule(
     breaks: an error from this rule means that these parts of its zone cannot be relied on.
     hides: its findings are at nodes that are not what they seem, so what rules with `labels` find at or
         below those nodes is dropped.
-    reads: gives all the nodes and arrays that the result depends on, such as `own_node` or `geometry`.
+    reads: gives all the nodes and arrays that the result depends on, as `geometry` does.
         While they and the path stay the same, the result is kept.
     fixes: what its fix does, as an imperative sentence for the rule reference.
     """
@@ -169,11 +169,6 @@ def rule(
         return check
 
     return register
-
-
-def own_node(place: Place) -> list[object]:
-    """For `reads`: the node and all below it."""
-    return [place.node]
 
 
 def geometry(place: Place) -> list[object]:

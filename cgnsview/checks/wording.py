@@ -5,15 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from cgnsview.checks.rule import Severity
-
-
-def counted(count: int, singular: str, plural: str = "") -> str:
-    """For instance "1 vertex" or "1,200 vertices"."""
-    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
-
-
-def sizes(shape: Iterable[int]) -> str:
-    return "×".join(str(size) for size in shape)
+from cgnsview.tree.text import counted
 
 
 def listed(words: Sequence[str], conjunction: str = "and") -> str:

@@ -15,11 +15,12 @@ from cgnsview.checks.report import Report
 from cgnsview.checks.rule import Severity
 from cgnsview.checks.rules.unchecked import CHECK_FAILED
 from cgnsview.checks.run import Checker
-from cgnsview.checks.wording import counted, tally
+from cgnsview.checks.wording import tally
 from cgnsview.cli import PROGRAM
 from cgnsview.cli.findings import MOST_PER_RULE, print_findings, say
 from cgnsview.cli.main import describe
 from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.text import counted
 
 # cgnscheck has two grades of warning where we have one.
 _HIDDEN_AT_LEVEL = ((Severity.WARNING, Severity.NOTE), (Severity.NOTE,), (Severity.NOTE,), ())

@@ -10,9 +10,10 @@ from cgnsview.checks.registry import rule_names
 from cgnsview.checks.repair import Repair, repair
 from cgnsview.checks.rule import Severity
 from cgnsview.checks.run import Checker
-from cgnsview.checks.wording import counted, tally
+from cgnsview.checks.wording import tally
 from cgnsview.cli import PROGRAM
 from cgnsview.cli.findings import say
+from cgnsview.tree.text import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -12,7 +12,7 @@ from cgnsview.mesh.measure import measure
 from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone, hidden_zones, load_zone, zones
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.place import Place
-from cgnsview.tree.text import printable
+from cgnsview.tree.text import printable, sizes
 
 _KEYS = ("type", "dimension", "size", "vertices", "cells", "elements", "boundary_faces", "measure")
 _SIDES = {1: "end points", 2: "boundary edges", 3: "boundary faces"}
@@ -82,7 +82,7 @@ def _lines(facts: dict[str, Any]) -> list[str]:
     kind = [
         facts["type"],
         dimension and f"{dimension}-D",
-        facts["size"] and "×".join(map(str, facts["size"])),
+        facts["size"] and sizes(facts["size"]),
     ]
     elements = ", ".join(f"{name} × {count:,}" for name, count in (facts["elements"] or {}).items())
     rows = [

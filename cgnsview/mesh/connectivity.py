@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cgnsview.elements.types import MIXED, NODE_COUNTS
-from cgnsview.mesh.faults import Cause, Fault, MeshError, counted
+from cgnsview.mesh.faults import Cause, Fault, MeshError
 from cgnsview.mesh.offsets import walk
 from cgnsview.tree.arrays import Array
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Node
+from cgnsview.tree.text import counted
 
 CONNECTIVITY = "ElementConnectivity"
 OFFSETS = "ElementStartOffset"

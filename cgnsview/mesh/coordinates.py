@@ -14,6 +14,7 @@ from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.progress import checkpoint
+from cgnsview.tree.text import sizes
 
 _COMPONENTS = ("x", "y", "z", "r", "theta", "phi", "xi", "eta", "zeta")
 _STANDARD = {f"Coordinate{name.capitalize()}": name for name in _COMPONENTS}
@@ -115,7 +116,7 @@ def read_coordinates(zone: Place, name: str | None, declared: tuple[int, ...]) -
     ]
     shape = expected
     if odd := [node for node in nodes.values() if node.shape != expected]:
-        message = f"{odd[0].name} has shape {_shown(odd[0].shape)}, but the zone needs {_shown(expected)}"
+        message = f"{odd[0].name} has shape {sizes(odd[0].shape)}, but the zone needs {sizes(expected)}"
         usable = _usable_shape([array.shape for array in arrays.values()], expected, rind)
         faults.append(Fault(Cause.COORDINATE_SHAPE, message, _path(grid, odd[0]), lost=usable is None))
         if usable is None:
@@ -170,12 +171,12 @@ def _usable_shape(
     shapes: list[tuple[int, ...]], expected: tuple[int, ...], rind: tuple[tuple[int, int], ...]
 ) -> tuple[int, ...] | None:
     """How arrays of the wrong shape can be read without guessing at any point's place."""
-    sizes = {math.prod(shape) for shape in shapes}
+    counts = {math.prod(shape) for shape in shapes}
     if len(expected) == 1:
-        return (min(sizes),) if min(sizes) > sum(rind[0]) else None
+        return (min(counts),) if min(counts) > sum(rind[0]) else None
     squeezed = [size for size in expected if size > 1]
-    if sizes == {math.prod(expected)} and all(
-        shape == expected[::-1] or [size for size in shape if size > 1] in (squeezed, list(sizes))
+    if counts == {math.prod(expected)} and all(
+        shape == expected[::-1] or [size for size in shape if size > 1] in (squeezed, list(counts))
         for shape in shapes
     ):
         return expected
@@ -203,7 +204,3 @@ def _slabs(slices: tuple[slice, ...]) -> Iterator[tuple[slice, ...]]:
 
 def _path(grid: Place, node: Node) -> str:
     return f"{grid.node.name}/{node.name}"
-
-
-def _shown(shape: tuple[int, ...]) -> str:
-    return "×".join(map(str, shape))

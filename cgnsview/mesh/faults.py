@@ -61,7 +61,3 @@ class MeshError(CgnsError):
     def __init__(self, fault: Fault, path: str | None = None) -> None:
         super().__init__(fault.message, path=path)
         self.fault = fault
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

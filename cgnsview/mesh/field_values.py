@@ -18,6 +18,7 @@ from cgnsview.tree.arrays import Array
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.place import Place
 from cgnsview.tree.progress import checkpoint
+from cgnsview.tree.text import sizes
 
 Shape = tuple[int, ...]
 _NOUNS = {Location.VERTEX: "vertices", Location.EDGE: "edges", Location.FACE: "faces", Location.CELL: "cells"}
@@ -157,9 +158,9 @@ def _core(array: Place, core: Shape, location: Location, transposed: bool = Fals
     elif _fits(data.shape, shape):
         values = data.read().reshape(shape, order="F")
     else:
-        rind = f", or {_shown(shape)} with its rind" if shape != core else ""
+        rind = f", or {sizes(shape)} with its rind" if shape != core else ""
         turned = "; its axes seem to be reversed" if data.shape == shape[::-1] else ""
-        raise CgnsError(f"{_holds(array)}, but is for {_shown(core)} {_NOUNS[location]}{rind}{turned}")
+        raise CgnsError(f"{_holds(array)}, but is for {sizes(core)} {_NOUNS[location]}{rind}{turned}")
     before = views.rind(array.parent, len(core))[:, 0].tolist()
     slices = tuple(slice(start, start + size) for start, size in zip(before, core, strict=True))
     return values[slices].ravel(order="F")
@@ -228,8 +229,4 @@ def _data(array: Place) -> Array:
 
 def _holds(array: Place) -> str:
     assert array.parent
-    return f"{array.parent.node.name}/{array.node.name} has {_shown(array.node.shape)} values"
-
-
-def _shown(shape: Shape) -> str:
-    return "×".join(f"{size:,}" for size in shape)
+    return f"{array.parent.node.name}/{array.node.name} has {sizes(array.node.shape)} values"

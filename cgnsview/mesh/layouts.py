@@ -10,12 +10,12 @@ from cgnsview.mesh.connectivity import CONNECTIVITY, OFFSETS, OLD_CODES
 from cgnsview.mesh.faults import MeshError
 from cgnsview.sids import build, views
 from cgnsview.tree import edits
-from cgnsview.tree.arrays import Array, MemoryArray
+from cgnsview.tree.arrays import MemoryArray
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.progress import checkpoint
-from cgnsview.tree.values import cast
+from cgnsview.tree.values import ConvertedArray, cast
 
 _VERSION = "CGNSLibraryVersion"
 # The nodes whose values the CGNS library holds as cgsize_t.
@@ -26,11 +26,6 @@ _SECTION_ARRAYS = (CONNECTIVITY, OFFSETS, "ParentElements", "ParentElementsPosit
 def with_offsets(section: Node) -> Node:
     """The Elements_t node in the 4.x layout. Raises `MeshError` if its elements cannot be told apart."""
     return _laid_out(section, offsets=True)
-
-
-def without_offsets(section: Node) -> Node:
-    """The Elements_t node in the 3.x layout, where each list of NGON_n or NFACE_n starts with its length."""
-    return _laid_out(section, offsets=False)
 
 
 def convert_layout(root: Node, major: int) -> Node:
@@ -66,29 +61,13 @@ def convert_indices(root: Node, data_type: str) -> Node:
         # Despite its label, a BC's InwardNormalList holds reals.
         if not is_index or data is None or data.dtype.kind not in "iu" or data.data_type == data_type:
             return node
-        converted = _ConvertedArray(data, data_type)
+        converted = ConvertedArray(data, data_type)
         if data_type == "I4" or data.data_type == "U8":
             for _ in converted.chunks():  # Refuse now what does not fit.
                 pass
         return node.replace(value=MemoryArray(converted.read()) if data.in_memory else converted)
 
     return _mapped(Place(root), convert)
-
-
-class _ConvertedArray(Array):
-    """Another array's values in another type, converted as they are read."""
-
-    __slots__ = ("_base",)
-
-    def __init__(self, base: Array, data_type: str) -> None:
-        super().__init__(data_type, base.shape)
-        self._base = base
-
-    def read_flat(self, start: int, stop: int) -> np.ndarray:
-        return cast(self._base.read_flat(start, stop), self.data_type)
-
-    def read_slab(self, slices: tuple[slice, ...]) -> np.ndarray:
-        return cast(self._base.read_slab(slices), self.data_type)
 
 
 def _mapped(place: Place, convert: Callable[[Place], Node]) -> Node:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from cgnsview.mesh.faults import Cause, Fault, counted
+from cgnsview.mesh.faults import Cause, Fault
 from cgnsview.mesh.point_sets import PointSet, Range
 from cgnsview.mesh.region import Box, Location, Region, Sides
 from cgnsview.mesh.structured import StructuredZone
+from cgnsview.tree.text import counted
 
 
 def structured_region(zone: StructuredZone, point_set: PointSet, faults: list[Fault]) -> Region:

@@ -10,12 +10,13 @@ from cgnsview.elements.types import MIXED, NODE_COUNTS, ElementType, NFACE_n, NG
 from cgnsview.mesh import connectivity as arrays
 from cgnsview.mesh.blocks import NO_IDS, Block, Ids, Ragged, groups
 from cgnsview.mesh.connectivity import CONNECTIVITY, OLD_CODES, Division
-from cgnsview.mesh.faults import Cause, Fault, MeshError, counted
+from cgnsview.mesh.faults import Cause, Fault, MeshError
 from cgnsview.sids import views
 from cgnsview.sids.enumerations import ELEMENT_TYPES
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
+from cgnsview.tree.text import counted
 
 
 @dataclass(frozen=True)

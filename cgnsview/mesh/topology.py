@@ -10,12 +10,13 @@ import numpy as np
 from cgnsview.elements.types import NFACE_n, NGON_n, element_type
 from cgnsview.mesh.blocks import NO_IDS, Block, Ids, Ragged
 from cgnsview.mesh.connectivity import CONNECTIVITY
-from cgnsview.mesh.faults import Cause, Fault, counted
+from cgnsview.mesh.faults import Cause, Fault
 from cgnsview.mesh.polyhedra import Polyhedra, cells_from_parents, loops
 from cgnsview.mesh.sections import DIMENSIONS, Reading, Section, read_parents, read_section
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import steps
+from cgnsview.tree.text import counted
 
 
 @dataclass(eq=False)

@@ -163,12 +163,6 @@ class UnstructuredZone(BaseZone):
             return self.derived("boundary", lambda: self._unshared(self.cell_blocks, None))
         return self._unshared([_kept_corners(block, mask) for block in self.cell_blocks], mask)
 
-    def interior(self) -> tuple[Sides, Sides]:
-        """Every side that two cells share, as each of them has it. This sorts all sides, and is not kept."""
-        sides, keys = self._keyed_sides(None)
-        one, other = matching.shared(keys)
-        return sides[one], sides[other]
-
     def sides_under(self, batches: list[Batch], count: int) -> Sides:
         """For each of `count` entries, a side of a cell with the same corners; -1 if there is none."""
         found = Sides.missing(count)

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cgnsview.mesh import growing
-from cgnsview.mesh.faults import counted
 from cgnsview.mesh.new_bc import add_bc
 from cgnsview.mesh.region import Location, Region, Sides
 from cgnsview.mesh.resolve import regions_of
@@ -19,6 +18,7 @@ from cgnsview.scene.identify import Pick
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
+from cgnsview.tree.text import counted
 
 
 @dataclass(frozen=True, eq=False)

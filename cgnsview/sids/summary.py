@@ -1,13 +1,13 @@
 """A few words on a node, for the tree."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from cgnsview.sids import views
 from cgnsview.sids.spec import Kind
 from cgnsview.sids.table import spec_of
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
-from cgnsview.tree.text import printable, shape_text
+from cgnsview.tree.text import counted, printable, sizes
 
 _LONGEST = 80
 _MOST_VALUES = 6
@@ -48,16 +48,8 @@ def _text_of(node: Node, label: str) -> str:
     return next((views.text(child) for child in _at_hand(node, label)), "")
 
 
-def _count(number: int, one: str, several: str) -> str:
-    return f"{number:,} {one if number == 1 else several}"
-
-
-def _by(sizes: Iterable[int]) -> str:
-    return shape_text(sizes, "×")
-
-
 def _type_and_shape(node: Node) -> str:
-    return f"{node.data_type} [{_by(node.shape)}]"
+    return f"{node.data_type} [{sizes(node.shape)}]"
 
 
 def _value(place: Place) -> str:
@@ -86,8 +78,8 @@ def _base(node: Node) -> str:
 def _zone(node: Node) -> str:
     values = views.integers(node)
     if len(values) == 3:
-        return f"{_count(values[1], 'cell', 'cells')}, {_count(values[0], 'vertex', 'vertices')}"
-    return _by(values[: len(values) // 3]) if len(values) in (6, 9) else ""
+        return f"{counted(values[1], 'cell', 'cells')}, {counted(values[0], 'vertex', 'vertices')}"
+    return sizes(values[: len(values) // 3]) if len(values) in (6, 9) else ""
 
 
 def _section(node: Node) -> str:
@@ -109,7 +101,7 @@ def _range(node: Node) -> str:
 def _list(node: Node) -> str:
     shape = node.shape
     listed = node.data_type[0] == "I" and len(shape) in (1, 2)
-    return _count(shape[-1], "index", "indices") if listed else ""
+    return counted(shape[-1], "index", "indices") if listed else ""
 
 
 def _bc(node: Node) -> str:
@@ -128,15 +120,15 @@ def _container(node: Node) -> str:
         return ""
     labels, one, several = _COUNTED[node.label]
     count, location = len(node.labelled(*labels)), _text_of(node, "GridLocation_t")
-    parts = [_count(count, one, several) + (f" at {location}" if location else "")]
+    parts = [counted(count, one, several) + (f" at {location}" if location else "")]
     if holes := len(node.labelled("OversetHoles_t")):
-        parts.append(_count(holes, "hole", "holes"))
+        parts.append(counted(holes, "hole", "holes"))
     return ", ".join(parts)
 
 
 def _number(node: Node) -> str:
     values = views.integers(node)
-    return _count(values[0], *_NUMBERED[node.label]) if len(values) == 1 else ""
+    return counted(values[0], *_NUMBERED[node.label]) if len(values) == 1 else ""
 
 
 def _family_name(node: Node) -> str:

@@ -30,8 +30,19 @@ def printable(text: str, keep: str = "") -> str:
     return _UNPRINTABLE.sub(shown, text)
 
 
-def shape_text(shape: Iterable[int], times: str = " × ") -> str:
-    return times.join(f"{size:,}" for size in shape)
+def counted(count: int, singular: str, plural: str = "") -> str:
+    """For instance "1 vertex" or "1,200 vertices"."""
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def sizes(shape: Iterable[int | None], times: str = "×") -> str:
+    """For instance "65×33×17". None stands for any size."""
+    return times.join("n" if size is None else f"{size:,}" for size in shape)
+
+
+def shape_text(shape: Iterable[int]) -> str:
+    """As `sizes`, with room round the signs, for where a shape stands alone."""
+    return sizes(shape, " × ")
 
 
 def check_name(name: str) -> None:

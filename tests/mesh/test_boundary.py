@@ -357,13 +357,6 @@ def test_neighbours_and_the_skin_of_a_few_cells(kind):
     assert (skin.size, enclosed(skin)) == (10, pytest.approx(2))
 
 
-def test_interior_sides_are_given_from_both_cells():
-    zone = cube_zone()
-    one, other = zone.interior()
-    assert len(one) == 12
-    assert zone.across(one).keys.tolist() == other.keys.tolist()
-
-
 def test_a_mask_hides_only_the_faces_with_no_cell_left():
     zone = structured((5, 5, 5))
     mask = ~clip_mask(zone, (1.5, 0, 0), (1, 0, 0))

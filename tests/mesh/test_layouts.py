@@ -39,7 +39,8 @@ def test_a_section_goes_both_ways(kind, old, new, offsets):
     converted = layouts.with_offsets(section(CODES[kind], 2, old))
     assert arrays(converted) == {"ElementStartOffset": offsets, "ElementConnectivity": new}
     assert layouts.with_offsets(converted) is converted
-    assert arrays(layouts.without_offsets(converted)) == {"ElementConnectivity": old}
+    back = layouts.convert_layout(tree(converted, version=4.0), 3)
+    assert arrays(Place(back).at("/Base/Zone/Cells").node) == {"ElementConnectivity": old}
 
 
 def test_an_unsound_section_is_refused_by_path():

@@ -6,13 +6,13 @@ from functools import partial
 from cgnsview.checks.advice import fix_at
 from cgnsview.checks.joins.edits import find_join, write_donors, write_motion
 from cgnsview.checks.rule import Fix
-from cgnsview.checks.wording import counted
 from cgnsview.mesh.interfaces import periodic
 from cgnsview.mesh.interfaces.donors import Donors, donors_of, relocated
 from cgnsview.mesh.interfaces.joins import Join
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
+from cgnsview.tree.text import counted
 
 
 def donor_fix(join: Join) -> Fix | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from cgnsview.checks.patches import SOLUTIONS, is_interpolation_data, numeric_arrays
 from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
 from cgnsview.checks.rules.zones import true_cells
-from cgnsview.checks.wording import counted, listed, sizes
+from cgnsview.checks.wording import listed
 from cgnsview.mesh.faults import MeshError
 from cgnsview.mesh.locate import extent_owner, locate
 from cgnsview.mesh.point_sets import PointSet, point_set_nodes, read_point_set
@@ -14,6 +14,7 @@ from cgnsview.mesh.zone import Zone, load_zone
 from cgnsview.sids import views
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
+from cgnsview.tree.text import counted, sizes
 
 _FIELDS = (*SOLUTIONS, "ZoneSubRegion_t", "ArbitraryGridMotion_t")
 _LOCATIONS = ("Vertex", "CellCenter", "IFaceCenter", "JFaceCenter", "KFaceCenter")
@@ -86,7 +87,7 @@ def wrong_array_size(place: Place) -> Iterator[Problem]:
         if expected is None:
             raise Blocked
         wrong = [node for node in arrays if node.shape != expected]
-        needed = f"{location}{' with this Rind' if any(planes) else ''} needs {_shown(expected)}"
+        needed = f"{location}{' with this Rind' if any(planes) else ''} needs {sizes(expected)}"
         if wrong and location == "CellCenter" and wrong[0].shape == zone.declared_cells != true_cells(zone):
             raise Blocked
         hint = _hint(wrong[0].shape, expected, zone, planes) if wrong else ""
@@ -172,11 +173,7 @@ def _size_problem(place: Place, wrong: list[Node], needed: str, severity: Severi
     alike = [node.name for node in wrong if node.shape == wrong[0].shape]
     names = listed(alike) if len(alike) <= 3 else f"{alike[0]} and {len(alike) - 1:,} other arrays"
     others = f" ({len(wrong):,} arrays do not fit in all)" if len(wrong) > len(alike) else ""
-    found = f"{names} {'has' if len(alike) == 1 else 'have'} {_shown(wrong[0].shape)} values{others}"
+    found = f"{names} {'has' if len(alike) == 1 else 'have'} {sizes(wrong[0].shape)} values{others}"
     return Problem(
         f"{found}, but {needed}", join(place.path, wrong[0].name) if len(wrong) == 1 else None, severity
     )
-
-
-def _shown(shape: tuple[int, ...]) -> str:
-    return f"{shape[0]:,}" if len(shape) == 1 else sizes(shape)

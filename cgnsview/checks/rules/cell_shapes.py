@@ -14,7 +14,6 @@ from cgnsview.checks.cell_findings import (
     unstructured,
 )
 from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
-from cgnsview.checks.wording import counted
 from cgnsview.elements.jacobian import jacobian_range
 from cgnsview.elements.spacing import equispaced
 from cgnsview.elements.validity import State
@@ -27,6 +26,7 @@ from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone, load_zone
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
+from cgnsview.tree.text import counted
 
 _SIZES = ("", "length", "area", "volume")
 

@@ -7,7 +7,7 @@ import numpy as np
 from cgnsview.checks.extremes import extremes
 from cgnsview.checks.patches import numeric_arrays
 from cgnsview.checks.rule import Blocked, Part, Problem, Severity, geometry, rule
-from cgnsview.checks.wording import counted, listed, position, sizes
+from cgnsview.checks.wording import listed, position
 from cgnsview.mesh.coordinates import Coordinates
 from cgnsview.mesh.faults import Cause, MeshError
 from cgnsview.mesh.region import Location, Region
@@ -15,6 +15,7 @@ from cgnsview.mesh.zone import load_zone
 from cgnsview.sids import views
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
+from cgnsview.tree.text import counted, sizes
 
 # By physical dimension, each in the order of the bounding box.
 _SYSTEMS = {

@@ -8,7 +8,6 @@ import numpy as np
 from cgnsview.checks.advice import fix_at
 from cgnsview.checks.joins.edits import add_joins
 from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
-from cgnsview.checks.wording import counted
 from cgnsview.mesh.interfaces.contacts import exposure_of
 from cgnsview.mesh.interfaces.coverage import coverage_of, is_astray
 from cgnsview.mesh.interfaces.joins import member_of
@@ -16,6 +15,7 @@ from cgnsview.mesh.interfaces.transforms import AXES
 from cgnsview.mesh.region import Region
 from cgnsview.mesh.zone import StructuredZone, load_zone
 from cgnsview.tree.place import Place, name_of
+from cgnsview.tree.text import counted
 
 # Each of these makes faces inside the mesh look like its boundary.
 _FALSE_BOUNDARIES = (

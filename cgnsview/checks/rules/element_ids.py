@@ -8,7 +8,7 @@ import numpy as np
 
 from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, rule
 from cgnsview.checks.section_faults import faults_of, problem_of, section_inputs, unstructured
-from cgnsview.checks.wording import counted, listed
+from cgnsview.checks.wording import listed
 from cgnsview.elements.types import MIXED, NODE_COUNTS, NGON_n
 from cgnsview.mesh import connectivity as arrays
 from cgnsview.mesh.connectivity import CONNECTIVITY
@@ -21,6 +21,7 @@ from cgnsview.mesh.zone import UnstructuredZone, load_zone
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
+from cgnsview.tree.text import counted
 
 
 @rule(

@@ -13,10 +13,10 @@ from cgnsview.checks.cell_findings import (
     unstructured,
 )
 from cgnsview.checks.rule import Fix, Part, Problem, Severity, geometry, rule
-from cgnsview.checks.wording import counted
 from cgnsview.mesh.quality.face_elements import face_faults, untwisting, unused_polygons
 from cgnsview.mesh.quality.survey import survey
 from cgnsview.tree.place import Place
+from cgnsview.tree.text import counted
 
 _NONE = np.empty(0, np.int64)
 

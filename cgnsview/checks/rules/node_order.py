@@ -8,11 +8,12 @@ import numpy as np
 
 from cgnsview.checks.cell_findings import culprit_elements, culprits, reordering_fix, unstructured
 from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
-from cgnsview.checks.wording import counted, listed
+from cgnsview.checks.wording import listed
 from cgnsview.mesh.ordering.edits import Reordering, relabel
 from cgnsview.mesh.quality.survey import survey
 from cgnsview.mesh.region import Location
 from cgnsview.tree.place import Place, join
+from cgnsview.tree.text import counted
 
 _ORDERS = {
     "gmsh": "gmsh's order",

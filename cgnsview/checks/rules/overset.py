@@ -7,7 +7,6 @@ import numpy as np
 from cgnsview.checks.joins.overset import donor_fix
 from cgnsview.checks.joins.phrases import advised, entry_name, gap_text
 from cgnsview.checks.rule import Blocked, Part, Problem, Severity, geometry, rule
-from cgnsview.checks.wording import counted
 from cgnsview.mesh.blanking import blanking_of, may_be_blanked
 from cgnsview.mesh.interfaces.donors import FOUND, INSIDE, OUTSIDE, Donors, donors_of, miss_of
 from cgnsview.mesh.interfaces.flaws import flaw_of
@@ -16,6 +15,7 @@ from cgnsview.mesh.interfaces.joins import Join, join_at, member_of
 from cgnsview.mesh.locate import locate
 from cgnsview.mesh.region import Location
 from cgnsview.tree.place import Place
+from cgnsview.tree.text import counted
 
 
 def _both_meshes(place: Place) -> list[object]:

@@ -6,7 +6,6 @@ import numpy as np
 
 from cgnsview.checks.rule import Fix, Part, Problem, Severity, rule
 from cgnsview.checks.section_faults import faults_of, problem_of, section_inputs, unstructured
-from cgnsview.checks.wording import counted, sizes
 from cgnsview.elements.types import NFACE_n, NGON_n
 from cgnsview.mesh import matching
 from cgnsview.mesh.faults import Cause
@@ -16,6 +15,7 @@ from cgnsview.mesh.zone import UnstructuredZone, load_zone
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
+from cgnsview.tree.text import counted, sizes
 
 _PARENTS, _POSITIONS = "ParentElements", "ParentElementsPosition"
 _COLUMNS = {_PARENTS: 2, _POSITIONS: 2, "ParentData": 4}

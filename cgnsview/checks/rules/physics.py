@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from cgnsview.checks.advice import is_obscure, shown_shape, some_of
+from cgnsview.checks.advice import is_obscure, some_of
 from cgnsview.checks.rule import Problem, Severity, rule
 from cgnsview.sids import extents, views
 from cgnsview.tree.place import Place, join
+from cgnsview.tree.text import sizes
 
 
 @rule(
@@ -40,7 +41,7 @@ def wrong_history_length(place: Place) -> Iterator[Problem]:
     if len(values) != 1:
         return
     arrays = [node for node in place.node.labelled("DataArray_t") if node.data_type not in ("MT", "C1")]
-    wrong = [f"{node.name} has {shown_shape(node.shape)}" for node in arrays if node.shape != (values[0],)]
+    wrong = [f"{node.name} has {sizes(node.shape)}" for node in arrays if node.shape != (values[0],)]
     if wrong:
         yield Problem(
             f"{place.node.name} counts {values[0]:,} iterations, but {some_of(wrong)}; make them agree"
@@ -79,7 +80,7 @@ def _misfits(holder: Place, count: int) -> Iterator[str]:
             continue
         if child.label == "DataArray_t" and child.shape != (count if length is None else length,):
             listing = "" if length is None else f" for {length:,} listed"
-            yield f"{where} has {shown_shape(child.shape)} values{listing}"
+            yield f"{where} has {sizes(child.shape)} values{listing}"
         elif child.name in ("PointRange", "PointList") and child.data.dtype.kind == "i":
             outside = (chunk[(chunk < 1) | (chunk > count)] for _, chunk in child.data.chunks())
             if first := next((ids[:1].tolist() for ids in outside if ids.size), None):

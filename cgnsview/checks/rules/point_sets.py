@@ -14,7 +14,7 @@ from cgnsview.checks.patches import (
     patch_of,
 )
 from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, rule
-from cgnsview.checks.wording import counted, listed, sentence
+from cgnsview.checks.wording import listed, sentence
 from cgnsview.mesh.faults import Cause, Fault
 from cgnsview.mesh.locate_unstructured import element_dimensions
 from cgnsview.mesh.point_sets import read_point_set
@@ -24,6 +24,7 @@ from cgnsview.sids import build, views
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
+from cgnsview.tree.text import counted
 
 _KINDS = ("points", "edges", "faces", "cells")
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from cgnsview.checks.cell_findings import culprit_cells, unstructured
 from cgnsview.checks.rule import Fix, Part, Problem, Severity, geometry, rule
-from cgnsview.checks.wording import counted
 from cgnsview.mesh.ordering.edits import flip_uses
 from cgnsview.mesh.quality.polyhedra import wrong_uses
 from cgnsview.mesh.quality.survey import survey
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
+from cgnsview.tree.text import counted
 
 
 @rule("open-polyhedron", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry)

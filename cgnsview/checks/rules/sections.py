@@ -6,7 +6,7 @@ import numpy as np
 
 from cgnsview.checks.rule import Fix, Part, Problem, Severity, rule
 from cgnsview.checks.section_faults import faults_of, problem_of, section_inputs, unstructured
-from cgnsview.checks.wording import counted, listed
+from cgnsview.checks.wording import listed
 from cgnsview.elements.types import MIXED, NODE_COUNTS, NFACE_n, NGON_n
 from cgnsview.mesh import connectivity as arrays
 from cgnsview.mesh.connectivity import CONNECTIVITY, OFFSETS
@@ -19,6 +19,7 @@ from cgnsview.sids.enumerations import ELEMENT_TYPES
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
+from cgnsview.tree.text import counted
 
 
 @rule("bad-element-range", Severity.ERROR, "Zone_t", needs=Part.ELEMENTS, breaks=Part.ELEMENTS)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from cgnsview.checks.advice import fix_at, is_obscure, leads_to_obscure, shown_shape, some_of, suggestion
+from cgnsview.checks.advice import fix_at, is_obscure, leads_to_obscure, some_of, suggestion
 from cgnsview.checks.rule import Problem, Severity, rule
 from cgnsview.sids import references, views
 from cgnsview.sids.nodes.physics import POINTER_COUNTS
@@ -13,6 +13,7 @@ from cgnsview.sids.table import SPECS, spec_of
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
+from cgnsview.tree.text import sizes
 
 _ZONE_DATA = ("ZoneIterativeData_t", "ParticleIterativeData_t")
 
@@ -75,7 +76,7 @@ def wrong_pointer_count(place: Place) -> Iterator[Problem]:
     steps = _agreed_steps(place)
     for table in _standard_arrays(place.node) if steps else ():
         if table.shape[0] != 32 or len(table.shape) > 2 or _steps_in(table) != steps:
-            found = f"{table.name} has the shape {shown_shape(table.shape)}, but NumberOfSteps is {steps:,}"
+            found = f"{table.name} has the shape {sizes(table.shape)}, but NumberOfSteps is {steps:,}"
             yield Problem(f"{found}; make it 32×{steps:,}, with Null for gaps", join(place.path, table.name))
 
 
@@ -149,8 +150,8 @@ def wrong_pointer_table(place: Place) -> Iterator[Problem]:
         elif counts and table and counts.data and counts.data.dtype.kind == "i" and table.data_type == "C1":
             most = max((int(chunk.max()) for _, chunk in counts.data.chunks()), default=0)
             if len(table.shape) != 3 or table.shape[0] not in (32, 65) or table.shape[1] != most:
-                found = f"{table_name} has the shape {shown_shape(table.shape)}"
-                wanted = shown_shape((32, most, counts.data.size))
+                found = f"{table_name} has the shape {sizes(table.shape)}"
+                wanted = sizes((32, most, counts.data.size))
                 message = f"{found}, but {count_name} goes up to {most:,}; make it {wanted}"
                 yield Problem(message, join(place.path, table_name))
 

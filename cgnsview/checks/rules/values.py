@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from cgnsview.checks.advice import fix_at, part_spoilt, shown_shape, some_of, suggestion
+from cgnsview.checks.advice import fix_at, part_spoilt, some_of, suggestion
 from cgnsview.checks.rule import Fix, Part, Problem, Severity, rule
 from cgnsview.sids import enumerations, views
 from cgnsview.sids.spec import INTEGER_TYPES, REAL_TYPES
@@ -13,6 +13,7 @@ from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
+from cgnsview.tree.text import sizes
 from cgnsview.tree.values import cast
 
 _FIELD_TYPES = (*REAL_TYPES, *INTEGER_TYPES, "X4", "X8")
@@ -143,9 +144,9 @@ def wrong_shape(place: Place) -> list[Problem]:
     expected = _shape_wanted(place, spec) if spec else None
     if spec is None or expected is None or _fits(place, node.shape, expected):
         return []
-    wanted = "one string" if spec.kind in _STRINGS else f"the shape {shown_shape(expected)}"
+    wanted = "one string" if spec.kind in _STRINGS else f"the shape {sizes(expected)}"
     meaning = spec.fields or [axis for axis in spec.shape or () if isinstance(axis, str)]
-    message = f"{node.name} has the shape {shown_shape(node.shape)}; give it {wanted}"
+    message = f"{node.name} has the shape {sizes(node.shape)}; give it {wanted}"
     return [Problem(message + (f" ({some_of(meaning)})" if meaning else ""), breaks=_spoilt_by_shape(place))]
 
 

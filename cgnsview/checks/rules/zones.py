@@ -7,7 +7,6 @@ import numpy as np
 from cgnsview.checks.advice import is_obscure
 from cgnsview.checks.patches import is_surface, on_boundary
 from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
-from cgnsview.checks.wording import counted, sizes
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.sections import DIMENSIONS
 from cgnsview.mesh.zone import UnstructuredZone, Zone, load_zone
@@ -15,6 +14,7 @@ from cgnsview.sids import views
 from cgnsview.tree import edits
 from cgnsview.tree.node import ROOT_LABEL, Node
 from cgnsview.tree.place import Place
+from cgnsview.tree.text import counted, sizes
 
 _VERTICES, _CELLS, _BOUNDARY = range(3)
 
@@ -111,7 +111,7 @@ def wrong_vertex_count(place: Place) -> Iterator[Problem]:
         confirmed = tuple(count + 1 for count in zone.declared_cells) == held
     fix = _set_sizes(place, _VERTICES, held, "vertex count") if confirmed else None
     found = (
-        f"The zone states {_shown(zone.declared_vertices)} vertices, but its coordinates hold {_shown(held)}"
+        f"The zone states {sizes(zone.declared_vertices)} vertices, but its coordinates hold {sizes(held)}"
     )
     yield Problem(f"{found}; correct the zone's size, the arrays or their Rind", entry=0, fix=fix)
 
@@ -137,14 +137,14 @@ def wrong_cell_count(place: Place) -> Iterator[Problem]:
     only_surfaces = not zone.structured and zone.cell_dimension < (views.base_dimensions(place) or (0,))[0]
     if actual == stated or (only_surfaces and stated == (0,)):
         return
-    found, fix = f"The zone states {_shown(stated)} cells", _set_sizes(place, _CELLS, actual, "cell count")
+    found, fix = f"The zone states {sizes(stated)} cells", _set_sizes(place, _CELLS, actual, "cell count")
     if not isinstance(zone, UnstructuredZone):
-        message = f"{found}, but {_shown(zone.declared_vertices)} vertices make {_shown(actual)}"
+        message = f"{found}, but {sizes(zone.declared_vertices)} vertices make {sizes(actual)}"
         yield Problem(message, entry=len(stated), fix=fix, breaks=Part.NONE)
     elif not actual[0]:
         yield Problem(f"{found}, but has none; add the sections that hold them", entry=1)
     elif _cells_were_lost(zone, only_surfaces):
-        yield Problem(f"{found}, but has {_shown(actual)}; a section seems to be missing", entry=1)
+        yield Problem(f"{found}, but has {sizes(actual)}; a section seems to be missing", entry=1)
     else:
         every = sum(len(section.core) for section in zone.sections)
         hint = "; elements of lower dimension are not cells" if every == stated[0] else ""
@@ -236,7 +236,7 @@ def wrong_boundary_vertex_count(place: Place) -> Iterator[Problem]:
     if table is None or not table[:, _BOUNDARY].any():
         return
     zone, count = load_zone(place), int(table[0, _BOUNDARY])
-    found = f"VertexSizeBoundary is {_shown(tuple(table[:, _BOUNDARY].tolist()))}"
+    found = f"VertexSizeBoundary is {sizes(tuple(table[:, _BOUNDARY].tolist()))}"
     fix = _set_sizes(place, _BOUNDARY, (0,) * len(table), "number of sorted boundary vertices")
     if zone.structured:
         yield Problem(f"{found}, but is always 0 in a structured zone", entry=2 * len(table), fix=fix)
@@ -258,8 +258,4 @@ def _set_sizes(zone: Place, column: int, counts: tuple[int, ...], what: str) -> 
     def edit(root: Node) -> Node:
         return edits.set_entries(root, path, np.arange(len(counts)) + column * len(counts), np.array(counts))
 
-    return Fix(f"Set the zone's {what} to {_shown(counts)}", edit)
-
-
-def _shown(counts: tuple[int, ...]) -> str:
-    return f"{counts[0]:,}" if len(counts) == 1 else sizes(counts)
+    return Fix(f"Set the zone's {what} to {sizes(counts)}", edit)

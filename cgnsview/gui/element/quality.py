@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
 
-from cgnsview.checks.wording import counted
 from cgnsview.gui import widgets
 from cgnsview.gui.element.histogram import Histogram
 from cgnsview.gui.panel import Panel
@@ -16,6 +15,7 @@ from cgnsview.gui.workbench import Workbench
 from cgnsview.scene.colouring import Colouring, ColourScale, Values
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
+from cgnsview.tree.text import counted
 
 if TYPE_CHECKING:
     from cgnsview.mesh.quality.distribution import Distribution

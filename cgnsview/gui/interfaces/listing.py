@@ -7,7 +7,6 @@ from typing import Any
 
 from cgnsview.checks.joins.phrases import cells, length
 from cgnsview.checks.reach import Outline
-from cgnsview.checks.wording import sizes
 from cgnsview.mesh.interfaces.donors import miss_of
 from cgnsview.mesh.interfaces.flaws import Kind, flaw_of
 from cgnsview.mesh.interfaces.gaps import Gap, gap_of
@@ -16,6 +15,7 @@ from cgnsview.mesh.point_sets import read_point_set
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import steps
+from cgnsview.tree.text import sizes
 
 _TYPES = {"Abutting1to1": "1-to-1"}
 _STATES = ("fine", "warning", "error")

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 from cgnsview.checks.report import Diagnosis
 from cgnsview.checks.rule import REGISTERED, Severity
-from cgnsview.checks.wording import counted
 from cgnsview.gui import widgets
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.problems.rows import short_path
 from cgnsview.gui.problems.watcher import Watcher
 from cgnsview.gui.workbench import Workbench
 from cgnsview.tree.node import Node
+from cgnsview.tree.text import counted
 
 if TYPE_CHECKING:
     from cgnsview.checks.repair import Repair

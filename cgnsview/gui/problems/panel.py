@@ -14,7 +14,6 @@ from PySide6.QtWidgets import (
 )
 
 from cgnsview.checks.report import Diagnosis
-from cgnsview.checks.wording import counted
 from cgnsview.gui.panel import Panel
 from cgnsview.gui.problems.card import apply_fix, can_fix, is_among_cards
 from cgnsview.gui.problems.details import Details
@@ -26,7 +25,7 @@ from cgnsview.gui.problems.watcher import Watcher
 from cgnsview.gui.turns import Urgency
 from cgnsview.gui.widgets import label, tool_button
 from cgnsview.gui.workbench import Workbench
-from cgnsview.tree.text import printable
+from cgnsview.tree.text import counted, printable
 
 _BY_NODE = "problems/by_node"
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import QLocale
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
-from cgnsview.checks.wording import counted, sentence
+from cgnsview.checks.wording import sentence
 from cgnsview.gui.editors.message import Message
 from cgnsview.gui.editors.raw import with_data_type
 from cgnsview.gui.open_file import OpenFile
@@ -26,7 +26,7 @@ from cgnsview.tree.progress import steps
 from cgnsview.tree.tabular.decimals import AmbiguousTextError
 from cgnsview.tree.tabular.files import Imported, export_csv, export_npy, headed_in, import_array
 from cgnsview.tree.tabular.reading import Grid
-from cgnsview.tree.text import shape_text
+from cgnsview.tree.text import counted, shape_text
 
 _MOST_CELLS = 5_000_000
 _CSV, _NPY = "CSV (*.csv)", "NumPy array (*.npy)"

@@ -13,6 +13,7 @@ from cgnsview.mesh.locate_unstructured import element_dimensions
 from cgnsview.mesh.point_sets import read_point_set
 from cgnsview.mesh.zone import MeshError, StructuredZone
 from cgnsview.sids import views
+from cgnsview.tree.text import sizes
 
 
 class Kind(Enum):
@@ -111,9 +112,9 @@ def _transform_flaw(join: Join, own: Range, theirs: Range) -> Flaw | None:
         ):
             return Flaw(Kind.ITSELF, "PointRangeDonor is the same as PointRange, in the same zone")
         return None
-    sizes = ["×".join(map(str, each.shape)) for each in (own, theirs)]
+    here, there = sizes(own.shape), sizes(theirs.shape)
     if sorted(own.shape) != sorted(theirs.shape):
-        return Flaw(Kind.SIZE, f"PointRange has {sizes[0]} vertices, but PointRangeDonor has {sizes[1]}")
+        return Flaw(Kind.SIZE, f"PointRange has {here} vertices, but PointRangeDonor has {there}")
     stored = join.place.node.child("Transform")
     if not transform:
         return _ELSEWHERE
@@ -122,8 +123,8 @@ def _transform_flaw(join: Join, own: Range, theirs: Range) -> Flaw | None:
         message = f"Transform is {written(transform)}, but should hold each of {axes} once"
         return Flaw(Kind.TRANSFORM, message, "Transform")
     message = (
-        f"{'' if stored else 'The default '}Transform {written(transform)} does not lay the {sizes[0]} "
-        f"vertices of PointRange on the {sizes[1]} of PointRangeDonor"
+        f"{'' if stored else 'The default '}Transform {written(transform)} does not lay the {here} "
+        f"vertices of PointRange on the {there} of PointRangeDonor"
     )
     return Flaw(Kind.MISFIT, message, "Transform" if stored else "")
 
