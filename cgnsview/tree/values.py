@@ -23,6 +23,9 @@ def to_array(value: Any, data_type: str | None = None, width: int = NAME_LENGTH)
         raw = encode(value) if isinstance(value, str) else value
         # The CGNS library refuses a whole file in which a text has no characters.
         return MemoryArray(np.frombuffer(raw or b" ", "S1"))
+    # Asked of the value, since importing numpy.ma is slow.
+    if hasattr(value, "mask") and np.ma.is_masked(value):
+        raise EditError("A file cannot hold a mask; give the masked entries a value with filled()")
     try:
         values = np.array(value, order="F", ndmin=1)
     except ValueError as error:
@@ -35,7 +38,11 @@ def to_array(value: Any, data_type: str | None = None, width: int = NAME_LENGTH)
         return MemoryArray(_name_table(values, width))
     if values.dtype.kind not in "biufc":
         raise EditError("The value is neither text nor numbers that fit in 64 bits")
-    return MemoryArray(cast(values, data_type or _natural_type(values, hasattr(value, "dtype"))))
+    typed = hasattr(value, "dtype")
+    data_type = data_type or _natural_type(values, typed)
+    if not typed and values.dtype.kind == "f" and DTYPES[data_type].kind in "iu":
+        return MemoryArray(_exact_integers(value, values, data_type))
+    return MemoryArray(cast(values, data_type))
 
 
 def shaped_like(old: Array | None, value: Any) -> Any:
@@ -93,10 +100,7 @@ def cast(values: np.ndarray, data_type: str) -> np.ndarray:
     if dtype.kind in "iu" and values.dtype.kind != "b":
         if values.dtype.kind == "f":
             _refuse(values, values != np.rint(values), f"is not a whole number, as {data_type} needs")
-        limits = np.iinfo(dtype)
-        # The largest integer rounds up as a real, so test against the power of two above it.
-        outside = (values < limits.min) | (values >= limits.max + 1)
-        _refuse(values, outside, f"does not fit in {data_type} ({limits.min:,} to {limits.max:,})")
+        _refuse_outside(values, data_type)
     with np.errstate(over="ignore"):
         result = values.astype(dtype)
     if dtype.kind in "fc":
@@ -123,6 +127,24 @@ class ConvertedArray(Array):
 def _refuse(values: np.ndarray, wrong: np.ndarray, reason: str) -> None:
     if wrong.any():
         raise EditError(f"{values[wrong].flat[0]} {reason}")
+
+
+def _refuse_outside(values: np.ndarray, data_type: str) -> None:
+    limits = np.iinfo(DTYPES[data_type])
+    # The largest integer rounds up as a real, so test against the power of two above it.
+    outside = (values < limits.min) | (values >= limits.max + 1)
+    _refuse(values, outside, f"does not fit in {data_type} ({limits.min:,} to {limits.max:,})")
+
+
+def _exact_integers(value: Any, reals: np.ndarray, data_type: str) -> np.ndarray:
+    """numpy reads a list that mixes kinds of number as `reals`, which rounds its integers above 2**53."""
+    large = np.isfinite(reals) & (abs(reals) >= 2**53)
+    result = cast(np.where(large, 0, reals), data_type)
+    if large.any():
+        exact = np.array([int(each) for each in np.array(value, object, ndmin=1)[large]], object)
+        _refuse_outside(exact, data_type)
+        result[large] = exact
+    return result
 
 
 def _natural_type(values: np.ndarray, typed: bool) -> str:

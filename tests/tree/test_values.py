@@ -42,3 +42,19 @@ def test_what_cannot_be_stored_is_refused(value):
 def test_a_cast_that_would_lose_the_value_is_refused(value, data_type):
     with pytest.raises(EditError, match=data_type):
         cast(np.array([value]), data_type)
+
+
+def test_large_integers_beside_reals_stay_exact():
+    assert to_array([[1.0, 2**63 - 1], [2**53 + 1, 4]], "I8").read().tolist() == [
+        [1, 2**63 - 1],
+        [2**53 + 1, 4],
+    ]
+    assert to_array([1, 2**64 - 1], "U8").read().tolist() == [1, 2**64 - 1]
+    with pytest.raises(EditError, match=f"{2**63 + 1} does not fit"):
+        to_array([-1, 2**63 + 1], "I8")
+
+
+def test_masked_entries_are_refused_and_not_stored_as_what_lies_under_them():
+    assert to_array(np.ma.masked_less([1.0, 2.0], 0)).read().tolist() == [1, 2]
+    with pytest.raises(EditError, match="mask"):
+        to_array(np.ma.masked_less([1.0, -2.0], 0))
