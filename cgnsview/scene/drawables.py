@@ -98,5 +98,12 @@ class Labels:
     zone: str | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Undrawn:
+    """Why something is missing from the picture. The pane says so, and draws the rest."""
+
+    cause: str
+
+
 # A colour of None is the theme's ink: dark on light, light on dark.
-Drawable = RegionPatch | Faces | Lines | Arrows | Points | Labels
+Drawable = RegionPatch | Faces | Lines | Arrows | Points | Labels | Undrawn

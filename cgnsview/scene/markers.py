@@ -9,7 +9,7 @@ import numpy as np
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.surface import surface_of
 from cgnsview.mesh.zone import Zone, load_zone
-from cgnsview.scene.drawables import DONOR, SELECTED, Arrows, Drawable, Faces, Labels, Lines, Points
+from cgnsview.scene.drawables import DONOR, SELECTED, Arrows, Drawable, Faces, Labels, Lines, Points, Undrawn
 from cgnsview.scene.drawing import Drawing
 from cgnsview.scene.skin import Skin
 from cgnsview.sids import views
@@ -46,20 +46,22 @@ def all_markers(root: Node) -> Iterator[Place]:
 
 
 def markers(drawing: Drawing, places: Iterable[Place]) -> list[Drawable]:
-    """Raises `CgnsError` for a node whose numbers place nothing."""
     result: list[Drawable] = []
     frames = set()
     for place in places:
-        if place.node.label == "GridCoordinates_t":
-            result.append(_box(place))
-        elif place.node.label == "Axisymmetry_t":
-            result += _axis(drawing, *_symmetry_axis(place))
-        else:
-            centre, rate = _vector(place, "RotationCenter"), _vector(place, "RotationRateVector")
-            # Each of a rotor's many zones states the same frame.
-            if (frame := (*centre, *rate)) not in frames:
-                frames.add(frame)
-                result += _rotation(drawing, centre, rate)
+        try:
+            if place.node.label == "GridCoordinates_t":
+                result.append(_box(place))
+            elif place.node.label == "Axisymmetry_t":
+                result += _axis(drawing, *_symmetry_axis(place))
+            else:
+                centre, rate = _vector(place, "RotationCenter"), _vector(place, "RotationRateVector")
+                # Each of a rotor's many zones states the same frame.
+                if (frame := (*centre, *rate)) not in frames:
+                    frames.add(frame)
+                    result += _rotation(drawing, centre, rate)
+        except CgnsError as error:
+            result.append(Undrawn(str(error)))
     return result
 
 

@@ -12,7 +12,7 @@ from cgnsview.mesh.surface import surface_of
 from cgnsview.scene import palette
 from cgnsview.scene.batches import Look, Part, merge
 from cgnsview.scene.colouring import NAN_COLOUR, ColourScale
-from cgnsview.scene.drawables import Arrows, Drawable, Faces, Labels, Lines, Points, RegionPatch
+from cgnsview.scene.drawables import Arrows, Drawable, Faces, Labels, Lines, Points, RegionPatch, Undrawn
 from cgnsview.scene.glyphs import arrow_pieces
 from cgnsview.scene.layers import Label, Layer
 from cgnsview.scene.pieces import Piece, plain_piece
@@ -38,7 +38,9 @@ def layer_of(drawables: Iterable[Drawable], drawing: Drawing | None = None) -> L
     problems = []
     for drawable in drawables:
         checkpoint()
-        if not isinstance(drawable, RegionPatch):
+        if isinstance(drawable, Undrawn):
+            problems.append(drawable.cause)
+        elif not isinstance(drawable, RegionPatch):
             parts += parts_of(drawable, offsets, scales)
         elif drawing:
             try:
@@ -64,7 +66,7 @@ def parts_of(
     offsets: Mapping[str, np.ndarray],
     scales: Mapping[ColourScale, tuple[ColourScale, bool]],
 ) -> Iterator[Part]:
-    if isinstance(drawable, Labels | RegionPatch):
+    if isinstance(drawable, Labels | RegionPatch | Undrawn):
         return
     offset = offsets.get(drawable.zone or "", np.zeros(3))
     look = Look(on_top=drawable.on_top, ink=drawable.colour is None, lift=0.8)

@@ -4,9 +4,9 @@ import pytest
 from cgnsview.scene.drawables import Arrows, Faces, Lines, Points
 from cgnsview.scene.drawing import draw
 from cgnsview.scene.markers import all_markers, marker_at, markers, revolved
+from cgnsview.scene.overlays import layer_of
 from cgnsview.scene.view import View
 from cgnsview.sids import build
-from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.place import Place
 from tests.mesh.helpers import lattice_points
 from tests.mesh.solved import ZONE, axisymmetry, block, holder, rotating, tree_of
@@ -86,6 +86,8 @@ def test_a_cylindrical_bounding_box_is_a_sector():
     assert np.linalg.norm(box.ends - box.starts, axis=1).sum() == pytest.approx(8 + 3 * np.pi, rel=1e-3)
 
 
-def test_an_axis_without_a_direction_is_reported():
-    with pytest.raises(CgnsError, match="has no direction"):
-        marks(tree_of(block((3, 2)), axisymmetry(direction=(0.0, 0.0))), Lines)
+def test_an_axis_without_a_direction_is_reported_and_the_rest_is_drawn():
+    root = tree_of(block((3, 2), rotating()), axisymmetry(direction=(0.0, 0.0)))
+    layer = layer_of(markers(draw(root, View()), all_markers(root)))
+    assert ["has no direction" in problem for problem in layer.problems] == [True]
+    assert "Centre of rotation" in [label.text for label in layer.labels]
