@@ -13,6 +13,7 @@ from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import StructuredZone, Zone
 from cgnsview.sids import views
 from cgnsview.tree.errors import ReadError
+from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
 _FIELDS = ("iblank", "celln")
@@ -66,6 +67,10 @@ def may_be_blanked(zone: Place) -> bool:
     return bool(_blanking_arrays(zone)) or any(True for _ in _overset_places(zone))
 
 
+def holds_blanking(holder: Node) -> bool:
+    return any(node.name.lower() in _FIELDS for node in holder.children)
+
+
 def _add(masks: dict[Location, np.ndarray], at: Location, mask: np.ndarray) -> bool:
     if mask.any():
         masks[at] = masks[at] | mask if at in masks else mask
@@ -97,11 +102,11 @@ def _fields(zone: Zone) -> Iterator[tuple[Place, Location, np.ndarray]]:
     for place in _blanking_arrays(zone.place) if zone.has_points else ():
         assert place.parent
         at = {"Vertex": Location.VERTEX, "CellCenter": Location.CELL}.get(views.grid_location(place.parent))
-        if at is not None and (values := core_values(zone, place, at)) is not None:
+        if at is not None and (values := _core_values(zone, place, at)) is not None:
             yield place, at, values
 
 
-def core_values(zone: Zone, array: Place, at: Location) -> np.ndarray | None:
+def _core_values(zone: Zone, array: Place, at: Location) -> np.ndarray | None:
     """A field by vertex id or cell index, without its rind. None if it does not fit or cannot be read."""
     data = array.node.data
     if data is None or data.dtype.kind not in "iuf" or array.parent is None:

@@ -5,9 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from cgnsview.mesh.blanking import holds_blanking
 from cgnsview.mesh.coordinates import Coordinates
 from cgnsview.mesh.interfaces.periodic import Motion
-from cgnsview.mesh.steps import own_step, pointed_at, pointer_tables, steps_by_zone, timeline_of
+from cgnsview.mesh.steps import (
+    own_step,
+    pointed_at,
+    pointer_tables,
+    steps_by_child,
+    steps_by_zone,
+    timeline_of,
+)
 from cgnsview.mesh.zone import load_zone
 from cgnsview.sids import build, views
 from cgnsview.sids.units import angle_unit
@@ -70,13 +78,20 @@ def _staged_zone(zone: Place, step: int | None) -> Node:
     )
     idle = frozenset(pointer_tables(zone.node).get("ZoneGridConnectivityPointers", ())) - {joins}
     grid = None if grid == _GRID else grid
-    if not (grid or motion or idle):
+    children = [node for node in _own_blanking_first(zone, step) if node.name not in idle]
+    if not (grid or motion) and tuple(children) == zone.node.children:
         return zone.node
-    children = [node for node in zone.node.children if node.name not in idle]
     if grid or motion:
         children = [node for node in children if node.name != _GRID]
         children.append(_moved_grid(zone, grid, motion, step))
     return zone.node.replace(children=children)
+
+
+def _own_blanking_first(zone: Place, step: int) -> list[Node]:
+    """The zone's children. Holes move with a body, and the first Iblank or cellN is the one that is drawn."""
+    steps = steps_by_child(zone)
+    own = [node for node in zone.node.children if step in steps.get(node.name, ()) and holds_blanking(node)]
+    return own + [node for node in zone.node.children if node not in own]
 
 
 def _particles(zone: Node, step: int | None) -> Node:

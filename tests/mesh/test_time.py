@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from cgnsview.mesh.blanking import blanking_of
 from cgnsview.mesh.steps import steps_at, timeline_of
 from cgnsview.mesh.time import at_step, is_particles
 from cgnsview.mesh.zone import load_zone, zones
@@ -144,3 +145,11 @@ def test_particles_are_a_zone_without_cells_that_follows_its_own_pointers():
     assert read(root, "Radius", 0, zone.path)[0].region.ids.tolist() == [2]
     assert read(root, "Radius", 1, zone.path)[0].scalars.tolist() == [1, 2]
     assert zones(at_step(root, 2)) == []
+
+
+def test_a_hole_moves_with_the_iblank_of_each_step():
+    flows = [build.solution(f"Flow{step}", Iblank=1 - np.eye(4, dtype="i4")[step]) for step in range(3)]
+    root = tree_of(block((4,), *flows, pointers(FlowSolution=[own.name for own in flows])), steps(3))
+    zones = [load_zone(Place(at_step(root, step)).at(ZONE)) for step in range(3)]
+    assert [blanking_of(zone).hole_vertices.argmax() for zone in zones] == [0, 1, 2]
+    assert [read(root, "Iblank", step)[0].scalars.argmin() for step in range(3)] == [0, 1, 2]
