@@ -149,6 +149,11 @@ def test_fix_goes_on_until_nothing_certain_is_left(cli, saved, tmp_path):
     assert "nothing to fix" in cli("fix", mended, "-o", mended)[1]
 
 
+def test_fix_says_when_the_chosen_rule_is_blocked(cli, saved, tmp_path):
+    status, output, _ = cli("fix", saved(spoilt()), "-o", tmp_path / "out.cgns", "--rule", "wrong-cell-count")
+    assert status == 1 and f"not checked: {ZONE}" in output and "nothing to fix" not in output
+
+
 def test_fix_one_rule_in_place(cli, saved):
     file = saved(spoilt())
     status, output, _ = cli("fix", file, "-o", file, "--rule", "zero-based-connectivity")
