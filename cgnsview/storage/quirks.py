@@ -49,6 +49,19 @@ def without_quirks(node: Node) -> Node:
     return _with_record(node, quirks=(), stated_name=None, stated_type=None) if quirks_of(node) else node
 
 
+def without_habit(node: Node, kind: Kind) -> Node:
+    """`node` and all below it, less the quirks of one kind that any save mends."""
+    if node.link:
+        return node
+    checkpoint()
+    children = tuple(without_habit(child, kind) for child in node.children)
+    if children != node.children:
+        node = node.replace(children=children)
+    quirks = quirks_of(node)
+    kept = tuple(quirk for quirk in quirks if quirk.kind != kind)
+    return node if len(kept) == len(quirks) else _with_record(node, quirks=kept)
+
+
 def once_saved(node: Node, container: str) -> Node:
     """`node` and all below it, less the quirks and marks of damage that saving in `container` mends."""
     if not node.link:

@@ -6,7 +6,7 @@ from functools import partial
 from cgnsview.checks.advice import fix_at, part_spoilt
 from cgnsview.checks.rule import Part, Problem, Severity, rule
 from cgnsview.sids import build, views
-from cgnsview.storage.quirks import quirks_of, without_quirks
+from cgnsview.storage.quirks import quirks_of, without_habit, without_quirks
 from cgnsview.tree import edits
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import ROOT_LABEL, Node
@@ -25,6 +25,8 @@ _QUIRKS = {
     "unwritten-data": (Severity.WARNING, "the writer may have stopped early, so write the file again"),
     "missing-flags": (Severity.NOTE, "the file mapping asks for one, but readers do without"),
 }
+# A writer does these throughout, so only the topmost node is named.
+_HABITS = ("missing-flags", "missing-attribute", "attribute-form")
 _MENDED_BY_REWRITING = ("attribute-form", "name-mismatch", "type-mismatch")
 
 
@@ -74,11 +76,12 @@ def nonstandard_storage(place: Place) -> list[Problem]:
     if not quirks or place.node.error:
         return []
     above = {quirk.kind for quirk in quirks_of(place.parent.node)} if place.parent else set()
+    if place.parent and place.parent.parent is None:
+        above.discard("attribute-form")  # The root has no fix, so each of its children gets one.
     problems = []
     for kind, message in {quirk.kind: quirk.message for quirk in reversed(quirks)}.items():
         mendable = kind in _MENDED_BY_REWRITING and place.parent is not None
-        # A writer that leaves out an attribute does so throughout.
-        if kind in _QUIRKS and not (kind in ("missing-flags", "missing-attribute") and kind in above):
+        if kind in _QUIRKS and not (kind in _HABITS and kind in above):
             severity, advice = _QUIRKS[kind]
             edit = partial(_stored_plainly, path=place.path)
             fix = fix_at(place, "Store the node with the usual attributes", edit) if mendable else None
@@ -87,7 +90,9 @@ def nonstandard_storage(place: Place) -> list[Problem]:
 
 
 def _stored_plainly(root: Node, path: str) -> Node:
-    return edits.replace(root, path, without_quirks(Place(root).at(path).node))
+    return edits.replace(
+        root, path, without_habit(without_quirks(Place(root).at(path).node), "attribute-form")
+    )
 
 
 @rule("untracked-order", Severity.NOTE, ROOT_LABEL)

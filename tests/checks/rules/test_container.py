@@ -29,6 +29,21 @@ def test_wrong_attribute_is_mended_in_the_saved_file(tmp_path):
         assert file[LEFT].attrs["name"] == b"Left"
 
 
+def test_a_habit_of_the_writer_is_one_finding_with_one_fix(tmp_path):
+    path = saved(tmp_path)
+    with h5py.File(path, "r+") as file:
+        groups = [file[LEFT]]
+        file[LEFT].visititems(lambda _, item: groups.append(item) if isinstance(item, h5py.Group) else None)
+        for group in groups:
+            group.attrs["label"] = group.attrs["label"].decode()
+    with cgnsview.open(path) as document:
+        assert fires(document.root, "nonstandard-storage").path == LEFT
+        document.apply("Fix", lambda root: fixed(root, "nonstandard-storage"))
+        document.save()
+    with h5py.File(path) as file:
+        assert file[f"{LEFT}/GridCoordinates"].attrs["label"] == b"GridCoordinates_t"
+
+
 def test_untracked_order(tmp_path):
     with h5py.File(saved(tmp_path)) as source, h5py.File(tmp_path / "plain.cgns", "w") as plain:
         plain.attrs.update(source.attrs)
