@@ -1,5 +1,6 @@
 """Brings files into the window: from disk, new, or the demo."""
 
+from collections import deque
 from pathlib import Path
 
 from PySide6.QtCore import QObject
@@ -13,6 +14,7 @@ from cgnsview.gui.files.recent import RecentFiles
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.workbench import Workbench
 from cgnsview.sids import build
+from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.place import Place
 
 FILTER = "CGNS files (*.cgns *.cgns.* *.cgn *.hdf *.hdf5 *.h5 *.adf);;All files (*)"
@@ -22,6 +24,8 @@ class Opener(QObject):
     def __init__(self, window: Workbench) -> None:
         super().__init__(window)
         self._window = window
+        # Files open one after another, so that their tabs stand in the order asked for.
+        self._asked: deque[tuple[Path, str]] = deque()
         keys = QKeySequence.StandardKey
         window.add_action(
             "File", ActionSpec("new", "&New", self.new, "file-plus-outline", keys.New, section="open")
@@ -67,19 +71,41 @@ class Opener(QObject):
 
     def open(self, path: Path, node: str = "") -> None:
         """Open `path` and select `node`, or go to its tab if it is open already."""
+        self._asked.append((path, node))
+        if len(self._asked) == 1:
+            self._open_first()
 
-        def show(document: Document) -> None:
-            file = self._tab_of(document.path)
-            if file:
-                document.close()
-                self._window.set_current(file)
-            else:
-                file = self.add(document)
-            self.recent.add(path.absolute())
-            if node:
-                self._select(file, node)
+    def _open_first(self) -> None:
+        path, tasks = self._asked[0][0], self._window.tasks
+        tasks.run(
+            f"Opening {path.name}",
+            lambda: cgnsview.open(path),
+            self._on_opened,
+            self._on_refused,
+            on_cancel=self._asked.clear,
+        )
 
-        self._window.tasks.run(f"Opening {path.name}", lambda: cgnsview.open(path), show)
+    def _advance(self) -> tuple[Path, str]:
+        ended = self._asked.popleft()
+        if self._asked:
+            self._open_first()
+        return ended
+
+    def _on_refused(self, error: CgnsError) -> None:
+        self._advance()
+        self._window.tasks.failed.emit(error)
+
+    def _on_opened(self, document: Document) -> None:
+        path, node = self._advance()
+        file = self._tab_of(document.path)
+        if file:
+            document.close()
+            self._window.set_current(file)
+        else:
+            file = self.add(document)
+        self.recent.add(path.absolute())
+        if node:
+            self._select(file, node)
 
     def add(self, document: Document, untitled: str = "Untitled", borrowed: bool = False) -> OpenFile:
         file = OpenFile(document, self._window.tasks, untitled)

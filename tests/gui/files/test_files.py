@@ -1,6 +1,7 @@
 import errno
 import os
 import shutil
+import time
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
@@ -64,6 +65,17 @@ def test_a_dropped_file_opens_once_and_is_listed_as_recent(qtbot, window, settle
     )
     settle()
     assert window.current.document.path == path
+
+
+def test_tabs_stand_in_the_order_asked_for_whatever_is_slow_or_refused(window, settle, path, monkeypatch):
+    others = [shutil.copy(path, path.with_name(name)) for name in ("b.cgns", "c.cgns")]
+    real_open = cgnsview.open
+    monkeypatch.setattr(cgnsview, "open", lambda name: time.sleep(0.1 * (name == path)) or real_open(name))
+    for each in (path, others[0], path.with_name("absent.cgns"), others[1]):
+        window.open_path(each)
+    settle()
+    assert [file.document.path for file in window.files] == [path, *others]
+    assert ["absent.cgns" in text for text in banner_texts(window)] == [True]
 
 
 def test_a_file_that_is_not_cgns_is_named(window, settle, tmp_path):
