@@ -27,8 +27,10 @@ def run(arguments: argparse.Namespace) -> int:
     missing = [path for path, _ in targets if not path.exists()]
     if missing and len(missing) == len(targets):
         raise CgnsError("there is no such file or command", file=str(missing[0]))
+    from cgnsview.gui import process
+
     try:
-        from cgnsview.gui import app
+        process.load()
     except ImportError as error:
         raise CgnsError(f"the window needs a library that is missing: {error}") from error
 
@@ -40,8 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.demo_broken:
             window.opener.demo(broken=True)
 
-    app.end_on_interrupt()
-    app.run(start)
+    process.run(start)
     return 0
 
 

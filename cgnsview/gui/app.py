@@ -1,7 +1,6 @@
 """Starts Qt and runs the window."""
 
 import os
-import signal
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -44,11 +43,6 @@ def run(start: Callable[[Window], object]) -> None:
         sys.setswitchinterval(interval)
     window.deleteLater()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-
-
-def end_on_interrupt() -> None:
-    """Let Ctrl+C in the terminal end the program. Unsaved edits are offered back at the next start."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def _application() -> QCoreApplication:

@@ -1,6 +1,8 @@
 """Collects garbage on the GUI thread only: Qt crashes if a worker happens to destroy a widget."""
 
+import ctypes
 import gc
+import sys
 import time
 
 from PySide6.QtCore import QObject, QTimer
@@ -49,6 +51,7 @@ class Collector(QObject):
         ):
             self._closed_files = 0
             gc.collect()
+            _return_free_memory()
         elif allocations > 700:
             gc.collect(1)
 
@@ -56,3 +59,9 @@ class Collector(QObject):
         if (cursor := QCursor.pos()) != self._cursor:
             self._cursor, self._last_activity = cursor, time.monotonic()
         return time.monotonic() - self._last_activity > _PAUSE
+
+
+def _return_free_memory() -> None:
+    """glibc keeps what each worker has freed, which after a large mesh is hundreds of megabytes."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

@@ -1,4 +1,4 @@
-"""Write the five benchmark meshes: python -m tests.benchmarks.meshes FOLDER [--scale S] [--only NAME...]
+"""Write the benchmark meshes: python -m tests.benchmarks.meshes FOLDER [--scale S] [--only NAME...]
 
 They are sound, and stamped 3.4 so that Debian's cgnscheck reads them. `scale` multiplies the cell count.
 """
@@ -12,6 +12,8 @@ import numpy as np
 from cgnsview.document import Document
 from cgnsview.elements.types import element_type
 from cgnsview.sids import build
+from cgnsview.tree import edits
+from cgnsview.tree.arrays import MemoryArray
 
 ENDS = [(axis, end) for axis in range(3) for end in (0, 1)]
 BC_TYPES = ["BCInflow", "BCOutflow", "BCWall", "BCWall", "BCSymmetryPlane", "BCFarfield"]
@@ -85,6 +87,16 @@ def polyhedra(scale=1.0):
     )
 
 
+def huge(scale=1.0):
+    """10 GB: the tetrahedra, with 42 solutions of five fields each."""
+    root = tetrahedra(scale)
+    values = MemoryArray(np.linspace(1, 2, 6 * _edge(100, scale) ** 3))
+    fields = dict.fromkeys(("Density", "MomentumX", "MomentumY", "MomentumZ", "Pressure"), values)
+    for step in range(42):
+        root = edits.insert(root, "/Base/Zone", build.solution(f"Flow{step}", "CellCenter", **fields))
+    return root
+
+
 MESHES = {make.__name__: make for make in (blocks, tetrahedra, polyhedra, many, curved)}
 
 
@@ -93,7 +105,7 @@ def write(name, folder, scale=1.0):
     path = Path(folder) / (f"{name}.cgns" if scale == 1 else f"{name}-{scale:g}.cgns")
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
-        with Document(MESHES[name](scale)) as document:
+        with Document({**MESHES, "huge": huge}[name](scale)) as document:
             document.save(path)
     return path
 
@@ -176,7 +188,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder")
     parser.add_argument("--scale", type=float, default=1.0)
-    parser.add_argument("--only", nargs="+", choices=MESHES, default=list(MESHES))
+    parser.add_argument("--only", nargs="+", choices=[*MESHES, "huge"], default=list(MESHES))
     arguments = parser.parse_args()
     for mesh in arguments.only:
         written = write(mesh, arguments.folder, arguments.scale)

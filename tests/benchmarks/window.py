@@ -1,11 +1,13 @@
 """How quickly the real window answers on each benchmark mesh, as a Markdown table.
 
-On Linux, with a display: python -m tests.benchmarks.window FOLDER, after `compare` has made the meshes.
+On Linux, with a display, after `compare` has made the meshes:
+python -m tests.benchmarks.window FOLDER [responses] [leaks] [huge]
 """
 
 import gc
 import json
 import os
+import resource
 import statistics
 import subprocess
 import sys
@@ -133,8 +135,6 @@ class Script:
         yield from self.timed("cancel", window.activity.cancel, lambda: not window.tasks.shown())
 
     def reopen(self):
-        from PySide6.QtCore import QObject
-
         for count in range(1, REOPENINGS + 1):
             self.window.open_path(self.path)
             yield lambda: self.idle() and self.window.current and self.window.viewer.drawing
@@ -142,45 +142,102 @@ class Script:
             until = time.time() + (1.0 if count in (10, REOPENINGS) else 0.05)
             yield lambda until=until: self.idle() and time.time() > until
             if count in (10, REOPENINGS):
-                pages = int(Path("/proc/self/statm").read_text().split()[1])
-                files, objects = (
-                    len(list(Path("/proc/self/fd").iterdir())),
-                    len(self.window.findChildren(QObject)),
-                )
-                self.results[f"after {count}"] = (
-                    f"{pages * 4096 / 1e6:.0f} MB, {files} files, {objects} Qt objects"
-                )
+                self.results[f"after {count}"] = self.held()
+
+    def held(self):
+        from PySide6.QtCore import QObject
+
+        pages = int(Path("/proc/self/statm").read_text().split()[1])
+        counts = (
+            sys.getallocatedblocks(),
+            len(self.window.findChildren(QObject)),
+            len(list(Path("/proc/self/fd").iterdir())),
+        )
+        return [f"{pages * 4096 / 1e6:,.0f} MB", *(f"{count:,}" for count in counts)]
+
+    def reopen_without_frames(self):
+        """Software OpenGL keeps a pool of buffers, whose filling would hide a leak of ours."""
+        from cgnsview.gui.viewer.canvas import Canvas
+
+        Canvas.paintGL = lambda _: None
+        yield from self.reopen()
+
+    def browse(self):
+        """Colour the mesh by a field and show its table, change a value in its middle, and save."""
+        from cgnsview.tree import edits
+        from cgnsview.tree.place import Place
+
+        window = self.window
+        window.open_path(self.path)
+        yield lambda: self.idle() and window.current and window.current.report and window.viewer.drawing
+        file = window.current
+        array = Place(file.root).at("/Base/Zone/Flow20/Density")
+        window.docks["data"].raise_()
+        file.select([array.path])
+        yield self.idle
+        middle = [array.node.data.size // 2]
+        file.apply("Set a value", lambda root: edits.set_entries(root, array.path, middle, [7.0]))
+        yield self.idle
+        start = time.time()
+        window.commands["save"].trigger()
+        yield lambda: not file.document.modified
+        self.results["save"] = time.time() - start
+        yield self.idle
+        self.results["peak"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
 
 
 def child(task, path, launched):
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(1_000_000)
-    from cgnsview.gui import app
+    from cgnsview.gui import process
+
+    process.load()
 
     def start(window):
         window.script = Script(window, Path(path), float(launched))
         window.script.start(getattr(window.script, task)())
 
-    app.run(start)
+    process.run(start)
 
 
 def measure(task, path):
     with tempfile.TemporaryDirectory() as home:
-        command = [sys.executable, "-m", "tests.benchmarks.window", task, path, str(time.time())]
+        command = [sys.executable, "-m", "tests.benchmarks.window", "--child", task, path, str(time.time())]
         return json.loads(subprocess.check_output(command, env={**os.environ, "CGNSVIEW_HOME": home}))
 
 
-def main(folder):
+def responses(folder):
     print("| Mesh |", " | ".join(COLUMNS.values()), "|\n|" + "---|" * (len(COLUMNS) + 1))
     for name in NAMES:
-        runs = [measure("respond", Path(folder) / f"{name}.cgns") for _ in range(RUNS)]
+        runs = [measure("respond", folder / f"{name}.cgns") for _ in range(RUNS)]
         medians = [statistics.median(run[column] for run in runs) for column in COLUMNS]
         cells = [f"{seconds:.1f} s" if seconds >= 1 else f"{seconds * 1000:.0f} ms" for seconds in medians]
         print(f"| {name} |", " | ".join(cells), "|", flush=True)
-    leaks = measure("reopen", Path(folder) / "blocks.cgns")
-    for count in (10, REOPENINGS):
-        print(f"\nblocks, opened and closed {count} times: {leaks[f'after {count}']}")
+
+
+def leaks(folder):
+    print("| Run | Closed | Resident | Python blocks | Qt objects | Open files |\n|" + "---|" * 6)
+    for task in ("reopen", "reopen_without_frames"):
+        results = measure(task, folder / "blocks.cgns")
+        for count in (10, REOPENINGS):
+            print(f"| {task} | {count} |", " | ".join(results[f"after {count}"]), "|", flush=True)
+
+
+def huge(folder):
+    path = folder / "huge.cgns"
+    subprocess.check_call([sys.executable, "-m", "tests.benchmarks.meshes", folder, "--only", "huge"])
+    results = measure("browse", path)
+    print(f"Peak memory {results['peak']:,.0f} MB; saved in {results['save']:.0f} s")
+
+
+def main(folder, *tables):
+    for table in (responses, leaks, huge):
+        if table.__name__ in (tables or ["responses"]):
+            table(Path(folder))
 
 
 if __name__ == "__main__":
-    (main if len(sys.argv) == 2 else child)(*sys.argv[1:])
+    if sys.argv[1] == "--child":
+        child(*sys.argv[2:])
+    else:
+        main(*sys.argv[1:])

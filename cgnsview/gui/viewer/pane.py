@@ -183,8 +183,8 @@ class Viewer(Panel):
         except CgnsError as error:
             self._fail(error)
         else:
-            # In a later turn of the event loop, as both steps together would hold it too long.
-            self.tasks.run("", lambda: None, self._add_canvas)
+            # With a pause for the user's input, as both steps together would hold the window too long.
+            self.tasks.run("", lambda: time.sleep(0.02), self._add_canvas)
 
     def _add_canvas(self, _: None) -> None:
         from cgnsview.gui.viewer.canvas import Canvas
