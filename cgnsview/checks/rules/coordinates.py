@@ -4,15 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cgnsview.checks.advice import fix_at
 from cgnsview.checks.extremes import extremes
 from cgnsview.checks.patches import numeric_arrays
-from cgnsview.checks.rule import Blocked, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
 from cgnsview.checks.wording import listed, position
 from cgnsview.mesh.coordinates import Coordinates
 from cgnsview.mesh.faults import Cause, MeshError
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import load_zone
 from cgnsview.sids import views
+from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
 from cgnsview.tree.text import counted, sizes
@@ -83,6 +85,7 @@ def missing_coordinates(place: Place) -> Iterator[Problem]:
     needs=Part.COORDINATES,
     breaks=Part.COORDINATES,
     blocked_by="bad-base-dimensions",
+    fixes="Give arrays such as x and y their standard names.",
 )
 def incomplete_coordinates(place: Place) -> Iterator[Problem]:
     """A grid lacks an array of its coordinate system.
@@ -100,7 +103,8 @@ def incomplete_coordinates(place: Place) -> Iterator[Problem]:
     stated = f"the base has PhysicalDimension {physical}"
     if missing and (held or is_main_grid(place)):
         found = f"{place.node.name} holds {listed(held[:6]) or 'no arrays'}"
-        yield Problem(f"{found}, but {stated}; add {listed(missing)}", breaks=_broken_by(place))
+        advice, fix = _completion(place, held, missing)
+        yield Problem(f"{found}, but {stated}; {advice}", fix=fix, breaks=_broken_by(place))
     elif not missing and physical < 3:
         names = coordinate_system(place.node, physical + 1)
         arrays = [node.data for name in names if (node := place.node.child(name)) is not None]
@@ -108,6 +112,26 @@ def incomplete_coordinates(place: Place) -> Iterator[Problem]:
         if sum(found.high > found.low for found in real) > physical:
             message = f"{listed(names)} all vary, but {stated}; raise it to {physical + 1}"
             yield Problem(message, severity=Severity.WARNING)
+
+
+def _completion(grid: Place, held: list[str], missing: list[str]) -> tuple[str, Fix | None]:
+    """Writers often name a coordinate by its letter alone."""
+    renames = {
+        alike[0]: name
+        for name in missing
+        if len(alike := [own for own in held if coordinate_name(own) == name]) == 1
+    }
+    absent = [name for name in missing if name not in renames.values()]
+    renaming = listed([f"{old} to {new}" for old, new in renames.items()])
+    steps = [f"rename {renaming}"] * bool(renames) + [f"add {listed(absent)}"] * bool(absent)
+    path = grid.path
+
+    def rename_all(root: Node) -> Node:
+        for old, new in renames.items():
+            root = edits.rename(root, join(path, old), new)
+        return root
+
+    return ", and ".join(steps), None if absent else fix_at(grid, f"Rename {renaming}", rename_all)
 
 
 @rule(

@@ -79,9 +79,9 @@ def missing_interface(place: Place) -> Iterator[Problem]:
     exposure = exposure_of(place)
     for contact in exposure.contacts:
         zone, other = place.at(contact.one.zone), name_of(contact.other.zone)
-        whose = "others of the same zone" if contact.one.zone == contact.other.zone else f"those of {other}"
+        whose = "itself" if contact.one.zone == contact.other.zone else other
         message = (
-            f"{_faces(contact.one)}, {_where(zone, contact.one)}, coincide with {whose}, but no "
+            f"The zone touches {whose} on {_faces(contact.one)}, {_where(zone, contact.one)}, but no "
             "interface joins them"
         )
         fix = fix_at(zone, f"Join {zone.node.name} and {other} 1-to-1", partial(add_joins, contact=contact))

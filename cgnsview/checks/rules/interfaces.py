@@ -54,8 +54,9 @@ def missing_donor_zone(place: Place) -> Iterator[Problem]:
             continue
         names = [zone.name for zone in base.node.labelled("Zone_t")] if base else []
         others = [name for name in names if name != join.member.name]
+        alike = [name for name in names if plain(name) == plain(join.donor_name)] or _in_other_bases(join)
         fix = mend_fix(join)
-        if not fix and len(alike := [name for name in names if plain(name) == plain(join.donor_name)]) == 1:
+        if not fix and len(alike) == 1:
             fix = fix_at(
                 join.place,
                 f"Set the donor to {alike[0]}",
@@ -64,6 +65,12 @@ def missing_donor_zone(place: Place) -> Iterator[Problem]:
         # A near miss among thousands of numbered blocks is slow to find, and means nothing.
         advice = suggestion(join.donor_name, others if len(others) < 200 else (), "name a zone, or Base/Zone")
         yield Problem(advised(flaw.message, fix, advice), join.path, fix=fix)
+
+
+def _in_other_bases(join: Join) -> list[str]:
+    """The zones of the donor's name, as Base/Zone."""
+    zones = (base.child(join.donor_name, "Zone_t") for base in join.place.root.children("CGNSBase_t"))
+    return [zone.path[1:] for zone in zones if zone]
 
 
 def _names_a_group(join: Join) -> bool:

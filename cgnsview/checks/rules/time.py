@@ -90,7 +90,8 @@ def _agreed_steps(place: Place) -> int | None:
 def missing_iterative_data(place: Place) -> Iterator[Problem]:
     """Zones say what belongs to each step, but their base does not define the steps.
 
-    The CGNS library ignores ZoneIterativeData unless the base has a BaseIterativeData.
+    The CGNS library ignores ZoneIterativeData unless the base has a BaseIterativeData. Where it points at
+    nothing, nothing is lost, and this is a warning.
     """
     children = place.node.children
     if views.base_iterative_data(place) or any(map(is_obscure, children)):
@@ -100,7 +101,8 @@ def missing_iterative_data(place: Place) -> Iterator[Problem]:
         zone, data = found[0]
         zones = some_of([zone.name for zone, _ in found])
         message = f"There is iterative data in {zones}, but no BaseIterativeData in {place.node.name}; add it"
-        yield Problem(message, f"{place.path}/{zone.name}/{data.name}")
+        lost = any(_standard_arrays(data) for _, data in found)
+        yield Problem(message, f"{place.path}/{zone.name}/{data.name}", None if lost else Severity.WARNING)
 
 
 @rule("unordered-steps", Severity.WARNING, "BaseIterativeData_t")

@@ -50,6 +50,16 @@ def test_incomplete_coordinates():
     assert finding.message.endswith("add CoordinateTheta")
 
 
+def test_coordinates_named_by_a_letter_are_renamed():
+    root = edits.rename(edits.rename(tetrahedra(), f"{GRID}/CoordinateX", "x"), f"{GRID}/CoordinateY", "Y")
+    assert fires(root, "incomplete-coordinates").message.endswith(
+        "rename x to CoordinateX and Y to CoordinateY"
+    )
+    passes(fixed(root, "incomplete-coordinates"), "incomplete-coordinates")
+    finding = fires(edits.remove(root, f"{GRID}/Y"), "incomplete-coordinates")
+    assert finding.message.endswith("rename x to CoordinateX, and add CoordinateY") and not finding.fix
+
+
 def test_a_third_coordinate_in_a_plane_base_matters_only_if_it_varies():
     root = edits.insert(block(shape=(3, 3)), GRID, build.array("CoordinateZ", np.zeros((3, 3))))
     passes(root, "incomplete-coordinates")

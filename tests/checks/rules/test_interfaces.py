@@ -286,3 +286,8 @@ def test_a_subregion_that_names_its_donor_is_a_warning():
     root = edits.insert(two_blocks(), "/Base/A", region)
     assert fires(root, "wrong-data-type").severity == "warning"
     assert fires(edits.set_value(root, "/Base/A/ID_B", "Other"), "wrong-data-type").severity == "error"
+
+
+def test_a_donor_that_is_in_another_base_gets_that_name():
+    root = edits.remove(across_bases("B"), B.replace("/Base", "/Other"))
+    assert Place(fixed(root, "missing-donor-zone")).at(A).node.value == "Other/B"

@@ -312,7 +312,10 @@ def test_steps():
     fixed(root, "wrong-step-count")
     assert fires(with_changes(f"{STEPS}/TimeValues", value=[0.0]), "wrong-step-count").fix is None
     assert fires(with_changes(f"{STEPS}/TimeValues", value=[1.0, 0.5]), "unordered-steps").entry == 1
-    assert fires(without(STEPS), "missing-iterative-data").path == POINTERS
+    finding = fires(without(STEPS), "missing-iterative-data")
+    assert (finding.path, finding.severity) == (POINTERS, "error")
+    empty = edits.update(without(STEPS), POINTERS, children=[])
+    assert fires(empty, "missing-iterative-data").severity == "warning"
     short = with_changes(f"{POINTERS}/FlowSolutionPointers", value=["Flow"])
     assert "32×2" in fires(short, "wrong-pointer-count").message
     assert "no NumberOfZones" in fires(without(f"{STEPS}/NumberOfZones"), "wrong-pointer-table").message
