@@ -168,7 +168,8 @@ def dangling_pointer(place: Place) -> Iterator[Problem]:
     """A table of pointers names a solution, grid, zone or other node that does not exist.
 
     That step cannot be loaded. Write Null for a step that has no such node. In a table that the standard
-    does not define, or one of families, this is a warning.
+    does not define, or one of families, this is a warning. So it is where the names only lack a prefix, as
+    when SolutionAtStep1 stands for both VertexSolutionAtStep1 and CellCenterSolutionAtStep1.
     """
     for table in place.children("DataArray_t"):
         spec, names = spec_of(table), references.names_in(table)
@@ -177,11 +178,13 @@ def dangling_pointer(place: Place) -> Iterator[Problem]:
             continue
         standard = table.node.name in SPECS[place.node.label].reserved
         what = spec.refers_to[0] if standard else "node"
-        advice = suggestion(missing[0], references.candidates(table), "correct the table, or write Null")
+        candidates = references.candidates(table)
+        advice = suggestion(missing[0], candidates, "correct the table, or write Null")
+        shortened = set(missing) <= {"Solution" + name.partition("Solution")[2] for name in candidates}
         yield Problem(
             f"{table.node.name} names {some_of(missing)}, but there is no such {what}; {advice}",
             table.path,
-            Severity.ERROR if standard and what != "Family_t" else Severity.WARNING,
+            Severity.ERROR if standard and what != "Family_t" and not shortened else Severity.WARNING,
             entry=names.index(missing[0]) * table.node.shape[0],
         )
 

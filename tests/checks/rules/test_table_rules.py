@@ -334,3 +334,10 @@ def test_physics():
         "no coordinates"
         in fires(without("/Base/Spray/ParticleCoordinates", root), "wrong-particle-count").message
     )
+
+
+def test_a_pointer_that_stands_for_a_vertex_and_a_cell_solution_is_a_warning():
+    root = with_changes(f"{POINTERS}/FlowSolutionPointers", value=["SolutionAtStep1", "Null"])
+    assert fires(root, "dangling-pointer").severity == "error"
+    root = edits.insert(root, LEFT, build.solution("VertexSolutionAtStep1"))
+    assert fires(root, "dangling-pointer").severity == "warning"
