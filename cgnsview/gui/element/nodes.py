@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
 from cgnsview.gui import theme, widgets
@@ -26,6 +26,7 @@ class Nodes(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._element: Inspection | None = None
+        self._user_has_scrolled = False
         self.title = widgets.label("", "heading", wrap=True)
         self.fault = widgets.label("", "error", wrap=True)
         self.facts = widgets.label("", "muted", wrap=True)
@@ -46,6 +47,10 @@ class Nodes(QWidget):
             Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         )
         table.itemSelectionChanged.connect(self.chosen_changed)
+        # A table that is still being laid out has no range to scroll in.
+        table.verticalScrollBar().rangeChanged.connect(self._scroll_to_fault)
+        table.verticalScrollBar().actionTriggered.connect(self._note_scrolling)
+        table.itemSelectionChanged.connect(self._note_scrolling)
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 2, 4, 2)
         column.setSpacing(2)
@@ -69,11 +74,15 @@ class Nodes(QWidget):
         )
         self.facts.setText("  ·  ".join(facts))
         self._fill()
-        # Later, since a table that has only just been shown has no range to scroll in.
-        QTimer.singleShot(0, self, self._scroll_to_fault)
+        self._user_has_scrolled = False
+        self._scroll_to_fault()
+
+    def _note_scrolling(self) -> None:
+        self._user_has_scrolled = True
 
     def _scroll_to_fault(self) -> None:
-        assert self._element
+        if self._element is None or self._user_has_scrolled:
+            return
         first = self.table.model().index(int(next(iter(self._element.misplaced), 0)), 0)
         self.table.scrollTo(first, QTableWidget.ScrollHint.PositionAtTop)
 
