@@ -136,6 +136,7 @@ class Workbench(QMainWindow):
         if file is not self.current:
             self.commit_requested.emit()
             self.current = file
+            self.statusBar().clearMessage()
             self._show_page()
             self.current_changed.emit()
             self.commands.refresh()

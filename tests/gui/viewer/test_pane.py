@@ -94,6 +94,14 @@ def test_the_legend_explains_the_colours_on_show(pane, show):
     assert legend() == [("Problem", FAULT)]
 
 
+def test_the_cell_named_in_the_status_bar_goes_with_its_file(pane, show, window):
+    show(two_blocks())
+    pane.click(ON_WALL)
+    assert window.statusBar().currentMessage()
+    show(two_blocks())
+    assert not window.statusBar().currentMessage()
+
+
 def test_clicking_in_3d_selects_in_the_tree_and_names_the_cell(pane, show, qtbot, window):
     file = show(two_blocks())
     pane.click(ON_WALL)
