@@ -65,10 +65,10 @@ class Script:
         """Note when a frame begins. The rest of that turn of the event loop counts as drawing."""
         from cgnsview.gui.viewer import opengl
 
-        load = opengl.load_libraries
+        require = opengl.require_context
 
-        def load_and_watch():
-            load()
+        def require_and_watch():
+            require()
             from cgnsview.gui.viewer.canvas import Canvas
 
             paint = Canvas.paintGL
@@ -79,7 +79,7 @@ class Script:
 
             Canvas.paintGL = watched
 
-        opengl.load_libraries = load_and_watch
+        opengl.require_context = require_and_watch
 
     def timed(self, name, act, condition):
         """How long until `condition` holds, with the frames drawn meanwhile left out."""

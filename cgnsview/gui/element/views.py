@@ -51,7 +51,7 @@ class Views(QWidget):
         self._pictures, self._solid = pictures, solid
         if pictures and not self._started:
             self._started = True
-            self._tasks.run("", opengl.load_libraries, self._add_canvases, self._fail)
+            opengl.prepare(self._tasks, self, self._add_canvases, self._fail)
         for canvas, picture in zip(self.canvases, self._shown(), strict=False):
             canvas.show_layer("element", picture.layer if picture else None)
             canvas.setVisible(picture is not None)
@@ -67,14 +67,9 @@ class Views(QWidget):
         rotation = self._seen_from[self._solid]
         return [rotation @ self._pictures.turn.T if self._pictures else rotation, rotation]
 
-    def _add_canvases(self, _: None) -> None:
+    def _add_canvases(self) -> None:
         from cgnsview.gui.viewer.canvas import Canvas
 
-        try:
-            opengl.require_context()
-        except CgnsError as error:
-            self._fail(error)
-            return
         self.message.hide()
         for index, name in enumerate(("The element", "The standard's reference element")):
             canvas = Canvas()

@@ -1,6 +1,6 @@
 """A stage in a widget, turned, moved and zoomed with the mouse.
 
-Importing this is slow, and a `Canvas` needs OpenGL: see `opengl.load_libraries` and `opengl.require_context`.
+Importing this is slow, and a `Canvas` needs OpenGL: see `opengl.prepare`.
 """
 
 from dataclasses import replace

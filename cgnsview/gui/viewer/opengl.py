@@ -1,13 +1,21 @@
-"""Whether this machine can draw in 3D, found out without letting Qt or VTK end the process."""
+"""Gets ready to draw in 3D, or finds out why not, without letting Qt or VTK end the process."""
 
 import ctypes
 import importlib
+import time
+from collections.abc import Callable, Iterator
+from types import ModuleType
 
+from PySide6.QtCore import QObject
 from PySide6.QtGui import QGuiApplication, QOffscreenSurface, QOpenGLContext, QSurfaceFormat
 
+from cgnsview.gui.tasks import Tasks
+from cgnsview.gui.turns import Urgency
 from cgnsview.tree.errors import CgnsError
 
 _NEEDED = (3, 2)
+# The seconds that the GUI thread works at a stretch, and then leaves for the user's input.
+_SLICE, _PAUSE = 0.03, 0.012
 
 
 def set_default_format() -> None:
@@ -19,21 +27,66 @@ def set_default_format() -> None:
     QSurfaceFormat.setDefaultFormat(wanted)
 
 
+def prepare(
+    tasks: Tasks,
+    owner: QObject,
+    on_ready: Callable[[], object],
+    on_error: Callable[[CgnsError], object],
+    urgency: Urgency = Urgency.NOW,
+) -> None:
+    """Call `on_ready` once a `Canvas` can be made. The window answers all the while."""
+    steps = _gui_steps()
+
+    def after_a_pause(then: Callable[[], object]) -> None:
+        tasks.run("", lambda: time.sleep(_PAUSE), lambda _: then(), owner=owner)
+
+    def advance() -> None:
+        until = time.monotonic() + _SLICE
+        try:
+            unfinished = any(time.monotonic() > until for _ in steps)
+        except CgnsError as error:
+            on_error(error)
+        else:
+            after_a_pause(advance if unfinished else on_ready)
+
+    tasks.run("", load_libraries, lambda _: advance(), on_error, owner=owner, urgency=urgency)
+
+
 def load_libraries() -> None:
-    """The slow half, for a worker: load the driver and VTK. Raises `CgnsError` saying what is missing."""
+    """The slow part, for a worker: load the driver and VTK. Raises `CgnsError` saying what is missing."""
     if QGuiApplication.platformName() == "xcb":
         _require_glx_driver()
+    # pyvista would load the last two while making the plotter, on the GUI thread.
+    for name in (
+        "pyvista.plotting",
+        "cgnsview.scene.stage",
+        "vtkmodules.vtkInteractionWidgets",
+        "vtkmodules.vtkViewsContext2D",
+    ):
+        _imported(name)
+
+
+def _gui_steps() -> Iterator[object]:
+    """Qt's classes must come into being on the GUI thread, and pyvistaqt asks for every one of them.
+
+    PySide makes each on first use, and enters it in a table that the event loop reads without any lock.
+    """
+    for name in ("QtCore", "QtGui", "QtWidgets", "QtOpenGL"):
+        module = _imported(f"PySide6.{name}")
+        yield from (getattr(module, member, None) for member in dir(module))
+    yield _imported("cgnsview.gui.viewer.canvas")
+    require_context()
+
+
+def _imported(name: str) -> ModuleType:
     try:
-        importlib.import_module("cgnsview.gui.viewer.canvas")
-        # pyvista would load these while making the plotter, on the GUI thread.
-        for name in ("vtkInteractionWidgets", "vtkViewsContext2D"):
-            importlib.import_module(f"vtkmodules.{name}")
+        return importlib.import_module(name)
     except ImportError as error:
         raise CgnsError(f"a library could not be loaded ({error})") from error
 
 
 def require_context() -> None:
-    """The quick half, for the GUI thread, after `load_libraries`. Raises `CgnsError` likewise."""
+    """Raises `CgnsError` unless the GUI thread can have the OpenGL that VTK needs."""
     platform = QGuiApplication.platformName()
     if platform in ("offscreen", "minimal", "vnc"):
         raise CgnsError(f"Qt's '{platform}' platform has no OpenGL")

@@ -175,18 +175,9 @@ class Viewer(Panel):
     def _start(self) -> None:
         if not self._started:
             self._started = True
-            self.tasks.run("", opengl.load_libraries, self._try_opengl, self._fail, urgency=Urgency.PICTURE)
+            opengl.prepare(self.tasks, self, self._add_canvas, self._fail, Urgency.PICTURE)
 
-    def _try_opengl(self, _: None) -> None:
-        try:
-            opengl.require_context()
-        except CgnsError as error:
-            self._fail(error)
-        else:
-            # With a pause for the user's input, as both steps together would hold the window too long.
-            self.tasks.run("", lambda: time.sleep(0.02), self._add_canvas)
-
-    def _add_canvas(self, _: None) -> None:
+    def _add_canvas(self) -> None:
         from cgnsview.gui.viewer.canvas import Canvas
 
         self.canvas = Canvas()
