@@ -63,9 +63,11 @@ def main(words: list[str]) -> int:
         print(f"Setting up failed at: {' '.join(map(str, error.cmd))}", file=sys.stderr)
         return 2
     if action == "test":
-        return subprocess.call(
-            [PYTHON, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses=4", *rest], cwd=ROOT
+        # Workers need a display each.
+        parallel = (
+            ["-n", "auto", "--maxprocesses=4"] if sys.platform == "linux" and shutil.which("Xvfb") else []
         )
+        return subprocess.call([PYTHON, "-m", "pytest", "-q", *parallel, *rest], cwd=ROOT)
     return subprocess.call([PYTHON, "-m", "cgnsview", *(["--demo"] if action == "demo" else []), *rest])
 
 

@@ -15,11 +15,17 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
-    """Start Xvfb where there is no display: Qt's offscreen platform has no OpenGL."""
-    if sys.platform != "linux" or os.environ.get("DISPLAY") or not shutil.which("Xvfb"):
+    """Start Xvfb where there is no display, since Qt's offscreen platform has no OpenGL.
+
+    Parallel workers always get one each, or they would take the focus and the clipboard from each other.
+    """
+    if sys.platform != "linux" or not shutil.which("Xvfb"):
         return
-    if getattr(config.option, "numprocesses", None) and not hasattr(config, "workerinput"):
-        return  # Each worker gets its own, so that windows do not steal each other's focus.
+    if not hasattr(config, "workerinput") and (
+        os.environ.get("DISPLAY") or getattr(config.option, "numprocesses", None)
+    ):
+        return
+    os.environ["QT_QPA_PLATFORM"] = "xcb"
     command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x1000x24", "-nolisten", "tcp", "-terminate"]
     server = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
     os.environ["DISPLAY"] = f":{server.stdout.readline().strip()}"
