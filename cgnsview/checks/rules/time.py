@@ -180,7 +180,7 @@ def dangling_pointer(place: Place) -> Iterator[Problem]:
         what = spec.refers_to[0] if standard else "node"
         candidates = references.candidates(table)
         advice = suggestion(missing[0], candidates, "correct the table, or write Null")
-        shortened = set(missing) <= {"Solution" + name.partition("Solution")[2] for name in candidates}
+        shortened = set(missing) <= {"".join(name.partition("Solution")[1:]) for name in candidates}
         yield Problem(
             f"{table.node.name} names {some_of(missing)}, but there is no such {what}; {advice}",
             table.path,

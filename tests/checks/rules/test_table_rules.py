@@ -336,6 +336,11 @@ def test_physics():
     )
 
 
+def test_a_pointer_named_solution_is_not_short_for_just_any_solution():
+    root = with_changes(f"{POINTERS}/FlowSolutionPointers", value=["Solution", "Null"])
+    assert fires(root, "dangling-pointer").severity == "error"
+
+
 def test_a_pointer_that_stands_for_a_vertex_and_a_cell_solution_is_a_warning():
     root = with_changes(f"{POINTERS}/FlowSolutionPointers", value=["SolutionAtStep1", "Null"])
     assert fires(root, "dangling-pointer").severity == "error"
