@@ -236,7 +236,7 @@ def wrong_boundary_vertex_count(place: Place) -> Iterator[Problem]:
     if table is None or not table[:, _BOUNDARY].any():
         return
     zone, count = load_zone(place), int(table[0, _BOUNDARY])
-    found = f"VertexSizeBoundary is {sizes(tuple(table[:, _BOUNDARY].tolist()))}"
+    found = f"VertexSizeBoundary is {sizes(table[:, _BOUNDARY])}"
     fix = _set_sizes(place, _BOUNDARY, (0,) * len(table), "number of sorted boundary vertices")
     if zone.structured:
         yield Problem(f"{found}, but is always 0 in a structured zone", entry=2 * len(table), fix=fix)
