@@ -58,7 +58,10 @@ class Part(Flag):
 
 @dataclass(frozen=True)
 class Fix:
-    """A repair that is certain. `description` is imperative: "Add 1 to every vertex id".
+    """An edit that removes a finding. `description` is imperative: "Add 1 to every vertex id".
+
+    A fix is safe if no program that read the file correctly before can be worse off. Otherwise it is a
+    choice, and `unsafe_reason` is a sentence that tells the user why.
 
     Other fixes may be applied first, so `edit` finds its nodes by path in the root that it is given.
     It should hold no large array, and do its work only when called.
@@ -66,6 +69,11 @@ class Fix:
 
     description: str
     edit: Edit
+    unsafe_reason: str = ""
+
+    @property
+    def safe(self) -> bool:
+        return not self.unsafe_reason
 
 
 @dataclass(frozen=True, eq=False)
