@@ -14,12 +14,14 @@ from typing import TYPE_CHECKING, Any
 from cgnsview.tree.errors import CgnsError
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from cgnsview.checks.report import Finding
     from cgnsview.document import Document
     from cgnsview.tree.node import Node
 
 __version__ = "0.1.0"
-__all__ = ["CgnsError", "Document", "check", "from_lists", "open", "show", "to_lists"]
+__all__ = ["CgnsError", "Document", "check", "fix", "from_lists", "open", "show", "to_lists"]
 
 
 def open(path: str | os.PathLike[str]) -> Document:
@@ -33,6 +35,18 @@ def open(path: str | os.PathLike[str]) -> Document:
 def check(tree: Document | Node | list) -> list[Finding]:
     """What is wrong with a document or a pyCGNS tree, as a list of findings."""
     return list(importlib.import_module("cgnsview.checks.run").check_document(_document(tree)))
+
+
+def fix(doc: Document, rules: str | Iterable[str] | None = None, unsafe: bool = False) -> list[Finding]:
+    """Apply the safe fixes as one step to undo, and give the findings that were fixed. Nothing is saved.
+
+    `unsafe` adds the fixes that are a choice. `rules` chooses all fixes of those rules, and no others.
+    """
+    from cgnsview.document import Document
+
+    if not isinstance(doc, Document):
+        raise CgnsError("fix changes a document; make one from a pyCGNS tree with cgnsview.from_lists")
+    return list(importlib.import_module("cgnsview.checks.repair").fix_document(doc, rules, unsafe))
 
 
 def show(tree: Document | Node | list) -> Document:

@@ -1,12 +1,13 @@
-"""Applies fixes, and checks again, until nothing certain is left."""
+"""Applies fixes, and checks again, until none of the wanted fixes is left."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 
-from cgnsview.checks.registry import all_rules
-from cgnsview.checks.report import Diagnosis, Report
+from cgnsview.checks.registry import all_rules, rule_names
+from cgnsview.checks.report import Diagnosis, Finding, Report
 from cgnsview.checks.rule import Severity
 from cgnsview.checks.run import Checker
+from cgnsview.document import Document
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import checkpoint
@@ -19,6 +20,22 @@ class Repair:
     report: Report
     applied: list[Diagnosis] = field(default_factory=list)
     refused: list[tuple[Diagnosis, str]] = field(default_factory=list)
+
+
+def selection(rules: Collection[str] = (), unsafe: bool = False) -> Callable[[Diagnosis], bool]:
+    """For `repair`: every fix of `rules` if any are named, or else the safe fixes, or with `unsafe` all."""
+    if rules:
+        return lambda finding: finding.rule in rules
+    return lambda finding: unsafe or finding.safe
+
+
+def fix_document(document: Document, rules: str | Iterable[str] | None, unsafe: bool) -> list[Finding]:
+    chosen = rule_names([rules] if isinstance(rules, str) else rules or ())
+    if rules is not None and not chosen:
+        return []
+    result = repair(document.root, selection(chosen, unsafe), Checker(keep_meshes=False))
+    document.apply("Fix", lambda _: result.report.root)
+    return [finding.public() for finding in result.applied]
 
 
 def repair(root: Node, wanted: Callable[[Diagnosis], bool], checker: Checker | None = None) -> Repair:

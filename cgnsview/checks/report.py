@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Finding:
-    """A fault at the node `path`. `elements` holds CGNS element numbers, where that applies."""
+    """A fault at the node `path`. `elements` holds CGNS element numbers, where that applies.
+
+    `fixable` says that there is a fix, and `safe` that a plain `fix` applies it.
+    """
 
     rule: str
     severity: str
@@ -25,6 +28,8 @@ class Finding:
     message: str
     elements: tuple[int, ...]
     fixable: bool
+    # Not compared, so that a finding constructed from the first six fields equals the one that is found.
+    safe: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -40,9 +45,15 @@ class Diagnosis:
     entry: int | None = None
     fix: Fix | None = None
 
+    @property
+    def safe(self) -> bool:
+        """Whether there is a fix, and a plain `fix` applies it."""
+        return self.fix is not None and self.fix.safe
+
     def public(self) -> Finding:
         elements = tuple(np.ravel(self.elements).tolist()) if len(self.elements) else ()
-        return Finding(self.rule, self.severity.value, self.path, self.message, elements, bool(self.fix))
+        fixable = self.fix is not None
+        return Finding(self.rule, self.severity.value, self.path, self.message, elements, fixable, self.safe)
 
 
 class Skipped(NamedTuple):

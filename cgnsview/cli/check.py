@@ -95,9 +95,11 @@ def _print_json(records: list[dict[str, Any]], explanations: dict[str, str]) -> 
 
 def _print_summary(file: str, report: Report, shown: Report) -> None:
     hidden = len(report.findings) - len(shown.findings)
-    fixable = sum(finding.fix is not None for finding in shown.findings)
+    safe = sum(finding.safe for finding in shown.findings)
+    unsafe = sum(finding.fix is not None for finding in shown.findings) - safe
     remarks = [
-        f"'{PROGRAM} fix' can mend {fixable:,}" if fixable else "",
+        f"'{PROGRAM} fix' can fix {safe:,}" if safe else "",
+        f"'{PROGRAM} fix --unsafe' can fix {unsafe:,}{' more' if safe else ''}" if unsafe else "",
         f"{counted(len(report.skipped), 'check')} could not be made" if report.skipped else "",
         f"-w3 shows {hidden:,} more" if hidden else "",
     ]

@@ -43,3 +43,5 @@ def _print_finding(finding: Diagnosis) -> None:
     say("    ", finding.message)
     if finding.fix:
         say("    ", ("fix: ", "green"), finding.fix.description)
+        if not finding.fix.safe:
+            say("    ", ("unsafe: ", "yellow"), finding.fix.unsafe_reason)

@@ -1,14 +1,15 @@
-"""Apply every fix that is certain, say what was done, and write the result.
+"""Apply the safe fixes, say what was done, and write the result.
 
 Exit status: 0 if no errors are left, 1 if some are, 2 if the file could not be read or written.
 """
 
 import argparse
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import cgnsview
 from cgnsview.checks.registry import rule_names
-from cgnsview.checks.repair import Repair, repair
+from cgnsview.checks.repair import Repair, repair, selection
+from cgnsview.checks.report import Diagnosis
 from cgnsview.checks.rule import Severity
 from cgnsview.checks.run import Checker
 from cgnsview.checks.wording import tally
@@ -23,15 +24,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", required=True, metavar="OUT", help="where to write; may be FILE itself"
     )
     parser.add_argument(
-        "--rule", action="append", default=[], help="apply only this rule's fixes; may be repeated"
+        "--rule",
+        action="append",
+        default=[],
+        help="apply only this rule's fixes, safe or not; may be repeated",
     )
+    parser.add_argument("--unsafe", action="store_true", help="also apply the fixes that are a choice")
 
 
 def run(arguments: argparse.Namespace) -> int:
     chosen = rule_names(arguments.rule)
     with cgnsview.open(arguments.file) as document:
         checker = Checker(keep_meshes=False)
-        result = repair(document.root, lambda finding: not chosen or finding.rule in chosen, checker)
+        result = repair(document.root, selection(chosen, arguments.unsafe), checker)
         document.apply("Fix", lambda _: result.report.root)
         document.save(arguments.output)
     _print(result, arguments.output, chosen)
@@ -43,14 +48,38 @@ def _print(result: Repair, output: str, chosen: Collection[str]) -> None:
         assert finding.fix
         say(("fixed: ", "bold green"), (finding.path, "bold"), (f"  [{finding.rule}]", "dim"))
         say("    ", finding.fix.description)
+        if not finding.fix.safe:
+            say("    ", ("unsafe: ", "yellow"), finding.fix.unsafe_reason)
     for finding, cause in result.refused:
         say(("not fixed: ", "bold yellow"), (finding.path, "bold"), (f"  [{finding.rule}]", "dim"))
         say("    ", cause)
+    choices = [] if chosen else _choices_left(result)
+    _print_choices(choices)
     blocked = {check.rule: check.path for check in reversed(result.report.skipped) if check.rule in chosen}
     for rule, path in blocked.items():
         say(("not checked: ", "bold yellow"), (path, "bold"), (f"  [{rule}]", "dim"))
-        say("    ", "Another fault is in the way. Mend that first, or leave out --rule")
-    nothing = "nothing was fixed" if blocked or result.refused else "nothing to fix"
+        say("    ", "Another fault is in the way. Fix that first, or leave out --rule")
+    nothing = "nothing was fixed" if blocked or result.refused or choices else "nothing to fix"
     done = counted(len(result.applied), "fix", "fixes") if result.applied else nothing
     left = tally(each.severity for each in result.report.findings if each.severity is not Severity.NOTE)
     say(f"Wrote {output}: {done}", f"; {left} left, which '{PROGRAM} check' lists" if left else "")
+
+
+def _choices_left(result: Repair) -> list[Diagnosis]:
+    """The findings whose unsafe fixes were not tried."""
+    tried = {(each.rule, each.path) for each in (*result.applied, *(each for each, _ in result.refused))}
+    left = (each for each in result.report.findings if (each.rule, each.path) not in tried)
+    return [finding for finding in left if finding.fix and not finding.safe]
+
+
+def _print_choices(findings: Sequence[Diagnosis]) -> None:
+    by_rule: dict[str, list[Diagnosis]] = {}
+    for finding in findings:
+        by_rule.setdefault(finding.rule, []).append(finding)
+    for rule, (first, *others) in by_rule.items():
+        assert first.fix
+        more = f" and {len(others):,} more" if others else ""
+        say(("not applied: ", "bold yellow"), (first.path, "bold"), more, (f"  [{rule}]", "dim"))
+        say("    ", first.fix.description)
+        say("    ", ("unsafe: ", "yellow"), first.fix.unsafe_reason)
+        say("    ", (f"To apply it, use --unsafe or --rule {rule}", "dim"))

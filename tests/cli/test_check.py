@@ -49,6 +49,7 @@ def test_json_and_python_give_the_same_findings(cli, saved):
         "path": IDS,
         "elements": [2],
         "fixable": False,
+        "safe": False,
     }
     assert record == {"file": file, **expected}
     with cgnsview.open(file) as document:

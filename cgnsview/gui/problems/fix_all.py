@@ -45,7 +45,7 @@ def fix_all(window: Workbench, watcher: Watcher, file: OpenFile, rule: str = "")
 
     def wanted(finding: Diagnosis) -> bool:
         shown = finding.rule not in silenced and (notes or finding.severity is not Severity.NOTE)
-        return shown and rule in ("", finding.rule)
+        return shown and (finding.rule == rule if rule else finding.safe)
 
     def edit(root: Node) -> Node:
         from cgnsview.checks.repair import repair
