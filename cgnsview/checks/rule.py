@@ -29,6 +29,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cgnsview.tree.edits import Edit
+from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
 if TYPE_CHECKING:
@@ -94,6 +95,8 @@ class Problem:
     fix: Fix | None = None
     # Where it is not the rule's own, of which it must be a part.
     breaks: Part | None = None
+    # For a problem whose fix depends on distant nodes. The rule runs again on a root for which this is false.
+    is_current: Callable[[Node], bool] | None = None
 
 
 class Blocked(Exception):

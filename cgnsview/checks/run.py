@@ -122,6 +122,7 @@ class Checker:
             if path in changed
             or name_of(path) in donors
             or not names.isdisjoint(self._names_used[path])
+            or not sweep.is_current(outline.outside[0].node)
             # The suggestions in messages come from the names that exist.
             or (renamed and any(finding.severity is not Severity.NOTE for finding in sweep.findings))
         }

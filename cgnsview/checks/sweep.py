@@ -12,6 +12,7 @@ from cgnsview.checks.rules.unchecked import CHECK_FAILED
 from cgnsview.mesh.locate import JOINS
 from cgnsview.sids import views
 from cgnsview.tree.errors import CgnsError, ReadError
+from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.progress import checkpoint
 
@@ -38,6 +39,7 @@ class Sweep:
         # Geometric findings on interfaces, each with its donor zone. They stand only if that zone is sound.
         self.on_donors: list[tuple[Diagnosis, str]] = []
         self.kept = kept
+        self._far_reaching: list[Problem] = []
         # For each rule, where it found something or was skipped; then the same with all ancestors.
         self._marked: dict[str, set[str]] = {}
         self._marked_below: dict[str, set[str]] = {}
@@ -73,6 +75,10 @@ class Sweep:
     @property
     def broken(self) -> bool:
         return bool(self._broken)
+
+    def is_current(self, root: Node) -> bool:
+        """Whether the problems that depend on distant nodes still hold in `root`."""
+        return _are_current(self._far_reaching, root)
 
     def absorb(self, zones: Iterable[Sweep]) -> None:
         """Let what was found in the zones block the rules that have yet to run here."""
@@ -154,7 +160,12 @@ class Sweep:
     def _kept_problems(self, rule: Rule, place: Place) -> list[Problem]:
         assert rule.reads
         key, read = (rule.name, place.path), tuple(rule.reads(place))
-        if key not in self.kept or self.kept[key][0] != read:
+        cached = self.kept.get(key)
+        if (
+            cached is None
+            or cached[0] != read
+            or (cached[1] and not _are_current(cached[1], place.root.node))
+        ):
             self.kept[key] = (read, list(rule.check(place)))
         return self.kept[key][1]
 
@@ -163,6 +174,8 @@ class Sweep:
         details = (problem.elements, problem.regions, problem.entry, problem.fix)
         self.findings.append(Diagnosis(rule.name, severity, path, problem.message, *details))
         self._mark(rule, path)
+        if problem.is_current:
+            self._far_reaching.append(problem)
         if rule.hides and (path not in self._hidden or severity is Severity.ERROR):
             self._hidden[path] = self.findings[-1]
         if rule.labels == ("Zone_t",):
@@ -184,6 +197,10 @@ class Sweep:
     def _break(self, parts: Part, place: Place) -> None:
         path = self._places[0].path if self._outer else place.path
         self._broken[path] = self._broken.get(path, Part.NONE) | parts
+
+
+def _are_current(problems: Iterable[Problem], root: Node) -> bool:
+    return all(problem.is_current(root) for problem in problems if problem.is_current)
 
 
 def _donor_of(place: Place, path: str) -> Place | None:

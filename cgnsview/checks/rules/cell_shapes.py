@@ -13,18 +13,18 @@ from cgnsview.checks.cell_findings import (
     reordering_fix,
     unstructured,
 )
-from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.renumbering_fix import with_renumbering_fix
+from cgnsview.checks.rule import Blocked, Part, Problem, Severity, geometry, rule
 from cgnsview.elements.jacobian import jacobian_range
 from cgnsview.elements.spacing import equispaced
 from cgnsview.elements.validity import State
 from cgnsview.mesh.ordering.corners import untwistings
-from cgnsview.mesh.ordering.reversal import reverse_axis
 from cgnsview.mesh.quality.duplicates import duplicate_cells
 from cgnsview.mesh.quality.survey import survey, survey_at
 from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.renumbering import BlockMap
 from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone, load_zone
 from cgnsview.tree.errors import EditError
-from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import counted
 
@@ -194,24 +194,26 @@ def left_handed_block(place: Place) -> Iterator[Problem]:
 
     The fix reverses the last index. Solutions, BCs and their data, holes and both sides of every join
     follow, so nothing moves in space. In 2-D, where most solvers take either direction, it is a warning.
+    The fix is unsafe if data that is not standard may index the zone. There is none if a node cannot follow.
     """
     if not survey_at(place).left_handed or not isinstance(zone := load_zone(place), StructuredZone):
         return
     path, axis, names = zone.path, zone.axes[-1], ["ijk"[each] for each in zone.axes]
 
-    def reverse(root: Node) -> Node:
-        if not survey_at(Place(root).at(path)).left_handed:
+    def reversal(block: Place) -> BlockMap:
+        if not survey_at(block).left_handed:
             raise EditError("the block is no longer left-handed", path=path)
-        return reverse_axis(root, path, axis)
+        return BlockMap.reversing(block, axis)
 
     towards = names[2] if len(names) == 3 else "z"
-    yield Problem(
+    problem = Problem(
         f"The block is left-handed: {names[0]} × {names[1]} points against {towards}, so its "
         f"{_SIZES[len(names)]}s are negative; reverse one index direction",
         severity=None if len(names) == 3 else Severity.WARNING,
         regions=[Region(path, Location.CELL, boxes=(zone.lattice.every_cell(),))],
-        fix=Fix(f"Reverse the {names[-1]} direction, with the solutions, BCs and joins", reverse),
     )
+    description = f"Reverse the {names[-1]} direction, with the solutions, BCs and interfaces"
+    yield with_renumbering_fix(problem, place, description, reversal)
 
 
 @rule("duplicate-cell", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry)

@@ -82,7 +82,7 @@ def wrong_parent_elements(place: Place) -> Iterator[Problem]:
     ParentElements holds the element numbers of the two cells, with 0 for the second on the boundary, and
     ParentElementsPosition says which face of each it is. Solvers that build their connectivity from them
     couple the wrong cells. Data that is all zeros was never filled in, and is a warning. So is
-    counting polyhedra from 1, which is a common habit that their readers know.
+    counting polyhedra from 1, which is a common habit that their readers know; its fix is unsafe.
     """
     zone = unstructured(place)
     if zone is None or not zone.has_points or (zone.polyhedra and not _has_nface(zone)):
@@ -119,6 +119,7 @@ def _compare(zone: UnstructuredZone, section: Section, node: Node, stored: np.nd
         and _count_cells(zone, stored[known], cells[known])
     ):
         message = f"{found}: it counts the cells from 1, but should give their element numbers"
+    reason = "A reader that expects the cells to be counted from 1 would take other cells." if local else ""
     yield Problem(
         message,
         join(path, name if node.child(name) else "ParentData"),
@@ -126,7 +127,7 @@ def _compare(zone: UnstructuredZone, section: Section, node: Node, stored: np.nd
         numbers,
         [Region(zone.path, zone.side_location, numbers=numbers)],
         int(rows[0]),
-        Fix("Work out the parent data from the cells", lambda root: _recomputed(root, path)),
+        Fix("Work out the parent data from the cells", lambda root: _recomputed(root, path), reason),
     )
 
 

@@ -1,0 +1,36 @@
+"""Attaches a fix that renumbers a zone to a finding, as safe, as unsafe, or not at all."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from cgnsview.checks.rule import Fix, Problem
+from cgnsview.mesh.renumbering import ConcernKind, Renumbering, ZoneMap, dependencies
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+
+def with_renumbering_fix(
+    problem: Problem, zone: Place, description: str, map_of: Callable[[Place], ZoneMap]
+) -> Problem:
+    """`map_of` is called again when the fix is made, with the zone as it is then."""
+    path, read = zone.path, dependencies(zone)
+
+    def plan(root: Node) -> Renumbering:
+        return Renumbering(root, {path: map_of(Place(root).at(path))})
+
+    def is_current(root: Node) -> bool:
+        place = Place(root).find(path)
+        return place is not None and dependencies(place) == read
+
+    concerns = plan(zone.root.node).concerns
+    problem = replace(problem, is_current=is_current)
+    if concerns and concerns[0].kind is not ConcernKind.UNKNOWN:
+        return replace(
+            problem, message=f"{problem.message}. There is no automatic fix, because {concerns[0]}"
+        )
+    reason = ""
+    if concerns:
+        others = f" The same holds for {len(concerns) - 1:,} more." if len(concerns) > 1 else ""
+        reason = f"{concerns[0]}, so it may be wrong afterwards.{others}"
+    fix = Fix(description, lambda root: plan(root).apply(keep_unknown=bool(reason)), reason)
+    return replace(problem, fix=fix)
