@@ -84,6 +84,11 @@ class ZoneContents:
     def __init__(self, zone: Place, zone_map: ZoneMap, changes: Changes, patches: dict[str, Moved]) -> None:
         """`patches` holds how each BC and interface moves, by its path, for the subregions that share it."""
         self._zone, self._map, self._changes, self._patches = zone, zone_map, changes, patches
+        self._regions_on: dict[str, list[Place]] = {}
+        for region in zone.children("ZoneSubRegion_t"):
+            self._regions_on.setdefault(name_of(views.text(region.node.child("BCRegionName"))), []).append(
+                region
+            )
 
     def carry(self) -> None:
         zone, changes = self._zone, self._changes
@@ -109,7 +114,10 @@ class ZoneContents:
         """Carry the holder's own indices. The result is for the first set, to which its values belong."""
         rind, children = views.rind(holder, self._map.dimension), own_sets(holder)
         old_sets = [read_own_set(child, self._map.dimension) for child in children]
-        moves = [self._map.point_set(old, rind) for old in old_sets]
+        if holder.node.label == "BC_t":
+            moves = [self._map.bc_point_set(old, rind, self._value_counts(holder)) for old in old_sets]
+        else:
+            moves = [self._map.point_set(old, rind) for old in old_sets]
         if not moves:
             return None
         new_sets = [moved.indices for moved in moves if moved.indices]
@@ -129,6 +137,13 @@ class ZoneContents:
         self._write_layout(holder, old_sets[0].location, moves[0])
         self._patches[holder.path] = moves[0]
         return moves[0]
+
+    def _value_counts(self, bc: Place) -> set[int]:
+        """How many entries the arrays of the BC, and of the subregions on it, may have."""
+        holders = [bc, *self._regions_on.get(bc.node.name, ())]
+        nodes = [place.node for holder in holders for place in holder.walk() if place.node.shape]
+        arrays = [node for node in nodes if node.label == "DataArray_t" or node.name == "InwardNormalList"]
+        return {count for node in arrays for count in (_size(node), node.shape[-1]) if node.data_type != "C1"}
 
     def _write_layout(self, holder: Place, location: str, moved: Moved) -> None:
         if moved.location != location:

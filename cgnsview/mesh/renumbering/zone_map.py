@@ -44,6 +44,10 @@ class ZoneMap(ABC):
     def point_set(self, old: IndexSet, rind: np.ndarray) -> Moved:
         """Entries that are dropped leave the set, and entries that are merged appear once."""
 
+    def bc_point_set(self, old: IndexSet, rind: np.ndarray, value_counts: set[int]) -> Moved:
+        """As `point_set`, for a BC whose arrays have these numbers of entries."""
+        return self.point_set(old, rind)
+
     @abstractmethod
     def donors(self, old: IndexSet) -> tuple[np.ndarray, np.ndarray]:
         """The new indices of a list, entry for entry, and whether each entry still exists."""
