@@ -28,6 +28,9 @@ def find_separator(above: list[str], lines: list[str], whole: bool, decimal: str
     for separator in ";|" if aligned else "\t;|":
         if any(separator in line.strip() for line in lines):
             return separator
+    # Tabs that stand only at the ends of the lines are empty cells, if the header has tabs too.
+    if above and "\t" in above[-1].strip() and not aligned and any("\t" in line for line in lines):
+        return "\t"
     with_comma = [line.strip() for line in lines if "," in line]
     if not with_comma:
         # One column, in which a space can only group the digits.

@@ -10,10 +10,10 @@ import numpy as np
 from cgnsview.tree.arrays import DTYPES
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.progress import checkpoint
-from cgnsview.tree.tabular.cells import Row, lines_of, restored, rows_of, sample_of, tidy
+from cgnsview.tree.tabular.cells import SPACES, Row, lines_of, restored, rows_of, sample_of, tidy
 from cgnsview.tree.tabular.decimals import find_decimal, find_separator, with_point
 from cgnsview.tree.tabular.numbers import parse_number, quoted
-from cgnsview.tree.text import printable
+from cgnsview.tree.text import counted, printable
 
 _BATCH = 5000
 # What starts like a number, or stands for a missing one, is a value to complain of and never a title.
@@ -23,6 +23,9 @@ _VALUE = re.compile(
     re.I,
 )
 _INDEX_TITLES = {"", "#", "index", "row", "unnamed: 0"}
+_UNIT = re.compile(r"\s*(?:\[[^\]\d][^\]]*\]|\[1/[^\]]*\]|\([^)]*\))$")
+# Words that show a line to be a caption, such as "Values of Density", and not a row of column names.
+_CAPTION_WORD = re.compile(r"of|in|for|at|on|from|the|array|data|values?|[\[(].*|.*[:=]|[\d.,-]+")
 _PLAIN = re.compile(r"[0-9+\-.eE ]*")
 
 
@@ -52,9 +55,14 @@ def read_grid(text: str, data_type: str, title: str = "", decimal: str | None = 
     separator = separator or find_separator(*sample_of(text), whole, decimal)
     above, rows = _split_titles(rows_of(lines_of(text), separator), title)
     values, lengths, columns = [], [], None
+    header = None
     while batch := list(itertools.islice(rows, _BATCH)):
         checkpoint()
-        columns = columns or _wanted_columns(above, batch, title)
+        if columns is None:
+            header = _header_with(title, above, batch, separator)
+            columns = _named_column(header, title) if header else _wanted_columns(above, batch)
+        if header and separator == SPACES:
+            _refuse_short_rows(header, batch, title)
         cells = [_cells_of(row, columns) for row in batch]
         flat = list(itertools.chain.from_iterable(cells))
         decimal = decimal or find_decimal(flat, separator, whole)
@@ -88,14 +96,54 @@ def _split_titles(rows: Iterator[Row], title: str) -> tuple[list[Row], Iterator[
     return above, iter(())
 
 
-def _wanted_columns(above: list[Row], rows: list[Row], title: str) -> slice:
-    """The column headed `title`, or all but those on the left that are empty or merely count the rows."""
+def _column_names(header: Row, title: str) -> list[str]:
+    """In lower case. Units, as in "Density [kg/m^3]", are dropped unless `title` is there as it stands."""
+    names = [restored(cell).casefold() for cell in header.cells]
+    return names if title.casefold() in names else [_UNIT.sub("", name) for name in names]
+
+
+def _header_with(title: str, above: list[Row], rows: list[Row], separator: str) -> Row | None:
+    """The line that names the columns, if exactly one of them is called `title`.
+
+    It may have more cells than the rows have, since a row does not keep the empty cells at its end.
+    """
+    width = max(len(row.cells) for row in rows)
+    candidates = [row for row in above if len(row.cells) == width]
+    for row in above:
+        if len(row.cells) > width and separator != SPACES:
+            candidates.append(row)
+        elif separator == SPACES or width == 1:
+            # Rows of one value have no separator, so the header may have been split wrongly or not at all.
+            text = " ".join(row.cells)
+            cells = [cell.strip(' "') for cell in re.split("[,;|]", text)]
+            if len(cells) == 1 and not any(_CAPTION_WORD.fullmatch(cell.casefold()) for cell in row.cells):
+                cells = row.cells
+            if len(cells) > width:
+                candidates.append(Row(row.line, cells))
+    named = (row for row in candidates if _column_names(row, title).count(title.casefold()) == 1)
+    return next(named, None) if title else None
+
+
+def _named_column(header: Row, title: str) -> slice:
+    column = _column_names(header, title).index(title.casefold())
+    return slice(column, column + 1)
+
+
+def _refuse_short_rows(header: Row, rows: list[Row], title: str) -> None:
+    """Where only spaces separate the columns, nothing shows which cell of a short row is empty."""
+    for row in rows:
+        if len(row.cells) < len(header.cells):
+            raise EditError(
+                f"Line {row.line:,} has {counted(len(row.cells), 'value')}, but line {header.line:,} names"
+                f" {len(header.cells):,} columns, so it is not certain which value belongs to {title}"
+            )
+
+
+def _wanted_columns(above: list[Row], rows: list[Row]) -> slice:
+    """All columns, except those on the left that are empty or merely count the rows."""
     width = max(len(row.cells) for row in rows)
     headers = [[restored(cell).casefold() for cell in row.cells] for row in above if len(row.cells) == width]
     for header in headers:
-        if title and header.count(title.casefold()) == 1:
-            column = header.index(title.casefold())
-            return slice(column, column + 1)
         if "".join(sorted(header)) in ("xy", "xyz", "ij", "ijk") and header != sorted(header):
             raise EditError(f"The columns are headed {', '.join(header)}: put them in order first")
     first = min(next(index for index, cell in enumerate(row.cells) if cell) for row in rows)

@@ -105,3 +105,39 @@ def test_statistics_span_chunks(monkeypatch):
 def test_conversion_refuses_what_would_not_survive(value, data_type):
     with pytest.raises(EditError):
         converted(MemoryArray(np.array([1, value])), data_type)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "X,A\n1.5,\n2.5,\n",
+        "X;A\n1,5;\n2,5;\n",
+        "X\tA\n1\t\n2\t\n",
+        "A\tmy x\n\t1\n\t2\n",
+        "X,A,B\n1,,\n2,,\n",
+        "X,A\n1\n2\n",
+        "A,X\n,1\n,2\n",
+        "X [m],A [m]\n1,\n2,\n",
+        "A (m),X (m)\n,1\n,2\n",
+        "X A\n1\n2\n",
+        "X A B\n1 2 3\n4   6\n",
+    ],
+)
+def test_an_empty_named_column_never_takes_its_neighbours_numbers(text, tmp_path):
+    with pytest.raises(EditError, match=r"Line \d.*(the cell is empty|which value belongs to A)"):
+        imported(tmp_path, text.encode(), np.zeros(2))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A,X\n1,\n2,\n",
+        "X\tA\n\t1\n\t2\n",
+        "X,A,B\n7,1,\n8,2,\n",
+        "X [m],A [m]\n7,1\n8,2\n",
+        "Values of A\n1\n2\n",
+        "A [m]\n1\n2\n",
+    ],
+)
+def test_a_named_column_is_read_whatever_its_neighbours_hold(text, tmp_path):
+    assert imported(tmp_path, text.encode(), np.zeros(2)).tolist() == [1, 2]
