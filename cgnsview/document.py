@@ -137,13 +137,20 @@ class Document:
         path: str | os.PathLike[str] | None = None,
         container: str | None = None,
         overwrite_changes: bool = False,
+        *,
+        ignore_lock: bool = False,
     ) -> None:
         """Write the tree to its file, or to `path`, which then becomes its file. It is all or nothing.
 
-        `container` is "hdf5" or "adf". A file that something else has changed is refused, unless
-        `overwrite_changes` is set. `root` stays the same object unless the save mends how nodes are stored.
+        `container` is "hdf5" or "adf". A file that another program has changed is refused, unless
+        `overwrite_changes` is set. A file that another program has open for writing is refused, unless
+        `ignore_lock` is set. Afterwards the document reads its values from the file that it wrote.
+
+        `root` stays the same object, unless the save fixes how nodes are stored or writes values that were
+        computed on reading.
         """
-        from cgnsview.storage.saving import CONTAINERS, SaveError, is_same_file, save_tree
+        from cgnsview.storage.saved_file import Redirection, SavedFile
+        from cgnsview.storage.saving import SaveError, is_same_file, save_tree
 
         file = self.path if path is None else absolute(path)
         if file is None:
@@ -151,11 +158,20 @@ class Document:
         root, container = self.root, container or self.container
         is_own = self.path is not None and is_same_file(file, self.path)
         expected = self._stamp if is_own and not overwrite_changes else None
-        # Before writing, since a cancel must not strike once the file has been replaced.
-        saved = once_saved(root, container) if container in CONTAINERS else root
-        if saved is not root:
-            saved = links.follow_edit(root, saved, self.path, self._files)
-        self._stamp = save_tree(root, file, container, expected=expected, is_own=is_own)
+
+        def prepare(saved_file: SavedFile) -> tuple[Node, Redirection]:
+            # This runs before the file is replaced, since a cancel must not strike afterwards.
+            redirection = Redirection(once_saved(root, container), saved_file)
+            redirection.cache_history(step for _, step in self._steps)
+            if redirection.root is root:
+                return root, redirection
+            return links.follow_edit(root, redirection.root, self.path, self._files), redirection
+
+        self._stamp, (saved, redirection) = save_tree(
+            root, file, container, prepare, expected=expected, is_own=is_own, ignore_lock=ignore_lock
+        )
+        self._holdings.hold_saved(redirection.file.source)
+        redirection.apply(self)
         self._steps[self.position] = (self._steps[self.position][0], saved)
         self.path, self.container, self.saved_root = file, container, saved
         self.go_to(self.position)

@@ -4,6 +4,7 @@ import argparse
 import sys
 
 import cgnsview
+from cgnsview.cli.output import add_force_argument, save_output
 from cgnsview.storage import damage, links, saving
 from cgnsview.storage.opening import absolute
 from cgnsview.tree.errors import LinkedNodeError
@@ -26,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--indices", type=int, choices=(32, 64), help="write indices with this many bits")
     parser.add_argument("--skip-damaged", action="store_true", help="leave out what cannot be read")
+    add_force_argument(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -40,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
         try:
             document.apply("Convert", lambda root: _converted(root, arguments))
             notes += saving.conversion_losses(document.root, arguments.container or document.container)
-            document.save(arguments.target or arguments.output, arguments.container)
+            save_output(document, arguments.target or arguments.output, arguments, arguments.container)
         except saving.DamagedNodeError as error:
             error.file, error.cause = arguments.file, f"{error.cause}; --skip-damaged writes the rest"
             raise

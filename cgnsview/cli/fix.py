@@ -15,6 +15,7 @@ from cgnsview.checks.run import Checker
 from cgnsview.checks.wording import tally
 from cgnsview.cli import PROGRAM
 from cgnsview.cli.findings import say
+from cgnsview.cli.output import add_force_argument, save_output
 from cgnsview.tree.text import counted
 
 
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="apply only this rule's fixes, safe or not; may be repeated",
     )
     parser.add_argument("--unsafe", action="store_true", help="also apply the fixes that are a choice")
+    add_force_argument(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -38,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
         checker = Checker(keep_meshes=False)
         result = repair(document.root, selection(chosen, arguments.unsafe), checker)
         document.apply("Fix", lambda _: result.report.root)
-        document.save(arguments.output)
+        save_output(document, arguments.output, arguments)
     _print(result, arguments.output, chosen)
     return 1 if result.report.badge("/").errors else 0
 

@@ -19,10 +19,18 @@ _PIECE = 8 << 20
 # A file may link to thousands of others, and macOS lets a process open only 256.
 _MAX_OPEN = 100
 CUT_OFF = "it lies beyond the end of the file, which may have been cut off"
+CHANGED = "another program has changed the file, so this node can no longer be read from it; reload the file"
 
 _handles: "weakref.WeakValueDictionary[int, Handle]" = weakref.WeakValueDictionary()
 _opened: "weakref.WeakValueDictionary[int, Handle]" = weakref.WeakValueDictionary()
 _registry = threading.RLock()
+
+
+class FileChangedError(ReadError):
+    """The bytes that were asked for are gone, because another program has changed the file."""
+
+    def __init__(self, cause: str = CHANGED, *, path: str | None = None, file: str | None = None) -> None:
+        super().__init__(cause, path=path, file=file)
 
 
 class Stamp(NamedTuple):
@@ -71,9 +79,7 @@ class Handle:
         if len(self._pages) >= _MAX_PAGES:
             self._pages = {}
         first = offset - start
-        page = self._bytes(first, min(_PAGE, self.stamp.size - first))
-        if not self.is_outdated():
-            self._pages[number] = page
+        page = self._pages[number] = self._bytes(first, min(_PAGE, self.stamp.size - first))
         return page[start : start + size]
 
     def require(self, offset: int, size: int) -> None:
@@ -81,16 +87,21 @@ class Handle:
             raise ReadError(CUT_OFF)
 
     def read_into(self, offset: int, buffer: memoryview) -> None:
-        """Fill `buffer` piece by piece, so that other threads get their turn."""
+        """Fill `buffer` piece by piece, so that other threads get their turn.
+
+        The version is checked after each piece, so the bytes of a later version are never returned.
+        """
         while len(buffer):
             with self.lock:
+                self.reads += 1
                 try:
                     file = self._file or self._reopen()
-                    self.reads += 1
                     file.seek(offset)
                     count = file.readinto(buffer[:_PIECE])
                 except OSError as error:
                     raise ReadError(f"the file cannot be read: {error.strerror}") from error
+                if self.is_outdated():
+                    raise FileChangedError
             if not count:
                 raise ReadError(CUT_OFF)
             offset, buffer = offset + count, buffer[count:]
@@ -101,9 +112,10 @@ class Handle:
             return False
         with self.lock:
             try:
-                return os.sendfile(descriptor, (self._file or self._reopen()).fileno(), offset, size) == size
+                sent = os.sendfile(descriptor, (self._file or self._reopen()).fileno(), offset, size)
             except (OSError, ReadError):
                 return False
+            return sent == size and not self.is_outdated()
 
     def is_outdated(self) -> bool:
         """Whether another program has changed these bytes, or replaced them while they were not held."""
@@ -143,6 +155,12 @@ class Handle:
         """The same bytes are at `path` for as long as `keeper` lives."""
         self.path, self._keeper, self._replaced = path, keeper, False
 
+    def renamed_to(self, path: Path) -> None:
+        """The file itself has been renamed. Some file systems then give it another inode number."""
+        self.path = path
+        with contextlib.suppress(OSError):
+            self.stamp = self.stamp._replace(inode=Stamp.of(path).inode)
+
     def _bytes(self, offset: int, size: int) -> bytes:
         buffer = bytearray(size)
         self.read_into(offset, memoryview(buffer))
@@ -150,7 +168,7 @@ class Handle:
 
     def _reopen(self) -> io.FileIO:
         if self.is_outdated():
-            raise ReadError("the file has been changed or removed since it was opened")
+            raise FileChangedError
         return self._open()
 
     def _open(self) -> io.FileIO:

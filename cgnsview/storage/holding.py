@@ -1,5 +1,7 @@
 """Keeps open the files that a document's nodes are read from, whatever then happens to them on disk."""
 
+import weakref
+
 from cgnsview.storage.record import Record, Source
 from cgnsview.storage.stored import StoredArray
 from cgnsview.tree.node import Node
@@ -11,15 +13,22 @@ _MAX_HELD = 32
 class Holdings:
     def __init__(self) -> None:
         self._sources: set[Source] = set()
+        # Weak, so that the disk space of an earlier save is freed once no array reads from it.
+        self._saved: weakref.WeakSet[Source] = weakref.WeakSet()
 
     def __del__(self) -> None:
-        for source in self._sources:
+        for source in (*self._sources, *self._saved):
             source.handle.holders -= 1
 
     def hold(self, source: Source) -> None:
         if source not in self._sources and len(self._sources) < _MAX_HELD:
             self._sources.add(source)
             source.handle.hold()
+
+    def hold_saved(self, source: Source) -> None:
+        """Hold a file that the document has written, for as long as any node reads from it."""
+        self._saved.add(source)
+        source.handle.hold()
 
     def hold_added(self, old: Node | None, new: Node) -> None:
         """Hold the files of the nodes that an edit brought in from elsewhere."""
@@ -36,7 +45,9 @@ class Holdings:
                     self.hold_added(old.child(child.name) if old and kept else None, child)
 
     def release(self) -> None:
-        while self._sources:
-            source = self._sources.pop()
+        sources = (*self._sources, *self._saved)
+        self._sources.clear()
+        self._saved.clear()
+        for source in sources:
             source.handle.holders -= 1
             source.close()

@@ -28,7 +28,7 @@ def read_root(path: Path) -> Record:
     try:
         handle = Handle(path)
         try:
-            return _checked_root(_source(handle, path))
+            return _checked_root(open_source(handle, path))
         except ReadError:
             handle.close()
             raise
@@ -40,7 +40,8 @@ def read_root(path: Path) -> Record:
         raise ReadError(f"the file cannot be opened: {error.strerror}", file=str(path)) from error
 
 
-def _source(handle: Handle, path: Path) -> Source:
+def open_source(handle: Handle, path: Path) -> Source:
+    """The reader for the format of the file. `path` is the name under which the user knows the file."""
     start = handle.read(0, min(32, handle.stamp.size))
     try:
         if start[4:].startswith(SIGNATURE):

@@ -4,7 +4,7 @@ import io
 import os
 from typing import Any
 
-from cgnsview.storage.stored import PlainArray
+from cgnsview.storage.stored import PlainArray, stored_versions
 from cgnsview.tree.arrays import CHUNK_BYTES, Array
 from cgnsview.tree.progress import checkpoint
 
@@ -33,7 +33,8 @@ class Output(io.RawIOBase):
 
     def write_array(self, offset: int, data: Array) -> None:
         self.seek(offset)
-        if isinstance(data, PlainArray) and self._send(data):
+        stored = next(stored_versions(data), None)
+        if isinstance(stored, PlainArray) and self._send(stored):
             return
         for _, values in data.chunks():
             self.write(values.astype(values.dtype.newbyteorder("<"), copy=False).view("u1"))
@@ -42,7 +43,7 @@ class Output(io.RawIOBase):
     def _send(self, data: PlainArray) -> bool:
         """Have the kernel copy unedited values, which takes half the time. False if it cannot."""
         handle, extent, start = data.source.handle, data.little_endian_extent(), self._file.tell()
-        if extent is None or handle.is_outdated():
+        if extent is None:
             return False
         for done in range(0, data.nbytes, CHUNK_BYTES):
             size = min(CHUNK_BYTES, data.nbytes - done)

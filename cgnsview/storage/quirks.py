@@ -16,17 +16,20 @@ Kind = Literal[
     "untracked-order",  # Given once, on the root.
     "foreign-object",  # An HDF5 dataset that is no part of any node.
     "bare-link",  # An HDF5 link that is not wrapped in a node of type LK.
-    "unwritten-data",  # A type and shape, but no values: they read as zeros.
+    "unwritten-data",  # A type and shape, but no values: they read as zeros or as the fill value.
     "cut-off",  # On the root: the file is shorter than its header says.
 ]
 
-# A save mends all the others.
-_KEPT_BY_SAVING = {"hdf5": ("name-mismatch", "type-mismatch", "foreign-object"), "adf": ("unwritten-data",)}
+# A save as HDF5 fixes all the other kinds.
+_KEPT_IN_HDF5 = ("name-mismatch", "type-mismatch", "foreign-object")
 
 
 class Quirk(NamedTuple):
     kind: Kind
     message: str
+
+
+UNWRITTEN_ZEROS = Quirk("unwritten-data", "Its values were never written, and read as zeros")
 
 
 def quirks_of(node: Node) -> Sequence[Quirk]:
@@ -70,7 +73,10 @@ def once_saved(node: Node, container: str) -> Node:
         if children != node.children or node.error:
             node = node.replace(children=children, error=None)
     quirks = quirks_of(node)
-    kept = tuple(quirk for quirk in quirks if quirk.kind in _KEPT_BY_SAVING[container])
+    if container == "hdf5":
+        kept = tuple(quirk for quirk in quirks if quirk.kind in _KEPT_IN_HDF5)
+    else:
+        kept = tuple(quirk for quirk in quirks if quirk == UNWRITTEN_ZEROS)
     if len(kept) == len(quirks):
         return node
     if container == "adf":

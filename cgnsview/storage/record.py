@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from cgnsview.storage.handle import Handle
+from cgnsview.storage.copies import SavedCopies
+from cgnsview.storage.handle import FileChangedError, Handle
 from cgnsview.storage.quirks import Quirk
 from cgnsview.tree.arrays import Array
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Link, Node
-from cgnsview.tree.place import split
 from cgnsview.tree.progress import checkpoint
 
 MAX_DEPTH = 100
@@ -41,8 +41,11 @@ class Record:
     flags = 1
     # Whether the HDF5 group has attributes or members that CGNS does not know.
     has_extras = False
-    # The chunk shape and the filters of its HDF5 dataset.
+    # The `Chunking` of its HDF5 dataset, and the dataset's fill value as an array of one element.
     chunking: Any = None
+    fill_value: Any = None
+    # Each gives this node's record in a file to which a save has copied its extras.
+    copies: SavedCopies[Callable[[], Record]] = SavedCopies()
     _children: dict[str, Record] | None = None
 
     def __init__(self, source: Source, name: str, path: str, addresses: tuple[int, ...]) -> None:
@@ -84,7 +87,6 @@ class Source(ABC):
         self.path = path
         self._parents: dict[int, str] = {}
         self._shared = 0
-        self._successor: Record | None = None
 
     @abstractmethod
     def root(self) -> Record: ...
@@ -98,19 +100,19 @@ class Source(ABC):
 
     def close(self) -> None:
         self.handle.close()
-        if self._successor:
-            self._successor.source.close()
 
     def children(self, parent: Record) -> dict[str, Record]:
         reads = self.handle.reads
         try:
-            children = self._children(parent) if self._successor is None else {}
-            if self._successor is None and (self.handle.reads == reads or not self.handle.is_outdated()):
-                return children
-        except ReadError:
-            if not self.handle.is_outdated():
-                raise
-        return {child.name: child for child in self.latest(parent.path).children}
+            children = self._children(parent)
+        except ReadError as error:
+            if self.handle.is_outdated():
+                raise FileChangedError from error
+            raise
+        # A read that failed because of the change would otherwise pass for damage to one child.
+        if self.handle.reads != reads and self.handle.is_outdated():
+            raise FileChangedError
+        return children
 
     def _children(self, parent: Record) -> dict[str, Record]:
         if len(parent.addresses) > MAX_DEPTH:
@@ -128,23 +130,6 @@ class Source(ABC):
             if record is not None:
                 children[name if name not in children else f"{name}/{len(children)}"] = record
         return children
-
-    def latest(self, path: str) -> Record:
-        """The node now at `path`, once another program has rewritten the file and old addresses are void."""
-        from cgnsview.storage.opening import read_root
-
-        changed = "another program has changed the file since it was opened, and this node is lost; reload it"
-        try:
-            if self._successor is None or self._successor.source.handle.is_outdated():
-                self._successor = read_root(self.path)
-        except ReadError as error:
-            raise ReadError(changed) from error
-        record: Record | None = self._successor
-        for name in split(path):
-            record = record and record.child(name)
-        if record is None:
-            raise ReadError(changed)
-        return record
 
     def _child(self, parent: Record, name: str, target: int | Link) -> Record | None:
         path = f"{parent.path}/{name}"

@@ -1,22 +1,28 @@
 """Saves a tree: all of it or nothing, and never with a silent loss."""
 
 import errno
+import io
 import os
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 from cgnsview.storage.adf.writer import write_adf
 from cgnsview.storage.damage import damaged_places
-from cgnsview.storage.handle import Stamp
+from cgnsview.storage.handle import FileChangedError, Stamp
 from cgnsview.storage.output import NODE_COST, Output
 from cgnsview.storage.record import MAX_DEPTH, TOO_DEEP, Record
 from cgnsview.storage.resolver import LinkOrigin
-from cgnsview.storage.swap import sibling_of, swap
-from cgnsview.tree.errors import CgnsError
+from cgnsview.storage.saved_file import SavedFile
+from cgnsview.storage.swap import backdate, sibling_of, swap
+from cgnsview.storage.write_lock import write_lock_on
+from cgnsview.tree.errors import CgnsError, ReadError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, is_within
 from cgnsview.tree.progress import checkpoint
 from cgnsview.tree.text import NAME_LENGTH, encode
 
+T = TypeVar("T")
 CONTAINERS = ("hdf5", "adf")
 _CAUSES = {
     errno.ENOSPC: "the disk is full",
@@ -33,43 +39,104 @@ class ChangedOnDiskError(SaveError):
     """Saving would overwrite what something else has written."""
 
 
+class FileLockedError(SaveError):
+    """Another program is writing the file. All that it wrote after the save would be lost."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(f"not saved: {reason}; wait until it has finished, or pass ignore_lock=True")
+        self.reason = reason
+
+
+class ValuesLostError(FileChangedError):
+    """Nothing was saved, because the values of a node were only in a file that has been changed."""
+
+    def __init__(self, changed_file: str | None, *, path: str | None, file: str) -> None:
+        where = "the file" if changed_file == file else changed_file
+        cause = f"not saved: another program has changed {where}, so this node can no longer be read from it"
+        super().__init__(cause, path=path, file=file)
+        self.changed_file = changed_file
+
+
 class DamagedNodeError(SaveError):
     """Saving would drop what could not be read. `without_damage` is the edit that accepts this."""
 
 
-def save_tree(root: Node, file: Path, container: str, *, expected: Stamp | None, is_own: bool) -> Stamp:
-    """Write `root` to `file`, provided that it still is the version `expected`. Gives the new version."""
+def save_tree(
+    root: Node,
+    file: Path,
+    container: str,
+    prepare: Callable[[SavedFile], T],
+    *,
+    expected: Stamp | None,
+    is_own: bool,
+    ignore_lock: bool,
+) -> tuple[Stamp, T]:
+    """Write `root` to `file`, provided that the file still is the version `expected`.
+
+    `prepare` is called with the new file before it replaces the old one, so it may still fail or be
+    cancelled. Returns the new version and the result of `prepare`.
+    """
     target = Path(os.path.realpath(file))
+    places: list[Place] = []
     try:
         if container not in CONTAINERS:
             raise SaveError(f"the container must be 'hdf5' or 'adf', not {container!r}")
-        _refuse_if_changed(target, expected)
+        _refuse_if_in_use(target, expected, ignore_lock)
         places = _checked_places(root, container)
         if is_own:
             _refuse_if_own_target_is_gone(places, target)
         elif target.exists():
             _refuse_if_linked_to(places, target)
         with sibling_of(target) as (sibling, raw):
-            arrays = [place.node.data for place in places if not place.node.link and place.node.data]
-            output = Output(raw, NODE_COST * len(places) + sum(data.nbytes for data in arrays))
-            if container == "adf":
-                write_adf(root, output, file, max((max(data.shape) for data in arrays), default=0))
-            else:
-                from cgnsview.storage.hdf5.writer import write_hdf5  # ADF files need not wait for h5py.
-
-                write_hdf5(root, output, file)
-            output.finish()
-            raw.close()
+            with raw:
+                _write(places, raw, file, container)
+            backdate(sibling)
+            saved = SavedFile(sibling, file)
+            try:
+                prepared = prepare(saved)
+            finally:
+                saved.source.close()  # Windows cannot rename or remove an open file.
             checkpoint(1.0)
-            _refuse_if_changed(target, expected)
+            _refuse_if_in_use(target, expected, ignore_lock)
             swap(sibling, target)
-        return Stamp.of(target)
+        saved.source.handle.renamed_to(target)
+        return Stamp.of(target), prepared
+    except FileChangedError as error:
+        path, first = _first_unreadable(places) or (error.path, error)
+        raise ValuesLostError(first.file, path=path, file=str(file)) from error
     except SaveError as error:
         error.file = str(file)
         raise
     except OSError as error:
         cause = _CAUSES.get(error.errno or 0) or error.strerror or str(error)
         raise SaveError(f"not saved: {cause}", file=str(file)) from error
+
+
+def _write(places: list[Place], raw: io.FileIO, file: Path, container: str) -> None:
+    root = places[0].node
+    arrays = [place.node.data for place in places if not place.node.link and place.node.data]
+    output = Output(raw, NODE_COST * len(places) + sum(data.nbytes for data in arrays))
+    if container == "adf":
+        write_adf(root, output, file, max((max(data.shape) for data in arrays), default=0))
+    else:
+        from cgnsview.storage.hdf5.writer import write_hdf5  # ADF files need not wait for h5py.
+
+        write_hdf5(root, output, file)
+    output.finish()
+
+
+def _first_unreadable(places: list[Place]) -> tuple[str, FileChangedError] | None:
+    """A node's path in the tree, which differs from that in its error after a rename or a paste."""
+    for place in places:
+        data = place.node.data
+        if data is not None and data.size and not place.node.link:
+            try:
+                data.read_flat(0, 1)
+            except FileChangedError as error:
+                return place.path, error
+            except ReadError:
+                continue  # Damage is not what stopped this save.
+    return None
 
 
 def is_same_file(first: Path, second: Path) -> bool:
@@ -127,7 +194,9 @@ def _unstorable(place: Place, container: str) -> str | None:
     return "ADF cannot link to a file with '>' in its name" if node.link and ">" in node.link.file else None
 
 
-def _refuse_if_changed(target: Path, expected: Stamp | None) -> None:
+def _refuse_if_in_use(target: Path, expected: Stamp | None, ignore_lock: bool) -> None:
+    if not ignore_lock and (reason := write_lock_on(target)):
+        raise FileLockedError(reason)
     if expected is not None and target.exists() and Stamp.of(target) != expected:
         raise ChangedOnDiskError("not saved: something else has changed the file since it was opened")
 

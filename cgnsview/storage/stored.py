@@ -2,12 +2,14 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 import numpy as np
 
-from cgnsview.storage.quirks import Quirk
+from cgnsview.storage.copies import SavedCopies
+from cgnsview.storage.handle import FileChangedError
+from cgnsview.storage.quirks import UNWRITTEN_ZEROS, Quirk
 from cgnsview.storage.record import Record, Source
 from cgnsview.tree.arrays import CHUNK_BYTES, DTYPES, Array, MemoryArray
 from cgnsview.tree.errors import ReadError
@@ -19,6 +21,7 @@ _GAP_BYTES = 16 << 10
 _SPAN_BYTES = 1 << 20
 # An array may claim this much more than its file holds for it. Deflate reaches a ratio of 1,032.
 _FREE_BYTES, _MAX_RATIO = 256 << 20, 2000
+_NO_COPIES: SavedCopies[Array] = SavedCopies()
 
 
 def is_small(data_type: str, size: int) -> bool:
@@ -44,23 +47,38 @@ def refuse_absurd(data_type: str, shape: tuple[int, ...], stored_bytes: int) -> 
         raise ReadError(f"it claims {claimed:,} bytes of values, but the file holds {stored_bytes:,} for it")
 
 
-def unwritten(record: Record, data_type: str, shape: tuple[int, ...]) -> Array:
-    """The zeros that stand for values that were declared and never written."""
+def unwritten(
+    record: Record, data_type: str, shape: tuple[int, ...], fill: np.ndarray | None = None
+) -> Array:
+    """The values of an array that was declared and never written: the one element of `fill`, or zeros."""
     refuse_absurd(data_type, shape, 0)
-    if math.prod(shape):
-        record.note(Quirk("unwritten-data", "Its values were never written, and read as zeros"))
-    return MemoryArray(np.zeros(shape, DTYPES[data_type], order="F"))
+    values = np.zeros(shape, DTYPES[data_type], order="F")
+    if values.size and fill is not None and any(fill.tobytes()):
+        values[...] = fill
+        message = f"Its values were never written, and read as the fill value {fill[0]!s}"
+        record.note(Quirk("unwritten-data", message))
+    elif values.size:
+        record.note(UNWRITTEN_ZEROS)
+    return MemoryArray(values)
 
 
 class StoredArray(Array):
-    """Names its file and node in errors, and never reads from addresses that a rewrite has made void."""
+    """Reads from the newest saved copy whose file is unchanged, or else from the file that it came from.
 
-    __slots__ = ("path", "source")
+    If all of those files have changed, reading raises `FileChangedError` with the file and the node.
+    """
+
+    __slots__ = ("copies", "path", "source")
 
     def __init__(self, record: Record, data_type: str, shape: tuple[int, ...]) -> None:
         super().__init__(data_type, shape)
         self.source: Source = record.source
         self.path = record.path
+        self.copies = _NO_COPIES
+
+    def as_stored(self) -> Array:
+        """The array that knows how these values are laid out in `source`."""
+        return self
 
     def read_flat(self, start: int, stop: int) -> np.ndarray:
         return self._guarded(lambda: self._flat(start, stop), lambda data: data.read_flat(start, stop))
@@ -77,18 +95,30 @@ class StoredArray(Array):
     @abstractmethod
     def _slab(self, ranges: Sequence[range]) -> np.ndarray: ...
 
-    def _guarded(self, read: Callable[[], T], read_latest: Callable[[Array], T]) -> T:
+    def _guarded(self, read_own: Callable[[], T], read_copy: Callable[[Array], T]) -> T:
+        errors: list[ReadError] = []
+        for copy in self.copies.newest_first():
+            try:
+                return read_copy(copy)
+            except ReadError as error:
+                errors.append(type(error)(error.cause, path=error.path, file=error.file))
         try:
-            if not self.source.handle.is_outdated():
-                return read()
-            data = self.source.latest(self.path).data
-            if data is None or (data.data_type, data.shape) != (self.data_type, self.shape):
-                raise ReadError(
-                    "another program has changed these values since the file was opened; reload it"
-                )
-            return read_latest(data)
+            return read_own()
         except ReadError as error:
-            raise ReadError(error.cause, path=self.path, file=str(self.source.path)) from error
+            if errors:
+                raise errors.pop(0) from error
+            file = str(self.source.path)
+            if self.source.handle.is_outdated():
+                raise FileChangedError(path=self.path, file=file) from error
+            raise ReadError(error.cause, path=self.path, file=file) from error
+
+
+def stored_versions(data: Array) -> Iterator[Array]:
+    """The arrays in unchanged files that have exactly the values of `data`, for copying their raw bytes."""
+    if isinstance(data, StoredArray):
+        for version in (*data.copies.newest_first(), data):
+            if isinstance(version, StoredArray) and not version.source.handle.is_outdated():
+                yield version.as_stored()
 
 
 class PlainArray(StoredArray):

@@ -42,6 +42,16 @@ def sibling_of(target: Path) -> Iterator[tuple[Path, io.FileIO]]:
             path.unlink()
 
 
+def backdate(path: Path) -> None:
+    """Set the modification time back by a microsecond, so that any later write changes it.
+
+    File times advance in ticks of some milliseconds. A write within the same tick would go unnoticed.
+    """
+    with contextlib.suppress(OSError):
+        status = path.stat()
+        os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns - 1000))
+
+
 def swap(sibling: Path, target: Path) -> None:
     """Give `sibling` the name of `target`. Whatever reads the old file here goes on reading the old bytes."""
     with paused_readers(target) as handles:
@@ -118,10 +128,13 @@ def _copy_permissions(source: Path, target: Path) -> None:
             with contextlib.suppress(OSError):
                 os.chown(target, owner, group)
     if sys.platform == "linux":
-        # Access control lists are extended attributes.
+        # Access control lists are extended attributes. A new file inherits its folder's default list.
+        with contextlib.suppress(OSError):
+            os.removexattr(target, "system.posix_acl_access")
         with contextlib.suppress(OSError):
             for name in os.listxattr(source):
-                os.setxattr(target, name, os.getxattr(source, name))
+                with contextlib.suppress(OSError):
+                    os.setxattr(target, name, os.getxattr(source, name))
     with contextlib.suppress(OSError):
         target.chmod(stat.S_IMODE(status.st_mode))
 

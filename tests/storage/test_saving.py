@@ -199,11 +199,10 @@ def test_a_change_by_someone_else_is_noticed(edited):
 
 
 def test_a_file_rewritten_in_place_never_gives_garbage(edited, tmp_path):
-    expected = edited[X].value
     moved = edits.insert(sample(30), "/", sample(20).children[1].replace(name="First"), 0)
     edited.path.write_bytes(write(moved, tmp_path / "b", edited.container).read_bytes())
-    np.testing.assert_array_equal(edited[X].value, expected)
-    edited.path.write_bytes(write(sample(31), tmp_path / "b").read_bytes())
+    with pytest.raises(ReadError, match=f"{X}: another program has changed"):
+        edited[X].data.read()
     with pytest.raises(ReadError, match="another program has changed"):
         edited.save(overwrite_changes=True)
 

@@ -1,7 +1,9 @@
 """Saving, reloading and closing, none of which may lose an edit unasked."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QKeySequence
@@ -15,11 +17,27 @@ from cgnsview.gui.files.opening import Opener
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.workbench import Workbench
 from cgnsview.storage.damage import without_damage
-from cgnsview.storage.saving import ChangedOnDiskError, DamagedNodeError, conversion_losses
+from cgnsview.storage.reapply import reapply_edits
+from cgnsview.storage.saving import (
+    ChangedOnDiskError,
+    DamagedNodeError,
+    FileLockedError,
+    ValuesLostError,
+    conversion_losses,
+)
 from cgnsview.tree.errors import CgnsError
 
 _FILTERS = {"hdf5": "CGNS in HDF5 (*.cgns *.hdf *.h5)", "adf": "CGNS in ADF (*.cgns *.adf)"}
 Then = Callable[[], object] | None
+
+
+class _SaveRequest(NamedTuple):
+    """The arguments of `Document.save`. Each question that the user agrees to sets one more of them."""
+
+    path: Path | None = None
+    container: str | None = None
+    overwrite_changes: bool = False
+    ignore_lock: bool = False
 
 
 class Saver(QObject):
@@ -64,7 +82,7 @@ class Saver(QObject):
         if file.document.path is None:
             self.save_as(file, then)
         else:
-            self._write(file, file.document.save, then)
+            self._write(file, _SaveRequest(), then)
 
     def save_as(self, file: OpenFile, then: Then = None) -> None:
         self._window.commit_requested.emit()
@@ -84,7 +102,7 @@ class Saver(QObject):
         def proceed(losses: list[str]) -> None:
             detail = "\n".join(["Every node and value is kept, but:", *losses])
             if not losses or widgets.ask(self._window, f"Save as {container.upper()}?", detail, "Save"):
-                self._write(file, lambda: document.save(path, container, overwrite_changes=True), then)
+                self._write(file, _SaveRequest(path, container, overwrite_changes=True), then)
 
         if container == document.container:
             proceed([])
@@ -94,15 +112,21 @@ class Saver(QObject):
                 "Reading the tree", lambda: conversion_losses(root, container), proceed, owner=file
             )
 
-    def reload(self, file: OpenFile, asked: bool = False) -> None:
+    def reload(self, file: OpenFile, asked: bool = False, keep_edits: bool = False) -> None:
         path = file.document.path
         if path is None:
             return
-        if file.document.modified and not asked:
+        if file.document.modified and not (asked or keep_edits):
             detail = "Your unsaved edits will be lost."
             if not widgets.ask(self._window, f"Reload {file.title}?", detail, "Reload"):
                 return
-        root = file.root
+        root, saved_root = file.root, file.document.saved_root
+
+        def read() -> Document:
+            document = cgnsview.open(path)
+            if keep_edits:
+                document.apply("Keep my edits", partial(reapply_edits, saved_root, root))
+            return document
 
         def swap(document: Document) -> None:
             fresh = self._opener.add(document)
@@ -111,7 +135,7 @@ class Saver(QObject):
             if file.root is root and not file.busy:
                 self._window.remove_file(file)
 
-        self._window.tasks.run(f"Opening {path.name}", lambda: cgnsview.open(path), swap, owner=file)
+        self._window.tasks.run(f"Opening {path.name}", read, swap, owner=file)
 
     def close(self, file: OpenFile, then: Then = None) -> None:
         """Close `file`, asking first about unsaved edits. `then` is called only if it did close."""
@@ -137,7 +161,7 @@ class Saver(QObject):
         if then:
             then()
 
-    def _resolve_conflict(self, file: OpenFile, then: Then) -> None:
+    def _resolve_conflict(self, file: OpenFile, request: _SaveRequest, then: Then) -> None:
         answer = widgets.ask(
             self._window,
             f"{file.title} was changed by another program since you opened it.",
@@ -149,15 +173,30 @@ class Saver(QObject):
         if answer == "Save As…":
             self.save_as(file, then)
         elif answer == "Overwrite":
-            self._write(file, lambda: file.document.save(overwrite_changes=True), then)
+            self._write(file, request._replace(overwrite_changes=True), then)
         elif answer == "Reload":
             self.reload(file, asked=True)
+
+    def _ask_about_lock(self, file: OpenFile, request: _SaveRequest, reason: str, then: Then) -> None:
+        name = request.path.name if request.path else file.title
+        answer = widgets.ask(
+            self._window,
+            f"{name} was not saved: {reason}.",
+            "If a solver is writing this file and you replace it, all that the solver writes from now on will"
+            " be lost. Wait until it has finished, or save under another name.",
+            "Save As…",
+            "Replace Anyway",
+        )
+        if answer == "Save As…":
+            self.save_as(file, then)
+        elif answer == "Replace Anyway":
+            self._write(file, request._replace(ignore_lock=True), then)
 
     def _salvage(self, file: OpenFile, then: Then) -> None:
         """Under a name of the user's choosing, as the damaged original may yet be of use."""
         file.apply("Drop what cannot be read", without_damage, lambda: self.save_as(file, then))
 
-    def _write(self, file: OpenFile, save: Callable[[], object], then: Then) -> None:
+    def _write(self, file: OpenFile, request: _SaveRequest, then: Then) -> None:
         def done() -> None:
             if path := file.document.path:
                 self._opener.recent.add(path)
@@ -166,12 +205,20 @@ class Saver(QObject):
                 then()
 
         def failed(error: CgnsError) -> None:
-            if isinstance(error, ChangedOnDiskError):
-                self._resolve_conflict(file, then)
+            if isinstance(error, FileLockedError):
+                self._ask_about_lock(file, request, error.reason, then)
                 return
-            offers = {"Save As…": lambda: self.save_as(file, then)}
+            if isinstance(error, ChangedOnDiskError):
+                self._resolve_conflict(file, request, then)
+                return
+            offers: dict[str, Callable[[], object]] = {"Save As…": lambda: self.save_as(file, then)}
             if isinstance(error, DamagedNodeError):
                 offers = {"Save What Can Be Read…": lambda: self._salvage(file, then)}
+            elif isinstance(error, ValuesLostError):
+                # Saving under another name would fail too. Reloading helps only if the file is this tab's.
+                is_own = file.document.path is not None and error.changed_file == str(file.document.path)
+                keep = partial(self.reload, file, keep_edits=True)
+                offers = {"Reload and Keep My Edits": keep} if is_own else {}
             self._window.warn(f"{error}. Your edits are still here.", offers, "error", about=file)
 
-        file.enqueue(f"Saving {file.title}", save, done, failed)
+        file.enqueue(f"Saving {file.title}", partial(file.document.save, **request._asdict()), done, failed)

@@ -10,7 +10,7 @@ from cgnsview.storage.adf.layout import BLOCK, CHILD, CHUNK_HEAD_BYTES, NODE, Nu
 from cgnsview.storage.adf.reader import AdfSource
 from cgnsview.storage.links import as_saved
 from cgnsview.storage.output import NODE_COST, Output
-from cgnsview.storage.quirks import quirks_of
+from cgnsview.storage.quirks import UNWRITTEN_ZEROS, quirks_of
 from cgnsview.storage.record import Record, record_of
 from cgnsview.tree.arrays import Array, MemoryArray
 from cgnsview.tree.node import Node
@@ -57,7 +57,7 @@ class _Writer:
         """Write all that hangs from `node`, and give its header."""
         self._output.advance(NODE_COST)
         data_type, data = self._content(node)
-        unwritten = any(quirk.kind == "unwritten-data" for quirk in quirks_of(node))
+        unwritten = UNWRITTEN_ZEROS in quirks_of(node)
         chunk = self._data(data) if data is not None and data.size and not unwritten else None
         children = () if node.link else node.children
         room = max(len(children), _MIN_ROOM) if children else 0

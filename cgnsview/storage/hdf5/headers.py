@@ -11,7 +11,7 @@ from cgnsview.storage.handle import Handle
 from cgnsview.storage.hdf5 import members, messages
 from cgnsview.storage.hdf5.checksum import verified
 from cgnsview.storage.hdf5.messages import UNDEFINED, Unusual, address_at
-from cgnsview.storage.hdf5.objects import Dataset, Group
+from cgnsview.storage.hdf5.objects import Chunking, Dataset, Group
 from cgnsview.storage.hdf5.strings import Strings
 from cgnsview.tree.errors import ReadError
 
@@ -20,6 +20,7 @@ _ATTRIBUTE, _CONTINUATION, _SYMBOL_TABLE, _ATTRIBUTE_INFO = 12, 16, 17, 21
 _SINGLE = frozenset((_DATASPACE, _LINK_INFO, _DATATYPE, _LAYOUT, _SYMBOL_TABLE, _ATTRIBUTE_INFO))
 # Padding, fill values, group settings, comments, times and reference counts.
 _IGNORED = frozenset((0, 4, 5, 10, 13, 14, 18, 22))
+_CACHE_IMAGE = 24
 _SHARED = 2
 _MAX_CHUNK_BYTES, _MAX_CHUNKS = 1 << 20, 1000
 _MAX_KNOWN, _MAX_KNOWN_BYTES = 4096, 512
@@ -45,6 +46,32 @@ class Headers:
             return self._describe(address)
         except (struct.error, LookupError, ValueError, ZeroDivisionError) as error:
             raise ReadError(_GARBLED) from error
+
+    def has_cache_image(self, extension: int) -> bool:
+        """Whether the superblock extension names a metadata cache image, or is too large to tell.
+
+        The image holds the current object headers. What lies at their own addresses is stale or empty.
+        """
+        try:
+            chunk, start, head = self._first_chunk(extension)
+            unpack, checksum_bytes = (_OLD_MESSAGE, 0) if head == 8 else (_NEW_MESSAGE, 4)
+            chunks = [chunk[start:]]
+            for chunk in chunks:
+                start = 0
+                while start + head <= len(chunk) - checksum_bytes:
+                    kind, size, _ = unpack(chunk, start)
+                    if kind == _CACHE_IMAGE or len(chunks) > _MAX_CHUNKS:
+                        return True
+                    if kind == _CONTINUATION:
+                        address, length = _TWO_ADDRESSES(chunk, start + head)
+                        signature_bytes = 0 if head == 8 else 4
+                        chunks.append(self._read(address, min(length, _MAX_CHUNK_BYTES))[signature_bytes:])
+                    start += head + size
+        except Unusual:
+            return True
+        except (ReadError, struct.error):
+            return False  # The library would refuse the whole file, whose nodes may well be readable.
+        return False
 
     def _describe(self, address: int) -> Group | Dataset:
         first, start, head = self._first_chunk(address)
@@ -78,14 +105,18 @@ class Headers:
         dtype, shape = messages.datatype(single[_DATATYPE]), messages.dataspace(single[_DATASPACE])
         layout, rank = single[_LAYOUT], len(shape)
         tree, *chunk = struct.unpack_from(f"<Q{layout[2]}I", layout, 3)
-        if tree == UNDEFINED or chunk != [*shape, dtype.itemsize]:
+        if (
+            tree == UNDEFINED
+            or chunk != [*shape, dtype.itemsize]
+            or messages.is_extendable(single[_DATASPACE])
+        ):
             raise Unusual
         # A leaf of the chunks' tree with one entry, whose key is its length, a mask and a corner of zeros.
         leaf = struct.unpack(f"<8s16xI{12 + 8 * rank}sQ", self._read(tree, 48 + 8 * rank))
         head, length, key, address = leaf
         if head != b"TREE\x01\x00\x01\x00" or any(key):
             raise ReadError("its index of chunks is garbled")
-        return Dataset(dtype, shape, self._base + address, length, has_attributes, (shape, []))
+        return Dataset(dtype, shape, self._base + address, length, has_attributes, Chunking(shape, []))
 
     def _first_chunk(self, address: int) -> tuple[bytes, int, int]:
         """The chunk, where its messages start, and the size of a message's head: 8 in version 1."""

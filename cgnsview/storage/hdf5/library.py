@@ -13,7 +13,7 @@ import numpy as np
 from h5py import h5a, h5d, h5g, h5l, h5o, h5p, h5s, h5t
 
 from cgnsview.storage.handle import Handle
-from cgnsview.storage.hdf5.objects import NODE_ATTRIBUTES, Dataset, Group
+from cgnsview.storage.hdf5.objects import NODE_ATTRIBUTES, Chunking, Dataset, Group
 from cgnsview.storage.record import Record
 from cgnsview.storage.stored import StoredArray
 from cgnsview.tree.arrays import CHUNK_BYTES
@@ -160,9 +160,28 @@ def _dataset(dataset: Any) -> Dataset:
     plain = creation.get_layout() == h5d.CONTIGUOUS and dataset.dtype.kind in "iufc"
     plain = plain and size and dataset.get_type() == h5t.py_create(dataset.dtype)
     offset = dataset.get_offset() if plain else None
+    chunking = _chunking(dataset, creation) if creation.get_layout() == h5d.CHUNKED else None
+    fill_value = _fill_value(dataset, creation) if chunking or not size else None
+    return Dataset(dataset.dtype, shape, offset, size, bool(h5a.get_num_attrs(dataset)), chunking, fill_value)
+
+
+def _chunking(dataset: Any, creation: Any) -> Chunking:
     filters = [creation.get_filter(index)[:3] for index in range(creation.get_nfilters())]
-    chunking = (creation.get_chunk(), filters) if creation.get_layout() == h5d.CHUNKED else None
-    return Dataset(dataset.dtype, shape, offset, size, bool(h5a.get_num_attrs(dataset)), chunking)
+    limits = dataset.get_space().get_simple_extent_dims(True)
+    if limits == dataset.shape:
+        return Chunking(creation.get_chunk(), filters)
+    sizes = zip(limits, dataset.shape, strict=True)
+    return Chunking(
+        creation.get_chunk(), filters, tuple(None if most == size else most for most, size in sizes)
+    )
+
+
+def _fill_value(dataset: Any, creation: Any) -> np.ndarray | None:
+    if creation.fill_value_defined() != h5d.FILL_VALUE_USER_DEFINED or dataset.dtype.kind not in "biufc":
+        return None
+    value = np.zeros(1, dataset.dtype)
+    creation.get_fill_value(value)
+    return value
 
 
 class LibraryArray(StoredArray):
@@ -178,7 +197,8 @@ class LibraryArray(StoredArray):
         self.dataset = dataset
 
     def _flat(self, start: int, stop: int) -> np.ndarray:
-        values = np.empty(stop - start, self.dtype)
+        # Zeros, because HDF5 skips chunks that were never written if it was told never to fill them.
+        values = np.zeros(stop - start, self.dtype)
         done, step = 0, CHUNK_BYTES // self.dtype.itemsize
         with self.library.opened(self.dataset) as dataset:
             shape = dataset.shape
@@ -195,7 +215,7 @@ class LibraryArray(StoredArray):
             is_reversed = dataset.shape == self.shape[::-1]
         if not is_reversed:
             return self.read()[tuple(slice(axis.start, axis.stop) for axis in ranges)]
-        slab = np.empty([len(axis) for axis in reversed(ranges)], self.dtype)
+        slab = np.zeros([len(axis) for axis in reversed(ranges)], self.dtype)
         corner = [axis.start for axis in reversed(ranges)]
         step = max(1, CHUNK_BYTES // slab[:1].nbytes)
         for layer in range(0, len(slab), step):

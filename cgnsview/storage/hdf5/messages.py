@@ -47,6 +47,14 @@ def dataspace(body: bytes) -> tuple[int, ...]:
     return struct.unpack_from(f"<{rank}Q", body, 8 if version == 1 else 4)
 
 
+@lru_cache(maxsize=1024)
+def is_extendable(body: bytes) -> bool:
+    """Whether a dataspace has a maximum shape that differs from its shape."""
+    shape = dataspace(body)
+    start = (8 if body[0] == 1 else 4) + 8 * len(shape)
+    return bool(body[2] & 1) and struct.unpack_from(f"<{len(shape)}Q", body, start) != shape
+
+
 def layout(body: bytes, base: int) -> tuple[bytes | int, int]:
     """The values or their offset in the file, and their length."""
     if body[0] in (3, 4) and body[1] == 0:

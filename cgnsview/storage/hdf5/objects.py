@@ -27,6 +27,14 @@ class Group(NamedTuple):
     damage: str | None = None
 
 
+class Chunking(NamedTuple):
+    shape: tuple[int, ...]
+    # Each filter's code, flags and parameters.
+    filters: list[tuple]
+    # The size to which each axis may be extended, or None for a fixed axis. Empty if all are fixed.
+    max_shape: tuple[int | None, ...] = ()
+
+
 class Dataset(NamedTuple):
     dtype: np.dtype
     # In HDF5's order.
@@ -35,5 +43,6 @@ class Dataset(NamedTuple):
     values: bytes | int | None
     stored_bytes: int
     has_attributes: bool
-    # The shape of a chunk, and each filter's code, flags and parameters.
-    chunking: tuple[tuple[int, ...], list[tuple]] | None = None
+    chunking: Chunking | None = None
+    # One element, if the writer set a fill value and the dataset is chunked or was never written.
+    fill_value: np.ndarray | None = None

@@ -35,6 +35,9 @@ class Hdf5Source(Source):
         self.superblock = read_superblock(handle, base)
         self.library = Library(handle, max(self.superblock.end, handle.stamp.size))
         self._headers = Headers(handle, base) if self.superblock.is_usual and CAN_VERIFY else None
+        extension = self.superblock.extension
+        if self._headers and extension is not None and self._headers.has_cache_image(extension):
+            self._headers = None
         self._reversed = True
 
     def close(self) -> None:
@@ -130,7 +133,7 @@ class Hdf5Source(Source):
         dataset = None if isinstance(address, Link) else self.describe(address, path)
         if not isinstance(dataset, Dataset):
             raise ReadError(f"its '{name}' is not a dataset")
-        dtype, shape, values, stored_bytes, has_attributes, chunking = dataset
+        dtype, shape, values, stored_bytes, has_attributes, chunking, fill_value = dataset
         if chunking and name == DATA:
             record.chunking = chunking
         if has_attributes:
@@ -142,8 +145,12 @@ class Hdf5Source(Source):
             return self._strings(path, dataset)
         data_type = _data_type(dtype, stated)
         size = math.prod(shape)
+        if fill_value is not None:
+            fill_value = fill_value.view("S1") if data_type == "C1" else fill_value.astype(DTYPES[data_type])
+            if name == DATA:
+                record.fill_value = fill_value
         if not size or (values is None and not stored_bytes):
-            return stored.unwritten(record, data_type, shape)
+            return stored.unwritten(record, data_type, shape, fill_value)
         array: Array
         if values is None:
             stored.refuse_absurd(data_type, shape, min(stored_bytes, self.handle.stamp.size))

@@ -6,6 +6,8 @@ from cgnsview.storage.handle import Handle
 from cgnsview.tree.errors import ReadError
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
+# Ordinary write access, and single-writer/multiple-reader (SWMR) write access.
+_WRITE_ACCESS_FLAGS = 0b101
 
 
 class Superblock(NamedTuple):
@@ -16,6 +18,10 @@ class Superblock(NamedTuple):
     root: int
     # Whether addresses and lengths take the usual eight bytes.
     is_usual: bool
+    # The address of the header that holds further settings of the file, if there is one.
+    extension: int | None
+    # Whether a writer has opened the file and not yet closed it. Only version 3 records that.
+    is_open_for_writing: bool
 
 
 def find_superblock(handle: Handle) -> int | None:
@@ -39,4 +45,12 @@ def read_superblock(handle: Handle, base: int) -> Superblock:
     addresses = [int.from_bytes(raw[start : start + width], "little") for start in range(0, len(raw), width)]
     # A user block may have been put in front after the file was written.
     end = addresses[2] - addresses[0] + base
-    return Superblock(base, end, addresses[5 if version < 2 else 3], width == length_width == 8)
+    has_extension = version >= 2 and addresses[1] != 256**width - 1
+    return Superblock(
+        base,
+        end,
+        root=addresses[5 if version < 2 else 3],
+        is_usual=width == length_width == 8,
+        extension=addresses[1] if has_extension else None,
+        is_open_for_writing=version == 3 and bool(head[11] & _WRITE_ACCESS_FLAGS),
+    )

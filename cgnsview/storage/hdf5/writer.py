@@ -10,7 +10,6 @@ from h5py import h5a, h5d, h5f, h5fd, h5g, h5p, h5s, h5t
 
 from cgnsview.storage.hdf5 import carried, objects
 from cgnsview.storage.hdf5.library import H5PY_ERRORS, boxes, chunk_cache
-from cgnsview.storage.hdf5.reader import Hdf5Source
 from cgnsview.storage.links import as_saved
 from cgnsview.storage.output import NODE_COST, Output
 from cgnsview.storage.record import Record, record_of
@@ -25,12 +24,11 @@ _DATA = encode(objects.DATA)
 
 
 def write_hdf5(root: Node, output: Output, file: Path) -> None:
-    source = root.origin.source if isinstance(root.origin, Record) else None
-    user_block = source.superblock.base if isinstance(source, Hdf5Source) else 0
+    user_block = carried.user_block(record_of(root))
     creation = h5p.create(h5p.FILE_CREATE)
     creation.set_link_creation_order(_ORDERED)
     creation.set_obj_track_times(False)
-    creation.set_userblock(user_block)
+    creation.set_userblock(len(user_block))
     access = h5p.create(h5p.FILE_ACCESS)
     access.set_libver_bounds(h5f.LIBVER_V18, h5f.LIBVER_V18)
     access.set_fileobj_driver(h5fd.fileobj_driver, output)
@@ -50,9 +48,9 @@ def write_hdf5(root: Node, output: Output, file: Path) -> None:
     # Large values go straight to the room that HDF5 left for them, so that its lock stays free.
     for offset, data in writer.postponed:
         output.write_array(offset, data)
-    if source and user_block:
+    if user_block:
         output.seek(0)
-        output.write(source.handle.read(0, user_block))
+        output.write(user_block)
 
 
 class _Writer:
@@ -99,10 +97,10 @@ class _Writer:
         self._flags(group, record)
         if node.data is not None:
             creation = carried.chunking(record, node.data)
-            if creation is None:
-                self._dataset(group, _DATA, node.data)
+            if record is None or creation is None:
+                self._dataset(group, _DATA, node.data, record)
             else:
-                self._chunked(group, node.data, creation)
+                self._chunked(group, node.data, creation, carried.max_shape(record, node.data))
         self._children(group, node)
 
     def _link(self, group: Any, node: Node, link: Link) -> None:
@@ -133,22 +131,27 @@ class _Writer:
     def _text(self, group: Any, name: str, text: str) -> None:
         self._dataset(group, encode(name), MemoryArray(np.frombuffer(encode(text) + b"\0", "S1")))
 
-    def _dataset(self, group: Any, name: bytes, data: Array) -> None:
+    def _dataset(self, group: Any, name: bytes, data: Array, record: Record | None = None) -> None:
         stored, space = self._types[data.data_type], self._space(data.shape[::-1])
-        if data.nbytes > _COMPACT_BYTES:
-            dataset = h5d.create(group, name, stored, space, self._contiguous)
+        is_large = data.nbytes > _COMPACT_BYTES
+        creation = self._contiguous if is_large else self._compact
+        if record is not None and record.fill_value is not None:
+            creation = creation.copy()
+            carried.set_fill_value(record, data, creation)
+        if is_large:
+            dataset = h5d.create(group, name, stored, space, creation)
             self.postponed.append((dataset.get_offset(), data))
         elif data.size:
-            dataset = h5d.create(group, name, stored, space, self._compact)
+            dataset = h5d.create(group, name, stored, space, creation)
             dataset.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(data.read().T), stored)
         else:
             h5d.create(group, name, stored, space)
 
-    def _chunked(self, group: Any, data: Array, creation: Any) -> None:
+    def _chunked(self, group: Any, data: Array, creation: Any, max_shape: tuple[int, ...]) -> None:
         stored, shape = self._types[data.data_type], data.shape[::-1]
         access = chunk_cache(creation, shape, data.dtype.itemsize) if creation.get_nfilters() else None
-        dataset = h5d.create(group, _DATA, stored, self._space(shape), creation, dapl=access)
-        if carried.copy_chunks(data, dataset, self._output):
+        dataset = h5d.create(group, _DATA, stored, self._space(shape, max_shape), creation, dapl=access)
+        if not data.size or carried.copy_chunks(data, dataset, self._output):
             return
         for start, values in data.chunks():
             for corner, sizes in boxes(shape, start, start + values.size):

@@ -3,6 +3,7 @@ import os
 import shutil
 import time
 
+import h5py
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
@@ -16,6 +17,7 @@ from cgnsview.storage.recovery import left_by_crashes
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from tests.gui.driving import answer_next_question, banner_texts, press, two_blocks
+from tests.storage.helpers import WALL, X, sample, write
 
 pytestmark = pytest.mark.without_3d
 TOP = "/Base/Left/ZoneBC/Top"
@@ -148,6 +150,40 @@ def test_saving_over_another_programs_change_asks(
     window.commands["save"].trigger()
     settle()
     assert (stored(path), [file.document[TOP].value for file in window.files]) == (on_disk, [in_window])
+
+
+@pytest.mark.parametrize(("answer", "on_disk"), [("Replace Anyway", "BCOutflow"), ("Cancel", "BCFarfield")])
+def test_saving_over_a_file_that_a_solver_has_open_asks(
+    window, settle, edited, path, monkeypatch, answer, on_disk
+):
+    busy = shutil.copy(path, path.with_name("busy.cgns"))
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(busy), ""))
+    asked = answer_next_question(monkeypatch, answer)
+    with h5py.File(busy, "r+"):
+        window.commands["save_as"].trigger()
+        settle()
+    assert ["busy.cgns" in text and "open for writing" in text for text in asked] == [True]
+    assert stored(busy) == on_disk
+
+
+def test_edits_can_be_kept_when_the_file_was_changed_in_place(window, settle, tmp_path, monkeypatch):
+    path = write(sample(), tmp_path / "run.cgns")
+    window.open_path(path)
+    settle()
+    window.current.apply("Set Wall", lambda root: edits.set_value(root, WALL, "BCOutflow"))
+    settle()
+    with h5py.File(path, "r+") as file:
+        file[f"{X}/ data"][...] = -1
+    answer_next_question(monkeypatch, "Overwrite")
+    window.commands["save"].trigger()
+    settle()
+    assert any(f"{X}: not saved" in text for text in banner_texts(window))
+    press(window.banners, "Reload and Keep My Edits")
+    settle()
+    window.commands["save"].trigger()
+    settle()
+    with cgnsview.open(path) as document:
+        assert (len(window.files), document[WALL].value, document[X].value.max()) == (1, "BCOutflow", -1)
 
 
 def test_a_damaged_file_is_saved_only_when_the_loss_is_accepted(window, show, settle, tmp_path, monkeypatch):
