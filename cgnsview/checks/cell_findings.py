@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cgnsview.checks.renumbering_fix import with_cell_order_caution
 from cgnsview.checks.rule import Fix, Problem, Severity
 from cgnsview.mesh.ordering.edits import Reordering, reorder
 from cgnsview.mesh.region import Location, Region
@@ -25,13 +26,16 @@ class Culprits:
     # How a message begins: "Element 12", or "1,200 elements (first: element 12)".
     subject: str
     numbers: np.ndarray
+    # The zone, where these are cells whose nodes a fix may reorder.
+    cells_of: Place | None = None
 
     def say(self, singular: str, plural: str) -> str:
         """The subject with its verb."""
         return f"{self.subject} {singular if self.region.size == 1 else plural}"
 
     def problem(self, message: str, fix: Fix | None = None, severity: Severity | None = None) -> Problem:
-        return Problem(message, self.path, severity, self.numbers, [self.region], fix=fix)
+        problem = Problem(message, self.path, severity, self.numbers, [self.region], fix=fix)
+        return with_cell_order_caution(problem, self.cells_of) if fix and self.cells_of else problem
 
 
 def unstructured(place: Place) -> UnstructuredZone | None:
@@ -74,7 +78,8 @@ def culprits(
     zone: Zone, path: str, numbers: np.ndarray, location: Location, noun: str = "element"
 ) -> Culprits:
     subject = _subject(len(numbers), noun, f"element {numbers[0]:,}")
-    return Culprits(path, Region(zone.path, location, numbers=numbers), subject, numbers)
+    cells_of = zone.place if location is Location.CELL else None
+    return Culprits(path, Region(zone.path, location, numbers=numbers), subject, numbers, cells_of)
 
 
 def reordering_fix(description: str, section_path: str, reorderings: Sequence[Reordering]) -> Fix:

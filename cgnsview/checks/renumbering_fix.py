@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from cgnsview.checks.rule import Fix, Problem
-from cgnsview.mesh.renumbering import ConcernKind, Renumbering, ZoneMap, dependencies
+from cgnsview.mesh.renumbering import ConcernKind, Renumbering, ZoneMap, dependencies, unknown_interpolation
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
@@ -34,3 +34,18 @@ def with_renumbering_fix(
         reason = f"{concerns[0]}, so it may be wrong afterwards.{others}"
     fix = Fix(description, lambda root: plan(root).apply(keep_unknown=bool(reason)), reason)
     return replace(problem, fix=fix)
+
+
+def with_cell_order_caution(problem: Problem, zone: Place) -> Problem:
+    """For a fix that reorders the nodes within cells: it is unsafe if unknown interpolants may use them."""
+    path, found = zone.path, unknown_interpolation(zone)
+
+    def is_current(root: Node) -> bool:
+        place = Place(root).find(path)
+        return place is not None and unknown_interpolation(place) == found
+
+    fix = problem.fix
+    if fix and fix.safe and found:
+        reason = f"{found[0]} is not standard data, and may depend on the order of the nodes in these cells."
+        fix = replace(fix, unsafe_reason=reason)
+    return replace(problem, fix=fix, is_current=is_current)

@@ -13,15 +13,15 @@ from cgnsview.elements.types import ElementType, NFACE_n, NGON_n
 from cgnsview.mesh.blocks import Block, Ragged
 from cgnsview.mesh.connectivity import CONNECTIVITY, divide_lists, integer_array, read_integers
 from cgnsview.mesh.matching import corner_keys
+from cgnsview.mesh.renumbering import interfaces_naming
 from cgnsview.mesh.sections import Section, read_parents
 from cgnsview.mesh.zone import UnstructuredZone, load_zone
-from cgnsview.sids.references import referrers, target_of
+from cgnsview.sids.references import target_of
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
 
-JOINS = ("GridConnectivity1to1_t", "GridConnectivity_t")
 # Where more than this share of an array changes, a new array is smaller than a patch.
 _PATCH_UP_TO = 0.1
 
@@ -107,15 +107,6 @@ def flip_uses(root: Node, zone: UnstructuredZone, uses: np.ndarray) -> Node:
     return root
 
 
-def joins_to(root: Node, zone_path: str) -> list[Place]:
-    """The interfaces whose donor is this zone, its own among them."""
-    groups = Place(root).at(zone_path).children("ZoneGridConnectivity_t")
-    own = [each for group in groups for each in group.children(*JOINS)]
-    to_itself = [each for each in own if (donor := target_of(each)) and donor.path == zone_path]
-    found = {place.path: place for place in (*referrers(root, zone_path), *to_itself)}
-    return [place for place in found.values() if place.node.label in JOINS]
-
-
 def _unstructured(root: Node, path: str) -> UnstructuredZone:
     zone = load_zone(Place(root).at(path))
     if not isinstance(zone, UnstructuredZone):
@@ -187,7 +178,9 @@ def _find_parent_positions(root: Node, old: UnstructuredZone, cells: np.ndarray)
 
 def _swap_interpolants(root: Node, zone_path: str, cells: np.ndarray) -> Node:
     """Mirroring swaps a cell's first two axes, and so the interpolants of the points that it donates to."""
-    for place in joins_to(root, zone_path):
+    for place in interfaces_naming(Place(root).at(zone_path)):
+        if (donor := target_of(place)) is None or donor.path != zone_path:
+            continue
         donors, weights = integer_array(place.node.child("CellListDonor")), place.child("InterpolantsDonor")
         data = weights.node.data if weights else None
         if (

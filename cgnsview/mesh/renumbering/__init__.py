@@ -42,7 +42,8 @@ their sets without a concern, until a set has none left. Nothing is moved in spa
 from cgnsview.mesh.renumbering.concerns import Concern, ConcernKind
 from cgnsview.mesh.renumbering.flattening import FlatteningMap, face_ids
 from cgnsview.mesh.renumbering.id_map import IdMap
-from cgnsview.mesh.renumbering.plan import Renumbering, dependencies
+from cgnsview.mesh.renumbering.inventory import interfaces_naming
+from cgnsview.mesh.renumbering.plan import Renumbering, dependencies, unknown_interpolation
 from cgnsview.mesh.renumbering.structured import BlockMap
 from cgnsview.mesh.renumbering.unstructured import ShiftMap, UnstructuredMap, element_count
 from cgnsview.mesh.renumbering.zone_map import ZoneMap
@@ -60,4 +61,6 @@ __all__ = [
     "dependencies",
     "element_count",
     "face_ids",
+    "interfaces_naming",
+    "unknown_interpolation",
 ]

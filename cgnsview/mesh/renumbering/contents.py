@@ -9,7 +9,7 @@ import numpy as np
 from cgnsview.mesh.renumbering.changes import Changes
 from cgnsview.mesh.renumbering.concerns import CannotCarry, ConcernKind
 from cgnsview.mesh.renumbering.index_sets import IndexSet, fitted, read_index_set, with_index_set
-from cgnsview.mesh.renumbering.inventory import OWN_SETS, contents_of, is_interpolation_data
+from cgnsview.mesh.renumbering.inventory import OWN_SETS, contents_of, has_own_points, is_interpolation_data
 from cgnsview.mesh.renumbering.transfers import Transfer
 from cgnsview.mesh.renumbering.zone_map import Moved, ZoneMap
 from cgnsview.sids import build, views
@@ -224,7 +224,7 @@ class ZoneContents:
         if not top.node.children or is_interpolation_data(top.node):
             return
         for holder in top.walk():
-            if holder.node.label != "UserDefinedData_t":
+            if not has_own_points(holder):
                 continue
             with self._changes.carrying(holder.path):
                 arrays = [each for each in holder.children("DataArray_t") if each.node.data]

@@ -60,7 +60,10 @@ class FlatteningMap(ZoneMap):
         if old.location != "Vertex" and on_vertices.all() and old.values.size:
             old, on_vertices = self._faces_within(old)
         ids = self._numbers(old.as_list().values, on_vertices)
-        location = old.location if old.location in ("Vertex", "CellCenter") else "FaceCenter"
+        location = (
+            "FaceCenter" if on_vertices.any() and old.location != "Vertex" and ids.size else old.location
+        )
+        location = "FaceCenter" if location in FACE_LOCATIONS else location
         is_range = old.is_range and bool((np.diff(ids) == 1).all())
         new = replace(
             old, location=location, values=(ids[[0, -1]] if is_range else ids)[None], is_range=is_range

@@ -8,7 +8,7 @@ from cgnsview.mesh.renumbering.changes import Changes
 from cgnsview.mesh.renumbering.concerns import CannotCarry, ConcernKind
 from cgnsview.mesh.renumbering.contents import own_sets, read_own_set, write_location, write_set
 from cgnsview.mesh.renumbering.index_sets import IndexSet, read_index_set
-from cgnsview.mesh.renumbering.inventory import DONOR_SETS
+from cgnsview.mesh.renumbering.inventory import donor_sets
 from cgnsview.mesh.renumbering.structured import BlockMap, readings
 from cgnsview.mesh.renumbering.transfers import BoxTransfer, RowTransfer, Transfer
 from cgnsview.mesh.renumbering.zone_map import Moved, ZoneMap
@@ -38,7 +38,7 @@ class InterfaceCarrier:
 
     def carry(self) -> Moved:
         own_nodes = own_sets(self._place)
-        donor_nodes = [child for child in self._place.children() if child.node.name in DONOR_SETS]
+        donor_nodes = donor_sets(self._place)
         if len(own_nodes) != 1 or len(donor_nodes) > 1:
             raise CannotCarry("does not have exactly one point set for each side")
         own, rind = read_own_set(own_nodes[0], self._dimension), np.zeros((self._dimension, 2), np.int64)

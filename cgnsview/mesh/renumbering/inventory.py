@@ -41,6 +41,7 @@ class UnknownData:
     mentions_donor: bool
     # A point set of user-defined data. It is carried with the zone that it lies in, but with no other.
     point_set: str | None
+    interpolates: bool
 
 
 @dataclass
@@ -64,7 +65,8 @@ class Inventory:
         self.naming: dict[str, list[tuple[str, UnknownData]]] = {}
         self.naming_nothing: list[tuple[str, UnknownData]] = []
         tops = list(_top_nodes(root))
-        names = {node.name for _, node, _ in tops if node.label in ("Zone_t", "Family_t")}
+        zone_names = {node.name for _, node, _ in tops if node.label == "Zone_t"}
+        names = zone_names | {node.name for _, node, _ in tops if node.label == "Family_t"}
         self.zone_paths: dict[str, list[str]] = {}
         for path, node, parent_label in tops:
             contents = contents_of(node, parent_label)
@@ -75,11 +77,12 @@ class Inventory:
             for relative, target in contents.internal_links:
                 self.links.setdefault(top_of(target), []).append((path + relative, target))
             for data in contents.unknown:
-                named = data.words & names
+                # Data within a zone is about that zone, unless it names another or speaks of a donor.
+                reaches_out = node.label != "Zone_t" or data.mentions_donor
+                named = data.words & (names if reaches_out else zone_names)
                 for name in named:
                     self.naming.setdefault(name, []).append((path, data))
-                # Data within a zone is about that zone, unless it says otherwise.
-                if not named and (node.label != "Zone_t" or data.mentions_donor):
+                if not named and reaches_out:
                     self.naming_nothing.append((path, data))
 
 
@@ -110,6 +113,22 @@ def is_interpolation_data(node: Node) -> bool:
     return node.label == "ZoneSubRegion_t" and (
         node.data_type == "C1" or any(child.name in DONOR_SETS for child in node.children)
     )
+
+
+def has_own_points(place: Place) -> bool:
+    """Whether it is user-defined data whose point set would index the zone that it lies in.
+
+    Below an interface, writers use such point sets for the donor, and for positions within cells.
+    """
+    for_donor = place.enclosing(*INTERFACES) or "donor" in place.node.name.lower()
+    return place.node.label == "UserDefinedData_t" and not for_donor
+
+
+def donor_sets(interface: Place) -> list[Place]:
+    children = interface.children()
+    return [
+        each for each in children if each.node.name in DONOR_SETS and each.node.label != "UserDefinedData_t"
+    ]
 
 
 def _top_nodes(root: Node) -> Iterator[tuple[str, Node, str]]:
@@ -167,7 +186,7 @@ def _add_unknown(top: Node, path: str, donors: frozenset[str], found: Contents) 
             integers.append(relative)
         elif node.data is None or node.data.dtype.kind not in "iufc" or node.label in _WITHOUT_INDICES:
             continue
-        elif node.name in OWN_SETS and place.parent and place.parent.node.label == "UserDefinedData_t":
+        elif node.name in OWN_SETS and not donors and place.parent and has_own_points(place.parent):
             point_sets.append(relative)
         elif node.data.dtype.kind in "iu" and (node.data.size > 1 or _INDEX_NAME.search(node.name)):
             integers.append(relative)
@@ -175,8 +194,11 @@ def _add_unknown(top: Node, path: str, donors: frozenset[str], found: Contents) 
             shapes.append((relative, node.shape))
     if integers or shapes or point_sets:
         first = "" if is_interpolation_data(top) else next(iter(integers), None)
+        interpolates = any("interpolant" in word.lower() for word in words)
         point_set = next(iter(point_sets), None)
-        data = UnknownData(path, first, tuple(shapes), frozenset(words), mentions_donor, point_set)
+        data = UnknownData(
+            path, first, tuple(shapes), frozenset(words), mentions_donor, point_set, interpolates
+        )
         found.unknown.append(data)
 
 

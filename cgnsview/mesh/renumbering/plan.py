@@ -8,9 +8,9 @@ from cgnsview.mesh.renumbering.concerns import Concern, ConcernKind
 from cgnsview.mesh.renumbering.contents import ZoneContents
 from cgnsview.mesh.renumbering.interfaces import InterfaceCarrier
 from cgnsview.mesh.renumbering.inventory import (
-    DONOR_SETS,
     absolute,
     donor_names,
+    donor_sets,
     interfaces_naming,
     interfaces_of,
     inventory_of,
@@ -142,8 +142,13 @@ def dependencies(zone: Place) -> tuple[object, ...]:
     )
 
 
+def unknown_interpolation(zone: Place) -> list[str]:
+    """The paths of data that is not standard, and may depend on the order of the nodes within the cells."""
+    return [absolute(top, data) for top, data in unknown_data_near(zone) if data.interpolates]
+
+
 def _has_donor_indices(interface: Place) -> bool:
-    return any(child.name in DONOR_SETS and child.data is not None for child in interface.node.children)
+    return any(child.node.data is not None for child in donor_sets(interface))
 
 
 def _link_above(place: Place) -> Place | None:

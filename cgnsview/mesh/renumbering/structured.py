@@ -40,14 +40,14 @@ def readings(indices: IndexSet, vertices: np.ndarray, of_donor: bool = False) ->
     """Each value of `vertex_axes` that the indices could have. Faces do not always state their axis."""
     dimension, location, values = len(vertices), indices.location, indices.values
     unstated = location == "FaceCenter" or (location == "EdgeCenter" and dimension == 2)
-    if not values.size or not ((unstated and indices.is_range) or location in FACE_LOCATIONS):
-        return [vertex_axes("Vertex" if not values.size else location, dimension)]
+    if not values.size:
+        return [vertex_axes("Vertex", dimension)]
     lowest, highest = values.min(axis=1), values.max(axis=1)
     flat = lowest == highest
     if indices.is_range and flat.any() and (highest == vertices)[~flat].any() and indices.on_boundary:
-        # Some writers give a patch of faces by the range of its vertices.
+        # Some writers give a patch of faces or cells by the range of its vertices.
         return [vertex_axes("Vertex", dimension)]
-    if not unstated and not of_donor:
+    if not (unstated and indices.is_range) and not (of_donor and location in FACE_LOCATIONS):
         return [vertex_axes(location, dimension)]
     # The location of an interface names the axis on its own side, which need not be the donor's.
     for normals in (flat & (highest == vertices), flat & (lowest == 1) & indices.on_boundary):
@@ -77,6 +77,8 @@ class BlockMap(ZoneMap):
                 cause = f"it has {cells:,} cells along {name}, which cannot be divided by {stride}"
                 raise EditError(cause, path=zone.path)
         self.reversed, self.order = self.transform < 0, np.argsort(abs(self.transform))
+        # Along an axis with one vertex, the cells have the index 1 too, and nothing turns.
+        self._turns = self.reversed & (self.vertices > 1)
         self.coarsens = bool((self.strides > 1).any())
         self._cells = (self.vertices - 1) // self.strides
         self.new_sizes = self.old_sizes[self.order]
@@ -98,7 +100,7 @@ class BlockMap(ZoneMap):
         on_vertices = vertex_axes(
             "Vertex" if own_shape and location == "FaceCenter" else location, self.dimension
         )
-        shape = tuple((self.vertices - 1 + on_vertices + rind.sum(axis=1)).tolist())
+        shape = tuple((np.maximum(self.vertices - 1 + on_vertices, 1) + rind.sum(axis=1)).tolist())
         if stored_shape != shape and len(shape) > 1 and sorted(stored_shape) == sorted(shape):
             raise CannotCarry(f"has shape {sizes(stored_shape)}, but should have {sizes(shape)}")
         transfer = self._box(stored_shape if own_shape else shape, on_vertices, rind)
@@ -139,7 +141,7 @@ class BlockMap(ZoneMap):
             raise CannotCarry("has fewer interpolants for each point than the donor has index directions")
         strides, result = self.strides[:, None], weights.copy()
         within = ((cells - 1) % strides + weights[: self.dimension]) / strides
-        result[: self.dimension] = np.where(self.reversed[:, None], 1 - within, within)[self.order]
+        result[: self.dimension] = np.where(self._turns[:, None], 1 - within, within)[self.order]
         return result
 
     def direction(self, vector: np.ndarray) -> np.ndarray:
@@ -151,7 +153,7 @@ class BlockMap(ZoneMap):
 
     def _indices(self, values: np.ndarray, on_vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         coarse, between = np.divmod(values - 1, self.strides[:, None])
-        turned = np.where(self.reversed[:, None], (self._cells + on_vertices)[:, None] - coarse, coarse + 1)
+        turned = np.where(self._turns[:, None], (self._cells + on_vertices)[:, None] - coarse, coarse + 1)
         return turned[self.order], ~between[on_vertices].any(axis=0)
 
     def _list(self, old: IndexSet, on_vertices: np.ndarray, rind: np.ndarray) -> Moved:

@@ -7,6 +7,7 @@ import pytest
 
 import cgnsview
 from cgnsview.checks.rule import Severity
+from cgnsview.checks.run import Checker
 from cgnsview.mesh.renumbering import (
     BlockMap,
     ConcernKind,
@@ -325,3 +326,47 @@ def test_ids_are_widened_only_when_they_overflow():
     )
     assert (cells.dtype, cells[0]) == ("i8", 2**31 + 1)
     assert (wall.dtype, wall.tolist()) == ("i4", [[104, 111]])
+
+
+def test_an_axis_with_one_vertex_keeps_its_cell_index():
+    hole = build.holes("Hole", build.location("CellCenter"), build.point_list([[1], [2], [1]]))
+    root = meshes.block(build.connectivity(hole), shape=(4, 3, 1))
+    root = renumbered(root, lambda zone: BlockMap(zone, (-1, 2, -3)), [meshes.ZONE])
+    assert meshes.value(root, "/Base/Zone/ZoneGridConnectivity/Hole/PointList").ravel().tolist() == [3, 2, 1]
+
+
+@pytest.mark.parametrize("location", ["FaceCenter", "CellCenter"])
+def test_a_patch_that_is_given_by_its_vertices_stays_in_the_zone(location):
+    root = meshes.block(meshes.wall(build.location(location), build.point_range([1, 1, 1], [4, 3, 1])))
+    reversed_root = renumbered(root, lambda zone: BlockMap(zone, (-1, 2, -3)), [meshes.ZONE])
+    assert meshes.value(reversed_root, f"{meshes.WALL}/PointRange").tolist() == [[1, 4], [1, 3], [2, 2]]
+    wall = Place(renumbered(root, flattening, [meshes.ZONE])).at(meshes.WALL)
+    assert location_of(wall) == "FaceCenter"
+    assert covered(wall)[:, 2].tolist() == [0] * 6
+
+
+def test_a_private_point_set_below_an_interface_is_named_and_left_alone():
+    private = Node("PointRangeDonor", "UserDefinedData_t", None, [build.point_list([4, 1, 1, 4, 2, 1])])
+    interface = build.general_connectivity("Hybrid", "Zone", "Abutting", build.point_list([1, 3]), private)
+    root, path = meshes.mixed(build.connectivity(interface)), "/Base/Zone/ZoneGridConnectivity/Hybrid"
+    backwards = UnstructuredMap(Place(root).at(meshes.ZONE), IdMap.taking(range(5, -1, -1), 6))
+    plan = Renumbering(root, {meshes.ZONE: backwards})
+    assert [(each.kind, each.path) for each in plan.concerns] == [
+        (ConcernKind.UNKNOWN, f"{path}/PointRangeDonor/PointList")
+    ]
+    root = plan.apply(keep_unknown=True)
+    assert meshes.value(root, f"{path}/PointList").tolist() == [[6, 4]]
+    assert Place(root).at(f"{path}/PointRangeDonor").node is private
+
+
+def test_mirroring_cells_is_unsafe_while_unknown_interpolants_may_use_them():
+    inside_out = build.section("Cells", "TETRA_4", np.array(meshes.TETRAHEDRA)[:, [0, 2, 1, 3]])
+    root, checker = meshes.unstructured(inside_out), Checker()
+    parts = [build.point_list([0], "PointListDonor"), build.array("InterpolantsDonor", [0.1, 0.2, 0.3, 0.4])]
+    with_data = edits.insert(root, meshes.ZONE, Node("ID_Other", "ZoneSubRegion_t", "Other", parts))
+    reasons = [
+        [each.fix.unsafe_reason for each in checker.check(tree).findings if each.rule == "inverted-cell"]
+        for tree in (root, with_data, root)
+    ]
+    assert reasons[0] == reasons[2] == [""]
+    assert "/Base/Zone/ID_Other" in reasons[1][0]
