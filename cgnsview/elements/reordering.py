@@ -5,14 +5,13 @@ A result is `columns`, such that `connectivity[columns]` is in the standard's or
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import combinations_with_replacement, permutations
+from itertools import combinations_with_replacement
 
 import numpy as np
 
 from cgnsview.elements.assignment import assign
 from cgnsview.elements.basis import corner_weights
-from cgnsview.elements.frames import frames, in_own_axes
-from cgnsview.elements.measure import measures
+from cgnsview.elements.frames import in_own_axes
 from cgnsview.elements.types import ElementType
 from cgnsview.elements.validity import State, classify
 
@@ -73,26 +72,6 @@ def search_columns(
     return found[roughness(element, nodes[found]).argmin()] if len(found) else None
 
 
-def untwisting_columns(element: ElementType, nodes: np.ndarray, epsilon: float) -> np.ndarray:
-    """The least change to the corners of one twisted element that makes it sound, as rows of columns.
-
-    A cell has one row and a face two, one for each way that it can point. There is none if no order helps.
-    """
-    linear = element.linear
-    orders = _corner_orders(linear)
-    corners = nodes[orders] - nodes[0].astype(float)
-    sizes = frames(linear, corners).determinant if linear.dimension == 2 else measures(linear, corners)
-    # Of all the ways to join the corners, the convex one encloses the most.
-    best = np.flatnonzero(sizes >= sizes.max() * (1 - 1e-9))
-    best = best[np.argsort((orders[best] != orders[0]).sum(axis=1), kind="stable")]
-    rest = np.tile(np.arange(linear.node_count, len(nodes)), (len(best), 1))
-    candidates = np.hstack([orders[best], rest])
-    sound = candidates[classify(element, nodes[candidates], epsilon) == State.SOUND]
-    if not len(sound) or (normals := frames(linear, nodes[sound]).direction) is None:
-        return sound[:1]
-    return sound[[0, (normals[:, 0] @ normals < 0).argmax()]]
-
-
 def _views(element: ElementType, nodes: np.ndarray) -> Iterator[np.ndarray]:
     """The nodes under three measures of distance.
 
@@ -133,8 +112,3 @@ def _roughness_form(element: ElementType) -> np.ndarray:
     identity = np.eye(element.node_count)
     kinks = identity - smooth @ np.linalg.pinv(smooth, rcond=1e-9)
     return (1 - _BEND) * kinks + _BEND * (identity - straight @ np.linalg.pinv(straight))
-
-
-@cache
-def _corner_orders(linear: ElementType) -> np.ndarray:
-    return np.array(list(permutations(range(linear.node_count))))

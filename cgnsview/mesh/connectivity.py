@@ -35,6 +35,11 @@ def integer_array(node: Node | None) -> Array | None:
     return data if data is not None and data.dtype.kind in "iu" and data.size else None
 
 
+def is_table(shape: tuple[int, ...]) -> bool:
+    """Whether an array of this shape gives one list when read by rows, and another by columns."""
+    return sum(size > 1 for size in shape) > 1
+
+
 def read_integers(data: Array, less: int = 0) -> np.ndarray:
     """A flat array of our own, with `less` taken from each value. It is 32-bit if the values fit."""
     values = np.empty(data.size, np.int32)

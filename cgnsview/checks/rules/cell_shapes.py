@@ -8,7 +8,6 @@ from cgnsview.checks.cell_findings import (
     culprit_cells,
     culprit_elements,
     culprits,
-    is_mere_surface,
     mirroring_fix,
     reordering_fix,
     unstructured,
@@ -59,40 +58,15 @@ def inverted_cell(place: Place) -> Iterator[Problem]:
             )
 
 
-@rule(
-    "inconsistent-normals",
-    Severity.ERROR,
-    "Zone_t",
-    needs=Part.MESH,
-    reads=geometry,
-    fixes="Turn the cells over.",
-)
-def inconsistent_normals(place: Place) -> Iterator[Problem]:
-    """Some cells of a 2-D mesh face the other way than the rest.
-
-    The standard wants all normals on one side. The smaller group is the one reported. It is only a warning
-    for a surface that is kept in a base of 3-D cells, as no solver runs on that.
-    """
-    if (zone := unstructured(place)) is None or zone.cell_dimension != 2:
-        return
-    found = survey(zone)
-    for group in culprit_cells(zone, found.settled(found.misnumbered)):
-        yield group.problem(
-            f"{group.say('faces', 'face')} the other way than the rest of the zone, but all normals of a 2-D "
-            "mesh must point to the same side; reverse the node order",
-            mirroring_fix(zone, group, f"Turn over {counted(len(group.numbers), 'cell')}"),
-            Severity.WARNING if is_mere_surface(zone) else None,
-        )
-
-
 @rule("twisted-cell", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry, fixes="Reorder the corners.")
 def twisted_cell(place: Place) -> Iterator[Problem]:
     """The sides of a cell cross each other, so that part of it is inside out.
 
     Its Jacobian is not positive at its centre or at a Gauss point. Either its corners are in the wrong
-    order, or a vertex is misplaced. A fix is offered where another order gives a sound cell that fits its
-    neighbours better. A hexahedron or prism with one face turned by a corner counts too, whatever its
-    Jacobian, if its sides then cross those of its neighbours.
+    order, or a vertex is misplaced. A cell also counts, whatever its Jacobian, if it shares the vertices of
+    a face with a neighbour but has no such face. Hanging vertices, and two triangles against a
+    quadrilateral, do not count. A fix is offered where another order gives a valid cell that has the faces
+    of its neighbours.
     """
     if not len(cells := survey_at(place).in_state(State.TWISTED)):
         return
@@ -111,6 +85,13 @@ def twisted_cell(place: Place) -> Iterator[Problem]:
                         [reordering],
                     ),
                 )
+    unmatched = np.intersect1d(cells, survey(zone).unmatched)
+    for group in culprit_cells(zone, unmatched):
+        yield group.problem(
+            f"{group.say('shares', 'share')} vertices with neighbouring cells, but not the faces between "
+            "those vertices; correct the order of the corners, or the vertex ids"
+        )
+    cells = np.setdiff1d(cells, unmatched)
     for group in culprit_cells(zone, cells):
         yield group.problem(
             f"{group.say('is', 'are')} twisted: {_range(zone, cells, group.numbers)}, but should be positive "

@@ -69,15 +69,10 @@ def wrong_connectivity_length(place: Place) -> Iterator[Problem]:
     """ElementConnectivity does not hold as many elements as ElementRange numbers.
 
     Either the range, the type or the array is wrong. The message names the type that would fit, where there
-    is one. An array of the right length but more than one dimension is a warning.
+    is one.
     """
     for section, fault in faults_of(place, Cause.CONNECTIVITY_LENGTH, Cause.NO_CONNECTIVITY):
         yield problem_of(place, section, fault, _length_advice(place, section))
-    for holder in place.children("Elements_t"):
-        array = holder.child(CONNECTIVITY)
-        if array and len(array.node.shape) > 1:
-            message = f"{CONNECTIVITY} has {len(array.node.shape)} dimensions, but readers expect a flat list"
-            yield Problem(message, array.path, Severity.WARNING)
 
 
 def _length_advice(zone: Place, section: Section) -> str:

@@ -1,31 +1,91 @@
-"""Twisted cells whose corners are merely in the wrong order."""
+"""Cells whose corners are merely in the wrong order, and the right order for each.
 
-from dataclasses import replace
+The right order has the corners that the cell shares with each neighbour as a side. Among such orders, it
+encloses the most.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cgnsview.elements.reordering import untwisting_columns
+from cgnsview.elements.basis import corner_weights
+from cgnsview.elements.corner_orders import CornerOrders, Fit, corner_orders
+from cgnsview.elements.types import ElementType
 from cgnsview.elements.validity import State, classify
-from cgnsview.mesh.blocks import Block, Ids, find_sorted
+from cgnsview.mesh.blocks import Block, Ids, find_sorted, groups
 from cgnsview.mesh.ordering.edits import Reordering
+from cgnsview.mesh.ordering.shared_corners import shared_corners
+from cgnsview.mesh.orientation import polygon_vectors
 from cgnsview.mesh.quality.winding import windings
 from cgnsview.mesh.zone import UnstructuredZone
-from cgnsview.tree.progress import checkpoint
 
-# Each search tries up to 8! orders. What it finds is then tried on all the other cells.
-_MOST_SEARCHES = 40
-_MOST_FAILURES = 8
+# A quarter turn of one face takes a third of a cube's volume.
+_GAIN = 1.1
+
+
+@dataclass(frozen=True, eq=False)
+class CornerSearch:
+    """The result of `search_corners`. Each array has an entry for each row that was searched."""
+
+    # Indexed [row, way, node]. A 2-D cell can face either way; otherwise the two ways are the same.
+    columns: np.ndarray
+    # The columns give a valid cell, with other sides than the stored one, that crosses no neighbour.
+    found: np.ndarray
+    # More of those sides are shared with a neighbour or a face element.
+    fits_better: np.ndarray
+    # As stored, the cell is inside out, and much smaller than in the new order.
+    collapsed: np.ndarray
+    # As stored, the cell has corners in common with another cell that are on no one side.
+    crossing: np.ndarray
+
+
+def can_be_twisted(element: ElementType | None) -> bool:
+    """Whether another order of its corners gives the element other sides."""
+    return element is not None and element.corner_count > element.dimension + 1
+
+
+def search_corners(zone: UnstructuredZone, block: Block, rows: np.ndarray, all_rows: bool) -> CornerSearch:
+    """Unless `all_rows`, cells of positive size that match all their neighbours are taken to be in order."""
+    assert block.type
+    element, table = block.type, corner_orders(block.type.linear)
+    columns = np.tile(np.arange(element.node_count, dtype=np.uint8), (len(rows), 2, 1))
+    result = CornerSearch(columns, *np.zeros((4, len(rows)), bool))
+    is_side, is_crossing = ((table.fits == fit).astype(np.float32) for fit in (Fit.SIDE, Fit.CROSSING))
+    unlike_a_side = (table.fits[:, 0] != Fit.SIDE) & is_side.any(axis=1)
+    for part, with_cells, with_faces in shared_corners(zone, block, rows):
+        at, shared = np.searchsorted(rows, part), with_cells | with_faces
+        result.crossing[at] = with_cells[:, table.fits[:, 0] == Fit.CROSSING].any(axis=1)
+        points = zone.points_at(block.nodes[part])
+        sizes = table.sizes(points[:, : element.corner_count])
+        doubtful = all_rows | shared[:, unlike_a_side].any(axis=1) | (sizes[:, 0] <= 0)
+        if not doubtful.any():
+            continue
+        at, points, sizes = at[doubtful], points[doubtful], sizes[doubtful]
+        matched = shared[doubtful].astype(np.float32) @ is_side
+        allowed = with_cells[doubtful].astype(np.float32) @ is_crossing == 0
+        best_fit = allowed & (matched == (matched * allowed).max(axis=1, keepdims=True))
+        best = np.where(best_fit, abs(sizes), -1).argmax(axis=1)
+        each = np.arange(len(at))
+        columns[at, :, : element.corner_count] = _ways(element, table, points, best, sizes[each, best] < 0)
+        states = classify(element, points[each[:, None], columns[at, 0]], zone.precision)
+        better = matched[each, best] > matched[:, 0]
+        valid = (states == State.SOUND) | (better & (states <= State.CONCAVE))
+        result.found[at], result.fits_better[at] = valid & (best > 0) & allowed[each, best], better
+        result.collapsed[at] = (sizes[:, 0] <= 0) & (abs(sizes[each, best]) > _GAIN * abs(sizes[:, 0]))
+    return result
 
 
 def untwistings(zone: UnstructuredZone, twisted: np.ndarray) -> list[Reordering]:
-    """New orders for those `twisted` cells (a mask) that then are sound and fit their neighbours better."""
+    """New orders for those `twisted` cells (a mask) that then are valid and fit their neighbours better."""
     flags = zone.vertices_of(twisted)
     near = [_rows_of(block, flags[block.nodes].any(axis=1)) for block in zone.cell_blocks]
-    proposals = {
-        index: _options(zone, block, np.flatnonzero(twisted[block.cells[:]]))
-        for index, block in enumerate(near)
-        if block.type
-    }
+    proposals, proven = {}, {}
+    for index, block in enumerate(near):
+        if can_be_twisted(block.type) and len(rows := np.flatnonzero(twisted[block.cells[:]])):
+            with np.errstate(all="ignore"):
+                search = search_corners(zone, block, rows, all_rows=True)
+            proposals[index] = rows[search.found], search.columns[search.found]
+            proven[index] = search.fits_better[search.found]
     before = _fitting_sides(near)
     best: dict[int, tuple[np.ndarray, np.ndarray]] = {}
     # A face can be untwisted to point either way; its neighbours decide.
@@ -43,34 +103,46 @@ def untwistings(zone: UnstructuredZone, twisted: np.ndarray) -> list[Reordering]
     found = []
     for index, (fits, columns) in best.items():
         rows = proposals[index][0]
-        certain = (fits > before[index][rows]) | (before[index][rows] == 0)
+        certain = proven[index] | (fits > before[index][rows]) | (before[index][rows] == 0)
         if certain.any():
             found.append(Reordering.of(near[index], rows[certain], columns[certain]))
     return found
 
 
+def _ways(
+    element: ElementType, table: CornerOrders, points: np.ndarray, orders: np.ndarray, inverted: np.ndarray
+) -> np.ndarray:
+    """The corner columns (cells, 2, corners) that give these `orders` of the table a positive size."""
+    ways = np.empty((len(points), 2, element.corner_count), np.uint8)
+    for key, rows in groups(2 * orders + inverted):
+        order = table.orders[key // 2]
+        sets = [order[table.reflections if key % 2 else table.rotations]]
+        sets += [order[table.reflections]] if element.dimension == 2 else []
+        if element.order > 1:
+            ways[rows] = _nearest_to_inner_nodes(element, points[rows], np.concatenate(sets))[:, None]
+        else:
+            ways[rows] = sorted((min(each.tolist(), key=_change) for each in sets), key=_change)
+    if element.dimension == 2 and element.order == 1:
+        normals = polygon_vectors(points[np.arange(len(points))[:, None], ways[:, 0]])[1]
+        clockwise = (normals[:, 2] < 0) & ~normals[:, :2].any(axis=1)
+        ways[clockwise] = ways[clockwise, ::-1]
+    return ways
+
+
+def _change(columns: list[int]) -> tuple[int, list[int]]:
+    """A sort key by which the order that moves the fewest corners comes first."""
+    return sum(column != slot for slot, column in enumerate(columns)), columns
+
+
+def _nearest_to_inner_nodes(element: ElementType, points: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+    """For each cell, the candidate order of its corners that suits its other nodes as they are."""
+    weights, inner = corner_weights(element)[element.corner_count :], points[:, element.corner_count :]
+    misfits = [((weights @ points[:, columns] - inner) ** 2).sum(axis=(1, 2)) for columns in candidates]
+    return candidates[np.argmin(misfits, axis=0)]
+
+
 def _rows_of(block: Block, chosen: np.ndarray) -> Block:
     return Block(block.type, block.nodes[chosen], Ids(0, block.numbers[chosen]), Ids(0, block.cells[chosen]))
-
-
-def _options(zone: UnstructuredZone, block: Block, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Those of `rows` that can be made sound, and the columns (rows, ways, nodes) that do so."""
-    assert block.type
-    options = np.zeros((len(rows), 2, block.type.node_count), np.uint8)
-    solved, pending, failures = np.zeros(len(rows), bool), np.arange(len(rows)), 0
-    for _ in range(_MOST_SEARCHES):
-        checkpoint()
-        if not len(pending) or failures == _MOST_FAILURES:
-            break
-        ways = untwisting_columns(block.type, zone.points_at(block.nodes[rows[pending[0]]]), zone.precision)
-        if not len(ways):
-            pending, failures = pending[1:], failures + 1
-            continue
-        coordinates = zone.points_at(block.nodes[rows[pending]][:, ways[0]])
-        sound = classify(block.type, coordinates, zone.precision) == State.SOUND
-        options[pending[sound]], solved[pending[sound]] = ways, True
-        pending = pending[~sound]
-    return rows[solved], options[solved]
 
 
 def _fitting_sides(blocks: list[Block]) -> list[np.ndarray]:

@@ -23,16 +23,20 @@ _CHUNK_NODES = 1 << 16
 class Curved:
     """One block of high-order elements, whose `nodes` and `states` change as they are put in order."""
 
-    def __init__(self, block: Block, section: str, points: np.ndarray, epsilon: float) -> None:
+    def __init__(
+        self, block: Block, section: str, points: np.ndarray, epsilon: float, unmatched: np.ndarray
+    ) -> None:
+        """`unmatched` masks the elements whose corners are known to be in a wrong order."""
         assert block.type
         self.type, self.block, self.section = block.type, block, section
         self.points, self.epsilon = points, epsilon
-        self.nodes = block.nodes
+        self.nodes, self.unmatched = block.nodes, unmatched
         # For each element, the stored column that is now in each slot. None until any is reordered.
         self.columns: np.ndarray | None = None
         self.states = np.zeros(len(block), np.int8)
         for rows in self.chunks():
             self.states[rows] = classify(self.type, self.coordinates(rows), epsilon)
+        self.states[unmatched] = State.TWISTED
         corners = block.nodes[:, : self.type.corner_count]
         # (elements, nodes that are no corners). It is 0 where the corners give no places.
         self.places = vertex_hashes(corners) @ _place_weights(self.type)

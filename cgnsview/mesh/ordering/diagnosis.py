@@ -75,7 +75,8 @@ def _suspects(block: Curved) -> np.ndarray:
     suspect = ~np.isin(block.states, UNTANGLED)
     for rows in block.chunks(np.flatnonzero(~suspect)):
         suspect[rows] = _distorted(block, rows)
-    return suspect
+    # Fitting the other nodes to corners that are in a wrong order would hide that fault.
+    return suspect & ~block.unmatched
 
 
 def _distorted(block: Curved, rows: np.ndarray) -> np.ndarray:

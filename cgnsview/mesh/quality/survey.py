@@ -14,7 +14,7 @@ from cgnsview.mesh.ordering.diagnosis import put_in_order
 from cgnsview.mesh.ordering.edits import Reordering
 from cgnsview.mesh.quality import cells, winding
 from cgnsview.mesh.quality.polyhedra import polyhedron_faults
-from cgnsview.mesh.quality.wrung import wrung_cells
+from cgnsview.mesh.quality.unmatched import unmatched_cells
 from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone, load_zone
 from cgnsview.tree.memo import memo
 from cgnsview.tree.place import Place
@@ -51,6 +51,11 @@ class Survey:
     left_handed: bool = False
     # Inverted, or facing the other way in 2-D, by their numbering alone: mirroring mends them.
     misnumbered: np.ndarray = field(default_factory=lambda: _NONE)
+    # Twisted by the evidence of their neighbours, whatever their Jacobian.
+    unmatched: np.ndarray = field(default_factory=lambda: _NONE)
+    # The z of 2-D cells that all lie in one x-y plane, and whether all of them run clockwise seen from +z.
+    height: float | None = None
+    clockwise: bool = False
     # Those among `wrong_orders`.
     reordered: np.ndarray = field(default_factory=lambda: _NONE)
     open: np.ndarray = field(default_factory=lambda: _NONE)
@@ -100,11 +105,13 @@ def _survey(zone: Zone) -> Survey:
             states = cells.piece_states(piece, epsilon, compiled)
             if states.any():
                 result.states[piece.cells] = states
+    if zone.cell_dimension == 2 and zone.cell_count:
+        result.height = _height(zone)
     if isinstance(zone, StructuredZone):
         _add_handedness(zone, result)
         return result
-    wrung = wrung_cells(zone)
-    result.states[wrung[result.states[wrung] <= State.CONCAVE]] = State.TWISTED
+    result.unmatched = unmatched_cells(zone, result.states)
+    result.states[result.unmatched] = State.TWISTED
     _add_curved(zone, result)
     _add_orientation(zone, result)
     if polyhedra := zone.polyhedra:
@@ -112,6 +119,13 @@ def _survey(zone: Zone) -> Survey:
         result.states[indices] = faults.states
         result.open, result.missigned = indices[faults.open], indices[faults.missigned]
     return result
+
+
+def _height(zone: Zone) -> float | None:
+    points = zone.points()
+    lowest, highest = points[:, 2].min(), points[:, 2].max()
+    flat = lowest == highest or highest - lowest <= 4 * zone.precision * abs(points).max()
+    return float(lowest) if flat else None
 
 
 def _add_handedness(zone: StructuredZone, result: Survey) -> None:
@@ -149,7 +163,8 @@ def _mark_flat_folds(zone: Zone, states: np.ndarray) -> np.ndarray | None:
 def _add_orientation(zone: UnstructuredZone, result: Survey) -> None:
     if zone.cell_dimension == 2 and any(section.code == NFACE_n for section in zone.sections):
         return  # Polygons that are given by their edges have no winding of their own.
-    if zone.cell_dimension == 2 and _mark_flat_folds(zone, result.states) is None:
+    normal = _mark_flat_folds(zone, result.states) if zone.cell_dimension == 2 else None
+    if zone.cell_dimension == 2 and normal is None:
         one, other, agree = winding.links(zone)
         judged = (result.states[one] != State.TWISTED) & (result.states[other] != State.TWISTED)
         if not agree[judged].all():
@@ -163,11 +178,30 @@ def _add_orientation(zone: UnstructuredZone, result: Survey) -> None:
     if 0 < count < zone.cell_count and not (many and winding.agree_once_mirrored(zone, inverted)):
         inverted &= ~winding.folded(inverted, *winding.links(zone, zone.vertices_of(inverted)))
     result.misnumbered = np.flatnonzero(inverted)
+    if normal is not None and normal[2] < 0 and result.height is not None:
+        _blame_clockwise_cells(result)
+
+
+def _blame_clockwise_cells(result: Survey) -> None:
+    """Most cells of a mesh in the x-y plane run clockwise. They are the wrong ones all the same."""
+    if not len(result.misnumbered):
+        result.clockwise = True
+        return
+    clockwise = result.states != State.TWISTED
+    clockwise[result.misnumbered] = False
+    # A cell that is folded over is wound like its neighbours, so it is still folded once all are turned.
+    result.states[result.misnumbered] = State.SOUND
+    result.misnumbered = np.flatnonzero(clockwise)
+    result.states[clockwise & (result.states <= State.CONCAVE)] = State.INVERTED
 
 
 def _add_curved(zone: UnstructuredZone, result: Survey) -> None:
+    unmatched = zone.numbers_of(result.unmatched)
     blocks = [
-        _as_meant(Curved(block, section.name, zone.points(), zone.precision), result)
+        _as_meant(
+            Curved(block, section.name, zone.points(), zone.precision, np.isin(block.numbers[:], unmatched)),
+            result,
+        )
         for section in zone.sections
         for block in section.blocks
         if block.type and block.type.order > 1
@@ -189,7 +223,8 @@ def _as_meant(curved: Curved, result: Survey) -> Curved:
     stated = curved.type
     for twin in TYPES if (curved.states == State.TANGLED).all() else ():
         if twin is not stated and (twin.shape, twin.node_count) == (stated.shape, stated.node_count):
-            other = Curved(replace(curved.block, type=twin), curved.section, curved.points, curved.epsilon)
+            block = replace(curved.block, type=twin)
+            other = Curved(block, curved.section, curved.points, curved.epsilon, curved.unmatched)
             if (other.states == State.SOUND).mean() > 0.5:
                 result.mislabelled.append(Mislabelled(curved.section, stated, twin, curved.block.numbers[:]))
                 return other

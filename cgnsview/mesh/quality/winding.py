@@ -76,14 +76,21 @@ def folded(inverted: np.ndarray, one: np.ndarray, other: np.ndarray, agree: np.n
     return inverted & np.isin(labels, labels[np.concatenate([one[~within], other[~within]])])
 
 
+def orientation_classes(
+    count: int, one: np.ndarray, other: np.ndarray, agree: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A label for each item as it is, and for it turned over. Connected items that face alike share one."""
+    # Entry 2c is item c as it is, and 2c + 1 the same item turned over.
+    ends = 2 * other + ~agree
+    labels = components(2 * count, np.concatenate([2 * one, 2 * one + 1]), np.concatenate([ends, ends ^ 1]))
+    return labels[::2], labels[1::2]
+
+
 def against_the_rest(count: int, one: np.ndarray, other: np.ndarray, agree: np.ndarray) -> np.ndarray:
     """The fewest cells of a surface to turn over so that all neighbours agree.
 
     A one-sided piece, such as a Möbius band, has no such cells.
     """
-    # Item 2c is cell c as it is, and 2c + 1 the same cell turned over.
-    ends = 2 * other + ~agree
-    labels = components(2 * count, np.concatenate([2 * one, 2 * one + 1]), np.concatenate([ends, ends ^ 1]))
-    own, opposite = labels[::2], labels[1::2]
+    own, opposite = orientation_classes(count, one, other, agree)
     sizes = np.bincount(own, minlength=2 * count)
     return (sizes[own] < sizes[opposite]) | ((sizes[own] == sizes[opposite]) & (own > opposite))

@@ -63,7 +63,7 @@ def test_wrong_connectivity_length(make, limits):
 
 def test_connectivity_as_a_matrix_is_a_warning():
     root = edits.set_value(tetrahedra(), f"{CELLS}/ElementConnectivity", np.array(TETRAHEDRA, "i4").T)
-    assert fires(root, "wrong-connectivity-length").severity == "warning"
+    assert fires(root, "wrong-connectivity-shape").severity == "warning"
 
 
 @pytest.mark.parametrize("make", [mixed, polyhedra])

@@ -1,0 +1,56 @@
+"""ElementConnectivity that is stored as a table."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from cgnsview.checks.advice import fix_at
+from cgnsview.checks.rule import Fix, Part, Problem, Severity, rule
+from cgnsview.checks.section_faults import section_inputs, unstructured
+from cgnsview.mesh.connectivity import CONNECTIVITY, integer_array, is_table
+from cgnsview.mesh.quality.tables import Flattening, Order, flattened, flattenings
+from cgnsview.tree import edits
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.text import sizes
+
+_UNPROVEN = "The mesh does not show in which order the table is meant to be read, so the order is a guess."
+
+
+@rule(
+    "wrong-connectivity-shape",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.SIZE,
+    breaks=Part.ELEMENTS,
+    reads=section_inputs,
+    fixes="Flatten the array in the order that gives a valid mesh.",
+)
+def wrong_connectivity_shape(place: Place) -> Iterator[Problem]:
+    """ElementConnectivity has more than one dimension, but must be a flat list.
+
+    A table can be read by rows or by columns, so the cells are not checked until it is flat. The fix tries
+    both orders, and is safe if just one of them gives a valid mesh. It is a warning, and the cells are
+    checked, where the values already lie in the file in the right order.
+    """
+    arrays = {
+        section.node.name: array
+        for section in place.children("Elements_t")
+        if (array := section.child(CONNECTIVITY)) and integer_array(array.node) and len(array.node.shape) > 1
+    }
+    if not arrays or (zone := unstructured(place)) is None:
+        return
+    tables = flattenings(zone) if any(is_table(array.node.shape) for array in arrays.values()) else {}
+    for name, array in arrays.items():
+        how = tables.get(name, Flattening("F", proven=True))
+        message = f"{CONNECTIVITY} has shape {sizes(array.node.shape)}, but readers expect a flat list"
+        if how.order == "C":
+            message += ", and take the values of this table in the wrong order"
+        description = f"Flatten {CONNECTIVITY} {'row by row' if how.order == 'C' else 'in its stored order'}"
+        edit = partial(_flatten, path=array.path, order=how.order)
+        fix = fix_at(array, description, edit) and Fix(description, edit, "" if how.proven else _UNPROVEN)
+        harmless = how.proven and how.order == "F"
+        yield Problem(f"{message}; flatten it", array.path, Severity.WARNING if harmless else None, fix=fix)
+
+
+def _flatten(root: Node, path: str, order: Order) -> Node:
+    return edits.replace(root, path, flattened(Place(root).at(path).node, order))

@@ -1,0 +1,90 @@
+"""Connectivity that is stored as a table, and the order of its values that gives a valid mesh."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from cgnsview.elements.validity import State
+from cgnsview.mesh.connectivity import CONNECTIVITY, integer_array, is_table
+from cgnsview.mesh.quality.duplicates import duplicate_cells
+from cgnsview.mesh.quality.face_elements import face_faults
+from cgnsview.mesh.quality.survey import survey
+from cgnsview.mesh.zone import UnstructuredZone, load_zone
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+
+# "F" is the order in the file, with the first index fastest. "C" reads the table transposed.
+Order = Literal["F", "C"]
+# A mesh with a few real faults is still recognised. The wrong order spoils most elements.
+_MOST_FAULTY = 0.1
+
+
+@dataclass(frozen=True)
+class Flattening:
+    """Unless `proven`, the order is only the more likely of the two."""
+
+    order: Order
+    proven: bool
+
+
+def flattened(array: Node, order: Order) -> Node:
+    return array.replace(value=array.value.ravel(order=order))
+
+
+def flattenings(zone: UnstructuredZone) -> dict[str, Flattening]:
+    """By the name of each section whose connectivity is a table."""
+    orders: dict[str, Order] = {}
+    # A writer treats like sections alike, and trying them together spares a pass over the mesh for each.
+    alike: dict[tuple[int, bool, bool], list[str]] = {}
+    for section in sorted(zone.sections, key=lambda section: -section.dimension):
+        data = integer_array(zone.place.at(section.name).node.child(CONNECTIVITY))
+        if data is not None and is_table(data.shape):
+            count = section.last - section.first + 1
+            by_rows, by_columns = data.shape[0] == count, data.shape[-1] == count
+            orders[section.name] = "C" if by_rows and not by_columns else "F"
+            alike.setdefault((section.dimension, by_rows, by_columns), []).append(section.name)
+    if not orders or not zone.has_points:
+        return {name: Flattening(order, False) for name, order in orders.items()}
+    faults = _fault_count(zone.place, orders)
+    for names in [list(orders), *alike.values()] if faults else ():
+        tried = _transposed(orders, names)
+        if (fewer := _fault_count(zone.place, tried)) < faults:
+            orders, faults = tried, fewer
+    found = {}
+    for names in alike.values():
+        other = _fault_count(zone.place, _transposed(orders, names))
+        proven = faults < other and faults <= _MOST_FAULTY * _element_count(zone)
+        found |= {name: Flattening(orders[name], proven) for name in names}
+    return found
+
+
+def _transposed(orders: dict[str, Order], names: list[str]) -> dict[str, Order]:
+    other: dict[str, Order] = {name: "C" if orders[name] == "F" else "F" for name in names}
+    return orders | other
+
+
+def _element_count(zone: UnstructuredZone) -> int:
+    return sum(max(section.last - section.first + 1, 0) for section in zone.sections)
+
+
+def _fault_count(place: Place, orders: Mapping[str, Order]) -> int:
+    """About how many elements are at fault once the tables are flattened in these orders."""
+
+    def flat(section: Node) -> Node:
+        children = [
+            flattened(child, orders[section.name]) if child.name == CONNECTIVITY else child
+            for child in section.children
+        ]
+        return section.replace(children=children)
+
+    node = place.node.replace(children=[flat(c) if c.name in orders else c for c in place.node.children])
+    zone = load_zone(Place(node, place.parent))
+    assert isinstance(zone, UnstructuredZone)
+    if any(fault.lost for section in zone.sections if section.name in orders for fault in section.faults):
+        return 4 * _element_count(zone) + 1
+    found = survey(zone)
+    inverted = len(found.in_state(State.INVERTED))
+    count = len(found.in_state(State.DEGENERATE, State.TWISTED, State.TANGLED)) + len(found.open)
+    # A mesh that is inside out as a whole has another fault, which is found once the table is flat.
+    count += min(inverted, zone.cell_count - inverted) + len(duplicate_cells(zone)[1])
+    return count + sum(len(each.on_no_cell) + len(each.twisted) for each in face_faults(zone))

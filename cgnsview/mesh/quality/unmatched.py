@@ -1,0 +1,65 @@
+"""Cells that have their neighbours' vertices but not their faces. Their Jacobian can be positive throughout.
+
+The shape alone proves nothing, since a mesh may wind like a screw on purpose. It only picks the few cells
+that are then compared with their neighbours.
+"""
+
+import numpy as np
+
+from cgnsview.elements.measure import cross
+from cgnsview.elements.validity import State
+from cgnsview.mesh.blocks import Block, groups
+from cgnsview.mesh.ordering.corners import can_be_twisted, search_corners
+from cgnsview.mesh.zone import UnstructuredZone
+from cgnsview.tree.progress import steps
+
+_CHUNK = 1 << 13
+# As shares of the cell's depth below a face: how far the face may be warped, and other corners must be.
+_WARP = 0.2
+_CLEARANCE = 0.2
+
+
+def unmatched_cells(zone: UnstructuredZone, states: np.ndarray) -> np.ndarray:
+    """The cells whose sides are not those of their neighbours, unless `states` calls them twisted already.
+
+    Two triangles against a quadrilateral, or a hanging vertex, do not count: such meshes may be meant so.
+    """
+    found = [np.empty(0, np.int64)]
+    for block in zone.cell_blocks:
+        if not can_be_twisted(block.type):
+            continue
+        own = states[block.cells.index]
+        suspect = _has_odd_outer_face(zone, block) if block.dimension == 3 else own == State.CONCAVE
+        if len(rows := np.flatnonzero(suspect & (own != State.TWISTED))):
+            search = search_corners(zone, block, rows, all_rows=False)
+            wrong = search.found & (search.fits_better | search.collapsed)
+            # Two concave quadrilaterals may rightly touch at opposite corners.
+            found.append(block.cells[rows[wrong | (search.crossing & (block.dimension == 3))]])
+    return np.sort(np.concatenate(found))
+
+
+def _has_odd_outer_face(zone: UnstructuredZone, block: Block) -> np.ndarray:
+    """A mask of the cells with an unshared face that is much warped, or has corners on both its sides.
+
+    Corners in a wrong order give such faces, which run through the inside of the true cell.
+    """
+    assert block.type
+    boundary, count = zone.boundary(), block.type.corner_count
+    odd, every_row = np.zeros(len(block), bool), block.cells.find(boundary.cells)
+    outer_rows = every_row[every_row >= 0]
+    for side, chosen in groups(boundary.sides[every_row >= 0]):
+        face = block.sides[side].corners
+        columns = np.concatenate([face, np.setdiff1d(np.arange(count), face)])
+        for start in steps(range(0, len(chosen), _CHUNK)):
+            rows = outer_rows[chosen[start : start + _CHUNK]]
+            # Indexed [x y or z, corner, cell].
+            points = np.ascontiguousarray(zone.points_at(block.nodes[rows][:, columns]).T)
+            points -= points[:, :1].copy()
+            normals = cross(points[:, 2], points[:, len(face) - 1] - points[:, 1])
+            heights = np.einsum("xvc,xc->vc", points, normals)
+            own, rest = heights[: len(face)], heights[len(face) :]
+            rest = rest * np.sign(rest[0])
+            depth = rest.max(axis=0)
+            plain = (np.ptp(own, axis=0) < _WARP * depth) & (rest.min(axis=0) > _CLEARANCE * depth)
+            odd[rows[~plain]] = True
+    return odd
