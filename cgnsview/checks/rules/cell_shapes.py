@@ -13,6 +13,7 @@ from cgnsview.checks.cell_findings import (
     unstructured,
 )
 from cgnsview.checks.renumbering_fix import with_renumbering_fix
+from cgnsview.checks.reordering_fix import Moves, with_safety
 from cgnsview.checks.rule import Blocked, Part, Problem, Severity, geometry, rule
 from cgnsview.elements.jacobian import jacobian_range
 from cgnsview.elements.spacing import equispaced
@@ -51,11 +52,12 @@ def inverted_cell(place: Place) -> Iterator[Problem]:
         )
     if isinstance(zone, UnstructuredZone) and zone.cell_dimension == 3:
         for group in culprit_cells(zone, found.settled(found.misnumbered)):
-            yield group.problem(
+            problem = group.problem(
                 f"{group.say('has', 'have')} a negative volume: seen from inside, N1, N2, N3 run clockwise, "
                 "but should run anticlockwise; mirror the node order",
                 mirroring_fix(zone, group, f"Mirror the node order of {counted(len(group.numbers), 'cell')}"),
             )
+            yield with_safety(problem, zone, Moves.MIRROR)
 
 
 @rule("twisted-cell", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry, fixes="Reorder the corners.")
@@ -76,7 +78,7 @@ def twisted_cell(place: Place) -> Iterator[Problem]:
             cells = np.setdiff1d(cells, zone.cells_of(reordering.numbers))
             order = " ".join(str(column + 1) for column in reordering.columns[0, :8])
             for group in culprit_elements(zone, reordering.numbers, Location.CELL):
-                yield group.problem(
+                problem = group.problem(
                     f"{group.say('is', 'are')} twisted, because the corners are in the wrong order; "
                     f"in element {group.numbers[0]:,}, take the nodes in the order {order}",
                     reordering_fix(
@@ -85,6 +87,7 @@ def twisted_cell(place: Place) -> Iterator[Problem]:
                         [reordering],
                     ),
                 )
+                yield with_safety(problem, zone, Moves.CORNERS)
     unmatched = np.intersect1d(cells, survey(zone).unmatched)
     for group in culprit_cells(zone, unmatched):
         yield group.problem(

@@ -12,6 +12,7 @@ from cgnsview.checks.cell_findings import (
     reordering_fix,
     unstructured,
 )
+from cgnsview.checks.reordering_fix import Moves, with_safety
 from cgnsview.checks.rule import Fix, Part, Problem, Severity, geometry, rule
 from cgnsview.mesh.quality.face_elements import face_faults, untwisting, unused_polygons
 from cgnsview.mesh.quality.survey import survey
@@ -74,11 +75,12 @@ def face_wound_inward(place: Place) -> Iterator[Problem]:
             if solid
             else "directed against the cell"
         )
-        yield group.problem(
+        problem = group.problem(
             f"{group.say('is', 'are')} {how}; reverse the node order",
             Fix(f"Turn over {counted(len(group.numbers), 'face' if solid else 'edge')}", fix.edit),
             None if solid else Severity.NOTE,
         )
+        yield with_safety(problem, zone, Moves.NOTHING)
 
 
 @rule(
@@ -99,11 +101,12 @@ def twisted_face(place: Place) -> Iterator[Problem]:
     for each in face_faults(zone):
         for group in culprit_elements(zone, each.block.numbers[each.twisted], zone.side_location):
             description = f"Give {counted(len(group.numbers), 'face')} the node order of the cell"
-            yield group.problem(
+            problem = group.problem(
                 f"{group.say('is a bow tie', 'are bow ties')}: the corners should run round the face of the "
                 "cell; reorder them",
                 reordering_fix(description, group.path, [untwisting(zone, each.block, each.twisted)]),
             )
+            yield with_safety(problem, zone, Moves.NOTHING)
 
 
 def _in_turn(fixes: list[Fix]) -> Fix:

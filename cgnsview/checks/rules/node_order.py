@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from cgnsview.checks.cell_findings import culprit_elements, culprits, reordering_fix, unstructured
+from cgnsview.checks.reordering_fix import Moves, with_safety
 from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
 from cgnsview.checks.wording import listed
 from cgnsview.mesh.ordering.edits import Reordering, relabel
@@ -60,7 +61,10 @@ def wrong_node_order(place: Place) -> Iterator[Problem]:
         description = (
             f"Put the nodes of {counted(len(group.numbers), name + ' element')} in the standard's order"
         )
-        yield group.problem(message, reordering_fix(description, path, [reordering]))
+        problem = group.problem(message, reordering_fix(description, path, [reordering]))
+        yield with_safety(
+            problem, zone, Moves.HIGH_ORDER_NODES if location is Location.CELL else Moves.NOTHING
+        )
 
 
 @rule(
@@ -81,7 +85,7 @@ def mislabelled_element_type(place: Place) -> Iterator[Problem]:
     for section, stated, meant, numbers in survey(zone).mislabelled:
         path = join(zone.path, section)
         group = culprits(zone, path, numbers, zone.location_of(meant.dimension))
-        yield group.problem(
+        problem = group.problem(
             f"{group.say('is', 'are')} declared {stated.name}, but the nodes lie where those of "
             f"{meant.name} do; change the type",
             Fix(
@@ -89,6 +93,7 @@ def mislabelled_element_type(place: Place) -> Iterator[Problem]:
                 partial(relabel, path=path, stated=stated, meant=meant),
             ),
         )
+        yield with_safety(problem, zone, Moves.NOTHING)
 
 
 @rule("face-node-mismatch", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cgnsview.checks.cell_findings import culprit_cells, is_mere_surface, mirroring_fix, unstructured
+from cgnsview.checks.reordering_fix import Moves, with_safety
 from cgnsview.checks.rule import Part, Problem, Severity, rule
 from cgnsview.elements.validity import State
 from cgnsview.mesh.quality.facing import disagreeing_zones, is_plane_mesh, turning
@@ -35,11 +36,12 @@ def inconsistent_normals(place: Place) -> Iterator[Problem]:
         if found.height is not None and not turn.by_neighbours:
             fault = f"{group.say('runs', 'run')} clockwise, unlike {others}"
         fix = mirroring_fix(zone, group, f"Turn over {counted(len(group.numbers), 'cell')}")
-        yield group.problem(
+        problem = group.problem(
             f"{fault}, but all normals of a 2-D mesh must point to the same side; reverse the node order",
             fix if turn.agrees else replace(fix, unsafe_reason=_NO_AGREEMENT),
             Severity.WARNING if is_mere_surface(zone) else None,
         )
+        yield with_safety(problem, zone, Moves.MIRROR)
 
 
 @rule("clockwise-cells", Severity.WARNING, "Zone_t", needs=Part.MESH, fixes="Turn the cells over.")
@@ -59,9 +61,10 @@ def clockwise_cells(place: Place) -> Iterator[Problem]:
     found, may_be_meant = survey(zone), in_space and zone.path not in disagreeing_zones(place.parent)
     for group in culprit_cells(zone, found.settled(np.flatnonzero(found.states != State.TWISTED))):
         fix = mirroring_fix(zone, group, f"Turn over {counted(len(group.numbers), 'cell')}")
-        yield group.problem(
+        problem = group.problem(
             f"{group.say('runs', 'run')} clockwise, but the cells of a plane mesh should run anticlockwise; "
             "reverse the node order",
             replace(fix, unsafe_reason=_MAY_BE_A_SURFACE) if may_be_meant else fix,
             Severity.NOTE if may_be_meant else None,
         )
+        yield with_safety(problem, zone, Moves.MIRROR)

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from cgnsview.checks.cell_findings import culprit_cells, unstructured
+from cgnsview.checks.reordering_fix import Moves, with_safety
 from cgnsview.checks.rule import Fix, Part, Problem, Severity, geometry, rule
 from cgnsview.mesh.ordering.edits import flip_uses
 from cgnsview.mesh.quality.polyhedra import wrong_uses
@@ -65,7 +66,8 @@ def wrong_face_signs(place: Place) -> Iterator[Problem]:
         else:
             fault = "wrongly signed faces: those that point out should be positive, and the others negative"
             severity = Severity.ERROR
-        yield group.problem(f"{group.say('has', 'have')} {fault}", fix, severity)
+        problem = group.problem(f"{group.say('has', 'have')} {fault}", fix, severity)
+        yield with_safety(problem, zone, Moves.NOTHING)
 
 
 def _mend(root: Node, path: str, numbers: np.ndarray) -> Node:

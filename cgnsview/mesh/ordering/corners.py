@@ -31,10 +31,11 @@ class CornerSearch:
     columns: np.ndarray
     # The columns give a valid cell, with other sides than the stored one, that crosses no neighbour.
     found: np.ndarray
-    # More of those sides are shared with a neighbour or a face element.
-    fits_better: np.ndarray
+    # More of those sides are shared with a neighbour or a face element. Or the cell is much larger, and its
+    # high-order nodes call for that order, or cells that are proven by their neighbours have the same.
+    proven: np.ndarray
     # As stored, the cell is inside out, and much smaller than in the new order.
-    collapsed: np.ndarray
+    inside_out: np.ndarray
     # As stored, the cell has corners in common with another cell that are on no one side.
     crossing: np.ndarray
 
@@ -45,11 +46,12 @@ def can_be_twisted(element: ElementType | None) -> bool:
 
 
 def search_corners(zone: UnstructuredZone, block: Block, rows: np.ndarray, all_rows: bool) -> CornerSearch:
-    """Unless `all_rows`, cells of positive size that match all their neighbours are taken to be in order."""
+    """Unless `all_rows`, cells that match their neighbours, and cannot be much larger, are passed over."""
     assert block.type
     element, table = block.type, corner_orders(block.type.linear)
     columns = np.tile(np.arange(element.node_count, dtype=np.uint8), (len(rows), 2, 1))
     result = CornerSearch(columns, *np.zeros((4, len(rows)), bool))
+    orders, larger = np.zeros(len(rows), int), np.zeros(len(rows), bool)
     is_side, is_crossing = ((table.fits == fit).astype(np.float32) for fit in (Fit.SIDE, Fit.CROSSING))
     unlike_a_side = (table.fits[:, 0] != Fit.SIDE) & is_side.any(axis=1)
     for part, with_cells, with_faces in shared_corners(zone, block, rows):
@@ -57,7 +59,8 @@ def search_corners(zone: UnstructuredZone, block: Block, rows: np.ndarray, all_r
         result.crossing[at] = with_cells[:, table.fits[:, 0] == Fit.CROSSING].any(axis=1)
         points = zone.points_at(block.nodes[part])
         sizes = table.sizes(points[:, : element.corner_count])
-        doubtful = all_rows | shared[:, unlike_a_side].any(axis=1) | (sizes[:, 0] <= 0)
+        small = abs(sizes).max(axis=1) > _GAIN * abs(sizes[:, 0])
+        doubtful = all_rows | shared[:, unlike_a_side].any(axis=1) | small
         if not doubtful.any():
             continue
         at, points, sizes = at[doubtful], points[doubtful], sizes[doubtful]
@@ -67,11 +70,15 @@ def search_corners(zone: UnstructuredZone, block: Block, rows: np.ndarray, all_r
         best = np.where(best_fit, abs(sizes), -1).argmax(axis=1)
         each = np.arange(len(at))
         columns[at, :, : element.corner_count] = _ways(element, table, points, best, sizes[each, best] < 0)
+        orders[at], larger[at] = best, abs(sizes[each, best]) > _GAIN * abs(sizes[:, 0])
         states = classify(element, points[each[:, None], columns[at, 0]], zone.precision)
         better = matched[each, best] > matched[:, 0]
         valid = (states == State.SOUND) | (better & (states <= State.CONCAVE))
-        result.found[at], result.fits_better[at] = valid & (best > 0) & allowed[each, best], better
-        result.collapsed[at] = (sizes[:, 0] <= 0) & (abs(sizes[each, best]) > _GAIN * abs(sizes[:, 0]))
+        result.found[at] = valid & (best > 0) & allowed[each, best]
+        result.proven[at] = result.found[at] & better
+        result.inside_out[at] = result.found[at] & larger[at] & (sizes[:, 0] <= 0)
+    supported = np.isin(orders, orders[result.proven]) | (element.order > 1)
+    result.proven[result.found & larger & supported] = True
     return result
 
 
@@ -85,7 +92,7 @@ def untwistings(zone: UnstructuredZone, twisted: np.ndarray) -> list[Reordering]
             with np.errstate(all="ignore"):
                 search = search_corners(zone, block, rows, all_rows=True)
             proposals[index] = rows[search.found], search.columns[search.found]
-            proven[index] = search.fits_better[search.found]
+            proven[index] = search.proven[search.found]
     before = _fitting_sides(near)
     best: dict[int, tuple[np.ndarray, np.ndarray]] = {}
     # A face can be untwisted to point either way; its neighbours decide.

@@ -4,10 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from cgnsview.elements.validity import State
 from cgnsview.mesh.connectivity import CONNECTIVITY, integer_array, is_table
+from cgnsview.mesh.matching import corner_keys
 from cgnsview.mesh.quality.duplicates import duplicate_cells
-from cgnsview.mesh.quality.face_elements import face_faults
+from cgnsview.mesh.quality.face_elements import FaceFaults, face_faults
 from cgnsview.mesh.quality.survey import survey
 from cgnsview.mesh.zone import UnstructuredZone, load_zone
 from cgnsview.tree.node import Node
@@ -46,14 +49,14 @@ def flattenings(zone: UnstructuredZone) -> dict[str, Flattening]:
     if not orders or not zone.has_points:
         return {name: Flattening(order, False) for name, order in orders.items()}
     faults = _fault_count(zone.place, orders)
-    for names in [list(orders), *alike.values()] if faults else ():
+    for names in [list(orders), *alike.values()] if any(faults) else ():
         tried = _transposed(orders, names)
         if (fewer := _fault_count(zone.place, tried)) < faults:
             orders, faults = tried, fewer
     found = {}
     for names in alike.values():
         other = _fault_count(zone.place, _transposed(orders, names))
-        proven = faults < other and faults <= _MOST_FAULTY * _element_count(zone)
+        proven = faults < other and sum(faults) <= _MOST_FAULTY * _element_count(zone)
         found |= {name: Flattening(orders[name], proven) for name in names}
     return found
 
@@ -67,8 +70,8 @@ def _element_count(zone: UnstructuredZone) -> int:
     return sum(max(section.last - section.first + 1, 0) for section in zone.sections)
 
 
-def _fault_count(place: Place, orders: Mapping[str, Order]) -> int:
-    """About how many elements are at fault once the tables are flattened in these orders."""
+def _fault_count(place: Place, orders: Mapping[str, Order]) -> tuple[int, int]:
+    """About how many cells, and how many faces, are at fault with the tables flattened in these orders."""
 
     def flat(section: Node) -> Node:
         children = [
@@ -81,10 +84,19 @@ def _fault_count(place: Place, orders: Mapping[str, Order]) -> int:
     zone = load_zone(Place(node, place.parent))
     assert isinstance(zone, UnstructuredZone)
     if any(fault.lost for section in zone.sections if section.name in orders for fault in section.faults):
-        return 4 * _element_count(zone) + 1
+        return 4 * _element_count(zone) + 1, 0
     found = survey(zone)
     inverted = len(found.in_state(State.INVERTED))
     count = len(found.in_state(State.DEGENERATE, State.TWISTED, State.TANGLED)) + len(found.open)
     # A mesh that is inside out as a whole has another fault, which is found once the table is flat.
     count += min(inverted, zone.cell_count - inverted) + len(duplicate_cells(zone)[1])
-    return count + sum(len(each.on_no_cell) + len(each.twisted) for each in face_faults(zone))
+    return count, sum(map(_faulty_faces, face_faults(zone)))
+
+
+def _faulty_faces(faults: FaceFaults) -> int:
+    block = faults.block
+    assert block.type
+    keys = corner_keys(block.nodes[:, : block.type.corner_count], block.type.corner_count)
+    repeated_or_collapsed = len(block) - np.count_nonzero(np.unique(keys))
+    against_the_rest = min(len(faults.inward), len(block) - len(faults.inward))
+    return len(faults.on_no_cell) + len(faults.twisted) + int(repeated_or_collapsed) + against_the_rest

@@ -32,7 +32,7 @@ def unmatched_cells(zone: UnstructuredZone, states: np.ndarray) -> np.ndarray:
         suspect = _has_odd_outer_face(zone, block) if block.dimension == 3 else own == State.CONCAVE
         if len(rows := np.flatnonzero(suspect & (own != State.TWISTED))):
             search = search_corners(zone, block, rows, all_rows=False)
-            wrong = search.found & (search.fits_better | search.collapsed)
+            wrong = search.proven | search.inside_out
             # Two concave quadrilaterals may rightly touch at opposite corners.
             found.append(block.cells[rows[wrong | (search.crossing & (block.dimension == 3))]])
     return np.sort(np.concatenate(found))

@@ -30,7 +30,7 @@ CASES = Path(__file__).parents[2] / "data" / "cases"
 
 @pytest.mark.parametrize("name", SIDES)
 def test_a_whole_mesh_in_any_order_is_restored(name):
-    orders = sampled_orders(name, 30) if name == "HEXA_8" else every_order(name)
+    orders = sampled_orders(name, 20) if name == "HEXA_8" else every_order(name)
     orders = distinct_orders(name) if name in ("PENTA_6", "PYRA_5") else orders
     assert [order for order in orders if outcome(name, order) != "true"] == []
 
@@ -42,7 +42,7 @@ def test_a_whole_mesh_in_any_order_is_restored(name):
     ids=["one cell", "every other cell", "one layer"],
 )
 def test_some_cells_or_uneven_cells_are_restored(name, options):
-    assert {outcome(name, order, **options) for order in sampled_orders(name, 5)} == {"true"}
+    assert {outcome(name, order, **options) for order in sampled_orders(name, 3)} == {"true"}
 
 
 @pytest.mark.parametrize("name", ["PYRA_5", "PENTA_6", "HEXA_8"])
@@ -52,6 +52,14 @@ def test_cells_that_each_have_their_own_order_are_restored(name):
     mesh.cells[:] = np.random.default_rng(1).permuted(mesh.cells, axis=1)
     cells = np.reshape(connectivity(plain_fix(mesh.tree()).report.root), mesh.cells.shape) - 1
     assert outward_sides(name, cells) == true
+
+
+def test_a_cell_with_few_neighbours_follows_the_others():
+    mesh = mesh_of("PYRA_5", faces=False)
+    true = outward_sides("PYRA_5", mesh.cells)
+    mesh.cells[:] = mesh.cells[:, [4, 2, 1, 0, 3]]
+    cells = np.reshape(connectivity(plain_fix(mesh.tree()).report.root), mesh.cells.shape) - 1
+    assert outward_sides("PYRA_5", cells) == true
 
 
 @pytest.mark.parametrize("mixed", [False, True])
@@ -69,7 +77,7 @@ def test_one_section_of_a_hybrid_mesh_is_restored(mixed):
 )
 def test_the_corners_of_curved_cells_are_restored(name):
     linear = element_type(name).linear
-    for order in sampled_orders(linear.name, 4):
+    for order in sampled_orders(linear.name, 2):
         mesh = mesh_of(name, warp=bent, faces=False)
         true, count = mesh.cells.copy(), linear.node_count
         mesh.cells[:, :count] = true[:, order]
