@@ -22,7 +22,8 @@ can be coarsened or refined only together.
     id_map.adding(sources, weights)            add entries whose values are interpolated
 
 The cells follow from the elements. To merge zones: flatten them, shift them, join their arrays, and merge
-the vertices of the one zone.
+the vertices of the one zone. CGNSLibraryVersion is left as it is, so a caller that adds sections to an old
+file must raise it.
 
 **What follows:** the zone's size; all grids; solutions, discrete data and grid motion, with their rind; BCs
 with their data sets and normals; holes; subregions, those on a BC or interface too; both sides of interfaces

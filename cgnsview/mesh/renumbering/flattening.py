@@ -34,7 +34,7 @@ class FlatteningMap(ZoneMap):
 
     `sections` are the zone's new sections. `faces` holds the `face_ids` of the face elements among them,
     which are numbered in that order after the cells. With `bcs_on_faces`, a BC that is a range of vertices
-    becomes a set of faces, unless it has values at its vertices.
+    or a layer of cells becomes a set of faces, unless it has values at its vertices.
     """
 
     def __init__(
@@ -83,6 +83,8 @@ class FlatteningMap(ZoneMap):
         ):
             faces, on_vertices = self._faces_within(old)
             old = replace(faces, location=FACE_LOCATIONS[on_vertices.argmax()])
+        elif self._bcs_on_faces and old.is_range and old.location == "CellCenter" and old.shape.count(1) == 1:
+            old = self._faces_under(old)
         moved = self.point_set(old, rind)
         # The sides of 2-D cells are at EdgeCenter in a BC; the official library refuses that elsewhere.
         on_edges = self.dimension == 2 and moved.location == "FaceCenter"
@@ -116,6 +118,16 @@ class FlatteningMap(ZoneMap):
             raise CannotCarry("has a range that is no patch of faces")
         is_upper = corners.values > corners.values[:, ::-1]
         return replace(corners, values=corners.values - is_upper), flat
+
+    def _faces_under(self, layer: IndexSet) -> IndexSet:
+        """The boundary faces of a layer of cells, if it touches exactly one side of the block."""
+        axis = layer.shape.index(1)
+        at_start, at_end = (layer.values[axis, 0] == index for index in (1, self._vertices[axis] - 1))
+        if at_start == at_end or self._reading(layer, of_donor=False).all():
+            return layer
+        values = layer.values.copy()
+        values[axis] += at_end
+        return replace(layer, location=FACE_LOCATIONS[axis], values=values)
 
     def _numbers(self, values: np.ndarray, on_vertices: np.ndarray) -> np.ndarray:
         if on_vertices.all() or not on_vertices.any():

@@ -145,8 +145,10 @@ class InterfaceCarrier:
         transform = self._transform()
         matrix = np.zeros((len(transform), len(transform)), np.int64)
         matrix[abs(transform) - 1, np.arange(len(transform))] = np.sign(transform)
-        values = matrix @ (own.as_list().values - own.values[:, :1]) + donor.values[:, :1]
-        if not np.array_equal(values[:, -1], donor.values[:, 1]):
+        steps = matrix @ (own.as_list().values - own.values[:, :1])
+        # Cassiopee writes both ranges ascending, and only the Transform says where the donor begins.
+        values = steps - steps.min(axis=1, keepdims=True) + donor.values.min(axis=1, keepdims=True)
+        if not np.array_equal(values.max(axis=1), donor.values.max(axis=1)):
             raise CannotCarry("has a Transform that does not take its range to the donor range")
         return replace(donor, values=values, is_range=False)
 

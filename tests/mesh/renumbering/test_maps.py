@@ -370,3 +370,17 @@ def test_mirroring_cells_is_unsafe_while_unknown_interpolants_may_use_them():
     ]
     assert reasons[0] == reasons[2] == [""]
     assert "/Base/Zone/ID_Other" in reasons[1][0]
+
+
+def test_ranges_that_both_ascend_are_paired_by_their_transform():
+    root = renumbered(two_blocks(), lambda zone: BlockMap(zone, (1, 2, -3)), [RIGHT])
+    for zone in LEFT, RIGHT:
+        path = f"{zone}/ZoneGridConnectivity/Join/PointRangeDonor"
+        root = edits.set_value(root, path, np.sort(meshes.value(root, path), axis=1))
+    assert_in_place(renumbered(root, flattening))
+
+
+def test_a_bc_on_a_layer_of_cells_goes_to_their_boundary_faces():
+    layer = meshes.wall(build.location("CellCenter"), build.point_range([3, 1, 1], [3, 2, 2]))
+    root = renumbered(meshes.block(layer, shape=(4, 3, 3)), flattening, [meshes.ZONE])
+    assert covered(Place(root).at(meshes.WALL))[:, 0].tolist() == [3] * 4
