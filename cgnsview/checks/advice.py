@@ -35,9 +35,10 @@ def suggestion(word: str, choices: Collection[str], otherwise: str) -> str:
     return f"did you mean {close}?" if close else otherwise
 
 
-def fix_at(place: Place, description: str, edit: Edit) -> Fix | None:
+def fix_at(place: Place, description: str, edit: Edit, unsafe_reason: str = "") -> Fix | None:
     """A fix that changes the node at `place`, unless that node lives behind a link."""
-    return None if any(above.node.link for above in place.lineage()) else Fix(description, edit)
+    linked = any(above.node.link for above in place.lineage())
+    return None if linked else Fix(description, edit, unsafe_reason)
 
 
 def is_obscure(node: Node) -> bool:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from cgnsview.checks.rule import Fix, Severity
+from cgnsview.checks.rule import Fix, Habit, Severity
 
 if TYPE_CHECKING:
     from cgnsview.mesh.region import Region
@@ -44,6 +44,7 @@ class Diagnosis:
     regions: Sequence[Region] = ()
     entry: int | None = None
     fix: Fix | None = None
+    habit: Habit | None = None
 
     @property
     def safe(self) -> bool:

@@ -24,7 +24,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Flag, StrEnum, auto
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -77,6 +77,17 @@ class Fix:
         return not self.unsafe_reason
 
 
+class Habit(NamedTuple):
+    """What a writer does throughout a file. The problems that share a habit are reported as one finding.
+
+    `message` describes them all, and `path` is where the finding goes if not at the first of them.
+    Readers see through a habit, so it does not block the rules that are `blocked_by` its rule.
+    """
+
+    message: str
+    path: str | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """What a rule yields. The message gives the value found, the value expected and what to do."""
@@ -97,6 +108,7 @@ class Problem:
     breaks: Part | None = None
     # For a problem whose fix depends on distant nodes. The rule runs again on a root for which this is false.
     is_current: Callable[[Node], bool] | None = None
+    habit: Habit | None = None
 
 
 class Blocked(Exception):

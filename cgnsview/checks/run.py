@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
+from cgnsview.checks.habits import merge_habits
 from cgnsview.checks.held import HeldMeshes
 from cgnsview.checks.reach import Outline, names_used, subtree
 from cgnsview.checks.registry import all_rules
@@ -135,7 +136,7 @@ class Checker:
         void = dict.fromkeys(each for sweep in sweeps for each, donor in sweep.on_donors if donor in broken)
         # Several zones may find the same fault in their base.
         distinct = {(each.rule, each.path, each.message): each for sweep in sweeps for each in sweep.findings}
-        findings = [finding for finding in distinct.values() if finding not in void]
+        findings = merge_habits([finding for finding in distinct.values() if finding not in void])
         skipped = [check for sweep in sweeps for check in sweep.skipped]
         skipped += [Skipped(finding.rule, finding.path) for finding in void]
         if running:

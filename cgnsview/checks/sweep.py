@@ -9,8 +9,8 @@ from typing import NamedTuple
 from cgnsview.checks.report import Diagnosis, Skipped, lineage
 from cgnsview.checks.rule import Blocked, Part, Problem, Rule, Severity
 from cgnsview.checks.rules.unchecked import CHECK_FAILED
-from cgnsview.mesh.locate import JOINS
-from cgnsview.sids import views
+from cgnsview.checks.vetting import vetted
+from cgnsview.mesh.locate import JOINS, find_donor
 from cgnsview.tree.errors import CgnsError, ReadError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
@@ -170,9 +170,12 @@ class Sweep:
         return self.kept[key][1]
 
     def _record(self, rule: Rule, place: Place, problem: Problem) -> None:
+        problem = vetted(rule, place, problem)
         path, severity = problem.path or place.path, problem.severity or rule.severity
-        details = (problem.elements, problem.regions, problem.entry, problem.fix)
+        details = (problem.elements, problem.regions, problem.entry, problem.fix, problem.habit)
         self.findings.append(Diagnosis(rule.name, severity, path, problem.message, *details))
+        if problem.habit:
+            return
         self._mark(rule, path)
         if problem.is_current:
             self._far_reaching.append(problem)
@@ -206,4 +209,4 @@ def _are_current(problems: Iterable[Problem], root: Node) -> bool:
 def _donor_of(place: Place, path: str) -> Place | None:
     found = place.find(path)
     join = found.enclosing(*JOINS) if found else None
-    return views.find_zone(join, views.text(join.node)) if join else None
+    return find_donor(join) if join else None

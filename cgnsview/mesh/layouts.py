@@ -21,6 +21,8 @@ _VERSION = "CGNSLibraryVersion"
 # The nodes whose values the CGNS library holds as cgsize_t.
 _INDEX_LABELS = ("Zone_t", "ParticleZone_t", "IndexRange_t", "IndexArray_t")
 _SECTION_ARRAYS = (CONNECTIVITY, OFFSETS, "ParentElements", "ParentElementsPosition", "ParentData")
+# Cassiopee's positions of the elements in ElementConnectivity. They hold for one layout only.
+POSITION_ARRAYS = ("FaceIndex", "ElementIndex")
 
 
 def with_offsets(section: Node) -> Node:
@@ -111,7 +113,7 @@ def _laid_out(section: Node, offsets: bool) -> Node:
             )
         if child.name == CONNECTIVITY and code != MIXED:
             children.append(child.replace(value=MemoryArray(cast(values, stored))))
-        elif child.name != OFFSETS:
+        elif child.name not in (OFFSETS, *POSITION_ARRAYS):
             children.append(child)
     return section.replace(children=children)
 

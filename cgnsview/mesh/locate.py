@@ -9,6 +9,7 @@ from cgnsview.mesh.point_sets import point_set_nodes, read_point_set
 from cgnsview.mesh.region import Region
 from cgnsview.mesh.zone import StructuredZone, Zone, load_zone
 from cgnsview.sids import views
+from cgnsview.sids.enumerations import plain
 from cgnsview.tree.place import Place
 
 JOINS = ("GridConnectivity1to1_t", "GridConnectivity_t")
@@ -55,9 +56,29 @@ def locate(place: Place, donor: bool = False) -> Located:
     return Located(zone, region if region.size else None, tuple(faults))
 
 
+def find_donor(interface: Place) -> Place | None:
+    """The donor zone. A name that its base lacks means the one zone of that name in the other bases.
+
+    Cassiopee names donors in this way.
+    """
+    name = views.text(interface.node)
+    if zone := views.find_zone(interface, name):
+        return zone
+    elsewhere, base = zones_named(interface, name), interface.enclosing("CGNSBase_t")
+    if len(elsewhere) != 1 or base is None:
+        return None
+    misspelt = any(plain(child.name) == plain(name) for child in base.node.children)
+    return None if misspelt else elsewhere[0]
+
+
+def zones_named(place: Place, name: str) -> list[Place]:
+    """The zones of this name in all the bases of the file."""
+    return [zone for base in place.root.children("CGNSBase_t") if (zone := base.child(name, "Zone_t"))]
+
+
 def donor_zone(join: Place) -> Place:
     name = views.text(join.node)
-    zone = views.find_zone(join, name)
+    zone = find_donor(join)
     if zone is None:
         raise MeshError(Fault(Cause.NO_DONOR, f"the donor zone '{name}' is not in the file"), join.path)
     return zone

@@ -85,6 +85,14 @@ def read_point_set(place: Place, index_dimension: int, donor: bool = False) -> P
         raise MeshError(Fault(Cause.UNREADABLE, f"{names[0]}: {error.cause}", names[0]), place.path) from None
 
 
+def has_spare_rows(node: Node, dimension: int) -> bool:
+    """Whether a range or list has rows for directions that its zone lacks, as Cassiopee writes in 2-D."""
+    if len(node.shape) != 2 or not dimension < node.shape[0] <= 3:
+        return False
+    # A list of that many columns is read as transposed.
+    return node.shape[1] == 2 if node.label == "IndexRange_t" else node.shape[1] != dimension
+
+
 def _read_range(node: Node, dimension: int, faults: list[Fault]) -> Range:
     values = views.integers(node)
     transposed = node.shape == (2, dimension) and dimension != 2

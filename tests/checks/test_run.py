@@ -221,6 +221,28 @@ def test_repair_goes_on_to_what_a_fix_brings_to_light(checker, root):
     assert len(repair(root, lambda finding: finding.rule == "first", checker()).report.findings) == 3
 
 
+@pytest.mark.parametrize(
+    ("reason", "blocked", "refused"), [("", (), 1), ("A choice.", (), 0), ("", "vague", 0)]
+)
+def test_repair_refuses_just_the_safe_fix_that_causes_an_error(checker, root, reason, blocked, refused):
+    @rule("vague", Severity.WARNING, "BC_t")
+    def vague(place):
+        if place.node.text == "BCWall":
+            new = "Broken" if place.path == WALL else "BCWallViscous"
+            yield Problem(
+                "vague", fix=Fix("Refine", lambda root: edits.set_value(root, place.path, new), reason)
+            )
+
+    @rule("broken", Severity.ERROR, "BC_t", blocked_by=blocked)
+    def broken(place):
+        if place.node.text == "Broken":
+            yield Problem("wrong")
+
+    result = repair(root, lambda _: True, checker())
+    assert (len(result.applied), len(result.refused)) == (3 - refused, refused)
+    assert found(result.report) == [("vague" if refused else "broken", WALL)]
+
+
 def test_repair_takes_clashing_fixes_one_at_a_time(checker, root):
     @rule("differ", Severity.ERROR, "BC_t")
     def check(place):

@@ -8,13 +8,13 @@ from cgnsview.mesh.interfaces.contacts import Contact
 from cgnsview.mesh.interfaces.donors import Donors
 from cgnsview.mesh.interfaces.flaws import flaw_of
 from cgnsview.mesh.interfaces.gaps import gap_of
-from cgnsview.mesh.interfaces.joins import Join, Member, entry_ids, join_at, network_of
+from cgnsview.mesh.interfaces.joins import Join, Member, entry_ids, join_at, network_of, read_range
 from cgnsview.mesh.interfaces.mending import Mend, mend_of, reflected
 from cgnsview.mesh.interfaces.patches import box_of
 from cgnsview.mesh.interfaces.periodic import ARRAYS, Motion, motion_of, periodic_place
 from cgnsview.mesh.interfaces.proposals import joins_for
 from cgnsview.mesh.interfaces.transforms import Range
-from cgnsview.mesh.point_sets import point_set_nodes, read_point_set
+from cgnsview.mesh.point_sets import has_spare_rows, point_set_nodes, read_point_set
 from cgnsview.mesh.zone import StructuredZone
 from cgnsview.sids import build, views
 from cgnsview.sids.enumerations import BASE_UNITS
@@ -58,6 +58,11 @@ def write_mend(root: Node, join: Join, mend: Mend) -> Node:
 
 
 def write_range(root: Node, path: str, name: str, vertices: Range) -> Node:
+    """Spare rows stay, since the program that wrote them needs them."""
+    old, rows = Place(root).at(path).node.child(name), len(vertices.begin)
+    stored = read_range(old) if old and has_spare_rows(old, rows) else None
+    if stored and {*stored.begin[rows:], *stored.end[rows:]} <= {0, 1}:
+        vertices = Range((*vertices.begin, *stored.begin[rows:]), (*vertices.end, *stored.end[rows:]))
     return write_values(root, path, build.point_range(*vertices, name))
 
 

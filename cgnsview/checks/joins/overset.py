@@ -5,6 +5,7 @@ from functools import partial
 
 from cgnsview.checks.advice import fix_at
 from cgnsview.checks.joins.edits import find_join, write_donors, write_motion
+from cgnsview.checks.joins.safety import assumed_donor
 from cgnsview.checks.rule import Fix
 from cgnsview.mesh.interfaces import periodic
 from cgnsview.mesh.interfaces.donors import Donors, donors_of, relocated
@@ -14,13 +15,18 @@ from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
 from cgnsview.tree.text import counted
 
+_MAY_BE_MEANT = "Overset tools shift donors slightly on purpose, for example to project them onto a wall."
 
-def donor_fix(join: Join) -> Fix | None:
+
+def donor_fix(join: Join, slight: bool = False) -> Fix | None:
+    """`slight` says that the donors are off by so little that it may be meant."""
     if join.donor is None:
         return None
     depends = join.member.stamp, join.donor.stamp, periodic.motion_of(join.place)
     description = memo(join.place.node, "donor fix", depends, lambda: _described(join))
-    return fix_at(join.place, description, partial(_mend_donors, path=join.path)) if description else None
+    reason = _MAY_BE_MEANT if slight else assumed_donor(join)
+    edit = partial(_mend_donors, path=join.path)
+    return fix_at(join.place, description, edit, reason) if description else None
 
 
 def _described(join: Join) -> str:

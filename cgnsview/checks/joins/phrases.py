@@ -4,6 +4,7 @@ from functools import partial
 
 from cgnsview.checks.advice import fix_at
 from cgnsview.checks.joins.edits import mend_pair
+from cgnsview.checks.joins.safety import BASE_IN_NAME, assumed_donor, dependent_data
 from cgnsview.checks.rule import Fix
 from cgnsview.checks.wording import listed
 from cgnsview.mesh.interfaces.gaps import Gap
@@ -75,13 +76,21 @@ def changes(join: Join, mend: Mend) -> dict[str, tuple[str, str]]:
     return found | _motion_changes(motion_of(join.place), mend.motion)
 
 
-def mend_fix(join: Join) -> Fix | None:
+def mend_fix(join: Join, unsafe_reason: str = "") -> Fix | None:
     mend = mend_of(join)
     steps = [_step(name, new, mend) for name, (_, new) in changes(join, mend).items()] if mend else []
-    if not steps:
+    if mend is None or not steps:
         return None
     description = listed(steps).replace(" and set ", " and ").replace(", set ", ", ")
-    return fix_at(join.place, description[0].upper() + description[1:], partial(mend_pair, path=join.path))
+    if mend.donor is join.donor:
+        unsafe_reason = unsafe_reason or assumed_donor(join)
+    elif mend.donor.base != join.member.base and mend.donor.name == join.donor_name:
+        unsafe_reason = unsafe_reason or BASE_IN_NAME
+    own_list_changes = mend.source is not None and mend.source.donor_key != join.own_key
+    if own_list_changes or mend.own_range != join.own_range:
+        unsafe_reason = unsafe_reason or dependent_data(join)
+    edit = partial(mend_pair, path=join.path)
+    return fix_at(join.place, description[0].upper() + description[1:], edit, unsafe_reason)
 
 
 def _step(name: str, new: str, mend: Mend) -> str:

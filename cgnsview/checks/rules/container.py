@@ -14,6 +14,7 @@ from cgnsview.tree.place import Place
 
 _COUNTED_TYPES = ("MIXED", "NGON_n", "NFACE_n")
 _NEWEST_MAJOR_VERSION = 5
+_SHUTS_OUT_VERSION_3 = "Programs built on CGNS 3 read the file as it is, and refuse a file of version 4."
 # The severity of each kind of quirk, and what to do about it.
 _QUIRKS = {
     "missing-attribute": (Severity.ERROR, "the CGNS library needs name, label and type on every node"),
@@ -137,7 +138,9 @@ def wrong_version_stamp(place: Place) -> Iterator[Problem]:
     fix = None
     if len({has_offsets for _, has_offsets in layouts}) < 2:
         node = build.library_version(right).replace(name=stamp.name if stamp else "CGNSLibraryVersion")
-        fix = fix_at(place, f"Stamp the file {right}", partial(edits.put, parent="/", node=node))
+        # MIXED is the same in both layouts but for the offsets, so every library reads such a file.
+        reason = _SHUTS_OUT_VERSION_3 if with_offsets and not serious else ""
+        fix = fix_at(place, f"Stamp the file {right}", partial(edits.put, parent="/", node=node), reason)
     path = f"/{stamp.name}" if stamp else None
     yield Problem(
         f"{found}; stamp it {right}", path, Severity.ERROR if serious else Severity.WARNING, fix=fix

@@ -7,10 +7,11 @@ import numpy as np
 
 from cgnsview.checks.advice import fix_at
 from cgnsview.checks.joins.edits import add_joins
+from cgnsview.checks.joins.safety import other_range_form
 from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
 from cgnsview.mesh.interfaces.contacts import exposure_of
 from cgnsview.mesh.interfaces.coverage import coverage_of, is_astray
-from cgnsview.mesh.interfaces.joins import member_of
+from cgnsview.mesh.interfaces.joins import Member, member_of
 from cgnsview.mesh.interfaces.transforms import AXES
 from cgnsview.mesh.region import Region
 from cgnsview.mesh.zone import StructuredZone, load_zone
@@ -26,10 +27,18 @@ _FALSE_BOUNDARIES = (
     "face-on-no-cell",
 )
 _SIDE_NOUNS = ("end", "edge", "face")
+_NOT_SET_UP = "The mesh has no BC or interface here yet, so nothing says that these faces should be joined."
 
 
 def _faces(region: Region) -> str:
     return counted(region.size, f"boundary {_SIDE_NOUNS[min(region.location, 2)]}")
+
+
+def _can_take_interfaces(member: Member) -> bool:
+    zone = member.place.node
+    groups = zone.labelled("ZoneGridConnectivity_t")
+    name_is_taken = not groups and zone.child("ZoneGridConnectivity") is not None
+    return not name_is_taken and not any(node.link for node in (zone, *groups))
 
 
 def _where(zone: Place, region: Region) -> str:
@@ -75,6 +84,8 @@ def missing_interface(place: Place) -> Iterator[Problem]:
     """Boundary faces lie on one another, vertex for vertex, and have neither a BC nor an interface.
 
     The zones touch, but nothing passes between them. If a thin wall is meant, give both sides a BC.
+    Where neither zone has any BC or interface, as in the surface output of a solver, this is a note and the
+    fix is unsafe.
     """
     exposure = exposure_of(place)
     for contact in exposure.contacts:
@@ -84,8 +95,15 @@ def missing_interface(place: Place) -> Iterator[Problem]:
             f"The zone touches {whose} on {_faces(contact.one)}, {_where(zone, contact.one)}, but no "
             "interface joins them"
         )
-        fix = fix_at(zone, f"Join {zone.node.name} and {other} 1-to-1", partial(add_joins, contact=contact))
-        yield Problem(message, zone.path, regions=[contact.one, contact.other], fix=fix)
+        regions = [contact.one, contact.other]
+        members = [member for side in regions if (member := member_of(place.at(side.zone)))]
+        set_up = any(coverage.begun for coverage in map(coverage_of, members) if coverage)
+        fix = None
+        if all(map(_can_take_interfaces, members)):
+            reason = other_range_form(*members) if set_up else _NOT_SET_UP
+            edit = partial(add_joins, contact=contact)
+            fix = fix_at(zone, f"Join {zone.node.name} and {other} 1-to-1", edit, reason)
+        yield Problem(message, zone.path, None if set_up else Severity.NOTE, regions=regions, fix=fix)
     if not exposure.complete:
         raise Blocked
 

@@ -1,6 +1,8 @@
 """Families, and other references between nodes."""
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from cgnsview.checks.advice import fix_at, is_obscure, leads_to_obscure, some_of, suggestion
@@ -70,10 +72,11 @@ def missing_family(place: Place) -> Iterator[Problem]:
             advice, fix = f"did you mean {some_of(nested, 'or')}?", None
         else:
             close = closest(name, existing, 0.85)
-            advice, fix = (
-                f"create it, or did you mean {close}?" if close else "create it",
-                _creation(place, name),
-            )
+            advice = f"create it, or did you mean {close}?" if close else "create it"
+            fix = _creation(place, name)
+            # Names that differ only in a number are a series, and no slip.
+            if fix and close and re.sub(r"\d", "", close) != re.sub(r"\d", "", name):
+                fix = replace(fix, unsafe_reason=f"The name may be a misspelling of the family {close}.")
         yield Problem(f"There is no family '{name}'{others}; {advice}", paths[0], fix=fix)
 
 

@@ -3,17 +3,19 @@
 from collections.abc import Iterator
 from functools import partial
 
-from cgnsview.checks.advice import fix_at, leads_to_obscure, suggestion
+from cgnsview.checks.advice import fix_at, leads_to_obscure, some_of, suggestion
 from cgnsview.checks.joins import JOINS_OF_ZONE
 from cgnsview.checks.joins.edits import write_range, write_values
 from cgnsview.checks.joins.overset import donor_fix
 from cgnsview.checks.joins.phrases import advised, mend_fix
+from cgnsview.checks.joins.safety import BASE_IN_NAME, assumed_donor
 from cgnsview.checks.rule import Part, Problem, Severity, rule
 from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.flaws import Flaw, Kind, flaw_of
 from cgnsview.mesh.interfaces.gaps import gap_of
 from cgnsview.mesh.interfaces.joins import Join, joins_in
 from cgnsview.mesh.interfaces.transforms import written
+from cgnsview.mesh.locate import zones_named
 from cgnsview.sids import build, views
 from cgnsview.sids.enumerations import plain
 from cgnsview.tree import edits
@@ -22,6 +24,7 @@ from cgnsview.tree.place import Place
 from cgnsview.tree.place import join as below
 
 _FROM_GEOMETRY = "Take the value that closes the interface, or that the other side has."
+_NO_GEOMETRY = "Without coordinates, nothing tells whether Transform or PointRangeDonor is the wrong one."
 
 
 def _flawed(group: Place, kind: Kind) -> Iterator[tuple[Join, Flaw]]:
@@ -42,8 +45,20 @@ def missing_donor_zone(place: Place) -> Iterator[Problem]:
     """An interface names a donor zone that is not in the file.
 
     The value is the name of a zone in the same base, or Base/Zone. One piece of a mesh that was split over
-    several files has this fault by nature: ignore the rule for those.
+    several files has this fault by nature: ignore the rule for those. If just one other base has a zone of
+    that name, the interface is measured against that zone, and the fix that writes Base/Zone is unsafe.
     """
+    for join in joins_in(place):
+        if join.donor and join.donor_is_assumed:
+            name = join.donor.name_from(join.member)
+            message = (
+                f"The donor zone '{join.donor_name}' is not in base {join.member.base[1:]}, but in "
+                f"{join.donor.base[1:]}; the standard names it {name}"
+            )
+            edit = partial(edits.set_value, path=join.path, value=name)
+            yield Problem(
+                message, join.path, fix=fix_at(join.place, f"Set the donor to {name}", edit, BASE_IN_NAME)
+            )
     for join, flaw in _flawed(place, Kind.NO_DONOR):
         base = place.enclosing("CGNSBase_t")
         if base and leads_to_obscure(base, join.donor_name):
@@ -54,7 +69,7 @@ def missing_donor_zone(place: Place) -> Iterator[Problem]:
             continue
         names = [zone.name for zone in base.node.labelled("Zone_t")] if base else []
         others = [name for name in names if name != join.member.name]
-        alike = [name for name in names if plain(name) == plain(join.donor_name)] or _in_other_bases(join)
+        alike = [name for name in names if plain(name) == plain(join.donor_name)]
         fix = mend_fix(join)
         if not fix and len(alike) == 1:
             fix = fix_at(
@@ -64,13 +79,11 @@ def missing_donor_zone(place: Place) -> Iterator[Problem]:
             )
         # A near miss among thousands of numbered blocks is slow to find, and means nothing.
         advice = suggestion(join.donor_name, others if len(others) < 200 else (), "name a zone, or Base/Zone")
-        yield Problem(advised(flaw.message, fix, advice), join.path, fix=fix)
-
-
-def _in_other_bases(join: Join) -> list[str]:
-    """The zones of the donor's name, as Base/Zone."""
-    zones = (base.child(join.donor_name, "Zone_t") for base in join.place.root.children("CGNSBase_t"))
-    return [zone.path[1:] for zone in zones if zone]
+        message = flaw.message
+        if elsewhere := [zone.path[1:] for zone in zones_named(place, join.donor_name)]:
+            message = f"The donor zone '{join.donor_name}' is not in base {join.member.base[1:]}"
+            advice = f"did you mean {some_of(elsewhere, 'or')}?"
+        yield Problem(advised(message, fix, advice), join.path, fix=fix)
 
 
 def _names_a_group(join: Join) -> bool:
@@ -158,7 +171,7 @@ def transform_mismatch(place: Place) -> Iterator[Problem]:
                 f"Transform {written(join.transform)} takes PointRange to {image}, but "
                 f"PointRangeDonor is {join.donor_range}"
             )
-            yield Problem(message, join.path, fix=mend_fix(join))
+            yield Problem(message, join.path, fix=mend_fix(join, _NO_GEOMETRY))
 
 
 @rule(
@@ -174,7 +187,7 @@ def reversed_donor_range(place: Place) -> Iterator[Problem]:
         if (gap := gap_of(join)) and gap.level == 0:
             edit = partial(write_range, path=join.path, name="PointRangeDonor", vertices=image)
             message = f"PointRangeDonor is {join.donor_range}, but the ends of PointRange are at {image}"
-            fix = fix_at(join.place, f"Set PointRangeDonor to {image}", edit)
+            fix = fix_at(join.place, f"Set PointRangeDonor to {image}", edit, assumed_donor(join))
             yield Problem(message, below(join.path, "PointRangeDonor"), fix=fix)
 
 
@@ -205,9 +218,8 @@ def wrong_transform_normal(place: Place) -> Iterator[Problem]:
                     f"Transform is {written(join.transform)}, but going out of this block is going "
                     f"into the donor only with {written(right)}"
                 )
-                yield Problem(
-                    message, join.path, fix=fix_at(join.place, f"Set Transform to {written(right)}", edit)
-                )
+                fix = fix_at(join.place, f"Set Transform to {written(right)}", edit, assumed_donor(join))
+                yield Problem(message, join.path, fix=fix)
 
 
 @rule("interface-joins-itself", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)
@@ -215,6 +227,7 @@ def interface_joins_itself(place: Place) -> Iterator[Problem]:
     """A 1-to-1 interface pairs each of its points with that very point.
 
     A zone may be its own donor, as round an O-grid, but the donor points are those on the other side.
+    A patch that is collapsed onto an axis has no fix, since several pairings match there.
     """
     yield from _problems(place, Kind.ITSELF, "name the points on the other side")
 

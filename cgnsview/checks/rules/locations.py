@@ -1,25 +1,34 @@
 """Whether a GridLocation, or the extent of a subregion, suits its node and its zone."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from cgnsview.checks.patches import LOCATED, SOLUTIONS, dimension_of, is_interpolation_data
-from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
+from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, rule
 from cgnsview.mesh.locate import JOINS, extent_owner
 from cgnsview.mesh.zone import Zone, load_zone
 from cgnsview.sids import views
 from cgnsview.sids.enumerations import GRID_LOCATIONS
+from cgnsview.tree import edits
 from cgnsview.tree.place import Place, join
 
 Verdict = tuple[Severity, str] | None
 
 
-@rule("bad-grid-location", Severity.ERROR, (*LOCATED, "ArbitraryGridMotion_t"), needs=Part.ELEMENTS)
+@rule(
+    "bad-grid-location",
+    Severity.ERROR,
+    (*LOCATED, "ArbitraryGridMotion_t"),
+    needs=Part.ELEMENTS,
+    fixes="Change EdgeCenter to FaceCenter in an interface of a 2-D unstructured zone. This is unsafe.",
+)
 def bad_grid_location(place: Place) -> Iterator[Problem]:
     """A GridLocation does not exist in its zone, or is not allowed for its kind of node.
 
     IFaceCenter and its like need a structured zone with that direction. Holes are at Vertex or CellCenter.
     A solution on the faces or edges of an unstructured zone needs a point set to say which. Where the
     meaning is plain all the same, as with an abutting interface at CellCenter, it is a warning.
+    The official library refuses an interface at EdgeCenter, so one on edges has to say FaceCenter.
     """
     stated = views.first(place.node, "GridLocation_t")
     if stated is None or place.enclosing("Zone_t") is None or is_interpolation_data(place.node):
@@ -29,9 +38,13 @@ def bad_grid_location(place: Place) -> Iterator[Problem]:
         raise Blocked
     zone = load_zone(place)
     if verdict := _in_zone(location, zone) or _for_node(location, place, zone):
-        yield Problem(
-            f"GridLocation is {location}, but {verdict[1]}", join(place.path, stated.name), verdict[0]
-        )
+        path, fix = join(place.path, stated.name), None
+        on_edges = place.node.label == "GridConnectivity_t" and location == "EdgeCenter"
+        if on_edges and zone.cell_dimension == 2 and not zone.structured:
+            edit = partial(edits.set_value, path=path, value="FaceCenter")
+            reason = "A program that reads the file without the official library may expect EdgeCenter."
+            fix = Fix("Set GridLocation to FaceCenter", edit, reason)
+        yield Problem(f"GridLocation is {location}, but {verdict[1]}", path, verdict[0], fix=fix)
 
 
 def _in_zone(location: str, zone: Zone) -> Verdict:
@@ -56,6 +69,8 @@ def _for_node(location: str, place: Place, zone: Zone) -> Verdict:
         return Severity.ERROR, f"nothing says which ones the values belong to; use {which}"
     if label == "GridConnectivity_t":
         kind = views.connectivity_type(place)
+        if location == "EdgeCenter":
+            return Severity.ERROR, "the official library refuses an interface there; use FaceCenter or Vertex"
         if kind == "Overset" and not plain:
             return Severity.WARNING, "an overset interface is at Vertex or CellCenter"
         if kind.startswith("Abutting") and location == "CellCenter":

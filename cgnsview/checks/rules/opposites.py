@@ -8,6 +8,7 @@ import numpy as np
 from cgnsview.checks.advice import fix_at, is_obscure
 from cgnsview.checks.joins import JOINS_OF_ZONE
 from cgnsview.checks.joins.edits import add_opposite, copy_order
+from cgnsview.checks.joins.safety import assumed_donor, dependent_data, other_range_form
 from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
 from cgnsview.mesh.entries import vertex_flags
 from cgnsview.mesh.interfaces import transforms
@@ -44,7 +45,8 @@ def missing_opposite_interface(place: Place) -> Iterator[Problem]:
             yield Problem(message, join.path, Severity.WARNING)
         elif join.paired and not _is_answered(join):
             edit = partial(add_opposite, path=join.path)
-            fix = fix_at(donor.place, f"Create the opposite interface in {donor.name}", edit)
+            reason = assumed_donor(join) or other_range_form(donor)
+            fix = fix_at(donor.place, f"Create the opposite interface in {donor.name}", edit, reason)
             yield Problem(message, join.path, fix=fix)
         elif join.paired and (count := _left_out(join)):
             yield Problem(
@@ -60,6 +62,8 @@ def _is_damaged(join: Join) -> bool:
     """Whether the donor has a damaged node that may be, or hold, the interface that seems to be missing."""
     assert join.donor
     zone = join.donor.place.node
+    if (usual := zone.child("ZoneGridConnectivity")) and usual.label != JOINS_OF_ZONE:
+        return True
     groups = [child for child in zone.children if child.label == JOINS_OF_ZONE or "GridConn" in child.name]
     return any(is_obscure(node) for group in groups for node in (group, *group.children))
 
@@ -178,9 +182,8 @@ def opposite_order_differs(place: Place) -> Iterator[Problem]:
         if own and theirs and not np.array_equal(entry_ids(zone, own), entry_ids(zone, theirs)):
             # A subregion's values follow the order of the list.
             free = not join.member.place.node.labelled("ZoneSubRegion_t")
-            fix = fix_at(
-                join.place, "List the pairs in the other side's order", partial(copy_order, path=join.path)
-            )
+            edit = partial(copy_order, path=join.path)
+            fix = fix_at(join.place, "List the pairs in the other side's order", edit, dependent_data(join))
             yield Problem(
                 f"Its points are not in the order of the donor list of {other.path}",
                 join.path,

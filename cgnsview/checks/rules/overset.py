@@ -69,7 +69,7 @@ def interpolants_out_of_range(place: Place) -> Iterator[Problem]:
                 f"Interpolants are outside the donor cell for {counted(len(rows), 'point')}, at worst "
                 f"({values}) for {entry_name(join, worst)}"
             )
-            fix = donor_fix(join)
+            fix = donor_fix(join, slight=bool(donors.excess[worst] <= OUTSIDE))
             yield Problem(
                 advised(message, fix, "compute the donors again"),
                 f"{place.path}/InterpolantsDonor",
@@ -103,7 +103,7 @@ def donor_misses_receiver(place: Place) -> Iterator[Problem]:
     # A miss that interpolants out of range explain is theirs, unless it is the graver of the two.
     if donors.excess.max() > OUTSIDE or (gap.level == 1 and not len(rows)):
         raise Blocked
-    rows, fix = np.flatnonzero(donors.misses[1] > FOUND), donor_fix(join)
+    rows, fix = np.flatnonzero(donors.misses[1] > FOUND), donor_fix(join, slight=gap.level == 1)
     message = (
         f"The donor cells miss {len(rows):,} of {counted(gap.count, 'receiver')}, by {gap_text(join, gap)}"
     )

@@ -1,23 +1,27 @@
 """The point sets of BCs, data sets, interfaces, holes, subregions and solutions."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from cgnsview.checks.patches import (
     LOCATED,
     PATCHES,
+    SOLUTIONS,
     dimension_of,
     location_for,
     own_point_set,
     patch_inputs,
     patch_of,
 )
-from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, rule
+from cgnsview.checks.rule import Blocked, Fix, Habit, Part, Problem, Severity, rule
 from cgnsview.checks.wording import listed, sentence
-from cgnsview.mesh.faults import Cause, Fault
+from cgnsview.mesh.faults import Cause, Fault, MeshError
+from cgnsview.mesh.locate import JOINS, find_donor
 from cgnsview.mesh.locate_unstructured import element_dimensions
-from cgnsview.mesh.point_sets import read_point_set
+from cgnsview.mesh.point_sets import has_spare_rows, point_set_nodes, read_point_set
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import UnstructuredZone, load_zone
 from cgnsview.sids import build, views
@@ -40,11 +44,13 @@ def malformed_point_set(place: Place) -> Iterator[Problem]:
     """A PointRange or PointList does not have a row for each index direction.
 
     A range has shape (n, 2) and a list (n, length), where n is 1 in an unstructured zone. One that is
-    stored flat, has rows to spare or is empty is a warning.
+    stored flat, has rows to spare or is empty is a warning. Cassiopee writes three rows in every structured
+    zone and needs them, so spare rows there are one finding for the file, and their fix is unsafe.
     """
     node = own_point_set(place)
     if node is None:
         return
+    yield from _donor_with_spare_rows(place)
     if node.error or (node.data is None and node.label == "IndexRange_t"):
         raise Blocked
     if node.data is None or (not node.data.size and node.label == "IndexArray_t"):
@@ -58,6 +64,13 @@ def malformed_point_set(place: Place) -> Iterator[Problem]:
     for fault in _faults(place, Cause.POINT_SET_SHAPE)[:1]:
         rows = load_zone(place).index_dimension
         shape = place.at(fault.child).node.shape
+        if (
+            not fault.lost
+            and load_zone(place).structured
+            and has_spare_rows(place.at(fault.child).node, rows)
+        ):
+            yield _spare_rows(place, fault.child, rows)
+            continue
         harmless = not fault.lost and (len(shape) == 1 or (shape[0] > rows and shape[1] != rows))
         fix = None if fault.lost else _reshape(place.path, fault.child, rows)
         yield Problem(
@@ -65,10 +78,34 @@ def malformed_point_set(place: Place) -> Iterator[Problem]:
         )
 
 
+def _donor_with_spare_rows(place: Place) -> Iterator[Problem]:
+    nodes = point_set_nodes(place.node, donor=True) if place.node.label in JOINS else []
+    donor = find_donor(place) if nodes else None
+    rows = views.index_dimension(donor) if donor and views.zone_type(donor) == "Structured" else None
+    # A single column is the dummy entry that placeholder-donor reports.
+    if rows and has_spare_rows(nodes[0], rows) and nodes[0].shape[1] > 1:
+        # A donor list that cannot be read is for the rules on interfaces.
+        with suppress(MeshError):
+            read_point_set(place, rows, donor=True)
+            yield _spare_rows(place, nodes[0].name, rows)
+
+
+def _spare_rows(place: Place, name: str, rows: int) -> Problem:
+    expected = f"the standard has one row for each index direction, which makes {rows}"
+    reason = "The program that wrote the spare rows may need them, as Cassiopee does."
+    return Problem(
+        f"{name} has {place.at(name).node.shape[0]} rows, but {expected}",
+        join(place.path, name),
+        Severity.WARNING,
+        fix=replace(_reshape(place.path, name, rows), unsafe_reason=reason),
+        habit=Habit(f"Point sets have spare rows, but {expected}"),
+    )
+
+
 def _reshape(path: str, name: str, rows: int) -> Fix:
     def edit(root: Node) -> Node:
         place = Place(root).at(path)
-        point_set, data = read_point_set(place, rows), place.at(name).node.data
+        point_set, data = read_point_set(place, rows, name.endswith("Donor")), place.at(name).node.data
         assert data is not None
         values = point_set.ranges[point_set.names.index(name)] if point_set.ranges else point_set.indices
         return edits.set_value(root, join(path, name), np.array(values, data.dtype).T)
@@ -159,7 +196,8 @@ def wrong_element_dimension(place: Place) -> Iterator[Problem]:
 
     FaceCenter means faces of 3-D cells, EdgeCenter means edges, and CellCenter means the zone's cells. Where
     all the elements are faces, or all edges, the meaning is plain and it is a warning; gmsh, for one, marks
-    every group CellCenter. Vertices are best named at Vertex, and not as NODE elements.
+    every group CellCenter. Vertices are best named at Vertex, and not as NODE elements. The edges of
+    an interface in a 2-D zone are at FaceCenter, because the official library refuses EdgeCenter there.
     """
     location = views.grid_location(place)
     node = own_point_set(place) if location != "Vertex" else None
@@ -167,18 +205,26 @@ def wrong_element_dimension(place: Place) -> Iterator[Problem]:
         return
     numbers, dimensions = _elements(place, zone)
     present, cells = np.flatnonzero(np.bincount(dimensions)).tolist(), zone.cell_dimension
-    legacy = node.name.startswith("Element")
+    legacy, interface = node.name.startswith("Element"), place.node.label == "GridConnectivity_t"
+    # The official library refuses an interface at EdgeCenter, so FaceCenter means edges in 2-D.
+    if interface and cells == 2 and location == "FaceCenter":
+        location = "EdgeCenter"
     expected = present[-1] if legacy and present else dimension_of(location, cells)
     if not present or (present == [expected] and (legacy or location_for(expected, cells) == location)):
         return
     held = listed([_KINDS[3 if dimension == cells else dimension] for dimension in present])
-    found = f"GridLocation is {location}, but {node.name} holds {held}"
+    found = f"GridLocation is {views.grid_location(place)}, but {node.name} holds {held}"
     plain = present[0] < cells or present == [expected]
     if len(present) == 1 and plain:
         right = location_for(present[0], cells)
-        advice = f"it should be {right}" if present[0] else "list their vertices at Vertex instead"
+        if interface and right == "EdgeCenter":
+            right = "FaceCenter" if cells == 2 else "Vertex"
+        advice = "list their vertices at Vertex instead" if right == "Vertex" else f"it should be {right}"
         # A hole has no faces, and the location of an interface is that of its donor list too.
-        certain = present[0] and place.node.label not in ("OversetHoles_t", "GridConnectivity_t")
+        certain = present[0] > 0 and place.node.label not in ("OversetHoles_t", "GridConnectivity_t")
+        if certain and place.node.label in SOLUTIONS and right != "CellCenter":
+            certain = False
+            advice = f"use a ZoneSubRegion_t at {right}, as the official library may refuse a solution there"
         severity = Severity.ERROR if place.node.label == "OversetHoles_t" else Severity.WARNING
         yield Problem(
             f"{found}; {advice}", severity=severity, fix=_set_location(place.path, right) if certain else None

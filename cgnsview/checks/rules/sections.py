@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgnsview.checks.rule import Fix, Part, Problem, Severity, rule
+from cgnsview.checks.rule import Fix, Habit, Part, Problem, Severity, rule
 from cgnsview.checks.section_faults import faults_of, problem_of, section_inputs, unstructured
 from cgnsview.checks.wording import listed
 from cgnsview.elements.types import MIXED, NODE_COUNTS, NFACE_n, NGON_n
@@ -117,7 +117,11 @@ def bad_element_offsets(place: Place) -> Iterator[Problem]:
             message = (
                 f"The section has no {OFFSETS}, which {section.type_name} needs in a file stamped {version:g}"
             )
-            yield Problem(message, path, fix=_rebuild_offsets(path, section), breaks=Part.NONE)
+            habit = Habit(
+                f"The file's version is {version:g}, but its sections have the 3.x layout, with no {OFFSETS}",
+                "/CGNSLibraryVersion" if place.root.child("CGNSLibraryVersion") else None,
+            )
+            yield Problem(message, path, fix=_rebuild_offsets(path, section), breaks=Part.NONE, habit=habit)
         elif not counted_type and offsets and not _fits_fixed_type(offsets, section):
             message = f"{OFFSETS} does not fit the elements, and {section.type_name} needs none"
             yield Problem(

@@ -6,11 +6,13 @@ from functools import partial
 
 from cgnsview.checks.advice import fix_at, part_spoilt, some_of, suggestion
 from cgnsview.checks.rule import Part, Problem, Severity, rule
-from cgnsview.sids import build, views
-from cgnsview.sids.fitting import Misfit, Stray, strays
+from cgnsview.mesh.layouts import POSITION_ARRAYS
+from cgnsview.sids import build, cpex45, references, views
+from cgnsview.sids.enumerations import plain
+from cgnsview.sids.fitting import Misfit, Stray, closest, strays
 from cgnsview.sids.table import LABELS, SPECS, Child, NodeSpec
 from cgnsview.tree import edits
-from cgnsview.tree.node import ROOT_LABEL
+from cgnsview.tree.node import ROOT_LABEL, Node
 from cgnsview.tree.place import Place, join
 
 _PARENTS = [label for label, spec in SPECS.items() if spec.children]
@@ -136,10 +138,15 @@ def _has_default(parent: Place, entry: Child) -> bool:
 def wrong_name(place: Place) -> Iterator[Problem]:
     """A node whose name the standard fixes has another, or takes a name that is reserved for something else.
 
-    Point sets and most arrays are found by name, so a misspelt one is not found at all.
+    Point sets and most arrays are found by name, so a misspelt one is not found at all. There is a fix
+    only where the name is a misspelling, or the parent is of no use without the node.
     """
     for node, misfit, meant, certain in _strays(place, Misfit.NAME, Misfit.RESERVED_NAME):
         child = Place(node, place)
+        if _is_extension(place, node):
+            continue
+        if meant and certain and not _is_plainly(place, node, meant):
+            meant = None
         if meant is None:
             names = [entry.title for entry in SPECS[place.node.label].children if entry.label == node.label]
             message = (
@@ -150,7 +157,7 @@ def wrong_name(place: Place) -> Iterator[Problem]:
             message = f"The name {node.name} is reserved here for a {meant.label}; rename this {node.label}"
             yield Problem(message, child.path, Severity.WARNING)
         else:
-            edit = partial(edits.rename, path=child.path, name=meant.title)
+            edit = partial(references.rename, path=child.path, name=meant.title)
             vital = node.label in _FOUND_BY_NAME and _is_vital(place, meant)
             yield Problem(
                 f"This {node.label} is named '{node.name}'; "
@@ -160,6 +167,34 @@ def wrong_name(place: Place) -> Iterator[Problem]:
                 fix=fix_at(place, f"Rename it {meant.title}", edit) if certain else None,
                 breaks=part_spoilt(child),
             )
+
+
+def _is_extension(parent: Place, node: Node) -> bool:
+    """Whether the node has a known meaning outside the standard, so that it must keep its name."""
+    if parent.node.label == "FlowSolution_t":
+        return node.name in cpex45.DEGREES
+    # These are part of an old layout, which bad-element-offsets reports as a whole.
+    return (
+        node.name in POSITION_ARRAYS
+        and parent.node.label == "Elements_t"
+        and parent.node.child("ElementStartOffset") is None
+        and (views.library_version(parent.root.node) or 0) >= 4
+    )
+
+
+def _is_plainly(parent: Place, node: Node, meant: Child) -> bool:
+    """Whether the node is the `meant` child under a wrong name, and not other data of that label."""
+    if node.label not in _FOUND_BY_NAME:
+        return True
+    spec = SPECS[parent.node.label]
+    groups = (*spec.exclusions, _ONE_REQUIRED.get(spec.label, ()))
+    rivals = [name for group in groups if meant.title in group for name in group]
+    if any(map(parent.node.child, rivals)) or _has_other_holes(parent, spec):
+        return False
+    if plain(node.name).endswith("donor") and not meant.title.endswith("Donor"):
+        return False
+    misspelt = closest(plain(node.name), [meant.title], 0.8) is not None
+    return misspelt or _is_vital(parent, meant)
 
 
 @rule(

@@ -10,8 +10,8 @@ import numpy as np
 from cgnsview.mesh.entries import sides_of
 from cgnsview.mesh.interfaces.periodic import periodic_place
 from cgnsview.mesh.interfaces.transforms import Range, Transform, identity
-from cgnsview.mesh.locate import JOINS, Located, locate
-from cgnsview.mesh.point_sets import point_set_nodes
+from cgnsview.mesh.locate import JOINS, Located, find_donor, locate
+from cgnsview.mesh.point_sets import has_spare_rows, point_set_nodes
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import MeshError, StructuredZone, Zone, load_zone, zones
 from cgnsview.sids import views
@@ -36,10 +36,10 @@ class Network:
         known = self._members.get(zone.path)
         return known or self._members.setdefault(zone.path, Member(self, zone))
 
-    def named(self, name: str, seen_from: Member) -> Member | None:
-        key = seen_from.base, name
+    def donor_of(self, join: Join) -> Member | None:
+        key = join.member.base, join.donor_name
         if key not in self._named:
-            zone = views.find_zone(seen_from.place, name)
+            zone = find_donor(join.place)
             self._named[key] = self.member(zone) if zone else None
         return self._named[key]
 
@@ -125,7 +125,7 @@ class Join:
         self.place = place
         self.path = place.path
         self.donor_name = views.text(node)
-        self.donor = member.network.named(self.donor_name, member)
+        self.donor = member.network.donor_of(self)
         self.ranged = node.label == "GridConnectivity1to1_t"
         self.periodic = periodic_place(place)
         self.kind = "Abutting1to1"
@@ -137,8 +137,8 @@ class Join:
         # What has been worked out about this join in this tree.
         self.known: dict[str, object] = {}
         if self.ranged:
-            self.own_range = read_range(node.child("PointRange"))
-            self.donor_range = read_range(node.child("PointRangeDonor"))
+            self.own_range = _range_in(member, node.child("PointRange"))
+            self.donor_range = _range_in(self.donor, node.child("PointRangeDonor"))
             stored, dimension = node.child("Transform"), len(self.own_range.begin) if self.own_range else 0
             self.transform = tuple(views.integers(stored)) if stored else identity(dimension)
         else:
@@ -147,6 +147,11 @@ class Join:
             self.donor_set = next((child.name for child in point_set_nodes(node, donor=True)), "")
         # Whether it names a point or face of the donor for each of its own.
         self.paired = self.kind == "Abutting1to1" and self.donor_set.startswith("Point")
+
+    @property
+    def donor_is_assumed(self) -> bool:
+        """Whether the donor was found in another base, which its name does not say."""
+        return self.donor is not None and self.donor.base != self.member.base and "/" not in self.donor_name
 
     def located(self, donor: bool = False) -> Located:
         return locate(self.place, donor)
@@ -233,6 +238,17 @@ def read_range(node: Node | None) -> Range | None:
     if node.shape == (2, 3):
         return Range(tuple(values[::2]), tuple(values[1::2]))
     return Range(tuple(values[: len(values) // 2]), tuple(values[len(values) // 2 :]))
+
+
+def _range_in(member: Member | None, node: Node | None) -> Range | None:
+    """The range without its spare rows, if those hold nothing."""
+    vertices = read_range(node)
+    if member is None or node is None or vertices is None or not member.structured:
+        return vertices
+    rows = next(iter(member.place.node.shape), 0)
+    if rows and has_spare_rows(node, rows) and {*vertices.begin[rows:], *vertices.end[rows:]} <= {0, 1}:
+        return Range(vertices.begin[:rows], vertices.end[:rows])
+    return vertices
 
 
 def _by_donor(joins: list[Join]) -> dict[Member | None, list[Join]]:

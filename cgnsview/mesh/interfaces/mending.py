@@ -15,7 +15,7 @@ from cgnsview.mesh.interfaces.flaws import Kind, flaw_of
 from cgnsview.mesh.interfaces.gaps import Pairing, gap_of, pairing_of, range_pairing
 from cgnsview.mesh.interfaces.joins import Join, Member
 from cgnsview.mesh.interfaces.nearest import nearest
-from cgnsview.mesh.interfaces.patches import CLOSED, Patch, is_usable, range_patch
+from cgnsview.mesh.interfaces.patches import CLOSED, ROUNDINGS, Patch, is_usable, range_patch
 from cgnsview.mesh.interfaces.periodic import Motion, motion_of
 from cgnsview.mesh.interfaces.transforms import Range, Transform
 from cgnsview.tree.errors import CgnsError
@@ -23,6 +23,8 @@ from cgnsview.tree.progress import checkpoint
 
 # Seams and axes put a few vertices on one spot, and each may be a corner.
 _MOST_ALIKE = 4
+# As a share of a cell. Far below CLOSED, since a boundary layer is thin but has a direction.
+_COLLAPSED = 1e-9
 
 
 class Cause(Enum):
@@ -134,7 +136,8 @@ def _reorient(join: Join, donor: Member, motions: list[Motion | None], fit: bool
     ):
         return
     patch, sound = range_patch(join.member.zone, own), flaw_of(join) is None
-    choices = [transforms.filled(join.transform)] * sound + list(transforms.orientations(own, theirs))
+    others = [] if _is_collapsed(patch, own) else list(transforms.orientations(own, theirs))
+    choices = [transforms.filled(join.transform)] * sound + others
     pairings = [(each, range_pairing(patch, donor.zone, theirs, each, None)) for each in choices]
     for motion, (transform, pairing) in product(motions, pairings):
         checkpoint()
@@ -146,6 +149,20 @@ def _reorient(join: Join, donor: Member, motions: list[Motion | None], fit: bool
     if fit and sound and (pairing := pairings[0][1]):
         for motion in _fitted(pairing, motions[0]):
             yield _oriented(Mend(Cause.MOTION, donor, motion), join.member, own, theirs, choices[0])
+
+
+def _is_collapsed(patch: Patch, vertices: Range) -> bool:
+    """Whether the patch has no length in one of its directions, as on an axis.
+
+    Several pairings match there, so the geometry cannot tell which is meant.
+    """
+    if not is_usable(patch.points):
+        return False
+    points = patch.points.reshape((*vertices.shape, 3), order="F")
+    noise = ROUNDINGS * patch.zone.precision * np.abs(points).max()
+    tolerance = noise + _COLLAPSED * patch.size.min()
+    directions = (axis for axis, count in enumerate(vertices.shape) if count > 1)
+    return any(np.ptp(points, axis=axis).max() <= tolerance for axis in directions)
 
 
 def _reorder(join: Join, donor: Member, motions: list[Motion | None], fit: bool) -> Iterator[Mend]:
@@ -177,7 +194,7 @@ def _relocate(join: Join, donor: Member, motion: Motion | None) -> Iterator[Mend
     assert join.own_range
     own = join.own_range
     patch = range_patch(join.member.zone, own)
-    if not is_usable(patch.points):
+    if not is_usable(patch.points) or _is_collapsed(patch, own):
         return
     corners = motion.apply(patch.points[[0, -1]]) if motion else patch.points[[0, -1]]
     for side in transforms.sides(donor.shape):

@@ -28,8 +28,8 @@ def joins_for(contact: Contact, one: Member, other: Member) -> list[tuple[Node, 
         return [_range_pair(names, *patch) for patch in patches]
     numbers = _face_numbers(one.zone, contact.one), _face_numbers(other.zone, contact.other)
     if numbers[0] is not None and numbers[1] is not None:
-        location = "FaceCenter" if one.zone.cell_dimension == 3 else "EdgeCenter"
-        return [_list_pair(names, location, numbers[0], numbers[1])]
+        # Also for the edges of a 2-D zone: the official library refuses an interface at EdgeCenter.
+        return [_list_pair(names, "FaceCenter", numbers[0], numbers[1])]
     pairs = np.unique(
         np.concatenate([np.stack(each, axis=2).reshape(-1, 2) for each in contact.corners]), axis=0
     )

@@ -1,0 +1,39 @@
+"""Merges the findings that one habit of a writer causes all over a file into one finding."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from cgnsview.checks.report import Diagnosis
+from cgnsview.tree.edits import Edit
+from cgnsview.tree.node import Node
+from cgnsview.tree.progress import checkpoint
+
+
+def merge_habits(findings: Sequence[Diagnosis]) -> list[Diagnosis]:
+    """Each merged finding takes the position of its first part. Parts whose fixes differ stay apart."""
+    groups: dict[object, list[Diagnosis]] = {}
+    for finding in findings:
+        fix_kind = finding.fix and (finding.fix.description, finding.fix.unsafe_reason)
+        key = (finding.rule, finding.habit, fix_kind) if finding.habit else finding
+        groups.setdefault(key, []).append(finding)
+    return [parts[0] if len(parts) == 1 else _merged(parts) for parts in groups.values()]
+
+
+def _merged(parts: list[Diagnosis]) -> Diagnosis:
+    first = parts[0]
+    assert first.habit
+    edits = [part.fix.edit for part in parts if part.fix]
+    return replace(
+        first,
+        path=first.habit.path or first.path,
+        message=f"{first.habit.message} ({len(parts):,} nodes; the first is {first.path})",
+        fix=first.fix and replace(first.fix, edit=partial(_apply_all, edits=edits)),
+    )
+
+
+def _apply_all(root: Node, edits: list[Edit]) -> Node:
+    for edit in edits:
+        checkpoint()
+        root = edit(root)
+    return root

@@ -1,0 +1,46 @@
+"""When a fix of an interface is a choice. Each function gives the reason, or "" if the fix is safe."""
+
+from cgnsview.mesh.interfaces.joins import Join, Member
+from cgnsview.mesh.point_sets import has_spare_rows
+from cgnsview.sids import views
+from cgnsview.tree.place import Place
+
+BASE_IN_NAME = "Some programs, such as Cassiopee, seek a donor in every base and do not read Base/Zone."
+_UNDERSTOOD = ("PointRange", "PointList", "PointRangeDonor", "PointListDonor", "Transform")
+
+
+def assumed_donor(join: Join) -> str:
+    if join.donor is None or not join.donor_is_assumed:
+        return ""
+    return f"It assumes that the donor '{join.donor_name}' is the zone {join.donor.path} of another base."
+
+
+def dependent_data(join: Join) -> str:
+    """For a fix that changes the interface's own points, or their order."""
+    for region in join.member.place.children("ZoneSubRegion_t"):
+        named = views.text(region.node.child("GridConnectivityRegionName")).rpartition("/")[2]
+        if named == join.place.node.name and region.node.labelled("DataArray_t"):
+            return f"The values of {region.path} follow the points of the interface, and would not be moved."
+    for child in join.place.children():
+        if child.node.name not in _UNDERSTOOD and child.node.label != "GridConnectivityProperty_t":
+            for array in filter(_is_list_of_numbers, child.walk()):
+                return f"{array.path} may follow the points of the interface, and would not be moved."
+    return ""
+
+
+def _is_list_of_numbers(place: Place) -> bool:
+    data = place.node.data
+    return data is not None and data.data_type != "C1" and data.size > 1
+
+
+def other_range_form(*members: Member) -> str:
+    """For a fix that adds an interface to these zones."""
+    for member in members:
+        groups = member.place.node.labelled("ZoneBC_t", "ZoneGridConnectivity_t") if member.shape else []
+        ranges = (patch.child("PointRange") for group in groups for patch in group.children)
+        if any(node and has_spare_rows(node, len(member.shape)) for node in ranges):
+            return (
+                f"The ranges of zone {member.name} have spare rows, and the program that wrote them may "
+                "not read a new range in the standard's shape."
+            )
+    return ""

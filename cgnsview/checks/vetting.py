@@ -1,0 +1,59 @@
+"""Keeps `check` from offering a fix that cannot be applied, or that would change data we do not understand.
+
+Rules need not know about either. Where one of them is possible, the fix is tried on the spot.
+"""
+
+from dataclasses import replace
+
+from cgnsview.checks.reach import subtree
+from cgnsview.checks.rule import Part, Problem, Rule
+from cgnsview.mesh.locate import JOINS, find_donor
+from cgnsview.sids import cpex45
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.memo import memo
+from cgnsview.tree.place import Place
+
+
+def vetted(rule: Rule, place: Place, problem: Problem) -> Problem:
+    """`problem`, without its fix and with the reason in its message if the fix must not be offered."""
+    if problem.fix is None:
+        return problem
+    subject = (place.find(problem.path) if problem.path else None) or place
+    zone = subject.enclosing("Zone_t")
+    protected = _cpex45_nodes(rule, zone) if zone else []
+    if not protected and not _is_near_link(subject):
+        return problem
+    try:
+        fixed = Place(problem.fix.edit(place.root.node))
+    except CgnsError as error:
+        return _without_fix(problem, f"{error.path}: {error.cause}" if error.path else error.cause)
+    for before in protected:
+        after = fixed.find(before.path)
+        if after is None or after.node is not before.node:
+            return _without_fix(problem, f"the zone's CPEX 45 high-order data depend on {before.path}")
+    return problem
+
+
+def _without_fix(problem: Problem, reason: str) -> Problem:
+    return replace(problem, message=f"{problem.message} (no automatic fix: {reason})", fix=None)
+
+
+def _cpex45_nodes(rule: Rule, zone: Place) -> list[Place]:
+    """The nodes that a fix of `rule` has to leave as they are."""
+    solutions = [each for each in zone.children("FlowSolution_t") if cpex45.is_solution(each.node)]
+    # The order of an element's nodes means something else here, so the geometry cannot prove a fix.
+    if Part.COORDINATES in rule.needs and (solutions or cpex45.has_control_points(zone)):
+        return [*solutions, *zone.children("Elements_t")]
+    return solutions
+
+
+def _is_near_link(place: Place) -> bool:
+    """Whether a fix at `place` may have to change a linked node: in its zone, or in its donor zone."""
+    interface = place.enclosing(*JOINS)
+    donor = find_donor(interface) if interface else None
+    scopes = [place.enclosing("Zone_t") or place, *([donor] if donor else [])]
+    return any(_holds_link(scope) or any(each.node.link for each in scope.lineage()) for scope in scopes)
+
+
+def _holds_link(top: Place) -> bool:
+    return memo(top.node, "holds link", (), lambda: any(place.node.link for place in subtree(top)))
