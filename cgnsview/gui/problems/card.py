@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QPushButton, QVBoxLay
 from cgnsview.checks.report import Diagnosis, Report
 from cgnsview.gui import theme
 from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.problems.checkers import checker_of
 from cgnsview.gui.widgets import set_role, tooltip, wrapped
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
@@ -34,7 +35,9 @@ def apply_fix(file: OpenFile, finding: Diagnosis) -> None:
         # A fix made twice, or after another edit, could undo the good that it did.
         if root is not checked:
             raise EditError("The file has changed since this problem was found; choose the fix again")
-        return fix.edit(root)
+        from cgnsview.checks.repair import fix_one
+
+        return fix_one(root, finding, checker_of(file))
 
     file.apply(fix.description, edit)
 
@@ -62,9 +65,14 @@ class FindingCard(QFrame):
         grid.addWidget(wrapped(finding.message), 0, 1, 1, 2)
         if finding.fix:
             self.fix_button = QPushButton("Fix")
-            self.fix_button.setAccessibleDescription(finding.fix.description)
+            self.fix_button.setAccessibleDescription(
+                f"{finding.fix.description}. {finding.fix.unsafe_reason}".strip()
+            )
             self.fix_button.clicked.connect(self._fix)
-            set_role(self.fix_button, "primary")
+            if finding.fix.safe:
+                set_role(self.fix_button, "primary")
+            else:
+                grid.addWidget(wrapped(f"Unsafe: {finding.fix.unsafe_reason}"), 2, 1, 1, 2)
             grid.addWidget(wrapped(finding.fix.description, "heading"), 1, 1)
             grid.addWidget(self.fix_button, 1, 2, Qt.AlignmentFlag.AlignTop)
             file.state_changed.connect(self._enable_fix)

@@ -11,6 +11,7 @@ from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.problems.card import FindingCard
 from cgnsview.gui.problems.groups import Group
 from cgnsview.gui.widgets import set_role, tool_button, wrapped
+from cgnsview.tree.text import counted
 
 
 class Details(QScrollArea):
@@ -44,7 +45,11 @@ class Details(QScrollArea):
             self._rule = rule.name
             column.addLayout(self._heading())
             if isinstance(item, Group) and any(finding.fix for finding in item.findings):
-                column.addLayout(self._fix_all(rule.fixes))
+                unsafe = [each.fix for each in item.findings if each.fix and not each.fix.safe]
+                column.addLayout(self._fix_all(rule.fixes, safe=not unsafe))
+                if unsafe:
+                    count = counted(len(unsafe), "unsafe fix", "unsafe fixes")
+                    column.addWidget(wrapped(f"This includes {count}. {unsafe[0].unsafe_reason}", "warning"))
             # The lines of a paragraph are joined, to be wrapped anew.
             column.addWidget(wrapped(re.sub(r"(?<=\S)\n(?=[^\s-])", " ", rule.explanation), "muted"))
         column.addStretch(1)
@@ -63,10 +68,10 @@ class Details(QScrollArea):
         row.addWidget(silence)
         return row
 
-    def _fix_all(self, description: str) -> QHBoxLayout:
+    def _fix_all(self, description: str, safe: bool) -> QHBoxLayout:
         button = QPushButton("Fix these")
         button.clicked.connect(self._fix_rule)
-        set_role(button, "primary")
+        set_role(button, "primary" if safe else "")
         row = QHBoxLayout()
         row.addWidget(wrapped(description), 1)
         row.addWidget(button, 0, Qt.AlignmentFlag.AlignTop)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from cgnsview.checks.report import Diagnosis
-from cgnsview.checks.rule import REGISTERED, Severity
-from cgnsview.gui import widgets
+from cgnsview.checks.rule import Severity
 from cgnsview.gui.open_file import OpenFile
-from cgnsview.gui.problems.rows import short_path
+from cgnsview.gui.problems.checkers import checker_of
+from cgnsview.gui.problems.fix_dialog import FixAllDialog, FixKind
 from cgnsview.gui.problems.watcher import Watcher
 from cgnsview.gui.workbench import Workbench
 from cgnsview.tree.node import Node
@@ -18,39 +18,44 @@ from cgnsview.tree.text import counted
 if TYPE_CHECKING:
     from cgnsview.checks.repair import Repair
 
-_MOST_LISTED = 10
-
 
 def confirm_and_fix_all(window: Workbench, watcher: Watcher, file: OpenFile) -> None:
     assert file.report
-    fixable = [(finding, finding.fix) for finding in file.report.findings if finding.fix]
-    counts = Counter(finding.rule for finding, _ in fixable)
-    if len(fixable) <= _MOST_LISTED:
-        lines = [f"• {short_path(finding.path)}: {fix.description}" for finding, fix in fixable]
-    else:
-        lines = [f"• {REGISTERED[rule].fixes.rstrip('.')} ({count:,})" for rule, count in counts.items()]
-    if len(lines) > _MOST_LISTED:
-        lines[_MOST_LISTED:] = [f"• and {counted(len(lines) - _MOST_LISTED, 'other kind')}"]
-    detail = "\n".join(
-        [*lines, "", "Certain fixes that these bring to light are made too. Undo takes all back."]
-    )
-    if widgets.ask(window, f"Make {counted(counts.total(), 'fix', 'fixes')}?", detail, "Fix All"):
-        fix_all(window, watcher, file)
+    dialog = FixAllDialog(window, file.report.findings)
+
+    def apply_ticked() -> None:
+        choices = dialog.choices()
+
+        def chosen(finding: Diagnosis) -> bool:
+            return choices.get(FixKind(finding.rule, finding.safe), finding.safe)
+
+        _fix_chosen(window, watcher, file, "Fix all problems", chosen)
+
+    dialog.accepted.connect(apply_ticked)
+    dialog.finished.connect(dialog.deleteLater)
+    dialog.open()
 
 
-def fix_all(window: Workbench, watcher: Watcher, file: OpenFile, rule: str = "") -> None:
-    """Fix what `rule` finds, or else all that the panel can show."""
-    watch, silenced, notes = watcher.watches[file], watcher.silenced, watcher.show_notes
+def fix_rule(window: Workbench, watcher: Watcher, file: OpenFile, rule: str) -> None:
+    """Apply all the fixes of one rule, safe or not."""
+    _fix_chosen(window, watcher, file, f"Fix {rule}", lambda finding: finding.rule == rule)
+
+
+def _fix_chosen(
+    window: Workbench, watcher: Watcher, file: OpenFile, title: str, chosen: Callable[[Diagnosis], bool]
+) -> None:
+    """Only findings that the panel can show are fixed."""
+    silenced, notes = watcher.silenced, watcher.show_notes
     results: list[Repair] = []
 
     def wanted(finding: Diagnosis) -> bool:
         shown = finding.rule not in silenced and (notes or finding.severity is not Severity.NOTE)
-        return shown and (finding.rule == rule if rule else finding.safe)
+        return shown and chosen(finding)
 
     def edit(root: Node) -> Node:
         from cgnsview.checks.repair import repair
 
-        results.append(repair(root, wanted, watch.checker()))
+        results.append(repair(root, wanted, checker_of(file)))
         return results[-1].report.root
 
     def tell() -> None:
@@ -60,4 +65,4 @@ def fix_all(window: Workbench, watcher: Watcher, file: OpenFile, rule: str = "")
             (finding, cause), count = result.refused[0], counted(len(result.refused), "fix", "fixes")
             window.warn(f"{count} could not be made. {finding.path}: {cause}")
 
-    file.apply(f"Fix {rule or 'all problems'}", edit, tell)
+    file.apply(title, edit, tell)

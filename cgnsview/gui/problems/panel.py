@@ -17,7 +17,7 @@ from cgnsview.checks.report import Diagnosis
 from cgnsview.gui.panel import Panel
 from cgnsview.gui.problems.card import apply_fix, can_fix, is_among_cards
 from cgnsview.gui.problems.details import Details
-from cgnsview.gui.problems.fix_all import confirm_and_fix_all, fix_all
+from cgnsview.gui.problems.fix_all import confirm_and_fix_all, fix_rule
 from cgnsview.gui.problems.groups import Group, grouped
 from cgnsview.gui.problems.reveal import inspect, reveal
 from cgnsview.gui.problems.rows import Rows, RowsView
@@ -174,7 +174,7 @@ class ProblemsPanel(Panel):
 
     def _fix_rule(self, rule: str) -> None:
         assert self.file
-        fix_all(self.workbench, self.watcher, self.file, rule)
+        fix_rule(self.workbench, self.watcher, self.file, rule)
 
     def _on_grouping(self, index: int) -> None:
         self.workbench.settings.setValue(_BY_NODE, index == 1)

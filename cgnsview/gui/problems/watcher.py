@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import threading
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, Qt, Signal
 
 from cgnsview.checks.report import Report
 from cgnsview.checks.rule import Severity
 from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.problems.checkers import checker_of, drop_checker
 from cgnsview.gui.turns import Urgency
 from cgnsview.gui.workbench import Workbench
 from cgnsview.tree.errors import CgnsError
-
-if TYPE_CHECKING:
-    from cgnsview.checks.run import Checker
 
 _SILENCED = "problems/silenced"
 _SHOW_NOTES = "problems/show_notes"
@@ -27,16 +23,6 @@ class _Watch:
     # Stands for the check now running, so that a late word from an older one is told apart.
     running: object | None = None
     stopped: bool = False
-    _checker: Checker | None = None
-    _creating: threading.Lock = field(default_factory=threading.Lock)
-
-    def checker(self) -> Checker:
-        """For workers only: the first call imports all the rules."""
-        from cgnsview.checks.run import Checker
-
-        with self._creating:
-            self._checker = self._checker or Checker()
-            return self._checker
 
 
 class Watcher(QObject):
@@ -76,7 +62,7 @@ class Watcher(QObject):
             def partial(report: Report) -> None:
                 self._partial.emit(file, running, report.without(silenced, hidden))
 
-            return watch.checker().check(root, partial).without(silenced, hidden)
+            return checker_of(file).check(root, partial).without(silenced, hidden)
 
         def done(report: Report) -> None:
             watch.running = None
@@ -121,6 +107,7 @@ class Watcher(QObject):
             self.check(file)
 
     def _on_file_removed(self, file: OpenFile) -> None:
+        drop_checker(file)
         del self.watches[file]
 
     def _on_partial(self, file: OpenFile, running: object, report: Report) -> None:

@@ -2,15 +2,16 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QAbstractItemModelTester
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtWidgets import QLabel, QPushButton
 
 from cgnsview.checks.report import Diagnosis, Report
 from cgnsview.checks.rule import Severity
-from cgnsview.gui import widgets
-from cgnsview.gui.problems.card import FindingCards, apply_fix
+from cgnsview.gui.problems.card import FindingCard, FindingCards, apply_fix
+from cgnsview.gui.problems.fix_dialog import FixAllDialog
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from tests.checks.meshes import ZONE, tetrahedra, value, wall, with_entry
+from tests.gui.driving import press
 
 pytestmark = pytest.mark.without_3d
 DENSITY = f"{ZONE}/Flow/Density"
@@ -114,12 +115,67 @@ def test_a_fix_says_what_it_does_and_can_be_undone(qtbot, window, panel, show, s
     assert "wrong-cell-count" in titles(panel)
 
 
-def test_fix_all_asks_and_is_one_step(window, panel, show, settle, monkeypatch):
-    file, asked = show(faulty()), []
-    monkeypatch.setattr(widgets, "ask", lambda parent, *words: asked.append(words) or words[-1])
+def texts(widget):
+    return "\n".join(label.text() for label in widget.findChildren(QLabel))
+
+
+def fix_all_dialog(window):
     window.commands["fix_all"].trigger()
+    return next(dialog for dialog in window.findChildren(FixAllDialog) if dialog.isVisible())
+
+
+def with_a_choice():
+    """As `faulty`, with a family name that may be a misspelling."""
+    root = edits.insert(faulty(), "/Base", build.family("Farfield"))
+    return edits.insert(root, f"{ZONE}/ZoneBC/Wall", build.family_name("Farfeld"))
+
+
+def test_fix_all_leaves_unsafe_fixes_unticked_and_says_why(window, panel, show, settle):
+    show(with_a_choice())
+    dialog = fix_all_dialog(window)
+    assert dialog.choices() == {
+        ("wrong-cell-count", True): True,
+        ("wrong-element-dimension", True): True,
+        ("missing-family", False): False,
+    }
+    assert "may be a misspelling of the family Farfield" in texts(dialog)
+    press(dialog, "Apply 2 Fixes")
     settle()
-    assert asked[0][0] == "Make 2 fixes?" and "Zone: Set the zone's cell count to 3" in asked[0][1]
+    assert titles(panel) == ["non-finite-value", "missing-family"]
+    dialog = fix_all_dialog(window)
+    assert not dialog.fix_button.isEnabled()
+    press(dialog, "Cancel")
+
+
+def test_fix_all_follows_the_ticks(window, panel, show, settle):
+    file = show(with_a_choice())
+    dialog = fix_all_dialog(window)
+    dialog.boxes["wrong-cell-count", True].click()
+    dialog.boxes["missing-family", False].click()
+    press(dialog, "Apply 2 Fixes")
+    settle()
+    assert sorted(titles(panel)) == ["non-finite-value", "wrong-cell-count"]
+    assert "/Base/Farfeld" in file.document
+
+
+def test_an_unsafe_fix_shows_its_reason_beside_its_button(qtbot, panel, show, settle):
+    file = show(with_a_choice())
+    panel.details.show_item(file, panel.rows.groups[titles(panel).index("missing-family")])
+    assert "1 unsafe fix. The name may be a misspelling" in texts(panel.details.widget())
+    card = FindingCard(file, next(each for each in file.report.findings if each.rule == "missing-family"))
+    qtbot.addWidget(card)
+    assert "Unsafe: The name may be a misspelling" in texts(card)
+    card.fix_button.click()
+    settle()
+    assert "/Base/Farfeld" in file.document
+
+
+def test_fix_all_asks_and_is_one_step(window, panel, show, settle):
+    file = show(faulty())
+    dialog = fix_all_dialog(window)
+    assert "Zone: Set the zone's cell count to 3" in texts(dialog)
+    press(dialog, "Apply 2 Fixes")
+    settle()
     assert (titles(panel), len(file.document.history)) == (["non-finite-value"], 1)
     assert not window.commands["fix_all"].isEnabled()
 
