@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from cgnsview.checks.report import Diagnosis
+from cgnsview.checks.rule import Fix
 from cgnsview.tree.edits import Edit
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import checkpoint
@@ -24,12 +25,15 @@ def _merged(parts: list[Diagnosis]) -> Diagnosis:
     first = parts[0]
     assert first.habit
     edits = [part.fix.edit for part in parts if part.fix]
-    return replace(
-        first,
-        path=first.habit.path or first.path,
-        message=f"{first.habit.message} ({len(parts):,} nodes; the first is {first.path})",
-        fix=first.fix and replace(first.fix, edit=partial(_apply_all, edits=edits)),
-    )
+    where = f"in {len(parts):,} nodes"
+    example = first.path if first.habit.path else "this one"
+    fix = None
+    if first.fix:
+        fix = Fix(
+            f"{first.fix.description}, {where}", partial(_apply_all, edits=edits), first.fix.unsafe_reason
+        )
+    message = f"{first.habit.message} ({where}, such as {example})"
+    return replace(first, path=first.habit.path or first.path, message=message, fix=fix)
 
 
 def _apply_all(root: Node, edits: list[Edit]) -> Node:

@@ -91,14 +91,14 @@ def _donor_with_spare_rows(place: Place) -> Iterator[Problem]:
 
 
 def _spare_rows(place: Place, name: str, rows: int) -> Problem:
-    expected = f"the standard has one row for each index direction, which makes {rows}"
+    expected = f"the standard has {rows}, one for each index direction"
     reason = "The program that wrote the spare rows may need them, as Cassiopee does."
     return Problem(
         f"{name} has {place.at(name).node.shape[0]} rows, but {expected}",
         join(place.path, name),
         Severity.WARNING,
         fix=replace(_reshape(place.path, name, rows), unsafe_reason=reason),
-        habit=Habit(f"Point sets have spare rows, but {expected}"),
+        habit=Habit(f"Point sets have too many rows: {expected}"),
     )
 
 
