@@ -8,6 +8,7 @@ from cgnsview.checks.rule import Fix, Part, Problem, Severity, rule
 from cgnsview.checks.section_faults import section_inputs, unstructured
 from cgnsview.mesh.connectivity import CONNECTIVITY, integer_array, is_table
 from cgnsview.mesh.quality.tables import Flattening, Order, flattened, flattenings
+from cgnsview.sids import views
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
@@ -42,6 +43,9 @@ def wrong_connectivity_shape(place: Place) -> Iterator[Problem]:
     tables = flattenings(zone) if any(is_table(array.node.shape) for array in arrays.values()) else {}
     for name, array in arrays.items():
         how = tables.get(name, Flattening("F", proven=True))
+        # Up to CGNS 1.1 the array was a table, and the official library refuses a flat one in such a file.
+        if how.order == "F" and 0 < (views.library_version(place.root.node) or 0) <= 1.1:
+            continue
         message = f"{CONNECTIVITY} has shape {sizes(array.node.shape)}, but readers expect a flat list"
         if how.order == "C":
             message += ", and take the values of this table in the wrong order"

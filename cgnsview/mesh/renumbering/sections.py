@@ -41,7 +41,10 @@ def carry_section(place: Place, section: Section, vertices: IdMap, elements: IdM
     lists = lists if in_place else lists.take(rows)
     values = _with_new_ids(lists, headed, elements if section.code == NFACE_n else vertices)
     if not in_place or not np.array_equal(values, lists.values):
-        _write(changes, place.at(CONNECTIVITY), values)
+        # CGNS 1.1 has a column for each element, and the official library insists on that in such a file.
+        stored, nodes = place.at(CONNECTIVITY), NODE_COUNTS[section.code]
+        is_table = stored.node.shape == (nodes, section.held)
+        _write(changes, stored, values.reshape((nodes, -1), order="F") if is_table else values)
     if not in_place and (offsets := place.child(OFFSETS)):
         _write(changes, offsets, lists.offsets)
     if (new_ids[0], len(new_ids)) != (first, section.held):
