@@ -1,4 +1,4 @@
-"""A tree, its history of edits, and the file that it belongs to."""
+"""An open CGNS document: its tree, its undo history and its file."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ from cgnsview.tree.values import shaped_like
 class Document:
     """An open file, or a tree that has no file yet. Nothing on disk changes before `save`.
 
-    One thread at a time may change a document; any thread may read a root that it took from it.
+    One thread at a time may change a document; any thread may read a root taken from the document.
     """
 
     def __init__(self, root: Node | None = None) -> None:
@@ -78,7 +78,7 @@ class Document:
         return [description for description, _ in self._steps[1:]]
 
     def apply(self, description: str, edit: Edit) -> None:
-        """Make `edit(root)` the root, as one step to undo. If it raises, nothing changes."""
+        """Make `edit(root)` the root, as one undo step. If `edit` raises, nothing changes."""
         root = edit(self.root)
         if root is self.root:
             return
@@ -105,7 +105,7 @@ class Document:
         self.apply(f"Delete {name_of(path)}", lambda root: edits.remove(root, path))
 
     def undo(self) -> None:
-        """Take back the last step, if there is one."""
+        """Undo the last step, if there is one."""
         self.go_to(max(self.position - 1, 0))
 
     def redo(self) -> None:
@@ -121,12 +121,12 @@ class Document:
         forget_replaced(old, self.root)
 
     def _state(self) -> State:
-        """What has to be kept for the unsaved edits to survive a crash."""
+        """What crash recovery has to store to restore the unsaved edits."""
         steps = self.history[: self.position]
         return State(self.root, self.saved_root, self.path, self._stamp, self.container, steps)
 
     def changed_on_disk(self) -> bool:
-        """Whether something else has written the file since it was opened or saved."""
+        """Whether another program has written the file since it was opened or saved."""
         try:
             return self.path is not None and Stamp.of(self.path) != self._stamp
         except OSError:
@@ -140,7 +140,7 @@ class Document:
         *,
         ignore_lock: bool = False,
     ) -> None:
-        """Write the tree to its file, or to `path`, which then becomes its file. It is all or nothing.
+        """Write the tree to its file, or to `path`, which then becomes its file. The save is atomic.
 
         `container` is "hdf5" or "adf". A file that another program has changed is refused, unless
         `overwrite_changes` is set. A file that another program has open for writing is refused, unless
@@ -160,7 +160,7 @@ class Document:
         expected = self._stamp if is_own and not overwrite_changes else None
 
         def prepare(saved_file: SavedFile) -> tuple[Node, Redirection]:
-            # This runs before the file is replaced, since a cancel must not strike afterwards.
+            # This runs before the file is replaced, because the save cannot be cancelled afterwards.
             redirection = Redirection(once_saved(root, container), saved_file)
             redirection.cache_history(step for _, step in self._steps)
             if redirection.root is root:
@@ -177,7 +177,7 @@ class Document:
         self.go_to(self.position)
 
     def close(self) -> None:
-        """Let go of the files. Nodes that are still in use elsewhere stay readable."""
+        """Close the files. Nodes that are still in use elsewhere stay readable."""
         forget_replaced(self.root, None)
         self._holdings.release()
         self._files.close()

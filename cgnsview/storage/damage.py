@@ -1,4 +1,4 @@
-"""The nodes that could not be read in full, and the tree that is left without them."""
+"""Finds the nodes that could not be read in full, and removes the damaged parts from a tree."""
 
 from cgnsview.storage.record import Record, record_of
 from cgnsview.tree.errors import ReadError
@@ -8,12 +8,12 @@ from cgnsview.tree.progress import checkpoint
 
 
 def damaged_places(root: Node) -> list[Place]:
-    """The nodes of which a save would lose something. A broken link is not one: it is saved as it is."""
+    """The nodes that a save would lose in whole or in part. Broken links are saved as they are."""
     return [place for place in Place(root).walk(follow_links=False) if _is_damaged(place.node)]
 
 
 def without_damage(node: Node) -> Node:
-    """All that can be read: a damaged node stays, without what is lost, unless its label is lost too."""
+    """The readable part of `node`. A damaged node is removed only if its label is unreadable too."""
     if node.link:
         return node
     checkpoint()
@@ -30,8 +30,12 @@ def _is_damaged(node: Node) -> bool:
         return False
     node.children  # noqa: B018 (Listing them may reveal damage.)
     record = record_of(node)
-    mended = record and record.only_data_damaged and node.data is not None and node.error == record.error
-    return bool(node.error) and not (record and mended and _has_all_children(record))
+    if not node.error:
+        return False
+    if record is None or not record.only_data_damaged:
+        return True
+    has_new_values = node.data is not None and node.error == record.error
+    return not (has_new_values and _has_all_children(record))
 
 
 def _has_all_children(record: Record) -> bool:

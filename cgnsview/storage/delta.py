@@ -1,4 +1,4 @@
-"""A tree as JSON and files of raw values, saying only how it differs from the tree of a file.
+"""Encodes the difference between an edited tree and its saved tree as JSON and files of raw values.
 
 A node is the path of an unchanged node of that file, or an object. Data is that "of" a node of the file,
 or a "type" and "shape" with "hex" digits or a "file", or "values" at "positions" over other "base" data.
@@ -41,9 +41,9 @@ class DeltaWriter:
 
     def remove_unused(self) -> None:
         self._encoded = self._used
-        kept = {name for fields in self._used.values() for name in _file_names(fields)}
+        used_names = {name for fields in self._used.values() for name in _file_names(fields)}
         for path in self._folder.glob("*.values"):
-            if path.name not in kept:
+            if path.name not in used_names:
                 path.unlink()
 
     def _node(self, node: Node) -> Any:
@@ -108,14 +108,14 @@ def apply_delta(delta: Any, base: Node, folder: Path, file: Path | None) -> Node
             links.append(path)
             origin = LinkOrigin(fields["beside"] and Path(fields["beside"]), None, None, None)
             return Node(fields["name"], "", link=Link(*fields["link"]), origin=origin)
-        twin = fields["stored_as"] and stored.find(fields["stored_as"])
+        saved_place = fields["stored_as"] and stored.find(fields["stored_as"])
         return Node(
             fields["name"],
             fields["label"],
             fields["data"] and array(fields["data"]),
             [node(child, path) for child in fields["children"]],
             error=fields["error"],
-            origin=twin.node.origin if twin and not twin.node.link else None,
+            origin=saved_place.node.origin if saved_place and not saved_place.node.link else None,
         )
 
     def array(fields: dict[str, Any]) -> Array:

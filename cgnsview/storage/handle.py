@@ -1,4 +1,4 @@
-"""The bytes of one version of a file, which stay readable after a save has replaced it."""
+"""Thread-safe reading of one version of a file, which stays readable after a save has replaced it."""
 
 import contextlib
 import io
@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from cgnsview.tree.errors import ReadError
 
-_PAGE = 1 << 15
+_PAGE_BYTES = 1 << 15
 _MAX_PAGES = 64
-_PIECE = 8 << 20
+_MAX_READ_BYTES = 8 << 20
 # A file may link to thousands of others, and macOS lets a process open only 256.
 _MAX_OPEN = 100
 CUT_OFF = "it lies beyond the end of the file, which may have been cut off"
@@ -23,7 +23,7 @@ CHANGED = "another program has changed the file, so this node can no longer be r
 
 _handles: "weakref.WeakValueDictionary[int, Handle]" = weakref.WeakValueDictionary()
 _opened: "weakref.WeakValueDictionary[int, Handle]" = weakref.WeakValueDictionary()
-_registry = threading.RLock()
+_handles_lock = threading.RLock()
 
 
 class FileChangedError(ReadError):
@@ -34,7 +34,7 @@ class FileChangedError(ReadError):
 
 
 class Stamp(NamedTuple):
-    """What tells one version of a file from another."""
+    """Identifies one version of a file."""
 
     inode: int
     size: int
@@ -52,15 +52,15 @@ class Handle:
     def __init__(self, path: Path) -> None:
         self.path = Path(os.path.realpath(path))
         self.lock = threading.RLock()
-        # How many documents need these very bytes, whatever happens to the name on disk.
+        # How many documents need this version, even if the file is replaced or deleted.
         self.holders = 0
-        # Counts real reads. While it stands still, all came from the cache and so from this version.
+        # Counts the reads from disk. Reads from the page cache cannot have seen a later version.
         self.reads = 0
         self._replaced = False
         self._pages: dict[int, bytes] = {}
         self._file: io.FileIO | None = None
         self.stamp = Stamp.of(self._open().fileno())
-        with _registry:
+        with _handles_lock:
             _handles[id(self)] = self
 
     def __del__(self) -> None:
@@ -69,17 +69,17 @@ class Handle:
 
     def read(self, offset: int, size: int) -> bytes:
         """Exactly `size` bytes. Small reads come from a cache, since headers lie close together."""
-        number, start = divmod(offset, _PAGE)
+        number, start = divmod(offset, _PAGE_BYTES)
         page = self._pages.get(number)
         if page is not None and start <= start + size <= len(page):
             return page[start : start + size]
         self.require(offset, size)
-        if start + size > _PAGE:
+        if start + size > _PAGE_BYTES:
             return self._bytes(offset, size)
         if len(self._pages) >= _MAX_PAGES:
             self._pages = {}
         first = offset - start
-        page = self._pages[number] = self._bytes(first, min(_PAGE, self.stamp.size - first))
+        page = self._pages[number] = self._bytes(first, min(_PAGE_BYTES, self.stamp.size - first))
         return page[start : start + size]
 
     def require(self, offset: int, size: int) -> None:
@@ -87,7 +87,7 @@ class Handle:
             raise ReadError(CUT_OFF)
 
     def read_into(self, offset: int, buffer: memoryview) -> None:
-        """Fill `buffer` piece by piece, so that other threads get their turn.
+        """Fill `buffer` piece by piece, so that other threads can read in between.
 
         The version is checked after each piece, so the bytes of a later version are never returned.
         """
@@ -97,7 +97,7 @@ class Handle:
                 try:
                     file = self._file or self._reopen()
                     file.seek(offset)
-                    count = file.readinto(buffer[:_PIECE])
+                    count = file.readinto(buffer[:_MAX_READ_BYTES])
                 except OSError as error:
                     raise ReadError(f"the file cannot be read: {error.strerror}") from error
                 if self.is_outdated():
@@ -118,7 +118,7 @@ class Handle:
             return sent == size and not self.is_outdated()
 
     def is_outdated(self) -> bool:
-        """Whether another program has changed these bytes, or replaced them while they were not held."""
+        """Whether another program has written into the file, or replaced it while this handle was closed."""
         with self.lock:
             try:
                 return Stamp.of(self._file.fileno() if self._file else self.path)[1:] != self.stamp[1:]
@@ -133,7 +133,7 @@ class Handle:
                 self._reopen()
 
     def close(self) -> None:
-        """Give the descriptor back, unless it is held or is the only way left to these bytes."""
+        """Close the file descriptor, unless a document holds it or the file has been replaced."""
         with self.lock:
             if not self.holders and not self._replaced:
                 self.suspend()
@@ -146,14 +146,16 @@ class Handle:
             _opened.pop(id(self), None)
 
     def pin(self) -> None:
-        """Stay open for good, because the file is about to lose its name."""
+        """Stay open permanently, because the file is about to be replaced and could not be reopened."""
         self._replaced = True
         if not self._file:
             self._open()
 
-    def moved_to(self, path: Path, keeper: object = None) -> None:
-        """The same bytes are at `path` for as long as `keeper` lives."""
-        self.path, self._keeper, self._replaced = path, keeper, False
+    def moved_to(self, path: Path, owner: object = None) -> None:
+        """Read the same version from `path`, which exists for as long as the object `owner` does."""
+        self.path = path
+        self._path_owner = owner
+        self._replaced = False
 
     def renamed_to(self, path: Path) -> None:
         """The file itself has been renamed. Some file systems then give it another inode number."""
@@ -183,7 +185,7 @@ class Handle:
         return self._file
 
 
-def _alike(first: Path, second: Path) -> bool:
+def _equal_ignoring_case(first: Path, second: Path) -> bool:
     return str(first).casefold() == str(second).casefold()
 
 
@@ -199,10 +201,14 @@ def _close_oldest() -> None:
 @contextlib.contextmanager
 def paused_readers(path: Path) -> Iterator[list[Handle]]:
     """Every handle in this process on the file now at `path`, with its reading paused."""
-    with _registry:
+    with _handles_lock:
         handles = [handle for reference in _handles.valuerefs() if (handle := reference())]
     inode = Stamp.of(path).inode if path.exists() else None
-    handles = [handle for handle in handles if handle.stamp.inode == inode and _alike(handle.path, path)]
+    handles = [
+        handle
+        for handle in handles
+        if handle.stamp.inode == inode and _equal_ignoring_case(handle.path, path)
+    ]
     with contextlib.ExitStack() as locks:
         for handle in handles:
             locks.enter_context(handle.lock)

@@ -1,4 +1,4 @@
-"""Keeps open the files that a document's nodes are read from, whatever then happens to them on disk."""
+"""Keeps open the files that a document reads from, so that they survive being replaced or deleted."""
 
 import weakref
 
@@ -6,7 +6,7 @@ from cgnsview.storage.record import Record, Source
 from cgnsview.storage.stored import StoredArray
 from cgnsview.tree.node import Node
 
-# Beyond this, as when a thousand links are inlined, files are reopened by name instead.
+# Further files, as when a thousand links are inlined, are reopened by name when they are needed.
 _MAX_HELD = 32
 
 
@@ -39,10 +39,10 @@ class Holdings:
         if isinstance(new.data, StoredArray):
             self.hold(new.data.source)
         if new.children_loaded:
-            kept = set(old.children) if old and old.children_loaded else ()
+            unchanged = set(old.children) if old and old.children_loaded else ()
             for child in new.children:
-                if child not in kept:
-                    self.hold_added(old.child(child.name) if old and kept else None, child)
+                if child not in unchanged:
+                    self.hold_added(old.child(child.name) if old and unchanged else None, child)
 
     def release(self) -> None:
         sources = (*self._sources, *self._saved)

@@ -1,4 +1,4 @@
-"""Where cgnsview keeps its own files."""
+"""The user's folders for settings, recovery data and caches."""
 
 import os
 from pathlib import Path

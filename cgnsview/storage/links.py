@@ -1,4 +1,4 @@
-"""Edits of links, and keeping links true as the tree around them changes."""
+"""Creates, inlines and relocates links, and updates them when an edit changes their targets."""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -47,7 +47,7 @@ def _inlined(place: Place) -> Node:
     if not node.link:
         return node if children == node.children else node.replace(children=children)
     if node.error:
-        raise EditError(f"it cannot be inlined: {node.error}", path=place.path)
+        raise EditError(f"the link cannot be inlined: {node.error}", path=place.path)
     return node.replace(link=None, children=children, origin=node.origin and node.origin.target)
 
 
@@ -56,7 +56,7 @@ def relocate(
 ) -> Node:
     """`node`, from the tree of `from_file`, with its links leading to the same targets from `to_file`.
 
-    `copies` gives the new path of each node that comes along. A link into one of those leads to the copy.
+    `copies` maps the old path of each copied node to its new path. A link to such a node leads to the copy.
     """
     if node.link is None:
         checkpoint()
@@ -69,12 +69,14 @@ def relocate(
         if from_file == to_file:
             return node
     # A node copied from behind a link lives in another file than its document's.
-    home = origin.beside if node.link.file or from_file is None else _home(origin, from_file)
+    containing_file = (
+        origin.beside if node.link.file or from_file is None else _containing_file(origin, from_file)
+    )
     if not node.link.file:
-        if home is None:
+        if containing_file is None:
             return node if node.error else _inlined(Place(node))
-        origin = origin._replace(beside=home, found=home)
-        node = node.replace(link=Link(home.name, node.link.path), origin=origin)
+        origin = origin._replace(beside=containing_file, found=containing_file)
+        node = node.replace(link=Link(containing_file.name, node.link.path), origin=origin)
     assert node.link
     link = as_saved(node, to_file)
     if to_file and origin.found == absolute(to_file):
@@ -91,12 +93,12 @@ def _path_in_copy(path: str, copies: Mapping[str, str]) -> str | None:
     return None
 
 
-def _home(origin: LinkOrigin, from_file: Path) -> Path:
+def _containing_file(origin: LinkOrigin, from_file: Path) -> Path:
     return origin.beside if origin.is_borrowed and origin.beside else absolute(from_file)
 
 
 def as_saved(node: Node, file: Path | None) -> Link:
-    """The link of `node` as it has to be spelt in `file`, which may lie in another folder."""
+    """The link of `node` as it has to be written in `file`, which may lie in another folder."""
     link, origin = node.link, node.origin
     assert link
     if not link.file or origin is None or Path(link.file).is_absolute():
@@ -107,10 +109,10 @@ def as_saved(node: Node, file: Path | None) -> Link:
     if target is None:
         return link
     try:
-        spelling = os.path.relpath(target, absolute(file).parent) if file else target
+        file_name = os.path.relpath(target, absolute(file).parent) if file else target
     except ValueError:  # On another Windows drive.
-        spelling = target
-    return Link(Path(spelling).as_posix(), link.path)
+        file_name = target
+    return Link(Path(file_name).as_posix(), link.path)
 
 
 def follow_edit(old: Node, new: Node, file: Path | None, files: Files) -> Node:
@@ -123,7 +125,7 @@ def follow_edit(old: Node, new: Node, file: Path | None, files: Files) -> Node:
     new = _with_nodes(new, {path: node for path, node in retargeted.items() if node is not pending[path]})
     pending = retargeted
     resolver, scope = Resolver(files), Scope(new, file)
-    # Renewing one link changes its ancestors, which may be the targets of others.
+    # Resolving one link again changes its ancestors, which may be the targets of others.
     while stale := [path for path, node in pending.items() if _is_stale(path, node, before, Place(new))]:
         new = _with_nodes(
             new, {path: resolver.link(pending.pop(path), Position(scope, path)) for path in stale}
@@ -136,14 +138,14 @@ def _additions(old: Node | None, new: Node, path: str = "") -> Iterator[tuple[st
     if old is None:
         yield path, new
     elif old is not new and not new.link and new.children_loaded:
-        kept = set(old.children)
+        unchanged = set(old.children)
         for child in new.children:
-            if child not in kept:
+            if child not in unchanged:
                 yield from _additions(old.child(child.name), child, f"{path}/{child.name}")
 
 
 def internal_links(node: Node, depth: int = 0) -> list[str]:
-    """Their paths from `node`. Remembered down to the zones, so an edit searches only what it changed."""
+    """The paths from `node` of links within the file. Cached per zone, so only edited zones are searched."""
 
     def search() -> list[str]:
         paths = []

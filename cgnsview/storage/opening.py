@@ -1,4 +1,4 @@
-"""Opens a file, telling its container from its first bytes."""
+"""Opens a CGNS file, and detects its file format (HDF5 or ADF) from its first bytes."""
 
 import os
 from pathlib import Path
@@ -10,7 +10,7 @@ from cgnsview.storage.hdf5.superblock import find_superblock
 from cgnsview.storage.record import Record, Source
 from cgnsview.tree.errors import ReadError
 
-_LOOKALIKES = {
+_OTHER_FORMATS = {
     b"\x1f\x8b": "it is compressed with gzip; unpack it first",
     b"PK\x03\x04": "it is a zip archive; unpack it first",
     b"version https://git-lfs": "it is a Git LFS pointer; fetch the file itself with 'git lfs pull'",
@@ -18,13 +18,13 @@ _LOOKALIKES = {
 
 
 def absolute(path: str | os.PathLike[str]) -> Path:
-    """`path` from the root. A symlink to the file stays one, since links are looked for beside it."""
+    """`path` made absolute. A symlink to the file is not resolved, as linked files are sought beside it."""
     path = Path(path)
     return Path(os.path.realpath(path.parent)) / path.name
 
 
 def read_root(path: Path) -> Record:
-    """The root of the CGNS file at `path`. Raises `ReadError` with one sentence on why it is not one."""
+    """The root of the CGNS file at `path`. Raises `ReadError` with the reason if it is no CGNS file."""
     try:
         handle = Handle(path)
         try:
@@ -52,7 +52,7 @@ def open_source(handle: Handle, path: Path) -> Source:
             return Hdf5Source(handle, path, base)
     except ReadError as error:
         raise ReadError(f"the start of the file is damaged: {error.cause}") from error
-    reasons = (reason for magic, reason in _LOOKALIKES.items() if start.startswith(magic))
+    reasons = (reason for magic, reason in _OTHER_FORMATS.items() if start.startswith(magic))
     reason = next(reasons, "it is neither HDF5 nor ADF" if start else "it is empty")
     raise ReadError(f"not a CGNS file: {reason}")
 

@@ -1,4 +1,4 @@
-"""The file that a save is writing."""
+"""The output stream of a save, with progress, cancelling and fast copying of unedited arrays."""
 
 import io
 import os
@@ -15,7 +15,7 @@ NODE_COST = 100_000
 
 
 class Output(io.RawIOBase):
-    """Holds back the first failure until `advance`, because HDF5 does not survive a write that fails."""
+    """Defers the first write error until `advance`, because HDF5 cannot recover from a failed write."""
 
     def __init__(self, file: io.FileIO, cost: int) -> None:
         self._file = file

@@ -1,4 +1,4 @@
-"""Departures from the file mapping that a node's name, label and value do not show."""
+"""Departures from the CGNS file mapping, such as a missing HDF5 attribute, as noted by the readers."""
 
 import copy
 from collections.abc import Sequence
@@ -33,27 +33,27 @@ UNWRITTEN_ZEROS = Quirk("unwritten-data", "Its values were never written, and re
 
 
 def quirks_of(node: Node) -> Sequence[Quirk]:
-    """How `node` was stored oddly."""
+    """The departures from the file mapping that `node` still has after its edits."""
     record = node.origin
     if record is None or not record.quirks:
         return ()
     if node.link:
         return [quirk for quirk in record.quirks if quirk.kind != "name-mismatch"]
-    mended = {
+    is_fixed = {
         "name-mismatch": node.name != record.name,
         "type-mismatch": node.data is not record.data,
         "unwritten-data": node.data is not record.data,
     }
-    return [quirk for quirk in record.quirks if not mended.get(quirk.kind)]
+    return [quirk for quirk in record.quirks if not is_fixed.get(quirk.kind)]
 
 
 def without_quirks(node: Node) -> Node:
-    """`node` as it will be saved plainly. Its compression and foreign attributes stay."""
+    """`node`, to be saved with standard attributes. Its compression and non-CGNS attributes stay."""
     return _with_record(node, quirks=(), stated_name=None, stated_type=None) if quirks_of(node) else node
 
 
 def without_habit(node: Node, kind: Kind) -> Node:
-    """`node` and all below it, less the quirks of one kind that any save mends."""
+    """`node` and its descendants without the quirks of `kind`, which must be one that every save fixes."""
     if node.link:
         return node
     checkpoint()
@@ -61,12 +61,12 @@ def without_habit(node: Node, kind: Kind) -> Node:
     if children != node.children:
         node = node.replace(children=children)
     quirks = quirks_of(node)
-    kept = tuple(quirk for quirk in quirks if quirk.kind != kind)
-    return node if len(kept) == len(quirks) else _with_record(node, quirks=kept)
+    remaining = tuple(quirk for quirk in quirks if quirk.kind != kind)
+    return node if len(remaining) == len(quirks) else _with_record(node, quirks=remaining)
 
 
 def once_saved(node: Node, container: str) -> Node:
-    """`node` and all below it, less the quirks and marks of damage that saving in `container` mends."""
+    """`node` and its descendants without the quirks and errors that a save in this file format fixes."""
     if not node.link:
         checkpoint()
         children = tuple(once_saved(child, container) for child in node.children)
@@ -74,14 +74,14 @@ def once_saved(node: Node, container: str) -> Node:
             node = node.replace(children=children, error=None)
     quirks = quirks_of(node)
     if container == "hdf5":
-        kept = tuple(quirk for quirk in quirks if quirk.kind in _KEPT_IN_HDF5)
+        remaining = tuple(quirk for quirk in quirks if quirk.kind in _KEPT_IN_HDF5)
     else:
-        kept = tuple(quirk for quirk in quirks if quirk == UNWRITTEN_ZEROS)
-    if len(kept) == len(quirks):
+        remaining = tuple(quirk for quirk in quirks if quirk == UNWRITTEN_ZEROS)
+    if len(remaining) == len(quirks):
         return node
     if container == "adf":
-        return _with_record(node, quirks=kept, stated_name=None, stated_type=None, has_extras=False)
-    return _with_record(node, quirks=kept)
+        return _with_record(node, quirks=remaining, stated_name=None, stated_type=None, has_extras=False)
+    return _with_record(node, quirks=remaining)
 
 
 def _with_record(node: Node, **changes: object) -> Node:

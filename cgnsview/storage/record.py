@@ -1,4 +1,4 @@
-"""A node as its file holds it, with links not followed, and what the readers of both containers share."""
+"""A node as stored in its file, with links not followed, and the base class of the two readers."""
 
 from __future__ import annotations
 
@@ -19,12 +19,12 @@ MAX_DEPTH = 100
 MAX_SHARED_NODES = 20_000
 TOO_DEEP = f"nodes are nested more than {MAX_DEPTH} deep"
 
-# A child's name, and where its header is or the link that stands in for it.
+# A child's name, and where its header is or, for a bare HDF5 link, its target.
 Entry = tuple[str, int | Link]
 
 
 class Record:
-    """The `origin` of every node that was read from a file. Unusual facts default on the class, for speed."""
+    """The `origin` of every node that was read from a file. Rare fields are class defaults, for speed."""
 
     label = ""
     data: Array | None = None
@@ -33,7 +33,7 @@ class Record:
     quirks: tuple[Quirk, ...] = ()
     # What the reader needs to list the children. False for a leaf.
     listing: Any = None
-    # Whether only the values are lost, so that giving the node new ones mends it.
+    # Whether only the values are lost, so that setting new values fixes the node.
     only_data_damaged = False
     # The name and type that the file states, where they are not those of the node.
     stated_name: str | None = None
@@ -52,7 +52,7 @@ class Record:
         self.source = source
         self.name = name
         self.path = path
-        # Of the ancestors' headers and its own.
+        # The header addresses of its ancestors, followed by its own.
         self.addresses = addresses
 
     @property
@@ -72,7 +72,7 @@ class Record:
 
 
 def record_of(node: Node) -> Record | None:
-    """How the node was stored, if it was read from a file and is no link."""
+    """How the node was stored, if it was read from a file and is not a link."""
     return node.origin if isinstance(node.origin, Record) else None
 
 
@@ -96,7 +96,7 @@ class Source(ABC):
 
     @abstractmethod
     def fill(self, record: Record) -> bool:
-        """Read the header at the record's address into it. False if that is no node."""
+        """Read the header at the record's address into it. False if the object is not a node."""
 
     def close(self) -> None:
         self.handle.close()

@@ -1,4 +1,4 @@
-"""Unsaved edits, kept on disk so that they can be offered back after a crash.
+"""Crash recovery: stores unsaved edits on disk, and finds them again after a crash.
 
 Each document has a folder with `edits.json`, the raw values of its new arrays, and a file that stays
 locked for as long as the process lives.
@@ -46,7 +46,7 @@ class Journal:
         self._writer: DeltaWriter | None = None
 
     def store(self, state: State) -> None:
-        """Keep how the root differs from the saved one."""
+        """Store the difference between the edited tree and the saved tree."""
         root, saved_root, file, stamp, container, steps = state
         if root is saved_root:
             self.discard()
@@ -145,5 +145,5 @@ def _locked(folder: Path) -> io.FileIO:
         file.close()
         raise
     except OSError:
-        pass  # A file system that has no locks must not stop edits from being kept.
+        pass  # A file system that has no locks must not prevent the autosave.
     return file

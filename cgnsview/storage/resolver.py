@@ -26,9 +26,9 @@ Item = Record | Node
 class LinkOrigin(NamedTuple):
     """The `origin` of a link."""
 
-    # The file beside which a relative file name is meant, if there is one yet.
+    # A relative file name in the link starts from the folder of this file. None before the first save.
     beside: Path | None
-    # The file in which the link's path starts, where that is another one and was found.
+    # The file that the link names, if it names one and that file was found.
     found: Path | None
     record: Record | None
     target: Record | None
@@ -41,7 +41,7 @@ class LinkOrigin(NamedTuple):
 
 
 class Scope(NamedTuple):
-    """One file's tree, from whose root its links start."""
+    """The tree of one file. The paths of its internal links start at `root`."""
 
     root: Item
     file: Path | None
@@ -78,7 +78,7 @@ class Files:
 
 
 class Resolver:
-    """Makes the nodes of one tree. Each place behind a link gets its own, so that loops can be cut."""
+    """Makes the nodes of one tree. Each path behind a link gets its own node, so loops can be detected."""
 
     def __init__(self, files: Files) -> None:
         self._files = files
@@ -153,7 +153,7 @@ class Resolver:
     def _follow(
         self, item: Item, scope: Scope, chain: list[Item], hops: list[int]
     ) -> tuple[Item, Scope, str]:
-        """The node that is no link at the end of `item`, and where it lives."""
+        """The final target of the link `item`, through any further links, with its file and path."""
         link = item.link
         assert link
         hops[0] += 1
@@ -194,8 +194,8 @@ def find_file(name: str, beside: Path | None) -> Path | None:
     names = [name, portable]
     if portable.startswith("/") or portable[1:3] == ":/":
         names.append(portable.rpartition("/")[2])
-    candidates = (folder / spelling for spelling in dict.fromkeys(names) for folder in folders)
-    # Unlike Path.exists, this takes a name that is too long, or a folder that is barred, for a no.
+    candidates = (folder / variant for variant in dict.fromkeys(names) for folder in folders)
+    # Unlike Path.exists, this returns False for a name that is too long or a folder without permission.
     return next((absolute(path) for path in candidates if os.path.exists(path)), None)  # noqa: PTH110
 
 

@@ -1,4 +1,4 @@
-"""Saves a tree: all of it or nothing, and never with a silent loss."""
+"""Saves a tree atomically, and refuses a save that would lose data."""
 
 import errno
 import io
@@ -36,7 +36,7 @@ class SaveError(CgnsError):
 
 
 class ChangedOnDiskError(SaveError):
-    """Saving would overwrite what something else has written."""
+    """Saving would overwrite what another program has written."""
 
 
 class FileLockedError(SaveError):
@@ -80,7 +80,7 @@ def save_tree(
     places: list[Place] = []
     try:
         if container not in CONTAINERS:
-            raise SaveError(f"the container must be 'hdf5' or 'adf', not {container!r}")
+            raise SaveError(f"the file format must be 'hdf5' or 'adf', not {container!r}")
         _refuse_if_in_use(target, expected, ignore_lock)
         places = _checked_places(root, container)
         if is_own:
@@ -140,16 +140,18 @@ def _first_unreadable(places: list[Place]) -> tuple[str, FileChangedError] | Non
 
 
 def is_same_file(first: Path, second: Path) -> bool:
-    """Whether saving to one replaces the other, as it does through a symlink but not through a hard link."""
+    """Whether saving to `first` replaces `second`. That holds for a symlink, but not for a hard link."""
     first, second = Path(os.path.realpath(first)), Path(os.path.realpath(second))
-    spelt_alike = str(first).casefold() == str(second).casefold()
-    return first == second or (spelt_alike and first.exists() and second.exists() and first.samefile(second))
+    equal_ignoring_case = str(first).casefold() == str(second).casefold()
+    return first == second or (
+        equal_ignoring_case and first.exists() and second.exists() and first.samefile(second)
+    )
 
 
 def conversion_losses(root: Node, container: str) -> list[str]:
-    """What saving in `container` leaves behind or breaks, though every node and value is kept."""
+    """Warnings about what a save in this file format drops or breaks. Every node and value is kept."""
     losses = {}
-    # To the end first, since only listing a node's children reveals what else its group holds.
+    # The walk must finish first, because non-CGNS objects are found only when children are listed.
     for place in list(Place(root).walk(follow_links=False)):
         origin = place.node.origin
         if isinstance(origin, LinkOrigin):
@@ -169,14 +171,14 @@ def _checked_places(root: Node, container: str) -> list[Place]:
     places = list(Place(root).walk(follow_links=False))
     seen = set()
     for place in places[1:]:
-        unfit = _unstorable(place, container)
-        if unfit or (place.path in seen and container == "hdf5"):
-            raise SaveError(f"not saved: {unfit or 'two nodes have this name'}", path=place.path)
+        reason = _why_not_storable(place, container)
+        if reason or (place.path in seen and container == "hdf5"):
+            raise SaveError(f"not saved: {reason or 'two nodes have this name'}", path=place.path)
         seen.add(place.path)
     return places
 
 
-def _unstorable(place: Place, container: str) -> str | None:
+def _why_not_storable(place: Place, container: str) -> str | None:
     node = place.node
     if place.path.count("/") > MAX_DEPTH:
         return TOO_DEEP
@@ -184,13 +186,13 @@ def _unstorable(place: Place, container: str) -> str | None:
         return "a name or label cannot contain a NUL character"
     record = node.origin.record if isinstance(node.origin, LinkOrigin) else node.origin
     stored = (record.name, record.label) if record else ()
-    # A longer one crashes the CGNS library. One that was in the file already is kept all the same.
+    # A longer name or label crashes the CGNS library. It is allowed only if the file already had it.
     texts = (node.name,) if node.link else (node.name, node.label)
     if any(len(encode(text)) > NAME_LENGTH and (container == "adf" or text not in stored) for text in texts):
         return f"{container.upper()} cannot hold a name or label of more than {NAME_LENGTH} characters"
     if container == "hdf5":
-        unfit = node.name in ("", ".") or "/" in node.name or node.name.startswith(" ")
-        return f"HDF5 cannot hold a node named '{node.name}'" if unfit else None
+        is_invalid = node.name in ("", ".") or "/" in node.name or node.name.startswith(" ")
+        return f"HDF5 cannot hold a node named '{node.name}'" if is_invalid else None
     return "ADF cannot link to a file with '>' in its name" if node.link and ">" in node.link.file else None
 
 
@@ -198,24 +200,24 @@ def _refuse_if_in_use(target: Path, expected: Stamp | None, ignore_lock: bool) -
     if not ignore_lock and (reason := write_lock_on(target)):
         raise FileLockedError(reason)
     if expected is not None and target.exists() and Stamp.of(target) != expected:
-        raise ChangedOnDiskError("not saved: something else has changed the file since it was opened")
+        raise ChangedOnDiskError("not saved: another program has changed the file since it was opened")
 
 
 def _refuse_if_own_target_is_gone(places: list[Place], target: Path) -> None:
-    """A link that names this very file shows the version on disk, which the save is about to replace."""
+    """A link that names the document's own file shows the version on disk, which the save replaces."""
     for link in places:
         origin = link.node.origin
         if isinstance(origin, LinkOrigin) and origin.found and origin.target and link.node.link:
             if not is_same_file(origin.found, target):
                 continue
-            meant = link.find("/" + link.node.link.path)
-            if meant is None or is_within(meant.path, link.path):
+            link_target = link.find("/" + link.node.link.path)
+            if link_target is None or is_within(link_target.path, link.path):
                 cause = "what this link shows would no longer be in the file; inline, retarget or delete it"
                 raise SaveError(f"not saved: {cause}", path=link.path)
 
 
 def _refuse_if_linked_to(places: list[Place], target: Path) -> None:
-    """Replacing a linked file would destroy the very nodes that the links stand for."""
+    """Replacing a linked file would destroy the targets of the links."""
     for link in (place for place in places if place.node.link):
         for place in link.walk():
             origin = place.node.origin

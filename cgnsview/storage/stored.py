@@ -1,4 +1,4 @@
-"""Arrays whose values are still in their file."""
+"""Lazy arrays, whose values are read from their file when they are needed."""
 
 import math
 from abc import abstractmethod
@@ -30,7 +30,7 @@ def is_small(data_type: str, size: int) -> bool:
 
 
 class SmallArray(MemoryArray):
-    """Values that came with their node. A file has tens of thousands, so making one does the least it can."""
+    """Values read along with their node. A file has tens of thousands, so the constructor is minimal."""
 
     __slots__ = ()
 
@@ -81,13 +81,15 @@ class StoredArray(Array):
         return self
 
     def read_flat(self, start: int, stop: int) -> np.ndarray:
-        return self._guarded(lambda: self._flat(start, stop), lambda data: data.read_flat(start, stop))
+        return self._read_any_version(
+            lambda: self._flat(start, stop), lambda data: data.read_flat(start, stop)
+        )
 
     def read_slab(self, slices: tuple[slice, ...]) -> np.ndarray:
         ranges = [range(*part.indices(size)) for part, size in zip(slices, self.shape, strict=True)]
         if not all(ranges):
             return np.empty([len(axis) for axis in ranges], self.dtype, order="F")
-        return self._guarded(lambda: self._slab(ranges), lambda data: data.read_slab(slices))
+        return self._read_any_version(lambda: self._slab(ranges), lambda data: data.read_slab(slices))
 
     @abstractmethod
     def _flat(self, start: int, stop: int) -> np.ndarray: ...
@@ -95,7 +97,7 @@ class StoredArray(Array):
     @abstractmethod
     def _slab(self, ranges: Sequence[range]) -> np.ndarray: ...
 
-    def _guarded(self, read_own: Callable[[], T], read_copy: Callable[[Array], T]) -> T:
+    def _read_any_version(self, read_own: Callable[[], T], read_copy: Callable[[Array], T]) -> T:
         errors: list[ReadError] = []
         for copy in self.copies.newest_first():
             try:

@@ -1,4 +1,4 @@
-"""Replaces a file in one step by a sibling that is already complete on disk."""
+"""Atomic file replacement: a complete temporary file in the same folder is renamed over the target."""
 
 import contextlib
 import errno
@@ -23,14 +23,14 @@ _RETRY_SECONDS = (0.05, 0.1, 0.25, 0.5)
 
 @contextlib.contextmanager
 def sibling_of(target: Path) -> Iterator[tuple[Path, io.FileIO]]:
-    """A new file beside `target`, with its permissions. It is removed unless it has been swapped in."""
+    """A new file beside `target`, with its permissions. It is removed unless it has replaced `target`."""
     exists = target.exists()
     if exists and not target.is_file():
         raise OSError(errno.EISDIR, "it is a folder" if target.is_dir() else "it is not a regular file")
     if exists and not os.access(target, os.W_OK):
         raise OSError(errno.EROFS, "the file is read-only")
     _remove_abandoned(target.parent)
-    path = _beside(target, "tmp")
+    path = _hidden_sibling(target, "tmp")
     file = io.FileIO(path, "x+", opener=lambda name, flags: os.open(name, flags, 0o600 if exists else 0o666))
     try:
         with file:
@@ -53,7 +53,7 @@ def backdate(path: Path) -> None:
 
 
 def swap(sibling: Path, target: Path) -> None:
-    """Give `sibling` the name of `target`. Whatever reads the old file here goes on reading the old bytes."""
+    """Rename `sibling` to `target`. Handles in this process go on reading the old version."""
     with paused_readers(target) as handles:
         try:
             for handle in handles:
@@ -70,10 +70,10 @@ def swap(sibling: Path, target: Path) -> None:
 
 
 class _OldVersion:
-    """A second name for a file's bytes, which goes when its last reader does."""
+    """A hard link to, or a copy of, a replaced file. It is deleted when its last handle is freed."""
 
     def __init__(self, target: Path) -> None:
-        self.path = _beside(target, "old")
+        self.path = _hidden_sibling(target, "old")
         self.remove = weakref.finalize(self, _remove_old, self.path)
         try:
             self.path.hardlink_to(target)
@@ -82,7 +82,7 @@ class _OldVersion:
 
 
 def _swap_closed(sibling: Path, target: Path, handles: list[Handle]) -> None:
-    """Windows cannot replace an open file, so its readers close it and come back under another name."""
+    """Windows cannot replace an open file, so the handles close it and reopen it under another name."""
     for handle in handles:
         handle.suspend()
     old = _OldVersion(target) if handles else None
@@ -108,12 +108,12 @@ def _remove_old(path: Path) -> None:
         path.unlink()
 
 
-def _beside(target: Path, suffix: str) -> Path:
+def _hidden_sibling(target: Path, suffix: str) -> Path:
     return target.with_name(f".cgnsview-{os.urandom(6).hex()}.{suffix}")
 
 
 def _remove_abandoned(folder: Path) -> None:
-    """A save that was killed leaves its sibling behind."""
+    """Delete the temporary files that killed saves have left behind."""
     with contextlib.suppress(OSError):
         for path in folder.glob(".cgnsview-*.tmp"):
             if _SIBLING.fullmatch(path.name) and time.time() - path.stat().st_mtime > _ABANDONED_SECONDS:
@@ -121,7 +121,7 @@ def _remove_abandoned(folder: Path) -> None:
 
 
 def _copy_permissions(source: Path, target: Path) -> None:
-    """As far as the user and the file system allow."""
+    """Copy the owner, mode and extended attributes, as far as the user and the file system allow."""
     status = source.stat()
     if sys.platform != "win32":
         for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):

@@ -148,6 +148,13 @@ def test_a_link_never_shows_values_that_were_written_later(run, tmp_path):
         far.data.read()
 
 
+def test_a_link_within_the_file_reads_from_the_saved_file(tmp_path):
+    document = cgnsview.open(write(linked(sample(), "/Base/Twin", ZONE), tmp_path / "run.cgns"))
+    document.save(tmp_path / "backup.cgns")
+    solver_writes(tmp_path / "run.cgns")
+    np.testing.assert_array_equal(document["/Base/Twin/GridCoordinates/CoordinateX"].value, ORIGINAL)
+
+
 @pytest.mark.parametrize("during_the_save", [False, True])
 def test_overwrite_never_writes_a_mixture(run, during_the_save, tmp_path):
     document = cgnsview.open(run)

@@ -1,4 +1,4 @@
-"""Keeps unsaved edits on disk as they are made, and offers them back after a crash."""
+"""Autosave: stores unsaved edits as they are made, and offers to restore them after a crash."""
 
 import threading
 from collections.abc import Callable
@@ -17,26 +17,26 @@ from cgnsview.storage.recovery import Journal, State, Unsaved, left_by_crashes
 from cgnsview.tree.errors import CgnsError
 
 
-class _FileKeeper(QObject):
+class _FileAutosaver(QObject):
     def __init__(self, window: Workbench, file: OpenFile) -> None:
         super().__init__(window)
         self._window, self._file = window, file
         self._journal: Journal | None = None
         self._writing = threading.Lock()
-        self._kept: State | None = None
+        self._latest_state: State | None = None
         self._ended = False
-        file.state_changed.connect(self.keep)
+        file.state_changed.connect(self.autosave)
 
-    def keep(self, then: Callable[[], object] | None = None) -> None:
+    def autosave(self, then: Callable[[], object] | None = None) -> None:
         state = self._file.document._state()
-        if state == self._kept:
+        if state == self._latest_state:
             return
-        self._kept = state
+        self._latest_state = state
 
         def store() -> None:
             with self._writing:
                 # A later state may have overtaken this one while it waited.
-                if not self._ended and self._kept is state:
+                if not self._ended and self._latest_state is state:
                     self._journal = self._journal or Journal()
                     self._journal.store(state)
                     if then:
@@ -51,7 +51,7 @@ class _FileKeeper(QObject):
                 self._journal.discard()
 
     def _on_error(self, error: CgnsError) -> None:
-        text = f"The edits to {self._file.title} would not survive a crash, so save soon. {error}"
+        text = f"Autosave failed for {self._file.title}. Save soon, or a crash would lose your edits. {error}"
         self._window.warn(text, about=self._file)
 
 
@@ -59,7 +59,7 @@ class Keeper(QObject):
     def __init__(self, window: Workbench, opener: Opener) -> None:
         super().__init__(window)
         self._window, self._opener = window, opener
-        self._keepers: dict[OpenFile, _FileKeeper] = {}
+        self._autosavers: dict[OpenFile, _FileAutosaver] = {}
         window.file_added.connect(self._add)
         window.file_removed.connect(self._remove)
         window.closing.connect(self._end_all)
@@ -68,17 +68,17 @@ class Keeper(QObject):
         self._window.tasks.run("", left_by_crashes, self._offer)
 
     def _add(self, file: OpenFile) -> None:
-        self._keepers[file] = _FileKeeper(self._window, file)
+        self._autosavers[file] = _FileAutosaver(self._window, file)
 
     def _remove(self, file: OpenFile) -> None:
-        keeper = self._keepers.pop(file)
-        self._window.tasks.drop_owned(keeper)
-        keeper.end()
-        keeper.deleteLater()
+        autosaver = self._autosavers.pop(file)
+        self._window.tasks.drop_owned(autosaver)
+        autosaver.end()
+        autosaver.deleteLater()
 
     def _end_all(self) -> None:
-        for keeper in self._keepers.values():
-            keeper.end()
+        for autosaver in self._autosavers.values():
+            autosaver.end()
 
     def _offer(self, found: list[Unsaved]) -> None:
         for unsaved in reversed(found):
@@ -86,7 +86,7 @@ class Keeper(QObject):
             when = datetime.fromtimestamp(unsaved.time).strftime("%d %b %H:%M:%S")
             text = f"Edits to {name} were not saved when cgnsview last ended ({when})."
             if unsaved.file_has_changed:
-                text += " The file has changed since, so look them over before you save."
+                text += " The file has changed since, so check the restored edits before you save."
             self._window.warn(
                 text, {"Restore": partial(self._restore, unsaved), "Discard": unsaved.discard}, "note"
             )
@@ -102,7 +102,7 @@ class Keeper(QObject):
             for file in untouched:
                 if document.path and file.document.path == document.path:
                     self._window.remove_file(file)
-            # The old record goes only once the new one is written.
-            self._keepers[self._opener.add(document, "Recovered")].keep(unsaved.discard)
+            # The old recovery data is deleted only after the new data is written.
+            self._autosavers[self._opener.add(document, "Recovered")].autosave(unsaved.discard)
 
         self._window.tasks.run("Restoring edits", rebuild, show)

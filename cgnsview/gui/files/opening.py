@@ -1,4 +1,4 @@
-"""Brings files into the window: from disk, new, or the demo."""
+"""Opens a tab for a file on disk, a new file or the demo."""
 
 from collections import deque
 from pathlib import Path
@@ -25,7 +25,7 @@ class Opener(QObject):
         super().__init__(window)
         self._window = window
         # Files open one after another, so that their tabs stand in the order asked for.
-        self._asked: deque[tuple[Path, str]] = deque()
+        self._pending: deque[tuple[Path, str]] = deque()
         keys = QKeySequence.StandardKey
         window.add_action(
             "File", ActionSpec("new", "&New", self.new, "file-plus-outline", keys.New, section="open")
@@ -71,27 +71,27 @@ class Opener(QObject):
 
     def open(self, path: Path, node: str = "") -> None:
         """Open `path` and select `node`, or go to its tab if it is open already."""
-        self._asked.append((path, node))
-        if len(self._asked) == 1:
+        self._pending.append((path, node))
+        if len(self._pending) == 1:
             self._open_first()
 
     def _open_first(self) -> None:
-        path, tasks = self._asked[0][0], self._window.tasks
+        path, tasks = self._pending[0][0], self._window.tasks
         tasks.run(
             f"Opening {path.name}",
             lambda: cgnsview.open(path),
             self._on_opened,
-            self._on_refused,
-            on_cancel=self._asked.clear,
+            self._on_open_failed,
+            on_cancel=self._pending.clear,
         )
 
     def _advance(self) -> tuple[Path, str]:
-        ended = self._asked.popleft()
-        if self._asked:
+        ended = self._pending.popleft()
+        if self._pending:
             self._open_first()
         return ended
 
-    def _on_refused(self, error: CgnsError) -> None:
+    def _on_open_failed(self, error: CgnsError) -> None:
         self._advance()
         self._window.tasks.failed.emit(error)
 

@@ -1,4 +1,4 @@
-"""The files opened lately, and their menu."""
+"""The list of recently opened files, and its menu."""
 
 import json
 from functools import partial
@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from cgnsview.gui import widgets
 from cgnsview.gui.workbench import Workbench
 
-_MOST = 8
+_MAX_FILES = 8
 
 
 class RecentFiles(QObject):
@@ -36,7 +36,7 @@ class RecentFiles(QObject):
         return str(paths[0].parent) if paths else ""
 
     def add(self, path: Path) -> None:
-        self._store([path, *(other for other in self.paths() if other != path)][:_MOST])
+        self._store([path, *(other for other in self.paths() if other != path)][:_MAX_FILES])
 
     def _store(self, paths: list[Path]) -> None:
         self._window.settings.setValue("recent_files", json.dumps([str(path) for path in paths]))

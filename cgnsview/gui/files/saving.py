@@ -1,4 +1,4 @@
-"""Saving, reloading and closing, none of which may lose an edit unasked."""
+"""The Save, Save As, Reload and Close commands, which ask before any edit or data could be lost."""
 
 from collections.abc import Callable
 from functools import partial
@@ -45,12 +45,12 @@ class Saver(QObject):
         super().__init__(window)
         self._window, self._opener = window, opener
         keys = QKeySequence.StandardKey
-        self._offer("save", "&Save", self.save, "content-save-outline", keys.Save)
-        self._offer("save_as", "Save &As…", self.save_as, "content-save-edit-outline", "Ctrl+Shift+S")
-        self._offer("reload", "&Reload", self.reload, "reload", "Ctrl+R")
-        self._offer("close", "&Close", self.close, "close", "Ctrl+W")
+        self._add_action("save", "&Save", self.save, "content-save-outline", keys.Save)
+        self._add_action("save_as", "Save &As…", self.save_as, "content-save-edit-outline", "Ctrl+Shift+S")
+        self._add_action("reload", "&Reload", self.reload, "reload", "Ctrl+R")
+        self._add_action("close", "&Close", self.close, "close", "Ctrl+W")
 
-    def _offer(
+    def _add_action(
         self,
         name: str,
         title: str,
@@ -128,14 +128,14 @@ class Saver(QObject):
                 document.apply("Keep my edits", partial(reapply_edits, saved_root, root))
             return document
 
-        def swap(document: Document) -> None:
+        def replace_tab(document: Document) -> None:
             fresh = self._opener.add(document)
             fresh.select(file.selection)
             # An edit made while the file was being read again is not thrown away.
             if file.root is root and not file.busy:
                 self._window.remove_file(file)
 
-        self._window.tasks.run(f"Opening {path.name}", read, swap, owner=file)
+        self._window.tasks.run(f"Opening {path.name}", read, replace_tab, owner=file)
 
     def close(self, file: OpenFile, then: Then = None) -> None:
         """Close `file`, asking first about unsaved edits. `then` is called only if it did close."""
@@ -148,7 +148,9 @@ class Saver(QObject):
         if file.document.modified:
             self._window.set_current(file)
             detail = (
-                "The script that opened it keeps them." if file.borrowed else "If not, they will be lost."
+                "The script that opened the file keeps the changes."
+                if file.borrowed
+                else "If you do not save, the changes will be lost."
             )
             answer = widgets.ask(
                 self._window, f"Save the changes to {file.title}?", detail, "Save", "Don't Save"
@@ -165,7 +167,7 @@ class Saver(QObject):
         answer = widgets.ask(
             self._window,
             f"{file.title} was changed by another program since you opened it.",
-            "Overwriting loses those changes. Reloading loses yours.",
+            "Overwrite discards the other program's changes. Reload discards your edits.",
             "Save As…",
             "Overwrite",
             "Reload",
@@ -192,8 +194,8 @@ class Saver(QObject):
         elif answer == "Replace Anyway":
             self._write(file, request._replace(ignore_lock=True), then)
 
-    def _salvage(self, file: OpenFile, then: Then) -> None:
-        """Under a name of the user's choosing, as the damaged original may yet be of use."""
+    def _save_readable_part(self, file: OpenFile, then: Then) -> None:
+        """Ask for a new name, because the damaged original may still be useful."""
         file.apply("Drop what cannot be read", without_damage, lambda: self.save_as(file, then))
 
     def _write(self, file: OpenFile, request: _SaveRequest, then: Then) -> None:
@@ -213,7 +215,7 @@ class Saver(QObject):
                 return
             offers: dict[str, Callable[[], object]] = {"Save As…": lambda: self.save_as(file, then)}
             if isinstance(error, DamagedNodeError):
-                offers = {"Save What Can Be Read…": lambda: self._salvage(file, then)}
+                offers = {"Save What Can Be Read…": lambda: self._save_readable_part(file, then)}
             elif isinstance(error, ValuesLostError):
                 # Saving under another name would fail too. Reloading helps only if the file is this tab's.
                 is_own = file.document.path is not None and error.changed_file == str(file.document.path)

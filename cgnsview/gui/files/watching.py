@@ -11,8 +11,8 @@ class Watcher(QObject):
     def __init__(self, window: Workbench, saver: Saver) -> None:
         super().__init__(window)
         self._window, self._saver = window, saver
-        self._told: set[OpenFile] = set()
-        self._looking = False
+        self._notified: set[OpenFile] = set()
+        self._is_polling = False
         # Polled: change notices do not arrive from the network drives where meshes usually live.
         timer = QTimer(self, interval=3000)
         timer.timeout.connect(self.look)
@@ -21,20 +21,22 @@ class Watcher(QObject):
 
     def look(self) -> None:
         file = self._window.current
-        if file is None or file.document.path is None or file.busy or self._looking:
+        if file is None or file.document.path is None or file.busy or self._is_polling:
             return
-        self._looking = True
+        self._is_polling = True
 
-        def seen(changed: bool) -> None:
-            self._looking = False
+        def on_result(changed: bool) -> None:
+            self._is_polling = False
             if not changed or file.busy or file not in self._window.files:
                 self._forget(file)
-            elif file not in self._told:
-                self._told.add(file)
+            elif file not in self._notified:
+                self._notified.add(file)
                 offer = {"Reload": lambda: self._saver.reload(file)}
                 self._window.warn(f"{file.title} was changed by another program.", offer, about=file)
 
-        self._window.tasks.run("", file.document.changed_on_disk, seen, lambda _: seen(False), owner=self)
+        self._window.tasks.run(
+            "", file.document.changed_on_disk, on_result, lambda _: on_result(False), owner=self
+        )
 
     def _forget(self, file: OpenFile) -> None:
-        self._told.discard(file)
+        self._notified.discard(file)

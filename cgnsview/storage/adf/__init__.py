@@ -1,1 +1,4 @@
-"""The ADF container."""
+"""The ADF file format, read and written without the CGNS library.
+
+`layout` defines the binary structures, which `reader` and `writer` share.
+"""

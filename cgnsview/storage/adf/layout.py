@@ -1,4 +1,4 @@
-"""ADF's fixed structures, and its two ways of writing a number: hex text (version A) and binary (B)."""
+"""The binary structures of ADF, and its two encodings of numbers: hex text (version A) and binary (B)."""
 
 import functools
 import struct

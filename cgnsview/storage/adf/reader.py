@@ -88,7 +88,7 @@ class AdfSource(Source):
 
     def _link(self, data: Array) -> Link:
         text = decode(data.read().tobytes())
-        # The first version parted the file from the path with a blank.
+        # Version A01 separates the file name from the path with a space.
         file, separator, path = text.partition(" " if self._is_first_version and ">" not in text else ">")
         return Link(file, path) if separator else Link("", file)
 
@@ -100,11 +100,11 @@ class AdfSource(Source):
             return stored.unwritten(record, data_type, shape)
         extents = self._extents(self.numbers.address(data), chunks)
         dtype = DTYPES[data_type].newbyteorder(self.numbers.order)
-        held = sum(length for _, length in extents)
-        if self._short_longs and data_type in ("I8", "U8") and held < 8 * size:
+        stored_bytes = sum(length for _, length in extents)
+        if self._short_longs and data_type in ("I8", "U8") and stored_bytes < 8 * size:
             dtype = np.dtype(f"{self.numbers.order}{dtype.kind}4")
-        if not size * dtype.itemsize <= held <= self.handle.stamp.size:
-            raise ReadError(f"it claims {size:,} values, but the file holds {held:,} bytes for it")
+        if not size * dtype.itemsize <= stored_bytes <= self.handle.stamp.size:
+            raise ReadError(f"it claims {size:,} values, but the file holds {stored_bytes:,} bytes for it")
         small = stored.is_small(data_type, size)
         if small and len(extents) == 1:
             raw = self.handle.read(extents[0][0], size * dtype.itemsize)

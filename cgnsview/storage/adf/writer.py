@@ -18,8 +18,8 @@ from cgnsview.tree.text import encode
 
 _FREE_TABLE_BYTES = 80
 _ROOT = layout.FILE_HEADER_BYTES + _FREE_TABLE_BYTES
-# The library enlarges a table of children by half, so it could never enlarge one with room for one.
-_MIN_ROOM = 8
+# The CGNS library enlarges a table of children by half, which would never enlarge a table of size 1.
+_MIN_CAPACITY = 8
 
 
 def write_adf(root: Node, output: Output, file: Path, largest_dimension: int) -> None:
@@ -54,21 +54,21 @@ class _Writer:
         self._put(self._end, b" " * (-self._end % BLOCK))
 
     def _header(self, node: Node, name: str, label: str) -> bytes:
-        """Write all that hangs from `node`, and give its header."""
+        """Write the data and the descendants of `node`, and return its header."""
         self._output.advance(NODE_COST)
         data_type, data = self._content(node)
         unwritten = UNWRITTEN_ZEROS in quirks_of(node)
         chunk = self._data(data) if data is not None and data.size and not unwritten else None
         children = () if node.link else node.children
-        room = max(len(children), _MIN_ROOM) if children else 0
-        table = self._table(children, room) if children else None
+        capacity = max(len(children), _MIN_CAPACITY) if children else 0
+        table = self._table(children, capacity) if children else None
         shape = data.shape if data is not None else ()
         return NODE.pack(
             b"NoDe",
             _field(name),
             _field(label),
             b"%08X" % len(children),
-            b"%08X" % room,
+            b"%08X" % capacity,
             self._numbers.pointer(table),
             _field(data_type),
             b"%02X" % len(shape),
@@ -87,7 +87,7 @@ class _Writer:
             return record.stated_type or "MT", None
         return node.data_type, node.data
 
-    def _table(self, children: tuple[Node, ...], room: int) -> int:
+    def _table(self, children: tuple[Node, ...], capacity: int) -> int:
         entries = []
         for child in children:
             header = self._header(child, child.name, "" if child.link else child.label)
@@ -95,8 +95,8 @@ class _Writer:
             self._put(address, header)
             entries.append(CHILD.pack(_field(child.name), self._numbers.pointer(address)))
         unused = CHILD.pack(_field("unused entry in sub-node-table"), self._numbers.pointer(None))
-        address = self._chunk(b"SNTb", room * CHILD.size, b"snTE")
-        self._put(address + CHUNK_HEAD_BYTES, b"".join(entries) + unused * (room - len(children)))
+        address = self._chunk(b"SNTb", capacity * CHILD.size, b"snTE")
+        self._put(address + CHUNK_HEAD_BYTES, b"".join(entries) + unused * (capacity - len(children)))
         return address
 
     def _data(self, data: Array) -> int:

@@ -1,4 +1,4 @@
-"""What a save carries over from the old HDF5 file though no node shows it: compression and foreign extras."""
+"""Copies what no node shows into the saved HDF5 file: chunking, compression and non-CGNS attributes."""
 
 import contextlib
 import math
@@ -19,7 +19,7 @@ from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Link
 from cgnsview.tree.text import decode, encode
 
-# These two would round edited values.
+# These two filters would round edited values.
 _LOSSY = (h5z.FILTER_NBIT, h5z.FILTER_SCALEOFFSET)
 
 
@@ -59,7 +59,7 @@ def set_fill_value(record: Record, data: Array, creation: Any) -> None:
 
 
 def copy_chunks(data: Array, target: Any, output: Output) -> bool:
-    """Copy the chunks of an unedited array without unpacking them. False if they would not suit `target`."""
+    """Copy the chunks of an unedited array without decompressing them. False if `target` differs."""
     stored = next((each for each in stored_versions(data) if isinstance(each, LibraryArray)), None)
     try:
         return stored is not None and _copy_raw_chunks(stored, target, output)
@@ -122,7 +122,7 @@ def copy_extras(record: Record, target: Any) -> None:
 
 
 def _copy_extras(record: Record, target: Any) -> None:
-    # What is left of a damaged header is given up along with the damage.
+    # The extras of a damaged header are dropped, since the user has accepted the loss.
     if not isinstance(record.source, Hdf5Source) or (record.error and not record.only_data_damaged):
         return
     library = record.source.library

@@ -23,7 +23,7 @@ _IGNORED = frozenset((0, 4, 5, 10, 13, 14, 18, 22))
 _CACHE_IMAGE = 24
 _SHARED = 2
 _MAX_CHUNK_BYTES, _MAX_CHUNKS = 1 << 20, 1000
-_MAX_KNOWN, _MAX_KNOWN_BYTES = 4096, 512
+_MAX_CACHED, _MAX_CACHED_BYTES = 4096, 512
 _OLD_MESSAGE = struct.Struct("<HHB").unpack_from
 _NEW_MESSAGE = struct.Struct("<BHB").unpack_from
 _TWO_ADDRESSES = struct.Struct("<QQ").unpack_from
@@ -39,7 +39,7 @@ class Headers:
         self._read = (lambda address, size: handle.read(base + address, size)) if base else handle.read
         self._strings = Strings(self._read)
         # Chunks that hold no address recur throughout a file: labels, types, zone types, transforms.
-        self._known: dict[bytes, Any] = {}
+        self._cache: dict[bytes, Any] = {}
 
     def describe(self, address: int) -> Group | Dataset:
         try:
@@ -75,8 +75,8 @@ class Headers:
 
     def _describe(self, address: int) -> Group | Dataset:
         first, start, head = self._first_chunk(address)
-        if type(known := self._known.get(first)) is Dataset:
-            return known
+        if type(cached := self._cache.get(first)) is Dataset:
+            return cached
         found = _parse(first if head == 8 else verified(first, b"OHDR"), start, head)
         single, attributes, links, continuations = found
         damage = self._continue(found, head) if continuations else None
@@ -97,7 +97,7 @@ class Headers:
         dtype, shape = messages.datatype(single[_DATATYPE]), messages.dataspace(single[_DATASPACE])
         dataset = Dataset(dtype, shape, values, length, bool(attributes))
         if type(values) is bytes and not continuations:
-            self._remember(first, dataset)
+            self._add_to_cache(first, dataset)
         return dataset
 
     def _single_chunk(self, single: dict[int, bytes], has_attributes: bool) -> Dataset:
@@ -135,7 +135,7 @@ class Headers:
         return self._read(address, size), start, head
 
     def _continue(self, found: Messages, head: int) -> str | None:
-        """Add the messages of the header's further chunks, which may name yet more. Gives any damage."""
+        """Add the messages of the header's further chunks, which may name more. Returns any read error."""
         single, attributes, links, continuations = found
         damage = None
         for address, size in continuations:
@@ -145,11 +145,11 @@ class Headers:
                 raise Unusual
             try:
                 chunk = self._read(address, size)
-                more = self._known.get(chunk)
+                more = self._cache.get(chunk)
                 if type(more) is not tuple:
                     more = _parse(chunk, 0, 8) if head == 8 else _parse(verified(chunk, b"OCHK"), 4, head)
                     if not more[2] and not more[3]:
-                        self._remember(chunk, more)
+                        self._add_to_cache(chunk, more)
             except ReadError as error:
                 damage = error.cause
                 continue
@@ -195,11 +195,11 @@ class Headers:
             targets[name.decode("utf-8", "surrogateescape")] = target
         return Group(attributes, odd, targets, tracked, damage)
 
-    def _remember(self, chunk: bytes, meaning: Any) -> None:
-        if len(self._known) >= _MAX_KNOWN:
-            self._known = {}
-        if len(chunk) <= _MAX_KNOWN_BYTES:
-            self._known[chunk] = meaning
+    def _add_to_cache(self, chunk: bytes, parsed: Any) -> None:
+        if len(self._cache) >= _MAX_CACHED:
+            self._cache = {}
+        if len(chunk) <= _MAX_CACHED_BYTES:
+            self._cache[chunk] = parsed
 
 
 def _parse(chunk: bytes, start: int, head: int) -> Messages:

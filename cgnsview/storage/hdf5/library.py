@@ -1,4 +1,4 @@
-"""Reading through h5py: slow, but it knows every layout and filter."""
+"""Reads HDF5 objects through h5py, which is slow but supports every layout and filter."""
 
 import contextlib
 import io
@@ -47,7 +47,7 @@ class _Stream(io.RawIOBase):
 
 
 class Library:
-    """The file in h5py, opened when first needed. `size` is the claimed one, so a cut-off file opens."""
+    """The file in h5py, opened when first needed. `size` is the size it claims, so a truncated file opens."""
 
     def __init__(self, handle: Handle, size: int) -> None:
         self._stream = _Stream(handle, size)
@@ -98,7 +98,7 @@ def _open(file: Any, path: bytes) -> Any:
 
 
 def chunk_cache(creation: Any, shape: tuple[int, ...], itemsize: int) -> Any:
-    """Access with room for one layer of chunks, so that going through the values unpacks each only once."""
+    """Access properties that cache one layer of chunks, so that one pass decompresses each chunk once."""
     first, *others = creation.get_chunk()
     layer = first * math.prod(size + -size % step for size, step in zip(shape[1:], others, strict=True))
     access = h5p.create(h5p.DATASET_ACCESS)

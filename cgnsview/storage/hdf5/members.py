@@ -1,4 +1,4 @@
-"""The members of HDF5 groups that are not listed in the group's own header."""
+"""Lists the members of HDF5 groups that are stored in a symbol table or a fractal heap."""
 
 import bisect
 import operator

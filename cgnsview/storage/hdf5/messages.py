@@ -1,4 +1,4 @@
-"""The messages of an HDF5 object header that CGNS files use. The same few recur, so most are cached."""
+"""Parses the HDF5 object header messages that CGNS files use. The same few recur, so most are cached."""
 
 import math
 import struct
@@ -21,7 +21,7 @@ address_at = struct.Struct("<Q").unpack_from
 
 
 class Unusual(Exception):
-    """The object may be sound, but only the HDF5 library can read it."""
+    """The object may be valid, but only the HDF5 library can read it."""
 
 
 @lru_cache(maxsize=256)

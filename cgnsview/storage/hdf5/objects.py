@@ -1,4 +1,4 @@
-"""What the reader needs to know of an HDF5 object, whether it came from the library or from its header."""
+"""Descriptions of HDF5 groups and datasets, and the names that the CGNS file mapping reserves."""
 
 from typing import NamedTuple
 

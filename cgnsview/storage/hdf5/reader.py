@@ -86,8 +86,10 @@ class Hdf5Source(Source):
         actual = "LK" if record.link else record.data.data_type if record.data is not None else "MT"
         if stated and stated != actual:
             record.stated_type = stated
-            held = f"{actual} values" if record.data is not None else "no values"
-            record.note(Quirk("type-mismatch", f"Its 'type' attribute says {stated}, but it holds {held}"))
+            contents = f"{actual} values" if record.data is not None else "no values"
+            record.note(
+                Quirk("type-mismatch", f"Its 'type' attribute says {stated}, but it holds {contents}")
+            )
         return True
 
     def describe(self, address: int, path: str) -> Group | Dataset | None:
@@ -181,7 +183,7 @@ class Hdf5Source(Source):
 
 
 def _read_attributes(record: Record, group: Group) -> str:
-    """Take the label and flags, note what is amiss, and give the stated type."""
+    """Set the record's label and flags, note its quirks, and return the `type` attribute."""
     attributes = group.attributes
     name, label, stated = attributes.get("name"), attributes.get("label"), attributes.get("type")
     if name is None or label is None or stated is None:
@@ -204,7 +206,7 @@ def _read_attributes(record: Record, group: Group) -> str:
 
 @functools.lru_cache(256)
 def _data_type(dtype: np.dtype, stated: str) -> str:
-    """The type that holds the dataset's values without loss. Only bytes need the attribute to tell."""
+    """The type that holds the dataset's values without loss. For bytes, the `type` attribute decides."""
     if dtype.itemsize == 1 and dtype.kind in "iuS":
         if stated == "B1" or (dtype.kind == "u" and stated != "C1"):
             return "B1"

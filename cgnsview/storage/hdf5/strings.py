@@ -1,4 +1,4 @@
-"""Strings of variable length, which scripts write. HDF5 can loop for ever on a damaged heap of them."""
+"""Reads variable-length strings from the global heap. HDF5 can loop for ever if that heap is damaged."""
 
 import struct
 
@@ -19,7 +19,7 @@ class Strings:
         self._collections: dict[int, dict[int, bytes]] = {}
 
     def first(self, references: bytes) -> str:
-        """The first of the strings referred to. Raises `ReadError` unless all of them are sound."""
+        """The first of the strings referred to. Raises `ReadError` unless all of them are valid."""
         texts = [self._text(*reference) for reference in _REFERENCE.iter_unpack(references)]
         return decode(texts[0]) if texts else ""
 

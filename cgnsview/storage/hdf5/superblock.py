@@ -1,4 +1,4 @@
-"""Finds the start of an HDF5 file, which may follow a user block."""
+"""Finds and parses the HDF5 superblock, which may follow a user block."""
 
 from typing import NamedTuple
 

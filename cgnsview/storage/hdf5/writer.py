@@ -45,7 +45,7 @@ def write_hdf5(root: Node, output: Output, file: Path) -> None:
     finally:
         h5py.File(handle).close()
         access.close()
-    # Large values go straight to the room that HDF5 left for them, so that its lock stays free.
+    # Large values go straight into the space that HDF5 allocated, so that h5py's global lock stays free.
     for offset, data in writer.postponed:
         output.write_array(offset, data)
     if user_block:

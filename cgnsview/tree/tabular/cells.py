@@ -1,4 +1,4 @@
-"""Text as rows of cells: its encoding and its separator, and quoting for spreadsheets."""
+"""Decodes text files, splits their lines into cells, and quotes cells for spreadsheets."""
 
 import codecs
 import csv
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from cgnsview.tree.errors import EditError
 
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -20,7 +20,7 @@ _MARKS = [
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 _DECLARED = re.compile(r'"?sep=([^\w\n"])"?[,;\t]*\n', re.I)
-# A spreadsheet's #N/A, #DIV/0! or ##### is a value gone wrong, and no comment.
+# A spreadsheet's #N/A, #DIV/0! or ##### is an error value, not a comment.
 _COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]|N/A|NV\b|#+\s*(?:[,;\t]|$))|[%!]|//|```)")
 _NUMERIC_LINE = re.compile(r"""(?:[\s\d.,;|"'()+\-−edqj]|nan|inf)*""", re.I)
 # A spreadsheet in another language splits at other separators, so a cell may begin after any of them.
@@ -39,7 +39,9 @@ def decode_file(raw: bytes, exact: bool) -> str:
     """The text of a file. Unless it must be `exact`, any code page will do, as digits are the same in all."""
     if raw.startswith(_WORKBOOKS):
         raise EditError("This is a workbook or an archive, not text: save the sheet as CSV")
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None) or _unmarked(raw[:4096])
+    encoding = next(
+        (name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), None
+    ) or _encoding_without_mark(raw[:4096])
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError as error:
@@ -55,7 +57,7 @@ def decode_file(raw: bytes, exact: bool) -> str:
     return text
 
 
-def _unmarked(head: bytes) -> str:
+def _encoding_without_mark(head: bytes) -> str:
     """In UTF-16 without a byte-order mark, most of the high bytes are zero."""
     for start, encoding in enumerate(("utf-16-be", "utf-16-le")):
         if head[start::2].count(0) > len(head) / 4 > 4 * head[1 - start :: 2].count(0):
@@ -77,7 +79,7 @@ def lines_of(text: str) -> Iterator[str]:
 
 
 def sample_of(text: str) -> tuple[list[str], list[str]]:
-    """Some first lines, quoted parts blanked: those above the numbers, and those of the numbers."""
+    """The header lines and the first lines of numbers, with their quoted parts blanked."""
     filled = (line.strip(" \n") for line in lines_of(text) if line.strip())
     lines = list(itertools.islice(filled, _SAMPLE))
     numeric = [bool(_NUMERIC_LINE.fullmatch(line) and re.search(r"\d", line)) for line in lines]

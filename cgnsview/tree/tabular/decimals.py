@@ -1,4 +1,4 @@
-"""What commas and points mean in a text: separators, decimal marks or thousands."""
+"""Detects the column separator, the decimal mark and the thousands separator of a text."""
 
 import re
 from collections.abc import Iterable
@@ -14,7 +14,7 @@ _NUMBER_LIKE = re.compile(r"[+\-−]?[\d.,' \xa0\u202f\u2009’]*\d[.,]?(?:[ed][
 
 
 class AmbiguousTextError(EditError):
-    """The text reads in two ways. `choices` describes each, by the decimal mark that selects it."""
+    """The text can be read in two ways. `choices` maps each decimal mark to the result that it gives."""
 
     def __init__(self, cause: str, choices: dict[str, str]) -> None:
         super().__init__(cause)
@@ -22,8 +22,8 @@ class AmbiguousTextError(EditError):
 
 
 def find_separator(above: list[str], lines: list[str], whole: bool, decimal: str | None) -> str:
-    """The separator of these `lines` of numbers, which may have to be `whole`."""
-    # Tabs that merely line up columns, among spaces, separate no more than those do.
+    """The column separator of these `lines` of numbers. `whole` says that they must be integers."""
+    # Where columns are aligned with both tabs and spaces, a tab counts as a space.
     aligned = any(re.search(r"[\d.] +(?:[+\-]|(?!\d{3}\b)\d)", line) for line in lines)
     for separator in ";|" if aligned else "\t;|":
         if any(separator in line.strip() for line in lines):
@@ -57,7 +57,7 @@ def find_separator(above: list[str], lines: list[str], whole: bool, decimal: str
 
 def find_decimal(cells: Iterable[str], separator: str, whole: bool) -> str | None:
     """The decimal mark that `cells` show, or None where they have neither a comma nor a point."""
-    doubtful: dict[str, str] = {}
+    ambiguous: dict[str, str] = {}
     for cell in cells:
         marks = re.sub(r"[^.,]", "", cell)
         if not marks or not _NUMBER_LIKE.fullmatch(cell):
@@ -67,11 +67,11 @@ def find_decimal(cells: Iterable[str], separator: str, whole: bool) -> str | Non
             return marks[-1]
         if len(marks) > 1 or (whole and not cell.endswith("000")):
             return "," if marks[0] == "." else "."
-        doubtful.setdefault(marks, cell)
+        ambiguous.setdefault(marks, cell)
     # Programs write 1.234 all the time; only a sheet saved with semicolons is likely to mean 1234.
-    cell = doubtful.get(",") or (doubtful.get(".", "") if separator == ";" else "")
+    cell = ambiguous.get(",") or (ambiguous.get(".", "") if separator == ";" else "")
     if not cell:
-        return "." if doubtful else None
+        return "." if ambiguous else None
     mark, other = ",." if "," in cell else ".,"
     real, thousands = cell.replace(",", "."), cell.replace(mark, "")
     raise AmbiguousTextError(

@@ -61,7 +61,7 @@ def import_array(
 
 
 def headed_in(path: Path, names: Iterable[str]) -> list[str]:
-    """Those of `names` that head a column of this file."""
+    """Those of `names` that are column headers in this file."""
     with path.open("rb") as stream:
         head = stream.read(_HEAD_BYTES)
     if head.startswith(npy.MAGIC_PREFIX):
@@ -95,7 +95,7 @@ def _arranged(grid: Grid, shape: tuple[int, ...], records: bool, run_on: bool) -
         return values.reshape(rows, width).T if records else values.reshape(rows, width)
     found = f"The file has {rows:,} rows of {width:,} values"
     if len(shape) == 1:
-        raise EditError(f"{found}. Keep one column, or head the wanted one with the array's name")
+        raise EditError(f"{found}. Keep one column, or put the array's name above the column to import")
     raise EditError(f"{found}, but an array of {shape_text(shape)} needs {math.prod(shape):,} in all")
 
 
@@ -115,7 +115,7 @@ def _is_free_text(node: Node) -> bool:
 
 
 def _lines(text: str, node: Node) -> Array:
-    """Under the node's name, as exported, each line is a cell. Any other text is taken as it is."""
+    """If the first line is the node's name, as in an export, unquote the lines. Else keep the text."""
     title, *cells = re.split(r"\r?\n", text.removesuffix("\n").removesuffix("\r"))
     if cells and _unquoted(title) == node.name:
         text = ("\r\n" if "\r\n" in node.value else "\n").join(map(_unquoted, cells))
@@ -135,7 +135,7 @@ def _read_npy(path: Path, node: Node) -> Array:
         mapped = npy.open_memmap(path, mode="r")
     except (ValueError, OverflowError, TypeError, SyntaxError, tokenize.TokenError) as error:
         raise EditError(
-            f"This .npy file is damaged, or holds Python objects, never loaded ({error})"
+            f"This .npy file is damaged, or holds Python objects, which are never loaded ({error})"
         ) from error
     if not mapped.size or not mapped.dtype.itemsize:
         raise EditError("This .npy file holds no values")

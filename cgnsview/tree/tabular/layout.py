@@ -1,4 +1,4 @@
-"""How an array of any rank lies in the rows and columns of a table."""
+"""Maps the indices of an array of any rank to the rows and columns of a table."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from cgnsview.tree.arrays import Array
 
 @dataclass(frozen=True)
 class Layout:
-    """One axis runs down and one across. The others are held at their entry in `fixed`, from 0."""
+    """One axis runs down and one across. The others stay at their index in `fixed`, from 0."""
 
     shape: tuple[int, ...]
     down: int

@@ -1,4 +1,4 @@
-"""One number as text, both ways, without losing a digit."""
+"""Formats and parses single numbers without losing precision."""
 
 import math
 import re
@@ -28,12 +28,12 @@ def format_number(value: np.generic) -> str:
 
 
 def quoted(text: str) -> str:
-    """Input, short and harmless enough to be repeated in a message."""
+    """`text` in quotes for a message, shortened and without control characters."""
     return f"'{printable(text if len(text) <= 40 else text[:39] + '…')}'"
 
 
 def parse_number(text: str, data_type: str) -> Any:
-    """The numpy scalar that `text` spells, with a decimal point. Raises `EditError` if it does not fit."""
+    """The numpy scalar for `text`, which uses a decimal point. Raises `EditError` if it does not fit."""
     dtype, text = DTYPES[data_type], text.strip().translate(_SIGNS)
     if not text:
         raise EditError("A number is needed here")

@@ -1,4 +1,4 @@
-"""Pasted or imported text as rows of values. What cannot be read for certain is refused, with its line."""
+"""Parses pasted or imported text into rows of values. Ambiguous text is refused, with its line number."""
 
 import itertools
 import re
@@ -16,7 +16,7 @@ from cgnsview.tree.tabular.numbers import parse_number, quoted
 from cgnsview.tree.text import counted, printable
 
 _BATCH = 5000
-# What starts like a number, or stands for a missing one, is a value to complain of and never a title.
+# What starts like a number, or stands for a missing one, is never a header, even if it is invalid.
 _VALUE = re.compile(
     r"""['(]?[+\-−–]?(?:[.,]?\d(?![\d.,]*[ _-]?[a-z]{2}|D\b)|(?:nan|inf|infinity|∞)\b)"""
     r"|(?:#.*|n/?a|null|none|[-–?*]+)$",
@@ -158,7 +158,7 @@ def _cells_of(row: Row, columns: slice) -> list[str]:
 
 
 def _plain_numbers(cells: list[str], data_type: str, decimal: str) -> np.ndarray | None:
-    """All of `cells` at once where they are spelt in the usual way, and otherwise None."""
+    """All of `cells` at once if they are plain decimal numbers, and otherwise None."""
     dtype = DTYPES[data_type]
     if decimal != "." or dtype.kind == "c" or not _PLAIN.fullmatch(" ".join(cells)):
         return None

@@ -1,4 +1,4 @@
-"""Passes over a whole array: its extremes, and a change of its data type or shape."""
+"""Operations on a whole array: minimum and maximum, conversion of its data type, and reshaping."""
 
 import math
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from cgnsview.tree.memo import memo
 from cgnsview.tree.progress import checkpoint
 from cgnsview.tree.values import ConvertedArray, cast
 
-_MOST_RESHAPED_BYTES = 512 << 20
+_MAX_RESHAPED_BYTES = 512 << 20
 
 
 @dataclass(frozen=True)
@@ -70,10 +70,10 @@ def converted(data: Array, data_type: str) -> Array:
 
 
 def reshaped(data: Array, shape: tuple[int, ...]) -> Array:
-    """With as many values, they keep their order. Otherwise they keep their indices, and gaps are zero."""
+    """If the size is the same, values keep their order. Else they keep their indices, and gaps are zero."""
     largest = max(data.size, math.prod(shape)) * data.dtype.itemsize
-    if largest > _MOST_RESHAPED_BYTES:
-        raise EditError(f"Only arrays of up to {_MOST_RESHAPED_BYTES >> 20} MB can be given another shape")
+    if largest > _MAX_RESHAPED_BYTES:
+        raise EditError(f"Only arrays of up to {_MAX_RESHAPED_BYTES >> 20} MB can be given another shape")
     if math.prod(shape) == data.size:
         return MemoryArray(data.read().reshape(shape, order="F"))
     rank = max(len(shape), len(data.shape))
