@@ -255,3 +255,13 @@ def test_correcting_a_donor_name_is_not_blamed_for_the_faults_behind_it():
     root = meshes.with_entry(root, f"{joined.A}/PointRangeDonor", 5, 9)
     result = repair(root, selection())
     assert (result.refused, result.applied[0].rule) == ([], "missing-donor-zone")
+
+
+@pytest.mark.parametrize(("count", "safe"), [(6, True), (5, False)])
+def test_a_label_that_would_show_readers_an_error_is_a_choice(count, safe, tmp_path):
+    flow = build.solution("Flow", Density=np.ones(count)).replace(label="Flowsolution_t")
+    with cgnsview.Document(meshes.tetrahedra(flow)) as document:
+        assert fires(document.root, "wrong-label").safe == safe
+        assert len(cgnsview.fix(document)) == safe
+        document.save(tmp_path / "fixed.cgns")
+    assert refusal(tmp_path / "fixed.cgns") is None

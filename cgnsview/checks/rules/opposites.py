@@ -18,7 +18,10 @@ from cgnsview.mesh.interfaces.gaps import agree, gap_of
 from cgnsview.mesh.interfaces.joins import Join, entry_ids, joins_in
 from cgnsview.mesh.interfaces.periodic import Motion, motion_of
 from cgnsview.mesh.interfaces.transforms import written
+from cgnsview.sids import views
 from cgnsview.tree.place import Place
+
+_LOCATIONS = ("Vertex", "CellCenter", "FaceCenter", "IFaceCenter", "JFaceCenter", "KFaceCenter")
 
 
 @rule(
@@ -47,7 +50,9 @@ def missing_opposite_interface(place: Place) -> Iterator[Problem]:
             edit = partial(add_opposite, path=join.path)
             reason = assumed_donor(join) or other_range_form(donor)
             fix = fix_at(donor.place, f"Create the opposite interface in {donor.name}", edit, reason)
-            yield Problem(message, join.path, fix=fix)
+            # The new interface would get the same GridLocation.
+            valid = join.ranged or views.grid_location(join.place) in _LOCATIONS
+            yield Problem(message, join.path, fix=fix if valid else None)
         elif join.paired and (count := _left_out(join)):
             yield Problem(
                 f"The interfaces of {donor.name} back to {join.member.name} leave out {count:,} of this "

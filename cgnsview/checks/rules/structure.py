@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from cgnsview.checks.advice import fix_at, part_spoilt, some_of, suggestion
+from cgnsview.checks.relabelling import hidden_error
 from cgnsview.checks.rule import Part, Problem, Severity, rule
 from cgnsview.mesh.layouts import POSITION_ARRAYS
 from cgnsview.sids import build, cpex45, references, views
@@ -111,7 +112,7 @@ def wrong_label(place: Place) -> Iterator[Problem]:
     """A label is misspelt, or is not the one that goes with the node's name.
 
     Readers find nodes by label, so they skip this one. It is an error where the mesh or the parent
-    needs the node.
+    needs the node. The fix is unsafe if readers do without the node, and would find an error in it.
     """
     for node, _, meant, certain in _strays(place, Misfit.LABEL):
         assert meant
@@ -119,11 +120,14 @@ def wrong_label(place: Place) -> Iterator[Problem]:
         edit = partial(edits.update, path=child.path, label=meant.label)
         # A zone without a type is read as structured, and one without a stamp as 3.2.
         vital = meant.label in _MESH_LABELS or (_is_vital(place, meant) and not _has_default(place, meant))
+        reason = ""
+        if certain and not vital and (error := hidden_error(child, meant.label)):
+            reason = f"Readers skip the node as it is, but would then meet an error in it: {error}."
         yield Problem(
             f"{node.name} is labelled '{node.label}', so readers skip it; label it {meant.label}",
             child.path,
             Severity.ERROR if vital else Severity.WARNING,
-            fix=fix_at(child, f"Label it {meant.label}", edit) if certain else None,
+            fix=fix_at(child, f"Label it {meant.label}", edit, reason) if certain else None,
             breaks=part_spoilt(child, meant.label),
         )
 
@@ -185,7 +189,8 @@ def _is_extension(parent: Place, node: Node) -> bool:
 def _is_plainly(parent: Place, node: Node, meant: Child) -> bool:
     """Whether the node is the `meant` child under a wrong name, and not other data of that label."""
     if node.label not in _FOUND_BY_NAME:
-        return True
+        # If its name is that of another kind of node, the label may be what is wrong.
+        return f"{node.name}_t" not in LABELS
     spec = SPECS[parent.node.label]
     groups = (*spec.exclusions, _ONE_REQUIRED.get(spec.label, ()))
     rivals = [name for group in groups if meant.title in group for name in group]
