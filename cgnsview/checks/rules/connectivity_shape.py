@@ -14,7 +14,13 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import sizes
 
+# CGNSLibraryVersion is R4, so 1.1 is stored as a little more.
+_FLAT_AFTER_VERSION = 1.1001
 _UNPROVEN = "The mesh does not show in which order the table is meant to be read, so the order is a guess."
+
+
+def _inputs(place: Place) -> list[object]:
+    return [views.library_version(place.root.node), *section_inputs(place)]
 
 
 @rule(
@@ -23,7 +29,7 @@ _UNPROVEN = "The mesh does not show in which order the table is meant to be read
     "Zone_t",
     needs=Part.SIZE,
     breaks=Part.ELEMENTS,
-    reads=section_inputs,
+    reads=_inputs,
     fixes="Flatten the array in the order that gives a valid mesh.",
 )
 def wrong_connectivity_shape(place: Place) -> Iterator[Problem]:
@@ -31,7 +37,8 @@ def wrong_connectivity_shape(place: Place) -> Iterator[Problem]:
 
     A table can be read by rows or by columns, so the cells are not checked until it is flat. The fix tries
     both orders, and is safe if just one of them gives a valid mesh. It is a warning, and the cells are
-    checked, where the values already lie in the file in the right order.
+    checked, where the values already lie in the file in the right order. Up to version 1.1 of the
+    standard the array was a table, so there is no fix in such a file.
     """
     arrays = {
         section.node.name: array
@@ -41,6 +48,7 @@ def wrong_connectivity_shape(place: Place) -> Iterator[Problem]:
     if not arrays or (zone := unstructured(place)) is None:
         return
     tables = flattenings(zone) if any(is_table(array.node.shape) for array in arrays.values()) else {}
+    version = views.library_version(place.root.node)
     for name, array in arrays.items():
         how = tables.get(name, Flattening("F", proven=True))
         # Up to CGNS 1.1 the array was a table, and the official library refuses a flat one in such a file.
@@ -52,8 +60,14 @@ def wrong_connectivity_shape(place: Place) -> Iterator[Problem]:
         description = f"Flatten {CONNECTIVITY} {'row by row' if how.order == 'C' else 'in its stored order'}"
         edit = partial(_flatten, path=array.path, order=how.order)
         fix = fix_at(array, description, edit) and Fix(description, edit, "" if how.proven else _UNPROVEN)
-        harmless = how.proven and how.order == "F"
-        yield Problem(f"{message}; flatten it", array.path, Severity.WARNING if harmless else None, fix=fix)
+        harmless, advice = how.proven and how.order == "F", "flatten it"
+        if version and version <= _FLAT_AFTER_VERSION:
+            # The official library refuses a flat list in such a file.
+            harmless, fix = how.order == "F", None
+            advice = (
+                f"version {version:g} of the standard had a table, so write the file with a newer library"
+            )
+        yield Problem(f"{message}; {advice}", array.path, Severity.WARNING if harmless else None, fix=fix)
 
 
 def _flatten(root: Node, path: str, order: Order) -> Node:

@@ -46,8 +46,14 @@ def _has_odd_outer_face(zone: UnstructuredZone, block: Block) -> np.ndarray:
     assert block.type
     boundary, count = zone.boundary(), block.type.corner_count
     odd, every_row = np.zeros(len(block), bool), block.cells.find(boundary.cells)
-    outer_rows = every_row[every_row >= 0]
-    for side, chosen in groups(boundary.sides[every_row >= 0]):
+    wanted = every_row >= 0
+    if block.type.shape == "HEXA" and len(boundary):
+        # A wrong order leaves at least two faces unshared, which spares the thin, warped cells on a curved
+        # wall. Other shapes can share a wrong triangle, which is half of a true quadrilateral.
+        repeated = boundary.cells[1:] == boundary.cells[:-1]
+        wanted &= np.append(repeated, False) | np.append(False, repeated)
+    outer_rows = every_row[wanted]
+    for side, chosen in groups(boundary.sides[wanted]):
         face = block.sides[side].corners
         columns = np.concatenate([face, np.setdiff1d(np.arange(count), face)])
         for start in steps(range(0, len(chosen), _CHUNK)):

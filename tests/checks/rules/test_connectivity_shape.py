@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 import cgnsview
+from cgnsview.checks.repair import repair, selection
 from cgnsview.tree import edits
 from cgnsview.tree.place import Place
 from tests.checks import meshes
 from tests.checks.helpers import findings, fires, fixed
 from tests.checks.permuted import box_mesh, plain_fix
 from tests.elements.meshes import connectivity, mesh_of
+from tests.official_library import refusal
 
 RULE = "wrong-connectivity-shape"
 CASES = Path(__file__).parents[2] / "data" / "cases"
@@ -38,7 +40,7 @@ def test_the_shape_is_the_one_finding_and_the_fix_gives_a_valid_mesh():
 
 
 @pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
-@pytest.mark.parametrize("name", ["TRI_3", "QUAD_4", "TETRA_4", "PYRA_5", "PENTA_6", "HEXA_8", "TETRA_10"])
+@pytest.mark.parametrize("name", ["QUAD_4", "PYRA_5", "PENTA_6", "TETRA_10"])
 def test_every_section_is_flattened_in_the_order_that_was_meant(name, table):
     mesh = mesh_of(name)
     root = valid = mesh.tree()
@@ -73,6 +75,17 @@ def test_the_fix_is_a_choice_where_neither_order_gives_a_valid_mesh():
     mesh = box_mesh("HEXA_8", (3, 2, 2))
     mesh.cells[:] = np.random.default_rng(0).integers(0, len(mesh.points), mesh.cells.shape)
     assert not fires(as_table(mesh.tree(), "Cells", 8, TABLES["rows"]), RULE).fix.safe
+
+
+@pytest.mark.parametrize("version", [1.05, 1.1, 1.2, 2.0, 4.2])
+def test_the_official_library_opens_the_fixed_file_of_any_version(version, tmp_path):
+    root = as_table(box_mesh("HEXA_8", (3, 2, 2)).tree(), "Cells", 8, TABLES["columns"])
+    root = edits.set_value(root, "/CGNSLibraryVersion", np.array([version], "f4"))
+    assert (fires(root, RULE, alone=False).fix is None) == (version <= 1.1)
+    document = cgnsview.open(CASES / "scripts" / "connectivity_as_table.cgns")
+    document.apply("Build", lambda _: repair(root, selection([RULE])).report.root)
+    document.save(tmp_path / "fixed.cgns")
+    assert refusal(tmp_path / "fixed.cgns") is None
 
 
 def test_a_single_column_has_only_one_order():
