@@ -51,9 +51,6 @@ def wrong_connectivity_shape(place: Place) -> Iterator[Problem]:
     version = views.library_version(place.root.node)
     for name, array in arrays.items():
         how = tables.get(name, Flattening("F", proven=True))
-        # Up to CGNS 1.1 the array was a table, and the official library refuses a flat one in such a file.
-        if how.order == "F" and 0 < (views.library_version(place.root.node) or 0) <= 1.1:
-            continue
         message = f"{CONNECTIVITY} has shape {sizes(array.node.shape)}, but readers expect a flat list"
         if how.order == "C":
             message += ", and take the values of this table in the wrong order"
@@ -62,7 +59,7 @@ def wrong_connectivity_shape(place: Place) -> Iterator[Problem]:
         fix = fix_at(array, description, edit) and Fix(description, edit, "" if how.proven else _UNPROVEN)
         harmless, advice = how.proven and how.order == "F", "flatten it"
         if version and version <= _FLAT_AFTER_VERSION:
-            # The official library refuses a flat list in such a file.
+            # The official library refuses a flat list in such a file, yet VTK gets no cells from a table.
             harmless, fix = how.order == "F", None
             advice = (
                 f"version {version:g} of the standard had a table, so write the file with a newer library"

@@ -21,6 +21,8 @@ from cgnsview.mesh.zone import UnstructuredZone
 
 # A quarter turn of one face takes a third of a cube's volume.
 _GAIN = 1.1
+# Exchanging the apex with a corner of the base takes a quarter of a pyramid's volume. No mesh means that.
+_PYRAMID_GAIN = 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,10 @@ def search_corners(zone: UnstructuredZone, block: Block, rows: np.ndarray, all_r
         valid = (states == State.SOUND) | (better & (states <= State.CONCAVE))
         result.found[at] = valid & (best > 0) & allowed[each, best]
         result.proven[at] = result.found[at] & better
+        if element.shape == "PYRA":
+            result.proven[at] |= result.found[at] & (
+                abs(sizes[each, best]) > _PYRAMID_GAIN * abs(sizes[:, 0])
+            )
         result.inside_out[at] = result.found[at] & larger[at] & (sizes[:, 0] <= 0)
     supported = np.isin(orders, orders[result.proven]) | (element.order > 1)
     result.proven[result.found & larger & supported] = True

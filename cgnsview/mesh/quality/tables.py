@@ -53,7 +53,7 @@ def flattenings(zone: UnstructuredZone) -> dict[str, Flattening]:
         tried = _transposed(orders, names)
         if (fewer := _fault_count(zone.place, tried)) < faults:
             orders, faults = tried, fewer
-    found = {}
+    found: dict[str, Flattening] = {}
     for names in alike.values():
         other = _fault_count(zone.place, _transposed(orders, names))
         proven = faults < other and sum(faults) <= _MOST_FAULTY * _element_count(zone)

@@ -62,6 +62,14 @@ def test_a_cell_with_few_neighbours_follows_the_others():
     assert outward_sides("PYRA_5", cells) == true
 
 
+def test_a_pyramid_with_few_neighbours_gets_its_apex_back():
+    mesh = mesh_of("PYRA_5", warp=bent, faces=False)
+    true = outward_sides("PYRA_5", mesh.cells)
+    mesh.cells[4] = mesh.cells[4, [2, 1, 4, 3, 0]]
+    cells = np.reshape(connectivity(plain_fix(mesh.tree()).report.root), mesh.cells.shape) - 1
+    assert outward_sides("PYRA_5", cells) == true
+
+
 @pytest.mark.parametrize("mixed", [False, True])
 def test_one_section_of_a_hybrid_mesh_is_restored(mixed):
     for order in sampled_orders("PYRA_5", 5):
