@@ -7,10 +7,12 @@ import numpy as np
 
 from cgnsview.checks.cell_findings import culprit_cells, is_mere_surface, mirroring_fix, unstructured
 from cgnsview.checks.reordering_fix import Moves, with_safety
-from cgnsview.checks.rule import Part, Problem, Severity, rule
+from cgnsview.checks.rule import Part, Problem, Severity, geometry, rule
 from cgnsview.elements.validity import State
 from cgnsview.mesh.quality.facing import disagreeing_zones, is_plane_mesh, turning
 from cgnsview.mesh.quality.survey import survey
+from cgnsview.tree.memo import memo
+from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import counted
 
@@ -41,7 +43,7 @@ def inconsistent_normals(place: Place) -> Iterator[Problem]:
             fix if turn.agrees else replace(fix, unsafe_reason=_NO_AGREEMENT),
             Severity.WARNING if is_mere_surface(zone) else None,
         )
-        yield with_safety(problem, zone, Moves.MIRROR)
+        yield _following_neighbours(with_safety(problem, zone, Moves.MIRROR), place)
 
 
 @rule("clockwise-cells", Severity.WARNING, "Zone_t", needs=Part.MESH, fixes="Turn the cells over.")
@@ -67,4 +69,20 @@ def clockwise_cells(place: Place) -> Iterator[Problem]:
             replace(fix, unsafe_reason=_MAY_BE_A_SURFACE) if may_be_meant else fix,
             Severity.NOTE if may_be_meant else None,
         )
-        yield with_safety(problem, zone, Moves.MIRROR)
+        yield _following_neighbours(with_safety(problem, zone, Moves.MIRROR), place)
+
+
+def _following_neighbours(problem: Problem, zone: Place) -> Problem:
+    """The zones that decide which way this one faces need have no interface to it."""
+    path, read, own = zone.path, _meshes_beside(zone), problem.is_current
+
+    def is_current(root: Node) -> bool:
+        place = Place(root).find(path)
+        return place is not None and _meshes_beside(place) == read and (own is None or own(root))
+
+    return replace(problem, is_current=is_current)
+
+
+def _meshes_beside(zone: Place) -> list[list[object]]:
+    base = zone.parent or zone
+    return memo(base.node, "meshes", (), lambda: [geometry(each) for each in base.children("Zone_t")])

@@ -44,12 +44,13 @@ def is_plane_mesh(base: Place) -> bool:
 
 
 def disagreeing_zones(base: Place) -> set[str]:
-    """The 2-D zones that touch one which faces the other way, once each zone faces one way throughout."""
+    """The 2-D zones of each connected surface whose zones do not all face the same way."""
 
     def find() -> set[str]:
         zones = _surfaces(base)
         one, other, agree = _touching({zone: np.full(zone.cell_count, at) for at, zone in enumerate(zones)})
-        return {zones[at].path for at in np.union1d(one[~agree], other[~agree])}
+        surfaces = winding.components(len(zones), one, other)
+        return {zones[at].path for at in np.flatnonzero(np.isin(surfaces, surfaces[one[~agree]]))}
 
     return memo(base.node, "disagreeing zones", (base.path,), find)
 

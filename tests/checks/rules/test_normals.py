@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import cgnsview
+from cgnsview.checks.run import Checker
 from cgnsview.mesh.zone import load_zone, zones
 from cgnsview.sids import build
+from cgnsview.tree import edits
 from tests.checks.helpers import findings, fires, fixed, passes
 from tests.checks.permuted import box_mesh, plain_fix
 
@@ -59,6 +61,14 @@ def test_a_clockwise_mesh_with_three_coordinates_may_be_meant():
 )
 def test_a_surface_in_space_agrees_with_its_neighbours(turned, sign):
     assert signs(fixed(strip(*turned, lift=1), "inconsistent-normals")) == {sign}
+
+
+def test_an_edit_to_a_neighbour_changes_which_cells_are_blamed():
+    checker, root = Checker(), strip(NONE, FEW, lift=1)
+    turned = edits.replace(root, "/Base/Zone0", zones(strip(ALL, lift=1))[0].node)
+    for tree, count in ((root, 2), (turned, 6)):
+        found = [each for each in checker.check(tree).findings if each.rule == "inconsistent-normals"]
+        assert [len(each.elements) for each in found] == [count]
 
 
 def test_between_neighbours_that_disagree_the_fix_is_a_choice():
