@@ -14,8 +14,8 @@ _TYPE = f"{IDENTIFIER}.cgns"
 PROPERTIES = {
     "CFBundleVersion": VERSION,
     "LSApplicationCategoryType": "public.app-category.graphics-design",
-    # That of the Qt and numpy wheels.
-    "LSMinimumSystemVersion": "14.0",
+    # What Qt's frameworks are built for, although the name of their wheel says 14.0.
+    "LSMinimumSystemVersion": "14.4",
     "NSHighResolutionCapable": True,
     "NSPrincipalClass": "NSApplication",
     "CFBundleDocumentTypes": [

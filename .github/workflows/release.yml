@@ -14,13 +14,24 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # The oldest Linux on offer, since the build needs the glibc of its Python.
-        system: [ubuntu-22.04, windows-2022, macos-15]
+        include:
+          # The installers need the glibc of the system that built them, so Linux builds in an old one.
+          - { system: ubuntu-24.04, container: "debian:12" }
+          - { system: windows-2022, container: "" }
+          - { system: macos-15, container: "" }
     runs-on: ${{ matrix.system }}
+    container: ${{ matrix.container }}
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - name: Install Python and git in the container
+        if: runner.os == 'Linux'
+        run: |
+          apt-get update
+          apt-get install -y --no-install-recommends ca-certificates git python-is-python3 python3-venv
+          git config --global --add safe.directory "$GITHUB_WORKSPACE"
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        if: runner.os != 'Linux'
         with:
           python-version: "3.11"
 
@@ -34,10 +45,9 @@ jobs:
       - name: Install, try and remove the .deb
         if: runner.os == 'Linux'
         run: |
-          sudo apt-get update
-          sudo apt-get install -y ./dist/*.deb openbox xdotool xvfb
+          apt-get install -y ./dist/*.deb openbox xauth xdotool xvfb
           xvfb-run -a -s "-screen 0 1366x768x24" sh -c 'openbox & build/venv/bin/python packaging/smoke.py cgns-view'
-          sudo apt-get remove -y cgnsview
+          apt-get remove -y cgnsview
           test ! -e /opt/cgnsview
 
       - name: Give Windows a software OpenGL
@@ -64,25 +74,26 @@ jobs:
           hdiutil detach build/image
           build/venv/bin/python packaging/smoke.py /Applications/cgnsview.app/Contents/MacOS/cgns-view
 
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         if: always()
         with:
           name: smoke-${{ runner.os }}
           path: build/smoke
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: installers-${{ runner.os }}
           path: dist
           compression-level: 0
 
   release:
-    if: github.ref_type == 'tag'
+    # A system whose build failed uploads no installer, and must not block the others.
+    if: ${{ !cancelled() && github.ref_type == 'tag' }}
     needs: build
     runs-on: ubuntu-latest
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           pattern: installers-*
           merge-multiple: true
