@@ -15,7 +15,7 @@ from cgnsview.checks.rule import Severity
 from cgnsview.checks.run import Checker
 from tests.checks.helpers import findings
 from tests.checks.meshes import assembly
-from tests.external import SHARED, program, shared_file, shared_files
+from tests.external import gmsh_files, program, shared_file, shared_files
 from tests.mutations import mutant
 
 TESTS = Path(__file__).resolve().parents[1]
@@ -72,10 +72,10 @@ def test_the_rule_reference_is_current():
     assert page == reference(), "Run: python -m cgnsview.checks.reference docs/rules.md"
 
 
-@pytest.mark.parametrize("path", [*shared_files("corpus"), *shared_files("gmsh")])
+@pytest.mark.parametrize("path", [*shared_files("corpus"), *gmsh_files()])
 def test_public_files_have_just_their_errors_and_fixes_add_none(path, monkeypatch):
     monkeypatch.setenv("CGNSVIEW_DEBUG", "1")
-    name = path.relative_to(SHARED).as_posix().removeprefix("corpus/")
+    name = f"{path.parent.name}/{path.name}"
     with cgnsview.open(path) as document:
         checker = Checker()
         before = checker.check(document.root)

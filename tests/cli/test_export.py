@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 import pyvista
@@ -9,7 +7,7 @@ from cgnsview.sids import build
 from cgnsview.storage.links import set_link
 from cgnsview.tree.node import Link
 from tests.checks.meshes import lattice
-from tests.external import shared_file, shared_files
+from tests.external import gmsh_expected, gmsh_files
 from tests.gui.driving import two_blocks
 from tests.mesh.helpers import HEXA, as_polyhedra, cube, lattice_points, lists
 from tests.scene.helpers import tree_with
@@ -33,9 +31,9 @@ def enclosed(surface):
     return np.linalg.det((triangles.points - triangles.points[0])[triangles.regular_faces]).sum() / 6
 
 
-@pytest.mark.parametrize("path", shared_files("gmsh"))
+@pytest.mark.parametrize("path", gmsh_files())
 def test_gmsh_surfaces_are_closed_and_enclose_the_volume(export, path):
-    expected = json.loads(shared_file("gmsh/expected.json").read_text())[path.name]
+    expected = gmsh_expected(path)
     if expected["mislabelled"]:
         pytest.skip("gmsh gave these cells the wrong type")
     surface = export(path, "--subdivisions", 8)

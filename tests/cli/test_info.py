@@ -6,7 +6,7 @@ from cgnsview.document import Document
 from cgnsview.sids import build
 from cgnsview.tree.node import Node
 from tests.benchmarks import meshes
-from tests.external import shared_file, shared_files
+from tests.external import gmsh_expected, gmsh_files, real_files
 from tests.mesh.helpers import cube, lattice_points
 
 # Files whose cells the official library, as VTK uses it, fails on or counts otherwise, and how.
@@ -64,9 +64,9 @@ def test_each_benchmark_mesh_is_sound(cli, tmp_path, name):
     assert json.loads(cli("check", path, "--json")[1])["findings"] == []
 
 
-@pytest.mark.parametrize("path", shared_files("gmsh"))
+@pytest.mark.parametrize("path", gmsh_files())
 def test_gmsh_volumes_and_boundary_faces(cli, path):
-    expected = json.loads(shared_file("gmsh/expected.json").read_text())[path.name]
+    expected = gmsh_expected(path)
     (zone,) = zones_in(cli, path)
     assert zone["elements"] == expected["element_counts"]
     assert all(zone[key] == expected[key] for key in ("vertices", "cells", "boundary_faces"))
@@ -74,7 +74,7 @@ def test_gmsh_volumes_and_boundary_faces(cli, path):
         assert zone["measure"] == pytest.approx(expected["measure_gmsh"], rel=1e-3)
 
 
-@pytest.mark.parametrize("path", shared_files("corpus"))
+@pytest.mark.parametrize("path", real_files())
 def test_counts_agree_with_vtks_reader(cli, path):
     zones = zones_in(cli, path)
     assert zones and all(zone["measure"] for zone in zones if zone["cells"])

@@ -1,10 +1,10 @@
 import pytest
 
-from tests.external import shared_file, shared_files
+from tests.external import real_files, shared_file
 from tests.storage.helpers import ZONE, linked, official, sample, write
 
 
-@pytest.mark.parametrize("file", shared_files("corpus"))
+@pytest.mark.parametrize("file", real_files())
 def test_the_listing_equals_cgnslists(cli, file):
     assert cli("ls", "-a", "-f", file) == (0, official("cgnslist", "-a", "-f", file), "")
 

@@ -13,7 +13,7 @@ from cgnsview.scene.drawing import draw
 from cgnsview.scene.view import View
 from cgnsview.sids import build
 from cgnsview.tree import edits
-from tests.external import shared_files
+from tests.external import real_files
 from tests.gui.driving import two_blocks
 from tests.mesh.helpers import lattice_points
 from tests.scene.helpers import is_shade_of, tree_with
@@ -106,7 +106,7 @@ def test_zones_that_cannot_be_drawn_are_named(cli, tmp_path):
         assert "zone Left is not drawn" in error
 
 
-@pytest.mark.parametrize("path", shared_files("corpus"))
+@pytest.mark.parametrize("path", real_files())
 def test_every_public_file_has_a_whole_picture(path):
     with cgnsview.open(path) as document:
         layer = draw(document.root, View()).layer

@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 import pyvista
@@ -13,7 +11,7 @@ from cgnsview.mesh.fields import fields_of
 from cgnsview.mesh.time import at_step
 from cgnsview.mesh.zone import load_zone, zones
 from cgnsview.sids import build
-from tests.external import shared_file
+from tests.external import gmsh_expected, gmsh_file, shared_file
 from tests.mesh.helpers import HEXA, as_polyhedra, cube, lattice_points, lists
 from tests.mesh.solved import block, cube_after_faces, numbered, of_every_kind, subregion, tree_of
 
@@ -173,8 +171,8 @@ def test_vtm_has_a_block_for_each_zone(export):
 
 @pytest.mark.parametrize("name", ["sphere_tet_p4", "sphere_pyra_p2", "cylinder_mixed_p2"])
 def test_curved_cells_fill_gmshs_volume_and_share_their_points(export, name):
-    expected = json.loads(shared_file("gmsh/expected.json").read_text())[f"{name}.cgns"]
-    file = shared_file(f"gmsh/{name}.cgns")
+    expected = gmsh_expected(gmsh_file(name))
+    file = gmsh_file(name)
     grid = export(file, ".vtu", "--subdivisions", 6)
     assert volumes(grid).sum() == pytest.approx(expected["measure_gmsh"], rel=0.015)
     assert (

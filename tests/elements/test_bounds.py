@@ -1,4 +1,3 @@
-import json
 from itertools import permutations
 
 import numpy as np
@@ -12,7 +11,7 @@ from cgnsview.elements.measure import measures
 from cgnsview.elements.quadrature import from_cube, grid
 from cgnsview.elements.types import TYPES
 from cgnsview.mesh.zone import load_zone, zones
-from tests.external import shared_file, shared_files
+from tests.external import gmsh_expected, gmsh_files
 
 
 @pytest.mark.parametrize(
@@ -34,9 +33,9 @@ def test_bounds_take_in_dense_samples_and_the_quick_test_passes_no_fold(element)
     assert sure[0] and (lowest[sure] > 0).all()
 
 
-@pytest.mark.parametrize("path", shared_files("gmsh"))
+@pytest.mark.parametrize("path", gmsh_files())
 def test_measure_and_jacobian_ratio_equal_those_of_gmsh(path):
-    expected = json.loads(shared_file("gmsh/expected.json").read_text())[path.name]
+    expected = gmsh_expected(path)
     if expected["measure_gmsh"] is None:
         pytest.skip("gmsh cannot measure these pyramids")
     with cgnsview.open(path) as document:

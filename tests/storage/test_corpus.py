@@ -8,10 +8,10 @@ import cgnsview
 from cgnsview.storage.hdf5.messages import Unusual
 from cgnsview.storage.links import inline
 from cgnsview.tree.place import Place
-from tests.external import shared_file, shared_files
+from tests.external import real_files, shared_file
 from tests.storage.helpers import official, snapshot
 
-corpus = pytest.mark.parametrize("file", shared_files("corpus"))
+corpus = pytest.mark.parametrize("file", real_files())
 # Each container labels its root in its own way, so cgnsconvert's output gives this line too.
 ROOT_LABELS = "/ <> / : labels differ\n"
 

@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 
@@ -14,7 +12,7 @@ from cgnsview.tree.place import Place
 from tests.checks.helpers import findings, fires, fixed, passes
 from tests.elements.meshes import Mesh, bent, boundary_layer, connectivity, mesh_of
 from tests.elements.reference import reference
-from tests.external import shared_file, shared_files
+from tests.external import gmsh_expected, gmsh_file, gmsh_files
 
 CURVED = [each for each in TYPES if each.order > 1 and each.dimension > 1]
 WORDS = {"gmsh_native": "gmsh's order", "vtk_native": "VTK's order", "tables_before_2019": "before 2019"}
@@ -165,9 +163,9 @@ def test_quartic_elements_under_a_cubic_name(mixed):
     assert load_zone(zones(mended)[0]).cell_blocks[0].type.name == "QUAD_P4_16"
 
 
-@pytest.mark.parametrize("path", shared_files("gmsh"))
+@pytest.mark.parametrize("path", gmsh_files())
 def test_gmsh_meshes_give_their_invalid_elements_and_inward_faces(path):
-    expected = json.loads(shared_file("gmsh/expected.json").read_text())[path.name]
+    expected = gmsh_expected(path)
     with cgnsview.open(path) as document:
         found = findings(document.root)
     invalid = [number for each in found if each.severity is Severity.ERROR for number in each.elements]
@@ -179,7 +177,7 @@ def test_gmsh_meshes_give_their_invalid_elements_and_inward_faces(path):
 @pytest.mark.parametrize("name", ["cylinder_mixed_p2", "sphere_tet_p4", "sphere_pyra_p4", "tangled_hex_p3"])
 def test_every_section_of_a_gmsh_mesh_shuffled_is_restored(name):
     rng = np.random.default_rng(5)
-    with cgnsview.open(shared_file(f"gmsh/{name}.cgns")) as document:
+    with cgnsview.open(gmsh_file(name)) as document:
         root, stored = document.root, {}
         for section in zones(root)[0].children("Elements_t"):
             element, place = element_type(section.node.value[0]), section.at("ElementConnectivity")

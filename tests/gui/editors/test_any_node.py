@@ -7,7 +7,7 @@ from cgnsview.gui.properties.form import read_form
 from cgnsview.gui.table.sheets import sheet_for
 from cgnsview.tree.place import Place
 from tests.checks.rules.test_table_rules import rich_tree
-from tests.external import shared_files
+from tests.external import real_files
 from tests.sids.test_mutated import mutated
 
 
@@ -19,7 +19,7 @@ def read_both_panels(place):
         assert len(sheet.read(rows, columns)) == len(rows)
 
 
-@pytest.mark.parametrize("path", shared_files("corpus"))
+@pytest.mark.parametrize("path", real_files())
 def test_each_kind_of_node_in_the_corpus(path):
     with cgnsview.open(path) as document:
         kinds = {
