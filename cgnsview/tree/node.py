@@ -1,4 +1,4 @@
-"""The node: immutable, with children that are read when first asked for."""
+"""The CGNS node: immutable, with children that are read when they are first asked for."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import Any
 
 from cgnsview.tree.arrays import Array
 from cgnsview.tree.errors import ReadError
+from cgnsview.tree.read_only import ReadOnlyError
 from cgnsview.tree.values import from_array, to_array
 
 ROOT_LABEL = "CGNSTree_t"
@@ -16,6 +17,15 @@ ROOT_LABEL = "CGNSTree_t"
 _INDEX_FROM = 16
 # One lock for all nodes, held only to publish a result: threads must agree on the identity of children.
 _publishing = threading.Lock()
+_set_attribute = object.__setattr__
+_HOW_TO_CHANGE = {
+    "name": "call doc.rename(path, name)",
+    "value": "call doc.set_value(path, value)",
+    "text": "call doc.set_value(path, value)",
+    "data": "call doc.set_value(path, value)",
+    "children": "call doc.add(path, node) or doc.delete(path)",
+}
+_HOW_TO_REPLACE = "make a changed copy with node.replace(...), and put it in with doc.add or doc.apply"
 
 
 @dataclass(frozen=True)
@@ -44,8 +54,8 @@ class _Children:
         if (load := self.load) is not None:
             try:
                 nodes, error = tuple(load()), None
-            except ReadError as fault:
-                nodes, error = (), fault.cause
+            except ReadError as read_error:
+                nodes, error = (), read_error.cause
             with _publishing:
                 if self.nodes is None:
                     self.error, self.nodes, self.load = error, nodes, None
@@ -62,6 +72,15 @@ class Node:
 
     __slots__ = ("_children", "_error", "data", "label", "link", "memos", "name", "origin")
 
+    name: str
+    label: str
+    data: Array | None
+    link: Link | None
+    origin: Any
+    memos: dict | None
+    _error: str | None
+    _children: _Children
+
     def __init__(
         self,
         name: str,
@@ -73,14 +92,30 @@ class Node:
         error: str | None = None,
         origin: Any = None,
     ) -> None:
-        self.name = name
-        self.label = label
-        self.data: Array | None = to_array(value)
-        self.link = link
-        self.origin = origin
-        self.memos: dict | None = None
-        self._error = error
-        self._children = children if isinstance(children, _Children) else _Children(children)
+        _set_attribute(self, "name", name)
+        _set_attribute(self, "label", label)
+        _set_attribute(self, "data", to_array(value))
+        _set_attribute(self, "link", link)
+        _set_attribute(self, "origin", origin)
+        _set_attribute(self, "memos", None)
+        _set_attribute(self, "_error", error)
+        _set_attribute(
+            self, "_children", children if isinstance(children, _Children) else _Children(children)
+        )
+
+    def __setattr__(self, attribute: str, value: Any) -> None:
+        # Cached results are no part of the node's content.
+        if attribute != "memos":
+            raise ReadOnlyError("Node", attribute, _HOW_TO_CHANGE.get(attribute, _HOW_TO_REPLACE))
+        _set_attribute(self, attribute, value)
+
+    def __delattr__(self, attribute: str) -> None:
+        raise ReadOnlyError("Node", attribute, _HOW_TO_CHANGE.get(attribute, _HOW_TO_REPLACE))
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """`copy` and `pickle` would otherwise restore the attributes by assignment."""
+        for attribute, value in state[1].items():
+            _set_attribute(self, attribute, value)
 
     def __repr__(self) -> str:
         return f"<Node {self.name!r} {self.label} {self.data_type}{list(self.shape) or ''}>"
