@@ -21,7 +21,23 @@ if TYPE_CHECKING:
     from cgnsview.tree.node import Node
 
 __version__ = "0.1.0"
-__all__ = ["CgnsError", "Document", "check", "fix", "from_lists", "open", "show", "to_lists"]
+__all__ = [
+    "CgnsError",
+    "Document",
+    "Finding",
+    "Node",
+    "check",
+    "fix",
+    "from_lists",
+    "open",
+    "show",
+    "to_lists",
+]
+_MODULE_OF_CLASS = {
+    "Document": "cgnsview.document",
+    "Finding": "cgnsview.checks.report",
+    "Node": "cgnsview.tree.node",
+}
 
 
 def open(path: str | os.PathLike[str]) -> Document:
@@ -84,8 +100,6 @@ def _document(tree: Document | Node | list) -> Document:
 
 def __getattr__(name: str) -> Any:
     # Importing the package must stay instant: every command starts with it.
-    if name == "Document":
-        from cgnsview.document import Document
-
-        return Document
+    if name in _MODULE_OF_CLASS:
+        return getattr(importlib.import_module(_MODULE_OF_CLASS[name]), name)
     raise AttributeError(f"module 'cgnsview' has no attribute '{name}'")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,18 @@ from cgnsview.tree.errors import EditError
 from cgnsview.tree.memo import forget_replaced
 from cgnsview.tree.node import Node, new_root
 from cgnsview.tree.place import Place, name_of
+from cgnsview.tree.read_only import ReadOnlyError
 from cgnsview.tree.values import shaped_like
+
+_HOW_TO_CHANGE = {
+    "root": "call doc.apply(description, edit), doc.set_value, doc.add, doc.rename or doc.delete",
+    "saved_root": "call doc.save()",
+    "modified": "call doc.save() or doc.undo()",
+    "path": "call doc.save(path)",
+    "container": "call doc.save(container=...)",
+    "position": "call doc.undo(), doc.redo() or doc.go_to(position)",
+    "history": "each edit adds a step to it",
+}
 
 
 class Document:
@@ -33,11 +45,11 @@ class Document:
     def __init__(self, root: Node | None = None) -> None:
         if root is None:
             root = new_root([Node("CGNSLibraryVersion", "CGNSLibraryVersion_t", np.float32(4.2))])
-        self.path: Path | None = None
-        self.container = "hdf5"
-        self.root = root
-        self.saved_root = root
-        self.position = 0
+        self._path: Path | None = None
+        self._container = "hdf5"
+        self._root = root
+        self._saved_root = root
+        self._position = 0
         self._steps: list[tuple[str, Node]] = [("", root)]
         self._stamp: Stamp | None = None
         self._files = Files()
@@ -48,7 +60,7 @@ class Document:
         file, files = absolute(path), Files()
         document = cls(Resolver(files).root(file))
         source = document.root.origin.source
-        document.path, document.container, document._stamp = file, source.container, source.handle.stamp
+        document._path, document._container, document._stamp = file, source.container, source.handle.stamp
         document._files = files
         document._holdings.hold(source)
         return document
@@ -68,6 +80,37 @@ class Document:
     def __contains__(self, path: str) -> bool:
         return Place(self.root).find(path) is not None
 
+    def __setitem__(self, path: str, value: Any) -> None:
+        raise TypeError("doc[path] is read-only; call doc.set_value(path, value) or doc.add(parent, node)")
+
+    def __setattr__(self, attribute: str, value: Any) -> None:
+        if attribute in _HOW_TO_CHANGE:
+            raise ReadOnlyError("Document", attribute, _HOW_TO_CHANGE[attribute])
+        super().__setattr__(attribute, value)
+
+    @property
+    def root(self) -> Node:
+        return self._root
+
+    @property
+    def saved_root(self) -> Node:
+        """The tree as it was last opened or saved."""
+        return self._saved_root
+
+    @property
+    def path(self) -> Path | None:
+        return self._path
+
+    @property
+    def container(self) -> str:
+        """The file format: "hdf5" or "adf"."""
+        return self._container
+
+    @property
+    def position(self) -> int:
+        """How many steps of `history` are applied."""
+        return self._position
+
     @property
     def modified(self) -> bool:
         return self.root is not self.saved_root
@@ -76,6 +119,13 @@ class Document:
     def history(self) -> list[str]:
         """What each step did. The first `position` of them are applied, and the rest can be redone."""
         return [description for description, _ in self._steps[1:]]
+
+    def walk(self, path: str = "/") -> Iterator[tuple[str, Node]]:
+        """The path and the node, for the node at `path` and each node below it. Parents come first.
+
+        It walks the tree as it is at the call, so the loop may edit the document.
+        """
+        return ((place.path, place.node) for place in Place(self.root).at(path).walk())
 
     def apply(self, description: str, edit: Edit) -> None:
         """Make `edit(root)` the root, as one undo step. If `edit` raises, nothing changes."""
@@ -94,6 +144,15 @@ class Document:
         """
         shaped = shaped_like(self[path].data, value)
         self.apply(f"Set {name_of(path)}", lambda root: edits.set_value(root, path, shaped))
+
+    def add(self, parent: str, node: Node, *, replace: bool = False) -> None:
+        """Add `node`, with its children, as the last child of the node at the path `parent`.
+
+        A child that has the same name is an error, unless `replace` is set.
+        """
+        edits.check_new_subtree(node, parent)
+        add_node = edits.put if replace else edits.insert
+        self.apply(f"Add {node.name}", lambda root: add_node(root, parent, node))
 
     def rename(self, path: str, name: str) -> None:
         """Rename a node, and update what refers to it in the same step."""
@@ -117,7 +176,7 @@ class Document:
         if not 0 <= position < len(self._steps):
             raise EditError(f"the history has {len(self._steps) - 1} steps, so there is no step {position}")
         old = self.root
-        self.position, self.root = position, self._steps[position][1]
+        self._position, self._root = position, self._steps[position][1]
         forget_replaced(old, self.root)
 
     def _state(self) -> State:
@@ -173,7 +232,7 @@ class Document:
         self._holdings.hold_saved(redirection.file.source)
         redirection.apply(self)
         self._steps[self.position] = (self._steps[self.position][0], saved)
-        self.path, self.container, self.saved_root = file, container, saved
+        self._path, self._container, self._saved_root = file, container, saved
         self.go_to(self.position)
 
     def close(self) -> None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 
 from cgnsview.checks.rule import Fix, Habit, Severity
+from cgnsview.tree.read_only import ReadOnlyError
 
 if TYPE_CHECKING:
     from cgnsview.mesh.region import Region
@@ -30,6 +31,14 @@ class Finding:
     fixable: bool
     # Not compared, so that a finding constructed from the first six fields equals the one that is found.
     safe: bool = field(default=False, compare=False)
+
+
+def _refuse_assignment(finding: Finding, attribute: str, value: object) -> None:
+    raise ReadOnlyError("Finding", attribute, "edit the document or call cgnsview.fix(doc), and check again")
+
+
+# A frozen dataclass may not define this method itself, and its own message gives no advice.
+Finding.__setattr__ = _refuse_assignment  # type: ignore[assignment, method-assign]
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -86,6 +86,27 @@ def put(root: Node, parent: str, node: Node) -> Node:
     return replace(root, old.path, node) if old else insert(root, parent, node)
 
 
+def check_new_subtree(node: object, parent: str) -> None:
+    """Raise `EditError` unless a file can hold `node`, which a script made, and all nodes below it."""
+    if not isinstance(node, Node):
+        cause = f"a {type(node).__name__} is not a node; make one with cgnsview.Node(name, label, value)"
+        raise EditError(cause, path=parent)
+    if node.origin is not None and not node.children_loaded:
+        return  # It comes from a file, and reading all of it would be slow.
+    path = f"{parent.rstrip('/')}/{node.name}"
+    try:
+        check_name(node.name)
+        check_label(node.label)
+    except EditError as error:
+        raise EditError(error.cause, path=path) from error
+    names: set[str] = set()
+    for child in node.children:
+        check_new_subtree(child, path)
+        if child.name in names:
+            raise EditError(f"two children are named '{child.name}'", path=path)
+        names.add(child.name)
+
+
 def remove(root: Node, path: str) -> Node:
     place = _below_root(root, path)
     assert place.parent
