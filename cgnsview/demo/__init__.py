@@ -1,4 +1,8 @@
-"""A small mesh that shows what the program is for, made without any file."""
+"""Builds the demo mesh in memory: a third of a radial diffuser.
+
+`geometry` defines the dimensions and grids. `bend` builds the unstructured zone and `structured_zones` the
+other zones. `flow` adds an analytic solution, and `injected_errors` makes the broken version.
+"""
 
 from cgnsview.demo import flow
 from cgnsview.demo.bend import bend_zone
@@ -24,7 +28,7 @@ _ABOUT = (
 
 
 def demo_tree(broken: bool = False) -> Node:
-    """The demo, sound or with the faults that docs/walkthrough.md mends."""
+    """The demo tree: valid, or if `broken`, with the errors that docs/walkthrough.md fixes."""
     base = build.base(
         "Diffuser",
         3,

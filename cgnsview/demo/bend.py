@@ -11,7 +11,7 @@ from cgnsview.tree.node import Node
 CELLS = (4, 2 * shapes.PASSAGES, 2)
 ORDER = 3
 _LATTICE = tuple(ORDER * count + 1 for count in CELLS)
-# Each side of the zone: which cells lie on it, and with which of their faces.
+# For each boundary of the zone: the cells next to it, and the index of their face on it.
 _SIDES = {
     "Inlet": (np.s_[0], 4),
     "Hub": (np.s_[:, :, 0], 0),
@@ -81,7 +81,7 @@ def _periodic_join(name: str, own: np.ndarray, donor: np.ndarray, angle: float) 
 
 
 def _to_passage(number: int, outlet: np.ndarray) -> Node:
-    """The mismatched join from a third of the outlet's vertices, which are indexed [around, across]."""
+    """The mismatched interface from a third of the `outlet` vertices, indexed [around, across]."""
     width = (len(outlet) - 1) // shapes.PASSAGES
     ids = outlet[number * width : (number + 1) * width + 1]
     around, across = np.indices(ids.shape).reshape(2, -1) / (np.array(ids.shape)[:, None] - 1)

@@ -69,7 +69,7 @@ def _side(passage: int, axis: int, end: int) -> np.ndarray:
 def _to_neighbour(number: int, step: int) -> Node:
     other = (number + step) % PASSAGES
     own, donor = _side(number, _AROUND, int(step > 0)), _side(other, _AROUND, int(step < 0))
-    # Our own range runs forwards, as is usual, and the donor's follows it.
+    # The PointRange ascends, as is usual, and the donor range is reversed to match.
     backwards = np.flatnonzero(own[0] > own[1])
     own[:, backwards] = own[::-1, backwards]
     if backwards.size:
@@ -96,7 +96,10 @@ def _to_bend(number: int) -> Node:
 def _overset(
     donor: str, fringe: np.ndarray, plane: np.ndarray, donor_plane: np.ndarray, hub: int, donor_hub: int
 ) -> Node:
-    """The join of the vertices `fringe` (n, 2) across the channel, which begins at the k of each `hub`."""
+    """The overset interface of the `fringe` vertices (n, 2), across the channel.
+
+    `hub` and `donor_hub` are the k indices at which the channel begins in the two zones.
+    """
     cells, interpolants = shapes.locate(np.exp(plane[tuple(fringe.T)]), np.exp(donor_plane))
     layers = np.minimum(_LEVELS, SPAN_CELLS - 1)
     return build.general_connectivity(
@@ -114,6 +117,6 @@ def _at_each_level(pairs: np.ndarray, levels: np.ndarray) -> np.ndarray:
 
 
 def _grown(mask: np.ndarray) -> np.ndarray:
-    """The vertices that share a cell with one of `mask`."""
+    """The vertices that share a cell with a vertex in `mask`."""
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(mask, 1), (3, 3))
     return np.logical_or.reduce(windows, axis=(2, 3))

@@ -1,4 +1,4 @@
-"""The faults of the broken demo. Each gives one finding, which has a fix."""
+"""Injects the errors of the broken demo. Each error gives one finding, which has a fix."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
 _CELLS = "/Diffuser/Bend/Cells/ElementConnectivity"
-# Cells on the shroud, where they can be seen.
+# These cells are on the shroud, where they are visible.
 _MISORDERED_CELL, _INVERTED_CELL = 14, 34
 
 
@@ -18,7 +18,7 @@ def plant_faults(root: Node) -> Node:
     angle = _join("Passage3", "Periodic/GridConnectivityProperty/Periodic/RotationAngle")
     root = edits.set_value(root, angle, [0.0, 0.0, -100.0])
     root = edits.remove(root, _join("Passage3", "ToPassage2"))
-    # As from a writer that counts cells from 0.
+    # Imitates a writer that numbers cells from 0.
     donors = _join("Vane2", "FromPassage2/CellListDonor")
     return edits.set_value(root, donors, Place(root).at(donors).node.value - np.int32(1))
 
@@ -30,7 +30,7 @@ def _join(zone: str, below: str) -> str:
 def _damaged_cells(connectivity: np.ndarray) -> np.ndarray:
     hexahedron = element_type("HEXA_64")
     cells = connectivity.reshape(-1, hexahedron.node_count).copy()
-    # The two nodes within each of two edges on the shroud change places.
+    # Swap the two interior nodes on each of two edges on the shroud.
     inner = np.array([edge.nodes[2:] for edge in hexahedron.edges[8::2]])
     cells[_MISORDERED_CELL - 1, inner] = cells[_MISORDERED_CELL - 1, inner[:, ::-1]]
     mirrored = hexahedron.nodes_on(hexahedron, (4, 5, 6, 7, 0, 1, 2, 3))

@@ -1,4 +1,4 @@
-"""A made-up flow for the demo: a swirling source, with pressure waves that turn as a rotor's would."""
+"""An analytic flow for the demo: a swirling source, with pressure waves that rotate like a rotor's."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _NAMES = [f"FlowAtStep{step + 1}" for step in range(_STEPS)]
 
 
 def time_steps() -> list[Node]:
-    """What the base says about time."""
+    """The SimulationType and BaseIterativeData nodes of the base."""
     times = build.array("TimeValues", _PERIOD * np.arange(_STEPS) / _STEPS)
     return [
         build.named("SimulationType_t", "TimeAccurate"),
@@ -24,7 +24,7 @@ def solutions(points: np.ndarray) -> list[Node]:
     """A zone's solution at each step, and the pointers to them."""
     x, y, z = np.moveaxis(points, -1, 0)
     radius, angle = np.hypot(x, y), np.arctan2(y, x)
-    # From straight down at the inlet to level where the passages begin.
+    # The flow turns from axial at the inlet to radial where the passages begin.
     slope = np.arctan2(np.maximum(1.0 - radius, 0.0), np.maximum(1.15 - z, HEIGHT * 1e-6))
     steady_speed = 110.0 / np.hypot(radius, 0.6)
     nodes = []

@@ -14,7 +14,7 @@ HEIGHT = 0.21
 # A passage's cells: outward, around the axis and across the channel.
 PASSAGE_CELLS = (24, 24, 3)
 SPAN_CELLS = PASSAGE_CELLS[2]
-# This passage has i around the axis and j inward, so that its joins need a Transform.
+# This passage has i around the axis and j inward, so that its interfaces need a Transform.
 TURNED_PASSAGE = 1
 # A vane's grid passes through the casing: by this many cells below the channel, and above it.
 CELLS_BELOW, CELLS_ABOVE = 1, 3
@@ -26,14 +26,14 @@ _HOLE_MARGIN = 0.018
 
 
 def passage_plane(passage: int = 0) -> np.ndarray:
-    """A passage's vertices as w, indexed [i, j], before `extrude` turns them to their place."""
+    """A passage's vertices as w, indexed [i, j], before `extrude` rotates them into position."""
     radial = np.linspace(0.0, np.log(_OUTER_RADIUS), PASSAGE_CELLS[0] + 1)
     plane = radial[:, None] + 1j * (START + np.linspace(0.0, PITCH, PASSAGE_CELLS[1] + 1))
     return plane[::-1].T if passage == TURNED_PASSAGE else plane
 
 
 def stored(passage: int, position: np.ndarray) -> np.ndarray:
-    """0-based (i, j, k) in a passage, of positions (n, 3) counted outward, around and across."""
+    """Convert positions (n, 3), counted outward, around and across, to a passage's 0-based (i, j, k)."""
     if passage != TURNED_PASSAGE:
         return position
     return np.stack([position[:, 1], PASSAGE_CELLS[0] - position[:, 0], position[:, 2]], axis=1)
@@ -59,7 +59,7 @@ def in_hole(plane: np.ndarray) -> np.ndarray:
 
 
 def extrude(plane: np.ndarray, passage: int, levels: np.ndarray) -> np.ndarray:
-    """Points (i, j, k, 3) of `plane` turned to a passage, at heights counted in cells."""
+    """The points (i, j, k, 3) of `plane` rotated to a passage, at heights counted in cells."""
     flat = np.exp(plane + 1j * PITCH * passage)[..., None]
     return np.stack(np.broadcast_arrays(flat.real, flat.imag, levels * HEIGHT / SPAN_CELLS), axis=-1)
 

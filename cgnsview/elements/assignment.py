@@ -1,4 +1,4 @@
-"""The assignment problem, by shortest augmenting paths."""
+"""Solves the linear assignment problem by shortest augmenting paths (the Hungarian method)."""
 
 import numpy as np
 
@@ -6,8 +6,8 @@ _DEAREST = 1e200
 
 
 def assign(costs: np.ndarray) -> np.ndarray:
-    """The column for each row of the square `costs`, each used once, with the least total."""
-    # No path could be found through a cost that is not finite.
+    """Assign a distinct column to each row of the square matrix `costs`, minimising the total cost."""
+    # Costs are made finite, because no augmenting path can pass through an infinite or NaN cost.
     size, costs = len(costs), np.nan_to_num(costs, nan=_DEAREST).clip(-_DEAREST, _DEAREST)
     row_prices, column_prices = costs.min(axis=1), np.zeros(size)
     row_of, column_of = np.full(size, -1), np.full(size, -1)

@@ -1,7 +1,8 @@
-"""Shape functions. On a face, an element's are that face's own, so neighbours meet without a crack.
+"""Lagrange shape functions of all element types, and their gradients.
 
-Complete types interpolate in the usual polynomial spaces, and pyramids in the rational space that is
-polynomial on every face. An incomplete type is the complete one with its missing nodes filled in.
+On a face, an element's functions equal those of the face type, so neighbours meet without gaps. Complete
+types use the usual polynomial spaces, and pyramids use the rational space that is polynomial on every face.
+An incomplete (serendipity) type is the complete type with its missing nodes interpolated.
 """
 
 from functools import cache
@@ -19,9 +20,10 @@ def shape_functions(element: ElementType, points: np.ndarray) -> np.ndarray:
 
 
 def shape_gradients(element: ElementType, points: np.ndarray) -> np.ndarray:
-    """Derivatives along the reference axes: (p, node_count, dimension).
+    """The derivatives along the reference axes: (p, node_count, dimension).
 
-    At a pyramid's apex, where they depend on the way there, they are the limit along its axis.
+    At a pyramid's apex the derivatives depend on the direction of approach, and the limit along the pyramid's
+    axis is used.
     """
     points = _as_points(points)
     gradients = np.empty((len(points), element.node_count, element.dimension))
@@ -62,7 +64,7 @@ def _degrees(element: ElementType, exponents: np.ndarray) -> np.ndarray:
 
 
 def _variables(element: ElementType, points: np.ndarray) -> np.ndarray:
-    """Centred coordinates. A pyramid's are across the layer, and the depth below the apex."""
+    """Centred coordinates. A pyramid uses the position in its layer and the depth below the apex."""
     variables = 2 * points - 1
     if element.shape == "PYRA":
         depth = 1 - points[:, 2:]
@@ -95,7 +97,7 @@ def _monomial_slopes(element: ElementType, points: np.ndarray, axis: int) -> np.
 
 @cache
 def _coefficients(element: ElementType) -> np.ndarray:
-    """Each shape function as a sum of monomials."""
+    """The monomial coefficients of each shape function."""
     if element.complete:
         return np.linalg.inv(_monomials(element, element.nodes))
     return _coefficients(element.completed) @ _completion(element)
@@ -108,7 +110,7 @@ def _completion(element: ElementType) -> np.ndarray:
     weights = np.eye(full.node_count, element.node_count)
     known = element.node_count
     if element.dimension == 3:
-        # Each face is filled from its own nodes alone, so the cell on its other side agrees.
+        # Each face is completed from its own nodes only, so that the neighbouring cell gets the same surface.
         for face, full_face in zip(element.faces, full.faces, strict=True):
             weights[full_face.nodes] = shape_functions(face.type, full_face.type.nodes) @ weights[face.nodes]
             known = max(known, full_face.nodes.max() + 1)
@@ -116,13 +118,13 @@ def _completion(element: ElementType) -> np.ndarray:
 
 
 def _fill_smoothly(full: ElementType, weights: np.ndarray, known: int) -> np.ndarray:
-    """Choose the rows from `known` on so that the result has as little as possible of each high degree.
+    """Choose the rows from `known` on to minimise the high-degree terms, starting with the highest degree.
 
-    This gives the serendipity elements where those exist, keeps every symmetry of the shape, and
-    reproduces any quadratic map exactly.
+    This gives the serendipity elements where those exist, keeps every symmetry of the shape, and reproduces
+    any quadratic map exactly.
     """
     points, point_weights = gauss_rule(full.shape, full.dimension, full.order + 2)
-    # The R of a QR splits a function into orthogonal parts by degree, since the monomials are so sorted.
+    # The monomials are sorted by degree, so the R of a QR splits a function into orthogonal parts by degree.
     triangle = np.linalg.qr(_monomials(full, points) * np.sqrt(point_weights)[:, None], mode="r")
     parts, degrees = triangle @ _coefficients(full), _degrees(full, _exponents(full))
     freedom = np.eye(full.node_count)[:, known:]

@@ -1,7 +1,7 @@
-"""The least value of polynomials on the unit cube, from their Bernstein coefficients.
+"""Finds the minimum of polynomials on the unit cube from their Bernstein coefficients.
 
-The coefficients bound a polynomial, those at the corners are its values there, and both close in on it
-when the cube is halved. Arrays are indexed [polynomial, coefficient along each axis...].
+The coefficients bound a polynomial, and the corner coefficients are its values at the corners. Both converge
+to the polynomial as the cube is bisected. Arrays are indexed [polynomial, coefficient along each axis...].
 """
 
 from functools import cache
@@ -12,24 +12,27 @@ import numpy as np
 from cgnsview.tree.progress import checkpoint
 
 _HALVINGS_PER_AXIS = 7
-# A polynomial that touches its least value along a whole surface would multiply boxes without end.
+# Without a limit, a polynomial that has its minimum on a whole surface would need ever more boxes.
 _BOXES_PER_POLYNOMIAL = 48
 
 
 def sample_ticks(degree: int) -> np.ndarray:
-    """Where to sample along an axis: Chebyshev points, which are well conditioned and avoid an apex."""
+    """The sample positions along an axis: Chebyshev points, which are well conditioned and avoid an apex."""
     return (1 - np.cos(np.pi * (np.arange(degree + 1) + 0.5) / (degree + 1))) / 2
 
 
 def from_samples(values: np.ndarray) -> np.ndarray:
-    """The coefficients of the polynomials that take `values` on the grid of `sample_ticks`."""
+    """The coefficients of the polynomials that take `values` on the grid of `sample_positions`."""
     for _ in range(values.ndim - 1):
         values = np.moveaxis(values @ _fitting(values.shape[-1] - 1).T, -1, 1)
     return values
 
 
 def least(coefficients: np.ndarray, enough: np.ndarray, accuracy: np.ndarray) -> np.ndarray:
-    """A value that each polynomial takes: within `accuracy` of its least, unless it stays above `enough`."""
+    """The minimum of each polynomial, within `accuracy`. The search stops if it must exceed `threshold`.
+
+    The result is always a value that the polynomial takes.
+    """
     dimension = coefficients.ndim - 1
     corners = (slice(None), *(slice(None, None, max(size - 1, 1)) for size in coefficients.shape[1:]))
     boxes, owners = coefficients, np.arange(len(coefficients))

@@ -1,4 +1,4 @@
-"""Each element in axes of its own, in which a thin or skewed one looks like the reference element."""
+"""Local axes for each element, in which a thin or skewed element looks like the reference element."""
 
 from functools import cache
 from typing import NamedTuple
@@ -12,25 +12,23 @@ from cgnsview.elements.types import ElementType
 class Frames(NamedTuple):
     """The mean Jacobian of straight-sided elements. Vectors are indexed [x y or z, element]."""
 
-    # The normal of a face or the direction of a bar, of length 1. None in 3-D.
+    # The unit normal of a face, or the unit direction of a bar. None in 3-D.
     direction: np.ndarray | None
-    # One for each reference axis: the vector whose product with that axis is `determinant`.
+    # For each reference axis, the vector whose dot product with that axis is `determinant`.
     cofactors: np.ndarray
     determinant: np.ndarray
 
 
 def frames(element: ElementType, coordinates: np.ndarray) -> Frames:
-    """From the corners of `coordinates` (m, nodes, 3)."""
+    """The local frames of elements, from the corners of `coordinates` (m, nodes, 3)."""
     linear = element.linear
     both = tangents(_centre_and_corner(linear), linear.dimension, coordinates[:, : linear.node_count])
     axes = both[:, :, 0]
     if linear.dimension == 3:
-        direction, cofactors = (
-            None,
-            [cross(axes[1], axes[2]), cross(axes[2], axes[0]), cross(axes[0], axes[1])],
-        )
+        direction = None
+        cofactors = [cross(axes[1], axes[2]), cross(axes[2], axes[0]), cross(axes[0], axes[1])]
     elif linear.dimension == 2:
-        # A bow tie has no mean normal, and takes that of its first corner.
+        # A bow-tie face has no mean normal, so the normal at its first corner is used.
         direction = unit(cross(axes[0], axes[1]) + 1e-6 * cross(both[0, :, 1], both[1, :, 1]))
         cofactors = [cross(axes[1], direction), cross(direction, axes[0])]
     else:
@@ -40,9 +38,9 @@ def frames(element: ElementType, coordinates: np.ndarray) -> Frames:
 
 
 def in_own_axes(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
-    """`coordinates` from the first node along the mean reference axes: (m, nodes, dimension).
+    """`coordinates` relative to the first node, along the mean reference axes: (m, nodes, dimension).
 
-    They are zero for an element that has no size.
+    The result is zero for an element of zero size.
     """
     _, cofactors, determinant = frames(element, coordinates)
     inverse = np.divide(cofactors, determinant, out=np.zeros_like(cofactors), where=determinant != 0)
@@ -50,14 +48,14 @@ def in_own_axes(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
 
 
 def determinants(axes: np.ndarray, direction: np.ndarray | None) -> np.ndarray:
-    """The Jacobian from `tangents`, (point, element). Faces and bars are seen from their `direction`."""
+    """Jacobian determinants (point, element) from `tangents`. `direction` signs those of faces and bars."""
     if direction is None:
         return dot(cross(axes[0], axes[1]), axes[2])
     return dot(cross(axes[0], axes[1]) if len(axes) == 2 else axes[0], direction)
 
 
 def unit(vectors: np.ndarray) -> np.ndarray:
-    """Vectors along the first axis, scaled to length 1 where they have a length."""
+    """Normalise vectors whose components run along the first axis. Zero vectors stay zero."""
     lengths = np.sqrt(dot(vectors, vectors))
     return vectors / np.where(lengths > 0, lengths, 1)
 

@@ -1,6 +1,6 @@
-"""Bounds on the Jacobian of an element: over all of it, where sampling at its nodes would miss a fold.
+"""Bounds the Jacobian over a whole element, because sampling only at the nodes can miss a fold.
 
-On the collapsed cube, the Jacobian of every type is a polynomial, so one method serves all shapes.
+On the collapsed cube the Jacobian of every type is a polynomial, so one method serves all shapes.
 """
 
 from functools import cache
@@ -13,17 +13,17 @@ from cgnsview.elements.measure import CHUNK_VALUES, slope_matrix, tangents
 from cgnsview.elements.quadrature import from_cube
 from cgnsview.elements.types import ElementType
 
-# Of the Jacobian's largest magnitude in the element.
+# Relative to the largest magnitude of the Jacobian in the element.
 _ACCURACY = 1e-4
 
 
 def jacobian_range(
     element: ElementType, coordinates: np.ndarray, enough: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The least and the greatest Jacobian of each element of `coordinates` (m, node_count, 3).
+    """The minimum and maximum Jacobian of each element of `coordinates` (m, node_count, 3).
 
-    With `enough`, the search for the least stops where it is sure to be above that, and the greatest is
-    only sampled.
+    With `threshold`, the search stops once the minimum is known to exceed it, and the maximum is only
+    sampled.
     """
     slopes, shape = _sampling(element, _degrees(element))
     lowest, highest = np.empty((2, len(coordinates)))
@@ -42,17 +42,17 @@ def jacobian_range(
 
 
 def keeps_sign(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
-    """Which elements surely have one sign of Jacobian throughout. It is quick, and may miss some that do.
+    """A fast, conservative test for elements whose Jacobian has the same sign everywhere.
 
-    In the element's own axes the Jacobian matrix is I + E. It cannot be singular while the bounds on the
-    entries of E form a matrix of spectral radius below 1, which holds for thin curved cells too.
+    In the element's local axes the Jacobian matrix is I + E. It cannot be singular while the bounds on the
+    entries of E form a matrix of spectral radius below 1, which also holds for thin curved cells.
     """
     dimension, count = element.dimension, len(coordinates)
     local = in_own_axes(element, coordinates).transpose(1, 2, 0).reshape(element.node_count, -1)
     entries = (_entry_coefficients(element) @ local).reshape(dimension, -1, dimension, count)
     identity = np.eye(dimension)[:, :, None]
     highest, lowest = entries.max(axis=1), entries.min(axis=1)
-    # A diagonal entry above 1 only helps.
+    # A diagonal entry above 1 only increases the margin.
     margin = np.where(identity, lowest, -np.maximum(highest, -lowest))
     sure = np.ones(count, bool)
     for pivot in range(dimension):
@@ -80,7 +80,7 @@ def _sampling(element: ElementType, degrees: tuple[int, ...]) -> tuple[np.ndarra
 
 @cache
 def _entry_coefficients(element: ElementType) -> np.ndarray:
-    """From node values to the Bernstein coefficients of their slopes along each axis."""
+    """The matrix from node values to the Bernstein coefficients of their derivatives along each axis."""
     degree = element.order - (element.shape in ("TRI", "TETRA"))
     slopes, shape = _sampling(element, (degree,) * element.dimension)
     return bernstein.from_samples(slopes.T.reshape(-1, *shape)).reshape(element.node_count, -1).T.copy()

@@ -9,12 +9,15 @@ from cgnsview.elements.quadrature import gauss_rule
 from cgnsview.elements.types import ElementType
 from cgnsview.tree.progress import checkpoint
 
-# Values in one array of a chunk: few enough for the work to stay in the processor's cache.
+# The number of values per array in a chunk, small enough to stay in the processor's cache.
 CHUNK_VALUES = 1 << 17
 
 
 def measures(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
-    """The size of each element of `coordinates` (m, node_count, 3). A volume is negative if inverted."""
+    """The length, area or volume of each element of `coordinates` (m, node_count, 3).
+
+    The volume of an inverted cell is negative.
+    """
     result = np.zeros(len(coordinates))
     if element.dimension == 0:
         return result
@@ -39,7 +42,7 @@ def tangents(slopes: np.ndarray, dimension: int, coordinates: np.ndarray) -> np.
     """The columns of the Jacobian matrix, indexed [reference axis, x y or z, point, element]."""
     count, node_count, _ = coordinates.shape
     local = np.array(coordinates.transpose(1, 2, 0), float, order="C")
-    # Measured from the first node, so that nothing is lost far from the origin.
+    # Relative to the first node, so that no precision is lost far from the origin.
     local -= local[0].copy()
     axes = slopes @ local.reshape(node_count, -1)
     return axes.reshape(dimension, len(slopes) // dimension, 3, count).transpose(0, 2, 1, 3)

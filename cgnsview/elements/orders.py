@@ -1,6 +1,6 @@
-"""Other orders of an element's nodes: mirrored, and those of other codes.
+"""Node orders other than the standard's: mirrored elements, and the orders of gmsh, VTK and old CGNS.
 
-An order lists, for each slot of a connectivity, the standard's node that is found there (from 0).
+For each position in an element's connectivity, an order gives the 0-based standard node that is stored there.
 """
 
 from collections.abc import Callable
@@ -44,13 +44,13 @@ _VTK = {
 
 @cache
 def mirrored(element: ElementType) -> np.ndarray:
-    """The columns that turn a connectivity inside out. They swap the first two reference axes."""
+    """The permutation that inverts an element, by swapping its first two reference axes."""
     return element.nodes_on(element, loops(_MIRRORED_CORNERS[element.shape])[0])
 
 
 @cache
 def foreign_orders(element: ElementType) -> dict[str, np.ndarray]:
-    """The known orders that differ from the standard's, by name. The old tables are those before 2019."""
+    """The known orders that differ from the standard's, by name. "Old tables" is CGNS before 2019."""
     layouts = {"gmsh": _gmsh, "VTK": _vtk, "old tables": _old_tables}
     orders = {}
     for name, layout in layouts.items():
@@ -65,7 +65,7 @@ def foreign_orders(element: ElementType) -> dict[str, np.ndarray]:
 def _skin(
     corners: np.ndarray, order: int, edges: Loops, faces: Loops, inside: Callable[[np.ndarray, int], Points]
 ) -> Points:
-    """Corners, the nodes inside edges, and those inside faces."""
+    """The corners, followed by the nodes inside edges and the nodes inside faces."""
     points = list(corners)
     for first, last in edges:
         points += between(corners[first], corners[last], order)
@@ -82,7 +82,7 @@ def _tables(code: dict[str, tuple[str, str]], shape: str) -> tuple[Loops, Loops]
 
 
 def _nested(corners: np.ndarray, segments: int) -> Points:
-    """The inside of a face, numbered like a smaller face: corners, then edges, then its own inside."""
+    """The interior nodes of a face, numbered like a smaller face: corners, edges, then its interior."""
     corners, segments = inner_polygon(corners, segments)
     if segments <= 0:
         return [corners[0]] if segments == 0 else []
@@ -91,7 +91,7 @@ def _nested(corners: np.ndarray, segments: int) -> Points:
 
 
 def _rows(corners: np.ndarray, segments: int) -> Points:
-    """The inside of a quadrilateral row by row, and that of a triangle nested."""
+    """The interior nodes of a face: row by row for a quadrilateral, and nested for a triangle."""
     if len(corners) == 3:
         return _nested(corners, segments)
     starts, ends = between(corners[0], corners[3], segments), between(corners[1], corners[2], segments)
@@ -121,7 +121,7 @@ def _vtk(shape: str, nodes: np.ndarray, order: int) -> Points:
 
 
 def _old_tables(shape: str, nodes: np.ndarray, order: int) -> Points:
-    """The old tables listed the nodes inside a face in rising order, except on the base of cubic types."""
+    """The old tables listed a face's interior nodes in ascending order, except on the base of cubic types."""
     table = SHAPES[shape]
     corners, points = nodes[: len(table.corners)], list(nodes)
     for face in table.faces[order == 3 :]:

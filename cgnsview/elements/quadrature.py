@@ -1,4 +1,4 @@
-"""Every shape as a collapsed cube, and Gauss rules on it."""
+"""Gauss quadrature rules for every shape, by mapping from a collapsed cube."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ def grid(ticks: np.ndarray, dimension: int) -> np.ndarray:
 
 
 def from_cube(shape: str, points: np.ndarray) -> np.ndarray:
-    """Where `points` of the unit cube go when it is collapsed onto the reference element."""
+    """Map `points` of the unit cube onto the reference element, by collapsing the cube."""
     r, s, t = points.T
     if shape in ("TRI", "PENTA"):
         return np.column_stack([r * (1 - s), s, t])

@@ -1,6 +1,6 @@
-"""Working out from their positions where the nodes of an element belong.
+"""Recovers the correct node order of an element from the positions of its nodes.
 
-A result is `columns`, such that `connectivity[columns]` is in the standard's order.
+Each result is a permutation `columns`, such that `connectivity[columns]` is in the standard's order.
 """
 
 from collections.abc import Iterator
@@ -16,15 +16,16 @@ from cgnsview.elements.types import ElementType
 from cgnsview.elements.validity import State, classify
 
 UNTANGLED = (State.SOUND, State.THIN, State.INVERTED)
-# What an even bend adds to roughness, compared with a kink of the same size.
+# The weight of smooth curvature in `roughness`, relative to a kink of the same size.
 _BEND = 0.05
 _REFITS = 5
 
 
 def roughness(element: ElementType, coordinates: np.ndarray, own_axes: bool = True) -> np.ndarray:
-    """How far the nodes of each element are from a smooth lattice. It is 0 for a straight-sided one.
+    """How far the nodes of each element are from a smooth lattice. It is 0 for a straight-sided element.
 
-    In a thin curved cell's `own_axes` the bend outweighs all else, and true distances tell more.
+    In the local axes of a thin curved cell, the curvature dominates, so physical distances are more useful
+    there.
     """
     local = in_own_axes(element, coordinates) if own_axes else coordinates - coordinates[:, :1]
     rows = local.transpose(0, 2, 1).reshape(-1, element.node_count)
@@ -33,19 +34,19 @@ def roughness(element: ElementType, coordinates: np.ndarray, own_axes: bool = Tr
 
 
 def node_roughness(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
-    """The squared offset of each node from a smooth lattice, in its element's own axes."""
+    """The squared offset of each node from a smooth lattice, in the local axes of its element."""
     return ((_roughness_form(element) @ in_own_axes(element, coordinates)) ** 2).sum(axis=2)
 
 
 def is_untangled(element: ElementType, coordinates: np.ndarray, epsilon: float) -> np.ndarray:
-    """Whether each element has one sign of Jacobian, as it must once its nodes are in order."""
+    """Whether the Jacobian of each element has a constant sign, as it must with the correct node order."""
     return np.isin(classify(element, coordinates, epsilon), UNTANGLED)
 
 
 def nearest_columns(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
-    """For many mildly curved elements at once: the node that is nearest to each place on the lattice.
+    """For many mildly curved elements at once, the node nearest to each straight-sided node position.
 
-    Where that is no reordering of the nodes other than the corners, the row is 0, 1, 2...
+    A row is the identity if the nearest nodes are not a permutation that keeps the corners.
     """
     local = in_own_axes(element, coordinates)
     places = corner_weights(element) @ local[:, : element.corner_count]
@@ -61,7 +62,7 @@ def search_columns(
 ) -> np.ndarray | None:
     """The smoothest order found that untangles one element, `nodes` (node_count, 3), keeping its corners.
 
-    `known` has the column for each slot that a neighbour vouches for, and -1 for the others.
+    `known` has the column for each position that is shared with a valid neighbour, and -1 elsewhere.
     """
     known = np.concatenate([np.arange(element.corner_count), known[element.corner_count :]])
     nodes = nodes - nodes[0].astype(float)
@@ -73,9 +74,9 @@ def search_columns(
 
 
 def _views(element: ElementType, nodes: np.ndarray) -> Iterator[np.ndarray]:
-    """The nodes under three measures of distance.
+    """The node coordinates under three scalings, from physical to fully normalised.
 
-    True distance sorts the layers of a thin curved cell, and distance in its own axes suits a skewed one.
+    Physical distance separates the layers of a thin curved cell, and normalised distance suits a skewed cell.
     """
     corners = nodes[: element.corner_count]
     _, extents, axes = np.linalg.svd(corners - corners.mean(axis=0))
@@ -86,7 +87,7 @@ def _views(element: ElementType, nodes: np.ndarray) -> Iterator[np.ndarray]:
 
 
 def _fits(element: ElementType, nodes: np.ndarray, known: np.ndarray) -> Iterator[np.ndarray]:
-    """Match nodes to a smooth lattice through the known ones, bend it towards the match, and so on."""
+    """Alternately assign the nodes to a smooth lattice through the known nodes, and refit the lattice."""
     form, columns = _roughness_form(element), known.copy()
     free, fixed = np.flatnonzero(known < 0), np.flatnonzero(known >= 0)
     spare = np.setdiff1d(np.arange(len(nodes)), known)

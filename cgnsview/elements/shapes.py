@@ -1,4 +1,4 @@
-"""The seven shapes, and the rule that places and numbers the nodes of any order on them."""
+"""The seven element shapes, and the rule that positions and numbers their nodes for any order."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ Loops = tuple[tuple[int, ...], ...]
 
 @dataclass(frozen=True)
 class Shape:
-    """Corners, and edges and outward faces as 0-based corners in the order of the standard's tables."""
+    """Corner positions, with edges and outward faces as 0-based corner lists in the standard's order."""
 
     dimension: int
     corners: tuple[tuple[float, float, float], ...]
@@ -64,7 +64,7 @@ SHAPES = {
 
 
 def node_counts(shape: Shape, order: int) -> tuple[int, int, int]:
-    """How many nodes an element has when they stop at its edges, at its faces, and when it is complete."""
+    """The node counts with edge nodes only, with edge and face nodes, and for the complete element."""
 
     def inside(corner_count: int, segments: int) -> int:
         return (segments - 1) ** 2 if corner_count == 4 else (segments - 1) * (segments - 2) // 2
@@ -76,7 +76,7 @@ def node_counts(shape: Shape, order: int) -> tuple[int, int, int]:
 
 
 def lattice(shape: Shape, order: int) -> np.ndarray:
-    """The nodes of the complete element, (n, 3): corners, edges, faces, then the inside in layers."""
+    """The nodes of the complete element, (n, 3): corners, edges, faces, then the interior in layers."""
     corners = np.array(shape.corners, float)
     nodes = list(corners)
     for first, last in shape.edges:
@@ -90,7 +90,7 @@ def lattice(shape: Shape, order: int) -> np.ndarray:
 
 
 def between(first: np.ndarray, last: np.ndarray, segments: int) -> list[np.ndarray]:
-    """The points that cut a line into equal segments, without its ends."""
+    """The points that divide a line into equal segments, without the end points."""
     return [first + (last - first) * step / segments for step in range(1, segments)]
 
 
@@ -101,7 +101,7 @@ def inner_polygon(corners: np.ndarray, segments: int) -> tuple[np.ndarray, int]:
 
 
 def positions_in(nodes: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """For each of `points`, the index of the one of `nodes` that it lies on."""
+    """For each of `points`, the index of the nearest of `nodes`."""
     return np.abs(points[:, None] - nodes).sum(axis=2).argmin(axis=1)
 
 
@@ -114,7 +114,7 @@ def _layer_segments(shape: Shape, order: int) -> list[int]:
 
 
 def inside_polygon(corners: np.ndarray, segments: int) -> list[np.ndarray]:
-    """The nodes inside a polygon: from next to its first corner round each ring, centre last."""
+    """The interior nodes of a polygon, ring by ring from the outside, starting next to the first corner."""
     corners, segments = inner_polygon(corners, segments)
     if segments <= 0:
         return [corners[0]] if segments == 0 else []

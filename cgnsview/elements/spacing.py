@@ -1,4 +1,4 @@
-"""Nodes at Gauss-Lobatto positions, which spectral codes write under the equispaced types' names."""
+"""Detects and resamples Gauss-Lobatto node spacing, which spectral codes store in equispaced types."""
 
 from functools import cache
 
@@ -12,7 +12,7 @@ _FIRST_LOBATTO = {3: (1 - np.sqrt(1 / 5)) / 2, 4: (1 - np.sqrt(3 / 7)) / 2}
 
 
 def equispaced(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
-    """The same elements, with the nodes of those that have Gauss-Lobatto spacing moved onto the lattice."""
+    """Resample the elements that have Gauss-Lobatto spacing to equispaced nodes, keeping their shape."""
     if element.order not in _FIRST_LOBATTO or element.shape not in ("BAR", "QUAD", "HEXA"):
         return coordinates
     chosen = _has_lobatto_spacing(element, coordinates)
@@ -25,7 +25,7 @@ def equispaced(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
 
 
 def _has_lobatto_spacing(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
-    """Whether every edge has both its end segments nearer to that spacing than to equal steps."""
+    """Whether both end segments of every edge are closer to Gauss-Lobatto spacing than to equal spacing."""
     first, equal = _FIRST_LOBATTO[element.order], 1 / element.order
     chosen = np.arange(len(coordinates))
     for edge in element.edges:

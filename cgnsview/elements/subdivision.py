@@ -1,4 +1,4 @@
-"""An element cut into small linear ones, whose points are one matrix product away from its nodes."""
+"""Subdivides a high-order element into small linear elements, for drawing and export."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,9 +16,10 @@ Offsets = tuple[tuple[int, int, int], ...]
 
 @dataclass(frozen=True, eq=False)
 class Subdivision:
-    """`weights @ coordinates` gives the points; `cells` and `edges` index them.
+    """`weights @ coordinates` gives the points, which `cells` and `edges` index.
 
-    The small cells are wound like the element. Each row of `edges` runs along one true edge, E1 first.
+    The small cells have the orientation of the element. Each row of `edges` runs along one element edge, E1
+    first.
     """
 
     weights: np.ndarray
@@ -58,7 +59,7 @@ _PATTERNS: dict[str, dict[str, list[Offsets]]] = {
 
 @lru_cache(maxsize=128)
 def subdivide(element: ElementType, segments: int) -> Subdivision:
-    """Cut each edge of `element` into `segments`. The arrays are shared: never write into them."""
+    """Divide each edge of `element` into `segments`. The arrays are cached, so do not modify them."""
     steps = _lattice_steps(element, segments)
     index = np.full((segments + 2,) * 3, -1)
     index[tuple(steps.T)] = np.arange(len(steps))

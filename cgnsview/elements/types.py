@@ -1,4 +1,4 @@
-"""The fixed element types. Nodes and faces follow from shape and order, and are built on first use."""
+"""The fixed element types. Their nodes and faces are derived from shape and order on first use."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ MIXED, NGON_n, NFACE_n = (ELEMENT_TYPES.index(name) for name in ("MIXED", "NGON_
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    """A face, edge or end as an element of its own: `nodes` index the parent's, from 0."""
+    """A face, edge or end point of an element. `nodes` are 0-based indices into the element's nodes."""
 
     type: ElementType
     nodes: np.ndarray
@@ -27,7 +27,7 @@ class Side:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ElementType:
-    """One of the 52. There is one object for each, so they compare by identity."""
+    """One of the 52 fixed element types. Each has a single instance, so types compare by identity."""
 
     name: str
     code: int
@@ -36,7 +36,7 @@ class ElementType:
     node_count: int
     dimension: int
     corner_count: int
-    # An incomplete type lacks the nodes inside it, and perhaps those inside its faces.
+    # An incomplete type lacks the interior nodes of the cell, and possibly those of its faces.
     complete: bool
 
     def __repr__(self) -> str:
@@ -49,17 +49,17 @@ class ElementType:
 
     @cached_property
     def linear(self) -> ElementType:
-        """The type that has only this one's corners."""
+        """The first-order type of the same shape."""
         return type_of(self.shape, 1)
 
     @cached_property
     def completed(self) -> ElementType:
-        """The complete type of this shape and order, whose first nodes are this one's."""
+        """The complete type of the same shape and order. Its first nodes are the nodes of this type."""
         return type_of(self.shape, self.order)
 
     @cached_property
     def faces(self) -> tuple[Side, ...]:
-        """F1, F2..., wound outward. A 2-D element is its own face."""
+        """The faces F1, F2... with outward normals. A 2-D element is its own face."""
         shape = SHAPES[self.shape]
         complete = self.node_count >= node_counts(shape, self.order)[1]
         return tuple(
@@ -69,7 +69,7 @@ class ElementType:
 
     @cached_property
     def edges(self) -> tuple[Side, ...]:
-        """E1, E2... A bar is its own edge."""
+        """The edges E1, E2... A bar is its own edge."""
         return tuple(self._side(type_of("BAR", self.order), ends) for ends in SHAPES[self.shape].edges)
 
     @cached_property
@@ -80,7 +80,7 @@ class ElementType:
         return self.faces if self.dimension == 3 else self.edges
 
     def nodes_on(self, part: ElementType, corners: tuple[int, ...]) -> np.ndarray:
-        """Which of our nodes are those of `part`, when it is laid with its corners on our `corners`."""
+        """The indices of this type's nodes that coincide with those of `part`, placed on `corners`."""
         reference = part.nodes[: part.corner_count]
         homogeneous = np.column_stack([reference, np.ones(len(reference))])
         affine = np.linalg.lstsq(homogeneous, self.nodes[list(corners)], rcond=None)[0]
@@ -96,7 +96,7 @@ def element_type(key: str | int) -> ElementType:
 
 
 def type_of(shape: str, order: int, complete: bool = True) -> ElementType:
-    """The type of this shape and order that has the most nodes, or unless `complete` the fewest."""
+    """The type of this shape and order with the most nodes, or with the fewest if not `complete`."""
     family = [each for each in TYPES if (each.shape, each.order) == (shape, order)]
     return (max if complete else min)(family, key=lambda each: each.node_count)
 
@@ -109,7 +109,7 @@ def _frozen(array: np.ndarray) -> np.ndarray:
 def _from_name(name: str, code: int) -> ElementType:
     shape_name, *words = name.split("_")
     shape, count = SHAPES[shape_name], int(words[-1]) if words else 1
-    # Two quartic types have as many nodes as a cubic one, and say so in their names.
+    # Two quartic types have as many nodes as a cubic type, and have "P4" in their names.
     orders = [4] if "P4" in words else range(1, 5)
     order = next(order for order in orders if count in node_counts(shape, order))
     complete = count == node_counts(shape, order)[-1]

@@ -1,4 +1,4 @@
-"""Whether an element's shape is fit to compute on, and if not, what is wrong with it."""
+"""Classifies elements by their Jacobian: valid, thin, concave, degenerate, inverted, twisted or tangled."""
 
 from enum import IntEnum
 from functools import cache
@@ -14,30 +14,30 @@ from cgnsview.elements.types import ElementType
 from cgnsview.tree.progress import checkpoint
 
 DOUBLE = float(np.finfo(np.float64).eps)
-# Of the element's largest Jacobian. Less than this below zero is an edge collapsed on purpose.
+# Relative to the element's largest Jacobian. A smaller negative value is a deliberately collapsed edge.
 _COLLAPSED = 1e-5
-# Grid generators leave straight angles and polar axes slightly off, which harms no solver.
+# Grid generators leave small errors at straight angles and polar axes, which do not harm a solver.
 _STRAIGHT_ANGLE = 1e-2
 
 
 class State(IntEnum):
     SOUND = 0
-    # Of positive size, but no thicker than the rounding of its coordinates.
+    # The size is positive, but the thickness is within the round-off error of the coordinates.
     THIN = 1
-    # Negative at a corner only, where solvers do not evaluate it.
+    # The Jacobian is negative only at a corner, where solvers do not evaluate it.
     CONCAVE = 2
     DEGENERATE = 3
     INVERTED = 4
     TWISTED = 5
-    # Curved, with both signs, although its corners alone make a sound element.
+    # A curved element whose Jacobian changes sign, although its corners alone form a valid element.
     TANGLED = 6
 
 
 def classify(element: ElementType, coordinates: np.ndarray, epsilon: float = DOUBLE) -> np.ndarray:
-    """The `State` of each element of `coordinates` (m, node_count, 3), stored with precision `epsilon`.
+    """The `Validity` of each element of `coordinates` (m, node_count, 3), stored with precision `epsilon`.
 
-    Faces and bars have no inside or outside of their own, so they are never inverted. Elements with
-    coordinates that are not `is_usable` count as sound: nothing can be said of them.
+    Faces and bars have no inside or outside, so they are never inverted. Elements with NaN or huge
+    coordinates cannot be judged, and count as valid.
     """
     states = np.zeros(len(coordinates), np.int8)
     step = CHUNK_VALUES // (4 * element.node_count)
@@ -59,7 +59,7 @@ def is_usable(coordinates: np.ndarray) -> np.ndarray:
 
 
 def _rounding(element: ElementType, coordinates: np.ndarray, cofactors: np.ndarray) -> np.ndarray:
-    """How far a relative error of 1 in each coordinate could move the Jacobian."""
+    """How much a relative error of 1 in each coordinate could change the Jacobian."""
     return (abs(cofactors).sum(axis=0) * abs(coordinates[:, : element.corner_count]).max(axis=1).T).sum(
         axis=0
     )
@@ -89,7 +89,7 @@ def _straight(linear: ElementType, corners: np.ndarray, epsilon: float) -> np.nd
 def _curved(
     element: ElementType, coordinates: np.ndarray, epsilon: float, straight: np.ndarray
 ) -> np.ndarray:
-    """The states of curved elements, given those that their corners alone would have."""
+    """The validity of curved elements, given the validity of their `straight`-sided versions."""
     coordinates = equispaced(element, coordinates)
     unsure = np.flatnonzero(~keeps_sign(element, coordinates))
     states = np.where(np.isin(straight, (State.CONCAVE, State.TWISTED)), State.SOUND, straight).astype(
@@ -108,7 +108,7 @@ def _curved(
     if (rest := np.flatnonzero(~mixed)).size:
         upright = coordinates[rest] * np.where(inverted[rest, None, None], [-1, 1, 1], 1)
         mixed[rest] = jacobian_range(element, upright, -margin[rest])[0] < -margin[rest]
-    # Misplaced nodes can also turn the whole Jacobian against the corners.
+    # Misplaced nodes can also make the whole Jacobian negative, although the corners are valid.
     mixed |= inverted & (straight == State.SOUND)
     found = np.where(inverted, State.INVERTED, State.SOUND)
     found = np.where(mixed, np.where(straight <= State.CONCAVE, State.TANGLED, straight), found)
@@ -120,7 +120,7 @@ def _curved(
 
 @cache
 def _straight_samples(linear: ElementType) -> tuple[np.ndarray, int]:
-    """Slopes at the centre and Gauss points, then at the corners; and how many of the first there are."""
+    """The gradient matrix at the centre, the Gauss points and the corners, and the interior point count."""
     centre = linear.nodes.mean(axis=0, keepdims=True)
     if linear.node_count == linear.dimension + 1:
         return slope_matrix(linear, centre), 1

@@ -1,10 +1,11 @@
-"""A batch as VTK draws it.
+"""Creates the VTK actors and shaders that draw a render batch.
 
-Edge lines are not geometry: the fragment shader darkens a face near its true edges. So they cost almost
-nothing, never fight with the face for depth, and can fade where cells are too small to be told apart.
+Mesh edges are not line geometry: the fragment shader darkens each face near its element edges. Such edges
+cost almost nothing, cause no z-fighting, and can fade out where cells are too small to distinguish.
 """
 
 from dataclasses import replace
+from enum import IntEnum
 
 import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk
@@ -16,15 +17,15 @@ from vtkmodules.vtkRenderingOpenGL2 import vtkOpenGLPolyDataMapper
 from cgnsview.scene import palette
 from cgnsview.scene.batches import Batch, Look
 
-AMONG, DEPTHS, COLOURS = range(3)
-# Lines and dots lie on faces, and have width, so they need lifting clear of a face seen at a slant.
+# Depth offsets in pixels, by corners per cell. Lines and points have width, so a slanted face would hide
+# a part of them without an offset.
 _LIFTS = {3: 0.0, 2: 2.0, 1: 5.0}
-# How much of something on top is seen where the mesh hides it.
+# The opacity of `on_top` geometry where the mesh is in front of it.
 _SEEN_THROUGH = 0.72
 
 _VERTEX_DECLARATIONS = "//VTK::Camera::Dec\nin vec4 marks;\n"
-# The ratio of the matrix's rows turns a length across the picture into a depth; 400 pixels make a unit.
-# Far zoomed in, a pixel is less than the depth buffer can tell, so a few of its steps are added.
+# The ratio of the matrix rows converts a screen length to a depth, taking 400 pixels per view unit. At high
+# zoom a pixel is below the depth buffer's resolution, so a few depth buffer steps are added.
 _LIFT = """//VTK::PositionVC::Impl
 mat3 rows = transpose(mat3(MCDCMatrix));
 float pixel = length(rows[2]) / length(rows[1]) / 400.0;
@@ -51,30 +52,43 @@ _STRIPES = "if (mod(gl_FragCoord.x + gl_FragCoord.y, 20.0 * ratio) < 10.0 * rati
 _FADE = "gl_FragData[0] = vec4(mix(painted.rgb, faded, fade), painted.a);\n"
 
 
+class RenderPass(IntEnum):
+    """The passes in drawing order. The overlay passes use a second renderer, in front of the mesh."""
+
+    MAIN = 0
+    OVERLAY_DEPTH = 1
+    OVERLAY_COLOUR = 2
+
+
 def cell_array(cells: np.ndarray) -> vtkCellArray:
-    """Cells that all have the same number of points."""
+    """A VTK cell array of cells that all have the same number of points."""
     array = vtkCellArray()
     array.SetData(cells.shape[1], numpy_to_vtk(cells.ravel()))
     return array
 
 
-def actors_of(batch: Batch) -> dict[int, vtkActor]:
-    """Actors by their pass: AMONG the mesh, or over it, where DEPTHS go before COLOURS."""
+def actors_of(batch: Batch) -> dict[RenderPass, vtkActor]:
+    """The actors that draw a batch, by render pass."""
     data, look = _poly_data(batch), batch.look
     corners = batch.cells.shape[1]
     if not look.on_top or (look.wire and corners == 3):
-        return {AMONG: _actor(data, look, corners)}
+        return {RenderPass.MAIN: _actor(data, look, corners)}
     if corners < 3 or look.opacity < 1:
-        return {COLOURS: _actor(data, replace(look, lift=look.lift + 1), corners)}
-    # The invisible one fills in depths, so that only the nearest layer is blended over the mesh.
+        return {RenderPass.OVERLAY_COLOUR: _actor(data, replace(look, lift=look.lift + 1), corners)}
+    # An invisible actor fills the depth buffer first, so that only the nearest faces are blended over the
+    # mesh.
     over = [_actor(data, replace(look, opacity=opacity), corners) for opacity in (1e-3, _SEEN_THROUGH)]
     for actor in over:
         actor.ForceOpaqueOn()
-    return {AMONG: _actor(data, look, corners), DEPTHS: over[0], COLOURS: over[1]}
+    return {
+        RenderPass.MAIN: _actor(data, look, corners),
+        RenderPass.OVERLAY_DEPTH: over[0],
+        RenderPass.OVERLAY_COLOUR: over[1],
+    }
 
 
 def restyle(actor: vtkActor, look: Look, ratio: float, fade: float, theme: palette.Theme) -> None:
-    """Set what depends on the screen and the selection. It rebuilds no buffer."""
+    """Set the properties that depend on the screen and the selection, without rebuilding any buffer."""
     actor.GetProperty().SetLineWidth(look.size * ratio)
     actor.GetProperty().SetPointSize(look.size * ratio)
     uniforms = actor.GetShaderProperty().GetFragmentCustomUniforms()
@@ -112,7 +126,7 @@ def _actor(data: vtkPolyData, look: Look, corners: int) -> vtkActor:
         mapper.InterpolateScalarsBeforeMappingOn()
     actor = vtkActor()
     actor.SetMapper(mapper)
-    # Left to itself, VTK would search every colour for one that is translucent.
+    # Otherwise VTK would scan all the colours to find out whether any is translucent.
     actor.SetForceOpaque(look.opacity >= 1)
     actor.SetForceTranslucent(False)
     surface = actor.GetProperty()
@@ -138,7 +152,13 @@ def _extend_shaders(actor: vtkActor, look: Look, corners: int) -> None:
         shaders.AddFragmentShaderReplacement(
             "//VTK::Color::Dec", True, "//VTK::Color::Dec\nin vec3 edge;", False
         )
-    painting += _INK * look.ink + _ROUND * (corners == 1) + _STRIPES * look.striped + _FADE
+    if look.ink:
+        painting += _INK
+    if corners == 1:
+        painting += _ROUND
+    if look.striped:
+        painting += _STRIPES
+    painting += _FADE
     shaders.AddVertexShaderReplacement("//VTK::Camera::Dec", True, declarations, False)
     shaders.AddVertexShaderReplacement("//VTK::PositionVC::Impl", True, placing, False)
     shaders.AddFragmentShaderReplacement("//VTK::TCoord::Impl", True, painting, False)

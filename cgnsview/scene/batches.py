@@ -1,4 +1,4 @@
-"""Many small pieces of geometry merged into a few large arrays, so that thousands of zones share an actor."""
+"""Merges many small tessellations into a few large buffers, so that thousands of zones share one actor."""
 
 from __future__ import annotations
 
@@ -14,36 +14,37 @@ from cgnsview.scene.pieces import Piece
 from cgnsview.tree.progress import checkpoint
 
 _SAMPLES = 20_000
-# Keeps each copy short enough for a cancel, and each buffer well within what drivers accept.
+# Keeps each copy short enough to cancel promptly, and each buffer well within the limits of drivers.
 _MOST_POINTS = 4_000_000
 
 
 @dataclass(frozen=True)
 class Look:
-    """How a batch is drawn. `size` is a line's width or a dot's diameter, in logical pixels."""
+    """How a batch is drawn. `size` is the line width or the point diameter, in logical pixels."""
 
     opacity: float = 1.0
     size: float = 2.0
     edges: bool = False
-    # Shows through whatever is in front of it.
+    # Visible through any geometry in front.
     on_top: bool = False
     # Drawn in stripes, so that a coincident surface shows between them.
     striped: bool = False
-    # Pixels towards the eye. Of two coincident things, the one lifted more is seen.
+    # Pixels towards the camera. Of two coincident surfaces, the one with the larger offset is visible.
     lift: float = 0.0
     colour_map: str = ""
-    # In the theme's ink, whatever its own colours.
+    # Use the theme's foreground colour instead of the part's colours.
     ink: bool = False
-    # Of faces, only the edges.
+    # Draw only the edges of faces.
     wire: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """A piece, and how to paint it.
+    """A tessellation with its material and colours.
 
-    `colours` is a packed colour, or one for each item. `shades` instead gives each point, or each item, its
-    position from 0 to 1 on the look's colour map. `rank` settles which of two coincident zones is seen.
+    `colours` is one packed colour, or one for each item. Alternatively, `colour_coords` gives each point or
+    each item its position from 0 to 1 on the material's colour map. Of two coincident zones, the one with the
+    higher `z_order` is visible.
     """
 
     piece: Piece
@@ -52,13 +53,16 @@ class Part:
     shades: np.ndarray | None = None
     rank: int = 0
     offset: np.ndarray | None = None
-    # What a click on it names.
+    # The `PickSource` that identifies the part when it is clicked. None makes the part unpickable.
     source: Any = None
 
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """`positions` are single precision, so they are kept relative to `origin` and in units of `size`."""
+    """The merged buffers of parts that share a material.
+
+    `positions` are in single precision, so they are stored relative to `origin` and in units of `size`.
+    """
 
     look: Look
     origin: np.ndarray
@@ -66,7 +70,7 @@ class Batch:
     bounds: np.ndarray
     positions: np.ndarray
     cells: np.ndarray
-    # Four bytes for each point: its three edge coordinates, and its part's rank.
+    # Four bytes for each point: its three edge coordinates, and the z-order of its part.
     marks: np.ndarray
     paint: np.ndarray
     normals: np.ndarray | None
@@ -77,11 +81,11 @@ class Batch:
         return np.array(list(itertools.product(*self.bounds.T)))
 
     def samples(self) -> np.ndarray:
-        """Enough of the points, in the file's coordinates, to aim a camera by."""
+        """A sample of the points, in the file's coordinates, that is sufficient to fit the camera."""
         step = len(self.positions) // _SAMPLES + 1
         if step == 1:
             return self.positions.astype(float) * self.size + self.origin
-        # Far-field cells are few, so a sample could miss them all.
+        # Far-field cells are few and a sample could miss them all, so the extreme points are added.
         ends = [find(self.positions[:, axis]) for axis in range(3) for find in (np.argmin, np.argmax)]
         return (
             np.vstack([self.positions[:: step | 1], self.positions[ends]], dtype=float) * self.size
@@ -89,14 +93,14 @@ class Batch:
         )
 
     def item_at(self, point: int) -> tuple[Part, int]:
-        """The part that a point belongs to, and the item of its piece."""
+        """The part that a point belongs to, and the index of the item in that part's tessellation."""
         index = int(np.searchsorted(self.starts, point, "right")) - 1
         part = self.parts[index]
         return part, int(point - self.starts[index]) // part.piece.points.shape[1]
 
 
 def merge(parts: Iterable[Part]) -> list[Batch]:
-    """One batch for each kind of thing and way of drawing it, in the order of their first parts."""
+    """Merge parts into one batch for each cell type and material, in order of first appearance."""
     groups: dict[tuple, list[list[Part]]] = defaultdict(lambda: [[]])
     filled: dict[tuple, int] = defaultdict(int)
     for part in parts:
@@ -111,7 +115,7 @@ def merge(parts: Iterable[Part]) -> list[Batch]:
 
 
 def same_parts(old: Sequence[Part], new: Sequence[Part]) -> bool:
-    """Whether merging either would give the same batches."""
+    """Whether the two lists of parts would merge into identical batches."""
 
     def same(first: Any, second: Any) -> bool:
         return first is second or np.array_equal(first, second)
@@ -155,7 +159,7 @@ def _merge_alike(parts: list[Part]) -> Batch:
 
 
 def _normals(piece: Piece) -> np.ndarray:
-    """For smooth shading within each face: at each point, the mean over the triangles that meet there."""
+    """Point normals for smooth shading within each face: the mean over the triangles at each point."""
     size = np.ptp(piece.bounds, axis=0).max() or 1.0
     points = ((piece.points - piece.points[:, :1]) / size).astype(np.float32)
     first, second, third = (points[:, corner] for corner in piece.cells.T)

@@ -1,4 +1,4 @@
-"""How much can be drawn: the memory that a picture takes, and how finely curved faces are cut."""
+"""Estimates the memory needed for drawing, and limits the subdivision of curved faces to fit."""
 
 import ctypes
 import math
@@ -10,7 +10,7 @@ from pathlib import Path
 from cgnsview.mesh.zone import StructuredZone, Zone
 from cgnsview.sids import views
 
-# What one point of a drawn face takes in its piece, its batch and the graphics driver, with its triangles.
+# Bytes per point of a drawn face, with its triangles: in the tessellation, the batch and the graphics driver.
 POINT_BYTES = 110
 _SHARE = 0.6
 _SMOOTH_QUADS = 130_000
@@ -19,7 +19,7 @@ _FINEST = 12
 
 @cache
 def memory_limit() -> int:
-    """The bytes that a picture may take. It follows what the machine has, so that it does not waver."""
+    """The bytes that drawing may use. It depends on installed memory, not free memory, so it is stable."""
     if sys.platform == "win32":
         kilobytes = ctypes.c_ulonglong()
         known = ctypes.windll.kernel32.GetPhysicallyInstalledSystemMemory(ctypes.byref(kilobytes))
@@ -37,7 +37,7 @@ def memory_limit() -> int:
 
 
 def bytes_to_draw(zone: Zone) -> int:
-    """An estimate that reads no large array."""
+    """Estimate the memory needed to draw a zone, without reading any large array."""
     if isinstance(zone, StructuredZone):
         cells = zone.cell_shape
         faces = (
@@ -56,7 +56,7 @@ def bytes_to_draw(zone: Zone) -> int:
 
 
 def segments_for(curved_faces: int, wanted: int | None) -> int:
-    """Segments to a curved edge: those `wanted` if they fit in memory, or else as many as draw quickly."""
+    """Segments per curved edge: `wanted` as far as memory allows, or by default a count that draws fast."""
     if not curved_faces:
         return wanted or _FINEST
     if wanted is None:

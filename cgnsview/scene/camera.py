@@ -1,4 +1,4 @@
-"""A parallel projection, held in the file's own coordinates and in double precision."""
+"""The camera: a parallel projection in the file's coordinates, in double precision."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-# name: (the direction from the mesh to the eye, up)
+# name: (the direction from the mesh to the camera, the view-up vector)
 VIEWS = {
     "oblique": ((0.75, -1.0, 0.65), (0, 0, 1)),
     "+x": ((1, 0, 0), (0, 0, 1)),
@@ -18,10 +18,24 @@ VIEWS = {
 }
 _MARGIN = 1.12
 _SURROUNDINGS = 1.2
-# A mesh thinner than this share of its length is seen face on.
+# A mesh thinner than this fraction of its width is viewed along its normal.
 _FLAT = 0.02
-# A patch is nearly edge on when it shows less than this share of its area.
+# A patch is nearly edge-on when its projected area is less than this fraction of its true area.
 _GLANCING = 0.35
+
+
+def rotation_matrix(axis: np.ndarray, angle: float) -> np.ndarray:
+    """The right-handed rotation by `angle` radians about the unit vector `axis` (Rodrigues' formula)."""
+    cross = np.cross(np.eye(3), axis)
+    return np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
+
+
+def _best_fit_plane(points: np.ndarray, size: float) -> tuple[np.ndarray, float, float]:
+    """The normal of the best-fit plane, and the thickness and width of the points in units of `size`."""
+    centred = (points - points.mean(axis=0)) / size
+    directions = np.linalg.eigh(centred.T @ centred)[1].T
+    thickness, width, _ = np.ptp(centred @ directions.T, axis=0)
+    return directions[0], thickness, width
 
 
 def _rotation(towards_eye: np.ndarray, up: np.ndarray) -> np.ndarray:
@@ -36,39 +50,35 @@ def view_rotation(name: str) -> np.ndarray:
 
 
 def natural_rotation(points: np.ndarray) -> np.ndarray:
-    """Face on to points that lie in a plane, and otherwise oblique."""
+    """The initial view: along the normal if the points lie in a plane, and otherwise oblique."""
     if len(points) < 2 or not (size := np.ptp(points, axis=0)).any():
         return view_rotation("oblique")
     for axis, name in ((2, "+z"), (1, "-y"), (0, "+x")):
         if size[axis] <= 1e-6 * size.max():
             return view_rotation(name)
-    centred = (points - points.mean(axis=0)) / size.max()
-    directions = np.linalg.eigh(centred.T @ centred)[1].T
-    thickness, width, _ = np.ptp(centred @ directions.T, axis=0)
+    normal, thickness, width = _best_fit_plane(points, size.max())
     if thickness >= _FLAT * width or width < 1e-6:
         return view_rotation("oblique")
-    axis = int(np.abs(directions[0]).argmax())
+    axis = int(np.abs(normal).argmax())
     towards_eye, up = np.array(VIEWS[("+x", "-y", "+z")[axis]], float)
-    return _rotation(directions[0] * np.sign(directions[0] @ towards_eye), up)
+    return _rotation(normal * np.sign(normal @ towards_eye), up)
 
 
 def facing(points: np.ndarray, rotation: np.ndarray) -> np.ndarray:
-    """`rotation`, or if that shows a flattish patch edge on, one turned towards the patch."""
+    """Return `rotation`, turned towards the patch if it would show a nearly flat patch edge-on."""
     if len(points) < 3 or not (size := np.ptp(points, axis=0).max()):
         return rotation
-    centred = (points - points.mean(axis=0)) / size
-    directions = np.linalg.eigh(centred.T @ centred)[1].T
-    thickness, width, _ = np.ptp(centred @ directions.T, axis=0)
+    normal, thickness, width = _best_fit_plane(points, size)
     _, up, back = rotation
-    cosine = directions[0] @ back
+    cosine = normal @ back
     if thickness >= _GLANCING * width or width < 1e-6 or abs(cosine) >= _GLANCING:
         return rotation
-    # Not quite face on, where two sides that have been pulled apart would hide each other.
-    return _rotation(back + np.copysign(0.7, cosine) * directions[0], up)
+    # Stop short of the normal direction, where the two sides of an exploded interface would hide each other.
+    return _rotation(back + np.copysign(0.7, cosine) * normal, up)
 
 
 def with_surroundings(points: np.ndarray, mesh: np.ndarray) -> np.ndarray:
-    """`points` spread out to take in their neighbours, but not the empty space round the `mesh`."""
+    """Expand `points` about their centre to include nearby cells, but not beyond the bounds of `mesh`."""
     spread = points + (points - points.mean(axis=0)) * _SURROUNDINGS
     both = np.concatenate([points, mesh])
     return spread.clip(both.min(axis=0), both.max(axis=0))
@@ -76,9 +86,10 @@ def with_surroundings(points: np.ndarray, mesh: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Camera:
-    """`rotation` has the rows right, up and towards the eye. `reach` is half the height of what is seen.
+    """An immutable camera. The rows of `rotation` point right, up and towards the viewer.
 
-    View coordinates run from -1 at the bottom of the picture to 1 at the top, with 0 at the `focus`.
+    `parallel_scale` is half the height of the viewport in the file's units, as in VTK. View coordinates run
+    from -1 at the bottom of the viewport to 1 at the top, with 0 at `focal_point`.
     """
 
     focus: np.ndarray = field(default_factory=lambda: np.zeros(3))
@@ -89,39 +100,40 @@ class Camera:
         return (points - self.focus) @ self.rotation.T / self.reach
 
     def matrix(self, origin: np.ndarray, size: float) -> np.ndarray:
-        """The 4 × 4 matrix to view coordinates, from ones relative to `origin` in units of `size`."""
+        """The 4 × 4 matrix from coordinates relative to `origin`, in units of `size`, to view coordinates."""
         matrix = np.eye(4)
         matrix[:3, :3] = self.rotation * (size / self.reach)
         matrix[:3, 3] = self.to_view(origin)
         return matrix
 
     def fitted(self, points: np.ndarray, aspect: float, covered: float = 0.0) -> Camera:
-        """Showing all `points`, in a picture of this `aspect` whose right-hand share is `covered`."""
+        """A camera that shows all `points` in a viewport with this `aspect` ratio.
+
+        `covered` is the fraction of the width, on the right, that the legend hides.
+        """
         if not len(points):
             return self
-        turned = (points - points[0]) @ self.rotation.T
-        low, high = turned.min(axis=0), turned.max(axis=0)
+        projected = (points - points[0]) @ self.rotation.T
+        low, high = projected.min(axis=0), projected.max(axis=0)
         width, height, depth = high - low
         reach = _MARGIN * max(width / (aspect * (1 - covered)), height, depth / 20) / 2 or self.reach
         centred = Camera(points[0] + (low + high) / 2 @ self.rotation, self.rotation, float(reach))
         return centred.panned(-covered * aspect, 0)
 
     def panned(self, right: float, up: float) -> Camera:
-        """With the mesh moved by this much in view coordinates."""
+        """A camera that shows the mesh shifted by these distances in view coordinates."""
         return replace(self, focus=self.focus - self.reach * np.array([right, up, 0]) @ self.rotation)
 
     def zoomed(self, factor: float, x: float, y: float) -> Camera:
-        """Magnified about the point at view coordinates (x, y)."""
+        """A camera zoomed in by `factor` about the point at view coordinates (x, y)."""
         reach = self.reach / factor
         if not max(1e-14 * np.abs(self.focus).max(), 1e-200) < reach < 1e200:
             return self
         return replace(self.panned(-x, -y), reach=reach).panned(x, y)
 
     def turned(self, about: tuple[float, float, float]) -> Camera:
-        """With the mesh turned about the focus by a rotation vector in view coordinates."""
+        """A camera that shows the mesh rotated about the focal point, by a rotation vector in view axes."""
         angle = float(np.linalg.norm(about))
         if not angle:
             return self
-        cross = np.cross(np.eye(3), np.array(about) / angle)
-        turn = np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
-        return replace(self, rotation=turn @ self.rotation)
+        return replace(self, rotation=rotation_matrix(np.array(about) / angle, angle) @ self.rotation)

@@ -1,4 +1,4 @@
-"""The legend, the colour bar and the axes, as small pictures to lay over the 3D one."""
+"""Draws the legend, the colour bar and the orientation axes as 2D images to place over the 3D view."""
 
 import importlib.util
 import math
@@ -23,7 +23,7 @@ PADDING = 8
 _WIDEST_NAME = 170
 _BAR_WIDTH = 300
 _AXES = 84
-# Pillow smooths only text, so shapes are drawn this much larger and then reduced.
+# Pillow antialiases only text, so shapes are drawn larger by this factor and then scaled down.
 _SMOOTH = 3
 
 
@@ -41,7 +41,7 @@ def _font(size: float) -> ImageFont.FreeTypeFont:
 
 
 class _Card:
-    """Drawing in logical pixels."""
+    """An image that is drawn in logical pixels. `ratio` is the device pixel ratio."""
 
     def __init__(self, width: float, height: float, ratio: float) -> None:
         self.ratio = ratio
@@ -82,7 +82,7 @@ def _length(text: str, ratio: float) -> float:
 
 
 def _elided(text: str, width: float, ratio: float) -> str:
-    """Shortened in the middle, since names often differ only at their ends."""
+    """Shorten a text in the middle, because names often differ only at their ends."""
     shown = text = printable(text)
     kept = min(len(text), 80)
     while _length(shown, ratio) > width and kept > 2:
@@ -98,7 +98,7 @@ def legend_rows(count: int, picture_height: float) -> int:
 
 
 def legend(entries: Sequence[LegendEntry], first: int, rows: int, theme: Theme, ratio: float) -> Image.Image:
-    """`rows` entries from the `first` on, and a last line that counts them where there are more."""
+    """Draw `rows` entries starting at `first`. If there are more entries, a last line gives the count."""
     shown = entries[first : first + rows]
     names = [_elided(entry.name, _WIDEST_NAME, ratio) for entry in shown]
     count = [f"{first + 1:,}–{first + rows:,} of {len(entries):,}"] if rows < len(entries) else []
@@ -113,7 +113,7 @@ def legend(entries: Sequence[LegendEntry], first: int, rows: int, theme: Theme, 
 
 
 def colour_bar(scale: ColourScale, any_off: bool, theme: Theme, ratio: float) -> Image.Image:
-    """`any_off` adds the colour of values that have no place on the scale."""
+    """Draw a colour bar. `any_invalid` adds a swatch for values that the scale cannot show, such as NaN."""
     card = _panel(_BAR_WIDTH, 62, theme, ratio)
     left, right = PADDING + 2, _BAR_WIDTH - PADDING - 2
     off_name = "" if not any_off else "NaN, ≤ 0" if scale.log else "NaN"
@@ -147,7 +147,7 @@ def axes(rotation: np.ndarray, theme: Theme, ratio: float) -> Image.Image:
 
 
 def have_room(width: float, height: float) -> bool:
-    """Whether a picture of this logical size would still be seen behind its cards."""
+    """Whether a view of this logical size is large enough to carry annotations."""
     return width >= 360 and height >= 160
 
 
@@ -157,7 +157,7 @@ def arranged(
     legend_card: Image.Image | None,
     bars: Sequence[Image.Image],
 ) -> list[tuple[Image.Image, tuple[int, int]]]:
-    """Each card with the device pixel of its top left corner, in a picture of `size` device pixels."""
+    """Each image with the position of its top left corner in a view of `size`, all in device pixels."""
     width, height = size
     margin = round(MARGIN * axes_card.width / _AXES)
     placed = [(axes_card, (0, height - axes_card.height))]

@@ -1,4 +1,4 @@
-"""Colouring the mesh by numbers: a solution, a measure of quality."""
+"""Describes how to colour the mesh by scalar values, such as a solution field or a quality metric."""
 
 from __future__ import annotations
 
@@ -13,14 +13,14 @@ from cgnsview.tree.place import Place
 if TYPE_CHECKING:
     from cgnsview.mesh.region import Location, Region
 
-# Names that matplotlib knows; any may end in "_r" to run backwards. None of them comes near the NaN colour.
+# Names of matplotlib colour maps; the suffix "_r" reverses a map. No map comes close to the NaN colour.
 COLOUR_MAPS = ("viridis", "turbo", "coolwarm", "inferno", "cividis", "RdYlBu", "gray")
 NAN_COLOUR = "#ff00ff"
 
 
 @dataclass(frozen=True)
 class ColourScale:
-    """From numbers to colours. Without `limits`, the range is that of all the values given."""
+    """Maps values to colours. Without `limits`, the range is that of all the values given."""
 
     title: str = ""
     limits: tuple[float, float] | None = None
@@ -30,11 +30,12 @@ class ColourScale:
 
 @dataclass(frozen=True, eq=False)
 class Values:
-    """Numbers on one zone, as a flat array without rind.
+    """Scalar values on one zone, as a flat array without rind.
 
-    Without `region` there is one for each vertex or cell, as `location` says, by 0-based index (i fastest).
-    With it there is one for each of the region's entries, in the region's order, and the region is drawn
-    even where it lies inside the mesh. Vertex values are interpolated across faces, curved ones too.
+    Without `region` there is one value for each vertex or cell, according to `location`, by 0-based index (i
+    fastest). With `region` there is one value for each of its entries, in the region's order, and the region
+    is drawn even where it lies inside the mesh. Vertex values are interpolated across faces, including curved
+    faces.
     """
 
     location: Location
@@ -44,9 +45,10 @@ class Values:
 
 @dataclass(frozen=True, eq=False)
 class Colouring:
-    """`values_of` is called off the GUI thread for each zone that is drawn, and again after an edit.
+    """A source of values and their colour scale.
 
-    What it gives no values for is grey. If it raises `CgnsError`, the zone is grey and the message shown.
+    `values_of` is called off the GUI thread for each zone that is drawn, and again after an edit. Faces
+    without values are grey. If it raises `CgnsError`, the zone is grey and the message is shown.
     """
 
     values_of: Callable[[Place], Sequence[Values]]

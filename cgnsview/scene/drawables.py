@@ -1,7 +1,7 @@
-"""What other parts of the program can add to the picture: plain data, in the file's coordinates.
+"""Overlay primitives that other packages can add to the 3D view: plain data in the file's coordinates.
 
-Colours are "#rrggbb". Sizes and widths are in logical pixels. A drawable that names its `zone` (a path)
-moves with that zone when zones are pulled apart. One that is `on_top` shows through the mesh.
+Colours are "#rrggbb". Sizes and widths are in logical pixels. A drawable that names its `zone` (a path) moves
+with that zone in the exploded view. A drawable that is `on_top` is visible through the mesh.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from cgnsview.scene.colouring import ColourScale
 if TYPE_CHECKING:
     from cgnsview.mesh.region import Region
 
-# The selection, or the receiving side of an interface; the donor side; a fault.
+# The colours of the selection (or the receiver side of an interface), of the donor side, and of errors.
 SELECTED = "#ff9f1c"
 DONOR = "#19b5e8"
 FAULT = "#f0303f"
@@ -25,7 +25,10 @@ FAULT = "#f0303f"
 
 @dataclass(frozen=True, eq=False)
 class RegionPatch:
-    """A region's faces, edges or points; of cells, their skin. `transform` is a 4 × 4 matrix on columns."""
+    """A region's faces, edges or points, or the outer faces of its cells.
+
+    `transform` is a 4 × 4 matrix that acts on column vectors.
+    """
 
     region: Region
     colour: str = SELECTED
@@ -47,9 +50,9 @@ class Faces:
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """Segments from `starts` to `ends`, each (n, 3). `values`, one a segment, colour them through `scale`.
+    """Line segments from `starts` to `ends`, each (n, 3), optionally coloured by one value per segment.
 
-    The ends move with `end_zone` where that is given. A scale that has a title gets a colour bar.
+    The ends move with `end_zone` if that is given. A `scale` that has a title gets a colour bar.
     """
 
     starts: np.ndarray
@@ -77,7 +80,7 @@ class Arrows:
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """Dots at `positions`, (n, 3). `values`, one a dot, colour them through `scale`."""
+    """Points at `positions`, (n, 3), optionally coloured by one value per point."""
 
     positions: np.ndarray
     colour: str | None = None
@@ -100,10 +103,10 @@ class Labels:
 
 @dataclass(frozen=True, eq=False)
 class Undrawn:
-    """Why something is missing from the picture. The pane says so, and draws the rest."""
+    """The reason why something could not be drawn. The viewer shows the reason and draws everything else."""
 
     cause: str
 
 
-# A colour of None is the theme's ink: dark on light, light on dark.
+# A colour of None means the theme's foreground colour.
 Drawable = RegionPatch | Faces | Lines | Arrows | Points | Labels | Undrawn

@@ -1,4 +1,4 @@
-"""The picture of a whole file. Making the next one reuses all of the last that still holds."""
+"""Builds the mesh layer of a whole file, reusing whatever is still valid from the previous drawing."""
 
 from __future__ import annotations
 
@@ -35,10 +35,12 @@ _NONE: frozenset[str] = frozenset()
 
 @dataclass(eq=False)
 class Drawing:
-    # The tree as it stands at the view's step.
+    """The geometry, values and render batches of a file under one set of view settings."""
+
+    # The tree at the view's time step.
     root: Node
     view: View
-    # Every zone of the file, drawn or not. The dictionaries are by index in this list.
+    # Every zone of the file, drawn or not. The keys of the dictionaries below are indices into this list.
     places: list[Place]
     # The view's hidden nodes, with the members of hidden families.
     hidden: set[str] = field(default_factory=set)
@@ -50,9 +52,9 @@ class Drawing:
     parts: list[Part] = field(default_factory=list)
     layer: Layer = field(default_factory=Layer)
     samples: np.ndarray = field(default_factory=lambda: np.empty((0, 3)))
-    # The lowest and highest coordinates, as they were before any clipping.
+    # The minimum and maximum coordinates before any clipping.
     extent: np.ndarray = field(default_factory=lambda: np.zeros((2, 3)))
-    # The most vertices in i, j and k of any 3-D block that is drawn.
+    # The largest vertex counts in i, j and k among the 3-D structured zones that are drawn.
     block_shape: tuple[int, ...] = (0, 0, 0)
 
     @cached_property
@@ -60,12 +62,12 @@ class Drawing:
         return {place.path: index for index, place in enumerate(self.places)}
 
     def zone_at(self, path: str) -> Zone:
-        """The zone with the grid that it is drawn with."""
+        """The zone at `path`, with the grid of the time step that is drawn."""
         return load_zone(Place(self.root).at(path))
 
 
 def draw(root: Node, view: View, previous: Drawing | None = None) -> Drawing:
-    """A zone that cannot be drawn is named among the layer's problems."""
+    """Draw a file. A zone that cannot be drawn is reported in the layer's `problems`."""
     root = at_step(root, view.step)
     try:
         return _draw(root, view, previous)
@@ -77,8 +79,8 @@ def draw(root: Node, view: View, previous: Drawing | None = None) -> Drawing:
 
 def _draw(root: Node, view: View, previous: Drawing | None) -> Drawing:
     drawing = Drawing(root, view, zones(root))
-    for stage in steps([_find_zones, _paint]):
-        stage(drawing, previous)
+    for phase in steps([_find_zones, _paint]):
+        phase(drawing, previous)
     boxes = np.array([batch.bounds for batch in drawing.layer.batches]).reshape(-1, 3)
     if previous and (view.clip or not len(boxes)):
         boxes = np.concatenate([boxes, previous.extent])
@@ -123,7 +125,7 @@ def _find_zones(drawing: Drawing, previous: Drawing | None) -> None:
 
 
 def _same_grid(old: Zone, new: Zone) -> bool:
-    """An angle's unit may be inherited from above the zone."""
+    """Compare the angle units, which can be inherited and so can change while the zone node does not."""
     return old.coordinates.to_radians == new.coordinates.to_radians
 
 
@@ -142,12 +144,10 @@ def _visible_zones(drawing: Drawing, hidden: set[str]) -> dict[int, Zone]:
 
 
 def _affordable(drawing: Drawing, visible: dict[int, Zone]) -> set[int]:
-    """The zones to draw in full."""
-    needed, limit, chosen = (
-        sum(map(budget.bytes_to_draw, visible.values())),
-        budget.memory_limit(),
-        drawing.view.chosen,
-    )
+    """The zones to draw in full. The others are drawn as outlines, to stay within the memory limit."""
+    needed = sum(map(budget.bytes_to_draw, visible.values()))
+    limit = budget.memory_limit()
+    chosen = drawing.view.chosen
     if needed <= limit and chosen is None:
         return set(visible)
     wanted = members.with_members(drawing.root, chosen or ())
@@ -160,7 +160,7 @@ def _affordable(drawing: Drawing, visible: dict[int, Zone]) -> set[int]:
     if len(in_full) < len(visible):
         cost = f"needs about {needed / 1e9:.1f} GB, more than" if needed > limit else "does not fit in"
         which = f"{len(visible) - len(in_full):,} of {len(visible):,} zones are outlines"
-        drawing.problems.insert(0, f"the whole picture {cost} the memory there is, so {which}")
+        drawing.problems.insert(0, f"drawing the whole mesh {cost} the available memory, so {which}")
     return in_full
 
 
@@ -169,7 +169,7 @@ def _paint(drawing: Drawing, previous: Drawing | None) -> None:
     curved = sum(shape.skin.curved_faces for shape in shapes.values())
     drawing.segments = budget.segments_for(curved, view.segments)
     if view.segments and drawing.segments < view.segments:
-        drawing.problems.append(f"there is memory for only {drawing.segments} segments to a curved edge")
+        drawing.problems.append(f"there is memory for only {drawing.segments} segments per curved edge")
     bar = _read_values(drawing, previous)
     legend = Legend(drawing.places, shapes, view.grouping)
     axes = list(_block_axes(drawing)) if view.block_axes else []
@@ -229,7 +229,7 @@ def _zone_parts(drawing: Drawing, legend: Legend, scale: ColourScale | None) -> 
 
 
 def _ranks(drawing: Drawing) -> dict[int, int]:
-    """Where zones overlap, as overset ones do, the smaller is seen."""
+    """The z-order of each zone. Where zones overlap, as overset zones do, the smaller zone is in front."""
 
     def size(index: int) -> float:
         pieces = [piece for piece in drawing.shapes[index].skin.pieces(drawing.segments) if len(piece)]

@@ -1,4 +1,4 @@
-"""One element alone: its faces and their normals, its true edges, and its nodes with their numbers."""
+"""Draws a single element: its faces, face normals, edges and numbered nodes."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ from cgnsview.scene.pieces import element_piece, plain_piece
 
 _SEGMENTS = 12
 _SURFACE, _FAULTY_SURFACE, _REFERENCE_SURFACE, _NORMALS = "#6aa5e8", "#f08a80", "#a4adba", "#1f9e7a"
-# With more nodes than this, vertex ids beside them all, or arrows from them all, hide the element.
+# With more nodes than this, a vertex id beside every node would hide the element.
 _ROOMY = 15
 _MOST_MOVES = 8
 _CROWDED = 27
@@ -32,6 +32,8 @@ _LETTER_WIDTH, _LINE_HEIGHT, _GAP = 8, 15, 1
 
 
 class _Rank(IntEnum):
+    """Which labels are kept where labels overlap. The lowest value wins."""
+
     CHOSEN = 0
     ONE_OF_FEW_MISPLACED = 1
     CORNER = 2
@@ -50,9 +52,9 @@ class Options:
     # "automatic", "vertices", "numbers" or "corners": which nodes are labelled, and with what.
     labels: str = "automatic"
     faces: bool = True
-    # Draws a thin cell as if it were about as thick as it is long.
+    # Scale a thin cell so that it is about as thick as it is long.
     stretched: bool = False
-    # The node that is chosen in the table.
+    # The index of the node that is selected in the table, or -1.
     chosen: int = -1
 
 
@@ -60,7 +62,7 @@ class Options:
 class Picture:
     layer: Layer
     captions: list[Caption]
-    # What the camera has to take in.
+    # The points that the camera must keep in view.
     extent: np.ndarray
 
     @property
@@ -69,13 +71,13 @@ class Picture:
         return _LETTER_WIDTH * max(len(each.label.text) for each in self.captions)
 
     def legible_labels(self, camera: Camera, height: float) -> list[Label]:
-        """Those that do not overlap in a picture this many pixels high: by rank, then the nearest first."""
+        """The labels that fit without overlap in a view `height` pixels high, by priority and then depth."""
         seen = camera.to_view(np.array([each.label.position for each in self.captions])) * height / 2
         kept, boxes = [], np.empty((0, 4))
         for index in np.lexsort((-seen[:, 2], [each.rank for each in self.captions])):
             (label, rank), (x, y, _) = self.captions[index], seen[index]
             box = np.array([x, y, x + _LETTER_WIDTH * len(label.text), y + _LINE_HEIGHT])
-            # The least needed keep their distance, so that the element shows between them.
+            # Labels of the lowest priority keep a gap, so that the element is visible between them.
             gap = _GAP if rank is _Rank.OTHER else -2
             if not ((boxes[:, :2] < box[2:] + gap) & (boxes[:, 2:] > box[:2] - gap)).all(axis=1).any():
                 kept.append(index)
@@ -85,7 +87,7 @@ class Picture:
 
 @dataclass(frozen=True, eq=False)
 class Pictures:
-    """`turn` is the rotation that lays the reference element most nearly on the real one."""
+    """An element and its reference element. `alignment` best rotates the reference onto the element."""
 
     element: Picture
     reference: Picture | None
@@ -116,6 +118,7 @@ def _stretched(points: np.ndarray, corners: np.ndarray) -> np.ndarray:
 
 
 def _rotation(reference: np.ndarray, corners: np.ndarray) -> np.ndarray:
+    """The rotation that best maps the `reference` corners onto `corners` (the Kabsch algorithm)."""
     left, _, right = np.linalg.svd(corners.T @ (reference - reference.mean(axis=0)))
     return left * [1, 1, np.sign(np.linalg.det(left @ right))] @ right
 
@@ -160,7 +163,7 @@ def _edges(element: Inspection, points: np.ndarray) -> Drawable:
 
 
 def _open_edges(element: Inspection) -> Drawable:
-    """The rim of the gap in an open polyhedron: the edges that only one face has."""
+    """The free edges of an open polyhedron: those that belong to only one face."""
     loops = [face.nodes for face in element.faces]
     edges = np.sort(np.concatenate([np.column_stack([loop, np.roll(loop, -1)]) for loop in loops]), axis=1)
     edges, uses = np.unique(edges, axis=0, return_counts=True)
@@ -169,7 +172,7 @@ def _open_edges(element: Inspection) -> Drawable:
 
 
 def _normal(face: Face, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The middle of the face, and the unit normal there."""
+    """The centre of a face, and the unit normal there."""
     own = points[face.nodes]
     if face.type:
         middle = face.type.linear.nodes.mean(axis=0)
@@ -192,7 +195,7 @@ def _dots(element: Inspection, options: Options) -> Iterator[Drawable]:
     if element.target is None:
         moves = misplaced if len(misplaced) <= _MOST_MOVES else nodes[wrong & chosen]
         starts, ends = points[moves], points[element.belongs[moves]]
-        # A head is sized by its arrow, so only the last stretch is one.
+        # An arrowhead scales with its arrow, so only the last part of a long line is drawn as an arrow.
         last = (ends - starts) * np.minimum(1, 0.35 / np.linalg.norm(ends - starts, axis=1, keepdims=True))
         yield Lines(starts, ends - last, FAULT)
         yield Arrows(ends - last, last, FAULT, 1.5)
@@ -202,7 +205,7 @@ def _node_labels(element: Inspection, options: Options) -> Iterator[Caption]:
     corner_count = element.type.corner_count if element.type else len(element.points)
     few = len(element.misplaced) <= _MOST_MOVES
     roomy = options.labels == "vertices" or (options.labels == "automatic" and len(element.points) <= _ROOMY)
-    # Among dozens of labels, the few red ones would be lost.
+    # Among dozens of labels, the few red labels would be hard to find.
     crowded = options.labels == "automatic" and len(element.misplaced) and len(element.points) > _CROWDED
     for node, point in enumerate(element.points[:_MOST_LABELS]):
         chosen, wrong, corner = node == options.chosen, element.belongs[node] != node, node < corner_count

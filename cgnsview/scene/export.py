@@ -1,4 +1,4 @@
-"""The surface as VTK polygons for other programs: welded, wound outward, and in double precision."""
+"""Exports surfaces as VTK PolyData (.vtp): merged points, outward normals and double precision."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -28,7 +28,7 @@ Fields = Mapping[str, Mapping[str, Sequence[Placed]]]
 
 
 def outward_skins(zone: Zone, region: Region) -> list[Skin]:
-    """A region's surface. Face elements give way to the sides of their cells, which are wound outward."""
+    """A region's surfaces. Face elements are replaced by the faces of their cells, which point outward."""
     regions = [region]
     if region.numbers is not None and region.location is Location.FACE and zone.cell_dimension == 3:
         sides = sides_of(zone, region)
@@ -50,7 +50,7 @@ def poly_data(skins: Sequence[tuple[Zone, Skin]], segments: int | None, fields: 
         numpy_to_vtk(np.concatenate([part.at_points(part.skin.surface.points) for part in welded]))
     )
     data.SetPoints(points)
-    # VTK counts cells as dots, then lines, then polygons.
+    # VTK numbers the cells in this order: vertices, lines, polygons.
     ordered = [
         (at, cells)
         for size in range(3)
@@ -79,7 +79,7 @@ def poly_data(skins: Sequence[tuple[Zone, Skin]], segments: int | None, fields: 
 
 
 def reaches(found: Mapping[str, Sequence[Placed]], skins: Sequence[tuple[Zone, Skin]]) -> bool:
-    """Whether any of a field's values lie on the skins."""
+    """Whether any of a field's values lie on the given surfaces."""
     return any(
         sample(zone, skin, components_of(placed)[0]).known.any()
         for zone, skin in skins
@@ -88,13 +88,13 @@ def reaches(found: Mapping[str, Sequence[Placed]], skins: Sequence[tuple[Zone, S
 
 
 def field_skins(zone: Zone, found: Sequence[Placed]) -> list[Skin]:
-    """The surfaces of those of a field's values that are on a part of the zone."""
+    """The surfaces that carry a field's values, for values that cover only a part of the zone."""
     extents = filter(None, (extent_of(zone, components_of(placed)[0]) for placed in found))
     return [skin for skin in (Skin(surface_of(zone, own), region=own) for own in extents) if skin.size]
 
 
 def vtp_text(data: vtkPolyData) -> bytes:
-    """Made in memory, so that Python writes the file, and says clearly what went wrong if it cannot."""
+    """The contents of a .vtp file. The caller writes the file, because Python reports I/O errors clearly."""
     writer = vtkXMLPolyDataWriter()
     writer.SetInputData(data)
     writer.SetCompressionLevel(1)
@@ -104,7 +104,7 @@ def vtp_text(data: vtkPolyData) -> bytes:
 
 
 def _samples(zone: Zone, skin: Skin, found: Sequence[Placed], at_vertices: bool, width: int) -> np.ndarray:
-    """A row for each point or face of the skin."""
+    """The field's components, with a row for each point or face of the skin."""
     merged = np.full((len(skin.surface.points) if at_vertices else skin.size, width), np.nan)
     for placed in reversed(found):
         if (placed.location is Location.VERTEX) == at_vertices:

@@ -1,4 +1,4 @@
-"""Boundary faces chosen by clicking, on their way to becoming a BC."""
+"""The set of boundary faces that the user picks to create a new BC."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from cgnsview.tree.text import counted
 
 @dataclass(frozen=True, eq=False)
 class _Chosen:
-    """`rows` of a zone's `boundary`."""
+    """The selected faces of one zone, as `rows` of its `boundary`."""
 
     location: Location
     boundary: Sides
@@ -32,7 +32,7 @@ class _Chosen:
 
 @dataclass(frozen=True, eq=False)
 class FaceSet:
-    """In a 2-D zone the faces are edges, and in a 1-D zone ends."""
+    """Selected boundary faces by zone. They are edges in a 2-D zone, and end points in a 1-D zone."""
 
     by_zone: Mapping[str, _Chosen] = field(default_factory=dict)
 
@@ -66,6 +66,7 @@ class FaceSet:
         return FaceSet({path: own for path, own in chosen.items() if len(own.rows)})
 
     def grown(self, root: Node, degrees: float) -> FaceSet:
+        """Extend the selection by flood fill, up to a feature angle of `degrees` and existing patches."""
         result = {}
         for zone, own in self._valid(root):
             patches = (*members.bcs_of(zone.place), *members.joins_of(zone.place))
@@ -76,11 +77,11 @@ class FaceSet:
         return FaceSet(result)
 
     def still_valid(self, root: Node) -> FaceSet:
-        """Without the faces of zones that an edit has since removed, or given other cells."""
+        """Drop the faces of zones that have since been removed, or whose boundary has changed."""
         return FaceSet({zone.path: own for zone, own in self._valid(root)})
 
     def added_to(self, root: Node, name: str, bc_type: str) -> tuple[Node, list[str]]:
-        """The new root, and the paths of the new BCs."""
+        """Add a BC to each zone. Return the new root and the paths of the new BCs."""
         paths = []
         for zone, own in list(self._valid(root)):
             root, added = add_bc(root, zone.path, own.boundary[own.rows], name, bc_type)

@@ -1,4 +1,4 @@
-"""A field as colours and arrows. The window, `render` and `export` all show it through this."""
+"""Shows a solution field as colours and vector arrows, for the window, `render` and `export`."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, parent_of
 from cgnsview.tree.progress import checkpoint
 
-# About this many arrows stand side by side along the mesh.
+# The approximate number of arrows along the longest side of the mesh.
 _ARROWS_ACROSS = 22
 
 
@@ -32,7 +32,7 @@ class Shown:
     step: int | None
     converted: bool
     unit: str = ""
-    # Whether the numbers shown are magnitudes, and whether they have a DataConversion.
+    # Whether the values shown are magnitudes, and whether the arrays have a DataConversion.
     magnitude: bool = False
     convertible: bool = False
     # Where the unit comes from, or why there is none.
@@ -47,7 +47,7 @@ class Shown:
         found = read_field(zone, self.field, self.step, self.converted)
         for unit in (own.unit for own in found):
             if unit and self.unit and unit != self.unit:
-                raise CgnsError(f"its {self.field.name} is in {unit}, and the others' in {self.unit}")
+                raise CgnsError(f"its {self.field.name} is in {unit}, but other zones use {self.unit}")
         return found
 
     def values_of(self, zone: Place) -> list[Values]:
@@ -65,13 +65,12 @@ def show_field(root: Node, field: Field, step: int | None, converted: bool) -> S
         try:
             sources = sources_of(zone, field, step)
         except CgnsError:
-            continue  # Reading that zone's values says so.
+            continue  # The error is reported when that zone's values are read.
         if sources:
             arrays = sources[0][1]
-            unit, magnitude = (
-                unit_text(arrays[0], converted),
-                field.vector or arrays[0].node.data_type[0] == "X",
-            )
+            unit = unit_text(arrays[0], converted)
+            is_complex = arrays[0].node.data_type[0] == "X"
+            magnitude = field.vector or is_complex
             convertible = any(conversion_of(array) for array in arrays)
             return Shown(field, step, converted, unit, magnitude, convertible, _provenance(arrays[0], unit))
     when = "" if step is None else f" at step {step + 1:,}"
@@ -88,12 +87,12 @@ def _provenance(array: Place, unit: str) -> str:
 
 
 def arrows(drawing: Drawing, shown: Shown) -> list[Arrows]:
-    """A vector on what is drawn, so on a clip plane too, thinned to an even spread."""
+    """Evenly spaced arrows of a vector field on the drawn surfaces, including a clip plane."""
     spacing = float(np.ptp(drawing.extent, axis=0).max()) / _ARROWS_ACROSS
     found = []
     for index, shape in drawing.shapes.items():
         checkpoint()
-        # A zone without values has had its message already.
+        # A zone without values has been reported already.
         for placed in shown.placed(shape.zone.place) if drawing.values.get(index) and spacing > 0 else ():
             origins, vectors = _samples(shape, placed)
             kept = _thinned(origins, spacing)
@@ -108,14 +107,14 @@ def arrows(drawing: Drawing, shown: Shown) -> list[Arrows]:
     result = []
     for path, origins, vectors, own in zip(paths, all_origins, all_vectors, parts, strict=True):
         if own.any():
-            # Centred on its place, so that one which points into the mesh still shows its tail.
+            # Each arrow is centred on its point, so that the tail shows even if it points into the mesh.
             drawn = vectors[own] / longest * 1.6 * spacing
             result.append(Arrows(origins[own] - drawn / 2, drawn, width=1.5, zone=path, on_top=False))
     return result
 
 
 def _samples(shape: Shape, placed: Placed) -> tuple[np.ndarray, np.ndarray]:
-    """Places on the skin, and the vectors there that are finite and not zero."""
+    """Points on the drawn surface where the vector is finite and not zero, and the vectors there."""
     zone = shape.zone
     components = components_of(placed)
     extent = extent_of(zone, components[0])
@@ -136,7 +135,7 @@ def _samples(shape: Shape, placed: Placed) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _thinned(points: np.ndarray, spacing: float) -> np.ndarray:
-    """The rows of one point from each box of that size: the one nearest its middle."""
+    """Indices of one point per cubic bin of size `spacing`: the point nearest to the bin's centre."""
     with np.errstate(all="ignore"):
         scaled = np.nan_to_num(points / spacing).clip(-1e15, 1e15)
     boxes = np.floor(scaled)

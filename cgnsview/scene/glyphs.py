@@ -1,4 +1,4 @@
-"""Arrows, and the things that are shown by them."""
+"""Arrow glyphs: for vectors, face normals and the i, j, k axes of structured zones."""
 
 from collections.abc import Iterator
 
@@ -18,7 +18,7 @@ _MOST_NORMALS = 20_000
 
 
 def arrow_pieces(origins: np.ndarray, vectors: np.ndarray) -> tuple[Piece, Piece]:
-    """The shafts and the heads."""
+    """The tessellations of the arrow shafts and of the arrowheads."""
     with np.errstate(all="ignore"):
         lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
         across = np.cross(vectors / lengths, np.eye(3)[np.abs(vectors).argmin(axis=1)])
@@ -36,7 +36,7 @@ def arrow_pieces(origins: np.ndarray, vectors: np.ndarray) -> tuple[Piece, Piece
 
 
 def normal_arrows(piece: Piece, colour: str, offset: np.ndarray | None) -> Iterator[Part]:
-    """An arrow on each face, on the side that its winding makes the front. Of very many, only on some."""
+    """An arrow along each face's right-hand normal. Very large surfaces are sampled."""
     if piece.cells.shape[1] < 3 or not len(piece):
         return
     points = piece.points[:: (len(piece) // _MOST_NORMALS + 1) | 1]
@@ -53,7 +53,7 @@ def normal_arrows(piece: Piece, colour: str, offset: np.ndarray | None) -> Itera
 
 
 def block_axes(zone: StructuredZone, labelled: bool) -> Iterator[Drawable]:
-    """From a block's first vertex, a quarter of the way along each of the edges that start there."""
+    """Arrows from a structured zone's first vertex, a quarter of the way along its i, j and k edges."""
     first = (0,) * len(zone.shape)
     for axis in zone.axes:
         last = tuple(size - 1 if own == axis else 0 for own, size in enumerate(zone.shape))

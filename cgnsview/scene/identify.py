@@ -1,4 +1,4 @@
-"""What a click hit, in the file's own terms."""
+"""Translates a picked triangle, line or point into its CGNS node, cell and vertex."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,17 +22,17 @@ from cgnsview.tree.place import Place
 
 @dataclass(frozen=True, eq=False)
 class Pick:
-    # The node to select: the BC, interface or section that is there, or else the zone.
+    # The node to select: the BC, interface or section at the picked point, or else the zone.
     path: str
     zone: str
-    # The 0-based index of the cell, and of its side, where there is one; and of the nearest vertex.
+    # The 0-based indices of the cell and of its side, if any, and of the nearest vertex.
     cell: int | None
     side: int | None
     vertex: int
-    # In the file's coordinates, and where it is drawn while zones are pulled apart.
+    # The picked point in the file's coordinates, and the same point with its zone's exploded-view offset.
     position: np.ndarray
     drawn_at: np.ndarray
-    # What the mesh is coloured by, at the cell, the face or the nearest vertex.
+    # The value that colours the mesh, at the cell, the face or the nearest vertex.
     value: float | None
     text: str
 
@@ -50,7 +50,9 @@ def identify(drawing: Drawing, hit: Hit) -> Pick | None:
     node = int(nodes[np.linalg.norm(skin.surface.points[nodes] - position, axis=1).argmin()])
     vertex, cell, side = int(skin.surface.vertices[node]), int(block.cells[row]), int(block.sides[row])
     place = _owner(drawing, source, zone, face)
-    words = [zone.place.node.name, *[place.node.name] * (place.path != zone.path)]
+    words = [zone.place.node.name]
+    if place.path != zone.path:
+        words.append(place.node.name)
     words.append(describe(zone, block, row, skin.surface))
     if block.dimension or cell >= 0:
         words.append(f"nearest {zone.describe_vertex(vertex)}")
@@ -88,7 +90,7 @@ def _holds(zone: Zone, region: Region, skin: Skin, face: int) -> bool:
     if region.location is Location.VERTEX:
         return bool(vertex_flags(zone, region)[skin.surface.vertices[block.nodes[row]]].all())
     if region.location is Location.CELL:
-        # A BC on all the cells, as gmsh writes, says less than the section does.
+        # A BC on all cells, as gmsh writes, is less informative than the section.
         return (
             region.size < zone.cell_count
             and block.cells[row] >= 0
@@ -98,7 +100,7 @@ def _holds(zone: Zone, region: Region, skin: Skin, face: int) -> bool:
 
 
 def _section(zone: Zone, skin: Skin, face: int) -> Place | None:
-    """The section of the face element that is there, or else of the cell."""
+    """The section of the face element at this face, or else the section of its cell."""
     if not isinstance(zone, UnstructuredZone):
         return None
     block, row = skin.locate(face)

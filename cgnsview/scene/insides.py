@@ -1,4 +1,4 @@
-"""Other things to draw of a zone than its boundary: grid planes, every cell, rind layers, an outline."""
+"""Alternatives to drawing a zone's boundary: grid planes, all cell faces, rind layers and an outline."""
 
 import itertools
 
@@ -15,7 +15,7 @@ _SLAB_POINTS = 1 << 20
 
 
 def planes_of(zone: StructuredZone, planes: tuple[int | None, ...]) -> Region:
-    """The planes at these 1-based indices. A block that is too short for one gives its last."""
+    """The i, j and k planes at these 1-based indices. An index beyond the zone gives its last plane."""
     found = (
         plane_region(zone, axis, min(index, zone.shape[axis]) - 1)
         for axis, index in enumerate(planes)
@@ -25,7 +25,7 @@ def planes_of(zone: StructuredZone, planes: tuple[int | None, ...]) -> Region:
 
 
 def every_side(zone: Zone, mask: np.ndarray | None) -> Region:
-    """All the faces of the cells in `mask`; of a large zone, only of those cells that can be seen."""
+    """All faces of the cells in `mask`. In a large zone, only the cells on the boundary are included."""
     cells = np.arange(zone.cell_count) if mask is None else np.flatnonzero(mask)
     if len(cells) > _FEW_CELLS:
         cells = np.unique(zone.boundary(mask).cells)
@@ -53,7 +53,7 @@ def rind_skin(core: Zone) -> Skin | None:
 
 
 def outline(zone: Zone) -> np.ndarray:
-    """Segments, (n, 2, 3), found in bounded memory: a block's edges, or the box round any other zone."""
+    """Segments (n, 2, 3) of a structured zone's edges, or else of the bounding box. Uses little memory."""
     if isinstance(zone, StructuredZone):
         zone.require_points()
         last = [size - 1 for size in zone.shape]

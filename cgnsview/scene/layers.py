@@ -1,4 +1,4 @@
-"""What a worker hands to the stage: geometry, and what explains it."""
+"""A layer of the scene: render batches with their labels, legend and colour bars, built by a worker."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from cgnsview.scene.colouring import ColourScale
 if TYPE_CHECKING:
     from cgnsview.scene.batches import Batch
 
-# The keys of two layers: while the second has anything in it, the first is faded.
+# The keys of the two standard layers. The mesh is faded while the selection layer is not empty.
 MESH = "mesh"
 SELECTION = "selection"
 
@@ -22,7 +22,7 @@ SELECTION = "selection"
 class LegendEntry:
     name: str
     colour: str
-    # The nodes that it stands for.
+    # The nodes that the entry represents.
     paths: tuple[str, ...] = ()
 
 
@@ -38,11 +38,11 @@ class Layer:
     batches: Sequence[Batch] = ()
     labels: Sequence[Label] = ()
     legend: Sequence[LegendEntry] = ()
-    # Each has its limits filled in, and says whether any value lay off it, as NaN does.
+    # Each scale has its limits set, and comes with a flag for values that it cannot show, such as NaN.
     colour_bars: Sequence[tuple[ColourScale, bool]] = ()
-    # What could not be drawn and why, a sentence each.
+    # One message for each thing that could not be drawn.
     problems: Sequence[str] = ()
 
     def samples(self) -> np.ndarray:
-        """Points to aim a camera by."""
+        """A sample of the layer's points, for fitting the camera."""
         return np.concatenate([np.empty((0, 3)), *(batch.samples() for batch in self.batches)])

@@ -1,4 +1,4 @@
-"""Which colour each zone and patch has, and the list that explains them."""
+"""Assigns a colour to each zone and patch, and lists the legend entries."""
 
 from collections.abc import Mapping, Sequence
 
@@ -11,7 +11,7 @@ from cgnsview.tree.place import Place
 
 
 class Legend:
-    """Colours go in order of first use in the whole file, so hiding or renaming a node changes none."""
+    """Colours are assigned in order of first use in the file, so hiding or renaming a node keeps them."""
 
     def __init__(self, zones: Sequence[Place], shapes: Mapping[int, Shape], grouping: str) -> None:
         self._shapes, self._by_zone = shapes, grouping == "zone"
@@ -24,7 +24,7 @@ class Legend:
         self._colours = {name: palette.group_colour(index) for index, name in enumerate(distinct)}
 
     def colours(self, zone: int) -> np.ndarray:
-        """Packed, for a shape's `owners` to index."""
+        """The packed colours of a zone's patches, indexed by `ZoneGeometry.owners`."""
         own = self._zone_colour(zone)
         patches = [own if self._by_zone else self._colours[name] for name in self._names[zone]]
         return np.array([palette.packed(colour) for colour in (*patches, palette.HOLE, own)], np.uint32)
@@ -33,7 +33,7 @@ class Legend:
         return palette.zone_colour(index, thin=self._shapes[index].zone.cell_dimension < 2)
 
     def entries(self) -> list[LegendEntry]:
-        """Only of what is in the picture."""
+        """The entries for the zones and patches that are visible."""
         paths: dict[str, list[str]] = {name: [] for name in self._colours}
         zones, marks = [], {}
         for index, shape in self._shapes.items():

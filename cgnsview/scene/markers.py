@@ -1,4 +1,4 @@
-"""Nodes that stand for a place of their own: an axis of symmetry or of rotation, a bounding box."""
+"""Draws geometric reference data: axes of symmetry, axes of rotation and bounding boxes."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -9,6 +9,7 @@ import numpy as np
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.surface import surface_of
 from cgnsview.mesh.zone import Zone, load_zone
+from cgnsview.scene.camera import rotation_matrix
 from cgnsview.scene.drawables import DONOR, SELECTED, Arrows, Drawable, Faces, Labels, Lines, Points, Undrawn
 from cgnsview.scene.drawing import Drawing
 from cgnsview.scene.skin import Skin
@@ -28,7 +29,7 @@ def marker_at(place: Place) -> Place | None:
     """The node at or above `place` that has a marker."""
     for above in place.lineage():
         node = above.node
-        # The official library keeps the bounding box as the grid's own value.
+        # The official library stores the bounding box as the value of the GridCoordinates_t node.
         boxed = node.label == "GridCoordinates_t" and above is place and _box_of(above) is not None
         if boxed or node.label in ("Axisymmetry_t", "RotatingCoordinates_t"):
             return above
@@ -56,7 +57,7 @@ def markers(drawing: Drawing, places: Iterable[Place]) -> list[Drawable]:
                 result += _axis(drawing, *_symmetry_axis(place))
             else:
                 centre, rate = _vector(place, "RotationCenter"), _vector(place, "RotationRateVector")
-                # Each of a rotor's many zones states the same frame.
+                # The zones of a rotor all define the same frame, which is drawn once.
                 if (frame := (*centre, *rate)) not in frames:
                     frames.add(frame)
                     result += _rotation(drawing, centre, rate)
@@ -66,7 +67,7 @@ def markers(drawing: Drawing, places: Iterable[Place]) -> list[Drawable]:
 
 
 def revolved(drawing: Drawing) -> list[Drawable]:
-    """The outline of each axisymmetric zone, swept about its axis. It is seen through, to leave the plane."""
+    """Each axisymmetric zone's outline revolved about its axis, translucent so that the mesh shows."""
     result: list[Drawable] = []
     for base in Place(drawing.root).children("CGNSBase_t"):
         for symmetry in base.children("Axisymmetry_t")[:1]:
@@ -108,7 +109,7 @@ def _symmetry_axis(place: Place) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _extent_of_turn(symmetry: Place) -> float:
-    """In radians. Without a unit it is in degrees, as the standard's default of 360 is."""
+    """The AxisymmetryAngle in radians. Without a unit it is read as degrees, like the default of 360."""
     stated = symmetry.child("AxisymmetryAngle")
     if stated is None:
         return 2 * np.pi
@@ -119,7 +120,7 @@ def _extent_of_turn(symmetry: Place) -> float:
 
 
 def _reach(drawing: Drawing, origin: np.ndarray, direction: np.ndarray) -> np.ndarray:
-    """The two ends of a line that passes the whole mesh, and `origin`."""
+    """The two ends of a line through `origin` that extends past the mesh on both sides."""
     along = np.sort((drawing.extent - origin) * direction, axis=0).sum(axis=1)
     margin = 0.1 * np.linalg.norm(np.ptp(drawing.extent, axis=0)) or 1.0
     return origin + np.array([[along[0] - margin], [along[1] + margin]]) * direction
@@ -127,7 +128,7 @@ def _reach(drawing: Drawing, origin: np.ndarray, direction: np.ndarray) -> np.nd
 
 def _axis(drawing: Drawing, origin: np.ndarray, direction: np.ndarray) -> list[Drawable]:
     start, end = _reach(drawing, origin, direction)
-    # Dash and dot, as a centre line is drawn.
+    # A dash-dot line, as for a centre line in a technical drawing.
     shares = (np.arange(16)[:, None, None] + [[0, 0.66], [0.8, 0.86]]).reshape(-1, 2, 1)[:-1] / 15.66
     dashes = start + shares * (end - start)
     return [Lines(dashes[:, 0], dashes[:, 1], SELECTED, 2.5), Labels(end[None], ["Axis of symmetry"])]
@@ -156,14 +157,14 @@ def _box_of(grid: Place) -> Node | None:
 
 
 def _box(grid: Place) -> Lines:
-    """The box is in the grid's own coordinates, so its edges may be arcs."""
+    """The edges of a bounding box. The box is in the grid's coordinate system, so edges can be arcs."""
     coordinates, limits = load_zone(grid, grid.node.name).coordinates, views.numbers(_box_of(grid))
     count = len(coordinates.arrays)
     if limits is None or limits.shape != (count, 2):
         raise CgnsError(f"the bounding box should hold real numbers of shape ({count}, 2)", path=grid.path)
-    pieces = _SEGMENTS_IN_A_TURN if coordinates.to_radians else 1
+    segments = _SEGMENTS_IN_A_TURN if coordinates.to_radians else 1
     edges = [
-        np.linspace(corner, np.add(corner, np.eye(count)[axis]), pieces + 1)
+        np.linspace(corner, np.add(corner, np.eye(count)[axis]), segments + 1)
         for corner in product((0, 1), repeat=count)
         for axis in range(count)
         if not corner[axis]
@@ -180,7 +181,7 @@ def _box(grid: Place) -> Lines:
 
 
 def _outline(zone: Zone, mask: np.ndarray | None, segments: int) -> np.ndarray:
-    """(count, 2, 3): the boundary of a 2-D zone, or the cells of a 1-D one."""
+    """Segments (count, 2, 3) of the boundary of a 2-D zone, or of the cells of a 1-D zone."""
     sides = Region(zone.path, Location.EDGE, sides=zone.boundary(mask)) if zone.cell_dimension == 2 else None
     pieces = Skin(surface_of(zone, sides, None if sides else mask)).pieces(segments)
     lines = [own.points[:, own.cells].reshape(-1, 2, 3) for own in pieces if own.cells.shape[1] == 2]
@@ -188,10 +189,8 @@ def _outline(zone: Zone, mask: np.ndarray | None, segments: int) -> np.ndarray:
 
 
 def _turned(points: np.ndarray, origin: np.ndarray, direction: np.ndarray, angles: np.ndarray) -> np.ndarray:
-    """`points` at each of `angles`, which make a new first axis."""
-    foot = origin + ((points - origin) @ direction)[..., None] * direction
-    angles = angles.reshape(-1, *[1] * points.ndim)
-    return foot + np.cos(angles) * (points - foot) + np.sin(angles) * np.cross(direction, points - foot)
+    """Rotate `points` about an axis by each of `angles`. The result has a new first axis for the angle."""
+    return np.stack([origin + (points - origin) @ rotation_matrix(direction, angle).T for angle in angles])
 
 
 def _swept(segments: np.ndarray, origin: np.ndarray, direction: np.ndarray, angle: float) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The nodes of a zone that colour a part of it, or hide one."""
+"""Finds the patches of a zone (BCs, interfaces, sections), and resolves hidden and isolated paths."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -18,13 +18,13 @@ def bcs_of(zone: Place) -> list[Place]:
 
 
 def joins_of(zone: Place) -> list[Place]:
-    """The interfaces that lie on faces."""
+    """A zone's abutting interfaces. Overset interfaces are left out, because they do not lie on faces."""
     joins = (join for group in zone.children("ZoneGridConnectivity_t") for join in group.children(*JOINS))
     return [join for join in joins if views.connectivity_type(join) != "Overset"]
 
 
 def patches_of(zone: Place) -> list[Place]:
-    """What colours a zone's boundary: its BCs, or where it has none, its sections of faces."""
+    """The nodes that colour a zone's boundary: its BCs or, if it has none, its element sections."""
     if bcs := bcs_of(zone):
         return bcs
     sections = zone.children("Elements_t")
@@ -33,7 +33,11 @@ def patches_of(zone: Place) -> list[Place]:
 
 
 def group_names(patches: Sequence[Place], grouping: str) -> list[str]:
-    """The legend's name for each patch. One without a family goes by its name, or by its type if many do."""
+    """The legend name of each patch.
+
+    When grouping by family, a patch without a family uses its own name, or its BC type if there are many such
+    names.
+    """
     if grouping == "name":
         return [patch.node.name for patch in patches]
     if grouping == "type":
@@ -58,7 +62,7 @@ def with_members(root: Node, paths: Iterable[str]) -> set[str]:
 
 
 def by_zone(paths: Iterable[str]) -> dict[str, frozenset[str]]:
-    """Those of `paths` that lie below a child of a base, by the path of that child."""
+    """Group the `paths` that lie below a zone (or another child of a base) by the path of that zone."""
     found: dict[str, set[str]] = {}
     for path in paths:
         if len(names := path.split("/")) > 3:
@@ -67,7 +71,7 @@ def by_zone(paths: Iterable[str]) -> dict[str, frozenset[str]]:
 
 
 def is_among(path: str, paths: set[str] | frozenset[str]) -> bool:
-    """Whether a node, or any node above it, is one of `paths`."""
+    """Whether a node or any of its ancestors is in `paths`."""
     while paths and path != "/":
         if path in paths:
             return True

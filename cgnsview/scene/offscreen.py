@@ -1,4 +1,4 @@
-"""A picture without a window, and without a display."""
+"""Renders layers to an image without a window or a display."""
 
 from collections.abc import Mapping
 
@@ -16,7 +16,7 @@ from cgnsview.tree.errors import CgnsError
 
 
 def open_window() -> vtkRenderWindow:
-    """An off-screen window, by whichever of the system's ways to OpenGL works."""
+    """Open an off-screen render window with the first OpenGL backend that works."""
     quieten()
     window = vtkRenderWindow()
     window.SetOffScreenRendering(True)
@@ -39,7 +39,7 @@ def picture(
     view: str | None = None,
     theme: palette.Theme = palette.LIGHT,
 ) -> Image.Image:
-    """The layers, with their legend and axes. `window` is closed afterwards."""
+    """Render the layers with their legend, colour bars and axes. `window` is closed afterwards."""
     width, height = size
     stage = Stage(window)
     stage.theme, stage.edges = theme, edges

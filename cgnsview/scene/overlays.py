@@ -1,4 +1,4 @@
-"""Drawables as a layer."""
+"""Converts overlay primitives (drawables) into a layer."""
 
 from __future__ import annotations
 
@@ -25,12 +25,12 @@ if TYPE_CHECKING:
     from cgnsview.scene.drawing import Drawing
 
 _MOST_LABELS = 600
-# By the number of corners: dots, lines, faces.
+# Sizes in pixels by corners per cell: points, lines, faces.
 PATCH_SIZES = {1: 8.0, 2: 4.0, 3: 0.0}
 
 
 def layer_of(drawables: Iterable[Drawable], drawing: Drawing | None = None) -> Layer:
-    """A `RegionPatch` needs the `drawing` that it goes on."""
+    """Build a layer. A `RegionPatch` is drawn only if the `drawing` of its mesh is given."""
     drawables = list(drawables)
     offsets = drawing.view.offsets if drawing else {}
     scales = _scales(drawables)
@@ -102,9 +102,9 @@ def _scales(drawables: Iterable[Drawable]) -> dict[ColourScale, tuple[ColourScal
 
 
 def _shaded(piece: Piece, look: Look, values: np.ndarray, scale: ColourScale) -> Iterator[Part]:
-    places = shades(values[piece.faces], scale)
-    usable = ~np.isnan(places)
-    yield Part(piece.subset(usable), replace(look, colour_map=scale.colour_map), shades=places[usable])
+    coords = shades(values[piece.faces], scale)
+    usable = ~np.isnan(coords)
+    yield Part(piece.subset(usable), replace(look, colour_map=scale.colour_map), shades=coords[usable])
     yield Part(piece.subset(~usable), look, palette.packed(NAN_COLOUR))
 
 

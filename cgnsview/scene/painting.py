@@ -1,4 +1,4 @@
-"""Giving a zone's shape its colours: by patch, or by values."""
+"""Colours a zone's geometry, either by patch or by scalar values."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ from cgnsview.scene.view import View
 
 _MOST_STACKED = 20_000
 GHOST = 0.16
-# By the number of corners: dots, lines, faces.
+# Materials by corners per cell: points, lines, faces.
 _PLAIN = {1: Look(size=4.0), 2: Look(size=2.0), 3: Look(edges=True)}
 _RAISED = {1: Look(size=7.0, lift=0.5), 2: Look(size=3.5, lift=0.5), 3: Look(edges=True, lift=0.4)}
 _NODES = Look(size=5.0, lift=1.0, ink=True)
@@ -27,7 +27,7 @@ _NODES = Look(size=5.0, lift=1.0, ink=True)
 
 @dataclass(frozen=True)
 class Source:
-    """Where a part came from: the index of a zone among a drawing's, and a skin of it."""
+    """The origin of a part, for picking: a zone's index in the drawing, and one of that zone's skins."""
 
     zone: int
     skin: Skin
@@ -35,7 +35,7 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Painter:
-    """Makes the parts of one zone."""
+    """Creates the styled parts of one zone."""
 
     view: View
     segments: int
@@ -44,7 +44,7 @@ class Painter:
     offset: np.ndarray | None
 
     def by_patch(self, shape: Shape, colours: np.ndarray, ghost: bool = False) -> Iterator[Part]:
-        """`colours` are packed, one for each patch and then those of HOLE and NO_PATCH."""
+        """`colours` are packed: one for each patch, followed by the colours for HOLE and NO_PATCH."""
         yield from self._plain(shape.skin, colours[shape.owners], shape.shown, _PLAIN, ghost)
         for owner, skin in shape.extras:
             yield from self._plain(skin, int(colours[owner]), None, _RAISED)
@@ -52,12 +52,12 @@ class Painter:
     def by_values(
         self, shape: Shape, all_values: Sequence[Values], scale: ColourScale, ghost: bool
     ) -> Iterator[Part]:
-        """With `ghost`, faces without values are seen through, since some values may lie inside."""
+        """With `translucent`, faces without values are see-through, to show values inside the zone."""
         zone = shape.zone
         skins = [(shape.skin, shape.shown), *((skin, None) for _, skin in shape.extras if shape.cut.isolated)]
         everywhere = None
         for values in all_values:
-            # A stack of many planes is one solid block to the eye, so only those on the skin are drawn.
+            # Many stacked planes look like a solid block, so only the faces on the skin are drawn.
             stacked = fills_block(zone, values) and (self.view.planes or zone.cell_count > _MOST_STACKED)
             if not stacked and (extent := extent_of(zone, values)):
                 skin = Skin(surface_of(zone, extent, shape.mask), region=extent)
@@ -71,8 +71,8 @@ class Painter:
                 yield from self._plain(skin, palette.packed(palette.NO_VALUE), shown, _PLAIN, ghost)
 
     def marks(self, shape: Shape) -> Iterator[Part]:
-        """Fringe points, rind layers, nodes and normals."""
-        # Among the colours of values, fringe points would be taken for NaN.
+        """The parts for fringe points, rind layers, nodes and normals."""
+        # When colouring by values, fringe points would be mistaken for the NaN colour.
         if shape.fringe is not None and not self.view.colouring:
             dots = plain_piece(shape.fringe[:, None]).drawable()
             yield Part(dots, Look(size=4.5), palette.packed(palette.FRINGE), offset=self.offset)

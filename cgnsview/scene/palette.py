@@ -1,4 +1,4 @@
-"""The colours of the picture, in light and dark."""
+"""The colours of the 3D view, for the light and the dark theme."""
 
 import colorsys
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ class Theme:
     muted: str
     card: str
     border: str
-    # What the rest of the mesh fades to while something is selected.
+    # The colour that the rest of the mesh fades to while something is selected.
     faded: str
 
 
@@ -29,7 +29,7 @@ OUTLINE = "#7d8896"
 FRINGE = "#e0409a"
 AXES = ("#e5484d", "#30a46c", "#3e7bfa")
 _ZONES = ("#c3d1e6", "#d3dfc6", "#e9dcc4", "#d8cde4", "#c0dedb", "#e8cfcf", "#d0d4da", "#e2e2c0")
-# No orange, cyan or red: those are the selection's, the donor's and a fault's.
+# Orange, cyan and red are reserved for the selection, the donor side and errors.
 _GROUPS = (
     *("#6cc08b", "#b08be0", "#6f9fe8", "#ec93bd", "#ecd35f", "#4db6ac"),
     *("#a8627f", "#b99272", "#b2d162", "#7173cc", "#e39a8d", "#7f95aa"),
@@ -37,14 +37,14 @@ _GROUPS = (
 
 
 def zone_colour(index: int, thin: bool = False) -> str:
-    """A zone of lines or dots is `thin`, and needs a stronger colour to be seen."""
+    """A zone's colour. A `thin` zone consists of lines or points, and needs a stronger colour."""
     # The second term keeps the rows of a regular grid of blocks from repeating.
     colour = _ZONES[(index + 3 * (index // len(_ZONES))) % len(_ZONES)]
     return "#" + bytes(2 * channel - 310 for channel in bytes.fromhex(colour[1:])).hex() if thin else colour
 
 
 def group_colour(index: int) -> str:
-    """The colour of a legend's entry. Past the chosen ones, hues step by the golden angle."""
+    """The colour of a legend entry. After the predefined colours, the hue advances by the golden angle."""
     if index < len(_GROUPS):
         return _GROUPS[index]
     channels = colorsys.hls_to_rgb(index * 0.381966 % 1, (0.45, 0.58, 0.68)[index % 3], 0.45)
@@ -53,7 +53,7 @@ def group_colour(index: int) -> str:
 
 @cache
 def packed(colour: str) -> int:
-    """The four bytes red, green, blue and alpha, as the one integer that has them in memory."""
+    """A colour's red, green, blue and alpha bytes packed into one integer, in memory order."""
     return int(np.frombuffer(bytes.fromhex(colour[1:7]) + b"\xff", np.uint32)[0])
 
 
@@ -64,6 +64,6 @@ def fractions(colour: str) -> tuple[float, ...]:
 @cache
 def colour_table(name: str) -> np.ndarray:
     """A colour map as 256 rows of red, green, blue and alpha bytes."""
-    from matplotlib import colormaps  # Slow to import, and most pictures need none.
+    from matplotlib import colormaps  # Slow to import, and needed only for colouring by values.
 
     return colormaps[name](np.linspace(0, 1, 256), bytes=True)

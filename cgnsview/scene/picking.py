@@ -1,4 +1,4 @@
-"""What lies under a point of the picture. It needs no OpenGL, so it runs off the GUI thread."""
+"""Picking: finds the geometry under a screen position. It needs no OpenGL, so it runs in a worker."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,20 +13,20 @@ from cgnsview.scene.camera import Camera
 class Hit:
     part: Part
     item: int
-    # In the file's coordinates, as drawn: with any offset of its zone.
+    # In the file's coordinates, including the zone's exploded-view offset.
     position: np.ndarray
-    # Greater is nearer the eye.
+    # Larger values are nearer to the camera.
     height: float
 
 
 def hit_at(batches: Iterable[Batch], camera: Camera, x: float, y: float, pixel: float) -> Hit | None:
-    """The nearest thing at view coordinates (x, y) that has a source. A logical pixel is `pixel` wide."""
+    """The nearest pickable geometry at view coordinates (x, y). `pixel` is a logical pixel's size there."""
     hits = [_hit(batch, camera, np.array([x, y]), pixel) for batch in batches if batch.parts[0].source]
     return max(filter(None, hits), key=_prominence, default=None)
 
 
 def _prominence(hit: Hit) -> tuple[bool, bool, float]:
-    """A click goes through what can be seen through, if anything solid lies behind it."""
+    """The sort key of a hit. A click passes through translucent geometry if opaque geometry lies behind."""
     look = hit.part.look
     solid = look.opacity >= 1 and not look.wire
     return solid, solid and look.on_top, hit.height
@@ -46,7 +46,7 @@ def _hit(batch: Batch, camera: Camera, target: np.ndarray, pixel: float) -> Hit 
         found = np.flatnonzero((weights >= -1e-9).all(axis=1) & (missed <= reach + 1e-3 * pixel))
     if not found.size:
         return None
-    # As on the screen, lines and dots stand proud of faces, and the higher rank wins a tie.
+    # As in rendering, lines and points are in front of faces, and the higher z-order wins a tie.
     lift = batch.look.lift + (batch.marks[cells[found, 0]] >> 24) / 100
     heights = nearest[found, 2] + lift * pixel + 2 * (reach - missed[found])
     best = found[heights.argmax()]
@@ -55,7 +55,7 @@ def _hit(batch: Batch, camera: Camera, target: np.ndarray, pixel: float) -> Hit 
 
 
 def _near(batch: Batch, matrix: np.ndarray, reach: float) -> np.ndarray:
-    """Which cells do not lie wholly to one side of the target."""
+    """A mask of the cells whose projected bounding box is within `tolerance` of the target."""
     sides = np.zeros(len(batch.positions), np.uint8)
     for axis in range(2):
         along = batch.positions @ matrix[axis, :3].astype(np.float32)

@@ -1,7 +1,8 @@
-"""Elements as triangles, segments and dots.
+"""Tessellates elements into triangles, line segments and points.
 
-Every item of a piece has points of its own, cut to one pattern. So colouring, hiding or shrinking some
-faces is plain indexing, and a curved face is one matrix product away from its nodes.
+Each item of a tessellation (usually one element) has its own points, and all items share one connectivity
+pattern. Colouring, hiding or shrinking faces is therefore plain indexing, and the points of a curved face are
+a matrix times its nodes.
 """
 
 from __future__ import annotations
@@ -14,22 +15,22 @@ import numpy as np
 from cgnsview.elements.subdivision import subdivide
 from cgnsview.elements.types import ElementType
 
-# Beyond this a coordinate is rubbish, and its square would overflow.
+# A larger coordinate is treated as invalid, because its square would overflow.
 LARGEST = 1e150
 
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """`points` is (items, p, 3). `cells`, (t, 3 or 2 or 1), joins the p points of any one item."""
+    """`points` is (items, p, 3). `cells`, (t, 3 or 2 or 1), connects the p points of each item."""
 
     points: np.ndarray
     cells: np.ndarray
-    # From `pack_marks`, for each of the p points or for each point of each item.
+    # From `pack_edge_coords`: one for each of the p points, or one for each point of each item.
     marks: np.ndarray
-    # The 0-based vertices that each item is made from, and the (p, nodes) matrix from those to its points.
+    # The 0-based nodes of each item, and the (p, nodes) matrix that interpolates them to its points.
     nodes: np.ndarray | None = None
     weights: np.ndarray | None = None
-    # Which face of its surface each item is, or is a part of.
+    # For each item, the index of the surface face that it belongs to.
     faces: np.ndarray | None = None
     curved: bool = False
 
@@ -42,7 +43,7 @@ class Piece:
 
     @cached_property
     def bounds(self) -> np.ndarray:
-        # In two steps, since numpy is slow to reduce many short rows.
+        # Reduced in two steps, because numpy is slow to reduce many short rows.
         rows = self.points.reshape(len(self), -1)
         low, high = rows.min(axis=0).reshape(-1, 3), rows.max(axis=0).reshape(-1, 3)
         return np.array([low.min(axis=0), high.max(axis=0)], float)
@@ -60,7 +61,7 @@ class Piece:
         )
 
     def drawable(self) -> Piece:
-        """Without the items that have a coordinate such as NaN."""
+        """Drop the items that have a NaN, infinite or huge coordinate."""
         if not len(self) or np.abs(self.bounds).max() < LARGEST:
             return self
         return self.subset((np.abs(self.points, dtype=float) < LARGEST).all(axis=(1, 2)))
@@ -71,7 +72,7 @@ class Piece:
 
 
 def pack_marks(edge_coordinates: np.ndarray) -> np.ndarray:
-    """Three numbers for each point, as one integer. An edge line is drawn where any of them is 0 or 1."""
+    """Pack each point's three edge coordinates into an integer. Edges are drawn where one is 0 or 1."""
     steps = np.rint(np.asarray(edge_coordinates) * 255).astype(np.uint32)
     return steps[..., 0] | steps[..., 1] << 8 | steps[..., 2] << 16
 
@@ -91,7 +92,7 @@ def element_piece(
 def plain_piece(
     corners: np.ndarray, nodes: np.ndarray | None = None, faces: np.ndarray | None = None
 ) -> Piece:
-    """Dots, segments, triangles or quadrilaterals, from `corners` of shape (n, 1 to 4, 3)."""
+    """Points, segments, triangles or quadrilaterals, from `corners` of shape (n, 1 to 4, 3)."""
     return Piece(corners, *_linear_pattern(corners.shape[1]), nodes, None, faces)
 
 

@@ -1,14 +1,15 @@
-"""Polygons as triangles, with edge lines on their rims only."""
+"""Triangulates polygons, including concave ones, so that edges are drawn only on their outlines."""
 
 from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
 
+from cgnsview.mesh.orientation import polygon_vectors
 from cgnsview.scene.pieces import Piece, pack_marks, plain_piece
 from cgnsview.tree.progress import checkpoint
 
-# A fan's matrix grows with the square of this, and cutting off ears with the cube.
+# The cost of a triangle fan grows with the square of the corner count, and ear clipping with the cube.
 _MOST_CORNERS = 512
 _MOST_PAIRS = 1 << 18
 
@@ -42,9 +43,9 @@ def _cross(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 def _flattened(coordinates: np.ndarray) -> np.ndarray:
-    """Each polygon about its centre in the coordinate plane that suits it, running anticlockwise."""
+    """Centre each polygon and project it onto its best coordinate plane, in anticlockwise order."""
     centred = coordinates - coordinates.mean(axis=1, keepdims=True, dtype=float)
-    normals = np.cross(centred, np.roll(centred, -1, axis=1)).sum(axis=1)
+    _, normals = polygon_vectors(centred)
     axis = np.abs(normals).argmax(axis=1)
     turn = np.where(normals[np.arange(len(axis)), axis, None] < 0, (2, 1), (1, 2))
     return np.take_along_axis(centred, ((axis[:, None] + turn) % 3)[:, None], axis=2)
@@ -70,7 +71,7 @@ def _corner_fan(polygons: int, count: int) -> np.ndarray:
 
 
 def _ears(flat: np.ndarray) -> np.ndarray:
-    """Triangles as corner numbers, (n, corners - 2, 3), by cutting one ear off every polygon at a time."""
+    """Triangulate all polygons at once by ear clipping. Returns corner indices, (n, corners - 2, 3)."""
     rows = np.arange(len(flat))[:, None]
     left = np.tile(np.arange(flat.shape[1]), (len(flat), 1))
     triangles = []
@@ -83,7 +84,7 @@ def _ears(flat: np.ndarray) -> np.ndarray:
         sides = ((before, tips), (tips, after), (after, before))
         inside = [_cross((end - start)[:, :, None], others - start[:, :, None]) >= 0 for start, end in sides]
         blocked = np.all(inside, axis=0).any(axis=2)
-        # A polygon that crosses itself may have no ear, and loses its first corner.
+        # A self-intersecting polygon may have no ear. Its first corner is clipped instead.
         ear = np.where(blocked, 0, areas).argmax(axis=1)[:, None]
         triangles.append(left[rows, (ear + np.array([-1, 0, 1])) % count])
         left = left[np.arange(count) != ear].reshape(-1, count - 1)
@@ -95,7 +96,8 @@ def _from_triangles(
 ) -> Piece:
     polygon = np.repeat(np.arange(len(nodes)), triangles.shape[1])[:, None]
     corners = triangles.reshape(-1, 3)
-    # A corner's coordinate is 0 along the side that faces it, so it is used only where that is on the rim.
+    # A corner's edge coordinate is 0 along the opposite side, so it is set only if that side is on the
+    # outline.
     on_rim = (np.roll(corners, -2, axis=1) - np.roll(corners, -1, axis=1)) % nodes.shape[1] == 1
     marks = pack_marks(np.where(on_rim[:, None, :], np.eye(3) / 2, 0.5))
     cells = np.array([[0, 1, 2]], np.int32)

@@ -1,4 +1,4 @@
-"""The rim of a patch of faces, which still shows where they are seen edge on or have collapsed."""
+"""Finds the boundary edges of a patch, which stay visible when its faces are edge-on or collapsed."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -12,7 +12,7 @@ _MOST_SEGMENTS = 500_000
 
 
 def rim_of(pieces: Sequence[Piece]) -> list[Piece]:
-    """The edges that just one face has, among pieces of one skin. A very large patch gets none."""
+    """The edges that belong to only one face, among the tessellations of one skin. Huge patches get none."""
     faces = [piece for piece in pieces if piece.cells.shape[1] == 3 and piece.marks.ndim == 1 and len(piece)]
     edges = [(piece, _true_edges(piece.cells.tobytes())) for piece in faces]
     counts = [len(piece) * len(pairs) for piece, pairs in edges]
@@ -29,7 +29,7 @@ def rim_of(pieces: Sequence[Piece]) -> list[Piece]:
 
 @lru_cache(maxsize=32)
 def _true_edges(pattern: bytes) -> np.ndarray:
-    """The sides of the pattern's triangles that only one of them has, as pairs of its points."""
+    """The edges that belong to only one triangle of a connectivity pattern, as pairs of point indices."""
     pairs = np.sort(
         np.frombuffer(pattern, np.int32).reshape(-1, 3)[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2), axis=1
     )
@@ -38,7 +38,7 @@ def _true_edges(pattern: bytes) -> np.ndarray:
 
 
 def _keys(piece: Piece, pairs: np.ndarray) -> np.ndarray:
-    """Scattered numbers on the nodes, interpolated like coordinates, agree where two faces share an edge."""
+    """A hash for each segment, from interpolated node hashes, so that faces agree on a shared edge."""
     assert piece.nodes is not None
     at_points = piece.at_points(vertex_hashes(piece.nodes) / 2.0**24)
     return np.rint(at_points[:, pairs].sum(axis=2)).astype(np.int64).ravel()

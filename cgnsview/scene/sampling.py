@@ -1,4 +1,4 @@
-"""A zone's values, looked up for the vertices or the faces of a skin."""
+"""Looks up a zone's scalar values at the vertices or faces of a drawn surface."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ from cgnsview.tree.errors import CgnsError
 
 @dataclass(frozen=True, eq=False)
 class Sampled:
-    """A number for each of the surface's points if `at_vertices`, or else each face; NaN unless `known`."""
+    """A value for each surface point if `at_vertices`, or else for each face. NaN where not `known`."""
 
     at_vertices: bool
     values: np.ndarray
@@ -24,7 +24,7 @@ class Sampled:
 
 
 def require_fit(zone: Zone, values: Values) -> None:
-    """Raise `CgnsError` unless there is one value for each place."""
+    """Raise `CgnsError` unless there is one value for each vertex, cell or region entry."""
     if values.region is not None and not values.region.whole:
         count, noun = values.region.size, "entries"
     elif values.location is Location.VERTEX:
@@ -36,14 +36,14 @@ def require_fit(zone: Zone, values: Values) -> None:
 
 
 def extent_of(zone: Zone, values: Values) -> Region | None:
-    """What to draw for values on a part of a zone; None for values on all of it."""
+    """The region to draw for values on a part of a zone, or None for values on the whole zone."""
     region = values.region
     if region is None or region.whole:
         return None
     covered = cover(zone, region)
     if region.location is not Location.VERTEX or region.ids is None or covered is region:
         return covered
-    # Every listed vertex has a value to show: on faces or on cells if they have them all, or else as a dot.
+    # Every listed vertex must be shown: on faces or cells if those use all the vertices, or else as points.
     flags = vertex_flags(zone, region)
     if np.array_equal(vertex_flags(zone, covered), flags):
         return covered
@@ -52,10 +52,18 @@ def extent_of(zone: Zone, values: Values) -> Region | None:
 
 
 def fills_block(zone: Zone, values: Values) -> bool:
-    """Whether the values are on all the I, J or K faces of a 3-D block."""
+    """Whether the values are on all the I, J or K faces of a 3-D structured zone."""
     region = values.region
     on_faces = region is not None and region.location is Location.FACE and len(region.boxes) == 1
     return on_faces and len(values.values) > zone.cell_count
+
+
+def vertex_ids(zone: Zone, region: Region) -> np.ndarray:
+    """The 0-based vertex of each entry of a vertex region, or -1 for an invalid entry."""
+    ids = np.full(region.size, -1)
+    for batch in batches_of(zone, region):
+        ids[batch.rows] = batch.nodes[:, 0]
+    return ids
 
 
 def sample(zone: Zone, skin: Skin, values: Values) -> Sampled:
@@ -64,10 +72,7 @@ def sample(zone: Zone, skin: Skin, values: Values) -> Sampled:
     if region is None:
         rows = skin.surface.vertices if at_vertices else skin.sides.cells
     elif at_vertices:
-        ids = np.full(region.size, -1)
-        for batch in batches_of(zone, region):
-            ids[batch.rows] = batch.nodes[:, 0]
-        rows = _positions(ids, skin.surface.vertices)
+        rows = _positions(vertex_ids(zone, region), skin.surface.vertices)
     elif values.location is Location.CELL:
         rows = np.where(skin.sides.cells < 0, -1, _positions(cells_of(zone, region), skin.sides.cells))
     elif skin.region is region:
@@ -76,7 +81,7 @@ def sample(zone: Zone, skin: Skin, values: Values) -> Sampled:
         keys = sides_of(zone, region).keys
         rows = np.where(skin.sides.cells < 0, -1, _positions(keys, skin.sides.keys))
         if fills_block(zone, values):
-            # An inner face that a clip lays bare may be known by the cell on its other side.
+            # An interior face that clipping exposes may be listed under the cell on its other side.
             rows = np.where(rows < 0, _positions(keys, zone.across(skin.sides).keys), rows)
     known = rows >= 0
     found = np.full(len(rows), np.nan)

@@ -1,4 +1,4 @@
-"""The bright layer: what is selected in the tree, or where a finding is."""
+"""Builds the highlight layer for the nodes selected in the tree, or for the location of a finding."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -29,19 +29,19 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, name_of
 from cgnsview.tree.progress import steps
 
-# Up to this many faces of a finding also get a dot, as a cell of a boundary layer is too thin to see.
+# A finding with up to this many faces also gets point markers, as boundary-layer cells are too thin to see.
 _MOST_DOTTED = 3000
 
 
 def selection_layer(drawing: Drawing, paths: Sequence[str]) -> Layer:
-    """An interface gets its donor side too, in stripes where the two coincide."""
+    """Highlight `paths`. An interface also shows its donor side, striped where the two sides coincide."""
     parts: list[Part] = []
     stripes: list[Part] = []
     legend, problems = [], []
     owners = list(_owners(drawing, paths))
     for owner in steps(owners):
         try:
-            # A section's elements are shown as they are stored, since that may be what is wrong with them.
+            # A section's elements are drawn as stored, because their connectivity may be what is wrong.
             stored = owner.node.label == "Elements_t"
             regions = [
                 region for region in regions_of(owner) if not members.is_among(region.zone, drawing.hidden)
@@ -71,7 +71,7 @@ def finding_layer(drawing: Drawing, regions: Sequence[Region]) -> Layer:
         try:
             parts += _parts(drawing, region, FAULT, stored=True)
         except CgnsError as error:
-            problems.append(f"the place cannot be shown: {error.cause}")
+            problems.append(f"the location of the finding cannot be shown: {error.cause}")
     if sum(len(part.piece) for part in parts) <= _MOST_DOTTED:
         look = Look(size=4.0, on_top=True)
         parts += [
@@ -82,7 +82,10 @@ def finding_layer(drawing: Drawing, regions: Sequence[Region]) -> Layer:
 
 
 def isolation(root: Node, paths: Sequence[str]) -> tuple[list[str], tuple[str, ...]] | None:
-    """The zones to hide to leave only `paths`, and the nodes to keep in the others; None if none is left."""
+    """To isolate `paths`: the zones to hide, and the nodes to keep in the other zones.
+
+    Returns None if nothing would remain visible.
+    """
     found = (Place(root).find(path) for path in paths)
     kept = members.with_members(root, (owner_of(place).path for place in found if place))
     parts = members.by_zone(
@@ -90,13 +93,13 @@ def isolation(root: Node, paths: Sequence[str]) -> tuple[list[str], tuple[str, .
     )
     every = [zone.path for zone in zones(root)]
     hidden = [zone for zone in every if zone not in parts and not members.is_among(zone, kept)]
-    return (
-        (hidden, tuple(sorted(path for own in parts.values() for path in own))) if hidden != every else None
-    )
+    if hidden == every:
+        return None
+    return hidden, tuple(sorted(path for own in parts.values() for path in own))
 
 
 def _own_legend(drawing: Drawing, owners: Sequence[Place]) -> list[LegendEntry]:
-    """The mesh's colours have faded, so its legend stays only for what can be chosen from it."""
+    """The legend of the selection. It is empty, so that the mesh legend stays, for a patch or a family."""
     entries = drawing.layer.legend
     listed = {path for entry in entries for path in entry.paths}
     if any(owner.path in listed or owner.node.label == "Family_t" for owner in owners):
@@ -106,14 +109,14 @@ def _own_legend(drawing: Drawing, owners: Sequence[Place]) -> list[LegendEntry]:
 
 
 def _owners(drawing: Drawing, paths: Iterable[str]) -> Iterator[Place]:
-    """The nodes whose extents to show. Everything at once would single nothing out."""
+    """The nodes to highlight. A node that covers the whole mesh is skipped, as it would show nothing."""
     top, seen = Place(drawing.root), set()
     for place in filter(None, map(top.find, paths)):
         owner = owner_of(place)
         everything = owner.parent is None or (
             owner.node.label == "CGNSBase_t" and len(owner.node.labelled("Zone_t")) == len(drawing.places)
         )
-        # While a field is on show, selecting it must not paint over it.
+        # Selecting a field must not hide the field's colours under the highlight.
         covers_field = drawing.layer.colour_bars and owner.node is not place.node
         if not (
             everything or covers_field or owner.path in seen or members.is_among(owner.path, drawing.hidden)
@@ -143,7 +146,7 @@ def _parts(drawing: Drawing, region: Region, colour: str, stored: bool) -> Itera
 def _pieces(
     drawing: Drawing, index: int, region: Region, stored: bool
 ) -> Iterator[tuple[Skin | None, Piece]]:
-    """Faces that are in the picture already are taken from it, which is quick, and lines them up exactly."""
+    """Tessellate a region. Faces that are already drawn are reused, which is fast and matches exactly."""
     if index in drawing.outlined:
         yield None, plain_piece(drawing.outlined[index]).drawable()
         return

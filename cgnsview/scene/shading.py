@@ -1,4 +1,4 @@
-"""From numbers to places on a colour scale."""
+"""Normalises values onto a colour scale, and chooses the scale's limits and ticks."""
 
 import math
 from collections.abc import Iterable
@@ -14,7 +14,7 @@ def _on_scale(values: np.ndarray, log: bool) -> np.ndarray:
 
 
 def resolved(scale: ColourScale, arrays: Iterable[np.ndarray]) -> tuple[ColourScale, bool]:
-    """`scale` with limits that it can use, and whether any value lies off it, as NaN does."""
+    """`scale` with usable limits, and whether any value cannot be shown on the scale, such as NaN."""
     low, high, any_off = math.inf, -math.inf, False
     for values in arrays:
         usable = _on_scale(values, scale.log)
@@ -31,23 +31,24 @@ def resolved(scale: ColourScale, arrays: Iterable[np.ndarray]) -> tuple[ColourSc
 
 
 def shades(values: np.ndarray, scale: ColourScale) -> np.ndarray:
-    """0 at the low limit of a resolved scale and 1 at the high one; NaN for a value that lies off it."""
+    """Map values to 0 at the scale's low limit and 1 at its high limit. Invalid values give NaN."""
     assert scale.limits
     with np.errstate(all="ignore"):
         numbers = np.asarray(values, float)
-        numbers, (low, high) = (
-            (np.log(numbers), np.log(scale.limits)) if scale.log else (numbers, scale.limits)
-        )
+        low, high = scale.limits
+        if scale.log:
+            numbers = np.log(numbers)
+            low, high = np.log(scale.limits)
         if high > low:
             places = (numbers / 2 - low / 2) / (high / 2 - low / 2)
         else:
             places = 0.5 + np.sign(numbers - low) / 2
-    # Room is left beyond the ends, so that a face which crosses a limit changes colour in the right place.
+    # Values may exceed 0 to 1, so that interpolation across a face reaches a limit at the right position.
     return np.where(np.isfinite(numbers), np.clip(places, -100, 100), np.nan).astype(np.float32)
 
 
 def ticks(scale: ColourScale) -> list[tuple[float, str]]:
-    """(place from 0 to 1, text) for a resolved scale: the two limits first, then round numbers between."""
+    """The ticks of a scale with limits, as (position from 0 to 1, text): both limits, then round values."""
     assert scale.limits
     low, high = scale.limits
     if low == high:

@@ -1,4 +1,4 @@
-"""What is drawn of one zone, before it has colours: its skin, which patch owns each face, and its holes."""
+"""Builds the drawn geometry of one zone, without colours: its skin, each face's patch, and its holes."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _NOTHING = Surface("", np.empty((0, 3)), np.empty(0, np.int64), ())
 
 @dataclass(frozen=True)
 class Cut:
-    """All of a view that bears on one zone's shape. The paths are those below this zone."""
+    """The view settings that affect one zone's geometry. The paths are limited to nodes in that zone."""
 
     grid: str | None
     clip: Clip | None
@@ -42,23 +42,23 @@ class Cut:
 class Shape:
     zone: Zone
     cut: Cut
-    # Equal for two shapes whose skins are the same, provided that their masks are too.
+    # Two geometries with equal keys and equal masks have the same skin.
     geometry: Hashable
-    # The cells that are kept, if not all are.
+    # The cells that remain after clipping and hiding, or None for all cells.
     mask: np.ndarray | None
     skin: Skin
-    # For each face of the skin: its index in `patches`, NO_PATCH or HOLE; and whether it is shown.
+    # For each face of the skin: its index in `patches`, NO_PATCH or HOLE; and whether it is visible.
     owners: np.ndarray
     shown: np.ndarray | None = None
     patches: list[Place] = field(default_factory=list)
-    # What does not lie on the skin, such as a BC of edges, with its owner.
+    # Patches that do not lie on the skin, such as a BC on edges, each with its owner index.
     extras: list[tuple[int, Skin]] = field(default_factory=list)
     fringe: np.ndarray | None = None
     rind: Skin | None = None
 
 
 def shape_of(zone: Zone, cut: Cut, earlier: Callable[[Hashable], Shape | None]) -> Shape:
-    """`earlier` finds a shape by its `geometry`, so that editing a BC makes no skin anew."""
+    """`earlier` looks up a previous geometry by its `cache_key`, so that editing a BC reuses the skin."""
     place = zone.place
     blanking = None
     if cut.holes != "ignore" and may_be_blanked(place):
@@ -88,7 +88,7 @@ def shape_of(zone: Zone, cut: Cut, earlier: Callable[[Hashable], Shape | None]) 
 
 
 def lost_cells(zone: Zone) -> list[str]:
-    """A sentence, if some of the zone's cells could not be read."""
+    """A message if some of the zone's cells could not be read, or else an empty list."""
     if not isinstance(zone, UnstructuredZone) or zone.cells_complete:
         return []
     lost = [
@@ -141,7 +141,7 @@ def _hidden_regions(zone: Place, hidden: frozenset[str]) -> list[Region]:
         for place in named
         if members.is_among(place.path, hidden)
         for region in regions_of(place)
-        # Hiding all BCs should not take the cells along, although gmsh gives them a BC.
+        # Hiding all BCs must not hide the cells, although gmsh writes a BC on them.
         if region.location is not Location.CELL or place.path in hidden
     ]
 
@@ -173,15 +173,15 @@ def _skin(zone: Zone, cut: Cut, mask: np.ndarray | None) -> Skin:
 
 
 def _lay_patches(shape: Shape) -> None:
-    """Colour the skin's own faces where that can be done: a second surface would fight with it for depth."""
+    """Assign the skin's faces to patches where possible, as a second surface would cause z-fighting."""
     zone = shape.zone
     shape.patches = members.patches_of(zone.place)
     regions = [(index, region) for index, patch in enumerate(shape.patches) for region in regions_of(patch)]
-    # Where patches overlap, the smaller is seen.
+    # Where patches overlap, the smaller patch is visible.
     for index, region in sorted(regions, key=lambda pair: -pair[1].size):
         patch = shape.patches[index]
         if region.location is Location.CELL:
-            # A BC on every cell, as gmsh writes, would only take the eye off the real ones.
+            # A BC on every cell, as gmsh writes, would only distract from the real BCs.
             singles_out = region.size < zone.cell_count or len(shape.patches) == 1
             if zone.cell_dimension < 3 and patch.node.label == "BC_t" and singles_out:
                 shape.owners[shape.skin.faces_of(zone, region)] = index

@@ -1,4 +1,4 @@
-"""A surface made ready to draw, with its faces numbered straight through its blocks."""
+"""A zone's drawn surface (its skin), with the faces of all element types numbered consecutively."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -19,22 +19,22 @@ _SHRUNK = 0.78
 
 
 class Skin:
-    """Given the `centres` of the cells behind its faces, it draws each face shrunk towards its own."""
+    """A surface and its cached tessellation. With cell `centres`, each face shrinks towards its centre."""
 
     def __init__(
         self, surface: Surface, centres: np.ndarray | None = None, region: Region | None = None
     ) -> None:
-        # What `entries` are positions in, where that matters.
+        # The region that `entries` index, if the caller needs it.
         self.region = region
         self.surface = surface
         self.size = surface.size
         self.curved_faces = sum(len(block) for block in surface.blocks if block.type and block.type.order > 1)
         self._centres = centres
-        self._cut: tuple[int, list[Piece]] | None = None
+        self._cached: tuple[int, list[Piece]] | None = None
 
     @cached_property
     def sides(self) -> Sides:
-        """For each face, the cell that it is or bounds, and which side of it."""
+        """For each face: its cell, and which side of that cell it is."""
         return Sides(self._joined("cells"), self._joined("sides"))
 
     @cached_property
@@ -42,14 +42,14 @@ class Skin:
         return self._joined("entries")
 
     def blocks(self) -> Iterator[tuple[SurfaceBlock, np.ndarray]]:
-        """Each block with the numbers of its faces."""
+        """Each group of faces of one element type, with the indices of those faces."""
         start = 0
         for block in self.surface.blocks:
             yield block, np.arange(start, start + len(block))
             start += len(block)
 
     def locate(self, face: int) -> tuple[SurfaceBlock, int]:
-        """A face's block, and its row there."""
+        """The group that contains a face, and the face's row in that group."""
         for block in self.surface.blocks:
             if face < len(block):
                 return block, face
@@ -57,15 +57,17 @@ class Skin:
         raise IndexError(face)
 
     def pieces(self, segments: int) -> list[Piece]:
-        """Their `nodes` are rows of the surface's points."""
-        segments *= bool(self.curved_faces)
-        cut = self._cut
-        if cut is None or cut[0] != segments:
-            cut = self._cut = segments, [self._shrunk(piece).drawable() for piece in self._pieces(segments)]
-        return cut[1]
+        """The cached tessellations. Their `nodes` index the surface's points."""
+        if not self.curved_faces:
+            segments = 0
+        cached = self._cached
+        if cached is None or cached[0] != segments:
+            cached = segments, [self._shrunk(piece).drawable() for piece in self._pieces(segments)]
+            self._cached = cached
+        return cached[1]
 
     def dots(self, shown: np.ndarray | None = None) -> Piece:
-        """The nodes of the faces that are `shown`, each belonging to one of the faces that have it."""
+        """The nodes of the `shown` faces as points, each assigned to one of the faces that use it."""
         owners = np.full(len(self.surface.points), -1)
         for block, faces in self.blocks():
             rows = slice(None) if shown is None else shown[faces]
@@ -74,7 +76,7 @@ class Skin:
         return self._shrunk(plain_piece(self.surface.points[nodes], nodes, owners[nodes[:, 0]])).drawable()
 
     def faces_under(self, sides: Sides) -> np.ndarray:
-        """The face that each of `sides` is, or -1."""
+        """The index of the skin face for each of `sides`, or -1 if it is not on the skin."""
         keys, order = self._sorted_keys
         rows = find_sorted(keys, sides.keys)
         return rows if order is None else np.where(rows >= 0, order[rows], -1)

@@ -1,4 +1,4 @@
-"""Layers of batches and labels in a VTK render window, seen through a `Camera`."""
+"""Renders the layers of a scene in a VTK render window, through a `Camera`."""
 
 import os
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ from vtkmodules.vtkCommonMath import vtkMatrix4x4
 from vtkmodules.vtkRenderingCore import vtkActor, vtkLight, vtkRenderer, vtkRenderWindow, vtkTextActor
 
 from cgnsview.scene import palette
-from cgnsview.scene.actors import AMONG, actors_of, restyle
+from cgnsview.scene.actors import RenderPass, actors_of, restyle
 from cgnsview.scene.batches import Batch
 from cgnsview.scene.camera import Camera
 from cgnsview.scene.colouring import ColourScale
@@ -19,12 +19,12 @@ from cgnsview.scene.texts import spread, text_actor
 _FADE = 0.7
 _SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software")
 _FEW_CELLS = 60_000
-# (where it shines from, in view coordinates; its strength)
+# (the light's position in view coordinates, its intensity)
 _LIGHTS = (((-0.35, 0.6, 1.0), 1.0), ((0.9, -0.2, 0.6), 0.3))
 
 
 def quieten() -> None:
-    """VTK and Mesa warn about each way to OpenGL that they try in vain, which is no news to a user."""
+    """Silence the warnings that VTK and Mesa print for each OpenGL backend that they try without success."""
     if not os.environ.get("CGNSVIEW_DEBUG"):
         vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
         os.environ.setdefault("EGL_LOG_LEVEL", "fatal")
@@ -33,22 +33,24 @@ def quieten() -> None:
 @dataclass(frozen=True)
 class _Shown:
     layer: Layer
-    actors: list[tuple[Batch, int, vtkActor]]
+    actors: list[tuple[Batch, RenderPass, vtkActor]]
     texts: list[vtkTextActor]
 
 
 class Stage:
-    """VTK's own camera never moves. Each actor's matrix takes it to view coordinates instead, worked out in
-    double precision, so a mesh that is tiny or far from the origin is drawn like any other.
+    """Manages the VTK actors of all layers.
+
+    VTK's own camera never moves. Instead, each actor has a matrix to view coordinates that is computed in
+    double precision, so that a mesh that is tiny or far from the origin is drawn correctly.
     """
 
     def __init__(self, window: vtkRenderWindow, renderer: vtkRenderer | None = None) -> None:
-        """`renderer` is the one that the window has already, if it is a pyvista plotter's."""
+        """Pass the existing `renderer` if the window belongs to a pyvista plotter."""
         self.window = window
         self.camera = Camera()
         self.theme = palette.LIGHT
         self.edges = False
-        # Whether the selection is left out, although the mesh stays faded.
+        # Hide the selection layer, but keep the mesh faded.
         self.muted = False
         self._software: bool | None = None
         self._shown: dict[str, _Shown] = {}
@@ -61,14 +63,14 @@ class Stage:
         return self._shown[key].layer if key in self._shown else Layer()
 
     def legend(self) -> list[LegendEntry]:
-        """The selection's where it has one, and otherwise the mesh's."""
+        """The legend of the selection if it has one, and otherwise the legend of the mesh."""
         return list(self.layer(SELECTION).legend or self.layer(MESH).legend)
 
     def colour_bars(self) -> list[tuple[ColourScale, bool]]:
         return [bar for shown in self._shown.values() for bar in shown.layer.colour_bars]
 
     def show(self, key: str, layer: Layer | None) -> bool:
-        """Put `layer` in the place of the one that has this key. False if that calls for no new frame."""
+        """Replace the layer that has this key. Return whether a new frame must be rendered."""
         before, after = self.layer(key), layer or Layer()
         old = self._shown.pop(key, None)
         if list(before.batches) == list(after.batches) and list(before.labels) == list(after.labels):
@@ -76,25 +78,29 @@ class Stage:
                 self._shown[key] = replace(old, layer=layer) if old else _Shown(layer, [], [])
             return False
         if old:
-            for _, level, actor in old.actors:
-                self._renderers[level != AMONG].RemoveViewProp(actor)
+            for _, render_pass, actor in old.actors:
+                self._renderer_for(render_pass).RemoveViewProp(actor)
             for text in old.texts:
                 self._renderers[1].RemoveViewProp(text)
         if layer:
             self._add(key, layer)
         return True
 
+    def _renderer_for(self, render_pass: RenderPass) -> vtkRenderer:
+        main, overlay = self._renderers
+        return main if render_pass is RenderPass.MAIN else overlay
+
     def _add(self, key: str, layer: Layer) -> None:
         shown = self._shown[key] = _Shown(layer, [], [text_actor(label.text) for label in layer.labels])
         shown.actors.extend((batch, *pair) for batch in layer.batches for pair in actors_of(batch).items())
-        for _, level, actor in sorted(shown.actors, key=lambda entry: entry[1]):
+        for _, render_pass, actor in sorted(shown.actors, key=lambda entry: entry[1]):
             actor.SetUserMatrix(vtkMatrix4x4())
-            self._renderers[level != AMONG].AddViewProp(actor)
+            self._renderer_for(render_pass).AddViewProp(actor)
         for text in shown.texts:
             self._renderers[1].AddViewProp(text)
 
     def prepare(self, ratio: float = 1.0) -> None:
-        """Bring VTK up to date before a frame. `ratio` is device pixels to a logical one."""
+        """Update the VTK objects before a frame. `ratio` is the device pixel ratio."""
         self._renderers[0].SetBackground(palette.fractions(self.theme.background))
         self._smooth_if_cheap()
         depth = 1.0
@@ -115,7 +121,7 @@ class Stage:
         return bool(self.layer(SELECTION).batches) and not self.layer(MESH).colour_bars
 
     def _smooth_if_cheap(self) -> None:
-        """Multisample, unless the processor does the drawing and has much to draw."""
+        """Use multisampling, except for a large mesh under software rendering."""
         if self._software is None:
             report = self.window.ReportCapabilities().lower()
             self._software = any(name in report for name in _SOFTWARE)

@@ -1,4 +1,4 @@
-"""Text at a place in the 3D picture."""
+"""Creates and positions the text labels in the 3D view."""
 
 from collections.abc import Sequence
 
@@ -10,13 +10,13 @@ from vtkmodules.vtkRenderingCore import vtkTextActor, vtkTextRenderer
 from cgnsview.scene.cards import font_file
 from cgnsview.tree.text import printable
 
-# In logical pixels: the rough size of a character, and the gap between a label and its place.
+# In logical pixels: the approximate size of a character, and the gap between a label and its anchor.
 _CHARACTER = np.array([7.5, 16.0])
 _GAP = 4.0
 
 
 def spread(places: np.ndarray, texts: Sequence[str]) -> np.ndarray:
-    """The lower left corner of each label: beside its place, where possible on a side that is still free."""
+    """The lower left corner of each label: beside its anchor, on the side with the fewest overlaps."""
     sizes = _CHARACTER * [(len(text), 1) for text in texts]
     corners = places + _GAP
     for index, (place, size) in enumerate(zip(places, sizes, strict=True)):
@@ -28,7 +28,7 @@ def spread(places: np.ndarray, texts: Sequence[str]) -> np.ndarray:
 
 
 def text_actor(text: str) -> vtkTextActor:
-    # Otherwise VTK takes a name with $ or | in it for mathtext.
+    # Otherwise VTK would interpret a name that contains $ or | as mathtext.
     vtkTextRenderer.GetInstance().SetDefaultBackend(vtkTextRenderer.FreeType)
     actor = vtkTextActor()
     actor.SetInput(printable(text, keep="\n"))

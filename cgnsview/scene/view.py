@@ -1,4 +1,4 @@
-"""Everything that decides what the mesh looks like, apart from the file itself and the camera."""
+"""The view settings: everything that decides how the mesh is drawn, except the file and the camera."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ MOST_SEGMENTS = 64
 
 @dataclass(frozen=True)
 class Clip:
-    """Keeps the cells that have a vertex less far along the unit `normal` than `distance`."""
+    """Keeps the cells that have a vertex whose coordinate along the unit `normal` is below `distance`."""
 
     normal: tuple[float, ...]
     distance: float
@@ -24,9 +24,9 @@ class Clip:
 @dataclass(frozen=True, eq=False)
 class View:
     style: str = "surface"
-    # What gives a BC its colour and its entry in the legend. By "zone", BCs are not told apart.
+    # What decides a BC's colour and legend entry. With "zone", all BCs have the colour of their zone.
     grouping: str = "family"
-    # Segments to an edge of a curved element; None suits them to the mesh.
+    # Segments per edge of a curved element. None chooses the count from the size of the mesh.
     segments: int | None = None
     holes: str = "show"
     nodes: bool = False
@@ -35,14 +35,14 @@ class View:
     block_axes: bool = False
     rind: bool = False
     clip: Clip | None = None
-    # For i, j and k, the 1-based index of the plane to draw in place of each block's boundary.
+    # For i, j and k, the 1-based index of the grid plane to draw instead of a structured zone's boundary.
     planes: tuple[int | None, ...] | None = None
     hidden: frozenset[str] = frozenset()
-    # In a zone that holds any of these nodes, nothing else is drawn.
+    # In a zone that contains any of these nodes, nothing else is drawn.
     isolated: tuple[str, ...] = ()
     offsets: Mapping[str, np.ndarray] = field(default_factory=dict)
     colouring: Colouring | None = None
-    # The 0-based step to draw the zones at; None draws them as they are stored.
+    # The 0-based time step. None draws the zones as they are stored.
     step: int | None = None
-    # Where set, only these zones are drawn in full, however large, and the others as outlines.
+    # If set, only these zones are drawn in full, whatever their size. The others are drawn as outlines.
     chosen: frozenset[str] | None = None

@@ -1,4 +1,4 @@
-"""A zone's cells as linear VTK cells, so that other programs can show the types that they cannot read."""
+"""Exports volume cells as a VTK unstructured grid (.vtu), subdividing high-order cells into linear ones."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,13 +14,14 @@ from cgnsview.elements.measure import measures
 from cgnsview.elements.subdivision import subdivide
 from cgnsview.elements.types import ElementType, element_type
 from cgnsview.mesh.blocks import Batch, Ragged
-from cgnsview.mesh.entries import batches_of, cells_of
+from cgnsview.mesh.entries import cells_of
 from cgnsview.mesh.field_values import Placed
 from cgnsview.mesh.orientation import orient
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import UnstructuredZone, Zone
 from cgnsview.scene.budget import memory_limit
 from cgnsview.scene.export import Fields, as_lists, cell_array
+from cgnsview.scene.sampling import vertex_ids
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.progress import checkpoint
 from cgnsview.tree.text import printable
@@ -40,18 +41,18 @@ _CHUNK = 1 << 17
 
 @dataclass(frozen=True, eq=False)
 class _Cells:
-    """Cells of one VTK type, and for each the index of the zone's cell that it is cut from, or -1."""
+    """Cells of one VTK type. `sources` has the index of the zone cell that each comes from, or -1."""
 
     code: int
     points: Ragged
     sources: np.ndarray
-    # Of polyhedra: the points of every face, and how many faces each cell has.
+    # For polyhedra: the points of each face, and the number of faces of each cell.
     faces: Ragged | None = None
     face_counts: np.ndarray | None = None
 
 
 class Volume:
-    """The `cells` of a zone, or its vertices if it has none. Neighbours share their points."""
+    """A zone's `cells` as linear cells with shared points, or its vertices if it has no cells."""
 
     def __init__(self, zone: Zone, cells: np.ndarray, segments: int | None) -> None:
         self.zone = zone
@@ -64,7 +65,8 @@ class Volume:
             )
         self._segments = _segments(batches, segments)
         self._curved = [batch for batch in batches if batch.type and batch.type.order > 1]
-        # Of the zone's vertices followed by the points of all curved cells: each one's stand-in.
+        # The points that remain after merging, as indices into the vertices followed by the subdivision
+        # points.
         self._kept: np.ndarray | slice = slice(None)
         points = self.at_points(zone.points())
         parts = [*self._cut(batches, cells, points), *self._polyhedra(cells)]
@@ -75,7 +77,7 @@ class Volume:
         self.points, self.parts = points[self._kept], parts
 
     def at_points(self, values: np.ndarray) -> np.ndarray:
-        """From (vertices, components) to the points of the cells."""
+        """Interpolate `values` (vertices, components) to the exported points."""
         between = []
         for batch in self._curved:
             assert batch.type
@@ -85,7 +87,7 @@ class Volume:
         return (np.concatenate([values, *between]) if between else values)[self._kept]
 
     def numbered(self, lists: Ragged, first: int) -> Ragged:
-        """Lists of points as rows of `points`, counted from `first`."""
+        """Renumber point lists to index the merged `points`, offset by `first`."""
         return Ragged(lists.offsets, self._renumbered[lists.values] + first)
 
     def _cut(self, batches: list[Batch], cells: np.ndarray, points: np.ndarray) -> Iterator[_Cells]:
@@ -115,7 +117,7 @@ class Volume:
             rows = found[start : start + _CHUNK]
             if not len(rows := rows[rows >= 0]):
                 continue
-            # The file's signs may be missing or wrong, so the geometry says which way is out.
+            # The face signs in the file may be missing or wrong, so the orientation comes from the geometry.
             oriented = orient(polyhedra, self.zone.points(), rows)
             faces = polyhedra.faces.take(polyhedra.cell_faces.values[oriented.positions])
             counts, sizes, at = polyhedra.cell_faces.sizes[rows], faces.sizes, np.arange(len(faces.values))
@@ -127,9 +129,10 @@ class Volume:
             yield _Cells(_POLYHEDRON, corners, polyhedra.cells[rows], faces, counts)
 
     def _welded(self, used: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-        """The points that stay, and the new number of each old one.
+        """Merge coincident points. Return the points that remain, and the new index of each old point.
 
-        A point is named by its weights on its cell's corners, which cells that share it agree on.
+        A point's key is a hash of its weights on its cell's corners, which is the same in all cells that
+        share the point.
         """
         renumbered = np.zeros(count, np.int64)
         if not self._curved:
@@ -212,7 +215,7 @@ def _add_field(
 
 
 def _dense(zone: Zone, location: Location, found: Sequence[Placed], width: int) -> np.ndarray:
-    """A row for each vertex or cell, and a last one of NaN for whatever is neither."""
+    """A row of values for each vertex or cell, and a last row of NaN for the index -1."""
     count = zone.vertex_count if location is Location.VERTEX else zone.cell_count
     dense = np.full((count + 1, width), np.nan)
     for placed in (placed for placed in reversed(found) if placed.location is location):
@@ -226,14 +229,11 @@ def _dense(zone: Zone, location: Location, found: Sequence[Placed], width: int) 
 def _indices(zone: Zone, region: Region) -> np.ndarray:
     if region.location is Location.CELL:
         return cells_of(zone, region)
-    ids = np.full(region.size, -1)
-    for batch in batches_of(zone, region):
-        ids[batch.rows] = batch.nodes[:, 0]
-    return ids
+    return vertex_ids(zone, region)
 
 
 def _segments(batches: list[Batch], wanted: int | None) -> int:
-    """Unless told, twice the order while the result stays small, and otherwise the order."""
+    """Segments per edge. The default is twice the order, or the order if that would give too many cells."""
     curved = [(batch.type, len(batch.nodes)) for batch in batches if batch.type and batch.type.order > 1]
 
     def cell_count(segments: int) -> int:
@@ -243,13 +243,13 @@ def _segments(batches: list[Batch], wanted: int | None) -> int:
     segments = wanted or (2 * order if cell_count(2 * order) <= _FINE_CELLS else order)
     if cell_count(segments) * _BYTES_A_CELL > memory_limit():
         raise CgnsError(
-            f"{segments} subdivisions give {cell_count(segments):,} cells, too many for the memory"
+            f"{segments} subdivisions give {cell_count(segments):,} cells, too many for the available memory"
         )
     return segments
 
 
 def _right_handed(kind: ElementType, nodes: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """Other programs take a left-handed block's volumes as negative, and its outside for its inside."""
+    """Mirror inverted cells, as in a left-handed zone, so that other programs see positive volumes."""
     if kind.dimension < 3:
         return nodes
     with np.errstate(all="ignore"):

@@ -1,4 +1,4 @@
-"""A skin as linear cells that share their points, so that a closed one has no open edge."""
+"""Converts a surface to linear cells and merges their coincident points, so that it stays watertight."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -14,9 +14,9 @@ from cgnsview.scene.skin import Skin
 
 _SAMPLED_CELLS = 1000
 _QUAD = element_type("QUAD_4")
-# A quadrilateral counts as warped when it is out of plane by about this share of its size.
+# A quadrilateral counts as warped when it is out of plane by about this fraction of its size.
 _WARP = 0.02
-# Four triangles round the centre enclose the same volume as the warped face does; any two do not.
+# Four triangles around the centre enclose the same volume as the warped face. Two triangles do not.
 _RIM = np.array([[0, 1], [1, 2], [2, 3], [3, 0]])
 _WEIGHTS = np.vstack([np.eye(4), np.full(4, 0.25)])
 _AT_CENTRE = Subdivision(
@@ -26,7 +26,7 @@ _AT_CENTRE = Subdivision(
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Cells of one size, and for each the face of its skin that it comes from."""
+    """Cells with equal point counts. `faces` has the index of the skin face that each comes from."""
 
     dimension: int
     points: np.ndarray
@@ -34,7 +34,7 @@ class Cells:
 
 
 class Welded:
-    """Curved faces get `segments` to an edge. With `split_warped`, a warped QUAD_4 gets a centre."""
+    """Curved faces get `segments` per edge. `split_warped` splits a warped QUAD_4 into four triangles."""
 
     def __init__(self, zone: Zone, skin: Skin, segments: int, split_warped: bool) -> None:
         self.skin = skin
@@ -47,7 +47,7 @@ class Welded:
             if self._cuts
             else (slice(None), np.arange(len(used)))
         )
-        # Of the surface's own points followed by all the new ones, those that stay.
+        # The points that remain, as indices into the surface's points followed by the subdivision points.
         self.kept = used[first]
         renumbered = np.zeros(len(names), np.int64)
         renumbered[used] = merged.ravel()
@@ -55,7 +55,7 @@ class Welded:
         self.cells = [replace(part, points=renumbered[part.points[:, order]]) for part in cells]
 
     def at_points(self, values: np.ndarray) -> np.ndarray:
-        """From the surface's points to the welded ones. A last axis, such as that of coordinates, is kept."""
+        """Interpolate `values` from the surface's points to the merged points, keeping any component axis."""
         columns = values.reshape(len(values), -1)
         between = [
             (cut.weights @ columns[block.nodes]).reshape(-1, columns.shape[1]) for block, cut in self._cuts
@@ -87,7 +87,7 @@ class Welded:
             return np.abs(twist) > _WARP * np.linalg.norm(normals, axis=1) ** 1.5
 
     def _names(self) -> Iterator[np.ndarray]:
-        """Three integers for each new point, which two faces agree on where they share an edge."""
+        """A key of three integers for each subdivision point. Faces that share an edge give equal keys."""
         start = 0
         for block, cut in self._cuts:
             assert block.type
@@ -108,7 +108,7 @@ def _vertex_names(rows: np.ndarray) -> np.ndarray:
 
 
 def _inside_out(zone: Zone) -> bool:
-    """Whether most cells are inverted, as in a left-handed block, so that their sides face inward."""
+    """Whether most cells are inverted, as in a left-handed zone, so that their faces point inward."""
     if zone.cell_dimension < 3:
         return False
     cells = zone.boundary().cells

@@ -1,4 +1,8 @@
-"""The Element panel, which is also the atlas of types, and the Quality panel."""
+"""The Element panel, which also serves as the atlas of element types, and the Quality panel.
+
+`panel.ElementPanel` combines a `toolbar`, the two `canvases` and the `node_table`, and runs `jobs` in
+workers. `quality.QualityPanel` colours the mesh by a metric and shows its `histogram`.
+"""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,4 +1,4 @@
-"""The row of controls above the element."""
+"""The toolbar of the Element panel."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -40,7 +40,7 @@ class Bar(QWidget):
         self.atlas = widgets.tool_button("shape-outline", "Atlas of the 52 element types")
         self.mesh = QToolButton()
         self.mesh.setText("Show Mesh")
-        self.mesh.setToolTip("Share the middle of the window with the 3D view")
+        self.mesh.setToolTip("Show the 3D view of the mesh together with the element")
         for button in (self.atlas, self.mesh):
             button.setCheckable(True)
         self._for_cells = [

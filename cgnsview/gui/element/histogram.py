@@ -1,4 +1,4 @@
-"""A histogram whose bars can be chosen, from the worst end up to any one."""
+"""The quality histogram. Clicking a bar selects it and all the bars of worse cells."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _TICKS = 4
 
 
 class Histogram(QWidget):
-    """Heights are logarithmic, so that one bad cell shows beside a million good ones."""
+    """Bar heights are logarithmic, so that one bad cell is visible beside a million good cells."""
 
     chosen_changed = Signal()
 

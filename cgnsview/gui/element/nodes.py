@@ -1,4 +1,4 @@
-"""What is known of the element in words, and the table of its nodes."""
+"""The description of the inspected element, and the table of its nodes."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _HEADINGS = ("Node", "Vertex", "x", "y", "z", "Belongs at", "On faces")
 _VERTEX, _BELONGS, _FACES = 1, 5, 6
-# A polyhedron could have any number, and a table of items is filled on the GUI thread.
+# A polyhedron can have any number of nodes, and the table is filled on the GUI thread.
 _MOST_ROWS = 2000
 _PADDING = 10
 
@@ -68,7 +68,7 @@ class Nodes(QWidget):
         self.title.setText(printable(element.title))
         self.fault.setText(element.fault)
         self.fault.setVisible(bool(element.fault))
-        # Lines break between facts only.
+        # No-break spaces keep each name and value on one line.
         facts = (
             f"{name} {value}".replace(" ", "\N{NO-BREAK SPACE}") for name, value in element.facts.items()
         )

@@ -1,4 +1,4 @@
-"""The Element panel: which element is on show, and the ways to get to another."""
+"""The Element panel: inspects one element, and navigates to others by click, number or neighbour."""
 
 from __future__ import annotations
 
@@ -30,24 +30,24 @@ if TYPE_CHECKING:
     from cgnsview.mesh.region import Region
 
 _HINT = "Click a cell in the 3D view, type its number above, or step to the next bad cell."
-# The share of the window's height that the panel takes while it shows an element below the mesh.
+# The fraction of the window's height that the panel takes while it shows an element below the mesh.
 _TALL = 0.58
-# From this width on, the table stands beside the pictures and not below them.
+# From this width on, the table is beside the 3D views instead of below them.
 _WIDE = 900
 
 
 class ElementPanel(Panel):
-    """Does no work while it is out of sight: it only remembers what it was asked to show."""
+    """While the panel is hidden, it only records the requested element and does no work."""
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench)
         self.element: Inspection | None = None
         self._finders: dict[OpenFile, Finder] = {}
-        # The root that the element on show is of.
+        # The root that the displayed element belongs to.
         self._root: Node | None = None
         self._on_show = False
         self._usual_height = 0
-        # Whether the panel has grown, and whether it has the middle of the window to itself.
+        # Whether the panel is enlarged, and whether it has replaced the central widget.
         self._room = False, False
         self.bar, self.views, self.nodes = Bar(), Views(workbench), Nodes()
         self.message = widgets.label(_HINT, "muted", wrap=True)
@@ -132,15 +132,16 @@ class ElementPanel(Panel):
     def resizeEvent(self, event: QResizeEvent) -> None:
         wide = self.width() >= _WIDE
         self._splitter.setOrientation(Qt.Orientation.Horizontal if wide else Qt.Orientation.Vertical)
-        room, table = (
-            (self.width(), 420) if wide else (self._splitter.height(), max(130, self.height() * 3 // 10))
-        )
+        if wide:
+            room, table = self.width(), 420
+        else:
+            room, table = self._splitter.height(), max(130, self.height() * 3 // 10)
         self._splitter.setSizes([max(room - table, 1), table])
         super().resizeEvent(event)
 
     def _on_picked(self) -> None:
         if self.file and (pick := self.file.pick) and pick.cell is not None:
-            # The mesh must not vanish from under the pointer.
+            # Keep the mesh visible, because the user is clicking on it.
             self.bar.mesh.setChecked(self._on_show)
             self._want(partial(_cell, pick.zone, pick.cell))
 
@@ -169,7 +170,10 @@ class ElementPanel(Panel):
         if self.file:
             self._finders[self.file], self.element = find, None
             self.bar.atlas.setChecked(False)
-            self._raise() if in_front else self._refresh()
+            if in_front:
+                self._raise()
+            else:
+                self._refresh()
 
     def _raise(self) -> None:
         self.workbench.show_panel("element")
@@ -180,7 +184,7 @@ class ElementPanel(Panel):
         file, atlas = self.file, self.bar.atlas.isChecked() or not self.file
         self.bar.set_mode(atlas, file is not None)
         self.tasks.drop(self)
-        # A tab that is not in front is only moved off the screen, and native windows do not follow it.
+        # Qt only moves a background tab off the screen, and native child windows do not move with it.
         self.views.setVisible(self._on_show)
         if not self._on_show or atlas:
             self._mark(None)
@@ -219,13 +223,13 @@ class ElementPanel(Panel):
             )
 
     def _run(
-        self, title: str, work: Callable[[Any], Any], then: Callable[[Any], object], chosen: int = -1
+        self, title: str, job: Callable[[Any], Any], then: Callable[[Any], object], chosen: int = -1
     ) -> None:
-        """Have a worker call `work` with the options of the picture."""
+        """Run `job` in a worker, passing it the current `ElementViewOptions`."""
         bar = self.bar
         values = (bar.labels, bar.faces.isChecked(), bar.stretched.isChecked(), chosen)
         self.tasks.run(
-            title, lambda: work(_work().Options(*values)), then, self._on_error, key=self, owner=self
+            title, lambda: job(_work().Options(*values)), then, self._on_error, key=self, owner=self
         )
 
     def _redraw(self, refit: bool = True) -> None:
@@ -269,13 +273,13 @@ class ElementPanel(Panel):
             self.workbench.viewer.set_overlay("element", build)
 
     def _take_room(self) -> None:
-        """Grow while there is an element to see, and give the room back to the mesh afterwards."""
+        """Enlarge the dock while it shows an element, and restore its height afterwards."""
         window = self.workbench
         dock = window.docks["element"]
         wanted = self._on_show and self._splitter.isVisibleTo(self)
         below = window.dockWidgetArea(dock) == Qt.DockWidgetArea.BottomDockWidgetArea
         alone = wanted and (not self.file or (below and not self.bar.mesh.isChecked()))
-        # A height that the user has dragged to stays, from one element to the next.
+        # Keep a height that the user has set, from one element to the next.
         if (wanted, alone) == self._room:
             return
         self._room = wanted, alone
@@ -288,7 +292,7 @@ class ElementPanel(Panel):
             height, self._usual_height = self._usual_height, 0
         if height and below:
             docks = [dock, *window.tabifiedDockWidgets(dock)]
-            # Later, since a dock that is being shown or hidden has no place in the layout yet.
+            # Deferred, because a dock that is being shown or hidden is not in the layout yet.
             QTimer.singleShot(
                 0, self, lambda: window.resizeDocks(docks, [height] * len(docks), Qt.Orientation.Vertical)
             )
@@ -303,7 +307,7 @@ def _area_height(window: Workbench, dock: QDockWidget) -> int:
 
 
 def _work() -> Any:
-    """For workers only, as it is slow to import."""
+    """Import the jobs module. The import is slow, so call this only from workers."""
     from cgnsview.gui.element import work
 
     return work

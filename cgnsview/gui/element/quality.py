@@ -1,4 +1,4 @@
-"""The Quality panel: colours the mesh by a measure of its cells, and picks out the worst."""
+"""The Quality panel: colours the mesh by a cell quality metric, and selects the worst cells."""
 
 from __future__ import annotations
 
@@ -54,7 +54,7 @@ _COLOURINGS = (None, *(Colouring(partial(_values_of, scale.title), scale) for sc
 
 
 class QualityPanel(Panel):
-    """The 3D pane's colouring says which measure is chosen, since each file has its own."""
+    """The selected metric is read from the viewer's colouring, because each file has its own."""
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench)
@@ -83,7 +83,7 @@ class QualityPanel(Panel):
         self._present(None)
 
     def choose(self, index: int) -> None:
-        """0 is none, and the others are `METRICS`."""
+        """Colour by `METRICS[index - 1]`. Index 0 switches the colouring off."""
         if index or self._index():
             self.workbench.viewer.set_colouring(_COLOURINGS[index])
         if index:
@@ -116,10 +116,10 @@ class QualityPanel(Panel):
         self.histogram.set_spread(spread)
         self.worst.setEnabled(spread is not None)
         if spread:
-            self.summary.setText(f"The worst is {spread.worst[2]:.3g}. Click a bar to select cells.")
+            self.summary.setText(f"The worst value is {spread.worst[2]:.3g}. Click a bar to select cells.")
         else:
             self.summary.setText(
-                "The file has no cells." if self._index() else "Choose a measure to colour by."
+                "The file has no cells." if self._index() else "Choose a quality metric to colour by."
             )
 
     def _select(self) -> None:
@@ -131,10 +131,8 @@ class QualityPanel(Panel):
             self._present(spread)
             file.regions_requested.emit((), False)
             return
-        cells, side = (
-            counted(int(spread.counts[spread.as_bad_as(bar)].sum()), "cell"),
-            "above" if spread.worst_is_high else "up to",
-        )
+        cells = counted(int(spread.counts[spread.as_bad_as(bar)].sum()), "cell")
+        side = "above" if spread.worst_is_high else "up to"
         self.summary.setText(f"Selected: {cells} {side} {spread.limit(bar):.3g}")
         work = partial(_worst, file.root, spread, bar)
         self.tasks.run(

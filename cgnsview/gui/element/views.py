@@ -1,4 +1,4 @@
-"""The element and its reference element side by side, turning together."""
+"""Two canvases that show an element and its reference element side by side, with linked cameras."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 from cgnsview.gui import widgets
 from cgnsview.gui.viewer import opengl
 from cgnsview.gui.workbench import Workbench
-from cgnsview.scene.camera import Camera, view_rotation
+from cgnsview.scene.camera import Camera, rotation_matrix, view_rotation
 from cgnsview.scene.layers import Layer
 from cgnsview.tree.errors import CgnsError
 
@@ -21,14 +21,14 @@ if TYPE_CHECKING:
     from cgnsview.gui.viewer.canvas import Canvas
     from cgnsview.scene.element_view import Picture, Pictures
 
-# Pixels for the labels, which stand above their nodes.
+# The margin in pixels for the labels, which are drawn above their nodes.
 _HEADROOM = 18
-# A turn about z, so that no node of a lattice hides another.
-_ASIDE = np.array([[np.cos(0.22), -np.sin(0.22), 0], [np.sin(0.22), np.cos(0.22), 0], [0, 0, 1]])
+# A small rotation about z, so that no node of a regular lattice hides another.
+_ASIDE = rotation_matrix(np.array([0.0, 0.0, 1.0]), 0.22)
 
 
 class Views(QWidget):
-    """Its canvases are made when there is first something to show, as VTK is slow to load."""
+    """The canvases are created on first use, because VTK is slow to load."""
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
@@ -36,7 +36,8 @@ class Views(QWidget):
         self._tasks = workbench.tasks
         self._pictures: Pictures | None = None
         self._started = False
-        # How the reference element is seen, which is kept from one cell to the next; in 3-D and in 2-D.
+        # The camera rotation of the reference element, for 3-D (True) and 2-D types. It persists between
+        # cells.
         self._seen_from = {True: view_rotation("oblique") @ _ASIDE, False: view_rotation("+z")}
         self._solid = True
         self.message = widgets.label("Starting the 3D view…", "muted", wrap=True)

@@ -1,4 +1,4 @@
-"""What the Element panel has workers do. Importing this loads the mesh and scene layers."""
+"""The background jobs of the Element panel. Importing this module loads the mesh and scene packages."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from cgnsview.scene.element_view import Options, Pictures, pictures
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
-# Gives the element to show, if there is one.
+# A function that finds the element to show in a tree, or returns None.
 Finder = Callable[[Node], Target | None]
 
 
@@ -41,15 +41,13 @@ def first_of(root: Node, region: Region) -> Target | None:
     if region.location is Location.CELL and region.size:
         cell = int(cells_of(load_zone(Place(root).at(region.zone)), region)[0])
         return Target(region.zone, cell) if cell >= 0 else None
-    return (
-        Target(region.zone, -1, int(region.numbers[0]))
-        if region.numbers is not None and region.size
-        else None
-    )
+    if region.numbers is not None and region.size:
+        return Target(region.zone, -1, int(region.numbers[0]))
+    return None
 
 
 def marker(root: Node, element: Inspection) -> list[Drawable]:
-    """Shows in the mesh where the element is. Its number tells it from other faulty ones."""
+    """Highlight the element in the mesh, with its number to distinguish it from other invalid elements."""
     target = element.target
     place = Place(root).find(target.zone) if target else None
     if target is None or place is None:

@@ -1,4 +1,4 @@
-"""The toolbar's list of fields."""
+"""The toolbar's drop-down list of solution fields."""
 
 from __future__ import annotations
 
@@ -94,7 +94,7 @@ def _item(field: Field) -> QStandardItem:
 
 
 def _nearest(chosen: Field, fields: list[Field]) -> Field | None:
-    """The list has each field as its first zone holds it, and the tree gives it as any zone does."""
+    """The listed field that best matches `chosen`, which may come from a zone that stores it differently."""
     alike = [field for field in fields if (field.name, field.kind) == (chosen.name, chosen.kind)]
 
     def likeness(field: Field) -> tuple[bool, ...]:

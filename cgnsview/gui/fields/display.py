@@ -1,4 +1,4 @@
-"""Which field and step each file shows. The controls change this, and it tells the 3D pane."""
+"""Tracks the field and time step that each file displays, and passes them to the 3D viewer."""
 
 from __future__ import annotations
 
@@ -26,12 +26,12 @@ if TYPE_CHECKING:
 
 @dataclass(eq=False)
 class State:
-    # What the file has, as of the root `listed`.
+    # The contents of the file, as found in the root `listed`.
     listed: Node | None = None
     fields: list[Field] = dataclasses.field(default_factory=list)
     timeline: Timeline = dataclasses.field(default_factory=Timeline)
     marker_labels: set[str] = dataclasses.field(default_factory=set)
-    # What the user asked for.
+    # The user's choices.
     field: Field | None = None
     step: int | None = None
     scale: ColourScale = dataclasses.field(default_factory=ColourScale)
@@ -40,7 +40,7 @@ class State:
     selected_markers: dict[str, str] = dataclasses.field(default_factory=dict)
     all_markers: bool = False
     revolved: bool = False
-    # What the pane was last given.
+    # What was last passed to the viewer.
     shown: Shown | None = None
     arrowed: Shown | None = None
     colouring: Colouring | None = None
@@ -52,7 +52,7 @@ class State:
 
 
 class Display(Panel):
-    """Never shown itself."""
+    """The controller behind the field controls. It is a panel only to follow the file, and stays hidden."""
 
     changed = Signal()
 
@@ -146,7 +146,7 @@ class Display(Panel):
             self._present(None)
 
     def _present(self, shown: Shown | None) -> None:
-        """The step and its colours reach the pane together, so that no frame has one without the other."""
+        """Pass the step and the colouring to the viewer together, so that they always match in a frame."""
         state, view = self.state, self.viewer.view
         ours = view.colouring is state.colouring
         if shown != state.shown:
@@ -169,7 +169,7 @@ class Display(Panel):
         self._announce()
 
     def _give_way(self) -> None:
-        """Something else, such as a measure of quality, has taken over the colours."""
+        """Deselect the field when another colouring, such as a quality metric, has replaced it."""
         state = self.state
         same_file = self.viewer.file is self.file
         if same_file and state.colouring and self.viewer.view.colouring is not state.colouring:

@@ -1,4 +1,4 @@
-"""Shows the axes and boxes of the selected nodes, and offers to revolve an axisymmetric mesh."""
+"""Shows the axes and bounding boxes of selected nodes, and offers to revolve an axisymmetric mesh."""
 
 from functools import partial
 
@@ -56,7 +56,7 @@ class Markers(Bar):
         display.state.revolved ^= True
         self._refresh()
         if display.state.revolved and (drawing := display.viewer.drawing):
-            # A fault is shown by the pane, which draws the same thing.
+            # Errors are ignored here, because the viewer draws the same geometry and reports them.
             find = partial(work.revolved_points, drawing)
             display.tasks.run("", find, self._look_at, lambda _: None, key=self)
         else:
@@ -74,7 +74,7 @@ class Markers(Bar):
         self.revolve.setChecked(state.revolved)
         self.setVisible(state.revolved or _SYMMETRY in state.selected_markers.values())
         paths = None if state.all_markers else tuple(state.selected_markers)
-        # Boxes belong to the stored grids, which a step replaces.
+        # Bounding boxes belong to the stored grids, which a time step replaces, so the stored root is used.
         root, pane = state.listed, viewer.state
         wanted = (id(state), id(root), paths, state.revolved)
         if file is None or root is None or wanted == self._drawn_for:

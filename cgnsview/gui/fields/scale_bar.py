@@ -1,4 +1,4 @@
-"""The controls of the colour scale, below the picture."""
+"""The controls of the colour scale, below the 3D view."""
 
 import math
 from collections.abc import Callable
@@ -29,10 +29,16 @@ class ScaleBar(Bar):
             self._limit("Highest value on the scale"),
         )
         self.automatic = _box(
-            "Auto", "Follow the values. Turn it off to hold the range through time.", self._toggle_range
+            "Auto",
+            "Fit the range to the values. Turn this off to keep the same range at every time step.",
+            self._toggle_range,
         )
         self.log = _box("Log", "Logarithmic scale", self._toggle_log)
-        self.converted = _box("Convert", "Apply DataConversion, in the picture only", self._toggle_conversion)
+        self.converted = _box(
+            "Convert",
+            "Apply DataConversion to the displayed values. The file is not changed.",
+            self._toggle_conversion,
+        )
         self.arrows = _box("Arrows", "Show the vector's direction", self._toggle_arrows)
         self.units = widgets.label(role="muted")
         self.units.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)

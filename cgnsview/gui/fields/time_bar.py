@@ -1,4 +1,4 @@
-"""The time slider. Its first position, 0, is the file as it is stored, outside time."""
+"""The time step slider and playback controls. Position 0 shows the file as stored, without a step."""
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QSlider
@@ -8,7 +8,7 @@ from cgnsview.gui.fields.display import Display
 from cgnsview.gui.viewer.bar import Bar
 from cgnsview.tree.text import printable
 
-# A short run takes about this long to play, so that each step can be seen.
+# A short series takes about this long to play, so that each step can be seen.
 _RUN_MILLISECONDS, _QUICKEST, _SLOWEST = 3000, 30, 400
 
 
@@ -57,7 +57,7 @@ class TimeBar(Bar):
             self._display.workbench.commands.refresh()
 
     def _play_next(self) -> None:
-        """No step is skipped: the next waits until this one has been drawn."""
+        """Advance once the current step has been drawn, so that no step is skipped."""
         viewer, step = self._display.viewer, self._display.state.step
         if viewer.state.interrupted or viewer.fault:
             self._stop()

@@ -1,4 +1,4 @@
-"""What the workers run. The imports are inside, to keep them off the start-up path."""
+"""The background jobs of the field display. Imports are inside the functions to keep start-up fast."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ def contents(root: Node) -> Contents:
 
 def selected(root: Node, paths: Sequence[str]) -> Selected:
     if not paths:
-        # As when a file has just opened, and these imports would keep the tree waiting.
+        # Nothing is selected when a file has just opened, and the imports below would delay the tree.
         return Selected(None, [], {})
     from cgnsview.mesh.fields import field_at
     from cgnsview.mesh.time import at_step
@@ -67,7 +67,7 @@ def shown(root: Node, field: Field, step: int | None, converted: bool) -> Shown:
 def on_drawing(
     pane: FileState, build: Callable[[Drawing], Sequence[Drawable]], _: Node
 ) -> Sequence[Drawable]:
-    """An overlay that follows what is drawn, and not only the tree."""
+    """Adapt `build`, which needs the current drawing, to an overlay function, which receives the root."""
     return build(pane.drawing) if pane.drawing else ()
 
 
@@ -78,7 +78,7 @@ def arrows(drawing: Drawing, field: Shown) -> Sequence[Drawable]:
 
 
 def markers(drawing: Drawing, root: Node, paths: Sequence[str] | None) -> Sequence[Drawable]:
-    """Those of the nodes at `paths`, or all there are."""
+    """The markers of the nodes at `paths`, or all markers if `paths` is None."""
     from cgnsview.scene.markers import all_markers, markers
 
     return markers(

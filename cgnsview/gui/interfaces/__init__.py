@@ -1,4 +1,9 @@
-"""The Interfaces panel, and what the 3D pane shows of the selected interface."""
+"""The Interfaces panel, and the 3D overlays of the selected interface.
+
+`panel.InterfacesPanel` shows the `table`, and runs `jobs` in workers. The jobs use `listing` for the rows,
+`overlay` for point pairs and coverage, `receivers` for one interpolated point, and `explode` for zone
+offsets.
+"""
 
 from cgnsview.gui.actions import ActionSpec
 from cgnsview.gui.interfaces.panel import InterfacesPanel

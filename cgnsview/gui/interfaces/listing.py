@@ -1,4 +1,4 @@
-"""One row of plain facts for each interface of a tree."""
+"""Builds the rows of the interface table: name, type, donor, size and largest gap."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _STATES = ("fine", "warning", "error")
 
 @dataclass(frozen=True)
 class Row:
-    """`texts` and `keys`, by which they sort, are in the order of the columns."""
+    """`texts` and their sort `keys` are in column order."""
 
     path: str
     texts: tuple[str, ...]
@@ -34,7 +34,7 @@ class Row:
 
 @dataclass(frozen=True, eq=False)
 class Listing:
-    """The rows by zone, with what they came from, so that after an edit only a few are made again."""
+    """The rows by zone, with their dependencies, so that an edit rebuilds only the affected rows."""
 
     outline: Outline
     by_zone: dict[str, list[Row]]
@@ -82,7 +82,7 @@ def _size(join: Join) -> tuple[int, str]:
 
 
 def _gap(join: Join) -> tuple[float, str, str, str]:
-    """What to sort by, the text, the state and a tooltip."""
+    """The largest gap of an interface: its sort key, text, badge name and tooltip."""
     try:
         if (flaw := flaw_of(join)) and flaw.kind is not Kind.PLACEHOLDER:
             return float("inf"), "bad indices" if join.donor else "no donor", "error", flaw.message
@@ -92,5 +92,5 @@ def _gap(join: Join) -> tuple[float, str, str, str]:
     if gap is None:
         return -1.0, "not measured", "unchecked", "There are no donor points or coordinates to measure with"
     if gap.cells == 0:
-        return 0.0, "none", "fine", f"{length(join.place, gap.distance)}, which is within rounding"
+        return 0.0, "none", "fine", f"{length(join.place, gap.distance)}, which is within round-off error"
     return gap.cells, length(join.place, gap.distance), _STATES[gap.level], cells(gap.cells)

@@ -1,4 +1,4 @@
-"""What is drawn over the two sides of the selected interface: how its points are paired."""
+"""The 3D overlays of interfaces: point pairs, index directions, periodic images and face coverage."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -34,7 +34,7 @@ from cgnsview.tree.place import Place
 from cgnsview.tree.progress import steps
 
 COVERED_TWICE = "#b84dff"
-# More lines than this hide each other.
+# More lines than this would hide each other.
 _MOST_LINES = 200
 _MOST_ALONG = 13
 _ARC_SEGMENTS = 32
@@ -84,10 +84,12 @@ def _pairs(join: Join) -> Iterator[Drawable]:
 def _rebuilt(join: Join) -> Iterator[Drawable]:
     donors = donors_of(join, flawed=True)
     if donors is not None:
-        # A donor cell that does not exist has no miss to measure.
+        # A donor cell that does not exist has no position error to measure, and counts as one cell length.
         misses = np.where(donors.faulty & (donors.misses[1] == 0), 1, donors.misses[1])
         rows = np.union1d(_spaced(len(misses)), np.argsort(misses)[-20:])
-        yield from _links(join, donors.images[rows], donor_centres(donors)[rows], misses[rows], "Miss")
+        yield from _links(
+            join, donors.images[rows], donor_centres(donors)[rows], misses[rows], "Position error"
+        )
         if donors.motion:
             yield from _ghost(join, donors.motion, donors.receivers.points)
 
@@ -96,7 +98,7 @@ def _links(
     join: Join, starts: np.ndarray, ends: np.ndarray, cells: np.ndarray, word: str
 ) -> Iterator[Drawable]:
     assert join.donor
-    # All that is closed has the first colour, and a gap of one cell is already far along the scale.
+    # Matching points get the first colour, and a gap of one cell length is already far along the scale.
     limits = CLOSED, max(1.0, float(cells.max()))
     scale, values = ColourScale(f"{word} (cells)", limits, True, "RdYlGn_r"), cells.clip(*limits)
     yield Lines(starts, ends, None, 1.6, values, scale, join.member.path, join.donor.path)
@@ -104,7 +106,7 @@ def _links(
 
 
 def _ghost(join: Join, motion: Motion, points: np.ndarray) -> Iterator[Drawable]:
-    """The periodic image of the join's own side, and the way there."""
+    """The periodic image of the interface's receiver side, and an arrow along the transform."""
     for region in regions_of(join.place):
         yield RegionPatch(region, SELECTED, 0.35, motion.matrix)
     shares = np.linspace(0, 1, _ARC_SEGMENTS + 1)
@@ -115,7 +117,7 @@ def _ghost(join: Join, motion: Motion, points: np.ndarray) -> Iterator[Drawable]
 
 
 def _corners(join: Join) -> Iterator[Drawable]:
-    """Where each range begins, and which way its indices run. The donor's follow Transform."""
+    """The first vertex and the index directions of each range. The donor's directions follow Transform."""
     own, theirs = join.own_range, join.donor_range
     if own is None or theirs is None or join.donor is None:
         return
@@ -126,7 +128,7 @@ def _corners(join: Join) -> Iterator[Drawable]:
 
 
 def _corner(member: Member, vertices: Range, colour: str, share: float) -> Iterator[Drawable]:
-    """Each side's arrows have their own length, so that both can be read where they coincide."""
+    """The two sides use different arrow lengths, so that both are readable where they coincide."""
     shape = member.shape
     if len(shape) != len(vertices.begin) or not vertices.within(shape) or not member.measurable:
         return
@@ -139,19 +141,17 @@ def _corner(member: Member, vertices: Range, colour: str, share: float) -> Itera
     points = member.zone.points_at(np.ravel_multi_index(tuple(indices.T), shape, order="F"))
     if not is_usable(points):
         return
-    origin, (inward,), spans, firsts = (
-        points[:1],
-        points[1:2] - points[0],
-        *np.split(points[2:] - points[0], 2),
-    )
-    # A ring ends where it begins, so its first cell has to give the size and the direction.
+    origin = points[:1]
+    inward = points[1] - points[0]
+    spans, firsts = np.split(points[2:] - points[0], 2)
+    # A closed ring ends where it begins, so its first cell gives the size and the direction.
     sizes = np.maximum(np.linalg.norm(spans, axis=1), 4 * np.linalg.norm(firsts, axis=1))
     size = max(sizes.mean() if len(axes) else 0, np.linalg.norm(inward))
     vectors = share * np.minimum(size, 2 * sizes)[:, None] * _directions(firsts)
     words = [f"{'+' if signs[axis] > 0 else '−'}{AXES[axis]}" for axis in axes]
     yield Points(origin, colour, 14 if colour == SELECTED else 9, zone=member.path)
     yield Arrows(origin.repeat(len(axes), axis=0), vectors, None, 2.5, member.path)
-    # Each side's indices are written within its own block.
+    # Each side's indices are placed inside its own zone.
     within = 0.35 * size * _directions(inward[None])
     yield Labels(origin + 1.15 * vectors, words, zone=member.path)
     yield Labels(origin + within, [f"({', '.join(map(str, vertices.begin))})"], zone=member.path)
@@ -167,6 +167,6 @@ def _spaced(count: int, most: int = _MOST_LINES) -> np.ndarray:
 
 
 def _lattice(vertices: Range) -> np.ndarray:
-    """The rows of a few evenly spaced grid lines' crossings."""
+    """The flat indices of an evenly spaced sample of a range's vertices."""
     picked = np.meshgrid(*(_spaced(count, _MOST_ALONG) for count in vertices.shape), indexing="ij")
     return np.ravel_multi_index(tuple(picked), vertices.shape, order="F").ravel()

@@ -1,4 +1,4 @@
-"""The Interfaces panel: the table, the slider that pulls zones apart, and the chosen receiver."""
+"""The Interfaces panel: the interface table, the exploded-view slider and the receiver inspector."""
 
 from __future__ import annotations
 
@@ -63,7 +63,7 @@ class InterfacesPanel(Panel):
         self.filter = QLineEdit(placeholderText="Filter interfaces", clearButtonEnabled=True)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setMaximum(_FULL)
-        self.slider.setAccessibleName("Pull zones apart")
+        self.slider.setAccessibleName("Explode zones")
         self.point = QSpinBox()
         self.point.setKeyboardTracking(False)
         self.point.setSpecialValueText("none")
@@ -86,7 +86,7 @@ class InterfacesPanel(Panel):
         self._bar.setSpacing(6)
         self._bar.addWidget(self.filter, 3)
         self._bar.addSpacing(6)
-        self._bar.addWidget(label("Pull apart"))
+        self._bar.addWidget(label("Explode"))
         self._bar.addWidget(self.slider, 2)
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._pages = QStackedWidget()
@@ -106,7 +106,9 @@ class InterfacesPanel(Panel):
         column.addWidget(self.point_bar)
 
     def add_button(self, action: QAction) -> None:
-        action.setToolTip("Boundary faces with no BC or interface in red, and those with two in purple")
+        action.setToolTip(
+            "Show boundary faces without a BC or interface in red, and faces covered twice in purple"
+        )
         button = QToolButton(autoRaise=True)
         button.setDefaultAction(action)
         button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
@@ -156,12 +158,12 @@ class InterfacesPanel(Panel):
             self.tasks.drop((self, "receiver"))
 
     def set_shown(self, shown: bool) -> None:
-        """Qt calls a dock visible even while it is behind another tab."""
+        """Follows the dock's `visibilityChanged`, as `isVisible` is true even behind another tab."""
         self._shown = shown
         self._list()
 
     def _list(self) -> None:
-        """Measuring every interface waits until someone looks."""
+        """Measure the interfaces for the table, but only while the panel is visible."""
         root = self.file.root if self.file else None
         if root is not None and root is not self._listed and self._shown:
             self._listed = root
@@ -263,7 +265,7 @@ class InterfacesPanel(Panel):
         receiver, viewer = self._receiver, self.workbench.viewer
         if receiver and receiver.extent is not None:
             middle = receiver.extent.mean(axis=0)
-            # With a few cells around it.
+            # Include a few cells around the donor cell.
             viewer.zoom_to(
                 middle + 4 * (receiver.extent - middle) + viewer.view.offsets.get(receiver.zone, 0)
             )

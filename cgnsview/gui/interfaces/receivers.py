@@ -1,4 +1,4 @@
-"""One receiver of a mismatched or overset interface, with its donor cell and the point rebuilt there."""
+"""Inspects one receiver of a mismatched or overset interface: its donor cell and interpolated position."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from cgnsview.tree.place import Place
 
 @dataclass(frozen=True, eq=False)
 class Receiver:
-    """Entry `row` of the `count` of the interface at `path`. With a row of -1, none is chosen yet."""
+    """Entry `row` of the `count` entries of the interface at `path`. A row of -1 means no selection."""
 
     path: str
     count: int
@@ -33,8 +33,9 @@ class Receiver:
 
 
 def find_receiver(root: Node, paths: Sequence[str], wanted: Pick | tuple[str, int] | None) -> Receiver | None:
-    """The receiver that was clicked, or that an interface's path and a row name; or else none of those
-    of the selected interface.
+    """The receiver that was picked, or that is given as (interface path, row).
+
+    If there is no such receiver, the result describes the selected interface without a row, or is None.
     """
     selected = selected_join(root, paths)
     if isinstance(wanted, Pick):

@@ -1,4 +1,4 @@
-"""Where each zone goes when the zones are pulled apart."""
+"""Computes the offset of each zone for the exploded view."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ _MOST_POINTS = 50_000
 
 
 def spread_of(root: Node) -> dict[str, np.ndarray]:
-    """The offset of each zone at the slider's far end, which doubles its distance from the middle."""
+    """Each zone's offset at full explosion, which doubles the zone's distance from the centre."""
     network = network_of(root)
     members = [network.member(zone) for zone in zones(root)]
     boxes = {member: box for member in steps(members) if (box := _bounds(member)) is not None}
@@ -24,7 +24,7 @@ def spread_of(root: Node) -> dict[str, np.ndarray]:
     middle = np.mean([box.mean(axis=0) for box in boxes.values()], axis=0)
     offsets = {member: box.mean(axis=0) - middle for member, box in boxes.items()}
     extents = {member: box[1] - box[0] for member, box in boxes.items()}
-    # A body's grid would stay buried in its background, so it is lifted out by the shortest way.
+    # An overset body grid would stay inside its background grid, so it moves out along the shortest axis.
     for member in sorted(boxes, key=lambda each: -extents[each].max()):
         donors = [
             join.donor for join in member.joins.values() if join.kind == "Overset" and join.donor in boxes

@@ -1,4 +1,4 @@
-"""The table of all interfaces."""
+"""The Qt model and view of the interface table."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ Index = QModelIndex | QPersistentModelIndex
 
 
 class InterfaceModel(QAbstractTableModel):
-    """Sorts and filters its own list, as a proxy would call into Python for every comparison."""
+    """Sorts and filters its own list, because a proxy model would call into Python for every comparison."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""What the panel's workers run. The imports are inside, to keep them off the start-up path."""
+"""The background jobs of the Interfaces panel. Imports are inside the functions to keep start-up fast."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The menu entries of the 3D pane."""
+"""The menu and toolbar actions of the 3D viewer."""
 
 from collections.abc import Callable
 from functools import partial
@@ -81,7 +81,7 @@ def _add_camera(add: Callable[..., None], viewer: Viewer) -> None:
 
 def _add_styles(add: Callable[..., None], viewer: Viewer) -> None:
     def choice(menu: str, field: str, value: object, title: str, **more: Any) -> None:
-        # A field or a measure of quality would hide the colours that are asked for.
+        # Colouring by a field or a quality metric would hide the requested colours, so it is switched off.
         changes = {field: value, "colouring": None} if field == "grouping" else {field: value}
         run = partial(viewer.change_view, **changes)
         add(menu, f"{field}_{value}", title, run, checked=lambda: shown(field) == value, choice=field, **more)
@@ -171,10 +171,10 @@ def _save_picture(viewer: Viewer) -> None:
         if picture.save(name, "PNG"):
             viewer.workbench.notify(f"Saved {name}")
         else:
-            viewer.workbench.show_error(CgnsError("the picture could not be written", file=name))
+            viewer.workbench.show_error(CgnsError("the screenshot could not be written", file=name))
 
 
 def _copy_picture(viewer: Viewer) -> None:
     assert viewer.canvas
     QApplication.clipboard().setPixmap(viewer.canvas.grab())
-    viewer.workbench.notify("Copied the picture")
+    viewer.workbench.notify("Copied the screenshot")

@@ -1,6 +1,6 @@
-"""A stage in a widget, turned, moved and zoomed with the mouse.
+"""The OpenGL widget that shows a scene, with mouse and keyboard control of the camera.
 
-Importing this is slow, and a `Canvas` needs OpenGL: see `opengl.prepare`.
+Importing this module is slow, and a `Canvas` needs OpenGL: see `opengl.prepare`.
 """
 
 from dataclasses import replace
@@ -18,7 +18,7 @@ from cgnsview.scene.camera import Camera
 from cgnsview.scene.layers import Layer
 from cgnsview.scene.stage import Stage, quieten
 
-# Radians for a drag of half the height.
+# The rotation in radians for a drag across half the height.
 _TURN = 2.2
 _NOTCH = 1.25
 _ARROWS = {
@@ -31,7 +31,7 @@ _ZOOMS = {Qt.Key.Key_Plus: _NOTCH, Qt.Key.Key_Equal: _NOTCH, Qt.Key.Key_Minus: 1
 
 
 class _RepaintWhenUncovered(QObject):
-    """With a native OpenGL child, Qt restores neither what a menu has covered nor what a resize uncovers."""
+    """Repaints on expose events. With a native OpenGL child, Qt does not do so after a menu or a resize."""
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Expose and isinstance(canvas := self.parent(), QWidget):
@@ -40,7 +40,7 @@ class _RepaintWhenUncovered(QObject):
 
 
 class Canvas(QtInteractor):
-    """Call `close` before it is deleted, while its OpenGL context can still free what VTK holds."""
+    """Call `close` before deleting a canvas, while its OpenGL context can still free VTK's resources."""
 
     # Positions are logical pixels in the widget.
     clicked = Signal(QPointF, object)  # and the keyboard's modifiers
@@ -51,10 +51,11 @@ class Canvas(QtInteractor):
     resized = Signal()
 
     def __init__(self) -> None:
-        # No parent yet: it must be a native window before it gets one.
+        # No parent is given, because the widget must become a native window before it gets a parent.
         super().__init__(auto_update=False, multi_samples=0, lighting="none")
         quieten()
-        # pyvista would load a dropped file itself, and let a pinch zoom the camera that we keep still.
+        # pyvista would load a dropped file itself, and a pinch would zoom VTK's camera, which must stay
+        # fixed.
         self.setAcceptDrops(False)
         self.ungrabGesture(Qt.GestureType.PinchGesture)
         self._pressed_at: QPointF | None = None
@@ -64,7 +65,8 @@ class Canvas(QtInteractor):
         self.setMouseTracking(False)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setAccessibleName("3D view")
-        # A window of its own, or Qt destroys the main one and makes it anew for OpenGL.
+        # The canvas needs its own native window. Otherwise Qt destroys and recreates the main window for
+        # OpenGL.
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontCreateNativeWidgetSiblings)
         self.setAttribute(Qt.WidgetAttribute.WA_DontCreateNativeAncestors)
         self.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
@@ -88,7 +90,7 @@ class Canvas(QtInteractor):
             self.update()
 
     def fit(self, points: np.ndarray, rotation: np.ndarray | None = None) -> None:
-        """Show all `points`, turning the camera first if a `rotation` is given."""
+        """Show all `points`, first setting the camera's `rotation` if one is given."""
         camera = self.stage.camera if rotation is None else replace(self.stage.camera, rotation=rotation)
         aspect = max(self.width(), 1) / max(self.height(), 1)
         self.set_camera(camera.fitted(points, aspect, self.cards.covered()))
@@ -98,7 +100,7 @@ class Canvas(QtInteractor):
         return (position.x() - self.width() / 2) / half, 1 - position.y() / half
 
     def position_of(self, point: np.ndarray) -> QPointF:
-        """Where a point in the file's coordinates is seen."""
+        """The widget position of a point in the file's coordinates."""
         x, y, _ = self.stage.camera.to_view(np.asarray(point, float)) * self.height() / 2
         return QPointF(self.width() / 2 + x, self.height() / 2 - y)
 

@@ -1,4 +1,4 @@
-"""The legend, the colour bars and the axes, laid over a canvas. The legend scrolls, and can be clicked."""
+"""Shows the legend, colour bars and axes over a canvas. The legend can be scrolled and clicked."""
 
 from PIL import Image
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
@@ -25,24 +25,22 @@ class Cards(QObject):
         self._labels: list[QLabel] = []
         self._first = 0.0
         self._rows = 0
-        # The legend and the bars as last drawn, since turning the mesh changes only the axes.
+        # The legend and the colour bars are cached, because rotating the mesh changes only the axes.
         self._drawn_for: tuple = ()
         self._placed_for: tuple = ()
         self._legend: Image.Image | None = None
         self._bars: list[Image.Image] = []
 
     def covered(self) -> float:
-        """The share of the canvas's width that the legend takes."""
-        return (
-            0.0
-            if self.legend_label.isHidden()
-            else min(0.4, self.legend_label.width() / self._canvas.width())
-        )
+        """The fraction of the canvas width that the legend covers."""
+        if self.legend_label.isHidden():
+            return 0.0
+        return min(0.4, self.legend_label.width() / self._canvas.width())
 
     def refresh(self) -> None:
         canvas, stage, ratio = self._canvas, self._stage, self._canvas.devicePixelRatioF()
         self._redraw(ratio)
-        # Repainting a label can cost a whole frame of what lies under it.
+        # Repainting a label can force a whole 3D frame, so nothing is done unless something has changed.
         wanted = (self._drawn_for, stage.camera.rotation.tolist(), canvas.size(), self.show_axes)
         if wanted == self._placed_for:
             return
@@ -60,17 +58,17 @@ class Cards(QObject):
                 round(x / ratio), round(y / ratio), round(image.width / ratio), round(image.height / ratio)
             )
             label.setVisible(image is not axes or self.show_axes)
-        for label in unused + [self.legend_label] * (self._legend is None):
+        if self._legend is None:
+            unused.append(self.legend_label)
+        for label in unused:
             label.hide()
 
     def _redraw(self, ratio: float) -> None:
         room = self.show_legend and cards.have_room(self._canvas.width(), self._canvas.height())
-        entries, bars, theme = (
-            self._stage.legend() if room else [],
-            # Layers arrive in any order, and two bars must not change places at each time step.
-            sorted(self._stage.colour_bars(), key=lambda bar: bar[0].title),
-            self._stage.theme,
-        )
+        entries = self._stage.legend() if room else []
+        # Layers arrive in any order. Sorting keeps the colour bars in the same order at each time step.
+        bars = sorted(self._stage.colour_bars(), key=lambda bar: bar[0].title)
+        theme = self._stage.theme
         self._rows = cards.legend_rows(len(entries), self._canvas.height())
         self._first = min(max(self._first, 0), len(entries) - self._rows)
         wanted = (entries, int(self._first), self._rows, bars, theme, ratio)

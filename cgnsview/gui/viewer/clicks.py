@@ -1,4 +1,4 @@
-"""What a click in the picture does."""
+"""Handles clicks in the 3D view: selection, centring the camera and the context menu."""
 
 from __future__ import annotations
 
@@ -87,7 +87,10 @@ class Clicks(QObject):
         menu = QMenu(self._viewer.workbench)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for name in _MENU:
-            menu.addAction(commands[name]) if name else menu.addSeparator()
+            if name:
+                menu.addAction(commands[name])
+            else:
+                menu.addSeparator()
         menu.insertMenu(menu.actions()[2], commands.menu("View/Look From"))
         assert self._viewer.canvas
         menu.popup(self._viewer.canvas.mapToGlobal(position.toPoint()))

@@ -1,4 +1,4 @@
-"""Making a BC from faces that are clicked in the picture."""
+"""The bar for creating a BC from faces that are picked in the 3D view."""
 
 from __future__ import annotations
 
@@ -31,11 +31,13 @@ class NewBC(Bar):
         super().__init__(viewer)
         self._viewer = viewer
         self.faces: FaceSet | None = None
-        # Clicks come faster than workers answer, and each must build on the last.
+        # Clicks can arrive faster than workers finish, and each change builds on the previous result.
         self._waiting: list[Callable[[FaceSet, Node], FaceSet]] = []
         self.status = widgets.label(_HINT)
         self.angle = QSpinBox(suffix="°", minimum=0, maximum=180, value=30)
-        self.angle.setToolTip("Growing stops where the surface bends more than this, and at other BCs")
+        self.angle.setToolTip(
+            "Feature angle: the selection stops at sharper edges, and at existing BCs and interfaces"
+        )
         self.name = QLineEdit("NewBC", placeholderText="Name")
         self.name.returnPressed.connect(self._create)
         self.kind = QComboBox()

@@ -1,4 +1,4 @@
-"""The line above the picture that says what is missing from it, and why."""
+"""The warning bar above the 3D view, which says what could not be drawn and why."""
 
 from __future__ import annotations
 

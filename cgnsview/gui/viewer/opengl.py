@@ -1,4 +1,4 @@
-"""Gets ready to draw in 3D, or finds out why not, without letting Qt or VTK end the process."""
+"""Loads VTK and checks for OpenGL, reporting failures that would otherwise abort Qt or VTK."""
 
 import ctypes
 import importlib
@@ -14,12 +14,12 @@ from cgnsview.gui.turns import Urgency
 from cgnsview.tree.errors import CgnsError
 
 _NEEDED = (3, 2)
-# The seconds that the GUI thread works at a stretch, and then leaves for the user's input.
+# In seconds: how long the GUI thread works at a time, and how long it then pauses for user input.
 _SLICE, _PAUSE = 0.03, 0.012
 
 
 def set_default_format() -> None:
-    """What VTK needs. On Wayland it has to be the default before the first window is shown."""
+    """Request the OpenGL format that VTK needs. Wayland needs this before the first window is shown."""
     wanted = QSurfaceFormat()
     wanted.setRenderableType(QSurfaceFormat.RenderableType.OpenGL)
     wanted.setProfile(QSurfaceFormat.OpenGLContextProfile.CoreProfile)
@@ -34,7 +34,7 @@ def prepare(
     on_error: Callable[[CgnsError], object],
     urgency: Urgency = Urgency.NOW,
 ) -> None:
-    """Call `on_ready` once a `Canvas` can be made. The window answers all the while."""
+    """Call `on_ready` once a `Canvas` can be created. The window stays responsive meanwhile."""
     steps = _gui_steps()
 
     def after_a_pause(then: Callable[[], object]) -> None:
@@ -53,10 +53,10 @@ def prepare(
 
 
 def load_libraries() -> None:
-    """The slow part, for a worker: load the driver and VTK. Raises `CgnsError` saying what is missing."""
+    """Load the driver and VTK, which is slow, in a worker. Raises `CgnsError` saying what is missing."""
     if QGuiApplication.platformName() == "xcb":
         _require_glx_driver()
-    # pyvista would load the last two while making the plotter, on the GUI thread.
+    # Otherwise pyvista would load the last two modules on the GUI thread, while creating the plotter.
     for name in (
         "pyvista.plotting",
         "cgnsview.scene.stage",
@@ -67,9 +67,9 @@ def load_libraries() -> None:
 
 
 def _gui_steps() -> Iterator[object]:
-    """Qt's classes must come into being on the GUI thread, and pyvistaqt asks for every one of them.
+    """Create all Qt classes on the GUI thread, one step at a time, because pyvistaqt imports them all.
 
-    PySide makes each on first use, and enters it in a table that the event loop reads without any lock.
+    PySide creates each class on first use, and adds it to a table that the event loop reads without a lock.
     """
     for name in ("QtCore", "QtGui", "QtWidgets", "QtOpenGL"):
         module = _imported(f"PySide6.{name}")
@@ -86,7 +86,7 @@ def _imported(name: str) -> ModuleType:
 
 
 def require_context() -> None:
-    """Raises `CgnsError` unless the GUI thread can have the OpenGL that VTK needs."""
+    """Raise `CgnsError` unless the GUI thread can create the OpenGL context that VTK needs."""
     platform = QGuiApplication.platformName()
     if platform in ("offscreen", "minimal", "vnc"):
         raise CgnsError(f"Qt's '{platform}' platform has no OpenGL")
@@ -100,7 +100,7 @@ def require_context() -> None:
     version = context.format().majorVersion(), context.format().minorVersion()
     if context.isOpenGLES() or version < _NEEDED:
         kind = "OpenGL ES" if context.isOpenGLES() else "OpenGL"
-        raise CgnsError(f"it needs OpenGL 3.2, and this display has {kind} {version[0]}.{version[1]}")
+        raise CgnsError(f"OpenGL 3.2 is required, but this display has {kind} {version[0]}.{version[1]}")
 
 
 def _require_glx_driver() -> None:

@@ -1,6 +1,6 @@
-"""The pane: it follows the current file, has workers build its layers, and swaps them in.
+"""The 3D viewer widget: it follows the current file and shows the layers that workers build.
 
-Until a file is open it is only a label, since VTK takes longer to load than the rest of the program.
+Until a file is open it shows only a label, because VTK takes longer to load than the rest of the program.
 """
 
 from __future__ import annotations
@@ -43,11 +43,11 @@ _QUICK_SECONDS = 0.3
 
 
 class Viewer(Panel):
-    """What is set through its methods belongs to the current file, and may be set before `ready`."""
+    """Settings made through the methods apply to the current file, and may be made before `ready`."""
 
-    # OpenGL works, and a `Canvas` can be made.
+    # OpenGL works, and a `Canvas` can be created.
     ready = Signal()
-    # A new drawing of the mesh is on show.
+    # A new drawing of the mesh is displayed.
     drawn = Signal()
     view_changed = Signal()
 
@@ -87,10 +87,10 @@ class Viewer(Panel):
         return self.state.drawing
 
     def change_view(self, **changes: Any) -> None:
-        """Set some of the `View`'s fields."""
+        """Change fields of the `ViewSettings`, and redraw."""
         self.state.view = replace(self.view, **changes)
         remember(self.workbench.settings, changes)
-        # While a slider is dragged, cancelling each quick drawing for the next would show none of them.
+        # While a slider is dragged, cancelling each fast drawing for the next one would never show a result.
         if self.state.pending and self.state.quick:
             self.state.outdated = True
         else:
@@ -103,12 +103,12 @@ class Viewer(Panel):
             self.change_view(colouring=colouring)
 
     def set_zone_offsets(self, offsets: Mapping[str, np.ndarray]) -> None:
-        """Move zones, by their paths, in the picture only."""
+        """Offset zones, given by path, for the exploded view. The file is not changed."""
         if offsets or self.view.offsets:
             self.change_view(offsets={path: np.asarray(offset, float) for path, offset in offsets.items()})
 
     def set_overlay(self, key: str, build: Callable[[Node], Sequence[Drawable]] | None) -> None:
-        """Draw what `build` gives for the root. It runs off the GUI thread, and again after each edit."""
+        """Draw the result of `build(root)`, which runs off the GUI thread and again after each edit."""
         if build:
             self.state.overlays[key] = build
             self._draw_overlay(key)
@@ -117,7 +117,7 @@ class Viewer(Panel):
             self._show(key, None)
 
     def mute_selection(self, muted: bool) -> None:
-        """Leave the highlight out but the mesh faded, for an overlay's sake, until the selection changes."""
+        """Hide the highlight until the selection changes, keeping the mesh faded so that an overlay shows."""
         if self.canvas and muted != self.canvas.stage.muted:
             self.canvas.stage.muted = muted
             self.canvas.update()
@@ -204,7 +204,7 @@ class Viewer(Panel):
         self._present()
 
     def _present(self) -> None:
-        """Bring the camera, the messages and the menus in line with the drawing."""
+        """Update the camera, the messages and the menus for the current drawing."""
         self.notice.refresh()
         if self.canvas:
             self.message.hide()
@@ -272,7 +272,7 @@ class Viewer(Panel):
                 return
             if self.canvas and self.drawing:
                 self.turn_to(facing(points, self.canvas.stage.camera.rotation))
-                # A finding is understood by its neighbours.
+                # A finding is easier to understand with the neighbouring cells in view.
                 self.zoom_to(
                     with_surroundings(points, self.drawing.samples) if self.state.regions else points
                 )

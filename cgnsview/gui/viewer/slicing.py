@@ -1,4 +1,4 @@
-"""Looking inside: the controls of the clip plane, and of the i, j and k planes."""
+"""The control bars of the clip plane and of the i, j, k grid planes."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _STEPS = 1000
 _DIRECTIONS = ("x", "y", "z", "View")
+_VIEW_DIRECTION = _DIRECTIONS.index("View")
 
 
 def _slider(name: str) -> QSlider:
@@ -31,7 +32,7 @@ class ClipBar(Bar):
         self._viewer = viewer
         self.direction = QComboBox()
         self.direction.addItems(_DIRECTIONS)
-        self.direction.setToolTip("What the plane lies across: an axis, or the direction you are looking in")
+        self.direction.setToolTip("The normal of the clip plane: a coordinate axis, or the view direction")
         self.direction.activated.connect(self._turn)
         self.slider = _slider("Position of the clip plane")
         self.slider.setRange(0, _STEPS)
@@ -58,23 +59,20 @@ class ClipBar(Bar):
         if viewer.view.clip:
             viewer.change_view(clip=None)
         elif viewer.canvas and viewer.drawing:
-            # Across the axis that faces the eye most, unless the mesh is flat along it.
+            # Clip along the axis nearest to the view direction, ignoring axes along which the mesh is flat.
             size = np.ptp(viewer.drawing.extent, axis=0)
-            self._turn(
-                int(
-                    (
-                        (np.abs(viewer.canvas.stage.camera.rotation[2]) + 0.01) * (size > 0.02 * size.max())
-                    ).argmax()
-                )
-            )
+            alignment = np.abs(viewer.canvas.stage.camera.rotation[2]) + 0.01
+            has_depth = size > 0.02 * size.max()
+            self._turn(int((alignment * has_depth).argmax()))
 
     def _turn(self, index: int) -> None:
-        """Through the middle, with the half that is nearer the eye taken away."""
+        """Clip through the centre of the mesh, removing the half that is nearer to the camera."""
         if self._viewer.canvas:
             towards_eye = self._viewer.canvas.stage.camera.rotation[2]
-            normal = (
-                towards_eye if index == 3 else np.eye(3)[index] * (-1 if towards_eye[index] < -1e-9 else 1)
-            )
+            if index == _VIEW_DIRECTION:
+                normal = towards_eye
+            else:
+                normal = np.eye(3)[index] * (-1 if towards_eye[index] < -1e-9 else 1)
             self._viewer.change_view(clip=Clip(tuple(normal.tolist()), sum(self._span(normal)) / 2))
 
     def _slide(self, step: int) -> None:
@@ -98,7 +96,7 @@ class ClipBar(Bar):
             normal = np.array(clip.normal)
             axis, (low, high) = int(np.abs(normal).argmax()), self._span(normal)
             on_axis = abs(normal[axis]) == 1
-            self.direction.setCurrentIndex(axis if on_axis else 3)
+            self.direction.setCurrentIndex(axis if on_axis else _VIEW_DIRECTION)
             with QSignalBlocker(self.slider):
                 self.slider.setValue(round(_STEPS * np.clip((clip.distance - low) / (high - low or 1), 0, 1)))
             kept = f"{'xyz'[axis]} {'≤' if normal[axis] > 0 else '≥'} {clip.distance * normal[axis] + 0:.5g}"

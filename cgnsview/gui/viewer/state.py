@@ -1,4 +1,4 @@
-"""What the pane remembers about one open file."""
+"""The viewer's state for one open file, and the view settings that are saved between sessions."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from cgnsview.scene.drawing import Drawing
     from cgnsview.scene.layers import Layer
 
-# The fields of a view that last from one run to the next: name -> (choices, default).
+# The view settings that are saved between sessions: name -> (choices, default).
 _REMEMBERED = {"style": (STYLES, "edges"), "grouping": (GROUPINGS, "family")}
 
 
@@ -27,19 +27,19 @@ _REMEMBERED = {"style": (STYLES, "edges"), "grouping": (GROUPINGS, "family")}
 class FileState:
     view: View
     camera: Camera | None = None
-    # Points that the camera keeps in view as the pane changes size, until the user moves it or edits.
+    # The points that the camera keeps in view on resize, until the user moves the camera or edits the file.
     fitted: np.ndarray | None = None
     drawing: Drawing | None = None
-    # The root that was last sent to be drawn, whether that is still going on, and why it stopped short.
+    # The root that was last sent for drawing, whether drawing is still running, and why it was interrupted.
     root: Node | None = None
     pending: bool = False
     interrupted: str = ""
-    # Whether the last drawing came quickly, and whether the view has changed since the pending one began.
+    # Whether the last drawing was fast, and whether the view has changed since the pending drawing began.
     quick: bool = False
     outdated: bool = False
     layers: dict[str, Layer] = field(default_factory=dict)
     overlays: dict[str, Callable[[Node], Sequence[Drawable]]] = field(default_factory=dict)
-    # A finding's place, shown instead of the selection's until that changes.
+    # The location of a finding, which replaces the selection's highlight until the selection changes.
     regions: Sequence[Region] = ()
     # Whether to zoom to the selection once it is drawn.
     zoom_wanted: bool = False

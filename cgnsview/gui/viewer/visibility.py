@@ -1,10 +1,10 @@
-"""Isolating and hiding the selection."""
+"""The Isolate, Hide and Show All commands."""
 
 from cgnsview.gui.viewer.pane import Viewer
 
 
 def isolate(viewer: Viewer) -> None:
-    """Hide every other zone, so that the tree shows it, and in the rest draw only what is selected."""
+    """Hide the other zones (which the tree then marks), and draw only the selected nodes in the rest."""
     if not (file := viewer.file):
         return
     root, paths = file.root, file.selection
@@ -16,7 +16,7 @@ def isolate(viewer: Viewer) -> None:
 
     def apply(found: tuple[list[str], tuple[str, ...]] | None) -> None:
         if found is None:
-            viewer.workbench.notify("The selection has no place in the mesh")
+            viewer.workbench.notify("The selected nodes have no geometry to isolate")
         elif viewer.file is file:
             file.set_hidden(found[0])
             viewer.change_view(isolated=found[1])
