@@ -7,7 +7,7 @@ other zones. `flow` adds an analytic solution, and `injected_errors` makes the b
 from cgnsview.demo import flow
 from cgnsview.demo.bend import bend_zone
 from cgnsview.demo.blocks import passage_zone, vane_zone
-from cgnsview.demo.faults import plant_faults
+from cgnsview.demo.faults import inject_errors
 from cgnsview.demo.shapes import PASSAGES
 from cgnsview.sids import build
 from cgnsview.tree.node import Node
@@ -43,4 +43,4 @@ def demo_tree(broken: bool = False) -> Node:
         *flow.time_steps(),
     )
     root = build.tree(base)
-    return plant_faults(root) if broken else root
+    return inject_errors(root) if broken else root

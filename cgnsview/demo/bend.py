@@ -37,9 +37,9 @@ def bend_zone() -> Node:
         numbers[name] = np.arange(first, first + len(faces))
         first += len(faces)
 
-    joins = [
-        _periodic_join("PeriodicLow", numbers["PeriodicLow"], numbers["PeriodicHigh"], shapes.SECTOR),
-        _periodic_join("PeriodicHigh", numbers["PeriodicHigh"], numbers["PeriodicLow"], -shapes.SECTOR),
+    interfaces = [
+        _periodic_interface("PeriodicLow", numbers["PeriodicLow"], numbers["PeriodicHigh"], shapes.SECTOR),
+        _periodic_interface("PeriodicHigh", numbers["PeriodicHigh"], numbers["PeriodicLow"], -shapes.SECTOR),
         *(_to_passage(number, ids[-1]) for number in range(shapes.PASSAGES)),
     ]
     return build.unstructured_zone(
@@ -48,7 +48,7 @@ def bend_zone() -> Node:
         cell_count,
         *sections,
         build.zone_bc(*(_bc(name, numbers[name]) for name in ("Inlet", "Hub", "Shroud"))),
-        build.connectivity(*joins),
+        build.connectivity(*interfaces),
         build.family_name("Fluid"),
         *flow.solutions(points),
     )
@@ -68,13 +68,13 @@ def _bc(name: str, numbers: np.ndarray) -> Node:
     return build.bc(name, "FamilySpecified", faces, build.location("FaceCenter"), build.family_name(name))
 
 
-def _periodic_join(name: str, own: np.ndarray, donor: np.ndarray, angle: float) -> Node:
+def _periodic_interface(name: str, receiver: np.ndarray, donor: np.ndarray, angle: float) -> Node:
     return build.general_connectivity(
         name,
         "Bend",
         "Abutting1to1",
         build.location("FaceCenter"),
-        build.point_list(own),
+        build.point_list(receiver),
         build.point_list(donor, "PointListDonor"),
         build.periodic(angle=(0, 0, np.degrees(angle))),
     )
@@ -85,7 +85,7 @@ def _to_passage(number: int, outlet: np.ndarray) -> Node:
     width = (len(outlet) - 1) // shapes.PASSAGES
     ids = outlet[number * width : (number + 1) * width + 1]
     around, across = np.indices(ids.shape).reshape(2, -1) / (np.array(ids.shape)[:, None] - 1)
-    position = shapes.stored(number, np.stack([0 * around, around, across], axis=1) * shapes.PASSAGE_CELLS)
+    position = shapes.to_ijk(number, np.stack([0 * around, around, across], axis=1) * shapes.PASSAGE_CELLS)
     cells = np.minimum(position.astype(int), np.array(shapes.PASSAGE_CELLS) - 1)
     return build.general_connectivity(
         f"ToPassage{number + 1}",

@@ -4,7 +4,14 @@ import numpy as np
 
 from cgnsview.demo import flow, shapes
 from cgnsview.demo.bend import outlet_cells
-from cgnsview.demo.shapes import CELLS_ABOVE, CELLS_BELOW, PASSAGE_CELLS, PASSAGES, SPAN_CELLS, TURNED_PASSAGE
+from cgnsview.demo.shapes import (
+    CELLS_ABOVE,
+    CELLS_BELOW,
+    PASSAGE_CELLS,
+    PASSAGES,
+    ROTATED_PASSAGE,
+    SPAN_CELLS,
+)
 from cgnsview.sids import build
 from cgnsview.tree.node import Node
 
@@ -16,17 +23,17 @@ def passage_zone(number: int) -> Node:
     plane = shapes.passage_plane(number)
     points = shapes.extrude(plane, number, _LEVELS)
     hole = shapes.in_hole(plane)
-    fringe = np.argwhere(_grown(hole) & ~hole)
+    fringe = np.argwhere(_dilated(hole) & ~hole)
     sides = {"Outlet": (_OUTWARD, 1), "Hub": (_ACROSS, 0), "Shroud": (_ACROSS, 1)}
     bcs = [_bc(name, name, *np.sort(_side(number, *side), axis=0)) for name, side in sides.items()]
-    joins = [
+    interfaces = [
         _to_neighbour(number, -1),
         _to_neighbour(number, +1),
         _to_bend(number),
         _overset(f"Vane{number + 1}", fringe, plane, shapes.vane_plane(), 0, CELLS_BELOW),
         build.holes("Hole", build.point_list(_at_each_level(np.argwhere(hole), _LEVELS).T + 1)),
     ]
-    return _zone(f"Passage{number + 1}", points, bcs, joins)
+    return _zone(f"Passage{number + 1}", points, bcs, interfaces)
 
 
 def vane_zone(number: int) -> Node:
@@ -41,17 +48,17 @@ def vane_zone(number: int) -> Node:
         _bc("AboveShroud", "Recess", (1, nj, nk - CELLS_ABOVE), (ni, nj, nk)),
     ]
     first, last = ((1, 1, 1), (1, nj, nk)), ((ni, 1, 1), (ni, nj, nk))
-    rim = np.stack([np.arange(ni), np.full(ni, nj - 1)], axis=1)
-    joins = [
+    outer_fringe = np.stack([np.arange(ni), np.full(ni, nj - 1)], axis=1)
+    interfaces = [
         build.one_to_one("SeamLow", name, first, last, (1, 2, 3)),
         build.one_to_one("SeamHigh", name, last, first, (1, 2, 3)),
-        _overset(f"Passage{number + 1}", rim, plane, shapes.passage_plane(number), CELLS_BELOW, 0),
+        _overset(f"Passage{number + 1}", outer_fringe, plane, shapes.passage_plane(number), CELLS_BELOW, 0),
     ]
-    return _zone(name, points, bcs, joins)
+    return _zone(name, points, bcs, interfaces)
 
 
-def _zone(name: str, points: np.ndarray, bcs: list[Node], joins: list[Node]) -> Node:
-    parts = [build.zone_bc(*bcs), build.connectivity(*joins), build.family_name("Fluid")]
+def _zone(name: str, points: np.ndarray, bcs: list[Node], interfaces: list[Node]) -> Node:
+    parts = [build.zone_bc(*bcs), build.connectivity(*interfaces), build.family_name("Fluid")]
     return build.structured_zone(name, points, *parts, *flow.solutions(points))
 
 
@@ -63,24 +70,24 @@ def _side(passage: int, axis: int, end: int) -> np.ndarray:
     """The first and last vertex (2, 3), 1-based, of a passage's low (0) or high (1) side."""
     corners = np.array([(0, 0, 0), PASSAGE_CELLS])
     corners[:, axis] = end * PASSAGE_CELLS[axis]
-    return shapes.stored(passage, corners) + 1
+    return shapes.to_ijk(passage, corners) + 1
 
 
 def _to_neighbour(number: int, step: int) -> Node:
     other = (number + step) % PASSAGES
-    own, donor = _side(number, _AROUND, int(step > 0)), _side(other, _AROUND, int(step < 0))
+    receiver, donor = _side(number, _AROUND, int(step > 0)), _side(other, _AROUND, int(step < 0))
     # The PointRange ascends, as is usual, and the donor range is reversed to match.
-    backwards = np.flatnonzero(own[0] > own[1])
-    own[:, backwards] = own[::-1, backwards]
+    backwards = np.flatnonzero(receiver[0] > receiver[1])
+    receiver[:, backwards] = receiver[::-1, backwards]
     if backwards.size:
         donor[:, _OUTWARD] = donor[::-1, _OUTWARD]
     transform = (
-        (2, -1, 3) if number == TURNED_PASSAGE else (-2, 1, 3) if other == TURNED_PASSAGE else (1, 2, 3)
+        (2, -1, 3) if number == ROTATED_PASSAGE else (-2, 1, 3) if other == ROTATED_PASSAGE else (1, 2, 3)
     )
     name, properties = f"ToPassage{other + 1}", []
     if other != number + step:
         name, properties = "Periodic", [build.periodic(angle=(0, 0, -step * np.degrees(shapes.SECTOR)))]
-    return build.one_to_one(name, f"Passage{other + 1}", list(own), list(donor), transform, *properties)
+    return build.one_to_one(name, f"Passage{other + 1}", list(receiver), list(donor), transform, *properties)
 
 
 def _to_bend(number: int) -> Node:
@@ -116,7 +123,7 @@ def _at_each_level(pairs: np.ndarray, levels: np.ndarray) -> np.ndarray:
     return np.column_stack([np.tile(pairs, (len(levels), 1)), np.repeat(levels, len(pairs))])
 
 
-def _grown(mask: np.ndarray) -> np.ndarray:
+def _dilated(mask: np.ndarray) -> np.ndarray:
     """The vertices that share a cell with a vertex in `mask`."""
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(mask, 1), (3, 3))
     return np.logical_or.reduce(windows, axis=(2, 3))

@@ -12,18 +12,18 @@ _CELLS = "/Diffuser/Bend/Cells/ElementConnectivity"
 _MISORDERED_CELL, _INVERTED_CELL = 14, 34
 
 
-def plant_faults(root: Node) -> Node:
+def inject_errors(root: Node) -> Node:
     root = edits.set_value(root, _CELLS, _damaged_cells(Place(root).at(_CELLS).node.value))
-    root = edits.set_value(root, _join("Passage1", "ToPassage2/Transform"), [2, 1, 3])
-    angle = _join("Passage3", "Periodic/GridConnectivityProperty/Periodic/RotationAngle")
+    root = edits.set_value(root, _interface_path("Passage1", "ToPassage2/Transform"), [2, 1, 3])
+    angle = _interface_path("Passage3", "Periodic/GridConnectivityProperty/Periodic/RotationAngle")
     root = edits.set_value(root, angle, [0.0, 0.0, -100.0])
-    root = edits.remove(root, _join("Passage3", "ToPassage2"))
+    root = edits.remove(root, _interface_path("Passage3", "ToPassage2"))
     # Imitates a writer that numbers cells from 0.
-    donors = _join("Vane2", "FromPassage2/CellListDonor")
+    donors = _interface_path("Vane2", "FromPassage2/CellListDonor")
     return edits.set_value(root, donors, Place(root).at(donors).node.value - np.int32(1))
 
 
-def _join(zone: str, below: str) -> str:
+def _interface_path(zone: str, below: str) -> str:
     return f"/Diffuser/{zone}/ZoneGridConnectivity/{below}"
 
 

@@ -15,7 +15,7 @@ HEIGHT = 0.21
 PASSAGE_CELLS = (24, 24, 3)
 SPAN_CELLS = PASSAGE_CELLS[2]
 # This passage has i around the axis and j inward, so that its interfaces need a Transform.
-TURNED_PASSAGE = 1
+ROTATED_PASSAGE = 1
 # A vane's grid passes through the casing: by this many cells below the channel, and above it.
 CELLS_BELOW, CELLS_ABOVE = 1, 3
 
@@ -29,12 +29,12 @@ def passage_plane(passage: int = 0) -> np.ndarray:
     """A passage's vertices as w, indexed [i, j], before `extrude` rotates them into position."""
     radial = np.linspace(0.0, np.log(_OUTER_RADIUS), PASSAGE_CELLS[0] + 1)
     plane = radial[:, None] + 1j * (START + np.linspace(0.0, PITCH, PASSAGE_CELLS[1] + 1))
-    return plane[::-1].T if passage == TURNED_PASSAGE else plane
+    return plane[::-1].T if passage == ROTATED_PASSAGE else plane
 
 
-def stored(passage: int, position: np.ndarray) -> np.ndarray:
+def to_ijk(passage: int, position: np.ndarray) -> np.ndarray:
     """Convert positions (n, 3), counted outward, around and across, to a passage's 0-based (i, j, k)."""
-    if passage != TURNED_PASSAGE:
+    if passage != ROTATED_PASSAGE:
         return position
     return np.stack([position[:, 1], PASSAGE_CELLS[0] - position[:, 0], position[:, 2]], axis=1)
 
@@ -87,9 +87,9 @@ def locate(points: np.ndarray, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray
     r, s = np.full((2, *near.shape), 0.5)
     for _ in range(6):
         by_r, by_s = along_i[near] + twist[near] * s, along_j[near] + twist[near] * r
-        miss = points[:, None] - (origin[near] + by_r * r + along_j[near] * s)
+        residual = points[:, None] - (origin[near] + by_r * r + along_j[near] * s)
         area = (by_r.conj() * by_s).imag
-        r, s = r + (miss.conj() * by_s).imag / area, s + (by_r.conj() * miss).imag / area
+        r, s = r + (residual.conj() * by_s).imag / area, s + (by_r.conj() * residual).imag / area
     best = np.arange(len(points)), np.maximum(np.abs(r - 0.5), np.abs(s - 0.5)).argmin(axis=1)
     cells = np.stack(np.divmod(near[best], grid.shape[1] - 1), axis=1)
     return cells, np.stack([r[best], s[best]], axis=1).clip(0.0, 1.0)

@@ -28,7 +28,7 @@ def shape_gradients(element: ElementType, points: np.ndarray) -> np.ndarray:
     points = _as_points(points)
     gradients = np.empty((len(points), element.node_count, element.dimension))
     for axis in range(element.dimension):
-        gradients[:, :, axis] = _monomial_slopes(element, points, axis) @ _coefficients(element)
+        gradients[:, :, axis] = _monomial_derivatives(element, points, axis) @ _coefficients(element)
     return gradients
 
 
@@ -84,7 +84,7 @@ def _monomials(element: ElementType, points: np.ndarray) -> np.ndarray:
     return _powers(_variables(element, points), _exponents(element))
 
 
-def _monomial_slopes(element: ElementType, points: np.ndarray, axis: int) -> np.ndarray:
+def _monomial_derivatives(element: ElementType, points: np.ndarray, axis: int) -> np.ndarray:
     exponents = _exponents(element)
     factors, lowered = 2 * exponents[:, axis], exponents.copy()
     lowered[:, axis] -= 1
@@ -127,14 +127,14 @@ def _fill_smoothly(full: ElementType, weights: np.ndarray, known: int) -> np.nda
     # The monomials are sorted by degree, so the R of a QR splits a function into orthogonal parts by degree.
     triangle = np.linalg.qr(_monomials(full, points) * np.sqrt(point_weights)[:, None], mode="r")
     parts, degrees = triangle @ _coefficients(full), _degrees(full, _exponents(full))
-    freedom = np.eye(full.node_count)[:, known:]
+    null_space = np.eye(full.node_count)[:, known:]
     for degree in range(degrees.max(), 0, -1):
-        if not freedom.shape[1]:
+        if not null_space.shape[1]:
             break
         part = parts[degrees == degree]
-        left, sizes, right = np.linalg.svd(part @ freedom)
+        left, sizes, right = np.linalg.svd(part @ null_space)
         rank = int((sizes > 1e-9).sum())
         inverse = (right[:rank].T / sizes[:rank]) @ left[:, :rank].T
-        weights = weights - freedom @ inverse @ part @ weights
-        freedom = freedom @ right[rank:].T
+        weights = weights - null_space @ inverse @ part @ weights
+        null_space = null_space @ right[rank:].T
     return weights

@@ -16,7 +16,7 @@ _HALVINGS_PER_AXIS = 7
 _BOXES_PER_POLYNOMIAL = 48
 
 
-def sample_ticks(degree: int) -> np.ndarray:
+def sample_positions(degree: int) -> np.ndarray:
     """The sample positions along an axis: Chebyshev points, which are well conditioned and avoid an apex."""
     return (1 - np.cos(np.pi * (np.arange(degree + 1) + 0.5) / (degree + 1))) / 2
 
@@ -24,11 +24,11 @@ def sample_ticks(degree: int) -> np.ndarray:
 def from_samples(values: np.ndarray) -> np.ndarray:
     """The coefficients of the polynomials that take `values` on the grid of `sample_positions`."""
     for _ in range(values.ndim - 1):
-        values = np.moveaxis(values @ _fitting(values.shape[-1] - 1).T, -1, 1)
+        values = np.moveaxis(values @ _interpolation_matrix(values.shape[-1] - 1).T, -1, 1)
     return values
 
 
-def least(coefficients: np.ndarray, enough: np.ndarray, accuracy: np.ndarray) -> np.ndarray:
+def minimum(coefficients: np.ndarray, threshold: np.ndarray, accuracy: np.ndarray) -> np.ndarray:
     """The minimum of each polynomial, within `accuracy`. The search stops if it must exceed `threshold`.
 
     The result is always a value that the polynomial takes.
@@ -41,7 +41,7 @@ def least(coefficients: np.ndarray, enough: np.ndarray, accuracy: np.ndarray) ->
         checkpoint()
         np.minimum.at(found, owners, boxes[corners].reshape(len(boxes), -1).min(axis=1))
         bounds = boxes.reshape(len(boxes), -1).min(axis=1)
-        open_boxes = np.flatnonzero(bounds < np.minimum(enough, found - accuracy)[owners])
+        open_boxes = np.flatnonzero(bounds < np.minimum(threshold, found - accuracy)[owners])
         if not open_boxes.size:
             break
         kept = open_boxes[np.lexsort((bounds[open_boxes], owners[open_boxes]))]
@@ -52,10 +52,10 @@ def least(coefficients: np.ndarray, enough: np.ndarray, accuracy: np.ndarray) ->
 
 
 @cache
-def _fitting(degree: int) -> np.ndarray:
-    ticks, powers = sample_ticks(degree)[:, None], np.arange(degree + 1)
+def _interpolation_matrix(degree: int) -> np.ndarray:
+    positions, powers = sample_positions(degree)[:, None], np.arange(degree + 1)
     binomials = np.array([comb(degree, power) for power in range(degree + 1)])
-    return np.linalg.inv(binomials * ticks**powers * (1 - ticks) ** (degree - powers))
+    return np.linalg.inv(binomials * positions**powers * (1 - positions) ** (degree - powers))
 
 
 @cache

@@ -1,4 +1,4 @@
-"""The different cells that one set of corners can be joined into.
+"""Enumerates the distinct cells that one set of corners can form, to find the order of a twisted cell.
 
 Orders that differ only by a rotation or a reflection give the same faces. So there are few to try: 840 for
 a hexahedron, 60 for a prism, 15 for a pyramid and 3 for a quadrilateral.
@@ -17,9 +17,9 @@ from cgnsview.elements.types import ElementType
 class Fit(IntEnum):
     """How the corners that a cell shares with another element lie on the cell."""
 
-    # They are on no one side, so the two elements cut through each other.
+    # The shared corners do not lie on a single side, so the two elements cut through each other.
     CROSSING = -1
-    # They are a part of a side, as where two triangles meet a quadrilateral, or several sides.
+    # The shared corners form part of a side (two triangles against a quadrilateral), or several sides.
     UNDECIDED = 0
     SIDE = 1
 
@@ -30,7 +30,7 @@ class CornerOrders:
 
     linear: ElementType
     orders: np.ndarray
-    # The columns that give the same cell again, and those that give it inside out.
+    # The columns that give the same cell again, and those that give its mirror image.
     rotations: np.ndarray
     reflections: np.ndarray
     # Indexed [set of stored corners as a bit mask, order].

@@ -9,7 +9,7 @@ from cgnsview.elements.measure import cross, dot, slope_matrix, tangents
 from cgnsview.elements.types import ElementType
 
 
-class Frames(NamedTuple):
+class LocalFrames(NamedTuple):
     """The mean Jacobian of straight-sided elements. Vectors are indexed [x y or z, element]."""
 
     # The unit normal of a face, or the unit direction of a bar. None in 3-D.
@@ -19,7 +19,7 @@ class Frames(NamedTuple):
     determinant: np.ndarray
 
 
-def frames(element: ElementType, coordinates: np.ndarray) -> Frames:
+def frames(element: ElementType, coordinates: np.ndarray) -> LocalFrames:
     """The local frames of elements, from the corners of `coordinates` (m, nodes, 3)."""
     linear = element.linear
     both = tangents(_centre_and_corner(linear), linear.dimension, coordinates[:, : linear.node_count])
@@ -34,7 +34,7 @@ def frames(element: ElementType, coordinates: np.ndarray) -> Frames:
     else:
         direction = unit(axes[0])
         cofactors = [direction]
-    return Frames(direction, np.array(cofactors), dot(axes[0], cofactors[0]))
+    return LocalFrames(direction, np.array(cofactors), dot(axes[0], cofactors[0]))
 
 
 def in_own_axes(element: ElementType, coordinates: np.ndarray) -> np.ndarray:

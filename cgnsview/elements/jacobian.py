@@ -18,25 +18,27 @@ _ACCURACY = 1e-4
 
 
 def jacobian_range(
-    element: ElementType, coordinates: np.ndarray, enough: np.ndarray | None = None
+    element: ElementType, coordinates: np.ndarray, threshold: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """The minimum and maximum Jacobian of each element of `coordinates` (m, node_count, 3).
 
     With `threshold`, the search stops once the minimum is known to exceed it, and the maximum is only
     sampled.
     """
-    slopes, shape = _sampling(element, _degrees(element))
+    gradients, shape = _sampling(element, _degrees(element))
     lowest, highest = np.empty((2, len(coordinates)))
-    step = max(16, CHUNK_VALUES // len(slopes))
+    step = max(16, CHUNK_VALUES // len(gradients))
     for start in range(0, len(coordinates), step):
         part = slice(start, start + step)
         direction = frames(element, coordinates[part]).direction
-        values = determinants(tangents(slopes, element.dimension, coordinates[part]), direction).T
+        values = determinants(tangents(gradients, element.dimension, coordinates[part]), direction).T
         coefficients = bernstein.from_samples(values.reshape(-1, *shape))
         accuracy, everywhere = _ACCURACY * abs(values).max(axis=1), np.full(len(values), np.inf)
-        lowest[part] = bernstein.least(coefficients, everywhere if enough is None else enough[part], accuracy)
+        lowest[part] = bernstein.minimum(
+            coefficients, everywhere if threshold is None else threshold[part], accuracy
+        )
         highest[part] = (
-            -bernstein.least(-coefficients, everywhere, accuracy) if enough is None else values.max(1)
+            -bernstein.minimum(-coefficients, everywhere, accuracy) if threshold is None else values.max(1)
         )
     return lowest, highest
 
@@ -54,13 +56,13 @@ def keeps_sign(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
     highest, lowest = entries.max(axis=1), entries.min(axis=1)
     # A diagonal entry above 1 only increases the margin.
     margin = np.where(identity, lowest, -np.maximum(highest, -lowest))
-    sure = np.ones(count, bool)
+    is_constant = np.ones(count, bool)
     for pivot in range(dimension):
-        sure &= margin[pivot, pivot] > 1e-3
+        is_constant &= margin[pivot, pivot] > 1e-3
         margin = margin - margin[:, pivot, None] * margin[pivot] / np.where(
-            sure, margin[pivot, pivot], np.inf
+            is_constant, margin[pivot, pivot], np.inf
         )
-    return sure
+    return is_constant
 
 
 def _degrees(element: ElementType) -> tuple[int, ...]:
@@ -72,7 +74,7 @@ def _degrees(element: ElementType) -> tuple[int, ...]:
 
 @cache
 def _sampling(element: ElementType, degrees: tuple[int, ...]) -> tuple[np.ndarray, tuple[int, ...]]:
-    axes = np.meshgrid(*map(bernstein.sample_ticks, degrees), indexing="ij")
+    axes = np.meshgrid(*map(bernstein.sample_positions, degrees), indexing="ij")
     points = np.zeros((axes[0].size, 3))
     points[:, : len(axes)] = np.stack(axes, axis=-1).reshape(len(points), -1)
     return slope_matrix(element, from_cube(element.shape, points)), axes[0].shape
@@ -82,5 +84,5 @@ def _sampling(element: ElementType, degrees: tuple[int, ...]) -> tuple[np.ndarra
 def _entry_coefficients(element: ElementType) -> np.ndarray:
     """The matrix from node values to the Bernstein coefficients of their derivatives along each axis."""
     degree = element.order - (element.shape in ("TRI", "TETRA"))
-    slopes, shape = _sampling(element, (degree,) * element.dimension)
-    return bernstein.from_samples(slopes.T.reshape(-1, *shape)).reshape(element.node_count, -1).T.copy()
+    gradients, shape = _sampling(element, (degree,) * element.dimension)
+    return bernstein.from_samples(gradients.T.reshape(-1, *shape)).reshape(element.node_count, -1).T.copy()

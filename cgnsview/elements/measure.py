@@ -21,12 +21,12 @@ def measures(element: ElementType, coordinates: np.ndarray) -> np.ndarray:
     result = np.zeros(len(coordinates))
     if element.dimension == 0:
         return result
-    slopes, weights = _rule(element)
-    step = max(64, CHUNK_VALUES // (3 * len(slopes)))
+    gradients, weights = _rule(element)
+    step = max(64, CHUNK_VALUES // (3 * len(gradients)))
     with np.errstate(invalid="ignore", over="ignore"):
         for start in range(0, len(coordinates), step):
             checkpoint()
-            axes = tangents(slopes, element.dimension, coordinates[start : start + step])
+            axes = tangents(gradients, element.dimension, coordinates[start : start + step])
             result[start : start + step] = weights @ _density(axes)
     return result
 
@@ -38,14 +38,14 @@ def slope_matrix(element: ElementType, points: np.ndarray) -> np.ndarray:
     )
 
 
-def tangents(slopes: np.ndarray, dimension: int, coordinates: np.ndarray) -> np.ndarray:
+def tangents(gradients: np.ndarray, dimension: int, coordinates: np.ndarray) -> np.ndarray:
     """The columns of the Jacobian matrix, indexed [reference axis, x y or z, point, element]."""
     count, node_count, _ = coordinates.shape
     local = np.array(coordinates.transpose(1, 2, 0), float, order="C")
     # Relative to the first node, so that no precision is lost far from the origin.
     local -= local[0].copy()
-    axes = slopes @ local.reshape(node_count, -1)
-    return axes.reshape(dimension, len(slopes) // dimension, 3, count).transpose(0, 2, 1, 3)
+    axes = gradients @ local.reshape(node_count, -1)
+    return axes.reshape(dimension, len(gradients) // dimension, 3, count).transpose(0, 2, 1, 3)
 
 
 def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:

@@ -62,7 +62,7 @@ def foreign_orders(element: ElementType) -> dict[str, np.ndarray]:
     return orders
 
 
-def _skin(
+def _boundary_nodes(
     corners: np.ndarray, order: int, edges: Loops, faces: Loops, inside: Callable[[np.ndarray, int], Points]
 ) -> Points:
     """The corners, followed by the nodes inside edges and the nodes inside faces."""
@@ -87,7 +87,7 @@ def _nested(corners: np.ndarray, segments: int) -> Points:
     if segments <= 0:
         return [corners[0]] if segments == 0 else []
     shape = SHAPES["TRI" if len(corners) == 3 else "QUAD"]
-    return _skin(corners, segments, shape.edges, shape.faces, _nested)
+    return _boundary_nodes(corners, segments, shape.edges, shape.faces, _nested)
 
 
 def _rows(corners: np.ndarray, segments: int) -> Points:
@@ -100,7 +100,7 @@ def _rows(corners: np.ndarray, segments: int) -> Points:
 
 def _gmsh(shape: str, nodes: np.ndarray, order: int) -> Points:
     corners = nodes[: len(SHAPES[shape].corners)]
-    points = _skin(corners, order, *_tables(_GMSH, shape), _nested)
+    points = _boundary_nodes(corners, order, *_tables(_GMSH, shape), _nested)
     if shape == "HEXA" and order == 4:
         return points + _gmsh(shape, 0.25 + type_of(shape, 2).nodes / 2, 2)
     if shape == "PENTA" and order > 2:
@@ -115,7 +115,7 @@ def _vtk(shape: str, nodes: np.ndarray, order: int) -> Points:
     corners = nodes[: len(SHAPES[shape].corners)]
     if shape == "PYRA":
         return list(nodes)
-    points = _skin(corners, order, *_tables(_VTK, shape), _rows)
+    points = _boundary_nodes(corners, order, *_tables(_VTK, shape), _rows)
     inside = nodes[len(points) :]
     return points + list(inside[np.lexsort(inside.round(6).T)])
 

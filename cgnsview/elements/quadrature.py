@@ -3,10 +3,10 @@
 import numpy as np
 
 
-def grid(ticks: np.ndarray, dimension: int) -> np.ndarray:
+def grid(positions: np.ndarray, dimension: int) -> np.ndarray:
     """The points of a tensor grid, (len(ticks) ** dimension, 3), with the last axis running fastest."""
-    points = np.zeros((len(ticks) ** dimension, 3))
-    for axis, values in enumerate(np.meshgrid(*[ticks] * dimension, indexing="ij")):
+    points = np.zeros((len(positions) ** dimension, 3))
+    for axis, values in enumerate(np.meshgrid(*[positions] * dimension, indexing="ij")):
         points[:, axis] = values.ravel()
     return points
 
@@ -25,9 +25,9 @@ def from_cube(shape: str, points: np.ndarray) -> np.ndarray:
 
 def gauss_rule(shape: str, dimension: int, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Points and weights on the reference element, from `count` Gauss points along each axis."""
-    ticks, tick_weights = np.polynomial.legendre.leggauss(count)
-    points = grid((ticks + 1) / 2, dimension)
-    weights = grid(tick_weights / 2, dimension)[:, :dimension].prod(axis=1)
+    positions, position_weights = np.polynomial.legendre.leggauss(count)
+    points = grid((positions + 1) / 2, dimension)
+    weights = grid(position_weights / 2, dimension)[:, :dimension].prod(axis=1)
     if shape in ("TRI", "PENTA", "TETRA"):
         weights *= 1 - points[:, 1]
     if shape in ("TETRA", "PYRA"):

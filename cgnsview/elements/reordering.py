@@ -49,8 +49,8 @@ def nearest_columns(element: ElementType, coordinates: np.ndarray) -> np.ndarray
     A row is the identity if the nearest nodes are not a permutation that keeps the corners.
     """
     local = in_own_axes(element, coordinates)
-    places = corner_weights(element) @ local[:, : element.corner_count]
-    columns = ((local**2).sum(axis=2)[:, None] - 2 * places @ local.transpose(0, 2, 1)).argmin(axis=2)
+    targets = corner_weights(element) @ local[:, : element.corner_count]
+    columns = ((local**2).sum(axis=2)[:, None] - 2 * targets @ local.transpose(0, 2, 1)).argmin(axis=2)
     unchanged = np.arange(element.node_count)
     columns[:, : element.corner_count] = unchanged[: element.corner_count]
     columns[(np.sort(columns, axis=1) != unchanged).any(axis=1)] = unchanged
@@ -67,13 +67,18 @@ def search_columns(
     known = np.concatenate([np.arange(element.corner_count), known[element.corner_count :]])
     nodes = nodes - nodes[0].astype(float)
     found = np.unique(
-        [columns for view in _views(element, nodes) for columns in _fits(element, view, known)], axis=0
+        [
+            columns
+            for scaled in _scalings(element, nodes)
+            for columns in _iterate_assignments(element, scaled, known)
+        ],
+        axis=0,
     )
     found = found[is_untangled(element, nodes[found], epsilon)]
     return found[roughness(element, nodes[found]).argmin()] if len(found) else None
 
 
-def _views(element: ElementType, nodes: np.ndarray) -> Iterator[np.ndarray]:
+def _scalings(element: ElementType, nodes: np.ndarray) -> Iterator[np.ndarray]:
     """The node coordinates under three scalings, from physical to fully normalised.
 
     Physical distance separates the layers of a thin curved cell, and normalised distance suits a skewed cell.
@@ -86,22 +91,22 @@ def _views(element: ElementType, nodes: np.ndarray) -> Iterator[np.ndarray]:
         yield nodes @ axes.T / extents[0] * (extents[0] / extents) ** power
 
 
-def _fits(element: ElementType, nodes: np.ndarray, known: np.ndarray) -> Iterator[np.ndarray]:
+def _iterate_assignments(element: ElementType, nodes: np.ndarray, known: np.ndarray) -> Iterator[np.ndarray]:
     """Alternately assign the nodes to a smooth lattice through the known nodes, and refit the lattice."""
     form, columns = _roughness_form(element), known.copy()
     free, fixed = np.flatnonzero(known < 0), np.flatnonzero(known >= 0)
-    spare = np.setdiff1d(np.arange(len(nodes)), known)
+    unassigned = np.setdiff1d(np.arange(len(nodes)), known)
     if not free.size:
         yield columns
         return
-    places = -np.linalg.solve(form[np.ix_(free, free)], form[np.ix_(free, fixed)] @ nodes[known[fixed]])
+    targets = -np.linalg.solve(form[np.ix_(free, free)], form[np.ix_(free, fixed)] @ nodes[known[fixed]])
     for _ in range(_REFITS):
-        matched = spare[assign(((places[:, None] - nodes[spare]) ** 2).sum(axis=2))]
+        matched = unassigned[assign(((targets[:, None] - nodes[unassigned]) ** 2).sum(axis=2))]
         if np.array_equal(matched, columns[free]):
             return
         columns[free] = matched
         yield columns.copy()
-        places = (nodes[columns] - form @ nodes[columns])[free]
+        targets = (nodes[columns] - form @ nodes[columns])[free]
 
 
 @cache

@@ -8,7 +8,7 @@ Loops = tuple[tuple[int, ...], ...]
 
 
 @dataclass(frozen=True)
-class Shape:
+class ElementShape:
     """Corner positions, with edges and outward faces as 0-based corner lists in the standard's order."""
 
     dimension: int
@@ -28,32 +28,32 @@ _TRIANGLE = ((0, 0, 0), (1, 0, 0), (0, 1, 0))
 _SQUARE = ((0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0))
 
 SHAPES = {
-    "NODE": Shape(0, ((0, 0, 0),)),
-    "BAR": Shape(1, ((0, 0, 0), (1, 0, 0)), loops("12")),
-    "TRI": Shape(2, _TRIANGLE, loops("12 23 31"), loops("123"), loops("123")),
-    "QUAD": Shape(2, _SQUARE, loops("12 23 34 41"), loops("1234"), loops("1234")),
-    "TETRA": Shape(
+    "NODE": ElementShape(0, ((0, 0, 0),)),
+    "BAR": ElementShape(1, ((0, 0, 0), (1, 0, 0)), loops("12")),
+    "TRI": ElementShape(2, _TRIANGLE, loops("12 23 31"), loops("123"), loops("123")),
+    "QUAD": ElementShape(2, _SQUARE, loops("12 23 34 41"), loops("1234"), loops("1234")),
+    "TETRA": ElementShape(
         3,
         (*_TRIANGLE, (0, 0, 1)),
         loops("12 23 31 14 24 34"),
         loops("132 124 234 314"),
         loops("123 124 234 314"),
     ),
-    "PYRA": Shape(
+    "PYRA": ElementShape(
         3,
         (*_SQUARE, (0.5, 0.5, 1)),
         loops("12 23 34 41 15 25 35 45"),
         loops("1432 125 235 345 415"),
         loops("1234 125 235 345 415"),
     ),
-    "PENTA": Shape(
+    "PENTA": ElementShape(
         3,
         (*_TRIANGLE, *((x, y, 1) for x, y, _ in _TRIANGLE)),
         loops("12 23 31 14 25 36 45 56 64"),
         loops("1254 2365 3146 132 456"),
         loops("123 1254 2365 3146 456"),
     ),
-    "HEXA": Shape(
+    "HEXA": ElementShape(
         3,
         (*_SQUARE, *((x, y, 1) for x, y, _ in _SQUARE)),
         loops("12 23 34 41 15 26 37 48 56 67 78 85"),
@@ -63,7 +63,7 @@ SHAPES = {
 }
 
 
-def node_counts(shape: Shape, order: int) -> tuple[int, int, int]:
+def node_counts(shape: ElementShape, order: int) -> tuple[int, int, int]:
     """The node counts with edge nodes only, with edge and face nodes, and for the complete element."""
 
     def inside(corner_count: int, segments: int) -> int:
@@ -75,7 +75,7 @@ def node_counts(shape: Shape, order: int) -> tuple[int, int, int]:
     return edges, faces, faces + sum(inside(len(shape.numbering[0]), segments) for segments in layers)
 
 
-def lattice(shape: Shape, order: int) -> np.ndarray:
+def reference_nodes(shape: ElementShape, order: int) -> np.ndarray:
     """The nodes of the complete element, (n, 3): corners, edges, faces, then the interior in layers."""
     corners = np.array(shape.corners, float)
     nodes = list(corners)
@@ -105,7 +105,7 @@ def positions_in(nodes: np.ndarray, points: np.ndarray) -> np.ndarray:
     return np.abs(points[:, None] - nodes).sum(axis=2).argmin(axis=1)
 
 
-def _layer_segments(shape: Shape, order: int) -> list[int]:
+def _layer_segments(shape: ElementShape, order: int) -> list[int]:
     """Segments along the side of each inner layer. Layers shrink towards an apex."""
     if shape.dimension < 3:
         return []

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cgnsview.elements.shapes import SHAPES, lattice, node_counts, positions_in
+from cgnsview.elements.shapes import SHAPES, node_counts, positions_in, reference_nodes
 from cgnsview.sids.enumerations import ELEMENT_TYPES
 
 MIXED, NGON_n, NFACE_n = (ELEMENT_TYPES.index(name) for name in ("MIXED", "NGON_n", "NFACE_n"))
@@ -45,7 +45,7 @@ class ElementType:
     @cached_property
     def nodes(self) -> np.ndarray:
         """Reference positions, (node_count, 3), within the unit cube."""
-        return _frozen(lattice(SHAPES[self.shape], self.order)[: self.node_count])
+        return _frozen(reference_nodes(SHAPES[self.shape], self.order)[: self.node_count])
 
     @cached_property
     def linear(self) -> ElementType:

@@ -45,9 +45,9 @@ def classify(element: ElementType, coordinates: np.ndarray, epsilon: float = DOU
         checkpoint()
         part = coordinates[start : start + step]
         with np.errstate(all="ignore"):
-            found = _straight(element.linear, part[:, : element.corner_count], epsilon)
+            found = _classify_linear(element.linear, part[:, : element.corner_count], epsilon)
             if element.order > 1:
-                found = _curved(element, part, epsilon, found)
+                found = _classify_curved(element, part, epsilon, found)
         if found.any():
             states[start : start + step] = found * is_usable(part)
     return states
@@ -58,18 +58,20 @@ def is_usable(coordinates: np.ndarray) -> np.ndarray:
     return (np.abs(coordinates, dtype=float) < 1e90).all(axis=(1, 2))
 
 
-def _rounding(element: ElementType, coordinates: np.ndarray, cofactors: np.ndarray) -> np.ndarray:
+def _round_off_sensitivity(
+    element: ElementType, coordinates: np.ndarray, cofactors: np.ndarray
+) -> np.ndarray:
     """How much a relative error of 1 in each coordinate could change the Jacobian."""
     return (abs(cofactors).sum(axis=0) * abs(coordinates[:, : element.corner_count]).max(axis=1).T).sum(
         axis=0
     )
 
 
-def _straight(linear: ElementType, corners: np.ndarray, epsilon: float) -> np.ndarray:
+def _classify_linear(linear: ElementType, corners: np.ndarray, epsilon: float) -> np.ndarray:
     direction, cofactors, mean = frames(linear, corners)
-    rounding = _rounding(linear, corners, cofactors)
-    slopes, inner_count = _straight_samples(linear)
-    values = determinants(tangents(slopes, linear.dimension, corners), direction)
+    rounding = _round_off_sensitivity(linear, corners, cofactors)
+    gradients, inner_count = _straight_samples(linear)
+    values = determinants(tangents(gradients, linear.dimension, corners), direction)
     noise, exact = epsilon * rounding, 8 * DOUBLE * rounding
     lowest = values.min(axis=0)
     states = np.zeros(len(corners), np.int8)
@@ -81,28 +83,30 @@ def _straight(linear: ElementType, corners: np.ndarray, epsilon: float) -> np.nd
     states[lowest < -margin] = State.CONCAVE
     states[values[:inner_count].min(axis=0) < _COLLAPSED * size] = State.TWISTED
     states[values[:inner_count].max(axis=0) < 0] = State.INVERTED
-    blurred = size <= noise + exact
-    states[blurred] = np.where(mean > exact, State.THIN, State.DEGENERATE)[blurred]
+    within_round_off = size <= noise + exact
+    states[within_round_off] = np.where(mean > exact, State.THIN, State.DEGENERATE)[within_round_off]
     return states
 
 
-def _curved(
+def _classify_curved(
     element: ElementType, coordinates: np.ndarray, epsilon: float, straight: np.ndarray
 ) -> np.ndarray:
     """The validity of curved elements, given the validity of their `straight`-sided versions."""
     coordinates = equispaced(element, coordinates)
-    unsure = np.flatnonzero(~keeps_sign(element, coordinates))
+    undecided = np.flatnonzero(~keeps_sign(element, coordinates))
     states = np.where(np.isin(straight, (State.CONCAVE, State.TWISTED)), State.SOUND, straight).astype(
         np.int8
     )
-    unsure = unsure[is_usable(coordinates[unsure])]
-    if not unsure.size:
+    undecided = undecided[is_usable(coordinates[undecided])]
+    if not undecided.size:
         return states
-    coordinates, straight = coordinates[unsure], straight[unsure]
+    coordinates, straight = coordinates[undecided], straight[undecided]
     direction, cofactors, _ = frames(element, coordinates)
     values = determinants(tangents(_quick_samples(element), element.dimension, coordinates), direction)
     size = abs(values).max(axis=0)
-    margin = _COLLAPSED * size + element.order**2 * epsilon * _rounding(element, coordinates, cofactors)
+    margin = _COLLAPSED * size + element.order**2 * epsilon * _round_off_sensitivity(
+        element, coordinates, cofactors
+    )
     inverted = values.sum(axis=0) < 0
     mixed = np.where(inverted, -values, values).min(axis=0) < -margin
     if (rest := np.flatnonzero(~mixed)).size:
@@ -112,7 +116,7 @@ def _curved(
     mixed |= inverted & (straight == State.SOUND)
     found = np.where(inverted, State.INVERTED, State.SOUND)
     found = np.where(mixed, np.where(straight <= State.CONCAVE, State.TANGLED, straight), found)
-    states[unsure] = np.where(
+    states[undecided] = np.where(
         np.isin(straight, (State.THIN, State.DEGENERATE)) & (size <= margin), straight, found
     )
     return states

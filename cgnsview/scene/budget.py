@@ -12,9 +12,9 @@ from cgnsview.sids import views
 
 # Bytes per point of a drawn face, with its triangles: in the tessellation, the batch and the graphics driver.
 POINT_BYTES = 110
-_SHARE = 0.6
-_SMOOTH_QUADS = 130_000
-_FINEST = 12
+_MEMORY_FRACTION = 0.6
+_TARGET_QUADS = 130_000
+_DEFAULT_SEGMENTS = 12
 
 
 @cache
@@ -23,7 +23,7 @@ def memory_limit() -> int:
     if sys.platform == "win32":
         kilobytes = ctypes.c_ulonglong()
         known = ctypes.windll.kernel32.GetPhysicallyInstalledSystemMemory(ctypes.byref(kilobytes))
-        return int(_SHARE * (kilobytes.value << 10 if known else 8 << 30))
+        return int(_MEMORY_FRACTION * (kilobytes.value << 10 if known else 8 << 30))
     import resource
 
     limits = [
@@ -33,7 +33,7 @@ def memory_limit() -> int:
     container = Path("/sys/fs/cgroup/memory.max")
     if container.exists() and (text := container.read_text().strip()).isdigit():
         limits.append(int(text))
-    return int(_SHARE * min(limit for limit in limits if limit > 0))
+    return int(_MEMORY_FRACTION * min(limit for limit in limits if limit > 0))
 
 
 def bytes_to_draw(zone: Zone) -> int:
@@ -58,7 +58,7 @@ def bytes_to_draw(zone: Zone) -> int:
 def segments_for(curved_faces: int, wanted: int | None) -> int:
     """Segments per curved edge: `wanted` as far as memory allows, or by default a count that draws fast."""
     if not curved_faces:
-        return wanted or _FINEST
+        return wanted or _DEFAULT_SEGMENTS
     if wanted is None:
-        return min(_FINEST, max(2, math.isqrt(_SMOOTH_QUADS // curved_faces)))
+        return min(_DEFAULT_SEGMENTS, max(2, math.isqrt(_TARGET_QUADS // curved_faces)))
     return max(1, min(wanted, math.isqrt(memory_limit() // (POINT_BYTES * curved_faces)) - 1))

@@ -21,7 +21,7 @@ _SURROUNDINGS = 1.2
 # A mesh thinner than this fraction of its width is viewed along its normal.
 _FLAT = 0.02
 # A patch is nearly edge-on when its projected area is less than this fraction of its true area.
-_GLANCING = 0.35
+_EDGE_ON = 0.35
 
 
 def rotation_matrix(axis: np.ndarray, angle: float) -> np.ndarray:
@@ -38,8 +38,8 @@ def _best_fit_plane(points: np.ndarray, size: float) -> tuple[np.ndarray, float,
     return directions[0], thickness, width
 
 
-def _rotation(towards_eye: np.ndarray, up: np.ndarray) -> np.ndarray:
-    back = towards_eye / np.linalg.norm(towards_eye)
+def _rotation(towards_camera: np.ndarray, up: np.ndarray) -> np.ndarray:
+    back = towards_camera / np.linalg.norm(towards_camera)
     right = np.cross(up, back)
     right /= np.linalg.norm(right)
     return np.array([right, np.cross(back, right), back])
@@ -49,7 +49,7 @@ def view_rotation(name: str) -> np.ndarray:
     return _rotation(*np.array(VIEWS[name], float))
 
 
-def natural_rotation(points: np.ndarray) -> np.ndarray:
+def default_rotation(points: np.ndarray) -> np.ndarray:
     """The initial view: along the normal if the points lie in a plane, and otherwise oblique."""
     if len(points) < 2 or not (size := np.ptp(points, axis=0)).any():
         return view_rotation("oblique")
@@ -60,18 +60,18 @@ def natural_rotation(points: np.ndarray) -> np.ndarray:
     if thickness >= _FLAT * width or width < 1e-6:
         return view_rotation("oblique")
     axis = int(np.abs(normal).argmax())
-    towards_eye, up = np.array(VIEWS[("+x", "-y", "+z")[axis]], float)
-    return _rotation(normal * np.sign(normal @ towards_eye), up)
+    towards_camera, up = np.array(VIEWS[("+x", "-y", "+z")[axis]], float)
+    return _rotation(normal * np.sign(normal @ towards_camera), up)
 
 
-def facing(points: np.ndarray, rotation: np.ndarray) -> np.ndarray:
+def rotation_facing(points: np.ndarray, rotation: np.ndarray) -> np.ndarray:
     """Return `rotation`, turned towards the patch if it would show a nearly flat patch edge-on."""
     if len(points) < 3 or not (size := np.ptp(points, axis=0).max()):
         return rotation
     normal, thickness, width = _best_fit_plane(points, size)
     _, up, back = rotation
     cosine = normal @ back
-    if thickness >= _GLANCING * width or width < 1e-6 or abs(cosine) >= _GLANCING:
+    if thickness >= _EDGE_ON * width or width < 1e-6 or abs(cosine) >= _EDGE_ON:
         return rotation
     # Stop short of the normal direction, where the two sides of an exploded interface would hide each other.
     return _rotation(back + np.copysign(0.7, cosine) * normal, up)
@@ -92,17 +92,17 @@ class Camera:
     from -1 at the bottom of the viewport to 1 at the top, with 0 at `focal_point`.
     """
 
-    focus: np.ndarray = field(default_factory=lambda: np.zeros(3))
+    focal_point: np.ndarray = field(default_factory=lambda: np.zeros(3))
     rotation: np.ndarray = field(default_factory=lambda: view_rotation("oblique"))
-    reach: float = 1.0
+    parallel_scale: float = 1.0
 
     def to_view(self, points: np.ndarray) -> np.ndarray:
-        return (points - self.focus) @ self.rotation.T / self.reach
+        return (points - self.focal_point) @ self.rotation.T / self.parallel_scale
 
     def matrix(self, origin: np.ndarray, size: float) -> np.ndarray:
         """The 4 × 4 matrix from coordinates relative to `origin`, in units of `size`, to view coordinates."""
         matrix = np.eye(4)
-        matrix[:3, :3] = self.rotation * (size / self.reach)
+        matrix[:3, :3] = self.rotation * (size / self.parallel_scale)
         matrix[:3, 3] = self.to_view(origin)
         return matrix
 
@@ -116,22 +116,27 @@ class Camera:
         projected = (points - points[0]) @ self.rotation.T
         low, high = projected.min(axis=0), projected.max(axis=0)
         width, height, depth = high - low
-        reach = _MARGIN * max(width / (aspect * (1 - covered)), height, depth / 20) / 2 or self.reach
-        centred = Camera(points[0] + (low + high) / 2 @ self.rotation, self.rotation, float(reach))
+        parallel_scale = (
+            _MARGIN * max(width / (aspect * (1 - covered)), height, depth / 20) / 2 or self.parallel_scale
+        )
+        centred = Camera(points[0] + (low + high) / 2 @ self.rotation, self.rotation, float(parallel_scale))
         return centred.panned(-covered * aspect, 0)
 
     def panned(self, right: float, up: float) -> Camera:
         """A camera that shows the mesh shifted by these distances in view coordinates."""
-        return replace(self, focus=self.focus - self.reach * np.array([right, up, 0]) @ self.rotation)
+        return replace(
+            self,
+            focal_point=self.focal_point - self.parallel_scale * np.array([right, up, 0]) @ self.rotation,
+        )
 
     def zoomed(self, factor: float, x: float, y: float) -> Camera:
         """A camera zoomed in by `factor` about the point at view coordinates (x, y)."""
-        reach = self.reach / factor
-        if not max(1e-14 * np.abs(self.focus).max(), 1e-200) < reach < 1e200:
+        parallel_scale = self.parallel_scale / factor
+        if not max(1e-14 * np.abs(self.focal_point).max(), 1e-200) < parallel_scale < 1e200:
             return self
-        return replace(self.panned(-x, -y), reach=reach).panned(x, y)
+        return replace(self.panned(-x, -y), parallel_scale=parallel_scale).panned(x, y)
 
-    def turned(self, about: tuple[float, float, float]) -> Camera:
+    def rotated(self, about: tuple[float, float, float]) -> Camera:
         """A camera that shows the mesh rotated about the focal point, by a rotation vector in view axes."""
         angle = float(np.linalg.norm(about))
         if not angle:

@@ -24,7 +24,7 @@ _WIDEST_NAME = 170
 _BAR_WIDTH = 300
 _AXES = 84
 # Pillow antialiases only text, so shapes are drawn larger by this factor and then scaled down.
-_SMOOTH = 3
+_SUPERSAMPLING = 3
 
 
 @cache
@@ -40,13 +40,15 @@ def _font(size: float) -> ImageFont.FreeTypeFont:
     return ImageFont.truetype(font_file(), size, layout_engine=ImageFont.Layout.BASIC)
 
 
-class _Card:
+class _AnnotationImage:
     """An image that is drawn in logical pixels. `ratio` is the device pixel ratio."""
 
     def __init__(self, width: float, height: float, ratio: float) -> None:
         self.ratio = ratio
-        self._scale = ratio * _SMOOTH
-        self.image = Image.new("RGBA", (round(width * ratio) * _SMOOTH, round(height * ratio) * _SMOOTH))
+        self._scale = ratio * _SUPERSAMPLING
+        self.image = Image.new(
+            "RGBA", (round(width * ratio) * _SUPERSAMPLING, round(height * ratio) * _SUPERSAMPLING)
+        )
         self._draw = ImageDraw.Draw(self.image)
         self._texts: list[tuple[float, float, str, str, str]] = []
 
@@ -62,7 +64,7 @@ class _Card:
         self._texts.append((x, y, text, colour, anchor))
 
     def finish(self) -> Image.Image:
-        image = self.image.reduce(_SMOOTH)
+        image = self.image.reduce(_SUPERSAMPLING)
         draw = ImageDraw.Draw(image)
         for x, y, text, colour, anchor in self._texts:
             draw.text(
@@ -71,13 +73,13 @@ class _Card:
         return image
 
 
-def _panel(width: float, height: float, theme: Theme, ratio: float) -> _Card:
-    card = _Card(width, height, ratio)
-    card.box((0, 0, width, height), 6, theme.card + "eb", theme.border)
-    return card
+def _panel(width: float, height: float, theme: Theme, ratio: float) -> _AnnotationImage:
+    image = _AnnotationImage(width, height, ratio)
+    image.box((0, 0, width, height), 6, theme.card + "eb", theme.border)
+    return image
 
 
-def _length(text: str, ratio: float) -> float:
+def _text_width(text: str, ratio: float) -> float:
     return _font(12 * ratio).getlength(text) / ratio
 
 
@@ -85,7 +87,7 @@ def _elided(text: str, width: float, ratio: float) -> str:
     """Shorten a text in the middle, because names often differ only at their ends."""
     shown = text = printable(text)
     kept = min(len(text), 80)
-    while _length(shown, ratio) > width and kept > 2:
+    while _text_width(shown, ratio) > width and kept > 2:
         kept -= 1
         shown = f"{text[: kept - kept // 2]}…{text[-(kept // 2) :]}"
     return shown
@@ -93,8 +95,8 @@ def _elided(text: str, width: float, ratio: float) -> str:
 
 def legend_rows(count: int, picture_height: float) -> int:
     """How many of `count` entries the legend shows at once."""
-    room = min(16, max(3, int(0.7 * picture_height / ROW)))
-    return count if count <= room else room - 1
+    capacity = min(16, max(3, int(0.7 * picture_height / ROW)))
+    return count if count <= capacity else capacity - 1
 
 
 def legend(entries: Sequence[LegendEntry], first: int, rows: int, theme: Theme, ratio: float) -> Image.Image:
@@ -102,67 +104,67 @@ def legend(entries: Sequence[LegendEntry], first: int, rows: int, theme: Theme, 
     shown = entries[first : first + rows]
     names = [_elided(entry.name, _WIDEST_NAME, ratio) for entry in shown]
     count = [f"{first + 1:,}–{first + rows:,} of {len(entries):,}"] if rows < len(entries) else []
-    width = math.ceil(max(_length(text, ratio) for text in names + count)) + 2 * PADDING + 20
-    card = _panel(width, ROW * len(names + count) + PADDING, theme, ratio)
+    width = math.ceil(max(_text_width(text, ratio) for text in names + count)) + 2 * PADDING + 20
+    image = _panel(width, ROW * len(names + count) + PADDING, theme, ratio)
     for row, text in enumerate(names + count):
         y = PADDING // 2 + ROW * row + ROW // 2
         if row < len(shown):
-            card.box((PADDING, y - 6, PADDING + 12, y + 6), 3, shown[row].colour)
-        card.text(PADDING + 18, y, text, theme.ink if row < len(shown) else theme.muted)
-    return card.finish()
+            image.box((PADDING, y - 6, PADDING + 12, y + 6), 3, shown[row].colour)
+        image.text(PADDING + 18, y, text, theme.foreground if row < len(shown) else theme.muted)
+    return image.finish()
 
 
-def colour_bar(scale: ColourScale, any_off: bool, theme: Theme, ratio: float) -> Image.Image:
+def colour_bar(scale: ColourScale, any_invalid: bool, theme: Theme, ratio: float) -> Image.Image:
     """Draw a colour bar. `any_invalid` adds a swatch for values that the scale cannot show, such as NaN."""
-    card = _panel(_BAR_WIDTH, 62, theme, ratio)
+    image = _panel(_BAR_WIDTH, 62, theme, ratio)
     left, right = PADDING + 2, _BAR_WIDTH - PADDING - 2
-    off_name = "" if not any_off else "NaN, ≤ 0" if scale.log else "NaN"
-    off_width = _length(off_name, ratio) + 24 if any_off else 0
-    card.text(left, 14, _elided(scale.title, right - left - off_width, ratio), theme.ink)
-    if any_off:
-        card.box((right - off_width + 8, 8, right - off_width + 20, 20), 3, NAN_COLOUR)
-        card.text(right, 14, off_name, theme.ink, "rm")
+    invalid_name = "" if not any_invalid else "NaN, ≤ 0" if scale.log else "NaN"
+    invalid_width = _text_width(invalid_name, ratio) + 24 if any_invalid else 0
+    image.text(left, 14, _elided(scale.title, right - left - invalid_width, ratio), theme.foreground)
+    if any_invalid:
+        image.box((right - invalid_width + 8, 8, right - invalid_width + 20, 20), 3, NAN_COLOUR)
+        image.text(right, 14, invalid_name, theme.foreground, "rm")
     step = (right - left) / 256
     for index, colour in enumerate(palette.colour_table(scale.colour_map).tolist()):
-        card.box((left + index * step, 26, left + (index + 1) * step, 38), 0, tuple(colour))
+        image.box((left + index * step, 26, left + (index + 1) * step, 38), 0, tuple(colour))
     taken: list[tuple[float, float]] = []
     for fraction, text in ticks(scale):
-        x, width = left + fraction * (right - left), _length(text, ratio)
+        x, width = left + fraction * (right - left), _text_width(text, ratio)
         start = min(max(x - width / 2, left), right - width)
         if all(start > end + 8 or start + width < begin - 8 for begin, end in taken):
             taken.append((start, start + width))
-            card.line((x, 38, x, 42), theme.muted, 1)
-            card.text(start, 50, text, theme.ink)
-    return card.finish()
+            image.line((x, 38, x, 42), theme.muted, 1)
+            image.text(start, 50, text, theme.foreground)
+    return image.finish()
 
 
 def axes(rotation: np.ndarray, theme: Theme, ratio: float) -> Image.Image:
-    card, centre = _Card(_AXES, _AXES, ratio), _AXES / 2
+    image, centre = _AnnotationImage(_AXES, _AXES, ratio), _AXES / 2
     for axis in np.argsort(rotation[2], kind="stable"):
         x, y = centre + 30 * rotation[0, axis], centre - 30 * rotation[1, axis]
-        card.line((centre, centre, x, y), palette.AXES[axis], 2)
-        card.box((x - 8, y - 8, x + 8, y + 8), 8, palette.AXES[axis], theme.background)
-        card.text(x, y - 1, "xyz"[axis], "#ffffff", "mm")
-    return card.finish()
+        image.line((centre, centre, x, y), palette.AXES[axis], 2)
+        image.box((x - 8, y - 8, x + 8, y + 8), 8, palette.AXES[axis], theme.background)
+        image.text(x, y - 1, "xyz"[axis], "#ffffff", "mm")
+    return image.finish()
 
 
-def have_room(width: float, height: float) -> bool:
+def has_room(width: float, height: float) -> bool:
     """Whether a view of this logical size is large enough to carry annotations."""
     return width >= 360 and height >= 160
 
 
-def arranged(
+def layout(
     size: tuple[int, int],
-    axes_card: Image.Image,
-    legend_card: Image.Image | None,
+    axes_image: Image.Image,
+    legend_image: Image.Image | None,
     bars: Sequence[Image.Image],
 ) -> list[tuple[Image.Image, tuple[int, int]]]:
     """Each image with the position of its top left corner in a view of `size`, all in device pixels."""
     width, height = size
-    margin = round(MARGIN * axes_card.width / _AXES)
-    placed = [(axes_card, (0, height - axes_card.height))]
-    if legend_card:
-        placed.append((legend_card, (width - legend_card.width - margin, margin)))
+    margin = round(MARGIN * axes_image.width / _AXES)
+    placed = [(axes_image, (0, height - axes_image.height))]
+    if legend_image:
+        placed.append((legend_image, (width - legend_image.width - margin, margin)))
     for bar in bars:
         height -= bar.height + margin
         placed.append((bar, (width - bar.width - margin, height)))

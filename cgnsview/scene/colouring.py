@@ -29,7 +29,7 @@ class ColourScale:
 
 
 @dataclass(frozen=True, eq=False)
-class Values:
+class ZoneValues:
     """Scalar values on one zone, as a flat array without rind.
 
     Without `region` there is one value for each vertex or cell, according to `location`, by 0-based index (i
@@ -51,5 +51,5 @@ class Colouring:
     without values are grey. If it raises `CgnsError`, the zone is grey and the message is shown.
     """
 
-    values_of: Callable[[Place], Sequence[Values]]
+    values_of: Callable[[Place], Sequence[ZoneValues]]
     scale: ColourScale

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 # The colours of the selection (or the receiver side of an interface), of the donor side, and of errors.
 SELECTED = "#ff9f1c"
 DONOR = "#19b5e8"
-FAULT = "#f0303f"
+ERROR = "#f0303f"
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,11 +102,11 @@ class Labels:
 
 
 @dataclass(frozen=True, eq=False)
-class Undrawn:
+class DrawFailure:
     """The reason why something could not be drawn. The viewer shows the reason and draws everything else."""
 
     cause: str
 
 
 # A colour of None means the theme's foreground colour.
-Drawable = RegionPatch | Faces | Lines | Arrows | Points | Labels | Undrawn
+Drawable = RegionPatch | Faces | Lines | Arrows | Points | Labels | DrawFailure

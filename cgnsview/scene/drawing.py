@@ -11,25 +11,25 @@ import numpy as np
 from cgnsview.mesh.time import at_step, is_particles
 from cgnsview.mesh.zone import StructuredZone, Zone, load_zone, zones
 from cgnsview.scene import budget, insides, members, palette
-from cgnsview.scene.batches import Look, Part, merge, same_parts
-from cgnsview.scene.colouring import ColourScale, Values
+from cgnsview.scene.batches import Material, StyledPart, merge, same_parts
+from cgnsview.scene.colouring import ColourScale, ZoneValues
 from cgnsview.scene.drawables import Drawable
 from cgnsview.scene.glyphs import block_axes
 from cgnsview.scene.layers import Layer
 from cgnsview.scene.legend import Legend
 from cgnsview.scene.overlays import labels_of, parts_of
-from cgnsview.scene.painting import Painter
-from cgnsview.scene.pieces import plain_piece
-from cgnsview.scene.sampling import require_fit
-from cgnsview.scene.shading import resolved
-from cgnsview.scene.shapes import Cut, Shape, lost_cells, shape_of
+from cgnsview.scene.painting import ZonePainter
+from cgnsview.scene.pieces import tessellate_linear
+from cgnsview.scene.sampling import require_matching_size
+from cgnsview.scene.shading import with_limits
+from cgnsview.scene.shapes import ZoneGeometry, ZoneViewOptions, lost_cells, zone_geometry
 from cgnsview.scene.view import View
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.progress import checkpoint, steps
 
-_MOST_LABELLED_BLOCKS = 100
+_MAX_LABELLED_BLOCKS = 100
 _NONE: frozenset[str] = frozenset()
 
 
@@ -44,12 +44,12 @@ class Drawing:
     places: list[Place]
     # The view's hidden nodes, with the members of hidden families.
     hidden: set[str] = field(default_factory=set)
-    shapes: dict[int, Shape] = field(default_factory=dict)
+    geometries: dict[int, ZoneGeometry] = field(default_factory=dict)
     outlined: dict[int, np.ndarray] = field(default_factory=dict)
-    values: dict[int, Sequence[Values]] = field(default_factory=dict)
+    values: dict[int, Sequence[ZoneValues]] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     segments: int = 1
-    parts: list[Part] = field(default_factory=list)
+    parts: list[StyledPart] = field(default_factory=list)
     layer: Layer = field(default_factory=Layer)
     samples: np.ndarray = field(default_factory=lambda: np.empty((0, 3)))
     # The minimum and maximum coordinates before any clipping.
@@ -86,7 +86,7 @@ def _draw(root: Node, view: View, previous: Drawing | None) -> Drawing:
         boxes = np.concatenate([boxes, previous.extent])
     if len(boxes):
         drawing.extent = np.array([boxes.min(axis=0), boxes.max(axis=0)])
-    drawn = (shape.zone for shape in drawing.shapes.values())
+    drawn = (geometry.zone for geometry in drawing.geometries.values())
     blocks = [zone.shape for zone in drawn if isinstance(zone, StructuredZone) and zone.cell_dimension == 3]
     drawing.block_shape = tuple(np.max([(0, 0, 0), *blocks], axis=0).tolist())
     return drawing
@@ -94,15 +94,17 @@ def _draw(root: Node, view: View, previous: Drawing | None) -> Drawing:
 
 def _find_zones(drawing: Drawing, previous: Drawing | None) -> None:
     view = drawing.view
-    hidden = drawing.hidden = members.with_members(drawing.root, view.hidden)
+    hidden = drawing.hidden = members.with_family_members(drawing.root, view.hidden)
     hidden_in, isolated_in = members.by_zone(hidden), members.by_zone(view.isolated)
-    earlier = previous.shapes.values() if previous else ()
-    by_path, by_geometry = {old.zone.path: old for old in earlier}, {old.geometry: old for old in earlier}
+    earlier = previous.geometries.values() if previous else ()
+    by_path, by_cache_key = {old.zone.path: old for old in earlier}, {old.cache_key: old for old in earlier}
     visible = _visible_zones(drawing, hidden)
-    in_full = _affordable(drawing, visible)
+    in_full = _zones_within_budget(drawing, visible)
     for index, zone in steps(list(visible.items())):
         below = hidden_in.get(zone.path, _NONE), isolated_in.get(zone.path, _NONE)
-        cut = Cut(zone.grid, view.clip, view.planes, view.holes, view.shrink, view.rind, *below)
+        options = ZoneViewOptions(
+            zone.grid, view.clip, view.planes, view.holes, view.shrink, view.rind, *below
+        )
         old = by_path.get(zone.path)
         try:
             if index not in in_full:
@@ -110,13 +112,13 @@ def _find_zones(drawing: Drawing, previous: Drawing | None) -> None:
                 continue
             if (
                 old
-                and old.cut == cut
+                and old.options == options
                 and old.zone.place.node is zone.place.node
                 and _same_grid(old.zone, zone)
             ):
-                drawing.shapes[index] = replace(old, zone=zone, patches=members.patches_of(zone.place))
+                drawing.geometries[index] = replace(old, zone=zone, patches=members.patches_of(zone.place))
             else:
-                drawing.shapes[index] = shape_of(zone, cut, by_geometry.get)
+                drawing.geometries[index] = zone_geometry(zone, options, by_cache_key.get)
             drawing.problems += lost_cells(zone)
         except CgnsError as error:
             drawing.problems.append(f"zone {zone.place.node.name} is not drawn: {error.cause}")
@@ -134,7 +136,7 @@ def _visible_zones(drawing: Drawing, hidden: set[str]) -> dict[int, Zone]:
     for index, place in enumerate(drawing.places):
         checkpoint()
         try:
-            if not members.is_among(place.path, hidden):
+            if not members.is_within_any(place.path, hidden):
                 zone = load_zone(place)
                 zone.require_points()
                 found[index] = zone
@@ -143,19 +145,19 @@ def _visible_zones(drawing: Drawing, hidden: set[str]) -> dict[int, Zone]:
     return found
 
 
-def _affordable(drawing: Drawing, visible: dict[int, Zone]) -> set[int]:
+def _zones_within_budget(drawing: Drawing, visible: dict[int, Zone]) -> set[int]:
     """The zones to draw in full. The others are drawn as outlines, to stay within the memory limit."""
     needed = sum(map(budget.bytes_to_draw, visible.values()))
     limit = budget.memory_limit()
     chosen = drawing.view.chosen
     if needed <= limit and chosen is None:
         return set(visible)
-    wanted = members.with_members(drawing.root, chosen or ())
-    holders = members.by_zone(wanted)
+    wanted = members.with_family_members(drawing.root, chosen or ())
+    parent_zones = members.by_zone(wanted)
     in_full = {
         index
         for index, zone in visible.items()
-        if zone.path in holders or members.is_among(zone.path, wanted)
+        if zone.path in parent_zones or members.is_within_any(zone.path, wanted)
     }
     if len(in_full) < len(visible):
         cost = f"needs about {needed / 1e9:.1f} GB, more than" if needed > limit else "does not fit in"
@@ -165,13 +167,13 @@ def _affordable(drawing: Drawing, visible: dict[int, Zone]) -> set[int]:
 
 
 def _paint(drawing: Drawing, previous: Drawing | None) -> None:
-    view, shapes = drawing.view, drawing.shapes
-    curved = sum(shape.skin.curved_faces for shape in shapes.values())
+    view, geometries = drawing.view, drawing.geometries
+    curved = sum(geometry.skin.curved_faces for geometry in geometries.values())
     drawing.segments = budget.segments_for(curved, view.segments)
     if view.segments and drawing.segments < view.segments:
         drawing.problems.append(f"there is memory for only {drawing.segments} segments per curved edge")
     bar = _read_values(drawing, previous)
-    legend = Legend(drawing.places, shapes, view.grouping)
+    legend = Legend(drawing.places, geometries, view.grouping)
     axes = list(_block_axes(drawing)) if view.block_axes else []
     drawing.parts = list(_zone_parts(drawing, legend, bar[0] if bar else None))
     drawing.parts += [part for arrow in axes for part in parts_of(arrow, view.offsets, {})]
@@ -193,52 +195,70 @@ def _read_values(drawing: Drawing, previous: Drawing | None) -> tuple[ColourScal
     before = previous.view.colouring if previous and previous.root is drawing.root else None
     known = previous.values if previous and before and before.values_of == colouring.values_of else {}
     arrays = []
-    for index, shape in steps(list(drawing.shapes.items())):
+    for index, geometry in steps(list(drawing.geometries.items())):
         try:
-            found = known[index] if index in known else list(colouring.values_of(shape.zone.place))
+            found = known[index] if index in known else list(colouring.values_of(geometry.zone.place))
             for values in found:
-                require_fit(shape.zone, values)
+                require_matching_size(geometry.zone, values)
             drawing.values[index] = found
             arrays += [values.values for values in found]
         except CgnsError as error:
-            drawing.problems.append(f"zone {shape.zone.place.node.name} is not coloured: {error.cause}")
-    if drawing.shapes and not arrays and len(drawing.values) == len(drawing.shapes):
+            drawing.problems.append(f"zone {geometry.zone.place.node.name} is not coloured: {error.cause}")
+    if drawing.geometries and not arrays and len(drawing.values) == len(drawing.geometries):
         drawing.problems.append(f"nothing that is drawn has values of {colouring.scale.title}")
-    return resolved(colouring.scale, arrays) if arrays else None
+    return with_limits(colouring.scale, arrays) if arrays else None
 
 
-def _zone_parts(drawing: Drawing, legend: Legend, scale: ColourScale | None) -> Iterator[Part]:
-    view, ranks = drawing.view, _ranks(drawing)
+def _zone_parts(drawing: Drawing, legend: Legend, scale: ColourScale | None) -> Iterator[StyledPart]:
+    view, z_orders = drawing.view, _z_orders(drawing)
     partial = any(
         values.region and not values.region.whole for found in drawing.values.values() for values in found
     )
-    particles = any(is_particles(shape.zone.place) for shape in drawing.shapes.values())
-    for index, shape in drawing.shapes.items():
+    particles = any(is_particles(geometry.zone.place) for geometry in drawing.geometries.values())
+    for index, geometry in drawing.geometries.items():
         checkpoint()
-        painter = Painter(view, drawing.segments, index, ranks[index], view.offsets.get(shape.zone.path))
+        painter = ZonePainter(
+            view, drawing.segments, index, z_orders[index], view.offsets.get(geometry.zone.path)
+        )
         if scale:
-            yield from painter.by_values(shape, drawing.values.get(index, ()), scale, partial or particles)
+            yield from painter.by_values(geometry, drawing.values.get(index, ()), scale, partial or particles)
         else:
-            yield from painter.by_patch(shape, legend.colours(index), particles)
-        yield from painter.marks(shape)
+            yield from painter.by_patch(geometry, legend.colours(index), particles)
+        yield from painter.decorations(geometry)
     for index, segments in drawing.outlined.items():
         offset = view.offsets.get(drawing.places[index].path)
-        yield Part(
-            plain_piece(segments).drawable(), Look(size=1.5), palette.packed(palette.OUTLINE), offset=offset
+        yield StyledPart(
+            tessellate_linear(segments).finite_only(),
+            Material(size=1.5),
+            palette.packed(palette.OUTLINE),
+            offset=offset,
         )
 
 
-def _ranks(drawing: Drawing) -> dict[int, int]:
+def _z_orders(drawing: Drawing) -> dict[int, int]:
     """The z-order of each zone. Where zones overlap, as overset zones do, the smaller zone is in front."""
 
     def size(index: int) -> float:
-        pieces = [piece for piece in drawing.shapes[index].skin.pieces(drawing.segments) if len(piece)]
-        return float(max(((piece.bounds[1] - piece.bounds[0]).sum() for piece in pieces), default=0))
+        tessellations = [
+            tessellation
+            for tessellation in drawing.geometries[index].skin.tessellations(drawing.segments)
+            if len(tessellation)
+        ]
+        return float(
+            max(
+                ((tessellation.bounds[1] - tessellation.bounds[0]).sum() for tessellation in tessellations),
+                default=0,
+            )
+        )
 
-    return {index: rank for rank, index in enumerate(sorted(drawing.shapes, key=size, reverse=True))}
+    return {
+        index: z_order for z_order, index in enumerate(sorted(drawing.geometries, key=size, reverse=True))
+    }
 
 
 def _block_axes(drawing: Drawing) -> Iterator[Drawable]:
-    blocks = [shape.zone for shape in drawing.shapes.values() if isinstance(shape.zone, StructuredZone)]
+    blocks = [
+        geometry.zone for geometry in drawing.geometries.values() if isinstance(geometry.zone, StructuredZone)
+    ]
     for zone in blocks:
-        yield from block_axes(zone, len(blocks) <= _MOST_LABELLED_BLOCKS)
+        yield from block_axes(zone, len(blocks) <= _MAX_LABELLED_BLOCKS)

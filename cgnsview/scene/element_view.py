@@ -13,25 +13,25 @@ from cgnsview.elements.subdivision import subdivide
 from cgnsview.mesh.orientation import polygon_vectors
 from cgnsview.mesh.quality.inspection import Face, Inspection, reference_element
 from cgnsview.scene import palette
-from cgnsview.scene.batches import Look, Part, merge
+from cgnsview.scene.batches import Material, StyledPart, merge
 from cgnsview.scene.camera import Camera
-from cgnsview.scene.drawables import FAULT, SELECTED, Arrows, Drawable, Lines, Points
+from cgnsview.scene.drawables import ERROR, SELECTED, Arrows, Drawable, Lines, Points
 from cgnsview.scene.layers import Label, Layer
 from cgnsview.scene.overlays import parts_of
-from cgnsview.scene.pieces import element_piece, plain_piece
+from cgnsview.scene.pieces import tessellate_elements, tessellate_linear
 
 _SEGMENTS = 12
-_SURFACE, _FAULTY_SURFACE, _REFERENCE_SURFACE, _NORMALS = "#6aa5e8", "#f08a80", "#a4adba", "#1f9e7a"
+_SURFACE, _INVALID_SURFACE, _REFERENCE_SURFACE, _NORMALS = "#6aa5e8", "#f08a80", "#a4adba", "#1f9e7a"
 # With more nodes than this, a vertex id beside every node would hide the element.
-_ROOMY = 15
-_MOST_MOVES = 8
+_MAX_NODES_WITH_IDS = 15
+_MAX_ARROWS = 8
 _CROWDED = 27
-_MOST_LABELS = 300
+_MAX_LABELS = 300
 # In logical pixels.
 _LETTER_WIDTH, _LINE_HEIGHT, _GAP = 8, 15, 1
 
 
-class _Rank(IntEnum):
+class _LabelPriority(IntEnum):
     """Which labels are kept where labels overlap. The lowest value wins."""
 
     CHOSEN = 0
@@ -42,9 +42,9 @@ class _Rank(IntEnum):
     OTHER = 5
 
 
-class Caption(NamedTuple):
+class PrioritisedLabel(NamedTuple):
     label: Label
-    rank: _Rank
+    priority: _LabelPriority
 
 
 @dataclass(frozen=True)
@@ -59,54 +59,56 @@ class Options:
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
+class ElementScene:
     layer: Layer
-    captions: list[Caption]
+    labels_by_priority: list[PrioritisedLabel]
     # The points that the camera must keep in view.
     extent: np.ndarray
 
     @property
     def label_width(self) -> float:
         """The pixels that labels need to the right of the element."""
-        return _LETTER_WIDTH * max(len(each.label.text) for each in self.captions)
+        return _LETTER_WIDTH * max(len(each.label.text) for each in self.labels_by_priority)
 
-    def legible_labels(self, camera: Camera, height: float) -> list[Label]:
+    def visible_labels(self, camera: Camera, height: float) -> list[Label]:
         """The labels that fit without overlap in a view `height` pixels high, by priority and then depth."""
-        seen = camera.to_view(np.array([each.label.position for each in self.captions])) * height / 2
+        seen = (
+            camera.to_view(np.array([each.label.position for each in self.labels_by_priority])) * height / 2
+        )
         kept, boxes = [], np.empty((0, 4))
-        for index in np.lexsort((-seen[:, 2], [each.rank for each in self.captions])):
-            (label, rank), (x, y, _) = self.captions[index], seen[index]
+        for index in np.lexsort((-seen[:, 2], [each.priority for each in self.labels_by_priority])):
+            (label, priority), (x, y, _) = self.labels_by_priority[index], seen[index]
             box = np.array([x, y, x + _LETTER_WIDTH * len(label.text), y + _LINE_HEIGHT])
             # Labels of the lowest priority keep a gap, so that the element is visible between them.
-            gap = _GAP if rank is _Rank.OTHER else -2
+            gap = _GAP if priority is _LabelPriority.OTHER else -2
             if not ((boxes[:, :2] < box[2:] + gap) & (boxes[:, 2:] > box[:2] - gap)).all(axis=1).any():
                 kept.append(index)
                 boxes = np.vstack([boxes, box])
-        return [self.captions[index].label for index in sorted(kept)]
+        return [self.labels_by_priority[index].label for index in sorted(kept)]
 
 
 @dataclass(frozen=True, eq=False)
-class Pictures:
+class ElementScenes:
     """An element and its reference element. `alignment` best rotates the reference onto the element."""
 
-    element: Picture
-    reference: Picture | None
-    turn: np.ndarray
+    element: ElementScene
+    reference: ElementScene | None
+    alignment: np.ndarray
 
 
-def pictures(element: Inspection, options: Options) -> Pictures:
+def pictures(element: Inspection, options: Options) -> ElementScenes:
     points = np.nan_to_num(element.points, posinf=0, neginf=0).clip(-1e150, 1e150)
     corners = slice(element.type.corner_count if element.type else None)
     points = points - points[corners].mean(axis=0)
     points /= abs(points).max() or 1
     element = replace(element, points=_stretched(points, points[corners]) if options.stretched else points)
     if element.type is None or element.target is None:
-        return Pictures(_picture(element, options, _SURFACE), None, np.eye(3))
+        return ElementScenes(_scene(element, options, _SURFACE), None, np.eye(3))
     reference = replace(reference_element(element.type), belongs=element.belongs)
-    turn = _rotation(reference.points[corners], element.points[corners])
-    colour = _FAULTY_SURFACE if element.fault else _SURFACE
-    return Pictures(
-        _picture(element, options, colour), _picture(reference, options, _REFERENCE_SURFACE), turn
+    alignment = _best_fit_rotation(reference.points[corners], element.points[corners])
+    colour = _INVALID_SURFACE if element.fault else _SURFACE
+    return ElementScenes(
+        _scene(element, options, colour), _scene(reference, options, _REFERENCE_SURFACE), alignment
     )
 
 
@@ -117,45 +119,56 @@ def _stretched(points: np.ndarray, corners: np.ndarray) -> np.ndarray:
     return points @ axes.T * factors @ axes
 
 
-def _rotation(reference: np.ndarray, corners: np.ndarray) -> np.ndarray:
+def _best_fit_rotation(reference: np.ndarray, corners: np.ndarray) -> np.ndarray:
     """The rotation that best maps the `reference` corners onto `corners` (the Kabsch algorithm)."""
     left, _, right = np.linalg.svd(corners.T @ (reference - reference.mean(axis=0)))
     return left * [1, 1, np.sign(np.linalg.det(left @ right))] @ right
 
 
-def _picture(element: Inspection, options: Options, colour: str) -> Picture:
-    shape = equispaced(element.type, element.points[None])[0] if element.type else element.points
-    parts = [_surface(face, shape, FAULT if face.wrong else colour) for face in element.faces]
-    drawables = [_edges(element, shape), *_dots(element, options)]
+def _scene(element: Inspection, options: Options, colour: str) -> ElementScene:
+    node_points = equispaced(element.type, element.points[None])[0] if element.type else element.points
+    parts = [_surface(face, node_points, ERROR if face.wrong else colour) for face in element.faces]
+    drawables = [_edges(element, node_points), *_node_points(element, options)]
     drawables += [_open_edges(element)] if element.open else []
-    captions = list(_node_labels(element, options))
-    extent = [element.points, *(part.piece.points.reshape(-1, 3) for part in parts)]
+    labels_by_priority = list(_node_labels(element, options))
+    extent = [element.points, *(part.tessellation.points.reshape(-1, 3) for part in parts)]
     size = np.linalg.norm(np.ptp(element.points, axis=0))
-    for face in element.faces[:_MOST_LABELS] if options.faces else ():
-        origin, normal = _normal(face, shape)
-        tip, ink = (origin + 0.17 * size * normal)[None], FAULT if face.wrong else _NORMALS
-        drawables.append(Arrows(origin[None], tip - origin, ink))
-        captions.append(Caption(Label(tip[0], face.name, ink), _Rank.FACE))
+    for face in element.faces[:_MAX_LABELS] if options.faces else ():
+        origin, normal = _normal(face, node_points)
+        tip, arrow_colour = (origin + 0.17 * size * normal)[None], ERROR if face.wrong else _NORMALS
+        drawables.append(Arrows(origin[None], tip - origin, arrow_colour))
+        labels_by_priority.append(
+            PrioritisedLabel(Label(tip[0], face.name, arrow_colour), _LabelPriority.FACE)
+        )
         extent.append(tip)
     parts += [part for drawable in drawables for part in parts_of(drawable, {}, {})]
-    return Picture(Layer(merge(parts)), captions, np.concatenate(extent))
+    return ElementScene(Layer(merge(parts)), labels_by_priority, np.concatenate(extent))
 
 
-def _surface(face: Face, points: np.ndarray, colour: str) -> Part:
-    own = points[face.nodes]
+def _surface(face: Face, points: np.ndarray, colour: str) -> StyledPart:
+    face_points = points[face.nodes]
     if face.type:
-        piece = element_piece(face.type, own[None], _SEGMENTS, face.nodes[None], np.zeros(1, int))
-    else:
-        piece = plain_piece(
-            np.stack([np.broadcast_to(own.mean(axis=0), own.shape), own, np.roll(own, -1, 0)], 1)
+        tessellation = tessellate_elements(
+            face.type, face_points[None], _SEGMENTS, face.nodes[None], np.zeros(1, int)
         )
-    return Part(piece, Look(opacity=0.22), palette.packed(colour))
+    else:
+        tessellation = tessellate_linear(
+            np.stack(
+                [
+                    np.broadcast_to(face_points.mean(axis=0), face_points.shape),
+                    face_points,
+                    np.roll(face_points, -1, 0),
+                ],
+                1,
+            )
+        )
+    return StyledPart(tessellation, Material(opacity=0.22), palette.packed(colour))
 
 
 def _edges(element: Inspection, points: np.ndarray) -> Drawable:
     if element.type:
-        cut = [(subdivide(edge.type, _SEGMENTS), edge.nodes) for edge in element.type.edges]
-        lines = [parts.weights[parts.edges[0]] @ points[nodes] for parts, nodes in cut]
+        subdivisions = [(subdivide(edge.type, _SEGMENTS), edge.nodes) for edge in element.type.edges]
+        lines = [parts.weights[parts.edges[0]] @ points[nodes] for parts, nodes in subdivisions]
     else:
         lines = [points[[*face.nodes, face.nodes[0]]] for face in element.faces]
     starts = np.concatenate([points[:0], *(line[:-1] for line in lines)])
@@ -168,54 +181,58 @@ def _open_edges(element: Inspection) -> Drawable:
     edges = np.sort(np.concatenate([np.column_stack([loop, np.roll(loop, -1)]) for loop in loops]), axis=1)
     edges, uses = np.unique(edges, axis=0, return_counts=True)
     starts, ends = element.points[edges[uses % 2 == 1].T]
-    return Lines(starts, ends, FAULT, 4)
+    return Lines(starts, ends, ERROR, 4)
 
 
 def _normal(face: Face, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The centre of a face, and the unit normal there."""
-    own = points[face.nodes]
+    face_points = points[face.nodes]
     if face.type:
         middle = face.type.linear.nodes.mean(axis=0)
-        origin = shape_functions(face.type, middle)[0] @ own
-        normal = np.cross(*(shape_gradients(face.type, middle)[0].T @ own))
+        origin = shape_functions(face.type, middle)[0] @ face_points
+        normal = np.cross(*(shape_gradients(face.type, middle)[0].T @ face_points))
     else:
-        (origin,), (normal,) = polygon_vectors(own[None])
+        (origin,), (normal,) = polygon_vectors(face_points[None])
     return origin, normal / (np.linalg.norm(normal) or 1)
 
 
-def _dots(element: Inspection, options: Options) -> Iterator[Drawable]:
+def _node_points(element: Inspection, options: Options) -> Iterator[Drawable]:
     points, misplaced = element.points, element.misplaced
     nodes = np.arange(len(points))
     corners = nodes < (element.type.corner_count if element.type else len(points))
     wrong, chosen = np.isin(nodes, misplaced), nodes == options.chosen
     yield Points(points[corners & ~wrong], size=8)
     yield Points(points[~corners & ~wrong], size=5)
-    yield Points(points[wrong & ~chosen], FAULT, 8)
+    yield Points(points[wrong & ~chosen], ERROR, 8)
     yield Points(points[chosen], SELECTED, 13)
     if element.target is None:
-        moves = misplaced if len(misplaced) <= _MOST_MOVES else nodes[wrong & chosen]
+        moves = misplaced if len(misplaced) <= _MAX_ARROWS else nodes[wrong & chosen]
         starts, ends = points[moves], points[element.belongs[moves]]
         # An arrowhead scales with its arrow, so only the last part of a long line is drawn as an arrow.
         last = (ends - starts) * np.minimum(1, 0.35 / np.linalg.norm(ends - starts, axis=1, keepdims=True))
-        yield Lines(starts, ends - last, FAULT)
-        yield Arrows(ends - last, last, FAULT, 1.5)
+        yield Lines(starts, ends - last, ERROR)
+        yield Arrows(ends - last, last, ERROR, 1.5)
 
 
-def _node_labels(element: Inspection, options: Options) -> Iterator[Caption]:
+def _node_labels(element: Inspection, options: Options) -> Iterator[PrioritisedLabel]:
     corner_count = element.type.corner_count if element.type else len(element.points)
-    few = len(element.misplaced) <= _MOST_MOVES
-    roomy = options.labels == "vertices" or (options.labels == "automatic" and len(element.points) <= _ROOMY)
+    few = len(element.misplaced) <= _MAX_ARROWS
+    label_all_vertices = options.labels == "vertices" or (
+        options.labels == "automatic" and len(element.points) <= _MAX_NODES_WITH_IDS
+    )
     # Among dozens of labels, the few red labels would be hard to find.
     crowded = options.labels == "automatic" and len(element.misplaced) and len(element.points) > _CROWDED
-    for node, point in enumerate(element.points[:_MOST_LABELS]):
+    for node, point in enumerate(element.points[:_MAX_LABELS]):
         chosen, wrong, corner = node == options.chosen, element.belongs[node] != node, node < corner_count
         text = f"{node + 1}→{element.belongs[node] + 1}" if wrong and element.target else str(node + 1)
-        if element.vertices and (chosen or roomy or (corner and options.labels != "numbers")):
+        if element.vertices and (chosen or label_all_vertices or (corner and options.labels != "numbers")):
             text += f" [{element.vertices[node].strip('()')}]"
-        label = Label(point, text, FAULT if wrong else None)
+        label = Label(point, text, ERROR if wrong else None)
         if chosen or (wrong and few):
-            yield Caption(label, _Rank.CHOSEN if chosen else _Rank.ONE_OF_FEW_MISPLACED)
+            yield PrioritisedLabel(
+                label, _LabelPriority.CHOSEN if chosen else _LabelPriority.ONE_OF_FEW_MISPLACED
+            )
         elif corner or wrong:
-            yield Caption(label, _Rank.CORNER if corner else _Rank.MISPLACED)
+            yield PrioritisedLabel(label, _LabelPriority.CORNER if corner else _LabelPriority.MISPLACED)
         elif options.labels != "corners" and not crowded:
-            yield Caption(label, _Rank.OTHER)
+            yield PrioritisedLabel(label, _LabelPriority.OTHER)

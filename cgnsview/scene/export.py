@@ -17,9 +17,9 @@ from cgnsview.mesh.surface import surface_of
 from cgnsview.mesh.zone import Zone
 from cgnsview.scene.budget import segments_for
 from cgnsview.scene.fields import components_of
-from cgnsview.scene.sampling import extent_of, sample
+from cgnsview.scene.sampling import region_to_draw, sample
 from cgnsview.scene.skin import Skin
-from cgnsview.scene.welding import Welded
+from cgnsview.scene.welding import WeldedSurface
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.text import printable
 
@@ -40,10 +40,12 @@ def outward_skins(zone: Zone, region: Region) -> list[Skin]:
 
 def poly_data(skins: Sequence[tuple[Zone, Skin]], segments: int | None, fields: Fields) -> vtkPolyData:
     """Each field becomes point or cell data under its name, with NaN where it has no value."""
-    cut = segments_for(sum(skin.curved_faces for _, skin in skins), segments)
-    if segments and cut < segments:
-        raise CgnsError(f"there is memory for only {cut} subdivisions")
-    welded = [Welded(zone, skin, cut, split_warped=(segments or 1) > 1) for zone, skin in skins]
+    segment_count = segments_for(sum(skin.curved_faces for _, skin in skins), segments)
+    if segments and segment_count < segments:
+        raise CgnsError(f"there is memory for only {segment_count} subdivisions")
+    welded = [
+        WeldedSurface(zone, skin, segment_count, split_warped=(segments or 1) > 1) for zone, skin in skins
+    ]
     starts = np.cumsum([0, *(len(part.kept) for part in welded)])
     data, points = vtkPolyData(), vtkPoints()
     points.SetData(
@@ -52,26 +54,30 @@ def poly_data(skins: Sequence[tuple[Zone, Skin]], segments: int | None, fields: 
     data.SetPoints(points)
     # VTK numbers the cells in this order: vertices, lines, polygons.
     ordered = [
-        (at, cells)
+        (index, cells)
         for size in range(3)
-        for at, part in enumerate(welded)
+        for index, part in enumerate(welded)
         for cells in part.cells
         if cells.dimension == size
     ]
-    for dimension, put in enumerate((data.SetVerts, data.SetLines, data.SetPolys)):
-        if alike := [cells.points + starts[at] for at, cells in ordered if cells.dimension == dimension]:
-            put(cell_array(list(map(as_lists, alike))))
+    for dimension, set_cells in enumerate((data.SetVerts, data.SetLines, data.SetPolys)):
+        if alike := [
+            cells.points + starts[index] for index, cells in ordered if cells.dimension == dimension
+        ]:
+            set_cells(cell_array(list(map(as_ragged, alike))))
     for name, found in fields.items():
-        every = [placed for own in found.values() for placed in own]
-        width = 3 if any(len(placed.components) > 1 for placed in every) else 1
-        for at_vertices in {placed.location is Location.VERTEX for placed in every}:
+        all_values = [placed for zone_values in found.values() for placed in zone_values]
+        width = 3 if any(len(placed.components) > 1 for placed in all_values) else 1
+        for at_vertices in {placed.location is Location.VERTEX for placed in all_values}:
             samples = [
                 _samples(zone, skin, found.get(zone.path, ()), at_vertices, width) for zone, skin in skins
             ]
             if at_vertices:
-                values = [part.at_points(own) for part, own in zip(welded, samples, strict=True)]
+                values = [
+                    part.at_points(zone_values) for part, zone_values in zip(welded, samples, strict=True)
+                ]
             else:
-                values = [samples[at][cells.faces] for at, cells in ordered]
+                values = [samples[index][cells.faces] for index, cells in ordered]
             array = numpy_to_vtk(np.concatenate(values))
             array.SetName(printable(name))
             (data.GetPointData() if at_vertices else data.GetCellData()).AddArray(array)
@@ -89,8 +95,10 @@ def reaches(found: Mapping[str, Sequence[Placed]], skins: Sequence[tuple[Zone, S
 
 def field_skins(zone: Zone, found: Sequence[Placed]) -> list[Skin]:
     """The surfaces that carry a field's values, for values that cover only a part of the zone."""
-    extents = filter(None, (extent_of(zone, components_of(placed)[0]) for placed in found))
-    return [skin for skin in (Skin(surface_of(zone, own), region=own) for own in extents) if skin.size]
+    extents = filter(None, (region_to_draw(zone, components_of(placed)[0]) for placed in found))
+    return [
+        skin for skin in (Skin(surface_of(zone, region), region=region) for region in extents) if skin.size
+    ]
 
 
 def vtp_text(data: vtkPolyData) -> bytes:
@@ -115,11 +123,11 @@ def _samples(zone: Zone, skin: Skin, found: Sequence[Placed], at_vertices: bool,
     return merged
 
 
-def as_lists(cells: np.ndarray) -> Ragged:
+def as_ragged(cells: np.ndarray) -> Ragged:
     return Ragged(np.arange(len(cells) + 1) * cells.shape[1], cells.ravel())
 
 
 def cell_array(parts: list[Ragged]) -> vtkCellArray:
     lists, array = Ragged.joined(parts), vtkCellArray()
-    array.SetData(*(numpy_to_vtk(np.asarray(own, np.int64)) for own in (lists.offsets, lists.values)))
+    array.SetData(*(numpy_to_vtk(np.asarray(values, np.int64)) for values in (lists.offsets, lists.values)))
     return array

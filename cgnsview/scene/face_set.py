@@ -22,7 +22,7 @@ from cgnsview.tree.text import counted
 
 
 @dataclass(frozen=True, eq=False)
-class _Chosen:
+class _SelectedFaces:
     """The selected faces of one zone, as `rows` of its `boundary`."""
 
     location: Location
@@ -34,7 +34,7 @@ class _Chosen:
 class FaceSet:
     """Selected boundary faces by zone. They are edges in a 2-D zone, and end points in a 1-D zone."""
 
-    by_zone: Mapping[str, _Chosen] = field(default_factory=dict)
+    by_zone: Mapping[str, _SelectedFaces] = field(default_factory=dict)
 
     @property
     def count(self) -> int:
@@ -47,9 +47,12 @@ class FaceSet:
 
     def drawables(self, root: Node) -> list[RegionPatch]:
         pairs = self.still_valid(root).by_zone.items()
-        return [RegionPatch(Region(path, own.location, sides=own.boundary[own.rows])) for path, own in pairs]
+        return [
+            RegionPatch(Region(path, selected.location, sides=selected.boundary[selected.rows]))
+            for path, selected in pairs
+        ]
 
-    def toggled(self, root: Node, pick: Pick) -> FaceSet:
+    def with_face_toggled(self, root: Node, pick: Pick) -> FaceSet:
         zone = load_zone(Place(root).at(pick.zone))
         row = None
         if zone.cell_dimension < 3:
@@ -61,36 +64,36 @@ class FaceSet:
         before = self.by_zone[zone.path].rows if zone.path in self.by_zone else np.empty(0, np.int64)
         chosen = {
             **self.by_zone,
-            zone.path: _Chosen(zone.side_location, zone.boundary(), np.setxor1d(before, [row])),
+            zone.path: _SelectedFaces(zone.side_location, zone.boundary(), np.setxor1d(before, [row])),
         }
-        return FaceSet({path: own for path, own in chosen.items() if len(own.rows)})
+        return FaceSet({path: selected for path, selected in chosen.items() if len(selected.rows)})
 
     def grown(self, root: Node, degrees: float) -> FaceSet:
         """Extend the selection by flood fill, up to a feature angle of `degrees` and existing patches."""
         result = {}
-        for zone, own in self._valid(root):
-            patches = (*members.bcs_of(zone.place), *members.joins_of(zone.place))
-            fences = [region for patch in patches for region in regions_of(patch)]
-            result[zone.path] = _Chosen(
-                own.location, own.boundary, growing.grown(zone, own.rows, degrees, fences)
+        for zone, selected in self._valid(root):
+            patches = (*members.bcs_of(zone.place), *members.interfaces_of(zone.place))
+            barriers = [region for patch in patches for region in regions_of(patch)]
+            result[zone.path] = _SelectedFaces(
+                selected.location, selected.boundary, growing.grown(zone, selected.rows, degrees, barriers)
             )
         return FaceSet(result)
 
     def still_valid(self, root: Node) -> FaceSet:
         """Drop the faces of zones that have since been removed, or whose boundary has changed."""
-        return FaceSet({zone.path: own for zone, own in self._valid(root)})
+        return FaceSet({zone.path: selected for zone, selected in self._valid(root)})
 
     def added_to(self, root: Node, name: str, bc_type: str) -> tuple[Node, list[str]]:
         """Add a BC to each zone. Return the new root and the paths of the new BCs."""
         paths = []
-        for zone, own in list(self._valid(root)):
-            root, added = add_bc(root, zone.path, own.boundary[own.rows], name, bc_type)
+        for zone, selected in list(self._valid(root)):
+            root, added = add_bc(root, zone.path, selected.boundary[selected.rows], name, bc_type)
             paths += added
         return root, paths
 
-    def _valid(self, root: Node) -> Iterator[tuple[Zone, _Chosen]]:
-        for path, own in self.by_zone.items():
+    def _valid(self, root: Node) -> Iterator[tuple[Zone, _SelectedFaces]]:
+        for path, selected in self.by_zone.items():
             if (place := Place(root).find(path)) and place.node.label == "Zone_t":
                 zone = load_zone(place)
-                if zone.has_points and np.array_equal(zone.boundary().keys, own.boundary.keys):
-                    yield zone, own
+                if zone.has_points and np.array_equal(zone.boundary().keys, selected.boundary.keys):
+                    yield zone, selected

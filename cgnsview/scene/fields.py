@@ -8,11 +8,11 @@ from cgnsview.mesh.field_values import Placed, read_field
 from cgnsview.mesh.fields import Field, sources_of
 from cgnsview.mesh.surface import surface_of
 from cgnsview.mesh.zone import zones
-from cgnsview.scene.colouring import Values
+from cgnsview.scene.colouring import ZoneValues
 from cgnsview.scene.drawables import Arrows
 from cgnsview.scene.drawing import Drawing
-from cgnsview.scene.sampling import extent_of, sample
-from cgnsview.scene.shapes import Shape
+from cgnsview.scene.sampling import region_to_draw, sample
+from cgnsview.scene.shapes import ZoneGeometry
 from cgnsview.scene.skin import Skin
 from cgnsview.sids.units import conversion_of, data_class_of, unit_text, units_of
 from cgnsview.tree.errors import CgnsError
@@ -45,17 +45,17 @@ class Shown:
 
     def placed(self, zone: Place) -> list[Placed]:
         found = read_field(zone, self.field, self.step, self.converted)
-        for unit in (own.unit for own in found):
+        for unit in (values.unit for values in found):
             if unit and self.unit and unit != self.unit:
                 raise CgnsError(f"its {self.field.name} is in {unit}, but other zones use {self.unit}")
         return found
 
-    def values_of(self, zone: Place) -> list[Values]:
-        return [Values(own.location, own.scalars, own.region) for own in self.placed(zone)]
+    def values_of(self, zone: Place) -> list[ZoneValues]:
+        return [ZoneValues(values.location, values.scalars, values.region) for values in self.placed(zone)]
 
 
-def components_of(placed: Placed) -> list[Values]:
-    return [Values(placed.location, values, placed.region) for values in placed.components]
+def components_of(placed: Placed) -> list[ZoneValues]:
+    return [ZoneValues(placed.location, values, placed.region) for values in placed.components]
 
 
 def show_field(root: Node, field: Field, step: int | None, converted: bool) -> Shown:
@@ -90,51 +90,51 @@ def arrows(drawing: Drawing, shown: Shown) -> list[Arrows]:
     """Evenly spaced arrows of a vector field on the drawn surfaces, including a clip plane."""
     spacing = float(np.ptp(drawing.extent, axis=0).max()) / _ARROWS_ACROSS
     found = []
-    for index, shape in drawing.shapes.items():
+    for index, geometry in drawing.geometries.items():
         checkpoint()
         # A zone without values has been reported already.
-        for placed in shown.placed(shape.zone.place) if drawing.values.get(index) and spacing > 0 else ():
-            origins, vectors = _samples(shape, placed)
-            kept = _thinned(origins, spacing)
-            found.append((shape.zone.path, origins[kept], vectors[kept]))
+        for placed in shown.placed(geometry.zone.place) if drawing.values.get(index) and spacing > 0 else ():
+            origins, vectors = _samples(geometry, placed)
+            kept = _one_per_bin(origins, spacing)
+            found.append((geometry.zone.path, origins[kept], vectors[kept]))
     if not found or not sum(len(origins) for _, origins, _ in found):
         return []
     paths, all_origins, all_vectors = zip(*found, strict=True)
     kept = np.zeros(sum(map(len, all_origins)), bool)
-    kept[_thinned(np.concatenate(all_origins), spacing)] = True
+    kept[_one_per_bin(np.concatenate(all_origins), spacing)] = True
     longest = np.abs(np.concatenate(all_vectors)[kept]).max()
     parts = np.split(kept, np.cumsum([len(origins) for origins in all_origins])[:-1])
     result = []
-    for path, origins, vectors, own in zip(paths, all_origins, all_vectors, parts, strict=True):
-        if own.any():
+    for path, origins, vectors, selected in zip(paths, all_origins, all_vectors, parts, strict=True):
+        if selected.any():
             # Each arrow is centred on its point, so that the tail shows even if it points into the mesh.
-            drawn = vectors[own] / longest * 1.6 * spacing
-            result.append(Arrows(origins[own] - drawn / 2, drawn, width=1.5, zone=path, on_top=False))
+            drawn = vectors[selected] / longest * 1.6 * spacing
+            result.append(Arrows(origins[selected] - drawn / 2, drawn, width=1.5, zone=path, on_top=False))
     return result
 
 
-def _samples(shape: Shape, placed: Placed) -> tuple[np.ndarray, np.ndarray]:
+def _samples(geometry: ZoneGeometry, placed: Placed) -> tuple[np.ndarray, np.ndarray]:
     """Points on the drawn surface where the vector is finite and not zero, and the vectors there."""
-    zone = shape.zone
+    zone = geometry.zone
     components = components_of(placed)
-    extent = extent_of(zone, components[0])
-    skin = Skin(surface_of(zone, extent, shape.mask), region=extent) if extent else shape.skin
-    shown = np.ones(skin.size, bool) if extent or shape.shown is None else shape.shown
+    extent = region_to_draw(zone, components[0])
+    skin = Skin(surface_of(zone, extent, geometry.mask), region=extent) if extent else geometry.skin
+    shown = np.ones(skin.size, bool) if extent or geometry.shown is None else geometry.shown
     sampled, points = [sample(zone, skin, values) for values in components], skin.surface.points
     if sampled[0].at_vertices:
         origins, visible = points, np.zeros(len(points), bool)
         for block, faces in skin.blocks():
             visible[block.nodes[shown[faces]]] = True
     else:
-        middles = [points[block.nodes].mean(axis=1) for block in skin.surface.blocks]
-        origins, visible = np.concatenate([np.empty((0, 3)), *middles]), shown
+        centres = [points[block.nodes].mean(axis=1) for block in skin.surface.blocks]
+        origins, visible = np.concatenate([np.empty((0, 3)), *centres]), shown
     vectors = np.zeros((len(origins), 3))
-    vectors[:, : len(sampled)] = np.column_stack([own.values for own in sampled])
+    vectors[:, : len(sampled)] = np.column_stack([component.values for component in sampled])
     kept = visible & np.isfinite(vectors).all(axis=1) & vectors.any(axis=1)
     return origins[kept], vectors[kept]
 
 
-def _thinned(points: np.ndarray, spacing: float) -> np.ndarray:
+def _one_per_bin(points: np.ndarray, spacing: float) -> np.ndarray:
     """Indices of one point per cubic bin of size `spacing`: the point nearest to the bin's centre."""
     with np.errstate(all="ignore"):
         scaled = np.nan_to_num(points / spacing).clip(-1e15, 1e15)

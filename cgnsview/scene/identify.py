@@ -13,8 +13,8 @@ from cgnsview.mesh.surface import describe
 from cgnsview.mesh.zone import UnstructuredZone, Zone
 from cgnsview.scene import members
 from cgnsview.scene.drawing import Drawing
-from cgnsview.scene.painting import Source
-from cgnsview.scene.picking import Hit
+from cgnsview.scene.painting import PickSource
+from cgnsview.scene.picking import PickHit
 from cgnsview.scene.sampling import sample
 from cgnsview.scene.skin import Skin
 from cgnsview.tree.place import Place
@@ -37,16 +37,18 @@ class Pick:
     text: str
 
 
-def identify(drawing: Drawing, hit: Hit) -> Pick | None:
-    source, piece = hit.part.source, hit.part.piece
+def identify(drawing: Drawing, hit: PickHit) -> Pick | None:
+    source, tessellation = hit.part.source, hit.part.tessellation
     if source.zone >= len(drawing.places):
         return None
-    assert isinstance(source, Source) and piece.faces is not None and piece.nodes is not None
+    assert (
+        isinstance(source, PickSource) and tessellation.faces is not None and tessellation.nodes is not None
+    )
     zone, skin = drawing.zone_at(drawing.places[source.zone].path), source.skin
-    face = int(piece.faces[hit.item])
+    face = int(tessellation.faces[hit.item])
     block, row = skin.locate(face)
     position = hit.position - (0 if hit.part.offset is None else hit.part.offset)
-    nodes = piece.nodes[hit.item]
+    nodes = tessellation.nodes[hit.item]
     node = int(nodes[np.linalg.norm(skin.surface.points[nodes] - position, axis=1).argmin()])
     vertex, cell, side = int(skin.surface.vertices[node]), int(block.cells[row]), int(block.sides[row])
     place = _owner(drawing, source, zone, face)
@@ -64,28 +66,28 @@ def identify(drawing: Drawing, hit: Hit) -> Pick | None:
     return Pick(place.path, zone.path, *indices, position, hit.position, value, "  ·  ".join(words))
 
 
-def _owner(drawing: Drawing, source: Source, zone: Zone, face: int) -> Place:
-    if shape := drawing.shapes.get(source.zone):
-        owners = [owner for owner, skin in shape.extras if skin is source.skin]
-        owners += [shape.owners[face]] if source.skin is shape.skin else []
+def _owner(drawing: Drawing, source: PickSource, zone: Zone, face: int) -> Place:
+    if geometry := drawing.geometries.get(source.zone):
+        owners = [owner for owner, skin in geometry.extras if skin is source.skin]
+        owners += [geometry.owners[face]] if source.skin is geometry.skin else []
         if owners and owners[0] >= 0:
-            return shape.patches[owners[0]]
+            return geometry.patches[owners[0]]
     candidates = (
         place
         for place in _candidates(zone)
-        if any(_holds(zone, r, source.skin, face) for r in regions_of(place))
+        if any(_contains_face(zone, r, source.skin, face) for r in regions_of(place))
     )
     return next(candidates, None) or _section(zone, source.skin, face) or zone.place
 
 
 def _candidates(zone: Zone) -> Iterator[Place]:
-    yield from members.joins_of(zone.place)
+    yield from members.interfaces_of(zone.place)
     yield from members.bcs_of(zone.place)
     for group in zone.place.children("ZoneGridConnectivity_t"):
         yield from group.children("OversetHoles_t", "GridConnectivity_t")
 
 
-def _holds(zone: Zone, region: Region, skin: Skin, face: int) -> bool:
+def _contains_face(zone: Zone, region: Region, skin: Skin, face: int) -> bool:
     block, row = skin.locate(face)
     if region.location is Location.VERTEX:
         return bool(vertex_flags(zone, region)[skin.surface.vertices[block.nodes[row]]].all())
@@ -114,7 +116,7 @@ def _section(zone: Zone, skin: Skin, face: int) -> Place | None:
     return zone.place.child(section.name) if section else None
 
 
-def _value(drawing: Drawing, source: Source, zone: Zone, face: int, node: int) -> float | None:
+def _value(drawing: Drawing, source: PickSource, zone: Zone, face: int, node: int) -> float | None:
     for values in reversed(drawing.values.get(source.zone, ())):
         sampled = sample(zone, source.skin, values)
         if sampled.known[row := node if sampled.at_vertices else face]:

@@ -24,7 +24,7 @@ def planes_of(zone: StructuredZone, planes: tuple[int | None, ...]) -> Region:
     return Region(zone.path, Location.FACE, boxes=tuple(plane.boxes[0] for plane in found if plane))
 
 
-def every_side(zone: Zone, mask: np.ndarray | None) -> Region:
+def all_cell_faces(zone: Zone, mask: np.ndarray | None) -> Region:
     """All faces of the cells in `mask`. In a large zone, only the cells on the boundary are included."""
     cells = np.arange(zone.cell_count) if mask is None else np.flatnonzero(mask)
     if len(cells) > _FEW_CELLS:
@@ -58,7 +58,9 @@ def outline(zone: Zone) -> np.ndarray:
         zone.require_points()
         last = [size - 1 for size in zone.shape]
         lines = [zone.points_in(Box(*ends)).reshape(-1, 3) for ends in _box_edges([0] * len(last), last)]
-        return np.concatenate([np.empty((0, 2, 3)), *(np.stack([at[:-1], at[1:]], axis=1) for at in lines)])
+        return np.concatenate(
+            [np.empty((0, 2, 3)), *(np.stack([line[:-1], line[1:]], axis=1) for line in lines)]
+        )
     count, low, high = zone.coordinates.shape[0], np.full(3, np.nan), np.full(3, np.nan)
     for start in range(0, count, _SLAB_POINTS):
         points = zone.coordinates.read((slice(start, min(start + _SLAB_POINTS, count)),))

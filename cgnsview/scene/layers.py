@@ -11,7 +11,7 @@ import numpy as np
 from cgnsview.scene.colouring import ColourScale
 
 if TYPE_CHECKING:
-    from cgnsview.scene.batches import Batch
+    from cgnsview.scene.batches import RenderBatch
 
 # The keys of the two standard layers. The mesh is faded while the selection layer is not empty.
 MESH = "mesh"
@@ -35,7 +35,7 @@ class Label:
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    batches: Sequence[Batch] = ()
+    batches: Sequence[RenderBatch] = ()
     labels: Sequence[Label] = ()
     legend: Sequence[LegendEntry] = ()
     # Each scale has its limits set, and comes with a flag for values that it cannot show, such as NaN.

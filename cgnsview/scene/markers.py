@@ -10,7 +10,17 @@ from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.surface import surface_of
 from cgnsview.mesh.zone import Zone, load_zone
 from cgnsview.scene.camera import rotation_matrix
-from cgnsview.scene.drawables import DONOR, SELECTED, Arrows, Drawable, Faces, Labels, Lines, Points, Undrawn
+from cgnsview.scene.drawables import (
+    DONOR,
+    SELECTED,
+    Arrows,
+    Drawable,
+    DrawFailure,
+    Faces,
+    Labels,
+    Lines,
+    Points,
+)
 from cgnsview.scene.drawing import Drawing
 from cgnsview.scene.skin import Skin
 from cgnsview.sids import views
@@ -21,20 +31,24 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.progress import checkpoint
 
-_SEGMENTS_IN_A_TURN = 72
-_MOST_SWEPT_FACES = 1_000_000
+_SEGMENTS_PER_REVOLUTION = 72
+_MAX_SWEPT_FACES = 1_000_000
 
 
 def marker_at(place: Place) -> Place | None:
     """The node at or above `place` that has a marker."""
-    for above in place.lineage():
-        node = above.node
+    for ancestor in place.lineage():
+        node = ancestor.node
         # The official library stores the bounding box as the value of the GridCoordinates_t node.
-        boxed = node.label == "GridCoordinates_t" and above is place and _box_of(above) is not None
-        if boxed or node.label in ("Axisymmetry_t", "RotatingCoordinates_t"):
-            return above
-        if node.name == "BoundingBox" and above.parent and above.parent.node.label == "GridCoordinates_t":
-            return above.parent
+        has_box = node.label == "GridCoordinates_t" and ancestor is place and _box_of(ancestor) is not None
+        if has_box or node.label in ("Axisymmetry_t", "RotatingCoordinates_t"):
+            return ancestor
+        if (
+            node.name == "BoundingBox"
+            and ancestor.parent
+            and ancestor.parent.node.label == "GridCoordinates_t"
+        ):
+            return ancestor.parent
     return None
 
 
@@ -60,9 +74,9 @@ def markers(drawing: Drawing, places: Iterable[Place]) -> list[Drawable]:
                 # The zones of a rotor all define the same frame, which is drawn once.
                 if (frame := (*centre, *rate)) not in frames:
                     frames.add(frame)
-                    result += _rotation(drawing, centre, rate)
+                    result += _rotating_frame(drawing, centre, rate)
         except CgnsError as error:
-            result.append(Undrawn(str(error)))
+            result.append(DrawFailure(str(error)))
     return result
 
 
@@ -71,13 +85,13 @@ def revolved(drawing: Drawing) -> list[Drawable]:
     result: list[Drawable] = []
     for base in Place(drawing.root).children("CGNSBase_t"):
         for symmetry in base.children("Axisymmetry_t")[:1]:
-            (origin, direction), angle = _symmetry_axis(symmetry), _extent_of_turn(symmetry)
-            for shape in drawing.shapes.values():
-                if shape.zone.path.startswith(base.path + "/") and shape.zone.cell_dimension in (1, 2):
+            (origin, direction), angle = _symmetry_axis(symmetry), _revolution_angle(symmetry)
+            for geometry in drawing.geometries.values():
+                if geometry.zone.path.startswith(base.path + "/") and geometry.zone.cell_dimension in (1, 2):
                     checkpoint()
-                    segments = _outline(shape.zone, shape.mask, drawing.segments)
+                    segments = _outline(geometry.zone, geometry.mask, drawing.segments)
                     result.append(
-                        Faces(_swept(segments, origin, direction, angle), DONOR, 0.3, shape.zone.path)
+                        Faces(_swept(segments, origin, direction, angle), DONOR, 0.3, geometry.zone.path)
                     )
             result += _axis(drawing, origin, direction)
     return result
@@ -108,7 +122,7 @@ def _symmetry_axis(place: Place) -> tuple[np.ndarray, np.ndarray]:
     return origin, direction / length
 
 
-def _extent_of_turn(symmetry: Place) -> float:
+def _revolution_angle(symmetry: Place) -> float:
     """The AxisymmetryAngle in radians. Without a unit it is read as degrees, like the default of 360."""
     stated = symmetry.child("AxisymmetryAngle")
     if stated is None:
@@ -119,7 +133,7 @@ def _extent_of_turn(symmetry: Place) -> float:
     )
 
 
-def _reach(drawing: Drawing, origin: np.ndarray, direction: np.ndarray) -> np.ndarray:
+def _axis_ends(drawing: Drawing, origin: np.ndarray, direction: np.ndarray) -> np.ndarray:
     """The two ends of a line through `origin` that extends past the mesh on both sides."""
     along = np.sort((drawing.extent - origin) * direction, axis=0).sum(axis=1)
     margin = 0.1 * np.linalg.norm(np.ptp(drawing.extent, axis=0)) or 1.0
@@ -127,27 +141,27 @@ def _reach(drawing: Drawing, origin: np.ndarray, direction: np.ndarray) -> np.nd
 
 
 def _axis(drawing: Drawing, origin: np.ndarray, direction: np.ndarray) -> list[Drawable]:
-    start, end = _reach(drawing, origin, direction)
+    start, end = _axis_ends(drawing, origin, direction)
     # A dash-dot line, as for a centre line in a technical drawing.
-    shares = (np.arange(16)[:, None, None] + [[0, 0.66], [0.8, 0.86]]).reshape(-1, 2, 1)[:-1] / 15.66
-    dashes = start + shares * (end - start)
+    fractions = (np.arange(16)[:, None, None] + [[0, 0.66], [0.8, 0.86]]).reshape(-1, 2, 1)[:-1] / 15.66
+    dashes = start + fractions * (end - start)
     return [Lines(dashes[:, 0], dashes[:, 1], SELECTED, 2.5), Labels(end[None], ["Axis of symmetry"])]
 
 
-def _rotation(drawing: Drawing, centre: np.ndarray, rate: np.ndarray) -> list[Drawable]:
-    dot, speed = Points(centre[None], SELECTED, 11.0), float(np.linalg.norm(rate))
+def _rotating_frame(drawing: Drawing, centre: np.ndarray, rate: np.ndarray) -> list[Drawable]:
+    centre_point, speed = Points(centre[None], SELECTED, 11.0), float(np.linalg.norm(rate))
     if not speed:
-        return [dot, Labels(centre[None], ["Centre of rotation, at rest"])]
+        return [centre_point, Labels(centre[None], ["Centre of rotation, at rest"])]
     direction = rate / speed
-    start, end = _reach(drawing, centre, direction)
+    start, end = _axis_ends(drawing, centre, direction)
     size = 0.08 * np.linalg.norm(np.ptp(drawing.extent, axis=0)) or 1.0
     across = np.cross(direction, np.eye(3)[abs(direction).argmin()])
-    arc = _turned(end + size * across / np.linalg.norm(across), end, direction, np.linspace(0, 5.2, 33))
+    arc = _rotated(end + size * across / np.linalg.norm(across), end, direction, np.linspace(0, 5.2, 33))
     tips = np.array([size * direction, 5 * (arc[-1] - arc[-2])])
     return [
         Lines(np.array([start, *arc[:-1]]), np.array([end, *arc[1:]]), SELECTED, 2.5),
         Arrows(np.array([end, arc[-1] - 0.7 * tips[1]]), tips, SELECTED, 2.5),
-        dot,
+        centre_point,
         Labels(np.array([centre, end + tips[0]]), ["Centre of rotation", f"Rate {speed:.6g}"]),
     ]
 
@@ -162,7 +176,7 @@ def _box(grid: Place) -> Lines:
     count = len(coordinates.arrays)
     if limits is None or limits.shape != (count, 2):
         raise CgnsError(f"the bounding box should hold real numbers of shape ({count}, 2)", path=grid.path)
-    segments = _SEGMENTS_IN_A_TURN if coordinates.to_radians else 1
+    segments = _SEGMENTS_PER_REVOLUTION if coordinates.to_radians else 1
     edges = [
         np.linspace(corner, np.add(corner, np.eye(count)[axis]), segments + 1)
         for corner in product((0, 1), repeat=count)
@@ -170,11 +184,11 @@ def _box(grid: Place) -> Lines:
         if not corner[axis]
     ]
     with np.errstate(all="ignore"):
-        own = limits[:, 0] + np.concatenate(edges) * np.diff(limits.astype(float)).ravel()
+        coords = limits[:, 0] + np.concatenate(edges) * np.diff(limits.astype(float)).ravel()
     arrays = {
-        name: MemoryArray(column.copy()) for name, column in zip(coordinates.arrays, own.T, strict=True)
+        name: MemoryArray(column.copy()) for name, column in zip(coordinates.arrays, coords.T, strict=True)
     }
-    points = replace(coordinates, arrays={**arrays}, shape=(len(own),)).read((slice(0, len(own)),))
+    points = replace(coordinates, arrays={**arrays}, shape=(len(coords),)).read((slice(0, len(coords)),))
     points = points.reshape(len(edges), -1, 3)
     zone = grid.parent.path if grid.parent else None
     return Lines(points[:, :-1].reshape(-1, 3), points[:, 1:].reshape(-1, 3), DONOR, 2.5, zone=zone)
@@ -183,18 +197,22 @@ def _box(grid: Place) -> Lines:
 def _outline(zone: Zone, mask: np.ndarray | None, segments: int) -> np.ndarray:
     """Segments (count, 2, 3) of the boundary of a 2-D zone, or of the cells of a 1-D zone."""
     sides = Region(zone.path, Location.EDGE, sides=zone.boundary(mask)) if zone.cell_dimension == 2 else None
-    pieces = Skin(surface_of(zone, sides, None if sides else mask)).pieces(segments)
-    lines = [own.points[:, own.cells].reshape(-1, 2, 3) for own in pieces if own.cells.shape[1] == 2]
+    tessellations = Skin(surface_of(zone, sides, None if sides else mask)).tessellations(segments)
+    lines = [
+        tessellation.points[:, tessellation.cells].reshape(-1, 2, 3)
+        for tessellation in tessellations
+        if tessellation.cells.shape[1] == 2
+    ]
     return np.concatenate([np.empty((0, 2, 3)), *lines])
 
 
-def _turned(points: np.ndarray, origin: np.ndarray, direction: np.ndarray, angles: np.ndarray) -> np.ndarray:
+def _rotated(points: np.ndarray, origin: np.ndarray, direction: np.ndarray, angles: np.ndarray) -> np.ndarray:
     """Rotate `points` about an axis by each of `angles`. The result has a new first axis for the angle."""
     return np.stack([origin + (points - origin) @ rotation_matrix(direction, angle).T for angle in angles])
 
 
 def _swept(segments: np.ndarray, origin: np.ndarray, direction: np.ndarray, angle: float) -> np.ndarray:
-    wanted = np.ceil(abs(angle) / (2 * np.pi) * _SEGMENTS_IN_A_TURN)
-    count = int(max(min(wanted, max(_MOST_SWEPT_FACES // max(len(segments), 1), 8)), 1))
-    rings = _turned(segments, origin, direction, np.linspace(0, angle, count + 1))
+    wanted = np.ceil(abs(angle) / (2 * np.pi) * _SEGMENTS_PER_REVOLUTION)
+    count = int(max(min(wanted, max(_MAX_SWEPT_FACES // max(len(segments), 1), 8)), 1))
+    rings = _rotated(segments, origin, direction, np.linspace(0, angle, count + 1))
     return np.concatenate([rings[:-1], rings[1:, :, ::-1]], axis=2).reshape(-1, 4, 3)

@@ -9,7 +9,7 @@ from cgnsview.sids import views
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, parent_of
 
-_SAYS_NOTHING = ("", "Null", "BCTypeNull", "UserDefined", "BCTypeUserDefined", "FamilySpecified")
+_UNINFORMATIVE_TYPES = ("", "Null", "BCTypeNull", "UserDefined", "BCTypeUserDefined", "FamilySpecified")
 _FEW_NAMES = 12
 
 
@@ -17,10 +17,12 @@ def bcs_of(zone: Place) -> list[Place]:
     return [bc for group in zone.children("ZoneBC_t") for bc in group.children("BC_t")]
 
 
-def joins_of(zone: Place) -> list[Place]:
+def interfaces_of(zone: Place) -> list[Place]:
     """A zone's abutting interfaces. Overset interfaces are left out, because they do not lie on faces."""
-    joins = (join for group in zone.children("ZoneGridConnectivity_t") for join in group.children(*JOINS))
-    return [join for join in joins if views.connectivity_type(join) != "Overset"]
+    interfaces = (
+        interface for group in zone.children("ZoneGridConnectivity_t") for interface in group.children(*JOINS)
+    )
+    return [interface for interface in interfaces if views.connectivity_type(interface) != "Overset"]
 
 
 def patches_of(zone: Place) -> list[Place]:
@@ -43,16 +45,18 @@ def group_names(patches: Sequence[Place], grouping: str) -> list[str]:
     if grouping == "type":
         return [views.bc_type(patch) or patch.node.name for patch in patches]
     families = [views.family_of(patch) for patch in patches]
-    loose = Counter(patch.node.name for patch, family in zip(patches, families, strict=True) if not family)
+    without_family = Counter(
+        patch.node.name for patch, family in zip(patches, families, strict=True) if not family
+    )
 
     def fallback(patch: Place) -> str:
-        kind = views.bc_type(patch) if len(loose) > _FEW_NAMES else ""
-        return patch.node.name if kind in _SAYS_NOTHING else kind
+        kind = views.bc_type(patch) if len(without_family) > _FEW_NAMES else ""
+        return patch.node.name if kind in _UNINFORMATIVE_TYPES else kind
 
     return [family or fallback(patch) for patch, family in zip(patches, families, strict=True)]
 
 
-def with_members(root: Node, paths: Iterable[str]) -> set[str]:
+def with_family_members(root: Node, paths: Iterable[str]) -> set[str]:
     """`paths`, and for each family among them, the paths of its members."""
     result, top = set(paths), Place(root)
     for place in [top.find(path) for path in result]:
@@ -70,7 +74,7 @@ def by_zone(paths: Iterable[str]) -> dict[str, frozenset[str]]:
     return {zone: frozenset(below) for zone, below in found.items()}
 
 
-def is_among(path: str, paths: set[str] | frozenset[str]) -> bool:
+def is_within_any(path: str, paths: set[str] | frozenset[str]) -> bool:
     """Whether a node or any of its ancestors is in `paths`."""
     while paths and path != "/":
         if path in paths:

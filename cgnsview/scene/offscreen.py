@@ -9,15 +9,15 @@ from vtkmodules.vtkCommonCore import reference, vtkUnsignedCharArray
 from vtkmodules.vtkRenderingCore import vtkRenderWindow
 
 from cgnsview.scene import cards, palette
-from cgnsview.scene.camera import Camera, natural_rotation, view_rotation
+from cgnsview.scene.camera import Camera, default_rotation, view_rotation
 from cgnsview.scene.layers import MESH, SELECTION, Layer
-from cgnsview.scene.stage import Stage, quieten
+from cgnsview.scene.stage import SceneRenderer, silence_opengl_warnings
 from cgnsview.tree.errors import CgnsError
 
 
 def open_window() -> vtkRenderWindow:
     """Open an off-screen render window with the first OpenGL backend that works."""
-    quieten()
+    silence_opengl_warnings()
     window = vtkRenderWindow()
     window.SetOffScreenRendering(True)
     window.SetMultiSamples(0)
@@ -41,32 +41,36 @@ def picture(
 ) -> Image.Image:
     """Render the layers with their legend, colour bars and axes. `window` is closed afterwards."""
     width, height = size
-    stage = Stage(window)
-    stage.theme, stage.edges = theme, edges
+    scene_renderer = SceneRenderer(window)
+    scene_renderer.theme, scene_renderer.edges = theme, edges
     for key, layer in layers.items():
-        stage.show(key, layer)
-    legend = stage.legend()
+        scene_renderer.show(key, layer)
+    legend = scene_renderer.legend()
     rows = cards.legend_rows(len(legend), height)
-    key_card = (
-        cards.legend(legend, 0, rows, theme, 1.0) if legend and cards.have_room(width, height) else None
+    legend_image = (
+        cards.legend(legend, 0, rows, theme, 1.0) if legend and cards.has_room(width, height) else None
     )
     points = np.concatenate([layers[key].samples() for key in (MESH, SELECTION) if key in layers])
-    camera = Camera(rotation=view_rotation(view) if view else natural_rotation(points))
-    stage.camera = camera.fitted(points, width / height, key_card.width / width if key_card else 0)
+    camera = Camera(rotation=view_rotation(view) if view else default_rotation(points))
+    scene_renderer.camera = camera.fitted(
+        points, width / height, legend_image.width / width if legend_image else 0
+    )
     window.SetSize(width, height)
-    image = _frame(stage)
-    if cards.have_room(width, height):
-        bars = [cards.colour_bar(*bar, theme, 1.0) for bar in stage.colour_bars()]
-        for card, corner in cards.arranged(size, cards.axes(camera.rotation, theme, 1.0), key_card, bars):
-            image.paste(card, corner, card)
+    image = _frame(scene_renderer)
+    if cards.has_room(width, height):
+        bars = [cards.colour_bar(*bar, theme, 1.0) for bar in scene_renderer.colour_bars()]
+        for annotation, corner in cards.layout(
+            size, cards.axes(camera.rotation, theme, 1.0), legend_image, bars
+        ):
+            image.paste(annotation, corner, annotation)
     return image
 
 
-def _frame(stage: Stage) -> Image.Image:
-    width, height = stage.window.GetSize()
-    stage.prepare()
-    stage.window.Render()
+def _frame(scene_renderer: SceneRenderer) -> Image.Image:
+    width, height = scene_renderer.window.GetSize()
+    scene_renderer.prepare()
+    scene_renderer.window.Render()
     pixels = vtkUnsignedCharArray()
-    stage.window.GetPixelData(0, 0, width - 1, height - 1, 1, pixels, 0)
-    stage.window.Finalize()
+    scene_renderer.window.GetPixelData(0, 0, width - 1, height - 1, 1, pixels, 0)
+    scene_renderer.window.Finalize()
     return Image.fromarray(vtk_to_numpy(pixels).reshape(height, width, 3)[::-1])

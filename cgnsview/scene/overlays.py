@@ -10,13 +10,13 @@ import numpy as np
 
 from cgnsview.mesh.surface import surface_of
 from cgnsview.scene import palette
-from cgnsview.scene.batches import Look, Part, merge
+from cgnsview.scene.batches import Material, StyledPart, merge
 from cgnsview.scene.colouring import NAN_COLOUR, ColourScale
-from cgnsview.scene.drawables import Arrows, Drawable, Faces, Labels, Lines, Points, RegionPatch, Undrawn
-from cgnsview.scene.glyphs import arrow_pieces
+from cgnsview.scene.drawables import Arrows, Drawable, DrawFailure, Faces, Labels, Lines, Points, RegionPatch
+from cgnsview.scene.glyphs import tessellate_arrows
 from cgnsview.scene.layers import Label, Layer
-from cgnsview.scene.pieces import Piece, plain_piece
-from cgnsview.scene.shading import resolved, shades
+from cgnsview.scene.pieces import Tessellation, tessellate_linear
+from cgnsview.scene.shading import normalise, with_limits
 from cgnsview.scene.skin import Skin
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.progress import checkpoint
@@ -24,7 +24,7 @@ from cgnsview.tree.progress import checkpoint
 if TYPE_CHECKING:
     from cgnsview.scene.drawing import Drawing
 
-_MOST_LABELS = 600
+_MAX_LABELS = 600
 # Sizes in pixels by corners per cell: points, lines, faces.
 PATCH_SIZES = {1: 8.0, 2: 4.0, 3: 0.0}
 
@@ -34,11 +34,11 @@ def layer_of(drawables: Iterable[Drawable], drawing: Drawing | None = None) -> L
     drawables = list(drawables)
     offsets = drawing.view.offsets if drawing else {}
     scales = _scales(drawables)
-    parts: list[Part] = []
+    parts: list[StyledPart] = []
     problems = []
     for drawable in drawables:
         checkpoint()
-        if isinstance(drawable, Undrawn):
+        if isinstance(drawable, DrawFailure):
             problems.append(drawable.cause)
         elif not isinstance(drawable, RegionPatch):
             parts += parts_of(drawable, offsets, scales)
@@ -56,40 +56,46 @@ def labels_of(drawables: Iterable[Drawable], offsets: Mapping[str, np.ndarray]) 
         Label(np.asarray(position, float) + offsets.get(labels.zone or "", 0), text, labels.colour)
         for labels in drawables
         if isinstance(labels, Labels)
-        for position, text in zip(labels.positions[:_MOST_LABELS], labels.texts[:_MOST_LABELS], strict=True)
+        for position, text in zip(labels.positions[:_MAX_LABELS], labels.texts[:_MAX_LABELS], strict=True)
         if np.isfinite(position).all()
-    ][:_MOST_LABELS]
+    ][:_MAX_LABELS]
 
 
 def parts_of(
     drawable: Drawable,
     offsets: Mapping[str, np.ndarray],
     scales: Mapping[ColourScale, tuple[ColourScale, bool]],
-) -> Iterator[Part]:
-    if isinstance(drawable, Labels | RegionPatch | Undrawn):
+) -> Iterator[StyledPart]:
+    if isinstance(drawable, Labels | RegionPatch | DrawFailure):
         return
     offset = offsets.get(drawable.zone or "", np.zeros(3))
-    look = Look(on_top=drawable.on_top, ink=drawable.colour is None, lift=0.8)
+    material = Material(on_top=drawable.on_top, foreground=drawable.colour is None, depth_offset=0.8)
     colour = palette.packed(drawable.colour or "#000000")
     if isinstance(drawable, Faces):
-        piece = plain_piece(np.asarray(drawable.corners, float) + offset).drawable()
-        yield Part(piece, replace(look, opacity=drawable.opacity, edges=True), colour)
+        tessellation = tessellate_linear(np.asarray(drawable.corners, float) + offset).finite_only()
+        yield StyledPart(tessellation, replace(material, opacity=drawable.opacity, edges=True), colour)
         return
     if isinstance(drawable, Arrows):
-        pieces = arrow_pieces(drawable.origins + offset, np.asarray(drawable.vectors, float))
-        yield from (Part(piece, replace(look, size=drawable.width), colour) for piece in pieces)
+        tessellations = tessellate_arrows(drawable.origins + offset, np.asarray(drawable.vectors, float))
+        yield from (
+            StyledPart(tessellation, replace(material, size=drawable.width), colour)
+            for tessellation in tessellations
+        )
         return
     if isinstance(drawable, Lines):
         ends = drawable.ends + (offsets.get(drawable.end_zone, 0.0) if drawable.end_zone else offset)
-        corners, look = np.stack([drawable.starts + offset, ends], axis=1), replace(look, size=drawable.width)
+        corners, material = (
+            np.stack([drawable.starts + offset, ends], axis=1),
+            replace(material, size=drawable.width),
+        )
     else:
-        corners, look = (drawable.positions + offset)[:, None], replace(look, size=drawable.size)
-    piece = replace(plain_piece(corners), faces=np.arange(len(corners))).drawable()
+        corners, material = (drawable.positions + offset)[:, None], replace(material, size=drawable.size)
+    tessellation = replace(tessellate_linear(corners), faces=np.arange(len(corners))).finite_only()
     if drawable.values is None:
-        yield Part(piece, look, colour)
+        yield StyledPart(tessellation, material, colour)
     else:
         scale = scales[drawable.scale or ColourScale()][0]
-        yield from _shaded(piece, replace(look, ink=False), drawable.values, scale)
+        yield from _colour_mapped(tessellation, replace(material, foreground=False), drawable.values, scale)
 
 
 def _scales(drawables: Iterable[Drawable]) -> dict[ColourScale, tuple[ColourScale, bool]]:
@@ -98,23 +104,35 @@ def _scales(drawables: Iterable[Drawable]) -> dict[ColourScale, tuple[ColourScal
     for drawable in drawables:
         if isinstance(drawable, Lines | Points) and drawable.values is not None:
             arrays.setdefault(drawable.scale or ColourScale(), []).append(drawable.values)
-    return {scale: resolved(scale, values) for scale, values in arrays.items()}
+    return {scale: with_limits(scale, values) for scale, values in arrays.items()}
 
 
-def _shaded(piece: Piece, look: Look, values: np.ndarray, scale: ColourScale) -> Iterator[Part]:
-    coords = shades(values[piece.faces], scale)
+def _colour_mapped(
+    tessellation: Tessellation, material: Material, values: np.ndarray, scale: ColourScale
+) -> Iterator[StyledPart]:
+    coords = normalise(values[tessellation.faces], scale)
     usable = ~np.isnan(coords)
-    yield Part(piece.subset(usable), replace(look, colour_map=scale.colour_map), shades=coords[usable])
-    yield Part(piece.subset(~usable), look, palette.packed(NAN_COLOUR))
+    yield StyledPart(
+        tessellation.subset(usable),
+        replace(material, colour_map=scale.colour_map),
+        colour_coords=coords[usable],
+    )
+    yield StyledPart(tessellation.subset(~usable), material, palette.packed(NAN_COLOUR))
 
 
-def _patch_parts(patch: RegionPatch, drawing: Drawing) -> Iterator[Part]:
+def _patch_parts(patch: RegionPatch, drawing: Drawing) -> Iterator[StyledPart]:
     zone = drawing.zone_at(patch.region.zone)
     surface = surface_of(zone, patch.region)
     if patch.transform is not None:
         surface = replace(surface, points=surface.points @ patch.transform[:3, :3].T + patch.transform[:3, 3])
-    for piece in Skin(surface).pieces(drawing.segments):
-        look = Look(
-            patch.opacity, PATCH_SIZES[piece.cells.shape[1]], edges=True, on_top=patch.on_top, lift=0.7
+    for tessellation in Skin(surface).tessellations(drawing.segments):
+        material = Material(
+            patch.opacity,
+            PATCH_SIZES[tessellation.cells.shape[1]],
+            edges=True,
+            on_top=patch.on_top,
+            depth_offset=0.7,
         )
-        yield Part(piece, look, palette.packed(patch.colour), offset=drawing.view.offsets.get(zone.path))
+        yield StyledPart(
+            tessellation, material, palette.packed(patch.colour), offset=drawing.view.offsets.get(zone.path)
+        )

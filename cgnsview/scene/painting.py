@@ -7,26 +7,30 @@ import numpy as np
 
 from cgnsview.mesh.surface import surface_of
 from cgnsview.scene import palette
-from cgnsview.scene.batches import Look, Part
-from cgnsview.scene.colouring import NAN_COLOUR, ColourScale, Values
+from cgnsview.scene.batches import Material, StyledPart
+from cgnsview.scene.colouring import NAN_COLOUR, ColourScale, ZoneValues
 from cgnsview.scene.glyphs import normal_arrows
-from cgnsview.scene.pieces import Piece, plain_piece
-from cgnsview.scene.sampling import Sampled, extent_of, fills_block, sample
-from cgnsview.scene.shading import shades
-from cgnsview.scene.shapes import Shape
+from cgnsview.scene.pieces import Tessellation, tessellate_linear
+from cgnsview.scene.sampling import SampledValues, is_on_all_grid_planes, region_to_draw, sample
+from cgnsview.scene.shading import normalise
+from cgnsview.scene.shapes import ZoneGeometry
 from cgnsview.scene.skin import Skin
 from cgnsview.scene.view import View
 
-_MOST_STACKED = 20_000
-GHOST = 0.16
+_MAX_STACKED = 20_000
+TRANSLUCENT_OPACITY = 0.16
 # Materials by corners per cell: points, lines, faces.
-_PLAIN = {1: Look(size=4.0), 2: Look(size=2.0), 3: Look(edges=True)}
-_RAISED = {1: Look(size=7.0, lift=0.5), 2: Look(size=3.5, lift=0.5), 3: Look(edges=True, lift=0.4)}
-_NODES = Look(size=5.0, lift=1.0, ink=True)
+_BASE_MATERIALS = {1: Material(size=4.0), 2: Material(size=2.0), 3: Material(edges=True)}
+_OFFSET_MATERIALS = {
+    1: Material(size=7.0, depth_offset=0.5),
+    2: Material(size=3.5, depth_offset=0.5),
+    3: Material(edges=True, depth_offset=0.4),
+}
+_NODES = Material(size=5.0, depth_offset=1.0, foreground=True)
 
 
 @dataclass(frozen=True)
-class Source:
+class PickSource:
     """The origin of a part, for picking: a zone's index in the drawing, and one of that zone's skins."""
 
     zone: int
@@ -34,107 +38,144 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False)
-class Painter:
+class ZonePainter:
     """Creates the styled parts of one zone."""
 
     view: View
     segments: int
     index: int
-    rank: int
+    z_order: int
     offset: np.ndarray | None
 
-    def by_patch(self, shape: Shape, colours: np.ndarray, ghost: bool = False) -> Iterator[Part]:
+    def by_patch(
+        self, geometry: ZoneGeometry, colours: np.ndarray, translucent: bool = False
+    ) -> Iterator[StyledPart]:
         """`colours` are packed: one for each patch, followed by the colours for HOLE and NO_PATCH."""
-        yield from self._plain(shape.skin, colours[shape.owners], shape.shown, _PLAIN, ghost)
-        for owner, skin in shape.extras:
-            yield from self._plain(skin, int(colours[owner]), None, _RAISED)
+        yield from self._solid_colour(
+            geometry.skin, colours[geometry.owners], geometry.shown, _BASE_MATERIALS, translucent
+        )
+        for owner, skin in geometry.extras:
+            yield from self._solid_colour(skin, int(colours[owner]), None, _OFFSET_MATERIALS)
 
     def by_values(
-        self, shape: Shape, all_values: Sequence[Values], scale: ColourScale, ghost: bool
-    ) -> Iterator[Part]:
+        self, geometry: ZoneGeometry, all_values: Sequence[ZoneValues], scale: ColourScale, translucent: bool
+    ) -> Iterator[StyledPart]:
         """With `translucent`, faces without values are see-through, to show values inside the zone."""
-        zone = shape.zone
-        skins = [(shape.skin, shape.shown), *((skin, None) for _, skin in shape.extras if shape.cut.isolated)]
-        everywhere = None
+        zone = geometry.zone
+        skins = [
+            (geometry.skin, geometry.shown),
+            *((skin, None) for _, skin in geometry.extras if geometry.options.isolated),
+        ]
+        skin_values = None
         for values in all_values:
             # Many stacked planes look like a solid block, so only the faces on the skin are drawn.
-            stacked = fills_block(zone, values) and (self.view.planes or zone.cell_count > _MOST_STACKED)
-            if not stacked and (extent := extent_of(zone, values)):
-                skin = Skin(surface_of(zone, extent, shape.mask), region=extent)
-                yield from self._shaded(skin, sample(zone, skin, values), None, scale, _RAISED)
+            stacked = is_on_all_grid_planes(zone, values) and (
+                self.view.planes or zone.cell_count > _MAX_STACKED
+            )
+            if not stacked and (extent := region_to_draw(zone, values)):
+                skin = Skin(surface_of(zone, extent, geometry.mask), region=extent)
+                yield from self._colour_mapped(
+                    skin, sample(zone, skin, values), None, scale, _OFFSET_MATERIALS
+                )
             else:
-                everywhere = values
+                skin_values = values
         for skin, shown in skins:
-            if everywhere:
-                yield from self._shaded(skin, sample(zone, skin, everywhere), shown, scale, _PLAIN)
+            if skin_values:
+                yield from self._colour_mapped(
+                    skin, sample(zone, skin, skin_values), shown, scale, _BASE_MATERIALS
+                )
             else:
-                yield from self._plain(skin, palette.packed(palette.NO_VALUE), shown, _PLAIN, ghost)
+                yield from self._solid_colour(
+                    skin, palette.packed(palette.NO_VALUE), shown, _BASE_MATERIALS, translucent
+                )
 
-    def marks(self, shape: Shape) -> Iterator[Part]:
+    def decorations(self, geometry: ZoneGeometry) -> Iterator[StyledPart]:
         """The parts for fringe points, rind layers, nodes and normals."""
         # When colouring by values, fringe points would be mistaken for the NaN colour.
-        if shape.fringe is not None and not self.view.colouring:
-            dots = plain_piece(shape.fringe[:, None]).drawable()
-            yield Part(dots, Look(size=4.5), palette.packed(palette.FRINGE), offset=self.offset)
-        if shape.rind:
-            rind = self._plain(shape.rind, palette.packed(palette.RIND), None, _RAISED, ghost=True)
+        if geometry.fringe is not None and not self.view.colouring:
+            fringe = tessellate_linear(geometry.fringe[:, None]).finite_only()
+            yield StyledPart(fringe, Material(size=4.5), palette.packed(palette.FRINGE), offset=self.offset)
+        if geometry.rind:
+            rind = self._solid_colour(
+                geometry.rind, palette.packed(palette.RIND), None, _OFFSET_MATERIALS, translucent=True
+            )
             yield from (replace(part, source=None) for part in rind)
         if not (self.view.nodes or self.view.normals):
             return
-        for skin, shown in ((shape.skin, shape.shown), *((skin, None) for _, skin in shape.extras)):
+        for skin, shown in ((geometry.skin, geometry.shown), *((skin, None) for _, skin in geometry.extras)):
             if self.view.nodes:
-                yield Part(skin.dots(shown), _NODES, palette.packed("#000000"), offset=self.offset)
-            for piece in self._pieces(skin, shown) if self.view.normals else ():
-                yield from normal_arrows(piece, palette.NORMAL, self.offset)
+                yield StyledPart(
+                    skin.node_points(shown), _NODES, palette.packed("#000000"), offset=self.offset
+                )
+            for tessellation in self._tessellate(skin, shown) if self.view.normals else ():
+                yield from normal_arrows(tessellation, palette.NORMAL, self.offset)
 
-    def _pieces(self, skin: Skin, shown: np.ndarray | None) -> list[Piece]:
+    def _tessellate(self, skin: Skin, shown: np.ndarray | None) -> list[Tessellation]:
         if self.view.style == "points":
-            return [skin.dots(shown)]
-        pieces = skin.pieces(self.segments)
-        return pieces if shown is None else [piece.subset(shown[piece.faces]) for piece in pieces]
+            return [skin.node_points(shown)]
+        tessellations = skin.tessellations(self.segments)
+        return (
+            tessellations
+            if shown is None
+            else [tessellation.subset(shown[tessellation.faces]) for tessellation in tessellations]
+        )
 
-    def _look(self, piece: Piece, looks: dict[int, Look], ghost: bool = False) -> Look:
-        look = looks[piece.cells.shape[1]]
-        if look.edges and (ghost or self.view.style == "transparent"):
-            return replace(look, opacity=GHOST * (1 if looks is _PLAIN else 2))
-        return look
+    def _material(
+        self, tessellation: Tessellation, materials: dict[int, Material], translucent: bool = False
+    ) -> Material:
+        material = materials[tessellation.cells.shape[1]]
+        if material.edges and (translucent or self.view.style == "transparent"):
+            return replace(material, opacity=TRANSLUCENT_OPACITY * (1 if materials is _BASE_MATERIALS else 2))
+        return material
 
-    def _plain(
+    def _solid_colour(
         self,
         skin: Skin,
         colours: int | np.ndarray,
         shown: np.ndarray | None,
-        looks: dict[int, Look],
-        ghost: bool = False,
-    ) -> Iterator[Part]:
-        for piece in self._pieces(skin, shown):
-            own = colours if isinstance(colours, int) else colours[piece.faces]
-            look = self._look(piece, looks, ghost)
-            yield Part(piece, look, own, None, self.rank, self.offset, Source(self.index, skin))
+        materials: dict[int, Material],
+        translucent: bool = False,
+    ) -> Iterator[StyledPart]:
+        for tessellation in self._tessellate(skin, shown):
+            item_colours = colours if isinstance(colours, int) else colours[tessellation.faces]
+            material = self._material(tessellation, materials, translucent)
+            yield StyledPart(
+                tessellation,
+                material,
+                item_colours,
+                None,
+                self.z_order,
+                self.offset,
+                PickSource(self.index, skin),
+            )
 
-    def _shaded(
+    def _colour_mapped(
         self,
         skin: Skin,
-        sampled: Sampled,
+        sampled: SampledValues,
         shown: np.ndarray | None,
         scale: ColourScale,
-        looks: dict[int, Look],
-    ) -> Iterator[Part]:
-        for piece in self._pieces(skin, shown):
-            rows = piece.nodes if sampled.at_vertices else piece.faces
+        materials: dict[int, Material],
+    ) -> Iterator[StyledPart]:
+        for tessellation in self._tessellate(skin, shown):
+            rows = tessellation.nodes if sampled.at_vertices else tessellation.faces
             assert rows is not None
             rows = rows if sampled.at_vertices else rows[:, None]
-            at_nodes = shades(sampled.values[rows], scale)
+            at_nodes = normalise(sampled.values[rows], scale)
             known, usable = sampled.known[rows].all(axis=1), ~np.isnan(at_nodes).any(axis=1)
-            look = self._look(piece, looks)
-            part = Part(piece, look, 0, None, self.rank, self.offset, Source(self.index, skin))
-            at_points = piece.at_points(at_nodes[usable]) if sampled.at_vertices else at_nodes[usable]
+            material = self._material(tessellation, materials)
+            part = StyledPart(
+                tessellation, material, 0, None, self.z_order, self.offset, PickSource(self.index, skin)
+            )
+            at_points = tessellation.at_points(at_nodes[usable]) if sampled.at_vertices else at_nodes[usable]
             yield replace(
                 part,
-                piece=piece.subset(usable),
-                look=replace(look, colour_map=scale.colour_map),
-                shades=at_points,
+                tessellation=tessellation.subset(usable),
+                material=replace(material, colour_map=scale.colour_map),
+                colour_coords=at_points,
             )
             for colour, items in ((NAN_COLOUR, known & ~usable), (palette.NO_VALUE, ~known)):
                 if items.any():
-                    yield replace(part, piece=piece.subset(items), colours=palette.packed(colour))
+                    yield replace(
+                        part, tessellation=tessellation.subset(items), colours=palette.packed(colour)
+                    )

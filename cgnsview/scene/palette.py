@@ -10,7 +10,7 @@ import numpy as np
 @dataclass(frozen=True)
 class Theme:
     background: str
-    ink: str
+    foreground: str
     muted: str
     card: str
     border: str

@@ -6,35 +6,39 @@ from functools import cache
 import numpy as np
 
 from cgnsview.mesh.orientation import polygon_vectors
-from cgnsview.scene.pieces import Piece, pack_marks, plain_piece
+from cgnsview.scene.pieces import Tessellation, pack_edge_coords, tessellate_linear
 from cgnsview.tree.progress import checkpoint
 
 # The cost of a triangle fan grows with the square of the corner count, and ear clipping with the cube.
-_MOST_CORNERS = 512
-_MOST_PAIRS = 1 << 18
+_MAX_CORNERS = 512
+_MAX_PAIRS = 1 << 18
 
 
-def polygon_pieces(coordinates: np.ndarray, nodes: np.ndarray, faces: np.ndarray) -> Iterator[Piece]:
+def tessellate_polygons(
+    coordinates: np.ndarray, nodes: np.ndarray, faces: np.ndarray
+) -> Iterator[Tessellation]:
     """Polygons that all have the same number of corners, from `coordinates` of shape (n, corners, 3)."""
     count = nodes.shape[1]
     if count == 3:
-        yield plain_piece(coordinates, nodes, faces)
-    elif count > _MOST_CORNERS:
+        yield tessellate_linear(coordinates, nodes, faces)
+    elif count > _MAX_CORNERS:
         yield _from_triangles(coordinates, nodes, faces, _corner_fan(len(nodes), count))
     elif count > 3:
         with np.errstate(all="ignore"):
-            flat = _flattened(coordinates)
+            flat = _projected(coordinates)
             following = np.roll(flat, -1, axis=1)
             if count == 4:
                 simple = ~(_cross(flat - np.roll(flat, 1, axis=1), following - flat) < 0).any(axis=1)
             else:
                 simple = ~(_cross(flat, following) < 0).any(axis=1)
         if simple.any():
-            make = plain_piece if count == 4 else _centre_fan
+            make = tessellate_linear if count == 4 else _centre_fan
             yield make(coordinates[simple], nodes[simple], faces[simple])
         if not simple.all():
-            concave, step = flat[~simple], max(1, _MOST_PAIRS // count**2)
-            ears = np.concatenate([_ears(concave[at : at + step]) for at in range(0, len(concave), step)])
+            concave, step = flat[~simple], max(1, _MAX_PAIRS // count**2)
+            ears = np.concatenate(
+                [_clip_ears(concave[at : at + step]) for at in range(0, len(concave), step)]
+            )
             yield _from_triangles(coordinates[~simple], nodes[~simple], faces[~simple], ears)
 
 
@@ -42,7 +46,7 @@ def _cross(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
 
 
-def _flattened(coordinates: np.ndarray) -> np.ndarray:
+def _projected(coordinates: np.ndarray) -> np.ndarray:
     """Centre each polygon and project it onto its best coordinate plane, in anticlockwise order."""
     centred = coordinates - coordinates.mean(axis=1, keepdims=True, dtype=float)
     _, normals = polygon_vectors(centred)
@@ -51,18 +55,18 @@ def _flattened(coordinates: np.ndarray) -> np.ndarray:
     return np.take_along_axis(centred, ((axis[:, None] + turn) % 3)[:, None], axis=2)
 
 
-def _centre_fan(coordinates: np.ndarray, nodes: np.ndarray, faces: np.ndarray) -> Piece:
-    weights, cells, marks = _fan_pattern(nodes.shape[1])
+def _centre_fan(coordinates: np.ndarray, nodes: np.ndarray, faces: np.ndarray) -> Tessellation:
+    weights, cells, edge_coords = _fan_pattern(nodes.shape[1])
     points = np.concatenate([coordinates, coordinates.mean(axis=1, keepdims=True)], axis=1)
-    return Piece(points, cells, marks, nodes, weights, faces)
+    return Tessellation(points, cells, edge_coords, nodes, weights, faces)
 
 
 @cache
 def _fan_pattern(count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    rim = np.arange(count, dtype=np.int32)
-    cells = np.column_stack([rim, np.roll(rim, -1), np.full_like(rim, count)])
-    marks = pack_marks(np.array([(0, 0.5, 0.5)] * count + [(0.5, 0.5, 0.5)]))
-    return np.vstack([np.eye(count), np.full(count, 1 / count)]), cells, marks
+    outline = np.arange(count, dtype=np.int32)
+    cells = np.column_stack([outline, np.roll(outline, -1), np.full_like(outline, count)])
+    edge_coords = pack_edge_coords(np.array([(0, 0.5, 0.5)] * count + [(0.5, 0.5, 0.5)]))
+    return np.vstack([np.eye(count), np.full(count, 1 / count)]), cells, edge_coords
 
 
 def _corner_fan(polygons: int, count: int) -> np.ndarray:
@@ -70,14 +74,14 @@ def _corner_fan(polygons: int, count: int) -> np.ndarray:
     return np.broadcast_to(np.column_stack([0 * second, second, second + 1]), (polygons, count - 2, 3))
 
 
-def _ears(flat: np.ndarray) -> np.ndarray:
+def _clip_ears(flat: np.ndarray) -> np.ndarray:
     """Triangulate all polygons at once by ear clipping. Returns corner indices, (n, corners - 2, 3)."""
     rows = np.arange(len(flat))[:, None]
-    left = np.tile(np.arange(flat.shape[1]), (len(flat), 1))
+    remaining = np.tile(np.arange(flat.shape[1]), (len(flat), 1))
     triangles = []
-    while (count := left.shape[1]) > 3:
+    while (count := remaining.shape[1]) > 3:
         checkpoint()
-        tips = flat[rows, left]
+        tips = flat[rows, remaining]
         before, after = np.roll(tips, 1, axis=1), np.roll(tips, -1, axis=1)
         areas = _cross(tips - before, after - tips)
         others = tips[:, (np.arange(count)[:, None] + np.arange(2, count - 1)) % count]
@@ -86,21 +90,21 @@ def _ears(flat: np.ndarray) -> np.ndarray:
         blocked = np.all(inside, axis=0).any(axis=2)
         # A self-intersecting polygon may have no ear. Its first corner is clipped instead.
         ear = np.where(blocked, 0, areas).argmax(axis=1)[:, None]
-        triangles.append(left[rows, (ear + np.array([-1, 0, 1])) % count])
-        left = left[np.arange(count) != ear].reshape(-1, count - 1)
-    return np.stack([*triangles, left], axis=1)
+        triangles.append(remaining[rows, (ear + np.array([-1, 0, 1])) % count])
+        remaining = remaining[np.arange(count) != ear].reshape(-1, count - 1)
+    return np.stack([*triangles, remaining], axis=1)
 
 
 def _from_triangles(
     coordinates: np.ndarray, nodes: np.ndarray, faces: np.ndarray, triangles: np.ndarray
-) -> Piece:
+) -> Tessellation:
     polygon = np.repeat(np.arange(len(nodes)), triangles.shape[1])[:, None]
     corners = triangles.reshape(-1, 3)
     # A corner's edge coordinate is 0 along the opposite side, so it is set only if that side is on the
     # outline.
-    on_rim = (np.roll(corners, -2, axis=1) - np.roll(corners, -1, axis=1)) % nodes.shape[1] == 1
-    marks = pack_marks(np.where(on_rim[:, None, :], np.eye(3) / 2, 0.5))
+    on_outline = (np.roll(corners, -2, axis=1) - np.roll(corners, -1, axis=1)) % nodes.shape[1] == 1
+    edge_coords = pack_edge_coords(np.where(on_outline[:, None, :], np.eye(3) / 2, 0.5))
     cells = np.array([[0, 1, 2]], np.int32)
-    return Piece(
-        coordinates[polygon, corners], cells, marks, nodes[polygon, corners], None, faces[polygon[:, 0]]
+    return Tessellation(
+        coordinates[polygon, corners], cells, edge_coords, nodes[polygon, corners], None, faces[polygon[:, 0]]
     )

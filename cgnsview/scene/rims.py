@@ -6,29 +6,37 @@ from functools import lru_cache
 import numpy as np
 
 from cgnsview.mesh.matching import unshared, vertex_hashes
-from cgnsview.scene.pieces import Piece, plain_piece
+from cgnsview.scene.pieces import Tessellation, tessellate_linear
 
-_MOST_SEGMENTS = 500_000
+_MAX_SEGMENTS = 500_000
 
 
-def rim_of(pieces: Sequence[Piece]) -> list[Piece]:
+def patch_outline(tessellations: Sequence[Tessellation]) -> list[Tessellation]:
     """The edges that belong to only one face, among the tessellations of one skin. Huge patches get none."""
-    faces = [piece for piece in pieces if piece.cells.shape[1] == 3 and piece.marks.ndim == 1 and len(piece)]
-    edges = [(piece, _true_edges(piece.cells.tobytes())) for piece in faces]
-    counts = [len(piece) * len(pairs) for piece, pairs in edges]
-    if not 0 < sum(counts) <= _MOST_SEGMENTS:
+    faces = [
+        tessellation
+        for tessellation in tessellations
+        if tessellation.cells.shape[1] == 3 and tessellation.edge_coords.ndim == 1 and len(tessellation)
+    ]
+    edges = [(tessellation, _outer_edges(tessellation.cells.tobytes())) for tessellation in faces]
+    counts = [len(tessellation) * len(pairs) for tessellation, pairs in edges]
+    if not 0 < sum(counts) <= _MAX_SEGMENTS:
         return []
-    lonely = np.zeros(sum(counts), bool)
-    lonely[unshared(np.concatenate([_keys(piece, pairs) for piece, pairs in edges]))] = True
+    is_boundary = np.zeros(sum(counts), bool)
+    is_boundary[unshared(np.concatenate([_keys(tessellation, pairs) for tessellation, pairs in edges]))] = (
+        True
+    )
     segments = []
-    for (piece, pairs), chosen in zip(edges, np.split(lonely, np.cumsum(counts)[:-1]), strict=True):
-        items, rows = np.nonzero(chosen.reshape(len(piece), -1))
-        segments.append(piece.points[items[:, None], pairs[rows]])
-    return [plain_piece(np.concatenate(segments))]
+    for (tessellation, pairs), chosen in zip(
+        edges, np.split(is_boundary, np.cumsum(counts)[:-1]), strict=True
+    ):
+        items, rows = np.nonzero(chosen.reshape(len(tessellation), -1))
+        segments.append(tessellation.points[items[:, None], pairs[rows]])
+    return [tessellate_linear(np.concatenate(segments))]
 
 
 @lru_cache(maxsize=32)
-def _true_edges(pattern: bytes) -> np.ndarray:
+def _outer_edges(pattern: bytes) -> np.ndarray:
     """The edges that belong to only one triangle of a connectivity pattern, as pairs of point indices."""
     pairs = np.sort(
         np.frombuffer(pattern, np.int32).reshape(-1, 3)[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2), axis=1
@@ -37,8 +45,8 @@ def _true_edges(pattern: bytes) -> np.ndarray:
     return distinct[counts == 1]
 
 
-def _keys(piece: Piece, pairs: np.ndarray) -> np.ndarray:
+def _keys(tessellation: Tessellation, pairs: np.ndarray) -> np.ndarray:
     """A hash for each segment, from interpolated node hashes, so that faces agree on a shared edge."""
-    assert piece.nodes is not None
-    at_points = piece.at_points(vertex_hashes(piece.nodes) / 2.0**24)
+    assert tessellation.nodes is not None
+    at_points = tessellation.at_points(vertex_hashes(tessellation.nodes) / 2.0**24)
     return np.rint(at_points[:, pairs].sum(axis=2)).astype(np.int64).ravel()

@@ -9,13 +9,13 @@ from cgnsview.mesh.cover import cover
 from cgnsview.mesh.entries import batches_of, cells_of, sides_of, vertex_flags
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import Zone
-from cgnsview.scene.colouring import Values
+from cgnsview.scene.colouring import ZoneValues
 from cgnsview.scene.skin import Skin
 from cgnsview.tree.errors import CgnsError
 
 
 @dataclass(frozen=True, eq=False)
-class Sampled:
+class SampledValues:
     """A value for each surface point if `at_vertices`, or else for each face. NaN where not `known`."""
 
     at_vertices: bool
@@ -23,7 +23,7 @@ class Sampled:
     known: np.ndarray
 
 
-def require_fit(zone: Zone, values: Values) -> None:
+def require_matching_size(zone: Zone, values: ZoneValues) -> None:
     """Raise `CgnsError` unless there is one value for each vertex, cell or region entry."""
     if values.region is not None and not values.region.whole:
         count, noun = values.region.size, "entries"
@@ -35,7 +35,7 @@ def require_fit(zone: Zone, values: Values) -> None:
         raise CgnsError(f"there are {values.values.size:,} values for {count:,} {noun}", path=zone.path)
 
 
-def extent_of(zone: Zone, values: Values) -> Region | None:
+def region_to_draw(zone: Zone, values: ZoneValues) -> Region | None:
     """The region to draw for values on a part of a zone, or None for values on the whole zone."""
     region = values.region
     if region is None or region.whole:
@@ -51,7 +51,7 @@ def extent_of(zone: Zone, values: Values) -> Region | None:
     return cells if np.array_equal(vertex_flags(zone, cells), flags) else region
 
 
-def fills_block(zone: Zone, values: Values) -> bool:
+def is_on_all_grid_planes(zone: Zone, values: ZoneValues) -> bool:
     """Whether the values are on all the I, J or K faces of a 3-D structured zone."""
     region = values.region
     on_faces = region is not None and region.location is Location.FACE and len(region.boxes) == 1
@@ -66,7 +66,7 @@ def vertex_ids(zone: Zone, region: Region) -> np.ndarray:
     return ids
 
 
-def sample(zone: Zone, skin: Skin, values: Values) -> Sampled:
+def sample(zone: Zone, skin: Skin, values: ZoneValues) -> SampledValues:
     at_vertices = values.location is Location.VERTEX
     region = None if values.region is None or values.region.whole else values.region
     if region is None:
@@ -80,13 +80,13 @@ def sample(zone: Zone, skin: Skin, values: Values) -> Sampled:
     else:
         keys = sides_of(zone, region).keys
         rows = np.where(skin.sides.cells < 0, -1, _positions(keys, skin.sides.keys))
-        if fills_block(zone, values):
+        if is_on_all_grid_planes(zone, values):
             # An interior face that clipping exposes may be listed under the cell on its other side.
             rows = np.where(rows < 0, _positions(keys, zone.across(skin.sides).keys), rows)
     known = rows >= 0
     found = np.full(len(rows), np.nan)
     found[known] = values.values[rows[known]]
-    return Sampled(at_vertices, found, known)
+    return SampledValues(at_vertices, found, known)
 
 
 def _positions(among: np.ndarray, wanted: np.ndarray) -> np.ndarray:

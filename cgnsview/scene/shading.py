@@ -9,28 +9,28 @@ import numpy as np
 from cgnsview.scene.colouring import ColourScale
 
 
-def _on_scale(values: np.ndarray, log: bool) -> np.ndarray:
+def _is_valid(values: np.ndarray, log: bool) -> np.ndarray:
     return np.isfinite(values) & (values > 0) if log else np.isfinite(values)
 
 
-def resolved(scale: ColourScale, arrays: Iterable[np.ndarray]) -> tuple[ColourScale, bool]:
+def with_limits(scale: ColourScale, arrays: Iterable[np.ndarray]) -> tuple[ColourScale, bool]:
     """`scale` with usable limits, and whether any value cannot be shown on the scale, such as NaN."""
-    low, high, any_off = math.inf, -math.inf, False
+    low, high, any_invalid = math.inf, -math.inf, False
     for values in arrays:
-        usable = _on_scale(values, scale.log)
+        usable = _is_valid(values, scale.log)
         if not usable.all():
-            any_off, values = True, values[usable]
+            any_invalid, values = True, values[usable]
         if values.size:
             low, high = min(low, float(values.min())), max(high, float(values.max()))
     if low > high:
         low = high = 1.0
     if scale.limits:
         given = np.sort(np.array(scale.limits, float))
-        low, high = sorted(np.where(_on_scale(given, scale.log), given, (low, high)).tolist())
-    return replace(scale, limits=(low, high)), any_off
+        low, high = sorted(np.where(_is_valid(given, scale.log), given, (low, high)).tolist())
+    return replace(scale, limits=(low, high)), any_invalid
 
 
-def shades(values: np.ndarray, scale: ColourScale) -> np.ndarray:
+def normalise(values: np.ndarray, scale: ColourScale) -> np.ndarray:
     """Map values to 0 at the scale's low limit and 1 at its high limit. Invalid values give NaN."""
     assert scale.limits
     with np.errstate(all="ignore"):
@@ -40,11 +40,11 @@ def shades(values: np.ndarray, scale: ColourScale) -> np.ndarray:
             numbers = np.log(numbers)
             low, high = np.log(scale.limits)
         if high > low:
-            places = (numbers / 2 - low / 2) / (high / 2 - low / 2)
+            coords = (numbers / 2 - low / 2) / (high / 2 - low / 2)
         else:
-            places = 0.5 + np.sign(numbers - low) / 2
+            coords = 0.5 + np.sign(numbers - low) / 2
     # Values may exceed 0 to 1, so that interpolation across a face reaches a limit at the right position.
-    return np.where(np.isfinite(numbers), np.clip(places, -100, 100), np.nan).astype(np.float32)
+    return np.where(np.isfinite(numbers), np.clip(coords, -100, 100), np.nan).astype(np.float32)
 
 
 def ticks(scale: ColourScale) -> list[tuple[float, str]]:
@@ -63,7 +63,7 @@ def ticks(scale: ColourScale) -> list[tuple[float, str]]:
         between = np.arange(math.ceil(low / step), high / step) * step
     values = np.array([low, high, *between])
     return [
-        (float(at), _text(value, digits)) for at, value in zip(shades(values, scale), values, strict=True)
+        (float(at), _text(value, digits)) for at, value in zip(normalise(values, scale), values, strict=True)
     ]
 
 

@@ -11,11 +11,11 @@ from cgnsview.mesh.entries import cell_mask, sides_of
 from cgnsview.mesh.region import Location, Region, Sides
 from cgnsview.mesh.surface import Surface, SurfaceBlock
 from cgnsview.mesh.zone import Zone
-from cgnsview.scene.pieces import Piece, element_piece, plain_piece
-from cgnsview.scene.polygons import polygon_pieces
+from cgnsview.scene.pieces import Tessellation, tessellate_elements, tessellate_linear
+from cgnsview.scene.polygons import tessellate_polygons
 from cgnsview.tree.progress import checkpoint
 
-_SHRUNK = 0.78
+_SHRINK_FACTOR = 0.78
 
 
 class Skin:
@@ -30,16 +30,16 @@ class Skin:
         self.size = surface.size
         self.curved_faces = sum(len(block) for block in surface.blocks if block.type and block.type.order > 1)
         self._centres = centres
-        self._cached: tuple[int, list[Piece]] | None = None
+        self._cached: tuple[int, list[Tessellation]] | None = None
 
     @cached_property
     def sides(self) -> Sides:
         """For each face: its cell, and which side of that cell it is."""
-        return Sides(self._joined("cells"), self._joined("sides"))
+        return Sides(self._concatenated("cells"), self._concatenated("sides"))
 
     @cached_property
     def entries(self) -> np.ndarray:
-        return self._joined("entries")
+        return self._concatenated("entries")
 
     def blocks(self) -> Iterator[tuple[SurfaceBlock, np.ndarray]]:
         """Each group of faces of one element type, with the indices of those faces."""
@@ -56,26 +56,31 @@ class Skin:
             face -= len(block)
         raise IndexError(face)
 
-    def pieces(self, segments: int) -> list[Piece]:
+    def tessellations(self, segments: int) -> list[Tessellation]:
         """The cached tessellations. Their `nodes` index the surface's points."""
         if not self.curved_faces:
             segments = 0
         cached = self._cached
         if cached is None or cached[0] != segments:
-            cached = segments, [self._shrunk(piece).drawable() for piece in self._pieces(segments)]
+            cached = (
+                segments,
+                [self._shrunk(tessellation).finite_only() for tessellation in self._tessellate(segments)],
+            )
             self._cached = cached
         return cached[1]
 
-    def dots(self, shown: np.ndarray | None = None) -> Piece:
+    def node_points(self, shown: np.ndarray | None = None) -> Tessellation:
         """The nodes of the `shown` faces as points, each assigned to one of the faces that use it."""
         owners = np.full(len(self.surface.points), -1)
         for block, faces in self.blocks():
             rows = slice(None) if shown is None else shown[faces]
             owners[block.nodes[rows]] = faces[rows, None]
         nodes = np.flatnonzero(owners >= 0)[:, None]
-        return self._shrunk(plain_piece(self.surface.points[nodes], nodes, owners[nodes[:, 0]])).drawable()
+        return self._shrunk(
+            tessellate_linear(self.surface.points[nodes], nodes, owners[nodes[:, 0]])
+        ).finite_only()
 
-    def faces_under(self, sides: Sides) -> np.ndarray:
+    def find_faces(self, sides: Sides) -> np.ndarray:
         """The index of the skin face for each of `sides`, or -1 if it is not on the skin."""
         keys, order = self._sorted_keys
         rows = find_sorted(keys, sides.keys)
@@ -87,7 +92,7 @@ class Skin:
             return np.flatnonzero(cell_mask(zone, region)[self.sides.cells])
         if region.location is not zone.side_location or zone.cell_dimension < 3:
             return np.empty(0, np.int64)
-        faces = self.faces_under(sides_of(zone, region))
+        faces = self.find_faces(sides_of(zone, region))
         return faces[faces >= 0]
 
     @cached_property
@@ -98,22 +103,22 @@ class Skin:
         order = np.argsort(keys)
         return keys[order], order
 
-    def _joined(self, field: str) -> np.ndarray:
+    def _concatenated(self, field: str) -> np.ndarray:
         arrays = [getattr(block, field) for block in self.surface.blocks]
         return arrays[0] if len(arrays) == 1 else np.concatenate([np.empty(0, np.int64), *arrays])
 
-    def _pieces(self, segments: int) -> Iterator[Piece]:
+    def _tessellate(self, segments: int) -> Iterator[Tessellation]:
         for block, faces in self.blocks():
             checkpoint()
             coordinates = self.surface.points.take(block.nodes, axis=0)
             if block.type is None:
-                yield from polygon_pieces(coordinates, block.nodes, faces)
+                yield from tessellate_polygons(coordinates, block.nodes, faces)
             else:
-                yield element_piece(block.type, coordinates, segments, block.nodes, faces)
+                yield tessellate_elements(block.type, coordinates, segments, block.nodes, faces)
 
-    def _shrunk(self, piece: Piece) -> Piece:
+    def _shrunk(self, tessellation: Tessellation) -> Tessellation:
         if self._centres is None:
-            return piece
-        centres = self._centres[piece.faces, None]
+            return tessellation
+        centres = self._centres[tessellation.faces, None]
         with np.errstate(invalid="ignore", over="ignore"):
-            return replace(piece, points=centres + _SHRUNK * (piece.points - centres))
+            return replace(tessellation, points=centres + _SHRINK_FACTOR * (tessellation.points - centres))

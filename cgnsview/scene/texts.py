@@ -15,15 +15,15 @@ _CHARACTER = np.array([7.5, 16.0])
 _GAP = 4.0
 
 
-def spread(places: np.ndarray, texts: Sequence[str]) -> np.ndarray:
+def place_labels(anchors: np.ndarray, texts: Sequence[str]) -> np.ndarray:
     """The lower left corner of each label: beside its anchor, on the side with the fewest overlaps."""
     sizes = _CHARACTER * [(len(text), 1) for text in texts]
-    corners = places + _GAP
-    for index, (place, size) in enumerate(zip(places, sizes, strict=True)):
-        options = place + np.where([[0, 0], [0, 1], [1, 0], [1, 1]], -_GAP - size, _GAP)
+    corners = anchors + _GAP
+    for index, (anchor, size) in enumerate(zip(anchors, sizes, strict=True)):
+        options = anchor + np.where([[0, 0], [0, 1], [1, 0], [1, 1]], -_GAP - size, _GAP)
         before, tried = corners[:index], options[:, None]
-        clashes = ((tried < before + sizes[:index]) & (before < tried + size)).all(axis=2).sum(axis=1)
-        corners[index] = options[clashes.argmin()]
+        overlaps = ((tried < before + sizes[:index]) & (before < tried + size)).all(axis=2).sum(axis=1)
+        corners[index] = options[overlaps.argmin()]
     return corners
 
 

@@ -14,7 +14,7 @@ MOST_SEGMENTS = 64
 
 
 @dataclass(frozen=True)
-class Clip:
+class ClipPlane:
     """Keeps the cells that have a vertex whose coordinate along the unit `normal` is below `distance`."""
 
     normal: tuple[float, ...]
@@ -34,7 +34,7 @@ class View:
     normals: bool = False
     block_axes: bool = False
     rind: bool = False
-    clip: Clip | None = None
+    clip: ClipPlane | None = None
     # For i, j and k, the 1-based index of the grid plane to draw instead of a structured zone's boundary.
     planes: tuple[int | None, ...] | None = None
     hidden: frozenset[str] = frozenset()

@@ -20,7 +20,7 @@ from cgnsview.mesh.orientation import orient
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import UnstructuredZone, Zone
 from cgnsview.scene.budget import memory_limit
-from cgnsview.scene.export import Fields, as_lists, cell_array
+from cgnsview.scene.export import Fields, as_ragged, cell_array
 from cgnsview.scene.sampling import vertex_ids
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.progress import checkpoint
@@ -35,12 +35,12 @@ _MIRRORED = {
     "HEXA": [0, 3, 2, 1, 4, 7, 6, 5],
 }
 _FINE_CELLS = 2_000_000
-_BYTES_A_CELL = 400
+_BYTES_PER_CELL = 400
 _CHUNK = 1 << 17
 
 
 @dataclass(frozen=True, eq=False)
-class _Cells:
+class _VtkCells:
     """Cells of one VTK type. `sources` has the index of the zone cell that each comes from, or -1."""
 
     code: int
@@ -69,45 +69,47 @@ class Volume:
         # points.
         self._kept: np.ndarray | slice = slice(None)
         points = self.at_points(zone.points())
-        parts = [*self._cut(batches, cells, points), *self._polyhedra(cells)]
+        parts = [*self._subdivide(batches, cells, points), *self._polyhedra(cells)]
         used = np.zeros(len(points), bool)
         for part in parts:
             used[part.points.values] = True
-        self._kept, self._renumbered = self._welded(np.flatnonzero(used), len(points))
+        self._kept, self._renumbered = self._merge_points(np.flatnonzero(used), len(points))
         self.points, self.parts = points[self._kept], parts
 
     def at_points(self, values: np.ndarray) -> np.ndarray:
         """Interpolate `values` (vertices, components) to the exported points."""
-        between = []
+        subdivided = []
         for batch in self._curved:
             assert batch.type
             with np.errstate(invalid="ignore", over="ignore"):
-                own = subdivide(batch.type, self._segments).weights @ values[batch.nodes]
-            between.append(own.reshape(-1, values.shape[1]))
-        return (np.concatenate([values, *between]) if between else values)[self._kept]
+                interpolated = subdivide(batch.type, self._segments).weights @ values[batch.nodes]
+            subdivided.append(interpolated.reshape(-1, values.shape[1]))
+        return (np.concatenate([values, *subdivided]) if subdivided else values)[self._kept]
 
-    def numbered(self, lists: Ragged, first: int) -> Ragged:
+    def renumber(self, lists: Ragged, first: int) -> Ragged:
         """Renumber point lists to index the merged `points`, offset by `first`."""
         return Ragged(lists.offsets, self._renumbered[lists.values] + first)
 
-    def _cut(self, batches: list[Batch], cells: np.ndarray, points: np.ndarray) -> Iterator[_Cells]:
+    def _subdivide(self, batches: list[Batch], cells: np.ndarray, points: np.ndarray) -> Iterator[_VtkCells]:
         start = self.zone.vertex_count
         for batch in batches:
             checkpoint()
             if batch.type is None:
-                yield _Cells(_POLYGON, as_lists(batch.nodes), cells[batch.rows])
+                yield _VtkCells(_POLYGON, as_ragged(batch.nodes), cells[batch.rows])
                 continue
             small = [(batch.type, batch.nodes[:, None])]
             if batch.type.order > 1:
-                cut = subdivide(batch.type, self._segments)
-                firsts = start + len(cut.points) * np.arange(len(batch.nodes))
-                small = [(kind, firsts[:, None, None] + pattern) for kind, pattern in cut.cells]
-                start += len(cut.points) * len(firsts)
-            for kind, nodes in small:
-                flat = _right_handed(kind, nodes.reshape(-1, kind.node_count), points)
-                yield _Cells(_VTK_TYPES[kind.shape], as_lists(flat), cells[batch.rows].repeat(nodes.shape[1]))
+                subdivision = subdivide(batch.type, self._segments)
+                firsts = start + len(subdivision.points) * np.arange(len(batch.nodes))
+                small = [(element, firsts[:, None, None] + pattern) for element, pattern in subdivision.cells]
+                start += len(subdivision.points) * len(firsts)
+            for element, nodes in small:
+                flat = _right_handed(element, nodes.reshape(-1, element.node_count), points)
+                yield _VtkCells(
+                    _VTK_TYPES[element.shape], as_ragged(flat), cells[batch.rows].repeat(nodes.shape[1])
+                )
 
-    def _polyhedra(self, cells: np.ndarray) -> Iterator[_Cells]:
+    def _polyhedra(self, cells: np.ndarray) -> Iterator[_VtkCells]:
         polyhedra = self.zone.polyhedra if isinstance(self.zone, UnstructuredZone) else None
         if not polyhedra:
             return
@@ -126,9 +128,9 @@ class Volume:
             pairs = np.sort(np.arange(len(rows)).repeat(counts).repeat(sizes) * count + faces.values)
             owners, vertices = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], count)
             corners = Ragged.from_sizes(np.bincount(owners, minlength=len(rows)), vertices)
-            yield _Cells(_POLYHEDRON, corners, polyhedra.cells[rows], faces, counts)
+            yield _VtkCells(_POLYHEDRON, corners, polyhedra.cells[rows], faces, counts)
 
-    def _welded(self, used: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    def _merge_points(self, used: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
         """Merge coincident points. Return the points that remain, and the new index of each old point.
 
         A point's key is a hash of its weights on its cell's corners, which is the same in all cells that
@@ -138,15 +140,15 @@ class Volume:
         if not self._curved:
             renumbered[used] = np.arange(len(used))
             return used, renumbered
-        marks = np.random.default_rng(0).integers(2**64, size=self.zone.vertex_count, dtype=np.uint64)
+        hashes = np.random.default_rng(0).integers(2**64, size=self.zone.vertex_count, dtype=np.uint64)
         whole = self._segments**3
-        names = [marks * np.uint64(whole)]
+        keys = [hashes * np.uint64(whole)]
         for batch in self._curved:
             assert batch.type
             weights = shape_functions(batch.type.linear, subdivide(batch.type, self._segments).points)
-            names.append((marks[batch.corners] @ np.rint(weights * whole).astype(np.uint64).T).ravel())
+            keys.append((hashes[batch.corners] @ np.rint(weights * whole).astype(np.uint64).T).ravel())
         _, first, renumbered[used] = np.unique(
-            np.concatenate(names)[used], return_index=True, return_inverse=True
+            np.concatenate(keys)[used], return_index=True, return_inverse=True
         )
         return used[first], renumbered
 
@@ -163,8 +165,8 @@ def unstructured_grid(volumes: Sequence[Volume], fields: Fields) -> vtkUnstructu
     codes = numpy_to_vtk(
         np.concatenate([np.full(len(part.points), part.code, np.uint8) for _, part, _ in parts])
     )
-    cells = cell_array([volume.numbered(part.points, start) for volume, part, start in parts])
-    if faces := [volume.numbered(part.faces, start) for volume, part, start in parts if part.faces]:
+    cells = cell_array([volume.renumber(part.points, start) for volume, part, start in parts])
+    if faces := [volume.renumber(part.faces, start) for volume, part, start in parts if part.faces]:
         counts = np.concatenate(
             [
                 np.zeros(len(part.points), int) if part.face_counts is None else part.face_counts
@@ -194,11 +196,11 @@ def vtu_text(grid: vtkUnstructuredGrid) -> bytes:
 def _add_field(
     grid: vtkUnstructuredGrid, name: str, volumes: Sequence[Volume], found: Mapping[str, Sequence[Placed]]
 ) -> None:
-    every = [placed for own in found.values() for placed in own]
-    locations = {placed.location for placed in every}
+    all_values = [placed for zone_values in found.values() for placed in zone_values]
+    locations = {placed.location for placed in all_values}
     if locations - {Location.VERTEX, Location.CELL}:
         raise CgnsError(f"{name} is on faces or edges, which only a .vtp file holds")
-    width = 3 if any(len(placed.components) > 1 for placed in every) else 1
+    width = 3 if any(len(placed.components) > 1 for placed in all_values) else 1
     for location in locations:
         rows = []
         for volume in volumes:
@@ -237,22 +239,22 @@ def _segments(batches: list[Batch], wanted: int | None) -> int:
     curved = [(batch.type, len(batch.nodes)) for batch in batches if batch.type and batch.type.order > 1]
 
     def cell_count(segments: int) -> int:
-        return sum(count * segments**kind.dimension for kind, count in curved)
+        return sum(count * segments**element.dimension for element, count in curved)
 
-    order = max((kind.order for kind, _ in curved), default=1)
+    order = max((element.order for element, _ in curved), default=1)
     segments = wanted or (2 * order if cell_count(2 * order) <= _FINE_CELLS else order)
-    if cell_count(segments) * _BYTES_A_CELL > memory_limit():
+    if cell_count(segments) * _BYTES_PER_CELL > memory_limit():
         raise CgnsError(
             f"{segments} subdivisions give {cell_count(segments):,} cells, too many for the available memory"
         )
     return segments
 
 
-def _right_handed(kind: ElementType, nodes: np.ndarray, points: np.ndarray) -> np.ndarray:
+def _right_handed(element: ElementType, nodes: np.ndarray, points: np.ndarray) -> np.ndarray:
     """Mirror inverted cells, as in a left-handed zone, so that other programs see positive volumes."""
-    if kind.dimension < 3:
+    if element.dimension < 3:
         return nodes
     with np.errstate(all="ignore"):
         chunks = (nodes[start : start + _CHUNK] for start in range(0, len(nodes), _CHUNK))
-        inverted = np.concatenate([measures(kind, points[chunk]) < 0 for chunk in chunks])
-    return np.where(inverted[:, None], nodes[:, _MIRRORED[kind.shape]], nodes) if inverted.any() else nodes
+        inverted = np.concatenate([measures(element, points[chunk]) < 0 for chunk in chunks])
+    return np.where(inverted[:, None], nodes[:, _MIRRORED[element.shape]], nodes) if inverted.any() else nodes

@@ -21,14 +21,14 @@ def test_the_demo_passes_every_rule():
 
 
 def test_every_interface_of_the_demo_is_measured_and_exact():
-    gaps = [gap_of(join) or miss_of(join) for join in network_of(demo_tree()).joins()]
+    gaps = [gap_of(interface) or miss_of(interface) for interface in network_of(demo_tree()).joins()]
     assert len(gaps) == 26
     assert max(gap.distance for gap in gaps) < 1e-12
 
 
 def test_the_official_checker_accepts_the_demo(tmp_path):
     path = tmp_path / "demo.cgns"
-    # Debian's cgnscheck refuses later stamps, and nothing in the demo needs one.
+    # Debian's cgnscheck refuses a later CGNSLibraryVersion, which the demo does not need.
     with Document(edits.put(demo_tree(), "/", build.library_version(3.4))) as document:
         document.save(path)
     said = subprocess.run([program("cgnscheck"), path], capture_output=True, text=True).stdout
@@ -44,7 +44,7 @@ def test_the_official_checker_accepts_the_demo(tmp_path):
     assert [line for line in remarks if not (line.startswith("WARNING") and line.endswith(allowed))] == []
 
 
-def test_each_planted_fault_is_one_finding():
+def test_each_injected_error_is_one_finding():
     assert sorted(finding.rule for finding in findings(demo_tree(broken=True))) == [
         "bad-donor-points",
         "inverted-cell",
@@ -56,16 +56,16 @@ def test_each_planted_fault_is_one_finding():
 
 
 @pytest.mark.parametrize("number", range(6))
-def test_each_fix_mends_its_own_fault_and_no_other(number):
+def test_each_fix_corrects_its_own_error_and_no_other(number):
     root = demo_tree(broken=True)
     before = findings(root)
     after = findings(before.pop(number).fix.edit(root))
     assert [finding.rule for finding in after] == [finding.rule for finding in before]
 
 
-def test_mending_gives_back_the_sound_demo():
-    mended = repair(demo_tree(broken=True), lambda _: True).report
-    assert not mended.findings
-    # The join that was made anew runs the other way, and an inverted cell can be turned in several.
-    changed = {each.path.split("/")[-1] for each in differences(demo_tree(), mended.root, 1e-5)}
+def test_fixing_restores_the_valid_demo():
+    fixed = repair(demo_tree(broken=True), lambda _: True).report
+    assert not fixed.findings
+    # The recreated interface runs the other way, and an inverted cell can be fixed in several ways.
+    changed = {each.path.split("/")[-1] for each in differences(demo_tree(), fixed.root, 1e-5)}
     assert changed <= {"ElementConnectivity", "PointRange", "PointRangeDonor", "ZoneGridConnectivity"}

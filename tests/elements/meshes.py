@@ -1,4 +1,4 @@
-"""Small meshes of any element type, to plant faults in."""
+"""Small meshes of any element type, to inject errors into."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -60,7 +60,7 @@ def mesh_of(name, segments=2, warp=lambda points: points, faces=True):
     sides = [(side.type, row[side.nodes]) for kind, rows in blocks for row in rows for side in kind.sides]
     uses = Counter(frozenset(row) for _, row in sides)
     for kind in dict.fromkeys(kind for kind, _ in sides) if faces else ():
-        outer = [row for own, row in sides if own is kind and uses[frozenset(row)] == 1]
+        outer = [row for side_type, row in sides if side_type is kind and uses[frozenset(row)] == 1]
         sections[f"{kind.shape}_faces"] = (kind, np.array(outer))
     return Mesh(warp(every[firsts].round(14)), sections)
 

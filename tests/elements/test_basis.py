@@ -33,7 +33,7 @@ def test_functions_interpolate_and_reproduce_polynomials(element):
 
 
 @every_type
-def test_gradients_are_the_slopes_of_the_functions(element):
+def test_gradients_are_the_derivatives_of_the_functions(element):
     points = inside(element)
     for axis, step in enumerate(1e-6 * np.eye(3)[: element.dimension]):
         slopes = (shape_functions(element, points + step) - shape_functions(element, points - step)) / 2e-6
@@ -41,13 +41,13 @@ def test_gradients_are_the_slopes_of_the_functions(element):
 
 
 @every_type
-def test_on_a_side_the_functions_are_that_sides_own(element):
+def test_on_a_side_the_functions_equal_those_of_the_side_type(element):
     for side in element.sides:
-        own = shape_functions(side.type, inside(side.type))
-        expected = np.zeros((len(own), element.node_count))
-        expected[:, side.nodes] = own
+        on_side = shape_functions(side.type, inside(side.type))
+        expected = np.zeros((len(on_side), element.node_count))
+        expected[:, side.nodes] = on_side
         np.testing.assert_allclose(
-            shape_functions(element, own @ element.nodes[side.nodes]), expected, atol=1e-10
+            shape_functions(element, on_side @ element.nodes[side.nodes]), expected, atol=1e-10
         )
 
 
@@ -74,7 +74,7 @@ def test_missing_centres_are_those_of_the_serendipity_elements():
 
 @every_type
 @pytest.mark.parametrize("segments", [1, 3])
-def test_small_cells_fill_the_element_and_are_wound_like_it(element, segments):
+def test_subcells_fill_the_element_and_keep_its_orientation(element, segments):
     parts = subdivide(element, segments)
     points = parts.weights @ element.nodes
     sizes = np.concatenate([measures(linear, points[cells]) for linear, cells in parts.cells])
@@ -90,7 +90,7 @@ def test_small_cells_fill_the_element_and_are_wound_like_it(element, segments):
 
 
 @pytest.mark.parametrize("name", ["TETRA_4", "PYRA_5", "PENTA_6", "HEXA_8"])
-def test_small_cells_meet_face_to_face(name):
+def test_subcells_meet_face_to_face(name):
     element = element_type(name)
     faces = [
         frozenset(corners)

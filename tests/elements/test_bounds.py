@@ -17,7 +17,7 @@ from tests.external import gmsh_expected, gmsh_files
 @pytest.mark.parametrize(
     "element", [each for each in TYPES if each.dimension > 1 and each.complete], ids=repr
 )
-def test_bounds_take_in_dense_samples_and_the_quick_test_passes_no_fold(element):
+def test_bounds_contain_dense_samples_and_the_fast_test_accepts_no_fold(element):
     rng, size = np.random.default_rng(element.code), element.dimension
     amounts = np.geomspace(0.001, 0.4, 6)[:, None, None] / element.order**2
     coordinates = element.nodes + amounts * rng.normal(size=(6, element.node_count, 3)) * (
@@ -51,7 +51,7 @@ def test_measure_and_jacobian_ratio_equal_those_of_gmsh(path):
     assert ratio == pytest.approx(expected["min_over_max_jacobian_sampled"], abs=5e-3)
 
 
-def test_assignment_finds_the_cheapest():
+def test_assignment_finds_the_minimum_cost():
     every = np.array(list(permutations(range(6))))
     for costs in np.random.default_rng(0).integers(0, 9, (30, 6, 6)).astype(float):
         columns = assign(costs)

@@ -23,7 +23,7 @@ def test_every_order_is_a_permutation_that_keeps_the_corners(element):
 
 
 @pytest.mark.parametrize("element", [each for each in TYPES if each.dimension == 3], ids=repr)
-def test_mirroring_turns_a_cell_inside_out(element):
+def test_mirroring_inverts_a_cell(element):
     columns = mirrored(element)
     assert measures(element, element.nodes[None, columns]) == pytest.approx(
         -measures(element, element.nodes[None])

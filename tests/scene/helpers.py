@@ -12,7 +12,7 @@ def tree_with(*children):
 
 
 def corners(layer, count=3):
-    """The triangles, segments or dots of a layer in the file's coordinates, as (n, count, 3)."""
+    """The triangles, segments or points of a layer in the file's coordinates, as (n, count, 3)."""
     batches = [batch for batch in layer.batches if batch.cells.shape[1] == count]
     return np.concatenate(
         [np.empty((0, count, 3)), *(b.positions[b.cells] * b.size + b.origin for b in batches)]
@@ -25,7 +25,7 @@ def areas(triangles):
 
 def area(layer, colour=None):
     """Of all the faces, or of those in one colour."""
-    painted = [batch.paint[batch.cells[:, 0]] for batch in layer.batches if batch.cells.shape[1] == 3]
+    painted = [batch.scalars[batch.cells[:, 0]] for batch in layer.batches if batch.cells.shape[1] == 3]
     chosen = np.concatenate([[], *painted]) == palette.packed(colour) if colour else slice(None)
     return round(float(areas(corners(layer))[chosen].sum()), 4)
 

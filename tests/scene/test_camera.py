@@ -1,6 +1,6 @@
 import numpy as np
 
-from cgnsview.scene.camera import facing, view_rotation, with_surroundings
+from cgnsview.scene.camera import rotation_facing, view_rotation, with_surroundings
 
 SQUARE = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]], float)
 CUBE = np.concatenate([SQUARE, np.add(SQUARE, (0, 0, 1))])
@@ -8,10 +8,10 @@ CUBE = np.concatenate([SQUARE, np.add(SQUARE, (0, 0, 1))])
 
 def test_only_a_patch_seen_edge_on_turns_the_camera():
     edge_on, oblique = view_rotation("+x"), view_rotation("oblique")
-    assert abs(facing(SQUARE, edge_on)[2, 2]) > 0.5
-    assert facing(SQUARE, oblique) is oblique
-    assert facing(CUBE, edge_on) is edge_on
-    assert facing(SQUARE[[0, 1, 1]], edge_on) is edge_on
+    assert abs(rotation_facing(SQUARE, edge_on)[2, 2]) > 0.5
+    assert rotation_facing(SQUARE, oblique) is oblique
+    assert rotation_facing(CUBE, edge_on) is edge_on
+    assert rotation_facing(SQUARE[[0, 1, 1]], edge_on) is edge_on
 
 
 def test_surroundings_end_where_the_mesh_does():

@@ -5,12 +5,12 @@ from cgnsview.mesh.region import Location
 from cgnsview.mesh.resolve import regions_of
 from cgnsview.mesh.zone import load_zone
 from cgnsview.scene import cards, palette
-from cgnsview.scene.colouring import NAN_COLOUR, Colouring, ColourScale, Values
+from cgnsview.scene.colouring import NAN_COLOUR, Colouring, ColourScale, ZoneValues
 from cgnsview.scene.drawables import Arrows, Labels, Lines, RegionPatch
 from cgnsview.scene.drawing import draw
 from cgnsview.scene.layers import LegendEntry
 from cgnsview.scene.overlays import layer_of
-from cgnsview.scene.shading import resolved, shades, ticks
+from cgnsview.scene.shading import normalise, ticks, with_limits
 from cgnsview.scene.view import View
 from cgnsview.tree.place import Place
 from tests.gui.driving import two_blocks
@@ -22,16 +22,18 @@ def coloured(values_of, **scale):
 
 
 def test_vertex_values_share_one_range_over_all_zones():
-    drawing = coloured(lambda place: [Values(Location.VERTEX, load_zone(place).points()[:, 0])])
+    drawing = coloured(lambda place: [ZoneValues(Location.VERTEX, load_zone(place).points()[:, 0])])
     (batch,) = drawing.layer.batches
     assert drawing.layer.colour_bars == [(ColourScale("p", (0, 2)), False)]
-    assert np.allclose(batch.paint, (batch.positions[:, 0] * batch.size + batch.origin[0]) / 2)
+    assert np.allclose(batch.scalars, (batch.positions[:, 0] * batch.size + batch.origin[0]) / 2)
     assert pick(drawing, (1.4, 0, 0.1), "-y").text.endswith("p = 1.5")
 
 
-def test_nan_stands_out_and_values_that_do_not_fit_get_a_message():
+def test_nan_has_its_own_colour_and_a_wrong_value_count_is_reported():
     left = np.array([np.nan, *range(7)])
-    drawing = coloured(lambda place: [Values(Location.CELL, left if place.node.name == "Left" else left[1:])])
+    drawing = coloured(
+        lambda place: [ZoneValues(Location.CELL, left if place.node.name == "Left" else left[1:])]
+    )
     assert (area(drawing.layer, NAN_COLOUR), area(drawing.layer, palette.NO_VALUE)) == (0.75, 6)
     assert drawing.layer.problems == ["zone Right is not coloured: there are 7 values for 8 cells"]
     assert pick(drawing, (0.9, 0, 0.9), "-y").value == 4
@@ -39,7 +41,9 @@ def test_nan_stands_out_and_values_that_do_not_fit_get_a_message():
 
 def test_values_on_a_bc_go_to_its_faces_in_order():
     def values_of(place):
-        return [Values(Location.FACE, np.arange(4), region) for region in regions_of(place.at("ZoneBC/Wall"))]
+        return [
+            ZoneValues(Location.FACE, np.arange(4), region) for region in regions_of(place.at("ZoneBC/Wall"))
+        ]
 
     drawing = coloured(values_of)
     assert [pick(drawing, (x, 0, z), "-y").value for z in (0.2, 0.8) for x in (0.2, 0.8)] == [0, 1, 2, 3]
@@ -48,16 +52,16 @@ def test_values_on_a_bc_go_to_its_faces_in_order():
 
 def test_a_log_scale_leaves_out_what_is_not_positive():
     values = np.array([0, 1, 10, 100, -5, np.inf])
-    scale, any_off = resolved(ColourScale(limits=(-1, 100), log=True), [values])
+    scale, any_off = with_limits(ColourScale(limits=(-1, 100), log=True), [values])
     assert (scale.limits, any_off) == ((1, 100), True)
-    np.testing.assert_allclose(shades(values, scale), [np.nan, 0, 0.5, 1, np.nan, np.nan])
+    np.testing.assert_allclose(normalise(values, scale), [np.nan, 0, 0.5, 1, np.nan, np.nan])
 
 
 @pytest.mark.parametrize("log", [False, True])
 @pytest.mark.parametrize(
     "limits", [(1, 1), (101325, 101325.01), (5e-324, 1e-323), (1e-300, 1.7e308), (0.1, 7)]
 )
-def test_ticks_lie_on_the_bar_and_tell_the_limits_apart(limits, log):
+def test_ticks_lie_on_the_bar_and_distinguish_the_limits(limits, log):
     marks = ticks(ColourScale(limits=limits, log=log))
     assert all(-1e-6 <= place <= 1 + 1e-6 for place, _ in marks)
     assert len({text for _, text in marks[:2]}) == len(set(limits))

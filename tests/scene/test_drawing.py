@@ -6,10 +6,10 @@ import pytest
 from cgnsview.demo import demo_tree
 from cgnsview.mesh.region import Box, Location, Region
 from cgnsview.scene import budget, palette
-from cgnsview.scene.drawables import DONOR, FAULT, SELECTED
+from cgnsview.scene.drawables import DONOR, ERROR, SELECTED
 from cgnsview.scene.drawing import draw
 from cgnsview.scene.selection import finding_layer, isolation, selection_layer
-from cgnsview.scene.view import GROUPINGS, HOLE_MODES, STYLES, Clip, View
+from cgnsview.scene.view import GROUPINGS, HOLE_MODES, STYLES, ClipPlane, View
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.place import Place
@@ -18,7 +18,7 @@ from tests.mesh.helpers import cube, lattice_points, lists, rind
 from tests.mutations import mutant
 from tests.scene.helpers import area, corners, legend, pick, tree_with
 
-WALL, JOIN = "/Base/Left/ZoneBC/Wall", "/Base/Left/ZoneGridConnectivity/ToRight"
+WALL, INTERFACE = "/Base/Left/ZoneBC/Wall", "/Base/Left/ZoneGridConnectivity/ToRight"
 
 
 def block(*children, shape=(5, 5, 5)):
@@ -49,7 +49,14 @@ def test_the_legend_names_the_colours_and_no_face_is_drawn_twice(grouping, expec
 
 @pytest.mark.parametrize(
     ("hidden", "left"),
-    [(WALL, 11), (JOIN, 11), ("/Base/Walls", 10), ("/Base/Left/ZoneBC", 10), ("/Base/Left", 6), ("/Base", 0)],
+    [
+        (WALL, 11),
+        (INTERFACE, 11),
+        ("/Base/Walls", 10),
+        ("/Base/Left/ZoneBC", 10),
+        ("/Base/Left", 6),
+        ("/Base", 0),
+    ],
 )
 def test_hiding_a_node_takes_its_faces_away_and_changes_no_colour(hidden, left):
     root = two_blocks()
@@ -82,7 +89,7 @@ def test_a_bc_of_vertices_colours_the_faces_that_it_covers_and_one_of_edges_is_l
 def test_a_clip_keeps_whole_cells_and_the_bcs_on_them():
     wall = build.bc("Wall", "BCWall", build.point_range([1, 1, 1], [5, 5, 1]))
     whole = draw(block(build.zone_bc(wall)), View())
-    clipped = draw(whole.root, View(clip=Clip((1.0, 0.0, 0.0), 1.3)), whole)
+    clipped = draw(whole.root, View(clip=ClipPlane((1.0, 0.0, 0.0), 1.3)), whole)
     assert corners(clipped.layer)[..., 0].max() == 2
     assert (area(clipped.layer), area(clipped.layer, legend(clipped.layer)["Wall"])) == (64, 8)
     assert clipped.extent.tolist() == [[0, 0, 0], [4, 4, 4]]
@@ -147,7 +154,7 @@ def test_zones_of_lines_and_of_points_are_drawn():
     assert (len(corners(layer, 2)), len(corners(layer, 1))) == (3, 3)
 
 
-def test_curved_faces_follow_the_level_and_show_their_nodes():
+def test_curved_faces_follow_the_segment_count_and_show_their_nodes():
     points = np.array([(0, 0, 0), (2, 0, 0), (0, 2, 0), (1, 0, 1), (1, 1, 0), (0, 1, 0)], float)
     root = tree_with(build.unstructured_zone("Zone", points, 1, build.section("Face", "TRI_6", range(1, 7))))
     layer = draw(root, View(segments=4, nodes=True)).layer
@@ -173,7 +180,7 @@ def test_a_zone_that_cannot_be_drawn_is_named_and_the_rest_is_drawn():
     assert area(layer) == 6
 
 
-def test_what_would_not_fit_in_memory_is_outlined_but_for_chosen_zones(monkeypatch):
+def test_zones_beyond_the_memory_limit_are_outlined_unless_chosen(monkeypatch):
     monkeypatch.setattr(budget, "memory_limit", lambda: 1000)
     layer = draw(two_blocks(), View()).layer
     assert (area(layer), len(corners(layer, 2))) == (0, 48)
@@ -192,9 +199,9 @@ def test_a_rename_reuses_the_geometry_and_a_moved_point_does_not():
 
 def test_both_sides_of_an_interface_are_highlighted_and_follow_their_zones():
     drawing = draw(two_blocks(), View(offsets={"/Base/Right": np.array([2.0, 0, 0])}))
-    layer = selection_layer(drawing, [JOIN + "/PointRange"])
+    layer = selection_layer(drawing, [INTERFACE + "/PointRange"])
     assert legend(layer) == {"Receiver: Left": SELECTED, "Donor: Right": DONOR}
-    places = {(batch.paint[0], *batch.bounds[:, 0]) for batch in layer.batches if batch.look.striped}
+    places = {(batch.scalars[0], *batch.bounds[:, 0]) for batch in layer.batches if batch.material.striped}
     assert places == {(palette.packed(DONOR), 3, 3)}
     assert area(layer, SELECTED) == 1
 
@@ -206,7 +213,7 @@ def test_what_a_selection_highlights(path, expected):
     assert area(selection_layer(draw(two_blocks(), View()), [path])) == expected
 
 
-def test_a_highlight_has_a_rim_for_when_it_is_seen_edge_on():
+def test_a_highlight_has_an_outline_that_shows_edge_on():
     assert len(corners(selection_layer(draw(two_blocks(), View()), [WALL]), 2)) == 8
     drawing = draw(demo_tree(), View(segments=5))
     assert len(corners(selection_layer(drawing, ["/Diffuser/Bend/ZoneBC/Inlet"]), 2)) == 5 * 2 * (6 + 2)
@@ -216,7 +223,7 @@ def test_what_is_hidden_is_not_highlighted_but_a_finding_in_it_is():
     drawing = draw(two_blocks(), View(hidden=frozenset(["/Base/Left"])))
     assert area(selection_layer(drawing, [WALL, "/Base/Walls"])) == 1
     cell = Region("/Base/Left", Location.CELL, boxes=(Box((0, 0, 0), (0, 0, 0), (0, 1, 2)),))
-    assert area(finding_layer(drawing, [cell]), FAULT) == 1.5
+    assert area(finding_layer(drawing, [cell]), ERROR) == 1.5
 
 
 def test_a_click_names_the_node_and_the_cell():
@@ -225,7 +232,7 @@ def test_a_click_names_the_node_and_the_cell():
     assert (found.path, found.cell, found.vertex) == (WALL, 1, 2)
     assert "cell (2, 1, 1)" in found.text
     assert np.allclose(found.position, (0.9, 0, 0.1))
-    assert pick(drawing, (1, 0.2, 0.2), "+x").path == JOIN
+    assert pick(drawing, (1, 0.2, 0.2), "+x").path == INTERFACE
     assert pick(drawing, (0.2, 0.2, 1), "+z").path == "/Base/Left"
     assert pick(drawing, (1.2, 0.2, 1), "+z") is None
 
@@ -240,14 +247,19 @@ def test_a_click_on_an_unstructured_zone_finds_the_section_of_the_face_or_else_t
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_a_spoilt_tree_is_drawn_selected_and_clicked_in_any_view(seed):
+def test_a_mutated_tree_can_be_drawn_selected_and_picked_in_any_view(seed):
     root, _ = mutant(seed)
     random = np.random.default_rng(seed)
     view = View(STYLES[seed % 4], GROUPINGS[seed // 4 % 4], holes=HOLE_MODES[seed % 3], segments=2)
     flags = {name: random.random() < 0.3 for name in ("nodes", "shrink", "normals", "block_axes", "rind")}
     paths = [place.path for place in Place(root).walk()]
     hidden, *selected = random.choice(paths, 5).tolist()
-    cuts = [{}, {"clip": Clip((1.0, 0.0, 0.0), 0.6)}, {"planes": (2, 1, None)}, {"isolated": tuple(selected)}]
+    cuts = [
+        {},
+        {"clip": ClipPlane((1.0, 0.0, 0.0), 0.6)},
+        {"planes": (2, 1, None)},
+        {"isolated": tuple(selected)},
+    ]
     drawing = draw(root, replace(view, hidden=frozenset([hidden]), **flags, **cuts[random.integers(4)]))
     for batch in (*drawing.layer.batches, *selection_layer(drawing, selected).batches):
         assert np.isfinite(batch.positions).all()

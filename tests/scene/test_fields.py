@@ -13,7 +13,7 @@ from cgnsview.scene.export import outward_skins, poly_data
 from cgnsview.scene.fields import arrows, show_field
 from cgnsview.scene.markers import all_markers, markers, revolved
 from cgnsview.scene.overlays import layer_of
-from cgnsview.scene.view import Clip, View
+from cgnsview.scene.view import ClipPlane, View
 from cgnsview.scene.volume import Volume, unstructured_grid
 from cgnsview.sids import build
 from cgnsview.tree.errors import CgnsError
@@ -42,21 +42,21 @@ def test_one_bar_covers_all_zones_and_a_zone_in_other_units_is_left_grey():
     drawing, shown = coloured(root, "VelocityX")
     assert drawing.layer.colour_bars == [(ColourScale("VelocityX [m/s]", (1, 5)), False)]
     assert shown.provenance == "Units from /Base"
-    assert drawing.problems == ["zone C is not coloured: its VelocityX is in ft/s, and the others' in m/s"]
+    assert drawing.problems == ["zone C is not coloured: its VelocityX is in ft/s, but other zones use m/s"]
 
 
 @pytest.mark.parametrize(
-    "view", [{"clip": Clip((1.0, 0.0, 0.0), 1.5)}, {"planes": (3, None, None)}, {"rind": True}]
+    "view", [{"clip": ClipPlane((1.0, 0.0, 0.0), 1.5)}, {"planes": (3, None, None)}, {"rind": True}]
 )
-def test_the_inside_is_coloured_by_its_own_values(view):
+def test_the_interior_is_coloured_by_its_own_values(view):
     x = lattice_points(7, 3, 3)[..., 0] - 1
     drawing, _ = coloured(
         tree_of(block((5, 3, 3), build.solution("Flow", "Vertex", rind(1, 1, 0, 0, 0, 0), X=x))), "X", **view
     )
-    shaded = [part for part in drawing.parts if part.shades is not None]
-    assert max(part.piece.points[..., 0].max() for part in shaded) == (4 if "rind" in view else 2)
+    shaded = [part for part in drawing.parts if part.colour_coords is not None]
+    assert max(part.tessellation.points[..., 0].max() for part in shaded) == (4 if "rind" in view else 2)
     for part in shaded:
-        assert part.shades == pytest.approx(part.piece.points[..., 0] / 4)
+        assert part.colour_coords == pytest.approx(part.tessellation.points[..., 0] / 4)
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def test_the_inside_is_coloured_by_its_own_values(view):
     [
         (4, {}, [0, 1, 2, 3]),
         (4, {"planes": (3, None, None)}, [2]),
-        (30, {"clip": Clip((-1.0, 0.0, 0.0), -9.5)}, [9, 29]),
+        (30, {"clip": ClipPlane((-1.0, 0.0, 0.0), -9.5)}, [9, 29]),
     ],
 )
 def test_values_on_all_i_faces_are_seen_on_planes_and_clips(size, view, seen):
@@ -72,27 +72,29 @@ def test_values_on_all_i_faces_are_seen_on_planes_and_clips(size, view, seen):
     drawing, _ = coloured(
         tree_of(block((size,) * 3, build.solution("Flow", "IFaceCenter", X=x))), "X", **view
     )
-    (part,) = [part for part in drawing.parts if part.shades is not None]
-    assert np.unique(part.piece.points[..., 0]).tolist() == seen
-    assert part.shades.ravel() == pytest.approx(part.piece.points[:, 0, 0] / (size - 1))
+    (part,) = [part for part in drawing.parts if part.colour_coords is not None]
+    assert np.unique(part.tessellation.points[..., 0]).tolist() == seen
+    assert part.colour_coords.ravel() == pytest.approx(part.tessellation.points[:, 0, 0] / (size - 1))
 
 
 @pytest.mark.parametrize(
     ("vertices", "corners", "count"),
     [([1, 2, 4, 5], 4, 1), ([1, 2, 4, 5, 10, 11, 13, 14], 4, 6), ([1, 2, 4, 5, 27], 1, 5)],
 )
-def test_a_list_of_vertices_is_drawn_as_faces_cells_or_dots(vertices, corners, count):
+def test_a_list_of_vertices_is_drawn_as_faces_cells_or_points(vertices, corners, count):
     flow = build.solution("Flow", "Vertex", build.point_list(vertices), P=np.array(vertices, float))
     (part,) = [
-        own for own in coloured(tree_of(cube_after_faces(flow)), "P")[0].parts if own.shades is not None
+        each
+        for each in coloured(tree_of(cube_after_faces(flow)), "P")[0].parts
+        if each.colour_coords is not None
     ]
-    assert part.piece.points.shape[:2] == (count, corners)
+    assert part.tessellation.points.shape[:2] == (count, corners)
 
 
-def test_arrows_stand_on_what_is_drawn_and_point_along_the_vector():
+def test_arrows_lie_on_the_drawn_surface_and_point_along_the_vector():
     x, y, _ = np.moveaxis(lattice_points(60, 60, 3), -1, 0)
     root = tree_of(block((60, 60, 3), build.solution("Flow", VelocityX=-y, VelocityY=x)))
-    (found,) = arrows(*coloured(root, "Velocity", clip=Clip((1.0, 0.0, 0.0), 29.5)))
+    (found,) = arrows(*coloured(root, "Velocity", clip=ClipPlane((1.0, 0.0, 0.0), 29.5)))
     assert 100 < len(found.origins) < 600
     middles = found.origins + found.vectors / 2
     assert 28 < middles[:, 0].max() < 30.01
@@ -107,13 +109,13 @@ def exercise(root):
         field_at(place), steps_at(place)
     for step in (None, *range(timeline.count)[-1:]):
         drawing = draw(root, View(step=step))
-        for build_overlay in (lambda own: markers(own, all_markers(root)), revolved):
+        for build_overlay in (lambda each: markers(each, all_markers(root)), revolved):
             with contextlib.suppress(CgnsError):
                 layer_of(build_overlay(drawing), drawing)
     for index, field in enumerate(fields_of(stored)):
         drawing, shown = coloured(root, field, index % timeline.count if timeline.count else None)
         layer_of(arrows(drawing, shown) if field.vector else (), drawing)
-        for zone in (drawing.shapes[own].zone for own, values in drawing.values.items() if values):
+        for zone in (drawing.geometries[each].zone for each, values in drawing.values.items() if values):
             fields = {field.name: {zone.path: shown.placed(zone.place)}}
             if skins := outward_skins(zone, Region(zone.path, Location.CELL, whole=True)):
                 poly_data([(zone, skin) for skin in skins], None, fields)

@@ -13,7 +13,7 @@ from tests.mesh.solved import ZONE, axisymmetry, block, holder, rotating, tree_o
 
 
 def marks(root, kind):
-    return [own for own in markers(draw(root, View()), all_markers(root)) if isinstance(own, kind)]
+    return [each for each in markers(draw(root, View()), all_markers(root)) if isinstance(each, kind)]
 
 
 def with_grid(shape, grid):
@@ -41,7 +41,7 @@ def test_the_axis_follows_the_names_of_its_coordinates():
 def test_revolving_sweeps_the_outline_through_the_stated_angle(angle, unit, share):
     stated = [build.array("AxisymmetryAngle", [angle])] if angle else []
     root = tree_of(block((3, 2)), axisymmetry(*stated), build.units(angle=unit))
-    (faces,) = (own.corners for own in revolved(draw(root, View())) if isinstance(own, Faces))
+    (faces,) = (each.corners for each in revolved(draw(root, View())) if isinstance(each, Faces))
     area = np.linalg.norm(np.cross(faces[:, 2] - faces[:, 0], faces[:, 3] - faces[:, 1]), axis=1).sum() / 2
     # A tube of length 2 with radii 1 and 2: two walls and two rings.
     assert area == pytest.approx(share * (4 + 8 + 2 * 3) * np.pi, rel=0.005)

@@ -16,7 +16,7 @@ def install(window: Workbench) -> None:
     from cgnsview.gui.element.quality import METRICS, QualityPanel
 
     panel, quality = ElementPanel(window), QualityPanel(window)
-    window.add_panel(panel, "element", "Element", "bottom").visibilityChanged.connect(panel.set_on_show)
+    window.add_panel(panel, "element", "Element", "bottom").visibilityChanged.connect(panel.set_panel_visible)
     window.add_panel(quality, "quality", "Quality", "bottom").hide()
     steps: list[tuple[str, str, Callable[[], object], str, str]] = [
         ("go_to_element", "Go to Element…", panel.ask_for_number, "cube-scan", "Ctrl+L"),

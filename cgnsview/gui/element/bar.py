@@ -22,7 +22,7 @@ _LABELS = {
 }
 
 
-class Bar(QWidget):
+class ElementToolBar(QWidget):
     neighbour_chosen = Signal(object)
     options_changed = Signal()
 

@@ -26,20 +26,20 @@ class Histogram(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.spread: Distribution | None = None
+        self.distribution: Distribution | None = None
         self.chosen: int | None = None
         self.setMinimumHeight(60)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setAccessibleName("Histogram of cell quality")
 
-    def set_spread(self, spread: Distribution | None) -> None:
-        self.spread, self.chosen = spread, None
+    def set_distribution(self, distribution: Distribution | None) -> None:
+        self.distribution, self.chosen = distribution, None
         self.update()
 
     def bar_rect(self, bar: int) -> QRectF:
-        assert self.spread
-        counts, floor = self.spread.counts, self.height() - self.fontMetrics().height() - 6
+        assert self.distribution
+        counts, floor = self.distribution.counts, self.height() - self.fontMetrics().height() - 6
         width = (self.width() - 2 * _MARGIN) / len(counts)
         height = (floor - 4) * math.log1p(counts[bar]) / math.log1p(counts.max())
         return QRectF(_MARGIN + bar * width, floor - height, width, height)
@@ -47,30 +47,30 @@ class Histogram(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.colour("base"))
-            if spread := self.spread:
+            if distribution := self.distribution:
                 chosen = (
                     range(0)
                     if self.chosen is None
-                    else range(len(spread.counts))[spread.as_bad_as(self.chosen)]
+                    else range(len(distribution.counts))[distribution.as_bad_as(self.chosen)]
                 )
-                for bar in range(len(spread.counts)):
+                for bar in range(len(distribution.counts)):
                     rect = self.bar_rect(bar)
                     if bar in chosen:
                         painter.fillRect(
                             QRectF(rect.x(), 0, rect.width(), rect.bottom()), theme.colour("warning_base")
                         )
-                    usual = theme.colour("error" if spread.edges[bar + 1] <= 0 else "accent")
+                    usual = theme.colour("error" if distribution.edges[bar + 1] <= 0 else "accent")
                     painter.fillRect(
                         rect.adjusted(0.5, 0, -0.5, 0), QColor(SELECTED) if bar in chosen else usual
                     )
-                self._paint_axis(painter, spread)
+                self._paint_axis(painter, distribution)
 
-    def _paint_axis(self, painter: QPainter, spread: Distribution) -> None:
-        floor, count = round(self.bar_rect(0).bottom()), len(spread.counts)
+    def _paint_axis(self, painter: QPainter, distribution: Distribution) -> None:
+        floor, count = round(self.bar_rect(0).bottom()), len(distribution.counts)
         painter.setPen(theme.colour("muted"))
         painter.drawLine(_MARGIN, floor, self.width() - _MARGIN, floor)
         for edge in {count - count * tick // _TICKS for tick in range(_TICKS + 1)}:
-            x, text = _MARGIN + edge * self.bar_rect(0).width(), f"{spread.edges[edge]:.3g}"
+            x, text = _MARGIN + edge * self.bar_rect(0).width(), f"{distribution.edges[edge]:.3g}"
             width = self.fontMetrics().horizontalAdvance(text)
             painter.drawLine(round(x), floor, round(x), floor + 3)
             left = min(max(x - width / 2, 2), self.width() - width - 2)
@@ -80,14 +80,14 @@ class Histogram(QWidget):
         self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self.spread:
+        if self.distribution:
             self._choose(self._bar_at(event.position().x()))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         step = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}.get(Qt.Key(event.key()))
-        if self.spread and step:
-            last = len(self.spread.counts) - 1
-            worst = last if self.spread.worst_is_high else 0
+        if self.distribution and step:
+            last = len(self.distribution.counts) - 1
+            worst = last if self.distribution.worst_is_high else 0
             self._choose(worst if self.chosen is None else min(max(self.chosen + step, 0), last))
         elif event.key() == Qt.Key.Key_Escape and self.chosen is not None:
             self._choose(None)
@@ -95,16 +95,17 @@ class Histogram(QWidget):
             event.ignore()
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and (spread := self.spread):
+        if isinstance(event, QHelpEvent) and (distribution := self.distribution):
             bar = self._bar_at(event.x())
-            text = f"{spread.edges[bar]:.3g} to {spread.edges[bar + 1]:.3g}: {spread.counts[bar]:,}"
+            low, high = distribution.edges[bar : bar + 2]
+            text = f"{low:.3g} to {high:.3g}: {distribution.counts[bar]:,}"
             QToolTip.showText(event.globalPos(), text)
             return True
         return super().event(event)
 
     def _bar_at(self, x: float) -> int:
-        assert self.spread
-        return min(max(int((x - _MARGIN) / self.bar_rect(0).width()), 0), len(self.spread.counts) - 1)
+        assert self.distribution
+        return min(max(int((x - _MARGIN) / self.bar_rect(0).width()), 0), len(self.distribution.counts) - 1)
 
     def _choose(self, bar: int | None) -> None:
         if bar != self.chosen:

@@ -16,11 +16,11 @@ if TYPE_CHECKING:
 _HEADINGS = ("Node", "Vertex", "x", "y", "z", "Belongs at", "On faces")
 _VERTEX, _BELONGS, _FACES = 1, 5, 6
 # A polyhedron can have any number of nodes, and the table is filled on the GUI thread.
-_MOST_ROWS = 2000
+_MAX_ROWS = 2000
 _PADDING = 10
 
 
-class Nodes(QWidget):
+class ElementNodeTable(QWidget):
     chosen_changed = Signal()
 
     def __init__(self) -> None:
@@ -28,7 +28,7 @@ class Nodes(QWidget):
         self._element: Inspection | None = None
         self._user_has_scrolled = False
         self.title = widgets.label("", "heading", wrap=True)
-        self.fault = widgets.label("", "error", wrap=True)
+        self.error_label = widgets.label("", "error", wrap=True)
         self.facts = widgets.label("", "muted", wrap=True)
         self.facts.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         table = self.table = QTableWidget(0, len(_HEADINGS))
@@ -48,13 +48,13 @@ class Nodes(QWidget):
         )
         table.itemSelectionChanged.connect(self.chosen_changed)
         # A table that is still being laid out has no range to scroll in.
-        table.verticalScrollBar().rangeChanged.connect(self._scroll_to_fault)
+        table.verticalScrollBar().rangeChanged.connect(self._scroll_to_misplaced_node)
         table.verticalScrollBar().actionTriggered.connect(self._note_scrolling)
         table.itemSelectionChanged.connect(self._note_scrolling)
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 2, 4, 2)
         column.setSpacing(2)
-        for widget in (self.title, self.fault, self.facts, table):
+        for widget in (self.title, self.error_label, self.facts, table):
             column.addWidget(widget, int(widget is table))
         theme.events.changed.connect(self._fill)
 
@@ -66,8 +66,8 @@ class Nodes(QWidget):
     def show_element(self, element: Inspection) -> None:
         self._element = element
         self.title.setText(printable(element.title))
-        self.fault.setText(element.fault)
-        self.fault.setVisible(bool(element.fault))
+        self.error_label.setText(element.fault)
+        self.error_label.setVisible(bool(element.fault))
         # No-break spaces keep each name and value on one line.
         facts = (
             f"{name} {value}".replace(" ", "\N{NO-BREAK SPACE}") for name, value in element.facts.items()
@@ -75,12 +75,12 @@ class Nodes(QWidget):
         self.facts.setText("  ·  ".join(facts))
         self._fill()
         self._user_has_scrolled = False
-        self._scroll_to_fault()
+        self._scroll_to_misplaced_node()
 
     def _note_scrolling(self) -> None:
         self._user_has_scrolled = True
 
-    def _scroll_to_fault(self) -> None:
+    def _scroll_to_misplaced_node(self) -> None:
         if self._element is None or self._user_has_scrolled:
             return
         first = self.table.model().index(int(next(iter(self._element.misplaced), 0)), 0)
@@ -92,7 +92,7 @@ class Nodes(QWidget):
             return
         table.blockSignals(True)
         table.setRowCount(0)
-        table.setRowCount(min(len(element.points), _MOST_ROWS))
+        table.setRowCount(min(len(element.points), _MAX_ROWS))
         for node in range(table.rowCount()):
             misplaced = element.belongs[node] != node
             for column, text in enumerate(_row(element, node)):

@@ -12,9 +12,9 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QDockWidget, QSplitter, QStyle, QVBoxLayout
 
 from cgnsview.gui import widgets
-from cgnsview.gui.element.bar import Bar
-from cgnsview.gui.element.nodes import Nodes
-from cgnsview.gui.element.views import Views
+from cgnsview.gui.element.bar import ElementToolBar
+from cgnsview.gui.element.nodes import ElementNodeTable
+from cgnsview.gui.element.views import ElementCanvases
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.panel import Panel
 from cgnsview.gui.workbench import Workbench
@@ -25,7 +25,7 @@ from cgnsview.tree.place import split
 from cgnsview.tree.text import printable
 
 if TYPE_CHECKING:
-    from cgnsview.gui.element.work import Finder, Shown
+    from cgnsview.gui.element.work import DisplayedElement, Finder
     from cgnsview.mesh.quality.inspection import Inspection, Target
     from cgnsview.mesh.region import Region
 
@@ -45,15 +45,15 @@ class ElementPanel(Panel):
         self._finders: dict[OpenFile, Finder] = {}
         # The root that the displayed element belongs to.
         self._root: Node | None = None
-        self._on_show = False
+        self._panel_visible = False
         self._usual_height = 0
         # Whether the panel is enlarged, and whether it has replaced the central widget.
-        self._room = False, False
-        self.bar, self.views, self.nodes = Bar(), Views(workbench), Nodes()
+        self._dock_state = False, False
+        self.bar, self.canvases, self.nodes = ElementToolBar(), ElementCanvases(workbench), ElementNodeTable()
         self.message = widgets.label(_HINT, "muted", wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._splitter = QSplitter()
-        self._splitter.addWidget(self.views)
+        self._splitter.addWidget(self.canvases)
         self._splitter.addWidget(self.nodes)
         self._splitter.hide()
         column = QVBoxLayout(self)
@@ -71,7 +71,7 @@ class ElementPanel(Panel):
         bar.neighbour_chosen.connect(self._go_to)
         bar.types.activated.connect(self._refresh)
         bar.atlas.clicked.connect(self._refresh)
-        bar.mesh.clicked.connect(self._take_room)
+        bar.mesh.clicked.connect(self._update_dock_size)
         bar.close_button.clicked.connect(lambda: self.workbench.docks["element"].hide())
         bar.options_changed.connect(self._redraw)
         self.nodes.chosen_changed.connect(partial(self._redraw, refit=False))
@@ -97,16 +97,16 @@ class ElementPanel(Panel):
                 return target
             raise CgnsError("No cell of this file is inverted, twisted, tangled or out of order.")
 
-        self._want(find, in_front=True)
+        self._request(find, in_front=True)
 
-    def set_on_show(self, on_show: bool) -> None:
-        if on_show != self._on_show:
-            self._on_show = on_show
+    def set_panel_visible(self, visible: bool) -> None:
+        if visible != self._panel_visible:
+            self._panel_visible = visible
             self._refresh()
 
     def subscriptions(self, file: OpenFile) -> list[tuple[SignalInstance, object]]:
-        own = [(file.picked, self._on_picked), (file.regions_requested, self._on_regions)]
-        return [*super().subscriptions(file), *own, (file.element_requested, self._on_requested)]
+        signals = [(file.picked, self._on_picked), (file.regions_requested, self._on_regions)]
+        return [*super().subscriptions(file), *signals, (file.element_requested, self._on_requested)]
 
     def on_file(self) -> None:
         self.element = self._root = None
@@ -133,27 +133,27 @@ class ElementPanel(Panel):
         wide = self.width() >= _WIDE
         self._splitter.setOrientation(Qt.Orientation.Horizontal if wide else Qt.Orientation.Vertical)
         if wide:
-            room, table = self.width(), 420
+            available, table = self.width(), 420
         else:
-            room, table = self._splitter.height(), max(130, self.height() * 3 // 10)
-        self._splitter.setSizes([max(room - table, 1), table])
+            available, table = self._splitter.height(), max(130, self.height() * 3 // 10)
+        self._splitter.setSizes([max(available - table, 1), table])
         super().resizeEvent(event)
 
     def _on_picked(self) -> None:
         if self.file and (pick := self.file.pick) and pick.cell is not None:
             # Keep the mesh visible, because the user is clicking on it.
-            self.bar.mesh.setChecked(self._on_show)
-            self._want(partial(_cell, pick.zone, pick.cell))
+            self.bar.mesh.setChecked(self._panel_visible)
+            self._request(partial(_cell, pick.zone, pick.cell))
 
     def _on_requested(self, zone: str, cell: int) -> None:
-        self._want(partial(_cell, zone, cell), in_front=True)
+        self._request(partial(_cell, zone, cell), in_front=True)
 
     def _on_regions(self, regions: Sequence[Region], _zoom: bool) -> None:
         if regions and (regions[0].numbers is not None or regions[0].location.name == "CELL"):
-            self._want(lambda root: _work().first_of(root, regions[0]))
+            self._request(lambda root: _jobs().first_of(root, regions[0]))
 
     def _go_to(self, target: Target) -> None:
-        self._want(lambda _: target)
+        self._request(lambda _: target)
 
     def _go_to_number(self) -> None:
         zone, text = self.bar.zones.currentData(), self.bar.number.text()
@@ -164,9 +164,9 @@ class ElementPanel(Panel):
             return target_named(root, zone, text)
 
         if zone and text.strip():
-            self._want(find)
+            self._request(find)
 
-    def _want(self, find: Finder, in_front: bool = False) -> None:
+    def _request(self, find: Finder, in_front: bool = False) -> None:
         if self.file:
             self._finders[self.file], self.element = find, None
             self.bar.atlas.setChecked(False)
@@ -177,7 +177,7 @@ class ElementPanel(Panel):
 
     def _raise(self) -> None:
         self.workbench.show_panel("element")
-        self._on_show = True
+        self._panel_visible = True
         self._refresh()
 
     def _refresh(self) -> None:
@@ -185,11 +185,11 @@ class ElementPanel(Panel):
         self.bar.set_mode(atlas, file is not None)
         self.tasks.drop(self)
         # Qt only moves a background tab off the screen, and native child windows do not move with it.
-        self.views.setVisible(self._on_show)
-        if not self._on_show or atlas:
-            self._mark(None)
-        if not self._on_show:
-            self._take_room()
+        self.canvases.setVisible(self._panel_visible)
+        if not self._panel_visible or atlas:
+            self._highlight_in_mesh(None)
+        if not self._panel_visible:
+            self._update_dock_size()
         elif atlas:
             self._show_atlas()
         elif file:
@@ -209,7 +209,7 @@ class ElementPanel(Panel):
         if self.element and self.element.target and self.element.type:
             types.setCurrentText(self.element.type.name)
         name = types.currentText()
-        self._run("", lambda options: _work().show_type(name, options), self._present)
+        self._run("", lambda options: _jobs().show_type(name, options), self._present)
 
     def _show_cell(self, file: OpenFile) -> None:
         root, find = file.root, self._finders.get(file)
@@ -219,7 +219,7 @@ class ElementPanel(Panel):
         else:
             self._root = root
             self._run(
-                "Finding the element", lambda options: _work().show_found(root, find, options), self._present
+                "Finding the element", lambda options: _jobs().show_found(root, find, options), self._present
             )
 
     def _run(
@@ -229,15 +229,15 @@ class ElementPanel(Panel):
         bar = self.bar
         values = (bar.labels, bar.faces.isChecked(), bar.stretched.isChecked(), chosen)
         self.tasks.run(
-            title, lambda: job(_work().Options(*values)), then, self._on_error, key=self, owner=self
+            title, lambda: job(_jobs().Options(*values)), then, self._on_error, key=self, owner=self
         )
 
     def _redraw(self, refit: bool = True) -> None:
-        def swap(shown: Shown) -> None:
-            self.views.show_pictures(shown.pictures, _is_solid(shown.element), refit)
+        def swap(shown: DisplayedElement) -> None:
+            self.canvases.show_scenes(shown.scenes, _is_solid(shown.element), refit)
 
         if element := self.element:
-            self._run("", lambda options: _work().show(element, options), swap, self.nodes.chosen)
+            self._run("", lambda options: _jobs().show(element, options), swap, self.nodes.chosen)
 
     def _list_zones(self, paths: list[str]) -> None:
         target = self.element.target if self.element else None
@@ -250,15 +250,15 @@ class ElementPanel(Panel):
             self._finders.pop(self.file, None)
         self._present(None, str(error))
 
-    def _present(self, shown: Shown | None, otherwise: str = _HINT) -> None:
+    def _present(self, shown: DisplayedElement | None, otherwise: str = _HINT) -> None:
         element = self.element = shown.element if shown else None
         self.message.setText(printable(otherwise))
         self.message.setVisible(element is None)
         self._splitter.setVisible(element is not None)
         self.bar.set_neighbours(element.neighbours if element else ())
-        self.views.show_pictures(shown.pictures if shown else None, element is None or _is_solid(element))
-        self._mark(element)
-        self._take_room()
+        self.canvases.show_scenes(shown.scenes if shown else None, element is None or _is_solid(element))
+        self._highlight_in_mesh(element)
+        self._update_dock_size()
         if element is None:
             return
         self.nodes.show_element(element)
@@ -267,27 +267,29 @@ class ElementPanel(Panel):
             self.bar.number.setText(element.address)
             self.bar.zones.setCurrentIndex(max(self.bar.zones.findData(target.zone), 0))
 
-    def _mark(self, element: Inspection | None) -> None:
+    def _highlight_in_mesh(self, element: Inspection | None) -> None:
         if self.workbench.viewer and self.file:
-            build = (lambda root: _work().marker(root, element)) if element and element.target else None
+            build = (lambda root: _jobs().marker(root, element)) if element and element.target else None
             self.workbench.viewer.set_overlay("element", build)
 
-    def _take_room(self) -> None:
+    def _update_dock_size(self) -> None:
         """Enlarge the dock while it shows an element, and restore its height afterwards."""
         window = self.workbench
         dock = window.docks["element"]
-        wanted = self._on_show and self._splitter.isVisibleTo(self)
+        wanted = self._panel_visible and self._splitter.isVisibleTo(self)
         below = window.dockWidgetArea(dock) == Qt.DockWidgetArea.BottomDockWidgetArea
-        alone = wanted and (not self.file or (below and not self.bar.mesh.isChecked()))
+        fills_window = wanted and (not self.file or (below and not self.bar.mesh.isChecked()))
         # Keep a height that the user has set, from one element to the next.
-        if (wanted, alone) == self._room:
+        if (wanted, fills_window) == self._dock_state:
             return
-        self._room = wanted, alone
-        window.pages.setHidden(alone)
+        self._dock_state = wanted, fills_window
+        window.pages.setHidden(fills_window)
         if wanted:
             if self.file:
                 self._usual_height = self._usual_height or _area_height(window, dock)
-            height = window.height() if alone else max(self._usual_height, round(_TALL * window.height()))
+            height = (
+                window.height() if fills_window else max(self._usual_height, round(_TALL * window.height()))
+            )
         else:
             height, self._usual_height = self._usual_height, 0
         if height and below:
@@ -306,7 +308,7 @@ def _area_height(window: Workbench, dock: QDockWidget) -> int:
     return max(dock.geometry().bottom() - centre.geometry().bottom() - separator, dock.height())
 
 
-def _work() -> Any:
+def _jobs() -> Any:
     """Import the jobs module. The import is slow, so call this only from workers."""
     from cgnsview.gui.element import work
 
@@ -314,7 +316,7 @@ def _work() -> Any:
 
 
 def _cell(zone: str, cell: int, _root: Node) -> Target:
-    return _work().Target(zone, int(cell))
+    return _jobs().Target(zone, int(cell))
 
 
 def _zone_paths(root: Node) -> list[str]:

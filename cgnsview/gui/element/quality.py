@@ -12,7 +12,7 @@ from cgnsview.gui import widgets
 from cgnsview.gui.element.histogram import Histogram
 from cgnsview.gui.panel import Panel
 from cgnsview.gui.workbench import Workbench
-from cgnsview.scene.colouring import Colouring, ColourScale, Values
+from cgnsview.scene.colouring import Colouring, ColourScale, ZoneValues
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import counted
@@ -22,25 +22,25 @@ if TYPE_CHECKING:
     from cgnsview.mesh.region import Region
 
 
-def _values_of(name: str, place: Place) -> Sequence[Values]:
+def _values_of(name: str, place: Place) -> Sequence[ZoneValues]:
     from cgnsview.mesh.quality.metrics import Metric, cell_quality
     from cgnsview.mesh.region import Location
     from cgnsview.mesh.zone import load_zone
 
-    return [Values(Location.CELL, cell_quality(load_zone(place), Metric(name)))]
+    return [ZoneValues(Location.CELL, cell_quality(load_zone(place), Metric(name)))]
 
 
-def _spread(root: Node, name: str) -> Distribution | None:
+def _distribution(root: Node, name: str) -> Distribution | None:
     from cgnsview.mesh.quality.distribution import distribution
     from cgnsview.mesh.quality.metrics import Metric
 
     return distribution(root, Metric(name))
 
 
-def _worst(root: Node, spread: Distribution, bar: int) -> list[Region]:
+def _worst(root: Node, distribution: Distribution, bar: int) -> list[Region]:
     from cgnsview.mesh.quality.distribution import worst_cells
 
-    return worst_cells(root, spread, bar)
+    return worst_cells(root, distribution, bar)
 
 
 # Each title is the value of a `Metric`. Bad cells are at the red end.
@@ -58,10 +58,10 @@ class QualityPanel(Panel):
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench)
-        self.measure = QComboBox()
-        self.measure.setAccessibleName("Colour by")
-        self.measure.addItems(["No colouring", *METRICS])
-        self.measure.activated.connect(self.choose)
+        self.metric_box = QComboBox()
+        self.metric_box.setAccessibleName("Colour by")
+        self.metric_box.addItems(["No colouring", *METRICS])
+        self.metric_box.activated.connect(self.choose)
         self.summary = widgets.label("", "muted")
         self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.worst = QPushButton("Inspect the Worst")
@@ -71,7 +71,7 @@ class QualityPanel(Panel):
         row = QHBoxLayout()
         row.setContentsMargins(4, 3, 4, 3)
         row.setSpacing(8)
-        for widget in (self.measure, self.summary, self.worst):
+        for widget in (self.metric_box, self.summary, self.worst):
             row.addWidget(widget, int(widget is self.summary))
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
@@ -98,51 +98,51 @@ class QualityPanel(Panel):
         if (root, index) == self._counted:
             return
         self._counted = root, index
-        self.measure.setCurrentIndex(index)
+        self.metric_box.setCurrentIndex(index)
         self.tasks.drop(self)
         self._present(None)
         if root:
             self.summary.setText("Measuring the cells…")
-            work = partial(_spread, root, METRICS[index - 1])
-            self.tasks.run(
-                "Measuring cells", work, self._present, key=self, on_cancel=partial(self.choose, 0)
-            )
+            job = partial(_distribution, root, METRICS[index - 1])
+            self.tasks.run("Measuring cells", job, self._present, key=self, on_cancel=partial(self.choose, 0))
 
     def _index(self) -> int:
         colouring = self.workbench.viewer.view.colouring
         return _COLOURINGS.index(colouring) if colouring in _COLOURINGS else 0
 
-    def _present(self, spread: Distribution | None) -> None:
-        self.histogram.set_spread(spread)
-        self.worst.setEnabled(spread is not None)
-        if spread:
-            self.summary.setText(f"The worst value is {spread.worst[2]:.3g}. Click a bar to select cells.")
+    def _present(self, distribution: Distribution | None) -> None:
+        self.histogram.set_distribution(distribution)
+        self.worst.setEnabled(distribution is not None)
+        if distribution:
+            self.summary.setText(
+                f"The worst value is {distribution.worst[2]:.3g}. Click a bar to select cells."
+            )
         else:
             self.summary.setText(
                 "The file has no cells." if self._index() else "Choose a quality metric to colour by."
             )
 
     def _select(self) -> None:
-        file, spread, bar = self.file, self.histogram.spread, self.histogram.chosen
-        if not (file and spread):
+        file, distribution, bar = self.file, self.histogram.distribution, self.histogram.chosen
+        if not (file and distribution):
             return
         if bar is None:
             self.tasks.drop(self)
-            self._present(spread)
+            self._present(distribution)
             file.regions_requested.emit((), False)
             return
-        cells = counted(int(spread.counts[spread.as_bad_as(bar)].sum()), "cell")
-        side = "above" if spread.worst_is_high else "up to"
-        self.summary.setText(f"Selected: {cells} {side} {spread.limit(bar):.3g}")
-        work = partial(_worst, file.root, spread, bar)
+        cells = counted(int(distribution.counts[distribution.as_bad_as(bar)].sum()), "cell")
+        side = "above" if distribution.worst_is_high else "up to"
+        self.summary.setText(f"Selected: {cells} {side} {distribution.limit(bar):.3g}")
+        job = partial(_worst, file.root, distribution, bar)
         self.tasks.run(
             "Selecting cells",
-            work,
+            job,
             lambda regions: file.regions_requested.emit(regions, False),
             key=self,
             owner=file,
         )
 
     def _inspect_worst(self) -> None:
-        if self.file and (spread := self.histogram.spread):
-            self.file.element_requested.emit(*spread.worst[:2])
+        if self.file and (distribution := self.histogram.distribution):
+            self.file.element_requested.emit(*distribution.worst[:2])

@@ -8,8 +8,8 @@ from cgnsview.mesh.entries import cells_of
 from cgnsview.mesh.quality.inspection import Inspection, Target, inspect, reference_element
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import load_zone
-from cgnsview.scene.drawables import DONOR, FAULT, Drawable, Labels, RegionPatch
-from cgnsview.scene.element_view import Options, Pictures, pictures
+from cgnsview.scene.drawables import DONOR, ERROR, Drawable, Labels, RegionPatch
+from cgnsview.scene.element_view import ElementScenes, Options, pictures
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
@@ -18,22 +18,22 @@ Finder = Callable[[Node], Target | None]
 
 
 @dataclass(frozen=True, eq=False)
-class Shown:
+class DisplayedElement:
     element: Inspection
-    pictures: Pictures
+    scenes: ElementScenes
 
 
-def show_found(root: Node, find: Finder, options: Options) -> Shown | None:
+def show_found(root: Node, find: Finder, options: Options) -> DisplayedElement | None:
     target = find(root)
     return show(inspect(root, target), options) if target else None
 
 
-def show_type(name: str, options: Options) -> Shown:
+def show_type(name: str, options: Options) -> DisplayedElement:
     return show(reference_element(element_type(name)), options)
 
 
-def show(element: Inspection, options: Options) -> Shown:
-    return Shown(element, pictures(element, options))
+def show(element: Inspection, options: Options) -> DisplayedElement:
+    return DisplayedElement(element, pictures(element, options))
 
 
 def first_of(root: Node, region: Region) -> Target | None:
@@ -53,6 +53,6 @@ def marker(root: Node, element: Inspection) -> list[Drawable]:
     if target is None or place is None:
         return []
     return [
-        RegionPatch(target.region(load_zone(place)), FAULT if element.fault else DONOR, 0.8),
+        RegionPatch(target.region(load_zone(place)), ERROR if element.fault else DONOR, 0.8),
         Labels(element.points.mean(axis=0, keepdims=True), [element.address], zone=target.zone),
     ]

@@ -5,17 +5,22 @@
 """
 
 from cgnsview.gui.actions import ActionSpec
-from cgnsview.gui.fields.chooser import Chooser
-from cgnsview.gui.fields.display import Display
-from cgnsview.gui.fields.markers import Markers
+from cgnsview.gui.fields.chooser import FieldChooser
+from cgnsview.gui.fields.display import FieldDisplay
+from cgnsview.gui.fields.markers import MarkerBar
 from cgnsview.gui.fields.scale_bar import ScaleBar
 from cgnsview.gui.fields.time_bar import TimeBar
 from cgnsview.gui.workbench import Workbench
 
 
 def install(window: Workbench) -> None:
-    display = Display(window)
-    chooser, scale, time, markers = Chooser(display), ScaleBar(display), TimeBar(display), Markers(display)
+    display = FieldDisplay(window)
+    chooser, scale, time, markers = (
+        FieldChooser(display),
+        ScaleBar(display),
+        TimeBar(display),
+        MarkerBar(display),
+    )
     column = window.viewer.layout()
     assert column is not None
     for bar in (markers, scale, time):
@@ -26,7 +31,7 @@ def install(window: Workbench) -> None:
         return display.state.timeline.count > 1
 
     for spec in (
-        ActionSpec("choose_field", "&Choose…", chooser.ask, "", "Ctrl+Shift+F", chooser.isEnabled),
+        ActionSpec("choose_field", "&Choose…", chooser.open_popup, "", "Ctrl+Shift+F", chooser.isEnabled),
         ActionSpec(
             "no_field", "&None", lambda: display.choose(None), enabled=lambda: bool(display.state.field)
         ),

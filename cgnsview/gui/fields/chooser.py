@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QComboBox, QListView, QWidgetAction
 
 from cgnsview.gui import theme, widgets
-from cgnsview.gui.fields.display import Display
+from cgnsview.gui.fields.display import FieldDisplay
 from cgnsview.tree.text import printable
 
 if TYPE_CHECKING:
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 _WIDTH, _WIDEST_LIST = 190, 420
 
 
-class Chooser(QComboBox):
-    def __init__(self, display: Display) -> None:
+class FieldChooser(QComboBox):
+    def __init__(self, display: FieldDisplay) -> None:
         super().__init__()
         self._display = display
         self._listed: list[Field] | None = None
@@ -42,7 +42,7 @@ class Chooser(QComboBox):
         action.setDefaultWidget(self)
         return action
 
-    def ask(self) -> None:
+    def open_popup(self) -> None:
         self.setFocus()
         self.showPopup()
 
@@ -53,15 +53,19 @@ class Chooser(QComboBox):
     def _refresh(self) -> None:
         state = self._display.state
         chosen, fields = state.field, state.fields
-        like = _nearest(chosen, fields) if chosen else None
-        if chosen and like is None:
-            like, fields = chosen, [*fields, chosen]
+        listed_field = _best_match(chosen, fields) if chosen else None
+        if chosen and listed_field is None:
+            listed_field, fields = chosen, [*fields, chosen]
         if fields != self._listed:
             self._fill(fields)
-        self.setCurrentIndex(self._rows.index(like))
+        self.setCurrentIndex(self._rows.index(listed_field))
         self.setEnabled(bool(fields))
         self.setToolTip(
-            widgets.tooltip(f"{like.name} ({like.group})" if like else "Colour the mesh by a field")
+            widgets.tooltip(
+                f"{listed_field.name} ({listed_field.group})"
+                if listed_field
+                else "Colour the mesh by a field"
+            )
         )
 
     def _fill(self, fields: list[Field]) -> None:
@@ -93,11 +97,11 @@ def _item(field: Field) -> QStandardItem:
     )
 
 
-def _nearest(chosen: Field, fields: list[Field]) -> Field | None:
+def _best_match(chosen: Field, fields: list[Field]) -> Field | None:
     """The listed field that best matches `chosen`, which may come from a zone that stores it differently."""
-    alike = [field for field in fields if (field.name, field.kind) == (chosen.name, chosen.kind)]
+    matching = [field for field in fields if (field.name, field.kind) == (chosen.name, chosen.kind)]
 
-    def likeness(field: Field) -> tuple[bool, ...]:
+    def similarity(field: Field) -> tuple[bool, ...]:
         return field.holder == chosen.holder, field.location == chosen.location, field.timed == chosen.timed
 
-    return max(alike, key=likeness, default=None)
+    return max(matching, key=similarity, default=None)

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(eq=False)
-class State:
+class FieldDisplayState:
     # The contents of the file, as found in the root `listed`.
     listed: Node | None = None
     fields: list[Field] = dataclasses.field(default_factory=list)
@@ -42,7 +42,7 @@ class State:
     revolved: bool = False
     # What was last passed to the viewer.
     shown: Shown | None = None
-    arrowed: Shown | None = None
+    arrow_field: Shown | None = None
     colouring: Colouring | None = None
 
     @property
@@ -51,7 +51,7 @@ class State:
         return bool(self.field and self.timeline.count and (self.field.timed or self.timeline.bases))
 
 
-class Display(Panel):
+class FieldDisplay(Panel):
     """The controller behind the field controls. It is a panel only to follow the file, and stays hidden."""
 
     changed = Signal()
@@ -61,10 +61,10 @@ class Display(Panel):
         self.viewer: Viewer = workbench.viewer
         self.setParent(workbench)
         self.hide()
-        self.state = State()
-        self._states: dict[OpenFile, State] = {}
-        self.viewer.view_changed.connect(self._give_way)
-        workbench.file_removed.connect(self._forget)
+        self.state = FieldDisplayState()
+        self._states: dict[OpenFile, FieldDisplayState] = {}
+        self.viewer.view_changed.connect(self._on_view_changed)
+        workbench.file_removed.connect(self._on_file_removed)
 
     def choose(self, field: Field | None) -> None:
         state, old = self.state, self.state.field
@@ -94,8 +94,10 @@ class Display(Panel):
     def on_file(self) -> None:
         for name in ("contents", "selected", "shown"):
             self.tasks.drop((self, name))
-        self.state = self._states.setdefault(self.file, State()) if self.file else State()
-        self._announce()
+        self.state = (
+            self._states.setdefault(self.file, FieldDisplayState()) if self.file else FieldDisplayState()
+        )
+        self._emit_changed()
         self.on_root()
         if self.file and self.state.listed is None:
             self.on_selection()
@@ -118,12 +120,12 @@ class Display(Panel):
         find = partial(work.selected, self.file.root, self.file.selection)
         self.tasks.run("", find, self._on_selected, key=(self, "selected"))
 
-    def _on_contents(self, root: Node, contents: work.Contents) -> None:
+    def _on_contents(self, root: Node, contents: work.FieldContents) -> None:
         state = self.state
         state.listed, (state.fields, state.timeline, state.marker_labels) = root, contents
         self._update()
 
-    def _on_selected(self, selected: work.Selected) -> None:
+    def _on_selected(self, selected: work.FieldSelection) -> None:
         state = self.state
         state.selected_markers = selected.markers
         if selected.steps and state.step not in selected.steps and (selected.field or state.step is not None):
@@ -140,7 +142,7 @@ class Display(Panel):
         if self.file and state.field:
             find = partial(work.shown, self.file.root, state.field, state.step, state.converted)
             self.tasks.run("", find, self._present, key=(self, "shown"))
-            self._announce()
+            self._emit_changed()
         else:
             self.tasks.drop((self, "shown"))
             self._present(None)
@@ -148,10 +150,10 @@ class Display(Panel):
     def _present(self, shown: Shown | None) -> None:
         """Pass the step and the colouring to the viewer together, so that they always match in a frame."""
         state, view = self.state, self.viewer.view
-        ours = view.colouring is state.colouring
+        is_current = view.colouring is state.colouring
         if shown != state.shown:
             state.shown = shown
-        shown, wanted = state.shown, None if ours else view.colouring
+        shown, wanted = state.shown, None if is_current else view.colouring
         if shown:
             scale = replace(state.scale, title=shown.title)
             old = state.colouring
@@ -161,23 +163,27 @@ class Display(Panel):
         step = shown.step if shown else state.step
         if wanted is not view.colouring or step != view.step:
             self.viewer.change_view(colouring=wanted, step=step)
-        arrowed = shown if shown and shown.field.vector and state.arrows else None
-        if arrowed is not state.arrowed:
-            state.arrowed, pane = arrowed, self.viewer.state
-            build = partial(work.on_drawing, pane, partial(work.arrows, field=arrowed)) if arrowed else None
+        arrow_field = shown if shown and shown.field.vector and state.arrows else None
+        if arrow_field is not state.arrow_field:
+            state.arrow_field, pane = arrow_field, self.viewer.state
+            build = (
+                partial(work.on_drawing, pane, partial(work.arrows, field=arrow_field))
+                if arrow_field
+                else None
+            )
             self.viewer.set_overlay("arrows", build)
-        self._announce()
+        self._emit_changed()
 
-    def _give_way(self) -> None:
+    def _on_view_changed(self) -> None:
         """Deselect the field when another colouring, such as a quality metric, has replaced it."""
         state = self.state
         same_file = self.viewer.file is self.file
         if same_file and state.colouring and self.viewer.view.colouring is not state.colouring:
             self.choose(None)
 
-    def _announce(self) -> None:
+    def _emit_changed(self) -> None:
         self.changed.emit()
         self.workbench.commands.refresh()
 
-    def _forget(self, file: OpenFile) -> None:
+    def _on_file_removed(self, file: OpenFile) -> None:
         self._states.pop(file, None)

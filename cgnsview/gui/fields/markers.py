@@ -8,15 +8,15 @@ from PySide6.QtWidgets import QCheckBox
 from cgnsview.gui import widgets
 from cgnsview.gui.actions import ActionSpec
 from cgnsview.gui.fields import work
-from cgnsview.gui.fields.display import Display
-from cgnsview.gui.viewer.bar import Bar
+from cgnsview.gui.fields.display import FieldDisplay
+from cgnsview.gui.viewer.bar import ControlBar
 from cgnsview.scene.camera import view_rotation
 
 _SYMMETRY = "Axisymmetry_t"
 
 
-class Markers(Bar):
-    def __init__(self, display: Display) -> None:
+class MarkerBar(ControlBar):
+    def __init__(self, display: FieldDisplay) -> None:
         super().__init__(display.viewer)
         self._display = display
         self._drawn_for: tuple = ()
@@ -65,7 +65,7 @@ class Markers(Bar):
 
     def _look_at(self, points: np.ndarray) -> None:
         if self._display.state.revolved:
-            self._display.viewer.turn_to(view_rotation("oblique"))
+            self._display.viewer.set_rotation(view_rotation("oblique"))
             self._display.viewer.zoom_to(points)
 
     def _refresh(self) -> None:

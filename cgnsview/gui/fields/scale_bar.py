@@ -9,14 +9,14 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy
 
 from cgnsview.gui import widgets
 from cgnsview.gui.actions import ActionSpec
-from cgnsview.gui.fields.display import Display
-from cgnsview.gui.viewer.bar import Bar
+from cgnsview.gui.fields.display import FieldDisplay
+from cgnsview.gui.viewer.bar import ControlBar
 from cgnsview.scene.colouring import COLOUR_MAPS
 from cgnsview.tree.text import printable
 
 
-class ScaleBar(Bar):
-    def __init__(self, display: Display) -> None:
+class ScaleBar(ControlBar):
+    def __init__(self, display: FieldDisplay) -> None:
         super().__init__(display.viewer)
         self._display = display
         self.colour_map = QComboBox()
@@ -75,9 +75,11 @@ class ScaleBar(Bar):
 
     def _drawn_limits(self) -> tuple[float, float] | None:
         drawing = self._display.viewer.drawing
-        ours = drawing and drawing.view.colouring is self._display.state.colouring
+        is_current = drawing and drawing.view.colouring is self._display.state.colouring
         return (
-            drawing.layer.colour_bars[0][0].limits if drawing and ours and drawing.layer.colour_bars else None
+            drawing.layer.colour_bars[0][0].limits
+            if drawing and is_current and drawing.layer.colour_bars
+            else None
         )
 
     def _set_limit(self, edit: QLineEdit) -> None:

@@ -4,16 +4,16 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QSlider
 
 from cgnsview.gui import theme, widgets
-from cgnsview.gui.fields.display import Display
-from cgnsview.gui.viewer.bar import Bar
+from cgnsview.gui.fields.display import FieldDisplay
+from cgnsview.gui.viewer.bar import ControlBar
 from cgnsview.tree.text import printable
 
 # A short series takes about this long to play, so that each step can be seen.
 _RUN_MILLISECONDS, _QUICKEST, _SLOWEST = 3000, 30, 400
 
 
-class TimeBar(Bar):
-    def __init__(self, display: Display) -> None:
+class TimeBar(ControlBar):
+    def __init__(self, display: FieldDisplay) -> None:
         super().__init__(display.viewer)
         self._display = display
         self._timer = QTimer(self)
@@ -59,7 +59,7 @@ class TimeBar(Bar):
     def _play_next(self) -> None:
         """Advance once the current step has been drawn, so that no step is skipped."""
         viewer, step = self._display.viewer, self._display.state.step
-        if viewer.state.interrupted or viewer.fault:
+        if viewer.state.interrupted or viewer.opengl_error:
             self._stop()
         elif viewer.view.step == step and not viewer.state.pending:
             self.slider.setValue(self.slider.value() % self.slider.maximum() + 1)

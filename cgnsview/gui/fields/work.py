@@ -12,40 +12,40 @@ from cgnsview.tree.place import Place
 if TYPE_CHECKING:
     import numpy as np
 
-    from cgnsview.gui.viewer.state import FileState
+    from cgnsview.gui.viewer.state import ViewerFileState
     from cgnsview.mesh.fields import Field
     from cgnsview.scene.drawables import Drawable
     from cgnsview.scene.drawing import Drawing
     from cgnsview.scene.fields import Shown
 
 
-class Contents(NamedTuple):
+class FieldContents(NamedTuple):
     fields: list[Field]
     timeline: Timeline
     # The labels of the nodes that have markers.
     markers: set[str]
 
 
-class Selected(NamedTuple):
+class FieldSelection(NamedTuple):
     field: Field | None
     steps: list[int]
     # The label of each selected node that has a marker, by its path.
     markers: dict[str, str]
 
 
-def contents(root: Node) -> Contents:
+def contents(root: Node) -> FieldContents:
     from cgnsview.mesh.fields import fields_of
     from cgnsview.mesh.time import at_step
     from cgnsview.scene.markers import all_markers
 
     labels = {place.node.label for place in all_markers(root)}
-    return Contents(fields_of(at_step(root, None)), timeline_of(root), labels)
+    return FieldContents(fields_of(at_step(root, None)), timeline_of(root), labels)
 
 
-def selected(root: Node, paths: Sequence[str]) -> Selected:
+def selected(root: Node, paths: Sequence[str]) -> FieldSelection:
     if not paths:
         # Nothing is selected when a file has just opened, and the imports below would delay the tree.
-        return Selected(None, [], {})
+        return FieldSelection(None, [], {})
     from cgnsview.mesh.fields import field_at
     from cgnsview.mesh.time import at_step
     from cgnsview.scene.markers import marker_at
@@ -53,8 +53,8 @@ def selected(root: Node, paths: Sequence[str]) -> Selected:
     places = list(filter(None, map(Place(at_step(root, None)).find, paths)))
     markers = {place.path: place.node.label for place in filter(None, map(marker_at, places))}
     if len(places) != 1:
-        return Selected(None, [], markers)
-    return Selected(field_at(places[0]), steps_at(places[0]), markers)
+        return FieldSelection(None, [], markers)
+    return FieldSelection(field_at(places[0]), steps_at(places[0]), markers)
 
 
 def shown(root: Node, field: Field, step: int | None, converted: bool) -> Shown:
@@ -65,7 +65,7 @@ def shown(root: Node, field: Field, step: int | None, converted: bool) -> Shown:
 
 
 def on_drawing(
-    pane: FileState, build: Callable[[Drawing], Sequence[Drawable]], _: Node
+    pane: ViewerFileState, build: Callable[[Drawing], Sequence[Drawable]], _: Node
 ) -> Sequence[Drawable]:
     """Adapt `build`, which needs the current drawing, to an overlay function, which receives the root."""
     return build(pane.drawing) if pane.drawing else ()

@@ -12,7 +12,9 @@ from cgnsview.gui.workbench import Workbench
 
 def install(window: Workbench) -> None:
     panel = InterfacesPanel(window)
-    window.add_panel(panel, "interfaces", "Interfaces", "bottom").visibilityChanged.connect(panel.set_shown)
+    window.add_panel(panel, "interfaces", "Interfaces", "bottom").visibilityChanged.connect(
+        panel.set_panel_visible
+    )
     action = ActionSpec(
         "show_coverage",
         "Uncovered Faces",

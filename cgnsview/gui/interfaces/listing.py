@@ -22,7 +22,7 @@ _STATES = ("fine", "warning", "error")
 
 
 @dataclass(frozen=True)
-class Row:
+class InterfaceRow:
     """`texts` and their sort `keys` are in column order."""
 
     path: str
@@ -33,21 +33,21 @@ class Row:
 
 
 @dataclass(frozen=True, eq=False)
-class Listing:
+class InterfaceListing:
     """The rows by zone, with their dependencies, so that an edit rebuilds only the affected rows."""
 
     outline: Outline
-    by_zone: dict[str, list[Row]]
+    by_zone: dict[str, list[InterfaceRow]]
     # The paths of each zone's donors; None for one that is missing.
     donors: dict[str, set[str | None]]
 
     @property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[InterfaceRow]:
         return [row for rows in self.by_zone.values() for row in rows]
 
 
-def listing_of(root: Node, previous: Listing | None = None) -> Listing:
-    listing = Listing(Outline(root), {}, {})
+def listing_of(root: Node, previous: InterfaceListing | None = None) -> InterfaceListing:
+    listing = InterfaceListing(Outline(root), {}, {})
     changed = listing.outline.changed_since(previous.outline) if previous else None
     for path, zone in steps(list(listing.outline.zones.items())):
         if (
@@ -58,39 +58,50 @@ def listing_of(root: Node, previous: Listing | None = None) -> Listing:
         ):
             listing.by_zone[path], listing.donors[path] = previous.by_zone[path], previous.donors[path]
         else:
-            joins = network_of(root).member(zone).joins.values()
-            listing.by_zone[path] = [_row(join) for join in joins]
-            listing.donors[path] = {join.donor.path if join.donor else None for join in joins}
+            interfaces = network_of(root).member(zone).joins.values()
+            listing.by_zone[path] = [_row(interface) for interface in interfaces]
+            listing.donors[path] = {
+                interface.donor.path if interface.donor else None for interface in interfaces
+            }
     return listing
 
 
-def _row(join: Join) -> Row:
-    kind = _TYPES.get(join.kind, join.kind) + (", periodic" if join.periodic else "")
-    names = join.place.node.name, join.member.name, kind, join.donor_name
-    (count, size), (worst, gap, state, tip) = _size(join), _gap(join)
-    return Row(join.path, (*names, size, gap), (*map(str.lower, names), count, worst), state, tip)
+def _row(interface: Join) -> InterfaceRow:
+    kind = _TYPES.get(interface.kind, interface.kind) + (", periodic" if interface.periodic else "")
+    names = interface.place.node.name, interface.member.name, kind, interface.donor_name
+    (count, size), (worst, gap, state, tip) = _size(interface), _gap(interface)
+    return InterfaceRow(
+        interface.path, (*names, size, gap), (*map(str.lower, names), count, worst), state, tip
+    )
 
 
-def _size(join: Join) -> tuple[int, str]:
-    if join.own_range:
-        return join.own_range.size, sizes([count for count in join.own_range.shape if count > 1] or [1])
+def _size(interface: Join) -> tuple[int, str]:
+    if interface.own_range:
+        return interface.own_range.size, sizes(
+            [count for count in interface.own_range.shape if count > 1] or [1]
+        )
     try:
-        count = read_point_set(join.place, join.member.zone.index_dimension).size
+        count = read_point_set(interface.place, interface.member.zone.index_dimension).size
     except CgnsError:
         return 0, ""
     return count, f"{count:,}"
 
 
-def _gap(join: Join) -> tuple[float, str, str, str]:
+def _gap(interface: Join) -> tuple[float, str, str, str]:
     """The largest gap of an interface: its sort key, text, badge name and tooltip."""
     try:
-        if (flaw := flaw_of(join)) and flaw.kind is not Kind.PLACEHOLDER:
-            return float("inf"), "bad indices" if join.donor else "no donor", "error", flaw.message
-        gap: Gap | None = gap_of(join) or miss_of(join)
+        if (issue := flaw_of(interface)) and issue.kind is not Kind.PLACEHOLDER:
+            return float("inf"), "bad indices" if interface.donor else "no donor", "error", issue.message
+        gap: Gap | None = gap_of(interface) or miss_of(interface)
     except CgnsError as error:
         return -1.0, "not measured", "unchecked", error.cause
     if gap is None:
         return -1.0, "not measured", "unchecked", "There are no donor points or coordinates to measure with"
     if gap.cells == 0:
-        return 0.0, "none", "fine", f"{length(join.place, gap.distance)}, which is within round-off error"
-    return gap.cells, length(join.place, gap.distance), _STATES[gap.level], cells(gap.cells)
+        return (
+            0.0,
+            "none",
+            "fine",
+            f"{length(interface.place, gap.distance)}, which is within round-off error",
+        )
+    return gap.cells, length(interface.place, gap.distance), _STATES[gap.level], cells(gap.cells)

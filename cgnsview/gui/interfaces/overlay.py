@@ -20,7 +20,7 @@ from cgnsview.mesh.zone import zones
 from cgnsview.scene.colouring import ColourScale
 from cgnsview.scene.drawables import (
     DONOR,
-    FAULT,
+    ERROR,
     SELECTED,
     Arrows,
     Drawable,
@@ -35,126 +35,130 @@ from cgnsview.tree.progress import steps
 
 COVERED_TWICE = "#b84dff"
 # More lines than this would hide each other.
-_MOST_LINES = 200
-_MOST_ALONG = 13
+_MAX_LINES = 200
+_MAX_PER_AXIS = 13
 _ARC_SEGMENTS = 32
 
 
-def selected_join(root: Node, paths: Sequence[str]) -> Join | None:
+def selected_interface(root: Node, paths: Sequence[str]) -> Join | None:
     place = Place(root).find(paths[0]) if len(paths) == 1 else None
     return join_at(place) if place else None
 
 
-def join_drawables(root: Node, paths: Sequence[str]) -> list[Drawable]:
-    join = selected_join(root, paths)
-    if join is None or join.donor is None:
+def interface_drawables(root: Node, paths: Sequence[str]) -> list[Drawable]:
+    interface = selected_interface(root, paths)
+    if interface is None or interface.donor is None:
         return []
-    return [*_pairs(join), *_rebuilt(join), *_corners(join)]
+    return [*_pairs(interface), *_interpolated_points(interface), *_corners(interface)]
 
 
 def coverage_drawables(root: Node) -> list[Drawable]:
     drawables: list[Drawable] = []
-    for member in steps([network_of(root).member(zone) for zone in zones(root)]):
-        coverage = coverage_of(member)
+    for graph_zone in steps([network_of(root).member(zone) for zone in zones(root)]):
+        coverage = coverage_of(graph_zone)
         overlaps = [(overlap.sides, COVERED_TWICE) for overlap in coverage.overlaps] if coverage else []
-        for sides, colour in [(bare_sides(member), FAULT), *overlaps]:
+        for sides, colour in [(bare_sides(graph_zone), ERROR), *overlaps]:
             if sides:
-                region = Region(member.path, member.zone.side_location, sides=sides)
+                region = Region(graph_zone.path, graph_zone.zone.side_location, sides=sides)
                 drawables.append(RegionPatch(region, colour))
     return drawables
 
 
-def _pairs(join: Join) -> Iterator[Drawable]:
-    gap = gap_of(join)
-    pairing = pairing_of(join) if gap else None
+def _pairs(interface: Join) -> Iterator[Drawable]:
+    gap = gap_of(interface)
+    pairing = pairing_of(interface) if gap else None
     if gap is None or pairing is None:
         return
     pairing = replace(pairing, motion=gap.motion)
-    rows = np.union1d(_lattice(join.own_range) if join.own_range else _spaced(gap.count), [gap.row])
-    yield from _links(join, pairing.images[rows], pairing.partners[rows], pairing.gaps()[1][rows], "Gap")
+    rows = np.union1d(
+        _sample_range(interface.own_range) if interface.own_range else _spaced(gap.count), [gap.row]
+    )
+    yield from _connecting_lines(
+        interface, pairing.images[rows], pairing.partners[rows], pairing.gaps()[1][rows], "Gap"
+    )
     if gap.motion:
-        yield from _ghost(join, gap.motion, pairing.patch.points)
-    if not join.ranged:
-        assert join.donor
-        yield Points(pairing.patch.points[:1], SELECTED, 14, zone=join.member.path)
-        yield Points(pairing.partners[:1], DONOR, 10, zone=join.donor.path)
-        yield Labels(pairing.patch.points[:1], ["first entry"], zone=join.member.path)
+        yield from _periodic_image(interface, gap.motion, pairing.patch.points)
+    if not interface.ranged:
+        assert interface.donor
+        yield Points(pairing.patch.points[:1], SELECTED, 14, zone=interface.member.path)
+        yield Points(pairing.partners[:1], DONOR, 10, zone=interface.donor.path)
+        yield Labels(pairing.patch.points[:1], ["first entry"], zone=interface.member.path)
 
 
-def _rebuilt(join: Join) -> Iterator[Drawable]:
-    donors = donors_of(join, flawed=True)
+def _interpolated_points(interface: Join) -> Iterator[Drawable]:
+    donors = donors_of(interface, flawed=True)
     if donors is not None:
         # A donor cell that does not exist has no position error to measure, and counts as one cell length.
-        misses = np.where(donors.faulty & (donors.misses[1] == 0), 1, donors.misses[1])
-        rows = np.union1d(_spaced(len(misses)), np.argsort(misses)[-20:])
-        yield from _links(
-            join, donors.images[rows], donor_centres(donors)[rows], misses[rows], "Position error"
+        errors = np.where(donors.faulty & (donors.misses[1] == 0), 1, donors.misses[1])
+        rows = np.union1d(_spaced(len(errors)), np.argsort(errors)[-20:])
+        yield from _connecting_lines(
+            interface, donors.images[rows], donor_centres(donors)[rows], errors[rows], "Position error"
         )
         if donors.motion:
-            yield from _ghost(join, donors.motion, donors.receivers.points)
+            yield from _periodic_image(interface, donors.motion, donors.receivers.points)
 
 
-def _links(
-    join: Join, starts: np.ndarray, ends: np.ndarray, cells: np.ndarray, word: str
+def _connecting_lines(
+    interface: Join, starts: np.ndarray, ends: np.ndarray, cells: np.ndarray, word: str
 ) -> Iterator[Drawable]:
-    assert join.donor
+    assert interface.donor
     # Matching points get the first colour, and a gap of one cell length is already far along the scale.
     limits = CLOSED, max(1.0, float(cells.max()))
     scale, values = ColourScale(f"{word} (cells)", limits, True, "RdYlGn_r"), cells.clip(*limits)
-    yield Lines(starts, ends, None, 1.6, values, scale, join.member.path, join.donor.path)
-    yield Points(starts, None, 5.0, values, scale, join.member.path)
+    yield Lines(starts, ends, None, 1.6, values, scale, interface.member.path, interface.donor.path)
+    yield Points(starts, None, 5.0, values, scale, interface.member.path)
 
 
-def _ghost(join: Join, motion: Motion, points: np.ndarray) -> Iterator[Drawable]:
+def _periodic_image(interface: Join, periodic: Motion, points: np.ndarray) -> Iterator[Drawable]:
     """The periodic image of the interface's receiver side, and an arrow along the transform."""
-    for region in regions_of(join.place):
-        yield RegionPatch(region, SELECTED, 0.35, motion.matrix)
-    shares = np.linspace(0, 1, _ARC_SEGMENTS + 1)
-    way = np.array([motion.scaled(share).apply(points.mean(axis=0)) for share in shares])
-    yield Lines(way[:-3], way[1:-2], SELECTED, 2.0, zone=join.member.path)
-    yield Arrows(way[-3:-2], way[-1:] - way[-3:-2], SELECTED, zone=join.member.path)
-    yield Labels(way[-1:], ["periodic image"], zone=join.member.path)
+    for region in regions_of(interface.place):
+        yield RegionPatch(region, SELECTED, 0.35, periodic.matrix)
+    fractions = np.linspace(0, 1, _ARC_SEGMENTS + 1)
+    path = np.array([periodic.scaled(fraction).apply(points.mean(axis=0)) for fraction in fractions])
+    yield Lines(path[:-3], path[1:-2], SELECTED, 2.0, zone=interface.member.path)
+    yield Arrows(path[-3:-2], path[-1:] - path[-3:-2], SELECTED, zone=interface.member.path)
+    yield Labels(path[-1:], ["periodic image"], zone=interface.member.path)
 
 
-def _corners(join: Join) -> Iterator[Drawable]:
+def _corners(interface: Join) -> Iterator[Drawable]:
     """The first vertex and the index directions of each range. The donor's directions follow Transform."""
-    own, theirs = join.own_range, join.donor_range
-    if own is None or theirs is None or join.donor is None:
+    receiver_range, donor_range = interface.own_range, interface.donor_range
+    if receiver_range is None or donor_range is None or interface.donor is None:
         return
-    if flaw_of(join) is None:
-        theirs = transforms.image(join.transform, own, theirs)
-    yield from _corner(join.member, own, SELECTED, 0.45)
-    yield from _corner(join.donor, theirs, DONOR, 0.25)
+    if flaw_of(interface) is None:
+        donor_range = transforms.image(interface.transform, receiver_range, donor_range)
+    yield from _corner(interface.member, receiver_range, SELECTED, 0.45)
+    yield from _corner(interface.donor, donor_range, DONOR, 0.25)
 
 
-def _corner(member: Member, vertices: Range, colour: str, share: float) -> Iterator[Drawable]:
+def _corner(graph_zone: Member, vertices: Range, colour: str, fraction: float) -> Iterator[Drawable]:
     """The two sides use different arrow lengths, so that both are readable where they coincide."""
-    shape = member.shape
-    if len(shape) != len(vertices.begin) or not vertices.within(shape) or not member.measurable:
+    shape = graph_zone.shape
+    if len(shape) != len(vertices.begin) or not vertices.within(shape) or not graph_zone.measurable:
         return
     begin, axes = np.array(vertices.begin) - 1, np.flatnonzero(vertices.steps)
     signs, unit = np.sign(vertices.steps), np.eye(len(shape), dtype=int)
     across, outward = vertices.side(shape) or (0, 0)
     tips = [begin + unit[axis] * vertices.steps[axis] for axis in axes]
-    nexts = [begin + unit[axis] * signs[axis] for axis in axes]
-    indices = np.array([begin, begin - outward * unit[across], *tips, *nexts])
-    points = member.zone.points_at(np.ravel_multi_index(tuple(indices.T), shape, order="F"))
+    neighbours = [begin + unit[axis] * signs[axis] for axis in axes]
+    indices = np.array([begin, begin - outward * unit[across], *tips, *neighbours])
+    points = graph_zone.zone.points_at(np.ravel_multi_index(tuple(indices.T), shape, order="F"))
     if not is_usable(points):
         return
     origin = points[:1]
     inward = points[1] - points[0]
-    spans, firsts = np.split(points[2:] - points[0], 2)
+    spans, first_steps = np.split(points[2:] - points[0], 2)
     # A closed ring ends where it begins, so its first cell gives the size and the direction.
-    sizes = np.maximum(np.linalg.norm(spans, axis=1), 4 * np.linalg.norm(firsts, axis=1))
+    sizes = np.maximum(np.linalg.norm(spans, axis=1), 4 * np.linalg.norm(first_steps, axis=1))
     size = max(sizes.mean() if len(axes) else 0, np.linalg.norm(inward))
-    vectors = share * np.minimum(size, 2 * sizes)[:, None] * _directions(firsts)
+    vectors = fraction * np.minimum(size, 2 * sizes)[:, None] * _directions(first_steps)
     words = [f"{'+' if signs[axis] > 0 else '−'}{AXES[axis]}" for axis in axes]
-    yield Points(origin, colour, 14 if colour == SELECTED else 9, zone=member.path)
-    yield Arrows(origin.repeat(len(axes), axis=0), vectors, None, 2.5, member.path)
+    yield Points(origin, colour, 14 if colour == SELECTED else 9, zone=graph_zone.path)
+    yield Arrows(origin.repeat(len(axes), axis=0), vectors, None, 2.5, graph_zone.path)
     # Each side's indices are placed inside its own zone.
     within = 0.35 * size * _directions(inward[None])
-    yield Labels(origin + 1.15 * vectors, words, zone=member.path)
-    yield Labels(origin + within, [f"({', '.join(map(str, vertices.begin))})"], zone=member.path)
+    yield Labels(origin + 1.15 * vectors, words, zone=graph_zone.path)
+    yield Labels(origin + within, [f"({', '.join(map(str, vertices.begin))})"], zone=graph_zone.path)
 
 
 def _directions(vectors: np.ndarray) -> np.ndarray:
@@ -162,11 +166,11 @@ def _directions(vectors: np.ndarray) -> np.ndarray:
     return np.divide(vectors, lengths, out=np.zeros_like(vectors), where=lengths > 0)
 
 
-def _spaced(count: int, most: int = _MOST_LINES) -> np.ndarray:
+def _spaced(count: int, most: int = _MAX_LINES) -> np.ndarray:
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
 
 
-def _lattice(vertices: Range) -> np.ndarray:
+def _sample_range(vertices: Range) -> np.ndarray:
     """The flat indices of an evenly spaced sample of a range's vertices."""
-    picked = np.meshgrid(*(_spaced(count, _MOST_ALONG) for count in vertices.shape), indexing="ij")
+    picked = np.meshgrid(*(_spaced(count, _MAX_PER_AXIS) for count in vertices.shape), indexing="ij")
     return np.ravel_multi_index(tuple(picked), vertices.shape, order="F").ravel()

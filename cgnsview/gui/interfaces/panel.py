@@ -32,18 +32,18 @@ from cgnsview.tree.place import is_within, split
 from cgnsview.tree.text import printable
 
 if TYPE_CHECKING:
-    from cgnsview.gui.interfaces.listing import Listing
+    from cgnsview.gui.interfaces.listing import InterfaceListing
     from cgnsview.gui.interfaces.receivers import Receiver
     from cgnsview.scene.identify import Pick
 
 # Base, zone, ZoneGridConnectivity, interface.
-_JOIN_DEPTH = 4
-_FULL = 100
+_INTERFACE_DEPTH = 4
+_SLIDER_MAX = 100
 
 
 @dataclass
-class FileState:
-    apart: int = 0
+class InterfacesFileState:
+    explode_percent: int = 0
     coverage: bool = False
     filter: str = ""
 
@@ -51,18 +51,18 @@ class FileState:
 class InterfacesPanel(Panel):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench)
-        self.state = FileState()
-        self._states: dict[OpenFile, FileState] = {}
-        self._shown = False
+        self.state = InterfacesFileState()
+        self._states: dict[OpenFile, InterfacesFileState] = {}
+        self._panel_visible = False
         self._listed: Node | None = None
-        self._listing: Listing | None = None
-        self._spread: dict[str, np.ndarray] | None = None
+        self._listing: InterfaceListing | None = None
+        self._offsets: dict[str, np.ndarray] | None = None
         self._receiver: Receiver | None = None
         self.model = InterfaceModel()
         self.table = InterfaceTable(self.model)
         self.filter = QLineEdit(placeholderText="Filter interfaces", clearButtonEnabled=True)
         self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setMaximum(_FULL)
+        self.slider.setMaximum(_SLIDER_MAX)
         self.slider.setAccessibleName("Explode zones")
         self.point = QSpinBox()
         self.point.setKeyboardTracking(False)
@@ -78,7 +78,7 @@ class InterfacesPanel(Panel):
         self.table.doubleClicked.connect(lambda: workbench.viewer.zoom_to_selection())
         self.slider.valueChanged.connect(self._on_slider)
         self.point.valueChanged.connect(self._on_point)
-        workbench.file_removed.connect(self._forget)
+        workbench.file_removed.connect(self._on_file_removed)
         self.on_file()
 
     def _lay_out(self) -> None:
@@ -124,10 +124,12 @@ class InterfacesPanel(Panel):
     def on_file(self) -> None:
         for job in ("rows", "spread", "receiver"):
             self.tasks.drop((self, job))
-        self.state = self._states.setdefault(self.file, FileState()) if self.file else FileState()
-        self._listed = self._listing = self._spread = None
+        self.state = (
+            self._states.setdefault(self.file, InterfacesFileState()) if self.file else InterfacesFileState()
+        )
+        self._listed = self._listing = self._offsets = None
         with QSignalBlocker(self.slider):
-            self.slider.setValue(self.state.apart)
+            self.slider.setValue(self.state.explode_percent)
         self.slider.setEnabled(self.file is not None)
         self.model.set_rows([])
         self.filter.setText(self.state.filter)
@@ -138,34 +140,34 @@ class InterfacesPanel(Panel):
 
     def on_root(self) -> None:
         self._list()
-        self._spread = None
-        self._pull_apart()
+        self._offsets = None
+        self._explode()
         if chosen := self._receiver:
             self._find_receiver((chosen.path, chosen.row) if chosen.row >= 0 else None)
 
     def on_selection(self) -> None:
         assert self.file
         paths = self.file.selection
-        deep = len(paths) == 1 and len(split(paths[0])) >= _JOIN_DEPTH
+        in_interface = len(paths) == 1 and len(split(paths[0])) >= _INTERFACE_DEPTH
         self.workbench.viewer.set_overlay(
-            "interface", partial(work.join_overlay, paths=paths) if deep else None
+            "interface", partial(work.interface_overlay, paths=paths) if in_interface else None
         )
         self._show_selection()
         self._show_receiver(None)
-        if deep:
+        if in_interface:
             self._find_receiver(None)
         else:
             self.tasks.drop((self, "receiver"))
 
-    def set_shown(self, shown: bool) -> None:
+    def set_panel_visible(self, visible: bool) -> None:
         """Follows the dock's `visibilityChanged`, as `isVisible` is true even behind another tab."""
-        self._shown = shown
+        self._panel_visible = visible
         self._list()
 
     def _list(self) -> None:
         """Measure the interfaces for the table, but only while the panel is visible."""
         root = self.file.root if self.file else None
-        if root is not None and root is not self._listed and self._shown:
+        if root is not None and root is not self._listed and self._panel_visible:
             self._listed = root
             self.tasks.run(
                 "Measuring interfaces",
@@ -178,7 +180,7 @@ class InterfacesPanel(Panel):
         elif root is None:
             self._show_page("No file is open")
 
-    def _on_listing(self, listing: Listing) -> None:
+    def _on_listing(self, listing: InterfaceListing) -> None:
         self._listing = listing
         position = self.table.verticalScrollBar().value()
         self.model.set_rows(listing.rows)
@@ -197,7 +199,7 @@ class InterfacesPanel(Panel):
 
     def _show_selection(self) -> None:
         paths = self.file.selection if self.file else ()
-        wanted = "/" + "/".join(split(paths[0])[:_JOIN_DEPTH]) if len(paths) == 1 else ""
+        wanted = "/" + "/".join(split(paths[0])[:_INTERFACE_DEPTH]) if len(paths) == 1 else ""
         row = next((number for number, each in enumerate(self.model.rows) if each.path == wanted), -1)
         self.table.setCurrentIndex(self.model.index(row, 0))
         self.table.scrollTo(self.table.currentIndex())
@@ -213,21 +215,26 @@ class InterfacesPanel(Panel):
         self.model.set_filter(text)
 
     def _on_slider(self, value: int) -> None:
-        self.state.apart = value
-        self._pull_apart()
+        self.state.explode_percent = value
+        self._explode()
 
-    def _pull_apart(self) -> None:
-        if self.file and self._spread is None and self.state.apart:
-            self.tasks.run("", partial(work.spread, self.file.root), self._on_spread, key=(self, "spread"))
+    def _explode(self) -> None:
+        if self.file and self._offsets is None and self.state.explode_percent:
+            self.tasks.run(
+                "", partial(work.zone_offsets, self.file.root), self._on_offsets, key=(self, "spread")
+            )
         elif self.file:
-            share, spread = self.state.apart / _FULL, self._spread if self.state.apart else None
+            fraction, offsets = (
+                self.state.explode_percent / _SLIDER_MAX,
+                self._offsets if self.state.explode_percent else None,
+            )
             self.workbench.viewer.set_zone_offsets(
-                {path: share * way for path, way in (spread or {}).items()}
+                {path: fraction * offset for path, offset in (offsets or {}).items()}
             )
 
-    def _on_spread(self, spread: dict[str, np.ndarray]) -> None:
-        self._spread = spread
-        self._pull_apart()
+    def _on_offsets(self, offsets: dict[str, np.ndarray]) -> None:
+        self._offsets = offsets
+        self._explode()
 
     def _on_pick(self) -> None:
         if self.file and self.file.pick:
@@ -250,7 +257,7 @@ class InterfacesPanel(Panel):
         drawables = receiver.drawables if receiver else ()
         if self.file:
             self.workbench.viewer.set_overlay("receiver", (lambda _: drawables) if drawables else None)
-            self.workbench.viewer.mute_selection(bool(drawables))
+            self.workbench.viewer.hide_highlight(bool(drawables))
         if receiver:
             with QSignalBlocker(self.point):
                 self.point.setMaximum(receiver.count)
@@ -258,7 +265,7 @@ class InterfacesPanel(Panel):
             self.point_text.setText(printable(receiver.text) or "Click a point in 3D, or choose its number")
             self.point_text.setToolTip(tooltip(receiver.text))
             self._zoom.setEnabled(receiver.extent is not None)
-            if receiver.text and not self._shown:
+            if receiver.text and not self._panel_visible:
                 self.workbench.notify(receiver.text)
 
     def _zoom_to_donor(self) -> None:
@@ -270,5 +277,5 @@ class InterfacesPanel(Panel):
                 middle + 4 * (receiver.extent - middle) + viewer.view.offsets.get(receiver.zone, 0)
             )
 
-    def _forget(self, file: OpenFile) -> None:
+    def _on_file_removed(self, file: OpenFile) -> None:
         self._states.pop(file, None)

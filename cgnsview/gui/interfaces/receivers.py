@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgnsview.checks.joins.phrases import entry_name, length
-from cgnsview.gui.interfaces.overlay import selected_join
+from cgnsview.gui.interfaces.overlay import selected_interface
 from cgnsview.mesh.interfaces.donors import Donors, donors_of
 from cgnsview.mesh.interfaces.joins import Join, join_at, member_of
 from cgnsview.mesh.region import Location
-from cgnsview.scene.drawables import DONOR, FAULT, SELECTED, Drawable, Labels, Lines, Points, RegionPatch
+from cgnsview.scene.drawables import DONOR, ERROR, SELECTED, Drawable, Labels, Lines, Points, RegionPatch
 from cgnsview.scene.identify import Pick
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
@@ -37,16 +37,16 @@ def find_receiver(root: Node, paths: Sequence[str], wanted: Pick | tuple[str, in
 
     If there is no such receiver, the result describes the selected interface without a row, or is None.
     """
-    selected = selected_join(root, paths)
+    selected = selected_interface(root, paths)
     if isinstance(wanted, Pick):
         found = _picked(root, wanted, selected)
     else:
         place = Place(root).find(wanted[0]) if wanted else None
-        join = join_at(place) if place else None
-        donors = donors_of(join, flawed=True) if join else None
+        interface = join_at(place) if place else None
+        donors = donors_of(interface, flawed=True) if interface else None
         found = (
-            _receiver(join, donors, wanted[1])
-            if wanted and join and donors and wanted[1] < len(donors.cells)
+            _receiver(interface, donors, wanted[1])
+            if wanted and interface and donors and wanted[1] < len(donors.cells)
             else None
         )
     if found is None and selected and (donors := donors_of(selected, flawed=True)):
@@ -56,14 +56,18 @@ def find_receiver(root: Node, paths: Sequence[str], wanted: Pick | tuple[str, in
 
 def _picked(root: Node, pick: Pick, selected: Join | None) -> Receiver | None:
     zone = Place(root).find(pick.zone)
-    member = member_of(zone) if zone else None
-    joins = (
-        [join for join in member.joins.values() if join.kind == "Overset" or join is selected]
-        if member
+    graph_zone = member_of(zone) if zone else None
+    interfaces = (
+        [
+            interface
+            for interface in graph_zone.joins.values()
+            if interface.kind == "Overset" or interface is selected
+        ]
+        if graph_zone
         else []
     )
-    for join in sorted(joins, key=lambda each: each is not selected):
-        if (donors := donors_of(join, flawed=True)) is None:
+    for interface in sorted(interfaces, key=lambda each: each is not selected):
+        if (donors := donors_of(interface, flawed=True)) is None:
             continue
         region = donors.receiver_region(np.arange(len(donors.cells)))
         if region.sides is not None:
@@ -73,31 +77,31 @@ def _picked(root: Node, pick: Pick, selected: Join | None) -> Receiver | None:
                 region.ids == (pick.vertex if region.location is Location.VERTEX else pick.cell)
             )
         if len(rows):
-            return _receiver(join, donors, int(rows[0]))
+            return _receiver(interface, donors, int(rows[0]))
     return None
 
 
-def _receiver(join: Join, donors: Donors, row: int) -> Receiver:
-    rows, own, donor = np.array([row]), join.member.path, donors.zone
+def _receiver(interface: Join, donors: Donors, row: int) -> Receiver:
+    rows, receiver_zone, donor = np.array([row]), interface.member.path, donors.zone
     cell = donors.cells[row].tolist()
     name = f"cell ({', '.join(map(str, cell))})" if donor.structured else f"element {cell[0]:,}"
-    text = f"{entry_name(join, row).capitalize()} ← {name} of {join.donor_name}"
+    text = f"{entry_name(interface, row).capitalize()} ← {name} of {interface.donor_name}"
     image, rebuilt = donors.images[rows], donors.rebuilt[rows]
     drawables: list[Drawable] = [
         RegionPatch(donors.region(rows), DONOR, 0.3),
-        Points(image, SELECTED, 17, zone=own),
+        Points(image, SELECTED, 17, zone=receiver_zone),
     ]
     if donors.values is not None and np.isfinite(rebuilt).all():
         values = ", ".join(f"{value:.3f}" for value in donors.values[row, : max(donor.cell_dimension, 1)])
-        distance, share = (each[row] for each in donors.misses)
-        text += f" at ({values}), {f'off by {length(join.place, distance)}' if share else 'exact'}"
-        colour = FAULT if donors.faulty[row] else None
+        distance, fraction = (each[row] for each in donors.misses)
+        text += f" at ({values}), {f'off by {length(interface.place, distance)}' if fraction else 'exact'}"
+        colour = ERROR if donors.faulty[row] else None
         drawables += [
-            Lines(image, rebuilt, colour, 2.5, zone=own, end_zone=donor.path),
+            Lines(image, rebuilt, colour, 2.5, zone=receiver_zone, end_zone=donor.path),
             Points(rebuilt, colour, 9, zone=donor.path),
         ]
     corners = [donor.points_at(batch.nodes[batch.rows == row]).reshape(-1, 3) for batch in donors.batches]
     extent = np.concatenate([*corners, image])
     if len(extent) > 1:
         drawables.append(Labels(extent[extent[:-1, 2].argmax(), None], [f"donor {name}"], zone=donor.path))
-    return Receiver(join.path, len(donors.cells), row, text, drawables, extent, donor.path)
+    return Receiver(interface.path, len(donors.cells), row, text, drawables, extent, donor.path)

@@ -11,35 +11,39 @@ from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import steps
 
-_MOST_POINTS = 50_000
+_MAX_POINTS = 50_000
 
 
-def spread_of(root: Node) -> dict[str, np.ndarray]:
+def exploded_offsets(root: Node) -> dict[str, np.ndarray]:
     """Each zone's offset at full explosion, which doubles the zone's distance from the centre."""
     network = network_of(root)
-    members = [network.member(zone) for zone in zones(root)]
-    boxes = {member: box for member in steps(members) if (box := _bounds(member)) is not None}
+    graph_zones = [network.member(zone) for zone in zones(root)]
+    boxes = {graph_zone: box for graph_zone in steps(graph_zones) if (box := _bounds(graph_zone)) is not None}
     if not boxes:
         return {}
-    middle = np.mean([box.mean(axis=0) for box in boxes.values()], axis=0)
-    offsets = {member: box.mean(axis=0) - middle for member, box in boxes.items()}
-    extents = {member: box[1] - box[0] for member, box in boxes.items()}
+    centre = np.mean([box.mean(axis=0) for box in boxes.values()], axis=0)
+    offsets = {graph_zone: box.mean(axis=0) - centre for graph_zone, box in boxes.items()}
+    extents = {graph_zone: box[1] - box[0] for graph_zone, box in boxes.items()}
     # An overset body grid would stay inside its background grid, so it moves out along the shortest axis.
-    for member in sorted(boxes, key=lambda each: -extents[each].max()):
+    for graph_zone in sorted(boxes, key=lambda each: -extents[each].max()):
         donors = [
-            join.donor for join in member.joins.values() if join.kind == "Overset" and join.donor in boxes
+            interface.donor
+            for interface in graph_zone.joins.values()
+            if interface.kind == "Overset" and interface.donor in boxes
         ]
-        host = max((each for each in donors if each), key=lambda each: extents[each].max(), default=member)
-        if extents[host].max() > extents[member].max():
-            axis = extents[host].argmin()
-            lift = extents[host][axis] + extents[member][axis] + 0.5 * extents[member].max()
-            offsets[member] = offsets[host] + lift * np.eye(3)[axis]
-    return {member.path: offset for member, offset in offsets.items()}
+        background = max(
+            (each for each in donors if each), key=lambda each: extents[each].max(), default=graph_zone
+        )
+        if extents[background].max() > extents[graph_zone].max():
+            axis = extents[background].argmin()
+            distance = extents[background][axis] + extents[graph_zone][axis] + 0.5 * extents[graph_zone].max()
+            offsets[graph_zone] = offsets[background] + distance * np.eye(3)[axis]
+    return {graph_zone.path: offset for graph_zone, offset in offsets.items()}
 
 
-def _bounds(member: Member) -> np.ndarray | None:
+def _bounds(graph_zone: Member) -> np.ndarray | None:
     try:
-        zone = member.zone
+        zone = graph_zone.zone
         if isinstance(zone, StructuredZone) and zone.vertex_count > SMALL:
             zone.require_points()
             points = np.concatenate(
@@ -49,6 +53,6 @@ def _bounds(member: Member) -> np.ndarray | None:
             points = zone.points()
     except CgnsError:
         return None
-    points = points[:: len(points) // _MOST_POINTS + 1]
+    points = points[:: len(points) // _MAX_POINTS + 1]
     points = points[(np.abs(points) < 1e30).all(axis=1)]
     return np.array([points.min(axis=0), points.max(axis=0)]) if len(points) else None

@@ -13,7 +13,7 @@ from cgnsview.gui.widgets import tooltip
 from cgnsview.tree.text import printable
 
 if TYPE_CHECKING:
-    from cgnsview.gui.interfaces.listing import Row
+    from cgnsview.gui.interfaces.listing import InterfaceRow
 
 _COLUMNS = ("Interface", "Zone", "Type", "Donor", "Size", "Worst gap")
 _NAME, _TYPE, _SIZE, _GAP = 0, 2, 4, 5
@@ -26,13 +26,13 @@ class InterfaceModel(QAbstractTableModel):
 
     def __init__(self) -> None:
         super().__init__()
-        self.rows: list[Row] = []
-        self.all_rows: list[Row] = []
+        self.rows: list[InterfaceRow] = []
+        self.all_rows: list[InterfaceRow] = []
         self._filter = ""
         self._order = -1, Qt.SortOrder.AscendingOrder
         self._icons = {state: theme.badge_icon(state) for state in ("error", "warning", "fine", "unchecked")}
 
-    def set_rows(self, rows: list[Row]) -> None:
+    def set_rows(self, rows: list[InterfaceRow]) -> None:
         self.all_rows = rows
         self._arrange()
 

@@ -10,28 +10,28 @@ import numpy as np
 from cgnsview.tree.node import Node
 
 if TYPE_CHECKING:
-    from cgnsview.gui.interfaces.listing import Listing
+    from cgnsview.gui.interfaces.listing import InterfaceListing
     from cgnsview.gui.interfaces.receivers import Receiver
     from cgnsview.scene.drawables import Drawable
     from cgnsview.scene.identify import Pick
 
 
-def listing(root: Node, previous: Listing | None) -> Listing:
+def listing(root: Node, previous: InterfaceListing | None) -> InterfaceListing:
     from cgnsview.gui.interfaces.listing import listing_of
 
     return listing_of(root, previous)
 
 
-def spread(root: Node) -> dict[str, np.ndarray]:
-    from cgnsview.gui.interfaces.spreading import spread_of
+def zone_offsets(root: Node) -> dict[str, np.ndarray]:
+    from cgnsview.gui.interfaces.spreading import exploded_offsets
 
-    return spread_of(root)
+    return exploded_offsets(root)
 
 
-def join_overlay(root: Node, paths: Sequence[str]) -> list[Drawable]:
-    from cgnsview.gui.interfaces.overlay import join_drawables
+def interface_overlay(root: Node, paths: Sequence[str]) -> list[Drawable]:
+    from cgnsview.gui.interfaces.overlay import interface_drawables
 
-    return join_drawables(root, paths)
+    return interface_drawables(root, paths)
 
 
 def coverage_overlay(root: Node) -> list[Drawable]:

@@ -46,16 +46,16 @@ def add_all(window: Workbench, viewer: Viewer) -> None:
     window.commands.menu("View/Style", "options")
     _add_styles(add, viewer)
     _add_visibility(add, viewer)
-    picture = {"section": "picture"}
+    in_section = {"section": "picture"}
     add(
         "File",
         "screenshot",
         "Save Screenshot…",
-        partial(_save_picture, viewer),
+        partial(_save_screenshot, viewer),
         icon="camera-outline",
-        **picture,
+        **in_section,
     )
-    add("File", "copy_picture", "Copy Screenshot", partial(_copy_picture, viewer), **picture)
+    add("File", "copy_picture", "Copy Screenshot", partial(_copy_screenshot, viewer), **in_section)
     new_bc = viewer.new_bc
     add("Edit", "new_bc", "New &BC from Faces…", new_bc.toggle, checked=new_bc.isVisible, section="faces")
 
@@ -75,7 +75,7 @@ def _add_camera(add: Callable[..., None], viewer: Viewer) -> None:
     )
     for key, name in enumerate(VIEWS, start=1):
         title = "&Oblique" if name == "oblique" else name.replace("-", "−")
-        turn = partial(viewer.turn_to, view_rotation(name))
+        turn = partial(viewer.set_rotation, view_rotation(name))
         add("View/Look From", f"view_{name}", title, turn, shortcut=f"Ctrl+{key}", section="camera")
 
 
@@ -92,13 +92,13 @@ def _add_styles(add: Callable[..., None], viewer: Viewer) -> None:
     def toggle(field: str) -> None:
         viewer.change_view(**{field: not shown(field)})
 
-    def toggle_card(name: str) -> None:
+    def toggle_annotation(name: str) -> None:
         assert viewer.canvas
-        setattr(viewer.canvas.cards, name, not card_shown(name))
-        viewer.canvas.cards.refresh()
+        setattr(viewer.canvas.annotations, name, not annotation_shown(name))
+        viewer.canvas.annotations.refresh()
 
-    def card_shown(name: str) -> bool:
-        return getattr(viewer.canvas.cards, name) if viewer.canvas else True
+    def annotation_shown(name: str) -> bool:
+        return getattr(viewer.canvas.annotations, name) if viewer.canvas else True
 
     for style, (title, icon) in _STYLES.items():
         choice("View/Style", "style", style, title, icon=icon, toolbar=True, section="style")
@@ -119,7 +119,13 @@ def _add_styles(add: Callable[..., None], viewer: Viewer) -> None:
             section="options",
         )
     for name, title in (("show_legend", "&Legend"), ("show_axes", "&x, y, z Axes")):
-        add("View/Show", name, title, partial(toggle_card, name), checked=partial(card_shown, name))
+        add(
+            "View/Show",
+            name,
+            title,
+            partial(toggle_annotation, name),
+            checked=partial(annotation_shown, name),
+        )
 
 
 def _add_visibility(add: Callable[..., None], viewer: Viewer) -> None:
@@ -161,20 +167,20 @@ def _add_visibility(add: Callable[..., None], viewer: Viewer) -> None:
         add("View", name, title, partial(run, viewer), shortcut=keys, needs=needs, section="visibility")
 
 
-def _save_picture(viewer: Viewer) -> None:
+def _save_screenshot(viewer: Viewer) -> None:
     assert viewer.canvas and viewer.file
-    picture, source = viewer.canvas.grab(), viewer.file.document.path or Path(viewer.file.title)
+    screenshot, source = viewer.canvas.grab(), viewer.file.document.path or Path(viewer.file.title)
     name, _ = QFileDialog.getSaveFileName(
         viewer, "Save screenshot", str(source.with_suffix(".png")), "PNG pictures (*.png)"
     )
     if name:
-        if picture.save(name, "PNG"):
+        if screenshot.save(name, "PNG"):
             viewer.workbench.notify(f"Saved {name}")
         else:
             viewer.workbench.show_error(CgnsError("the screenshot could not be written", file=name))
 
 
-def _copy_picture(viewer: Viewer) -> None:
+def _copy_screenshot(viewer: Viewer) -> None:
     assert viewer.canvas
     QApplication.clipboard().setPixmap(viewer.canvas.grab())
     viewer.workbench.notify("Copied the screenshot")

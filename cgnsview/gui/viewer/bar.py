@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLayout, QWidget
 
 
-class Bar(QFrame):
+class ControlBar(QFrame):
     """A row of controls, initially hidden."""
 
     def __init__(self, parent: QWidget) -> None:

@@ -12,22 +12,22 @@ from PySide6.QtWidgets import QApplication, QWidget
 from pyvistaqt import QtInteractor
 
 from cgnsview.gui import theme
-from cgnsview.gui.viewer.cards import Cards
+from cgnsview.gui.viewer.cards import CanvasAnnotations
 from cgnsview.scene import palette
 from cgnsview.scene.camera import Camera
 from cgnsview.scene.layers import Layer
-from cgnsview.scene.stage import Stage, quieten
+from cgnsview.scene.stage import SceneRenderer, silence_opengl_warnings
 
 # The rotation in radians for a drag across half the height.
-_TURN = 2.2
-_NOTCH = 1.25
+_ROTATION_SPEED = 2.2
+_ZOOM_STEP = 1.25
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
     Qt.Key.Key_Up: (0, 1),
     Qt.Key.Key_Down: (0, -1),
 }
-_ZOOMS = {Qt.Key.Key_Plus: _NOTCH, Qt.Key.Key_Equal: _NOTCH, Qt.Key.Key_Minus: 1 / _NOTCH}
+_ZOOMS = {Qt.Key.Key_Plus: _ZOOM_STEP, Qt.Key.Key_Equal: _ZOOM_STEP, Qt.Key.Key_Minus: 1 / _ZOOM_STEP}
 
 
 class _RepaintWhenUncovered(QObject):
@@ -53,15 +53,15 @@ class Canvas(QtInteractor):
     def __init__(self) -> None:
         # No parent is given, because the widget must become a native window before it gets a parent.
         super().__init__(auto_update=False, multi_samples=0, lighting="none")
-        quieten()
+        silence_opengl_warnings()
         # pyvista would load a dropped file itself, and a pinch would zoom VTK's camera, which must stay
         # fixed.
         self.setAcceptDrops(False)
         self.ungrabGesture(Qt.GestureType.PinchGesture)
         self._pressed_at: QPointF | None = None
         self._last = QPointF()
-        self.stage = Stage(self.render_window, self.renderer)
-        self.cards = Cards(self, self.stage)
+        self.scene_renderer = SceneRenderer(self.render_window, self.renderer)
+        self.annotations = CanvasAnnotations(self, self.scene_renderer)
         self.setMouseTracking(False)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setAccessibleName("3D view")
@@ -75,25 +75,29 @@ class Canvas(QtInteractor):
         self._follow_theme()
 
     def set_camera(self, camera: Camera) -> None:
-        self.stage.camera = camera
-        self.cards.refresh()
+        self.scene_renderer.camera = camera
+        self.annotations.refresh()
         self.update()
 
     def show_layer(self, key: str, layer: Layer | None) -> None:
-        if self.stage.show(key, layer):
+        if self.scene_renderer.show(key, layer):
             self.update()
-        self.cards.refresh()
+        self.annotations.refresh()
 
     def show_edges(self, shown: bool) -> None:
-        if shown != self.stage.edges:
-            self.stage.edges = shown
+        if shown != self.scene_renderer.edges:
+            self.scene_renderer.edges = shown
             self.update()
 
     def fit(self, points: np.ndarray, rotation: np.ndarray | None = None) -> None:
         """Show all `points`, first setting the camera's `rotation` if one is given."""
-        camera = self.stage.camera if rotation is None else replace(self.stage.camera, rotation=rotation)
+        camera = (
+            self.scene_renderer.camera
+            if rotation is None
+            else replace(self.scene_renderer.camera, rotation=rotation)
+        )
         aspect = max(self.width(), 1) / max(self.height(), 1)
-        self.set_camera(camera.fitted(points, aspect, self.cards.covered()))
+        self.set_camera(camera.fitted(points, aspect, self.annotations.covered()))
 
     def to_view(self, position: QPointF) -> tuple[float, float]:
         half = max(self.height(), 1) / 2
@@ -101,11 +105,11 @@ class Canvas(QtInteractor):
 
     def position_of(self, point: np.ndarray) -> QPointF:
         """The widget position of a point in the file's coordinates."""
-        x, y, _ = self.stage.camera.to_view(np.asarray(point, float)) * self.height() / 2
+        x, y, _ = self.scene_renderer.camera.to_view(np.asarray(point, float)) * self.height() / 2
         return QPointF(self.width() / 2 + x, self.height() / 2 - y)
 
     def paintGL(self) -> None:
-        self.stage.prepare(self.devicePixelRatioF())
+        self.scene_renderer.prepare(self.devicePixelRatioF())
         super().paintGL()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -114,7 +118,7 @@ class Canvas(QtInteractor):
         super().showEvent(event)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self.cards.refresh()
+        self.annotations.refresh()
         self.resized.emit()
         super().resizeEvent(event)
 
@@ -123,7 +127,7 @@ class Canvas(QtInteractor):
             isinstance(event, QNativeGestureEvent)
             and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture
         ):
-            self._move(self.stage.camera.zoomed(1 + event.value(), *self.to_view(event.position())))
+            self._move(self.scene_renderer.camera.zoomed(1 + event.value(), *self.to_view(event.position())))
             return True
         return bool(super().event(event))
 
@@ -139,7 +143,9 @@ class Canvas(QtInteractor):
         self._last = event.position()
         left = event.buttons() == Qt.MouseButton.LeftButton
         if left and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self._move(self.stage.camera.turned((0, 0, np.arctan2(x0 * y - y0 * x, x0 * x + y0 * y))))
+            self._move(
+                self.scene_renderer.camera.rotated((0, 0, np.arctan2(x0 * y - y0 * x, x0 * x + y0 * y)))
+            )
         elif event.buttons():
             self._drag(
                 x - x0, y - y0, pan=not left or bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
@@ -159,8 +165,8 @@ class Canvas(QtInteractor):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self._move(
-            self.stage.camera.zoomed(
-                _NOTCH ** (event.angleDelta().y() / 120), *self.to_view(event.position())
+            self.scene_renderer.camera.zoomed(
+                _ZOOM_STEP ** (event.angleDelta().y() / 120), *self.to_view(event.position())
             )
         )
 
@@ -170,7 +176,7 @@ class Canvas(QtInteractor):
             right, up = _ARROWS[key]
             self._drag(right / 12, up / 12, pan=bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier))
         elif key in _ZOOMS:
-            self._move(self.stage.camera.zoomed(_ZOOMS[key], 0, 0))
+            self._move(self.scene_renderer.camera.zoomed(_ZOOMS[key], 0, 0))
         else:
             event.ignore()
 
@@ -179,9 +185,9 @@ class Canvas(QtInteractor):
 
     def _drag(self, right: float, up: float, pan: bool) -> None:
         self._move(
-            self.stage.camera.panned(right, up)
+            self.scene_renderer.camera.panned(right, up)
             if pan
-            else self.stage.camera.turned((-_TURN * up, _TURN * right, 0))
+            else self.scene_renderer.camera.rotated((-_ROTATION_SPEED * up, _ROTATION_SPEED * right, 0))
         )
 
     def _move(self, camera: Camera) -> None:
@@ -189,5 +195,5 @@ class Canvas(QtInteractor):
         self.moved.emit()
 
     def _follow_theme(self) -> None:
-        self.stage.theme = palette.DARK if theme.is_dark() else palette.LIGHT
-        self.set_camera(self.stage.camera)
+        self.scene_renderer.theme = palette.DARK if theme.is_dark() else palette.LIGHT
+        self.set_camera(self.scene_renderer.camera)

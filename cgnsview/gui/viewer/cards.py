@@ -8,20 +8,20 @@ from PySide6.QtWidgets import QLabel, QToolTip, QWidget
 from cgnsview.gui import widgets
 from cgnsview.scene import cards
 from cgnsview.scene.layers import LegendEntry
-from cgnsview.scene.stage import Stage
+from cgnsview.scene.stage import SceneRenderer
 
 
-class Cards(QObject):
+class CanvasAnnotations(QObject):
     entry_clicked = Signal(object)
 
-    def __init__(self, canvas: QWidget, stage: Stage) -> None:
+    def __init__(self, canvas: QWidget, scene_renderer: SceneRenderer) -> None:
         super().__init__(canvas)
         self.show_axes = self.show_legend = True
         self.entries: list[LegendEntry] = []
         self.legend_label = QLabel(canvas)
         self.legend_label.setCursor(Qt.CursorShape.PointingHandCursor)
         self.legend_label.installEventFilter(self)
-        self._canvas, self._stage = canvas, stage
+        self._canvas, self._scene_renderer = canvas, scene_renderer
         self._labels: list[QLabel] = []
         self._first = 0.0
         self._rows = 0
@@ -38,20 +38,20 @@ class Cards(QObject):
         return min(0.4, self.legend_label.width() / self._canvas.width())
 
     def refresh(self) -> None:
-        canvas, stage, ratio = self._canvas, self._stage, self._canvas.devicePixelRatioF()
+        canvas, scene_renderer, ratio = self._canvas, self._scene_renderer, self._canvas.devicePixelRatioF()
         self._redraw(ratio)
         # Repainting a label can force a whole 3D frame, so nothing is done unless something has changed.
-        wanted = (self._drawn_for, stage.camera.rotation.tolist(), canvas.size(), self.show_axes)
+        wanted = (self._drawn_for, scene_renderer.camera.rotation.tolist(), canvas.size(), self.show_axes)
         if wanted == self._placed_for:
             return
         self._placed_for = wanted
-        axes = cards.axes(stage.camera.rotation, stage.theme, ratio)
+        axes = cards.axes(scene_renderer.camera.rotation, scene_renderer.theme, ratio)
         size = round(canvas.width() * ratio), round(canvas.height() * ratio)
         while len(self._labels) <= len(self._bars):
             self._labels.append(QLabel(canvas))
             self._labels[-1].setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         unused = list(self._labels)
-        for image, (x, y) in cards.arranged(size, axes, self._legend, self._bars):
+        for image, (x, y) in cards.layout(size, axes, self._legend, self._bars):
             label = self.legend_label if image is self._legend else unused.pop(0)
             label.setPixmap(_pixmap(image, ratio))
             label.setGeometry(
@@ -64,11 +64,11 @@ class Cards(QObject):
             label.hide()
 
     def _redraw(self, ratio: float) -> None:
-        room = self.show_legend and cards.have_room(self._canvas.width(), self._canvas.height())
-        entries = self._stage.legend() if room else []
+        has_room = self.show_legend and cards.has_room(self._canvas.width(), self._canvas.height())
+        entries = self._scene_renderer.legend() if has_room else []
         # Layers arrive in any order. Sorting keeps the colour bars in the same order at each time step.
-        bars = sorted(self._stage.colour_bars(), key=lambda bar: bar[0].title)
-        theme = self._stage.theme
+        bars = sorted(self._scene_renderer.colour_bars(), key=lambda bar: bar[0].title)
+        theme = self._scene_renderer.theme
         self._rows = cards.legend_rows(len(entries), self._canvas.height())
         self._first = min(max(self._first, 0), len(entries) - self._rows)
         wanted = (entries, int(self._first), self._rows, bars, theme, ratio)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _MENU = ("zoom_to_selection", "fit", "", "isolate", "hide", "show_all", "", "new_bc", "screenshot")
 
 
-class Clicks(QObject):
+class ClickHandler(QObject):
     def __init__(self, viewer: Viewer) -> None:
         super().__init__(viewer)
         self._viewer = viewer
@@ -28,15 +28,15 @@ class Clicks(QObject):
         canvas.clicked.connect(self._on_click)
         canvas.double_clicked.connect(self._on_double_click)
         canvas.menu_requested.connect(self._on_menu)
-        canvas.cards.entry_clicked.connect(self._on_legend)
+        canvas.annotations.entry_clicked.connect(self._on_legend)
 
     def _pick(self, position: QPointF, then: Callable[[Pick | None], object]) -> None:
         viewer = self._viewer
         canvas, drawing, file = viewer.canvas, viewer.drawing, viewer.file
         if not (canvas and drawing and file):
             return
-        batches = [batch for key in (MESH, SELECTION) for batch in canvas.stage.layer(key).batches]
-        aim = (canvas.stage.camera, *canvas.to_view(position), 2 / canvas.height())
+        batches = [batch for key in (MESH, SELECTION) for batch in canvas.scene_renderer.layer(key).batches]
+        aim = (canvas.scene_renderer.camera, *canvas.to_view(position), 2 / canvas.height())
 
         def find() -> Pick | None:
             from cgnsview.scene.identify import identify
@@ -75,7 +75,7 @@ class Clicks(QObject):
 
     def _centre_on(self, pick: Pick | None) -> None:
         if pick and (canvas := self._viewer.canvas) and not self._viewer.new_bc.isVisible():
-            canvas.set_camera(replace(canvas.stage.camera, focus=pick.drawn_at))
+            canvas.set_camera(replace(canvas.scene_renderer.camera, focal_point=pick.drawn_at))
             canvas.moved.emit()
 
     def _on_legend(self, entry: LegendEntry) -> None:

@@ -10,7 +10,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QPushButton, QSpinBox, QVBoxLayout
 
 from cgnsview.gui import widgets
-from cgnsview.gui.viewer.bar import Bar
+from cgnsview.gui.viewer.bar import ControlBar
 from cgnsview.sids.enumerations import BC_TYPES
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
@@ -18,7 +18,7 @@ from cgnsview.tree.text import printable
 
 if TYPE_CHECKING:
     from cgnsview.gui.viewer.pane import Viewer
-    from cgnsview.gui.viewer.state import FileState
+    from cgnsview.gui.viewer.state import ViewerFileState
     from cgnsview.scene.face_set import FaceSet
     from cgnsview.scene.identify import Pick
 
@@ -26,13 +26,13 @@ _OVERLAY = "new BC"
 _HINT = "Click faces to add or remove them"
 
 
-class NewBC(Bar):
+class NewBCBar(ControlBar):
     def __init__(self, viewer: Viewer) -> None:
         super().__init__(viewer)
         self._viewer = viewer
         self.faces: FaceSet | None = None
         # Clicks can arrive faster than workers finish, and each change builds on the previous result.
-        self._waiting: list[Callable[[FaceSet, Node], FaceSet]] = []
+        self._queue: list[Callable[[FaceSet, Node], FaceSet]] = []
         self.status = widgets.label(_HINT)
         self.angle = QSpinBox(suffix="°", minimum=0, maximum=180, value=30)
         self.angle.setToolTip(
@@ -50,8 +50,8 @@ class NewBC(Bar):
         self._lay_out()
         self._escape = QShortcut(QKeySequence(Qt.Key.Key_Escape), viewer, self.stop)
         self._escape.setEnabled(False)
-        self._state: FileState | None = None
-        viewer.view_changed.connect(self._stop_if_elsewhere)
+        self._state: ViewerFileState | None = None
+        viewer.view_changed.connect(self._stop_if_file_changed)
         viewer.drawn.connect(self._check_still_valid)
 
     def _lay_out(self) -> None:
@@ -82,7 +82,7 @@ class NewBC(Bar):
 
     def stop(self) -> None:
         self._viewer.tasks.drop(self)
-        self._waiting.clear()
+        self._queue.clear()
         if self._state and self._state is not self._viewer.state:
             self._state.overlays.pop(_OVERLAY, None)
             self._state.layers.pop(_OVERLAY, None)
@@ -94,37 +94,37 @@ class NewBC(Bar):
 
     def toggle_face(self, pick: Pick | None) -> None:
         if pick and self.isVisible():
-            self._change(lambda faces, root: faces.toggled(root, pick))
+            self._change(lambda faces, root: faces.with_face_toggled(root, pick))
 
     def _grow(self) -> None:
         degrees = self.angle.value()
         self._change(lambda faces, root: faces.grown(root, degrees))
 
     def _change(self, change: Callable[[FaceSet, Node], FaceSet]) -> None:
-        self._waiting.append(change)
-        if len(self._waiting) == 1:
+        self._queue.append(change)
+        if len(self._queue) == 1:
             self._run_next()
 
     def _run_next(self) -> None:
-        if not (self._waiting and self._viewer.file):
+        if not (self._queue and self._viewer.file):
             return
-        change, faces, root = self._waiting[0], self.faces, self._viewer.file.root
+        change, faces, root = self._queue[0], self.faces, self._viewer.file.root
 
-        def work() -> FaceSet:
+        def job() -> FaceSet:
             from cgnsview.scene.face_set import FaceSet
 
             return change(faces or FaceSet(), root)
 
         def finish(result: FaceSet | None, error: CgnsError | None = None) -> None:
-            self._waiting.pop(0)
+            self._queue.pop(0)
             self._set(result)
             if error:
-                self._refuse(error)
+                self._show_error(error)
             self._run_next()
 
         self._viewer.tasks.run(
             "Choosing faces",
-            work,
+            job,
             finish,
             lambda e: finish(faces, e),
             self,
@@ -140,7 +140,7 @@ class NewBC(Bar):
         for button in (self.grow_button, self.clear_button, self.create_button):
             button.setEnabled(self.faces is not None)
 
-    def _refuse(self, error: CgnsError) -> None:
+    def _show_error(self, error: CgnsError) -> None:
         self.status.setText(printable(error.cause[0].upper() + error.cause[1:]))
         widgets.set_role(self.status, "error")
 
@@ -159,9 +159,9 @@ class NewBC(Bar):
             self.stop()
             file.select(created)
 
-        file.apply(f"New BC {name}", edit, finish, self._refuse)
+        file.apply(f"New BC {name}", edit, finish, self._show_error)
 
-    def _stop_if_elsewhere(self) -> None:
+    def _stop_if_file_changed(self) -> None:
         if self._state and self._state is not self._viewer.state:
             self.stop()
 

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy
 
 from cgnsview.gui import theme, widgets
-from cgnsview.gui.viewer.bar import Bar
+from cgnsview.gui.viewer.bar import ControlBar
 from cgnsview.tree.text import printable
 
 if TYPE_CHECKING:
     from cgnsview.gui.viewer.pane import Viewer
 
-_MOST_LISTED = 20
+_MAX_LISTED = 20
 _LONGEST = 260
 
 
-class Notice(Bar):
+class DrawingWarningBar(ControlBar):
     def __init__(self, viewer: Viewer) -> None:
         super().__init__(viewer)
         self._viewer = viewer
@@ -46,11 +46,11 @@ class Notice(Bar):
             first = problems[0] if len(problems[0]) <= _LONGEST else problems[0][:_LONGEST] + "…"
             more = f" (and {len(problems) - 1:,} more)" if len(problems) > 1 else ""
             self.text.setText(printable(first[0].upper() + first[1:] + more))
-            self.text.setToolTip(widgets.tooltip("\n".join(problems[:_MOST_LISTED])))
+            self.text.setToolTip(widgets.tooltip("\n".join(problems[:_MAX_LISTED])))
             self._icon.setPixmap(theme.badge_pixmap("warning", 16, self.devicePixelRatioF()))
         self.choose_button.setVisible(bool(state.drawing and state.drawing.outlined))
         self.again_button.setVisible(bool(state.interrupted))
-        self.setVisible(bool(problems) and problems != self._dismissed and not self._viewer.fault)
+        self.setVisible(bool(problems) and problems != self._dismissed and not self._viewer.opengl_error)
 
     def _dismiss(self) -> None:
         self._dismissed = self._problems

@@ -19,13 +19,13 @@ from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.panel import Panel
 from cgnsview.gui.turns import Urgency
 from cgnsview.gui.viewer import opengl, work
-from cgnsview.gui.viewer.clicks import Clicks
-from cgnsview.gui.viewer.new_bc import NewBC
-from cgnsview.gui.viewer.notice import Notice
+from cgnsview.gui.viewer.clicks import ClickHandler
+from cgnsview.gui.viewer.new_bc import NewBCBar
+from cgnsview.gui.viewer.notice import DrawingWarningBar
 from cgnsview.gui.viewer.slicing import ClipBar, PlanesBar
-from cgnsview.gui.viewer.state import FileState, remember, remembered_view
+from cgnsview.gui.viewer.state import ViewerFileState, load_view_settings, save_view_settings
 from cgnsview.gui.workbench import Workbench
-from cgnsview.scene.camera import Camera, facing, natural_rotation, with_surroundings
+from cgnsview.scene.camera import Camera, default_rotation, rotation_facing, with_surroundings
 from cgnsview.scene.layers import MESH, SELECTION, Layer
 from cgnsview.scene.view import View
 from cgnsview.tree.errors import CgnsError
@@ -55,23 +55,23 @@ class Viewer(Panel):
         super().__init__(workbench)
         self.canvas: Canvas | None = None
         # Why there is no 3D view, once that is known.
-        self.fault = ""
+        self.opengl_error = ""
         self._started = False
         self._drawing_since = 0.0
-        self._states: dict[OpenFile, FileState] = {}
-        self.state = FileState(remembered_view(workbench.settings))
+        self._states: dict[OpenFile, ViewerFileState] = {}
+        self.state = ViewerFileState(load_view_settings(workbench.settings))
         self.message = widgets.label("Starting the 3D view…", "muted", wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.message.setMargin(24)
-        self.notice, self.new_bc = Notice(self), NewBC(self)
+        self.warning_bar, self.new_bc = DrawingWarningBar(self), NewBCBar(self)
         self.clip_bar, self.planes_bar = ClipBar(self), PlanesBar(self)
-        self.clicks = Clicks(self)
+        self.clicks = ClickHandler(self)
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
         self._column.setSpacing(0)
-        for widget in (self.notice, self.message, self.clip_bar, self.planes_bar, self.new_bc):
+        for widget in (self.warning_bar, self.message, self.clip_bar, self.planes_bar, self.new_bc):
             self._column.addWidget(widget, int(widget is self.message))
-        workbench.file_removed.connect(self._forget)
+        workbench.file_removed.connect(self._on_file_removed)
         workbench.closing.connect(self._close_canvas)
 
     @property
@@ -89,7 +89,7 @@ class Viewer(Panel):
     def change_view(self, **changes: Any) -> None:
         """Change fields of the `ViewSettings`, and redraw."""
         self.state.view = replace(self.view, **changes)
-        remember(self.workbench.settings, changes)
+        save_view_settings(self.workbench.settings, changes)
         # While a slider is dragged, cancelling each fast drawing for the next one would never show a result.
         if self.state.pending and self.state.quick:
             self.state.outdated = True
@@ -116,10 +116,10 @@ class Viewer(Panel):
             self.tasks.drop((self, key))
             self._show(key, None)
 
-    def mute_selection(self, muted: bool) -> None:
+    def hide_highlight(self, muted: bool) -> None:
         """Hide the highlight until the selection changes, keeping the mesh faded so that an overlay shows."""
-        if self.canvas and muted != self.canvas.stage.muted:
-            self.canvas.stage.muted = muted
+        if self.canvas and muted != self.canvas.scene_renderer.selection_hidden:
+            self.canvas.scene_renderer.selection_hidden = muted
             self.canvas.update()
 
     def zoom_to(self, points: np.ndarray) -> None:
@@ -137,25 +137,25 @@ class Viewer(Panel):
             self.state.fitted = self.drawing.samples
             self.canvas.fit(self.drawing.samples, rotation)
 
-    def turn_to(self, rotation: np.ndarray) -> None:
+    def set_rotation(self, rotation: np.ndarray) -> None:
         if self.canvas:
-            self.canvas.set_camera(replace(self.canvas.stage.camera, rotation=rotation))
+            self.canvas.set_camera(replace(self.canvas.scene_renderer.camera, rotation=rotation))
             self._keep_fitted()
 
     def subscriptions(self, file: OpenFile) -> list[tuple[SignalInstance, object]]:
-        own = [(file.hidden_changed, self._draw_mesh), (file.regions_requested, self._show_regions)]
-        return [*super().subscriptions(file), *own]
+        signals = [(file.hidden_changed, self._draw_mesh), (file.regions_requested, self._show_regions)]
+        return [*super().subscriptions(file), *signals]
 
     def on_file(self) -> None:
         for key in (MESH, SELECTION, *self.state.overlays):
             self.tasks.drop((self, key))
         self.state.pending = False
-        self.mute_selection(False)
+        self.hide_highlight(False)
         if self.canvas:
-            self.state.camera = self.canvas.stage.camera
+            self.state.camera = self.canvas.scene_renderer.camera
             for key in self.state.layers:
                 self.canvas.show_layer(key, None)
-        self.state = FileState(remembered_view(self.workbench.settings))
+        self.state = ViewerFileState(load_view_settings(self.workbench.settings))
         if self.file:
             self.state = self._states.setdefault(self.file, self.state)
             self._start()
@@ -169,7 +169,7 @@ class Viewer(Panel):
 
     def on_selection(self) -> None:
         self.state.regions, self.state.zoom_wanted = (), False
-        self.mute_selection(False)
+        self.hide_highlight(False)
         self._draw_selection()
 
     def _start(self) -> None:
@@ -189,7 +189,7 @@ class Viewer(Panel):
         self.ready.emit()
 
     def _fail(self, error: CgnsError) -> None:
-        self.fault = error.cause
+        self.opengl_error = error.cause
         self.tasks.drop((self, MESH))
         self.message.setText(
             f"There is no 3D view: {error.cause}.\nThe tree, the editors and the checks still work."
@@ -205,19 +205,19 @@ class Viewer(Panel):
 
     def _present(self) -> None:
         """Update the camera, the messages and the menus for the current drawing."""
-        self.notice.refresh()
+        self.warning_bar.refresh()
         if self.canvas:
             self.message.hide()
             self.canvas.show_edges(self.view.style != "surface")
             self.canvas.show()
             if self.drawing and self.state.camera is None and len(self.drawing.samples):
                 self._column.activate()
-                self.fit(natural_rotation(self.drawing.samples))
-                self.state.camera = self.canvas.stage.camera
+                self.fit(default_rotation(self.drawing.samples))
+                self.state.camera = self.canvas.scene_renderer.camera
         self.workbench.commands.refresh()
 
     def _draw_mesh(self) -> None:
-        if not self.file or self.fault:
+        if not self.file or self.opengl_error:
             return
         state, root = self.state, self.file.root
         if state.root is not None and state.root is not root and self.view.isolated:
@@ -250,7 +250,7 @@ class Viewer(Panel):
 
     def _on_not_drawn(self, error: CgnsError) -> None:
         self.state.pending, self.state.interrupted = False, str(error)
-        self.notice.refresh()
+        self.warning_bar.refresh()
 
     def _draw_selection(self) -> None:
         drawing, regions = self.drawing, self.state.regions
@@ -271,7 +271,7 @@ class Viewer(Panel):
                 self.fit()
                 return
             if self.canvas and self.drawing:
-                self.turn_to(facing(points, self.canvas.stage.camera.rotation))
+                self.set_rotation(rotation_facing(points, self.canvas.scene_renderer.camera.rotation))
                 # A finding is easier to understand with the neighbouring cells in view.
                 self.zoom_to(
                     with_surroundings(points, self.drawing.samples) if self.state.regions else points
@@ -298,7 +298,7 @@ class Viewer(Panel):
             self.state.layers[key] = layer
         if self.canvas:
             self.canvas.show_layer(key, layer)
-        self.notice.refresh()
+        self.warning_bar.refresh()
 
     def _on_moved(self) -> None:
         self.state.fitted = None
@@ -307,7 +307,7 @@ class Viewer(Panel):
         if self.canvas and self.state.fitted is not None:
             self.canvas.fit(self.state.fitted)
 
-    def _forget(self, file: OpenFile) -> None:
+    def _on_file_removed(self, file: OpenFile) -> None:
         self._states.pop(file, None)
 
     def _close_canvas(self) -> None:

@@ -9,8 +9,8 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QSlider, QSpinBox
 
 from cgnsview.gui import widgets
-from cgnsview.gui.viewer.bar import Bar
-from cgnsview.scene.view import Clip
+from cgnsview.gui.viewer.bar import ControlBar
+from cgnsview.scene.view import ClipPlane
 
 if TYPE_CHECKING:
     from cgnsview.gui.viewer.pane import Viewer
@@ -26,14 +26,14 @@ def _slider(name: str) -> QSlider:
     return slider
 
 
-class ClipBar(Bar):
+class ClipBar(ControlBar):
     def __init__(self, viewer: Viewer) -> None:
         super().__init__(viewer)
         self._viewer = viewer
         self.direction = QComboBox()
         self.direction.addItems(_DIRECTIONS)
         self.direction.setToolTip("The normal of the clip plane: a coordinate axis, or the view direction")
-        self.direction.activated.connect(self._turn)
+        self.direction.activated.connect(self._set_direction)
         self.slider = _slider("Position of the clip plane")
         self.slider.setRange(0, _STEPS)
         self.slider.setSingleStep(5)
@@ -61,28 +61,28 @@ class ClipBar(Bar):
         elif viewer.canvas and viewer.drawing:
             # Clip along the axis nearest to the view direction, ignoring axes along which the mesh is flat.
             size = np.ptp(viewer.drawing.extent, axis=0)
-            alignment = np.abs(viewer.canvas.stage.camera.rotation[2]) + 0.01
+            alignment = np.abs(viewer.canvas.scene_renderer.camera.rotation[2]) + 0.01
             has_depth = size > 0.02 * size.max()
-            self._turn(int((alignment * has_depth).argmax()))
+            self._set_direction(int((alignment * has_depth).argmax()))
 
-    def _turn(self, index: int) -> None:
+    def _set_direction(self, index: int) -> None:
         """Clip through the centre of the mesh, removing the half that is nearer to the camera."""
         if self._viewer.canvas:
-            towards_eye = self._viewer.canvas.stage.camera.rotation[2]
+            towards_camera = self._viewer.canvas.scene_renderer.camera.rotation[2]
             if index == _VIEW_DIRECTION:
-                normal = towards_eye
+                normal = towards_camera
             else:
-                normal = np.eye(3)[index] * (-1 if towards_eye[index] < -1e-9 else 1)
-            self._viewer.change_view(clip=Clip(tuple(normal.tolist()), sum(self._span(normal)) / 2))
+                normal = np.eye(3)[index] * (-1 if towards_camera[index] < -1e-9 else 1)
+            self._viewer.change_view(clip=ClipPlane(tuple(normal.tolist()), sum(self._span(normal)) / 2))
 
     def _slide(self, step: int) -> None:
         if clip := self._viewer.view.clip:
             low, high = self._span(np.array(clip.normal))
-            self._viewer.change_view(clip=Clip(clip.normal, low + (high - low) * step / _STEPS))
+            self._viewer.change_view(clip=ClipPlane(clip.normal, low + (high - low) * step / _STEPS))
 
     def _flip(self) -> None:
         if clip := self._viewer.view.clip:
-            self._viewer.change_view(clip=Clip(tuple(-part for part in clip.normal), -clip.distance))
+            self._viewer.change_view(clip=ClipPlane(tuple(-part for part in clip.normal), -clip.distance))
 
     def _span(self, normal: np.ndarray) -> tuple[float, float]:
         drawing = self._viewer.drawing
@@ -103,7 +103,7 @@ class ClipBar(Bar):
             self.position.setText(kept if on_axis else f"{clip.distance:.5g}")
 
 
-class PlanesBar(Bar):
+class PlanesBar(ControlBar):
     def __init__(self, viewer: Viewer) -> None:
         super().__init__(viewer)
         self._viewer = viewer

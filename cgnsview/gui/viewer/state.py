@@ -20,11 +20,11 @@ if TYPE_CHECKING:
     from cgnsview.scene.layers import Layer
 
 # The view settings that are saved between sessions: name -> (choices, default).
-_REMEMBERED = {"style": (STYLES, "edges"), "grouping": (GROUPINGS, "family")}
+_SAVED_SETTINGS = {"style": (STYLES, "edges"), "grouping": (GROUPINGS, "family")}
 
 
 @dataclass(eq=False)
-class FileState:
+class ViewerFileState:
     view: View
     camera: Camera | None = None
     # The points that the camera keeps in view on resize, until the user moves the camera or edits the file.
@@ -45,15 +45,15 @@ class FileState:
     zoom_wanted: bool = False
 
 
-def remembered_view(settings: QSettings) -> View:
+def load_view_settings(settings: QSettings) -> View:
     def stored(name: str) -> str:
-        choices, default = _REMEMBERED[name]
+        choices, default = _SAVED_SETTINGS[name]
         value = str(settings.value(f"view/{name}"))
         return value if value in choices else default
 
     return View(style=stored("style"), grouping=stored("grouping"))
 
 
-def remember(settings: QSettings, changes: Mapping[str, object]) -> None:
-    for name in _REMEMBERED.keys() & changes.keys():
+def save_view_settings(settings: QSettings, changes: Mapping[str, object]) -> None:
+    for name in _SAVED_SETTINGS.keys() & changes.keys():
         settings.setValue(f"view/{name}", changes[name])

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPoint, Qt
 
 from cgnsview.elements.orders import foreign_orders
 from cgnsview.elements.types import element_type
-from cgnsview.scene.drawables import FAULT
+from cgnsview.scene.drawables import ERROR
 from cgnsview.tree import edits
 from tests.elements.meshes import bent, mesh_of
 
@@ -22,14 +22,16 @@ def column(panel, index):
 
 
 def test_the_atlas_needs_no_file_and_no_3d_view_until_it_is_shown(qtbot, window, panel, settle):
-    assert panel.views.canvases == []
+    assert panel.canvases.canvases == []
     window.commands["element_atlas"].trigger()
     settle()
     assert (panel.bar.types.count(), panel.nodes.title.text()) == (52, "HEXA_27")
     qtbot.keyClick(panel.bar.types, Qt.Key.Key_Down)
     settle()
     assert len(column(panel, 0)) == 32
-    assert {"1", "F1"} <= {label.text for label in panel.views.canvases[0].stage.layer("labels").labels}
+    assert {"1", "F1"} <= {
+        label.text for label in panel.canvases.canvases[0].scene_renderer.layer("labels").labels
+    }
     qtbot.mouseClick(panel.bar.close_button, LEFT)
     assert window.pages.isVisible()
 
@@ -44,35 +46,41 @@ def test_a_file_opened_from_the_atlas_gets_the_usual_layout(window, show, settle
     assert window.viewer.isVisible() and window.viewer.height() == usual
 
 
-def test_finding_a_bad_cell_seeing_where_its_nodes_belong_and_mending_it(qtbot, window, panel, show, settle):
+def test_finding_a_bad_cell_seeing_where_its_nodes_belong_and_fixing_it(qtbot, window, panel, show, settle):
     mesh = mesh_of("TETRA_10", warp=bent)
     mesh.cells[4] = mesh.cells[4, foreign_orders(element_type("TETRA_10"))["gmsh"]]
     file = show(mesh.tree())
     window.commands["next_bad_cell"].trigger()
     settle()
-    assert (panel.bar.number.text(), panel.nodes.fault.text()) == ("5", "2 nodes are misplaced")
+    assert (panel.bar.number.text(), panel.nodes.error_label.text()) == ("5", "2 nodes are misplaced")
     assert column(panel, 1) == [str(vertex + 1) for vertex in mesh.cells[4]]
     assert column(panel, 5)[7:] == ["", "N10", "N9"]
-    element, reference = panel.views.canvases
-    red = {label.text.split()[0] for label in element.stage.layer("labels").labels if label.colour == FAULT}
+    element, reference = panel.canvases.canvases
+    red = {
+        label.text.split()[0]
+        for label in element.scene_renderer.layer("labels").labels
+        if label.colour == ERROR
+    }
     assert red and red <= {"9→10", "10→9"}
 
     before = (
-        reference.stage.camera.rotation.T @ element.stage.camera.rotation,
-        reference.stage.camera.rotation,
+        reference.scene_renderer.camera.rotation.T @ element.scene_renderer.camera.rotation,
+        reference.scene_renderer.camera.rotation,
     )
     qtbot.mousePress(element, LEFT, pos=QPoint(50, 50))
     qtbot.mouseMove(element, QPoint(120, 70))
     qtbot.mouseRelease(element, LEFT, pos=QPoint(120, 70))
-    assert not np.allclose(reference.stage.camera.rotation, before[1])
+    assert not np.allclose(reference.scene_renderer.camera.rotation, before[1])
     np.testing.assert_allclose(
-        reference.stage.camera.rotation.T @ element.stage.camera.rotation, before[0], atol=1e-9
+        reference.scene_renderer.camera.rotation.T @ element.scene_renderer.camera.rotation,
+        before[0],
+        atol=1e-9,
     )
 
     (finding,) = [each for each in file.report.findings if each.rule == "wrong-node-order"]
     file.apply("Fix and rename", lambda root: edits.rename(finding.fix.edit(root), "/Base/Zone", "Wing"))
     settle()
-    assert (panel.element.target.zone, panel.bar.number.text(), panel.nodes.fault.text()) == (
+    assert (panel.element.target.zone, panel.bar.number.text(), panel.nodes.error_label.text()) == (
         "/Base/Wing",
         "5",
         "",
@@ -94,13 +102,13 @@ def test_an_element_takes_the_middle_of_the_window_and_gives_it_back(qtbot, wind
     qtbot.mouseClick(panel.bar.mesh, LEFT)
     settle()
     assert window.viewer.isVisible() and panel.height() > window.height() / 2
-    assert [label.text for label in window.viewer.canvas.stage.layer("element").labels] == ["1"]
+    assert [label.text for label in window.viewer.canvas.scene_renderer.layer("element").labels] == ["1"]
     qtbot.mouseClick(panel.bar.mesh, LEFT)
     show(mesh_of("HEXA_8").tree())
     assert window.viewer.isVisible() and window.viewer.height() == usual
 
 
-def test_going_by_click_number_and_neighbour(qtbot, window, panel, show, settle):
+def test_navigating_by_click_number_and_neighbour(qtbot, window, panel, show, settle):
     file = show(mesh_of("HEXA_8").tree())
     window.show_panel("element")
     settle()
@@ -138,8 +146,8 @@ def test_the_histogram_selects_the_worst_cells(qtbot, window, panel, show, settl
     assert panel.bar.number.text() == "8"
     window.show_panel("quality")
     settle()
-    assert [canvas.isVisible() for canvas in panel.views.canvases] == [False, False]
+    assert [canvas.isVisible() for canvas in panel.canvases.canvases] == [False, False]
     for way_out in ("quality_off", "grouping_zone"):
         window.commands["quality_volume"].trigger()
         window.commands[way_out].trigger()
-        assert (window.viewer.view.colouring, histogram.spread) == (None, None)
+        assert (window.viewer.view.colouring, histogram.distribution) == (None, None)

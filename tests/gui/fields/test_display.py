@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
-from cgnsview.gui.fields.chooser import Chooser
-from cgnsview.gui.fields.markers import Markers
+from cgnsview.gui.fields.chooser import FieldChooser
+from cgnsview.gui.fields.markers import MarkerBar
 from cgnsview.gui.fields.scale_bar import ScaleBar
 from cgnsview.gui.fields.time_bar import TimeBar
 from cgnsview.sids import build
@@ -37,7 +37,7 @@ def scale_of(window):
 
 
 def choose(window, name):
-    chooser = window.findChild(Chooser)
+    chooser = window.findChild(FieldChooser)
     chooser.setCurrentText(name)
     chooser.activated.emit(chooser.currentIndex())
 
@@ -53,7 +53,7 @@ def test_an_array_colours_the_mesh_at_its_step_and_a_click_gives_the_value(qtbot
     file.select([f"{ZONE}/Middle/Density"])
     settle()
     assert scale_of(window).limits == (11, 16)
-    assert (time.text.text(), window.findChild(Chooser).currentText()) == (
+    assert (time.text.text(), window.findChild(FieldChooser).currentText()) == (
         "Step 2 of 3, t = 0.5 s",
         "Density",
     )
@@ -68,10 +68,10 @@ def test_an_array_colours_the_mesh_at_its_step_and_a_click_gives_the_value(qtbot
     click_row(qtbot, tree_of(window), f"{ZONE}/Middle/Short")
     settle()
     assert scale_of(window) is None
-    assert "Middle/Short has 5 values, but is for 3×2 cells" in window.viewer.notice.text.text()
+    assert "Middle/Short has 5 values, but is for 3×2 cells" in window.viewer.warning_bar.text.text()
 
 
-def test_the_scale_is_the_users_to_set_and_time_plays(qtbot, window, show, settle):
+def test_the_user_can_set_the_scale_and_play_the_time_steps(qtbot, window, show, settle):
     show(unsteady())
     bar, time = window.findChild(ScaleBar), window.findChild(TimeBar)
     choose(window, "Density")
@@ -110,7 +110,7 @@ def test_the_scale_is_the_users_to_set_and_time_plays(qtbot, window, show, settl
 
 
 def test_each_tab_keeps_its_field_and_quality_takes_over(window, show, settle):
-    first, bar, chooser = show(unsteady()), window.findChild(ScaleBar), window.findChild(Chooser)
+    first, bar, chooser = show(unsteady()), window.findChild(ScaleBar), window.findChild(FieldChooser)
     choose(window, "Density")
     settle()
     show(solved.tree_of(block((2, 2))))
@@ -144,8 +144,8 @@ def test_arrows_particles_and_markers(qtbot, window, show, settle):
     assert [label.text for label in layers["markers"].labels] == ["Centre of rotation", "Rate 3"]
     file.select(["/Plane/Axisymmetry"])
     settle()
-    assert window.findChild(Markers).isVisible()
-    window.findChild(Markers).revolve.click()
+    assert window.findChild(MarkerBar).isVisible()
+    window.findChild(MarkerBar).revolve.click()
     file.select([])
     settle()
     assert "markers" not in layers

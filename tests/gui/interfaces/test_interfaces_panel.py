@@ -34,7 +34,7 @@ def show(window, show, settle):
 
 
 def drawn(window, key, kind):
-    """What an overlay that is on show was built from."""
+    """What a visible overlay was built from."""
     assert window.viewer.state.layers[key].batches
     return [each for each in window.viewer.state.overlays[key](window.current.root) if isinstance(each, kind)]
 
@@ -80,15 +80,15 @@ def test_changing_transform_in_its_editor_untwists_the_lines(window, panel, show
     assert "interface" not in window.viewer.state.layers
 
 
-def test_the_periodic_image_is_a_ghost(window, show, settle):
+def test_the_periodic_image_is_translucent(window, show, settle):
     show(demo_tree(broken=True)).select([PERIODIC])
     settle()
-    (ghost,) = drawn(window, "interface", RegionPatch)
-    assert ghost.opacity < 1
-    assert np.degrees(np.arctan2(ghost.transform[1, 0], ghost.transform[0, 0])) == pytest.approx(-100)
+    (image,) = drawn(window, "interface", RegionPatch)
+    assert image.opacity < 1
+    assert np.degrees(np.arctan2(image.transform[1, 0], image.transform[0, 0])) == pytest.approx(-100)
 
 
-def test_the_slider_pulls_apart_the_zones_of_one_file(qtbot, window, panel, show, settle):
+def test_the_slider_explodes_the_zones_of_one_file(qtbot, window, panel, show, settle):
     first = show(demo_tree())
     qtbot.keyClick(panel.slider, Qt.Key.Key_End)
     settle()
@@ -110,10 +110,10 @@ def test_clicking_a_fringe_point_shows_its_donor(qtbot, window, panel, show, set
         f"/Diffuser/{name}" for name in ("Bend", "Passage1", "Passage2", "Passage3", "Vane2", "Vane3")
     )
     settle()
-    canvas, join = window.viewer.canvas, Place(file.root).at(FRINGE).node
-    own = join.child("PointList").value
+    canvas, interface = window.viewer.canvas, Place(file.root).at(FRINGE).node
+    receivers = interface.child("PointList").value
     grid = np.stack([node.value for node in file.document["/Diffuser/Vane1/GridCoordinates"].children], -1)
-    seen = canvas.stage.camera.to_view(grid[tuple(own - 1)])
+    seen = canvas.scene_renderer.camera.to_view(grid[tuple(receivers - 1)])
     row = int(seen[:, 2].argmax())
     x, y = seen[row, :2] * canvas.height() / 2
     qtbot.mouseClick(
@@ -124,7 +124,8 @@ def test_clicking_a_fringe_point_shows_its_donor(qtbot, window, panel, show, set
     qtbot.waitUntil(lambda: file.pick is not None, timeout=30_000)
     settle()
     vertex, cell = (
-        tuple(each[:, panel.point.value() - 1].tolist()) for each in (own, join.child("CellListDonor").value)
+        tuple(each[:, panel.point.value() - 1].tolist())
+        for each in (receivers, interface.child("CellListDonor").value)
     )
     assert np.ravel_multi_index(np.subtract(vertex, 1), grid.shape[:3], order="F") == file.pick.vertex
     assert panel.point_text.text().startswith(f"Vertex {vertex} ← cell {cell} of Passage1")
@@ -159,7 +160,7 @@ def test_uncovered_faces_are_drawn_on_request(window, show, settle):
 
 
 @pytest.mark.without_3d
-def test_only_what_is_on_show_and_was_edited_is_measured(window, panel, show, settle):
+def test_interfaces_are_measured_only_when_visible_and_edited(window, panel, show, settle):
     file = show(demo_tree())
     before = panel.model.rows
     window.show_panel("problems")

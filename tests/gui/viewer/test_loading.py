@@ -26,7 +26,7 @@ process.run(start)
 
 
 def test_workers_import_vtk_but_nothing_that_makes_qt_classes(qapp, tmp_path):
-    """That would now and then crash the event loop."""
+    """Creating Qt classes in a worker would occasionally crash the event loop."""
     with Document(two_blocks()) as document:
         document.save(tmp_path / "case.cgns")
     command = [sys.executable, "-c", SCRIPT, tmp_path / "case.cgns"]

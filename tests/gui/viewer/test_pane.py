@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 from cgnsview.gui import theme, tree, viewer
 from cgnsview.mesh.region import Location, Region
 from cgnsview.scene import budget, palette
-from cgnsview.scene.drawables import FAULT, SELECTED, Points
+from cgnsview.scene.drawables import ERROR, SELECTED, Points
 from cgnsview.scene.layers import MESH
 from cgnsview.sids import build
 from cgnsview.tree import edits
@@ -51,7 +51,7 @@ class Pane:
 
     def area(self):
         self.settle()
-        return area(self.viewer.canvas.stage.layer(MESH))
+        return area(self.viewer.canvas.scene_renderer.layer(MESH))
 
 
 @pytest.fixture(autouse=True)
@@ -72,17 +72,17 @@ def test_selecting_in_the_tree_highlights_in_3d_and_fades_the_rest(pane, show, q
     click_row(qtbot, tree_of(window), WALL)
     assert pane.shows(ON_WALL, SELECTED)
     assert min(pane.colour_at(ON_RIGHT_WALL)) > min(before) + 50
-    reach = pane.viewer.canvas.stage.camera.reach
+    parallel_scale = pane.viewer.canvas.scene_renderer.camera.parallel_scale
     pane.act("zoom_to_selection")
-    assert pane.viewer.canvas.stage.camera.reach < reach
+    assert pane.viewer.canvas.scene_renderer.camera.parallel_scale < parallel_scale
     file.regions_requested.emit([Region("/Base/Right", Location.CELL, np.array([1]))], True)
-    assert pane.shows(ON_RIGHT_WALL, FAULT)
+    assert pane.shows(ON_RIGHT_WALL, ERROR)
 
 
-def test_the_legend_explains_the_colours_on_show(pane, show):
+def test_the_legend_explains_the_visible_colours(pane, show):
     def legend():
         pane.settle()
-        return [(entry.name, entry.colour) for entry in pane.viewer.canvas.cards.entries]
+        return [(entry.name, entry.colour) for entry in pane.viewer.canvas.annotations.entries]
 
     file = show(two_blocks())
     of_mesh = legend()
@@ -91,7 +91,7 @@ def test_the_legend_explains_the_colours_on_show(pane, show):
     file.select(["/Base/Right"])
     assert legend() == [("Right", SELECTED)]
     file.regions_requested.emit([Region("/Base/Right", Location.CELL, np.array([1]))], False)
-    assert legend() == [("Problem", FAULT)]
+    assert legend() == [("Problem", ERROR)]
 
 
 def test_the_cell_named_in_the_status_bar_goes_with_its_file(pane, show, window):
@@ -111,14 +111,14 @@ def test_clicking_in_3d_selects_in_the_tree_and_names_the_cell(pane, show, qtbot
     assert file.selection == (WALL, "/Base/Right")
     pane.click((-0.5, 0, 1.2))
     assert (file.selection, file.pick) == ((), None)
-    qtbot.mouseClick(pane.viewer.canvas.cards.legend_label, LEFT, pos=QPoint(15, 12))
+    qtbot.mouseClick(pane.viewer.canvas.annotations.legend_label, LEFT, pos=QPoint(15, 12))
     assert file.selection == (WALL, "/Base/Right/ZoneBC/Wall")
 
 
-def test_the_mouse_turns_and_zooms_without_selecting(pane, show, qtbot):
+def test_the_mouse_rotates_and_zooms_without_selecting(pane, show, qtbot):
     file, canvas = show(two_blocks()), pane.viewer.canvas
-    start, rotation = canvas.position_of(ON_WALL).toPoint(), canvas.stage.camera.rotation
-    nearest = canvas.stage.camera.focus + rotation[2]
+    start, rotation = canvas.position_of(ON_WALL).toPoint(), canvas.scene_renderer.camera.rotation
+    nearest = canvas.scene_renderer.camera.focal_point + rotation[2]
     before = canvas.position_of(nearest)
     qtbot.mousePress(canvas, LEFT, pos=start)
     qtbot.mouseMove(canvas, start + QPoint(40, 30))
@@ -126,28 +126,28 @@ def test_the_mouse_turns_and_zooms_without_selecting(pane, show, qtbot):
     pane.settle()
     moved = canvas.position_of(nearest) - before
     assert (moved.x() > 20, moved.y() > 10, file.selection) == (True, True, ())
-    at, reach = canvas.position_of(ON_WALL), canvas.stage.camera.reach
+    at, parallel_scale = canvas.position_of(ON_WALL), canvas.scene_renderer.camera.parallel_scale
     idle = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False
     QApplication.sendEvent(canvas, QWheelEvent(at, QPointF(), QPoint(), QPoint(0, 240), *idle))
-    assert canvas.stage.camera.reach < reach
+    assert canvas.scene_renderer.camera.parallel_scale < parallel_scale
     assert (canvas.position_of(ON_WALL) - at).manhattanLength() < 1e-6
     pane.act("view_+x")
-    assert canvas.stage.camera.rotation[2].tolist() == [1, 0, 0]
+    assert canvas.scene_renderer.camera.rotation[2].tolist() == [1, 0, 0]
 
 
-def test_the_picture_follows_edits_and_undo_without_moving_the_camera(pane, show):
+def test_the_view_follows_edits_and_undo_without_moving_the_camera(pane, show):
     file = show(two_blocks())
     pane.viewer.set_overlay("count", lambda root: [Points(np.ones((len(root.child("Base").children), 3)))])
-    camera = pane.viewer.canvas.stage.camera
+    camera = pane.viewer.canvas.scene_renderer.camera
     file.apply("Spoil", lambda root: edits.remove(root, "/Base/Right/GridCoordinates"))
     assert pane.area() == 6
-    assert "Zone Right is not drawn" in pane.viewer.notice.text.text()
+    assert "Zone Right is not drawn" in pane.viewer.warning_bar.text.text()
     pane.act("undo")
-    assert (pane.area(), pane.viewer.notice.isVisible()) == (12, False)
+    assert (pane.area(), pane.viewer.warning_bar.isVisible()) == (12, False)
     file.apply("Delete", lambda root: edits.remove(root, "/Base/Walls"))
     pane.settle()
-    assert len(pane.viewer.canvas.stage.layer("count").batches[0].positions) == 2
-    assert pane.viewer.canvas.stage.camera is camera
+    assert len(pane.viewer.canvas.scene_renderer.layer("count").batches[0].positions) == 2
+    assert pane.viewer.canvas.scene_renderer.camera is camera
 
 
 def test_isolate_hide_clip_and_planes(pane, show, qtbot):
@@ -193,24 +193,24 @@ def test_styles_theme_and_screenshot(pane, show, monkeypatch, tmp_path):
     assert is_shade_of(Image.open(tmp_path / "shot.png"), WALLS).sum() > 150
 
 
-def test_each_file_keeps_its_camera_and_closing_one_frees_its_picture(pane, show, window):
+def test_each_file_keeps_its_camera_and_closing_it_frees_its_drawing(pane, show, window):
     first = show(two_blocks())
-    camera = pane.viewer.canvas.stage.camera
+    camera = pane.viewer.canvas.scene_renderer.camera
     second = show(tree_with(build.structured_zone("Flat", lattice_points(4, 3))))
-    assert (pane.area(), pane.viewer.canvas.stage.camera.rotation[2].tolist()) == (6, [0, 0, 1])
+    assert (pane.area(), pane.viewer.canvas.scene_renderer.camera.rotation[2].tolist()) == (6, [0, 0, 1])
     pane.click((1.5, 1.5, 0))
     points = weakref.ref(pane.viewer.drawing.layer.batches[0].positions)
     window.remove_file(second)
     assert (window.current, pane.area()) == (first, 12)
-    assert np.allclose(pane.viewer.canvas.stage.camera.focus, camera.focus)
+    assert np.allclose(pane.viewer.canvas.scene_renderer.camera.focal_point, camera.focal_point)
     gc.collect()
     assert points() is None
 
 
-def test_a_picture_too_large_offers_the_selected_zones(pane, show, monkeypatch):
+def test_a_mesh_too_large_to_draw_offers_the_selected_zones(pane, show, monkeypatch):
     monkeypatch.setattr(budget, "memory_limit", lambda: 1000)
     file = show(two_blocks())
-    assert (pane.area(), "outlines" in pane.viewer.notice.text.text()) == (0, True)
+    assert (pane.area(), "outlines" in pane.viewer.warning_bar.text.text()) == (0, True)
     file.select(["/Base/Left"])
     press(pane.viewer, "Draw Selected Zones")
     assert pane.area() == 6
