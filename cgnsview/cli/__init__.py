@@ -1,6 +1,10 @@
-"""The command line: one module per command."""
+"""The command line, with one module per command.
+
+`main` selects the command and reports errors. `window` runs when no command is given. `output_options` and
+`field_options` hold what `render` and `export` share.
+"""
 
 import sys
 
-# What the user types. The installers leave the name cgnsview to the official tools.
+# The name of the command. Installers use cgns-view, since the official CGNS tools also have a cgnsview.
 PROGRAM = "cgns-view" if getattr(sys, "frozen", False) else "cgnsview"

@@ -1,4 +1,4 @@
-"""List the nodes and values that differ between two files. Exit status 1 if there are any."""
+"""List the nodes and values that differ between two files. The exit status is 1 if the files differ."""
 
 import argparse
 import json
@@ -15,7 +15,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="A")
     parser.add_argument("other", metavar="B")
     parser.add_argument(
-        "-t", "--tolerance", type=_tolerance, default=0.0, metavar="T", help="reals within T count as equal"
+        "-t",
+        "--tolerance",
+        type=_tolerance,
+        default=0.0,
+        metavar="T",
+        help="treat real values as equal if they differ by at most T",
     )
     parser.add_argument(
         "-q", "--quiet", action="store_true", help="print nothing; stop at the first difference"

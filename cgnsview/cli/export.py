@@ -25,7 +25,7 @@ from cgnsview.tree.text import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    select = "write only this node's region; of an interface, its own side"
+    select = "write only the region of this node (for an interface, without the donor side)"
     pictures.add_shared_arguments(parser, "OUT.vtp|.vtu|.vtm", select)
     solution.add_arguments(parser, "write this field too")
 
@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
         fields = _fields(arguments.file, parts, request.shown, problems) if request.shown and parts else {}
         write = _surface if arguments.output.suffix.lower() == ".vtp" else _volume
         files = write(arguments, parts, fields, problems)
-    # Nothing is written until all of it could be made.
+    # No file is written until the contents of all files are ready.
     for path, text in files.items():
         if path != arguments.output:
             path.parent.mkdir(exist_ok=True)
@@ -69,7 +69,7 @@ def _fields(file: str, zones: Iterable[Zone], shown: Shown, problems: list[str])
         except CgnsError as error:
             faults.append(f"zone {zone.place.node.name} has no values: {error.cause}")
     if not any(found.values()):
-        pictures.report(file, faults or ["no zone that is written has it"], fatal=solution.lacking(shown))
+        pictures.report(file, faults or ["no exported zone has this field"], fatal=solution.lacking(shown))
     problems += faults
     return {shown.field.name: found}
 
@@ -86,10 +86,10 @@ def _surface(
     for name, found in fields.items():
         if skins and not reaches(found, skins):
             if arguments.select:
-                raise CgnsError(f"{name} has no values there", path=arguments.select)
+                raise CgnsError(f"{name} has no values on the selected region", path=arguments.select)
             problems.append(f"{name} has no values on the boundary, so its own region is written instead")
             skins = [(zone, skin) for zone in parts for skin in field_skins(zone, found.get(zone.path, ()))]
-    _report(arguments, problems, "has no place in the mesh", not skins)
+    _report(arguments, problems, "has no region in the mesh", not skins)
     return {arguments.output: vtp_text(poly_data(skins, arguments.subdivisions, fields))}
 
 
@@ -112,7 +112,7 @@ def _volume(
         base, name = map(printable, split(volume.zone.path))
         if base not in bases:
             bases[base] = ElementTree.SubElement(top, "Block", index=str(len(bases)), name=base)
-        # By number, as a zone's name may be no valid file name.
+        # Files are numbered, because a zone's name may not be a valid file name.
         file = f"{output.stem}/{output.stem}_{number}.vtu"
         ElementTree.SubElement(bases[base], "DataSet", index=str(len(bases[base])), name=name, file=file)
         files[output.parent / file] = vtu_text(unstructured_grid([volume], fields))

@@ -1,7 +1,7 @@
-"""Picks the command, and turns whatever goes wrong into one line and exit status 2.
+"""The entry point: selects the command, and reports any error as one line with exit status 2.
 
-A command is a module with a docstring, `add_arguments(parser)` and `run(arguments) -> exit status`.
-Only the chosen one is imported, so that `ls` never pays for Qt or VTK.
+A command is a module with a docstring, `add_arguments(parser)` and `run(arguments) -> exit status`. Only the
+selected module is imported, so that `ls` does not load Qt or VTK.
 """
 
 import argparse
@@ -13,15 +13,15 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from cgnsview.cli import PROGRAM
-from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.errors import CgnsError, error_cause, expected_error
 from cgnsview.tree.text import printable
 
 COMMANDS = {
     "ls": "list the tree",
     "info": "count and measure each zone",
-    "check": "find what is wrong",
+    "check": "check the file and its mesh for errors",
     "fix": "apply every fix that is certain",
-    "render": "draw the mesh into a picture",
+    "render": "render the mesh to a PNG image",
     "export": "write the surface or the cells for ParaView",
     "convert": "write the same tree to another file",
     "diff": "compare two files",
@@ -54,7 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return status
     except BrokenPipeError:
-        # The reader, such as `head`, has had enough. Keep Python from complaining as it exits.
+        # The reader, such as `head`, has closed the pipe. Prevent a second error when Python exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except KeyboardInterrupt:
@@ -68,14 +68,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def describe(error: Exception, file: str | None) -> str:
     """One line that names the file and the cause."""
-    if isinstance(error, CgnsError):
-        file, cause = error.file or file, str(CgnsError(error.cause, path=error.path))
-    elif isinstance(error, OSError):
-        file, cause = error.filename or file, error.strerror or str(error)
-    elif isinstance(error, MemoryError):
-        cause = "there is not enough memory"
+    if expected := expected_error(error):
+        file = expected.file or file
+        cause = str(CgnsError(expected.cause, path=expected.path))
     else:
-        cause = f"a bug in cgnsview ({type(error).__name__}: {error}); set CGNSVIEW_DEBUG=1 to see where"
+        cause = f"{error_cause(error)}; set CGNSVIEW_DEBUG=1 to see the traceback"
     return printable(" ".join((f"{file}: {cause}" if file else cause).splitlines()))
 
 

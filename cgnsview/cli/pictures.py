@@ -1,4 +1,4 @@
-"""What `render` and `export` share."""
+"""The output options and warnings that `render` and `export` share."""
 
 import argparse
 import sys
@@ -20,7 +20,7 @@ def add_shared_arguments(parser: argparse.ArgumentParser, output: str, select: s
         "--subdivisions",
         metavar="N",
         type=_segments,
-        help="segments to an edge of a high-order element (default: to suit the mesh)",
+        help="segments per edge of a high-order element (default: automatic)",
     )
 
 
@@ -30,7 +30,10 @@ def require_suffix(output: Path, *suffixes: str) -> None:
 
 
 def report(file: str, problems: Iterable[str], *, fatal: str = "") -> None:
-    """Say what was left out. If that was everything, raise `CgnsError`, starting with `fatal`."""
+    """Print a warning for each problem.
+
+    If `fatal` is set, raise a `CgnsError` that starts with it instead.
+    """
     lines = list(dict.fromkeys(problems))
     if fatal:
         more = f" (and {len(lines) - 1:,} more)" if len(lines) > 1 else ""

@@ -1,4 +1,4 @@
-"""Draw the mesh into a PNG picture, as the window's 3D pane does. It needs no display."""
+"""Render the mesh to a PNG image, as the window's 3D pane shows it. No display is needed."""
 
 import argparse
 import importlib
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     solution.add_arguments(parser, "colour the mesh by this field")
     parser.add_argument("--size", metavar="WxH", type=_size, default=(1200, 800), help="default: 1200x800")
     parser.add_argument("--edges", action="store_true", help="draw the edges of elements")
-    parser.add_argument("--view", choices=_DIRECTIONS, help="where to look from (default: to suit the mesh)")
+    parser.add_argument("--view", choices=_DIRECTIONS, help="the side to view from (default: automatic)")
     parser.add_argument("--colour-by", choices=GROUPINGS, default="family", help="default: family")
     parser.add_argument("--holes", choices=HOLE_MODES, default="show", help="overset holes (default: show)")
     parser.add_argument("--dark", action="store_true", help="use the dark theme")
@@ -77,6 +77,6 @@ def _size(text: str) -> tuple[int, int]:
     match = re.fullmatch(r"(\d{1,5})[xX×](\d{1,5})", text)
     if not match or not all(1 <= int(side) <= _LARGEST_SIDE for side in match.groups()):
         raise argparse.ArgumentTypeError(
-            f"'{text}' is not a size such as 1200x800, of at most {_LARGEST_SIDE} a side"
+            f"'{text}' is not a size such as 1200x800, with at most {_LARGEST_SIDE} pixels per side"
         )
     return int(match[1]), int(match[2])

@@ -1,4 +1,4 @@
-"""`--field` and `--step`, which `render` and `export` share."""
+"""The `--field`, `--step` and `--convert` options, which `render` and `export` share."""
 
 import argparse
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from cgnsview.tree.place import Place
 
 @dataclass(frozen=True)
 class Request:
-    """`step` counts from 0, and `select` is a whole path."""
+    """The parsed options. `step` is 0-based, and `select` is an absolute node path."""
 
     step: int | None
     shown: Shown | None
@@ -23,12 +23,12 @@ class Request:
 
 def add_arguments(parser: argparse.ArgumentParser, field: str) -> None:
     parser.add_argument("--field", metavar="NAME", help=f"{field}: a name, or the end of an array's path")
-    parser.add_argument("--step", metavar="N", type=int, help="the time step, from 1")
+    parser.add_argument("--step", metavar="N", type=int, help="the time step, counted from 1")
     parser.add_argument("--convert", action="store_true", help="apply the field's DataConversion")
 
 
 def read_request(root: Node, arguments: argparse.Namespace) -> Request:
-    """Raises `CgnsError`, saying what the file has, if it lacks the field or the step."""
+    """Parse the options. If the field or step is missing, the `CgnsError` lists those that the file has."""
     timeline = timeline_of(root)
     select = Place(root).at(arguments.select).path if arguments.select else None
     step = None if arguments.step is None else _step(timeline, arguments.step)
@@ -39,7 +39,7 @@ def read_request(root: Node, arguments: argparse.Namespace) -> Request:
             step = steps[0] if steps else 0
         shown = show_field(at_step(root, step), field, step, arguments.convert)
     if select and Place(at_step(root, step)).find(select) is None:
-        raise CgnsError(f"it is not part of step {(step or 0) + 1:,}", path=select)
+        raise CgnsError(f"the node is not part of step {(step or 0) + 1:,}", path=select)
     return Request(step, shown, select)
 
 
@@ -57,4 +57,4 @@ def _step(timeline: Timeline, number: int) -> int | None:
         raise CgnsError(f"there is no step {number}; the file records no steps")
     ends = dict.fromkeys((0, timeline.count - 1))
     known = " to ".join(f"{end + 1} ({timeline.describe(end)})".removesuffix(" ()") for end in ends)
-    raise CgnsError(f"there is no step {number}; the file has step{'s' * (len(ends) > 1)} {known}")
+    raise CgnsError(f"there is no step {number}; the file has step{'s' if len(ends) > 1 else ''} {known}")

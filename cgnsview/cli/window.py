@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE[::/node/path]", help="a file, and a node to select")
     parser.add_argument("--demo", action="store_true", help="open a demo, which needs no file")
     parser.add_argument(
-        "--demo-broken", action="store_true", help="open the demo with faults to find and mend"
+        "--demo-broken", action="store_true", help="open the demo with errors to find and fix"
     )
     parser.add_argument("--version", action="version", version=f"cgnsview {__version__}")
 

@@ -1,4 +1,4 @@
-"""Actions as data, and the menus and toolbar that they fill."""
+"""Declares menu commands as data (`ActionSpec`), and builds the menus and the toolbar from them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ _MENUS = ("&File", "&Edit", "&View", "&Check", "&Help")
 
 @dataclass(frozen=True)
 class ActionSpec:
-    """One menu entry. `enabled` and `checked` are asked again whenever the window's state changes."""
+    """One menu entry. `enabled` and `checked` are called again whenever the window's state changes."""
 
     name: str
     title: str
@@ -23,7 +23,7 @@ class ActionSpec:
     shortcut: str | QKeySequence.StandardKey = ""
     enabled: Callable[[], bool] | None = None
     checked: Callable[[], bool] | None = None
-    # Entries of one section stand together, between separators, in the menu and on the toolbar.
+    # Entries of one section are grouped between separators, in the menu and on the toolbar.
     section: str = ""
     # Checkable entries of one choice show as radio buttons.
     choice: str = ""
@@ -33,6 +33,8 @@ class ActionSpec:
 
 
 class Actions(QObject):
+    """The window's actions by name, with their menus and toolbar."""
+
     def __init__(self, window: QMainWindow) -> None:
         super().__init__(window)
         self._window = window
@@ -90,7 +92,7 @@ class Actions(QObject):
         return action
 
     def place(self, host: QMenu | QToolBar, action: QAction, section: str) -> None:
-        """Put `action` last in its section, which begins at the end of `host` if it is new."""
+        """Put `action` last in its section. A new section is added at the end of `host`."""
         if (host, section) not in self._section_ends:
             # A menu drops a separator at its end by itself, but a toolbar does not.
             for (other, _), end in self._section_ends.items():

@@ -1,4 +1,4 @@
-"""The status bar's account of running work: what it is, how far it has got, and Cancel."""
+"""The progress bar in the status bar, with the title of the running task and a Cancel button."""
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QWidget
@@ -27,7 +27,7 @@ class Activity(QWidget):
         row.setContentsMargins(0, 0, 0, 0)
         for widget in (self._title, self._bar, self.cancel_button):
             row.addWidget(widget)
-        # Polled, so that work which ends quickly never flashes up.
+        # Progress is polled, so that the bar does not flash for a short task.
         self._timer = QTimer(self, interval=200)
         self._timer.timeout.connect(self._refresh)
         tasks.changed.connect(self._on_tasks_changed)

@@ -1,4 +1,4 @@
-"""Starts Qt and runs the window."""
+"""Creates the QApplication and runs the main window's event loop."""
 
 import os
 import sys
@@ -14,7 +14,7 @@ from cgnsview.gui.faults import FaultReporter
 from cgnsview.gui.window import Window
 from cgnsview.tree.errors import CgnsError
 
-# Python's 5 ms would make every call from Qt into Python wait that long for a busy worker.
+# With Python's default of 5 ms, each call from Qt into Python would wait that long for a busy worker's GIL.
 _SWITCH_INTERVAL = 0.0003
 
 
@@ -52,7 +52,9 @@ def _application() -> QCoreApplication:
     if sys.platform == "linux" and not any(
         map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
     ):
-        raise CgnsError("there is no display for the window; --help lists the commands that need none")
+        raise CgnsError(
+            "there is no display for the window; --help lists the commands that work without a display"
+        )
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
     application = QApplication(["cgnsview"])
     application.setApplicationName("cgnsview")
@@ -61,7 +63,7 @@ def _application() -> QCoreApplication:
 
 
 class _FinderFiles(QObject):
-    """macOS hands over double-clicked files as events, not as arguments."""
+    """Opens files that are double-clicked in the Finder, which macOS sends as events."""
 
     def __init__(self, window: Window) -> None:
         super().__init__(window)

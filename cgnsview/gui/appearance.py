@@ -1,4 +1,4 @@
-"""The theme and the arrangement of docks, both remembered from one run to the next."""
+"""Saves and restores the theme, the window geometry and the dock layout."""
 
 from functools import partial
 
@@ -16,7 +16,7 @@ _WIDTHS = {"tree": 0.27, "properties": 0.25}
 
 
 class Appearance(QObject):
-    """Made once every dock exists. Docks show only while a file is open, or when asked for by name."""
+    """Create this after all docks. Docks are visible only while a file is open, or on request."""
 
     def __init__(self, window: Workbench) -> None:
         super().__init__(window)
@@ -82,7 +82,7 @@ class Appearance(QObject):
             self._window.notify("Drag a panel by its title to move it")
 
     def _show_handles(self) -> None:
-        """A title above a panel only repeats its tab, and a laptop has no height to spare."""
+        """Show dock title bars only while rearranging: they repeat the tabs and use up height."""
         for dock in self._window.docks.values():
             if blank := dock.titleBarWidget():
                 blank.deleteLater()
@@ -103,7 +103,7 @@ class Appearance(QObject):
     def _show_docks(self) -> None:
         self._docked = True
         window = self._window
-        # The default first, for any dock that the stored layout does not know.
+        # Restore the default layout first, for docks that the stored layout does not include.
         window.restoreState(self._default, _LAYOUT_VERSION)
         if self._layout is not None and window.restoreState(self._layout, _LAYOUT_VERSION):
             return

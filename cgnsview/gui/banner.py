@@ -1,4 +1,4 @@
-"""Messages above the 3D pane that stay until they are dismissed, and may offer a way out."""
+"""Notification banners above the 3D pane. They stay until dismissed, and can have action buttons."""
 
 from collections.abc import Callable, Mapping
 
@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLay
 from cgnsview.gui import theme, widgets
 
 _MOST = 3
+# The title of each button, and the function that it calls.
 Offers = Mapping[str, Callable[[], object]]
 
 
@@ -40,6 +41,8 @@ class Banner(QFrame):
 
 
 class Banners(QWidget):
+    """A column of the most recent banners."""
+
     def __init__(self) -> None:
         super().__init__()
         self._column = QVBoxLayout(self)

@@ -1,4 +1,4 @@
-"""An exception that nothing caught is logged and shown, and the window carries on: work can be saved."""
+"""The exception hook: logs and shows uncaught exceptions, and keeps the window running for a save."""
 
 import sys
 import threading
@@ -22,7 +22,7 @@ class FaultReporter(QObject):
         super().__init__(window)
         self._window = window
         self._seen: set[str] = set()
-        # Queued: the fault may come from another thread, or from the middle of painting.
+        # The connection is queued, because the exception may come from another thread or from a paint event.
         self._raised.connect(self._show, Qt.ConnectionType.QueuedConnection)
         self._previous = sys.excepthook, threading.excepthook
         sys.excepthook = self._on_exception
@@ -38,14 +38,14 @@ class FaultReporter(QObject):
         self, kind: type[BaseException], error: BaseException | None, trace: TracebackType | None
     ) -> None:
         details = "".join(traceback.format_exception(kind, error, trace))
-        # A fault in painting would come back with the very banner that reports it.
+        # Report each exception once: a bug in painting would be raised again by its own banner.
         if details not in self._seen:
             self._seen.add(details)
             self._raised.emit(f"{kind.__name__}: {error}"[:200], details)
 
     def _show(self, headline: str, details: str) -> None:
         details = f"{_log(details)}\n\n{details}"
-        text = f"cgnsview met a bug of its own ({headline}). Your edits are intact, and you can still save."
+        text = f"cgnsview has a bug ({headline}). Your edits are intact, and you can still save."
         self._window.warn(text, {"Details": lambda: self._show_details(details)}, "error")
 
     def _show_details(self, details: str) -> None:
@@ -58,7 +58,7 @@ class FaultReporter(QObject):
 
 
 def _log(details: str) -> str:
-    """Append to the log, and say where it is."""
+    """Append `details` to the log, and return a sentence that says where the log is."""
     try:
         path = folder("state") / "faults.log"
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -66,5 +66,5 @@ def _log(details: str) -> str:
         with path.open("w" if full else "a", encoding="utf-8", errors="backslashreplace") as log:
             log.write(f"{datetime.now().isoformat(timespec='seconds')}\n{details}\n")
     except OSError as error:
-        return f"This could not be logged: {error}"
-    return f"This is logged in {path}"
+        return f"The error could not be logged: {error}"
+    return f"The error is logged in {path}"

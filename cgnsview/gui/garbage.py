@@ -1,4 +1,4 @@
-"""Collects garbage on the GUI thread only: Qt crashes if a worker happens to destroy a widget."""
+"""Runs Python's garbage collector on the GUI thread only, as Qt crashes if a worker destroys a widget."""
 
 import ctypes
 import gc
@@ -10,14 +10,14 @@ from PySide6.QtGui import QCursor
 
 from cgnsview.gui.tasks import Tasks
 
-# Looking at every object stops the window for up to a second, so it waits for the user to pause this long,
+# A full collection blocks the window for up to a second, so it waits until the user is idle for this long.
 _PAUSE = 5.0
-# unless so many files have been closed that their memory matters more.
+# After this many files have been closed, their memory is freed without waiting.
 _MOST_CLOSED = 5
 
 
 class Collector(QObject):
-    """Takes over from Python's automatic collection until `stop`."""
+    """Replaces Python's automatic garbage collection until `stop` is called."""
 
     def __init__(self, tasks: Tasks) -> None:
         super().__init__(tasks)
@@ -62,6 +62,6 @@ class Collector(QObject):
 
 
 def _return_free_memory() -> None:
-    """glibc keeps what each worker has freed, which after a large mesh is hundreds of megabytes."""
+    """Return freed memory to the system. After a large mesh, glibc retains hundreds of megabytes."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

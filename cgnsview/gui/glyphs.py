@@ -1,6 +1,6 @@
-"""Icons drawn from the Material Design font that comes with qtawesome.
+"""Draws icons from the Material Design icon font that comes with qtawesome.
 
-The package itself is not imported: through qtpy it builds every class of Qt, a third of our start-up.
+qtawesome itself is not imported: through qtpy it loads every Qt class, which is a third of the start-up time.
 """
 
 import importlib.util
@@ -14,7 +14,7 @@ from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QIconEngine, QPai
 
 @cache
 def _font() -> tuple[str, dict[str, str]]:
-    """Its family, and the code of each icon in hexadecimal."""
+    """The font's family name, and the hexadecimal code point of each icon."""
     spec = importlib.util.find_spec("qtawesome")
     assert spec and spec.submodule_search_locations
     folder = Path(spec.submodule_search_locations[0]) / "fonts"
@@ -39,7 +39,7 @@ def drawn(name: str, rgba: int, side: int) -> QPixmap:
 
 
 class GlyphEngine(QIconEngine):
-    """Holds on to the very colours that it is given, so changing those in place recolours the icon."""
+    """An icon engine that refers to its QColor objects, so changing them in place recolours the icon."""
 
     def __init__(self, name: str, colour: QColor, disabled: QColor) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""Undo, redo, and the History dock, where a click goes back or forward to any step."""
+"""The Undo and Redo commands, and the History panel, where a click goes to any step."""
 
 from PySide6.QtCore import SignalInstance
 from PySide6.QtGui import QKeySequence
@@ -67,7 +67,7 @@ def _mark_undone(item: QListWidgetItem) -> None:
 
 
 def install(window: Workbench) -> HistoryPanel:
-    """Add Undo and Redo. The panel is the caller's to dock, since it comes last among the tabs."""
+    """Add Undo and Redo. The caller docks the returned panel, so that its tab comes last."""
     panel = HistoryPanel(window)
     for spec in (
         ActionSpec(

@@ -1,4 +1,4 @@
-"""One open document, and the state that the panels share about it."""
+"""An open document with its edit queue, and the state that panels share, such as the selection."""
 
 from __future__ import annotations
 
@@ -25,15 +25,15 @@ class _Step(NamedTuple):
     work: Callable[[], object]
     on_done: Callable[[], object] | None
     on_error: Callable[[CgnsError], object] | None
-    # What is queued behind an edit counts on it: a save, an undo, or a paste of what it cuts.
+    # Later steps depend on an edit (a save, an undo, a paste after a cut), so cancelling it stops them too.
     is_edit: bool
 
 
 class OpenFile(QObject):
-    """Lives on the GUI thread. Changes to the document run one at a time, in order, on a worker."""
+    """Use this only on the GUI thread. Changes to the document run on a worker, one at a time, in order."""
 
     root_changed = Signal()
-    # The history, the file's name or whether it is saved changed, with or without the root.
+    # The history, the file name or the modified flag changed. The root may be the same.
     state_changed = Signal()
     selection_changed = Signal()
     report_changed = Signal()
@@ -43,7 +43,7 @@ class OpenFile(QObject):
     entry_requested = Signal(str, object)  # path, flat position
     element_requested = Signal(str, object)  # zone's path, cell index
     refused = Signal(object, object)  # error, (description, edit) or None
-    cancelled = Signal(object, object)  # the titles of what was not done, a callable that does it after all
+    cancelled = Signal(object, object)  # titles of the cancelled steps, function that resumes them
 
     def __init__(self, document: Document, tasks: Tasks, untitled: str = "Untitled") -> None:
         super().__init__()
@@ -94,7 +94,7 @@ class OpenFile(QObject):
         on_done: Callable[[], object] | None = None,
         on_error: Callable[[CgnsError], object] | None = None,
     ) -> None:
-        """Make one undoable edit. Without `on_error`, the window says why it was refused."""
+        """Make one undoable edit. If it is refused and there is no `on_error`, the window shows the cause."""
         on_error = on_error or (lambda error: self.refused.emit(error, (description, edit)))
         self._add(_Step(description, lambda: self.document.apply(description, edit), on_done, on_error, True))
 
@@ -105,7 +105,7 @@ class OpenFile(QObject):
         on_done: Callable[[], object] | None = None,
         on_error: Callable[[CgnsError], object] | None = None,
     ) -> None:
-        """Run `work`, which may change the document, after all that was queued before it."""
+        """Run `work`, which may change the document, after all steps that are already queued."""
         self._add(_Step(title, work, on_done, on_error, is_edit=False))
 
     def when_idle(self, then: Callable[[], object]) -> None:
@@ -147,7 +147,7 @@ class OpenFile(QObject):
         self._publish(root)
 
     def _abandon(self) -> None:
-        """Stop the whole queue, so that no save passes for one of the cancelled edit."""
+        """Cancel all queued steps, so that a later save does not seem to include the cancelled edit."""
         steps = list(self._queue)
         self._queue.clear()
         self._publish(self.document.root)

@@ -1,4 +1,4 @@
-"""The base of every widget that shows something about the current file."""
+"""The base class of panels, which connects a panel to the signals of the current file."""
 
 from PySide6.QtCore import SignalInstance
 from PySide6.QtWidgets import QWidget
@@ -8,7 +8,7 @@ from cgnsview.gui.workbench import Workbench
 
 
 class Panel(QWidget):
-    """Override the hooks that matter. Panels are made before any file is open."""
+    """Subclasses override the `on_` methods that they need. Panels are created before any file is open."""
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
@@ -18,19 +18,19 @@ class Panel(QWidget):
         workbench.current_changed.connect(self._on_current_changed)
 
     def on_file(self) -> None:
-        """`self.file` is now another file, or None. No other hook is called for the switch."""
+        """Called when `self.file` changes to another file or None. No other `on_` method is called then."""
 
     def on_root(self) -> None:
-        """The file was edited. Its selection has already followed any rename."""
+        """Called after an edit. The paths in the selection are already updated for renamed nodes."""
 
     def on_selection(self) -> None:
-        """Other nodes are selected."""
+        """Called when the selection changes."""
 
     def on_report(self) -> None:
-        """There are new findings."""
+        """Called when the findings change."""
 
     def subscriptions(self, file: OpenFile) -> list[tuple[SignalInstance, object]]:
-        """The (signal, method) pairs to keep connected while `file` is current. Extend it for more."""
+        """The (signal, slot) pairs that are connected while `file` is current. Subclasses can add pairs."""
         return [
             (file.root_changed, self.on_root),
             (file.selection_changed, self.on_selection),

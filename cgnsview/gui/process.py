@@ -1,4 +1,4 @@
-"""Runs the window as a program, with the settings that only the owner of a process may make."""
+"""Runs the window as a program, with process-wide settings that `cgnsview.show` must not change."""
 
 from __future__ import annotations
 
@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 def load() -> None:
     """Import the window. Raises `ImportError` if one of Qt's libraries is missing."""
     importlib.import_module("PySide6.QtCore")
-    # PySide's hook reads the source of each module that is imported, for naming styles that we do not use.
+    # Remove PySide's import hook. It reads the source of every imported module, for features that we do not
+    # use.
     builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
     importlib.import_module("cgnsview.gui.app")
 
@@ -25,10 +26,10 @@ def run(start: Callable[[Window], object]) -> None:
     from cgnsview.gui import app
 
     def freeze_and_start(window: Window) -> None:
-        # All that exists by now lives as long as the window, so no collection need look at it.
+        # All objects that exist now live as long as the window, so the garbage collector can skip them.
         gc.freeze()
         start(window)
 
-    # Let Ctrl+C in the terminal end the program. Unsaved edits are offered back at the next start.
+    # Let Ctrl+C in the terminal end the program. Unsaved edits can be recovered at the next start.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     app.run(freeze_and_start)

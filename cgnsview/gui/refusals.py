@@ -1,4 +1,4 @@
-"""Says why an edit was not made, and offers a way to make it after all."""
+"""Shows a banner for a refused or cancelled edit, with a button to retry where that is possible."""
 
 from collections.abc import Callable
 from functools import partial
@@ -19,7 +19,7 @@ def install(window: Workbench) -> None:
 def _offer_again(
     window: Workbench, file: ref[OpenFile], titles: list[str], resume: Callable[[], None]
 ) -> None:
-    window.warn(f"Cancelled, and not done: {'; '.join(titles)}.", {"Resume": resume}, "note", about=file())
+    window.warn(f"These steps were cancelled: {'; '.join(titles)}.", {"Resume": resume}, "note", about=file())
 
 
 def _explain(window: Workbench, file: OpenFile, error: CgnsError, attempt: tuple[str, Edit] | None) -> None:

@@ -1,4 +1,4 @@
-"""A tab for each open file."""
+"""The tab bar, with one tab for each open file."""
 
 from functools import partial
 
@@ -46,7 +46,7 @@ class FileTabs(QTabBar):
             window.add_action("File", spec)
 
     def minimumTabSizeHint(self, index: int) -> QSize:
-        """Many tabs scroll, rather than shrink until no name can be read."""
+        """Keep tabs wide enough to read. If they do not fit, the bar scrolls."""
         size = self.tabSizeHint(index)
         return QSize(min(size.width(), 22 * self.fontMetrics().averageCharWidth()), size.height())
 
@@ -77,7 +77,7 @@ class FileTabs(QTabBar):
     def _refresh(self) -> None:
         current = self._window.current
         for index, file in enumerate(self._files):
-            self.setTabText(index, widgets.menu_text(file.title) + " •" * file.document.modified)
+            self.setTabText(index, widgets.menu_text(file.title) + (" •" if file.document.modified else ""))
             self.setTabToolTip(index, widgets.tooltip(str(file.document.path or "Not saved yet")))
             if file is current:
                 self.setCurrentIndex(index)
@@ -88,7 +88,7 @@ class FileTabs(QTabBar):
         event.setAccepted(event.mimeData().hasFormat(MIME_TYPE))
 
     def dragMoveEvent(self, event: QDragMoveEvent) -> None:
-        """Bring up the file under nodes that are being dragged, so that they can be dropped in its tree."""
+        """Switch to the tab under the cursor, so that dragged nodes can be dropped in that file's tree."""
         if (index := self.tabAt(event.position().toPoint())) >= 0:
             self.setCurrentIndex(index)
         event.ignore()

@@ -1,4 +1,4 @@
-"""Work off the GUI thread, with progress and cancel. Every callback runs on the GUI thread."""
+"""Runs tasks on worker threads, with progress and cancellation. Callbacks run on the GUI thread."""
 
 import sys
 import threading
@@ -10,7 +10,7 @@ import shiboken6
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from cgnsview.gui.turns import Turn, Turns, Urgency
-from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.errors import CgnsError, error_cause, expected_error
 from cgnsview.tree.progress import Cancelled, Progress, checkpoint, tracking
 
 
@@ -31,16 +31,19 @@ class Task:
         return self.turn.progress
 
     def cancel(self) -> None:
-        """Ask the work to stop at its next checkpoint. If it ends first, its result still counts."""
+        """Ask the task to stop at its next checkpoint.
+
+        If it finishes first, its result is still delivered.
+        """
         self.progress.cancelled = True
 
     def drop(self) -> None:
-        """Cancel, and call nothing back whatever happens."""
+        """Cancel the task and suppress all of its callbacks."""
         self.dropped = self.progress.cancelled = True
 
 
 class Tasks(QObject):
-    """Gives each task a thread of its own, so that a quick one never queues behind a slow one."""
+    """Runs each task on its own thread, so that a short task never waits behind a long task."""
 
     changed = Signal()
     failed = Signal(object)
@@ -67,11 +70,11 @@ class Tasks(QObject):
         owner: QObject | None = None,
         urgency: Urgency = Urgency.NOW,
     ) -> Task:
-        """Start `work`, dropping any older task that has the same `key`.
+        """Start `work`, and drop any older task that has the same `key`.
 
-        A task with a title shows in the status bar, where the user can cancel it. Without `on_error` a
-        fault goes to the window's banner. Nothing is called back once `owner`, which defaults to the
-        object of `on_done`, has been deleted.
+        A task with a title appears in the status bar, where the user can cancel it. Without `on_error`, an
+        error is shown in a banner. No callback runs after `owner` has been deleted. `owner` defaults to the
+        object that `on_done` is a method of.
         """
         if key is not None:
             self.drop(key)
@@ -91,7 +94,7 @@ class Tasks(QObject):
         return not self._threads
 
     def shown(self) -> list[Task]:
-        """The running tasks that the user should know of, oldest first."""
+        """The running tasks that the status bar shows, oldest first."""
         return [task for task in self._threads if task.title and not task.dropped]
 
     def drop(self, key: Hashable) -> None:
@@ -105,7 +108,7 @@ class Tasks(QObject):
                 task.drop()
 
     def close(self) -> None:
-        """Stop everything, and wait until no thread is left inside a file or a library."""
+        """Drop all tasks, and wait until their threads have finished."""
         self._closed = True
         for task in self._threads:
             task.drop()
@@ -148,19 +151,9 @@ class Tasks(QObject):
         elif isinstance(error, Cancelled):
             if task.on_cancel:
                 task.on_cancel()
-        elif fault := _expected(error):
-            (task.on_error or self.failed.emit)(fault)
+        elif expected := expected_error(error):
+            (task.on_error or self.failed.emit)(expected)
         else:
             sys.excepthook(type(error), error, error.__traceback__)
             if task.on_error:
-                task.on_error(CgnsError(f"a bug in cgnsview ({type(error).__name__}: {error})"))
-
-
-def _expected(error: BaseException) -> CgnsError | None:
-    if isinstance(error, CgnsError):
-        return error
-    if isinstance(error, OSError):
-        return CgnsError(error.strerror or str(error), file=error.filename and str(error.filename))
-    if isinstance(error, MemoryError):
-        return CgnsError("there is not enough memory")
-    return None
+                task.on_error(CgnsError(error_cause(error)))

@@ -1,4 +1,4 @@
-"""Light and dark: colours by role, icons that follow them, and the style sheet."""
+"""The light and dark themes: colours by role, themed icons and the Qt style sheet."""
 
 from functools import cache
 from pathlib import Path
@@ -114,7 +114,7 @@ class _Events(QObject):
 
 
 events = _Events()
-# Icons hold on to these very objects, so changing them in place recolours every icon.
+# Icons refer to these QColor objects, so changing them in place recolours every icon.
 _current = {role: QColor(pair[0]) for role, pair in _COLOURS.items()}
 
 
@@ -142,7 +142,7 @@ def badge_icon(state: str) -> QIcon:
 
 
 def pixmap(name: str, role: str, size: int, ratio: float) -> QPixmap:
-    """An icon already drawn, for views that paint many. Ask again after the theme changes."""
+    """A rendered icon, for views that paint many icons. Call this again after the theme changes."""
     drawn = QPixmap(glyphs.drawn(name, _current[role].rgba(), round(size * ratio)))
     drawn.setDevicePixelRatio(ratio)
     return drawn
@@ -160,7 +160,7 @@ def apply(mode: str) -> None:
     dark = mode == "dark" or (mode == "system" and system_dark)
     if application.styleSheet() and dark == is_dark():
         return
-    values = {role: pair[dark] for role, pair in _COLOURS.items()}
+    values = {role: in_dark if dark else in_light for role, (in_light, in_dark) in _COLOURS.items()}
     for role, value in values.items():
         _current[role].setRgb(QColor(value).rgb())
     palette = QPalette(_current["button"], _current["window"])

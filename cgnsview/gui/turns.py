@@ -1,4 +1,4 @@
-"""Which tasks may run now. Threads share one GIL, so running all at once makes each of them late."""
+"""A priority scheduler that pauses low-priority tasks, because all threads compete for one GIL."""
 
 import time
 from collections.abc import Iterable
@@ -7,14 +7,14 @@ from enum import IntEnum
 
 from cgnsview.tree.progress import Progress
 
-# Urgent work that takes longer than this, such as a save, stops holding the rest back.
+# After this many seconds, a high-priority task such as a save stops pausing other tasks.
 _BRIEF = 1.0
-# One quick task often leads to the next, as when a branch is read and then its rows' summaries.
+# Rendering and background tasks stay paused this long after an interactive task, since another often follows.
 _BETWEEN_QUICK_TASKS = 0.05
 
 
 class Urgency(IntEnum):
-    """A task pauses at its checkpoints while a more urgent one is running."""
+    """A task pauses at its checkpoints while a task of higher priority runs. 0 is the highest priority."""
 
     NOW = 0
     RECHECK = 1
@@ -34,9 +34,9 @@ class Turns:
         self._last_quick = 0.0
 
     def share_out(self, turns: Iterable[Turn]) -> None:
-        """Call when a task starts or ends, and often in between."""
+        """Pause or resume each task. Call this when a task starts or ends, and regularly in between."""
         turns, now = list(turns), time.monotonic()
-        # One that waits for another's result must not hold that other back.
+        # A task that waits for the result of another task must not pause that task.
         claims = [
             turn.urgency
             for turn in turns

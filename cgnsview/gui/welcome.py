@@ -1,4 +1,4 @@
-"""What the window shows while no file is open."""
+"""The welcome page, which the window shows while no file is open."""
 
 from pathlib import Path
 
@@ -43,7 +43,7 @@ class Welcome(QWidget):
         column.addLayout(self._title())
         column.addSpacing(14)
         column.addLayout(self._buttons())
-        column.addWidget(widgets.label("or drop CGNS files here, HDF5 or ADF", "muted"))
+        column.addWidget(widgets.label("or drop CGNS files (HDF5 or ADF) here", "muted"))
         column.addSpacing(14)
         column.addWidget(self._heading)
         column.addWidget(self.files)
@@ -62,7 +62,7 @@ class Welcome(QWidget):
         words = QVBoxLayout()
         words.setSpacing(0)
         words.addWidget(name)
-        words.addWidget(widgets.label("See what is wrong with a CGNS mesh, and mend it.", "muted"))
+        words.addWidget(widgets.label("See what is wrong with a CGNS mesh, and fix it.", "muted"))
         row = QHBoxLayout()
         row.addWidget(logo)
         row.addLayout(words, 1)
@@ -70,7 +70,7 @@ class Welcome(QWidget):
 
     def _buttons(self) -> QHBoxLayout:
         row = QHBoxLayout()
-        offers = {"open": "Open…", "new": "New file", "demo": "Demo", "broken_demo": "Demo with faults"}
+        offers = {"open": "Open…", "new": "New file", "demo": "Demo", "broken_demo": "Demo with errors"}
         for name, title in offers.items():
             button = QPushButton(title)
             button.setMinimumHeight(34)

@@ -1,4 +1,4 @@
-"""Small widgets that every panel uses. All of them show a file's text as text, never as markup."""
+"""Factories for labels, tooltips, buttons and dialogs that show text from a file as plain text."""
 
 import html
 from collections.abc import Callable
@@ -21,7 +21,7 @@ def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
 
 
 def wrapped(text: str = "", role: str = "") -> QLabel:
-    """A label that wraps, can be copied from, and never widens its panel, however long a word may be."""
+    """A selectable, word-wrapped label that never widens its panel, even for a very long word."""
     widget = label(text, role, wrap=True)
     widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -38,13 +38,13 @@ def set_role(widget: QWidget, role: str) -> None:
 
 
 def tooltip(text: str) -> str:
-    """`text` for a tooltip, where Qt would otherwise take a name such as <b> for markup."""
+    """Escape `text` for a tooltip, where Qt would interpret a name such as <b> as markup."""
     escaped = html.escape(printable(text, keep="\n"))
     return f'<p style="white-space: pre-wrap">{escaped}</p>' if text else ""
 
 
 def menu_text(text: str) -> str:
-    """`text` for a menu, tab or button, where & would mark a shortcut."""
+    """Escape `text` for a menu, tab or button, where & would mark a mnemonic."""
     return printable(text).replace("&", "&&")
 
 
@@ -60,7 +60,7 @@ def tool_button(icon: str, tip: str, on_click: Callable[[], object] | None = Non
 
 
 def ask(parent: QWidget, question: str, detail: str, *answers: str) -> str | None:
-    """The answer chosen, or None for Cancel. The first answer is the default."""
+    """Show a modal question, and return the chosen answer or None for Cancel. The first is the default."""
     box = QMessageBox(QMessageBox.Icon.NoIcon, "cgnsview", "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setIconPixmap(theme.pixmap("alert-outline", "warning", 40, parent.devicePixelRatioF()))

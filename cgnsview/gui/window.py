@@ -1,4 +1,4 @@
-"""The main window: a workbench with every feature installed."""
+"""The main window: creates the workbench and installs every feature in it."""
 
 from pathlib import Path
 
@@ -31,7 +31,7 @@ from cgnsview.gui.tabs import FileTabs
 from cgnsview.gui.welcome import Welcome
 from cgnsview.gui.workbench import Workbench
 
-# Their order is that of the menus' sections and of the docks' tabs.
+# The order of the features sets the order of the menu sections and of the dock tabs.
 _FEATURES = (tree, viewer, properties, problems, table, element, interfaces, fields, compare, refusals, about)
 
 
@@ -78,7 +78,7 @@ class Window(Workbench):
         unsaved = [file for file in self.files if file.busy or file.document.modified]
         if unsaved:
             event.ignore()
-            # Later, since Qt ignores a close that comes from within a close.
+            # Deferred, because Qt ignores a close request that is made during a close event.
             QTimer.singleShot(0, self, lambda: self.saver.close(unsaved[0], self.close))
             return
         self._closed = True

@@ -1,4 +1,4 @@
-"""The frame that features plug into: open files, docks, actions, tasks and messages."""
+"""The base of the main window, which gives features the open files, docks, actions, tasks and messages."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ _AREAS = {
 class Workbench(QMainWindow):
     current_changed = Signal()
     file_added = Signal(object)
-    # Whoever keeps anything for this OpenFile lets go of it now.
+    # Receivers must release everything that they store for this OpenFile.
     file_removed = Signal(object)
     # Asks editors to apply what has been typed but not yet confirmed, before a save or a close.
     commit_requested = Signal()
@@ -45,7 +45,7 @@ class Workbench(QMainWindow):
         super().__init__()
         self.files: list[OpenFile] = []
         self.current: OpenFile | None = None
-        # Set by the feature of that name.
+        # Set when the viewer feature is installed.
         self.viewer: Viewer
         self.docks: dict[str, QDockWidget] = {}
         self.tasks = Tasks(self)
@@ -83,7 +83,7 @@ class Workbench(QMainWindow):
         return self.commands.add(menu, spec)
 
     def add_panel(self, panel: QWidget, name: str, title: str, area: str) -> QDockWidget:
-        """Dock `panel` at the "left", "right" or "bottom", as a tab behind any that are there."""
+        """Dock `panel` at the "left", "right" or "bottom", as the last tab of that area."""
         neighbours = [dock for dock in self.docks.values() if self.dockWidgetArea(dock) == _AREAS[area]]
         dock = self.docks[name] = QDockWidget(title, self)
         dock.setObjectName(name)
@@ -105,7 +105,7 @@ class Workbench(QMainWindow):
         self._column.insertWidget(0, tabs)
 
     def set_pane(self, pane: QWidget) -> None:
-        """Make `pane` what the middle of the window shows while a file is open."""
+        """Set the central widget that is shown while a file is open."""
         self._pane = pane
         self.pages.addWidget(pane)
         self._show_page()
@@ -145,7 +145,7 @@ class Workbench(QMainWindow):
         self.open_requested.emit(path, node)
 
     def notify(self, text: str) -> None:
-        """Say something in passing, in the status bar."""
+        """Show a temporary message in the status bar."""
         self.statusBar().showMessage(printable(text), 10_000)
 
     def warn(
@@ -155,7 +155,7 @@ class Workbench(QMainWindow):
         severity: str = "warning",
         about: OpenFile | None = None,
     ) -> Banner:
-        """Say something that must be seen, with a button for each offer. It goes when `about` is closed."""
+        """Show a banner with a button for each action. Closing the file `about` dismisses the banner."""
         banner = self.banners.post(text, severity, offers or {})
         banner.about = about
         return banner

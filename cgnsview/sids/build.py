@@ -1,4 +1,4 @@
-"""Short constructors of sound nodes. Indices and element numbers are 1-based, as in a file."""
+"""Constructors for valid CGNS nodes. Indices and element numbers are 1-based, as in a file."""
 
 from collections.abc import Sequence
 from typing import Any

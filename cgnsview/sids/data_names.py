@@ -1,4 +1,4 @@
-"""The standard's names for arrays, with the dimensions of each."""
+"""The standard's data-name identifiers, such as Density, with their dimensional exponents."""
 
 import re
 
@@ -84,7 +84,7 @@ _PER_SPECIES = {
     "ThermalConductivity": "M L T-3 K-1",
     "SpeciesDensity": "M L-3",
 }
-# Names that writers rightly store with other dimensions, such as entropy per unit mass.
+# Names that writers validly store with other dimensions, such as entropy per unit mass.
 LOOSELY_DEFINED = (
     *("Entropy", "MassFlow", "StreamFunction", "GridVelocityTheta", "GridVelocityPhi", "MolecularWeight"),
     *("Voltage", "Electric", "Magnetic", "LorentzForce", "JouleHeating"),

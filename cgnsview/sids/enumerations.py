@@ -103,12 +103,12 @@ PARTICLE_MODELS = {
 # In the general list of models, but in none of the lists above.
 OTHER_MODEL_TYPES = ("EMElectricField", "EMMagneticField", "EMConductivity")
 
-# What the standard's text or an older library spells differently, and how today's library stores it.
+# Spellings in the standard's text or in older libraries, and the spelling that today's library stores.
 OTHER_SPELLINGS = {"auCurrent": "a.u.", "Celcius": "Celsius", "Kuhnke": "Kunkhe"}
 
 
 def canonical(value: str, choices: tuple[str, ...]) -> str | None:
-    """The choice that `value` certainly means, whatever its letter case, blanks and underscores."""
+    """The choice that equals `value` if case, spaces and underscores are ignored, or None."""
     if value in choices:
         return value
     bare = plain(OTHER_SPELLINGS.get(value, value))

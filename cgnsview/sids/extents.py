@@ -1,4 +1,4 @@
-"""Patches and array shapes that fit a zone, for new nodes to start from."""
+"""Computes array shapes and boundary patches that fit a zone, as defaults for new nodes."""
 
 import math
 
@@ -12,12 +12,12 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
 _DIMENSIONS = {"BAR": 1, "TRI": 2, "QUAD": 2}
-# Up to this many values are made on the zone's word alone.
+# Up to this many values are allocated without checking the zone's declared size against its data.
 _ALWAYS_AFFORDABLE = 1 << 22
 
 
 def vertex_counts(place: Place) -> list[int]:
-    """Along each index direction of the enclosing zone; for a particle zone, the particles."""
+    """The vertex count along each index direction of the enclosing zone, or the number of particles."""
     sizes = views.zone_sizes(place)
     particles = place.enclosing("ParticleZone_t")
     counts = (
@@ -39,7 +39,7 @@ def counts_at(place: Place, location: str) -> list[int]:
 
 
 def list_length(place: Place) -> int | None:
-    """How many points the node's own point set has, or that of the BC or interface that it names."""
+    """The number of points in the node's point set, or in that of the BC or interface that it refers to."""
     for child in place.node.children:
         if child.name in ("PointList", "ElementList") and child.shape:
             return child.shape[-1]
@@ -65,13 +65,13 @@ def field_shape(place: Place) -> tuple[int, ...]:
 
 
 def zeros(place: Place, shape: tuple[int, ...], dtype: str = "f8") -> MemoryArray:
-    """Zeros for a node under `place`, unless the shape rests on a size that no stored array bears out."""
+    """Zeros for a new node. Raises `EditError` if the zone declares a huge size that its data do not have."""
     shape = tuple(max(size, 1) for size in shape)
     if math.prod(shape) > _ALWAYS_AFFORDABLE:
         owner = place.enclosing("Zone_t", "ParticleZone_t") or place
         stored = sum(below.node.data.size for below in owner.walk() if below.node.data is not None)
         if math.prod(shape) > 4 * stored:
-            cause = f"it declares {math.prod(shape):,} values but holds far fewer; correct its size first"
+            cause = f"the node declares {math.prod(shape):,} values but holds far fewer; correct its size"
             raise EditError(cause, path=owner.path)
     return MemoryArray(np.zeros(shape, dtype, order="F"))
 
@@ -87,7 +87,7 @@ def section_ranges(place: Place) -> list[tuple[str, int, int]]:
 
 
 def free_face(place: Place) -> tuple[list[int], list[int]]:
-    """Begin and end of a face of a structured zone, one without a BC or an interface if there is any."""
+    """The begin and end of a face of a structured zone, preferably a face without a BC or an interface."""
     counts = vertex_counts(place)
     zone = place.enclosing("Zone_t")
     taken = set()

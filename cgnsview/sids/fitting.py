@@ -1,4 +1,4 @@
-"""How a node's children depart from the table, and what was probably meant."""
+"""Finds the children of a node that do not match the schema, and guesses what was intended."""
 
 import difflib
 from collections.abc import Iterable
@@ -12,6 +12,8 @@ from cgnsview.tree.node import Node
 
 
 class Misfit(Enum):
+    """What is wrong with a child: its label, its name, its use of a reserved name, or its parent."""
+
     LABEL = auto()
     NAME = auto()
     RESERVED_NAME = auto()
@@ -21,7 +23,7 @@ class Misfit(Enum):
 class Stray(NamedTuple):
     node: Node
     misfit: Misfit
-    # The entry that the node was probably meant for, and whether there can be no doubt of it.
+    # The schema entry that was probably intended, and whether that is certain.
     meant: Child | None = None
     certain: bool = False
 
@@ -34,7 +36,7 @@ def closest(word: str, choices: Iterable[str], cutoff: float = 0.75) -> str | No
 
 
 def strays(node: Node, spec: NodeSpec) -> list[Stray]:
-    """The children that the table does not allow as they are. Damaged ones cannot be judged."""
+    """The children that the schema does not allow. Damaged children are skipped."""
     found = []
     reserved, by_label = spec.reserved, spec.by_label
     for child in node.children:
@@ -70,7 +72,7 @@ def _judge(parent: Node, spec: NodeSpec, child: Node) -> Stray | None:
         name = next(iter(free), None)
     if guess := name or closest(child.name, free):
         return Stray(child, Misfit.NAME, spec.reserved[guess], name is not None)
-    # A second node of a kind that occurs once is a repeat, whatever its name.
+    # A second node of a kind that may occur only once is a duplicate, not a wrong name.
     return None if len(fixed) == 1 else Stray(child, Misfit.NAME)
 
 

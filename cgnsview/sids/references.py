@@ -1,4 +1,4 @@
-"""Nodes that name other nodes: what they mean, what refers to a node, and renaming along with it all."""
+"""Resolves references between nodes (donor zones, families, pointers), and updates them on a rename."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -20,7 +20,7 @@ _JOINS = ("GridConnectivity1to1_t", "GridConnectivity_t")
 _FAMILY_NAMES = ("FamilyName_t", "AdditionalFamilyName_t")
 _ITERATIVE = ("BaseIterativeData_t", "ZoneIterativeData_t", "ParticleIterativeData_t")
 _ZONES = ("Zone_t", "ParticleZone_t")
-# Nodes that are named from anywhere in the file. All others are named only within their zone.
+# Nodes with these labels can be referred to from anywhere in the file; others only from within their zone.
 _GLOBAL = ("CGNSBase_t", "Zone_t", "Family_t")
 
 
@@ -48,7 +48,7 @@ def resolve(place: Place, name: str) -> Place | None:
 
 
 def target_of(place: Place) -> Place | None:
-    """The node that this one names (for a table, the first), or else the target of a link in the file."""
+    """The (first) node that this node refers to, or else the target of an internal link."""
     for name in dict.fromkeys(names_in(place)):
         if target := resolve(place, name):
             return target
@@ -75,7 +75,7 @@ def candidates(place: Place) -> list[str]:
 
 
 def referrers(root: Node, path: str) -> list[Place]:
-    """The nodes outside `path` that name it or something below it, or that link there."""
+    """The nodes outside `path` that refer or link to it or to one of its descendants."""
     place = Place(root).at(path)
     links = map(place.at, internal_links(root))
     found = {link.path: link for link in links if is_within(_internal_target(link.node), place.path)}
@@ -86,9 +86,9 @@ def referrers(root: Node, path: str) -> list[Place]:
 
 
 def rename(root: Node, path: str, name: str) -> Node:
-    """Rename a node and update all that names it, but for referrers that live in another file.
+    """Rename a node and update all references to it, except those that are stored in another file.
 
-    The paths of internal links follow when the document applies the edit, as they do for a move.
+    The document updates the paths of internal links when it applies the edit, as it does for a move.
     """
     renamed = edits.rename(root, path, name)
     if renamed is root:
@@ -138,7 +138,7 @@ def _possible_referrers(place: Place, behind_links: bool) -> Iterator[Place]:
         checkpoint()
         current = stack.pop()
         node = current.node
-        # What an internal link shows is found at its target.
+        # The contents of an internal link are visited at the link's target.
         if node.link and not (behind_links and node.link.file):
             continue
         spec = spec_of(current) if node.data_type == "C1" or node.label == "FamilyName_t" else None
@@ -155,7 +155,10 @@ def _targets_within(referrer: Place, path: str) -> dict[str, str]:
 
 
 def _respelt(reference: str, target: str, renamed: str, name: str) -> str:
-    """A reference spells the end of its target's path, which may or may not include the renamed node."""
+    """`reference` after the rename.
+
+    It holds the end of its target's path, which may lack the renamed node.
+    """
     parts = split(reference)
     position = len(split(renamed)) - 1 - (len(split(target)) - len(parts))
     if position < 0:

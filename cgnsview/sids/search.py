@@ -1,4 +1,4 @@
-"""Finding nodes by name, label, value or path."""
+"""Searches the tree by name, label, value or path."""
 
 import fnmatch
 import re
@@ -38,7 +38,7 @@ def _matcher(text: str, by: str) -> Callable[[Place], bool]:
         parts = [None if part == "**" else _pattern(part) for part in text.split("/") if part]
         anchored = parts if text.startswith("/") else [None, *parts]
         return lambda place: _path_matches(anchored, place.path[1:].split("/"))
-    # BC_t is meant whole: ZoneBC_t and FamilyBC_t are other things.
+    # A standard label must match exactly: a search for BC_t does not find ZoneBC_t or FamilyBC_t.
     if by in ("name", "label") and (label := _LABELS.get(text.lower())):
         return lambda place: place.node.label == label or (by == "name" and text in place.node.name)
     fits = _pattern(text if re.search(r"[*?]", text) else f"*{text}*")

@@ -1,4 +1,4 @@
-"""What the table says about a kind of node."""
+"""The classes of the schema: `NodeSpec` describes a kind of node, and `ChildSpec` an allowed child."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ _DATA_TYPES = {Kind.NONE: ("MT",), Kind.INTEGERS: INTEGER_TYPES, Kind.REALS: REA
 
 @dataclass(frozen=True, eq=False)
 class Child:
-    """A child that the standard allows. Without `name` the user names it, and `default` is a start."""
+    """A child that the standard allows. If `name` is None, the user chooses it, starting from `default`."""
 
     label: str
     name: str | None = None
@@ -70,7 +70,7 @@ class NodeSpec:
 
     @cached_property
     def data_types(self) -> tuple[str, ...]:
-        """Those that the value may have; empty where any will do."""
+        """The data types that the value may have. Empty if any data type is allowed."""
         return (self.only_type,) if self.only_type else _DATA_TYPES.get(self.kind, ("C1",))
 
     @cached_property
@@ -84,7 +84,7 @@ class NodeSpec:
 
     @cached_property
     def by_label(self) -> dict[str, Child]:
-        """For each label allowed here, the entry that a child with a name of its own falls under."""
+        """For each allowed label, the entry that applies to a child with a user-chosen name."""
         fixed = {child.label: child for child in reversed(self.children)}
         return fixed | {child.label: child for child in self.children if not child.name}
 

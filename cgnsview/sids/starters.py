@@ -1,6 +1,8 @@
-"""Sound first contents for each kind of new node, sized to the place where it goes."""
+"""Valid default contents for each kind of new node, sized to fit the zone or base that it is added to."""
 
 from collections.abc import Callable
+
+from enum import IntEnum
 
 import numpy as np
 
@@ -77,7 +79,7 @@ def _value(place: Place, spec: NodeSpec) -> object:
 
 
 def _pointers(place: Place, shape: tuple[int, ...]) -> np.ndarray:
-    """The first candidate at each step. A table of the base is as wide as its counts say."""
+    """A pointer table that names the first candidate at each step. In a base, its counts set its width."""
     counts = place.parent.node.child(POINTER_COUNTS.get(place.node.name, "")) if place.parent else None
     if most := max(views.integers(counts), default=0):
         # The standard allows 65 characters here, but the official library reads only 32.
@@ -97,7 +99,7 @@ def _dimensions(place: Place) -> tuple[int, int]:
 
 
 def _lattice(place: Place, counts: list[int]) -> np.ndarray:
-    """Points a unit apart. A single row of them runs along the diagonal, so that no coordinate is flat."""
+    """A grid with unit spacing. A single row of points runs diagonally, so that no coordinate is constant."""
     physical = _dimensions(place)[1]
     points = extents.zeros(place, (*counts, physical)).read().copy()
     for axis, steps in enumerate(np.indices(counts, sparse=True)):
@@ -172,8 +174,15 @@ def _donor_list(join: Place) -> Node:
     return build.point_list(extents.zeros(join, shape, "i4").read() + 1, "")
 
 
-def _per_point(label: str, rows: int) -> Starter:
-    """Zeros for each point of a patch, with `rows` 0 for the cell dimension or 1 for the physical."""
+class _Dimension(IntEnum):
+    """An index into a base's (CellDimension, PhysicalDimension)."""
+
+    CELL = 0
+    PHYSICAL = 1
+
+
+def _per_point(label: str, rows: _Dimension) -> Starter:
+    """A factory for an array of zeros, with one vector of dimension `rows` for each point of a patch."""
 
     def starter(patch: Place) -> Node:
         return Node(
@@ -188,7 +197,7 @@ def _own_zone(place: Place) -> str:
 
 
 def _one_to_one(holder: Place) -> Node:
-    """It joins a face to itself, the only donor that is certain to fit, until the user chooses another."""
+    """An interface from a face to itself, which is the only donor that is certain to match."""
     face = extents.free_face(holder)
     transform = [
         axis if begin != end else -axis for axis, (begin, end) in enumerate(zip(*face, strict=True), 1)
@@ -221,7 +230,7 @@ def _equation_dimension(parent: Place) -> Node:
 
 
 def _units(parent: Place) -> Node:
-    """The units already in force, so that adding the node changes no meaning."""
+    """The inherited units, so that adding the node does not change the meaning of any value."""
     inherited = units_of(parent)
     return build.units(*(inherited.value[kind] for kind in BASE_UNITS)) if inherited else build.units()
 
@@ -241,7 +250,7 @@ def _subregion(zone: Place) -> Node:
     return Node("", "ZoneSubRegion_t", [_dimensions(zone)[0]], [build.point_range([1] * len(counts), counts)])
 
 
-# By a child's fixed name, or else by its label. An empty name gives way to the entry's default.
+# Keyed by a child's fixed name, or else by its label. An empty node name is replaced by the entry's default.
 _STARTERS: dict[str, Starter] = {
     "GridCoordinates_t": _grid,
     "ParticleCoordinates_t": _grid,
@@ -254,8 +263,8 @@ _STARTERS: dict[str, Starter] = {
     **dict.fromkeys(POINTER_COUNTS.values(), _counts),
     "PointListDonor": _donor_list,
     "CellListDonor": _donor_list,
-    "InterpolantsDonor": _per_point("DataArray_t", 0),
-    "InwardNormalList": _per_point("IndexArray_t", 1),
+    "InterpolantsDonor": _per_point("DataArray_t", _Dimension.CELL),
+    "InwardNormalList": _per_point("IndexArray_t", _Dimension.PHYSICAL),
     "InwardNormalIndex": _inward_normal,
     "GridConnectivity1to1_t": _one_to_one,
     "GridConnectivity_t": _general,

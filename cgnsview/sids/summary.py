@@ -1,4 +1,4 @@
-"""A few words on a node, for the tree."""
+"""The one-line summary of a node that the tree view shows next to its name."""
 
 from collections.abc import Callable
 
@@ -11,7 +11,7 @@ from cgnsview.tree.text import counted, printable, sizes
 
 _LONGEST = 80
 _MOST_VALUES = 6
-# What a container's summary counts: the labels, and the word for one and for several.
+# The child labels that a parent's summary counts, with the singular and plural noun.
 _COUNTED = {
     "ZoneBC_t": (("BC_t",), "BC", "BCs"),
     "ZoneGridConnectivity_t": (("GridConnectivity1to1_t", "GridConnectivity_t"), "interface", "interfaces"),
@@ -27,7 +27,7 @@ _NUMBERED = {
 
 
 def summary(place: Place) -> str:
-    """One printable line. It never touches a file, so it says more once the node's children are loaded."""
+    """One printable line. It never reads the file, so it has more detail once the children are loaded."""
     node = place.node
     if node.error:
         words = f"Broken link to {node.link}" if node.link else f"Damaged: {node.error}"

@@ -1,4 +1,4 @@
-"""The one table of the standard. It drives the Add menu, the editors, the tooltips and the checks."""
+"""Looks up nodes in the schema of the standard, which drives the Add menu, editors, tooltips and checks."""
 
 from dataclasses import replace
 
@@ -34,7 +34,7 @@ _OTHER_POINTERS = {
 
 
 def spec_of(place: Place) -> NodeSpec | None:
-    """What the standard says of this node, or None where it does not know the label. Reads no file."""
+    """The schema entry for this node, or None for an unknown label. It does not read the file."""
     node = place.node
     if place.parent is not None:
         above = place.parent.node.label

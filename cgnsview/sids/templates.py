@@ -1,4 +1,4 @@
-"""What can be added under a node."""
+"""Lists the children that can be added under a node, for the Add menu."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ _VARIANTS: dict[str, dict[str, starters.Starter]] = {
         "FlowSolution (cells)": starters.solution("CellCenter"),
     },
 }
-# These follow from the connectivity, so no blank one could be sound.
+# These arrays are derived from the connectivity, so a default array would not be valid.
 _DERIVED = ("ElementStartOffset", "ParentElements", "ParentElementsPosition")
 # A child that the official library refuses without this sibling.
 _NEEDS = {**POINTER_COUNTS, "InterpolantsDonor": "CellListDonor"}
@@ -30,7 +30,7 @@ _NEEDS = {**POINTER_COUNTS, "InterpolantsDonor": "CellListDonor"}
 
 @dataclass(frozen=True)
 class Addition:
-    """An entry of the Add menu. `make` gives a node with a free name, and may raise `EditError`."""
+    """An entry of the Add menu. `make` returns a node with a unique name, or raises `EditError`."""
 
     title: str
     label: str

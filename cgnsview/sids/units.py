@@ -1,4 +1,4 @@
-"""Units, data class and conversion. What a deeper node states overrides what its ancestors state."""
+"""Resolves a node's inherited units, DataClass and DataConversion, and formats units as text."""
 
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -28,7 +28,7 @@ _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 @dataclass(frozen=True)
 class Inherited(Generic[T]):
-    """A setting in force, and the path of the node that states it."""
+    """An inherited setting, and the path of the node that defines it."""
 
     value: T
     path: str
@@ -70,7 +70,7 @@ def angle_unit(place: Place) -> str | None:
 
 
 def stated_exponents(place: Place) -> Exponents | None:
-    """The eight exponents stored under an array, if it has sound ones."""
+    """The eight exponents stored under an array, if they are valid."""
     node = views.first(place.node, "DimensionalExponents_t")
     main = views.numbers(node)
     if node is None or main is None or main.size != len(BASE_UNITS):
@@ -124,8 +124,10 @@ def format_unit(exponents: Exponents, units: dict[str, str]) -> str:
 
 def _power(unit: str, power: float) -> str:
     digits = f"{power:g}"
-    raised = "" if digits == "1" else digits.translate(_RAISED) if digits.isdigit() else f"^{digits}"
-    return _SYMBOLS.get(unit, unit) + raised
+    symbol = _SYMBOLS.get(unit, unit)
+    if digits == "1":
+        return symbol
+    return symbol + (digits.translate(_RAISED) if digits.isdigit() else f"^{digits}")
 
 
 def _nearest(place: Place, label: str) -> Place | None:

@@ -1,4 +1,4 @@
-"""Typed readers of small nodes. What is absent or malformed gives the default or None, never an error."""
+"""Typed accessors for small nodes. A missing or malformed node gives a default or None, never an error."""
 
 from itertools import takewhile
 
@@ -11,7 +11,7 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, split
 from cgnsview.tree.text import decode
 
-# Sizes, ranges and names are tiny. Anything longer is a fault, and is not worth reading.
+# Sizes, ranges and names are small. A longer value is invalid, so it is not read.
 _MOST_NUMBERS = 256
 _MOST_CHARACTERS = 4096
 _MOST_TABLE_CHARACTERS = 1 << 27
@@ -80,7 +80,7 @@ def base_dimensions(place: Place) -> tuple[int, int] | None:
 
 
 def zone_sizes(place: Place) -> np.ndarray | None:
-    """Of the enclosing zone: a row per index direction, of vertex, cell and boundary vertex counts."""
+    """The sizes of the enclosing zone: vertex, cell and boundary vertex counts for each index direction."""
     zone = place.enclosing("Zone_t")
     values = integers(zone.node) if zone else []
     if len(values) not in (3, 6, 9) or max(values) >= 2**63:
@@ -114,7 +114,7 @@ def step_count(place: Place) -> int | None:
 
 
 def zone_type(place: Place) -> str:
-    """Structured or Unstructured. Where the enclosing zone does not say, its contents tell."""
+    """Structured or Unstructured. If ZoneType is missing or invalid, it is inferred from the contents."""
     zone = place.enclosing("Zone_t")
     if zone is None:
         return "Unstructured"
@@ -128,7 +128,7 @@ def zone_type(place: Place) -> str:
 
 
 def grid_location(place: Place) -> str:
-    """The GridLocation in force at a BC, join, solution or the like, in the standard's letter case."""
+    """The GridLocation that applies to a BC, interface or solution, in the standard's letter case."""
     stated = text(first(place.node, "GridLocation_t"))
     if not stated and place.parent and place.node.label == "BCDataSet_t" and not has_point_set(place.node):
         return grid_location(place.parent)
@@ -163,7 +163,7 @@ def named_family(node: Node) -> str:
     """The family that a FamilyName_t or AdditionalFamilyName_t node names, or an empty string."""
     if node.data is not None or node.label != "FamilyName_t":
         return text(node)
-    # CGNS 1.x kept the family in the node's name.
+    # CGNS 1.x stored the family in the node's name.
     return "" if node.name in ("ORPHAN", "FamilyName") else node.name
 
 
@@ -197,7 +197,7 @@ def find_zone(place: Place, name: str) -> Place | None:
 
 
 def bc_type(place: Place) -> str:
-    """The type of a BC or family. FamilySpecified gives way to the family's type, where it has one."""
+    """The type of a BC or family. FamilySpecified is replaced by the family's type, if it has a type."""
     if place.node.label == "Family_t":
         return _family_bc_type(place)
     own = text(place.node)

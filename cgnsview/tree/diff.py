@@ -1,4 +1,4 @@
-"""What differs between two trees, found in bounded memory."""
+"""Compares two trees, reading large arrays in chunks so that memory use is bounded."""
 
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
@@ -113,7 +113,7 @@ def _compare_values(a: Array, b: Array, path: str, tolerance: float) -> Differen
 
 
 def _starts(a: Array, b: Array) -> list[int] | range:
-    """The pieces that can differ: of two patches over one array, only those that a patch touches."""
+    """The starts of the chunks that can differ. For two patches of one array, only patched chunks can."""
     patches = [data for data in (a, b) if isinstance(data, PatchedArray)]
     first, second = (data.base if isinstance(data, PatchedArray) else data for data in (a, b))
     if first is not second:
@@ -141,7 +141,7 @@ def _gaps(first: np.ndarray, second: np.ndarray, tolerance: float) -> tuple[np.n
 
 
 def _changed_text(first: str, second: str) -> str:
-    """Both texts, from just before where they part."""
+    """Both texts, starting shortly before their first difference."""
     same = next((index for index, (x, y) in enumerate(zip(first, second, strict=False)) if x != y), None)
     same = min(len(first), len(second)) if same is None else same
     start = 0 if same < _SHOWN_CHARACTERS - 10 else same - 10

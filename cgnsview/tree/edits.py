@@ -1,4 +1,4 @@
-"""Edits: each takes a root and gives a new one that shares all it did not touch."""
+"""Tree edits. Each takes a root and returns a new root that shares all unchanged nodes with it."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -120,7 +120,9 @@ def move(root: Node, path: str, parent: str, index: int | None = None) -> Node:
     if is_within(target.path, place.path):
         raise EditError("a node cannot be moved into itself", path=path)
     if index is not None and target.path == parent_of(path):
-        index -= target.node.children.index(place.node) < index
+        # Removing the node first shifts the later siblings.
+        if target.node.children.index(place.node) < index:
+            index -= 1
     return insert(remove(root, path), parent, place.node, index)
 
 
@@ -141,7 +143,7 @@ def refuse_if_linked(place: Place, path: str) -> None:
     links = [above for above in place.lineage() if above.node.link]
     if links:
         link = links[-1]
-        cause = f"it lives in {link.node.link}; edit it there, or inline the link {link.path} first"
+        cause = f"the node is stored in {link.node.link}; edit it there, or inline the link {link.path} first"
         raise LinkedNodeError(cause, path=path, link_path=link.path)
 
 

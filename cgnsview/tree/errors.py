@@ -1,4 +1,4 @@
-"""The faults that we expect. Their text is written for users; any other exception is a bug."""
+"""The exceptions that bad input raises, and the text that users see for any exception."""
 
 
 class CgnsError(Exception):
@@ -32,3 +32,21 @@ class LinkedNodeError(EditError):
 
 class MissingNodeError(CgnsError, KeyError):
     """No node has this path."""
+
+
+def expected_error(error: BaseException) -> CgnsError | None:
+    """`error` as a `CgnsError` if bad input or the system caused it, or None if it is a bug."""
+    if isinstance(error, CgnsError):
+        return error
+    if isinstance(error, OSError):
+        return CgnsError(error.strerror or str(error), file=str(error.filename) if error.filename else None)
+    if isinstance(error, MemoryError):
+        return CgnsError(error_cause(error))
+    return None
+
+
+def error_cause(error: BaseException) -> str:
+    """The text for an exception that the code has no message for: a lack of memory, or else a bug."""
+    if isinstance(error, MemoryError):
+        return "there is not enough memory"
+    return f"a bug in cgnsview ({type(error).__name__}: {error})"

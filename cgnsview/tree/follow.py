@@ -1,4 +1,4 @@
-"""Tells which node of an edited tree an old one became, without reading any file."""
+"""Tracks a node across an edit, including a rename, without reading the file."""
 
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import split
@@ -30,7 +30,7 @@ def follow(old: Node, new: Node, path: str) -> str | None:
 
 
 def loaded_node(root: Node, path: str) -> Node | None:
-    """The node at `path`, if it exists and the way to it has been read."""
+    """The node at `path`, if it exists and is already loaded."""
     node: Node | None = root
     for name in split(path):
         node = node.child(name) if node is not None and node.children_loaded else None

@@ -1,4 +1,4 @@
-"""To and from the [name, value, children, label] lists of pyCGNS, Maia and Cassiopee."""
+"""Converts trees to and from the [name, value, children, label] lists of pyCGNS, Maia and Cassiopee."""
 
 from typing import Any
 
@@ -35,7 +35,7 @@ def as_root(*nodes: Node) -> Node:
         return nodes[0] if not nodes[0].name else new_root(nodes[0].children)
     if zones := [node for node in nodes if node.label == "Zone_t"]:
         nodes = (Node("Base", "CGNSBase_t", _dimensions(zones[0]), nodes),)
-    # Readers take the version for the layout of MIXED and NGON_n sections.
+    # Readers use CGNSLibraryVersion to decide the layout of MIXED and NGON_n sections.
     sections = [part for base in nodes for zone in base.children for part in zone.labelled("Elements_t")]
     version = 3.3 if any(_has_old_layout(section) for section in sections) else 4.2
     return new_root([Node("CGNSLibraryVersion", "CGNSLibraryVersion_t", np.float32(version)), *nodes])

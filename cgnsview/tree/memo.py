@@ -1,4 +1,4 @@
-"""Results remembered on the node or array that they came from, and freed with it."""
+"""Memoisation: caches a result on the node or array that it was computed from, and frees it with that."""
 
 import threading
 from collections.abc import Callable, Hashable, Sequence
@@ -22,10 +22,10 @@ class _Slot:
 
 
 def memo(owner: Node | Array, key: Hashable, depends: Sequence[object], compute: Callable[[], T]) -> T:
-    """The result of `compute`, reused while `depends` stay the same.
+    """The result of `compute`, cached for as long as `depends` stays the same.
 
-    Nodes and arrays compare by identity; never list a numpy array. Each (owner, key) holds one result,
-    so edits do not pile them up. A second thread waits for the first instead of repeating its work.
+    Nodes and arrays are compared by identity. Never put a numpy array in `depends`. Each (owner, key) caches
+    one result, so edits do not accumulate results. A second thread waits for the first thread's result.
     """
     with _creating:
         if owner.memos is None:
@@ -44,7 +44,7 @@ def memo(owner: Node | Array, key: Hashable, depends: Sequence[object], compute:
 
 
 def forget_replaced(old: Node, new: Node | None) -> None:
-    """Free what is remembered on the parts of `old` that `new` replaced. Undo keeps those nodes alive."""
+    """Clear the caches of the nodes in `old` that `new` replaced, since the undo history keeps those nodes."""
     if old is new:
         return
     old.memos = None
@@ -57,6 +57,6 @@ def forget_replaced(old: Node, new: Node | None) -> None:
     by_name = {child.name: child for child in successors}
     for index, child in enumerate(old.children):
         if id(child) not in kept:
-            # A renamed node keeps its position, and the results remembered below it stay good.
+            # A renamed node keeps its position, and the results cached below it stay valid.
             renamed = successors[index] if len(successors) == len(old.children) else None
             forget_replaced(child, by_name.get(child.name, renamed))

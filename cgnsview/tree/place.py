@@ -1,4 +1,4 @@
-"""Paths, and nodes that know their ancestors."""
+"""Node paths, and `Place`: a node together with its path and its ancestors."""
 
 from __future__ import annotations
 
@@ -85,7 +85,7 @@ class Place:
         return place
 
     def walk(self, follow_links: bool = True) -> Iterator[Place]:
-        """This place and all below it, parents first, in stored order."""
+        """This place and all of its descendants in pre-order: parents first, children in stored order."""
         stack = [self]
         while stack:
             checkpoint()

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 T = TypeVar("T")
-# Bounded, since the paused thread may hold a lock that the more urgent one needs.
+# A pause is limited, since the paused thread may hold a lock that a task of higher priority needs.
 _LONGEST_PAUSE, _SHORTEST_RUN = 1.0, 0.05
 
 
 class Cancelled(BaseException):
-    """The user stopped the work. Like KeyboardInterrupt, it passes through handlers meant for faults."""
+    """The user stopped the work. Like KeyboardInterrupt, it passes through `except Exception`."""
 
 
 @dataclass
@@ -22,10 +22,10 @@ class Progress:
 
     fraction: float | None = None
     cancelled: bool = False
-    # Set by another thread, to let more urgent work go first.
+    # Set by another thread, so that work of higher priority runs first.
     paused: bool = False
     resumed: float = 0.0
-    # Whether the work is standing still until another thread has a result ready.
+    # Whether the work is blocked until another thread has computed a result.
     waiting: bool = False
     on_report: Callable[[float], None] | None = None
     # The share of the whole that the innermost `steps` loop is working on.
@@ -64,7 +64,7 @@ def checkpoint(fraction: float | None = None) -> None:
 
 
 def wait_for(acquire: Callable[..., bool]) -> None:
-    """Take a lock by its `acquire`, and stay cancellable meanwhile."""
+    """Acquire a lock with its `acquire` method. The wait can be cancelled."""
     progress = _current.get() or Progress()
     try:
         while not acquire(timeout=0.02):

@@ -1,4 +1,4 @@
-"""Names and character data: bytes in the file, text everywhere else."""
+"""Encodes, decodes and validates node names and character data, and formats counts and shapes as text."""
 
 import re
 from collections.abc import Iterable
@@ -25,7 +25,9 @@ def printable(text: str, keep: str = "") -> str:
         character = match.group()
         # A byte that is not UTF-8 is most likely Latin-1.
         code = ord(character) & 0xFF
-        return character if character in keep else chr(code) if code >= 0xA0 else f"\\x{code:02x}"
+        if character in keep:
+            return character
+        return chr(code) if code >= 0xA0 else f"\\x{code:02x}"
 
     return _UNPRINTABLE.sub(shown, text)
 
@@ -41,8 +43,15 @@ def sizes(shape: Iterable[int | None], times: str = "×") -> str:
 
 
 def shape_text(shape: Iterable[int]) -> str:
-    """As `sizes`, with room round the signs, for where a shape stands alone."""
+    """Like `sizes`, with spaces around each ×, for a shape that is not part of a sentence."""
     return sizes(shape, " × ")
+
+
+def words(identifier: str) -> str:
+    """CellDimension as "Cell dimension", and BCDataSet as "BC data set"."""
+    parts = re.split(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", identifier)
+    text = " ".join(part if len(part) > 1 and part.isupper() else part.lower() for part in parts)
+    return text[:1].upper() + text[1:]
 
 
 def check_name(name: str) -> None:

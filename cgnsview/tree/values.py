@@ -1,4 +1,4 @@
-"""Between Python values and a node's data, refusing what would not survive being stored."""
+"""Converts between Python values and a node's data, and refuses values that a file cannot store."""
 
 import math
 from typing import Any
@@ -23,7 +23,7 @@ def to_array(value: Any, data_type: str | None = None, width: int = NAME_LENGTH)
         raw = encode(value) if isinstance(value, str) else value
         # The CGNS library refuses a whole file in which a text has no characters.
         return MemoryArray(np.frombuffer(raw or b" ", "S1"))
-    # Asked of the value, since importing numpy.ma is slow.
+    # Test the attribute first, since importing numpy.ma is slow.
     if hasattr(value, "mask") and np.ma.is_masked(value):
         raise EditError("A file cannot hold a mask; give the masked entries a value with filled()")
     try:
@@ -76,7 +76,7 @@ def from_array(data: Array | None) -> Any:
     values = data.read()
     if data.data_type != "C1":
         if not data.in_memory:
-            values.flags.writeable = False  # Writing into it would look like an edit, and be none.
+            values.flags.writeable = False  # A write would look like an edit, but change nothing.
         return values
     if values.ndim == 1:
         return decode(values.tobytes()).rstrip(" ")

@@ -1,4 +1,4 @@
-"""A small sound tree with a reference of every kind."""
+"""A small valid tree with a reference of every kind."""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""Comparing the current file with its saved state, or with another file."""
+"""The Compare panel, which compares the current file with its saved state or with another file.
+
+`changes` arranges the differences as a tree, `model` presents that tree to Qt, and `panel` shows it.
+"""
 
 from cgnsview.gui.actions import ActionSpec
 from cgnsview.gui.compare.panel import ComparePanel

@@ -1,4 +1,4 @@
-"""Differences arranged as a tree, and the edit that takes the other side's nodes."""
+"""Arranges the differences between two files as a tree, and copies nodes from one file to the other."""
 
 from __future__ import annotations
 
@@ -15,14 +15,14 @@ from cgnsview.tree.place import Place, join, name_of, parent_of, split
 
 @dataclass(eq=False)
 class Change:
-    """A node that differs, or that leads to some that do."""
+    """A node that differs, or that has descendants that differ."""
 
     path: str = "/"
     parent: Change | None = None
     row: int = 0
     own: list[Difference] = field(default_factory=list)
     children: list[Change] = field(default_factory=list)
-    # Of this node and all below it.
+    # The counts and the largest difference include all descendants.
     counts: Counter[str] = field(default_factory=Counter)
     largest: float | None = None
 
@@ -39,7 +39,7 @@ class Change:
 
 
 def changes(other: Node, own: Node, tolerance: float) -> Change:
-    """From `other` to `own`: what is added is only in `own`."""
+    """The changes from `other` to `own`. An added node exists only in `own`."""
     known = {"/": Change()}
     for difference in differences(other, own, tolerance):
         lineage = [known["/"]]
@@ -51,7 +51,8 @@ def changes(other: Node, own: Node, tolerance: float) -> Change:
             lineage.append(known[path])
         lineage[-1].own.append(difference)
         for change in lineage:
-            change.counts[lineage[-1].kind] += len(lineage[-1].own) == 1
+            if len(lineage[-1].own) == 1:  # A node counts once, however many differences it has.
+                change.counts[lineage[-1].kind] += 1
             if difference.largest is not None:
                 change.largest = max(change.largest or 0.0, difference.largest)
     return known["/"]
@@ -60,7 +61,7 @@ def changes(other: Node, own: Node, tolerance: float) -> Change:
 def take(
     root: Node, source: Node, paths: Sequence[str], from_file: Path | None, to_file: Path | None
 ) -> Node:
-    """`root` with the nodes at `paths`, and all below them, as `source` has them or lacks them."""
+    """`root` with the subtrees at `paths` copied from `source`, or removed if `source` lacks them."""
     from cgnsview.storage.links import relocate
 
     for path in paths:
@@ -77,7 +78,7 @@ def take(
 
 
 def _position(root: Node, parent: Place, name: str) -> int:
-    """After the nearest earlier sibling that both sides have, since the order of zones matters to solvers."""
+    """The index after the nearest earlier sibling in both trees. The order of zones matters to solvers."""
     theirs = [child.name for child in parent.node.children]
     ours = {child.name: index for index, child in enumerate(Place(root).at(parent.path).node.children)}
     return next(

@@ -1,6 +1,7 @@
-"""The tree of changes, for a view."""
+"""The Qt item model for the tree of changes."""
 
 import math
+from enum import IntEnum
 from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, QPersistentModelIndex, Qt
@@ -12,8 +13,7 @@ from cgnsview.tree.text import printable
 
 Index = QModelIndex | QPersistentModelIndex
 _TOP = QModelIndex()
-_COLUMNS = ("Node", "Largest difference", "From the other side to this file")
-_NAME, _LARGEST = 0, 1
+_COLUMNS = ("Node", "Largest difference", "Change from the other file to this file")
 _ICONS = {
     "added": ("plus-circle-outline", "fine"),
     "removed": ("minus-circle-outline", "error"),
@@ -21,6 +21,12 @@ _ICONS = {
     "unreadable": ("file-alert-outline", "error"),
     "": ("folder-outline", "muted"),
 }
+
+
+class _ChangeColumn(IntEnum):
+    NAME = 0
+    LARGEST = 1
+    DESCRIPTION = 2
 
 
 class ChangeModel(QAbstractItemModel):
@@ -66,17 +72,17 @@ class ChangeModel(QAbstractItemModel):
         if role == Qt.ItemDataRole.DisplayRole:
             return printable(_text(change, column))
         if role == Qt.ItemDataRole.ToolTipRole:
-            return widgets.tooltip(change.path if column == _NAME else _text(change, column))
-        if role == Qt.ItemDataRole.DecorationRole and column == _NAME:
+            return widgets.tooltip(change.path if column == _ChangeColumn.NAME else _text(change, column))
+        if role == Qt.ItemDataRole.DecorationRole and column == _ChangeColumn.NAME:
             return self._icons[change.kind]
-        if role == Qt.ItemDataRole.ForegroundRole and column != _NAME and not change.own:
+        if role == Qt.ItemDataRole.ForegroundRole and column != _ChangeColumn.NAME and not change.own:
             return theme.colour("muted")
         return None
 
 
 def _text(change: Change, column: int) -> str:
-    if column == _NAME:
+    if column == _ChangeColumn.NAME:
         return name_of(change.path)
-    if column == _LARGEST:
+    if column == _ChangeColumn.LARGEST:
         return {None: "", math.inf: "NaN or ∞"}.get(change.largest, f"{change.largest or 0:.4g}")
     return "; ".join(difference.message for difference in change.own) or change.summary

@@ -38,7 +38,7 @@ _MOST_EXPANDED = 200
 
 @dataclass(eq=False)
 class _Pairing:
-    """The other side is a tab, a file opened only for this, or for None the saved state."""
+    """What a file is compared with: another tab, a document opened for this, or None for its saved state."""
 
     other: OpenFile | Document | None = None
     tolerance: float = 0.0
@@ -57,14 +57,14 @@ class ComparePanel(Panel):
         self.other.activated.connect(self._on_chosen)
         self.tolerance = QLineEdit("0")
         self.tolerance.setAccessibleName("Tolerance")
-        self.tolerance.setToolTip("Reals that differ by no more than this count as equal")
+        self.tolerance.setToolTip("Real values are equal if they differ by no more than this tolerance")
         self.tolerance.setFixedWidth(60)
         self.tolerance.editingFinished.connect(self._on_tolerance)
         self.summary = widgets.label(role="muted")
         self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.take_button, self.give_button = QPushButton("Take Theirs"), QPushButton("Give Ours")
-        self.take_button.setToolTip("Make the chosen nodes of this file as the other side has them")
-        self.give_button.setToolTip("Make the chosen nodes of the other tab as this file has them")
+        self.take_button.setToolTip("Replace the selected nodes with those of the other file")
+        self.give_button.setToolTip("Replace the selected nodes in the other file with those of this file")
         self.take_button.clicked.connect(self._take)
         self.give_button.clicked.connect(self._give)
         self.model, self.view = ChangeModel(), QTreeView()
@@ -154,7 +154,7 @@ class ComparePanel(Panel):
             self.tasks.run("", old.close)
 
     def _other_side(self) -> tuple[Node, Path | None, str]:
-        """Its tree, its file and its title."""
+        """The root, file path and title of what the current file is compared with."""
         assert self.file
         other, document = self._pairing.other, self.file.document
         if other is None:

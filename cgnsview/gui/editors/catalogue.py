@@ -1,4 +1,4 @@
-"""Which editor a node's value gets: the first of these that suits it."""
+"""The list of editors. A node's value gets the first editor that supports it."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ EDITORS: tuple[type[Editor[Any]], ...] = (
     RindEditor,
     TransformEditor,
     PeriodicSwitch,
-    # These suit any node whose data have the right form, even one that the standard does not know.
+    # These editors support any node with suitable data, even if the standard does not define the node.
     NumbersEditor,
     NamesEditor,
     LineEditor,

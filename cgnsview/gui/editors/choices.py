@@ -1,4 +1,4 @@
-"""Enumerations as drop-downs, and references as pickers."""
+"""Editors for enumerations, such as a BC type, and for references to other nodes, such as a family name."""
 
 from dataclasses import dataclass, replace
 
@@ -15,7 +15,7 @@ from cgnsview.tree.text import check_name
 
 @dataclass(frozen=True)
 class Selected:
-    """`current` is None where there is no one value, and `blank` then says why."""
+    """`current` is None if there is no single value. `placeholder` is then shown instead."""
 
     options: list[str]
     current: str | None
@@ -49,9 +49,9 @@ class EnumerationEditor(Editor[Selected]):
         current = views.text(place.node)
         state = Selected(in_order(spec.enumeration), current or None)
         if current and current not in spec.enumeration:
-            return replace(state, note="The standard has no such value.", role="warning")
+            return replace(state, note="The standard does not define this value.", role="warning")
         if place.node.label == "BC_t" and views.bc_type(place) != current:
-            return replace(state, note=f"Its family says {views.bc_type(place)}.")
+            return replace(state, note=f"The type of its family is {views.bc_type(place)}.")
         if place.node.label == "DataClass_t" and is_absent(place) and place.parent:
             stated = units.data_class_of(place.parent)
             return replace(state, note=f"Inherited from {parent_of(stated.path)}" if stated else "")
@@ -106,7 +106,7 @@ class ReferenceEditor(Editor[Selected]):
         if not name and self.state.optional:
             return without
         if not split(name):
-            raise EditError("A name is needed here")
+            raise EditError("A name is required")
         for part in split(name):
             check_name(part)
         return lambda place: _referring(place, name)
@@ -114,7 +114,7 @@ class ReferenceEditor(Editor[Selected]):
 
 def _referring(place: Place, name: str) -> Node:
     root = with_value(place, name)
-    # CGNS 1.x kept the family in the name of this node, which would now contradict its value.
+    # CGNS 1.x stored the family in the name of this node. That name would now contradict the value.
     old_form = place.node.label == "FamilyName_t" and place.node.data is None and place.parent
     if old_form and place.parent and place.parent.child("FamilyName") is None:
         return edits.rename(root, place.path, "FamilyName")

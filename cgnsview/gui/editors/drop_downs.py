@@ -1,4 +1,4 @@
-"""Drop-down lists that stay quick with thousands of options, and ignore a passing mouse wheel."""
+"""Combo boxes that stay fast with thousands of options, and that ignore the mouse wheel."""
 
 from collections.abc import Callable, Sequence
 
@@ -26,7 +26,8 @@ class _ComboBox(QComboBox):
         self.setModel(self._model)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        # Each name that typing passed on its way would be an edit, so search in the open list instead.
+        # Typing in a closed combo box would make an edit for each name that it passes, so open the list
+        # first.
         if not self.isEditable() and event.text().isalnum():
             self.showPopup()
             self.view().keyboardSearch(event.text())
@@ -42,7 +43,7 @@ class _ComboBox(QComboBox):
             self._model.setStringList([printable(option) for option in options])
 
     def showPopup(self) -> None:
-        # Only now, as making the list takes longer than all the rest of a form's row.
+        # Set up the popup on first use, because creating it takes longer than the rest of a form row.
         if not self.styleSheet():
             self.setStyleSheet("QComboBox { combobox-popup: 0; }")
         _make_quick(self.view())
@@ -62,10 +63,15 @@ class Choice(_ComboBox):
         self.chosen.connect(on_choice)
 
     def show_choice(self, options: Sequence[str], current: str | None, blank: str = "") -> None:
-        """With `current` None, nothing is chosen and `blank` shows instead."""
+        """If `current` is None, no option is selected and `placeholder` is shown."""
         self._set_options(options)
         known = current in self.options
-        self.setPlaceholderText(" " if known else blank if current is None else printable(current) or " ")
+        if known:
+            self.setPlaceholderText(" ")
+        elif current is None:
+            self.setPlaceholderText(blank)
+        else:
+            self.setPlaceholderText(printable(current) or " ")
         self.setCurrentIndex(self.options.index(current) if known and current is not None else -1)
 
     def _on_activated(self, index: int) -> None:
@@ -73,13 +79,14 @@ class Choice(_ComboBox):
 
 
 class Picker(_ComboBox):
-    """A name, typed in `entry` or picked from a list that typing narrows down."""
+    """An editable combo box: a name is typed in `entry`, or chosen from a list that typing filters."""
 
     def __init__(self, name: str, on_enter: Callable[[str], object]) -> None:
         super().__init__(name)
         self.entry = Entry(name, on_enter)
         self.setLineEdit(self.entry)
-        # Qt would swap the text for an option that differs only in case, even when merely tabbed through.
+        # Qt would replace the text with an option that differs only in case, even if the user only tabs
+        # through.
         self.entry.editingFinished.disconnect()
         self.entry.editingFinished.connect(self.entry.commit)
         self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)

@@ -1,4 +1,4 @@
-"""The base of every editor."""
+"""The base class of value editors, and the basic tree edits that they share."""
 
 from __future__ import annotations
 
@@ -20,18 +20,18 @@ from cgnsview.tree.place import Place
 from cgnsview.tree.text import printable
 
 State = TypeVar("State")
-# Takes the node's place in the newest tree, and gives the new root. It runs on a worker.
+# A change takes the node's place in the latest tree, and returns the new root. It runs on a worker.
 Change = Callable[[Place], Node]
 SEVERAL = "Several values"
 
 
 class Editor(QWidget, Generic[State]):
-    """`read` runs on a worker and gives a state; the widget shows states and emits changes."""
+    """`read` runs on a worker and returns a state. The widget displays that state and emits changes."""
 
     changed = Signal(object, object)  # Change, the input that it came from or None
     said = Signal(str, str, object)  # text, severity, offers
     jumped = Signal(str)  # path
-    # Whether it needs the form's whole width, under its title.
+    # Whether the editor takes the full width of the form, below its title.
     wide = False
 
     def __init__(self, title: str, state: State) -> None:
@@ -49,17 +49,20 @@ class Editor(QWidget, Generic[State]):
 
     @classmethod
     def read(cls, place: Place, spec: NodeSpec | None) -> State | None:
-        """What to show, or None if this editor does not suit the node."""
+        """The state to display, or None if this editor does not support the node."""
         raise NotImplementedError
 
     @classmethod
     def for_several(cls, state: State, places: list[Place]) -> State | None:
-        """What to show for all of `places`, given the first one's state. None if they cannot share it."""
+        """The state for several nodes, given the first node's state.
+
+        None if they cannot be edited together.
+        """
         return None
 
     @classmethod
     def arrangement(cls, state: State) -> Hashable:
-        """The widgets are kept, and with them the focus, for as long as this stays the same."""
+        """The widgets, and thus the focus, are reused for as long as this key stays the same."""
         return None
 
     def build(self, state: State) -> None:
@@ -74,14 +77,14 @@ class Editor(QWidget, Generic[State]):
         self.display(state)
 
     def note(self, text: str, role: str = "muted") -> None:
-        """A line under the inputs, or none."""
+        """Show a note below the inputs. An empty text hides the note."""
         self._note.setText(printable(text))
         if role != self._note.property("role"):
             widgets.set_role(self._note, role)
         self._note.setVisible(bool(text))
 
     def submit(self, typed: Entry | TextBox | None, make: Callable[[], Change]) -> None:
-        """Emit the change that `make` gives, or refuse the input in place if it raises `EditError`."""
+        """Emit the change that `make` returns. If `make` raises `EditError`, mark the input as refused."""
         try:
             change = make()
         except EditError as error:
@@ -96,19 +99,19 @@ class Editor(QWidget, Generic[State]):
         self.display(self.state)
 
     def confirm(self, question: str, answer: str, change: Change) -> None:
-        """Ask in place before a change that throws values away."""
+        """Ask for confirmation below the editor, before a change that discards values."""
         offers = {answer: lambda: self.changed.emit(change, None), "Cancel": self._on_reverted}
         self.said.emit(question, "warning", offers)
         self.display(self.state)
 
     def add_caption(self, text: str, row: int) -> None:
-        """The title of one line of a wide editor, in line with the titles of the form."""
+        """Add the title of one row of a wide editor, aligned with the titles of the form."""
         self.grid.addWidget(widgets.label(text, "muted"), row, 0)
         if self.grid.columnCount() < 3:
             self.grid.setColumnMinimumWidth(0, title_width(self))
 
     def jump_button(self, target: Callable[[], str]) -> QToolButton:
-        button = widgets.tool_button("arrow-right", "Go there", lambda: self.jumped.emit(target()))
+        button = widgets.tool_button("arrow-right", "Go to that node", lambda: self.jumped.emit(target()))
         button.setProperty("reads", True)
         return button
 
@@ -116,14 +119,14 @@ class Editor(QWidget, Generic[State]):
         return [*self.findChildren(Entry), *self.findChildren(TextBox)]
 
     def set_read_only(self) -> None:
-        """Text can still be selected and copied."""
+        """Disable editing. Text can still be selected and copied."""
         for typed in self.typed_inputs():
             typed.setReadOnly(True)
         for kind in (Choice, Picker, QAbstractButton):
             for widget in self.findChildren(kind):
                 if not widget.property("reads"):
                     widget.setEnabled(False)
-        # It cannot be changed, but it is there to be read.
+        # Keep the text of a disabled combo box readable.
         self.setStyleSheet("QComboBox:disabled { color: palette(placeholder-text); }")
 
     def _on_reverted(self) -> None:
@@ -135,12 +138,12 @@ def title_width(widget: QWidget) -> int:
 
 
 def is_absent(place: Place) -> bool:
-    """Whether this is a stand-in for an optional child that the file does not have."""
+    """Whether `place` is a placeholder for an optional child that the file does not have."""
     return place.root.find(place.path) is None
 
 
 def with_value(place: Place, value: Any) -> Node:
-    """The root, with `value` at `place`. Text that is there already makes no edit."""
+    """The root with `value` at `place`. The root is unchanged if the node already has this text."""
     if isinstance(value, str) and place.node.data is not None and _is_text(place.node, value):
         return place.root.node
     return edits.update(place.root.node, place.path, value=value)
@@ -151,7 +154,7 @@ def _is_text(node: Node, text: str) -> bool:
 
 
 def without(place: Place) -> Node:
-    """The root without this node, nor any wrapper that it leaves empty."""
+    """The root without this node, and without any wrapper node that would be left empty."""
     wrappers = ("GridConnectivityProperty_t", "AverageInterface_t")
     while place.parent and place.parent.node.label in wrappers and len(place.parent.node.children) == 1:
         place = place.parent

@@ -1,4 +1,4 @@
-"""Inputs for typed text. They never cut it short, and say when it is confirmed."""
+"""Single-line and multi-line text inputs that have no length limit and signal when input is confirmed."""
 
 from collections.abc import Callable
 
@@ -21,7 +21,7 @@ def mark_refused(widget: QWidget, refused: bool) -> None:
 
 
 class Entry(QLineEdit):
-    """A line of text, `entered` on Enter or on leaving it, if it was changed. Escape takes it back."""
+    """Emits `entered` on Enter or loss of focus, if the text was changed. Escape reverts the text."""
 
     entered = Signal(str)
     reverted = Signal()
@@ -29,7 +29,7 @@ class Entry(QLineEdit):
     def __init__(self, name: str, on_enter: Callable[[str], object] | None = None) -> None:
         super().__init__()
         self.setAccessibleName(name)
-        # Qt's own limit would drop the end of a long paste without a word.
+        # Qt's default limit would silently truncate a long paste.
         self.setMaxLength(_NO_LIMIT)
         self.pending = False
         self.refused = False
@@ -43,7 +43,7 @@ class Entry(QLineEdit):
         return QSize(40, super().sizeHint().height())
 
     def show_text(self, text: str) -> None:
-        """Show the stored value, unless the user is still at work here."""
+        """Show the stored value, unless the input holds unconfirmed or refused text."""
         self._stored = printable(text)
         if not self.pending and not self.refused and self.text() != self._stored:
             self.setText(self._stored)
@@ -71,7 +71,7 @@ class Entry(QLineEdit):
         return _took_key(self, event) or super().event(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """At rest, leave out the middle of what does not fit: a real without its exponent would mislead."""
+        """Without the focus, elide long text in the middle, so that the exponent of a real stays visible."""
         room = self.rect().adjusted(4, 0, -4, 0) if self.hasFrame() else self.rect().adjusted(2, 0, 0, 0)
         if self.hasFocus() or self.fontMetrics().horizontalAdvance(self.text()[:200]) <= room.width():
             super().paintEvent(event)
@@ -88,7 +88,7 @@ class Entry(QLineEdit):
 
 
 class TextBox(QPlainTextEdit):
-    """As `Entry`, for many lines. Enter starts a new one, and Ctrl+Enter confirms."""
+    """The multi-line form of `LineInput`. Enter starts a new line, and Ctrl+Enter confirms."""
 
     entered = Signal(str)
     reverted = Signal()
@@ -147,7 +147,7 @@ class TextBox(QPlainTextEdit):
 
 
 def _took_key(typed: Entry | TextBox, event: QEvent) -> bool:
-    """Escape takes back what was typed. With nothing typed, Undo and Redo are the window's."""
+    """Escape reverts typed text. If nothing was typed, Undo and Redo go to the window."""
     if event.type() not in (QEvent.Type.KeyPress, QEvent.Type.ShortcutOverride):
         return False
     assert isinstance(event, QKeyEvent)

@@ -1,4 +1,4 @@
-"""Transform, axis by axis, and whether an interface is periodic."""
+"""Editors for an interface's Transform, and for whether the interface is periodic."""
 
 from collections.abc import Hashable
 from functools import partial
@@ -19,7 +19,7 @@ _NAMES = {direction: name for name, direction in _DIRECTIONS.items()}
 
 
 def turned(transform: list[int], axis: int, direction: int) -> list[int]:
-    """`transform` with `axis` going to `direction`. An axis that went there takes the one left free."""
+    """`transform` with `axis` mapped to `direction`. An axis that had this direction gets the unused one."""
     result = [*transform[:axis], direction, *transform[axis + 1 :]]
     for other, value in enumerate(transform):
         if other != axis and direction and abs(value) == abs(direction):
@@ -79,5 +79,6 @@ class PeriodicSwitch(Editor[bool]):
         self.box.setChecked(state)
 
     def _switch(self, periodic: bool) -> None:
-        # An absent node is created before any change to it, so there is nothing left to do.
+        # A missing node is created before any change is applied to it, so adding Periodic needs no further
+        # edit.
         self.changed.emit((lambda place: place.root.node) if periodic else without, None)

@@ -1,4 +1,4 @@
-"""A message where it matters: beside the input that was refused, or above what it is about."""
+"""An inline message with optional buttons, shown next to the input or table that it is about."""
 
 from PySide6.QtWidgets import QBoxLayout, QFrame, QHBoxLayout, QPushButton
 
@@ -9,7 +9,7 @@ from cgnsview.tree.text import printable
 
 
 class Message(QFrame):
-    """Hidden while it has nothing to say. Its buttons stand below the text, or `beside` it."""
+    """Hidden while its text is empty. The buttons are below the text, unless `beside` is set."""
 
     def __init__(self, beside: bool = False) -> None:
         super().__init__()

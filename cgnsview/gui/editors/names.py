@@ -1,4 +1,4 @@
-"""A table of names, such as the solution of each time step."""
+"""The editor for a table of names, such as FlowSolutionPointers."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from cgnsview.tree.place import Place
 from cgnsview.tree.values import to_array
 
 _ROWS = 8
-# A longer table is for the Data panel.
+# A larger table is edited in the Data panel.
 _MOST_CHARACTERS = 4 << 20
 
 
@@ -30,10 +30,10 @@ def _characters(name: str, width: int) -> np.ndarray:
 
 
 def with_name(place: Place, index: int, name: str) -> Node:
-    """The root with one entry of a table of names changed, and the bytes of the others kept."""
+    """The root with one entry of a table of names changed. The other entries keep their exact bytes."""
     names = views.names(place.node)
     if len(place.node.shape) < 2 or index >= len(names):
-        raise EditError("The table has changed its shape meanwhile", path=place.path)
+        raise EditError("Another edit has changed the shape of the table", path=place.path)
     if names[index] == name:
         return place.root.node
     width = place.node.shape[0]

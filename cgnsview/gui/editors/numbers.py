@@ -1,6 +1,5 @@
-"""A few numbers in labelled fields: sizes, rind, vectors, exponents and the like."""
+"""Editors for small numeric arrays: zone sizes, rind, vectors, exponents and section headers."""
 
-import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -19,6 +18,7 @@ from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.tabular.numbers import format_number, parse_typed
+from cgnsview.tree.text import words
 
 _ZONE_SIZES = ("Vertices", "Cells", "Boundary vertices")
 
@@ -40,7 +40,7 @@ class Numbers:
 def numbers_of(
     place: Place, rows: Sequence[str], columns: Sequence[str], by_column: bool = False
 ) -> Numbers | None:
-    """None unless the node has one number for each row and column."""
+    """The editor state, or None unless the node has one number for each row and column."""
     values = views.numbers(place.node, "iufc")
     if values is None or values.size != len(rows) * len(columns):
         return None
@@ -51,20 +51,13 @@ def numbers_of(
     )
 
 
-def words(identifier: str) -> str:
-    """CellDimension as "Cell dimension", and BCDataSet as "BC data set"."""
-    parts = re.split(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", identifier)
-    text = " ".join(part if len(part) > 1 and part.isupper() else part.lower() for part in parts)
-    return text[:1].upper() + text[1:]
-
-
 def index_axes(place: Place, count: int) -> list[str]:
-    """i, j, k, or no title for the one index of an unstructured zone."""
+    """The titles i, j and k, or one empty title for an unstructured zone."""
     return [""] if count == 1 and views.zone_type(place) != "Structured" else list("ijk"[:count])
 
 
 def with_entries(place: Place, positions: Sequence[int], values: Sequence[object]) -> Node:
-    """The root with some entries changed. The others keep their very bits."""
+    """The root with some entries changed. The other entries stay bit for bit the same."""
     old, new = views.numbers(place.node, "iufc"), np.array(values)
     same_size = old is not None and max(positions) < old.size
     if old is not None and same_size and np.array_equal(old.ravel(order="F")[list(positions)], new):
@@ -73,7 +66,7 @@ def with_entries(place: Place, positions: Sequence[int], values: Sequence[object
 
 
 class NumbersEditor(Editor[Numbers]):
-    """For what the table gives names to, and any other array of a few values."""
+    """Edits values whose entries the schema names, and any other array of up to three numbers."""
 
     @classmethod
     def read(cls, place: Place, spec: NodeSpec | None) -> Numbers | None:
@@ -104,9 +97,10 @@ class NumbersEditor(Editor[Numbers]):
             if left:
                 self.add_caption(row_title, top + row)
             for column, column_title in enumerate(state.columns):
-                along = (
-                    column * len(state.rows) + row if state.by_column else row * len(state.columns) + column
-                )
+                if state.by_column:
+                    along = column * len(state.rows) + row
+                else:
+                    along = row * len(state.columns) + column
                 name = " ".join(filter(None, (self.title, row_title, column_title)))
                 self.entries[along] = Entry(name, partial(self._enter, along))
                 self.grid.addWidget(self.entries[along], top + row, left + column)
@@ -143,7 +137,7 @@ class RindEditor(NumbersEditor):
 
 
 class SectionEditor(NumbersEditor):
-    """The element type by name, and the count of boundary elements that lead the section."""
+    """Edits the element type by name, and ElementSizeBoundary (the count of leading boundary elements)."""
 
     @classmethod
     def read(cls, place: Place, spec: NodeSpec | None) -> Numbers | None:

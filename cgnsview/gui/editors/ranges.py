@@ -1,4 +1,4 @@
-"""An index range: begin and end per axis, the zone's limits, and its faces at a click."""
+"""The editor for an index range, with the zone's index limits and a button for each face of the zone."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -112,7 +112,7 @@ def _limits(location: str, vertices: list[int], cells: list[int]) -> list[int]:
 def _faces(
     location: str, vertices: list[int], cells: list[int], now: list[int]
 ) -> list[tuple[str, list[int]]]:
-    """An axis that runs backwards now goes on doing so, since a Transform depends on it."""
+    """The range of each zone face. A reversed axis stays reversed, because a Transform depends on it."""
     count, faces = len(vertices), []
     for normal in range(count):
         if _NORMALS.get(location, normal) != normal:
@@ -135,7 +135,7 @@ def _last_element(zone: Place) -> int:
 
 
 def _judged(state: Range, values: list[int], place: Place, zone: Place) -> Range:
-    """An index beyond the limits is stored all the same: the zone or the location may be next to change."""
+    """Add a warning for an index outside the zone. It is allowed, as the user may change the zone next."""
     assert place.parent
     rind = views.rind(place.parent, len(state.limits))
     for position, index in enumerate(values):

@@ -1,4 +1,4 @@
-"""What every node has, whatever it means: a name, a label, a data type, a shape, and perhaps a link."""
+"""Editors for a node's raw attributes: name, label, data type, shape and link target."""
 
 import math
 import re
@@ -30,7 +30,7 @@ from cgnsview.tree.values import MAX_DIMENSIONS
 
 
 class NameEditor(Editor[str]):
-    """Whatever refers to the node follows it."""
+    """Renames the node, and updates all references to it."""
 
     rename: Callable[[Node, str, str], Node] = staticmethod(references.rename)
 
@@ -56,7 +56,7 @@ class RawNameEditor(NameEditor):
 
     def display(self, state: str) -> None:
         super().display(state)
-        self.note("In raw mode, references do not follow.")
+        self.note("In raw mode, references to this node are not updated.")
 
 
 class LabelEditor(Editor[str]):
@@ -84,7 +84,7 @@ def _labelling(label: str) -> Change:
 
 
 def with_data_type(place: Place, data_type: str) -> Node:
-    """The root with the values converted. A node that had none gets a single zero, or a space."""
+    """The root with the values converted. A node without data gets a single zero or space."""
     data = place.node.data
     if data_type == place.node.data_type:
         return place.root.node
@@ -109,7 +109,7 @@ class DataTypeEditor(Editor[str]):
 
     def _choose(self, data_type: str) -> None:
         change = partial(with_data_type, data_type=data_type)
-        if data_type == "MT" != self.state:
+        if data_type == "MT" and self.state != "MT":
             self.confirm("A node of type MT holds no data.", "Drop the values", change)
         else:
             self.changed.emit(change, None)
@@ -133,16 +133,17 @@ class ShapeEditor(Editor[tuple[int, ...]]):
             re.fullmatch(r"[1-9]\d{0,17}", size) for size in sizes
         ):
             self.refuse(
-                self.entry, f"{quoted(text)} is no shape: type 1 to {MAX_DIMENSIONS} sizes, such as 3 × 100"
+                self.entry,
+                f"{quoted(text)} is not a valid shape: type 1 to {MAX_DIMENSIONS} sizes, such as 3 × 100",
             )
             return
         shape = tuple(map(int, sizes))
         change = partial(_with_shape, shape=shape)
         kept = math.prod(map(min, self.state, shape))
-        if math.prod(shape) != math.prod(self.state) > kept:
-            lost = math.prod(self.state) - kept
+        lost = math.prod(self.state) - kept
+        if lost > 0 and math.prod(shape) != math.prod(self.state):
             self.confirm(
-                f"The shape {text.strip()} has no room for {lost:,} of the values.", "Drop them", change
+                f"The shape {text.strip()} has no room for {lost:,} of the values.", "Drop the values", change
             )
         else:
             self.changed.emit(change, self.entry)
@@ -158,7 +159,7 @@ def _with_shape(place: Place, shape: tuple[int, ...]) -> Node:
 
 @dataclass(frozen=True)
 class Target:
-    """A link, and the file whose folder a relative file name starts from."""
+    """A link, and the file that contains it. A relative target is relative to that file's folder."""
 
     link: Link
     beside: Path | None
@@ -195,7 +196,7 @@ class LinkEditor(Editor[Target]):
 
         def change(place: Place) -> Node:
             if place.node.link is None:
-                raise EditError("it is no longer a link", path=place.path)
+                raise EditError("the node is no longer a link", path=place.path)
             old, root = links.as_saved(place.node, beside), place.root.node
             link = replace(old, **parts)
             same = link == old and not place.node.error

@@ -1,4 +1,4 @@
-"""Free text, and the summary of an array that is edited in the Data panel."""
+"""Editors for free text, and the read-only summary of an array that is edited in the Data panel."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ from cgnsview.tree.errors import EditError
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import decode, shape_text
 
-# Laying out more would hold up the window. The Data panel shows any text line by line.
+# Laying out a longer text would block the window. The Data panel shows a text of any length.
 _MOST_CHARACTERS = 32 << 10
 
 
@@ -27,7 +27,7 @@ def _text_of(place: Place, spec: NodeSpec | None) -> str | None:
     raw = data.read().tobytes().rstrip(b"\0")
     if raw == b" ":  # How an empty text is stored.
         return ""
-    # What follows a NUL would be lost by an edit, and Qt takes long to wrap one endless word.
+    # An edit would lose the bytes after a NUL, and Qt is slow to wrap a very long word.
     unsuited = (b"\0" in raw and data.size > 64) or max(map(len, raw.split()), default=0) > 2000
     return None if unsuited else decode(raw)
 
@@ -62,7 +62,7 @@ class TextEditor(Editor[str]):
 
     def build(self, state: str) -> None:
         self.box = TextBox(self.title, self._enter)
-        self.box.setToolTip("Ctrl+Enter, or leaving the box, applies the text")
+        self.box.setToolTip("To apply the text, press Ctrl+Enter or leave the box")
         self.grid.addWidget(self.box)
 
     def display(self, state: str) -> None:

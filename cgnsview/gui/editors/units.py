@@ -1,4 +1,4 @@
-"""Units: a drop-down for each, and where the ones in force come from."""
+"""Editors for DimensionalUnits, and the note that says which node an array inherits its units from."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -67,7 +67,7 @@ class UnitsEditor(Editor[Units]):
 
 
 class AngleUnitEditor(UnitsEditor):
-    """Only the angle, for the units of a rotation. Choosing one converts no number."""
+    """Edits only the angle unit of a rotation. Changing the unit does not convert the values."""
 
     wide = False
 

@@ -1,4 +1,4 @@
-"""What the form for a selection holds. It is worked out on a worker, and holds no widget."""
+"""Builds the description of the form for a selection, and applies its changes. It runs on a worker."""
 
 import itertools
 from collections import Counter
@@ -10,7 +10,7 @@ from typing import Any
 from cgnsview.gui.editors import raw
 from cgnsview.gui.editors.catalogue import EDITORS
 from cgnsview.gui.editors.editor import Change, Editor, is_absent
-from cgnsview.gui.editors.numbers import words
+from cgnsview.tree.text import words
 from cgnsview.gui.properties.parts import Part, parts_of
 from cgnsview.gui.properties.titles import title_of
 from cgnsview.sids.spec import NodeSpec
@@ -66,7 +66,7 @@ _VALUE_TITLES = {
 
 @dataclass(frozen=True)
 class Field:
-    """One row of the form. With several nodes selected, it has a place in each."""
+    """One row of the form. `places` has one entry for each selected node."""
 
     key: str
     title: str
@@ -75,7 +75,7 @@ class Field:
     places: tuple[Place, ...]
     absent: bool = False
     removable: bool = False
-    # The link that the value lives behind, which makes it read-only.
+    # The link that the node is reached through. A linked value is read-only.
     link: Place | None = None
 
 
@@ -101,22 +101,23 @@ def read_form(root: Node, paths: Sequence[str], is_raw: bool, file: Path | None)
         f"{count:,} {label}" for label, count in Counter(p.node.label for p in places).most_common(3)
     )
     fields = _shared_fields(places) if places else []
-    advice = "A change here sets them all." if fields else "They have no field in common."
+    advice = "A change applies to all of these nodes." if fields else "These nodes have no field in common."
     return Form(root, tuple(paths), f"{len(places):,} nodes", f"{kinds}. {advice}", fields)
 
 
 def changed(root: Node, places: Sequence[Place], change: Change) -> Node:
-    """`root` after `change` to each of `places`, which come from an earlier tree and may be stand-ins."""
+    """Apply `change` to each of `places`. They come from an earlier tree, and may be placeholders."""
     for place in steps(places):
         real = _realised(root, place)
         edited = change(real)
-        # Clearing what was absent anyway is no edit.
+        # Removing a node that the file did not have is not an edit.
         if not (is_absent(place) and real.root.node is not root and Place(edited).find(real.path) is None):
             root = edited
     return root
 
 
 def _realised(root: Node, place: Place) -> Place:
+    """The place in `root` that corresponds to `place`. A placeholder is first inserted into the tree."""
     if place.parent is None or not is_absent(place):
         return Place(root).at(follow(place.root.node, root, place.path) or place.path)
     parent, name = _realised(root, place.parent), place.node.name
@@ -177,7 +178,7 @@ def _title(part: Part, spec: NodeSpec | None) -> str:
 
 def _part_field(part: Part, spec: NodeSpec | None) -> Field | None:
     node, title = part.place.node, _title(part, spec)
-    # On its own form, the switch of a Periodic node would remove the very node that is selected.
+    # On the form of a Periodic node, the check box would remove the selected node itself.
     if node.data is None and (node.error or (node.label == "Periodic_t" and not part.key)):
         return None
     found = _field(f"/{part.key}", title, part.place, [part.editor] if part.editor else EDITORS, spec)

@@ -1,4 +1,4 @@
-"""The top of the form: what the node is, where it lives, and what is wrong with it."""
+"""The header of the form: the node's kind, path, explanation, link notice and findings."""
 
 from collections.abc import Callable
 
@@ -67,14 +67,14 @@ class Head(QWidget):
         target = "/" + link.path.strip("/") + form.paths[0][len(place.path) :]
         found = place.node.origin.found if place.node.origin else None
         offers: Offers = {
-            "Open that file" if found else "Go there": (
+            "Open that file" if found else "Go to that node": (
                 (lambda: self._workbench.open_path(found, target)) if found else lambda: file.select([target])
             ),
             "Inline the link": lambda: file.apply(
                 f"Inline {place.node.name}", lambda root: links.inline(root, place.path)
             ),
         }
-        where = f"lives in {link.file}, at {target}" if link.file else f"is a view of {target}"
+        where = f"is stored in {link.file}, at {target}" if link.file else f"is a link to {target}"
         self.link.say(
             f"This node {where}. Edit it there, or inline the link to get a copy here.", "note", offers
         )

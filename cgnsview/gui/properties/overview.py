@@ -1,4 +1,4 @@
-"""What the Properties panel shows while nothing is selected: the file in a few figures."""
+"""The file overview (format, zones, cells, BCs) that the Properties panel shows while nothing is selected."""
 
 from collections import Counter
 from contextlib import suppress
@@ -48,11 +48,11 @@ class _Tally:
 
 
 def read_facts(root: Node, container: str) -> dict[str, str]:
-    """For a worker. The sizes are those that the file states, so no large array is read."""
+    """The rows of the overview. This runs on a worker, and uses declared sizes instead of large arrays."""
     tally, version = _Tally(), views.library_version(root)
     bases = [Place(base, Place(root)) for base in root.labelled("CGNSBase_t")]
     zones: list[Place] = []
-    # What cannot be read has its own mark in the tree, and is only left out here.
+    # Unreadable nodes are skipped here. The tree marks them.
     for base in bases:
         with suppress(CgnsError):
             zones += [Place(zone, base) for zone in base.node.labelled("Zone_t")]

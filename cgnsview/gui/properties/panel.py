@@ -25,9 +25,9 @@ from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.follow import follow
 from cgnsview.tree.place import name_of
 
-# What is below these is too much to be their own findings.
+# For these labels, the form shows only the node's own findings: those of its descendants are too many.
 _BROAD = ("CGNSTree_t", "CGNSBase_t", "Zone_t", "ZoneBC_t", "ZoneGridConnectivity_t")
-# Making rows stops after this many seconds, and goes on once the window has had its turn.
+# After this many seconds of creating rows, the panel lets the event loop run before it continues.
 _TURN = 0.015
 
 
@@ -38,7 +38,8 @@ class PropertiesPanel(Panel):
         self.rows: dict[Hashable, Row] = {}
         # The file that `form` came from. Until the next form arrives, it need not be the current one.
         self._source: OpenFile | None = None
-        self._subject = 0
+        # Incremented whenever the form switches to other nodes.
+        self._form_generation = 0
         self.head = Head(workbench, self._refresh)
         self.overview = Overview()
         self._foot = wrapped("", "muted")
@@ -81,7 +82,7 @@ class PropertiesPanel(Panel):
         self.head.findings.show_node(self._source, path, below=form is not None and form.label not in _BROAD)
 
     def _hold_position(self, growth: int) -> None:
-        """A finding that comes or goes above must not move the fields that the user has scrolled to."""
+        """Keep the visible fields in place when the header above them changes its height."""
         bar = self.scroller.verticalScrollBar()
         if bar.value() > 0:
             position = bar.value() + growth
@@ -90,7 +91,7 @@ class PropertiesPanel(Panel):
             bar.setValue(position)
 
     def _shows_selection(self) -> bool:
-        """Whether the form is of the nodes that are selected now, under whatever name."""
+        """Whether the form shows the nodes that are selected now, even if they were renamed."""
         form, file = self.form, self.file
         if form is None or file is None or len(form.paths) != len(file.selection):
             return False
@@ -126,7 +127,7 @@ class PropertiesPanel(Panel):
 
     def _clear(self) -> None:
         self.tasks.drop(self)
-        self._subject += 1
+        self._form_generation += 1
         self._set_rows([])
         self.form = self._source = None
         self.head.hide()
@@ -137,7 +138,7 @@ class PropertiesPanel(Panel):
     def _show(self, form: Form) -> None:
         assert self.file
         if not self._shows_selection():
-            self._subject += 1
+            self._form_generation += 1
             for row in self.rows.values():
                 row.commit()
                 row.forget_input()
@@ -152,7 +153,7 @@ class PropertiesPanel(Panel):
         self._foot.setVisible(form.left_out > 0)
 
     def _set_rows(self, fields: list[Field]) -> None:
-        """Rows that can stay do, so that an edit coming back moves neither the focus nor the scroll bar."""
+        """Reuse rows where possible, so that an edit moves neither the focus nor the scroll bar."""
         wanted = {identity(field): field for field in fields}
         for key in self.rows.keys() - wanted.keys():
             self._discard(self.rows[key])
@@ -162,7 +163,9 @@ class PropertiesPanel(Panel):
             row = self.rows.get(key)
             if row is None and made and time.monotonic() > deadline:
                 continue
-            row, made = row or self._new_row(field), made or row is None
+            if row is None:
+                row = self._new_row(field)
+                made = True
             rows[key] = row
             if self._column.indexOf(row) != len(rows):
                 self._column.removeWidget(row)
@@ -205,19 +208,20 @@ class PropertiesPanel(Panel):
 
     def _apply(self, change: Change, typed: Entry | TextBox | None) -> None:
         row = next((row for row in self.rows.values() if row.editor is self.sender()), None)
-        file, form, subject = self._source, self.form, self._subject
+        file, form, generation = self._source, self.form, self._form_generation
         if row is None or form is None or file is None or file not in self.workbench.files:
             return
         field = row.field
 
         def refused(error: CgnsError) -> None:
-            if subject == self._subject and shiboken6.isValid(row) and not row.isHidden():
+            if generation == self._form_generation and shiboken6.isValid(row) and not row.isHidden():
                 row.editor.refuse(typed, str(error) if len(field.places) > 1 else error.cause)
             else:
                 self._warn(field, error.cause)
 
         def done() -> None:
-            # What was typed may spell the very value that was there, so that no new tree arrives.
+            # The typed text may equal the stored value. Then the tree does not change, and nothing else
+            # refreshes the form.
             if file is self.file and file.root is form.root:
                 self._refresh()
 

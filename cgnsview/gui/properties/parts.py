@@ -1,4 +1,4 @@
-"""Which children belong on a node's form. An absent one that has a default gets a stand-in."""
+"""Lists the children that a node's form edits. A missing child with a default gets a placeholder node."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from cgnsview.sids.table import spec_of
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
-# Other children that come in numbers, such as zones and BCs, are things of their own.
+# Repeatable children that the form lists. Others, such as zones and BCs, have their own form.
 _LISTED = ("DataArray_t", "Descriptor_t", "IndexRange_t", "FamilyName_t", "AdditionalFamilyName_t")
 _WITH_UNITS = ("CGNSBase_t", "Zone_t", "DataArray_t")
 _WITH_PATCH = ("BC_t", "GridConnectivity1to1_t", "GridConnectivity_t", "OversetHoles_t", "ZoneSubRegion_t")
@@ -21,7 +21,7 @@ _UNLOCATED = ("UserDefinedData_t", "BCDataSet_t")
 
 
 class Part(NamedTuple):
-    """`key` is the same for the matching part of any node of the same label."""
+    """A child that the form edits. `key` identifies the same child under any node with the same label."""
 
     key: str
     place: Place
@@ -48,7 +48,7 @@ def parts_of(place: Place) -> Iterator[Part]:
 
 
 def _rank(entry: Child) -> int:
-    """The family comes first, what says how to read the arrays before them, and notes last."""
+    """The sort key: the family first, then single children such as GridLocation, arrays and descriptors."""
     if entry.name == "FamilyName":
         return -1
     return {"DataArray_t": 1, "Descriptor_t": 2}.get(entry.label, 0) if entry.many else 0
@@ -91,7 +91,7 @@ def _interface_properties(join: Place) -> Iterator[Part]:
 
 
 def _angle_unit(periodic: Place) -> Iterator[Part]:
-    """The unit is set on the angle itself, so that nothing else changes its meaning."""
+    """The unit is set on RotationAngle itself, so that no other angle changes its meaning."""
     if angle := periodic.child("RotationAngle"):
         yield Part("AngleUnit", _child_or(angle, _units(angle)), editor=AngleUnitEditor)
 

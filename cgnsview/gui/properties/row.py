@@ -1,4 +1,4 @@
-"""One field of the form: its title, its editor, and what was refused."""
+"""One row of the form: a title, an editor and an inline error message."""
 
 from collections.abc import Hashable
 
@@ -14,7 +14,7 @@ from cgnsview.gui.properties.form import Field
 
 
 def identity(field: Field) -> Hashable:
-    """A row can show any field that has the same identity as its own."""
+    """A row can be reused for any field that has the same key."""
     return (
         field.key,
         field.title,
@@ -73,7 +73,11 @@ class Row(QWidget):
         inherited = place.node.label in ("DataClass_t", "DimensionalUnits_t")
         implied = implied and not inherited
         self._status.setText("linked" if own_link else "default")
-        tip = f"It lives in {place.node.link}" if own_link else "Not in the file; setting it adds it"
+        tip = (
+            f"The value is stored in {place.node.link}"
+            if own_link
+            else "The file has no such node. Setting a value adds the node."
+        )
         self._status.setToolTip(widgets.tooltip(tip))
         self._status.setVisible(own_link or implied)
 
@@ -82,7 +86,7 @@ class Row(QWidget):
             typed.commit()
 
     def refusal(self) -> str:
-        """Why input that is still on show was not taken."""
+        """Why the text that is still in an input was refused, or an empty string."""
         return self.message.text if any(typed.refused for typed in self.editor.typed_inputs()) else ""
 
     def forget_input(self) -> None:

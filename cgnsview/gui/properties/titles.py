@@ -1,6 +1,6 @@
-"""What a kind of node is called in plain words."""
+"""Readable titles for node labels, such as "Boundary condition" for BC_t."""
 
-from cgnsview.gui.editors.numbers import words
+from cgnsview.tree.text import words
 from cgnsview.sids import views
 from cgnsview.sids.table import spec_of
 from cgnsview.tree.place import Place
@@ -30,7 +30,7 @@ _INTERFACES = {
 
 
 def title_of(place: Place) -> str:
-    """A label that the standard does not define is given as it is."""
+    """The title for the kind of node. A label that the standard does not define is returned as it is."""
     node = place.node
     if spec_of(place) is None:
         return node.label or ("Link" if node.link else "No label")

@@ -1,4 +1,4 @@
-"""Sheets of numbers: one array of any rank, and the arrays of a container side by side."""
+"""Sheets for numeric data: one array of any rank, or the arrays of one parent node side by side."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ AXIS_NAMES = "ijklmnopqrst"
 
 @dataclass(frozen=True)
 class Axis:
-    """The `numbers` of an axis, of which those outside the `core` are rind; `titles` may name them."""
+    """The indices (`numbers`) along an axis. Those outside `core` are rind. `titles` can name them."""
 
     name: str
     numbers: range
@@ -54,7 +54,7 @@ class ArraySheet(Sheet):
             yield self.laid_out(self._whole().nth_slice(number))
 
     def csv(self) -> Iterator[str]:
-        # Whichever plane is on show, the file has the layout that an import expects.
+        # The file has the layout that an import expects, whichever plane is displayed.
         return Sheet.csv(self.laid_out(self._whole()))
 
     def _whole(self) -> Layout:

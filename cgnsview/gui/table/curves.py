@@ -1,4 +1,4 @@
-"""Draws one-dimensional arrays into an image, on a worker, so that matplotlib never holds the window."""
+"""Plots one-dimensional arrays with matplotlib. It runs on a worker, so that the window is never blocked."""
 
 import threading
 from dataclasses import dataclass
@@ -39,14 +39,14 @@ def can_plot(source: Source) -> bool:
 
 
 def plotted_sources(sheet: Sheet, selected: tuple[range, range] | None) -> list[Source]:
-    """Those of the `selected` rows and columns, or all where no more than one cell is selected."""
+    """The plottable arrays in the selected columns, or in all columns if at most one cell is selected."""
     narrowed = selected and len(sheet.sources) > 1 and len(selected[0]) * len(selected[1]) > 1
     sources = [sheet.sources[column] for column in selected[1]] if selected and narrowed else sheet.sources
     return [source for source in sources if can_plot(source)]
 
 
 def outline(data: Array) -> tuple[np.ndarray, np.ndarray]:
-    """Flat positions and values: of a long array the extremes of each stretch, so that no spike is lost."""
+    """The flat positions and values to plot. Each bucket keeps its minimum and maximum, so spikes stay."""
 
     def compute() -> tuple[np.ndarray, np.ndarray]:
         stretch = min(-(-data.size // _BUCKETS), _CHUNK)
@@ -62,7 +62,7 @@ def outline(data: Array) -> tuple[np.ndarray, np.ndarray]:
             kept.append(values[at])
         return np.concatenate(positions), np.concatenate(kept)
 
-    return memo(data, "outline", (), compute)
+    return memo(data, "downsampled", (), compute)
 
 
 def draw(sources: list[Source], first: int, converted: bool, logarithmic: bool, look: Look) -> np.ndarray:
@@ -77,14 +77,19 @@ def draw(sources: list[Source], first: int, converted: bool, logarithmic: bool, 
         size = (max(look.width, 240) / 96, max(look.height, 100) / 96)
         figure = Figure(size, 96 * look.ratio, facecolor=look.background, layout="constrained")
         axes = figure.add_subplot(facecolor=look.background)
-        names, left_out, drawn = [], 0, 0
+        names = []
+        left_out = drawn = 0
         for number, (source, positions, values) in enumerate(curves):
             values = source.shown(values, converted)
             usable = (np.abs(values) < _LARGEST) & ((values > 1 / _LARGEST) | (not logarithmic))
-            left_out, drawn = left_out + int((~usable).sum()), drawn + int(usable.sum())
+            left_out += int((~usable).sum())
+            drawn += int(usable.sum())
             style = {"color": _COLOURS[number], "linestyle": _DASHES[number % len(_DASHES)], "linewidth": 1.3}
             axes.plot(
-                positions + first, np.where(usable, values, np.nan), marker="." * (len(values) < 60), **style
+                positions + first,
+                np.where(usable, values, np.nan),
+                marker="." if len(values) < 60 else "",
+                **style,
             )
             unit = source.converted_unit if converted else source.unit
             names.append(printable(source.place.node.name) + (f" ({unit})" if unit else ""))

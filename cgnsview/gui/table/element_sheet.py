@@ -1,4 +1,4 @@
-"""ElementConnectivity with one row per element, under the element's number."""
+"""The sheet for ElementConnectivity, with one row per element."""
 
 import bisect
 import itertools
@@ -17,12 +17,12 @@ from cgnsview.tree.errors import EditError
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
 
-# Without sound offsets the whole array has to be read to find the elements.
+# Without valid offsets, the whole array must be read to find the elements. This limits its size.
 _MOST_WALKED = 100_000_000
 
 
 class ElementSheet(Sheet):
-    """Element r is at `starts[r]`, or without them at r times `width`. `head` titles a leading value."""
+    """Row r begins at `starts[r]`, or else at r times `width`. `head` is the title of a leading column."""
 
     hint = "element"
     run_on = True
@@ -41,7 +41,9 @@ class ElementSheet(Sheet):
         return str(self._numbers[row])
 
     def column_title(self, column: int) -> str:
-        return self._head if self._head and not column else f"{self._letter}{column + (not self._head)}"
+        if not self._head:
+            return f"{self._letter}{column + 1}"
+        return self._head if column == 0 else f"{self._letter}{column}"
 
     def is_rind(self, row: int, column: int) -> bool:
         return row not in self._core
@@ -86,7 +88,7 @@ class ElementSheet(Sheet):
 
 
 def element_sheet(source: Source) -> ElementSheet | None:
-    """None unless the elements account for every value, so that no value is ever out of sight."""
+    """The section's sheet, or None if its elements do not cover the array, which would hide values."""
     assert source.place.parent
     section, data = source.place.parent.node, connectivity.integer_array(source.place.node)
     limits, header = views.integers(section.child("ElementRange")), views.integers(section)
@@ -130,4 +132,4 @@ def _division(section: Node, data: Array, code: int, count: int) -> connectivity
             return connectivity.divide_mixed(section, values, count, np.arange(len(NODE_COUNTS)))
         return connectivity.divide_lists(section, values, count)
     except MeshError:
-        return None  # The checks say why.
+        return None  # The checks report the cause.

@@ -1,4 +1,4 @@
-"""Beside the table: the current array's data type, shape, unit and extremes."""
+"""The side bar of the Data panel: the current array's data type, shape, unit, minimum, maximum and NaN count."""
 
 from functools import partial
 
@@ -17,7 +17,7 @@ from cgnsview.tree.tabular.numbers import format_number
 from cgnsview.tree.tabular.whole import Entry, Statistics, statistics
 from cgnsview.tree.text import shape_text
 
-# More is read only on request: selecting a node should not pull gigabytes over a network.
+# A larger array is scanned only on request: selecting a node should not read gigabytes over a network.
 _MOST_BYTES_UNASKED = 256 << 20
 
 
@@ -67,7 +67,9 @@ class Facts(QWidget):
         data, unit = data_of(source), source.converted_unit if converted else source.unit
         numeric = data.data_type != "C1"
         self.data_type.show_choice([name for name in DTYPES if (name != "C1") == numeric], data.data_type)
-        noun = (" value" if numeric else " character") + "s" * (data.size > 1)
+        noun = " value" if numeric else " character"
+        if data.size > 1:
+            noun += "s"
         count = noun if len(data.shape) == 1 else ""
         self.shape.setText(shape_text(data.shape) + count + (f" in {unit}" if unit else ""))
         if old and (data_of(old), old.conversion, self._converted) == (data, source.conversion, converted):

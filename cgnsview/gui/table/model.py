@@ -1,4 +1,4 @@
-"""The Qt model of a sheet. It paints from blocks that workers have read, and reads only what is asked for."""
+"""The Qt table model of a sheet. Workers read the visible cells in blocks, which the model caches."""
 
 from collections import OrderedDict
 from dataclasses import dataclass
@@ -50,7 +50,7 @@ class SheetModel(QAbstractTableModel):
         self.origin = (0, 0)
         self.converted = False
         self._blocks: OrderedDict[Key, _Block] = OrderedDict()
-        # What was on show before an edit stays until its successor arrives, so that nothing flickers.
+        # After an edit, the old blocks are displayed until the new blocks arrive, to avoid flicker.
         self._stale: dict[Key, _Block] = {}
         self._wanted: dict[Key, None] = {}
         self._reading: list[Key] = []
@@ -58,7 +58,7 @@ class SheetModel(QAbstractTableModel):
         self._timer.timeout.connect(self._read_wanted)
 
     def show(self, sheet: Sheet | None, origin: tuple[int, int] = (0, 0), keep: bool = False) -> None:
-        """With `keep`, a sheet of the same size takes over the selection and the scroll position."""
+        """Display `sheet`. With `keep`, a sheet of the same size keeps the selection and scroll position."""
         old = self.sheet
         same = old and sheet and (old.rows, old.columns, self.origin) == (sheet.rows, sheet.columns, origin)
         keep = keep and bool(same)
@@ -84,7 +84,7 @@ class SheetModel(QAbstractTableModel):
         return self.origin[0] + index.row(), self.origin[1] + index.column()
 
     def text(self, index: Index) -> str | None:
-        """None where there is no value, or none yet."""
+        """The cell's text, or None if the cell has no value or is not loaded yet."""
         row, column = self.cell(index)
         block = self._block(row, column)
         cells = block.cells[row % _BLOCK_ROWS] if block and block.cells else []
@@ -138,7 +138,7 @@ class SheetModel(QAbstractTableModel):
     def _read_wanted(self) -> None:
         if self._reading or not self._wanted or self.sheet is None:
             return
-        # What was asked for earlier has been scrolled past.
+        # Earlier requests are for blocks that have been scrolled out of view.
         keys = self._reading = list(self._wanted)[-_BLOCKS_ON_SCREEN:]
         sheet, converted, self._wanted = self.sheet, self.converted, {}
         self._tasks.run(

@@ -28,7 +28,9 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.tabular.reading import Grid
 from cgnsview.tree.text import printable
 
-_CONVERTED = "These values are converted for display. Turn that off to edit the stored ones."
+_CONVERTED = (
+    "These values are converted for display. Turn off Apply DataConversion to edit the stored values."
+)
 
 
 class DataPanel(Panel):
@@ -36,7 +38,7 @@ class DataPanel(Panel):
         super().__init__(workbench)
         self.modes = {"converted": False, "plot": False, "logarithmic": False}
         self._exposed = False
-        # The tree and path that the sheet on show came from, and the entry to go to in the next.
+        # The tree and path of the displayed sheet, and the entry to select in the next sheet.
         self._origin: tuple[Node, str] | None = None
         self._entry: tuple[str, int] | None = None
         self._transfer: Transfer | None = None
@@ -113,7 +115,7 @@ class DataPanel(Panel):
         return [*super().subscriptions(file), (file.entry_requested, self.show_entry)]
 
     def set_exposed(self, exposed: bool) -> None:
-        """Nothing is read for a panel that is behind another."""
+        """Values are read only while the panel is visible."""
         self._exposed = exposed
         if exposed:
             self._load()
@@ -204,7 +206,7 @@ class DataPanel(Panel):
         self._show_sheet(None, sentence(error.cause))
 
     def _show_sheet(self, sheet: Sheet | None, otherwise: str) -> None:
-        """Turn to another node."""
+        """Display the sheet of another node, or `empty_text` if there is no sheet."""
         self.view.commit()
         if self._transfer:
             self._transfer.on_show = False
@@ -291,7 +293,7 @@ class DataPanel(Panel):
 
 
 def _read(root: Node, path: str, old: Sheet | None, entry: tuple[str, int] | None) -> Sheet | Cell | None:
-    # It brings in the mesh code, which the window does not need in order to open.
+    # Imported late, because it imports the mesh package, which the window does not need at start-up.
     from cgnsview.gui.table.sheets import sheet_or_cell
 
     return sheet_or_cell(root, path, old, entry)

@@ -1,4 +1,4 @@
-"""The plot that can take the table's place."""
+"""The widget that shows a plot in place of the table."""
 
 from functools import partial
 

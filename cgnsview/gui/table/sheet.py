@@ -1,4 +1,4 @@
-"""What the Data panel shows, as rows and columns. No Qt here: whatever reads the file runs on a worker."""
+"""The base class of sheets, which map arrays to rows and columns of text. Workers use it, so it has no Qt."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _CELLS_AT_ONCE = 50_000
 
 @dataclass(frozen=True)
 class Source:
-    """An array behind some columns, with its unit before and after its DataConversion."""
+    """An array that a sheet displays, with its unit before and after its DataConversion."""
 
     place: Place
     unit: str = ""
@@ -33,10 +33,10 @@ class Source:
     converted_unit: str = ""
 
     def latest(self, root: Node) -> Place:
-        """The same array in a later tree, in which the cells must still mean the same entries."""
+        """The same array in a later tree. Raises `EditError` if its shape has changed."""
         place = Place(root).at(follow(self.place.root.node, root, self.place.path) or self.place.path)
         if place.node.shape != self.place.node.shape:
-            raise EditError("The array has changed its shape meanwhile", path=place.path)
+            raise EditError("Another edit has changed the shape of the array", path=place.path)
         return place
 
     def shown(self, values: np.ndarray, converted: bool) -> np.ndarray:
@@ -94,7 +94,7 @@ class Sheet(ABC):
         """The cells as text. A row may end early."""
 
     def captions(self, rows: range) -> list[str]:
-        """What the file adds to the title of each row, if anything."""
+        """A prefix for each row title, such as the element type. Empty if the sheet has no prefixes."""
         return []
 
     @abstractmethod
@@ -106,7 +106,7 @@ class Sheet(ABC):
         return Cell(self, indices(text, {"row": range(1, self.rows + 1)})[0])
 
     def parse(self, text: str, column: int) -> Grid:
-        """What was typed in a cell."""
+        """Parse the text that was typed in a cell."""
         return Grid(np.array([parse_typed(text, self.source(column).place.node.data_type)]), np.array([1]))
 
     def parse_pasted(self, text: str, column: int, decimal: str | None) -> Grid:
@@ -126,7 +126,7 @@ class Sheet(ABC):
         """Put `values`, row by row, in the cells that are `filled`."""
 
     def text(self, rows: range, columns: range, separator: str, converted: bool = False) -> Iterator[str]:
-        """The cells for a spreadsheet, in parts."""
+        """The cells as delimited text for a spreadsheet, in chunks."""
         step = max(1, _CELLS_AT_ONCE // max(1, len(columns)))
         for start in range(0, len(rows), step):
             checkpoint(start / len(rows))
@@ -147,12 +147,12 @@ def set_entries(root: Node, source: Source, positions: np.ndarray, values: np.nd
 
 
 def indices(text: str, axes: dict[str, range]) -> list[int]:
-    """Where in each of `axes` the typed indices lie, from 0. Those left out at the end are 0."""
+    """Parse typed indices into 0-based positions along `axes`. Omitted trailing indices give 0."""
     if len(axes) == 1:
         text = re.sub(r"(?<=\d)[, ](?=\d{3}\b)", "", text)
     words = re.findall(r"[^\s,;()\[\]]+", text)
     if not 0 < len(words) <= len(axes) or not all(re.fullmatch(r"[+-]?\d{1,30}", word) for word in words):
-        raise EditError(f"{quoted(text)} is no place to go to: type {', '.join(axes)}")
+        raise EditError(f"{quoted(text)} is not a valid index: type {', '.join(axes)}")
     found = [0] * len(axes)
     for axis, (word, (name, limits)) in enumerate(zip(words, axes.items(), strict=False)):
         if int(word) not in limits:

@@ -1,8 +1,8 @@
-"""Which sheet shows a node, and what the standard calls its indices."""
+"""Chooses the sheet class for a node, and names and numbers the sheet's axes as the standard does."""
 
 from collections import Counter
 
-from cgnsview.gui.editors.numbers import words
+from cgnsview.tree.text import words
 from cgnsview.gui.table.array_sheets import AXIS_NAMES, ArraySheet, Axis, ContainerSheet
 from cgnsview.gui.table.element_sheet import element_sheet
 from cgnsview.gui.table.sheet import Cell, Sheet, Source
@@ -18,7 +18,7 @@ _PER_ELEMENT = ("ParentElements", "ParentElementsPosition", "ParentData")
 
 
 def sheet_for(place: Place, own: bool = False) -> Sheet | None:
-    """A section or container shows the arrays in it, unless its `own` value is asked for."""
+    """The sheet for a node. A node with child arrays shows those, unless its `own` value is requested."""
     inside = [] if own else _arrays_inside(place)
     if len(inside) > 1:
         return ContainerSheet([_source(array) for array in inside], _axes(inside[0]))
@@ -36,7 +36,7 @@ def sheet_for(place: Place, own: bool = False) -> Sheet | None:
 def sheet_or_cell(
     root: Node, path: str, old: Sheet | None, entry: tuple[str, int] | None
 ) -> Sheet | Cell | None:
-    """The node's sheet, in the plane of the `old` one; or the cell of `entry`, if that exists."""
+    """The cell of `entry` if it exists, or else the node's sheet in the same plane as the `old` sheet."""
     place = Place(root).find(path)
     sheet = sheet_for(place) if place else None
     if place and sheet is None and place.node.error:
@@ -102,14 +102,15 @@ def _axes(place: Place) -> list[Axis]:
         for axis, (size, first, after) in enumerate(zip(shape, firsts, trailing, strict=True))
     ]
     if _is_list(place):
-        letters = (
-            "xyz"
-            if place.node.name == "InwardNormalList"
-            else "rst"
-            if place.node.label == "DataArray_t"
-            else "ijk"
-        )
-        titles = ["Index"] if shape[0] == 1 else list(letters[: shape[0]]) if shape[0] <= 3 else []
+        if place.node.name == "InwardNormalList":
+            letters = "xyz"
+        elif place.node.label == "DataArray_t":
+            letters = "rst"
+        else:
+            letters = "ijk"
+        titles = list(letters[: shape[0]]) if shape[0] <= 3 else []
+        if shape[0] == 1:
+            titles = ["Index"]
         axes = [
             Axis("i", axes[0].numbers, axes[0].core, titles),
             Axis("entry", axes[1].numbers, axes[1].core),

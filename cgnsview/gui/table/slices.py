@@ -1,4 +1,4 @@
-"""Chooses which plane of an array of three or more dimensions is on show."""
+"""The bar that selects which plane of an array of three or more dimensions is displayed."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Sheets of character data: a table of names, and one long text line by line."""
+"""Sheets for character data: a table of names, and a long text with one row per line."""
 
 import itertools
 import math
@@ -17,7 +17,7 @@ from cgnsview.tree.tabular.reading import Grid
 from cgnsview.tree.text import decode, encode
 from cgnsview.tree.values import to_array
 
-# A longer line is shown in pieces.
+# A longer line is split over several rows.
 _PIECE = 1024
 _MOST_TEXT = 256 << 20
 
@@ -91,7 +91,7 @@ class TextSheet(_Strings):
         return [[decode(line).rstrip("\r\n")] for line in self._lines(rows)]
 
     def csv(self) -> Iterator[str]:
-        """A row per whole line, however many pieces it is shown in, so that importing gives the same text."""
+        """One CSV row per line, even for a line that is split, so that an import gives the same text."""
         node = self.sources[0].place.node
         text = decode(data_of(self.sources[0]).read().tobytes())
         yield text_of(([line] for line in (node.name, *re.split(r"\r?\n", text))), ",", strings=True)
@@ -102,7 +102,7 @@ class TextSheet(_Strings):
     def _write(self, root: Node, rows: range, columns: range, filled: np.ndarray, values: np.ndarray) -> Node:
         place = self.sources[0].latest(root)
         if place.node.data is not self.sources[0].place.node.data:
-            raise EditError("The text has changed meanwhile", path=place.path)
+            raise EditError("Another edit has changed the text", path=place.path)
         raw = data_of(self.sources[0]).read().tobytes()
         ends = (line[len(line.rstrip(b"\r\n")) :] for line in self._lines(rows))
         lines = b"".join(encode(line) + end for line, end in zip(values, ends, strict=True))

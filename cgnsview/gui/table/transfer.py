@@ -1,4 +1,4 @@
-"""Values into and out of the table: typing, the clipboard, and files."""
+"""Moves values into and out of the table: typed edits, copy and paste, import and export."""
 
 from collections.abc import Callable
 from functools import partial
@@ -33,7 +33,7 @@ _CSV, _NPY = "CSV (*.csv)", "NumPy array (*.npy)"
 
 
 class Transfer:
-    """Acts on one sheet of one file. What goes wrong is said in `message`, while that sheet is on show."""
+    """Edits one sheet of one file. Errors appear in `message` while the sheet is visible, or in a banner."""
 
     def __init__(self, window: Workbench, file: OpenFile, message: Message) -> None:
         self._window, self._file, self._message = window, file, message
@@ -59,7 +59,7 @@ class Transfer:
         self._run("Copying", lambda: "".join(sheet.text(rows, columns, "\t", converted)), copied)
 
     def paste(self, sheet: Sheet, rows: range, columns: range, text: str, decimal: str | None = None) -> None:
-        """One value fills the selection; more start at its corner."""
+        """A single value fills the selection. Several values are pasted from its top left corner."""
         # A spreadsheet on this machine copies one number with the machine's decimal mark.
         if decimal is None and QLocale.system().decimalPoint() == "," and "." not in text:
             decimal = "," if "\t" in text or text.count(",") <= text.count("\n") else None
@@ -142,7 +142,7 @@ class Transfer:
         if shape == node.shape or (node.data_type == "C1" and len(shape) == 1):
             store()
             return
-        offers: dict[str, Callable[[], object]] = {"Take the new shape": store}
+        offers: dict[str, Callable[[], object]] = {"Use the new shape": store}
         if shape == node.shape[::-1]:
             offers["Transpose"] = partial(store, True)
         sizes = f"{path.name} holds {shape_text(shape)}, but {node.name} is {shape_text(node.shape)}."

@@ -1,4 +1,4 @@
-"""The table itself: typing in a cell, and the selection as ranges of the sheet."""
+"""The table view: edits cells, and gives the selection as row and column ranges of the sheet."""
 
 from PySide6.QtCore import QAbstractItemModel, QRect, Qt, Signal
 from PySide6.QtGui import QPainter
@@ -29,7 +29,7 @@ class _Delegate(QStyledItemDelegate):
         return entry
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
-        """Blocks that arrive meanwhile must not overwrite what is being typed."""
+        """Do nothing, so that blocks that finish loading do not overwrite the text being typed."""
 
     def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
         assert isinstance(editor, Entry)
@@ -37,7 +37,7 @@ class _Delegate(QStyledItemDelegate):
 
 
 class _Header(QHeaderView):
-    """Qt's own painting asks whether a whole row is selected, which takes seconds for a very long one."""
+    """Paints its own sections. Qt tests whether a whole row is selected, which can take seconds."""
 
     def paintSection(self, painter: QPainter, rect: QRect, section: int) -> None:
         painter.fillRect(rect, theme.colour("alternate"))
@@ -56,7 +56,7 @@ class SheetView(QTableView):
     def __init__(self, model: SheetModel) -> None:
         super().__init__()
         self._model = model
-        # Why the last thing typed was not taken, until it is mended or taken back.
+        # Why the last typed text was refused. It is cleared when the text is corrected or reverted.
         self.refusal = ""
         self.setHorizontalHeader(_Header(Qt.Orientation.Horizontal, self))
         self.setVerticalHeader(_Header(Qt.Orientation.Vertical, self))
@@ -94,7 +94,7 @@ class SheetView(QTableView):
         )
 
     def commit(self) -> None:
-        """Take what has been typed in a cell but not yet confirmed."""
+        """Apply the text that has been typed in a cell but not yet confirmed."""
         for entry in self.findChildren(Entry):
             if entry.pending:
                 self.commitData(entry)
@@ -116,7 +116,7 @@ class SheetView(QTableView):
             self.entered.emit(row, column, grid)
 
     def closeEditor(self, editor: QWidget, hint: QStyledItemDelegate.EndEditHint) -> None:
-        """Refused input stays in its cell to be mended, until Escape or a click elsewhere."""
+        """Refused input stays in its cell for correction, until Escape or a click elsewhere."""
         stays = isinstance(editor, Entry) and editor.refused and editor.hasFocus()
         if hint == _Hint.RevertModelCache:
             self._refuse("")

@@ -48,7 +48,7 @@ class AddMenu(QObject):
         self.menu.addAction(theme.icon("link-variant"), "Link…", self._link)
         self.menu.addAction(theme.icon("code-braces"), "Empty Node", lambda: self._add(_empty_node))
         if self.menu.isVisible():
-            # It has grown, and may now reach beyond the screen.
+            # The menu has grown, and may now extend beyond the screen.
             self.menu.adjustSize()
             screen, box = self.menu.screen().availableGeometry(), self.menu.frameGeometry()
             self.menu.move(

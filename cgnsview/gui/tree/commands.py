@@ -1,4 +1,4 @@
-"""The Edit menu's commands on nodes, which are also the tree's context menu."""
+"""The node commands of the Edit menu and of the tree's context menu: cut, paste, rename, delete and so on."""
 
 from collections.abc import Callable
 from functools import reduce
@@ -55,13 +55,19 @@ class TreeCommands(QObject):
         self._offer("nodes", "duplicate", "D&uplicate", self._duplicate, some, "content-duplicate", "Ctrl+D")
         self._offer("nodes", "delete", "&Delete", self._delete, some, "trash-can-outline", "Del")
         self._offer(
-            "nodes", "move_up", "Move Up", lambda file: self._shift(file, -1), one, "arrow-up", "Alt+Up"
+            "nodes",
+            "move_up",
+            "Move Up",
+            lambda file: self._move_by_one(file, up=True),
+            one,
+            "arrow-up",
+            "Alt+Up",
         )
         self._offer(
             "nodes",
             "move_down",
             "Move Down",
-            lambda file: self._shift(file, 2),
+            lambda file: self._move_by_one(file, up=False),
             one,
             "arrow-down",
             "Alt+Down",
@@ -147,7 +153,7 @@ class TreeCommands(QObject):
         _remove(file, "Cut", outermost(file.selection))
 
     def _paste(self, file: OpenFile) -> None:
-        """Beside the selected node if it is of the same kind as the copies, and otherwise inside it."""
+        """Paste after the selected node if the copied nodes have its label, and otherwise inside it."""
         node = loaded_node(file.root, file.selection[0]) if self._some_selected(file) else None
         if (
             self._clipboard
@@ -181,21 +187,22 @@ class TreeCommands(QObject):
             lines = referrers[:_REFERRERS_LISTED]
             if more := len(referrers) - len(lines):
                 lines.append(f"and {more:,} more")
-            detail = "\n".join(["These would be left referring to nothing:", *lines])
+            detail = "\n".join(["These nodes would refer to a node that does not exist:", *lines])
             if not referrers or widgets.ask(self._window, f"Delete {subject(paths)}?", detail, "Delete"):
                 _remove(file, "Delete", paths)
 
         self._window.tasks.run("Looking for references", lambda: _referrers(root, paths), confirm, owner=file)
 
-    def _shift(self, file: OpenFile, by: int) -> None:
+    def _move_by_one(self, file: OpenFile, *, up: bool) -> None:
         path = file.selection[0]
 
         def edit(root: Node) -> Node:
-            index = _position(root, path) + by
+            # The node is inserted before the sibling at `index`.
+            index = _position(root, path) + (-1 if up else 2)
             inside = 0 <= index <= len(Place(root).at(parent_of(path)).node.children)
             return edits.move(root, path, parent_of(path), index) if inside else root
 
-        file.apply(f"Move {name_of(path)} {'up' if by < 0 else 'down'}", edit)
+        file.apply(f"Move {name_of(path)} {'up' if up else 'down'}", edit)
 
     def _retarget(self, file: OpenFile) -> None:
         path = file.selection[0]

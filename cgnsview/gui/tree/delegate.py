@@ -1,4 +1,4 @@
-"""Paints a row of the tree: icon, name, summary, label, badge and eye."""
+"""The item delegate that paints a tree row: icon, name, summary, label, check badge and visibility icon."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ class RowDelegate(QStyledItemDelegate):
         painter.restore()
 
     def _paint_badge(self, painter: QPainter, path: str, rect: QRect) -> None:
-        """Paint at the right of `rect`, and take that room from it."""
+        """Paint the badge at the right of `rect`, and shrink `rect` by the badge's width."""
         report = self._view.file.report
         badge = report.badge(path) if report else None
         state = badge.state if badge else "unchecked"
@@ -69,7 +69,7 @@ class RowDelegate(QStyledItemDelegate):
         rect.setRight(rect.right() - _GAP)
 
     def _paint_texts(self, painter: QPainter, item: Item, rect: QRect) -> None:
-        """The name has first call on the room, then the summary; the label gets what is left."""
+        """Paint the name, then the summary, then the label if there is space left."""
         file, node = self._view.file, item.node
         name_font, small = self._view.font(), self._small_font()
         name = printable(node.name if item.above else file.title)
@@ -113,7 +113,7 @@ def _draw(painter: QPainter, pixmap: QPixmap, left: int, row: QRect) -> None:
 
 
 def _write(painter: QPainter, rect: QRect, text: str, font: QFont, role: str) -> int:
-    """Draw as much of `text` as fits, and give its width."""
+    """Draw as much of `text` as fits, and return the drawn width."""
     metrics = QFontMetrics(font)
     shown = metrics.elidedText(text, Qt.TextElideMode.ElideRight, max(rect.width(), 0))
     painter.setFont(font)

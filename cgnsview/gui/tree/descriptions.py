@@ -1,4 +1,4 @@
-"""What the tree says about a node. These read the file, so they run on workers."""
+"""The summary and tooltip texts of tree rows. These functions read the file, so they run on workers."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from cgnsview.sids.table import spec_of
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
-from cgnsview.tree.text import shape_text
+from cgnsview.tree.text import counted, shape_text
 
 if TYPE_CHECKING:
     from cgnsview.checks.report import Report
@@ -37,8 +37,8 @@ def tip(root: Node, path: str, report: Report | None) -> str:
         lines += [f"{finding.severity}: {finding.message}" for finding in findings]
         badge = report.badge(path)
         counts = {"error": badge.errors, "warning": badge.warnings, "note": badge.notes}
-        if totals := [f"{count:,} {kind}{'s' * (count > 1)}" for kind, count in counts.items() if count]:
-            lines.append(f"Here and below: {', '.join(totals)}")
+        if totals := [counted(count, kind) for kind, count in counts.items() if count]:
+            lines.append(f"In this node and below it: {', '.join(totals)}")
         else:
             lines.append("No problems found" if badge.state == "fine" else "Not checked")
     return "\n".join(filter(None, lines))
@@ -46,7 +46,8 @@ def tip(root: Node, path: str, report: Report | None) -> str:
 
 def _summary(place: Place) -> str:
     try:
-        # Listing the children shows whether there are any, and any damage. A base may have thousands.
+        # Loading the children reveals whether there are any, and any damage. Skip a base: it may have
+        # thousands.
         if place.node.label != "CGNSBase_t":
             _ = place.node.children
         return place.node.error or summary(place)

@@ -1,4 +1,4 @@
-"""Drag and drop of nodes: a move within one file, and a copy with Ctrl or into another."""
+"""Drag and drop of nodes. A drag moves nodes within a file, and copies them with Ctrl or between files."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,7 @@ _Position = QAbstractItemView.DropIndicatorPosition
 
 
 class NodeData(QMimeData):
-    """Carries the nodes themselves, which only this process can use, and their paths as text."""
+    """The dragged nodes, for use in this process, and their paths as text for other programs."""
 
     def __init__(self, file: OpenFile) -> None:
         super().__init__()
@@ -43,7 +43,7 @@ class DraggingTree(QTreeWidget):
         return Qt.DropAction.MoveAction | Qt.DropAction.CopyAction
 
     def startDrag(self, actions: Qt.DropAction) -> None:
-        # Qt's own version would remove the rows after a move. Here only an edit changes them.
+        # Qt's implementation would remove the rows after a move, but only an edit may change the rows.
         data = NodeData(self.file)
         if data.parcel.nodes:
             drag = QDrag(self)

@@ -1,4 +1,4 @@
-"""Narrows a tree to the nodes that a search finds, and the way to them."""
+"""Filters the tree to the nodes that match a search, and their ancestors."""
 
 from itertools import islice
 
@@ -54,7 +54,7 @@ class Filter(QObject):
             while item.above and id(item.above) not in ancestors:
                 item = item.above
                 ancestors[id(item)] = item
-        # All that lies below a match stays, so that it can be opened and edited.
+        # The descendants of a match stay visible, so that they can be expanded and edited.
         narrowed = [item for key, item in ancestors.items() if key not in found]
         wanted = ancestors.keys() | found.keys()
         for item in self._hidden:
@@ -67,8 +67,8 @@ class Filter(QObject):
         self.changed.emit()
 
     def _open_only(self, items: list[Item]) -> None:
-        """Open `items`, and close again what only an earlier search opened."""
-        # With a layout pending, the view notes each change instead of laying out for it.
+        """Expand `items`, and collapse the items that an earlier search expanded."""
+        # While a layout is pending, the view does not lay itself out again for each change.
         self._view.scheduleDelayedItemsLayout()
         for item in self._opened:
             item.setExpanded(False)

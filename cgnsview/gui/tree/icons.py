@@ -1,4 +1,4 @@
-"""How each kind of node looks in the tree."""
+"""The tree icon for each node label, and which nodes can be hidden in the 3D pane."""
 
 from cgnsview.tree.node import Node
 

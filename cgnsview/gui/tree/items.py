@@ -1,7 +1,7 @@
-"""The tree's rows, kept in step with the nodes.
+"""The QTreeWidgetItem of a node, which is updated in place after an edit.
 
-They are Qt's own items, not a Python model: a view asks its model about every row at each layout, and
-each such call would have to win the GIL from the workers.
+The tree uses items instead of a Python model. A view queries its model for every row at each layout, and each
+of those calls would compete with the workers for the GIL.
 """
 
 from __future__ import annotations
@@ -32,10 +32,10 @@ class Item(QTreeWidgetItem):
         super().__init__([printable(node.name)])
         self.node = node
         self.above = above
-        # None until the item is first opened.
+        # None until the item is first expanded.
         self.rows: list[Item] | None = None
         self.summary = ""
-        # The revision of the file that the summary was last asked for.
+        # The file revision for which the summary was last requested.
         self.summary_revision = -1
         self.setFlags(_FLAGS)
         self.update_indicator()
@@ -49,7 +49,7 @@ class Item(QTreeWidgetItem):
         self.setChildIndicatorPolicy(_LEAF if leaf else _EXPANDABLE)
 
     def fill(self) -> bool:
-        """Make the rows below, unless the node's children have yet to be read. Says whether they exist."""
+        """Create the child items if the node's children are loaded. Return whether the child items exist."""
         if self.rows is None and self.node.children_loaded:
             self.rows = [Item(child, self) for child in self.node.children]
             self.addChildren(self.rows)
@@ -57,7 +57,7 @@ class Item(QTreeWidgetItem):
         return self.rows is not None
 
     def find(self, path: str) -> Item | None:
-        """The item at `path` below this one, made now if its node has been read."""
+        """The item at `path` below this item. It is created if its node is loaded."""
         item = self
         for name in split(path):
             node = item.node.child(name) if item.fill() else None
@@ -83,7 +83,7 @@ class Item(QTreeWidgetItem):
         return successor(self.above.node, parent, self.node.name)
 
     def become(self, node: Node) -> None:
-        """Show an edited node, keeping the rows that survive, and so what is open and selected."""
+        """Show an edited node. Existing child items are reused, so they stay expanded and selected."""
         old, self.node = self.node, node
         if old is node:
             return
@@ -115,7 +115,8 @@ class Item(QTreeWidgetItem):
                 rows.insert(index, Item(child, self))
                 self.insertChild(index, rows[index])
                 continue
-            # Mostly one row has moved: either this one up, or the one in its way down.
+            # Usually one row has moved: either this row has moved up, or the row at its position has moved
+            # down.
             if rows[index] is not survivor and rows[index + 1] is survivor:
                 self._move(rows, index, len(rows) - 1)
             elif rows[index] is not survivor:

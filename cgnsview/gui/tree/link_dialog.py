@@ -1,4 +1,4 @@
-"""Asks where a link should point."""
+"""The dialog that creates a link or changes its target."""
 
 import os
 from pathlib import Path
@@ -22,7 +22,10 @@ from cgnsview.tree.place import Place, join, name_of
 
 
 class LinkDialog(QDialog):
-    """Makes a link under `parent`, or retargets `existing`. It stays open while the edit is refused."""
+    """Creates a link under `parent`, or retargets `existing`.
+
+    The dialog stays open if the edit is refused.
+    """
 
     def __init__(self, owner: QWidget, file: OpenFile, parent: str, existing: Node | None = None) -> None:
         super().__init__(owner)
@@ -32,7 +35,9 @@ class LinkDialog(QDialog):
         link = as_saved(existing, file.document.path) if existing and existing.link else Link("", "")
         self.target_file = QLineEdit(link.file, placeholderText="Empty for this file")
         self.target_path = QLineEdit(link.path, placeholderText="/Base/Zone/GridCoordinates")
-        self.name = QLineEdit(existing.name if existing else "", placeholderText="The same as its target")
+        self.name = QLineEdit(
+            existing.name if existing else "", placeholderText="The name of the target node"
+        )
         self.name.setEnabled(self._new)
         self.refusal = widgets.label(role="error", wrap=True)
         file_row = QHBoxLayout()
@@ -67,7 +72,7 @@ class LinkDialog(QDialog):
 
         def edit(root: Node) -> Node:
             if not name_of(link.path):
-                raise EditError("Give the path of the node to link to")
+                raise EditError("Enter the path of the node to link to")
             if new and Place(root).at(parent).child(name):
                 raise EditError(f"There is already a node named '{name}' here")
             return set_link(root, parent, name, link, file.document.path)

@@ -1,4 +1,4 @@
-"""The Tree dock: a search box over the current file's tree."""
+"""The Tree panel: a filter box above the tree of the current file."""
 
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtWidgets import (
@@ -16,6 +16,7 @@ from cgnsview.gui.panel import Panel
 from cgnsview.gui.tree.filtering import Filter
 from cgnsview.gui.tree.view import TreeView
 from cgnsview.gui.workbench import Workbench
+from cgnsview.tree.text import counted
 
 _HINTS = {
     "name": "Filter: wall, Block*",
@@ -82,7 +83,7 @@ class TreePanel(Panel):
         self.search.selectAll()
 
     def _commit_name(self) -> None:
-        """Take a name that is still being typed, as Enter would."""
+        """Apply a rename that is still being typed, as if Enter were pressed."""
         if (view := self.view) and (editor := view.findChild(QLineEdit)) and editor.isVisible():
             view.commitData(editor)
             view.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
@@ -121,7 +122,7 @@ class TreePanel(Panel):
         self.found.setVisible(bool(narrowing and narrowing.text))
         if narrowing:
             count = len(narrowing.matches)
-            text = f"The first {count} matches" if narrowing.more else f"{count} match{'es' * (count != 1)}"
+            text = f"The first {count} matches" if narrowing.more else counted(count, "match", "matches")
             self.found.setText(
                 f"{text}. Enter selects {'them' if count > 1 else 'it'}." if count else "No match"
             )

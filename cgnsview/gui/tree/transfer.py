@@ -1,4 +1,4 @@
-"""Nodes on their way somewhere else: copied, cut or dragged, within a file or between two."""
+"""Copies and moves nodes within a file or between files, for the clipboard and for drag and drop."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from cgnsview.tree.place import Place, is_within, join, name_of, parent_of
 
 
 def outermost(paths: Iterable[str]) -> list[str]:
-    """`paths` without the root, and without those that lie below another of them."""
+    """`paths` without the root, and without any path whose ancestor is also listed."""
     chosen = dict.fromkeys(path for path in paths if path != "/")
 
     def covered(path: str) -> bool:
@@ -24,19 +24,21 @@ def outermost(paths: Iterable[str]) -> list[str]:
 
 
 def subject(paths: list[str]) -> str:
-    """What to call these nodes in the history."""
+    """How the undo history names these nodes."""
     return name_of(paths[0]) if len(paths) == 1 else f"{len(paths):,} nodes"
 
 
 @dataclass(frozen=True)
 class Parcel:
+    """Nodes that were copied, cut or dragged, with their paths and the file that they came from."""
+
     paths: list[str]
     nodes: list[Node]
     source: Path | None
 
     @classmethod
     def of(cls, file: OpenFile) -> "Parcel":
-        """The selected nodes, as they are once the edits made so far are done."""
+        """The selected nodes, including the effect of edits that are still queued."""
         found = {path: loaded_node(file.root, path) for path in outermost(file.selection)}
         nodes = {path: node for path, node in found.items() if node is not None}
         parcel, seen = cls(list(nodes), list(nodes.values()), file.document.path), file.root
@@ -45,7 +47,7 @@ class Parcel:
         return parcel
 
     def _catch_up(self, seen: Node, root: Node) -> None:
-        """Otherwise cutting and pasting a node would undo an edit of it that was still under way."""
+        """Take the edited nodes from `root`, so that cut and paste does not revert an edit that was queued."""
         for index, path in enumerate(self.paths):
             if place := Place(root).find(follow(seen, root, path) or path):
                 self.nodes[index] = place.node
@@ -87,7 +89,7 @@ class Parcel:
 
 
 def add(root: Node, parent: str, node: Node, index: int | None = None) -> tuple[Node, str]:
-    """Insert a copy of `node` under a name that is free, giving the new root and the copy's path."""
+    """Insert a copy of `node` under a unique name. Return the new root and the path of the copy."""
     taken = (child.name for child in Place(root).at(parent).node.children)
     name = edits.unique_name(node.name, taken)
     return edits.insert(root, parent, node.replace(name=name), index), join(parent, name)

@@ -1,4 +1,4 @@
-"""One file's tree. It paints from memory; workers read children and summaries as they come into view."""
+"""The tree view of one file. Workers load children and summaries as their rows become visible."""
 
 from collections.abc import Callable, Iterable
 
@@ -48,7 +48,7 @@ class TreeView(DraggingTree):
         return item
 
     def summary_of(self, item: Item) -> str:
-        """The summary as last known. A stale one is asked for again, and painted when it arrives."""
+        """The cached summary. If it is out of date, a worker reads it again and the row is repainted."""
         if item.summary_revision != self._revision:
             item.summary_revision = self._revision
             if not self._unsummarised:
@@ -60,7 +60,7 @@ class TreeView(DraggingTree):
         while item.above:
             item = item.above
             if not item.isExpanded():
-                # With a layout pending, the view notes the change instead of laying out for each one.
+                # While a layout is pending, the view does not lay itself out again for each change.
                 self.scheduleDelayedItemsLayout()
                 item.setExpanded(True)
 
@@ -84,7 +84,7 @@ class TreeView(DraggingTree):
         self.viewport().update()
 
     def _read(self, paths: list[str], then: Callable[[], object]) -> None:
-        """Read the way to each path, and the children at its end."""
+        """Load the node at each path, with its ancestors and children, and call `then`."""
         root = Place(self.file.root)
 
         def read() -> None:

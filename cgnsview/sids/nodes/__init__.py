@@ -1,1 +1,1 @@
-"""The entries of the table, a file per chapter of the standard."""
+"""The entries of the schema, with one module per chapter of the standard."""

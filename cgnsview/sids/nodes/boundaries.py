@@ -1,4 +1,4 @@
-"""Boundary conditions, interfaces and families."""
+"""Schema entries for boundary conditions, interfaces and families."""
 
 from dataclasses import replace
 from typing import Any

@@ -1,4 +1,4 @@
-"""The building blocks that every chapter uses, and shorthand for writing entries."""
+"""Schema entries that every chapter uses, and helpers for writing entries."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Equation sets, reference states, histories, time and motion."""
+"""Schema entries for equation sets, reference states, convergence histories, time and grid motion."""
 
 from cgnsview.sids import enumerations
 from cgnsview.sids.nodes.common import (

@@ -1,4 +1,4 @@
-"""The file, its bases and zones, and their grids and solutions."""
+"""Schema entries for the root, bases, zones, grids and solutions."""
 
 from dataclasses import replace
 
@@ -51,7 +51,7 @@ def _region_name(name: str, what: str, *labels: str) -> Child:
 SPECS = (
     NodeSpec(
         ROOT_LABEL,
-        "The top of the file, which holds the version stamp and the bases.",
+        "The root of the file, which holds CGNSLibraryVersion and the bases.",
         children=(many("CGNSBase_t", "Base"), one("CGNSLibraryVersion_t", required=True)),
     ),
     NodeSpec(
