@@ -33,9 +33,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     pictures.require_suffix(arguments.output, ".vtp", ".vtu", ".vtm")
     with cgnsview.open(arguments.file) as document:
-        request, problems = solution.read_request(document.root, arguments), hidden_zones(document.root)
-        parts = _parts(Place(at_step(document.root, request.step)).at(request.select or "/"), problems)
-        fields = _fields(arguments.file, parts, request.shown, problems) if request.shown and parts else {}
+        options, problems = solution.read_options(document.root, arguments), hidden_zones(document.root)
+        parts = _regions_by_zone(
+            Place(at_step(document.root, options.step)).at(options.select or "/"), problems
+        )
+        fields = _fields(arguments.file, parts, options.shown, problems) if options.shown and parts else {}
         write = _surface if arguments.output.suffix.lower() == ".vtp" else _volume
         files = write(arguments, parts, fields, problems)
     # No file is written until the contents of all files are ready.
@@ -46,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _parts(place: Place, problems: list[str]) -> dict[Zone, list[Region]]:
+def _regions_by_zone(place: Place, problems: list[str]) -> dict[Zone, list[Region]]:
     parts: dict[Zone, list[Region]] = {}
     grid = place.enclosing("GridCoordinates_t")
     for region in regions_of(place):
@@ -62,15 +64,17 @@ def _parts(place: Place, problems: list[str]) -> dict[Zone, list[Region]]:
 
 def _fields(file: str, zones: Iterable[Zone], shown: Shown, problems: list[str]) -> Fields:
     found: dict[str, list[Placed]] = {}
-    faults = []
+    errors = []
     for zone in zones:
         try:
             found[zone.path] = shown.placed(zone.place)
         except CgnsError as error:
-            faults.append(f"zone {zone.place.node.name} has no values: {error.cause}")
+            errors.append(f"zone {zone.place.node.name} has no values: {error.cause}")
     if not any(found.values()):
-        pictures.report(file, faults or ["no exported zone has this field"], fatal=solution.lacking(shown))
-    problems += faults
+        pictures.report(
+            file, errors or ["no exported zone has this field"], fatal=solution.missing_field_message(shown)
+        )
+    problems += errors
     return {shown.field.name: found}
 
 
@@ -119,6 +123,6 @@ def _volume(
     return files | {output: ElementTree.tostring(index, "utf-8", xml_declaration=True)}
 
 
-def _report(arguments: argparse.Namespace, problems: list[str], lack: str, empty: bool) -> None:
-    fatal = f"{arguments.select} {lack}" if arguments.select else "there is nothing to export"
+def _report(arguments: argparse.Namespace, problems: list[str], empty_reason: str, empty: bool) -> None:
+    fatal = f"{arguments.select} {empty_reason}" if arguments.select else "there is nothing to export"
     pictures.report(arguments.file, problems, fatal=fatal if empty else "")

@@ -28,73 +28,69 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     with cgnsview.open(arguments.file) as document:
-        facts = [zone_facts(place) for place in zones(document.root)]
+        info = [zone_info(place) for place in zones(document.root)]
         for cause in hidden_zones(document.root):
             print(printable(f"cgnsview: {arguments.file}: {cause}"), file=sys.stderr)
     if arguments.json:
-        print(json.dumps({"zones": facts}, indent=2))
+        print(json.dumps({"zones": info}, indent=2))
     else:
         print(
-            "\n\n".join("\n".join(map(printable, _lines(zone))) for zone in facts) or "The file has no zones."
+            "\n\n".join("\n".join(map(printable, _lines(zone))) for zone in info) or "The file has no zones."
         )
     return 0
 
 
-def zone_facts(place: Place) -> dict[str, Any]:
+def zone_info(place: Place) -> dict[str, Any]:
     """One zone's entry in the JSON. `problems` says why anything is null."""
-    facts: dict[str, Any] = {"path": printable(place.path), **dict.fromkeys(_KEYS), "problems": []}
+    info: dict[str, Any] = {"path": printable(place.path), **dict.fromkeys(_KEYS), "problems": []}
     try:
         zone = load_zone(place)
-        _count(zone, facts)
+        _count(zone, info)
         if zone.complete and zone.cell_count:
-            facts["boundary_faces"] = len(zone.boundary())
-            facts["measure"] = measure(zone)
-            if facts["measure"] is None:
-                facts["problems"].append("some coordinates are not finite, or are too large to measure")
+            info["boundary_faces"] = len(zone.boundary())
+            info["measure"] = measure(zone)
+            if info["measure"] is None:
+                info["problems"].append("some coordinates are not finite, or are too large to measure")
     except (MeshError, ReadError) as error:
-        facts["problems"].append(error.cause)
-    facts["problems"] = [printable(problem) for problem in facts["problems"]]
-    return facts
+        info["problems"].append(error.cause)
+    info["problems"] = [printable(problem) for problem in info["problems"]]
+    return info
 
 
-def _count(zone: Zone, facts: dict[str, Any]) -> None:
-    facts["type"] = "Structured" if zone.structured else "Unstructured"
-    facts.update(
-        vertices=zone.vertex_count, cells=zone.cell_count, dimension=zone.cell_dimension, elements={}
-    )
-    facts["problems"] += [fault.message for fault in zone.faults if fault.lost]
+def _count(zone: Zone, info: dict[str, Any]) -> None:
+    info["type"] = "Structured" if zone.structured else "Unstructured"
+    info.update(vertices=zone.vertex_count, cells=zone.cell_count, dimension=zone.cell_dimension, elements={})
+    info["problems"] += [fault.message for fault in zone.faults if fault.lost]
     if isinstance(zone, StructuredZone):
-        facts["size"] = list(zone.shape)
+        info["size"] = list(zone.shape)
     if isinstance(zone, UnstructuredZone):
         if zone.has_points:
-            facts["vertices"] = zone.coordinates.core_shape[0]
-        facts["elements"] = dict(sum((Counter(section.counts()) for section in zone.sections), Counter()))
+            info["vertices"] = zone.coordinates.core_shape[0]
+        info["elements"] = dict(sum((Counter(section.counts()) for section in zone.sections), Counter()))
         for section in zone.sections:
-            facts["problems"] += [
-                f"{section.name}: {fault.message}" for fault in section.faults if fault.lost
-            ]
+            info["problems"] += [f"{section.name}: {fault.message}" for fault in section.faults if fault.lost]
         if not zone.sections:
-            facts["problems"].append("the zone has no elements")
+            info["problems"].append("the zone has no elements")
 
 
-def _lines(facts: dict[str, Any]) -> list[str]:
-    dimension = facts["dimension"]
+def _lines(info: dict[str, Any]) -> list[str]:
+    dimension = info["dimension"]
     kind = [
-        facts["type"],
+        info["type"],
         dimension and f"{dimension}-D",
-        facts["size"] and sizes(facts["size"]),
+        info["size"] and sizes(info["size"]),
     ]
-    elements = ", ".join(f"{name} × {count:,}" for name, count in (facts["elements"] or {}).items())
+    elements = ", ".join(f"{name} × {count:,}" for name, count in (info["elements"] or {}).items())
     rows = [
         ("type", ", ".join(filter(None, kind))),
-        ("vertices", _number(facts["vertices"])),
-        ("cells", _number(facts["cells"])),
+        ("vertices", _number(info["vertices"])),
+        ("cells", _number(info["cells"])),
         ("elements", elements),
-        (_SIDES.get(dimension, "boundary faces"), _number(facts["boundary_faces"])),
-        (_MEASURES.get(dimension, "measure"), _number(facts["measure"])),
-        *(("problem", problem) for problem in facts["problems"]),
+        (_SIDES.get(dimension, "boundary faces"), _number(info["boundary_faces"])),
+        (_MEASURES.get(dimension, "measure"), _number(info["measure"])),
+        *(("problem", problem) for problem in info["problems"]),
     ]
-    return [facts["path"], *(f"  {name:16}{value}" for name, value in rows if value)]
+    return [info["path"], *(f"  {name:16}{value}" for name, value in rows if value)]
 
 
 def _number(value: float | None) -> str:

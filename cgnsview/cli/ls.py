@@ -60,9 +60,9 @@ def _children(parent: Node, leader: str, arguments: argparse.Namespace) -> Itera
 
 
 def _details(node: Node, arguments: argparse.Namespace) -> str:
-    fault = f"  [{node.error}]" if node.error else ""
+    error_text = f"  [{node.error}]" if node.error else ""
     if node.link:
-        return f"  -> {node.link.path}{f' @ {node.link.file}' if node.link.file else ''}{fault}"
+        return f"  -> {node.link.path}{f' @ {node.link.file}' if node.link.file else ''}{error_text}"
     columns = (
         (arguments.label, node.label),
         (arguments.type, node.data_type),
@@ -70,14 +70,14 @@ def _details(node: Node, arguments: argparse.Namespace) -> str:
         (arguments.size, str(node.data.nbytes if node.data else 0)),
     )
     shown = [text for wanted, text in columns if wanted or arguments.all]
-    return (" ".join(["  --", *shown]) if shown else "") + fault
+    return (" ".join(["  --", *shown]) if shown else "") + error_text
 
 
 def _summary(root: Node) -> Iterator[str]:
-    source, stamp = root.origin.source, root.child("CGNSLibraryVersion")
-    known = stamp is not None and stamp.data_type in ("R4", "R8") and stamp.shape == (1,)
+    source, version = root.origin.source, root.child("CGNSLibraryVersion")
+    known = version is not None and version.data_type in ("R4", "R8") and version.shape == (1,)
     dates = (source.created, source.modified) if isinstance(source, AdfSource) else ("", "")
-    yield f"CGNS version  : {f'{stamp.value[0]:4.2f}' if stamp and known else 'not defined'}"
+    yield f"CGNS version  : {f'{version.value[0]:4.2f}' if version and known else 'not defined'}"
     yield f"file type     : {source.container.upper()}"
     yield f"file version  : {source.version}"
     yield f"file size     : {source.handle.stamp.size} bytes"

@@ -9,7 +9,7 @@ from cgnsview.scene.view import MOST_SEGMENTS
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.text import printable
 
-_MOST_WARNINGS = 10
+_MAX_WARNINGS = 10
 
 
 def add_shared_arguments(parser: argparse.ArgumentParser, output: str, select: str) -> None:
@@ -38,8 +38,8 @@ def report(file: str, problems: Iterable[str], *, fatal: str = "") -> None:
     if fatal:
         more = f" (and {len(lines) - 1:,} more)" if len(lines) > 1 else ""
         raise CgnsError(": ".join([fatal, *lines[:1]]) + more)
-    if len(lines) > _MOST_WARNINGS + 1:
-        lines[_MOST_WARNINGS:] = [f"and {len(lines) - _MOST_WARNINGS:,} more"]
+    if len(lines) > _MAX_WARNINGS + 1:
+        lines[_MAX_WARNINGS:] = [f"and {len(lines) - _MAX_WARNINGS:,} more"]
     for line in lines:
         print(printable(f"cgnsview: {file}: {line}"), file=sys.stderr)
 

@@ -42,13 +42,13 @@ def run(arguments: argparse.Namespace) -> int:
     with cgnsview.open(arguments.file) as document, ThreadPoolExecutor() as pool:
         # VTK loads while the file is read. If that fails, the import below says why.
         pool.submit(importlib.import_module, "cgnsview.scene.offscreen")
-        request = solution.read_request(document.root, arguments)
-        shown = request.shown
+        options = solution.read_options(document.root, arguments)
+        shown = options.shown
         colouring = Colouring(shown.values_of, ColourScale(shown.title)) if shown else None
-        layers = _layers(document.root, replace(view, step=request.step, colouring=colouring), request.select)
+        layers = _layers(document.root, replace(view, step=options.step, colouring=colouring), options.select)
         problems = hidden_zones(document.root)
     problems += [problem for layer in layers.values() for problem in layer.problems]
-    fatal = solution.lacking(shown) if shown and not layers[MESH].colour_bars else ""
+    fatal = solution.missing_field_message(shown) if shown and not layers[MESH].colour_bars else ""
     pictures.report(
         arguments.file, problems, fatal=fatal if layers[MESH].batches else "there is nothing to draw"
     )

@@ -13,7 +13,7 @@ from cgnsview.tree.place import Place
 
 
 @dataclass(frozen=True)
-class Request:
+class FieldOptions:
     """The parsed options. `step` is 0-based, and `select` is an absolute node path."""
 
     step: int | None
@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser, field: str) -> None:
     parser.add_argument("--convert", action="store_true", help="apply the field's DataConversion")
 
 
-def read_request(root: Node, arguments: argparse.Namespace) -> Request:
+def read_options(root: Node, arguments: argparse.Namespace) -> FieldOptions:
     """Parse the options. If the field or step is missing, the `CgnsError` lists those that the file has."""
     timeline = timeline_of(root)
     select = Place(root).at(arguments.select).path if arguments.select else None
@@ -40,10 +40,10 @@ def read_request(root: Node, arguments: argparse.Namespace) -> Request:
         shown = show_field(at_step(root, step), field, step, arguments.convert)
     if select and Place(at_step(root, step)).find(select) is None:
         raise CgnsError(f"the node is not part of step {(step or 0) + 1:,}", path=select)
-    return Request(step, shown, select)
+    return FieldOptions(step, shown, select)
 
 
-def lacking(shown: Shown) -> str:
+def missing_field_message(shown: Shown) -> str:
     when = "" if shown.step is None else f" at step {shown.step + 1:,}"
     return f"{shown.field.name} cannot be shown{when}"
 

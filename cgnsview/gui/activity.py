@@ -8,7 +8,7 @@ from cgnsview.gui.tasks import Tasks
 from cgnsview.tree.text import printable
 
 
-class Activity(QWidget):
+class TaskProgressBar(QWidget):
     def __init__(self, tasks: Tasks) -> None:
         super().__init__()
         self._tasks = tasks
@@ -34,25 +34,27 @@ class Activity(QWidget):
         self.hide()
 
     def cancel(self) -> None:
-        for task in self._tasks.shown():
+        for task in self._tasks.visible_tasks():
             task.cancel()
 
     def _on_tasks_changed(self) -> None:
-        if not self._tasks.shown():
+        if not self._tasks.visible_tasks():
             self._timer.stop()
             self.hide()
         elif not self._timer.isActive():
             self._timer.start()
 
     def _refresh(self) -> None:
-        shown = self._tasks.shown()
-        self.setVisible(bool(shown))
-        if not shown:
+        tasks_running = self._tasks.visible_tasks()
+        self.setVisible(bool(tasks_running))
+        if not tasks_running:
             return
-        task = shown[-1]
+        task = tasks_running[-1]
         title = "Cancelling" if task.progress.cancelled else printable(task.title)
         title = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, 320)
-        self._title.setText(f"{title}… (and {len(shown) - 1} more)" if len(shown) > 1 else f"{title}…")
+        self._title.setText(
+            f"{title}… (and {len(tasks_running) - 1} more)" if len(tasks_running) > 1 else f"{title}…"
+        )
         fraction = task.progress.fraction
         self._bar.setMaximum(1000 if fraction else 0)
         self._bar.setValue(round(1000 * (fraction or 0)))

@@ -10,7 +10,7 @@ from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from cgnsview.document import Document
-from cgnsview.gui.faults import FaultReporter
+from cgnsview.gui.faults import ExceptionReporter
 from cgnsview.gui.window import Window
 from cgnsview.tree.errors import CgnsError
 
@@ -29,9 +29,9 @@ def run(start: Callable[[Window], object]) -> None:
     interval = sys.getswitchinterval()
     sys.setswitchinterval(_SWITCH_INTERVAL)
     window = Window()
-    FaultReporter(window)
+    ExceptionReporter(window)
     if sys.platform == "darwin":
-        application.installEventFilter(_FinderFiles(window))
+        application.installEventFilter(_FileOpenEventFilter(window))
     loop = QEventLoop()
     window.closing.connect(loop.quit)
     start(window)
@@ -62,7 +62,7 @@ def _application() -> QCoreApplication:
     return application
 
 
-class _FinderFiles(QObject):
+class _FileOpenEventFilter(QObject):
     """Opens files that are double-clicked in the Finder, which macOS sends as events."""
 
     def __init__(self, window: Window) -> None:

@@ -37,12 +37,12 @@ class Appearance(QObject):
             ActionSpec(
                 "rearrange",
                 "Rearrange",
-                self._toggle_handles,
+                self._toggle_rearranging,
                 checked=lambda: self._rearranging,
                 section="reset",
             ),
         )
-        self._show_handles()
+        self._update_title_bars()
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
         geometry = window.settings.value("geometry")
         if not (isinstance(geometry, QByteArray) and window.restoreGeometry(geometry)):
@@ -56,7 +56,7 @@ class Appearance(QObject):
         self._hide_docks()
         window.current_changed.connect(self._on_current_changed)
 
-    def remember(self) -> None:
+    def save_settings(self) -> None:
         window = self._window
         window.settings.setValue("geometry", window.saveGeometry())
         if self._docked:
@@ -75,13 +75,13 @@ class Appearance(QObject):
         if self._is_theme("system"):
             theme.apply("system")
 
-    def _toggle_handles(self) -> None:
+    def _toggle_rearranging(self) -> None:
         self._rearranging = not self._rearranging
-        self._show_handles()
+        self._update_title_bars()
         if self._rearranging:
             self._window.notify("Drag a panel by its title to move it")
 
-    def _show_handles(self) -> None:
+    def _update_title_bars(self) -> None:
         """Show dock title bars only while rearranging: they repeat the tabs and use up height."""
         for dock in self._window.docks.values():
             if blank := dock.titleBarWidget():
@@ -90,7 +90,7 @@ class Appearance(QObject):
 
     def _on_current_changed(self) -> None:
         if self._window.current is None:
-            self.remember()
+            self.save_settings()
             self._hide_docks()
         elif not self._docked:
             self._show_docks()

@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLay
 
 from cgnsview.gui import theme, widgets
 
-_MOST = 3
+_MAX_BANNERS = 3
 # The title of each button, and the function that it calls.
 Offers = Mapping[str, Callable[[], object]]
 
 
 class Banner(QFrame):
-    def __init__(self, text: str, severity: str, offers: Offers) -> None:
+    def __init__(self, text: str, severity: str, button_actions: Offers) -> None:
         super().__init__()
         self.text = text
         self.about: object = None
@@ -28,7 +28,7 @@ class Banner(QFrame):
         row.setContentsMargins(10, 5, 4, 5)
         row.addWidget(icon)
         row.addWidget(message, 1)
-        for title, run in offers.items():
+        for title, run in button_actions.items():
             button = QPushButton(title)
             button.clicked.connect(self.dismiss)
             button.clicked.connect(lambda _=False, run=run: run())
@@ -52,11 +52,11 @@ class Banners(QWidget):
     def showing(self) -> list[Banner]:
         return [banner for banner in self.findChildren(Banner) if not banner.isHidden()]
 
-    def post(self, text: str, severity: str, offers: Offers) -> Banner:
+    def post(self, text: str, severity: str, button_actions: Offers) -> Banner:
         for age, old in enumerate(reversed(self.showing()), start=1):
-            if old.text == text or age >= _MOST:
+            if old.text == text or age >= _MAX_BANNERS:
                 old.dismiss()
-        banner = Banner(text, severity, offers)
+        banner = Banner(text, severity, button_actions)
         self._column.addWidget(banner)
         banner.show()
         return banner

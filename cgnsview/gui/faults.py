@@ -15,7 +15,7 @@ from cgnsview.storage.home import folder
 _LOG_BYTES = 1 << 20
 
 
-class FaultReporter(QObject):
+class ExceptionReporter(QObject):
     _raised = Signal(str, str)
 
     def __init__(self, window: Workbench) -> None:

@@ -11,12 +11,12 @@ from PySide6.QtGui import QCursor
 from cgnsview.gui.tasks import Tasks
 
 # A full collection blocks the window for up to a second, so it waits until the user is idle for this long.
-_PAUSE = 5.0
+_IDLE_SECONDS = 5.0
 # After this many files have been closed, their memory is freed without waiting.
-_MOST_CLOSED = 5
+_MAX_CLOSED_FILES = 5
 
 
-class Collector(QObject):
+class GarbageCollector(QObject):
     """Replaces Python's automatic garbage collection until `stop` is called."""
 
     def __init__(self, tasks: Tasks) -> None:
@@ -38,7 +38,7 @@ class Collector(QObject):
         gc.enable()
 
     def _on_tasks_changed(self) -> None:
-        if self._tasks.shown():
+        if self._tasks.visible_tasks():
             self._last_activity = time.monotonic()
 
     def _collect(self) -> None:
@@ -46,8 +46,8 @@ class Collector(QObject):
         due = self._closed_files or collections >= 50
         if (
             due
-            and not self._tasks.shown()
-            and (self._closed_files >= _MOST_CLOSED or self._user_has_paused())
+            and not self._tasks.visible_tasks()
+            and (self._closed_files >= _MAX_CLOSED_FILES or self._user_is_idle())
         ):
             self._closed_files = 0
             gc.collect()
@@ -55,10 +55,10 @@ class Collector(QObject):
         elif allocations > 700:
             gc.collect(1)
 
-    def _user_has_paused(self) -> bool:
+    def _user_is_idle(self) -> bool:
         if (cursor := QCursor.pos()) != self._cursor:
             self._cursor, self._last_activity = cursor, time.monotonic()
-        return time.monotonic() - self._last_activity > _PAUSE
+        return time.monotonic() - self._last_activity > _IDLE_SECONDS
 
 
 def _return_free_memory() -> None:

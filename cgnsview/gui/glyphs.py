@@ -24,7 +24,7 @@ def _font() -> tuple[str, dict[str, str]]:
 
 
 @cache
-def drawn(name: str, rgba: int, side: int) -> QPixmap:
+def render_icon(name: str, rgba: int, side: int) -> QPixmap:
     family, codes = _font()
     font = QFont(family)
     font.setPixelSize(max(round(side * 0.9), 1))
@@ -38,7 +38,7 @@ def drawn(name: str, rgba: int, side: int) -> QPixmap:
     return picture
 
 
-class GlyphEngine(QIconEngine):
+class FontIconEngine(QIconEngine):
     """An icon engine that refers to its QColor objects, so changing them in place recolours the icon."""
 
     def __init__(self, name: str, colour: QColor, disabled: QColor) -> None:
@@ -48,11 +48,11 @@ class GlyphEngine(QIconEngine):
         self._name, self._colour, self._disabled = name, colour, disabled
 
     def clone(self) -> QIconEngine:
-        return GlyphEngine(self._name, self._colour, self._disabled)
+        return FontIconEngine(self._name, self._colour, self._disabled)
 
     def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
         colour = self._disabled if mode == QIcon.Mode.Disabled else self._colour
-        return QPixmap(drawn(self._name, colour.rgba(), max(min(size.width(), size.height()), 1)))
+        return QPixmap(render_icon(self._name, colour.rgba(), max(min(size.width(), size.height()), 1)))
 
     def paint(self, painter: QPainter, rect: QRect, mode: QIcon.Mode, state: QIcon.State) -> None:
         side = min(rect.width(), rect.height())

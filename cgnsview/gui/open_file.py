@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from cgnsview.scene.identify import Pick
 
 
-class _Step(NamedTuple):
+class _QueuedStep(NamedTuple):
     title: str
     work: Callable[[], object]
     on_done: Callable[[], object] | None
@@ -57,7 +57,7 @@ class OpenFile(QObject):
         self.report: Report | None = None
         self.pick: Pick | None = None
         self._untitled = untitled
-        self._queue: deque[_Step] = deque()
+        self._queue: deque[_QueuedStep] = deque()
 
     @property
     def title(self) -> str:
@@ -96,7 +96,9 @@ class OpenFile(QObject):
     ) -> None:
         """Make one undoable edit. If it is refused and there is no `on_error`, the window shows the cause."""
         on_error = on_error or (lambda error: self.refused.emit(error, (description, edit)))
-        self._add(_Step(description, lambda: self.document.apply(description, edit), on_done, on_error, True))
+        self._add(
+            _QueuedStep(description, lambda: self.document.apply(description, edit), on_done, on_error, True)
+        )
 
     def enqueue(
         self,
@@ -106,7 +108,7 @@ class OpenFile(QObject):
         on_error: Callable[[CgnsError], object] | None = None,
     ) -> None:
         """Run `work`, which may change the document, after all steps that are already queued."""
-        self._add(_Step(title, work, on_done, on_error, is_edit=False))
+        self._add(_QueuedStep(title, work, on_done, on_error, is_edit=False))
 
     def when_idle(self, then: Callable[[], object]) -> None:
         """Call `then` once no change is running or waiting."""
@@ -115,7 +117,7 @@ class OpenFile(QObject):
         else:
             then()
 
-    def _add(self, *steps: _Step) -> None:
+    def _add(self, *steps: _QueuedStep) -> None:
         was_idle = not self._queue
         self._queue.extend(steps)
         if was_idle:
@@ -136,7 +138,7 @@ class OpenFile(QObject):
             else:
                 self.refused.emit(error, None)
 
-        on_cancel = self._abandon if step.is_edit else self._finish
+        on_cancel = self._cancel_queue if step.is_edit else self._finish
         self.tasks.run(step.title, step.work, done, failed, on_cancel=on_cancel, owner=self)
 
     def _finish(self) -> None:
@@ -144,16 +146,16 @@ class OpenFile(QObject):
         self._queue.popleft()
         if self._queue:
             self._start()
-        self._publish(root)
+        self._emit_changes(root)
 
-    def _abandon(self) -> None:
+    def _cancel_queue(self) -> None:
         """Cancel all queued steps, so that a later save does not seem to include the cancelled edit."""
         steps = list(self._queue)
         self._queue.clear()
-        self._publish(self.document.root)
+        self._emit_changes(self.document.root)
         self.cancelled.emit([step.title for step in steps if step.title], lambda: self._add(*steps))
 
-    def _publish(self, root: Node) -> None:
+    def _emit_changes(self, root: Node) -> None:
         if root is not self.root:
             old, self.root = self.root, root
             selection = tuple(dict.fromkeys(filter(None, (follow(old, root, p) for p in self.selection))))

@@ -9,7 +9,7 @@ from typing import Any
 import shiboken6
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from cgnsview.gui.turns import Turn, Turns, Urgency
+from cgnsview.gui.turns import ScheduledTask, Scheduler, Urgency
 from cgnsview.tree.errors import CgnsError, error_cause, expected_error
 from cgnsview.tree.progress import Cancelled, Progress, checkpoint, tracking
 
@@ -23,12 +23,12 @@ class Task:
     on_cancel: Callable[[], object] | None
     key: Hashable | None
     owner: QObject | None
-    turn: Turn
+    scheduled: ScheduledTask
     dropped: bool = False
 
     @property
     def progress(self) -> Progress:
-        return self.turn.progress
+        return self.scheduled.progress
 
     def cancel(self) -> None:
         """Ask the task to stop at its next checkpoint.
@@ -53,9 +53,9 @@ class Tasks(QObject):
         super().__init__(parent)
         self._threads: dict[Task, threading.Thread] = {}
         self._closed = False
-        self._turns = Turns()
-        self._sharing = QTimer(self, interval=20)
-        self._sharing.timeout.connect(self._share_out)
+        self._scheduler = Scheduler()
+        self._reschedule_timer = QTimer(self, interval=20)
+        self._reschedule_timer.timeout.connect(self._reschedule)
         self._ended.connect(self._on_ended, Qt.ConnectionType.QueuedConnection)
 
     def run(
@@ -80,11 +80,11 @@ class Tasks(QObject):
             self.drop(key)
         if owner is None and isinstance(receiver := getattr(on_done, "__self__", None), QObject):
             owner = receiver
-        task = Task(title, work, on_done, on_error, on_cancel, key, owner, Turn(urgency))
+        task = Task(title, work, on_done, on_error, on_cancel, key, owner, ScheduledTask(urgency))
         if not self._closed:
             self._threads[task] = threading.Thread(target=self._work, args=(task,), daemon=True)
-            self._share_out()
-            self._sharing.start()
+            self._reschedule()
+            self._reschedule_timer.start()
             self._threads[task].start()
             self.changed.emit()
         return task
@@ -93,7 +93,7 @@ class Tasks(QObject):
     def idle(self) -> bool:
         return not self._threads
 
-    def shown(self) -> list[Task]:
+    def visible_tasks(self) -> list[Task]:
         """The running tasks that the status bar shows, oldest first."""
         return [task for task in self._threads if task.title and not task.dropped]
 
@@ -116,16 +116,16 @@ class Tasks(QObject):
             thread.join(timeout=10)
         self._threads.clear()
 
-    def _share_out(self) -> None:
-        self._turns.share_out(task.turn for task in self._threads)
+    def _reschedule(self) -> None:
+        self._scheduler.reschedule(task.scheduled for task in self._threads)
         if not self._threads:
-            self._sharing.stop()
+            self._reschedule_timer.stop()
 
     def _work(self, task: Task) -> None:
         result, error = None, None
         try:
             with tracking(task.progress):
-                if task.turn.urgency > Urgency.NOW:
+                if task.scheduled.urgency > Urgency.NOW:
                     checkpoint()
                 result = task.work()
         except BaseException as raised:  # noqa: BLE001 - reported on the GUI thread, which would wait for ever
@@ -141,7 +141,7 @@ class Tasks(QObject):
             if not task.dropped and (task.owner is None or shiboken6.isValid(task.owner)):
                 self._deliver(task, result[0], error)
         finally:
-            self._share_out()
+            self._reschedule()
             self.changed.emit()
 
     def _deliver(self, task: Task, result: Any, error: BaseException | None) -> None:

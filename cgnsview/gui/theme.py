@@ -129,7 +129,7 @@ def is_dark() -> bool:
 @cache
 def icon(name: str, role: str = "icon") -> QIcon:
     """The Material Design icon of this name, in a colour that follows the theme."""
-    return QIcon(glyphs.GlyphEngine(name, _current[role], _current["disabled"]))
+    return QIcon(glyphs.FontIconEngine(name, _current[role], _current["disabled"]))
 
 
 def logo() -> QIcon:
@@ -143,7 +143,7 @@ def badge_icon(state: str) -> QIcon:
 
 def pixmap(name: str, role: str, size: int, ratio: float) -> QPixmap:
     """A rendered icon, for views that paint many icons. Call this again after the theme changes."""
-    drawn = QPixmap(glyphs.drawn(name, _current[role].rgba(), round(size * ratio)))
+    drawn = QPixmap(glyphs.render_icon(name, _current[role].rgba(), round(size * ratio)))
     drawn.setDevicePixelRatio(ratio)
     return drawn
 

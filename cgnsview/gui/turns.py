@@ -8,9 +8,9 @@ from enum import IntEnum
 from cgnsview.tree.progress import Progress
 
 # After this many seconds, a high-priority task such as a save stops pausing other tasks.
-_BRIEF = 1.0
+_MAX_EXCLUSIVE_SECONDS = 1.0
 # Rendering and background tasks stay paused this long after an interactive task, since another often follows.
-_BETWEEN_QUICK_TASKS = 0.05
+_INTERACTIVE_GRACE_SECONDS = 0.05
 
 
 class Urgency(IntEnum):
@@ -23,30 +23,30 @@ class Urgency(IntEnum):
 
 
 @dataclass(eq=False)
-class Turn:
+class ScheduledTask:
     urgency: Urgency
     progress: Progress = field(default_factory=Progress)
     started: float = field(default_factory=time.monotonic)
 
 
-class Turns:
+class Scheduler:
     def __init__(self) -> None:
-        self._last_quick = 0.0
+        self._last_interactive = 0.0
 
-    def share_out(self, turns: Iterable[Turn]) -> None:
+    def reschedule(self, scheduled_tasks: Iterable[ScheduledTask]) -> None:
         """Pause or resume each task. Call this when a task starts or ends, and regularly in between."""
-        turns, now = list(turns), time.monotonic()
+        scheduled_tasks, now = list(scheduled_tasks), time.monotonic()
         # A task that waits for the result of another task must not pause that task.
-        claims = [
-            turn.urgency
-            for turn in turns
-            if not (turn.progress.waiting or turn.progress.cancelled)
-            and (turn.urgency >= Urgency.PICTURE or now - turn.started < _BRIEF)
+        active_priorities = [
+            scheduled.urgency
+            for scheduled in scheduled_tasks
+            if not (scheduled.progress.waiting or scheduled.progress.cancelled)
+            and (scheduled.urgency >= Urgency.PICTURE or now - scheduled.started < _MAX_EXCLUSIVE_SECONDS)
         ]
-        if Urgency.NOW in claims:
-            self._last_quick = now
-        elif now - self._last_quick < _BETWEEN_QUICK_TASKS:
-            claims.append(Urgency.RECHECK)
-        first = min(claims, default=Urgency.LATER)
-        for turn in turns:
-            turn.progress.paused = turn.urgency > first
+        if Urgency.NOW in active_priorities:
+            self._last_interactive = now
+        elif now - self._last_interactive < _INTERACTIVE_GRACE_SECONDS:
+            active_priorities.append(Urgency.RECHECK)
+        highest = min(active_priorities, default=Urgency.LATER)
+        for scheduled in scheduled_tasks:
+            scheduled.progress.paused = scheduled.urgency > highest

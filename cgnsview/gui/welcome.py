@@ -59,19 +59,19 @@ class Welcome(QWidget):
         logo, name = QLabel(), widgets.label("cgnsview")
         logo.setPixmap(theme.logo().pixmap(72))
         name.setStyleSheet("font-size: 24pt; font-weight: 600")
-        words = QVBoxLayout()
-        words.setSpacing(0)
-        words.addWidget(name)
-        words.addWidget(widgets.label("See what is wrong with a CGNS mesh, and fix it.", "muted"))
+        text_column = QVBoxLayout()
+        text_column.setSpacing(0)
+        text_column.addWidget(name)
+        text_column.addWidget(widgets.label("See what is wrong with a CGNS mesh, and fix it.", "muted"))
         row = QHBoxLayout()
         row.addWidget(logo)
-        row.addLayout(words, 1)
+        row.addLayout(text_column, 1)
         return row
 
     def _buttons(self) -> QHBoxLayout:
         row = QHBoxLayout()
-        offers = {"open": "Open…", "new": "New file", "demo": "Demo", "broken_demo": "Demo with errors"}
-        for name, title in offers.items():
+        titles = {"open": "Open…", "new": "New file", "demo": "Demo", "broken_demo": "Demo with errors"}
+        for name, title in titles.items():
             button = QPushButton(title)
             button.setMinimumHeight(34)
             button.setProperty("role", "primary" if name == "open" else "")

@@ -26,7 +26,7 @@ from cgnsview.gui.files.keeping import Keeper
 from cgnsview.gui.files.opening import Opener
 from cgnsview.gui.files.saving import Saver
 from cgnsview.gui.files.watching import Watcher
-from cgnsview.gui.garbage import Collector
+from cgnsview.gui.garbage import GarbageCollector
 from cgnsview.gui.tabs import FileTabs
 from cgnsview.gui.welcome import Welcome
 from cgnsview.gui.workbench import Workbench
@@ -38,7 +38,7 @@ _FEATURES = (tree, viewer, properties, problems, table, element, interfaces, fie
 class Window(Workbench):
     def __init__(self) -> None:
         super().__init__()
-        self._collector = Collector(self.tasks)
+        self._collector = GarbageCollector(self.tasks)
         self._closed = False
         theme.apply(str(self.settings.value("theme", "system")))
         self.setWindowTitle("cgnsview[*]")
@@ -82,7 +82,7 @@ class Window(Workbench):
             QTimer.singleShot(0, self, lambda: self.saver.close(unsaved[0], self.close))
             return
         self._closed = True
-        self._appearance.remember()
+        self._appearance.save_settings()
         self.tasks.close()
         self.closing.emit()
         for file in self.files:

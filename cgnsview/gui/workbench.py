@@ -10,7 +10,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
 from cgnsview.gui.actions import Actions, ActionSpec
-from cgnsview.gui.activity import Activity
+from cgnsview.gui.activity import TaskProgressBar
 from cgnsview.gui.banner import Banner, Banners, Offers
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.tasks import Tasks
@@ -56,7 +56,7 @@ class Workbench(QMainWindow):
             self.settings.setValue("version", SETTINGS_VERSION)
         self.banners = Banners()
         self.pages = QStackedWidget()
-        self.activity = Activity(self.tasks)
+        self.activity = TaskProgressBar(self.tasks)
         self._pane: QWidget | None = None
         self._lay_out()
 
@@ -151,12 +151,12 @@ class Workbench(QMainWindow):
     def warn(
         self,
         text: str,
-        offers: Offers | None = None,
+        button_actions: Offers | None = None,
         severity: str = "warning",
         about: OpenFile | None = None,
     ) -> Banner:
         """Show a banner with a button for each action. Closing the file `about` dismisses the banner."""
-        banner = self.banners.post(text, severity, offers or {})
+        banner = self.banners.post(text, severity, button_actions or {})
         banner.about = about
         return banner
 

@@ -99,8 +99,8 @@ def zone_bc(*bcs: Node) -> Node:
     return named("ZoneBC_t", None, *bcs)
 
 
-def connectivity(*joins: Node) -> Node:
-    return named("ZoneGridConnectivity_t", None, *joins)
+def connectivity(*interfaces: Node) -> Node:
+    return named("ZoneGridConnectivity_t", None, *interfaces)
 
 
 def one_to_one(

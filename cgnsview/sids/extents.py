@@ -13,7 +13,7 @@ from cgnsview.tree.place import Place
 
 _DIMENSIONS = {"BAR": 1, "TRI": 2, "QUAD": 2}
 # Up to this many values are allocated without checking the zone's declared size against its data.
-_ALWAYS_AFFORDABLE = 1 << 22
+_MAX_UNCHECKED_VALUES = 1 << 22
 
 
 def vertex_counts(place: Place) -> list[int]:
@@ -67,7 +67,7 @@ def field_shape(place: Place) -> tuple[int, ...]:
 def zeros(place: Place, shape: tuple[int, ...], dtype: str = "f8") -> MemoryArray:
     """Zeros for a new node. Raises `EditError` if the zone declares a huge size that its data do not have."""
     shape = tuple(max(size, 1) for size in shape)
-    if math.prod(shape) > _ALWAYS_AFFORDABLE:
+    if math.prod(shape) > _MAX_UNCHECKED_VALUES:
         owner = place.enclosing("Zone_t", "ParticleZone_t") or place
         stored = sum(below.node.data.size for below in owner.walk() if below.node.data is not None)
         if math.prod(shape) > 4 * stored:
@@ -86,13 +86,13 @@ def section_ranges(place: Place) -> list[tuple[str, int, int]]:
     return [(name, ends[0], ends[1]) for name, ends in found if len(ends) == 2 and max(ends) < 2**62]
 
 
-def free_face(place: Place) -> tuple[list[int], list[int]]:
+def unused_face(place: Place) -> tuple[list[int], list[int]]:
     """The begin and end of a face of a structured zone, preferably a face without a BC or an interface."""
     counts = vertex_counts(place)
     zone = place.enclosing("Zone_t")
     taken = set()
-    for holder in zone.node.labelled("ZoneBC_t", "ZoneGridConnectivity_t") if zone else []:
-        for patch in holder.children:
+    for parent in zone.node.labelled("ZoneBC_t", "ZoneGridConnectivity_t") if zone else []:
+        for patch in parent.children:
             ends = views.integers(patch.child("PointRange"))
             pairs = enumerate(zip(ends[: len(counts)], ends[len(counts) :], strict=False))
             taken |= {(axis, begin) for axis, (begin, end) in pairs if begin == end}
@@ -106,7 +106,7 @@ def free_face(place: Place) -> tuple[list[int], list[int]]:
 def boundary_patch(place: Place) -> list[Node]:
     """A point set on the boundary of the enclosing zone, with its GridLocation if it needs one."""
     if views.zone_type(place) == "Structured":
-        return [build.point_range(*free_face(place))]
+        return [build.point_range(*unused_face(place))]
     cell_dimension = (views.base_dimensions(place) or (3, 3))[0]
     for name, first, last in section_ranges(place):
         if _DIMENSIONS.get(name.partition("_")[0]) == cell_dimension - 1:

@@ -47,12 +47,12 @@ def strays(node: Node, spec: NodeSpec) -> list[Stray]:
                 continue
         elif entry.label == child.label:
             continue
-        if child.error is None and (stray := _judge(node, spec, child)):
+        if child.error is None and (stray := _find_mismatch(node, spec, child)):
             found.append(stray)
     return found
 
 
-def _judge(parent: Node, spec: NodeSpec, child: Node) -> Stray | None:
+def _find_mismatch(parent: Node, spec: NodeSpec, child: Node) -> Stray | None:
     reserved, entry = spec.reserved.get(child.name), spec.by_label.get(child.label)
     # The file mapping leaves the name of a FamilyName_t to the user.
     if child.label == "FamilyName_t" and entry:
@@ -62,7 +62,7 @@ def _judge(parent: Node, spec: NodeSpec, child: Node) -> Stray | None:
             return Stray(child, Misfit.RESERVED_NAME, reserved)
         return Stray(child, Misfit.LABEL, reserved, child.label not in LABELS)
     if entry is None:
-        return _by_label(spec, child)
+        return _label_mismatch(spec, child)
     fixed = [each.title for each in spec.reserved.values() if each.label == child.label]
     free = tuple(name for name in fixed if parent.child(name) is None)
     name = canonical(child.name, free)
@@ -76,7 +76,7 @@ def _judge(parent: Node, spec: NodeSpec, child: Node) -> Stray | None:
     return None if len(fixed) == 1 else Stray(child, Misfit.NAME)
 
 
-def _by_label(spec: NodeSpec, child: Node) -> Stray:
+def _label_mismatch(spec: NodeSpec, child: Node) -> Stray:
     if child.label not in LABELS:
         allowed = tuple(spec.by_label)
         label = canonical(child.label, allowed) or canonical(child.label + "_t", allowed)

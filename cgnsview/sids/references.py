@@ -16,7 +16,7 @@ from cgnsview.tree.progress import checkpoint
 from cgnsview.tree.text import encode
 from cgnsview.tree.values import to_array
 
-_JOINS = ("GridConnectivity1to1_t", "GridConnectivity_t")
+_INTERFACE_LABELS = ("GridConnectivity1to1_t", "GridConnectivity_t")
 _FAMILY_NAMES = ("FamilyName_t", "AdditionalFamilyName_t")
 _ITERATIVE = ("BaseIterativeData_t", "ZoneIterativeData_t", "ParticleIterativeData_t")
 _ZONES = ("Zone_t", "ParticleZone_t")
@@ -43,7 +43,7 @@ def resolve(place: Place, name: str) -> Place | None:
         return views.find_zone(place, name)
     if labels == ("Family_t",):
         return views.find_family(place, name)
-    found = (holder.find(name) for holder in _holders(place, labels))
+    found = (parent.find(name) for parent in _search_parents(place, labels))
     return next((target for target in found if target and target.node.label in labels), None)
 
 
@@ -61,17 +61,19 @@ def candidates(place: Place) -> list[str]:
     spec = spec_of(place)
     labels = spec.refers_to if spec else ()
     if labels not in (("Zone_t",), ("Family_t",)):
-        nodes = (node for holder in _holders(place, labels) for node in holder.node.labelled(*labels))
+        nodes = (node for parent in _search_parents(place, labels) for node in parent.node.labelled(*labels))
         return list(dict.fromkeys(node.name for node in nodes))
     own = place.enclosing("CGNSBase_t")
-    near: list[str] = []
-    far: list[str] = []
+    in_own_base: list[str] = []
+    in_other_bases: list[str] = []
     for base in place.root.children("CGNSBase_t"):
-        at_home = own is not None and base.path == own.path
+        same_base = own is not None and base.path == own.path
         for target in _nested(base, labels[0]):
             path = target.path if labels == ("Family_t",) else target.path[1:]
-            (near if at_home else far).append(target.node.name if at_home and target.parent is base else path)
-    return near + far
+            (in_own_base if same_base else in_other_bases).append(
+                target.node.name if same_base and target.parent is base else path
+            )
+    return in_own_base + in_other_bases
 
 
 def referrers(root: Node, path: str) -> list[Place]:
@@ -97,21 +99,23 @@ def rename(root: Node, path: str, name: str) -> Node:
     changes: dict[str, dict[str, Any]] = {}
     for referrer in _possible_referrers(place, behind_links=False):
         targets = _targets_within(referrer, place.path)
-        spelt = {old: _respelt(old, target, place.path, name) for old, target in targets.items()}
-        if spelt := {old: new for old, new in spelt.items() if new != old}:
-            changes[referrer.path] = _with_names(referrer, spelt)
+        new_names = {
+            old: _renamed_reference(old, target, place.path, name) for old, target in targets.items()
+        }
+        if new_names := {old: new for old, new in new_names.items() if new != old}:
+            changes[referrer.path] = _with_names(referrer, new_names)
     changes.setdefault(place.path, {})["name"] = name
     return changed(root, changes)
 
 
-def _holders(place: Place, labels: tuple[str, ...]) -> list[Place]:
+def _search_parents(place: Place, labels: tuple[str, ...]) -> list[Place]:
     """The nodes among whose children a name within the zone is looked up."""
     zone = place.enclosing(*_ZONES)
     if zone is None or not labels:
         return []
     if labels == ("BC_t",):
         return zone.children("ZoneBC_t")
-    return zone.children("ZoneGridConnectivity_t") if labels == _JOINS else [zone]
+    return zone.children("ZoneGridConnectivity_t") if labels == _INTERFACE_LABELS else [zone]
 
 
 def _nested(parent: Place, label: str) -> Iterator[Place]:
@@ -154,7 +158,7 @@ def _targets_within(referrer: Place, path: str) -> dict[str, str]:
     return {name: target.path for name, target in targets if target and is_within(target.path, path)}
 
 
-def _respelt(reference: str, target: str, renamed: str, name: str) -> str:
+def _renamed_reference(reference: str, target: str, renamed: str, name: str) -> str:
     """`reference` after the rename.
 
     It holds the end of its target's path, which may lack the renamed node.
@@ -167,9 +171,9 @@ def _respelt(reference: str, target: str, renamed: str, name: str) -> str:
     return ("/" if reference.startswith("/") else "") + "/".join(parts)
 
 
-def _with_names(referrer: Place, spelt: dict[str, str]) -> dict[str, Any]:
+def _with_names(referrer: Place, new_names: dict[str, str]) -> dict[str, Any]:
     node = referrer.node
-    names = [spelt.get(name, name) for name in views.names(node) or names_in(referrer)]
+    names = [new_names.get(name, name) for name in views.names(node) or names_in(referrer)]
     if len(node.shape) > 1:
         width = max(node.shape[0], *(len(encode(name)) for name in names))
         return {"value": to_array(np.array(names).reshape(node.shape[1:], order="F"), width=width)}

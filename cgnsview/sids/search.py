@@ -11,8 +11,8 @@ from cgnsview.sids.table import SPECS
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
-WAYS = ("name", "label", "value", "path")
-_MOST_CHARACTERS = 1 << 20
+SEARCH_MODES = ("name", "label", "value", "path")
+_MAX_CHARACTERS = 1 << 20
 _LABELS = {label.lower(): label for label in SPECS}
 
 
@@ -24,8 +24,8 @@ def search(root: Node, text: str, by: str = "name") -> Iterator[Place]:
     matches the end of the path. A value is text, an element type, or a number in an array of up to 256.
     One of the standard's labels finds the nodes that have just that label, in a search by name too.
     """
-    if by not in WAYS:
-        raise ValueError(f"Cannot search by {by!r}; choose among {', '.join(WAYS)}")
+    if by not in SEARCH_MODES:
+        raise ValueError(f"Cannot search by {by!r}; choose among {', '.join(SEARCH_MODES)}")
     text = text.strip()
     if not text:
         return iter(())
@@ -46,7 +46,7 @@ def _matcher(text: str, by: str) -> Callable[[Place], bool]:
         return lambda place: text.lower() in place.path.lower()
     if by == "value":
         number = _number(text)
-        return lambda place: any(map(fits, _texts(place.node))) or _holds(place.node, number)
+        return lambda place: any(map(fits, _texts(place.node))) or _contains_number(place.node, number)
     return lambda place: fits(place.node.name if by == "name" else place.node.label)
 
 
@@ -74,7 +74,7 @@ def _texts(node: Node) -> list[str]:
         return [views.element_type_name(node) or ""]
     if node.label == "FamilyName_t":
         return [views.named_family(node)]
-    return views.names(node) if node.data is not None and node.data.size <= _MOST_CHARACTERS else []
+    return views.names(node) if node.data is not None and node.data.size <= _MAX_CHARACTERS else []
 
 
 def _number(text: str) -> float | None:
@@ -84,7 +84,7 @@ def _number(text: str) -> float | None:
         return None
 
 
-def _holds(node: Node, number: float | None) -> bool:
+def _contains_number(node: Node, number: float | None) -> bool:
     values = None if number is None else views.numbers(node)
     if number is None or values is None:
         return False

@@ -1,7 +1,6 @@
 """Valid default contents for each kind of new node, sized to fit the zone or base that it is added to."""
 
 from collections.abc import Callable
-
 from enum import IntEnum
 
 import numpy as np
@@ -17,7 +16,7 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import encode
 
-Starter = Callable[[Place], Node]
+NodeFactory = Callable[[Place], Node]
 
 _CHOICES = {
     "BC_t": "BCWall",
@@ -39,7 +38,7 @@ _VALUES: dict[str, object] = {
     "AxisymmetryAxisVector": np.array([1, 0], "f4"),
     "CoordinateNames": ["CoordinateX", "CoordinateY"],
 }
-FIELD_HOLDERS = (
+FIELD_PARENTS = (
     "FlowSolution_t",
     "DiscreteData_t",
     "ZoneSubRegion_t",
@@ -48,15 +47,15 @@ FIELD_HOLDERS = (
 )
 
 
-def start(parent: Place, entry: Child) -> Node:
+def default_node(parent: Place, entry: Child) -> Node:
     """A node for `entry`, with the children that it needs. The caller makes its name unique."""
     spec = entry.spec or SPECS[entry.label]
-    starter = _STARTERS.get(entry.name or "") or (None if entry.spec else _STARTERS.get(entry.label))
-    if starter:
-        node = starter(parent)
+    factory = _FACTORIES.get(entry.name or "") or (None if entry.spec else _FACTORIES.get(entry.label))
+    if factory:
+        node = factory(parent)
         return node.replace(name=node.name or entry.title)
     place = Place(Node(entry.title, entry.label), parent)
-    children = [start(place, child) for child in spec.required]
+    children = [default_node(place, child) for child in spec.required]
     return Node(entry.title, entry.label, _value(place, spec), children)
 
 
@@ -98,7 +97,7 @@ def _dimensions(place: Place) -> tuple[int, int]:
     return views.base_dimensions(place) or (3, 3)
 
 
-def _lattice(place: Place, counts: list[int]) -> np.ndarray:
+def _unit_grid(place: Place, counts: list[int]) -> np.ndarray:
     """A grid with unit spacing. A single row of points runs diagonally, so that no coordinate is constant."""
     physical = _dimensions(place)[1]
     points = extents.zeros(place, (*counts, physical)).read().copy()
@@ -110,12 +109,12 @@ def _lattice(place: Place, counts: list[int]) -> np.ndarray:
 
 
 def structured_zone(base: Place) -> Node:
-    return build.structured_zone("Zone", _lattice(base, [2] * _dimensions(base)[0]))
+    return build.structured_zone("Zone", _unit_grid(base, [2] * _dimensions(base)[0]))
 
 
 def unstructured_zone(base: Place) -> Node:
     dimension = _dimensions(base)[0]
-    points = _lattice(base, [2] * dimension).reshape((2**dimension, -1), order="F")
+    points = _unit_grid(base, [2] * dimension).reshape((2**dimension, -1), order="F")
     type_name = ("BAR_2", "QUAD_4", "HEXA_8")[dimension - 1]
     cell = build.section("Cells", type_name, [1, 2, 4, 3, 5, 6, 8, 7][: 2**dimension])
     return build.unstructured_zone("Zone", points, 1, cell)
@@ -126,12 +125,12 @@ def _grid(zone: Place) -> Node:
     label = "GridCoordinates_t" if zone.node.label == "Zone_t" else "ParticleCoordinates_t"
     existing = views.first(zone.node, label)
     if existing is None:
-        existing = build.grid(_lattice(zone, extents.vertex_counts(zone)))
+        existing = build.grid(_unit_grid(zone, extents.vertex_counts(zone)))
     return Node("", label, None, existing.labelled("DataArray_t", "Rind_t"))
 
 
 def _particle_zone(base: Place) -> Node:
-    coordinates = build.grid(_lattice(base, [1]), name="ParticleCoordinates").replace(
+    coordinates = build.grid(_unit_grid(base, [1]), name="ParticleCoordinates").replace(
         label="ParticleCoordinates_t"
     )
     return Node("", "ParticleZone_t", [1], [coordinates])
@@ -148,7 +147,7 @@ def _array(parent: Place) -> Node:
     if label in ("GridCoordinates_t", "ParticleCoordinates_t"):
         missing = [f"Coordinate{axis}" for axis in "XYZ" if parent.child(f"Coordinate{axis}") is None]
         return build.array(next(iter(missing), ""), extents.zeros(parent, extents.field_shape(parent)))
-    if label in FIELD_HOLDERS:
+    if label in FIELD_PARENTS:
         return build.array("Field", extents.zeros(parent, extents.field_shape(parent)))
     if label.endswith("IterativeData_t"):
         count = views.step_count(parent) or 1
@@ -159,7 +158,7 @@ def _array(parent: Place) -> Node:
 
 def _point_range(parent: Place, name: str = "") -> Node:
     if parent.node.label in ("BC_t", "GridConnectivity1to1_t", "GridConnectivity_t"):
-        return build.point_range(*extents.free_face(parent), name)
+        return build.point_range(*extents.unused_face(parent), name)
     first = [1] * len(extents.vertex_counts(parent))
     return build.point_range(first, first, name)
 
@@ -168,10 +167,10 @@ def _point_list(parent: Place, name: str = "") -> Node:
     return build.point_list(np.ones((len(extents.vertex_counts(parent)), 1), int), name)
 
 
-def _donor_list(join: Place) -> Node:
-    donor = references.target_of(join) or join
-    shape = (views.index_dimension(donor) or 1, extents.list_length(join) or 1)
-    return build.point_list(extents.zeros(join, shape, "i4").read() + 1, "")
+def _donor_list(interface: Place) -> Node:
+    donor = references.target_of(interface) or interface
+    shape = (views.index_dimension(donor) or 1, extents.list_length(interface) or 1)
+    return build.point_list(extents.zeros(interface, shape, "i4").read() + 1, "")
 
 
 class _Dimension(IntEnum):
@@ -181,37 +180,37 @@ class _Dimension(IntEnum):
     PHYSICAL = 1
 
 
-def _per_point(label: str, rows: _Dimension) -> Starter:
+def _per_point(label: str, rows: _Dimension) -> NodeFactory:
     """A factory for an array of zeros, with one vector of dimension `rows` for each point of a patch."""
 
-    def starter(patch: Place) -> Node:
+    def factory(patch: Place) -> Node:
         return Node(
             "", label, extents.zeros(patch, (_dimensions(patch)[rows], extents.list_length(patch) or 1))
         )
 
-    return starter
+    return factory
 
 
 def _own_zone(place: Place) -> str:
     return (place.enclosing("Zone_t") or place).node.name
 
 
-def _one_to_one(holder: Place) -> Node:
+def _one_to_one(parent: Place) -> Node:
     """An interface from a face to itself, which is the only donor that is certain to match."""
-    face = extents.free_face(holder)
+    face = extents.unused_face(parent)
     transform = [
         axis if begin != end else -axis for axis, (begin, end) in enumerate(zip(*face, strict=True), 1)
     ]
-    return build.one_to_one("Interface", _own_zone(holder), face, face, transform)
+    return build.one_to_one("Interface", _own_zone(parent), face, face, transform)
 
 
 def _identity(place: Place) -> list[int]:
     return list(range(1, len(extents.vertex_counts(place)) + 1))
 
 
-def _general(holder: Place) -> Node:
+def _general(parent: Place) -> Node:
     return build.general_connectivity(
-        "Interface", _own_zone(holder), "Abutting", *extents.boundary_patch(holder)
+        "Interface", _own_zone(parent), "Abutting", *extents.boundary_patch(parent)
     )
 
 
@@ -241,7 +240,7 @@ def _exponents(array: Place) -> Node:
     return build.named("DimensionalExponents_t", np.array(powers[:5], "f4"), *extra)
 
 
-def solution(location: str) -> Starter:
+def solution(location: str) -> NodeFactory:
     return lambda _: build.solution("FlowSolution", location)
 
 
@@ -251,7 +250,7 @@ def _subregion(zone: Place) -> Node:
 
 
 # Keyed by a child's fixed name, or else by its label. An empty node name is replaced by the entry's default.
-_STARTERS: dict[str, Starter] = {
+_FACTORIES: dict[str, NodeFactory] = {
     "GridCoordinates_t": _grid,
     "ParticleCoordinates_t": _grid,
     "ParticleZone_t": _particle_zone,
@@ -275,11 +274,11 @@ _STARTERS: dict[str, Starter] = {
     ),
     "ZoneType_t": lambda zone: build.named("ZoneType_t", views.zone_type(zone)),
     "GridLocation_t": lambda parent: build.location(views.grid_location(parent)),
-    "Transform": lambda join: Node("", build.TRANSFORM_LABEL, _identity(join)),
+    "Transform": lambda interface: Node("", build.TRANSFORM_LABEL, _identity(interface)),
     "EquationDimension": _equation_dimension,
     # Optional in the standard, but cgnscheck wants it.
     "FlowEquationSet": lambda parent: build.named("FlowEquationSet_t", None, _equation_dimension(parent)),
-    "BC_t": lambda holder: build.bc("", "BCWall", *extents.boundary_patch(holder)),
-    "OversetHoles_t": lambda holder: build.holes("", _point_list(holder, "PointList")),
+    "BC_t": lambda parent: build.bc("", "BCWall", *extents.boundary_patch(parent)),
+    "OversetHoles_t": lambda parent: build.holes("", _point_list(parent, "PointList")),
     "BaseIterativeData_t": lambda _: Node("", "BaseIterativeData_t", [1], [build.array("TimeValues", [0.0])]),
 }

@@ -10,7 +10,7 @@ from cgnsview.tree.place import Place
 from cgnsview.tree.text import counted, printable, sizes
 
 _LONGEST = 80
-_MOST_VALUES = 6
+_MAX_VALUES = 6
 # The child labels that a parent's summary counts, with the singular and plural noun.
 _COUNTED = {
     "ZoneBC_t": (("BC_t",), "BC", "BCs"),
@@ -39,13 +39,13 @@ def summary(place: Place) -> str:
     return printable(words if len(words) <= _LONGEST else words[: _LONGEST - 1] + "…")
 
 
-def _at_hand(node: Node, *labels: str) -> list[Node]:
+def _loaded_children(node: Node, *labels: str) -> list[Node]:
     children = node.labelled(*labels) if node.children_loaded else []
     return [child for child in children if child.data is None or child.data.in_memory]
 
 
 def _text_of(node: Node, label: str) -> str:
-    return next((views.text(child) for child in _at_hand(node, label)), "")
+    return next((views.text(child) for child in _loaded_children(node, label)), "")
 
 
 def _type_and_shape(node: Node) -> str:
@@ -62,7 +62,7 @@ def _value(place: Place) -> str:
     if node.data_type == "C1" and len(node.shape) > 1 and node.data.size <= 4096:
         return ", ".join(views.names(node))
     values = views.numbers(node)
-    if values is None or values.size > _MOST_VALUES:
+    if values is None or values.size > _MAX_VALUES:
         return _type_and_shape(node)
     style = "{:.6g}" if values.dtype.kind == "f" else "{}"
     return ", ".join(map(style.format, values.ravel(order="F").tolist()))
@@ -84,7 +84,7 @@ def _zone(node: Node) -> str:
 
 def _section(node: Node) -> str:
     name = views.element_type_name(node)
-    ends = next(map(views.integers, _at_hand(node, "IndexRange_t")), [])
+    ends = next(map(views.integers, _loaded_children(node, "IndexRange_t")), [])
     return f"{name} × {ends[1] - ends[0] + 1:,}" if name and len(ends) == 2 else name or ""
 
 
@@ -106,16 +106,16 @@ def _list(node: Node) -> str:
 
 def _bc(node: Node) -> str:
     bc_type = views.text(node)
-    family = next(map(views.named_family, _at_hand(node, "FamilyName_t")), "")
+    family = next(map(views.named_family, _loaded_children(node, "FamilyName_t")), "")
     return f"→ {family}" if family and bc_type == "FamilySpecified" else bc_type
 
 
-def _join(node: Node) -> str:
+def _interface(node: Node) -> str:
     donor, kind = views.text(node), _text_of(node, "GridConnectivityType_t")
     return f"→ {donor} ({kind})" if donor and kind else ""
 
 
-def _container(node: Node) -> str:
+def _child_counts(node: Node) -> str:
     if not node.children_loaded:
         return ""
     labels, one, several = _COUNTED[node.label]
@@ -143,9 +143,9 @@ _BY_LABEL: dict[str, Callable[[Node], str]] = {
     "IndexRange_t": _range,
     "IndexArray_t": _list,
     "BC_t": _bc,
-    "GridConnectivity_t": _join,
+    "GridConnectivity_t": _interface,
     "Family_t": lambda node: _text_of(node, "FamilyBC_t"),
     "FamilyName_t": _family_name,
-    **dict.fromkeys(_COUNTED, _container),
+    **dict.fromkeys(_COUNTED, _child_counts),
     **dict.fromkeys(_NUMBERED, _number),
 }

@@ -12,7 +12,7 @@ from cgnsview.tree.edits import unique_name
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
-_VARIANTS: dict[str, dict[str, starters.Starter]] = {
+_VARIANTS: dict[str, dict[str, starters.NodeFactory]] = {
     "Zone_t": {
         "Zone (structured)": starters.structured_zone,
         "Zone (unstructured)": starters.unstructured_zone,
@@ -43,40 +43,42 @@ def additions(place: Place) -> list[Addition]:
     spec = spec_of(place)
     found = []
     for entry in spec.children if spec else ():
-        if spec and _has_room(place, spec, entry) and _makes_sense(place, entry):
+        if spec and _can_add_another(place, spec, entry) and _is_applicable(place, entry):
             explanation = (entry.spec or SPECS[entry.label]).explanation
-            variants = _VARIANTS.get(entry.label) or {entry.title: partial(starters.start, entry=entry)}
-            for title, starter in variants.items():
-                found.append(Addition(title, entry.label, partial(_make, place, starter), explanation))
+            variants = _VARIANTS.get(entry.label) or {
+                entry.title: partial(starters.default_node, entry=entry)
+            }
+            for title, factory in variants.items():
+                found.append(Addition(title, entry.label, partial(_make, place, factory), explanation))
     return found
 
 
-def _make(place: Place, starter: starters.Starter) -> Node:
-    node = starter(place)
+def _make(place: Place, factory: starters.NodeFactory) -> Node:
+    node = factory(place)
     return node.replace(name=unique_name(node.name, (child.name for child in place.node.children)))
 
 
-def _has_room(place: Place, spec: NodeSpec, entry: Child) -> bool:
+def _can_add_another(place: Place, spec: NodeSpec, entry: Child) -> bool:
     node = place.node
     if node.label == "OversetHoles_t" and entry.label in ("IndexRange_t", "IndexArray_t"):
         return not node.labelled("IndexArray_t") and (entry.many or not node.labelled("IndexRange_t"))
     if entry.many:
         return True
-    rivals = next((group for group in spec.exclusions if entry.name in group), (entry.title,))
-    if any(node.child(name) is not None for name in rivals):
+    alternatives = next((group for group in spec.exclusions if entry.name in group), (entry.title,))
+    if any(node.child(name) is not None for name in alternatives):
         return False
     only_one = sum(other.label == entry.label for other in spec.children) == 1
     return not (only_one and node.labelled(entry.label))
 
 
-def _makes_sense(place: Place, entry: Child) -> bool:
+def _is_applicable(place: Place, entry: Child) -> bool:
     if entry.obsolete or entry.name in _DERIVED:
         return False
     if entry.zone_type:
         return entry.zone_type == views.zone_type(place)
     if entry.name in _NEEDS and place.child(_NEEDS[entry.name]) is None:
         return False
-    if entry.name in ("PointRange", "PointList") and place.node.label in starters.FIELD_HOLDERS:
+    if entry.name in ("PointRange", "PointList") and place.node.label in starters.FIELD_PARENTS:
         # Fields that cover the whole zone would no longer fit.
         return extents.field_shape(place) not in [array.shape for array in place.node.labelled("DataArray_t")]
     if entry.name in ("PointListDonor", "CellListDonor"):

@@ -23,7 +23,7 @@ _SYMBOLS = {
     **{"StandardCubicFoot": "scf", "StandardCubicMeter": "scm"},
 }
 _DERIVED = {"kg/(m·s²)": "Pa", "kg·m/s²": "N", "kg·m²/s²": "N·m", "kg/(m·s)": "Pa·s"}
-_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ def _power(unit: str, power: float) -> str:
     symbol = _SYMBOLS.get(unit, unit)
     if digits == "1":
         return symbol
-    return symbol + (digits.translate(_RAISED) if digits.isdigit() else f"^{digits}")
+    return symbol + (digits.translate(_SUPERSCRIPTS) if digits.isdigit() else f"^{digits}")
 
 
 def _nearest(place: Place, label: str) -> Place | None:

@@ -12,16 +12,16 @@ from cgnsview.tree.place import Place, split
 from cgnsview.tree.text import decode
 
 # Sizes, ranges and names are small. A longer value is invalid, so it is not read.
-_MOST_NUMBERS = 256
-_MOST_CHARACTERS = 4096
-_MOST_TABLE_CHARACTERS = 1 << 27
+_MAX_NUMBERS = 256
+_MAX_CHARACTERS = 4096
+_MAX_TABLE_CHARACTERS = 1 << 27
 _LOCATIONS = {name.lower(): name for name in GRID_LOCATIONS}
 
 
 def text(node: Node | None) -> str:
     """The node's value if it is one short string, and otherwise empty."""
     data = node.data if node is not None else None
-    if node is None or data is None or data.data_type != "C1" or data.size > _MOST_CHARACTERS:
+    if node is None or data is None or data.data_type != "C1" or data.size > _MAX_CHARACTERS:
         return ""
     try:
         # Most values are plain strings, and the checks read several for each boundary condition.
@@ -33,7 +33,7 @@ def text(node: Node | None) -> str:
 def names(node: Node | None) -> list[str]:
     """The entries of a table of names in stored order, or a single string as the only entry."""
     data = node.data if node is not None else None
-    if node is None or data is None or data.data_type != "C1" or not 0 < data.size <= _MOST_TABLE_CHARACTERS:
+    if node is None or data is None or data.data_type != "C1" or not 0 < data.size <= _MAX_TABLE_CHARACTERS:
         return []
     try:
         value = node.value
@@ -45,7 +45,7 @@ def names(node: Node | None) -> list[str]:
 def numbers(node: Node | None, kinds: str = "iuf") -> np.ndarray | None:
     """The values of a small array whose numpy kind is among `kinds`, in its stored shape."""
     data = node.data if node is not None else None
-    if data is None or data.dtype.kind not in kinds or not 0 < data.size <= _MOST_NUMBERS:
+    if data is None or data.dtype.kind not in kinds or not 0 < data.size <= _MAX_NUMBERS:
         return None
     try:
         return data.read()

@@ -10,8 +10,8 @@ from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import checkpoint, steps
 
-Kind = Literal["added", "removed", "label", "link", "type", "shape", "values", "unreadable"]
-_STEP = 1 << 19
+DifferenceKind = Literal["added", "removed", "label", "link", "type", "shape", "values", "unreadable"]
+_CHUNK_SIZE = 1 << 19
 _SHOWN_CHARACTERS = 60
 
 
@@ -19,7 +19,7 @@ class Difference(NamedTuple):
     """`added` is only in the second tree, `removed` only in the first. A node may differ in many ways."""
 
     path: str
-    kind: Kind
+    kind: DifferenceKind
     message: str
     # The largest absolute difference of numbers. Infinite where only one of a pair is NaN.
     largest: float | None = None
@@ -80,7 +80,7 @@ def _compare_data(a: Node, b: Node, path: str, tolerance: float) -> Iterator[Dif
     if a.data is None or b.data is None or (a.data_type == "C1") != (b.data_type == "C1"):
         return
     is_text = a.data_type == "C1" and len(a.shape) == len(b.shape) == 1
-    if is_text and max(a.data.size, b.data.size) <= _STEP and a.value != b.value:
+    if is_text and max(a.data.size, b.data.size) <= _CHUNK_SIZE and a.value != b.value:
         yield Difference(path, "values", f"value: {_changed_text(a.value, b.value)}")
     elif a.shape != b.shape:
         yield Difference(path, "shape", f"shape: {_shape(a)} → {_shape(b)}")
@@ -90,11 +90,11 @@ def _compare_data(a: Node, b: Node, path: str, tolerance: float) -> Iterator[Dif
 
 def _compare_values(a: Array, b: Array, path: str, tolerance: float) -> Difference | None:
     count, largest, worst = 0, -1.0, (0, a.dtype.type(), b.dtype.type())
-    for start in _starts(a, b):
+    for start in _chunk_starts(a, b):
         checkpoint()
-        stop = min(start + _STEP, a.size)
+        stop = min(start + _CHUNK_SIZE, a.size)
         first, second = a.read_flat(start, stop), b.read_flat(start, stop)
-        positions, gaps = _gaps(first, second, tolerance)
+        positions, gaps = _absolute_differences(first, second, tolerance)
         count += positions.size
         if positions.size and gaps.max() > largest:
             position = positions[gaps.argmax()]
@@ -112,16 +112,20 @@ def _compare_values(a: Array, b: Array, path: str, tolerance: float) -> Differen
     return Difference(path, "values", message, largest)
 
 
-def _starts(a: Array, b: Array) -> list[int] | range:
+def _chunk_starts(a: Array, b: Array) -> list[int] | range:
     """The starts of the chunks that can differ. For two patches of one array, only patched chunks can."""
     patches = [data for data in (a, b) if isinstance(data, PatchedArray)]
     first, second = (data.base if isinstance(data, PatchedArray) else data for data in (a, b))
     if first is not second:
-        return range(0, a.size, _STEP)
-    return (np.unique(np.concatenate([patch.positions for patch in patches]) // _STEP) * _STEP).tolist()
+        return range(0, a.size, _CHUNK_SIZE)
+    return (
+        np.unique(np.concatenate([patch.positions for patch in patches]) // _CHUNK_SIZE) * _CHUNK_SIZE
+    ).tolist()
 
 
-def _gaps(first: np.ndarray, second: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+def _absolute_differences(
+    first: np.ndarray, second: np.ndarray, tolerance: float
+) -> tuple[np.ndarray, np.ndarray]:
     """The positions at which the values differ, and by how much."""
     if first.dtype.kind == "S":
         positions = np.flatnonzero(first.view("u1") != second.view("u1"))

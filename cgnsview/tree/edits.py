@@ -119,10 +119,9 @@ def move(root: Node, path: str, parent: str, index: int | None = None) -> Node:
     place, target = _below_root(root, path), Place(root).at(parent)
     if is_within(target.path, place.path):
         raise EditError("a node cannot be moved into itself", path=path)
-    if index is not None and target.path == parent_of(path):
-        # Removing the node first shifts the later siblings.
-        if target.node.children.index(place.node) < index:
-            index -= 1
+    same_parent = target.path == parent_of(path)
+    if index is not None and same_parent and target.node.children.index(place.node) < index:
+        index -= 1  # Removing the node first shifts its later siblings.
     return insert(remove(root, path), parent, place.node, index)
 
 

@@ -9,10 +9,10 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.progress import wait_for
 
 T = TypeVar("T")
-_creating = threading.Lock()
+_creation_lock = threading.Lock()
 
 
-class _Slot:
+class _CacheEntry:
     __slots__ = ("depends", "lock", "value")
 
     def __init__(self) -> None:
@@ -27,12 +27,12 @@ def memo(owner: Node | Array, key: Hashable, depends: Sequence[object], compute:
     Nodes and arrays are compared by identity. Never put a numpy array in `depends`. Each (owner, key) caches
     one result, so edits do not accumulate results. A second thread waits for the first thread's result.
     """
-    with _creating:
+    with _creation_lock:
         if owner.memos is None:
             owner.memos = {}
         slot = owner.memos.get(key)
         if slot is None:
-            slot = owner.memos[key] = _Slot()
+            slot = owner.memos[key] = _CacheEntry()
     if not slot.lock.acquire(blocking=False):
         wait_for(slot.lock.acquire)
     try:
@@ -44,7 +44,7 @@ def memo(owner: Node | Array, key: Hashable, depends: Sequence[object], compute:
 
 
 def forget_replaced(old: Node, new: Node | None) -> None:
-    """Clear the caches of the nodes in `old` that `new` replaced, since the undo history keeps those nodes."""
+    """Clear the caches of the nodes in `old` that `new` replaced, which the undo history keeps alive."""
     if old is new:
         return
     old.memos = None

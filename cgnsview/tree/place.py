@@ -88,8 +88,9 @@ class Place:
         """This place and all of its descendants in pre-order: parents first, children in stored order."""
         stack = [self]
         while stack:
-            checkpoint()
             place = stack.pop()
             yield place
-            if follow_links or place.node.link is None:
-                stack.extend(reversed(place.children()))
+            # Most nodes are leaves, which need no checkpoint and no list.
+            if (follow_links or place.node.link is None) and (children := place.node.children):
+                checkpoint()
+                stack.extend([Place(child, place) for child in reversed(children)])

@@ -47,7 +47,7 @@ def shape_text(shape: Iterable[int]) -> str:
     return sizes(shape, " × ")
 
 
-def words(identifier: str) -> str:
+def camel_case_to_words(identifier: str) -> str:
     """CellDimension as "Cell dimension", and BCDataSet as "BC data set"."""
     parts = re.split(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", identifier)
     text = " ".join(part if len(part) > 1 and part.isupper() else part.lower() for part in parts)

@@ -7,7 +7,7 @@ from cgnsview.tree.place import Place
 from tests.storage.helpers import WALL, X, sample, write
 
 
-def test_values_are_compared_by_default_across_containers(cli, tmp_path):
+def test_values_are_compared_by_default_across_file_formats(cli, tmp_path):
     first = write(sample(), tmp_path / "a")
     assert cli("diff", first, write(sample(), tmp_path / "b", "adf")) == (0, "", "")
     nudged = edits.set_value(sample(), X, Place(sample()).at(X).node.value + 1e-6)
@@ -19,7 +19,7 @@ def test_values_are_compared_by_default_across_containers(cli, tmp_path):
     assert cli("diff", first, second, "-q") == (1, "", "")
 
 
-def test_json_is_strict_and_faults_give_status_2(cli, tmp_path):
+def test_json_is_strict_and_errors_give_status_2(cli, tmp_path):
     changed = edits.set_entries(edits.remove(sample(), WALL), X, np.array([0]), np.array([np.nan]))
     first, second = write(sample(), tmp_path / "a"), write(changed, tmp_path / "b")
     rows = json.loads(cli("diff", first, second, "--json")[1])["differences"]

@@ -51,7 +51,7 @@ def test_gmsh_surfaces_are_closed_and_enclose_the_volume(export, path):
 
 
 @pytest.mark.parametrize("mirror", [1, -1])
-def test_a_block_of_either_hand_is_wound_outward_in_the_files_own_coordinates(export, mirror):
+def test_a_left_or_right_handed_block_is_wound_outward_in_the_files_own_coordinates(export, mirror):
     points = lattice_points(3, 3, 3) * [mirror, 1, 1] * 1e-3 + 1e6
     surface = export(tree_with(build.structured_zone("Block", points)))
     assert (surface.n_cells, surface.n_points) == (24, 26)
@@ -92,7 +92,7 @@ def test_lines_and_points_are_written_too(export):
     assert (surface.n_lines, surface.n_verts) == (3, 3)
 
 
-def test_a_node_without_a_place_is_refused(cli, tmp_path):
+def test_a_node_without_a_region_is_refused(cli, tmp_path):
     Document(tree_with(build.family("Unused"))).save(tmp_path / "in.cgns")
     status, _, error = cli(
         "export", tmp_path / "in.cgns", "-o", tmp_path / "out.vtp", "--select", "/Base/Unused"
@@ -109,7 +109,7 @@ def test_selecting_another_grid_writes_that_grid(export):
 
 
 @pytest.mark.parametrize(("command", "name"), [("export", "out.vtp"), ("render", "out.png")])
-def test_a_zone_behind_a_broken_link_is_not_left_out_in_silence(cli, tmp_path, command, name):
+def test_a_zone_behind_a_broken_link_is_not_left_out_silently(cli, tmp_path, command, name):
     root = build.tree(build.base("Base", 3, 3, build.structured_zone("Zone", lattice(2, 2, 2))))
     Document(set_link(root, "/Base", "Lost", Link("gone.cgns", "/Base/Lost"), None)).save(
         tmp_path / "in.cgns"

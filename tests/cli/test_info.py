@@ -56,7 +56,7 @@ def test_text_says_why(cli, spoilt):
 
 
 @pytest.mark.parametrize("name", meshes.MESHES)
-def test_each_benchmark_mesh_is_sound(cli, tmp_path, name):
+def test_each_benchmark_mesh_is_valid(cli, tmp_path, name):
     path = meshes.write(name, tmp_path, 0.002)
     zones = zones_in(cli, path)
     assert not any(zone["problems"] for zone in zones)

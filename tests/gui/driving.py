@@ -1,4 +1,4 @@
-"""Ways to use the window as a person would."""
+"""Helpers that drive the window as a user would."""
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -9,7 +9,7 @@ from cgnsview.sids import build
 
 
 def two_blocks():
-    """Two cubes joined 1-to-1, each with two BCs, of which Wall belongs to a family."""
+    """Two cubes with a 1-to-1 interface. Each has two BCs, of which Wall belongs to a family."""
 
     def block(name, other, x, own, donor):
         points = np.stack(np.meshgrid(*[np.linspace(0, 1, 3)] * 3, indexing="ij"), axis=-1) + np.array(
@@ -19,10 +19,10 @@ def two_blocks():
             "Wall", "FamilySpecified", build.point_range([1, 1, 1], [3, 1, 3]), build.family_name("Walls")
         )
         top = build.bc("Top", "BCFarfield", build.point_range([1, 3, 1], [3, 3, 3]))
-        join = build.one_to_one(
+        interface = build.one_to_one(
             f"To{other}", other, ([own, 1, 1], [own, 3, 3]), ([donor, 1, 1], [donor, 3, 3])
         )
-        return build.structured_zone(name, points, build.zone_bc(wall, top), build.connectivity(join))
+        return build.structured_zone(name, points, build.zone_bc(wall, top), build.connectivity(interface))
 
     zones = block("Left", "Right", 0, 3, 1), block("Right", "Left", 1, 1, 3)
     return build.tree(build.base("Base", 3, 3, *zones, build.family("Walls", "BCWall")))
@@ -37,7 +37,7 @@ def names(file, path):
 
 
 def click_row(qtbot, view, path, modifier=Qt.KeyboardModifier.NoModifier):
-    item = view.top.find(path)
+    item = view.root_item.find(path)
     view.reveal(item)
     view.scrollToItem(item)
     qtbot.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, modifier, view.visualItemRect(item).center())
@@ -56,7 +56,7 @@ def banner_texts(window):
 
 
 def answer_next_question(monkeypatch, answer):
-    """Click `answer` in each message box that comes up, and give the list of what they said."""
+    """Click `answer` in each message box that opens. The returned list collects their texts."""
     asked = []
 
     def run(box):

@@ -2,33 +2,35 @@ import threading
 
 import pytest
 
-from cgnsview.gui.turns import Turn, Turns, Urgency
+from cgnsview.gui.turns import ScheduledTask, Scheduler, Urgency
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import checkpoint
 
 
-def paused(*turns):
-    Turns().share_out(turns)
-    return [turn.progress.paused for turn in turns]
+def paused(*scheduled_tasks):
+    Scheduler().reschedule(scheduled_tasks)
+    return [scheduled.progress.paused for scheduled in scheduled_tasks]
 
 
-def test_only_the_most_urgent_tasks_run():
-    assert paused(Turn(Urgency.LATER), Turn(Urgency.PICTURE), Turn(Urgency.PICTURE)) == [True, False, False]
+def test_only_the_tasks_of_highest_priority_run():
+    assert paused(
+        ScheduledTask(Urgency.LATER), ScheduledTask(Urgency.PICTURE), ScheduledTask(Urgency.PICTURE)
+    ) == [True, False, False]
 
 
-def test_long_urgent_work_stops_holding_the_rest_back():
-    assert paused(Turn(Urgency.NOW, started=-60.0), Turn(Urgency.LATER)) == [False, False]
+def test_a_long_interactive_task_stops_pausing_other_tasks():
+    assert paused(ScheduledTask(Urgency.NOW, started=-60.0), ScheduledTask(Urgency.LATER)) == [False, False]
 
 
-def test_a_task_that_waits_for_a_result_lets_its_maker_run():
-    waiter = Turn(Urgency.PICTURE)
+def test_a_waiting_task_does_not_pause_the_task_that_it_waits_for():
+    waiter = ScheduledTask(Urgency.PICTURE)
     waiter.progress.waiting = True
-    assert paused(waiter, Turn(Urgency.LATER)) == [False, False]
+    assert paused(waiter, ScheduledTask(Urgency.LATER)) == [False, False]
 
 
 @pytest.mark.without_3d
-def test_an_urgent_task_gets_the_result_that_a_paused_one_is_making(window, settle):
+def test_a_high_priority_task_gets_the_result_of_a_paused_task(window, settle):
     node, began, asked, results = Node("a", "b"), threading.Event(), threading.Event(), []
 
     def slow():

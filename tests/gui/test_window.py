@@ -12,7 +12,7 @@ from PySide6.QtGui import QAction
 import cgnsview
 from cgnsview.document import Document
 from cgnsview.gui import theme
-from cgnsview.gui.faults import FaultReporter
+from cgnsview.gui.faults import ExceptionReporter
 from cgnsview.gui.window import Window
 from cgnsview.storage.home import folder
 from cgnsview.tree import edits
@@ -35,7 +35,7 @@ def test_the_demo_opens_from_the_empty_window(window, settle):
     assert window.docks["tree"].isVisible()
 
 
-def test_cancel_stops_an_edit_and_what_counts_on_it_until_resumed(qtbot, window, show, settle, tmp_path):
+def test_cancel_stops_an_edit_and_the_steps_queued_after_it_until_resumed(qtbot, window, show, settle, tmp_path):
     file, waits = show(two_blocks()), [lambda: None, endless]
     file.apply("Rename", lambda root: waits.pop()() or edits.rename(root, "/Base", "Case"))
     file.enqueue("Save", lambda: file.document.save(tmp_path / "a"))
@@ -78,7 +78,7 @@ def test_a_newer_task_replaces_an_older_one_with_its_key(window, settle):
 
 
 def test_a_bug_is_logged_and_shown_and_work_can_be_saved(window, show, settle, tmp_path):
-    reporter = FaultReporter(window)
+    reporter = ExceptionReporter(window)
     file = show(two_blocks())
     file.apply("Divide", lambda root: 1 / 0)
     settle()
@@ -90,7 +90,7 @@ def test_a_bug_is_logged_and_shown_and_work_can_be_saved(window, show, settle, t
     assert (tmp_path / "kept.cgns").exists()
 
 
-def test_the_theme_and_the_docks_are_remembered(window, show):
+def test_the_theme_and_the_dock_layout_are_restored(window, show):
     show(two_blocks())
     window.commands["theme_dark"].trigger()
     window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, window.docks["history"])

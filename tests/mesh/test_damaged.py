@@ -5,7 +5,7 @@ import contextlib
 import numpy as np
 import pytest
 
-from cgnsview.cli.info import zone_facts
+from cgnsview.cli.info import zone_info
 from cgnsview.mesh.blanking import blanking_of
 from cgnsview.mesh.entries import batches_of, centres, vertex_flags
 from cgnsview.mesh.masks import clip_mask
@@ -40,7 +40,7 @@ def exercise(root, original=None):
     for place in zones(root):
         if original and (same := Place(original).find(place.path)) and same.node is place.node:
             continue
-        zone_facts(place)
+        zone_info(place)
         owners = {owner.path: owner for owner in map(owner_of, place.walk())}.values()
         regions = [
             region for owner in owners for region in (*regions_of(owner), donor_region(owner)) if region

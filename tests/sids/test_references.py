@@ -74,9 +74,9 @@ def test_a_narrow_table_widens_rather_than_cutting_a_name():
     assert views.names(at(root, f"{STEPS}/ZonePointers").node) == ["Base/" + "N" * 32] * 2
 
 
-def test_a_namesake_in_another_base_is_left_alone():
-    join = build.one_to_one("Own", "Right", ((1, 1, 1), (1, 3, 3)), ((3, 1, 1), (3, 3, 3)))
-    other = build.base("Other", 3, 3, block("Right", 0, build.connectivity(join)))
+def test_a_node_of_the_same_name_in_another_base_is_left_alone():
+    interface = build.one_to_one("Own", "Right", ((1, 1, 1), (1, 3, 3)), ((3, 1, 1), (3, 3, 3)))
+    other = build.base("Other", 3, 3, block("Right", 0, build.connectivity(interface)))
     root = with_node("/", other)
     assert references.candidates(at(root, JOIN)) == ["Left", "Right", "Other/Right"]
     assert references.rename(root, "/Base/Right", "Wake").child("Other") is other

@@ -5,13 +5,13 @@ from cgnsview.tree.memo import forget_replaced, memo
 from cgnsview.tree.node import Node, new_root
 
 
-def test_a_result_lasts_while_what_it_depends_on_stays():
+def test_a_result_is_cached_until_a_dependency_changes():
     owner, other, count = Node("A", "x"), Node("B", "x"), itertools.count().__next__
     results = [memo(owner, "key", [depends], count) for depends in (other, other, other.replace())]
     assert results == [0, 0, 1]
 
 
-def test_only_replaced_nodes_forget():
+def test_only_the_caches_of_replaced_nodes_are_cleared():
     below = Node("Below", "x")
     root = new_root([Node("A", "x", None, [below])])
     for node in (root.child("A"), below):

@@ -14,14 +14,14 @@ from cgnsview.tree.place import Place, join, name_of, parent_of, split
 
 
 @dataclass(eq=False)
-class Change:
+class NodeChange:
     """A node that differs, or that has descendants that differ."""
 
     path: str = "/"
-    parent: Change | None = None
+    parent: NodeChange | None = None
     row: int = 0
     own: list[Difference] = field(default_factory=list)
-    children: list[Change] = field(default_factory=list)
+    children: list[NodeChange] = field(default_factory=list)
     # The counts and the largest difference include all descendants.
     counts: Counter[str] = field(default_factory=Counter)
     largest: float | None = None
@@ -38,15 +38,15 @@ class Change:
         return ", ".join(f"{self.counts[kind]:,} {kind}" for kind in kinds if self.counts[kind])
 
 
-def changes(other: Node, own: Node, tolerance: float) -> Change:
+def build_change_tree(other: Node, own: Node, tolerance: float) -> NodeChange:
     """The changes from `other` to `own`. An added node exists only in `own`."""
-    known = {"/": Change()}
+    known = {"/": NodeChange()}
     for difference in differences(other, own, tolerance):
         lineage = [known["/"]]
         for name in split(difference.path):
             parent = lineage[-1]
             if (path := join(parent.path, name)) not in known:
-                known[path] = Change(path, parent, len(parent.children))
+                known[path] = NodeChange(path, parent, len(parent.children))
                 parent.children.append(known[path])
             lineage.append(known[path])
         lineage[-1].own.append(difference)
@@ -58,7 +58,7 @@ def changes(other: Node, own: Node, tolerance: float) -> Change:
     return known["/"]
 
 
-def take(
+def copy_subtrees(
     root: Node, source: Node, paths: Sequence[str], from_file: Path | None, to_file: Path | None
 ) -> Node:
     """`root` with the subtrees at `paths` copied from `source`, or removed if `source` lacks them."""

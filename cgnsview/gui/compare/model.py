@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, QPersistentModelIndex, Qt
 
 from cgnsview.gui import theme, widgets
-from cgnsview.gui.compare.changes import Change
+from cgnsview.gui.compare.changes import NodeChange
 from cgnsview.tree.place import name_of
 from cgnsview.tree.text import printable
 
@@ -32,17 +32,17 @@ class _ChangeColumn(IntEnum):
 class ChangeModel(QAbstractItemModel):
     def __init__(self) -> None:
         super().__init__()
-        self.top = Change()
+        self.top = NodeChange()
         self._icons = {kind: theme.icon(*icon) for kind, icon in _ICONS.items()}
 
-    def set_top(self, top: Change) -> None:
+    def set_top(self, top: NodeChange) -> None:
         self.beginResetModel()
         # The old rows must outlive the reset, as indexes do not keep them alive.
         old, self.top = self.top, top
         self.endResetModel()
         del old
 
-    def change_at(self, index: Index) -> Change:
+    def change_at(self, index: Index) -> NodeChange:
         return index.internalPointer() if index.isValid() else self.top
 
     def index(self, row: int, column: int, parent: Index = _TOP) -> QModelIndex:
@@ -80,7 +80,7 @@ class ChangeModel(QAbstractItemModel):
         return None
 
 
-def _text(change: Change, column: int) -> str:
+def _text(change: NodeChange, column: int) -> str:
     if column == _ChangeColumn.NAME:
         return name_of(change.path)
     if column == _ChangeColumn.LARGEST:

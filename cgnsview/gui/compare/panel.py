@@ -22,22 +22,22 @@ from PySide6.QtWidgets import (
 import cgnsview
 from cgnsview.document import Document
 from cgnsview.gui import widgets
-from cgnsview.gui.compare.changes import Change, changes, take
+from cgnsview.gui.compare.changes import NodeChange, build_change_tree, copy_subtrees
 from cgnsview.gui.compare.model import ChangeModel
 from cgnsview.gui.files.opening import FILTER
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.panel import Panel
-from cgnsview.gui.tree.transfer import outermost, subject
+from cgnsview.gui.tree.transfer import describe_nodes, outermost
 from cgnsview.gui.workbench import Workbench
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
 from cgnsview.tree.text import printable
 
-_MOST_EXPANDED = 200
+_MAX_EXPANDED = 200
 
 
 @dataclass(eq=False)
-class _Pairing:
+class _Comparison:
     """What a file is compared with: another tab, a document opened for this, or None for its saved state."""
 
     other: OpenFile | Document | None = None
@@ -47,8 +47,8 @@ class _Pairing:
 class ComparePanel(Panel):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench)
-        self._pairings: dict[OpenFile, _Pairing] = {}
-        self._pairing = _Pairing()
+        self._comparisons: dict[OpenFile, _Comparison] = {}
+        self._comparison = _Comparison()
         self._choices: list[OpenFile | Document | None] = []
         self._compared: tuple = ()
         self.other = QComboBox()
@@ -69,7 +69,7 @@ class ComparePanel(Panel):
         self.give_button.clicked.connect(self._give)
         self.model, self.view = ChangeModel(), QTreeView()
         self._lay_out()
-        workbench.file_removed.connect(self._forget)
+        workbench.file_removed.connect(self._on_file_removed)
         workbench.closing.connect(self._close_all)
 
     def _lay_out(self) -> None:
@@ -96,7 +96,7 @@ class ComparePanel(Panel):
         column.addWidget(self.view, 1)
 
     def compare_with(self, other: OpenFile | Document | None) -> None:
-        self._pair(self._pairing, other)
+        self._set_other(self._comparison, other)
         self.workbench.show_panel("compare")
         self._refresh()
 
@@ -111,11 +111,13 @@ class ComparePanel(Panel):
         return [(file.state_changed, self._refresh)]
 
     def on_file(self) -> None:
-        self._pairing = self._pairings.setdefault(self.file, _Pairing()) if self.file else _Pairing()
-        self.tolerance.setText(f"{self._pairing.tolerance:g}")
+        self._comparison = (
+            self._comparisons.setdefault(self.file, _Comparison()) if self.file else _Comparison()
+        )
+        self.tolerance.setText(f"{self._comparison.tolerance:g}")
         self.tasks.drop(self)
         self._compared = ()
-        self._present(Change())
+        self._show_changes(NodeChange())
         self._refresh()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -142,27 +144,27 @@ class ComparePanel(Panel):
         except ValueError:
             tolerance = math.nan
         if 0 <= tolerance < math.inf:
-            self._pairing.tolerance = tolerance
+            self._comparison.tolerance = tolerance
             self._refresh()
         else:
             self.workbench.notify(f"'{text}' is not a number of 0 or more")
-            self.tolerance.setText(f"{self._pairing.tolerance:g}")
+            self.tolerance.setText(f"{self._comparison.tolerance:g}")
 
-    def _pair(self, pairing: _Pairing, other: OpenFile | Document | None) -> None:
-        old, pairing.other = pairing.other, other
+    def _set_other(self, comparison: _Comparison, other: OpenFile | Document | None) -> None:
+        old, comparison.other = comparison.other, other
         if isinstance(old, Document) and old is not other:
             self.tasks.run("", old.close)
 
     def _other_side(self) -> tuple[Node, Path | None, str]:
         """The root, file path and title of what the current file is compared with."""
         assert self.file
-        other, document = self._pairing.other, self.file.document
+        other, document = self._comparison.other, self.file.document
         if other is None:
             return document.saved_root, document.path, "the saved state"
         return other.root, (other.document if isinstance(other, OpenFile) else other).path, _title(other)
 
     def _list_choices(self) -> None:
-        other, tabs = self._pairing.other, [file for file in self.workbench.files if file is not self.file]
+        other, tabs = self._comparison.other, [file for file in self.workbench.files if file is not self.file]
         self._choices = [None, *tabs, *([other] if isinstance(other, Document) else [])]
         self.other.clear()
         self.other.addItems([*(printable(_title(choice)) for choice in self._choices), "Another file…"])
@@ -172,31 +174,31 @@ class ComparePanel(Panel):
         if not (self.file and self.isVisible()):
             return
         self._list_choices()
-        wanted = self._other_side()[0], self.file.root, self._pairing.tolerance
+        wanted = self._other_side()[0], self.file.root, self._comparison.tolerance
         if wanted != self._compared:
             self._compared = wanted
-            self._say("Comparing…")
+            self._show_message("Comparing…")
             self.view.setEnabled(False)
             self._enable_buttons()
-            work, cancelled = partial(changes, *wanted), partial(self._fail, CgnsError("cancelled"))
-            self.tasks.run("Comparing", work, self._present, self._fail, key=self, on_cancel=cancelled)
+            work, cancelled = partial(build_change_tree, *wanted), partial(self._fail, CgnsError("cancelled"))
+            self.tasks.run("Comparing", work, self._show_changes, self._fail, key=self, on_cancel=cancelled)
 
-    def _present(self, top: Change) -> None:
+    def _show_changes(self, top: NodeChange) -> None:
         self.model.set_top(top)
         self.view.setEnabled(True)
-        if top.counts.total() <= _MOST_EXPANDED:
+        if top.counts.total() <= _MAX_EXPANDED:
             self.view.expandAll()
         elif len(top.children) == 1:
             self.view.expand(self.model.index(0, 0))
-        self._say(top.summary or "No differences")
+        self._show_message(top.summary or "No differences")
         self._enable_buttons()
 
     def _fail(self, error: CgnsError) -> None:
         self._compared = ()
-        self._present(Change())
-        self._say(f"Not compared: {error}")
+        self._show_changes(NodeChange())
+        self._show_message(f"Not compared: {error}")
 
-    def _say(self, text: str) -> None:
+    def _show_message(self, text: str) -> None:
         self.summary.setText(printable(text))
         self.summary.setToolTip(widgets.tooltip(text))
 
@@ -204,7 +206,7 @@ class ComparePanel(Panel):
         chosen = self.view.isEnabled() and self.view.selectionModel().hasSelection()
         self.take_button.setEnabled(chosen)
         self.give_button.setEnabled(chosen)
-        self.give_button.setVisible(isinstance(self._pairing.other, OpenFile))
+        self.give_button.setVisible(isinstance(self._comparison.other, OpenFile))
 
     def _reveal(self, index: QModelIndex) -> None:
         change = self.model.change_at(index)
@@ -218,7 +220,7 @@ class ComparePanel(Panel):
         self._copy(self.file, *self._other_side())
 
     def _give(self) -> None:
-        other = self._pairing.other
+        other = self._comparison.other
         assert self.file and isinstance(other, OpenFile)
         self._copy(other, self.file.root, self.file.document.path, self.file.title)
 
@@ -226,24 +228,26 @@ class ComparePanel(Panel):
         paths = outermost(
             self.model.change_at(index).path for index in self.view.selectionModel().selectedRows()
         )
-        edit = partial(take, source=source, paths=paths, from_file=file, to_file=target.document.path)
-        target.apply(f"Take {subject(paths)} from {title}", edit, self._refresh)
+        edit = partial(
+            copy_subtrees, source=source, paths=paths, from_file=file, to_file=target.document.path
+        )
+        target.apply(f"Take {describe_nodes(paths)} from {title}", edit, self._refresh)
 
-    def _forget(self, file: OpenFile) -> None:
-        self._pair(self._pairings.pop(file, _Pairing()), None)
+    def _on_file_removed(self, file: OpenFile) -> None:
+        self._set_other(self._comparisons.pop(file, _Comparison()), None)
         self._choices = []
-        for pairing in self._pairings.values():
-            if pairing.other is file:
-                pairing.other = None
+        for comparison in self._comparisons.values():
+            if comparison.other is file:
+                comparison.other = None
         if self.isVisible():
             self._refresh()
         else:
             self.on_file()
 
     def _close_all(self) -> None:
-        for pairing in self._pairings.values():
-            if isinstance(pairing.other, Document):
-                pairing.other.close()
+        for comparison in self._comparisons.values():
+            if isinstance(comparison.other, Document):
+                comparison.other.close()
 
 
 def _title(other: OpenFile | Document | None) -> str:

@@ -4,7 +4,7 @@ from typing import Any
 
 from cgnsview.gui.editors.choices import EnumerationEditor, ReferenceEditor
 from cgnsview.gui.editors.editor import Editor
-from cgnsview.gui.editors.interfaces import PeriodicSwitch, TransformEditor
+from cgnsview.gui.editors.interfaces import PeriodicEditor, TransformEditor
 from cgnsview.gui.editors.names import NamesEditor
 from cgnsview.gui.editors.numbers import NumbersEditor, RindEditor, SectionEditor, ZoneSizeEditor
 from cgnsview.gui.editors.ranges import RangeEditor
@@ -20,7 +20,7 @@ EDITORS: tuple[type[Editor[Any]], ...] = (
     RangeEditor,
     RindEditor,
     TransformEditor,
-    PeriodicSwitch,
+    PeriodicEditor,
     # These editors support any node with suitable data, even if the standard does not define the node.
     NumbersEditor,
     NamesEditor,

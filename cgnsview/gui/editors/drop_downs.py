@@ -6,11 +6,11 @@ from PySide6.QtCore import QSize, QStringListModel, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractItemView, QComboBox, QCompleter, QListView, QSizePolicy
 
-from cgnsview.gui.editors.inputs import Entry
+from cgnsview.gui.editors.inputs import LineInput
 from cgnsview.tree.text import printable
 
 
-class _ComboBox(QComboBox):
+class _BaseComboBox(QComboBox):
     def __init__(self, name: str) -> None:
         super().__init__()
         self.setAccessibleName(name)
@@ -46,13 +46,13 @@ class _ComboBox(QComboBox):
         # Set up the popup on first use, because creating it takes longer than the rest of a form row.
         if not self.styleSheet():
             self.setStyleSheet("QComboBox { combobox-popup: 0; }")
-        _make_quick(self.view())
+        _use_uniform_sizes(self.view())
         longest = printable(max(self.options, key=len, default="")[:80])
         self.view().setMinimumWidth(self.fontMetrics().horizontalAdvance(longest) + 40)
         super().showPopup()
 
 
-class Choice(_ComboBox):
+class ChoiceComboBox(_BaseComboBox):
     """A drop-down list. A stored value that is not among the options is shown as it is."""
 
     chosen = Signal(str)
@@ -62,14 +62,14 @@ class Choice(_ComboBox):
         self.activated.connect(self._on_activated)
         self.chosen.connect(on_choice)
 
-    def show_choice(self, options: Sequence[str], current: str | None, blank: str = "") -> None:
+    def show_choice(self, options: Sequence[str], current: str | None, placeholder: str = "") -> None:
         """If `current` is None, no option is selected and `placeholder` is shown."""
         self._set_options(options)
         known = current in self.options
         if known:
             self.setPlaceholderText(" ")
         elif current is None:
-            self.setPlaceholderText(blank)
+            self.setPlaceholderText(placeholder)
         else:
             self.setPlaceholderText(printable(current) or " ")
         self.setCurrentIndex(self.options.index(current) if known and current is not None else -1)
@@ -78,12 +78,12 @@ class Choice(_ComboBox):
         self.chosen.emit(self.options[index])
 
 
-class Picker(_ComboBox):
+class NameComboBox(_BaseComboBox):
     """An editable combo box: a name is typed in `entry`, or chosen from a list that typing filters."""
 
     def __init__(self, name: str, on_enter: Callable[[str], object]) -> None:
         super().__init__(name)
-        self.entry = Entry(name, on_enter)
+        self.entry = LineInput(name, on_enter)
         self.setLineEdit(self.entry)
         # Qt would replace the text with an option that differs only in case, even if the user only tabs
         # through.
@@ -97,19 +97,19 @@ class Picker(_ComboBox):
         self.entry.textEdited.connect(self._prepare_completer)
         self.activated.connect(self._on_activated)
 
-    def show_name(self, options: Sequence[str], current: str | None, blank: str = "") -> None:
-        typed = self.entry.text() if self.entry.pending or self.entry.refused else None
+    def show_name(self, options: Sequence[str], current: str | None, placeholder: str = "") -> None:
+        text_input = self.entry.text() if self.entry.pending or self.entry.refused else None
         self._set_options(options)
-        if typed is None:
+        if text_input is None:
             self.setCurrentIndex(self.options.index(current) if current and current in self.options else -1)
-        elif typed != self.entry.text():
-            self.entry.setText(typed)
-        self.entry.setPlaceholderText(blank)
+        elif text_input != self.entry.text():
+            self.entry.setText(text_input)
+        self.entry.setPlaceholderText(placeholder)
         self.entry.show_text(current or "")
 
     def _prepare_completer(self) -> None:
         if completer := self.completer():
-            _make_quick(completer.popup())
+            _use_uniform_sizes(completer.popup())
 
     def _on_activated(self, index: int) -> None:
         self.entry.pending = False
@@ -117,6 +117,6 @@ class Picker(_ComboBox):
         self.entry.entered.emit(self.options[index])
 
 
-def _make_quick(view: QAbstractItemView | None) -> None:
+def _use_uniform_sizes(view: QAbstractItemView | None) -> None:
     if isinstance(view, QListView):
         view.setUniformItemSizes(True)

@@ -9,8 +9,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QAbstractButton, QGridLayout, QToolButton, QWidget
 
 from cgnsview.gui import widgets
-from cgnsview.gui.editors.drop_downs import Choice, Picker
-from cgnsview.gui.editors.inputs import Entry, TextBox
+from cgnsview.gui.editors.drop_downs import ChoiceComboBox, NameComboBox
+from cgnsview.gui.editors.inputs import LineInput, MultilineInput
 from cgnsview.gui.widgets import wrapped
 from cgnsview.sids.spec import NodeSpec
 from cgnsview.tree import edits
@@ -19,22 +19,22 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import printable
 
-State = TypeVar("State")
+EditorState = TypeVar("EditorState")
 # A change takes the node's place in the latest tree, and returns the new root. It runs on a worker.
 Change = Callable[[Place], Node]
-SEVERAL = "Several values"
+SEVERAL_VALUES = "Several values"
 
 
-class Editor(QWidget, Generic[State]):
+class Editor(QWidget, Generic[EditorState]):
     """`read` runs on a worker and returns a state. The widget displays that state and emits changes."""
 
     changed = Signal(object, object)  # Change, the input that it came from or None
-    said = Signal(str, str, object)  # text, severity, offers
-    jumped = Signal(str)  # path
+    message_requested = Signal(str, str, object)  # text, severity, offers
+    jump_requested = Signal(str)  # path
     # Whether the editor takes the full width of the form, below its title.
     wide = False
 
-    def __init__(self, title: str, state: State) -> None:
+    def __init__(self, title: str, state: EditorState) -> None:
         super().__init__()
         self.title, self.state = title, state
         self.grid = QGridLayout(self)
@@ -44,16 +44,16 @@ class Editor(QWidget, Generic[State]):
         self.build(state)
         self.grid.addWidget(self._note, self.grid.rowCount(), 0, 1, -1)
         self._note.hide()
-        for typed in self.typed_inputs():
-            typed.reverted.connect(self._on_reverted)
+        for text_input in self.text_inputs():
+            text_input.reverted.connect(self._on_reverted)
 
     @classmethod
-    def read(cls, place: Place, spec: NodeSpec | None) -> State | None:
+    def read(cls, place: Place, spec: NodeSpec | None) -> EditorState | None:
         """The state to display, or None if this editor does not support the node."""
         raise NotImplementedError
 
     @classmethod
-    def for_several(cls, state: State, places: list[Place]) -> State | None:
+    def merged_state(cls, state: EditorState, places: list[Place]) -> EditorState | None:
         """The state for several nodes, given the first node's state.
 
         None if they cannot be edited together.
@@ -61,18 +61,18 @@ class Editor(QWidget, Generic[State]):
         return None
 
     @classmethod
-    def arrangement(cls, state: State) -> Hashable:
+    def layout_key(cls, state: EditorState) -> Hashable:
         """The widgets, and thus the focus, are reused for as long as this key stays the same."""
         return None
 
-    def build(self, state: State) -> None:
+    def build(self, state: EditorState) -> None:
         """Put the widgets in `self.grid`."""
         raise NotImplementedError
 
-    def display(self, state: State) -> None:
+    def display(self, state: EditorState) -> None:
         raise NotImplementedError
 
-    def show_state(self, state: State) -> None:
+    def show_state(self, state: EditorState) -> None:
         self.state = state
         self.display(state)
 
@@ -83,25 +83,25 @@ class Editor(QWidget, Generic[State]):
             widgets.set_role(self._note, role)
         self._note.setVisible(bool(text))
 
-    def submit(self, typed: Entry | TextBox | None, make: Callable[[], Change]) -> None:
+    def submit(self, text_input: LineInput | MultilineInput | None, make: Callable[[], Change]) -> None:
         """Emit the change that `make` returns. If `make` raises `EditError`, mark the input as refused."""
         try:
             change = make()
         except EditError as error:
-            self.refuse(typed, error.cause)
+            self.refuse(text_input, error.cause)
         else:
-            self.changed.emit(change, typed)
+            self.changed.emit(change, text_input)
 
-    def refuse(self, typed: Entry | TextBox | None, cause: str) -> None:
-        if typed is not None:
-            typed.set_refused(True)
-        self.said.emit(cause, "error", None)
+    def refuse(self, text_input: LineInput | MultilineInput | None, cause: str) -> None:
+        if text_input is not None:
+            text_input.set_refused(True)
+        self.message_requested.emit(cause, "error", None)
         self.display(self.state)
 
     def confirm(self, question: str, answer: str, change: Change) -> None:
         """Ask for confirmation below the editor, before a change that discards values."""
-        offers = {answer: lambda: self.changed.emit(change, None), "Cancel": self._on_reverted}
-        self.said.emit(question, "warning", offers)
+        button_actions = {answer: lambda: self.changed.emit(change, None), "Cancel": self._on_reverted}
+        self.message_requested.emit(question, "warning", button_actions)
         self.display(self.state)
 
     def add_caption(self, text: str, row: int) -> None:
@@ -111,33 +111,35 @@ class Editor(QWidget, Generic[State]):
             self.grid.setColumnMinimumWidth(0, title_width(self))
 
     def jump_button(self, target: Callable[[], str]) -> QToolButton:
-        button = widgets.tool_button("arrow-right", "Go to that node", lambda: self.jumped.emit(target()))
-        button.setProperty("reads", True)
+        button = widgets.tool_button(
+            "arrow-right", "Go to that node", lambda: self.jump_requested.emit(target())
+        )
+        button.setProperty("enabled_when_read_only", True)
         return button
 
-    def typed_inputs(self) -> list[Entry | TextBox]:
-        return [*self.findChildren(Entry), *self.findChildren(TextBox)]
+    def text_inputs(self) -> list[LineInput | MultilineInput]:
+        return [*self.findChildren(LineInput), *self.findChildren(MultilineInput)]
 
     def set_read_only(self) -> None:
         """Disable editing. Text can still be selected and copied."""
-        for typed in self.typed_inputs():
-            typed.setReadOnly(True)
-        for kind in (Choice, Picker, QAbstractButton):
+        for text_input in self.text_inputs():
+            text_input.setReadOnly(True)
+        for kind in (ChoiceComboBox, NameComboBox, QAbstractButton):
             for widget in self.findChildren(kind):
-                if not widget.property("reads"):
+                if not widget.property("enabled_when_read_only"):
                     widget.setEnabled(False)
         # Keep the text of a disabled combo box readable.
         self.setStyleSheet("QComboBox:disabled { color: palette(placeholder-text); }")
 
     def _on_reverted(self) -> None:
-        self.said.emit("", "error", None)
+        self.message_requested.emit("", "error", None)
 
 
 def title_width(widget: QWidget) -> int:
     return widget.fontMetrics().horizontalAdvance("0" * 11)
 
 
-def is_absent(place: Place) -> bool:
+def is_placeholder(place: Place) -> bool:
     """Whether `place` is a placeholder for an optional child that the file does not have."""
     return place.root.find(place.path) is None
 
@@ -153,7 +155,7 @@ def _is_text(node: Node, text: str) -> bool:
     return node.data_type == "C1" and len(node.shape) == 1 and node.value == text
 
 
-def without(place: Place) -> Node:
+def without_node(place: Place) -> Node:
     """The root without this node, and without any wrapper node that would be left empty."""
     wrappers = ("GridConnectivityProperty_t", "AverageInterface_t")
     while place.parent and place.parent.node.label in wrappers and len(place.parent.node.children) == 1:

@@ -20,7 +20,7 @@ def mark_refused(widget: QWidget, refused: bool) -> None:
     widget.setPalette(palette)
 
 
-class Entry(QLineEdit):
+class LineInput(QLineEdit):
     """Emits `entered` on Enter or loss of focus, if the text was changed. Escape reverts the text."""
 
     entered = Signal(str)
@@ -68,7 +68,7 @@ class Entry(QLineEdit):
         self.reverted.emit()
 
     def event(self, event: QEvent) -> bool:
-        return _took_key(self, event) or super().event(event)
+        return _handle_key(self, event) or super().event(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Without the focus, elide long text in the middle, so that the exponent of a real stays visible."""
@@ -87,7 +87,7 @@ class Entry(QLineEdit):
         self.pending = True
 
 
-class TextBox(QPlainTextEdit):
+class MultilineInput(QPlainTextEdit):
     """The multi-line form of `LineInput`. Enter starts a new line, and Ctrl+Enter confirms."""
 
     entered = Signal(str)
@@ -131,7 +131,7 @@ class TextBox(QPlainTextEdit):
         self.reverted.emit()
 
     def event(self, event: QEvent) -> bool:
-        return _took_key(self, event) or super().event(event)
+        return _handle_key(self, event) or super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
@@ -146,12 +146,12 @@ class TextBox(QPlainTextEdit):
             self.commit()
 
 
-def _took_key(typed: Entry | TextBox, event: QEvent) -> bool:
+def _handle_key(text_input: LineInput | MultilineInput, event: QEvent) -> bool:
     """Escape reverts typed text. If nothing was typed, Undo and Redo go to the window."""
     if event.type() not in (QEvent.Type.KeyPress, QEvent.Type.ShortcutOverride):
         return False
     assert isinstance(event, QKeyEvent)
-    if not typed.pending and not typed.refused:
+    if not text_input.pending and not text_input.refused:
         history = event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo)
         if history:
             event.ignore()
@@ -159,6 +159,6 @@ def _took_key(typed: Entry | TextBox, event: QEvent) -> bool:
     if event.key() != Qt.Key.Key_Escape:
         return False
     if event.type() == QEvent.Type.KeyPress:
-        typed.revert()
+        text_input.revert()
     event.accept()
     return True

@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox
 
 from cgnsview.gui import widgets
-from cgnsview.gui.editors.drop_downs import Choice
-from cgnsview.gui.editors.editor import Editor, is_absent, without
+from cgnsview.gui.editors.drop_downs import ChoiceComboBox
+from cgnsview.gui.editors.editor import Editor, is_placeholder, without_node
 from cgnsview.gui.editors.numbers import with_entries
 from cgnsview.sids import views
 from cgnsview.sids.spec import NodeSpec
@@ -18,7 +18,7 @@ _DIRECTIONS = {"+i": 1, "−i": -1, "+j": 2, "−j": -2, "+k": 3, "−k": -3, "0
 _NAMES = {direction: name for name, direction in _DIRECTIONS.items()}
 
 
-def turned(transform: list[int], axis: int, direction: int) -> list[int]:
+def with_axis_mapped(transform: list[int], axis: int, direction: int) -> list[int]:
     """`transform` with `axis` mapped to `direction`. An axis that had this direction gets the unused one."""
     result = [*transform[:axis], direction, *transform[axis + 1 :]]
     for other, value in enumerate(transform):
@@ -35,16 +35,18 @@ class TransformEditor(Editor[list[int]]):
     @classmethod
     def read(cls, place: Place, spec: NodeSpec | None) -> list[int] | None:
         values = views.integers(place.node)
-        suits = spec is not None and place.node.name == "Transform" and place.node.label != "DataArray_t"
-        return values if suits and 0 < len(values) <= 3 else None
+        supported = spec is not None and place.node.name == "Transform" and place.node.label != "DataArray_t"
+        return values if supported and 0 < len(values) <= 3 else None
 
     @classmethod
-    def arrangement(cls, state: list[int]) -> Hashable:
+    def layout_key(cls, state: list[int]) -> Hashable:
         return len(state)
 
     def build(self, state: list[int]) -> None:
         axes = "ijk"[: len(state)]
-        self.choices = [Choice(f"Transform {name}", partial(self._choose, axes.index(name))) for name in axes]
+        self.choices = [
+            ChoiceComboBox(f"Transform {name}", partial(self._choose, axes.index(name))) for name in axes
+        ]
         for axis, choice in enumerate(self.choices):
             self.grid.addWidget(widgets.label(f"{axes[axis]} →", "muted"), 0, 2 * axis)
             self.grid.addWidget(choice, 0, 2 * axis + 1)
@@ -56,18 +58,18 @@ class TransformEditor(Editor[list[int]]):
 
     def _choose(self, axis: int, name: str) -> None:
         def change(place: Place) -> Node:
-            transform = turned(views.integers(place.node), axis, _DIRECTIONS[name])
+            transform = with_axis_mapped(views.integers(place.node), axis, _DIRECTIONS[name])
             return with_entries(place, range(len(transform)), transform)
 
         self.changed.emit(change, None)
 
 
-class PeriodicSwitch(Editor[bool]):
+class PeriodicEditor(Editor[bool]):
     """Adds or removes the Periodic node. Its centre, angle and translation have rows of their own."""
 
     @classmethod
     def read(cls, place: Place, spec: NodeSpec | None) -> bool | None:
-        return not is_absent(place) if spec and spec.label == "Periodic_t" else None
+        return not is_placeholder(place) if spec and spec.label == "Periodic_t" else None
 
     def build(self, state: bool) -> None:
         self.box = QCheckBox("Rotated or translated")
@@ -81,4 +83,4 @@ class PeriodicSwitch(Editor[bool]):
     def _switch(self, periodic: bool) -> None:
         # A missing node is created before any change is applied to it, so adding Periodic needs no further
         # edit.
-        self.changed.emit((lambda place: place.root.node) if periodic else without, None)
+        self.changed.emit((lambda place: place.root.node) if periodic else without_node, None)

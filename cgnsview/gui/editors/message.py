@@ -8,7 +8,7 @@ from cgnsview.gui.widgets import wrapped
 from cgnsview.tree.text import printable
 
 
-class Message(QFrame):
+class InlineMessage(QFrame):
     """Hidden while its text is empty. The buttons are below the text, unless `beside` is set."""
 
     def __init__(self, beside: bool = False) -> None:
@@ -27,13 +27,13 @@ class Message(QFrame):
     def text(self) -> str:
         return "" if self.isHidden() else self._label.text()
 
-    def say(self, text: str, severity: str = "error", offers: Offers | None = None) -> None:
+    def show_message(self, text: str, severity: str = "error", button_actions: Offers | None = None) -> None:
         for old in self.findChildren(QPushButton):
             old.hide()
             old.deleteLater()
         self._label.setText(printable(text, keep="\n"))
         widgets.set_role(self, f"{severity}_base")
-        for title, run in (offers or {}).items():
+        for title, run in (button_actions or {}).items():
             button = QPushButton(widgets.menu_text(title))
             button.clicked.connect(lambda _=False, run=run: run())
             self._buttons.addWidget(button)

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtWidgets import QHBoxLayout
 
 from cgnsview.gui import widgets
-from cgnsview.gui.editors.drop_downs import Picker
+from cgnsview.gui.editors.drop_downs import NameComboBox
 from cgnsview.gui.editors.editor import Change, Editor, with_value
 from cgnsview.sids import references, views
 from cgnsview.sids.spec import NodeSpec
@@ -20,7 +20,7 @@ from cgnsview.tree.values import to_array
 
 _ROWS = 8
 # A larger table is edited in the Data panel.
-_MOST_CHARACTERS = 4 << 20
+_MAX_CHARACTERS = 4 << 20
 
 
 def _characters(name: str, width: int) -> np.ndarray:
@@ -41,14 +41,14 @@ def with_name(place: Place, index: int, name: str) -> Node:
     return edits.set_entries(place.root.node, place.path, positions, _characters(name, width))
 
 
-def _longer(place: Place) -> Node:
+def _append_entry(place: Place) -> Node:
     assert place.node.data is not None
     return with_value(
         place, np.hstack([place.node.data.read(), _characters("Null", place.node.shape[0])[:, None]])
     )
 
 
-def _shorter(place: Place) -> Node:
+def _remove_last_entry(place: Place) -> Node:
     assert place.node.data is not None
     if place.node.shape[1] < 2:
         raise EditError("A table needs at least one entry", path=place.path)
@@ -56,59 +56,63 @@ def _shorter(place: Place) -> Node:
 
 
 @dataclass(frozen=True)
-class Names:
+class NamesState:
     names: list[str]
     shape: tuple[int, ...]
     options: list[str]
     targets: dict[str, str]
 
 
-class NamesEditor(Editor[Names]):
+class NamesEditor(Editor[NamesState]):
     wide = True
 
     @classmethod
-    def read(cls, place: Place, spec: NodeSpec | None) -> Names | None:
+    def read(cls, place: Place, spec: NodeSpec | None) -> NamesState | None:
         data = place.node.data
-        small = data is not None and len(data.shape) > 1 and data.size <= _MOST_CHARACTERS
+        small = data is not None and len(data.shape) > 1 and data.size <= _MAX_CHARACTERS
         if not small or not (names := views.names(place.node)):
             return None
         options = references.candidates(place) if spec else []
         found = {name: references.resolve(place, name) for name in set(names)} if options else {}
         targets = {name: target.path for name, target in found.items() if target}
-        return Names(names, place.node.shape, [*options, "Null"] if options else [], targets)
+        return NamesState(names, place.node.shape, [*options, "Null"] if options else [], targets)
 
     @classmethod
-    def arrangement(cls, state: Names) -> Hashable:
+    def layout_key(cls, state: NamesState) -> Hashable:
         return bool(state.options), len(state.shape)
 
-    def build(self, state: Names) -> None:
+    def build(self, state: NamesState) -> None:
         self._first = 0
         self.titles = [widgets.label("", "muted") for _ in range(_ROWS)]
-        self.pickers = [Picker(f"{self.title} {row + 1}", partial(self._enter, row)) for row in range(_ROWS)]
+        self.pickers = [
+            NameComboBox(f"{self.title} {row + 1}", partial(self._enter, row)) for row in range(_ROWS)
+        ]
         self.jumps = [self.jump_button(partial(self._target, row)) for row in range(_ROWS)]
         for row, line in enumerate(zip(self.titles, self.pickers, self.jumps, strict=True)):
             for column, widget in enumerate(line):
                 self.grid.addWidget(widget, row, column)
         self._count = widgets.label("", "muted")
-        self.previous = widgets.tool_button("chevron-left", "Earlier entries", lambda: self._turn(-_ROWS))
-        self.next = widgets.tool_button("chevron-right", "Later entries", lambda: self._turn(_ROWS))
-        foot = QHBoxLayout()
-        foot.addWidget(self._count, 1)
+        self.previous = widgets.tool_button(
+            "chevron-left", "Earlier entries", lambda: self._change_page(-_ROWS)
+        )
+        self.next = widgets.tool_button("chevron-right", "Later entries", lambda: self._change_page(_ROWS))
+        footer = QHBoxLayout()
+        footer.addWidget(self._count, 1)
         for button in (self.previous, self.next):
-            button.setProperty("reads", True)
-            foot.addWidget(button)
+            button.setProperty("enabled_when_read_only", True)
+            footer.addWidget(button)
         if len(state.shape) == 2:
-            foot.addWidget(
-                widgets.tool_button("plus", "Add an entry", lambda: self.changed.emit(_longer, None))
+            footer.addWidget(
+                widgets.tool_button("plus", "Add an entry", lambda: self.changed.emit(_append_entry, None))
             )
-            foot.addWidget(
+            footer.addWidget(
                 widgets.tool_button(
-                    "minus", "Remove the last entry", lambda: self.changed.emit(_shorter, None)
+                    "minus", "Remove the last entry", lambda: self.changed.emit(_remove_last_entry, None)
                 )
             )
-        self.grid.addLayout(foot, _ROWS, 0, 1, -1)
+        self.grid.addLayout(footer, _ROWS, 0, 1, -1)
 
-    def display(self, state: Names) -> None:
+    def display(self, state: NamesState) -> None:
         count = len(state.names)
         self._first = min(self._first, (count - 1) // _ROWS * _ROWS)
         for row in range(_ROWS):
@@ -129,10 +133,10 @@ class NamesEditor(Editor[Names]):
     def _target(self, row: int) -> str:
         return self.state.targets.get(self.state.names[self._first + row], "")
 
-    def _turn(self, step: int) -> None:
-        for typed in self.typed_inputs():
-            typed.commit()
-        if not any(typed.refused for typed in self.typed_inputs()):
+    def _change_page(self, step: int) -> None:
+        for text_input in self.text_inputs():
+            text_input.commit()
+        if not any(text_input.refused for text_input in self.text_inputs()):
             self._first += step
             self.display(self.state)
 

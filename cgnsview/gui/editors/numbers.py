@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from cgnsview.gui import widgets
-from cgnsview.gui.editors.drop_downs import Choice
-from cgnsview.gui.editors.editor import Change, Editor, is_absent
-from cgnsview.gui.editors.inputs import Entry
+from cgnsview.gui.editors.drop_downs import ChoiceComboBox
+from cgnsview.gui.editors.editor import Change, Editor, is_placeholder
+from cgnsview.gui.editors.inputs import LineInput
 from cgnsview.gui.editors.units import unit_note
 from cgnsview.sids import views
 from cgnsview.sids.enumerations import ELEMENT_TYPES
@@ -18,13 +18,13 @@ from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.tabular.numbers import format_number, parse_typed
-from cgnsview.tree.text import words
+from cgnsview.tree.text import camel_case_to_words
 
 _ZONE_SIZES = ("Vertices", "Cells", "Boundary vertices")
 
 
 @dataclass(frozen=True)
-class Numbers:
+class NumbersState:
     """`texts` is in stored order, which runs along the rows unless `by_column` is set."""
 
     texts: list[str]
@@ -37,17 +37,17 @@ class Numbers:
     role: str = "muted"
 
 
-def numbers_of(
+def numbers_state(
     place: Place, rows: Sequence[str], columns: Sequence[str], by_column: bool = False
-) -> Numbers | None:
+) -> NumbersState | None:
     """The editor state, or None unless the node has one number for each row and column."""
     values = views.numbers(place.node, "iufc")
     if values is None or values.size != len(rows) * len(columns):
         return None
     texts = [format_number(value) for value in values.ravel(order="F")]
     note = unit_note(place) if place.node.label == "DataArray_t" else ""
-    return Numbers(
-        texts, place.node.data_type, tuple(rows), tuple(columns), is_absent(place), by_column, note
+    return NumbersState(
+        texts, place.node.data_type, tuple(rows), tuple(columns), is_placeholder(place), by_column, note
     )
 
 
@@ -65,29 +65,31 @@ def with_entries(place: Place, positions: Sequence[int], values: Sequence[object
     return edits.set_entries(place.root.node, place.path, np.array(positions), new)
 
 
-class NumbersEditor(Editor[Numbers]):
+class NumbersEditor(Editor[NumbersState]):
     """Edits values whose entries the schema names, and any other array of up to three numbers."""
 
     @classmethod
-    def read(cls, place: Place, spec: NodeSpec | None) -> Numbers | None:
-        shape, fields = place.node.shape, [words(name) for name in spec.fields] if spec else []
+    def read(cls, place: Place, spec: NodeSpec | None) -> NumbersState | None:
+        shape, fields = place.node.shape, [camel_case_to_words(name) for name in spec.fields] if spec else []
         first = spec.shape[0] if spec and spec.shape else None
         if not shape or shape[0] > 8:
             return None
         axes = {"PhysicalDimension": "xyz", "IndexDimension": "ijk"}.get(str(first), "")[: shape[0]]
         if len(shape) == 2 and axes and shape[1] == 2:
-            return numbers_of(place, fields or ["Before", "After"], axes)
+            return numbers_state(place, fields or ["Before", "After"], axes)
         if len(shape) == 1 and len(fields) == shape[0] > 1:
-            return numbers_of(place, fields, [""])
-        return numbers_of(place, [""], axes or [""] * shape[0]) if len(shape) == 1 and shape[0] <= 3 else None
+            return numbers_state(place, fields, [""])
+        return (
+            numbers_state(place, [""], axes or [""] * shape[0]) if len(shape) == 1 and shape[0] <= 3 else None
+        )
 
     @classmethod
-    def arrangement(cls, state: Numbers) -> Hashable:
+    def layout_key(cls, state: NumbersState) -> Hashable:
         return state.rows, state.columns, state.by_column
 
-    def build(self, state: Numbers) -> None:
+    def build(self, state: NumbersState) -> None:
         self.wide = len(state.texts) > 1 or any(state.rows)
-        self.entries: dict[int, Entry] = {}
+        self.entries: dict[int, LineInput] = {}
         top, left = int(any(state.columns)), int(any(state.rows))
         for column, title in enumerate(state.columns):
             self.grid.setColumnStretch(left + column, 1)
@@ -98,14 +100,14 @@ class NumbersEditor(Editor[Numbers]):
                 self.add_caption(row_title, top + row)
             for column, column_title in enumerate(state.columns):
                 if state.by_column:
-                    along = column * len(state.rows) + row
+                    position = column * len(state.rows) + row
                 else:
-                    along = row * len(state.columns) + column
+                    position = row * len(state.columns) + column
                 name = " ".join(filter(None, (self.title, row_title, column_title)))
-                self.entries[along] = Entry(name, partial(self._enter, along))
-                self.grid.addWidget(self.entries[along], top + row, left + column)
+                self.entries[position] = LineInput(name, partial(self._enter, position))
+                self.grid.addWidget(self.entries[position], top + row, left + column)
 
-    def display(self, state: Numbers) -> None:
+    def display(self, state: NumbersState) -> None:
         for position, entry in self.entries.items():
             entry.setPlaceholderText(state.texts[position] if state.absent else "")
             entry.show_text("" if state.absent else state.texts[position])
@@ -123,35 +125,35 @@ class NumbersEditor(Editor[Numbers]):
 
 class ZoneSizeEditor(NumbersEditor):
     @classmethod
-    def read(cls, place: Place, spec: NodeSpec | None) -> Numbers | None:
+    def read(cls, place: Place, spec: NodeSpec | None) -> NumbersState | None:
         count = views.index_dimension(place) if spec and spec.label == "Zone_t" else None
-        return numbers_of(place, _ZONE_SIZES, index_axes(place, count)) if count else None
+        return numbers_state(place, _ZONE_SIZES, index_axes(place, count)) if count else None
 
 
 class RindEditor(NumbersEditor):
     @classmethod
-    def read(cls, place: Place, spec: NodeSpec | None) -> Numbers | None:
+    def read(cls, place: Place, spec: NodeSpec | None) -> NumbersState | None:
         if spec is None or spec.label != "Rind_t" or place.node.shape not in ((2,), (4,), (6,)):
             return None
-        return numbers_of(place, ["Before", "After"], index_axes(place, place.node.shape[0] // 2), True)
+        return numbers_state(place, ["Before", "After"], index_axes(place, place.node.shape[0] // 2), True)
 
 
 class SectionEditor(NumbersEditor):
     """Edits the element type by name, and ElementSizeBoundary (the count of leading boundary elements)."""
 
     @classmethod
-    def read(cls, place: Place, spec: NodeSpec | None) -> Numbers | None:
-        suits = spec is not None and spec.label == "Elements_t" and views.integers(place.node)
-        return numbers_of(place, ["Element type", "Boundary elements"], [""]) if suits else None
+    def read(cls, place: Place, spec: NodeSpec | None) -> NumbersState | None:
+        supported = spec is not None and spec.label == "Elements_t" and views.integers(place.node)
+        return numbers_state(place, ["Element type", "Boundary elements"], [""]) if supported else None
 
-    def build(self, state: Numbers) -> None:
+    def build(self, state: NumbersState) -> None:
         super().build(state)
-        self.choice = Choice("Element type", self._choose)
+        self.choice = ChoiceComboBox("Element type", self._choose)
         code = self.entries.pop(0)
         self.grid.replaceWidget(code, self.choice)
         code.setParent(None)
 
-    def display(self, state: Numbers) -> None:
+    def display(self, state: NumbersState) -> None:
         super().display(state)
         code = int(state.texts[0])
         known = 0 <= code < len(ELEMENT_TYPES)

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton
 
 from cgnsview.gui import widgets
-from cgnsview.gui.editors.numbers import Numbers, NumbersEditor, index_axes, numbers_of, with_entries
+from cgnsview.gui.editors.numbers import NumbersEditor, NumbersState, index_axes, numbers_state, with_entries
 from cgnsview.sids import references, views
 from cgnsview.sids.spec import NodeSpec
 from cgnsview.tree.place import Place
@@ -17,7 +17,7 @@ _NORMALS = {"IFaceCenter": 0, "JFaceCenter": 1, "KFaceCenter": 2}
 
 
 @dataclass(frozen=True)
-class Range(Numbers):
+class RangeState(NumbersState):
     """`limits` has the last index of each axis; `faces` the begin and end, by titles such as "i min"."""
 
     limits: tuple[int, ...] = ()
@@ -26,7 +26,7 @@ class Range(Numbers):
 
 class RangeEditor(NumbersEditor):
     @classmethod
-    def read(cls, place: Place, spec: NodeSpec | None) -> Numbers | None:
+    def read(cls, place: Place, spec: NodeSpec | None) -> NumbersState | None:
         values, shape = views.integers(place.node), place.node.shape
         count = len(values) // 2
         if (
@@ -37,26 +37,26 @@ class RangeEditor(NumbersEditor):
         ):
             return None
         zone, location = _zone_and_location(place)
-        numbers = numbers_of(place, ["Begin", "End"], index_axes(zone or place, count))
+        numbers = numbers_state(place, ["Begin", "End"], index_axes(zone or place, count))
         assert numbers is not None
         sizes = views.zone_sizes(zone) if zone else None
         if zone is None or sizes is None or len(sizes) != count:
-            return Range(**vars(numbers))
+            return RangeState(**vars(numbers))
         vertices, cells = sizes[:, 0].tolist(), sizes[:, 1].tolist()
         if views.zone_type(zone) == "Structured":
             limits, faces = _limits(location, vertices, cells), _faces(location, vertices, cells, values)
         else:
             limits, faces = (vertices if location == "Vertex" else [_last_element(zone) or cells[0]]), []
-        state = Range(**vars(numbers), limits=tuple(limits), faces=tuple(faces))
-        return state if numbers.absent else _judged(state, values, place, zone)
+        state = RangeState(**vars(numbers), limits=tuple(limits), faces=tuple(faces))
+        return state if numbers.absent else _with_range_warning(state, values, place, zone)
 
     @classmethod
-    def arrangement(cls, state: Numbers) -> Hashable:
-        assert isinstance(state, Range)
-        return super().arrangement(state), bool(state.limits), tuple(dict(state.faces))
+    def layout_key(cls, state: NumbersState) -> Hashable:
+        assert isinstance(state, RangeState)
+        return super().layout_key(state), bool(state.limits), tuple(dict(state.faces))
 
-    def build(self, state: Numbers) -> None:
-        assert isinstance(state, Range)
+    def build(self, state: NumbersState) -> None:
+        assert isinstance(state, RangeState)
         super().build(state)
         self.limits = [widgets.label("", "muted") for _ in state.limits]
         row = self.grid.rowCount()
@@ -80,8 +80,8 @@ class RangeEditor(NumbersEditor):
         if self.faces:
             self.grid.addLayout(buttons, row + 1, 0, 1, -1)
 
-    def display(self, state: Numbers) -> None:
-        assert isinstance(state, Range)
+    def display(self, state: NumbersState) -> None:
+        assert isinstance(state, RangeState)
         super().display(state)
         for label, limit in zip(self.limits, state.limits, strict=True):
             label.setText(f" 1 to {limit:,}")
@@ -89,7 +89,7 @@ class RangeEditor(NumbersEditor):
             self.faces[title].setChecked(not state.absent and state.texts == [str(index) for index in face])
 
     def _choose_face(self, title: str) -> None:
-        assert isinstance(self.state, Range)
+        assert isinstance(self.state, RangeState)
         face = dict(self.state.faces)[title]
         self.changed.emit(partial(with_entries, positions=range(len(face)), values=face), None)
         self.display(self.state)
@@ -110,7 +110,7 @@ def _limits(location: str, vertices: list[int], cells: list[int]) -> list[int]:
 
 
 def _faces(
-    location: str, vertices: list[int], cells: list[int], now: list[int]
+    location: str, vertices: list[int], cells: list[int], current_range: list[int]
 ) -> list[tuple[str, list[int]]]:
     """The range of each zone face. A reversed axis stays reversed, because a Transform depends on it."""
     count, faces = len(vertices), []
@@ -121,7 +121,8 @@ def _faces(
             f"{'IJK'[normal]}FaceCenter" if location == "FaceCenter" else location, vertices, cells
         )
         spans = [
-            (last[axis], 1) if now[axis] > now[count + axis] else (1, last[axis]) for axis in range(count)
+            (last[axis], 1) if current_range[axis] > current_range[count + axis] else (1, last[axis])
+            for axis in range(count)
         ]
         for side, index in (("min", 1), ("max", last[normal])):
             spans[normal] = (index, index)
@@ -134,7 +135,7 @@ def _last_element(zone: Place) -> int:
     return max((max(numbers) for numbers in ends if numbers), default=0)
 
 
-def _judged(state: Range, values: list[int], place: Place, zone: Place) -> Range:
+def _with_range_warning(state: RangeState, values: list[int], place: Place, zone: Place) -> RangeState:
     """Add a warning for an index outside the zone. It is allowed, as the user may change the zone next."""
     assert place.parent
     rind = views.rind(place.parent, len(state.limits))

@@ -11,9 +11,9 @@ import numpy as np
 from PySide6.QtWidgets import QFileDialog
 
 from cgnsview.gui import widgets
-from cgnsview.gui.editors.drop_downs import Choice, Picker
+from cgnsview.gui.editors.drop_downs import ChoiceComboBox, NameComboBox
 from cgnsview.gui.editors.editor import Change, Editor, with_value
-from cgnsview.gui.editors.inputs import Entry
+from cgnsview.gui.editors.inputs import LineInput
 from cgnsview.sids import references
 from cgnsview.sids.spec import NodeSpec
 from cgnsview.sids.table import LABELS
@@ -39,7 +39,7 @@ class NameEditor(Editor[str]):
         return place.node.name if place.parent else None
 
     def build(self, state: str) -> None:
-        self.entry = Entry(self.title, lambda name: self.submit(self.entry, lambda: self._change(name)))
+        self.entry = LineInput(self.title, lambda name: self.submit(self.entry, lambda: self._change(name)))
         self.grid.addWidget(self.entry)
 
     def display(self, state: str) -> None:
@@ -65,8 +65,8 @@ class LabelEditor(Editor[str]):
         return place.node.label if place.parent else None
 
     def build(self, state: str) -> None:
-        self.picker = Picker(
-            self.title, lambda label: self.submit(self.picker.entry, lambda: _labelling(label))
+        self.picker = NameComboBox(
+            self.title, lambda label: self.submit(self.picker.entry, lambda: _label_change(label))
         )
         self.grid.addWidget(self.picker)
 
@@ -74,7 +74,7 @@ class LabelEditor(Editor[str]):
         self.picker.show_name(sorted(LABELS), state)
 
 
-def _labelling(label: str) -> Change:
+def _label_change(label: str) -> Change:
     def change(place: Place) -> Node:
         root = place.root.node
         return root if label == place.node.label else edits.update(root, place.path, label=label)
@@ -101,7 +101,7 @@ class DataTypeEditor(Editor[str]):
         return place.node.data_type if place.parent else None
 
     def build(self, state: str) -> None:
-        self.choice = Choice(self.title, self._choose)
+        self.choice = ChoiceComboBox(self.title, self._choose)
         self.grid.addWidget(self.choice)
 
     def display(self, state: str) -> None:
@@ -121,7 +121,7 @@ class ShapeEditor(Editor[tuple[int, ...]]):
         return place.node.shape or None
 
     def build(self, state: tuple[int, ...]) -> None:
-        self.entry = Entry(self.title, self._enter)
+        self.entry = LineInput(self.title, self._enter)
         self.grid.addWidget(self.entry)
 
     def display(self, state: tuple[int, ...]) -> None:
@@ -158,32 +158,32 @@ def _with_shape(place: Place, shape: tuple[int, ...]) -> Node:
 
 
 @dataclass(frozen=True)
-class Target:
+class LinkState:
     """A link, and the file that contains it. A relative target is relative to that file's folder."""
 
     link: Link
-    beside: Path | None
+    containing_file: Path | None
 
 
-class LinkEditor(Editor[Target]):
+class LinkEditor(Editor[LinkState]):
     wide = True
 
-    def build(self, state: Target) -> None:
-        self.file = Entry("Link file", lambda text: self._retarget(self.file, file=text.strip()))
+    def build(self, state: LinkState) -> None:
+        self.file = LineInput("Link file", lambda text: self._retarget(self.file, file=text.strip()))
         self.file.setPlaceholderText("This file")
-        self.path = Entry("Link path", lambda text: self._retarget(self.path, path=text.strip()))
+        self.path = LineInput("Link path", lambda text: self._retarget(self.path, path=text.strip()))
         self.grid.addWidget(widgets.label("File", "muted"), 0, 0)
         self.grid.addWidget(self.file, 0, 1)
         self.grid.addWidget(widgets.tool_button("folder-open-outline", "Choose the file", self._browse), 0, 2)
         self.grid.addWidget(widgets.label("Path", "muted"), 1, 0)
         self.grid.addWidget(self.path, 1, 1, 1, 2)
 
-    def display(self, state: Target) -> None:
+    def display(self, state: LinkState) -> None:
         self.file.show_text(state.link.file)
         self.path.show_text(state.link.path)
 
     def _browse(self) -> None:
-        folder = self.state.beside.parent if self.state.beside else None
+        folder = self.state.containing_file.parent if self.state.containing_file else None
         name, _ = QFileDialog.getOpenFileName(self, "Link to", str(folder or ""))
         if name:
             inside = folder is not None and Path(name).is_relative_to(folder)
@@ -191,17 +191,19 @@ class LinkEditor(Editor[Target]):
                 None, file=Path(name).relative_to(folder).as_posix() if folder and inside else name
             )
 
-    def _retarget(self, typed: Entry | None, **parts: str) -> None:
-        beside = self.state.beside
+    def _retarget(self, text_input: LineInput | None, **parts: str) -> None:
+        containing_file = self.state.containing_file
 
         def change(place: Place) -> Node:
             if place.node.link is None:
                 raise EditError("the node is no longer a link", path=place.path)
-            old, root = links.as_saved(place.node, beside), place.root.node
+            old, root = links.as_saved(place.node, containing_file), place.root.node
             link = replace(old, **parts)
             same = link == old and not place.node.error
             return (
-                root if same else links.set_link(root, parent_of(place.path), place.node.name, link, beside)
+                root
+                if same
+                else links.set_link(root, parent_of(place.path), place.node.name, link, containing_file)
             )
 
-        self.changed.emit(change, typed)
+        self.changed.emit(change, text_input)

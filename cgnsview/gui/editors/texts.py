@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 
 from cgnsview.gui import widgets
 from cgnsview.gui.editors.editor import Change, Editor, with_value
-from cgnsview.gui.editors.inputs import Entry, TextBox
+from cgnsview.gui.editors.inputs import LineInput, MultilineInput
 from cgnsview.gui.editors.units import unit_note
 from cgnsview.gui.widgets import wrapped
 from cgnsview.sids.spec import Kind, NodeSpec
@@ -15,14 +15,14 @@ from cgnsview.tree.place import Place
 from cgnsview.tree.text import decode, shape_text
 
 # Laying out a longer text would block the window. The Data panel shows a text of any length.
-_MOST_CHARACTERS = 32 << 10
+_MAX_CHARACTERS = 32 << 10
 
 
 def _text_of(place: Place, spec: NodeSpec | None) -> str | None:
     data = place.node.data
     if data is None:
         return "" if spec and spec.kind is Kind.TEXT else None
-    if data.data_type != "C1" or len(data.shape) > 1 or data.size > _MOST_CHARACTERS:
+    if data.data_type != "C1" or len(data.shape) > 1 or data.size > _MAX_CHARACTERS:
         return None
     raw = data.read().tobytes().rstrip(b"\0")
     if raw == b" ":  # How an empty text is stored.
@@ -32,7 +32,7 @@ def _text_of(place: Place, spec: NodeSpec | None) -> str | None:
     return None if unsuited else decode(raw)
 
 
-def _setting(text: str) -> Change:
+def _text_change(text: str) -> Change:
     if "\0" in text:
         raise EditError("Text cannot contain a NUL character")
     return lambda place: with_value(place, text)
@@ -42,11 +42,15 @@ class LineEditor(Editor[str]):
     @classmethod
     def read(cls, place: Place, spec: NodeSpec | None) -> str | None:
         text = _text_of(place, spec)
-        suits = text is not None and len(text) <= 200 and "\n" not in text
-        return text.rstrip(" ") if text is not None and suits and place.node.label != "Descriptor_t" else None
+        supported = text is not None and len(text) <= 200 and "\n" not in text
+        return (
+            text.rstrip(" ")
+            if text is not None and supported and place.node.label != "Descriptor_t"
+            else None
+        )
 
     def build(self, state: str) -> None:
-        self.entry = Entry(self.title, lambda text: self.submit(self.entry, lambda: _setting(text)))
+        self.entry = LineInput(self.title, lambda text: self.submit(self.entry, lambda: _text_change(text)))
         self.grid.addWidget(self.entry)
 
     def display(self, state: str) -> None:
@@ -61,7 +65,7 @@ class TextEditor(Editor[str]):
         return _text_of(place, spec)
 
     def build(self, state: str) -> None:
-        self.box = TextBox(self.title, self._enter)
+        self.box = MultilineInput(self.title, self._enter)
         self.box.setToolTip("To apply the text, press Ctrl+Enter or leave the box")
         self.grid.addWidget(self.box)
 
@@ -71,37 +75,39 @@ class TextEditor(Editor[str]):
         self.box.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 12)
 
     def _enter(self, text: str) -> None:
-        self.submit(self.box, lambda: _setting(text.replace("\n", "\r\n") if "\r\n" in self.state else text))
+        self.submit(
+            self.box, lambda: _text_change(text.replace("\n", "\r\n") if "\r\n" in self.state else text)
+        )
 
 
 @dataclass(frozen=True)
-class Summary:
+class ArraySummaryState:
     text: str
     note: str
     path: str
 
 
-class ArraySummary(Editor[Summary]):
+class ArraySummary(Editor[ArraySummaryState]):
     opened = Signal(str)
 
     @classmethod
-    def read(cls, place: Place, spec: NodeSpec | None) -> Summary | None:
+    def read(cls, place: Place, spec: NodeSpec | None) -> ArraySummaryState | None:
         node = place.node
         if node.data is None:
             return None
         note = unit_note(place) if node.label == "DataArray_t" else ""
-        return Summary(f"{node.data_type}, {shape_text(node.shape)}", note, place.path)
+        return ArraySummaryState(f"{node.data_type}, {shape_text(node.shape)}", note, place.path)
 
-    def build(self, state: Summary) -> None:
+    def build(self, state: ArraySummaryState) -> None:
         self.label = wrapped()
         self.button = widgets.tool_button(
             "table", "Show in the Data panel", lambda: self.opened.emit(self.state.path)
         )
-        self.button.setProperty("reads", True)
+        self.button.setProperty("enabled_when_read_only", True)
         self.grid.addWidget(self.label, 0, 0)
         self.grid.addWidget(self.button, 0, 1)
         self.grid.setColumnStretch(0, 1)
 
-    def display(self, state: Summary) -> None:
+    def display(self, state: ArraySummaryState) -> None:
         self.label.setText(state.text)
         self.note(state.note)

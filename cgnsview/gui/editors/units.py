@@ -4,9 +4,9 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from cgnsview.gui.editors.choices import in_order
-from cgnsview.gui.editors.drop_downs import Choice
-from cgnsview.gui.editors.editor import Editor, is_absent
+from cgnsview.gui.editors.choices import display_order
+from cgnsview.gui.editors.drop_downs import ChoiceComboBox
+from cgnsview.gui.editors.editor import Editor, is_placeholder
 from cgnsview.gui.editors.names import with_name
 from cgnsview.sids import units, views
 from cgnsview.sids.spec import NodeSpec
@@ -24,42 +24,42 @@ def unit_note(place: Place) -> str:
 
 
 @dataclass(frozen=True)
-class Units:
+class UnitsState:
     quantities: tuple[str, ...]
     options: tuple[tuple[str, ...], ...]
     current: list[str]
     note: str
 
 
-class UnitsEditor(Editor[Units]):
+class UnitsEditor(Editor[UnitsState]):
     wide = True
 
     @classmethod
-    def read(cls, place: Place, spec: NodeSpec | None) -> Units | None:
+    def read(cls, place: Place, spec: NodeSpec | None) -> UnitsState | None:
         if spec is None or not spec.field_enumerations or place.node.shape[1:] != (len(spec.fields),):
             return None
         names = views.names(place.node)
-        inherited = units.units_of(place.parent) if place.parent and is_absent(place) else None
-        unstated = "Not stated in the file" if is_absent(place) else ""
+        inherited = units.units_of(place.parent) if place.parent and is_placeholder(place) else None
+        unstated = "Not stated in the file" if is_placeholder(place) else ""
         note = f"Inherited from {parent_of(inherited.path)}" if inherited else unstated
-        return Units(spec.fields, spec.field_enumerations, names, note) if names else None
+        return UnitsState(spec.fields, spec.field_enumerations, names, note) if names else None
 
     @classmethod
-    def arrangement(cls, state: Units) -> Hashable:
+    def layout_key(cls, state: UnitsState) -> Hashable:
         return state.quantities
 
-    def build(self, state: Units) -> None:
+    def build(self, state: UnitsState) -> None:
         self.choices = {}
         for index, quantity in enumerate(state.quantities):
             if quantity:
-                self.choices[index] = Choice(f"{quantity} unit", partial(self._choose, index))
+                self.choices[index] = ChoiceComboBox(f"{quantity} unit", partial(self._choose, index))
                 self.grid.addWidget(self.choices[index], index, int(self.wide))
             if self.wide:
                 self.add_caption(quantity, index)
 
-    def display(self, state: Units) -> None:
+    def display(self, state: UnitsState) -> None:
         for index, choice in self.choices.items():
-            choice.show_choice(in_order(state.options[index]), state.current[index])
+            choice.show_choice(display_order(state.options[index]), state.current[index])
         self.note(state.note)
 
     def _choose(self, index: int, name: str) -> None:
@@ -72,7 +72,7 @@ class AngleUnitEditor(UnitsEditor):
     wide = False
 
     @classmethod
-    def read(cls, place: Place, spec: NodeSpec | None) -> Units | None:
+    def read(cls, place: Place, spec: NodeSpec | None) -> UnitsState | None:
         state = super().read(place, spec)
         if state is None:
             return None

@@ -9,9 +9,8 @@ from typing import Any
 
 from cgnsview.gui.editors import raw
 from cgnsview.gui.editors.catalogue import EDITORS
-from cgnsview.gui.editors.editor import Change, Editor, is_absent
-from cgnsview.tree.text import words
-from cgnsview.gui.properties.parts import Part, parts_of
+from cgnsview.gui.editors.editor import Change, Editor, is_placeholder
+from cgnsview.gui.properties.parts import ChildField, child_fields_of
 from cgnsview.gui.properties.titles import title_of
 from cgnsview.sids.spec import NodeSpec
 from cgnsview.sids.table import spec_of
@@ -22,8 +21,9 @@ from cgnsview.tree.follow import follow
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.progress import steps
+from cgnsview.tree.text import camel_case_to_words
 
-_MOST_PARTS = 16
+_MAX_CHILD_FIELDS = 16
 _RAW: dict[str, type[Editor]] = {
     "Label": raw.LabelEditor,
     "Data type": raw.DataTypeEditor,
@@ -65,7 +65,7 @@ _VALUE_TITLES = {
 
 
 @dataclass(frozen=True)
-class Field:
+class FormField:
     """One row of the form. `places` has one entry for each selected node."""
 
     key: str
@@ -85,7 +85,7 @@ class Form:
     paths: tuple[str, ...]
     heading: str
     explanation: str
-    fields: list[Field] = field(default_factory=list)
+    fields: list[FormField] = field(default_factory=list)
     # The outermost link at or above the node.
     link: Place | None = None
     errors: list[str] = field(default_factory=list)
@@ -96,7 +96,7 @@ class Form:
 def read_form(root: Node, paths: Sequence[str], is_raw: bool, file: Path | None) -> Form:
     places = [place for place in map(Place(root).find, paths) if place]
     if len(places) == 1:
-        return _single(places[0], is_raw, file)
+        return _single_node_form(places[0], is_raw, file)
     kinds = ", ".join(
         f"{count:,} {label}" for label, count in Counter(p.node.label for p in places).most_common(3)
     )
@@ -105,40 +105,42 @@ def read_form(root: Node, paths: Sequence[str], is_raw: bool, file: Path | None)
     return Form(root, tuple(paths), f"{len(places):,} nodes", f"{kinds}. {advice}", fields)
 
 
-def changed(root: Node, places: Sequence[Place], change: Change) -> Node:
+def apply_change(root: Node, places: Sequence[Place], change: Change) -> Node:
     """Apply `change` to each of `places`. They come from an earlier tree, and may be placeholders."""
     for place in steps(places):
-        real = _realised(root, place)
+        real = _place_in_tree(root, place)
         edited = change(real)
         # Removing a node that the file did not have is not an edit.
-        if not (is_absent(place) and real.root.node is not root and Place(edited).find(real.path) is None):
+        if not (
+            is_placeholder(place) and real.root.node is not root and Place(edited).find(real.path) is None
+        ):
             root = edited
     return root
 
 
-def _realised(root: Node, place: Place) -> Place:
+def _place_in_tree(root: Node, place: Place) -> Place:
     """The place in `root` that corresponds to `place`. A placeholder is first inserted into the tree."""
-    if place.parent is None or not is_absent(place):
+    if place.parent is None or not is_placeholder(place):
         return Place(root).at(follow(place.root.node, root, place.path) or place.path)
-    parent, name = _realised(root, place.parent), place.node.name
+    parent, name = _place_in_tree(root, place.parent), place.node.name
     if existing := parent.child(name):
         return existing
     return Place(edits.insert(parent.root.node, parent.path, place.node)).at(parent.path).at(name)
 
 
-def _single(place: Place, is_raw: bool, file: Path | None) -> Form:
+def _single_node_form(place: Place, is_raw: bool, file: Path | None) -> Form:
     node, spec = place.node, spec_of(place)
-    parts = [] if is_raw else list(parts_of(place))
+    children = [] if is_raw else list(child_fields_of(place))
     errors = [node.error] if node.error else []
     fields = _own_fields(place, is_raw, file)
-    for part in [Part("", place), *parts[:_MOST_PARTS]]:
-        cause = part.place.node.error if part.key else None
+    for child in [ChildField("", place), *children[:_MAX_CHILD_FIELDS]]:
+        cause = child.place.node.error if child.key else None
         try:
-            fields.append(_part_field(part, None if is_raw else spec_of(part.place)))
+            fields.append(_child_field(child, None if is_raw else spec_of(child.place)))
         except ReadError as error:
             cause = error.cause
         if cause:
-            errors.append(f"{part.place.node.name}: {cause}")
+            errors.append(f"{child.place.node.name}: {cause}")
     unknown = "" if node.error else "The standard does not define this label."
     return Form(
         place.root.node,
@@ -148,17 +150,17 @@ def _single(place: Place, is_raw: bool, file: Path | None) -> Form:
         fields=[each for each in fields if each],
         link=_link_of(place),
         errors=errors,
-        left_out=max(0, len(parts) - _MOST_PARTS),
+        left_out=max(0, len(children) - _MAX_CHILD_FIELDS),
         label=node.label,
     )
 
 
-def _own_fields(place: Place, is_raw: bool, file: Path | None) -> list[Field | None]:
+def _own_fields(place: Place, is_raw: bool, file: Path | None) -> list[FormField | None]:
     node = place.node
     fields = [_field("Name", "Name", place, [raw.RawNameEditor if is_raw else raw.NameEditor], None)]
     if node.link:
-        target = raw.Target(links.as_saved(node, file), file)
-        fields.append(Field("Link", "Link", raw.LinkEditor, target, (place,)))
+        target = raw.LinkState(links.as_saved(node, file), file)
+        fields.append(FormField("Link", "Link", raw.LinkEditor, target, (place,)))
     # The name and the target of a link belong to the file that holds the link.
     fields = [each and replace(each, link=place.parent and _link_of(place.parent)) for each in fields]
     if (is_raw or spec_of(place) is None) and not (node.link and node.error):
@@ -166,54 +168,61 @@ def _own_fields(place: Place, is_raw: bool, file: Path | None) -> list[Field | N
     return fields
 
 
-def _title(part: Part, spec: NodeSpec | None) -> str:
-    node = part.place.node
-    if part.key:
-        return node.name if " " in part.key else _TITLES.get(part.key, words(part.key))
+def _title(child: ChildField, spec: NodeSpec | None) -> str:
+    node = child.place.node
+    if child.key:
+        return node.name if " " in child.key else _TITLES.get(child.key, camel_case_to_words(child.key))
     if spec and len(spec.fields) == 1:
-        return words(spec.fields[0])
+        return camel_case_to_words(spec.fields[0])
     plain = "Names" if node.data_type == "C1" and len(node.shape) > 1 else "Value"
     return (_VALUE_TITLES.get(node.label) or _TITLES.get(node.name, plain)) if spec else plain
 
 
-def _part_field(part: Part, spec: NodeSpec | None) -> Field | None:
-    node, title = part.place.node, _title(part, spec)
+def _child_field(child: ChildField, spec: NodeSpec | None) -> FormField | None:
+    node, title = child.place.node, _title(child, spec)
     # On the form of a Periodic node, the check box would remove the selected node itself.
-    if node.data is None and (node.error or (node.label == "Periodic_t" and not part.key)):
+    if node.data is None and (node.error or (node.label == "Periodic_t" and not child.key)):
         return None
-    found = _field(f"/{part.key}", title, part.place, [part.editor] if part.editor else EDITORS, spec)
-    return found and replace(found, removable=part.optional and not found.absent and not found.link)
+    found = _field(f"/{child.key}", title, child.place, [child.editor] if child.editor else EDITORS, spec)
+    return found and replace(found, removable=child.optional and not found.absent and not found.link)
 
 
 def _field(
     key: str, title: str, place: Place, editors: Sequence[type[Editor]], spec: NodeSpec | None
-) -> Field | None:
+) -> FormField | None:
     for editor in editors:
         state = editor.read(place, spec)
         if state is not None:
-            return Field(key, title, editor, state, (place,), is_absent(place), link=_link_of(place))
+            return FormField(key, title, editor, state, (place,), is_placeholder(place), link=_link_of(place))
     return None
 
 
-def _shared_fields(places: list[Place]) -> list[Field]:
-    each = [{part.key: part for part in (Part("", place), *parts_of(place))} for place in steps(places)]
+def _shared_fields(places: list[Place]) -> list[FormField]:
+    each = [
+        {child.key: child for child in (ChildField("", place), *child_fields_of(place))}
+        for place in steps(places)
+    ]
     fields = []
-    for key, part in itertools.islice(each[0].items(), _MOST_PARTS):
-        spec, matching = spec_of(part.place), [parts[key].place for parts in each if key in parts]
-        if len(matching) < len(places) or spec is None or not all(_alike(spec, spec_of(p)) for p in matching):
+    for key, child in itertools.islice(each[0].items(), _MAX_CHILD_FIELDS):
+        spec, matching = spec_of(child.place), [children[key].place for children in each if key in children]
+        if (
+            len(matching) < len(places)
+            or spec is None
+            or not all(_same_choices(spec, spec_of(p)) for p in matching)
+        ):
             continue
-        first = _part_field(part, spec)
-        state = first.editor.for_several(first.state, matching) if first else None
+        first = _child_field(child, spec)
+        state = first.editor.merged_state(first.state, matching) if first else None
         if first and state is not None:
-            absent = all(map(is_absent, matching))
-            removable = part.optional and not absent
+            absent = all(map(is_placeholder, matching))
+            removable = child.optional and not absent
             fields.append(
-                Field(first.key, first.title, first.editor, state, tuple(matching), absent, removable)
+                FormField(first.key, first.title, first.editor, state, tuple(matching), absent, removable)
             )
     return fields
 
 
-def _alike(spec: NodeSpec, other: NodeSpec | None) -> bool:
+def _same_choices(spec: NodeSpec, other: NodeSpec | None) -> bool:
     return other is not None and (spec.enumeration, spec.refers_to) == (other.enumeration, other.refers_to)
 
 

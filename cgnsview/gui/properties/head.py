@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
 from cgnsview.checks.wording import sentence
 from cgnsview.gui.banner import Offers
-from cgnsview.gui.editors.message import Message
+from cgnsview.gui.editors.message import InlineMessage
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.problems.card import FindingCards
 from cgnsview.gui.properties.form import Form
@@ -18,8 +18,8 @@ from cgnsview.storage import links
 from cgnsview.tree.text import printable
 
 
-class Head(QWidget):
-    grew = Signal(int)  # pixels
+class FormHeader(QWidget):
+    height_changed = Signal(int)  # pixels
 
     def __init__(self, workbench: Workbench, on_raw: Callable[[], object]) -> None:
         super().__init__()
@@ -31,7 +31,7 @@ class Head(QWidget):
         self.raw.setToolTip("Edit the name, label, data type and shape as they are stored")
         self.raw.setCheckable(True)
         self.raw.toggled.connect(lambda _: on_raw())
-        self.damage, self.link = Message(), Message()
+        self.damage, self.link = InlineMessage(), InlineMessage()
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 4)
         grid.setSpacing(4)
@@ -44,7 +44,7 @@ class Head(QWidget):
         grid.addWidget(self.findings, 5, 0, 1, 2)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self.grew.emit(event.size().height() - event.oldSize().height())
+        self.height_changed.emit(event.size().height() - event.oldSize().height())
 
     def show_form(self, file: OpenFile, form: Form) -> None:
         single = len(form.paths) == 1
@@ -55,7 +55,7 @@ class Head(QWidget):
         self.raw.setVisible(single)
         self.explanation.setText(printable(form.explanation))
         self.explanation.setVisible(bool(form.explanation))
-        self.damage.say("\n".join(map(sentence, form.errors[:4])))
+        self.damage.show_message("\n".join(map(sentence, form.errors[:4])))
         self._show_link(file, form)
 
     def _show_link(self, file: OpenFile, form: Form) -> None:
@@ -66,7 +66,7 @@ class Head(QWidget):
         link = place.node.link
         target = "/" + link.path.strip("/") + form.paths[0][len(place.path) :]
         found = place.node.origin.found if place.node.origin else None
-        offers: Offers = {
+        button_actions: Offers = {
             "Open that file" if found else "Go to that node": (
                 (lambda: self._workbench.open_path(found, target)) if found else lambda: file.select([target])
             ),
@@ -75,6 +75,8 @@ class Head(QWidget):
             ),
         }
         where = f"is stored in {link.file}, at {target}" if link.file else f"is a link to {target}"
-        self.link.say(
-            f"This node {where}. Edit it there, or inline the link to get a copy here.", "note", offers
+        self.link.show_message(
+            f"This node {where}. Edit it there, or inline the link to get a copy here.",
+            "note",
+            button_actions,
         )

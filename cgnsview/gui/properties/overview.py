@@ -14,7 +14,7 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.progress import steps
 
-_CONTAINERS = {"hdf5": "HDF5", "adf": "ADF"}
+_FILE_FORMATS = {"hdf5": "HDF5", "adf": "ADF"}
 _COUNTED = {
     "BC_t": "BCs",
     "GridConnectivity1to1_t": "Interfaces",
@@ -22,10 +22,10 @@ _COUNTED = {
     "OversetHoles_t": "Overset holes",
     "FlowSolution_t": "Solutions",
 }
-_MOST_TYPES = 10
+_MAX_TYPES = 10
 
 
-class _Tally:
+class _FileCounts:
     def __init__(self) -> None:
         self.counts = Counter(dict.fromkeys(("Vertices", "Cells", *_COUNTED.values(), "Families"), 0))
         self.zones: Counter[str] = Counter()
@@ -43,53 +43,53 @@ class _Tally:
             ends, name = views.integers(section.child("ElementRange")), views.element_type_name(section)
             if name and len(ends) == 2:
                 self.elements[name] += ends[1] - ends[0] + 1
-        for holder in (zone.node, *zone.node.labelled("ZoneBC_t", "ZoneGridConnectivity_t")):
-            self.counts.update(_COUNTED[node.label] for node in holder.labelled(*_COUNTED))
+        for parent in (zone.node, *zone.node.labelled("ZoneBC_t", "ZoneGridConnectivity_t")):
+            self.counts.update(_COUNTED[node.label] for node in parent.labelled(*_COUNTED))
 
 
-def read_facts(root: Node, container: str) -> dict[str, str]:
+def read_overview(root: Node, file_format: str) -> dict[str, str]:
     """The rows of the overview. This runs on a worker, and uses declared sizes instead of large arrays."""
-    tally, version = _Tally(), views.library_version(root)
+    totals, version = _FileCounts(), views.library_version(root)
     bases = [Place(base, Place(root)) for base in root.labelled("CGNSBase_t")]
     zones: list[Place] = []
     # Unreadable nodes are skipped here. The tree marks them.
     for base in bases:
         with suppress(CgnsError):
             zones += [Place(zone, base) for zone in base.node.labelled("Zone_t")]
-            tally.counts["Families"] += len(base.node.labelled("Family_t"))
+            totals.counts["Families"] += len(base.node.labelled("Family_t"))
     for zone in steps(zones):
         with suppress(CgnsError):
-            tally.add_zone(zone)
-    types = [f"{name} × {count:,}" for name, count in (+tally.elements).most_common()]
-    if len(types) > _MOST_TYPES:
-        types[_MOST_TYPES - 1 :] = [f"and {len(types) - _MOST_TYPES + 1} more types"]
-    facts = {
-        "Format": _CONTAINERS[container] + (f", CGNS {version:.3g}" if version else ""),
+            totals.add_zone(zone)
+    types = [f"{name} × {count:,}" for name, count in (+totals.elements).most_common()]
+    if len(types) > _MAX_TYPES:
+        types[_MAX_TYPES - 1 :] = [f"and {len(types) - _MAX_TYPES + 1} more types"]
+    overview_rows = {
+        "Format": _FILE_FORMATS[file_format] + (f", CGNS {version:.3g}" if version else ""),
         "Bases": f"{len(bases):,}",
-        "Zones": ", ".join(f"{count:,} {kind}" for kind, count in tally.zones.most_common()),
-        **{title: f"{count:,}" for title, count in (+tally.counts).items()},
+        "Zones": ", ".join(f"{count:,} {kind}" for kind, count in totals.zones.most_common()),
+        **{title: f"{count:,}" for title, count in (+totals.counts).items()},
         "Elements": "\n".join(types),
     }
-    return {title: text for title, text in facts.items() if text}
+    return {title: text for title, text in overview_rows.items() if text}
 
 
 class Overview(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.facts: dict[str, str] = {}
+        self.overview_rows: dict[str, str] = {}
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 4, 0, 10)
         self._grid.setHorizontalSpacing(14)
         self._grid.setColumnStretch(1, 1)
         self.hide()
 
-    def show_facts(self, title: str, facts: dict[str, str]) -> None:
-        self.facts = facts
+    def show_overview(self, title: str, overview_rows: dict[str, str]) -> None:
+        self.overview_rows = overview_rows
         for old in self.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
             old.hide()
             old.deleteLater()
         self._grid.addWidget(wrapped(title, "heading"), 0, 0, 1, 2)
-        for row, (name, text) in enumerate(facts.items(), start=1):
+        for row, (name, text) in enumerate(overview_rows.items(), start=1):
             self._grid.addWidget(label(name, "muted"), row, 0, Qt.AlignmentFlag.AlignTop)
             self._grid.addWidget(wrapped(text), row, 1)
         self.show()

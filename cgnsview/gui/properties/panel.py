@@ -9,15 +9,15 @@ import shiboken6
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
-from cgnsview.gui.editors.editor import Change, without
-from cgnsview.gui.editors.inputs import Entry, TextBox
+from cgnsview.gui.editors.editor import Change, without_node
+from cgnsview.gui.editors.inputs import LineInput, MultilineInput
 from cgnsview.gui.editors.texts import ArraySummary
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.panel import Panel
-from cgnsview.gui.properties.form import Field, Form, changed, read_form
-from cgnsview.gui.properties.head import Head
-from cgnsview.gui.properties.overview import Overview, read_facts
-from cgnsview.gui.properties.row import Row, identity
+from cgnsview.gui.properties.form import Form, FormField, apply_change, read_form
+from cgnsview.gui.properties.head import FormHeader
+from cgnsview.gui.properties.overview import Overview, read_overview
+from cgnsview.gui.properties.row import FormRow, row_key
 from cgnsview.gui.turns import Urgency
 from cgnsview.gui.widgets import wrapped
 from cgnsview.gui.workbench import Workbench
@@ -26,30 +26,30 @@ from cgnsview.tree.follow import follow
 from cgnsview.tree.place import name_of
 
 # For these labels, the form shows only the node's own findings: those of its descendants are too many.
-_BROAD = ("CGNSTree_t", "CGNSBase_t", "Zone_t", "ZoneBC_t", "ZoneGridConnectivity_t")
+_OWN_FINDINGS_ONLY = ("CGNSTree_t", "CGNSBase_t", "Zone_t", "ZoneBC_t", "ZoneGridConnectivity_t")
 # After this many seconds of creating rows, the panel lets the event loop run before it continues.
-_TURN = 0.015
+_TIME_SLICE = 0.015
 
 
 class PropertiesPanel(Panel):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench)
         self.form: Form | None = None
-        self.rows: dict[Hashable, Row] = {}
+        self.rows: dict[Hashable, FormRow] = {}
         # The file that `form` came from. Until the next form arrives, it need not be the current one.
         self._source: OpenFile | None = None
         # Incremented whenever the form switches to other nodes.
         self._form_generation = 0
-        self.head = Head(workbench, self._refresh)
+        self.header = FormHeader(workbench, self._refresh)
         self.overview = Overview()
-        self._foot = wrapped("", "muted")
+        self._footer = wrapped("", "muted")
         page = QWidget()
         self._column = QVBoxLayout(page)
         self._column.setContentsMargins(8, 4, 8, 8)
         self._column.setSpacing(5)
-        self._column.addWidget(self.head)
+        self._column.addWidget(self.header)
         self._column.addWidget(self.overview)
-        self._column.addWidget(self._foot)
+        self._column.addWidget(self._footer)
         self._column.addStretch(1)
         self.scroller = QScrollArea()
         self.scroller.setFrameShape(QFrame.Shape.NoFrame)
@@ -59,7 +59,7 @@ class PropertiesPanel(Panel):
         outer = QVBoxLayout(self)
         outer.setContentsMargins(0, 0, 0, 0)
         outer.addWidget(self.scroller)
-        self.head.grew.connect(self._hold_position)
+        self.header.height_changed.connect(self._keep_scroll_position)
         workbench.commit_requested.connect(self._commit)
         self._clear()
 
@@ -79,9 +79,11 @@ class PropertiesPanel(Panel):
     def on_report(self) -> None:
         form = self.form
         path = form.paths[0] if form and len(form.paths) == 1 else None
-        self.head.findings.show_node(self._source, path, below=form is not None and form.label not in _BROAD)
+        self.header.findings.show_node(
+            self._source, path, below=form is not None and form.label not in _OWN_FINDINGS_ONLY
+        )
 
-    def _hold_position(self, growth: int) -> None:
+    def _keep_scroll_position(self, growth: int) -> None:
         """Keep the visible fields in place when the header above them changes its height."""
         bar = self.scroller.verticalScrollBar()
         if bar.value() > 0:
@@ -105,24 +107,24 @@ class PropertiesPanel(Panel):
             if cause := row.refusal():
                 self._warn(row.field, cause)
 
-    def _warn(self, field: Field, cause: str) -> None:
+    def _warn(self, field: FormField, cause: str) -> None:
         self.workbench.warn(f"{field.title} was not changed at {field.places[0].path}. {cause}")
 
     def _refresh(self) -> None:
         if self.file is None or not self.file.selection:
             self._clear()
             if self.file:
-                read = partial(read_facts, self.file.root, self.file.document.container)
+                read = partial(read_overview, self.file.root, self.file.document.container)
                 self.tasks.run(
                     "",
                     read,
-                    partial(self.overview.show_facts, self.file.title),
+                    partial(self.overview.show_overview, self.file.title),
                     key=self,
                     urgency=Urgency.PICTURE,
                 )
             return
         root, paths, file = self.file.root, self.file.selection, self.file.document.path
-        raw = self.head.raw.isChecked()
+        raw = self.header.raw.isChecked()
         self.tasks.run("", lambda: read_form(root, paths, raw, file), self._show, key=self)
 
     def _clear(self) -> None:
@@ -130,10 +132,10 @@ class PropertiesPanel(Panel):
         self._form_generation += 1
         self._set_rows([])
         self.form = self._source = None
-        self.head.hide()
+        self.header.hide()
         self.on_report()
-        self._foot.setText("Select a node to see and edit its properties.")
-        self._foot.show()
+        self._footer.setText("Select a node to see and edit its properties.")
+        self._footer.show()
 
     def _show(self, form: Form) -> None:
         assert self.file
@@ -141,24 +143,24 @@ class PropertiesPanel(Panel):
             self._form_generation += 1
             for row in self.rows.values():
                 row.commit()
-                row.forget_input()
+                row.revert_input()
             self.scroller.verticalScrollBar().setValue(0)
         self._set_rows(form.fields)
         self.form, self._source = form, self.file
-        self.head.show_form(self.file, form)
-        self.head.show()
+        self.header.show_form(self.file, form)
+        self.header.show()
         self.overview.hide()
         self.on_report()
-        self._foot.setText(f"{form.left_out:,} more children are in the tree.")
-        self._foot.setVisible(form.left_out > 0)
+        self._footer.setText(f"{form.left_out:,} more children are in the tree.")
+        self._footer.setVisible(form.left_out > 0)
 
-    def _set_rows(self, fields: list[Field]) -> None:
+    def _set_rows(self, fields: list[FormField]) -> None:
         """Reuse rows where possible, so that an edit moves neither the focus nor the scroll bar."""
-        wanted = {identity(field): field for field in fields}
+        wanted = {row_key(field): field for field in fields}
         for key in self.rows.keys() - wanted.keys():
             self._discard(self.rows[key])
-        rows: dict[Hashable, Row] = {}
-        deadline, made = time.monotonic() + _TURN, False
+        rows: dict[Hashable, FormRow] = {}
+        deadline, made = time.monotonic() + _TIME_SLICE, False
         for key, field in wanted.items():
             row = self.rows.get(key)
             if row is None and made and time.monotonic() > deadline:
@@ -176,9 +178,9 @@ class PropertiesPanel(Panel):
         if len(rows) < len(wanted):
             self.tasks.run("", lambda: fields, self._set_rows, key=self)
         elif made:
-            self._order_tabs()
+            self._set_tab_order()
 
-    def _discard(self, row: Row) -> None:
+    def _discard(self, row: FormRow) -> None:
         row.commit()
         if row.isAncestorOf(self.window().focusWidget()):
             # Qt would hand the focus to some other field, and scroll there.
@@ -187,15 +189,15 @@ class PropertiesPanel(Panel):
         row.hide()
         row.deleteLater()
 
-    def _new_row(self, field: Field) -> Row:
-        row = Row(field)
+    def _new_row(self, field: FormField) -> FormRow:
+        row = FormRow(field)
         row.editor.changed.connect(self._apply)
-        row.editor.jumped.connect(self._jump)
+        row.editor.jump_requested.connect(self._jump)
         if isinstance(row.editor, ArraySummary):
             row.editor.opened.connect(self._open_data)
         return row
 
-    def _order_tabs(self) -> None:
+    def _set_tab_order(self) -> None:
         stops = [
             widget
             for row in self.rows.values()
@@ -203,10 +205,10 @@ class PropertiesPanel(Panel):
             if widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy()
         ]
         stops = [widget for widget in stops if widget.window() is self.window()]
-        for first, second in itertools.pairwise([self.head.raw, *stops]):
+        for first, second in itertools.pairwise([self.header.raw, *stops]):
             QWidget.setTabOrder(first, second)
 
-    def _apply(self, change: Change, typed: Entry | TextBox | None) -> None:
+    def _apply(self, change: Change, text_input: LineInput | MultilineInput | None) -> None:
         row = next((row for row in self.rows.values() if row.editor is self.sender()), None)
         file, form, generation = self._source, self.form, self._form_generation
         if row is None or form is None or file is None or file not in self.workbench.files:
@@ -215,7 +217,7 @@ class PropertiesPanel(Panel):
 
         def refused(error: CgnsError) -> None:
             if generation == self._form_generation and shiboken6.isValid(row) and not row.isHidden():
-                row.editor.refuse(typed, str(error) if len(field.places) > 1 else error.cause)
+                row.editor.refuse(text_input, str(error) if len(field.places) > 1 else error.cause)
             else:
                 self._warn(field, error.cause)
 
@@ -225,10 +227,13 @@ class PropertiesPanel(Panel):
             if file is self.file and file.root is form.root:
                 self._refresh()
 
-        if not any(other.refused for other in row.editor.typed_inputs()):
+        if not any(other.refused for other in row.editor.text_inputs()):
             row.message.clear()
         file.apply(
-            _description(form, field, change), lambda root: changed(root, field.places, change), done, refused
+            _description(form, field, change),
+            lambda root: apply_change(root, field.places, change),
+            done,
+            refused,
         )
 
     def _jump(self, path: str) -> None:
@@ -240,8 +245,8 @@ class PropertiesPanel(Panel):
         self.workbench.show_panel("data")
 
 
-def _description(form: Form, field: Field, change: Change) -> str:
+def _description(form: Form, field: FormField, change: Change) -> str:
     subject = name_of(form.paths[0]) if len(form.paths) == 1 else f"{len(form.paths):,} nodes"
     if field.key == "Name":
         return f"Rename {subject}"
-    return f"{'Remove' if change is without else 'Set'} {field.title} of {subject}"
+    return f"{'Remove' if change is without_node else 'Set'} {field.title} of {subject}"

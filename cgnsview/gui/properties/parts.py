@@ -17,10 +17,10 @@ from cgnsview.tree.place import Place
 _LISTED = ("DataArray_t", "Descriptor_t", "IndexRange_t", "FamilyName_t", "AdditionalFamilyName_t")
 _WITH_UNITS = ("CGNSBase_t", "Zone_t", "DataArray_t")
 _WITH_PATCH = ("BC_t", "GridConnectivity1to1_t", "GridConnectivity_t", "OversetHoles_t", "ZoneSubRegion_t")
-_UNLOCATED = ("UserDefinedData_t", "BCDataSet_t")
+_WITHOUT_LOCATION_DEFAULT = ("UserDefinedData_t", "BCDataSet_t")
 
 
-class Part(NamedTuple):
+class ChildField(NamedTuple):
     """A child that the form edits. `key` identifies the same child under any node with the same label."""
 
     key: str
@@ -29,71 +29,77 @@ class Part(NamedTuple):
     editor: type[Editor] | None = None
 
 
-def parts_of(place: Place) -> Iterator[Part]:
+def child_fields_of(place: Place) -> Iterator[ChildField]:
     spec = spec_of(place)
     if spec is None:
         return
     present: dict[Child | None, list[Node]] = {}
     for child in place.node.children:
         reserved = spec.reserved.get(child.name)
-        fitting = reserved if reserved and reserved.label == child.label else spec.by_label.get(child.label)
-        present.setdefault(fitting, []).append(child)
-    for entry in sorted(spec.children, key=_rank):
+        schema_entry = (
+            reserved if reserved and reserved.label == child.label else spec.by_label.get(child.label)
+        )
+        present.setdefault(schema_entry, []).append(child)
+    for entry in sorted(spec.children, key=_sort_key):
         if entry.label == "GridConnectivityProperty_t":
             yield from _interface_properties(place)
         elif entry.label in _LISTED or not entry.many:
-            yield from _parts_for(place, spec, entry, present.get(entry, []))
+            yield from _fields_for_entry(place, spec, entry, present.get(entry, []))
     if place.node.label == "Periodic_t":
         yield from _angle_unit(place)
 
 
-def _rank(entry: Child) -> int:
+def _sort_key(entry: Child) -> int:
     """The sort key: the family first, then single children such as GridLocation, arrays and descriptors."""
     if entry.name == "FamilyName":
         return -1
     return {"DataArray_t": 1, "Descriptor_t": 2}.get(entry.label, 0) if entry.many else 0
 
 
-def _parts_for(place: Place, spec: NodeSpec, entry: Child, children: list[Node]) -> Iterator[Part]:
+def _fields_for_entry(
+    place: Place, spec: NodeSpec, entry: Child, children: list[Node]
+) -> Iterator[ChildField]:
     for child in children:
         single = not entry.many and len(children) == 1
         optional = not entry.required and entry.title in _DEFAULTS and not entry.many
         if child.data is not None or child.error or entry.title in _DEFAULTS:
-            yield Part(
+            yield ChildField(
                 entry.title if single else f"{child.name} {child.label}", Place(child, place), optional
             )
     make = _DEFAULTS.get(entry.title)
-    rivals = [name for group in spec.exclusions if entry.title in group for name in group]
-    if make and not children and not any(map(place.node.child, (entry.title, *rivals))):
-        stand_in = make(place)
-        if stand_in is not None:
-            yield Part(entry.title, Place(stand_in, place), not entry.required)
+    alternatives = [name for group in spec.exclusions if entry.title in group for name in group]
+    if make and not children and not any(map(place.node.child, (entry.title, *alternatives))):
+        placeholder = make(place)
+        if placeholder is not None:
+            yield ChildField(entry.title, Place(placeholder, place), not entry.required)
 
 
-def _child_or(place: Place, stand_in: Node) -> Place:
-    return Place(views.first(place.node, stand_in.label) or stand_in, place)
+def _child_or_placeholder(place: Place, placeholder: Node) -> Place:
+    return Place(views.first(place.node, placeholder.label) or placeholder, place)
 
 
-def _interface_properties(join: Place) -> Iterator[Part]:
-    holder = _child_or(join, build.named("GridConnectivityProperty_t"))
-    zeros = [0.0] * (views.base_dimensions(join) or (3, 3))[1]
-    periodic = _child_or(holder, build.periodic(zeros, zeros, zeros).children[0])
-    yield Part("Periodic", periodic)
-    if periodic.node in holder.node.children:
+def _interface_properties(interface: Place) -> Iterator[ChildField]:
+    properties = _child_or_placeholder(interface, build.named("GridConnectivityProperty_t"))
+    zeros = [0.0] * (views.base_dimensions(interface) or (3, 3))[1]
+    periodic = _child_or_placeholder(properties, build.periodic(zeros, zeros, zeros).children[0])
+    yield ChildField("Periodic", periodic)
+    if periodic.node in properties.node.children:
         for name in ("RotationCenter", "RotationAngle", "Translation"):
-            yield Part(
+            yield ChildField(
                 name, periodic.child(name) or Place(build.array(name, np.array(zeros, "f4")), periodic)
             )
             if name == "RotationAngle":
                 yield from _angle_unit(periodic)
-    average = _child_or(holder, build.named("AverageInterface_t"))
-    yield Part("AverageInterfaceType", _child_or(average, build.named("AverageInterfaceType_t")), True)
+    average = _child_or_placeholder(properties, build.named("AverageInterface_t"))
+    yield ChildField(
+        "AverageInterfaceType", _child_or_placeholder(average, build.named("AverageInterfaceType_t")), True
+    )
 
 
-def _angle_unit(periodic: Place) -> Iterator[Part]:
+def _angle_unit(periodic: Place) -> Iterator[ChildField]:
     """The unit is set on RotationAngle itself, so that no other angle changes its meaning."""
     if angle := periodic.child("RotationAngle"):
-        yield Part("AngleUnit", _child_or(angle, _units(angle)), editor=AngleUnitEditor)
+        yield ChildField("AngleUnit", _child_or_placeholder(angle, _units(angle)), editor=AngleUnitEditor)
 
 
 def _units(place: Place) -> Node:
@@ -121,8 +127,8 @@ def _is_quantity(place: Place) -> bool:
 def _range(place: Place, name: str) -> Node | None:
     zone = references.target_of(place) if name.endswith("Donor") else place
     ones = [1] * (views.index_dimension(zone or place) or 1)
-    suits = place.node.label in _WITH_PATCH and place.node.child("PointList") is None
-    return build.point_range(ones, ones, name) if suits else None
+    supported = place.node.label in _WITH_PATCH and place.node.child("PointList") is None
+    return build.point_range(ones, ones, name) if supported else None
 
 
 def _transform(place: Place) -> Node:
@@ -135,12 +141,16 @@ def _rind(place: Place) -> Node | None:
 
 
 _DEFAULTS: dict[str, Callable[[Place], Node | None]] = {
-    "GridLocation": lambda place: None if place.node.label in _UNLOCATED else build.location("Vertex"),
+    "GridLocation": lambda place: (
+        None if place.node.label in _WITHOUT_LOCATION_DEFAULT else build.location("Vertex")
+    ),
     "GridConnectivityType": lambda _: build.named("GridConnectivityType_t", "Overset"),
     "ZoneType": lambda _: build.named("ZoneType_t"),
     "SimulationType": lambda _: build.named("SimulationType_t"),
     "FamilyBC": lambda _: build.named("FamilyBC_t"),
-    "FamilyName": lambda place: None if place.node.label in _UNLOCATED else build.named("FamilyName_t"),
+    "FamilyName": lambda place: (
+        None if place.node.label in _WITHOUT_LOCATION_DEFAULT else build.named("FamilyName_t")
+    ),
     "BCRegionName": lambda _: Node("BCRegionName", "Descriptor_t"),
     "GridConnectivityRegionName": lambda _: Node("GridConnectivityRegionName", "Descriptor_t"),
     "PointRange": lambda place: _range(place, "PointRange"),

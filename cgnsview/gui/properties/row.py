@@ -8,29 +8,29 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 from cgnsview.checks.wording import sentence
 from cgnsview.gui import widgets
 from cgnsview.gui.banner import Offers
-from cgnsview.gui.editors.editor import title_width, without
-from cgnsview.gui.editors.message import Message
-from cgnsview.gui.properties.form import Field
+from cgnsview.gui.editors.editor import title_width, without_node
+from cgnsview.gui.editors.message import InlineMessage
+from cgnsview.gui.properties.form import FormField
 
 
-def identity(field: Field) -> Hashable:
+def row_key(field: FormField) -> Hashable:
     """A row can be reused for any field that has the same key."""
     return (
         field.key,
         field.title,
         field.editor.__name__,
-        field.editor.arrangement(field.state),
+        field.editor.layout_key(field.state),
         bool(field.link),
     )
 
 
-class Row(QWidget):
-    def __init__(self, field: Field) -> None:
+class FormRow(QWidget):
+    def __init__(self, field: FormField) -> None:
         super().__init__()
         self.field = field
         self.editor = field.editor(field.title, field.state)
-        self.message = Message()
-        self.editor.said.connect(self._say)
+        self.message = InlineMessage()
+        self.editor.message_requested.connect(self._show_message)
         self.title = widgets.label(field.title)
         self.title.setToolTip(widgets.tooltip(field.title))
         self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -63,7 +63,7 @@ class Row(QWidget):
         grid.addWidget(self.remove, 0, 2, top)
         grid.addWidget(self.message, 2, 0, 1, 3)
 
-    def show_field(self, field: Field) -> None:
+    def show_field(self, field: FormField) -> None:
         self.field = field
         self.editor.show_state(field.state)
         self.remove.setVisible(field.removable)
@@ -82,20 +82,22 @@ class Row(QWidget):
         self._status.setVisible(own_link or implied)
 
     def commit(self) -> None:
-        for typed in self.editor.typed_inputs():
-            typed.commit()
+        for text_input in self.editor.text_inputs():
+            text_input.commit()
 
     def refusal(self) -> str:
         """Why the text that is still in an input was refused, or an empty string."""
-        return self.message.text if any(typed.refused for typed in self.editor.typed_inputs()) else ""
+        return (
+            self.message.text if any(text_input.refused for text_input in self.editor.text_inputs()) else ""
+        )
 
-    def forget_input(self) -> None:
-        for typed in self.editor.typed_inputs():
-            typed.revert()
+    def revert_input(self) -> None:
+        for text_input in self.editor.text_inputs():
+            text_input.revert()
         self.message.clear()
 
-    def _say(self, text: str, severity: str, offers: Offers | None) -> None:
-        self.message.say(sentence(text), severity, offers)
+    def _show_message(self, text: str, severity: str, button_actions: Offers | None) -> None:
+        self.message.show_message(sentence(text), severity, button_actions)
 
     def _remove(self) -> None:
-        self.editor.changed.emit(without, None)
+        self.editor.changed.emit(without_node, None)

@@ -1,9 +1,9 @@
 """Readable titles for node labels, such as "Boundary condition" for BC_t."""
 
-from cgnsview.tree.text import words
 from cgnsview.sids import views
 from cgnsview.sids.table import spec_of
 from cgnsview.tree.place import Place
+from cgnsview.tree.text import camel_case_to_words
 
 # The labels that do not read well when merely split into words.
 _TITLES = {
@@ -39,4 +39,4 @@ def title_of(place: Place) -> str:
     if node.label in _TITLES:
         return _TITLES[node.label]
     # Transform and a few others have a C declaration for a label.
-    return words(node.label.removesuffix("_t") if node.label.endswith("_t") else node.name)
+    return camel_case_to_words(node.label.removesuffix("_t") if node.label.endswith("_t") else node.name)

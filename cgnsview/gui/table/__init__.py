@@ -13,13 +13,13 @@ from PySide6.QtWidgets import QToolButton
 
 from cgnsview.gui.actions import ActionSpec
 from cgnsview.gui.table.panel import DataPanel
-from cgnsview.gui.table.transfer import Transfer
+from cgnsview.gui.table.transfer import ValueTransfer
 from cgnsview.gui.workbench import Workbench
 
 
 def install(window: Workbench) -> None:
     panel = DataPanel(window)
-    window.add_panel(panel, "data", "Data", "bottom").visibilityChanged.connect(panel.set_exposed)
+    window.add_panel(panel, "data", "Data", "bottom").visibilityChanged.connect(panel.set_panel_visible)
     for spec in _specs(panel):
         action = window.add_action("Edit/Data", spec)
         panel.view.addAction(action)
@@ -48,6 +48,16 @@ def _specs(panel: DataPanel) -> list[ActionSpec]:
         mode("converted", "Apply DataConversion", "function-variant", panel.can_convert),
         mode("plot", "Plot", "chart-line", panel.can_plot),
         mode("logarithmic", "Log Scale", "math-log", lambda: panel.modes["plot"] and panel.can_plot()),
-        command("data_import", "Import Values…", partial(panel.exchange, Transfer.ask_import), "import"),
-        command("data_export", "Export Values…", partial(panel.exchange, Transfer.ask_export), "export"),
+        command(
+            "data_import",
+            "Import Values…",
+            partial(panel.import_or_export, ValueTransfer.ask_import),
+            "import",
+        ),
+        command(
+            "data_export",
+            "Export Values…",
+            partial(panel.import_or_export, ValueTransfer.ask_export),
+            "export",
+        ),
     ]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cgnsview.gui.table.sheet import Cell, Sheet, Source, formatted, indices, set_entries
+from cgnsview.gui.table.sheet import Sheet, SheetArray, SheetCell, formatted, parse_indices, set_entries
 from cgnsview.tree.arrays import Array
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import steps
@@ -18,7 +18,7 @@ AXIS_NAMES = "ijklmnopqrst"
 
 
 @dataclass(frozen=True)
-class Axis:
+class SheetAxis:
     """The indices (`numbers`) along an axis. Those outside `core` are rind. `titles` can name them."""
 
     name: str
@@ -33,29 +33,31 @@ class Axis:
         return self.numbers[at] not in self.core
 
 
-def data_of(source: Source) -> Array:
+def data_of(source: SheetArray) -> Array:
     assert source.place.node.data is not None
     return source.place.node.data
 
 
 class ArraySheet(Sheet):
-    def __init__(self, source: Source, axes: list[Axis], layout: Layout, records: bool = False) -> None:
+    def __init__(
+        self, source: SheetArray, axes: list[SheetAxis], layout: Layout, records: bool = False
+    ) -> None:
         self.sources, self.axes, self.layout, self.records = [source], axes, layout, records
         self.rows, self.columns = layout.rows, layout.columns
         self.first_index = axes[layout.down].numbers.start
-        self._asked = [layout.down] if records else list(range(len(axes)))
-        self.hint = ", ".join(axes[axis].name for axis in self._asked)
+        self._go_to_axes = [layout.down] if records else list(range(len(axes)))
+        self.hint = ", ".join(axes[axis].name for axis in self._go_to_axes)
 
-    def laid_out(self, layout: Layout) -> ArraySheet:
+    def with_layout(self, layout: Layout) -> ArraySheet:
         return ArraySheet(self.sources[0], self.axes, layout, self.records)
 
     def slices(self) -> Iterator[Sheet]:
         for number in steps(range(self._whole().slice_count())):
-            yield self.laid_out(self._whole().nth_slice(number))
+            yield self.with_layout(self._whole().nth_slice(number))
 
     def csv(self) -> Iterator[str]:
         # The file has the layout that an import expects, whichever plane is displayed.
-        return Sheet.csv(self.laid_out(self._whole()))
+        return Sheet.csv(self.with_layout(self._whole()))
 
     def _whole(self) -> Layout:
         return Layout.of(self.layout.shape, self.records)
@@ -77,38 +79,40 @@ class ArraySheet(Sheet):
 
     def read(self, rows: range, columns: range, converted: bool = False) -> list[list[str]]:
         values = self.layout.read(data_of(self.sources[0]), rows, columns)
-        return [formatted(row) for row in self.sources[0].shown(values, converted)]
+        return [formatted(row) for row in self.sources[0].display_values(values, converted)]
 
-    def locate(self, path: str, position: int) -> Cell:
+    def locate(self, path: str, position: int) -> SheetCell:
         return self._cell(self.layout.index_of(position))
 
-    def find(self, text: str) -> Cell:
-        found = indices(text, {self.axes[axis].name: self.axes[axis].numbers for axis in self._asked})
+    def find(self, text: str) -> SheetCell:
+        found = parse_indices(
+            text, {self.axes[axis].name: self.axes[axis].numbers for axis in self._go_to_axes}
+        )
         index = dict(enumerate(self.layout.fixed))
-        index.update(zip(self._asked[: len(text.replace(",", " ").split())], found, strict=False))
+        index.update(zip(self._go_to_axes[: len(text.replace(",", " ").split())], found, strict=False))
         return self._cell(tuple(index.values()))
 
-    def _cell(self, index: tuple[int, ...]) -> Cell:
+    def _cell(self, index: tuple[int, ...]) -> SheetCell:
         layout = self.layout
         fixed = tuple(at if axis in layout.sliced else 0 for axis, at in enumerate(index))
         column = 0 if layout.across is None else index[layout.across]
-        return Cell(self.laid_out(replace(layout, fixed=fixed)), index[layout.down], column)
+        return SheetCell(self.with_layout(replace(layout, fixed=fixed)), index[layout.down], column)
 
     def _write(self, root: Node, rows: range, columns: range, filled: np.ndarray, values: np.ndarray) -> Node:
         return set_entries(root, self.sources[0], self.layout.positions(rows, columns)[filled], values)
 
 
-class ContainerSheet(Sheet):
+class MultiArraySheet(Sheet):
     """A column per array, and a row per vertex or cell, i fastest."""
 
-    def __init__(self, sources: list[Source], axes: list[Axis]) -> None:
+    def __init__(self, sources: list[SheetArray], axes: list[SheetAxis]) -> None:
         self.sources, self.axes = sources, axes
         self.rows, self.columns = data_of(sources[0]).size, len(sources)
         self.hint = ", ".join(axis.name for axis in axes)
         self.first_index = axes[0].numbers.start
         self._layout = Layout.of(data_of(sources[0]).shape)
 
-    def source(self, column: int) -> Source:
+    def source(self, column: int) -> SheetArray:
         return self.sources[column]
 
     def row_title(self, row: int) -> str:
@@ -124,16 +128,17 @@ class ContainerSheet(Sheet):
     def read(self, rows: range, columns: range, converted: bool = False) -> list[list[str]]:
         sources = self.sources[columns.start : columns.stop]
         values = [
-            source.shown(data_of(source).read_flat(rows.start, rows.stop), converted) for source in sources
+            source.display_values(data_of(source).read_flat(rows.start, rows.stop), converted)
+            for source in sources
         ]
         return [list(row) for row in zip(*map(formatted, values), strict=True)]
 
-    def locate(self, path: str, position: int) -> Cell:
-        return Cell(self, position, [source.place.path for source in self.sources].index(path))
+    def locate(self, path: str, position: int) -> SheetCell:
+        return SheetCell(self, position, [source.place.path for source in self.sources].index(path))
 
-    def find(self, text: str) -> Cell:
-        index = indices(text, {axis.name: axis.numbers for axis in self.axes})
-        return Cell(self, int(np.ravel_multi_index(index, self._layout.shape, order="F")))
+    def find(self, text: str) -> SheetCell:
+        index = parse_indices(text, {axis.name: axis.numbers for axis in self.axes})
+        return SheetCell(self, int(np.ravel_multi_index(index, self._layout.shape, order="F")))
 
     def parse_pasted(self, text: str, column: int, decimal: str | None) -> Grid:
         types = {source.place.node.data_type for source in self.sources[column:]}

@@ -7,7 +7,7 @@ import numpy as np
 
 from cgnsview.elements.types import MIXED, NODE_COUNTS, NFACE_n, NGON_n
 from cgnsview.gui.table.array_sheets import data_of
-from cgnsview.gui.table.sheet import Cell, Sheet, Source, formatted, indices, set_entries
+from cgnsview.gui.table.sheet import Sheet, SheetArray, SheetCell, formatted, parse_indices, set_entries
 from cgnsview.mesh import connectivity
 from cgnsview.mesh.faults import MeshError
 from cgnsview.sids import views
@@ -18,7 +18,7 @@ from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
 
 # Without valid offsets, the whole array must be read to find the elements. This limits its size.
-_MOST_WALKED = 100_000_000
+_MAX_SCANNED_VALUES = 100_000_000
 
 
 class ElementSheet(Sheet):
@@ -28,7 +28,7 @@ class ElementSheet(Sheet):
     run_on = True
 
     def __init__(
-        self, source: Source, numbers: range, width: int, starts: Array | None, head: str = ""
+        self, source: SheetArray, numbers: range, width: int, starts: Array | None, head: str = ""
     ) -> None:
         self.sources, self.rows, self.columns = [source], len(numbers), width
         self._numbers, self._stored_starts, self._head = numbers, starts, head
@@ -67,15 +67,15 @@ class ElementSheet(Sheet):
         codes = [int(element[0]) if len(element) else -1 for element in self._elements(rows)]
         return [ELEMENT_TYPES[code] if 0 <= code < len(ELEMENT_TYPES) else "?" for code in codes]
 
-    def locate(self, path: str, position: int) -> Cell:
+    def locate(self, path: str, position: int) -> SheetCell:
         def start(row: int) -> int:
             return int(self._starts(range(row, row))[0])
 
         row = bisect.bisect_right(range(self.rows), position, key=start) - 1
-        return Cell(self, row, position - start(row))
+        return SheetCell(self, row, position - start(row))
 
-    def find(self, text: str) -> Cell:
-        return Cell(self, indices(text, {"element": self._numbers})[0])
+    def find(self, text: str) -> SheetCell:
+        return SheetCell(self, parse_indices(text, {"element": self._numbers})[0])
 
     def _write(self, root: Node, rows: range, columns: range, filled: np.ndarray, values: np.ndarray) -> Node:
         starts = self._starts(rows)
@@ -87,7 +87,7 @@ class ElementSheet(Sheet):
         return set_entries(root, self.sources[0], positions[filled], values)
 
 
-def element_sheet(source: Source) -> ElementSheet | None:
+def element_sheet(source: SheetArray) -> ElementSheet | None:
     """The section's sheet, or None if its elements do not cover the array, which would hide values."""
     assert source.place.parent
     section, data = source.place.parent.node, connectivity.integer_array(source.place.node)
@@ -99,9 +99,9 @@ def element_sheet(source: Source) -> ElementSheet | None:
         width = int(NODE_COUNTS[code]) if 0 <= code < len(NODE_COUNTS) else 0
         return ElementSheet(source, numbers, width, None) if width * len(numbers) == data.size else None
     offsets = connectivity.integer_array(section.child(connectivity.OFFSETS))
-    if offsets and offsets.size == len(numbers) + 1 and (width := _widest(offsets, data.size)):
+    if offsets and offsets.size == len(numbers) + 1 and (width := _max_element_size(offsets, data.size)):
         return ElementSheet(source, numbers, width, offsets, "Type" if code == MIXED else "")
-    division = _division(section, data, code, len(numbers)) if data.size <= _MOST_WALKED else None
+    division = _division(section, data, code, len(numbers)) if data.size <= _MAX_SCANNED_VALUES else None
     if division is None or len(division.starts) != len(numbers) + 1 or division.starts[-1] != data.size:
         return None
     head = "Type" if code == MIXED else "Count" if division.headed else ""
@@ -110,7 +110,7 @@ def element_sheet(source: Source) -> ElementSheet | None:
     )
 
 
-def _widest(offsets: Array, size: int) -> int:
+def _max_element_size(offsets: Array, size: int) -> int:
     """The most entries of any element, or 0 unless the offsets rise from 0 to `size`."""
 
     def measure() -> int:

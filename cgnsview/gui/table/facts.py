@@ -1,4 +1,4 @@
-"""The side bar of the Data panel: the current array's data type, shape, unit, minimum, maximum and NaN count."""
+"""The side bar of the Data panel: the array's data type, shape, unit, minimum, maximum and NaN count."""
 
 from functools import partial
 
@@ -7,9 +7,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QPushButton, QToolButton, QWidget
 
 from cgnsview.gui import widgets
-from cgnsview.gui.editors.drop_downs import Choice
+from cgnsview.gui.editors.drop_downs import ChoiceComboBox
 from cgnsview.gui.table.array_sheets import data_of
-from cgnsview.gui.table.sheet import Source
+from cgnsview.gui.table.sheet import SheetArray
 from cgnsview.gui.tasks import Tasks
 from cgnsview.gui.widgets import wrapped
 from cgnsview.tree.arrays import DTYPES
@@ -18,20 +18,20 @@ from cgnsview.tree.tabular.whole import Entry, Statistics, statistics
 from cgnsview.tree.text import shape_text
 
 # A larger array is scanned only on request: selecting a node should not read gigabytes over a network.
-_MOST_BYTES_UNASKED = 256 << 20
+_MAX_AUTO_SCAN_BYTES = 256 << 20
 
 
-class Facts(QWidget):
-    retyped = Signal(str)
+class ArrayInfo(QWidget):
+    data_type_chosen = Signal(str)
     entry_chosen = Signal(str, object)  # path, flat position
 
     def __init__(self, tasks: Tasks) -> None:
         super().__init__()
         self._tasks = tasks
-        self._source: Source | None = None
+        self._source: SheetArray | None = None
         self._converted = False
         self._positions: dict[str, int | None] = {}
-        self.data_type = Choice("Data type", self.retyped.emit)
+        self.data_type = ChoiceComboBox("Data type", self.data_type_chosen.emit)
         self.data_type.setToolTip("Convert to another data type; values that do not fit are refused")
         self.shape = wrapped("", "muted")
         self.scan = QPushButton("Find min and max")
@@ -59,7 +59,7 @@ class Facts(QWidget):
         grid.addWidget(self.scan, 5, 0, 1, 2)
         grid.setRowStretch(6, 1)
 
-    def show_source(self, source: Source | None, converted: bool) -> None:
+    def show_source(self, source: SheetArray | None, converted: bool) -> None:
         old, self._source = self._source, source
         if source is None:
             self._tasks.drop(self)
@@ -77,8 +77,8 @@ class Facts(QWidget):
         self._converted = converted
         self._tasks.drop(self)
         self._show_values({})
-        self.scan.setVisible(numeric and data.nbytes > _MOST_BYTES_UNASKED)
-        if numeric and data.nbytes <= _MOST_BYTES_UNASKED:
+        self.scan.setVisible(numeric and data.nbytes > _MAX_AUTO_SCAN_BYTES)
+        if numeric and data.nbytes <= _MAX_AUTO_SCAN_BYTES:
             self._measure("")
 
     def _measure(self, title: str) -> None:
@@ -89,7 +89,7 @@ class Facts(QWidget):
 
     def _on_measured(self, found: Statistics) -> None:
         assert self._source
-        extremes = [self._shown(entry) for entry in (found.minimum, found.maximum) if entry]
+        extremes = [self._display_entry(entry) for entry in (found.minimum, found.maximum) if entry]
         extremes.sort(key=lambda entry: entry.value.item())
         values: dict[str, tuple[str, str, int | None]] = {
             title: (_short(entry.value), format_number(entry.value), entry.position)
@@ -100,9 +100,9 @@ class Facts(QWidget):
         self.scan.hide()
         self._show_values(values)
 
-    def _shown(self, entry: Entry) -> Entry:
+    def _display_entry(self, entry: Entry) -> Entry:
         assert self._source
-        return Entry(self._source.shown(np.array([entry.value]), self._converted)[0], entry.position)
+        return Entry(self._source.display_values(np.array([entry.value]), self._converted)[0], entry.position)
 
     def _show_values(self, values: dict[str, tuple[str, str, int | None]]) -> None:
         for label, (title, button) in zip(self._titles, self.values.items(), strict=True):

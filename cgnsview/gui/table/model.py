@@ -24,7 +24,7 @@ from cgnsview.tree.text import printable
 # Qt counts rows and pixels in 32 bits, so a longer sheet is shown a page at a time.
 PAGE = 1_000_000
 _BLOCK_ROWS, _BLOCK_COLUMNS = 64, 32
-_KEPT_BLOCKS = 64
+_CACHED_BLOCKS = 64
 _BLOCKS_ON_SCREEN = 6
 Index = QModelIndex | QPersistentModelIndex
 Key = tuple[int, int]
@@ -33,7 +33,7 @@ _Role = Qt.ItemDataRole
 
 
 @dataclass(frozen=True)
-class _Block:
+class _CellBlock:
     cells: list[list[str]]
     captions: list[str]
     error: str = ""
@@ -49,9 +49,9 @@ class SheetModel(QAbstractTableModel):
         self.sheet: Sheet | None = None
         self.origin = (0, 0)
         self.converted = False
-        self._blocks: OrderedDict[Key, _Block] = OrderedDict()
+        self._blocks: OrderedDict[Key, _CellBlock] = OrderedDict()
         # After an edit, the old blocks are displayed until the new blocks arrive, to avoid flicker.
-        self._stale: dict[Key, _Block] = {}
+        self._stale: dict[Key, _CellBlock] = {}
         self._wanted: dict[Key, None] = {}
         self._reading: list[Key] = []
         self._timer = QTimer(self, singleShot=True, interval=0)
@@ -69,7 +69,7 @@ class SheetModel(QAbstractTableModel):
         self.sheet, self.origin = sheet, origin
         self._blocks, self._wanted, self._reading = OrderedDict(), {}, []
         if keep:
-            self._announce()
+            self._emit_data_changed()
         else:
             self.endResetModel()
 
@@ -124,7 +124,7 @@ class SheetModel(QAbstractTableModel):
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
         return (flags | Qt.ItemFlag.ItemIsEditable) if index.isValid() else Qt.ItemFlag.NoItemFlags
 
-    def _block(self, row: int, column: int) -> _Block | None:
+    def _block(self, row: int, column: int) -> _CellBlock | None:
         key = (row // _BLOCK_ROWS, column // _BLOCK_COLUMNS)
         if key in self._blocks:
             self._blocks.move_to_end(key)
@@ -145,27 +145,27 @@ class SheetModel(QAbstractTableModel):
             "", lambda: {key: _read(sheet, key, converted) for key in keys}, self._on_read, key=self
         )
 
-    def _on_read(self, blocks: dict[Key, _Block]) -> None:
+    def _on_read(self, blocks: dict[Key, _CellBlock]) -> None:
         self._reading = []
         self._blocks.update(blocks)
-        while len(self._blocks) > _KEPT_BLOCKS:
+        while len(self._blocks) > _CACHED_BLOCKS:
             self._blocks.popitem(last=False)
-        self._announce()
+        self._emit_data_changed()
         self.loaded.emit()
         if error := next((block.error for block in blocks.values() if block.error), ""):
             self.unreadable.emit(error)
         self._read_wanted()
 
-    def _announce(self) -> None:
+    def _emit_data_changed(self) -> None:
         if self.rowCount() and self.columnCount():
             self.dataChanged.emit(self.index(0, 0), self.index(self.rowCount() - 1, self.columnCount() - 1))
 
 
-def _read(sheet: Sheet, key: Key, converted: bool) -> _Block:
+def _read(sheet: Sheet, key: Key, converted: bool) -> _CellBlock:
     checkpoint()
     rows = range(sheet.rows)[key[0] * _BLOCK_ROWS :][:_BLOCK_ROWS]
     columns = range(sheet.columns)[key[1] * _BLOCK_COLUMNS :][:_BLOCK_COLUMNS]
     try:
-        return _Block(sheet.read(rows, columns, converted), sheet.captions(rows))
+        return _CellBlock(sheet.read(rows, columns, converted), sheet.captions(rows))
     except CgnsError as error:
-        return _Block([], [], error.cause)
+        return _CellBlock([], [], error.cause)

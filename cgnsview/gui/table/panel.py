@@ -9,17 +9,17 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QStackedWidget, QVBoxLay
 
 from cgnsview.checks.wording import sentence
 from cgnsview.gui import widgets
-from cgnsview.gui.editors.inputs import Entry
-from cgnsview.gui.editors.message import Message
+from cgnsview.gui.editors.inputs import LineInput
+from cgnsview.gui.editors.message import InlineMessage
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.panel import Panel
-from cgnsview.gui.table.curves import MOST_CURVES, can_plot, plotted_sources
-from cgnsview.gui.table.facts import Facts
+from cgnsview.gui.table.curves import MAX_CURVES, can_plot, plotted_sources
+from cgnsview.gui.table.facts import ArrayInfo
 from cgnsview.gui.table.model import PAGE, SheetModel
 from cgnsview.gui.table.plot import Plot
-from cgnsview.gui.table.sheet import Cell, Sheet, Source
+from cgnsview.gui.table.sheet import Sheet, SheetArray, SheetCell
 from cgnsview.gui.table.slices import SliceBar
-from cgnsview.gui.table.transfer import Transfer
+from cgnsview.gui.table.transfer import ValueTransfer
 from cgnsview.gui.table.view import SheetView
 from cgnsview.gui.workbench import Workbench
 from cgnsview.tree.errors import CgnsError
@@ -37,23 +37,23 @@ class DataPanel(Panel):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench)
         self.modes = {"converted": False, "plot": False, "logarithmic": False}
-        self._exposed = False
+        self._panel_visible = False
         # The tree and path of the displayed sheet, and the entry to select in the next sheet.
         self._origin: tuple[Node, str] | None = None
         self._entry: tuple[str, int] | None = None
-        self._transfer: Transfer | None = None
+        self._transfer: ValueTransfer | None = None
         self.model = SheetModel(self.tasks, self)
         self.view = SheetView(self.model)
         self.plot = Plot(self.tasks)
-        self.facts = Facts(self.tasks)
+        self.array_info = ArrayInfo(self.tasks)
         self.slices = SliceBar()
-        self.message = Message(beside=True)
+        self.message = InlineMessage(beside=True)
         self.title = widgets.label("", "heading")
-        self.go_to = Entry("Go to")
+        self.go_to = LineInput("Go to")
         self.empty = widgets.label("", "muted", wrap=True)
         self.pages = [
-            widgets.tool_button("page-first", "Previous million rows", lambda: self._turn(-PAGE)),
-            widgets.tool_button("page-last", "Next million rows", lambda: self._turn(PAGE)),
+            widgets.tool_button("page-first", "Previous million rows", lambda: self._change_page(-PAGE)),
+            widgets.tool_button("page-last", "Next million rows", lambda: self._change_page(PAGE)),
         ]
         self._lay_out()
         self._connect()
@@ -71,10 +71,10 @@ class DataPanel(Panel):
         self._stack = QStackedWidget()
         self._stack.addWidget(self.view)
         self._stack.addWidget(self.plot)
-        self.facts.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
+        self.array_info.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
         middle = QHBoxLayout()
         middle.addWidget(self._stack, 1)
-        middle.addWidget(self.facts)
+        middle.addWidget(self.array_info)
         self._body = QWidget()
         body = QVBoxLayout(self._body)
         body.setContentsMargins(4, 2, 4, 2)
@@ -91,15 +91,15 @@ class DataPanel(Panel):
         self.go_to.returnPressed.connect(self._go_to_typed)
         self.slices.chosen.connect(self._show_slice)
         self.view.entered.connect(self._enter)
-        self.view.selectionModel().currentColumnChanged.connect(self._show_facts)
-        self.facts.retyped.connect(self._retype)
-        self.facts.entry_chosen.connect(self.show_entry)
+        self.view.selectionModel().currentColumnChanged.connect(self._show_array_info)
+        self.array_info.data_type_chosen.connect(self._convert_data_type)
+        self.array_info.entry_chosen.connect(self.show_entry)
         for signal in (self.slices.refused, self.view.refused, self.model.unreadable):
-            signal.connect(self.message.say)
+            signal.connect(self.message.show_message)
         self.workbench.commit_requested.connect(self._commit)
 
     @property
-    def source(self) -> Source | None:
+    def source(self) -> SheetArray | None:
         """The array of the current cell."""
         column = self.model.origin[1] + max(self.view.currentIndex().column(), 0)
         return self.model.sheet.source(column) if self.model.sheet else None
@@ -114,10 +114,10 @@ class DataPanel(Panel):
     def subscriptions(self, file: OpenFile) -> list[tuple[SignalInstance, object]]:
         return [*super().subscriptions(file), (file.entry_requested, self.show_entry)]
 
-    def set_exposed(self, exposed: bool) -> None:
+    def set_panel_visible(self, visible: bool) -> None:
         """Values are read only while the panel is visible."""
-        self._exposed = exposed
-        if exposed:
+        self._panel_visible = visible
+        if visible:
             self._load()
 
     def on_file(self) -> None:
@@ -151,8 +151,8 @@ class DataPanel(Panel):
         if self._transfer and self.model.sheet and (selected := self.view.selected()) and self._editable():
             self._transfer.paste(self.model.sheet, *selected, QGuiApplication.clipboard().text())
 
-    def exchange(self, ask: Callable[[Transfer, Sheet, Source], None]) -> None:
-        """Import or export, by the method of `Transfer` that asks for the file."""
+    def import_or_export(self, ask: Callable[[ValueTransfer, Sheet, SheetArray], None]) -> None:
+        """Import or export, by the method of `ValueTransfer` that asks for the file."""
         if self._transfer and self.model.sheet and self.source:
             ask(self._transfer, self.model.sheet, self.source)
 
@@ -164,22 +164,22 @@ class DataPanel(Panel):
 
     def _editable(self) -> bool:
         if self.model.converted:
-            self.message.say(_CONVERTED, "warning")
+            self.message.show_message(_CONVERTED, "warning")
         return not self.model.converted
 
     def _enter(self, row: int, column: int, grid: Grid) -> None:
         if self._transfer and self.model.sheet and self._editable():
             self._transfer.enter(self.model.sheet, row, column, grid)
 
-    def _retype(self, data_type: str) -> None:
+    def _convert_data_type(self, data_type: str) -> None:
         if self._transfer and self.source:
-            self._transfer.retype(self.source, data_type)
-            self._show_facts()
+            self._transfer.convert_data_type(self.source, data_type)
+            self._show_array_info()
 
     def _load(self) -> None:
         file = self.file
-        paths = file.selection[-1:] if file and self._exposed else ()
-        if file is None or not (paths or (self._entry and self._exposed)):
+        paths = file.selection[-1:] if file and self._panel_visible else ()
+        if file is None or not (paths or (self._entry and self._panel_visible)):
             self.tasks.drop(self)
             self._show_sheet(None, "Select a node to see its values.")
             return
@@ -190,8 +190,8 @@ class DataPanel(Panel):
             "Reading values", work, partial(self._on_read, root, path, same), self._on_error, self, owner=self
         )
 
-    def _on_read(self, root: Node, path: str, same: bool, found: Sheet | Cell | None) -> None:
-        sheet = found.sheet if isinstance(found, Cell) else found
+    def _on_read(self, root: Node, path: str, same: bool, found: Sheet | SheetCell | None) -> None:
+        sheet = found.sheet if isinstance(found, SheetCell) else found
         if same and sheet and self.model.sheet:
             self._display(
                 sheet, self.model.origin if self.model.origin < (sheet.rows, 0) else (0, 0), keep=True
@@ -199,22 +199,24 @@ class DataPanel(Panel):
         else:
             self._show_sheet(sheet, "This node holds no values.")
         self._origin, self._entry = (root, path), None
-        if isinstance(found, Cell):
+        if isinstance(found, SheetCell):
             self._show_cell(found)
 
     def _on_error(self, error: CgnsError) -> None:
         self._show_sheet(None, sentence(error.cause))
 
-    def _show_sheet(self, sheet: Sheet | None, otherwise: str) -> None:
+    def _show_sheet(self, sheet: Sheet | None, empty_text: str) -> None:
         """Display the sheet of another node, or `empty_text` if there is no sheet."""
         self.view.commit()
         if self._transfer:
-            self._transfer.on_show = False
-        self._transfer = Transfer(self.workbench, self.file, self.message) if self.file and sheet else None
+            self._transfer.sheet_visible = False
+        self._transfer = (
+            ValueTransfer(self.workbench, self.file, self.message) if self.file and sheet else None
+        )
         self._origin = None
         self.message.clear()
         self.go_to.revert()
-        self.empty.setText(printable(otherwise))
+        self.empty.setText(printable(empty_text))
         self._display(sheet, (0, 0), keep=False)
 
     def _show_slice(self, sheet: Sheet) -> None:
@@ -222,7 +224,7 @@ class DataPanel(Panel):
         self.message.clear()
         self._display(sheet, (0, 0), keep=True)
 
-    def _turn(self, step: int) -> None:
+    def _change_page(self, step: int) -> None:
         self.view.commit()
         self._display(self.model.sheet, (self.model.origin[0] + step, self.model.origin[1]), keep=False)
 
@@ -232,7 +234,7 @@ class DataPanel(Panel):
         self._body.setVisible(sheet is not None)
         self.empty.setVisible(sheet is None)
         self.slices.show_sheet(sheet)
-        self._show_facts()
+        self._show_array_info()
         self._show_plot()
         if sheet:
             self.go_to.setPlaceholderText(f"Go to {sheet.hint}")
@@ -243,9 +245,9 @@ class DataPanel(Panel):
                 button.setEnabled(enabled)
         self.workbench.commands.refresh()
 
-    def _show_facts(self) -> None:
+    def _show_array_info(self) -> None:
         source = self.source
-        self.facts.show_source(source, self.model.converted)
+        self.array_info.show_source(source, self.model.converted)
         place = source.place if source else None
         if (
             place
@@ -261,15 +263,15 @@ class DataPanel(Panel):
     def _show_plot(self) -> None:
         sheet, plotted = self.model.sheet, self.modes["plot"] and self.can_plot()
         self._stack.setCurrentWidget(self.plot if plotted else self.view)
-        self.facts.setVisible(not plotted)
+        self.array_info.setVisible(not plotted)
         if sheet is None or not plotted:
             self.plot.clear()
             return
         sources = plotted_sources(sheet, self.view.selected())
-        if len(sources) > MOST_CURVES:
-            self.workbench.notify(f"The first {MOST_CURVES} arrays are plotted; select columns to see others")
+        if len(sources) > MAX_CURVES:
+            self.workbench.notify(f"The first {MAX_CURVES} arrays are plotted; select columns to see others")
         self.plot.show_curves(
-            sources[:MOST_CURVES], sheet.first_index, self.model.converted, self.modes["logarithmic"]
+            sources[:MAX_CURVES], sheet.first_index, self.model.converted, self.modes["logarithmic"]
         )
 
     def _go_to_typed(self) -> None:
@@ -278,13 +280,13 @@ class DataPanel(Panel):
         try:
             cell = self.model.sheet.find(self.go_to.text())
         except CgnsError as error:
-            self.message.say(error.cause)
+            self.message.show_message(error.cause)
             return
         self.message.clear()
         self._show_cell(cell)
         self.view.setFocus()
 
-    def _show_cell(self, cell: Cell) -> None:
+    def _show_cell(self, cell: SheetCell) -> None:
         self.modes["plot"] = False
         self._display(cell.sheet, (cell.row // PAGE * PAGE, cell.column // PAGE * PAGE), keep=True)
         index = self.model.index(cell.row % PAGE, cell.column % PAGE)
@@ -292,7 +294,9 @@ class DataPanel(Panel):
         self.view.scrollTo(index, SheetView.ScrollHint.PositionAtCenter)
 
 
-def _read(root: Node, path: str, old: Sheet | None, entry: tuple[str, int] | None) -> Sheet | Cell | None:
+def _read(
+    root: Node, path: str, old: Sheet | None, entry: tuple[str, int] | None
+) -> Sheet | SheetCell | None:
     # Imported late, because it imports the mesh package, which the window does not need at start-up.
     from cgnsview.gui.table.sheets import sheet_or_cell
 

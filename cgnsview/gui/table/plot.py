@@ -8,8 +8,8 @@ from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from cgnsview.gui import theme
-from cgnsview.gui.table.curves import Look, draw
-from cgnsview.gui.table.sheet import Source
+from cgnsview.gui.table.curves import PlotStyle, draw
+from cgnsview.gui.table.sheet import SheetArray
 from cgnsview.gui.tasks import Tasks
 
 
@@ -17,14 +17,14 @@ class Plot(QWidget):
     def __init__(self, tasks: Tasks) -> None:
         super().__init__()
         self._tasks = tasks
-        self._request: tuple[list[Source], int, bool, bool] | None = None
+        self._request: tuple[list[SheetArray], int, bool, bool] | None = None
         self.image = QImage()
         self._resized = QTimer(self, singleShot=True, interval=80)
         self._resized.timeout.connect(self._draw)
         theme.events.changed.connect(self._draw)
         self.setAccessibleName("Plot")
 
-    def show_curves(self, sources: list[Source], first: int, converted: bool, logarithmic: bool) -> None:
+    def show_curves(self, sources: list[SheetArray], first: int, converted: bool, logarithmic: bool) -> None:
         self._request = (sources, first, converted, logarithmic)
         self._draw()
 
@@ -44,8 +44,8 @@ class Plot(QWidget):
     def _draw(self) -> None:
         if self._request:
             colours = (theme.colour(role).name() for role in ("base", "text", "border"))
-            look = Look(self.width(), self.height(), self.devicePixelRatioF(), *colours)
-            self._tasks.run("Plotting", partial(draw, *self._request, look), self._on_drawn, key=self)
+            plot_style = PlotStyle(self.width(), self.height(), self.devicePixelRatioF(), *colours)
+            self._tasks.run("Plotting", partial(draw, *self._request, plot_style), self._on_drawn, key=self)
 
     def _on_drawn(self, pixels: np.ndarray) -> None:
         height, width, _ = pixels.shape

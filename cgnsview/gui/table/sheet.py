@@ -24,7 +24,7 @@ _CELLS_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True)
-class Source:
+class SheetArray:
     """An array that a sheet displays, with its unit before and after its DataConversion."""
 
     place: Place
@@ -39,7 +39,7 @@ class Source:
             raise EditError("Another edit has changed the shape of the array", path=place.path)
         return place
 
-    def shown(self, values: np.ndarray, converted: bool) -> np.ndarray:
+    def display_values(self, values: np.ndarray, converted: bool) -> np.ndarray:
         if not converted or self.conversion is None:
             return values
         with np.errstate(all="ignore"):
@@ -48,7 +48,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Cell:
+class SheetCell:
     sheet: Sheet
     row: int
     column: int = 0
@@ -59,7 +59,7 @@ class Sheet(ABC):
 
     rows: int
     columns: int
-    sources: list[Source]
+    sources: list[SheetArray]
     # What to type in the go-to field.
     hint = "row"
     strings = False
@@ -69,7 +69,7 @@ class Sheet(ABC):
     records = False
     run_on = False
 
-    def source(self, column: int) -> Source:
+    def source(self, column: int) -> SheetArray:
         return self.sources[0]
 
     def row_title(self, row: int) -> str:
@@ -98,12 +98,12 @@ class Sheet(ABC):
         return []
 
     @abstractmethod
-    def locate(self, path: str, position: int) -> Cell:
+    def locate(self, path: str, position: int) -> SheetCell:
         """The cell that shows a flat position of the array at `path`."""
 
-    def find(self, text: str) -> Cell:
+    def find(self, text: str) -> SheetCell:
         """The cell that the user asks to go to."""
-        return Cell(self, indices(text, {"row": range(1, self.rows + 1)})[0])
+        return SheetCell(self, parse_indices(text, {"row": range(1, self.rows + 1)})[0])
 
     def parse(self, text: str, column: int) -> Grid:
         """Parse the text that was typed in a cell."""
@@ -142,11 +142,11 @@ def formatted(values: np.ndarray) -> list[str]:
     return [format_number(value) for value in values]
 
 
-def set_entries(root: Node, source: Source, positions: np.ndarray, values: np.ndarray) -> Node:
+def set_entries(root: Node, source: SheetArray, positions: np.ndarray, values: np.ndarray) -> Node:
     return edits.set_entries(root, source.latest(root).path, positions, values)
 
 
-def indices(text: str, axes: dict[str, range]) -> list[int]:
+def parse_indices(text: str, axes: dict[str, range]) -> list[int]:
     """Parse typed indices into 0-based positions along `axes`. Omitted trailing indices give 0."""
     if len(axes) == 1:
         text = re.sub(r"(?<=\d)[, ](?=\d{3}\b)", "", text)

@@ -2,10 +2,9 @@
 
 from collections import Counter
 
-from cgnsview.tree.text import words
-from cgnsview.gui.table.array_sheets import AXIS_NAMES, ArraySheet, Axis, ContainerSheet
+from cgnsview.gui.table.array_sheets import AXIS_NAMES, ArraySheet, MultiArraySheet, SheetAxis
 from cgnsview.gui.table.element_sheet import element_sheet
-from cgnsview.gui.table.sheet import Cell, Sheet, Source
+from cgnsview.gui.table.sheet import Sheet, SheetArray, SheetCell
 from cgnsview.gui.table.text_sheets import NameSheet, TextSheet
 from cgnsview.sids import units, views
 from cgnsview.sids.table import spec_of
@@ -13,6 +12,7 @@ from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.tabular.layout import Layout
+from cgnsview.tree.text import camel_case_to_words
 
 _PER_ELEMENT = ("ParentElements", "ParentElementsPosition", "ParentData")
 
@@ -21,7 +21,7 @@ def sheet_for(place: Place, own: bool = False) -> Sheet | None:
     """The sheet for a node. A node with child arrays shows those, unless its `own` value is requested."""
     inside = [] if own else _arrays_inside(place)
     if len(inside) > 1:
-        return ContainerSheet([_source(array) for array in inside], _axes(inside[0]))
+        return MultiArraySheet([_source(array) for array in inside], _axes(inside[0]))
     place = inside[0] if inside else place
     node, source = place.node, _source(place)
     if node.data is None or not node.data.size:
@@ -35,7 +35,7 @@ def sheet_for(place: Place, own: bool = False) -> Sheet | None:
 
 def sheet_or_cell(
     root: Node, path: str, old: Sheet | None, entry: tuple[str, int] | None
-) -> Sheet | Cell | None:
+) -> Sheet | SheetCell | None:
     """The cell of `entry` if it exists, or else the node's sheet in the same plane as the `old` sheet."""
     place = Place(root).find(path)
     sheet = sheet_for(place) if place else None
@@ -46,7 +46,7 @@ def sheet_or_cell(
         and isinstance(old, ArraySheet)
         and old.layout.shape == sheet.layout.shape
     ):
-        sheet = sheet.laid_out(old.layout)
+        sheet = sheet.with_layout(old.layout)
     target = Place(root).find(entry[0]) if entry else None
     if (
         entry is None
@@ -60,10 +60,10 @@ def sheet_or_cell(
     return sheet.locate(target.path, entry[1]) if sheet else None
 
 
-def _source(place: Place) -> Source:
+def _source(place: Place) -> SheetArray:
     if place.node.label != "DataArray_t":
-        return Source(place)
-    return Source(place, units.unit_text(place), units.conversion_of(place), units.unit_text(place, True))
+        return SheetArray(place)
+    return SheetArray(place, units.unit_text(place), units.conversion_of(place), units.unit_text(place, True))
 
 
 def _arrays_inside(place: Place) -> list[Place]:
@@ -87,14 +87,14 @@ def _is_list(place: Place) -> bool:
     return listed and len(node.shape) == 2
 
 
-def _axes(place: Place) -> list[Axis]:
+def _axes(place: Place) -> list[SheetAxis]:
     shape, spec = place.node.shape, spec_of(place)
     firsts, trailing = [1] * len(shape), [0] * len(shape)
     if place.parent and place.node.label == "DataArray_t" and place.parent.node.label != "Elements_t":
         rind = views.rind(place.parent, len(shape))
         firsts, trailing = (1 - rind[:, 0]).tolist(), rind[:, 1].tolist()
     axes = [
-        Axis(
+        SheetAxis(
             AXIS_NAMES[axis] if len(shape) > 1 else "index",
             range(first, first + size),
             range(1, first + size - after),
@@ -112,13 +112,15 @@ def _axes(place: Place) -> list[Axis]:
         if shape[0] == 1:
             titles = ["Index"]
         axes = [
-            Axis("i", axes[0].numbers, axes[0].core, titles),
-            Axis("entry", axes[1].numbers, axes[1].core),
+            SheetAxis("i", axes[0].numbers, axes[0].core, titles),
+            SheetAxis("entry", axes[1].numbers, axes[1].core),
         ]
     if spec and len(spec.fields) == shape[-1]:
-        axes[-1] = Axis("entry", axes[-1].numbers, axes[-1].core, [words(name) for name in spec.fields])
+        axes[-1] = SheetAxis(
+            "entry", axes[-1].numbers, axes[-1].core, [camel_case_to_words(name) for name in spec.fields]
+        )
     limits = views.integers(place.parent.node.child("ElementRange")) if place.parent else []
     if place.node.name in _PER_ELEMENT and len(limits) == 2 and limits[1] - limits[0] + 1 == shape[0]:
         numbers = range(limits[0], limits[1] + 1)
-        axes[0] = Axis("element", numbers, numbers)
+        axes[0] = SheetAxis("element", numbers, numbers)
     return axes

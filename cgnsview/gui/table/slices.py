@@ -6,10 +6,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from cgnsview.gui import widgets
-from cgnsview.gui.editors.drop_downs import Choice
-from cgnsview.gui.editors.inputs import Entry
+from cgnsview.gui.editors.drop_downs import ChoiceComboBox
+from cgnsview.gui.editors.inputs import LineInput
 from cgnsview.gui.table.array_sheets import ArraySheet
-from cgnsview.gui.table.sheet import Sheet, indices
+from cgnsview.gui.table.sheet import Sheet, parse_indices
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.tabular.layout import Layout
 
@@ -21,8 +21,8 @@ class SliceBar(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._sheet: ArraySheet | None = None
-        self.axis = Choice("Slice axis", self._choose_axis)
-        self.index = Entry("Slice index", self._enter)
+        self.axis = ChoiceComboBox("Slice axis", self._choose_axis)
+        self.index = LineInput("Slice index", self._enter)
         self.previous = widgets.tool_button("chevron-left", "Previous slice", lambda: self._step(-1))
         self.next = widgets.tool_button("chevron-right", "Next slice", lambda: self._step(1))
         row = QHBoxLayout(self)
@@ -51,24 +51,26 @@ class SliceBar(QWidget):
     def _choose_axis(self, title: str) -> None:
         if self._sheet and len(self._sheet.axes) == 3:
             down, across = (axis for axis in range(3) if axis != self.axis.options.index(title))
-            self.chosen.emit(self._sheet.laid_out(Layout(self._sheet.layout.shape, down, across, (0, 0, 0))))
+            self.chosen.emit(
+                self._sheet.with_layout(Layout(self._sheet.layout.shape, down, across, (0, 0, 0)))
+            )
 
     def _step(self, step: int) -> None:
         if self._sheet:
             layout = self._sheet.layout
-            self.chosen.emit(self._sheet.laid_out(layout.nth_slice(layout.slice_number() + step)))
+            self.chosen.emit(self._sheet.with_layout(layout.nth_slice(layout.slice_number() + step)))
 
     def _enter(self, text: str) -> None:
         if self._sheet is None:
             return
         axes, layout = self._sheet.axes, self._sheet.layout
         try:
-            found = indices(text, {axes[axis].name: axes[axis].numbers for axis in layout.sliced})
+            found = parse_indices(text, {axes[axis].name: axes[axis].numbers for axis in layout.sliced})
         except EditError as error:
             self.index.set_refused(True)
             self.refused.emit(error.cause)
             return
         at = dict(zip(layout.sliced, found, strict=True))
         self.chosen.emit(
-            self._sheet.laid_out(replace(layout, fixed=tuple(at.get(n, 0) for n in range(len(axes)))))
+            self._sheet.with_layout(replace(layout, fixed=tuple(at.get(n, 0) for n in range(len(axes)))))
         )

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgnsview.gui.table.array_sheets import data_of
-from cgnsview.gui.table.sheet import Cell, Sheet, Source, set_entries
+from cgnsview.gui.table.sheet import Sheet, SheetArray, SheetCell, set_entries
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError, ReadError
 from cgnsview.tree.node import Node
@@ -18,21 +18,21 @@ from cgnsview.tree.text import decode, encode
 from cgnsview.tree.values import to_array
 
 # A longer line is split over several rows.
-_PIECE = 1024
-_MOST_TEXT = 256 << 20
+_MAX_ROW_CHARACTERS = 1024
+_MAX_TEXT = 256 << 20
 
 
-class _Strings(Sheet):
+class _StringSheet(Sheet):
     strings = True
 
     def parse(self, text: str, column: int) -> Grid:
         return Grid(np.array([text], object), np.array([1]))
 
 
-class NameSheet(_Strings):
+class NameSheet(_StringSheet):
     """A name per row or, where each step has a list of names, a step per row."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: SheetArray) -> None:
         self.sources = [source]
         self._width, *table = source.place.node.shape
         self.columns = table[0] if len(table) > 1 else 1
@@ -46,11 +46,11 @@ class NameSheet(_Strings):
 
     def _name(self, number: int) -> str:
         start = number * self._width
-        raw = data_of(self.sources[0]).read_flat(start, start + min(self._width, 64 * _PIECE))
+        raw = data_of(self.sources[0]).read_flat(start, start + min(self._width, 64 * _MAX_ROW_CHARACTERS))
         return decode(raw.tobytes()).strip()
 
-    def locate(self, path: str, position: int) -> Cell:
-        return Cell(self, *divmod(position // self._width, self.columns))
+    def locate(self, path: str, position: int) -> SheetCell:
+        return SheetCell(self, *divmod(position // self._width, self.columns))
 
     def parse(self, text: str, column: int) -> Grid:
         to_array([text], width=self._width)
@@ -64,18 +64,18 @@ class NameSheet(_Strings):
         return set_entries(root, self.sources[0], positions, table.read_flat(0, table.size))
 
 
-class TextSheet(_Strings):
+class TextSheet(_StringSheet):
     hint = "line"
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: SheetArray) -> None:
         self.sources = [source]
         data = data_of(source)
-        if data.size > _MOST_TEXT:
-            raise ReadError(f"This text has {data.size:,} characters; at most {_MOST_TEXT:,} can be shown")
+        if data.size > _MAX_TEXT:
+            raise ReadError(f"This text has {data.size:,} characters; at most {_MAX_TEXT:,} can be shown")
         ends = [start + np.flatnonzero(part == b"\n") + 1 for start, part in data.chunks()]
         lines = np.unique(np.concatenate([[0], *ends, [data.size]]))
-        long = np.flatnonzero(np.diff(lines) > _PIECE)
-        pieces = [np.arange(lines[line], lines[line + 1], _PIECE) for line in long]
+        long = np.flatnonzero(np.diff(lines) > _MAX_ROW_CHARACTERS)
+        pieces = [np.arange(lines[line], lines[line + 1], _MAX_ROW_CHARACTERS) for line in long]
         self._starts = np.unique(np.concatenate([lines, *pieces]))
         self.rows, self.columns = len(self._starts) - 1, 1
 
@@ -96,8 +96,8 @@ class TextSheet(_Strings):
         text = decode(data_of(self.sources[0]).read().tobytes())
         yield text_of(([line] for line in (node.name, *re.split(r"\r?\n", text))), ",", strings=True)
 
-    def locate(self, path: str, position: int) -> Cell:
-        return Cell(self, int(np.searchsorted(self._starts, position, "right")) - 1)
+    def locate(self, path: str, position: int) -> SheetCell:
+        return SheetCell(self, int(np.searchsorted(self._starts, position, "right")) - 1)
 
     def _write(self, root: Node, rows: range, columns: range, filled: np.ndarray, values: np.ndarray) -> Node:
         place = self.sources[0].latest(root)

@@ -10,11 +10,11 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
 from cgnsview.checks.wording import sentence
-from cgnsview.gui.editors.message import Message
+from cgnsview.gui.editors.message import InlineMessage
 from cgnsview.gui.editors.raw import with_data_type
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.table.array_sheets import data_of
-from cgnsview.gui.table.sheet import Sheet, Source
+from cgnsview.gui.table.sheet import Sheet, SheetArray
 from cgnsview.gui.workbench import Workbench
 from cgnsview.storage.saving import is_same_file
 from cgnsview.tree import edits
@@ -28,28 +28,30 @@ from cgnsview.tree.tabular.files import Imported, export_csv, export_npy, headed
 from cgnsview.tree.tabular.reading import Grid
 from cgnsview.tree.text import counted, shape_text
 
-_MOST_CELLS = 5_000_000
+_MAX_CELLS = 5_000_000
 _CSV, _NPY = "CSV (*.csv)", "NumPy array (*.npy)"
 
 
-class Transfer:
+class ValueTransfer:
     """Edits one sheet of one file. Errors appear in `message` while the sheet is visible, or in a banner."""
 
-    def __init__(self, window: Workbench, file: OpenFile, message: Message) -> None:
+    def __init__(self, window: Workbench, file: OpenFile, message: InlineMessage) -> None:
         self._window, self._file, self._message = window, file, message
-        self.on_show = True
+        self.sheet_visible = True
 
     def enter(self, sheet: Sheet, row: int, column: int, grid: Grid) -> None:
         name = sheet.source(column).place.node.name
         self._apply(f"Set a value of {name}", lambda root: sheet.write(root, row, column, grid))
 
-    def retype(self, source: Source, data_type: str) -> None:
+    def convert_data_type(self, source: SheetArray, data_type: str) -> None:
         description = f"Convert {source.place.node.name} to {data_type}"
         self._apply(description, lambda root: with_data_type(source.latest(root), data_type))
 
     def copy(self, sheet: Sheet, rows: range, columns: range, converted: bool) -> None:
-        if len(rows) * len(columns) > _MOST_CELLS:
-            self._message.say(f"At most {_MOST_CELLS:,} cells can be copied; export the array instead.")
+        if len(rows) * len(columns) > _MAX_CELLS:
+            self._message.show_message(
+                f"At most {_MAX_CELLS:,} cells can be copied; export the array instead."
+            )
             return
 
         def copied(text: str) -> None:
@@ -69,7 +71,7 @@ class Transfer:
             nonlocal skipped
             grid = sheet.parse_pasted(text, columns.start, decimal)
             skipped = grid.skipped
-            if grid.values.size == 1 and len(rows) * len(columns) <= _MOST_CELLS:
+            if grid.values.size == 1 and len(rows) * len(columns) <= _MAX_CELLS:
                 grid = Grid(
                     np.repeat(grid.values, len(rows) * len(columns)), np.full(len(rows), len(columns))
                 )
@@ -82,13 +84,13 @@ class Transfer:
             partial(self.paste, sheet, rows, columns, text),
         )
 
-    def ask_import(self, sheet: Sheet, source: Source) -> None:
+    def ask_import(self, sheet: Sheet, source: SheetArray) -> None:
         kinds = "Values (*.csv *.tsv *.txt *.dat *.npy);;All files (*)"
         name, _ = QFileDialog.getOpenFileName(self._window, "Import values", str(self._folder()), kinds)
         if name:
             self._import(sheet, source, Path(name))
 
-    def ask_export(self, sheet: Sheet, source: Source) -> None:
+    def ask_export(self, sheet: Sheet, source: SheetArray) -> None:
         owner = source.place.parent if len(sheet.sources) > 1 and source.place.parent else source.place
         stem = "".join(letter if letter.isalnum() else "_" for letter in owner.node.name)
         name, kind = QFileDialog.getSaveFileName(
@@ -98,7 +100,7 @@ class Transfer:
             return
         path = Path(name)
         if any(file.document.path and is_same_file(file.document.path, path) for file in self._window.files):
-            self._message.say(f"{path.name} is an open CGNS file; export under another name.")
+            self._message.show_message(f"{path.name} is an open CGNS file; export under another name.")
         elif path.suffix.lower() == ".npy" or (kind == _NPY and path.suffix.lower() != ".csv"):
             self._export(path, partial(export_npy, path, data_of(source)))
         else:
@@ -110,8 +112,8 @@ class Transfer:
     def _folder(self) -> Path:
         return self._file.document.path.parent if self._file.document.path else Path.home()
 
-    def _import(self, sheet: Sheet, current: Source, path: Path, decimal: str | None = None) -> None:
-        def read() -> list[tuple[Source, Imported]]:
+    def _import(self, sheet: Sheet, current: SheetArray, path: Path, decimal: str | None = None) -> None:
+        def read() -> list[tuple[SheetArray, Imported]]:
             by_name = {source.place.node.name: source for source in sheet.sources}
             named = [by_name[name] for name in headed_in(path, by_name)] if len(by_name) > 1 else []
             return [
@@ -119,10 +121,10 @@ class Transfer:
                 for source in steps(named or [current])
             ]
 
-        again = partial(self._import, sheet, current, path)
-        self._run(f"Importing {path.name}", read, partial(self._on_imported, path), again)
+        retry = partial(self._import, sheet, current, path)
+        self._run(f"Importing {path.name}", read, partial(self._on_imported, path), retry)
 
-    def _on_imported(self, path: Path, found: list[tuple[Source, Imported]]) -> None:
+    def _on_imported(self, path: Path, found: list[tuple[SheetArray, Imported]]) -> None:
         node, first = found[0][0].place.node, found[0][1]
 
         def edit(transpose: bool, root: Node) -> Node:
@@ -142,52 +144,56 @@ class Transfer:
         if shape == node.shape or (node.data_type == "C1" and len(shape) == 1):
             store()
             return
-        offers: dict[str, Callable[[], object]] = {"Use the new shape": store}
+        button_actions: dict[str, Callable[[], object]] = {"Use the new shape": store}
         if shape == node.shape[::-1]:
-            offers["Transpose"] = partial(store, True)
+            button_actions["Transpose"] = partial(store, True)
         sizes = f"{path.name} holds {shape_text(shape)}, but {node.name} is {shape_text(node.shape)}."
-        self._say(sizes, "warning", {**offers, "Cancel": self._message.clear})
+        self._show_message(sizes, "warning", {**button_actions, "Cancel": self._message.clear})
 
     def _run(
         self,
         title: str,
         work: Callable[[], object],
         done: Callable,
-        again: Callable[[str], None] | None = None,
+        retry: Callable[[str], None] | None = None,
     ) -> None:
         self._message.clear()
-        self._file.tasks.run(title, work, done, partial(self._refuse, again=again), owner=self._file)
+        self._file.tasks.run(title, work, done, partial(self._refuse, retry=retry), owner=self._file)
 
     def _apply(
         self,
         description: str,
         edit: Edit,
         done: Callable[[], None] | None = None,
-        again: Callable[[str], None] | None = None,
+        retry: Callable[[str], None] | None = None,
     ) -> None:
         def refuse(error: CgnsError) -> None:
             if isinstance(error, LinkedNodeError):
                 # The window offers to open that file, or to inline the link and go on.
                 self._file.refused.emit(error, (description, edit))
             else:
-                self._refuse(error, again)
+                self._refuse(error, retry)
 
         if self._file in self._window.files:
             self._message.clear()
             self._file.apply(description, edit, done, refuse)
 
-    def _refuse(self, error: CgnsError, again: Callable[[str], None] | None) -> None:
+    def _refuse(self, error: CgnsError, retry: Callable[[str], None] | None) -> None:
         text = f"{Path(error.file).name}: {error.cause}" if error.file else sentence(error.cause)
-        if isinstance(error, AmbiguousTextError) and again:
-            self._say(text, "warning", {title: partial(again, mark) for mark, title in error.choices.items()})
+        if isinstance(error, AmbiguousTextError) and retry:
+            self._show_message(
+                text, "warning", {title: partial(retry, mark) for mark, title in error.choices.items()}
+            )
         else:
-            self._say(text, "error", {})
+            self._show_message(text, "error", {})
 
-    def _say(self, text: str, severity: str, offers: dict[str, Callable[[], object]]) -> None:
-        if self.on_show:
-            self._message.say(text, severity, offers)
+    def _show_message(
+        self, text: str, severity: str, button_actions: dict[str, Callable[[], object]]
+    ) -> None:
+        if self.sheet_visible:
+            self._message.show_message(text, severity, button_actions)
         else:
-            self._window.warn(text, offers, severity)
+            self._window.warn(text, button_actions, severity)
 
 
 def _titles_skipped(count: int) -> str:

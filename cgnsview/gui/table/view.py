@@ -5,7 +5,7 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
 from cgnsview.gui import theme
-from cgnsview.gui.editors.inputs import Entry
+from cgnsview.gui.editors.inputs import LineInput
 from cgnsview.gui.table.model import Index, SheetModel
 from cgnsview.tree.errors import EditError
 
@@ -14,13 +14,13 @@ _WIDTHS = {"I4": 7, "I8": 7, "B1": 4, "R4": 13, "R8": 21, "X4": 26, "X8": 42, "C
 _Hint = QStyledItemDelegate.EndEditHint
 
 
-class _Delegate(QStyledItemDelegate):
+class _CellDelegate(QStyledItemDelegate):
     def __init__(self, view: "SheetView") -> None:
         super().__init__(view)
         self._view = view
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        entry = Entry("Value")
+        entry = LineInput("Value")
         entry.setParent(parent)
         entry.setText(index.data())
         entry.selectAll()
@@ -32,11 +32,11 @@ class _Delegate(QStyledItemDelegate):
         """Do nothing, so that blocks that finish loading do not overwrite the text being typed."""
 
     def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
-        assert isinstance(editor, Entry)
+        assert isinstance(editor, LineInput)
         self._view.enter(editor, index)
 
 
-class _Header(QHeaderView):
+class _FastHeaderView(QHeaderView):
     """Paints its own sections. Qt tests whether a whole row is selected, which can take seconds."""
 
     def paintSection(self, painter: QPainter, rect: QRect, section: int) -> None:
@@ -58,10 +58,10 @@ class SheetView(QTableView):
         self._model = model
         # Why the last typed text was refused. It is cleared when the text is corrected or reverted.
         self.refusal = ""
-        self.setHorizontalHeader(_Header(Qt.Orientation.Horizontal, self))
-        self.setVerticalHeader(_Header(Qt.Orientation.Vertical, self))
+        self.setHorizontalHeader(_FastHeaderView(Qt.Orientation.Horizontal, self))
+        self.setVerticalHeader(_FastHeaderView(Qt.Orientation.Vertical, self))
         self.setModel(model)
-        self.setItemDelegate(_Delegate(self))
+        self.setItemDelegate(_CellDelegate(self))
         self.setAccessibleName("Values")
         self.setWordWrap(False)
         # A real must never lose its exponent.
@@ -95,12 +95,12 @@ class SheetView(QTableView):
 
     def commit(self) -> None:
         """Apply the text that has been typed in a cell but not yet confirmed."""
-        for entry in self.findChildren(Entry):
+        for entry in self.findChildren(LineInput):
             if entry.pending:
                 self.commitData(entry)
                 self.closeEditor(entry, _Hint.NoHint)
 
-    def enter(self, entry: Entry, index: Index) -> None:
+    def enter(self, entry: LineInput, index: Index) -> None:
         if not entry.pending or self._model.sheet is None:
             return
         row, column = self._model.cell(index)
@@ -117,7 +117,7 @@ class SheetView(QTableView):
 
     def closeEditor(self, editor: QWidget, hint: QStyledItemDelegate.EndEditHint) -> None:
         """Refused input stays in its cell for correction, until Escape or a click elsewhere."""
-        stays = isinstance(editor, Entry) and editor.refused and editor.hasFocus()
+        stays = isinstance(editor, LineInput) and editor.refused and editor.hasFocus()
         if hint == _Hint.RevertModelCache:
             self._refuse("")
         if not stays or hint == _Hint.RevertModelCache:

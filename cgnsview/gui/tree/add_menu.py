@@ -8,7 +8,7 @@ from cgnsview.gui import theme, widgets
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.tree.icons import icon_of_label
 from cgnsview.gui.tree.link_dialog import LinkDialog
-from cgnsview.gui.tree.transfer import add
+from cgnsview.gui.tree.transfer import insert_copy
 from cgnsview.gui.workbench import Workbench
 from cgnsview.sids.templates import Addition, additions
 from cgnsview.tree.node import Node
@@ -39,9 +39,9 @@ class AddMenu(QObject):
     def _stop(self) -> None:
         self._window.tasks.drop("add menu")
 
-    def _fill(self, offered: list[Addition]) -> None:
+    def _fill(self, available: list[Addition]) -> None:
         self.menu.clear()
-        for addition in offered:
+        for addition in available:
             icon = theme.icon(icon_of_label(addition.label))
             self.menu.addAction(icon, widgets.menu_text(addition.title), lambda a=addition: self._add(a.make))
         self.menu.addSeparator()
@@ -65,7 +65,7 @@ class AddMenu(QObject):
             added = []
 
             def edit(root: Node) -> Node:
-                root, path = add(root, parent, node)
+                root, path = insert_copy(root, parent, node)
                 added.append(path)
                 return root
 

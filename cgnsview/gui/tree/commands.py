@@ -13,7 +13,7 @@ from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.tree.add_menu import AddMenu
 from cgnsview.gui.tree.link_dialog import LinkDialog
 from cgnsview.gui.tree.panel import TreePanel
-from cgnsview.gui.tree.transfer import Parcel, add, outermost, subject
+from cgnsview.gui.tree.transfer import CopiedNodes, describe_nodes, insert_copy, outermost
 from cgnsview.gui.workbench import Workbench
 from cgnsview.sids import references
 from cgnsview.storage.links import inline
@@ -36,12 +36,14 @@ class TreeCommands(QObject):
     def __init__(self, window: Workbench, panel: TreePanel) -> None:
         super().__init__(window)
         self._window, self._panel = window, panel
-        self._clipboard: Parcel | None = None
+        self._clipboard: CopiedNodes | None = None
         some, one, link = self._some_selected, self._one_selected, self._link_selected
-        self._offer("clipboard", "cut", "Cu&t", self._cut, some, "content-cut", "Ctrl+X")
-        self._offer("clipboard", "copy", "&Copy", self._copy, some, "content-copy", "Ctrl+C")
-        self._offer("clipboard", "paste", "&Paste", self._paste, self._can_paste, "content-paste", "Ctrl+V")
-        self._offer(
+        self._add_command("clipboard", "cut", "Cu&t", self._cut, some, "content-cut", "Ctrl+X")
+        self._add_command("clipboard", "copy", "&Copy", self._copy, some, "content-copy", "Ctrl+C")
+        self._add_command(
+            "clipboard", "paste", "&Paste", self._paste, self._can_paste, "content-paste", "Ctrl+V"
+        )
+        self._add_command(
             "clipboard",
             "paste_inside",
             "Paste Inside",
@@ -51,10 +53,12 @@ class TreeCommands(QObject):
             "Ctrl+Shift+V",
         )
         self._add_menu = AddMenu(window)
-        self._offer("nodes", "rename", "Re&name", self._start_rename, one, "rename-outline", "F2")
-        self._offer("nodes", "duplicate", "D&uplicate", self._duplicate, some, "content-duplicate", "Ctrl+D")
-        self._offer("nodes", "delete", "&Delete", self._delete, some, "trash-can-outline", "Del")
-        self._offer(
+        self._add_command("nodes", "rename", "Re&name", self._start_rename, one, "rename-outline", "F2")
+        self._add_command(
+            "nodes", "duplicate", "D&uplicate", self._duplicate, some, "content-duplicate", "Ctrl+D"
+        )
+        self._add_command("nodes", "delete", "&Delete", self._delete, some, "trash-can-outline", "Del")
+        self._add_command(
             "nodes",
             "move_up",
             "Move Up",
@@ -63,7 +67,7 @@ class TreeCommands(QObject):
             "arrow-up",
             "Alt+Up",
         )
-        self._offer(
+        self._add_command(
             "nodes",
             "move_down",
             "Move Down",
@@ -72,9 +76,9 @@ class TreeCommands(QObject):
             "arrow-down",
             "Alt+Down",
         )
-        self._offer("links", "retarget_link", "Retarget Link…", self._retarget, link, "link-variant")
-        self._offer("links", "inline_link", "Inline Link", self._inline, link, "link-variant-remove")
-        self._offer(
+        self._add_command("links", "retarget_link", "Retarget Link…", self._retarget, link, "link-variant")
+        self._add_command("links", "inline_link", "Inline Link", self._inline, link, "link-variant-remove")
+        self._add_command(
             "find", "toggle_hidden", "Show or Hide in 3D", self._toggle_hidden, some, "eye-outline", "Space"
         )
         window.add_action(
@@ -86,7 +90,7 @@ class TreeCommands(QObject):
         panel.rename_requested.connect(self._rename)
         panel.menu_requested.connect(self._show_menu)
 
-    def _offer(
+    def _add_command(
         self,
         section: str,
         name: str,
@@ -135,7 +139,7 @@ class TreeCommands(QObject):
         menu.popup(position)
 
     def _start_rename(self, file: OpenFile) -> None:
-        if (view := self._panel.view) and (item := view.top.find(file.selection[0])):
+        if (view := self._panel.view) and (item := view.root_item.find(file.selection[0])):
             self._window.show_panel("tree")
             view.editItem(item)
 
@@ -144,9 +148,9 @@ class TreeCommands(QObject):
             file.apply(f"Rename {name_of(path)} to {name}", lambda root: references.rename(root, path, name))
 
     def _copy(self, file: OpenFile) -> None:
-        self._clipboard = Parcel.of(file)
+        self._clipboard = CopiedNodes.from_selection(file)
         QGuiApplication.clipboard().setText("\n".join(self._clipboard.paths))
-        self._window.notify(f"Copied {subject(self._clipboard.paths)}")
+        self._window.notify(f"Copied {describe_nodes(self._clipboard.paths)}")
 
     def _cut(self, file: OpenFile) -> None:
         self._copy(file)
@@ -174,11 +178,13 @@ class TreeCommands(QObject):
 
         def edit(root: Node) -> Node:
             for path in paths:
-                root, copy = add(root, parent_of(path), Place(root).at(path).node, _position(root, path) + 1)
+                root, copy = insert_copy(
+                    root, parent_of(path), Place(root).at(path).node, _position(root, path) + 1
+                )
                 added.append(copy)
             return root
 
-        file.apply(f"Duplicate {subject(paths)}", edit, lambda: file.select(added))
+        file.apply(f"Duplicate {describe_nodes(paths)}", edit, lambda: file.select(added))
 
     def _delete(self, file: OpenFile) -> None:
         paths, root = outermost(file.selection), file.root
@@ -188,7 +194,9 @@ class TreeCommands(QObject):
             if more := len(referrers) - len(lines):
                 lines.append(f"and {more:,} more")
             detail = "\n".join(["These nodes would refer to a node that does not exist:", *lines])
-            if not referrers or widgets.ask(self._window, f"Delete {subject(paths)}?", detail, "Delete"):
+            if not referrers or widgets.ask(
+                self._window, f"Delete {describe_nodes(paths)}?", detail, "Delete"
+            ):
                 _remove(file, "Delete", paths)
 
         self._window.tasks.run("Looking for references", lambda: _referrers(root, paths), confirm, owner=file)
@@ -229,7 +237,7 @@ def _referrers(root: Node, paths: list[str]) -> list[str]:
 
 def _remove(file: OpenFile, verb: str, paths: list[str]) -> None:
     file.apply(
-        f"{verb} {subject(paths)}",
+        f"{verb} {describe_nodes(paths)}",
         lambda root: reduce(edits.remove, paths, root),
         lambda: file.select([parent_of(paths[0])]),
     )

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QLineEdit, QStyledItemDelegate, QStyleOptionViewIt
 
 from cgnsview.gui import theme
 from cgnsview.gui.tree.icons import can_hide, icon_of
-from cgnsview.gui.tree.items import Item
+from cgnsview.gui.tree.items import NodeItem
 from cgnsview.tree.place import is_within
 from cgnsview.tree.text import printable
 
@@ -41,11 +41,11 @@ class RowDelegate(QStyledItemDelegate):
             painter.fillRect(rect, theme.colour("selection"))
         if can_hide(item.node):
             eye = ("eye-off-outline", "text") if hidden else ("eye-outline", "disabled")
-            _draw(painter, self._pixmap(*eye), rect.right() - EYE_WIDTH + 3, rect)
+            _draw_icon(painter, self._pixmap(*eye), rect.right() - EYE_WIDTH + 3, rect)
         rect.setRight(rect.right() - EYE_WIDTH)
         self._paint_badge(painter, path, rect)
         painter.setOpacity(0.5 if hidden else 1.0)
-        _draw(painter, self._pixmap(*icon_of(item.node)), rect.left() + 1, rect)
+        _draw_icon(painter, self._pixmap(*icon_of(item.node)), rect.left() + 1, rect)
         rect.setLeft(rect.left() + _ICON + _GAP)
         self._paint_texts(painter, item, rect)
         painter.restore()
@@ -57,7 +57,7 @@ class RowDelegate(QStyledItemDelegate):
         state = badge.state if badge else "unchecked"
         rect.setRight(rect.right() - _ICON)
         painter.setOpacity(0.55 if state in ("fine", "note") else 1.0)
-        _draw(painter, theme.badge_pixmap(state, 15, self._view.devicePixelRatioF()), rect.right(), rect)
+        _draw_icon(painter, theme.badge_pixmap(state, 15, self._view.devicePixelRatioF()), rect.right(), rect)
         painter.setOpacity(1.0)
         count = {"error": badge.errors, "warning": badge.warnings}.get(state, 0) if badge else 0
         if count > 1:
@@ -65,30 +65,30 @@ class RowDelegate(QStyledItemDelegate):
             font = self._small_font()
             width = QFontMetrics(font).horizontalAdvance(text) + 2
             rect.setRight(rect.right() - width)
-            _write(painter, QRect(rect.right(), rect.top(), width, rect.height()), text, font, state)
+            _draw_text(painter, QRect(rect.right(), rect.top(), width, rect.height()), text, font, state)
         rect.setRight(rect.right() - _GAP)
 
-    def _paint_texts(self, painter: QPainter, item: Item, rect: QRect) -> None:
+    def _paint_texts(self, painter: QPainter, item: NodeItem, rect: QRect) -> None:
         """Paint the name, then the summary, then the label if there is space left."""
         file, node = self._view.file, item.node
         name_font, small = self._view.font(), self._small_font()
-        name = printable(node.name if item.above else file.title)
+        name = printable(node.name if item.parent_item else file.title)
         saved = file.document.saved_root
-        changed = saved is not None and item.counterpart(saved) is not node
+        changed = saved is not None and item.node_in(saved) is not node
         name_font.setItalic(changed)
-        rect.setLeft(rect.left() + _write(painter, rect, name, name_font, "text"))
+        rect.setLeft(rect.left() + _draw_text(painter, rect, name, name_font, "text"))
         if changed:
-            rect.setLeft(rect.left() + _write(painter, rect, " •", self._view.font(), "accent"))
+            rect.setLeft(rect.left() + _draw_text(painter, rect, " •", self._view.font(), "accent"))
         rect.setLeft(rect.left() + _GAP + 2)
         if summary := self._view.summary_of(item):
             role = "error" if node.error else "icon"
-            rect.setLeft(rect.left() + _write(painter, rect, printable(summary), small, role) + _GAP + 2)
-        label = printable(node.label) if item.above else ""
+            rect.setLeft(rect.left() + _draw_text(painter, rect, printable(summary), small, role) + _GAP + 2)
+        label = printable(node.label) if item.parent_item else ""
         width = QFontMetrics(small).horizontalAdvance(label) + 1
         if rect.width() >= min(width, 48):
             rect.setLeft(max(rect.left(), rect.right() - width))
             painter.setOpacity(painter.opacity() * 0.75)
-            _write(painter, rect, label, small, "muted")
+            _draw_text(painter, rect, label, small, "muted")
 
     def _pixmap(self, name: str, role: str) -> QPixmap:
         return theme.pixmap(name, role, _ICON, self._view.devicePixelRatioF())
@@ -107,12 +107,12 @@ class RowDelegate(QStyledItemDelegate):
             self._view.rename_requested.emit(item.path, editor.text())
 
 
-def _draw(painter: QPainter, pixmap: QPixmap, left: int, row: QRect) -> None:
+def _draw_icon(painter: QPainter, pixmap: QPixmap, left: int, row: QRect) -> None:
     height = round(pixmap.deviceIndependentSize().height())
     painter.drawPixmap(left, row.top() + (row.height() - height) // 2, pixmap)
 
 
-def _write(painter: QPainter, rect: QRect, text: str, font: QFont, role: str) -> int:
+def _draw_text(painter: QPainter, rect: QRect, text: str, font: QFont, role: str) -> int:
     """Draw as much of `text` as fits, and return the drawn width."""
     metrics = QFontMetrics(font)
     shown = metrics.elidedText(text, Qt.TextElideMode.ElideRight, max(rect.width(), 0))

@@ -14,7 +14,7 @@ from cgnsview.tree.text import counted, shape_text
 if TYPE_CHECKING:
     from cgnsview.checks.report import Report
 
-_FINDINGS_IN_TIP = 4
+_MAX_FINDINGS_IN_TOOLTIP = 4
 
 
 def summaries(root: Node, paths: list[str]) -> list[str]:
@@ -22,7 +22,7 @@ def summaries(root: Node, paths: list[str]) -> list[str]:
     return [_summary(place) if (place := top.find(path)) else "" for path in paths]
 
 
-def tip(root: Node, path: str, report: Report | None) -> str:
+def tooltip_text(root: Node, path: str, report: Report | None) -> str:
     place = Place(root).find(path)
     if place is None:
         return ""
@@ -33,7 +33,7 @@ def tip(root: Node, path: str, report: Report | None) -> str:
     if node.link:
         lines.append(f"A link to {node.link}")
     if report:
-        findings = list(report.at(path))[:_FINDINGS_IN_TIP]
+        findings = list(report.at(path))[:_MAX_FINDINGS_IN_TOOLTIP]
         lines += [f"{finding.severity}: {finding.message}" for finding in findings]
         badge = report.badge(path)
         counts = {"error": badge.errors, "warning": badge.warnings, "note": badge.notes}

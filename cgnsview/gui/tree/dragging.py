@@ -7,25 +7,25 @@ from PySide6.QtGui import QDrag, QDropEvent
 from PySide6.QtWidgets import QAbstractItemView, QTreeWidget, QTreeWidgetItem
 
 from cgnsview.gui.open_file import OpenFile
-from cgnsview.gui.tree.items import Item
-from cgnsview.gui.tree.transfer import Parcel
+from cgnsview.gui.tree.items import NodeItem
+from cgnsview.gui.tree.transfer import CopiedNodes
 
 MIME_TYPE = "application/x-cgnsview-nodes"
 _Position = QAbstractItemView.DropIndicatorPosition
 
 
-class NodeData(QMimeData):
+class NodeMimeData(QMimeData):
     """The dragged nodes, for use in this process, and their paths as text for other programs."""
 
     def __init__(self, file: OpenFile) -> None:
         super().__init__()
         self.file = file
-        self.parcel = Parcel.of(file)
+        self.copied = CopiedNodes.from_selection(file)
         self.setData(MIME_TYPE, b"")
-        self.setText("\n".join(self.parcel.paths))
+        self.setText("\n".join(self.copied.paths))
 
 
-class DraggingTree(QTreeWidget):
+class DragDropTree(QTreeWidget):
     def __init__(self, file: OpenFile) -> None:
         super().__init__()
         self.file = file
@@ -37,15 +37,15 @@ class DraggingTree(QTreeWidget):
         return [MIME_TYPE]
 
     def mimeData(self, items: Sequence[QTreeWidgetItem]) -> QMimeData:
-        return NodeData(self.file)
+        return NodeMimeData(self.file)
 
     def supportedDropActions(self) -> Qt.DropAction:
         return Qt.DropAction.MoveAction | Qt.DropAction.CopyAction
 
     def startDrag(self, actions: Qt.DropAction) -> None:
         # Qt's implementation would remove the rows after a move, but only an edit may change the rows.
-        data = NodeData(self.file)
-        if data.parcel.nodes:
+        data = NodeMimeData(self.file)
+        if data.copied.nodes:
             drag = QDrag(self)
             drag.setMimeData(data)
             drag.exec(actions, Qt.DropAction.MoveAction)
@@ -57,14 +57,14 @@ class DraggingTree(QTreeWidget):
         self.stopAutoScroll()
         self.setState(QAbstractItemView.State.NoState)
         self.viewport().update()
-        if not isinstance(data, NodeData) or not isinstance(target, Item):
+        if not isinstance(data, NodeMimeData) or not isinstance(target, NodeItem):
             return
         parent, index = target.path, None
-        if target.above and position in (_Position.AboveItem, _Position.BelowItem):
-            parent = target.above.path
-            index = target.above.indexOfChild(target) + (position == _Position.BelowItem)
+        if target.parent_item and position in (_Position.AboveItem, _Position.BelowItem):
+            parent = target.parent_item.path
+            index = target.parent_item.indexOfChild(target) + (position == _Position.BelowItem)
         if data.file is self.file and event.dropAction() == Qt.DropAction.MoveAction:
-            data.parcel.move(self.file, parent, index)
+            data.copied.move(self.file, parent, index)
         else:
-            data.parcel.insert(self.file, "Copy", parent, index)
+            data.copied.insert(self.file, "Copy", parent, index)
         event.accept()

@@ -4,14 +4,14 @@ from itertools import islice
 
 from PySide6.QtCore import QObject, Signal
 
-from cgnsview.gui.tree.items import Item
+from cgnsview.gui.tree.items import NodeItem
 from cgnsview.gui.tree.view import TreeView
 from cgnsview.sids.search import search
 
-MOST_MATCHES = 500
+MAX_MATCHES = 500
 
 
-class Filter(QObject):
+class TreeFilter(QObject):
     changed = Signal()
 
     def __init__(self, view: TreeView) -> None:
@@ -19,10 +19,10 @@ class Filter(QObject):
         self.text = ""
         self.by = "name"
         self.matches: list[str] = []
-        self.more = False
+        self.truncated = False
         self._view = view
-        self._hidden: list[Item] = []
-        self._opened: list[Item] = []
+        self._hidden: list[NodeItem] = []
+        self._expanded: list[NodeItem] = []
         view.file.root_changed.connect(self._search)
         view.file.selection_changed.connect(self._on_selection)
 
@@ -41,39 +41,41 @@ class Filter(QObject):
             return
 
         def find() -> list[str]:
-            return [place.path for place in islice(search(root, text, by), MOST_MATCHES + 1)]
+            return [place.path for place in islice(search(root, text, by), MAX_MATCHES + 1)]
 
         file.tasks.run("Searching", find, self._show, key=key)
 
     def _show(self, paths: list[str]) -> None:
-        self.matches, self.more = paths[:MOST_MATCHES], len(paths) > MOST_MATCHES
-        top = self._view.top
+        self.matches, self.truncated = paths[:MAX_MATCHES], len(paths) > MAX_MATCHES
+        top = self._view.root_item
         found = {id(item): item for item in map(top.find, self.matches) if item}
         ancestors = {id(top): top} if self.text else {}
         for item in found.values():
-            while item.above and id(item.above) not in ancestors:
-                item = item.above
+            while item.parent_item and id(item.parent_item) not in ancestors:
+                item = item.parent_item
                 ancestors[id(item)] = item
         # The descendants of a match stay visible, so that they can be expanded and edited.
-        narrowed = [item for key, item in ancestors.items() if key not in found]
+        filtered_parents = [item for key, item in ancestors.items() if key not in found]
         wanted = ancestors.keys() | found.keys()
         for item in self._hidden:
             item.setHidden(False)
-        self._hidden = [row for item in narrowed for row in item.rows or () if id(row) not in wanted]
+        self._hidden = [
+            row for item in filtered_parents for row in item.child_items or () if id(row) not in wanted
+        ]
         for item in self._hidden:
             item.setHidden(True)
-        self._open_only(list(ancestors.values()))
+        self._expand_only(list(ancestors.values()))
         self._keep_selection_visible()
         self.changed.emit()
 
-    def _open_only(self, items: list[Item]) -> None:
+    def _expand_only(self, items: list[NodeItem]) -> None:
         """Expand `items`, and collapse the items that an earlier search expanded."""
         # While a layout is pending, the view does not lay itself out again for each change.
         self._view.scheduleDelayedItemsLayout()
-        for item in self._opened:
+        for item in self._expanded:
             item.setExpanded(False)
-        self._opened = [item for item in items if not item.isExpanded()]
-        for item in self._opened:
+        self._expanded = [item for item in items if not item.isExpanded()]
+        for item in self._expanded:
             item.setExpanded(True)
 
     def _on_selection(self) -> None:
@@ -81,8 +83,8 @@ class Filter(QObject):
             self._keep_selection_visible()
 
     def _keep_selection_visible(self) -> None:
-        for item in filter(None, map(self._view.top.find, self._view.file.selection)):
+        for item in filter(None, map(self._view.root_item.find, self._view.file.selection)):
             self._view.reveal(item)
-            while item.above:
+            while item.parent_item:
                 item.setHidden(False)
-                item = item.above
+                item = item.parent_item

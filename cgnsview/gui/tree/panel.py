@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 from cgnsview.gui import theme, widgets
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.panel import Panel
-from cgnsview.gui.tree.filtering import Filter
+from cgnsview.gui.tree.filtering import TreeFilter
 from cgnsview.gui.tree.view import TreeView
 from cgnsview.gui.workbench import Workbench
 from cgnsview.tree.text import counted
@@ -32,7 +32,7 @@ class TreePanel(Panel):
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench)
-        self._trees: dict[OpenFile, tuple[TreeView, Filter]] = {}
+        self._trees: dict[OpenFile, tuple[TreeView, TreeFilter]] = {}
         self.search = QLineEdit(clearButtonEnabled=True)
         self.search.addAction(theme.icon("magnify", "muted"), QLineEdit.ActionPosition.LeadingPosition)
         self.by = QComboBox()
@@ -51,8 +51,8 @@ class TreePanel(Panel):
         column.addLayout(row)
         column.addWidget(self.found)
         column.addWidget(self.stack, 1)
-        self._typing = QTimer(self, singleShot=True, interval=180)
-        self._typing.timeout.connect(self._apply_filter)
+        self._debounce_timer = QTimer(self, singleShot=True, interval=180)
+        self._debounce_timer.timeout.connect(self._apply_filter)
         self.search.textEdited.connect(self._on_typed)
         self.search.returnPressed.connect(self._select_matches)
         self.by.activated.connect(self._apply_filter)
@@ -68,10 +68,10 @@ class TreePanel(Panel):
     def on_file(self) -> None:
         text, by = "", "name"
         if self.file:
-            view, narrowing = self._trees[self.file]
+            view, tree_filter = self._trees[self.file]
             self.stack.setCurrentWidget(view)
             view.setFocus()
-            text, by = narrowing.text, narrowing.by
+            text, by = tree_filter.text, tree_filter.by
         self.search.setText(text)
         self.search.setPlaceholderText(_HINTS[by])
         self.by.setCurrentIndex(self.by.findData(by))
@@ -93,15 +93,15 @@ class TreePanel(Panel):
         view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         view.customContextMenuRequested.connect(self._on_context_menu)
         view.rename_requested.connect(self.rename_requested)
-        narrowing = Filter(view)
-        narrowing.changed.connect(self._count_matches)
-        self._trees[file] = view, narrowing
+        tree_filter = TreeFilter(view)
+        tree_filter.changed.connect(self._count_matches)
+        self._trees[file] = view, tree_filter
         self.stack.addWidget(view)
 
     def _remove(self, file: OpenFile) -> None:
-        view, narrowing = self._trees.pop(file)
+        view, tree_filter = self._trees.pop(file)
         self.tasks.drop_owned(view)
-        self.tasks.drop_owned(narrowing)
+        self.tasks.drop_owned(tree_filter)
         self.stack.removeWidget(view)
         view.deleteLater()
 
@@ -110,7 +110,7 @@ class TreePanel(Panel):
             self.menu_requested.emit(self.view.viewport().mapToGlobal(position))
 
     def _on_typed(self) -> None:
-        self._typing.start()
+        self._debounce_timer.start()
 
     def _apply_filter(self) -> None:
         self.search.setPlaceholderText(_HINTS[self.by.currentData()])
@@ -118,11 +118,13 @@ class TreePanel(Panel):
             self._trees[self.file][1].set(self.search.text().strip(), self.by.currentData())
 
     def _count_matches(self) -> None:
-        narrowing = self._trees[self.file][1] if self.file else None
-        self.found.setVisible(bool(narrowing and narrowing.text))
-        if narrowing:
-            count = len(narrowing.matches)
-            text = f"The first {count} matches" if narrowing.more else counted(count, "match", "matches")
+        tree_filter = self._trees[self.file][1] if self.file else None
+        self.found.setVisible(bool(tree_filter and tree_filter.text))
+        if tree_filter:
+            count = len(tree_filter.matches)
+            text = (
+                f"The first {count} matches" if tree_filter.truncated else counted(count, "match", "matches")
+            )
             self.found.setText(
                 f"{text}. Enter selects {'them' if count > 1 else 'it'}." if count else "No match"
             )

@@ -23,13 +23,13 @@ def outermost(paths: Iterable[str]) -> list[str]:
     return [path for path in chosen if not covered(path)]
 
 
-def subject(paths: list[str]) -> str:
+def describe_nodes(paths: list[str]) -> str:
     """How the undo history names these nodes."""
     return name_of(paths[0]) if len(paths) == 1 else f"{len(paths):,} nodes"
 
 
 @dataclass(frozen=True)
-class Parcel:
+class CopiedNodes:
     """Nodes that were copied, cut or dragged, with their paths and the file that they came from."""
 
     paths: list[str]
@@ -37,19 +37,19 @@ class Parcel:
     source: Path | None
 
     @classmethod
-    def of(cls, file: OpenFile) -> "Parcel":
+    def from_selection(cls, file: OpenFile) -> "CopiedNodes":
         """The selected nodes, including the effect of edits that are still queued."""
         found = {path: loaded_node(file.root, path) for path in outermost(file.selection)}
         nodes = {path: node for path, node in found.items() if node is not None}
-        parcel, seen = cls(list(nodes), list(nodes.values()), file.document.path), file.root
+        copied, old_root = cls(list(nodes), list(nodes.values()), file.document.path), file.root
         if file.busy:
-            file.enqueue("", lambda: parcel._catch_up(seen, file.document.root))
-        return parcel
+            file.enqueue("", lambda: copied._update_nodes(old_root, file.document.root))
+        return copied
 
-    def _catch_up(self, seen: Node, root: Node) -> None:
-        """Take the edited nodes from `root`, so that cut and paste does not revert an edit that was queued."""
+    def _update_nodes(self, old_root: Node, root: Node) -> None:
+        """Take the edited nodes from `root`, so that cut and paste does not revert a queued edit."""
         for index, path in enumerate(self.paths):
-            if place := Place(root).find(follow(seen, root, path) or path):
+            if place := Place(root).find(follow(old_root, root, path) or path):
                 self.nodes[index] = place.node
 
     def insert(self, file: OpenFile, verb: str, parent: str, index: int | None) -> None:
@@ -59,7 +59,7 @@ class Parcel:
         def edit(root: Node) -> Node:
             added.clear()
             for offset, node in enumerate(self.nodes):
-                root, path = add(root, parent, node, None if index is None else index + offset)
+                root, path = insert_copy(root, parent, node, None if index is None else index + offset)
                 added.append(path)
             copies = dict(zip(self.paths, added, strict=True))
             for path in added:
@@ -68,7 +68,7 @@ class Parcel:
                     root = edits.replace(root, path, relocated)
             return root
 
-        file.apply(f"{verb} {subject(self.paths)}", edit, lambda: file.select(added))
+        file.apply(f"{verb} {describe_nodes(self.paths)}", edit, lambda: file.select(added))
 
     def move(self, file: OpenFile, parent: str, index: int | None) -> None:
         """Move the nodes under `parent`, before the child now at `index`, and select them."""
@@ -85,10 +85,10 @@ class Parcel:
                 root = edits.move(root, path, parent, position)
             return root
 
-        file.apply(f"Move {subject(self.paths)}", edit, lambda: file.select(moved))
+        file.apply(f"Move {describe_nodes(self.paths)}", edit, lambda: file.select(moved))
 
 
-def add(root: Node, parent: str, node: Node, index: int | None = None) -> tuple[Node, str]:
+def insert_copy(root: Node, parent: str, node: Node, index: int | None = None) -> tuple[Node, str]:
     """Insert a copy of `node` under a unique name. Return the new root and the path of the copy."""
     taken = (child.name for child in Place(root).at(parent).node.children)
     name = edits.unique_name(node.name, taken)

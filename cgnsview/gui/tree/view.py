@@ -9,22 +9,22 @@ from PySide6.QtWidgets import QAbstractItemView, QToolTip
 from cgnsview.gui import widgets
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.tree.delegate import EYE_WIDTH, Index, RowDelegate
-from cgnsview.gui.tree.descriptions import summaries, tip
-from cgnsview.gui.tree.dragging import DraggingTree
+from cgnsview.gui.tree.descriptions import summaries, tooltip_text
+from cgnsview.gui.tree.dragging import DragDropTree
 from cgnsview.gui.tree.icons import can_hide
-from cgnsview.gui.tree.items import Item
+from cgnsview.gui.tree.items import NodeItem
 from cgnsview.tree.place import Place, is_within
 
 
-class TreeView(DraggingTree):
+class TreeView(DragDropTree):
     rename_requested = Signal(str, str)
 
     def __init__(self, file: OpenFile) -> None:
         super().__init__(file)
-        self.top = Item(file.root, None)
+        self.root_item = NodeItem(file.root, None)
         self._revision = 0
-        self._unsummarised: list[Item] = []
-        self._following = False
+        self._pending_summaries: list[NodeItem] = []
+        self._syncing_selection = False
         self.setHeaderHidden(True)
         self.setRootIsDecorated(False)
         self.setUniformRowHeights(True)
@@ -33,32 +33,32 @@ class TreeView(DraggingTree):
         self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setItemDelegate(RowDelegate(self))
-        self.addTopLevelItem(self.top)
+        self.addTopLevelItem(self.root_item)
         self.itemExpanded.connect(self._on_expanded)
         self.itemSelectionChanged.connect(self._on_rows_selected)
         file.root_changed.connect(self._on_root)
-        file.selection_changed.connect(self._follow_selection)
+        file.selection_changed.connect(self._sync_selection)
         for signal in (file.report_changed, file.hidden_changed, file.state_changed):
             signal.connect(self._repaint)
-        self._read(["/"], self._open_first_levels)
+        self._read(["/"], self._expand_first_levels)
 
-    def item_at(self, index: Index) -> Item:
+    def item_at(self, index: Index) -> NodeItem:
         item = self.itemFromIndex(index)
-        assert isinstance(item, Item)
+        assert isinstance(item, NodeItem)
         return item
 
-    def summary_of(self, item: Item) -> str:
+    def summary_of(self, item: NodeItem) -> str:
         """The cached summary. If it is out of date, a worker reads it again and the row is repainted."""
         if item.summary_revision != self._revision:
             item.summary_revision = self._revision
-            if not self._unsummarised:
-                QTimer.singleShot(0, self, self._summarise)
-            self._unsummarised.append(item)
+            if not self._pending_summaries:
+                QTimer.singleShot(0, self, self._load_summaries)
+            self._pending_summaries.append(item)
         return item.summary
 
-    def reveal(self, item: Item) -> None:
-        while item.above:
-            item = item.above
+    def reveal(self, item: NodeItem) -> None:
+        while item.parent_item:
+            item = item.parent_item
             if not item.isExpanded():
                 # While a layout is pending, the view does not lay itself out again for each change.
                 self.scheduleDelayedItemsLayout()
@@ -72,12 +72,18 @@ class TreeView(DraggingTree):
             if not covering:
                 hidden.add(path)
             # Showing one node under a hidden parent leaves its siblings hidden.
-            item = self.top.find(path)
-            while item and item.above and any(is_within(item.above.path, above) for above in covering):
+            item = self.root_item.find(path)
+            while (
+                item
+                and item.parent_item
+                and any(is_within(item.parent_item.path, above) for above in covering)
+            ):
                 hidden |= {
-                    row.path for row in item.above.rows or () if row is not item and can_hide(row.node)
+                    row.path
+                    for row in item.parent_item.child_items or ()
+                    if row is not item and can_hide(row.node)
                 }
-                item = item.above
+                item = item.parent_item
         self.file.set_hidden(hidden)
 
     def _repaint(self) -> None:
@@ -93,25 +99,25 @@ class TreeView(DraggingTree):
 
         self.file.tasks.run("Reading the tree", read, lambda _: then(), owner=self)
 
-    def _open_first_levels(self) -> None:
-        self.top.setExpanded(True)
-        bases = [row for row in self.top.rows or () if row.node.label == "CGNSBase_t"]
+    def _expand_first_levels(self) -> None:
+        self.root_item.setExpanded(True)
+        bases = [row for row in self.root_item.child_items or () if row.node.label == "CGNSBase_t"]
         for base in bases if len(bases) <= 3 else bases[:1]:
             base.setExpanded(True)
-        self._follow_selection()
+        self._sync_selection()
 
-    def _on_expanded(self, item: Item) -> None:
+    def _on_expanded(self, item: NodeItem) -> None:
         if item.node.children_loaded:
             self._fill(item)
         else:
             self._read([item.path], lambda: self._fill(item))
 
-    def _fill(self, item: Item) -> None:
-        if item.fill():
+    def _fill(self, item: NodeItem) -> None:
+        if item.populate():
             self._repaint()
 
-    def _summarise(self) -> None:
-        items, self._unsummarised = self._unsummarised, []
+    def _load_summaries(self) -> None:
+        items, self._pending_summaries = self._pending_summaries, []
         root, paths, revision = self.file.root, [item.path for item in items], self._revision
 
         def show(texts: list[str]) -> None:
@@ -125,52 +131,52 @@ class TreeView(DraggingTree):
 
     def _on_root(self) -> None:
         self._revision += 1
-        self._following = True
+        self._syncing_selection = True
         try:
-            self.top.become(self.file.root)
+            self.root_item.update_node(self.file.root)
         finally:
-            self._following = False
-        self._follow_selection(scroll=False)
+            self._syncing_selection = False
+        self._sync_selection(scroll=False)
         self._repaint()
 
     def _selected_paths(self) -> list[str]:
-        return [item.path for item in self.selectedItems() if isinstance(item, Item)]
+        return [item.path for item in self.selectedItems() if isinstance(item, NodeItem)]
 
     def _on_rows_selected(self) -> None:
-        if not self._following:
+        if not self._syncing_selection:
             self.file.select(self._selected_paths())
 
-    def _follow_selection(self, scroll: bool = True, read: bool = True) -> None:
+    def _sync_selection(self, scroll: bool = True, read: bool = True) -> None:
         paths = list(self.file.selection)
         if set(paths) == set(self._selected_paths()):
             return
-        items = [item for item in map(self.top.find, paths) if item]
+        items = [item for item in map(self.root_item.find, paths) if item]
         if read and len(items) < len(paths):
-            self._read(paths, lambda: self._follow_selection(scroll, read=False))
+            self._read(paths, lambda: self._sync_selection(scroll, read=False))
             return
         selection = QItemSelection()
         for item in items:
             self.reveal(item)
         for index in map(self.indexFromItem, items):
             selection.select(index, index)
-        self._following = True
+        self._syncing_selection = True
         try:
             if items:
                 self.setCurrentItem(items[0], 0, QItemSelectionModel.SelectionFlag.NoUpdate)
             self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
         finally:
-            self._following = False
+            self._syncing_selection = False
         if items and scroll:
             self.scrollToItem(items[0])
 
-    def _eye_under(self, event: QMouseEvent) -> Item | None:
+    def _eye_under(self, event: QMouseEvent) -> NodeItem | None:
         position = event.position().toPoint()
         item = self.itemAt(position)
         on_eye = (
             event.button() == Qt.MouseButton.LeftButton
             and position.x() >= self.viewport().width() - EYE_WIDTH
         )
-        return item if on_eye and isinstance(item, Item) and can_hide(item.node) else None
+        return item if on_eye and isinstance(item, NodeItem) and can_hide(item.node) else None
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if item := self._eye_under(event):
@@ -185,12 +191,12 @@ class TreeView(DraggingTree):
             super().mouseDoubleClickEvent(event)
 
     def viewportEvent(self, event: QEvent) -> bool:
-        if not isinstance(event, QHelpEvent) or not isinstance(item := self.itemAt(event.pos()), Item):
+        if not isinstance(event, QHelpEvent) or not isinstance(item := self.itemAt(event.pos()), NodeItem):
             return super().viewportEvent(event)
         root, path, report, position = self.file.root, item.path, self.file.report, event.globalPos()
         self.file.tasks.run(
             "",
-            lambda: tip(root, path, report),
+            lambda: tooltip_text(root, path, report),
             lambda text: QToolTip.showText(position, widgets.tooltip(text), self),
             key="tooltip",
             owner=self,

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
-from cgnsview.gui.editors.interfaces import turned
+from cgnsview.gui.editors.interfaces import with_axis_mapped
 from cgnsview.sids import build
 from cgnsview.tree.node import Node
 from tests.checks.rules.test_table_rules import rich_tree
@@ -87,10 +87,10 @@ def test_any_transform_is_reached_axis_by_axis_through_valid_ones():
     valid = [list(np.multiply(axes, sign)) for axes in itertools.permutations((1, 2, 3)) for sign in signs]
     for transform, wanted in itertools.product(valid, valid):
         for axis in range(3):
-            transform = turned(transform, axis, wanted[axis])
+            transform = with_axis_mapped(transform, axis, wanted[axis])
             assert transform in valid
         assert transform == wanted
-    assert turned([0, 2, 3], 0, 2) == [2, 1, 3]
+    assert with_axis_mapped([0, 2, 3], 0, 2) == [2, 1, 3]
 
 
 def test_sizes_rind_and_sections(desk):
@@ -188,7 +188,7 @@ def test_raw_fields_of_an_unknown_node(desk):
     assert desk.saved(JOIN) == "Right"
 
 
-def test_a_family_kept_in_the_nodes_name_takes_todays_form_when_set(desk):
+def test_a_family_stored_in_the_node_name_moves_to_the_value_when_set(desk):
     desk.open(with_node(TOP, Node("ORPHAN", "FamilyName_t"), two_blocks()), TOP)
     desk.choose("Family", "Walls")
     assert desk.saved(f"{TOP}/FamilyName") == "Walls"

@@ -39,20 +39,20 @@ def test_the_heading_says_what_the_node_is_in_plain_words(desk):
         ("/Base/Mine", "Custom_t"),
     ]:
         desk.select(path)
-        assert desk.form.head.heading.text() == heading
+        assert desk.form.header.heading.text() == heading
 
 
-def test_with_nothing_selected_the_file_is_summed_up(desk):
+def test_with_nothing_selected_the_file_overview_is_shown(desk):
     desk.open(two_blocks())
     overview = desk.form.overview
-    assert (overview.isVisible(), overview.facts["Zones"], overview.facts["BCs"]) == (
+    assert (overview.isVisible(), overview.overview_rows["Zones"], overview.overview_rows["BCs"]) == (
         True,
         "2 structured",
         "4",
     )
     desk.file.apply("Delete", lambda root: remove(root, TOP))
     desk.settle()
-    assert overview.facts["BCs"] == "3"
+    assert overview.overview_rows["BCs"] == "3"
     desk.select(JOIN)
     assert not overview.isVisible()
 
@@ -96,7 +96,7 @@ def test_what_is_typed_survives_a_save_and_another_selection(desk):
     assert desk.saved("/Base/Right/ZoneBC/Top/FamilyName") is None
 
 
-def test_an_edit_coming_back_leaves_focus_scroll_and_typing_alone(desk):
+def test_a_refresh_after_an_edit_leaves_focus_scroll_and_typing_alone(desk):
     desk.window.resize(1200, 500)
     desk.open(with_node(JOIN, build.periodic(), two_blocks()), JOIN)
     bar = desk.form.scroller.verticalScrollBar()
@@ -110,12 +110,12 @@ def test_an_edit_coming_back_leaves_focus_scroll_and_typing_alone(desk):
     assert position > 0
     on_screen = second.mapTo(desk.form, QPoint())
     for text in ("Something\nis wrong", ""):
-        desk.form.head.damage.say(text)
+        desk.form.header.damage.show_message(text)
         desk.settle()
         assert second.mapTo(desk.form, QPoint()) == on_screen
 
 
-def test_a_passing_wheel_changes_nothing(desk):
+def test_the_mouse_wheel_changes_nothing(desk):
     desk.open(two_blocks(), JOIN)
     for box in desk.form.findChildren(QComboBox):
         shown, none = box.currentText(), (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier)
@@ -132,13 +132,13 @@ def test_a_link_says_so_and_can_be_retargeted_opened_and_inlined(desk, tmp_path)
     Document(two_blocks()).save(tmp_path / "grid.cgns")
     link = Link("grid.cgns", "/Base/Gone")
     desk.open(set_link(two_blocks(), "/Base", "Linked", link, desk.path), "/Base/Linked")
-    assert "/Base/Gone" in desk.form.head.damage.text
+    assert "/Base/Gone" in desk.form.header.damage.text
     desk.type("Link path", "/Base/Left")
     desk.saved("/Base")
     with cgnsview.open(desk.path) as document:
         assert document["/Base/Linked"].link == Link("grid.cgns", "/Base/Left")
     desk.select("/Base/Linked/ZoneBC/Top")
-    assert "lives in grid.cgns, at /Base/Left/ZoneBC/Top" in desk.form.head.link.text
+    assert "lives in grid.cgns, at /Base/Left/ZoneBC/Top" in desk.form.header.link.text
     assert desk.find("Name").isReadOnly()
     desk.click("Open that file")
     assert (desk.window.current.title, desk.window.current.selection) == ("grid.cgns", (TOP,))
@@ -152,10 +152,10 @@ def test_a_link_says_so_and_can_be_retargeted_opened_and_inlined(desk, tmp_path)
 def test_a_damaged_node_says_why(desk):
     damaged = Node("<b>Bad", "DataArray_t", np.zeros(1), error="its data are cut off")
     desk.open(with_node("/Base", damaged, two_blocks()), "/Base/<b>Bad", saved=False)
-    assert desk.form.head.damage.text == "Its data are cut off"
+    assert desk.form.header.damage.text == "Its data are cut off"
 
 
-def test_a_picker_completes_what_is_typed_but_changes_nothing_by_itself(desk):
+def test_a_name_combo_box_completes_what_is_typed_but_changes_nothing_by_itself(desk):
     desk.open(set_value(two_blocks(), JOIN, "right"), JOIN)
     desk.find("Donor").setFocus()
     desk.key(Qt.Key.Key_Return)

@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from cgnsview.gui.table.curves import outline
+from cgnsview.gui.table.curves import downsample
 from cgnsview.sids import build
 from cgnsview.storage.recovery import Journal
 from cgnsview.tree.arrays import Array, MemoryArray
@@ -147,7 +147,7 @@ def test_a_cell_refuses_in_place_and_loses_nothing_typed(desk):
     assert desk.saved(ARRAY).tolist() == [1, 21, 3]
 
 
-def test_copy_and_paste_across_the_arrays_of_a_container(desk):
+def test_copy_and_paste_across_the_arrays_of_one_parent(desk):
     desk.open(tree_with(build.array("A", [1 / 3, 2, 3]), build.array("B", [4, 5, 6])), "/Base/Data")
     select_cells(desk, (0, 0), (1, 1))
     desk.control(Qt.Key.Key_C)
@@ -164,7 +164,7 @@ def test_copy_and_paste_across_the_arrays_of_a_container(desk):
 
 def test_extremes_and_conversion(desk):
     desk.open(holding([2.0, np.nan, -1e300, np.nan]), ARRAY)
-    assert [button.text() for button in desk.data.facts.values.values()] == ["-1e+300", "2.0", "2"]
+    assert [button.text() for button in desk.data.array_info.values.values()] == ["-1e+300", "2.0", "2"]
     desk.choose("Data type", "R4", desk.data)
     assert "too large for R4" in desk.data.message.text
     desk.click("Min", desk.data)
@@ -221,7 +221,7 @@ def test_data_conversion_is_for_display_only(desk):
     desk.open(holding([1.0, 2.0], build.named("DataConversion_t", [-10.0, 1])), ARRAY)
     desk.click("Apply DataConversion", desk.data)
     assert cells(desk) == [["-9.0"], ["-19.0"]]
-    assert desk.data.facts.values["Min"].text() == "-19.0"
+    assert desk.data.array_info.values["Min"].text() == "-19.0"
     go_to(desk, "1")
     enter(desk, "5")
     assert not desk.file.document.modified
@@ -242,7 +242,7 @@ def test_a_history_is_plotted(desk):
 def test_a_long_curve_keeps_its_spikes():
     values = np.zeros(3_000_001)
     values[[5, 1_234_567, -1]] = np.nan, 9, -4
-    positions, kept = outline(MemoryArray(values))
+    positions, kept = downsample(MemoryArray(values))
     assert len(kept) < 5000
     assert (positions[kept == 9].tolist(), kept[-1]) == ([1_234_567], -4)
 
@@ -256,7 +256,7 @@ def test_values_that_cannot_be_read_say_why(desk):
     assert desk.data.message.text == "the file is cut off"
 
 
-def test_a_container_imports_each_array_from_the_column_of_its_name(desk, monkeypatch, tmp_path):
+def test_a_multi_array_sheet_imports_each_array_from_the_column_of_its_name(desk, monkeypatch, tmp_path):
     (tmp_path / "all.csv").write_text("B;Other;A\n1;0;2,5\n3;0;4\n")
     desk.open(
         tree_with(build.array("A", [0.0, 0]), build.array("B", [0, 0]), build.array("C", [7, 7])),

@@ -1,6 +1,6 @@
 import pytest
 
-from cgnsview.gui.table.sheet import Source
+from cgnsview.gui.table.sheet import SheetArray
 from cgnsview.gui.table.text_sheets import TextSheet
 from cgnsview.tree.node import Node, new_root
 from cgnsview.tree.place import Place
@@ -12,7 +12,7 @@ from cgnsview.tree.tabular.files import export_csv, import_array
 )
 def test_an_exported_descriptor_imports_as_it_was(text, tmp_path):
     place = Place(new_root([Node("Note", "Descriptor_t", text)])).at("/Note")
-    export_csv(tmp_path / "a.csv", TextSheet(Source(place)).csv())
+    export_csv(tmp_path / "a.csv", TextSheet(SheetArray(place)).csv())
     assert import_array(tmp_path / "a.csv", place.node).data.read().tobytes() == text.encode()
 
 

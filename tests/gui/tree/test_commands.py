@@ -107,12 +107,12 @@ def test_dragging_moves_within_a_file_and_copies_between_files(qtbot, window, fi
     view = tree_of(window)
     click_row(qtbot, view, "/Base/Walls")
     data = view.mimeData(view.selectedItems())
-    drag(view, data, view.visualItemRect(view.top.find("/Base/Left")).topLeft() + QPoint(30, 1))
+    drag(view, data, view.visualItemRect(view.root_item.find("/Base/Left")).topLeft() + QPoint(30, 1))
     settle()
     assert names(file, "/Base") == ["Walls", "Left", "Right"]
     other = show(two_blocks())
     view = tree_of(window)
-    drag(view, data, view.visualItemRect(view.top.find("/Base")).center())
+    drag(view, data, view.visualItemRect(view.root_item.find("/Base")).center())
     settle()
     assert names(other, "/Base") == ["Left", "Right", "Walls", "Walls_2"]
     assert "Walls" in names(file, "/Base")
@@ -156,7 +156,7 @@ def test_links_are_made_retargeted_and_inlined(qtbot, window, file, command, set
     assert file.document["/Base/Left/Other"].link is None
 
 
-def test_an_edit_behind_a_link_is_offered_on_a_copy(window, show, command, settle, tmp_path):
+def test_editing_a_linked_node_offers_to_inline_the_link(window, show, command, settle, tmp_path):
     from cgnsview.storage.links import set_link
     from cgnsview.tree.node import Link
 
@@ -187,7 +187,7 @@ def test_the_history_list_goes_to_any_step(qtbot, window, file, command, settle)
     assert names(file, BCS) == ["Wall", "Wall_2", "Top"]
 
 
-def test_cutting_takes_along_an_edit_that_is_still_under_way(window, file, command, settle):
+def test_cut_includes_an_edit_that_is_still_queued(window, file, command, settle):
     file.select([f"{BCS}/Top"])
     settle()
     file.apply("Set", lambda root: edits.set_value(root, f"{BCS}/Top", "BCInflow"))

@@ -7,7 +7,7 @@ from PySide6.QtGui import QTextDocument
 import cgnsview
 from cgnsview.document import Document
 from cgnsview.gui import widgets
-from cgnsview.gui.tree.descriptions import tip
+from cgnsview.gui.tree.descriptions import tooltip_text
 from cgnsview.gui.tree.panel import TreePanel
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
@@ -19,7 +19,7 @@ WALL = "/Base/Left/ZoneBC/Wall"
 
 
 def visible_paths(view):
-    item, paths = view.itemBelow(view.top), []
+    item, paths = view.itemBelow(view.root_item), []
     while item:
         paths.append(item.path)
         item = view.itemBelow(item)
@@ -33,7 +33,7 @@ def test_zones_show_with_their_summaries_on_opening(window, show, settle, tmp_pa
     view.viewport().repaint()
     settle()
     assert visible_paths(view) == ["/CGNSLibraryVersion", "/Base", "/Base/Left", "/Base/Right", "/Base/Walls"]
-    assert view.top.find("/Base/Left").summary == "3×3×3"
+    assert view.root_item.find("/Base/Left").summary == "3×3×3"
 
 
 def test_clicks_select_nodes(qtbot, window, show):
@@ -57,7 +57,7 @@ def test_the_eye_hides_a_node_and_shows_one_under_a_hidden_parent(qtbot, window,
     view = tree_of(window)
 
     def click_eye(path):
-        y = view.visualItemRect(view.top.find(path)).center().y()
+        y = view.visualItemRect(view.root_item.find(path)).center().y()
         qtbot.mouseClick(
             view.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(view.viewport().width() - 10, y)
         )
@@ -96,7 +96,7 @@ def test_the_filter_narrows_the_tree_and_enter_selects_the_matches(qtbot, window
 def test_rows_follow_any_run_of_edits(window, show, settle):
     children = [Node(f"n{number}", "UserDefinedData_t") for number in range(8)]
     file = show(edits.insert(two_blocks(), "/Base", Node("Bag", "UserDefinedData_t", None, children)))
-    bag, chance = tree_of(window).top.find("/Base/Bag"), random.Random(1)
+    bag, chance = tree_of(window).root_item.find("/Base/Bag"), random.Random(1)
     bag.setExpanded(True)
     for step in range(12):
         children = chance.sample(children, len(children) - chance.randint(0, 1))
@@ -111,5 +111,5 @@ def test_rows_follow_any_run_of_edits(window, show, settle):
 def test_markup_in_a_name_stays_text_in_its_tooltip(qapp):
     root = edits.rename(two_blocks(), "/Base/Left", "<b>big<i> &amp;")
     page = QTextDocument()
-    page.setHtml(widgets.tooltip(tip(root, Place(root).at("/Base").children()[0].path, None)))
+    page.setHtml(widgets.tooltip(tooltip_text(root, Place(root).at("/Base").children()[0].path, None)))
     assert "<b>big<i> &amp;" in page.toPlainText()
