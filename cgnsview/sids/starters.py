@@ -73,7 +73,8 @@ def _value(place: Place, spec: NodeSpec) -> object:
     if spec.kind is Kind.NAMES:
         return _pointers(place, shape)
     # The official library reads the small real arrays only as R4.
-    dtype = "i4" if spec.kind is Kind.INTEGERS else "f8" if place.node.name == "TimeValues" else "f4"
+    real_type = "f8" if place.node.name == "TimeValues" else "f4"
+    dtype = "i4" if spec.kind is Kind.INTEGERS else real_type
     return extents.zeros(place, shape, dtype)
 
 

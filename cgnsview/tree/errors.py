@@ -23,7 +23,7 @@ class EditError(CgnsError, ValueError):
 
 
 class LinkedNodeError(EditError):
-    """An edit was refused because the node lives behind the link at `link_path`."""
+    """An edit was refused because the node is reached through the link at `link_path`."""
 
     def __init__(self, cause: str, *, path: str, link_path: str) -> None:
         super().__init__(cause, path=path)

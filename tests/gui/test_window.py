@@ -35,7 +35,9 @@ def test_the_demo_opens_from_the_empty_window(window, settle):
     assert window.docks["tree"].isVisible()
 
 
-def test_cancel_stops_an_edit_and_the_steps_queued_after_it_until_resumed(qtbot, window, show, settle, tmp_path):
+def test_cancel_stops_an_edit_and_the_steps_queued_after_it_until_resumed(
+    qtbot, window, show, settle, tmp_path
+):
     file, waits = show(two_blocks()), [lambda: None, endless]
     file.apply("Rename", lambda root: waits.pop()() or edits.rename(root, "/Base", "Case"))
     file.enqueue("Save", lambda: file.document.save(tmp_path / "a"))

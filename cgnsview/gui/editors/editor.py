@@ -29,7 +29,7 @@ class Editor(QWidget, Generic[EditorState]):
     """`read` runs on a worker and returns a state. The widget displays that state and emits changes."""
 
     changed = Signal(object, object)  # Change, the input that it came from or None
-    message_requested = Signal(str, str, object)  # text, severity, offers
+    message_requested = Signal(str, str, object)  # text, severity, button actions
     jump_requested = Signal(str)  # path
     # Whether the editor takes the full width of the form, below its title.
     wide = False

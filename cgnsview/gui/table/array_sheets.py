@@ -142,7 +142,12 @@ class MultiArraySheet(Sheet):
 
     def parse_pasted(self, text: str, column: int, decimal: str | None) -> Grid:
         types = {source.place.node.data_type for source in self.sources[column:]}
-        widest = "X8" if types & {"X4", "X8"} else "R8" if types & {"R4", "R8"} else "I8"
+        if types & {"X4", "X8"}:
+            widest = "X8"
+        elif types & {"R4", "R8"}:
+            widest = "R8"
+        else:
+            widest = "I8"
         return read_grid(text, types.pop() if len(types) == 1 else widest, decimal=decimal)
 
     def _write(self, root: Node, rows: range, columns: range, filled: np.ndarray, values: np.ndarray) -> Node:

@@ -104,7 +104,9 @@ def element_sheet(source: SheetArray) -> ElementSheet | None:
     division = _division(section, data, code, len(numbers)) if data.size <= _MAX_SCANNED_VALUES else None
     if division is None or len(division.starts) != len(numbers) + 1 or division.starts[-1] != data.size:
         return None
-    head = "Type" if code == MIXED else "Count" if division.headed else ""
+    head = "Count" if division.headed else ""
+    if code == MIXED:
+        head = "Type"
     return ElementSheet(
         source, numbers, int(np.diff(division.starts).max()), MemoryArray(division.starts), head
     )

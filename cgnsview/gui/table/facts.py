@@ -83,7 +83,7 @@ class ArrayInfo(QWidget):
 
     def _measure(self, title: str) -> None:
         if self._source:
-            # The table itself says when values cannot be read.
+            # Read errors are reported by the table.
             work = partial(statistics, data_of(self._source))
             self._tasks.run(title, work, self._on_measured, lambda _: self._show_values({}), key=self)
 

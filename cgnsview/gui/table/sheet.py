@@ -60,7 +60,7 @@ class Sheet(ABC):
     rows: int
     columns: int
     sources: list[SheetArray]
-    # What to type in the go-to field.
+    # The placeholder text of the Go To field.
     hint = "row"
     strings = False
     # The index of the first row, which rind puts below 1.

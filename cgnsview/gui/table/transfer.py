@@ -169,7 +169,7 @@ class ValueTransfer:
     ) -> None:
         def refuse(error: CgnsError) -> None:
             if isinstance(error, LinkedNodeError):
-                # The window offers to open that file, or to inline the link and go on.
+                # The window shows a banner with a button that inlines the link and retries the edit.
                 self._file.refused.emit(error, (description, edit))
             else:
                 self._refuse(error, retry)

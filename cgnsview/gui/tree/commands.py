@@ -37,7 +37,9 @@ class TreeCommands(QObject):
         super().__init__(window)
         self._window, self._panel = window, panel
         self._clipboard: CopiedNodes | None = None
-        some, one, link = self._some_selected, self._one_selected, self._link_selected
+        some = self._some_selected
+        one = self._one_selected
+        link = self._link_selected
         self._add_command("clipboard", "cut", "Cu&t", self._cut, some, "content-cut", "Ctrl+X")
         self._add_command("clipboard", "copy", "&Copy", self._copy, some, "content-copy", "Ctrl+C")
         self._add_command(

@@ -62,7 +62,9 @@ class DragDropTree(QTreeWidget):
         parent, index = target.path, None
         if target.parent_item and position in (_Position.AboveItem, _Position.BelowItem):
             parent = target.parent_item.path
-            index = target.parent_item.indexOfChild(target) + (position == _Position.BelowItem)
+            index = target.parent_item.indexOfChild(target)
+            if position == _Position.BelowItem:
+                index += 1
         if data.file is self.file and event.dropAction() == Qt.DropAction.MoveAction:
             data.copied.move(self.file, parent, index)
         else:

@@ -45,7 +45,7 @@ _DONOR_LISTS = (
     special(
         "PointListDonor",
         "IndexArray_t",
-        "For each point of this side, the matching one in the donor zone.",
+        "For each point of this side, the matching point in the donor zone.",
         Kind.INTEGERS,
         shape=("DonorIndexDimension", "ListLength"),
         value_optional=True,
@@ -131,10 +131,15 @@ SPECS = (
         exclusions=(*ONE_POINT_SET, ("PointListDonor", "CellListDonor")),
         **_NAMES_DONOR,
     ),
-    *(NodeSpec(label, "Donor lists, as CGNS 1.1 kept them.", children=_DONOR_LISTS) for label in _OLD_DONORS),
+    *(
+        NodeSpec(label, "Donor lists, as CGNS 1.1 stored them.", children=_DONOR_LISTS)
+        for label in _OLD_DONORS
+    ),
     NodeSpec(TRANSFORM_LABEL, "One integer per index direction.", Kind.INTEGERS, (INDEX,)),
     choice(
-        "GridConnectivityType_t", "How the zones meet; Overset if absent.", enumerations.CONNECTIVITY_TYPES
+        "GridConnectivityType_t",
+        "The kind of interface; the default is Overset.",
+        enumerations.CONNECTIVITY_TYPES,
     ),
     container(
         "GridConnectivityProperty_t",
@@ -144,15 +149,15 @@ SPECS = (
     ),
     container(
         "Periodic_t",
-        "The rotation and translation that carry this side onto the donor.",
+        "The rotation and translation that map this side onto the donor.",
         reals("RotationCenter", "The point that the rotation is about.", PHYSICAL, required=True),
         reals("RotationAngle", "The angles about x, then y, then z.", PHYSICAL, required=True),
-        reals("Translation", "The shift from this side to the donor.", PHYSICAL, required=True),
+        reals("Translation", "The translation from this side to the donor.", PHYSICAL, required=True),
         *UNITS,
     ),
     container(
         "AverageInterface_t",
-        "Data are averaged before they cross, as at a mixing plane.",
+        "Data are averaged across the interface, as at a mixing plane.",
         one("AverageInterfaceType_t", required=True),
     ),
     choice("AverageInterfaceType_t", "The direction of averaging.", enumerations.AVERAGE_INTERFACE_TYPES),
@@ -174,13 +179,13 @@ SPECS = (
     NodeSpec("FamilyName_t", "The family that this belongs to.", Kind.REFERENCE, refers_to=("Family_t",)),
     NodeSpec(
         "AdditionalFamilyName_t",
-        "Another family that this belongs to.",
+        "An additional family that the parent node belongs to.",
         Kind.REFERENCE,
         refers_to=("Family_t",),
     ),
     choice(
         "FamilyBC_t",
-        "The type of each boundary condition in this family that says FamilySpecified.",
+        "The type of each boundary condition in this family whose type is FamilySpecified.",
         enumerations.BC_TYPES,
         many("FamilyBCDataSet_t"),
         Child("BCDataSet_t", many=True, obsolete=True),

@@ -84,12 +84,12 @@ SPECS = (
     NodeSpec("Ordinal_t", "A number of the user's choosing.", Kind.INTEGERS, (1,), only_type="I4"),
     choice(
         "DataClass_t",
-        "Whether the data here and below are dimensional or normalised.",
+        "Whether the data in the parent node's subtree are dimensional or normalised.",
         enumerations.DATA_CLASSES,
     ),
     _units(
         "DimensionalUnits_t",
-        "The units of the data here and below, unless a deeper node has its own.",
+        "The units of the data in the parent node's subtree, unless a deeper node has its own.",
         enumerations.BASE_UNITS,
         one("AdditionalUnits_t"),
     ),
@@ -116,7 +116,11 @@ SPECS = (
         (2,),
         fields=("ConversionScale", "ConversionOffset"),
     ),
-    choice("GridLocation_t", "Where indices and values sit; Vertex if absent.", enumerations.GRID_LOCATIONS),
+    choice(
+        "GridLocation_t",
+        "The location of indices and values; the default is Vertex.",
+        enumerations.GRID_LOCATIONS,
+    ),
     NodeSpec(
         "Rind_t",
         "The number of ghost layers before and after the core, in each index direction.",

@@ -25,17 +25,17 @@ _MODEL_EXPLANATIONS = {
     "GasModel_t": "The equation of state.",
     "ViscosityModel_t": "How molecular viscosity depends on temperature.",
     "ThermalConductivityModel_t": "How thermal conductivity depends on temperature.",
-    "TurbulenceClosure_t": "How the Reynolds stresses are closed.",
+    "TurbulenceClosure_t": "The closure model for the Reynolds stresses.",
     "TurbulenceModel_t": "The equations that give the turbulence quantities.",
-    "ThermalRelaxationModel_t": "How the modes of internal energy exchange it.",
+    "ThermalRelaxationModel_t": "The model of energy exchange between internal modes.",
     "ChemicalKineticsModel_t": "How the species react.",
-    "EMElectricFieldModel_t": "Where the electric field comes from.",
-    "EMMagneticFieldModel_t": "Where the magnetic field comes from.",
-    "EMConductivityModel_t": "Where the electrical conductivity comes from.",
-    "ParticleCollisionModel_t": "What happens when particles meet.",
+    "EMElectricFieldModel_t": "The model of the electric field.",
+    "EMMagneticFieldModel_t": "The model of the magnetic field.",
+    "EMConductivityModel_t": "The model of electrical conductivity.",
+    "ParticleCollisionModel_t": "The model of collisions between particles.",
     "ParticleBreakupModel_t": "How particles break up.",
     "ParticleForceModel_t": "The lift and drag on a particle.",
-    "ParticleWallInteractionModel_t": "What happens when a particle meets a wall.",
+    "ParticleWallInteractionModel_t": "The model of particle-wall interaction.",
     "ParticlePhaseChangeModel_t": "How particles evaporate or condense.",
 }
 _EQUATION_DIMENSION = special(
@@ -98,8 +98,8 @@ SPECS = (
     *map(_model, _MODELS),
     container(
         "ReferenceState_t",
-        "Reference conditions, such as the free stream, one value to an array.",
-        *(ARRAYS, _text("ReferenceStateDescription", "What this state stands for."), *UNITS),
+        "Reference conditions, such as the free stream, with one value per array.",
+        *(ARRAYS, _text("ReferenceStateDescription", "A description of this reference state."), *UNITS),
     ),
     container(
         "ConvergenceHistory_t",
@@ -109,14 +109,16 @@ SPECS = (
         shape=(1,),
         fields=("Iterations",),
     ),
-    container("IntegralData_t", "Totals such as forces and moments, one value to an array.", ARRAYS, *UNITS),
+    container(
+        "IntegralData_t", "Totals such as forces and moments, with one value per array.", ARRAYS, *UNITS
+    ),
     container(
         "Gravity_t",
         "The gravity that acts on the whole base.",
         reals("GravityVector", "The acceleration due to gravity.", PHYSICAL, required=True),
         *UNITS,
     ),
-    choice("SimulationType_t", "Whether the steps follow real time.", enumerations.SIMULATION_TYPES),
+    choice("SimulationType_t", "Whether the simulation is time-accurate.", enumerations.SIMULATION_TYPES),
     container(
         "BaseIterativeData_t",
         "The recorded steps: their times or iterations, and the zones in each.",

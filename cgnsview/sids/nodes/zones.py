@@ -27,7 +27,7 @@ from cgnsview.tree.node import ROOT_LABEL
 
 _SETTING = (one("ReferenceState_t"), one("FlowEquationSet_t"), one("RotatingCoordinates_t"), *UNITS)
 _FIELDS = (ARRAYS, LOCATION, RIND, *POINT_SET, *UNITS)
-_BOUNDING_BOX = reals("BoundingBox", "The least and greatest value of each coordinate.", PHYSICAL, 2)
+_BOUNDING_BOX = reals("BoundingBox", "The minimum and maximum of each coordinate.", PHYSICAL, 2)
 
 
 def _coordinates(label: str, explanation: str, *children: Child) -> NodeSpec:
@@ -104,7 +104,9 @@ SPECS = (
         fields=("VertexSize", "CellSize", "VertexSizeBoundary"),
     ),
     choice(
-        "ZoneType_t", "Whether the zone is an i, j, k block or a list of elements.", enumerations.ZONE_TYPES
+        "ZoneType_t",
+        "Whether the zone is structured (an i, j, k block) or unstructured.",
+        enumerations.ZONE_TYPES,
     ),
     _coordinates("GridCoordinates_t", "The positions of the zone's vertices, an array per coordinate.", RIND),
     container(
@@ -159,13 +161,13 @@ SPECS = (
         "The axis about which a 2-D base is revolved.",
         reals("AxisymmetryReferencePoint", "A point on the axis.", 2, required=True),
         reals("AxisymmetryAxisVector", "The direction of the axis.", 2, required=True),
-        reals("AxisymmetryAngle", "The angle swept; a full turn if absent.", 1),
+        reals("AxisymmetryAngle", "The angle of revolution; the default is a full circle.", 1),
         special("CoordinateNames", "DataArray_t", "The two coordinates in use.", Kind.NAMES, shape=(32, 2)),
         *UNITS,
     ),
     container(
         "RotatingCoordinates_t",
-        "A frame of reference that turns at a steady rate.",
+        "A frame of reference that rotates at a constant rate.",
         reals("RotationCenter", "A point on the axis of rotation.", PHYSICAL, required=True),
         reals("RotationRateVector", "The angular velocity of the frame.", PHYSICAL, required=True),
         *UNITS,
