@@ -98,7 +98,7 @@ def test_a_node_without_a_region_is_refused(cli, tmp_path):
         "export", tmp_path / "in.cgns", "-o", tmp_path / "out.vtp", "--select", "/Base/Unused"
     )
     assert (status, (tmp_path / "out.vtp").exists()) == (2, False)
-    assert "has no place in the mesh" in error
+    assert "has no region in the mesh" in error
 
 
 def test_selecting_another_grid_writes_that_grid(export):

@@ -45,7 +45,7 @@ def test_cancel_stops_an_edit_and_the_steps_queued_after_it_until_resumed(
     qtbot.mouseClick(window.activity.cancel_button, Qt.MouseButton.LeftButton)
     settle()
     assert (file.document.history, file.document.path, window.activity.isVisible()) == ([], None, False)
-    assert banner_texts(window) == ["Cancelled, and not done: Rename; Save."]
+    assert banner_texts(window) == ["These steps were cancelled: Rename; Save."]
     press(window.banners, "Resume")
     settle()
     assert "/Case" in cgnsview.open(tmp_path / "a")

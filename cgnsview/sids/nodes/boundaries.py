@@ -176,7 +176,9 @@ SPECS = (
         one("RotatingCoordinates_t"),
         ORDINAL,
     ),
-    NodeSpec("FamilyName_t", "The family that this belongs to.", Kind.REFERENCE, refers_to=("Family_t",)),
+    NodeSpec(
+        "FamilyName_t", "The family that the parent node belongs to.", Kind.REFERENCE, refers_to=("Family_t",)
+    ),
     NodeSpec(
         "AdditionalFamilyName_t",
         "An additional family that the parent node belongs to.",

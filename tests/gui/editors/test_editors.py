@@ -52,7 +52,7 @@ def test_references_are_picked_across_bases_and_followed(desk):
     desk.type("Donor", "Gone")
     assert "no Zone of this name" in labels(desk)
     desk.type("Donor", "Right")
-    desk.click("Go there")
+    desk.click("Go to that node")
     assert desk.file.selection == ("/Base/Right",)
     desk.choose("Family", "/Base/Walls/Hot")
     assert desk.saved("/Base/Right/FamilyName") == "/Base/Walls/Hot"
@@ -154,7 +154,7 @@ def test_pointers(desk):
     assert "longer than the 32" in desk.messages()
     desk.key(Qt.Key.Key_Escape)
     assert desk.saved(pointers) == ["Flow", "Flow", "Null"]
-    desk.click("Go there")
+    desk.click("Go to that node")
     assert desk.file.selection == (f"{LEFT}/Flow",)
 
 
@@ -176,7 +176,7 @@ def test_raw_fields_of_an_unknown_node(desk):
     desk.type("Label", "Other_t")
     desk.type("Shape", "3 x 1")
     assert "no room for 2 of the values" in desk.messages()
-    desk.click("Drop them")
+    desk.click("Drop the values")
     desk.type("Shape", "99999999999 x 999")
     assert "Only arrays of up to" in desk.messages()
     np.testing.assert_array_equal(desk.saved("/Base/Odd"), np.array([[1.0], [3], [0]]), strict=True)

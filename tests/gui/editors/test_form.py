@@ -138,7 +138,7 @@ def test_a_link_says_so_and_can_be_retargeted_opened_and_inlined(desk, tmp_path)
     with cgnsview.open(desk.path) as document:
         assert document["/Base/Linked"].link == Link("grid.cgns", "/Base/Left")
     desk.select("/Base/Linked/ZoneBC/Top")
-    assert "lives in grid.cgns, at /Base/Left/ZoneBC/Top" in desk.form.header.link.text
+    assert "is stored in grid.cgns, at /Base/Left/ZoneBC/Top" in desk.form.header.link.text
     assert desk.find("Name").isReadOnly()
     desk.click("Open that file")
     assert (desk.window.current.title, desk.window.current.selection) == ("grid.cgns", (TOP,))

@@ -198,7 +198,7 @@ def test_an_import_of_another_size_asks_first(desk, monkeypatch, tmp_path):
     desk.open(holding([0.0] * 3), ARRAY)
     exchange(desk, monkeypatch, "import", tmp_path / "two.csv")
     assert not desk.file.document.modified
-    desk.click("Take the new shape", desk.data)
+    desk.click("Use the new shape", desk.data)
     assert desk.saved(ARRAY).tolist() == [1.5, 2.5]
 
 
