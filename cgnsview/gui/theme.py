@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPalette, QPixmap
 from PySide6.QtWidgets import QApplication
 
+import cgnsview
 from cgnsview.gui import glyphs
 
 MODES = ("system", "light", "dark")
@@ -133,7 +134,7 @@ def icon(name: str, role: str = "icon") -> QIcon:
 
 
 def logo() -> QIcon:
-    return QIcon(str(Path(__file__).parents[1] / "resources" / "cgnsview.svg"))
+    return QIcon(str(Path(cgnsview.__file__).parent / "resources" / "cgnsview.svg"))
 
 
 def badge_icon(state: str) -> QIcon:

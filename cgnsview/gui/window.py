@@ -31,7 +31,7 @@ from cgnsview.gui.tabs import FileTabs
 from cgnsview.gui.welcome import Welcome
 from cgnsview.gui.workbench import Workbench
 
-# The order of the features sets the order of the menu sections and of the dock tabs.
+# Their order is that of the menus' sections and of the docks' tabs.
 _FEATURES = (tree, viewer, properties, problems, table, element, interfaces, fields, compare, refusals, about)
 
 

@@ -11,7 +11,7 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, split
 from cgnsview.tree.text import decode
 
-# Sizes, ranges and names are small. A longer value is invalid, so it is not read.
+# Sizes, ranges and names are tiny. Anything longer is a fault, and is not worth reading.
 _MAX_NUMBERS = 256
 _MAX_CHARACTERS = 4096
 _MAX_TABLE_CHARACTERS = 1 << 27

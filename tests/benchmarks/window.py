@@ -90,7 +90,7 @@ class Script:
 
     def tree_shows_zones(self):
         view = self.window.docks["tree"].widget().view
-        rows = islice(view.top.descendants(), 10) if view else ()
+        rows = islice(view.root_item.descendants(), 10) if view else ()
         return any(item.node.label == "Zone_t" and item.summary for item in rows)
 
     def close_file(self):
@@ -132,7 +132,7 @@ class Script:
         window.open_path(self.path)
         opened = time.time()
         yield lambda: time.time() > opened + 0.3
-        yield from self.timed("cancel", window.activity.cancel, lambda: not window.tasks.shown())
+        yield from self.timed("cancel", window.activity.cancel, lambda: not window.tasks.visible_tasks())
 
     def reopen(self):
         for count in range(1, REOPENINGS + 1):

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import Qt
 
+from cgnsview.gui import theme
 from tests.gui.driving import two_blocks
 
 
@@ -14,3 +15,7 @@ def test_recent_files_do_not_keep_the_bottom_panels_from_growing(window, show, s
     window.resizeDocks([window.docks["problems"]], [window.height()], Qt.Orientation.Vertical)
     settle()
     assert window.pages.height() < 200
+
+
+def test_the_logo_is_found(qapp):
+    assert not theme.logo().pixmap(32).isNull()

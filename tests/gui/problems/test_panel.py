@@ -98,7 +98,7 @@ def test_a_fix_says_what_it_does_and_can_be_undone(qtbot, window, panel, show, s
     click_row(qtbot, panel, 1)
     finding = panel.chosen
     settle()
-    (card,) = window.docks["properties"].widget().head.findings.cards
+    (card,) = window.docks["properties"].widget().header.findings.cards
     assert (card.finding, panel.details.isVisible()) == (finding, False)
     window.docks["properties"].hide()
     qtbot.mouseClick(panel.details.card.fix_button, Qt.MouseButton.LeftButton)
