@@ -4,11 +4,11 @@
   python3 packaging/bootstrap.py run [ARG...]    run cgnsview with these arguments
   python3 packaging/bootstrap.py test [ARG...]   run the tests; the arguments go to pytest
 
-Python packages go into .venv. On Debian and its relatives the system libraries are installed too, where
-that is allowed, and are otherwise named.
+Python packages go into .venv. On Debian and its derivatives the system libraries are installed too. Without
+root, the script lists the packages to install.
 """
 
-# An old Python must get as far as being told that it is too old.
+# This file must parse on an old Python, so that it can report that the version is too old.
 from __future__ import annotations
 
 import hashlib
@@ -44,7 +44,7 @@ RUNTIME_PACKAGES = [
     "libxcb-xkb1",
     "libxkbcommon-x11-0",
 ]
-# A virtual screen, and the official tools that judge the files we write.
+# A virtual display, and the official CGNS tools that validate the files we write.
 TEST_PACKAGES = ["xvfb", "cgns-convert"]
 
 
@@ -95,20 +95,20 @@ def install_system_packages(extra: list[str]) -> None:
     print(
         f"These system packages are missing. As root, run:\n  apt-get install {' '.join(missing)}", flush=True
     )
-    # Without a library the commands may still work, but without this nothing can be installed.
+    # The commands may work without a library, but nothing can be installed without this package.
     if "python3-venv" in missing:
         sys.exit(2)
 
 
 def installed_packages() -> set[str]:
-    """Their names, and the names they provide: newer releases have renamed some libraries."""
+    """The installed packages and the names that they provide, as newer releases renamed some libraries."""
     query = ["dpkg-query", "--show", "--showformat=${db:Status-Status} ${Package} ${Provides}\n"]
     lines = subprocess.run(query, capture_output=True, text=True, check=True).stdout.splitlines()
     return {word.rstrip(",") for line in lines if line.startswith("installed ") for word in line.split()[1:]}
 
 
 def as_administrator() -> list[str] | None:
-    """What to put before a command to run it as root, or None where we may not."""
+    """The command prefix for running as root, or None if that is not allowed."""
     if os.geteuid() == 0:
         return []
     if shutil.which("sudo"):

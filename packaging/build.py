@@ -68,7 +68,7 @@ def freeze() -> None:
 
 
 def probe() -> None:
-    """Try the frozen libraries from the inside, with a program that is not shipped."""
+    """Test the frozen libraries with a probe program, which is not shipped."""
     os.environ["CGNSVIEW_HOME"] = str(BUILD / "work" / "home")
     run(program("probe"), SAMPLES)
     for file in FROZEN.glob("probe*"):

@@ -22,7 +22,7 @@ analysis = Analysis(
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
     # numba caches only what has a source file.
     module_collection_mode={name: "py" for name in included if name.endswith(".kernels")},
-    # Commands and rules explain themselves by their docstrings.
+    # The help of commands and rules comes from their docstrings.
     optimize=0,
 )
 files = contents.needed(analysis.binaries + analysis.datas)
@@ -39,7 +39,7 @@ def executable(name, main, console):
     return EXE(archive, scripts, name=name, console=console, icon=icon, **options)
 
 
-# Only Windows needs two: there a program either has a console or has none.
+# Only Windows needs two executables: one with a console and one without.
 programs = [executable(COMMAND, "start", console=sys.platform != "darwin")]
 if sys.platform == "win32":
     programs.append(executable("cgnsview", "start", console=False))

@@ -59,7 +59,7 @@ def make_root() -> None:
 
 @contextmanager
 def screen() -> Iterator[None]:
-    """The root reaches it by its abstract socket, which needs no shared folder."""
+    """The chroot connects to the display by its abstract socket, which needs no shared folder."""
     command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp", "-noreset"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         assert server.stdout
@@ -106,7 +106,7 @@ def try_beside_official_tools(files: Sequence[Path]) -> None:
         listing = output(*entering(), "cgnslist", f"/{saved.relative_to(TRIAL)}")
         expect("Renamed" in listing, f"the official library does not see the edit in {file.name}")
     _expect_association("/usr/share")
-    # As root it could write beside itself, and then removing it would leave that behind.
+    # As root, the program could write into its own folder, and uninstalling would leave those files.
     output(*entering(), COMMAND, "check", "--explain", "inverted-cell")
 
 
@@ -158,7 +158,7 @@ def main() -> int:
     parser.add_argument("files", nargs="*", type=Path, help="default: the demo, as HDF5 and as ADF")
     files = parser.parse_args().files or sample_files()
     if os.geteuid():
-        parser.error("it has to run as root")
+        parser.error("run this script as root")
     bootstrap.install_system_packages(_TOOLS)
     shutil.rmtree(BUILD / "smoke", ignore_errors=True)
     try:

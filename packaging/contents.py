@@ -1,4 +1,4 @@
-"""What goes into the frozen folder, and what stays out."""
+"""Selects the modules and libraries that go into the frozen folder."""
 
 import importlib
 import pkgutil
@@ -11,7 +11,7 @@ from project import ROOT, output
 # PyInstaller's entries: the name in the bundle, the source, and the kind.
 Entry = tuple[str, str, str]
 
-# Imported somewhere in a library, on paths that we never take.
+# Libraries import these modules only in code that cgnsview never runs.
 _UNUSED_MODULES = """
     _curses _distutils_hack _hashlib _sqlite3 _ssl _tkinter _uuid certifi curses cyclopts IPython
     matplotlib.backends.backend_qt matplotlib.backends.qt_compat numba.tests numba.np.ufunc.omppool
@@ -51,7 +51,7 @@ if sys.platform != "darwin":
 
 
 def own_modules() -> list[str]:
-    """All of them, since commands, features and rules are imported by name."""
+    """All modules of cgnsview, since commands, features and rules are imported by name."""
     paths = (path.relative_to(ROOT).with_suffix("") for path in (ROOT / "cgnsview").rglob("*.py"))
     return sorted(".".join(path.parts).removesuffix(".__init__") for path in paths)
 

@@ -1,4 +1,4 @@
-"""The .deb and the portable archive."""
+"""Builds the .deb package and the portable archive."""
 
 import os
 import platform
@@ -53,9 +53,9 @@ PACKAGES = {
     r"libxkbcommon": "libxkbcommon0",
     r"libxkbcommon-x11": "libxkbcommon-x11-0",
 }
-# No binary names these: OpenGL's drivers, and a font.
+# Needed although no binary links to them: the OpenGL drivers and a font.
 UNLINKED = ["fonts-dejavu-core", "libgl1-mesa-dri"]
-# Qt does without it where there is no GTK.
+# Qt works without this plug-in if GTK is not installed.
 _OPTIONAL = "libqgtk3.so"
 _ARCHIVE_FOLDER = f"cgnsview-{VERSION}"
 # Higher levels take several times as long.
@@ -90,7 +90,7 @@ def pack() -> list[Path]:
     needs = read_needs(output("readelf", "--wide", "--dynamic", "--version-info", *_binaries()))
     print(f"It needs glibc {needs.glibc} and GLIBCXX_{needs.glibcxx}, or later.", flush=True)
     os.umask(0o022)
-    # Both before either is packed: they share their files, and tar takes a new link for a change.
+    # Stage both before packing either: they share hard links, and tar reports a new link as a change.
     deb, archive = _stage("deb", "opt/cgnsview"), _stage("archive", _ARCHIVE_FOLDER)
     with ThreadPoolExecutor() as pool:
         jobs = [pool.submit(_deb, deb, needs), pool.submit(_archive, archive)]
@@ -98,7 +98,7 @@ def pack() -> list[Path]:
 
 
 def read_needs(listing: str) -> Needs:
-    """What the binaries in readelf's `listing` need from outside themselves."""
+    """The system dependencies of the binaries in readelf's `listing`."""
     parts = [part for part in listing.split("\nFile: ") if part.strip()]
     bundled = {Path(part.partition("\n")[0]).name for part in parts}
     required = "\n".join(part for part in parts if not part.partition("\n")[0].endswith(_OPTIONAL))
@@ -188,7 +188,7 @@ def _stage(name: str, inside: str) -> Path:
 
 
 def _maintainer() -> str:
-    """Whoever builds it. dpkg insists on a name and an address."""
+    """The person who runs the build. dpkg requires a name and an address."""
 
     def configured(key: str, default: str) -> str:
         if not shutil.which("git"):

@@ -1,4 +1,4 @@
-"""The application's properties, and its disk image."""
+"""Defines the macOS application bundle's properties, and builds its disk image."""
 
 import platform
 import shutil

@@ -1,4 +1,4 @@
-"""The names and places that all steps of a build share."""
+"""The names and paths that all build steps share."""
 
 import re
 import subprocess
@@ -13,7 +13,7 @@ BUILD = ROOT / "build"
 FROZEN = BUILD / "frozen" / "cgnsview"
 ICONS = BUILD / "icons"
 NOTICES = BUILD / "THIRD-PARTY-NOTICES.txt"
-# The demo in both containers, for the smoke test.
+# The demo as HDF5 and as ADF, for the smoke test.
 SAMPLES = BUILD / "samples"
 
 # The official CGNS tools have a program named cgnsview.

@@ -15,7 +15,7 @@ OutFile "${TARGET}"
 !define LISTING "Software\Microsoft\Windows\CurrentVersion\Uninstall\cgnsview"
 ; This folder is on every user's PATH, which NSIS could not edit without cutting a long one short.
 !define COMMAND "$LOCALAPPDATA\Microsoft\WindowsApps\cgns-view.cmd"
-; Not the user's to choose: the command finds it by name, and removing it can take nothing else along.
+; The folder is fixed: the command finds it by name, and uninstalling cannot delete unrelated files.
 !define PLACE "Programs\cgnsview"
 
 !define MUI_ICON "${ICON}"

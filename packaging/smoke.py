@@ -86,7 +86,7 @@ def try_commands(program: Installed, name: str, zone: str) -> None:
     for container, signature in (("adf", b"ADF Database"), ("hdf5", b"HDF")):
         copy = f"{name}.{container}"
         program.run("convert", name, copy, f"--{container}")
-        expect(signature in (program.folder / copy).read_bytes()[:32], f"{copy} is in the wrong container")
+        expect(signature in (program.folder / copy).read_bytes()[:32], f"{copy} has the wrong file format")
         program.run("diff", name, copy)
 
 

@@ -1,4 +1,4 @@
-"""The setup program."""
+"""Builds the Windows setup program with NSIS."""
 
 import os
 import shutil

@@ -9,8 +9,8 @@
       standard, and can be edited with undo.
     </p>
     <p>
-      It finds inverted cells, high-order nodes in the wrong order, interfaces that do not close and overset
-      donors that miss. It shows each fault in 3D, and mends it where the cure is certain.
+      It finds inverted cells, high-order nodes in the wrong order, interfaces that do not match and wrong
+      overset donors. It shows each error in 3D, and fixes the error where the correction is certain.
     </p>
   </description>
   <launchable type="desktop-id">cgnsview.desktop</launchable>

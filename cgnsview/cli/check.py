@@ -1,4 +1,4 @@
-"""Check files against the standard, and their geometry against itself.
+"""Check files against the CGNS standard, and check their geometry.
 
 Exit status: 0 if there are no errors, 1 if there are, 2 if a file could not be opened or fully checked.
 """
@@ -22,7 +22,7 @@ from cgnsview.cli.main import describe
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.text import counted
 
-# cgnscheck has two grades of warning where we have one.
+# The severities hidden at -w0 to -w3. cgnscheck has two warning levels, and cgnsview has one.
 _HIDDEN_AT_LEVEL = ((Severity.WARNING, Severity.NOTE), (Severity.NOTE,), (Severity.NOTE,), ())
 
 
@@ -38,14 +38,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="0 shows errors; 1 and 2 (the default) add warnings; 3 adds notes",
     )
     parser.add_argument(
-        "--ignore", action="append", default=[], metavar="RULE", help="leave out this rule; may be repeated"
+        "--ignore",
+        action="append",
+        default=[],
+        metavar="RULE",
+        help="do not report this rule; may be repeated",
     )
     parser.add_argument(
         "--explain",
         action="append",
         default=[],
         metavar="RULE",
-        help="say what this rule finds and what to do; 'all' lists the rules",
+        help="explain what this rule finds and how to fix it; 'all' lists the rules",
     )
     parser.add_argument(
         "--all", action="store_true", help=f"list more than {MOST_PER_RULE} findings of a rule"
@@ -100,7 +104,7 @@ def _print_summary(file: str, report: Report, shown: Report) -> None:
     remarks = [
         f"'{PROGRAM} fix' can fix {safe:,}" if safe else "",
         f"'{PROGRAM} fix --unsafe' can fix {unsafe:,}{' more' if safe else ''}" if unsafe else "",
-        f"{counted(len(report.skipped), 'check')} could not be made" if report.skipped else "",
+        f"{counted(len(report.skipped), 'check')} could not be run" if report.skipped else "",
         f"-w3 shows {hidden:,} more" if hidden else "",
     ]
     found = tally(finding.severity for finding in shown.findings)

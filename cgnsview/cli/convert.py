@@ -1,4 +1,4 @@
-"""Write the same tree to another file. The container stays unless one is named."""
+"""Write the same tree to another file. The file format is kept unless --hdf5 or --adf is given."""
 
 import argparse
 import sys
@@ -15,18 +15,22 @@ from cgnsview.tree.text import printable
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="IN")
     parser.add_argument("target", metavar="OUT", nargs="?")
-    parser.add_argument("-o", "--output", metavar="OUT", help="instead of OUT; only this may name IN itself")
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", help="the file to write; unlike OUT alone, this may be IN itself"
+    )
     container = parser.add_mutually_exclusive_group()
     for name in saving.CONTAINERS:
         container.add_argument(
             f"--{name}", dest="container", action="store_const", const=name, help=f"write {name.upper()}"
         )
-    parser.add_argument("-l", "--inline-links", action="store_true", help="copy in what links lead to")
+    parser.add_argument(
+        "-l", "--inline-links", action="store_true", help="replace each link with a copy of its target"
+    )
     parser.add_argument(
         "--layout", type=int, choices=(3, 4), help="write MIXED, NGON_n and NFACE_n as CGNS 3.x or 4.x does"
     )
     parser.add_argument("--indices", type=int, choices=(32, 64), help="write indices with this many bits")
-    parser.add_argument("--skip-damaged", action="store_true", help="leave out what cannot be read")
+    parser.add_argument("--skip-damaged", action="store_true", help="omit the nodes that cannot be read")
     add_force_argument(parser)
 
 
@@ -36,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
     with cgnsview.open(arguments.file) as document:
         assert document.path
         if arguments.target and saving.is_same_file(document.path, absolute(arguments.target)):
-            raise cgnsview.CgnsError("OUT is the input itself; name it with -o to overwrite it")
+            raise cgnsview.CgnsError("OUT is the input file; to overwrite the input file, use -o OUT")
         skipped = damage.damaged_places(document.root) if arguments.skip_damaged else []
         notes = [f"left out at {place.path}: {place.node.error}" for place in skipped]
         try:
@@ -47,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
             error.file, error.cause = arguments.file, f"{error.cause}; --skip-damaged writes the rest"
             raise
         except LinkedNodeError as error:
-            error.cause = "it has to change, but lives in another file; add --inline-links"
+            error.cause = "this node must be converted, but is stored in a linked file; add --inline-links"
             raise
     for note in notes:
         print(printable(f"cgnsview: {arguments.file}: warning: {note}"), file=sys.stderr)

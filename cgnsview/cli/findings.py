@@ -1,4 +1,4 @@
-"""Findings as text for a terminal, for `check` and `fix`."""
+"""Prints findings to the terminal, for `check` and `fix`."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ def say(*parts: str | tuple[str, str]) -> None:
 
 
 def print_findings(findings: Sequence[Diagnosis], every: bool) -> None:
-    """The gravest first. Unless `every`, only the first few of each rule."""
+    """Print the most severe findings first. Unless `every`, print only the first few of each rule."""
     seen: Counter[str] = Counter()
     for severity in Severity:
         for finding in (finding for finding in findings if finding.severity is severity):

@@ -1,6 +1,6 @@
-"""Apply the safe fixes, say what was done, and write the result.
+"""Apply the safe fixes, list them, and write the result.
 
-Exit status: 0 if no errors are left, 1 if some are, 2 if the file could not be read or written.
+Exit status: 0 if no errors remain, 1 if errors remain, 2 if the file could not be read or written.
 """
 
 import argparse
@@ -22,7 +22,7 @@ from cgnsview.tree.text import counted
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE")
     parser.add_argument(
-        "-o", "--output", required=True, metavar="OUT", help="where to write; may be FILE itself"
+        "-o", "--output", required=True, metavar="OUT", help="the file to write; it may be FILE itself"
     )
     parser.add_argument(
         "--rule",
@@ -30,7 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="apply only this rule's fixes, safe or not; may be repeated",
     )
-    parser.add_argument("--unsafe", action="store_true", help="also apply the fixes that are a choice")
+    parser.add_argument(
+        "--unsafe", action="store_true", help="also apply the unsafe fixes, which may not be what you intend"
+    )
     add_force_argument(parser)
 
 
@@ -55,26 +57,26 @@ def _print(result: Repair, output: str, chosen: Collection[str]) -> None:
     for finding, cause in result.refused:
         say(("not fixed: ", "bold yellow"), (finding.path, "bold"), (f"  [{finding.rule}]", "dim"))
         say("    ", cause)
-    choices = [] if chosen else _choices_left(result)
-    _print_choices(choices)
+    unsafe_fixes = [] if chosen else _untried_unsafe_fixes(result)
+    _print_unsafe_fixes(unsafe_fixes)
     blocked = {check.rule: check.path for check in reversed(result.report.skipped) if check.rule in chosen}
     for rule, path in blocked.items():
         say(("not checked: ", "bold yellow"), (path, "bold"), (f"  [{rule}]", "dim"))
-        say("    ", "Another fault is in the way. Fix that first, or leave out --rule")
-    nothing = "nothing was fixed" if blocked or result.refused or choices else "nothing to fix"
+        say("    ", "Another error blocks this check. Fix that error first, or run without --rule")
+    nothing = "nothing was fixed" if blocked or result.refused or unsafe_fixes else "nothing to fix"
     done = counted(len(result.applied), "fix", "fixes") if result.applied else nothing
     left = tally(each.severity for each in result.report.findings if each.severity is not Severity.NOTE)
     say(f"Wrote {output}: {done}", f"; {left} left, which '{PROGRAM} check' lists" if left else "")
 
 
-def _choices_left(result: Repair) -> list[Diagnosis]:
+def _untried_unsafe_fixes(result: Repair) -> list[Diagnosis]:
     """The findings whose unsafe fixes were not tried."""
     tried = {(each.rule, each.path) for each in (*result.applied, *(each for each, _ in result.refused))}
     left = (each for each in result.report.findings if (each.rule, each.path) not in tried)
     return [finding for finding in left if finding.fix and not finding.safe]
 
 
-def _print_choices(findings: Sequence[Diagnosis]) -> None:
+def _print_unsafe_fixes(findings: Sequence[Diagnosis]) -> None:
     by_rule: dict[str, list[Diagnosis]] = {}
     for finding in findings:
         by_rule.setdefault(finding.rule, []).append(finding)
@@ -84,4 +86,4 @@ def _print_choices(findings: Sequence[Diagnosis]) -> None:
         say(("not applied: ", "bold yellow"), (first.path, "bold"), more, (f"  [{rule}]", "dim"))
         say("    ", first.fix.description)
         say("    ", ("unsafe: ", "yellow"), first.fix.unsafe_reason)
-        say("    ", (f"To apply it, use --unsafe or --rule {rule}", "dim"))
+        say("    ", (f"To apply this fix, use --unsafe or --rule {rule}", "dim"))

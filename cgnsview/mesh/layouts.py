@@ -1,4 +1,4 @@
-"""Between the 3.x and 4.x layouts of MIXED, NGON_n and NFACE_n, and between 32- and 64-bit indices."""
+"""Converts sections between the CGNS 3.x and 4.x layouts, and indices between 32 and 64 bits."""
 
 from collections.abc import Callable
 
@@ -21,34 +21,34 @@ _VERSION = "CGNSLibraryVersion"
 # The nodes whose values the CGNS library holds as cgsize_t.
 _INDEX_LABELS = ("Zone_t", "ParticleZone_t", "IndexRange_t", "IndexArray_t")
 _SECTION_ARRAYS = (CONNECTIVITY, OFFSETS, "ParentElements", "ParentElementsPosition", "ParentData")
-# Cassiopee's positions of the elements in ElementConnectivity. They hold for one layout only.
+# Cassiopee's positions of the elements in ElementConnectivity. They are valid for one layout only.
 POSITION_ARRAYS = ("FaceIndex", "ElementIndex")
 
 
 def with_offsets(section: Node) -> Node:
-    """The Elements_t node in the 4.x layout. Raises `MeshError` if its elements cannot be told apart."""
-    return _laid_out(section, offsets=True)
+    """The Elements_t node in the 4.x layout. Raises `MeshError` if the element starts cannot be found."""
+    return _in_layout(section, offsets=True)
 
 
 def convert_layout(root: Node, major: int) -> Node:
-    """The tree in the layout of version 3 or 4, and stamped to match, since readers go by the stamp."""
-    stamp = root.child(_VERSION)
-    version = (
-        round(float(stamp.value.flat[0]), 3) if stamp and stamp.data_type[0] == "R" and stamp.data else 0
-    )
-    # Version 3.4.0 already had offsets, and the library still expects them under that stamp.
-    restamp = version >= 3.4 if major == 3 else version < 4
+    """Convert to the layout of version 3 or 4, and set CGNSLibraryVersion, by which readers choose."""
+    version_node = root.child(_VERSION)
+    version = 0.0
+    if version_node and version_node.data_type[0] == "R" and version_node.data:
+        version = round(float(version_node.value.flat[0]), 3)
+    # Version 3.4.0 already had offsets, and the library still expects them in files of that version.
+    set_version = version >= 3.4 if major == 3 else version < 4
 
     def convert(place: Place) -> Node:
-        if restamp and 0 < version <= 1.2 and _is_of_version_1(place):
-            raise EditError(f"it has a form that only CGNS {version} has; upgrade the file with cgnsupdate")
+        if set_version and 0 < version <= 1.2 and _is_of_version_1(place):
+            raise EditError(f"this node is in the CGNS {version} form; upgrade the file with cgnsupdate")
         if place.node.label != "Elements_t":
             return place.node
-        section = _with_todays_codes(place.node) if restamp and 3 <= version < 3.1 else place.node
-        return _laid_out(section, offsets=major == 4)
+        section = _with_current_codes(place.node) if set_version and 3 <= version < 3.1 else place.node
+        return _in_layout(section, offsets=major == 4)
 
-    root = _mapped(Place(root), convert)
-    if restamp:
+    root = _convert_subtree(Place(root), convert)
+    if set_version:
         root = edits.put(root, "/", build.library_version(3.3 if major == 3 else 4.0))
     return root
 
@@ -65,40 +65,41 @@ def convert_indices(root: Node, data_type: str) -> Node:
             return node
         converted = ConvertedArray(data, data_type)
         if data_type == "I4" or data.data_type == "U8":
-            for _ in converted.chunks():  # Refuse now what does not fit.
+            for _ in converted.chunks():  # Raises now, rather than on saving, if a value does not fit.
                 pass
         return node.replace(value=MemoryArray(converted.read()) if data.in_memory else converted)
 
-    return _mapped(Place(root), convert)
+    return _convert_subtree(Place(root), convert)
 
 
-def _mapped(place: Place, convert: Callable[[Place], Node]) -> Node:
-    """`convert` applied from the leaves up. An internal link follows its target, and is left alone."""
+def _convert_subtree(place: Place, convert: Callable[[Place], Node]) -> Node:
+    """Apply `convert` from the leaves up. An internal link is skipped, as its target is converted."""
     checkpoint()
     old = place.node
     if old.link and not old.link.file:
         return old
-    children = tuple(_mapped(child, convert) for child in place.children())
+    children = tuple(_convert_subtree(child, convert) for child in place.children())
     try:
         node = convert(
             Place(old if children == old.children else old.replace(children=children), place.parent)
         )
     except (EditError, MeshError) as error:
-        raise EditError(f"it cannot be converted: {error.cause}", path=error.path or place.path) from error
+        cause = f"the node cannot be converted: {error.cause}"
+        raise EditError(cause, path=error.path or place.path) from error
     if node is not old:
         edits.refuse_if_linked(place, place.path)
     return node
 
 
-def _laid_out(section: Node, offsets: bool) -> Node:
+def _in_layout(section: Node, offsets: bool) -> Node:
     code = next(iter(views.integers(section)), None)
     had_offsets = section.child(OFFSETS) is not None
     if code not in (MIXED, NGON_n, NFACE_n) or had_offsets == offsets:
         return section
     for child in section.children:
         if child.link and child.name == CONNECTIVITY and code != MIXED:
-            raise EditError(f"its {CONNECTIVITY} lives in {child.link}; inline that link first")
-    values, division = _divided(section, code, np.arange(len(NODE_COUNTS)))
+            raise EditError(f"{CONNECTIVITY} is a link to {child.link}; inline that link first")
+    values, division = _read_elements(section, code, np.arange(len(NODE_COUNTS)))
     stored = connectivity.connectivity_of(section).data_type
     starts, rows = division.starts, np.arange(len(division.starts))
     if code != MIXED and offsets:
@@ -118,10 +119,10 @@ def _laid_out(section: Node, offsets: bool) -> Node:
     return section.replace(children=children)
 
 
-def _divided(section: Node, code: int, codes: np.ndarray) -> tuple[np.ndarray, connectivity.Division]:
+def _read_elements(section: Node, code: int, codes: np.ndarray) -> tuple[np.ndarray, connectivity.Division]:
     limits = views.integers(section.child("ElementRange"))
     if len(limits) != 2:
-        raise EditError("its ElementRange is not a first and a last number")
+        raise EditError("ElementRange must hold 2 integers, the first and the last element number")
     values, count = (
         connectivity.read_integers(connectivity.connectivity_of(section)),
         limits[1] - limits[0] + 1,
@@ -136,7 +137,7 @@ def _divided(section: Node, code: int, codes: np.ndarray) -> tuple[np.ndarray, c
 
 
 def _is_of_version_1(place: Place) -> bool:
-    """Whether the library would misread the node under a later stamp."""
+    """Whether the library would misread the node in a file with a later CGNSLibraryVersion."""
     node, parent = place.node, place.parent.node.label if place.parent else ""
     return (
         node.label in ("StructuredDonor_t", "UnstructuredDonor_t")
@@ -148,8 +149,8 @@ def _is_of_version_1(place: Place) -> bool:
     )
 
 
-def _with_todays_codes(section: Node) -> Node:
-    """Version 3.0 numbered some types differently, which only its stamp tells."""
+def _with_current_codes(section: Node) -> Node:
+    """Convert the element type codes of CGNS 3.0, which numbered some types differently."""
     header = views.integers(section)
     if not header or not 0 < header[0] < len(OLD_CODES) or OLD_CODES[header[0]] == header[0]:
         return section
@@ -157,7 +158,7 @@ def _with_todays_codes(section: Node) -> Node:
     section = section.replace(value=cast(np.array([code, *header[1:]]), section.data_type))
     if code != MIXED:
         return section
-    values, division = _divided(section, MIXED, OLD_CODES)
+    values, division = _read_elements(section, MIXED, OLD_CODES)
     values[division.starts[:-1]] = OLD_CODES[values[division.starts[:-1]]]
     return edits.update(
         section, CONNECTIVITY, value=cast(values, connectivity.connectivity_of(section).data_type)

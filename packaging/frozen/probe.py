@@ -1,6 +1,6 @@
-"""Fails the build if freezing has lost something that the program would do without, or miss only later.
+"""Fails the build if the frozen program lacks a part whose loss would otherwise go unnoticed.
 
-It also writes the demo, in both containers, into the folder that its argument names.
+The probe also writes the demo, as HDF5 and as ADF, into the folder that its argument names.
 """
 
 import importlib
@@ -22,7 +22,7 @@ def try_modules() -> None:
         importlib.import_module(module.name)
     assert "cgnsview.cli.render" in sys.modules, "modules cannot be listed"
     assert all_rules() and all(rule.explanation for rule in all_rules().values()), "rules are unexplained"
-    assert CAN_VERIFY, "HDF5's checksum is out of reach, so files would be read slowly"
+    assert CAN_VERIFY, "HDF5's checksum function is missing, so files would be read slowly"
 
 
 def try_kernels() -> None:

@@ -1,4 +1,4 @@
-"""The frozen program."""
+"""The entry point of the frozen program."""
 
 import surroundings
 

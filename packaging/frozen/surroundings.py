@@ -1,4 +1,4 @@
-"""What a frozen program has to arrange, and one that pip installed does not."""
+"""Sets up the streams, environment variables and cache folder of the frozen program."""
 
 import atexit
 import os
@@ -16,7 +16,7 @@ def prepare() -> None:
     cache = _cache()
     os.environ["NUMBA_CACHE_DIR"] = str(cache / "numba")
     os.environ["MPLCONFIGDIR"] = str(cache / "matplotlib")
-    # Whatever another Qt on this machine has set would mix its plug-ins with our libraries.
+    # Variables set for another Qt installation would mix its plug-ins with the bundled libraries.
     qt = Path(__file__).parent / ("PySide6" if sys.platform == "win32" else "PySide6/Qt")
     os.environ["QT_PLUGIN_PATH"] = str(qt / "plugins")
     os.environ.pop("QT_QPA_PLATFORM_PLUGIN_PATH", None)

@@ -1,6 +1,6 @@
 """Write the benchmark meshes: python -m tests.benchmarks.meshes FOLDER [--scale S] [--only NAME...]
 
-They are sound, and stamped 3.4 so that Debian's cgnscheck reads them. `scale` multiplies the cell count.
+The meshes are valid, with CGNSLibraryVersion 3.4 for Debian's cgnscheck. `scale` multiplies the cell count.
 """
 
 import argparse
@@ -20,12 +20,12 @@ BC_TYPES = ["BCInflow", "BCOutflow", "BCWall", "BCWall", "BCSymmetryPlane", "BCF
 
 
 def blocks(scale=1.0):
-    """8 structured blocks of 129³ vertices, joined 1-to-1."""
+    """8 structured zones of 129³ vertices, with 1-to-1 interfaces."""
     return _tree(*_block_grid((2, 2, 2), _edge(128, scale)))
 
 
 def many(scale=1.0):
-    """2,048 structured blocks of 5³ vertices, with BCs and joins."""
+    """2,048 structured zones of 5³ vertices, with BCs and interfaces."""
     across = _edge(16, scale)
     return _tree(*_block_grid((across, across, max(1, round(2048 * scale / across**2))), 4))
 

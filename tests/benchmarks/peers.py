@@ -1,4 +1,4 @@
-"""What the benchmark runs that is not a command: python -m tests.benchmarks.peers JOB FILE OUT
+"""The benchmark jobs that are not commands: python -m tests.benchmarks.peers JOB FILE OUT
 
 The two jobs that write a file print the seconds that the writing took, without start-up.
 """

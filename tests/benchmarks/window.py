@@ -1,4 +1,4 @@
-"""How quickly the real window answers on each benchmark mesh, as a Markdown table.
+"""Measures the window's response times on each benchmark mesh, and prints a Markdown table.
 
 On Linux, with a display, after `compare` has made the meshes:
 python -m tests.benchmarks.window FOLDER [responses] [leaks] [huge]

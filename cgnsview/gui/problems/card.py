@@ -14,11 +14,11 @@ from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import is_within
 
-_MOST_CARDS = 4
+_MAX_CARDS = 4
 
 
 def can_fix(file: OpenFile, finding: Diagnosis) -> bool:
-    """Whether the finding has a fix, and is about the tree as it now stands."""
+    """Whether the finding has a fix and belongs to the report of the current tree."""
     report = file.report
     if finding.fix is None or report is None or report.root is not file.root or file.busy:
         return False
@@ -26,13 +26,13 @@ def can_fix(file: OpenFile, finding: Diagnosis) -> bool:
 
 
 def apply_fix(file: OpenFile, finding: Diagnosis) -> None:
-    """Make the fix of one of the findings in `file.report`, as one undoable edit."""
+    """Apply the fix of a finding in `file.report`, as one undoable edit."""
     fix, checked = finding.fix, file.root
     if fix is None or not can_fix(file, finding):
         return
 
     def edit(root: Node) -> Node:
-        # A fix made twice, or after another edit, could undo the good that it did.
+        # A fix that is applied twice, or after another edit, could bring the error back.
         if root is not checked:
             raise EditError("The file has changed since this problem was found; choose the fix again")
         from cgnsview.checks.repair import fix_one
@@ -43,8 +43,8 @@ def apply_fix(file: OpenFile, finding: Diagnosis) -> None:
 
 
 def is_among_cards(report: Report, finding: Diagnosis) -> bool:
-    """Whether the finding is sure of a card while its node is selected."""
-    return len(report.at(finding.path)) <= _MOST_CARDS
+    """Whether the finding always has a card while its node is selected."""
+    return len(report.at(finding.path)) <= _MAX_CARDS
 
 
 class FindingCard(QFrame):
@@ -102,9 +102,9 @@ class FindingCards(QWidget):
         self.hide()
 
     def show_node(self, file: OpenFile | None, path: str | None, below: bool = False) -> None:
-        """With `below`, the findings under the node too, as suits a form for a whole BC or interface."""
+        """`below` includes the findings of the descendants, for a form that shows a whole BC or interface."""
         findings = _findings_of(file.report, path, below) if file and path and file.report else []
-        shown = findings[:_MOST_CARDS]
+        shown = findings[:_MAX_CARDS]
         if file is None or shown != [card.finding for card in self.cards]:
             for card in self.cards:
                 card.hide()

@@ -1,4 +1,4 @@
-"""One checker for each open file, which the background check and the fixes share."""
+"""Caches one checker for each open file, shared by the background check and the fixes."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _creating = threading.Lock()
 
 
 def checker_of(file: OpenFile) -> Checker:
-    """For workers only: the first call imports all the rules."""
+    """Call this only on a worker thread, because the first call imports all the rules."""
     from cgnsview.checks.run import Checker
 
     with _creating:

@@ -1,4 +1,4 @@
-"""The right side of the Problems panel: the chosen rule explained, or a finding in full with its fix."""
+"""The right side of the Problems panel: a rule's explanation, or a whole finding with its fix."""
 
 import re
 
@@ -50,11 +50,11 @@ class Details(QScrollArea):
                 if unsafe:
                     count = counted(len(unsafe), "unsafe fix", "unsafe fixes")
                     column.addWidget(wrapped(f"This includes {count}. {unsafe[0].unsafe_reason}", "warning"))
-            # The lines of a paragraph are joined, to be wrapped anew.
+            # Remove the line breaks inside paragraphs, so that the label can wrap the text.
             column.addWidget(wrapped(re.sub(r"(?<=\S)\n(?=[^\s-])", " ", rule.explanation), "muted"))
         column.addStretch(1)
         if old := self.takeWidget():
-            # One of its buttons may be what brought us here.
+            # This call may come from a button of the old page, so the page is deleted later.
             old.setParent(self)
             old.deleteLater()
         self.setWidget(page)

@@ -1,4 +1,4 @@
-"""Many fixes as one undoable edit."""
+"""Applies many fixes as one undoable edit."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ def confirm_and_fix_all(window: Workbench, watcher: Watcher, file: OpenFile) -> 
     assert file.report
     dialog = FixAllDialog(window, file.report.findings)
 
-    def apply_ticked() -> None:
+    def apply_checked() -> None:
         choices = dialog.choices()
 
         def chosen(finding: Diagnosis) -> bool:
@@ -31,7 +31,7 @@ def confirm_and_fix_all(window: Workbench, watcher: Watcher, file: OpenFile) -> 
 
         _fix_chosen(window, watcher, file, "Fix all problems", chosen)
 
-    dialog.accepted.connect(apply_ticked)
+    dialog.accepted.connect(apply_checked)
     dialog.finished.connect(dialog.deleteLater)
     dialog.open()
 
@@ -44,7 +44,7 @@ def fix_rule(window: Workbench, watcher: Watcher, file: OpenFile, rule: str) -> 
 def _fix_chosen(
     window: Workbench, watcher: Watcher, file: OpenFile, title: str, chosen: Callable[[Diagnosis], bool]
 ) -> None:
-    """Only findings that the panel can show are fixed."""
+    """Apply the chosen fixes, except those of silenced rules and hidden notes."""
     silenced, notes = watcher.silenced, watcher.show_notes
     results: list[Repair] = []
 
@@ -58,11 +58,11 @@ def _fix_chosen(
         results.append(repair(root, wanted, checker_of(file)))
         return results[-1].report.root
 
-    def tell() -> None:
+    def notify_result() -> None:
         result = results[-1]
-        window.notify(f"Made {counted(len(result.applied), 'fix', 'fixes')}")
+        window.notify(f"Applied {counted(len(result.applied), 'fix', 'fixes')}")
         if result.refused:
             (finding, cause), count = result.refused[0], counted(len(result.refused), "fix", "fixes")
-            window.warn(f"{count} could not be made. {finding.path}: {cause}")
+            window.warn(f"{count} could not be applied. {finding.path}: {cause}")
 
-    file.apply(title, edit, tell)
+    file.apply(title, edit, notify_result)

@@ -1,4 +1,4 @@
-"""The dialog that lists what Fix All will do, with a tick box for each rule."""
+"""The dialog that lists what Fix All will do, with a check box for each rule."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -20,12 +20,12 @@ from cgnsview.gui.problems.rows import short_path
 from cgnsview.gui.widgets import set_role, wrapped
 from cgnsview.tree.text import counted
 
-_MOST_LISTED = 3
-_WIDTH, _MOST_HEIGHT = 600, 480
+_MAX_LISTED = 3
+_WIDTH, _MAX_HEIGHT = 600, 480
 
 
 class FixKind(NamedTuple):
-    """What one tick box stands for. A rule that has both safe and unsafe fixes has two boxes."""
+    """The fixes of one check box. A rule that has both safe and unsafe fixes has two check boxes."""
 
     rule: str
     safe: bool
@@ -53,12 +53,12 @@ class FixAllDialog(QDialog):
         scroll.setWidget(page)
         column = QVBoxLayout(self)
         column.addWidget(scroll, 1)
-        footnote = "Safe fixes that these bring to light are applied too. One Undo takes all of them back."
+        footnote = "If these fixes reveal more problems, their safe fixes are applied too. Undo reverts all."
         column.addWidget(wrapped(footnote, "muted"))
         column.addWidget(buttons)
-        self._count_ticked()
+        self._update_fix_button()
         page.ensurePolished()
-        list_height = min(page.heightForWidth(_WIDTH - 40), _MOST_HEIGHT)
+        list_height = min(page.heightForWidth(_WIDTH - 40), _MAX_HEIGHT)
         self.resize(_WIDTH, list_height + buttons.sizeHint().height() + 4 * self.fontMetrics().height())
 
     def choices(self) -> dict[FixKind, bool]:
@@ -69,7 +69,7 @@ class FixAllDialog(QDialog):
         column = QVBoxLayout(page)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(4)
-        for safe, heading in ((True, "Safe fixes"), (False, "Unsafe fixes: each is your choice")):
+        for safe, heading in ((True, "Safe fixes"), (False, "Unsafe fixes: review each before you apply it")):
             kinds = [kind for kind in self._findings if kind.safe is safe]
             if kinds:
                 column.addWidget(wrapped(heading, "heading"))
@@ -82,22 +82,22 @@ class FixAllDialog(QDialog):
         findings = self._findings[kind]
         box = self.boxes[kind] = QCheckBox(f"{kind.rule} ({len(findings):,})")
         box.setChecked(kind.safe)
-        box.toggled.connect(self._count_ticked)
+        box.toggled.connect(self._update_fix_button)
         fixes = [(finding.path, finding.fix) for finding in findings if finding.fix]
-        steps = [f"{short_path(path)}: {fix.description}" for path, fix in fixes[:_MOST_LISTED]]
-        if len(fixes) > _MOST_LISTED:
-            steps.append(f"and {len(fixes) - _MOST_LISTED:,} more")
+        steps = [f"{short_path(path)}: {fix.description}" for path, fix in fixes[:_MAX_LISTED]]
+        if len(fixes) > _MAX_LISTED:
+            steps.append(f"and {len(fixes) - _MAX_LISTED:,} more")
         reasons = list(dict.fromkeys(fix.unsafe_reason for _, fix in fixes if not fix.safe))
         details = QVBoxLayout()
         indent = (QStyle.PixelMetric.PM_IndicatorWidth, QStyle.PixelMetric.PM_CheckBoxLabelSpacing)
         details.setContentsMargins(sum(box.style().pixelMetric(each, None, box) for each in indent), 0, 0, 8)
         details.addWidget(wrapped("\n".join(steps), "muted"))
         if reasons:
-            details.addWidget(wrapped("\n".join(reasons[:_MOST_LISTED]), "warning"))
+            details.addWidget(wrapped("\n".join(reasons[:_MAX_LISTED]), "warning"))
         column.addWidget(box)
         column.addLayout(details)
 
-    def _count_ticked(self) -> None:
-        count = sum(len(self._findings[kind]) for kind, ticked in self.choices().items() if ticked)
+    def _update_fix_button(self) -> None:
+        count = sum(len(self._findings[kind]) for kind, checked in self.choices().items() if checked)
         self.fix_button.setText(f"Apply {counted(count, 'Fix', 'Fixes')}" if count else "Apply")
         self.fix_button.setEnabled(count > 0)

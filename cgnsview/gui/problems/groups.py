@@ -1,4 +1,4 @@
-"""Findings filtered and put in groups. No Qt, so that it can be done off the GUI thread."""
+"""Filters and groups findings. This module has no Qt imports, so that it can run on a worker thread."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class Group:
 
 
 def grouped(findings: Sequence[Diagnosis], by_node: bool, text: str) -> list[Group]:
-    """The gravest group first. Each word of `text` must occur in a finding's rule, path or message."""
+    """Group the findings that contain every word of `text`. The most severe group comes first."""
     for word in text.casefold().split():
         findings = [
             finding

@@ -28,6 +28,9 @@ from cgnsview.gui.workbench import Workbench
 from cgnsview.tree.text import counted, printable
 
 _BY_NODE = "problems/by_node"
+_BY_NODE_LABEL = "By node"
+# In a (group, finding) position, this is the finding index that stands for the group's heading.
+_HEADING = -1
 
 
 class ProblemsPanel(Panel):
@@ -40,14 +43,14 @@ class ProblemsPanel(Panel):
         self.details = Details()
         self.filter = QLineEdit(placeholderText="Filter problems", clearButtonEnabled=True)
         self.grouping = QComboBox()
-        self.grouping.addItems(["By rule", "By node"])
+        self.grouping.addItems(["By rule", _BY_NODE_LABEL])
         self.grouping.setCurrentIndex(int(bool(workbench.settings.value(_BY_NODE, False, bool))))
         self.status = label(role="muted")
         self.empty = label(role="muted", wrap=True)
         self._silenced_button = tool_button("bell-off-outline", "Silenced rules")
         self._fixable = False
-        # Where the user was in the list, which outlasts a finding that has been fixed.
-        self._position = (0, -1)
+        # The selected (group, finding) indices. They stay when the selected finding is fixed.
+        self._position = (0, _HEADING)
         self._lay_out()
         self.filter.textChanged.connect(self.on_report)
         self.grouping.currentIndexChanged.connect(self._on_grouping)
@@ -95,21 +98,24 @@ class ProblemsPanel(Panel):
         button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
 
     def on_file(self) -> None:
-        self.chosen, self._position = None, (0, -1)
+        self.chosen, self._position = None, (0, _HEADING)
         self._show_groups(([], False))
         self.on_report()
 
     def on_report(self) -> None:
         findings = self.file.report.findings if self.file and self.file.report else ()
-        by_node, text = self.grouping.currentIndex() == 1, self.filter.text()
+        by_node, text = self._groups_by_node(), self.filter.text()
 
         def work() -> tuple[list[Group], bool]:
             return grouped(findings, by_node, text), any(finding.fix for finding in findings)
 
         self.tasks.run("", work, self._show_groups, key=self, urgency=Urgency.RECHECK)
 
+    def _groups_by_node(self) -> bool:
+        return self.grouping.currentText() == _BY_NODE_LABEL
+
     def _show_details(self) -> None:
-        """A finding whose card is in the Properties panel leaves the whole width to the list."""
+        """Show the selection's details, unless the Properties panel already shows its card."""
         item, form = self.chosen, self.workbench.docks.get("properties")
         report = self.file.report if self.file else None
         if isinstance(item, Diagnosis) and report and form and not form.isHidden():
@@ -120,13 +126,14 @@ class ProblemsPanel(Panel):
         return bool(self.rows.groups)
 
     def step(self, direction: int) -> None:
-        """Go to the next problem, or with -1 to the previous one, and round from the last to the first."""
+        """Go to the next problem (1) or the previous problem (-1), wrapping at the ends of the list."""
         groups = self.rows.groups
         number, member = self._position
         if number >= len(groups):
-            number, member = 0, -1
-        # Where the chosen problem has gone, the next one has already moved into its position.
-        member += direction if self.chosen or direction < 0 or member < 0 else 0
+            number, member = 0, _HEADING
+        # After the selected problem is fixed, the next problem already has its position.
+        if self.chosen or direction < 0 or member == _HEADING:
+            member += direction
         if member >= len(groups[number].findings):
             number, member = (number + 1) % len(groups), 0
         elif member < 0:
@@ -170,19 +177,19 @@ class ProblemsPanel(Panel):
 
     def _silence(self, rule: str) -> None:
         self.watcher.set_silenced(rule, True)
-        self.workbench.notify(f"Silenced {rule}. Check > Silenced Rules brings it back.")
+        self.workbench.notify(f"{rule} is silenced. To report it again, use Check > Silenced Rules.")
 
     def _fix_rule(self, rule: str) -> None:
         assert self.file
         fix_rule(self.workbench, self.watcher, self.file, rule)
 
-    def _on_grouping(self, index: int) -> None:
-        self.workbench.settings.setValue(_BY_NODE, index == 1)
+    def _on_grouping(self) -> None:
+        self.workbench.settings.setValue(_BY_NODE, self._groups_by_node())
         self.on_report()
 
     def _show_groups(self, result: tuple[list[Group], bool]) -> None:
         groups, self._fixable = result
-        self.rows.set_groups(groups, self.grouping.currentIndex() == 1)
+        self.rows.set_groups(groups, self._groups_by_node())
         if position := _position_of(self.chosen, groups):
             self._go_to(*position)
         else:
@@ -190,7 +197,7 @@ class ProblemsPanel(Panel):
         self._show_status()
 
     def _go_to(self, number: int, member: int) -> None:
-        """Move in the list, and leave the tree and the 3D pane as they are."""
+        """Select a row of the list without changing the tree or the 3D pane."""
         index = self.rows.index(self.rows.row_of(number, member))
         self._position = number, member
         self._choose(self.rows.item(index.row()))
@@ -235,7 +242,7 @@ class ProblemsPanel(Panel):
         counts = zip(report.badge("/")[1:], ("error", "warning", "note"), strict=True) if report else ()
         parts = [counted(count, word) for count, word in counts if count]
         if self.is_stopped():
-            state, empty = "stopped", "Checking was stopped. Check > Resume Checking goes on."
+            state, empty = "stopped", "Checking was stopped. To continue, use Check > Resume Checking."
         elif watch and (report is None or report.pending):
             state, empty = "checking…", "Checking…"
         else:
@@ -249,10 +256,10 @@ class ProblemsPanel(Panel):
 
 
 def _position_of(item: Group | Diagnosis | None, groups: list[Group]) -> tuple[int, int] | None:
-    """Where what was chosen is in a new list, in which findings may have been made anew."""
+    """Find the selected item in a new list, whose findings may be new objects."""
     for number, group in enumerate(groups if item else ()):
         if isinstance(item, Group) and group.title == item.title:
-            return number, -1
+            return number, _HEADING
         if isinstance(item, Diagnosis) and group.title in (item.rule, item.path):
             same = [
                 at

@@ -16,7 +16,7 @@ def reveal(file: OpenFile, finding: Diagnosis) -> None:
 
 
 def inspect(window: Workbench, file: OpenFile, finding: Diagnosis) -> None:
-    """Bring forward the panel that says most: the first cell at fault, or else the node's table."""
+    """Show the finding's first cell in the Element panel or, if it has no cell, the node's table."""
     root = file.root
 
     def show(found: tuple[str, int] | None) -> None:

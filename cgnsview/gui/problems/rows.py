@@ -1,6 +1,6 @@
-"""The list of the Problems panel.
+"""The model, view and delegate of the list in the Problems panel.
 
-It is a table that folds its own groups, because a tree view asks Python about every row, seen or not.
+The list is a table that collapses its own groups, because QTreeView calls Python even for hidden rows.
 """
 
 from bisect import bisect_right
@@ -21,8 +21,8 @@ from cgnsview.tree.text import printable
 Index = QModelIndex | QPersistentModelIndex
 _ICON = 16
 _GAP = 6
-# A longer group starts folded, so that it does not push the others out of sight.
-_FOLDED_FROM = 6
+# A group of this size starts collapsed, so that it does not push the other groups out of view.
+_COLLAPSED_FROM = 6
 
 
 class Rows(QAbstractListModel):
@@ -40,7 +40,7 @@ class Rows(QAbstractListModel):
         self.endResetModel()
 
     def is_open(self, group: Group) -> bool:
-        return self._opened.get(group.title, len(group.findings) < _FOLDED_FROM or len(self.groups) == 1)
+        return self._opened.get(group.title, len(group.findings) < _COLLAPSED_FROM or len(self.groups) == 1)
 
     def set_open(self, number: int, opened: bool) -> None:
         group, first = self.groups[number], self._starts[number] + 1
@@ -54,12 +54,12 @@ class Rows(QAbstractListModel):
         self.dataChanged.emit(self.index(first - 1), self.index(first - 1))
 
     def position(self, row: int) -> tuple[int, int]:
-        """The number of a row's group, and of its finding in that group: -1 for the heading."""
+        """The index of a row's group, and of its finding in that group (-1 for the group's heading)."""
         number = bisect_right(self._starts, row) - 1
         return number, row - self._starts[number] - 1
 
     def row_of(self, number: int, member: int) -> int:
-        """The inverse of `position`. It unfolds the group if need be."""
+        """The inverse of `position`. Expands the group if the row is hidden."""
         if member >= 0:
             self.set_open(number, True)
         return self._starts[number] + member + 1
@@ -80,12 +80,12 @@ class Rows(QAbstractListModel):
         return tooltip(text) if role == Qt.ItemDataRole.ToolTipRole else printable(text, keep="\n")
 
     def _count_rows(self) -> None:
-        sizes = (1 + len(group.findings) * self.is_open(group) for group in self.groups)
+        sizes = (1 + len(group.findings) if self.is_open(group) else 1 for group in self.groups)
         self._starts = list(accumulate(sizes, initial=0))
 
 
 class RowsView(QTableView):
-    # By a click or a key. The current row also moves when the focus comes in, which chooses nothing.
+    # Emitted for a click or a key press, but not when gaining focus moves the current row.
     row_chosen = Signal(QModelIndex)
 
     def __init__(self, rows: Rows) -> None:
@@ -166,7 +166,7 @@ class _RowPainter(QStyledItemDelegate):
 
 
 def _draw(painter: QPainter, space: QRect, text: str, font: QFont, role: str, share: float = 1.0) -> None:
-    """Draw at the left of `space`, in at most `share` of it, and take that part off."""
+    """Draw text at the left of `space`, in at most `share` of its width, and shrink `space` by the text."""
     metrics = QFontMetrics(font)
     elide = Qt.TextElideMode.ElideRight if share == 1.0 else Qt.TextElideMode.ElideMiddle
     shown = metrics.elidedText(printable(text), elide, int(space.width() * share))
@@ -177,6 +177,6 @@ def _draw(painter: QPainter, space: QRect, text: str, font: QFont, role: str, sh
 
 
 def short_path(path: str) -> str:
-    """The part of a path that tells findings apart: the zone, and its section, BC or the like."""
+    """The part of a path that distinguishes findings: the zone and its section, BC or similar child."""
     names = [name for name in split(path) if name not in ("ZoneBC", "ZoneGridConnectivity")]
     return "/".join(names[1:3] or names) or "/"

@@ -20,13 +20,13 @@ _SHOW_NOTES = "problems/show_notes"
 
 @dataclass(eq=False)
 class _Watch:
-    # Stands for the check now running, so that a late word from an older one is told apart.
+    # A token for the running check, so that late results from an older check are ignored.
     running: object | None = None
     stopped: bool = False
 
 
 class Watcher(QObject):
-    """What it publishes leaves out the silenced rules and, unless they are shown, the notes."""
+    """Publishes reports without the silenced rules, and without notes unless `show_notes` is set."""
 
     changed = Signal()
     _partial = Signal(object, object, object)  # file, the running check, report
@@ -53,7 +53,7 @@ class Watcher(QObject):
         self._check_all()
 
     def check(self, file: OpenFile) -> None:
-        """Bring the file's report up to date. Only what has changed, or was left undone, is checked."""
+        """Update the file's report. Only the parts that changed or were not finished are checked."""
         watch, root, running = self.watches[file], file.root, object()
         watch.running, watch.stopped = running, False
         silenced, hidden = self.silenced, [] if self.show_notes else [Severity.NOTE]

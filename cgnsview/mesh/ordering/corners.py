@@ -1,7 +1,7 @@
-"""Cells whose corners are merely in the wrong order, and the right order for each.
+"""Finds the cells whose corners are in the wrong order, and the right order for each cell.
 
-The right order has the corners that the cell shares with each neighbour as a side. Among such orders, it
-encloses the most.
+In the right order, the corners shared with each neighbour form a side of the cell. If several orders do
+that, the order with the largest volume is chosen.
 """
 
 from dataclasses import dataclass, replace
@@ -21,7 +21,7 @@ from cgnsview.mesh.zone import UnstructuredZone
 
 # A quarter turn of one face takes a third of a cube's volume.
 _GAIN = 1.1
-# Exchanging the apex with a corner of the base takes a quarter of a pyramid's volume. No mesh means that.
+# Exchanging the apex with a base corner loses a quarter of a pyramid's volume, which is never intended.
 _PYRAMID_GAIN = 1.2
 
 
@@ -33,12 +33,12 @@ class CornerSearch:
     columns: np.ndarray
     # The columns give a valid cell, with other sides than the stored one, that crosses no neighbour.
     found: np.ndarray
-    # More of those sides are shared with a neighbour or a face element. Or the cell is much larger, and its
-    # high-order nodes call for that order, or cells that are proven by their neighbours have the same.
+    # The new order shares more sides with neighbours or face elements. Or the new order makes the cell much
+    # larger, and agrees with its high-order nodes or with other cells that their neighbours prove.
     proven: np.ndarray
     # As stored, the cell is inside out, and much smaller than in the new order.
     inside_out: np.ndarray
-    # As stored, the cell has corners in common with another cell that are on no one side.
+    # As stored, the corners that the cell shares with another cell do not form a side.
     crossing: np.ndarray
 
 
@@ -48,7 +48,7 @@ def can_be_twisted(element: ElementType | None) -> bool:
 
 
 def search_corners(zone: UnstructuredZone, block: Block, rows: np.ndarray, all_rows: bool) -> CornerSearch:
-    """Unless `all_rows`, cells that match their neighbours, and cannot be much larger, are passed over."""
+    """Unless `all_rows`, skip cells that match their neighbours and that no order makes much larger."""
     assert block.type
     element, table = block.type, corner_orders(block.type.linear)
     columns = np.tile(np.arange(element.node_count, dtype=np.uint8), (len(rows), 2, 1))
@@ -62,16 +62,18 @@ def search_corners(zone: UnstructuredZone, block: Block, rows: np.ndarray, all_r
         points = zone.points_at(block.nodes[part])
         sizes = table.sizes(points[:, : element.corner_count])
         small = abs(sizes).max(axis=1) > _GAIN * abs(sizes[:, 0])
-        doubtful = all_rows | shared[:, unlike_a_side].any(axis=1) | small
-        if not doubtful.any():
+        suspect = all_rows | shared[:, unlike_a_side].any(axis=1) | small
+        if not suspect.any():
             continue
-        at, points, sizes = at[doubtful], points[doubtful], sizes[doubtful]
-        matched = shared[doubtful].astype(np.float32) @ is_side
-        allowed = with_cells[doubtful].astype(np.float32) @ is_crossing == 0
+        at, points, sizes = at[suspect], points[suspect], sizes[suspect]
+        matched = shared[suspect].astype(np.float32) @ is_side
+        allowed = with_cells[suspect].astype(np.float32) @ is_crossing == 0
         best_fit = allowed & (matched == (matched * allowed).max(axis=1, keepdims=True))
         best = np.where(best_fit, abs(sizes), -1).argmax(axis=1)
         each = np.arange(len(at))
-        columns[at, :, : element.corner_count] = _ways(element, table, points, best, sizes[each, best] < 0)
+        columns[at, :, : element.corner_count] = _oriented_orders(
+            element, table, points, best, sizes[each, best] < 0
+        )
         orders[at], larger[at] = best, abs(sizes[each, best]) > _GAIN * abs(sizes[:, 0])
         states = classify(element, points[each[:, None], columns[at, 0]], zone.precision)
         better = matched[each, best] > matched[:, 0]
@@ -89,7 +91,7 @@ def search_corners(zone: UnstructuredZone, block: Block, rows: np.ndarray, all_r
 
 
 def untwistings(zone: UnstructuredZone, twisted: np.ndarray) -> list[Reordering]:
-    """New orders for those `twisted` cells (a mask) that then are valid and fit their neighbours better."""
+    """New corner orders for the `twisted` cells (a mask) that become valid and fit their neighbours."""
     flags = zone.vertices_of(twisted)
     near = [_rows_of(block, flags[block.nodes].any(axis=1)) for block in zone.cell_blocks]
     proposals, proven = {}, {}
@@ -101,7 +103,7 @@ def untwistings(zone: UnstructuredZone, twisted: np.ndarray) -> list[Reordering]
             proven[index] = search.proven[search.found]
     before = _fitting_sides(near)
     best: dict[int, tuple[np.ndarray, np.ndarray]] = {}
-    # A face can be untwisted to point either way; its neighbours decide.
+    # An untwisted face can have either orientation, so its neighbours decide.
     for way in range(2 if zone.cell_dimension == 2 else 1):
         tried = list(near)
         for index, (rows, options) in proposals.items():
@@ -122,7 +124,7 @@ def untwistings(zone: UnstructuredZone, twisted: np.ndarray) -> list[Reordering]
     return found
 
 
-def _ways(
+def _oriented_orders(
     element: ElementType, table: CornerOrders, points: np.ndarray, orders: np.ndarray, inverted: np.ndarray
 ) -> np.ndarray:
     """The corner columns (cells, 2, corners) that give these `orders` of the table a positive size."""
@@ -134,7 +136,7 @@ def _ways(
         if element.order > 1:
             ways[rows] = _nearest_to_inner_nodes(element, points[rows], np.concatenate(sets))[:, None]
         else:
-            ways[rows] = sorted((min(each.tolist(), key=_change) for each in sets), key=_change)
+            ways[rows] = sorted((min(each.tolist(), key=_moved_corners) for each in sets), key=_moved_corners)
     if element.dimension == 2 and element.order == 1:
         normals = polygon_vectors(points[np.arange(len(points))[:, None], ways[:, 0]])[1]
         clockwise = (normals[:, 2] < 0) & ~normals[:, :2].any(axis=1)
@@ -142,16 +144,16 @@ def _ways(
     return ways
 
 
-def _change(columns: list[int]) -> tuple[int, list[int]]:
+def _moved_corners(columns: list[int]) -> tuple[int, list[int]]:
     """A sort key by which the order that moves the fewest corners comes first."""
     return sum(column != slot for slot, column in enumerate(columns)), columns
 
 
 def _nearest_to_inner_nodes(element: ElementType, points: np.ndarray, candidates: np.ndarray) -> np.ndarray:
-    """For each cell, the candidate order of its corners that suits its other nodes as they are."""
+    """For each cell, the candidate corner order that best fits the cell's high-order nodes as stored."""
     weights, inner = corner_weights(element)[element.corner_count :], points[:, element.corner_count :]
-    misfits = [((weights @ points[:, columns] - inner) ** 2).sum(axis=(1, 2)) for columns in candidates]
-    return candidates[np.argmin(misfits, axis=0)]
+    errors = [((weights @ points[:, columns] - inner) ** 2).sum(axis=(1, 2)) for columns in candidates]
+    return candidates[np.argmin(errors, axis=0)]
 
 
 def _rows_of(block: Block, chosen: np.ndarray) -> Block:
@@ -159,7 +161,7 @@ def _rows_of(block: Block, chosen: np.ndarray) -> Block:
 
 
 def _fitting_sides(blocks: list[Block]) -> list[np.ndarray]:
-    """For each cell, how many of its sides another cell has too, wound the other way."""
+    """For each cell, the number of sides that a neighbour also has, with the opposite orientation."""
     turns = [np.array([windings(block.nodes[:, side.corners]) for side in block.sides]) for block in blocks]
     known = np.unique(np.concatenate([each.ravel() for each in turns]))
     return [((find_sorted(known, -each) >= 0) & (each != 0)).sum(axis=0) for each in turns]

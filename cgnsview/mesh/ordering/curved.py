@@ -1,7 +1,7 @@
-"""A zone's high-order elements, with what their corners say about each of their other nodes.
+"""A zone's high-order elements, and the comparison of the nodes that neighbours share.
 
-Every such node has a place: so far along the edge between these two vertices, or there on that face. Its
-hash is the same in all the elements that share it, whichever way each is turned.
+Each node that is not a corner has a "place": its parametric position on an edge or face, relative to the
+corner vertices. The hash of a place is the same in all elements that share it, whatever their orientation.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,7 +21,7 @@ _CHUNK_NODES = 1 << 16
 
 
 class Curved:
-    """One block of high-order elements, whose `nodes` and `states` change as they are put in order."""
+    """High-order elements of one type. `nodes` and `states` are updated when elements are reordered."""
 
     def __init__(
         self, block: Block, section: str, points: np.ndarray, epsilon: float, unmatched: np.ndarray
@@ -38,14 +38,14 @@ class Curved:
             self.states[rows] = classify(self.type, self.coordinates(rows), epsilon)
         self.states[unmatched] = State.TWISTED
         corners = block.nodes[:, : self.type.corner_count]
-        # (elements, nodes that are no corners). It is 0 where the corners give no places.
+        # The shape is (elements, non-corner nodes). Collapsed and twisted elements have 0.
         self.places = vertex_hashes(corners) @ _place_weights(self.type)
         collapsed = corner_keys(corners, self.type.corner_count) == 0
         self.places[collapsed | (self.states == State.TWISTED)] = 0
 
     @property
     def inner_nodes(self) -> np.ndarray:
-        """The vertex ids that go with `places`."""
+        """The vertex ids of the non-corner nodes, in the same shape as `places`."""
         return self.nodes[:, self.type.corner_count :]
 
     def chunks(self, rows: np.ndarray | None = None) -> Iterator[np.ndarray]:
@@ -78,25 +78,25 @@ class Curved:
         known = (claimed != 0) & (places != 0)
         elements, slots = np.nonzero(known & (claimed == places))
         columns[elements, first + slots] = first + slots
-        elements, strays = np.nonzero(known & (claimed != places))
-        which, slots = np.nonzero(claimed[elements, strays, None] == places[elements])
-        columns[elements[which], first + slots] = first + strays[which]
+        elements, misplaced = np.nonzero(known & (claimed != places))
+        which, slots = np.nonzero(claimed[elements, misplaced, None] == places[elements])
+        columns[elements[which], first + slots] = first + misplaced[which]
         return columns
 
 
 @dataclass(frozen=True, eq=False)
 class Mismatch:
-    """Elements that have different vertices in one place. `example` is two of them, then their vertices."""
+    """Neighbours with different vertices at one place. `example` is two elements and their vertices."""
 
     numbers: np.ndarray
     example: tuple[int, int, int, int]
     distance: float
-    # Whether the vertices that differ lie on each other.
+    # Whether the different vertices have the same coordinates.
     coincident: bool
 
 
 def places_by_vertex(blocks: Sequence[Curved], chosen: Sequence[np.ndarray | slice]) -> np.ndarray:
-    """The place that the `chosen` rows of each block give to each vertex, or 0. Later blocks prevail."""
+    """The place that the `chosen` elements give each vertex, or 0. In a conflict, the last one is used."""
     place_of = np.zeros(len(blocks[0].points), np.uint64)
     for block, rows in zip(blocks, chosen, strict=True):
         places = block.places[rows]
@@ -107,7 +107,7 @@ def places_by_vertex(blocks: Sequence[Curved], chosen: Sequence[np.ndarray | sli
 
 
 def contested_vertices(blocks: Sequence[Curved], chosen: Sequence[np.ndarray | slice]) -> np.ndarray:
-    """Flags on the vertices to which the `chosen` rows of the blocks give more than one place."""
+    """A mask of the vertices to which the `chosen` elements give more than one place."""
     place_of = places_by_vertex(blocks, chosen)
     contested = np.zeros(len(place_of), bool)
     for block, part in zip(blocks, chosen, strict=True):
@@ -118,7 +118,7 @@ def contested_vertices(blocks: Sequence[Curved], chosen: Sequence[np.ndarray | s
 
 
 def mismatches(blocks: Sequence[Curved]) -> list[Mismatch]:
-    """Where neighbours disagree: at most one entry for vertices that coincide, and one for those apart."""
+    """The mismatches of neighbours: at most one for coincident vertices, and one for separate vertices."""
     every_row = [slice(None)] * len(blocks)
     place_of = places_by_vertex(blocks, every_row)
     taken = np.sort(place_of[place_of != 0])
@@ -131,9 +131,9 @@ def mismatches(blocks: Sequence[Curved]) -> list[Mismatch]:
     order = np.argsort(places, kind="stable")
     order = order[places[order] != 0]
     # Each use of a place is compared with its first use.
-    leaders = order[np.searchsorted(places[order], places[order])]
-    differs = vertices[order] != vertices[leaders]
-    one, other = leaders[differs], order[differs]
+    first_uses = order[np.searchsorted(places[order], places[order])]
+    differs = vertices[order] != vertices[first_uses]
+    one, other = first_uses[differs], order[differs]
     points, numbers = blocks[0].points, np.concatenate([block.block.numbers[:] for block in blocks])
     distances = np.linalg.norm(points[vertices[one]] - points[vertices[other]], axis=1)
     tolerance = 1e-3 * np.concatenate([_shortest_edges(block) for block in blocks])[owners[one]]

@@ -1,7 +1,7 @@
-"""Finding the high-order elements whose nodes are in the wrong order, and the right order for each.
+"""Finds the high-order elements whose nodes are in the wrong order, and the right order for each.
 
-Reordering can also untangle a cell whose wall truly bulges through it. So a new order must agree with
-the sound elements around, and have something more in its favour than that it untangles.
+Reordering can also untangle a cell whose curved wall really passes through it. So untangling is not enough:
+a new order must agree with the valid neighbours, and needs further evidence.
 """
 
 from collections.abc import Sequence
@@ -28,19 +28,19 @@ from cgnsview.mesh.ordering.curved import Curved, contested_vertices, places_by_
 from cgnsview.tree.progress import checkpoint
 
 # A search takes milliseconds, and a mesh may have a million cells that are simply tangled.
-_MOST_SEARCHES = 5000
-_MOST_FAILURES_IN_A_ROW = 60
+_MAX_SEARCHES = 5000
+_MAX_CONSECUTIVE_FAILURES = 60
 _SEARCHES_FOR_A_SHARED_ORDER = 6
 _SAMPLE = 48
-# In squared steps of the lattice. Turning a ring of nodes by one place gives more than this.
+# In squared node spacings. Rotating a ring of nodes by one position gives more than this.
 _ROUGH = 0.1
-# What the right order leaves of the worst kink. Reordering round a node that is merely displaced leaves more.
+# The right order reduces the worst kink to this fraction. If a node is only displaced, no order does.
 _SMOOTHED = 0.04
 
 
 @dataclass(frozen=True, eq=False)
 class _Evidence:
-    """By vertex id: the place that sound elements give it, and whether any two elements disagree on that."""
+    """By vertex id: the place that valid elements give the vertex, and whether any elements disagree."""
 
     place_of: np.ndarray
     contested: np.ndarray
@@ -51,16 +51,16 @@ def put_in_order(blocks: Sequence[Curved], cell_dimension: int) -> None:
     suspects = {block: _suspects(block) for block in blocks}
     cells = [block for block in blocks if block.type.dimension == cell_dimension]
     others = [block for block in blocks if block.type.dimension < cell_dimension]
-    _mend(cells, blocks, suspects)
+    _fix_orders(cells, blocks, suspects)
     if cells and others:
-        by_sound_cells = places_by_vertex(cells, [~suspects[block] for block in cells])
+        by_valid_cells = places_by_vertex(cells, [~suspects[block] for block in cells])
         by_all_cells = places_by_vertex(cells, [slice(None)] * len(cells))
         for block in others:
-            _follow_cells(block, np.arange(len(block.nodes)), by_sound_cells, suspects[block])
-            # The face of a tangled cell may be tangled too, and then its shape tells nothing.
+            _follow_cells(block, np.arange(len(block.nodes)), by_valid_cells, suspects[block])
+            # A tangled cell may have a tangled face, so the face's shape is no evidence.
             tangled = np.flatnonzero(suspects[block] & ~np.isin(block.states, UNTANGLED))
             _follow_cells(block, tangled, by_all_cells, suspects[block])
-    _mend(others, blocks, suspects)
+    _fix_orders(others, blocks, suspects)
 
 
 def _is_named(element: ElementType, columns: np.ndarray) -> bool:
@@ -75,12 +75,12 @@ def _suspects(block: Curved) -> np.ndarray:
     suspect = ~np.isin(block.states, UNTANGLED)
     for rows in block.chunks(np.flatnonzero(~suspect)):
         suspect[rows] = _distorted(block, rows)
-    # Fitting the other nodes to corners that are in a wrong order would hide that fault.
+    # Fitting the other nodes to corners that are in a wrong order would hide that error.
     return suspect & ~block.unmatched
 
 
 def _distorted(block: Curved, rows: np.ndarray) -> np.ndarray:
-    """Valid elements that may yet be out of order: some wrong orders keep the Jacobian positive."""
+    """A mask of valid elements that may be misordered, as some wrong orders keep the Jacobian positive."""
     element, coordinates = block.type, block.coordinates(rows)
     with np.errstate(all="ignore"):
         rough = roughness(element, coordinates) > _ROUGH / element.order**2
@@ -92,7 +92,7 @@ def _distorted(block: Curved, rows: np.ndarray) -> np.ndarray:
 
 
 def _follow_cells(block: Curved, chosen: np.ndarray, place_of: np.ndarray, suspect: np.ndarray) -> None:
-    """Each `chosen` face or edge whose nodes all have a place on the cells takes its order from that."""
+    """Reorder each `chosen` face or edge to match the cells, if the cells give all its nodes a place."""
     for rows in block.chunks(chosen):
         columns = block.vouched_columns(rows, place_of)
         whole = (columns >= 0).all(axis=1)
@@ -101,15 +101,17 @@ def _follow_cells(block: Curved, chosen: np.ndarray, place_of: np.ndarray, suspe
         suspect[rows[whole]] = False
 
 
-def _mend(chosen: Sequence[Curved], blocks: Sequence[Curved], suspects: dict[Curved, np.ndarray]) -> None:
-    # Orders that many elements share come first, since each element mended can vouch for its neighbours.
+def _fix_orders(
+    chosen: Sequence[Curved], blocks: Sequence[Curved], suspects: dict[Curved, np.ndarray]
+) -> None:
+    # Orders that many elements share come first, since each fixed element is evidence for its neighbours.
     for stage in (_shared_orders, _own_orders):
         pending = [block for block in chosen if suspects[block].any()]
         if not pending:
             return
-        # Suspects of another dimension have no say: they may be in a wrong order themselves.
-        heard = [slice(None) if block in chosen else ~suspects[block] for block in blocks]
-        contested = contested_vertices(blocks, heard)
+        # Suspect elements of another dimension are ignored, as their own order may be wrong.
+        included = [slice(None) if block in chosen else ~suspects[block] for block in blocks]
+        contested = contested_vertices(blocks, included)
         evidence = _Evidence(places_by_vertex(blocks, [~suspects[block] for block in blocks]), contested)
         with np.errstate(all="ignore"):
             for block in pending:
@@ -118,19 +120,21 @@ def _mend(chosen: Sequence[Curved], blocks: Sequence[Curved], suspects: dict[Cur
 
 def _shared_orders(block: Curved, suspect: np.ndarray, evidence: _Evidence) -> None:
     pending = np.flatnonzero(suspect)
-    sample, candidates = _spread(pending, _SAMPLE), _known_columns(block.type)
+    sample, candidates = _even_sample(pending, _SAMPLE), _known_columns(block.type)
     if len(pending) > 1:
-        searched = (_search(block, row, evidence) for row in _spread(pending, _SEARCHES_FOR_A_SHARED_ORDER))
+        searched = (
+            _search(block, row, evidence) for row in _even_sample(pending, _SEARCHES_FOR_A_SHARED_ORDER)
+        )
         candidates += [columns for columns in searched if columns is not None]
     distinct = list({columns.tobytes(): columns for columns in candidates}.values())
     shares = [_accepted(block, sample, columns, evidence).mean() for columns in distinct]
     for rank in np.argsort(-np.array(shares), kind="stable")[: np.count_nonzero(shares)]:
-        # An order that a whole section has is also that of its cells that stay tangled.
+        # If a whole section has one wrong order, its cells that stay tangled have that order too.
         enough = 0.25 if _is_named(block.type, distinct[rank]) else 0.5
-        sweeping = suspect.all() and shares[rank] >= enough and shares[rank] * len(sample) > 1
+        whole_section = suspect.all() and shares[rank] >= enough and shares[rank] * len(sample) > 1
         for rows in block.chunks(np.flatnonzero(suspect)):
-            _try(block, rows, distinct[rank], suspect, evidence)
-        if sweeping:
+            _try_order(block, rows, distinct[rank], suspect, evidence)
+        if whole_section:
             for rows in block.chunks(np.flatnonzero(suspect)):
                 before = block.coordinates(rows)
                 rows = rows[roughness(block.type, before[:, distinct[rank]]) < roughness(block.type, before)]
@@ -140,13 +144,13 @@ def _shared_orders(block: Curved, suspect: np.ndarray, evidence: _Evidence) -> N
 
 def _own_orders(block: Curved, suspect: np.ndarray, evidence: _Evidence) -> None:
     for rows in block.chunks(np.flatnonzero(suspect)):
-        _try(block, rows, nearest_columns(block.type, block.coordinates(rows)), suspect, evidence)
+        _try_order(block, rows, nearest_columns(block.type, block.coordinates(rows)), suspect, evidence)
     failures = 0
-    for row in np.flatnonzero(suspect)[:_MOST_SEARCHES]:
+    for row in np.flatnonzero(suspect)[:_MAX_SEARCHES]:
         if (columns := _search(block, row, evidence)) is not None:
-            _try(block, np.array([row]), columns, suspect, evidence)
+            _try_order(block, np.array([row]), columns, suspect, evidence)
         failures = failures + 1 if suspect[row] else 0
-        if failures == _MOST_FAILURES_IN_A_ROW:
+        if failures == _MAX_CONSECUTIVE_FAILURES:
             return
 
 
@@ -157,7 +161,7 @@ def _search(block: Curved, row: int, evidence: _Evidence) -> np.ndarray | None:
     return search_columns(block.type, block.coordinates(rows)[0], known, block.epsilon)
 
 
-def _try(
+def _try_order(
     block: Curved, rows: np.ndarray, columns: np.ndarray, suspect: np.ndarray, evidence: _Evidence
 ) -> None:
     good = _accepted(block, rows, columns, evidence)
@@ -167,26 +171,26 @@ def _try(
 
 
 def _accepted(block: Curved, rows: np.ndarray, columns: np.ndarray, evidence: _Evidence) -> np.ndarray:
-    """Whether `columns`, one row of them or one for each element, are the right order."""
+    """For each element, whether `columns` (one row for all, or one row each) is the right order."""
     element, before = block.type, block.coordinates(rows)
     named = _is_named(element, columns)
     columns = np.broadcast_to(columns, (len(rows), element.node_count))
     after, moved = _permuted(before, columns), columns != np.arange(element.node_count)
-    vouched = block.vouched_columns(rows, evidence.place_of)
+    expected = block.vouched_columns(rows, evidence.place_of)
     local = in_own_axes(element, after)
     offsets = abs(local - corner_weights(element) @ local[:, : element.corner_count]).max(axis=2)
     old, new = roughness(element, before), roughness(element, after)
     # If a node was merely displaced, whichever node takes its slot is a whole step from there.
     decisive = (new < 0.1 * old) | ((offsets * moved).max(axis=1) < 0.6 / element.order)
     disputed = (evidence.contested[block.nodes[rows]] & moved).any(axis=1)
-    good = moved.any(axis=1) & ((vouched < 0) | (vouched == columns)).all(axis=1)
-    # In a thin curved cell's own axes, the right order need not be the smoothest.
-    plainer = roughness(element, after, own_axes=False) < 0.1 * roughness(element, before, own_axes=False)
+    good = moved.any(axis=1) & ((expected < 0) | (expected == columns)).all(axis=1)
+    # In the local axes of a thin curved cell, the right order is not always the smoothest.
+    smoother = roughness(element, after, own_axes=False) < 0.1 * roughness(element, before, own_axes=False)
     tangled = ~np.isin(block.states[rows], UNTANGLED)
-    # The bend of a strongly curved cell hides a few misplaced nodes, unless only those are looked at.
+    # Strong curvature hides a few misplaced nodes, so only the moved nodes are measured here.
     old_kink, new_kink = ((node_roughness(element, each) * moved).max(axis=1) for each in (before, after))
     smoothed = new_kink < (0.1 if named else _SMOOTHED) * old_kink
-    good &= ((disputed | plainer | smoothed) & tangled) | (
+    good &= ((disputed | smoother | smoothed) & tangled) | (
         (new < old) & (disputed | decisive | (named & (new < 0.5 * old)))
     )
     good[good] = is_untangled(element, after[good], block.epsilon)
@@ -197,5 +201,5 @@ def _permuted(coordinates: np.ndarray, columns: np.ndarray) -> np.ndarray:
     return coordinates[np.arange(len(coordinates))[:, None], columns]
 
 
-def _spread(rows: np.ndarray, count: int) -> np.ndarray:
+def _even_sample(rows: np.ndarray, count: int) -> np.ndarray:
     return rows[np.linspace(0, len(rows) - 1, min(count, len(rows))).astype(int)]

@@ -1,4 +1,4 @@
-"""Edits that reorder the nodes of elements, and keep right what refers to their sides and axes."""
+"""Edits that reorder element nodes, and update the data that refers to the elements' sides and axes."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ class Reordering:
     type: ElementType | None
     numbers: np.ndarray
     columns: np.ndarray
-    # Of their nodes, so that elements which have since been changed or mended are not permuted again.
+    # The checksum of the nodes, so that elements that were edited or fixed since are not permuted again.
     checksum: int
 
     @staticmethod
@@ -71,7 +71,7 @@ def reorder(root: Node, section_path: str, reorderings: Sequence[Reordering]) ->
 
 
 def relabel(root: Node, path: str, stated: ElementType, meant: ElementType) -> Node:
-    """Give the section's elements of one type another that has as many nodes."""
+    """Change the section's elements of one type to another type with the same number of nodes."""
     zone = _unstructured(root, path)
     section = _section(zone, path)
     if section.starts is not None and section.codes is not None:
@@ -83,7 +83,7 @@ def relabel(root: Node, path: str, stated: ElementType, meant: ElementType) -> N
 def flip_uses(root: Node, zone: UnstructuredZone, uses: np.ndarray) -> Node:
     """Change the sign of the polyhedra's faces at these positions in `cell_faces.values`.
 
-    Cells that exist only as ParentElements have no signs, so their faces are turned over instead.
+    Cells that are defined only by ParentElements have no signs, so their faces are reversed instead.
     """
     polyhedra = zone.polyhedra
     assert polyhedra
@@ -152,7 +152,7 @@ def _write(root: Node, path: str, positions: np.ndarray, values: np.ndarray) -> 
 
 
 def _find_parent_positions(root: Node, old: UnstructuredZone, cells: np.ndarray) -> Node:
-    """Look up again which side of each of these cells (by number) the face elements on it are."""
+    """Update ParentElementsPosition for the face elements on these cells (given by element number)."""
     new = _unstructured(root, old.path)
     for section in old.sections:
         node, count = old.place.at(section.name).node, section.last - section.first + 1
@@ -177,7 +177,7 @@ def _find_parent_positions(root: Node, old: UnstructuredZone, cells: np.ndarray)
 
 
 def _swap_interpolants(root: Node, zone_path: str, cells: np.ndarray) -> Node:
-    """Mirroring swaps a cell's first two axes, and so the interpolants of the points that it donates to."""
+    """Swap the first two InterpolantsDonor values for these donor cells, as mirroring swaps those axes."""
     for place in interfaces_naming(Place(root).at(zone_path)):
         if (donor := target_of(place)) is None or donor.path != zone_path:
             continue

@@ -1,7 +1,7 @@
-"""Which of its corners a cell shares with each neighbour.
+"""Finds the corners that a cell shares with each neighbour.
 
-That does not depend on the order of the corners in either cell, so it tells what the faces should be even
-where every cell of the zone is in a wrong order.
+The shared corners do not depend on the corner order of either cell. So they give the true faces even if
+every cell of the zone is in a wrong order.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,7 @@ from cgnsview.tree.progress import steps
 
 _CHUNK_CELLS = 1 << 11
 # The work grows with the square of the number of elements at a vertex, as at the centre of a sphere.
-_MOST_ELEMENTS_AT_A_VERTEX = 500
+_MAX_VERTEX_VALENCE = 500
 
 
 def shared_corners(
@@ -23,8 +23,8 @@ def shared_corners(
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """Chunks of `rows`, each with what these cells share with other cells, and with face elements.
 
-    Both are flags indexed [cell, set of its corners as a bit mask], for sets large enough to be a side.
-    None is set for a cell that repeats a corner.
+    Both are masks indexed [cell, set of its corners as a bit mask], for sets large enough to be a side.
+    A cell that repeats a corner has no entry set.
     """
     assert block.type
     if not len(rows):
@@ -33,7 +33,7 @@ def shared_corners(
     flags = np.zeros(zone.vertex_count, bool)
     flags[block.nodes[rows, :count]] = True
     faces = [each for s in zone.sections for each in s.blocks if each.dimension == zone.cell_dimension - 1]
-    users = [_users(blocks, flags, zone.cell_dimension) for blocks in (zone.cell_blocks, faces)]
+    users = [_vertex_elements(blocks, flags, zone.cell_dimension) for blocks in (zone.cell_blocks, faces)]
     large = np.array([mask.bit_count() >= zone.cell_dimension for mask in range(1 << count)])
     for start in steps(range(0, len(rows), _CHUNK_CELLS)):
         part = rows[start : start + _CHUNK_CELLS]
@@ -42,7 +42,7 @@ def shared_corners(
         yield part, with_cells, with_faces
 
 
-def _users(blocks: Sequence[Block], flags: np.ndarray, fewest: int) -> Ragged:
+def _vertex_elements(blocks: Sequence[Block], flags: np.ndarray, fewest: int) -> Ragged:
     """For each flagged vertex, the elements that have it among at least `fewest` flagged corners."""
     vertices, elements, total = [np.empty(0, np.int64)], [np.empty(0, np.int64)], 0
     for block in blocks:
@@ -61,14 +61,14 @@ def _shared(corners: np.ndarray, users: Ragged) -> np.ndarray:
     count = corners.shape[1]
     found = np.zeros((len(corners), 1 << count), bool)
     distinct = np.diff(np.sort(corners, axis=1), axis=1).all(axis=1)
-    crowded = (users.offsets[corners + 1] - users.offsets[corners] > _MOST_ELEMENTS_AT_A_VERTEX).any(axis=1)
-    judged = np.flatnonzero(distinct & ~crowded)
-    others = users.take(corners[judged].ravel())
+    crowded = (users.offsets[corners + 1] - users.offsets[corners] > _MAX_VERTEX_VALENCE).any(axis=1)
+    checked = np.flatnonzero(distinct & ~crowded)
+    others = users.take(corners[checked].ravel())
     if not len(others.values):
         return found
     cells, slots = np.divmod(np.repeat(np.arange(len(others)), others.sizes), count)
     stride = int(others.values.max()) + 1
     pairs, slots = np.divmod(np.sort((cells * stride + others.values) * count + slots), count)
     starts = np.flatnonzero(np.diff(pairs, prepend=-1))
-    found[judged[pairs[starts] // stride], np.bitwise_or.reduceat(1 << slots, starts)] = True
+    found[checked[pairs[starts] // stride], np.bitwise_or.reduceat(1 << slots, starts)] = True
     return found

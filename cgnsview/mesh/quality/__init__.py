@@ -1,1 +1,6 @@
-"""What is wrong with the shapes of cells, and how good the sound ones are."""
+"""Cell validity, orientation and quality metrics.
+
+`survey` classifies all cells of a zone once, using `cells`, `polyhedra` and `unmatched`; `kernels` has their
+compiled loops. `face_elements`, `duplicates`, `surface_orientation` and `tables` serve particular rules.
+`metrics` scores each cell, `distribution` makes the histogram, and `inspection` describes one element.
+"""

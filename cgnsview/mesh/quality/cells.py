@@ -1,4 +1,4 @@
-"""The cells of a zone in pieces of bounded size, and the state of those with straight sides."""
+"""Splits the cells of a zone into chunks of bounded size, and classifies the linear cells."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -17,14 +17,14 @@ from cgnsview.tree.progress import steps
 
 # From this many cells in a zone, loading the compiled kernels is quicker than numpy.
 COMPILED_FROM = 200_000
-_PIECE_NODES = 1 << 19
+_CHUNK_NODES = 1 << 19
 _NO_SHIFT = np.zeros(1, np.int64)
 
 
 class Piece(NamedTuple):
     """Cells of one type, which is None for polygons: each row of `nodes` plus each of `shifts`.
 
-    The layers of a structured block differ only by such a shift. The ids index `points`.
+    The layers of a structured zone differ only by such a shift. The ids index `points`.
     """
 
     type: ElementType | None
@@ -49,21 +49,21 @@ def pieces(zone: Zone) -> Iterator[Piece]:
         return
     spans = []
     for block in zone.cell_blocks:
-        step = max(1, _PIECE_NODES // block.nodes.shape[1])
+        step = max(1, _CHUNK_NODES // block.nodes.shape[1])
         spans += [(block, slice(start, start + step)) for start in range(0, len(block), step)]
     for block, span in steps(spans):
         yield Piece(block.type, block.cells[span], zone.points(), block.nodes[span])
 
 
 def piece_states(piece: Piece, epsilon: float, compiled: bool) -> np.ndarray:
-    """The `State` of each cell. With `compiled`, a kernel settles the plain cases first."""
+    """The validity of each cell. With `compiled`, a numba kernel decides the clear cases first."""
     if piece.type is None:
         return _polygon_states(piece.coordinates(), epsilon)
     if not compiled or piece.type.dimension < 3:
         return classify(piece.type, piece.coordinates(), epsilon)
     from cgnsview.mesh.quality import kernels
 
-    # Other layouts of the same arrays would each be compiled once more.
+    # numba would compile the kernel again for each other memory layout.
     points, nodes = (np.ascontiguousarray(array).view() for array in (piece.points, piece.nodes))
     points.flags.writeable = nodes.flags.writeable = False
     signs = kernels.sure_signs(points, nodes, piece.shifts, *_tables(piece.type), epsilon + 8 * DOUBLE)
@@ -114,7 +114,7 @@ def _slabs(zone: StructuredZone) -> Iterator[Piece]:
     axis, cells = zone.axes[-1], lattice.every_cell()
     layer = lattice.entries_of(Box(cells.low, _with(cells.high, axis, 0), zone.axes)).nodes.astype(np.int32)
     layers, stride = zone.cell_shape[axis], zone.vertex_count // zone.shape[axis]
-    step = max(2, 4 * _PIECE_NODES // layer.size)
+    step = max(2, 4 * _CHUNK_NODES // layer.size)
     for start in steps(range(0, layers, step)):
         stop = min(start + step, layers)
         box = Box(_with(cells.low, axis, start), _with(cells.vertices().high, axis, stop))
@@ -129,12 +129,12 @@ def _with(index: tuple[int, ...], axis: int, value: int) -> tuple[int, ...]:
 
 
 def _polygon_states(corners: np.ndarray, epsilon: float) -> np.ndarray:
-    """Polygons may be as concave as they like, so only their area counts."""
+    """A polygon may be concave, so only its area is checked."""
     with np.errstate(all="ignore"):
         areas = polygon_vectors(corners)[1]
         sizes, extents = np.linalg.norm(areas, axis=1), np.ptp(corners, axis=1)
         across = np.roll(extents, 1, axis=1) + np.roll(extents, 2, axis=1)
         normal = abs(areas) / np.where(sizes > 0, sizes, 1)[:, None]
-        rounding = (abs(corners).max(axis=1) * across * (1 - normal)).sum(axis=1)
-        states = np.where(sizes > 8 * DOUBLE * rounding, State.THIN, State.DEGENERATE)
-        return np.where(sizes <= (epsilon / 2 + 8 * DOUBLE) * rounding, states, State.SOUND).astype(np.int8)
+        round_off = (abs(corners).max(axis=1) * across * (1 - normal)).sum(axis=1)
+        states = np.where(sizes > 8 * DOUBLE * round_off, State.THIN, State.DEGENERATE)
+        return np.where(sizes <= (epsilon / 2 + 8 * DOUBLE) * round_off, states, State.SOUND).astype(np.int8)

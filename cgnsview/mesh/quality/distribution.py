@@ -1,4 +1,4 @@
-"""How one measure of quality is spread over all the cells of a file, and which cells are the worst."""
+"""The histogram of a quality metric over all cells of a file, and the worst cells."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -36,7 +36,7 @@ class Distribution:
         return slice(bar, len(self.counts)) if self.worst_is_high else slice(0, bar + 1)
 
     def limit(self, bar: int) -> float:
-        """The best value that `as_bad_as` takes in."""
+        """The best value that the bars of `as_bad_as` include."""
         return float(self.edges[bar if self.worst_is_high else bar + 1])
 
 
@@ -83,6 +83,6 @@ def _edges(metric: Metric, parts: list[np.ndarray]) -> np.ndarray:
     if highest <= 0:
         return np.array([lowest, 0.0])
     least = min(part[part > 0].min(initial=np.inf) for part in parts)
-    # Values that are equal but for rounding belong in one bar.
+    # Values that differ only by round-off belong in one bar.
     edges = np.geomspace(least, max(highest, 1.5 * least), _BARS + 1)
     return edges if lowest > 0 else np.concatenate([[lowest, 0], edges[1:]])

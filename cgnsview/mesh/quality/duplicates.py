@@ -1,4 +1,4 @@
-"""Cells that are there twice."""
+"""Finds duplicate cells."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""How the stored face elements (edges in 2-D) lie on the cells."""
+"""Compares the stored face elements (edges in 2-D) with the sides of the cells."""
 
 from dataclasses import dataclass
 
@@ -17,13 +17,13 @@ from cgnsview.tree.memo import memo
 
 @dataclass(frozen=True, eq=False)
 class FaceFaults:
-    """Rows of one `block` of `section`. Faces on a broken cell are left out: the cell is the cause."""
+    """The face elements with errors, as row indices. Faces on an invalid cell are the cell's error."""
 
     section: str
     block: Block
     on_no_cell: np.ndarray
     inward: np.ndarray
-    # With a cell's corners, but joined across a diagonal.
+    # These faces have the corners of a cell's side, but an edge runs along a diagonal.
     twisted: np.ndarray
     any_outward: bool
 
@@ -78,23 +78,23 @@ def _face_faults(zone: UnstructuredZone) -> list[FaceFaults]:
     sides = _sides_under(zone, batches)
     theirs, outer = side_windings(zone, sides), zone.boundary_rows(sides) >= 0
     found = survey(zone)
-    broken = np.isin(found.states, (State.DEGENERATE, State.INVERTED, State.TWISTED))
-    broken[found.open] = broken[found.missigned] = True
-    excused = zone.vertices_of(broken) if broken.any() else np.zeros(zone.vertex_count, bool)
-    faults = []
+    invalid = np.isin(found.states, (State.DEGENERATE, State.INVERTED, State.TWISTED))
+    invalid[found.open] = invalid[found.missigned] = True
+    on_invalid_cell = zone.vertices_of(invalid) if invalid.any() else np.zeros(zone.vertex_count, bool)
+    issues = []
     for (section, block), batch in zip(blocks, batches, strict=True):
         own, cells = windings(batch.corners), sides.cells[batch.rows]
         same, opposite = own == theirs[batch.rows], own == -theirs[batch.rows]
-        judged = (cells >= 0) & ~broken[cells] & (own != 0)
+        checked = (cells >= 0) & ~invalid[cells] & (own != 0)
         # A face that has collapsed to a line lies on a side that no cell lists.
         lost = (
             (cells < 0)
-            & ~excused[batch.corners].any(axis=1)
+            & ~on_invalid_cell[batch.corners].any(axis=1)
             & (corner_keys(batch.corners, zone.cell_dimension) != 0)
         )
         # The sign in NFACE_n says which way a polyhedron's own face points.
-        inward = judged & opposite & outer[batch.rows] & (zone.polyhedra is None)
-        twisted = judged & ~same & ~opposite & (corner_keys(batch.corners, 4) != 0)
+        inward = checked & opposite & outer[batch.rows] & (zone.polyhedra is None)
+        twisted = checked & ~same & ~opposite & (corner_keys(batch.corners, 4) != 0)
         rows = np.flatnonzero(lost), np.flatnonzero(inward), np.flatnonzero(twisted)
-        faults.append(FaceFaults(section, block, *rows, bool((judged & same & outer[batch.rows]).any())))
-    return faults
+        issues.append(FaceFaults(section, block, *rows, bool((checked & same & outer[batch.rows]).any())))
+    return issues

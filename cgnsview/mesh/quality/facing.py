@@ -1,4 +1,4 @@
-"""Which cells of a 2-D zone to turn over, so that it also agrees with the zones that it touches."""
+"""Chooses the cells of a 2-D zone to flip, so that its normals also agree with the adjacent zones."""
 
 from dataclasses import dataclass
 
@@ -14,13 +14,13 @@ from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.memo import memo
 from cgnsview.tree.place import Place
 
-# As a share of an edge's length.
-_NEAR = 1e-3
+# The distance within which two edges coincide, as a fraction of the edge length.
+_EDGE_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
 class Turning:
-    """`cells` are to be turned over. Unless `agrees`, no choice suits all the neighbouring zones."""
+    """The `cells` to flip. `agrees` is False if no choice is consistent with all the adjacent zones."""
 
     cells: np.ndarray
     by_neighbours: bool = False
@@ -28,7 +28,7 @@ class Turning:
 
 
 def turning(zone: UnstructuredZone) -> Turning:
-    """For a zone whose cells face both ways. Zones that face one way throughout are taken to be right."""
+    """The cells to flip in a zone with inconsistent normals. Consistent zones are assumed to be right."""
     base, alone = zone.place.parent, Turning(survey(zone).misnumbered)
     if base is None or not len(alone.cells) or len(zone.coordinates.arrays) < 3:
         return alone
@@ -79,7 +79,7 @@ def _has_table(zone: Place) -> bool:
 
 
 def _turnings(base: Place) -> dict[str, Turning]:
-    """Each connected piece of a zone that faces both ways turns as a whole. Piece 0 is all other zones."""
+    """Each connected component of an inconsistent zone flips as a whole. Component 0 is all other zones."""
     zones = _surfaces(base)
     if _in_one_plane(zones):
         return {}
@@ -92,7 +92,7 @@ def _turnings(base: Place) -> dict[str, Turning]:
     others = {zone: np.zeros(zone.cell_count, np.int64) for zone in zones}
     one, other, agree = _touching(others | {zone: labels for zone, (labels, _) in pieces.items()})
     own, opposite = winding.orientation_classes(count, one, other, agree)
-    # Keep as many cells as possible as they are, and all those of piece 0.
+    # Flip as few cells as possible, and never those of component 0.
     weights = np.zeros(count)
     for labels, wrong in pieces.values():
         weights += np.bincount(labels, np.where(wrong, -1, 1), count)
@@ -114,9 +114,9 @@ def _misnumbered(zone: Zone) -> np.ndarray:
 
 
 def _touching(labels: dict[Zone, np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The pairs of labels of cells whose outer edges lie on each other, and whether those cells agree.
+    """The label pairs of cells whose boundary edges coincide, and whether their orientations agree.
 
-    Misnumbered cells count as turned over.
+    Misnumbered cells are treated as already flipped.
     """
     edges = [(np.empty((0, 3)), np.empty((0, 3)), np.empty(0, np.int64))]
     for zone, own in labels.items():
@@ -128,7 +128,7 @@ def _touching(labels: dict[Zone, np.ndarray]) -> tuple[np.ndarray, np.ndarray, n
     lengths = np.linalg.norm(along, axis=1)
     usable = np.isfinite(lengths) & (lengths > 0)
     middles, along, pieces = middles[usable], along[usable], pieces[usable]
-    partners = nearest(middles, _NEAR * lengths[usable])
+    partners = nearest(middles, _EDGE_TOLERANCE * lengths[usable])
     one = np.flatnonzero((partners >= 0) & (pieces != pieces[partners]))
     other = partners[one]
     return pieces[one], pieces[other], np.einsum("ex,ex->e", along[one], along[other]) < 0

@@ -1,4 +1,4 @@
-"""All that there is to say about one element, and finding the next one that is at fault."""
+"""Collects the data that the Element panel shows for one element, and finds the next invalid cell."""
 
 from __future__ import annotations
 
@@ -24,18 +24,18 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
 _STATES = {
-    State.THIN: "As thin as the rounding of its coordinates",
+    State.THIN: "Its thickness is within the round-off of the coordinates",
     State.CONCAVE: "A corner points inward",
-    State.DEGENERATE: "Degenerate: it has no size",
+    State.DEGENERATE: "Degenerate: its volume or area is zero",
     State.INVERTED: "Inverted",
     State.TWISTED: "Twisted",
-    State.TANGLED: "Tangled inside",
+    State.TANGLED: "Tangled: the Jacobian changes sign inside the cell",
 }
 
 
 @dataclass(frozen=True)
 class Target:
-    """A cell by its index, or where that is -1, a face or edge element by its `number`."""
+    """A cell by its index or, if `cell` is -1, a face or edge element by its `number`."""
 
     zone: str
     cell: int
@@ -49,7 +49,7 @@ class Target:
 
 @dataclass(frozen=True, eq=False)
 class Face:
-    """`nodes` index the element's own, and are wound as the file has it. A polygon has no `type`."""
+    """A face whose `nodes` index the element's nodes, in the stored order. A polygon has no `type`."""
 
     name: str
     type: ElementType | None
@@ -59,7 +59,7 @@ class Face:
 
 @dataclass(frozen=True, eq=False)
 class Inspection:
-    """An element of a zone, or with no `target` a reference one. Polygons and polyhedra have no `type`."""
+    """A zone's element, or a reference element (no `target`). Polygons and polyhedra have no `type`."""
 
     title: str
     type: ElementType | None
@@ -68,7 +68,7 @@ class Inspection:
     # For each node, the slot where it belongs.
     belongs: np.ndarray
     target: Target | None = None
-    # What to type to come here, and each node's vertex, as CGNS numbers them.
+    # The element's number or i, j, k as the user types it, and the CGNS number of each node's vertex.
     address: str = ""
     vertices: list[str] = field(default_factory=list)
     fault: str = ""
@@ -85,7 +85,7 @@ def reference_element(element: ElementType) -> Inspection:
     kind = "complete" if element.complete else "incomplete"
     facts = {"Code": str(element.code), "Order": f"{element.order}, {kind}"}
     facts["Sides"] = " and ".join(dict.fromkeys(side.type.name for side in element.sides)) or "none"
-    return replace(_shaped(element.name, element, element.nodes), facts=facts)
+    return replace(_from_shape(element.name, element, element.nodes), facts=facts)
 
 
 def inspect(root: Node, target: Target) -> Inspection:
@@ -113,14 +113,14 @@ def inspect(root: Node, target: Target) -> Inspection:
         target=target,
         address=address.strip("()") if zone.structured else address.replace(",", ""),
         vertices=[zone.describe_vertex(int(vertex)).partition(" ")[2] for vertex in ids],
-        fault=_fault(zone, survey(zone), target, len(found.misplaced)),
+        fault=_error_text(zone, survey(zone), target, len(found.misplaced)),
         open=target.cell in survey(zone).open,
         neighbours=_neighbours(zone, target, batches, len(found.faces)),
     )
 
 
 def target_named(root: Node, zone_path: str, text: str) -> Target:
-    """The element that a user means by a number, or by i, j, k. Raises `CgnsError` saying what is allowed."""
+    """The element for a typed number or i, j, k. Raises `CgnsError` with the allowed range."""
     zone = load_zone(Place(root).at(zone_path))
     if isinstance(zone, StructuredZone):
         index, shape = [int(word) for word in re.findall(r"-?[0-9]{1,18}", text)], zone.cell_shape
@@ -128,18 +128,18 @@ def target_named(root: Node, zone_path: str, text: str) -> Target:
             return Target(
                 zone_path, int(np.ravel_multi_index(tuple(np.subtract(index, 1)), shape, order="F"))
             )
-        raise CgnsError(f"Give {', '.join('ijk'[: len(shape)])}, from 1 up to {', '.join(map(str, shape))}")
+        raise CgnsError(f"Enter {', '.join('ijk'[: len(shape)])}, from 1 up to {', '.join(map(str, shape))}")
     digits = re.fullmatch(r"[0-9]{1,18}", re.sub(r"[\s,]", "", text))
     number = int(digits.group()) if digits else 0
     cell = int(zone.cells_of(np.array([number]))[0])
     if cell < 0 and zone.section_of(number) is None:
         last = max((section.last for section in zone.sections), default=0)
-        raise CgnsError(f"Give an element number; this zone's run up to {last:,}")
+        raise CgnsError(f"Enter an element number; the numbers in this zone run up to {last:,}")
     return Target(zone_path, cell, number if cell < 0 else 0)
 
 
 def next_bad_cell(root: Node, start: Target | None, step: int) -> Target | None:
-    """The nearest cell at fault after `start`, or with a `step` of -1 before it, round all the zones."""
+    """The next invalid cell after `start` (before it if `step` is -1), wrapping through all zones."""
     places = zones(root)[::step]
     first = next((index for index, place in enumerate(places) if start and place.path == start.zone), 0)
     for turn, place in enumerate(places[first:] + places[: first + 1]):
@@ -164,7 +164,7 @@ def _bad_cells(zone: Zone, found: Survey) -> np.ndarray:
     return cells[cells >= 0]
 
 
-def _shaped(title: str, element: ElementType | None, points: np.ndarray) -> Inspection:
+def _from_shape(title: str, element: ElementType | None, points: np.ndarray) -> Inspection:
     own = np.arange(len(points))
     sides = enumerate(element.faces, 1) if element else ()
     faces = [Face(f"F{number}", side.type, side.nodes) for number, side in sides]
@@ -173,7 +173,7 @@ def _shaped(title: str, element: ElementType | None, points: np.ndarray) -> Insp
 
 def _standard(zone: Zone, target: Target, batch: Batch) -> Inspection:
     element, points = batch.type, zone.points_at(batch.nodes)
-    found = _shaped(element.name if element else "polygon", element, points[0])
+    found = _from_shape(element.name if element else "polygon", element, points[0])
     if batch.dimension == 0:
         return found
     facts = _facts(batch.dimension, [element_quality(element, points, metric)[0] for metric in Metric])
@@ -220,21 +220,23 @@ def _facts(dimension: int, values: list[float]) -> dict[str, str]:
     return {name: f"{value:.4g}" for name, value in zip(names, values, strict=True)}
 
 
-def _fault(zone: Zone, found: Survey, target: Target, misplaced: int) -> str:
-    cell, faults = target.cell, []
+def _error_text(zone: Zone, found: Survey, target: Target, misplaced: int) -> str:
+    cell, errors = target.cell, []
     number = target.number or (isinstance(zone, UnstructuredZone) and zone.numbers_of(np.array([cell]))[0])
     if found.left_handed:
-        faults.append("In a left-handed block")
+        errors.append("The zone is left-handed")
     if cell >= 0 and found.states[cell]:
-        faults.append(_STATES[State(found.states[cell])])
+        errors.append(_STATES[State(found.states[cell])])
     if misplaced:
-        faults.append(f"{misplaced} nodes are misplaced")
-    faults += ["Open: its faces leave a gap, whose rim is red"] * (cell in found.open)
-    faults += ["Its faces in red are wrongly signed"] * (cell in found.missigned)
-    faults += [f"Its nodes are those of {each.meant}" for each in found.mislabelled if number in each.numbers]
+        errors.append(f"{misplaced} nodes are misplaced")
+    if cell in found.open:
+        errors.append("Not closed: its faces leave a gap, which is outlined in red")
+    if cell in found.missigned:
+        errors.append("The red faces have the wrong sign")
+    errors += [f"Its nodes fit the type {each.meant}" for each in found.mislabelled if number in each.numbers]
     if any(number in each.numbers for each in found.mismatches):
-        faults.append("A neighbour has other nodes on a shared side")
-    return ". ".join(faults)
+        errors.append("A neighbour has different nodes on a shared side")
+    return ". ".join(errors)
 
 
 def _neighbours(

@@ -1,9 +1,9 @@
-"""Compiled loops for big zones. Importing this loads numba. Every id passed in has been checked."""
+"""numba kernels for the cell checks of large zones. The caller must have checked every id."""
 
 import numba
 import numpy as np
 
-# An unsigned index spares the test for a negative one.
+# With an unsigned index, numba omits its test for a negative index.
 _index = np.uintp
 # Not the whole of fastmath, which assumes that no value is NaN.
 _FAST = {"contract", "reassoc", "nsz"}
@@ -18,7 +18,7 @@ def sure_signs(
     slopes: np.ndarray,
     epsilon: float,
 ) -> np.ndarray:
-    """1 for each linear cell that is plainly sound, -1 if plainly inverted, and 0 if it needs a closer look.
+    """The sign of each linear cell: 1 if clearly valid, -1 if clearly inverted, 0 if undecided.
 
     The cells are each row of `nodes` plus each of `shifts`. A row of `triads` is a corner and its three
     neighbours in right-handed order; `slopes` (3, corners) gives the tangents at the centre.
@@ -89,7 +89,7 @@ def polyhedron_sums(
     half = np.uint64(32)
     for cell in range(count):
         unpaired = winding = np.uint64(0)
-        volume = blur = 0.0
+        volume = round_off = 0.0
         origin = vertices[face_offsets[faces[cell_offsets[cell]]]]
         ox, oy, oz = points[origin, 0], points[origin, 1], points[origin, 2]
         for use in range(cell_offsets[cell], cell_offsets[cell + 1]):
@@ -112,7 +112,7 @@ def polyhedron_sums(
             sign = 1 - 2 * np.int64(inward[_index(use)])
             winding += turn * np.uint64(sign)
             volume += sign * cone
-            blur += (abs(nx * ox) + abs(ny * oy) + abs(nz * oz)) / 4
+            round_off += (abs(nx * ox) + abs(ny * oy) + abs(nz * oz)) / 4
         closed[cell], consistent[cell] = unpaired == 0, winding == 0
-        volumes[cell], rounding[cell] = volume, blur
+        volumes[cell], rounding[cell] = volume, round_off
     return closed, consistent, volumes, rounding

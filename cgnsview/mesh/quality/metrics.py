@@ -1,4 +1,4 @@
-"""How good each cell is, as a number to colour by."""
+"""Cell quality metrics: scaled Jacobian, volume and aspect ratio."""
 
 from enum import StrEnum
 from functools import cache
@@ -35,7 +35,7 @@ class Metric(StrEnum):
 
 
 def cell_quality(zone: Zone, metric: Metric) -> np.ndarray:
-    """A value for each cell index; NaN for a cell that could not be read. The last result is remembered."""
+    """A value for each cell index; NaN for a cell that could not be read. The last result is cached."""
     first = next(iter(zone.coordinates.arrays.values()))
     return memo(first, "quality", (survey(zone), metric), lambda: _cell_quality(zone, metric))
 
@@ -61,7 +61,7 @@ def element_quality(element: ElementType | None, coordinates: np.ndarray, metric
 def polyhedron_quality(
     polyhedra: Polyhedra, points: np.ndarray, rows: np.ndarray, metric: Metric
 ) -> np.ndarray:
-    """A polyhedron has no Jacobian. It scores the worst cosine between a face's normal and the way there."""
+    """In place of a Jacobian: the worst cosine between a face's normal and the centre-to-face vector."""
     uses = polyhedra.cell_faces.positions(rows)
     starts = uses.offsets[:-1]
     with np.errstate(all="ignore"):
@@ -131,11 +131,11 @@ def _corner_jacobians(linear: ElementType, coordinates: np.ndarray) -> np.ndarra
 
 
 def _curved_jacobians(element: ElementType, coordinates: np.ndarray, straight: np.ndarray) -> np.ndarray:
-    """The score of the corners, or the least Jacobian over the greatest if that is worse."""
+    """The scaled Jacobian of the corners, or the ratio of minimum to maximum Jacobian if that is worse."""
     direction = frames(element, coordinates).direction
     values = determinants(tangents(_samples(element), element.dimension, coordinates), direction)
     lowest, highest = values.min(axis=0), values.max(axis=0)
-    # Bounds are costly, and the samples say enough of a cell that is badly tangled.
+    # Bounds are costly, and the samples are enough for a badly tangled cell.
     folding = np.flatnonzero(~keeps_sign(element, coordinates) & (lowest > -highest / 2))
     lowest[folding] = jacobian_range(element, coordinates[folding], np.zeros(len(folding)))[0]
     ratios = lowest / np.maximum(highest, -lowest)
@@ -143,7 +143,7 @@ def _curved_jacobians(element: ElementType, coordinates: np.ndarray, straight: n
 
 
 def _polygon_cosines(corners: np.ndarray) -> np.ndarray:
-    """As for polyhedra: the worst cosine between an edge's normal and the way there from the centre."""
+    """As for polyhedra: the worst cosine between an edge's normal and the centre-to-edge vector."""
     centres, areas = polygon_vectors(corners)
     following = np.roll(corners, -1, axis=1)
     along, outward = (following - corners).T, ((following + corners) / 2 - centres[:, None]).T

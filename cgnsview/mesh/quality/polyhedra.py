@@ -1,4 +1,4 @@
-"""Whether polyhedra are closed, rightly signed and of positive volume."""
+"""Checks that polyhedra are closed, have the right face signs and have a positive volume."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -42,17 +42,19 @@ def polyhedron_faults(polyhedra: Polyhedra, points: np.ndarray, epsilon: float) 
     for rows in row_chunks(np.flatnonzero(~closed)):
         closed[rows], consistent[rows] = _closed_in_space(polyhedra, points, rows, epsilon)
     if polyhedra.signed and len(rows := np.flatnonzero(closed & ~consistent)):
-        # Cut cells have faces of no area, whose signs upset the windings but change nothing.
+        # Cut cells have faces of zero area, whose signs affect the winding hash but not the geometry.
         consistent[rows] = True
         consistent[polyhedra.cell_faces.rows_of(wrong_uses(polyhedra, points, rows))] = False
-    judged, exact = closed & consistent, 8 * DOUBLE * rounding
-    blurred = judged & (abs(volumes) <= epsilon * rounding + exact)
-    inside_out = judged & ~blurred & (volumes < 0)
+    checked, exact = closed & consistent, 8 * DOUBLE * rounding
+    near_zero = checked & (abs(volumes) <= epsilon * rounding + exact)
+    inside_out = checked & ~near_zero & (volumes < 0)
     folded = (
-        winding.folded(inside_out, *_links(polyhedra, inside_out, judged)) if inside_out.any() else inside_out
+        winding.folded(inside_out, *_links(polyhedra, inside_out, checked))
+        if inside_out.any()
+        else inside_out
     )
     states = np.where(folded, State.INVERTED, State.SOUND).astype(np.int8)
-    states[blurred] = np.where(volumes > exact, State.THIN, State.DEGENERATE)[blurred]
+    states[near_zero] = np.where(volumes > exact, State.THIN, State.DEGENERATE)[near_zero]
     return PolyhedronFaults(states, ~closed, closed & (~consistent | inside_out) & ~folded)
 
 
@@ -122,7 +124,7 @@ def _sums(polyhedra: Polyhedra, points: np.ndarray, rows: np.ndarray) -> Sums:
 def _closed_in_space(
     polyhedra: Polyhedra, points: np.ndarray, rows: np.ndarray, epsilon: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Cells with hanging vertices close although their edges do not pair off. Are their signs consistent?"""
+    """Whether each cell is geometrically closed, as with hanging vertices, and has consistent signs."""
     uses, origins, centres, areas = face_vectors(polyhedra, points, rows)
     starts, inward = uses.offsets[:-1], orient(polyhedra, points, rows).inward
     areas[inward] *= -1
@@ -138,7 +140,7 @@ def _closed_in_space(
 
 
 def _links(
-    polyhedra: Polyhedra, chosen: np.ndarray, judged: np.ndarray
+    polyhedra: Polyhedra, chosen: np.ndarray, checked: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """As `winding.links`, by rows, for the faces of the `chosen` cells."""
     cells = polyhedra.cell_faces
@@ -147,4 +149,8 @@ def _links(
     uses = polyhedra.uses_of(wanted)
     one, other = (uses[part] for part in matching.shared(cells.values[uses]))
     first, second = cells.rows_of(one), cells.rows_of(other)
-    return first, second, (polyhedra.inward[one] != polyhedra.inward[other]) & judged[first] & judged[second]
+    return (
+        first,
+        second,
+        (polyhedra.inward[one] != polyhedra.inward[other]) & checked[first] & checked[second],
+    )

@@ -1,4 +1,4 @@
-"""One look at all the cells of a zone, which the rules and the Element panel share."""
+"""Classifies all cells of a zone in one cached pass, which the rules and the Element panel share."""
 
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -26,7 +26,7 @@ _PARALLEL = 0.999
 
 @dataclass(frozen=True, eq=False)
 class WrongOrder:
-    """`name` says whose order these elements of `section` are in, where that is known."""
+    """Misordered elements of `section`. `name` is the convention that they follow, if it is known."""
 
     section: str
     name: str
@@ -47,16 +47,16 @@ class Survey:
     """`states` holds each cell's `State` once its nodes are in order. The other arrays are cell indices."""
 
     states: np.ndarray
-    # A block whose axes are left-handed. Its `states` are those after reversing one of them.
+    # A structured zone with left-handed axes. `states` then describes the zone with one axis reversed.
     left_handed: bool = False
-    # Inverted, or facing the other way in 2-D, by their numbering alone: mirroring mends them.
+    # Cells that are inverted (flipped in 2-D) only by their node order, so that mirroring fixes them.
     misnumbered: np.ndarray = field(default_factory=lambda: _NONE)
-    # Twisted by the evidence of their neighbours, whatever their Jacobian.
+    # Cells that are twisted because they do not match their neighbours, whatever their Jacobian.
     unmatched: np.ndarray = field(default_factory=lambda: _NONE)
     # The z of 2-D cells that all lie in one x-y plane, and whether all of them run clockwise seen from +z.
     height: float | None = None
     clockwise: bool = False
-    # Those among `wrong_orders`.
+    # The cells that are in `wrong_orders`.
     reordered: np.ndarray = field(default_factory=lambda: _NONE)
     open: np.ndarray = field(default_factory=lambda: _NONE)
     missigned: np.ndarray = field(default_factory=lambda: _NONE)
@@ -66,11 +66,11 @@ class Survey:
 
     @property
     def reordered_numbers(self) -> np.ndarray:
-        """Of all the elements among `wrong_orders`, faces and edges too."""
+        """The numbers of all elements in `wrong_orders`, including faces and edges."""
         return np.concatenate([_NONE, *(each.reordering.numbers for each in self.wrong_orders)])
 
     def settled(self, cells: np.ndarray) -> np.ndarray:
-        """Those of `cells` whose nodes are in order, so that what else is wrong with them can be told."""
+        """The `cells` whose nodes are in the right order. Only these can be checked for other errors."""
         return np.setdiff1d(cells, self.reordered) if len(self.reordered) else cells
 
     def in_state(self, *states: State) -> np.ndarray:
@@ -78,19 +78,19 @@ class Survey:
 
 
 def survey(zone: Zone) -> Survey:
-    """Remembered for as long as the zone's coordinates and sections stay the same."""
+    """The zone's survey, cached until its coordinates or sections change."""
     coordinates = zone.coordinates
     arrays = list(coordinates.arrays.values())
     layout = zone.shape if isinstance(zone, StructuredZone) else zone.topology
     depends = (*coordinates.arrays.items(), *coordinates.to_radians.values(), coordinates.rind, layout)
     sections = zone.place.node.labelled("Elements_t")
-    # Coordinates that are infinite or absurd are for other rules to report.
+    # Other rules report infinite or extreme coordinates.
     with np.errstate(all="ignore"):
         return memo(sections[0] if sections else arrays[0], "survey", depends, lambda: _survey(zone))
 
 
 def survey_at(place: Place) -> Survey:
-    """The survey of the zone at `place`. Several rules ask in turn, and mostly need no more of the zone."""
+    """The survey of the zone at `place`. A cached survey is returned without loading the zone."""
     zone = place.enclosing("Zone_t") or place
     # The base may hold the unit of angles.
     units = zone.parent.node.child("DimensionalUnits") if zone.parent else None
@@ -115,9 +115,9 @@ def _survey(zone: Zone) -> Survey:
     _add_curved(zone, result)
     _add_orientation(zone, result)
     if polyhedra := zone.polyhedra:
-        faults, indices = polyhedron_faults(polyhedra, zone.points(), epsilon), polyhedra.cells[:]
-        result.states[indices] = faults.states
-        result.open, result.missigned = indices[faults.open], indices[faults.missigned]
+        issues, indices = polyhedron_faults(polyhedra, zone.points(), epsilon), polyhedra.cells[:]
+        result.states[indices] = issues.states
+        result.open, result.missigned = indices[issues.open], indices[issues.missigned]
     return result
 
 
@@ -144,9 +144,9 @@ def _add_handedness(zone: StructuredZone, result: Survey) -> None:
 
 
 def _mark_flat_folds(zone: Zone, states: np.ndarray) -> np.ndarray | None:
-    """If 2-D cells lie in a plane, mark those that face against most as inverted, and give its normal."""
-    judged = np.flatnonzero(np.isin(states, (State.SOUND, State.CONCAVE, State.TANGLED)))
-    vectors = cells.area_vectors(zone)[judged]
+    """If the 2-D cells lie in a plane, mark the minority orientation as inverted, and return the normal."""
+    checked = np.flatnonzero(np.isin(states, (State.SOUND, State.CONCAVE, State.TANGLED)))
+    vectors = cells.area_vectors(zone)[checked]
     sizes = np.linalg.norm(vectors, axis=1)
     if not sizes.any():
         return None
@@ -156,7 +156,7 @@ def _mark_flat_folds(zone: Zone, states: np.ndarray) -> np.ndarray | None:
     if (abs(along) < _PARALLEL * sizes).any():
         return None
     sign = -1 if np.count_nonzero(along < 0) > np.count_nonzero(along > 0) else 1
-    states[judged[sign * along < 0]] = State.INVERTED
+    states[checked[sign * along < 0]] = State.INVERTED
     return sign * normal
 
 
@@ -166,11 +166,11 @@ def _add_orientation(zone: UnstructuredZone, result: Survey) -> None:
     normal = _mark_flat_folds(zone, result.states) if zone.cell_dimension == 2 else None
     if zone.cell_dimension == 2 and normal is None:
         one, other, agree = winding.links(zone)
-        judged = (result.states[one] != State.TWISTED) & (result.states[other] != State.TWISTED)
-        if not agree[judged].all():
-            turned = winding.against_the_rest(zone.cell_count, one[judged], other[judged], agree[judged])
-            result.misnumbered = np.flatnonzero(turned)
-            result.states[turned] = State.INVERTED
+        checked = (result.states[one] != State.TWISTED) & (result.states[other] != State.TWISTED)
+        if not agree[checked].all():
+            flipped = winding.against_the_rest(zone.cell_count, one[checked], other[checked], agree[checked])
+            result.misnumbered = np.flatnonzero(flipped)
+            result.states[flipped] = State.INVERTED
         return
     inverted = result.states == State.INVERTED
     count = np.count_nonzero(inverted)
@@ -179,17 +179,17 @@ def _add_orientation(zone: UnstructuredZone, result: Survey) -> None:
         inverted &= ~winding.folded(inverted, *winding.links(zone, zone.vertices_of(inverted)))
     result.misnumbered = np.flatnonzero(inverted)
     if normal is not None and normal[2] < 0 and result.height is not None:
-        _blame_clockwise_cells(result)
+        _mark_clockwise_cells(result)
 
 
-def _blame_clockwise_cells(result: Survey) -> None:
-    """Most cells of a mesh in the x-y plane run clockwise. They are the wrong ones all the same."""
+def _mark_clockwise_cells(result: Survey) -> None:
+    """Mark the clockwise cells of a mesh in the x-y plane as wrong, even though they are the majority."""
     if not len(result.misnumbered):
         result.clockwise = True
         return
     clockwise = result.states != State.TWISTED
     clockwise[result.misnumbered] = False
-    # A cell that is folded over is wound like its neighbours, so it is still folded once all are turned.
+    # A folded cell is wound like its neighbours, so it is still folded after all cells are flipped.
     result.states[result.misnumbered] = State.SOUND
     result.misnumbered = np.flatnonzero(clockwise)
     result.states[clockwise & (result.states <= State.CONCAVE)] = State.INVERTED
@@ -198,7 +198,7 @@ def _blame_clockwise_cells(result: Survey) -> None:
 def _add_curved(zone: UnstructuredZone, result: Survey) -> None:
     unmatched = zone.numbers_of(result.unmatched)
     blocks = [
-        _as_meant(
+        _with_intended_type(
             Curved(block, section.name, zone.points(), zone.precision, np.isin(block.numbers[:], unmatched)),
             result,
         )
@@ -218,8 +218,8 @@ def _add_curved(zone: UnstructuredZone, result: Survey) -> None:
     result.reordered = np.sort(reordered[reordered >= 0])
 
 
-def _as_meant(curved: Curved, result: Survey) -> Curved:
-    """The block as the type with as many nodes that untangles most of it, if its own leaves all tangled."""
+def _with_intended_type(curved: Curved, result: Survey) -> Curved:
+    """If all elements are tangled, try the types with the same node count for one that untangles most."""
     stated = curved.type
     for twin in TYPES if (curved.states == State.TANGLED).all() else ():
         if twin is not stated and (twin.shape, twin.node_count) == (stated.shape, stated.node_count):

@@ -1,4 +1,4 @@
-"""Connectivity that is stored as a table, and the order of its values that gives a valid mesh."""
+"""Chooses how to flatten an ElementConnectivity that is stored as a 2-D table."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -18,8 +18,8 @@ from cgnsview.tree.place import Place
 
 # "F" is the order in the file, with the first index fastest. "C" reads the table transposed.
 Order = Literal["F", "C"]
-# A mesh with a few real faults is still recognised. The wrong order spoils most elements.
-_MOST_FAULTY = 0.1
+# A mesh with a few real errors is still recognised. The wrong order makes most elements invalid.
+_MAX_INVALID_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,9 @@ def flattened(array: Node, order: Order) -> Node:
 
 
 def flattenings(zone: UnstructuredZone) -> dict[str, Flattening]:
-    """By the name of each section whose connectivity is a table."""
+    """The flattening of each section whose connectivity is a table, by section name."""
     orders: dict[str, Order] = {}
-    # A writer treats like sections alike, and trying them together spares a pass over the mesh for each.
+    # A writer stores similar sections in the same way, so they are tried together to save passes.
     alike: dict[tuple[int, bool, bool], list[str]] = {}
     for section in sorted(zone.sections, key=lambda section: -section.dimension):
         data = integer_array(zone.place.at(section.name).node.child(CONNECTIVITY))
@@ -48,15 +48,15 @@ def flattenings(zone: UnstructuredZone) -> dict[str, Flattening]:
             alike.setdefault((section.dimension, by_rows, by_columns), []).append(section.name)
     if not orders or not zone.has_points:
         return {name: Flattening(order, False) for name, order in orders.items()}
-    faults = _fault_count(zone.place, orders)
-    for names in [list(orders), *alike.values()] if any(faults) else ():
+    issues = _error_counts(zone.place, orders)
+    for names in [list(orders), *alike.values()] if any(issues) else ():
         tried = _transposed(orders, names)
-        if (fewer := _fault_count(zone.place, tried)) < faults:
-            orders, faults = tried, fewer
+        if (fewer := _error_counts(zone.place, tried)) < issues:
+            orders, issues = tried, fewer
     found: dict[str, Flattening] = {}
     for names in alike.values():
-        other = _fault_count(zone.place, _transposed(orders, names))
-        proven = faults < other and sum(faults) <= _MOST_FAULTY * _element_count(zone)
+        other = _error_counts(zone.place, _transposed(orders, names))
+        proven = issues < other and sum(issues) <= _MAX_INVALID_SHARE * _element_count(zone)
         found |= {name: Flattening(orders[name], proven) for name in names}
     return found
 
@@ -70,8 +70,8 @@ def _element_count(zone: UnstructuredZone) -> int:
     return sum(max(section.last - section.first + 1, 0) for section in zone.sections)
 
 
-def _fault_count(place: Place, orders: Mapping[str, Order]) -> tuple[int, int]:
-    """About how many cells, and how many faces, are at fault with the tables flattened in these orders."""
+def _error_counts(place: Place, orders: Mapping[str, Order]) -> tuple[int, int]:
+    """Estimate the numbers of invalid cells and faces with the tables flattened in these orders."""
 
     def flat(section: Node) -> Node:
         children = [
@@ -83,20 +83,20 @@ def _fault_count(place: Place, orders: Mapping[str, Order]) -> tuple[int, int]:
     node = place.node.replace(children=[flat(c) if c.name in orders else c for c in place.node.children])
     zone = load_zone(Place(node, place.parent))
     assert isinstance(zone, UnstructuredZone)
-    if any(fault.lost for section in zone.sections if section.name in orders for fault in section.faults):
+    if any(issue.lost for section in zone.sections if section.name in orders for issue in section.faults):
         return 4 * _element_count(zone) + 1, 0
     found = survey(zone)
     inverted = len(found.in_state(State.INVERTED))
     count = len(found.in_state(State.DEGENERATE, State.TWISTED, State.TANGLED)) + len(found.open)
-    # A mesh that is inside out as a whole has another fault, which is found once the table is flat.
+    # A wholly inverted mesh is a separate error, which is reported once the table is flattened.
     count += min(inverted, zone.cell_count - inverted) + len(duplicate_cells(zone)[1])
-    return count, sum(map(_faulty_faces, face_faults(zone)))
+    return count, sum(map(_invalid_faces, face_faults(zone)))
 
 
-def _faulty_faces(faults: FaceFaults) -> int:
-    block = faults.block
+def _invalid_faces(issues: FaceFaults) -> int:
+    block = issues.block
     assert block.type
     keys = corner_keys(block.nodes[:, : block.type.corner_count], block.type.corner_count)
     repeated_or_collapsed = len(block) - np.count_nonzero(np.unique(keys))
-    against_the_rest = min(len(faults.inward), len(block) - len(faults.inward))
-    return len(faults.on_no_cell) + len(faults.twisted) + int(repeated_or_collapsed) + against_the_rest
+    against_the_rest = min(len(issues.inward), len(block) - len(issues.inward))
+    return len(issues.on_no_cell) + len(issues.twisted) + int(repeated_or_collapsed) + against_the_rest

@@ -1,7 +1,7 @@
-"""Cells that have their neighbours' vertices but not their faces. Their Jacobian can be positive throughout.
+"""Finds twisted cells that share vertices but not faces with their neighbours.
 
-The shape alone proves nothing, since a mesh may wind like a screw on purpose. It only picks the few cells
-that are then compared with their neighbours.
+Their Jacobian can be positive everywhere. The shape alone is no proof, since a mesh may be helical on
+purpose. The shape only selects the few cells that are then compared with their neighbours.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ from cgnsview.mesh.zone import UnstructuredZone
 from cgnsview.tree.progress import steps
 
 _CHUNK = 1 << 13
-# As shares of the cell's depth below a face: how far the face may be warped, and other corners must be.
+# As fractions of the cell's depth below a face: the maximum warp, and the other corners' minimum distance.
 _WARP = 0.2
 _CLEARANCE = 0.2
 
@@ -22,14 +22,14 @@ _CLEARANCE = 0.2
 def unmatched_cells(zone: UnstructuredZone, states: np.ndarray) -> np.ndarray:
     """The cells whose sides are not those of their neighbours, unless `states` calls them twisted already.
 
-    Two triangles against a quadrilateral, or a hanging vertex, do not count: such meshes may be meant so.
+    Two triangles against a quadrilateral, or a hanging vertex, are not reported, as they may be intended.
     """
     found = [np.empty(0, np.int64)]
     for block in zone.cell_blocks:
         if not can_be_twisted(block.type):
             continue
         own = states[block.cells.index]
-        suspect = _has_odd_outer_face(zone, block) if block.dimension == 3 else own == State.CONCAVE
+        suspect = _has_suspect_face(zone, block) if block.dimension == 3 else own == State.CONCAVE
         if len(rows := np.flatnonzero(suspect & (own != State.TWISTED))):
             search = search_corners(zone, block, rows, all_rows=False)
             wrong = search.proven | search.inside_out
@@ -38,7 +38,7 @@ def unmatched_cells(zone: UnstructuredZone, states: np.ndarray) -> np.ndarray:
     return np.sort(np.concatenate(found))
 
 
-def _has_odd_outer_face(zone: UnstructuredZone, block: Block) -> np.ndarray:
+def _has_suspect_face(zone: UnstructuredZone, block: Block) -> np.ndarray:
     """A mask of the cells with an unshared face that is much warped, or has corners on both its sides.
 
     Corners in a wrong order give such faces, which run through the inside of the true cell.

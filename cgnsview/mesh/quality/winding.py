@@ -1,4 +1,4 @@
-"""Which way sides are wound. Two cells that agree run along the side between them in opposite directions."""
+"""The orientation of cells. Consistent neighbours traverse their shared side in opposite directions."""
 
 import numpy as np
 
@@ -66,9 +66,9 @@ def components(count: int, one: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 def folded(inverted: np.ndarray, one: np.ndarray, other: np.ndarray, agree: np.ndarray) -> np.ndarray:
-    """Which `inverted` cells are wound like their sound neighbours.
+    """A mask of the `inverted` cells that are wound like their valid neighbours.
 
-    Their numbering is then right and a vertex is misplaced, so turning them over would only hide an overlap.
+    Their node order is right and a vertex is misplaced, so mirroring them would only hide an overlap.
     """
     one, other = one[agree], other[agree]
     within = inverted[one] & inverted[other]
@@ -79,15 +79,15 @@ def folded(inverted: np.ndarray, one: np.ndarray, other: np.ndarray, agree: np.n
 def orientation_classes(
     count: int, one: np.ndarray, other: np.ndarray, agree: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A label for each item as it is, and for it turned over. Connected items that face alike share one."""
-    # Entry 2c is item c as it is, and 2c + 1 the same item turned over.
+    """Two labels per item, as stored and flipped. Connected items of one orientation share a label."""
+    # Entry 2c is item c as stored, and entry 2c + 1 is the same item flipped.
     ends = 2 * other + ~agree
     labels = components(2 * count, np.concatenate([2 * one, 2 * one + 1]), np.concatenate([ends, ends ^ 1]))
     return labels[::2], labels[1::2]
 
 
 def against_the_rest(count: int, one: np.ndarray, other: np.ndarray, agree: np.ndarray) -> np.ndarray:
-    """The fewest cells of a surface to turn over so that all neighbours agree.
+    """The fewest cells of a surface to flip so that all neighbours agree.
 
     A one-sided piece, such as a Möbius band, has no such cells.
     """
