@@ -1,1 +1,17 @@
-"""A zone as geometry: points, cells, boundary, and the regions that nodes name."""
+"""Zones as geometry: vertices, cells, boundaries, and the regions that nodes refer to.
+
+The subpackages are listed from the bottom up. Each imports only those before it.
+
+- `core`: element arrays, regions, read errors and face matching. It reads no node.
+- `zones`: reads a Zone_t node as vertices and cells. Start at `zones.loading.load_zone`.
+- `regions`: finds where a BC, an interface or any other node lies in its zone.
+- `edits`: creates BCs and converts the layout of element sections.
+- `ordering`: finds and fixes a wrong node order or index direction.
+- `renumbering`: renumbers vertices and elements, with everything that refers to them.
+- `quality`: finds invalid cells and computes quality metrics.
+- `interfaces`: checks grid connectivity against the geometry, and searches for corrections.
+- `solutions`: reads solution fields and time steps.
+
+A "side" of a cell is a face in 3-D, an edge in 2-D and an end point in 1-D. A "block" is a structured zone.
+`flags` is a boolean array over the vertices of a zone, and `mask` is one over its cells.
+"""

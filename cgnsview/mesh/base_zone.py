@@ -1,4 +1,4 @@
-"""What structured and unstructured zones both offer."""
+"""The base class of structured and unstructured zones: the geometry queries that both answer."""
 
 from abc import ABC, abstractmethod
 from functools import cached_property
@@ -13,10 +13,10 @@ from cgnsview.tree.place import Place
 
 
 class BaseZone(ABC):
-    """A view of one Zone_t node. Making one is cheap; what is costly is remembered on the nodes below it.
+    """A view of one Zone_t node. It is cheap to create, because costly results are cached on the nodes.
 
-    Vertex ids and cell indices count from 0. Cell indices follow the order of a CellCenter solution.
-    Whatever needs points raises `MeshError` if there are no usable coordinates, and may raise `ReadError`.
+    Vertex ids and cell indices count from 0. Cell indices follow the order of a CellCenter solution. A method
+    that needs points raises `MeshError` if there are no usable coordinates, and may raise `ReadError`.
     """
 
     structured: bool
@@ -59,13 +59,13 @@ class BaseZone(ABC):
 
     @property
     def faults(self) -> list[Fault]:
-        """What was wrong with the coordinates. Each section has its own `faults`."""
+        """The issues found while reading the coordinates. Each section has its own `issues`."""
         found = self._coordinates
         return [found] if isinstance(found, Fault) else list(found.faults)
 
     @property
     def complete(self) -> bool:
-        """Whether there are points, and every cell could be read. If not, geometric results are partial."""
+        """Whether the coordinates and all cells could be read. If not, geometric results are partial."""
         return self.has_points
 
     @property
@@ -79,17 +79,17 @@ class BaseZone(ABC):
     @property
     @abstractmethod
     def vertex_count(self) -> int:
-        """How many vertex ids there are: by the coordinates, or without any, as the zone states."""
+        """The number of vertices in the coordinate arrays, or the declared number if there are none."""
 
     @property
     @abstractmethod
     def cell_count(self) -> int:
-        """How many cell indices there are. An unsound cell keeps its index."""
+        """The number of cells. An invalid cell is counted and keeps its index."""
 
     @property
     @abstractmethod
     def cell_dimension(self) -> int:
-        """By the cells themselves, whatever the base says. 0 if there are none."""
+        """The dimension of the actual cells, whatever the base declares. It is 0 without cells."""
 
     @abstractmethod
     def points(self) -> np.ndarray:
@@ -101,23 +101,23 @@ class BaseZone(ABC):
 
     @abstractmethod
     def cells_at(self, cells: np.ndarray) -> list[Batch]:
-        """The vertex ids of these cells. Polyhedra, and cells that are unsound or absent, are left out."""
+        """The vertex ids of these cells. Polyhedra, and cells that are invalid or absent, are left out."""
 
     @abstractmethod
     def sides_at(self, sides: Sides) -> list[Batch]:
-        """The vertex ids of these sides, wound out of their cells. Absent ones are left out."""
+        """The vertex ids of these sides, ordered so that normals point outward. Absent sides are omitted."""
 
     @abstractmethod
     def boundary(self, mask: np.ndarray | None = None) -> Sides:
-        """The sides that just one cell has, by cell and then side; of the cells set in `mask`, if given."""
+        """The sides that belong to one cell only, sorted by cell and side. `mask` restricts the cells."""
 
     @abstractmethod
     def across(self, sides: Sides) -> Sides:
-        """The same sides as the neighbouring cells have them; -1 on the boundary."""
+        """The same sides as seen from the neighbouring cells, or -1 on the boundary."""
 
     @abstractmethod
     def sides_within(self, flags: np.ndarray) -> Sides:
-        """The sides whose corners are all set in `flags`. An inner one is given for one cell only."""
+        """The sides whose corners are all set in `flags`. An interior side is returned only once."""
 
     @abstractmethod
     def cells_using(self, flags: np.ndarray, every: bool = False) -> np.ndarray:
@@ -129,11 +129,11 @@ class BaseZone(ABC):
 
     @abstractmethod
     def describe_cell(self, cell: int) -> str:
-        """A cell as users know it: `element 12` or `cell (3, 1, 7)`."""
+        """The name of a cell in messages: `element 12` or `cell (3, 1, 7)`."""
 
     @abstractmethod
     def describe_vertex(self, vertex: int) -> str:
-        """`vertex 12` or `vertex (3, 1, 7)`."""
+        """The name of a vertex in messages: `vertex 12` or `vertex (3, 1, 7)`."""
 
     def boundary_rows(self, sides: Sides) -> np.ndarray:
         """The position of each of `sides` in `boundary()`, or -1."""

@@ -1,6 +1,5 @@
-"""Holes in overset grids, from OversetHoles_t and from Iblank and cellN fields, and the fringe round them."""
+"""Overset blanking: hole and fringe points, read from OversetHoles_t nodes and Iblank or cellN fields."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -10,24 +9,25 @@ from cgnsview.mesh.entries import cell_mask, vertex_flags
 from cgnsview.mesh.locate import locate
 from cgnsview.mesh.point_sets import point_set_nodes
 from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.rind import is_transposed, read_without_rind
 from cgnsview.mesh.zone import StructuredZone, Zone
 from cgnsview.sids import views
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
-_FIELDS = ("iblank", "celln")
+_BLANKING_FIELDS = ("iblank", "celln")
 
 
 @dataclass(frozen=True, eq=False)
 class Blanking:
-    """Masks over a zone's vertices and cells, each as the file has it, and None where it has nothing."""
+    """Hole and fringe masks over a zone's vertices and cells. A mask is None if the file gives none."""
 
     hole_vertices: np.ndarray | None
     hole_cells: np.ndarray | None
     fringe_vertices: np.ndarray | None
     fringe_cells: np.ndarray | None
-    # The cells to leave out to see the holes: the hole cells, and those that have a hole vertex.
+    # The cells to hide to show the holes: the hole cells, and the cells that have a hole vertex.
     cut: np.ndarray | None
     # The paths of the nodes that make holes.
     sources: tuple[str, ...]
@@ -38,9 +38,10 @@ class Blanking:
 
 
 def blanking_of(zone: Zone) -> Blanking:
-    """Fringe points are the receivers of Overset interfaces, and those with Iblank < 0 or cellN = 2.
+    """Read the holes and the fringe of a zone.
 
-    Pass `~cut` to `surface_of` as its mask, and the walls of the holes appear.
+    Fringe points are the receivers of Overset interfaces, and the points with Iblank < 0 or cellN = 2. To
+    draw the walls of the holes, pass `~cut` to `surface_of` as its mask.
     """
     holes: dict[Location, np.ndarray] = {}
     fringe: dict[Location, np.ndarray] = {}
@@ -50,16 +51,24 @@ def blanking_of(zone: Zone) -> Blanking:
         if region is not None:
             at = Location.CELL if region.location is Location.CELL else Location.VERTEX
             mask = cell_mask(zone, region) if at is Location.CELL else vertex_flags(zone, region)
-            _add(holes if is_hole else fringe, at, mask)
-            sources += [place.path] * is_hole
+            _merge_mask(holes if is_hole else fringe, at, mask)
+            if is_hole:
+                sources.append(place.path)
     for place, at, values in _fields(zone):
-        _add(fringe, at, values < 0 if place.node.name.lower() == "iblank" else values == 2)
-        sources += [place.path] * _add(holes, at, values == 0)
+        _merge_mask(fringe, at, values < 0 if place.node.name.lower() == "iblank" else values == 2)
+        if _merge_mask(holes, at, values == 0):
+            sources.append(place.path)
     cut = dict(holes)
     if Location.VERTEX in holes:
-        _add(cut, Location.CELL, zone.cells_using(holes[Location.VERTEX]))
-    masks = [found.get(at) for found in (holes, fringe) for at in (Location.VERTEX, Location.CELL)]
-    return Blanking(masks[0], masks[1], masks[2], masks[3], cut.get(Location.CELL), tuple(sources))
+        _merge_mask(cut, Location.CELL, zone.cells_using(holes[Location.VERTEX]))
+    return Blanking(
+        hole_vertices=holes.get(Location.VERTEX),
+        hole_cells=holes.get(Location.CELL),
+        fringe_vertices=fringe.get(Location.VERTEX),
+        fringe_cells=fringe.get(Location.CELL),
+        cut=cut.get(Location.CELL),
+        sources=tuple(sources),
+    )
 
 
 def may_be_blanked(zone: Place) -> bool:
@@ -67,11 +76,12 @@ def may_be_blanked(zone: Place) -> bool:
     return bool(_blanking_arrays(zone)) or any(True for _ in _overset_places(zone))
 
 
-def holds_blanking(holder: Node) -> bool:
-    return any(node.name.lower() in _FIELDS for node in holder.children)
+def holds_blanking(container: Node) -> bool:
+    return any(node.name.lower() in _BLANKING_FIELDS for node in container.children)
 
 
-def _add(masks: dict[Location, np.ndarray], at: Location, mask: np.ndarray) -> bool:
+def _merge_mask(masks: dict[Location, np.ndarray], at: Location, mask: np.ndarray) -> bool:
+    """Merge `mask` into the mask for the location `at`. Returns whether `mask` has any entry set."""
     if mask.any():
         masks[at] = masks[at] | mask if at in masks else mask
     return bool(mask.any())
@@ -89,12 +99,15 @@ def _overset_places(zone: Place) -> Iterator[Place]:
 
 
 def _blanking_arrays(zone: Place) -> list[Place]:
-    """The first field at each location, as later ones are other time steps. Iblank may sit in the grid."""
+    """The first blanking field at each location. Later ones belong to other time steps.
+
+    Some writers store Iblank in the GridCoordinates node.
+    """
     found: dict[str, Place] = {}
-    for holder in zone.children("FlowSolution_t", "DiscreteData_t", "GridCoordinates_t"):
-        for node in holder.node.children:
-            if node.name.lower() in _FIELDS and not point_set_nodes(holder.node):
-                found.setdefault(views.grid_location(holder), Place(node, holder))
+    for container in zone.children("FlowSolution_t", "DiscreteData_t", "GridCoordinates_t"):
+        for node in container.node.children:
+            if node.name.lower() in _BLANKING_FIELDS and not point_set_nodes(container.node):
+                found.setdefault(views.grid_location(container), Place(node, container))
     return list(found.values())
 
 
@@ -115,16 +128,12 @@ def _core_values(zone: Zone, array: Place, at: Location) -> np.ndarray | None:
         core = zone.shape if at is Location.VERTEX else zone.cell_shape
     else:
         core = (zone.coordinates.core_shape[0] if at is Location.VERTEX else zone.cell_count,)
-    rind = views.rind(array.parent, len(core)).tolist()
-    shape = tuple(size + sum(planes) for size, planes in zip(core, rind, strict=True))
-    if data.size != math.prod(shape) or (len(data.shape) == len(shape) and data.shape != shape):
-        return None
     try:
-        values = data.read_flat(0, data.size).reshape(shape, order="F")
+        values = read_without_rind(array, core, is_transposed(zone))
     except ReadError:
         return None
-    slices = tuple(slice(before, before + size) for size, (before, _) in zip(core, rind, strict=True))
-    values = values[slices].ravel(order="F")
+    if values is None:
+        return None
     # The rind vertices of an unstructured grid have ids too, and are not blanked.
     missing = zone.vertex_count - len(values) if at is Location.VERTEX else 0
     return np.pad(values, (0, missing), constant_values=1) if missing else values

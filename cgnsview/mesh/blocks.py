@@ -1,4 +1,4 @@
-"""The arrays that elements are held in. They are shared, so never write into them."""
+"""Array types for element connectivity. The arrays are shared between callers, so never write into them."""
 
 from __future__ import annotations
 
@@ -18,12 +18,12 @@ _FEW_RUNS = 8
 
 
 class Ids:
-    """Ascending integers. Indexes and converts like an array, but consecutive ones take no memory."""
+    """Ascending integers that can be indexed like an array. Consecutive integers take no memory."""
 
     __slots__ = ("_count", "_first", "_steps")
 
     def __init__(self, first: int, steps: int | np.ndarray) -> None:
-        """`first` plus each of `steps`, or that many from `first`."""
+        """The values are `first + steps` for an array, or `steps` consecutive integers from `first`."""
         self._first = first
         self._count = len(steps) if isinstance(steps, np.ndarray) else steps
         self._steps = steps if isinstance(steps, np.ndarray) else None
@@ -45,7 +45,7 @@ class Ids:
 
     @property
     def index(self) -> slice | np.ndarray:
-        """The cheapest way to index an array with these."""
+        """The cheapest index that selects these ids from an array: a slice if they are consecutive."""
         return slice(self._first, self._first + self._count) if self._steps is None else self[:]
 
     def overlaps(self, lowest: int, highest: int) -> bool:
@@ -65,7 +65,7 @@ class Ids:
         return find_sorted(self._steps, steps)
 
     def find_magnitudes(self, values: np.ndarray) -> np.ndarray:
-        """As `find`, ignoring signs, for arrays so long that 64-bit copies would hurt."""
+        """Like `find`, but ignores signs. It works in chunks to avoid 64-bit copies of long arrays."""
         rows = np.empty(len(values), np.int32 if self._count < 2**31 else np.int64)
         for start in range(0, len(values), _CHUNK):
             checkpoint()
@@ -127,7 +127,7 @@ class Ragged:
         return np.searchsorted(self.offsets, positions.astype(self.offsets.dtype), "right") - 1
 
     def reduce(self, flags: np.ndarray, every: bool) -> np.ndarray:
-        """For each row: whether `flags` is set at any of its values, or at `every`."""
+        """For each row, whether `flags` is set at any of its values, or at all of them if `every`."""
         result = np.empty(len(self), bool)
         for start in range(0, len(self), _CHUNK):
             checkpoint()
@@ -138,7 +138,7 @@ class Ragged:
         return result
 
     def by_size(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """For each length that occurs: which of `rows` have it, and their values as a matrix."""
+        """For each row length: the positions in `rows` with that length, and their values as a matrix."""
         starts = self.offsets[rows]
         for size, chosen in groups(self.offsets[rows + 1] - starts):
             yield chosen, self.values[starts[chosen, None] + np.arange(size)]
@@ -146,10 +146,10 @@ class Ragged:
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Sound elements of one type. `nodes` is (count, nodes of each), of valid 0-based vertex ids.
+    """Valid elements of one type. `nodes` holds 0-based vertex ids, with one row per element.
 
-    `type` is None for polygons, which get a block for each number of vertices. `numbers` are CGNS's element
-    numbers, and `cells` the cell indices, in a zone's `cell_blocks` only.
+    `type` is None for polygons, which have one group for each number of vertices. `numbers` are the CGNS
+    element numbers. `cells` are the cell indices, and are set only in a zone's `cell_groups`.
     """
 
     type: ElementType | None
@@ -175,7 +175,7 @@ class Block:
 
 @dataclass(frozen=True, eq=False)
 class SideTable:
-    """The sides of a cell that have one type: their positions among its `sides`, and the nodes of each."""
+    """The sides of a cell type that have one shape: their local indices, and the nodes of each side."""
 
     type: ElementType
     indices: np.ndarray
@@ -187,7 +187,7 @@ NO_IDS = Ids(0, 0)
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Those answers to a query that have one type, which is None for polygons.
+    """The elements of one type in the result of a query. `type` is None for polygons.
 
     Row r of `nodes` holds the vertex ids of the entry at position `rows[r]` in the query.
     """
@@ -206,21 +206,21 @@ class Batch:
 
 
 def merged(batches: list[Batch]) -> list[Batch]:
-    """The same entries in one batch for each type, none of them empty."""
-    alike: dict[tuple[ElementType | None, int], list[Batch]] = {}
+    """Merge the batches that have the same element type, and drop empty batches."""
+    by_type: dict[tuple[ElementType | None, int], list[Batch]] = {}
     for batch in batches:
         if len(batch.rows):
-            alike.setdefault((batch.type, batch.nodes.shape[1]), []).append(batch)
+            by_type.setdefault((batch.type, batch.nodes.shape[1]), []).append(batch)
     return [
         Batch(kind, np.concatenate([b.nodes for b in same]), np.concatenate([b.rows for b in same]))
         if len(same) > 1
         else same[0]
-        for (kind, _), same in alike.items()
+        for (kind, _), same in by_type.items()
     ]
 
 
 def groups(values: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
-    """Each distinct integer, with the positions that hold it."""
+    """Yield each distinct integer in `values`, with the positions where it occurs."""
     if not len(values):
         return
     if values.min() == values.max():
@@ -234,28 +234,29 @@ def groups(values: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
 
 
 def find_among(runs: Sequence[Ids], values: np.ndarray) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-    """For each run that has some of `values`: its index, their positions in `values`, and their rows in it.
+    """Look up `values` in several runs of ids.
 
-    Where runs overlap, a value goes to the first.
+    For each run with a match, yields the index of the run, the positions of the matches in `values`, and
+    their rows in the run. Where runs overlap, a value is assigned to the first run.
     """
     if not len(values):
         return
     lowest, highest = values.min(), values.max()
     near = [(index, run) for index, run in enumerate(runs) if run.overlaps(lowest, highest)]
-    # A zone may have thousands of sections, and each must not go through all the values.
+    # A zone may have thousands of sections. Sorting avoids a scan of all values for each section.
     order = np.argsort(values, kind="stable") if len(near) > _FEW_RUNS else None
     ascending, pending = values if order is None else values[order], np.ones(len(values), bool)
     for index, run in near:
         if order is None:
-            asked = np.flatnonzero(pending)
+            positions = np.flatnonzero(pending)
         else:
-            asked = np.sort(order[slice(*np.searchsorted(ascending, [run[0], run[-1] + 1]))])
-            asked = asked[pending[asked]]
-        rows = run.find(values[asked])
-        asked, rows = asked[rows >= 0], rows[rows >= 0]
-        if len(asked):
-            pending[asked] = False
-            yield index, asked, rows
+            positions = np.sort(order[slice(*np.searchsorted(ascending, [run[0], run[-1] + 1]))])
+            positions = positions[pending[positions]]
+        rows = run.find(values[positions])
+        positions, rows = positions[rows >= 0], rows[rows >= 0]
+        if len(positions):
+            pending[positions] = False
+            yield index, positions, rows
 
 
 def find_sorted(ascending: np.ndarray, values: np.ndarray) -> np.ndarray:

@@ -1,4 +1,7 @@
-"""Reading the arrays of an Elements_t node, and dividing them into elements. No id is checked here."""
+"""Reads the connectivity and offsets of an Elements_t node, and finds where each element starts.
+
+Vertex ids are not checked here.
+"""
 
 from dataclasses import dataclass, field
 
@@ -6,7 +9,7 @@ import numpy as np
 
 from cgnsview.elements.types import MIXED, NODE_COUNTS
 from cgnsview.mesh.faults import Cause, Fault, MeshError
-from cgnsview.mesh.offsets import walk
+from cgnsview.mesh.offsets import scan_starts
 from cgnsview.tree.arrays import Array
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Node
@@ -14,16 +17,20 @@ from cgnsview.tree.text import counted
 
 CONNECTIVITY = "ElementConnectivity"
 OFFSETS = "ElementStartOffset"
-# Today's code for each of version 3.0, which had PYRA_13 at 13 and all up to MIXED one higher.
+# Maps the type codes of CGNS 3.0 to the current codes. In 3.0, PYRA_13 was 13, and the types after it up to
+# MIXED were one higher.
 OLD_CODES = np.arange(len(NODE_COUNTS))
 OLD_CODES[13:22] = [21, *range(13, 21)]
-# Far beyond any id, and small enough that sums of a few cannot overflow.
+# The limit for ids: larger than any real id, and small enough that a sum of a few cannot overflow.
 LARGEST = 2**60
 
 
 @dataclass
 class Division:
-    """Element r takes `starts[r]` to `starts[r + 1]`. If `headed`, its first value is a type or a count."""
+    """Element r occupies the connectivity from `starts[r]` to `starts[r + 1]`.
+
+    If `has_prefix` is set, the first value of each element is its type code or its length.
+    """
 
     starts: np.ndarray
     headed: bool
@@ -40,8 +47,8 @@ def is_table(shape: tuple[int, ...]) -> bool:
     return sum(size > 1 for size in shape) > 1
 
 
-def read_integers(data: Array, less: int = 0) -> np.ndarray:
-    """A flat array of our own, with `less` taken from each value. It is 32-bit if the values fit."""
+def read_integers(data: Array, subtract: int = 0) -> np.ndarray:
+    """Read a flat, writable copy of `data`, minus `subtract`. The copy is 32-bit if the values fit."""
     values = np.empty(data.size, np.int32)
     for start, chunk in data.chunks():
         if chunk.min() <= -(2**31) + 1 or chunk.max() >= 2**31 - 1:
@@ -51,8 +58,8 @@ def read_integers(data: Array, less: int = 0) -> np.ndarray:
             )
         part = values[start : start + len(chunk)]
         part[:] = chunk
-        if less:
-            part -= less
+        if subtract:
+            part -= subtract
     return values
 
 
@@ -69,57 +76,64 @@ def connectivity_of(section: Node) -> Array:
 
 
 def divide_mixed(section: Node, values: np.ndarray, count: int, codes: np.ndarray) -> Division:
-    """The types alone say where elements start. Offsets save the walk, and bridge an unknown type."""
+    """Find the element starts of a MIXED section.
+
+    The type codes alone define the starts. Stored offsets save the scan, and allow an unknown type to be
+    skipped.
+    """
     node_counts = NODE_COUNTS[codes]
     offsets, problem = _offsets(section, len(values))
     if offsets is not None and problem is None:
         sizes = np.diff(offsets)
-        heads = values[np.minimum(offsets[:-1], len(values) - 1)]
-        expected = node_counts[np.where((heads > 0) & (heads < len(codes)), heads, 0)]
+        type_codes = values[np.minimum(offsets[:-1], len(values) - 1)]
+        expected = node_counts[np.where((type_codes > 0) & (type_codes < len(codes)), type_codes, 0)]
         if sizes.min() > 1 and ((sizes == expected + 1) | (expected == 0)).all() and expected.any():
-            return _fitted(Division(offsets, True), count)
+            return _check_count(Division(offsets, True), count)
         problem = "does not match the element types"
-    division = Division(walk(values, node_counts), True)
+    division = Division(scan_starts(values, node_counts), True)
     end = int(division.starts[-1])
     if end == len(values) or len(division.starts) > count:
         if problem:
             division.faults.append(Fault(Cause.OFFSETS, f"{OFFSETS} {problem}", OFFSETS, lost=False))
-        return _fitted(division, count, len(values) - end)
-    head, row = int(values[end]), len(division.starts) - 1
-    if 0 < head < len(codes) and node_counts[head]:
+        return _check_count(division, count, len(values) - end)
+    type_code, row = int(values[end]), len(division.starts) - 1
+    if 0 < type_code < len(codes) and node_counts[type_code]:
         message = f"{CONNECTIVITY} ends within element {row + 1:,} of {count:,}"
         division.faults.append(Fault(Cause.CONNECTIVITY_LENGTH, message, CONNECTIVITY, entry=end))
     else:
-        division.faults.append(unknown_types(head, end))
+        division.faults.append(unknown_types(type_code, end))
     return division
 
 
 def unknown_types(code: int, entry: int, numbers: np.ndarray | None = None) -> Fault:
-    what = "MIXED cannot hold" if MIXED <= code < len(NODE_COUNTS) else "is no element type"
+    what = "MIXED cannot hold" if MIXED <= code < len(NODE_COUNTS) else "is not an element type"
     message = f"value {entry + 1:,} of {CONNECTIVITY} should be a type, but is {code}, which {what}"
     return Fault(Cause.MIXED_TYPE, message, CONNECTIVITY, numbers=numbers, entry=entry)
 
 
 def divide_lists(section: Node, values: np.ndarray, count: int) -> Division:
-    """NGON_n and NFACE_n: by their offsets, or as before version 4, by a count at the head of each."""
+    """Find the element starts of an NGON_n or NFACE_n section.
+
+    They come from ElementStartOffset or, in the layout before CGNS 4, from a count before each element.
+    """
     offsets, problem = _offsets(section, len(values))
     if offsets is not None and problem is None:
-        return _fitted(Division(offsets, False), count)
+        return _check_count(Division(offsets, False), count)
     faults = [Fault(Cause.OFFSETS, f"{OFFSETS} {problem}", OFFSETS, lost=False)] if problem else []
     if offsets is not None and len(offsets) == count + 1:
         return Division(offsets, False, faults)
-    starts = walk(values, None)
-    # With offsets there, a walk that merely ends well may be luck.
+    starts = scan_starts(values, None)
+    # If offsets are stored, a scan that merely ends at the last value may do so by chance.
     if len(starts) == count + 1 or (starts[-1] == len(values) and not problem):
-        return _fitted(Division(starts, True, faults), count, len(values) - int(starts[-1]))
+        return _check_count(Division(starts, True, faults), count, len(values) - int(starts[-1]))
     if problem:
         raise MeshError(Fault(Cause.OFFSETS, f"{OFFSETS} {problem}", OFFSETS))
-    message = f"there is no {OFFSETS}, and {CONNECTIVITY} does not divide into {count:,} counted lists"
+    message = f"there is no {OFFSETS}, and {CONNECTIVITY} does not hold {count:,} length-prefixed elements"
     raise MeshError(Fault(Cause.OFFSETS, message))
 
 
 def _offsets(section: Node, size: int) -> tuple[np.ndarray | None, str | None]:
-    """The offsets, mended where it is plain how, and what is wrong with the stored ones."""
+    """The offsets, corrected if the error is obvious, and a description of the error in the stored ones."""
     node = section.child(OFFSETS)
     data = integer_array(node)
     if data is None:
@@ -129,10 +143,10 @@ def _offsets(section: Node, size: int) -> tuple[np.ndarray | None, str | None]:
     except ReadError as error:
         return None, f"cannot be read ({error.cause})"
     first, last = int(offsets[0]), int(offsets[-1])
-    falls = np.flatnonzero(offsets[1:] < offsets[:-1])
-    if len(falls):
-        at = falls[0]
-        return None, f"falls from {offsets[at]:,} to {offsets[at + 1]:,} at value {at + 2:,}"
+    decreases = np.flatnonzero(offsets[1:] < offsets[:-1])
+    if len(decreases):
+        at = decreases[0]
+        return None, f"decreases from {offsets[at]:,} to {offsets[at + 1]:,} at value {at + 2:,}"
     if first != 0:
         return offsets - 1 if (first, last) == (1, size + 1) else None, f"starts at {first:,}, not 0"
     if last != size:
@@ -141,11 +155,14 @@ def _offsets(section: Node, size: int) -> tuple[np.ndarray | None, str | None]:
     return offsets, None
 
 
-def _fitted(division: Division, count: int, left_over: int = 0) -> Division:
-    held = len(division.starts) - 1
-    if held != count or left_over:
+def _check_count(division: Division, count: int, left_over: int = 0) -> Division:
+    """Record an issue if the number of elements differs from `count`, and drop surplus elements."""
+    stored_count = len(division.starts) - 1
+    if stored_count != count or left_over:
         extra = f" and {counted(left_over, 'more value')}" if left_over else ""
-        message = f"{CONNECTIVITY} holds {counted(held, 'element')}{extra}, but ElementRange has {count:,}"
+        message = (
+            f"{CONNECTIVITY} holds {counted(stored_count, 'element')}{extra}, but ElementRange has {count:,}"
+        )
         division.faults.append(Fault(Cause.CONNECTIVITY_LENGTH, message, CONNECTIVITY))
         division.starts = division.starts[: count + 1]
     return division

@@ -1,4 +1,4 @@
-"""A GridCoordinates_t node as Cartesian points."""
+"""Reads a GridCoordinates_t node as Cartesian points, from any coordinate system of the standard."""
 
 import math
 from collections.abc import Iterator
@@ -32,8 +32,8 @@ class Coordinates:
     # The factor that turns each angle into radians.
     to_radians: dict[str, float]
     faults: tuple[Fault, ...]
-    # Only the original grid is remembered, as a moving one would fill the memory step by step.
-    keep: bool
+    # Only the original grid is cached, because the steps of a moving grid would fill the memory.
+    cacheable: bool
 
     @property
     def core_shape(self) -> tuple[int, ...]:
@@ -41,7 +41,7 @@ class Coordinates:
 
     @property
     def precision(self) -> float:
-        """The relative rounding error of the coarsest array."""
+        """The relative rounding error of the least precise array."""
         single = any(array.data_type == "R4" for array in self.arrays.values())
         return float(np.finfo(np.float32 if single else np.float64).eps)
 
@@ -54,7 +54,7 @@ class Coordinates:
             checkpoint()
             values = {name: self._read(array, slab) for name, array in self.arrays.items()}
             size = math.prod(part.stop - part.start for part in slab)
-            # A signalling NaN or an infinite angle is for the rules to report.
+            # A signalling NaN or an infinite angle is reported by the rules, so numpy must not warn.
             with np.errstate(invalid="ignore"):
                 for axis, column in self._cartesian(values).items():
                     points[done : done + size, axis] = column
@@ -63,17 +63,17 @@ class Coordinates:
 
     def read_all(self) -> np.ndarray:
         """All the points, rind included."""
-        return self.read_kept(tuple(slice(0, size) for size in self.shape))
+        return self.read_cached(tuple(slice(0, size) for size in self.shape))
 
-    def read_kept(self, slices: tuple[slice, ...]) -> np.ndarray:
-        """As `read`, but remembered for as long as the arrays stay the same."""
+    def read_cached(self, slices: tuple[slice, ...]) -> np.ndarray:
+        """Like `read`, but the result is cached until the arrays change."""
 
         def read() -> np.ndarray:
             points = self.read(slices)
             points.flags.writeable = False
             return points
 
-        if not self.keep:
+        if not self.cacheable:
             return read()
         key = ("points", *((part.start, part.stop) for part in slices))
         depends = (*self.arrays.items(), *self.to_radians.values(), self.shape)
@@ -103,22 +103,23 @@ class Coordinates:
 
 
 def read_coordinates(zone: Place, name: str | None, declared: tuple[int, ...]) -> Coordinates:
-    """The zone's grid called `name`, or its original one. `declared` is the zone's vertex size."""
+    """Read the grid called `name`, or the original grid. `declared` is the zone's vertex size."""
     grid = _grid(zone, name)
-    nodes = _choose(grid)
+    nodes = _select_arrays(grid)
     rind = tuple((before, after) for before, after in views.rind(grid, len(declared)).tolist())
     expected = tuple(size + sum(planes) for size, planes in zip(declared, rind, strict=True))
     arrays = {component: node.data for component, node in nodes.items() if node.data is not None}
     faults = [
-        Fault(Cause.COORDINATE_NAMES, f"'{node.name}' is no standard name", _path(grid, node), lost=False)
+        Fault(Cause.COORDINATE_NAMES, f"'{node.name}' is not a standard name", _path(grid, node), lost=False)
         for node in nodes.values()
         if node.name not in _STANDARD
     ]
     shape = expected
-    if odd := [node for node in nodes.values() if node.shape != expected]:
-        message = f"{odd[0].name} has shape {sizes(odd[0].shape)}, but the zone needs {sizes(expected)}"
+    if wrong_shape := [node for node in nodes.values() if node.shape != expected]:
+        first = wrong_shape[0]
+        message = f"{first.name} has shape {sizes(first.shape)}, but the zone needs {sizes(expected)}"
         usable = _usable_shape([array.shape for array in arrays.values()], expected, rind)
-        faults.append(Fault(Cause.COORDINATE_SHAPE, message, _path(grid, odd[0]), lost=usable is None))
+        faults.append(Fault(Cause.COORDINATE_SHAPE, message, _path(grid, first), lost=usable is None))
         if usable is None:
             raise MeshError(faults[-1], zone.path)
         shape = usable
@@ -127,7 +128,9 @@ def read_coordinates(zone: Place, name: str | None, declared: tuple[int, ...]) -
     angles: dict[str, float] = {
         name: _to_radians(Place(nodes[name], grid)) for name in ("theta", "phi") if name in nodes
     }
-    return Coordinates(arrays, shape, rind, angles, tuple(faults), keep=name in (None, "GridCoordinates"))
+    return Coordinates(
+        arrays, shape, rind, angles, tuple(faults), cacheable=name in (None, "GridCoordinates")
+    )
 
 
 def _grid(zone: Place, name: str | None) -> Place:
@@ -141,8 +144,8 @@ def _grid(zone: Place, name: str | None) -> Place:
     return Place(node, zone)
 
 
-def _choose(grid: Place) -> dict[str, Node]:
-    """The arrays of one coordinate system."""
+def _select_arrays(grid: Place) -> dict[str, Node]:
+    """Select the coordinate arrays that form one coordinate system."""
     found: dict[str, Node] = {}
     for node in grid.node.children:
         component = _STANDARD.get(node.name) or node.name.lower().removeprefix("coordinate")
@@ -170,7 +173,7 @@ def _choose(grid: Place) -> dict[str, Node]:
 def _usable_shape(
     shapes: list[tuple[int, ...]], expected: tuple[int, ...], rind: tuple[tuple[int, int], ...]
 ) -> tuple[int, ...] | None:
-    """How arrays of the wrong shape can be read without guessing at any point's place."""
+    """The shape with which arrays of the wrong shape can be read unambiguously, or None."""
     counts = {math.prod(shape) for shape in shapes}
     if len(expected) == 1:
         return (min(counts),) if min(counts) > sum(rind[0]) else None
@@ -190,7 +193,7 @@ def _to_radians(angle: Place) -> float:
     if unit in _RADIANS_IN:
         return _RADIANS_IN[unit]
     assert data is not None
-    # With no unit in force, only degrees explain an angle of more than two turns.
+    # If no unit is given, an angle of more than two full turns in radians must be in degrees.
     degrees = memo(data, "degrees", (), lambda: any((abs(v) > 4 * math.pi).any() for _, v in data.chunks()))
     return _RADIANS_IN["Degree" if degrees else "Radian"]
 

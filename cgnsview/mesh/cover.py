@@ -1,4 +1,4 @@
-"""The faces that a set of vertices stands for."""
+"""Converts a set of vertices, such as a BC at Vertex, to the faces that the vertices span."""
 
 from dataclasses import replace
 
@@ -9,26 +9,31 @@ from cgnsview.mesh.entries import vertex_flags
 from cgnsview.mesh.region import Box, Location, Region
 from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone
 
-_MOST_HIGHLIGHTED = 200_000
+_MAX_HIGHLIGHTED = 200_000
 
 
 def cover(zone: Zone, region: Region) -> Region:
-    """What a vertex region covers. Other regions, and vertices that cover nothing, come back unchanged.
+    """The faces, edges or cells that a vertex region spans. Any other region is returned unchanged.
 
-    A range covers the edges, faces or cells within it. A list covers the boundary sides whose corners it all
-    has; failing that, the inner sides, or else the stored elements of the highest dimension.
+    A range spans the edges, faces or cells within it. A list spans the boundary sides whose corners are all
+    in the list. If there are none, it spans such interior sides, or else such stored edge elements. Vertices
+    that span nothing are returned unchanged.
     """
     if region.location is not Location.VERTEX or region.numbers is not None:
         return region
     if region.boxes:
-        boxes = tuple(_within(box) for box in region.boxes)
-        alike = len({len(box.spans) for box in boxes}) == 1
-        return Region(zone.path, zone.location_of(len(boxes[0].spans)), boxes=boxes) if alike else region
+        boxes = tuple(_spanned_box(box) for box in region.boxes)
+        same_dimension = len({len(box.spans) for box in boxes}) == 1
+        return (
+            Region(zone.path, zone.location_of(len(boxes[0].spans)), boxes=boxes)
+            if same_dimension
+            else region
+        )
     if zone.cell_dimension < 2:
         return region
     flags = vertex_flags(zone, region)
-    # An outline is no area, although at a bend it may have all the corners of a cell.
-    if zone.cell_dimension == 2 and (flags & ~_on_boundary(zone)).any():
+    # Boundary vertices alone describe a curve, even if at a corner they include all vertices of a cell.
+    if zone.cell_dimension == 2 and (flags & ~boundary_vertices(zone)).any():
         cells = np.flatnonzero(zone.cells_using(flags, every=True))
         if len(cells):
             return Region(zone.path, Location.CELL, cells)
@@ -43,7 +48,10 @@ def cover(zone: Zone, region: Region) -> Region:
 
 
 def wall_of(zone: Zone, region: Region) -> Region:
-    """For a range of cells that is one layer along the zone's boundary, as some BCs are: its outer faces."""
+    """The boundary faces of a range of cells that is one layer thick and lies on the zone's boundary.
+
+    Some writers define BCs in this way. Any other region is returned unchanged.
+    """
     if region.location is not Location.CELL or len(region.boxes) != 1 or not isinstance(zone, StructuredZone):
         return region
     (box,) = region.boxes
@@ -57,11 +65,11 @@ def wall_of(zone: Zone, region: Region) -> Region:
 
 
 def outer_faces(zone: Zone, region: Region) -> Region:
-    """For a highlight: of face elements too many to draw at once, just those on the boundary of polyhedra.
+    """Reduce a face region that is too large to highlight to its faces on the boundary of the polyhedra.
 
-    An NGON_n section has every inner face too. Other regions come back unchanged.
+    An NGON_n section also holds every interior face. Any other region is returned unchanged.
     """
-    if region.numbers is None or region.size <= _MOST_HIGHLIGHTED or region.location is not Location.FACE:
+    if region.numbers is None or region.size <= _MAX_HIGHLIGHTED or region.location is not Location.FACE:
         return region
     if not isinstance(zone, UnstructuredZone) or not zone.polyhedra or zone.cell_blocks:
         return region
@@ -70,23 +78,31 @@ def outer_faces(zone: Zone, region: Region) -> Region:
     return replace(region, numbers=outer) if len(outer) else region
 
 
-def _within(box: Box) -> Box:
+def _spanned_box(box: Box) -> Box:
+    """The box of the edges, faces or cells between the vertices of `box`, in the same direction."""
     pairs = list(zip(box.begin, box.end, strict=True))
     begin, end = tuple([a - (a > b) for a, b in pairs]), tuple([b - (b > a) for a, b in pairs])
     return Box(begin, end, tuple([axis for axis, (a, b) in enumerate(pairs) if a != b]))
 
 
 def boundary_batches(zone: Zone) -> list[Batch]:
+    """The vertex ids of the sides in `zone.boundary()`. They are cached for an unstructured zone."""
     if isinstance(zone, UnstructuredZone):
         return zone.derived("boundary nodes", lambda: zone.sides_at(zone.boundary(), outward=False))
     return zone.sides_at(zone.boundary())
 
 
-def _on_boundary(zone: Zone) -> np.ndarray:
-    flags = np.zeros(zone.vertex_count, bool)
-    for batch in boundary_batches(zone):
-        flags[batch.nodes] = True
-    return flags
+def boundary_vertices(zone: Zone) -> np.ndarray:
+    """Flags on the vertices of the zone's boundary. Do not write into the result, which may be cached."""
+
+    def find() -> np.ndarray:
+        flags = np.zeros(zone.vertex_count, bool)
+        for batch in boundary_batches(zone):
+            flags[batch.nodes] = True
+        return flags
+
+    zone.require_points()
+    return zone.derived("boundary vertex flags", find) if isinstance(zone, UnstructuredZone) else find()
 
 
 def boundary_within(zone: Zone, flags: np.ndarray) -> np.ndarray:

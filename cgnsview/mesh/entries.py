@@ -1,4 +1,4 @@
-"""What the entries of a region are made of: their vertices, and the cells and sides that they are."""
+"""Converts the entries of a region to vertices, cells, cell sides and centre points."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone
 
 
 def batches_of(zone: Zone, region: Region) -> list[Batch]:
-    """The vertex ids of each entry. Polyhedra, and entries that are unsound or absent, are left out."""
+    """The vertex ids of each entry. Polyhedra, and entries that are invalid or absent, are left out."""
     if region.sides is not None:
         return zone.sides_at(region.sides)
     if region.numbers is not None and isinstance(zone, UnstructuredZone):
@@ -31,7 +31,7 @@ def batches_of(zone: Zone, region: Region) -> list[Batch]:
 
 
 def cells_of(zone: Zone, region: Region) -> np.ndarray:
-    """The cell index of each entry; -1 where it is no cell."""
+    """The cell index of each entry, or -1 for an entry that is not a cell."""
     if region.whole:
         return np.arange(zone.cell_count)
     if region.location is not Location.CELL:
@@ -45,7 +45,7 @@ def cells_of(zone: Zone, region: Region) -> np.ndarray:
 
 
 def sides_of(zone: Zone, region: Region, batches: list[Batch] | None = None) -> Sides:
-    """The side of a cell that each entry is; -1 where it is none. An inner one belongs to either cell.
+    """The cell side that each entry is, or -1. An interior side is assigned to either of its cells.
 
     Pass the region's `batches` if you have them.
     """
@@ -54,7 +54,7 @@ def sides_of(zone: Zone, region: Region, batches: list[Batch] | None = None) -> 
     if isinstance(zone, UnstructuredZone):
         if region.numbers is None:
             return Sides.missing(region.size)
-        # For so many faces, one pass over the polyhedra beats matching corners.
+        # For this many faces, one pass over the polyhedra is faster than matching corners.
         if zone.polyhedra and not zone.cell_blocks and region.size > 2 * len(zone.boundary()):
             return zone.polyhedra.sides_named(region.numbers)
         return zone.sides_under(zone.elements_at(region.numbers) if batches is None else batches, region.size)
@@ -65,7 +65,7 @@ def sides_of(zone: Zone, region: Region, batches: list[Batch] | None = None) -> 
 
 
 def cell_mask(zone: Zone, region: Region) -> np.ndarray:
-    """Which cells of the zone the region names."""
+    """A mask of the cells that are in the region."""
     zone.require_points()
     if region.boxes and region.location is Location.CELL and isinstance(zone, StructuredZone):
         return _box_mask(zone.cell_shape, [box.slices for box in region.boxes])
@@ -77,7 +77,7 @@ def cell_mask(zone: Zone, region: Region) -> np.ndarray:
 
 
 def vertex_flags(zone: Zone, region: Region) -> np.ndarray:
-    """Which vertices of the zone the region's entries use."""
+    """Flags on the vertices that the region's entries use."""
     zone.require_points()
     if region.boxes and isinstance(zone, StructuredZone):
         return _box_mask(zone.shape, [box.vertices().slices for box in region.boxes])
@@ -91,7 +91,7 @@ def vertex_flags(zone: Zone, region: Region) -> np.ndarray:
 
 
 def centres(zone: Zone, region: Region) -> np.ndarray:
-    """(entries, 3): a vertex's point, or the mean of an entry's corners. NaN for an unsound entry."""
+    """The mean of the corners of each entry, with shape (entries, 3). It is NaN for an invalid entry."""
     result = np.full((zone.cell_count if region.whole else region.size, 3), np.nan)
     with np.errstate(invalid="ignore", over="ignore"):
         for batch in batches_of(zone, region):

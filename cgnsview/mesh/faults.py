@@ -1,4 +1,4 @@
-"""Why part of a zone could not be read as the standard has it."""
+"""Issues found while reading a zone, and the error raised when its geometry cannot be used."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -40,11 +40,12 @@ class Cause(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Fault:
-    """One cause, however many entries it affects. `message` gives what was found and what was expected.
+    """One departure from the standard, however many entries it affects.
 
-    `child` is the path of the node at fault, from the section, zone or owner of the point set that has the
-    fault. Unless `lost`, the meaning was plain and everything was read. `numbers` are the elements affected,
-    and `entry` is the flat position in `child` of the first bad value.
+    `message` says what was found and what was expected. `child` is the path of the faulty node, relative to
+    the section, the zone or the owner of the point set. `data_lost` is False if the meaning was clear and
+    everything could be read. `numbers` are the affected elements, and `entry` is the flat position of the
+    first bad value in `child`.
     """
 
     cause: Cause
@@ -56,7 +57,7 @@ class Fault:
 
 
 class MeshError(CgnsError):
-    """A zone, or a part of it, has no geometry that makes sense."""
+    """The geometry of a zone, or of a part of it, cannot be read."""
 
     def __init__(self, fault: Fault, path: str | None = None) -> None:
         super().__init__(fault.message, path=path)

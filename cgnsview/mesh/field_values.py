@@ -1,6 +1,8 @@
-"""A field's numbers, each put in its place. An array that does not fit its places is refused."""
+"""Reads the values of a solution field and assigns them to vertices, cells or faces.
 
-import math
+An array whose shape does not match its location raises an error.
+"""
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +13,8 @@ from cgnsview.mesh.fields import Field, Holder, location_in, sources_of
 from cgnsview.mesh.locate import locate
 from cgnsview.mesh.locate_unstructured import element_dimensions
 from cgnsview.mesh.region import Box, Location, Region
+from cgnsview.mesh.rind import is_transposed, read_without_rind, same_layout, shape_with_rind
 from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone, load_zone
-from cgnsview.sids import views
 from cgnsview.sids.units import conversion_of, unit_text
 from cgnsview.tree.arrays import Array
 from cgnsview.tree.errors import CgnsError
@@ -26,7 +28,7 @@ _NOUNS = {Location.VERTEX: "vertices", Location.EDGE: "edges", Location.FACE: "f
 
 @dataclass(frozen=True, eq=False)
 class Placed:
-    """A flat array for each component, without rind: by vertex or cell index, or by entry of `region`."""
+    """One flat array per component, without rind, indexed by vertex, by cell or by entry of `region`."""
 
     location: Location
     components: list[np.ndarray]
@@ -44,14 +46,17 @@ class Placed:
 
 
 def read_field(place: Place, field: Field, step: int | None = None, converted: bool = False) -> list[Placed]:
-    """The field on the zone at `place`; nothing if it has none. Raises `CgnsError` rather than guess."""
+    """Read the field on the zone at `place`. The list is empty if the zone does not have the field.
+
+    Raises `CgnsError` if the location of the values is not certain.
+    """
     result: dict[object, Placed] = {}
     for holder, arrays in sources_of(place, field, step):
         checkpoint()
         zone = load_zone(place)
         zone.require_points()
         placed = _read(zone, holder, arrays, converted)
-        # Two sets of values on one patch would fight for it.
+        # Only the first set of values on a patch is used, because both cannot be drawn.
         if placed and (key := _key(placed.region)) not in result:
             result[key] = placed
     return list(result.values())
@@ -61,7 +66,7 @@ def _read(zone: Zone, holder: Holder, arrays: list[Place], converted: bool) -> P
     node = zone.place.at(holder.path)
     region: Region | None
     if holder.partial:
-        if (region := _extent(zone, zone.place.at(holder.bc) if holder.bc else node)) is None:
+        if (region := _region_of(zone, zone.place.at(holder.bc) if holder.bc else node)) is None:
             return None
         location, components = region.location, [_on_region(zone, region, array) for array in arrays]
         if (order := _order_in_zone(zone, region)) is not None:
@@ -79,7 +84,7 @@ def _read(zone: Zone, holder: Holder, arrays: list[Place], converted: bool) -> P
 
 
 def _layout(zone: Zone, holder: Place, array: Place) -> tuple[Location, Region | None]:
-    """Where the values of a node without a point set are. Only those on faces need a region."""
+    """The location of the values of a node without a point set. Only face values need a region."""
     stated = location_in(holder)
     if stated in ("Vertex", "CellCenter"):
         return (Location.VERTEX if stated == "Vertex" else Location.CELL), None
@@ -94,12 +99,14 @@ def _layout(zone: Zone, holder: Place, array: Place) -> tuple[Location, Region |
     if isinstance(zone, StructuredZone) and stated.endswith("FaceCenter"):
         boxes = [_all_faces(zone, axis) for axis in range(len(zone.shape)) if stated[0] in ("F", "IJK"[axis])]
         if stated[0] == "F":
-            boxes = [box for box in boxes if _with_rind(box.shape, holder) == array.node.shape]
+            boxes = [box for box in boxes if shape_with_rind(box.shape, holder) == array.node.shape]
         if len(boxes) == 1:
             location = zone.location_of(len(boxes[0].spans))
             whole = location in (Location.VERTEX, Location.CELL)
             return location, None if whole else Region(zone.path, location, boxes=(boxes[0],))
-    raise CgnsError(f"the GridLocation of {holder.node.name}, {stated}, does not say where its values are")
+    raise CgnsError(
+        f"the GridLocation of {holder.node.name}, {stated}, does not say where its values are located"
+    )
 
 
 def _all_faces(zone: StructuredZone, normal: int) -> Box:
@@ -112,10 +119,10 @@ def _on_zone(zone: Zone, location: Location, region: Region | None, array: Place
     if isinstance(zone, StructuredZone):
         at_vertices = location is Location.VERTEX
         core = region.boxes[0].shape if region else zone.shape if at_vertices else zone.cell_shape
-        return _core(array, core, location, _is_transposed(zone))
+        return _core_values(array, core, location, is_transposed(zone))
     assert isinstance(zone, UnstructuredZone)
     if location is Location.VERTEX:
-        return _with_rind_vertices(zone, _core(array, zone.coordinates.core_shape, location))
+        return _with_rind_vertices(zone, _core_values(array, zone.coordinates.core_shape, location))
     count, data = region.size if region else zone.cell_count, _data(array)
     if (
         region is None
@@ -123,66 +130,47 @@ def _on_zone(zone: Zone, location: Location, region: Region | None, array: Place
         and _cells_come_first(zone, data.size)
     ):
         return data.read_flat(0, count)
-    return _core(array, (count,), location)
+    return _core_values(array, (count,), location)
 
 
 def _cells_come_first(zone: UnstructuredZone, size: int) -> bool:
-    """For a zone that counts its boundary elements as cells, and has a value for each."""
+    """Whether the cells are numbered first, in a zone that also has values for its boundary elements."""
     last_cell = zone.numbers_of(np.array([zone.cell_count - 1]))[0]
     return last_cell == zone.cell_count and max(section.last for section in zone.sections) == size
 
 
 def _with_rind_vertices(zone: UnstructuredZone, values: np.ndarray) -> np.ndarray:
-    """Rind vertices have ids too. Those that no cell uses must not show as NaN, or set the range."""
+    """Pad `values` for the rind vertices. Unused rind vertices must not show as NaN or affect the range."""
     if len(values) == zone.vertex_count:
         return values
     used = zone.vertices_of(np.ones(zone.cell_count, bool))[len(values) :]
     return np.concatenate([values, np.where(used | (not zone.cell_count), np.nan, values[0])])
 
 
-def _is_transposed(zone: StructuredZone) -> bool:
-    shape = zone.coordinates.shape
-    return shape != shape[::-1] and all(own.shape == shape[::-1] for own in zone.coordinates.arrays.values())
-
-
-def _with_rind(core: Shape, holder: Place) -> Shape:
-    return tuple((views.rind(holder, len(core)).sum(axis=1) + core).tolist())
-
-
-def _core(array: Place, core: Shape, location: Location, transposed: bool = False) -> np.ndarray:
-    """An array less its holder's rind. It may be transposed only where the coordinates are too."""
+def _core_values(array: Place, core: Shape, location: Location, transposed: bool = False) -> np.ndarray:
+    """The values of an array without rind. Raises `CgnsError` if the array has the wrong shape."""
     assert array.parent
-    data, shape = _data(array), _with_rind(core, array.parent)
-    if transposed and data.shape == shape[::-1]:
-        values = data.read().T
-    elif _fits(data.shape, shape):
-        values = data.read().reshape(shape, order="F")
-    else:
-        rind = f", or {sizes(shape)} with its rind" if shape != core else ""
-        turned = "; its axes seem to be reversed" if data.shape == shape[::-1] else ""
-        raise CgnsError(f"{_holds(array)}, but is for {sizes(core)} {_NOUNS[location]}{rind}{turned}")
-    before = views.rind(array.parent, len(core))[:, 0].tolist()
-    slices = tuple(slice(start, start + size) for start, size in zip(before, core, strict=True))
-    return values[slices].ravel(order="F")
+    data = _data(array)
+    values = read_without_rind(array, core, transposed)
+    if values is not None:
+        return values
+    shape = shape_with_rind(core, array.parent)
+    rind = f", or {sizes(shape)} with its rind" if shape != core else ""
+    hint = "; its axes seem to be reversed" if data.shape == shape[::-1] else ""
+    raise CgnsError(f"{_describe_shape(array)}, but is for {sizes(core)} {_NOUNS[location]}{rind}{hint}")
 
 
-def _fits(stored: Shape, needed: Shape) -> bool:
-    """Axes of length one change no value's place, and nor does storing them all in one row."""
-    long = [size for size in stored if size != 1]
-    return long in ([size for size in needed if size != 1], [math.prod(needed)])
-
-
-def _extent(zone: Zone, holder: Place) -> Region | None:
-    """None if the point set is empty, as in the pieces of a partitioned mesh."""
+def _region_of(zone: Zone, holder: Place) -> Region | None:
+    """The region that the values apply to. None for an empty point set, as in a partitioned mesh."""
     owner = holder.parent if holder.node.label == "BCData_t" and holder.parent else holder
     located = locate(owner)
     if lost := next((fault for fault in located.faults if fault.lost), None):
-        raise CgnsError(f"{owner.node.name} has no sure place: {lost.message}")
+        raise CgnsError(f"the location of {owner.node.name} is not certain: {lost.message}")
     region = located.region
     if region is None:
         return None
     if region.boxes and location_in(owner).endswith("Center"):
-        # A range of vertices, borrowed from a BC or an interface, stands for the faces within it.
+        # A vertex range taken from a BC or an interface stands for the faces within it.
         region = cover(zone, region)
     return wall_of(zone, region) if owner.enclosing("BC_t") else region
 
@@ -193,14 +181,14 @@ def _on_region(zone: Zone, region: Region, array: Place) -> np.ndarray:
     if label == "BCData_t" and data.size == 1:
         return np.full(region.size, data.read_flat(0, 1)[0])
     core = region.boxes[0].shape if len(region.boxes) == 1 else (region.size,)
-    if label != "ZoneSubRegion_t" and _fits(data.shape, core):
+    if label != "ZoneSubRegion_t" and same_layout(data.shape, core):
         # Only a subregion adds its rind to the length of a point set.
         return data.read_flat(0, data.size)
-    return _core(array, core, region.location)
+    return _core_values(array, core, region.location)
 
 
 def _order_in_zone(zone: Zone, region: Region) -> np.ndarray | None:
-    """For a region that lists every vertex or every cell once: the entry of each."""
+    """If the region lists every vertex or every cell once, the entry of each vertex or cell."""
     if region.location is Location.CELL and region.size == zone.cell_count:
         ids = cells_of(zone, region)
     elif region.location is Location.VERTEX and region.size == zone.vertex_count and region.numbers is None:
@@ -227,6 +215,6 @@ def _data(array: Place) -> Array:
     return data
 
 
-def _holds(array: Place) -> str:
+def _describe_shape(array: Place) -> str:
     assert array.parent
     return f"{array.parent.node.name}/{array.node.name} has {sizes(array.node.shape)} values"

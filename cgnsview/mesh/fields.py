@@ -1,6 +1,6 @@
-"""The fields of a file: arrays of one name and kind, followed through all zones and all steps.
+"""Lists the solution fields of a file. A field is the arrays of one name and kind in all zones and steps.
 
-Give these functions a tree from `at_step`, in which particles are zones too.
+These functions take a tree from `at_step`, in which particle zones appear as zones.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, is_within, name_of
 from cgnsview.tree.progress import checkpoint
 
-# Where a name is in several kinds of node, the first is meant.
+# If a field name occurs under several labels, the first label in this list is preferred.
 _LABELS = (
     "FlowSolution_t",
     "DiscreteData_t",
@@ -33,20 +33,20 @@ _LABELS = (
 # A stem that itself ends in an axis, as ReynoldsStressX does, belongs to a tensor.
 _COMPONENT = re.compile(r"(.*[^_ .])(?<![^A-Z][XYZ])([_ .]?[XYZ]|[_ .][xyz])", re.DOTALL)
 _INITIALS = {"V": "Vertex", "C": "CellCenter"}
-_MOST_LISTED = 40
+_MAX_LISTED = 40
 
 
 @dataclass(frozen=True)
 class Holder:
-    """A node that holds fields. `path` starts at its zone; `partial` is set if it covers only a part."""
+    """A node that contains fields. `path` is relative to the zone. `partial` is set if it has a point set."""
 
     path: str
     label: str
     location: str
     partial: bool
-    # The arrays of each field: its own, or for a vector those of x, y and z, where z may be missing.
+    # The array names of each field: one for a scalar, or the x, y and optional z component of a vector.
     fields: Mapping[str, tuple[str, ...]]
-    # For a family's data, whose `path` starts at the root: the path of the BC that it applies to.
+    # For the data of a family, the path of the BC that the data applies to. `path` is then absolute.
     bc: str = ""
 
     def whole_path(self, zone: Place) -> str:
@@ -54,13 +54,17 @@ class Holder:
 
     @property
     def kind(self) -> str:
-        """Values of different kinds never share a picture, even under one name."""
+        """Values of different kinds are never drawn together, even if they have the same name."""
         return name_of(self.path) if self.label == "BCData_t" else self.label
 
 
 @dataclass(frozen=True)
 class Field:
-    """`holder` is the path from a zone of the node to prefer, and `rivals` those never to use instead."""
+    """A field, as chosen for display.
+
+    `container` is the path of the preferred node, relative to a zone. `excluded` are the paths of nodes that
+    have a different field of the same name, and must not be used in its place.
+    """
 
     name: str
     kind: str
@@ -68,11 +72,11 @@ class Field:
     holder: str
     vector: bool = False
     timed: bool = False
-    rivals: frozenset[str] = frozenset()
+    excluded: frozenset[str] = frozenset()
 
     @property
     def group(self) -> str:
-        """What to call the field's source in a list."""
+        """The heading under which the field is listed."""
         if not self.kind.endswith("_t"):
             return self.kind
         source = self.kind.removesuffix("_t") if self.timed or self.kind == "ZoneSubRegion_t" else self.holder
@@ -80,7 +84,9 @@ class Field:
 
 
 def holders_of(zone: Place) -> list[Holder]:
-    own = memo(zone.node, "holders", (), lambda: [_holder(zone, place) for place in _holding(zone)])
+    own = memo(
+        zone.node, "holders", (), lambda: [_read_container(zone, place) for place in _container_places(zone)]
+    )
     return [*own, *_from_families(zone)] if _families_have_data(zone.root.node) else own
 
 
@@ -91,7 +97,7 @@ def fields_of(root: Node) -> list[Field]:
         checkpoint()
         timed, seen = steps_by_child(zone), Counter[tuple]()
         for holder in holders_of(zone):
-            in_time = _top(holder) in timed
+            in_time = _top_name(holder) in timed
             for name in holder.fields:
                 key: tuple = (name, holder.kind, holder.location, in_time)
                 if not (in_time or holder.partial):
@@ -110,15 +116,16 @@ def field_at(place: Place) -> Field | None:
     if parent is None or not is_array or parent.node.label not in _LABELS:
         return None
     if zone is None:
-        zone = next((own for own in zones(place.root.node) if _holder_at(own, parent.path)), None)
-    holder = _holder_at(zone, parent.path) if zone else None
+        zone = next((own for own in zones(place.root.node) if _container_at(own, parent.path)), None)
+    holder = _container_at(zone, parent.path) if zone else None
     return _field(zone, holder, place.node.name) if zone and holder else None
 
 
 def field_named(root: Node, text: str, near: str = "/") -> tuple[Field, list[int]]:
-    """The field meant by a name or by the end of an array's path, with the steps that such a path implies.
+    """Find a field by its name or by the end of an array's path, with the steps that the path implies.
 
-    One below the path `near` is preferred. Raises `CgnsError`, listing the fields, if there is none.
+    A field below the path `near` is preferred. If there is no match, raises `CgnsError` with a list of the
+    fields.
     """
     where, _, name = text.rpartition("/")
     for zone in zones(root) if where or near.count("/") > 2 else ():
@@ -133,40 +140,41 @@ def field_named(root: Node, text: str, near: str = "/") -> tuple[Field, list[int
         if field.name == text:
             return field, []
     names = list(dict.fromkeys(field.name for field in fields))
-    more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
-    known = f"the fields are {', '.join(names[:_MOST_LISTED])}{more}" if names else "the file has no fields"
+    more = f" and {len(names) - _MAX_LISTED:,} more" if len(names) > _MAX_LISTED else ""
+    known = f"the fields are {', '.join(names[:_MAX_LISTED])}{more}" if names else "the file has no fields"
     raise CgnsError(f"there is no field '{text}'; {known}")
 
 
 def sources_of(zone: Place, field: Field, step: int | None) -> list[tuple[Holder, list[Place]]]:
-    """Where a zone has the field at a step, each with its arrays, best first. At most one covers the zone.
+    """The nodes and arrays in which a zone has the field at a step, with the best match first.
 
-    Without a step, a field that changes in time is taken from its own `holder`.
+    At most one of them covers the whole zone. Without a step, a time-dependent field is taken from its own
+    `container`.
     """
     timed = steps_by_child(zone)
     if step is None:
         step = next(iter(timed.get(field.holder.partition("/")[0], ())), 0)
     step = own_step(zone, step)
-    alike = [
+    candidates = [
         holder
         for holder in holders_of(zone)
-        if holder.kind == field.kind and holder.path not in field.rivals and _has(zone, holder, field)
+        if holder.kind == field.kind and holder.path not in field.excluded and _has_field(zone, holder, field)
     ]
-    now = [holder for holder in alike if step in timed.get(_top(holder), (step,))]
-    if field.timed and any(_top(holder) in timed for holder in alike):
-        # A solution outside time, such as the initial one, must not stand in for a missing step.
-        now = [holder for holder in now if holder.partial or _top(holder) in timed]
-        if not now:
+    at_this_step = [holder for holder in candidates if step in timed.get(_top_name(holder), (step,))]
+    if field.timed and any(_top_name(holder) in timed for holder in candidates):
+        # A solution that belongs to no step, such as the initial one, must not replace a missing step.
+        at_this_step = [holder for holder in at_this_step if holder.partial or _top_name(holder) in timed]
+        if not at_this_step:
             _require_pointers(zone, step)
-    now.sort(key=lambda holder: (holder.location != field.location, holder.path != field.holder))
-    if now and not now[0].partial:
-        del now[1:]
-    elif now and field.kind.endswith("_t"):
-        now[1:] = [holder for holder in now[1:] if holder.partial]
-    names = (holder.fields.get(field.name, (field.name,)) for holder in now)
+    at_this_step.sort(key=lambda holder: (holder.location != field.location, holder.path != field.holder))
+    if at_this_step and not at_this_step[0].partial:
+        del at_this_step[1:]
+    elif at_this_step and field.kind.endswith("_t"):
+        at_this_step[1:] = [holder for holder in at_this_step[1:] if holder.partial]
+    names = (holder.fields.get(field.name, (field.name,)) for holder in at_this_step)
     return [
         (own, [zone.at(f"{own.path}/{name}") for name in parts])
-        for own, parts in zip(now, names, strict=True)
+        for own, parts in zip(at_this_step, names, strict=True)
     ]
 
 
@@ -176,8 +184,11 @@ def location_in(place: Place) -> str:
     return _INITIALS.get(stated, stated)
 
 
-def _has(zone: Place, holder: Holder, field: Field) -> bool:
-    """An array without numbers counts too, so that reading it says what is wrong with it."""
+def _has_field(zone: Place, holder: Holder, field: Field) -> bool:
+    """Whether the node has the field.
+
+    An array without numbers counts, so that reading it reports the error.
+    """
     return field.name in holder.fields or (
         not field.vector and bool(zone.find(f"{holder.path}/{field.name}"))
     )
@@ -190,24 +201,25 @@ def _require_pointers(zone: Place, step: int) -> None:
             raise CgnsError(f"{table} names '{name}' for step {step + 1:,}, which is not in the zone")
 
 
-def _top(holder: Holder) -> str:
+def _top_name(holder: Holder) -> str:
+    """The name of the zone's child that is, or contains, this node."""
     return holder.path.partition("/")[0]
 
 
 def _field(zone: Place, holder: Holder, name: str) -> Field:
     timed = steps_by_child(zone)
-    in_time = _top(holder) in timed
-    rivals = frozenset(
+    in_time = _top_name(holder) in timed
+    excluded = frozenset(
         other.path
         for other in holders_of(zone)
         if other is not holder and name in other.fields and not (holder.partial and other.partial)
-        if not (in_time and _top(other) in timed and other.location == holder.location)
+        if not (in_time and _top_name(other) in timed and other.location == holder.location)
     )
     vector = len(holder.fields.get(name, ())) > 1
-    return Field(name, holder.kind, holder.location, holder.path, vector, in_time, rivals)
+    return Field(name, holder.kind, holder.location, holder.path, vector, in_time, excluded)
 
 
-def _holding(zone: Place) -> Iterator[Place]:
+def _container_places(zone: Place) -> Iterator[Place]:
     for place in zone.children(*_LABELS[:-1]):
         # Cassiopee keeps interpolation data in subregions whose value names another zone.
         if place.node.label != "ZoneSubRegion_t" or place.node.data_type != "C1":
@@ -218,7 +230,7 @@ def _holding(zone: Place) -> Iterator[Place]:
                 yield from Place(data_set, Place(bc, group)).children("BCData_t")
 
 
-def _holder_at(zone: Place, path: str) -> Holder | None:
+def _container_at(zone: Place, path: str) -> Holder | None:
     return next((holder for holder in holders_of(zone) if holder.whole_path(zone) == path), None)
 
 
@@ -236,17 +248,19 @@ def _from_families(zone: Place) -> Iterator[Holder]:
         for condition in family.children("FamilyBC_t") if family else ():
             for data_set in condition.children("FamilyBCDataSet_t"):
                 for data in data_set.children("BCData_t"):
-                    yield replace(_holder(zone, data), path=data.path, location=location_in(bc), bc=bc.path)
+                    yield replace(
+                        _read_container(zone, data), path=data.path, location=location_in(bc), bc=bc.path
+                    )
 
 
-def _holder(zone: Place, place: Place) -> Holder:
+def _read_container(zone: Place, place: Place) -> Holder:
     label = place.node.label
     owner = place.parent if label == "BCData_t" and place.parent else place
     if label == "ZoneSubRegion_t" and views.first(place.node, "GridLocation_t") is None:
         try:
             owner = extent_owner(place)
         except MeshError:
-            owner = place  # Reading its values says what is missing.
+            owner = place  # The error is reported when the values are read.
     partial = label in ("BCData_t", "ZoneSubRegion_t") or bool(point_set_nodes(place.node))
     arrays = place.node.labelled("DataArray_t")
     names = [node.name for node in arrays if node.data is not None and node.data_type != "C1"]

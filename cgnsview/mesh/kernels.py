@@ -1,12 +1,12 @@
-"""The one loop that numpy cannot do well on a big section. Importing this loads numba."""
+"""The compiled scan for element starts in a large section. Importing this module loads numba."""
 
 import numba
 import numpy as np
 
 
 @numba.njit(cache=True, nogil=True)
-def walk(values: np.ndarray, node_counts: np.ndarray) -> np.ndarray:
-    """As `offsets.walk`, with an empty `node_counts` for None. Any values are safe here."""
+def scan_starts(values: np.ndarray, node_counts: np.ndarray) -> np.ndarray:
+    """Like `offsets.scan_starts`, with an empty `node_counts` in place of None. Any input is safe."""
     size = len(values)
     starts = np.zeros(size // 2 + 2, np.int64)
     count = position = 0

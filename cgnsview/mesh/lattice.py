@@ -1,4 +1,4 @@
-"""The topology of a structured block, which follows from its shape alone."""
+"""The topology of a structured zone: its cells, sides and neighbours, computed from its shape."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ T = TypeVar("T")
 _LINEAR = ("NODE", "BAR_2", "QUAD_4", "HEXA_8")
 # Blocks of up to this many vertices are read whole, and those of one shape share their results.
 SMALL = 1 << 13
-_MOST_SHARED = 64
+_MAX_CACHED = 64
 
 
 class Lattice:
@@ -31,20 +31,20 @@ class Lattice:
         self.cell_count = math.prod(self.cell_shape) if self.axes else 0
         self.cell_type = element_type(_LINEAR[len(self.axes)])
         self.every_vertex = Box((0,) * len(shape), tuple(size - 1 for size in shape))
-        self._shared: dict[Hashable, Any] = {}
+        self._cache: dict[Hashable, Any] = {}
 
-    def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """A result that every small block of this shape can use, as a file may have thousands alike."""
-        if key in self._shared:
-            return self._shared[key]
+    def cached(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Cache a result for all small blocks of this shape. A file may have thousands of such blocks."""
+        if key in self._cache:
+            return self._cache[key]
         result = compute()
-        if self.vertex_count <= SMALL and len(self._shared) < _MOST_SHARED:
-            self._shared[key] = result
+        if self.vertex_count <= SMALL and len(self._cache) < _MAX_CACHED:
+            self._cache[key] = result
         return result
 
     @cached_property
     def side_planes(self) -> list[tuple[int, int]]:
-        """For each side of a cell: the axis that it faces along, and 0 for the low end or 1 for the high."""
+        """For each side of a cell: its normal axis, and 0 for the low end or 1 for the high end."""
         planes = []
         for side in self.cell_type.sides if self.axes else ():
             corners = self.cell_type.nodes[side.nodes, : len(self.axes)].round()
@@ -82,7 +82,7 @@ class Lattice:
         return Batch(table[0].type, nodes, rows)
 
     def sides_facing(self, axis: int, indices: np.ndarray) -> Sides:
-        """The sides that face along `axis`, from their valid 0-based (count, index dimension) indices."""
+        """The sides normal to `axis`, from valid 0-based indices of shape (count, index dimension)."""
         high = indices[:, axis] > 0
         index = [column - high if own == axis else column for own, column in enumerate(indices.T)]
         cells = np.asarray(np.ravel_multi_index(index, self.cell_shape, order="F"))
@@ -93,18 +93,18 @@ class Lattice:
     def sides_in(self, box: Box) -> Sides:
         """The sides in a box that spans all of `axes` but one."""
         (axis,) = set(self.axes) - set(box.spans)
-        return self.shared(("sides", box), lambda: self.sides_facing(axis, box.indices()))
+        return self.cached(("sides", box), lambda: self.sides_facing(axis, box.indices()))
 
-    def skin(self, cells: Box) -> Sides:
+    def outer_sides(self, cells: Box) -> Sides:
         """The outer sides of a box of cells, by cell and then side."""
         parts = []
         for side, (axis, end) in enumerate(self.side_planes):
             index = (cells.low, cells.high)[end][axis]
             layer = cells.with_range(axis, index, index).flat(self.cell_shape)
             parts.append(Sides(layer, np.full(len(layer), side)))
-        return _in_order(parts)
+        return _sorted_by_cell(parts)
 
-    def masked_skin(self, mask: np.ndarray) -> Sides:
+    def masked_boundary(self, mask: np.ndarray) -> Sides:
         kept, parts = mask.reshape(self.cell_shape, order="F"), []
         for side, (axis, end) in enumerate(self.side_planes):
             exposed = kept.copy(order="F")
@@ -112,7 +112,7 @@ class Lattice:
             exposed[near] &= ~kept[far]
             cells = np.flatnonzero(exposed.ravel(order="F"))
             parts.append(Sides(cells, np.full(len(cells), side)))
-        return _in_order(parts)
+        return _sorted_by_cell(parts)
 
     def across(self, sides: Sides) -> Sides:
         others = Sides.missing(len(sides))
@@ -158,6 +158,6 @@ def _layers(axis: int) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
     return (*before, slice(None, -1)), (*before, slice(1, None))
 
 
-def _in_order(parts: list[Sides]) -> Sides:
+def _sorted_by_cell(parts: list[Sides]) -> Sides:
     sides = Sides.joined(parts)
     return sides[np.argsort(sides.cells, kind="stable")]

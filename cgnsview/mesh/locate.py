@@ -1,4 +1,4 @@
-"""A node's point set as checked entries of its zone, at the location and in the order that it stores."""
+"""Converts the point set of a node to a checked region of its zone, in the stored location and order."""
 
 from dataclasses import dataclass, replace
 
@@ -10,16 +10,16 @@ from cgnsview.mesh.region import Region
 from cgnsview.mesh.zone import StructuredZone, Zone, load_zone
 from cgnsview.sids import views
 from cgnsview.sids.enumerations import plain
+from cgnsview.sids.views import JOINS
 from cgnsview.tree.place import Place
-
-JOINS = ("GridConnectivity1to1_t", "GridConnectivity_t")
 
 
 @dataclass(frozen=True, eq=False)
 class Located:
-    """`region` is None if nothing could be placed. Otherwise it lacks only entries that do not exist.
+    """The region of a point set, and the issues found while reading it.
 
-    So where it is `complete`, its entry n goes with value n of the node's data or of its donor list.
+    `region` is None if nothing could be located. Otherwise it lacks only the entries that do not exist. If
+    the result is `complete`, entry n corresponds to value n of the node's data or donor list.
     """
 
     zone: Zone | None
@@ -32,7 +32,7 @@ class Located:
 
 
 def locate(place: Place, donor: bool = False) -> Located:
-    """The point set of a BC, interface, hole, subregion, solution or the like. Never raises for a bad one.
+    """Locate the point set of a BC, interface, hole, subregion or solution. A bad set raises no error.
 
     A vertex set stays a set of vertices. A subregion that names a BC or an interface gets that node's set.
     """
@@ -46,7 +46,7 @@ def locate(place: Place, donor: bool = False) -> Located:
         faults += point_set.faults
         if isinstance(zone, StructuredZone):
             if donor and point_set.grid_location.endswith("FaceCenter"):
-                # IFaceCenter and the like describe the own side. The donor's faces may face another way.
+                # IFaceCenter and the like describe the own side. The donor's faces may have another normal.
                 point_set = replace(point_set, grid_location="FaceCenter")
             region = structured_region(zone, point_set, faults)
         else:

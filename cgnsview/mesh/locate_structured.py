@@ -1,16 +1,17 @@
-"""Point sets of structured zones as regions."""
+"""Converts the point sets of structured zones to regions."""
 
 import numpy as np
 
 from cgnsview.mesh.faults import Cause, Fault
-from cgnsview.mesh.point_sets import PointSet, Range
+from cgnsview.mesh.index_range import Range
+from cgnsview.mesh.point_sets import PointSet
 from cgnsview.mesh.region import Box, Location, Region, Sides
 from cgnsview.mesh.structured import StructuredZone
 from cgnsview.tree.text import counted
 
 
 def structured_region(zone: StructuredZone, point_set: PointSet, faults: list[Fault]) -> Region:
-    """Adds to `faults` whatever did not fit."""
+    """The region of a point set. Any issues are appended to `issues`."""
     if point_set.indices is not None:
         return _list_region(zone, point_set, point_set.indices.astype(np.int64) - 1, faults)
     boxes = []
@@ -23,7 +24,7 @@ def structured_region(zone: StructuredZone, point_set: PointSet, faults: list[Fa
 
 
 def _box(zone: StructuredZone, name: str, ends: Range, location: str, faults: list[Fault]) -> Box | None:
-    box = Box(tuple([index - 1 for index in ends[0]]), tuple([index - 1 for index in ends[1]]))
+    box = Box(tuple([index - 1 for index in ends.begin]), tuple([index - 1 for index in ends.end]))
     low, high = box.low, box.high
     spans = _spans(zone, location, low, high)
     limits = _limits(zone, spans)
@@ -31,14 +32,14 @@ def _box(zone: StructuredZone, name: str, ends: Range, location: str, faults: li
         return Box(box.begin, box.end, spans) if spans else box
     axis = next(axis for axis, limit in enumerate(limits) if low[axis] < 0 or high[axis] >= limit)
     index = low[axis] if low[axis] < 0 else high[axis]
-    message = _outside(zone, name, axis, index, spans)
+    message = _out_of_range_message(zone, name, axis, index, spans)
     if min(low) >= 0 and all(index < size for index, size in zip(high, zone.shape, strict=True)):
-        message += f"; it holds vertex indices, it seems, although GridLocation is {location}"
+        message += f"; it seems to hold vertex indices, although GridLocation is {location}"
         faults.append(Fault(Cause.WRONG_LOCATION, message, name, lost=False))
         return box
     entry = axis + len(limits) * (box.begin[axis] != index)
     faults.append(Fault(Cause.OUT_OF_RANGE, message, name, entry=entry))
-    # A face one plane too far out is still worth seeing, so what lies outside is pressed onto the zone.
+    # A face that is one plane too far out should still be shown, so the range is clamped to the zone.
     begin, end = (tuple(np.clip(corner, 0, np.array(limits) - 1).tolist()) for corner in (box.begin, box.end))
     beyond = any(a != b and (b < 0 or a >= limit) for a, b, limit in zip(low, high, limits, strict=True))
     return None if beyond else Box(begin, end, spans)
@@ -70,7 +71,11 @@ def _spans(
 
 
 def _likely_normal(zone: StructuredZone, axis: int, index: int) -> tuple[bool, bool, bool]:
-    """Only a face's normal index can reach the last vertex. Across one cell, every face has index 1."""
+    """A sort key for how likely `axis` is the normal of a face range.
+
+    Only the normal index of a face can reach the last vertex. In a direction with one cell, every face has
+    index 1.
+    """
     return index >= zone.shape[axis] - 1, zone.shape[axis] > 2, index == 0
 
 
@@ -78,10 +83,12 @@ def _limits(zone: StructuredZone, spans: tuple[int, ...]) -> list[int]:
     return [size - (axis in spans) for axis, size in enumerate(zone.shape)]
 
 
-def _outside(zone: StructuredZone, name: str, axis: int, index: int, spans: tuple[int, ...]) -> str:
+def _out_of_range_message(
+    zone: StructuredZone, name: str, axis: int, index: int, spans: tuple[int, ...]
+) -> str:
     letter, limit = "ijk"[axis], _limits(zone, spans)[axis]
-    held = f"{'cells' if axis in spans else 'vertices'} 1 to {limit:,} in {letter}"
-    return f"{name} reaches {letter} = {index + 1:,}, but zone {zone.place.node.name} has {held}"
+    available = f"{'cells' if axis in spans else 'vertices'} 1 to {limit:,} in {letter}"
+    return f"{name} reaches {letter} = {index + 1:,}, but zone {zone.place.node.name} has {available}"
 
 
 def _list_region(
@@ -96,7 +103,7 @@ def _list_region(
         return _scattered_sides(zone, name, indices, faults)
     if len(spans) < zone.cell_dimension - 1:
         spans = ()  # A list of edges in 3-D does not say which way each runs.
-    indices = _inside(zone, name, indices, spans, faults)
+    indices = _drop_out_of_range(zone, name, indices, spans, faults)
     if spans and spans != zone.axes:
         (normal,) = set(zone.axes) - set(spans)
         return Region(zone.path, zone.side_location, sides=zone.lattice.sides_facing(normal, indices))
@@ -104,7 +111,7 @@ def _list_region(
     return Region(zone.path, Location.CELL if spans else Location.VERTEX, np.asarray(ids))
 
 
-def _inside(
+def _drop_out_of_range(
     zone: StructuredZone, name: str, indices: np.ndarray, spans: tuple[int, ...], faults: list[Fault]
 ) -> np.ndarray:
     wrong = (indices < 0) | (indices >= _limits(zone, spans))
@@ -112,15 +119,15 @@ def _inside(
         return indices
     entry, bad = int(wrong.argmax()), wrong.any(axis=1)
     row, axis = divmod(entry, indices.shape[1])
-    message = _outside(zone, name, axis, int(indices[row, axis]), spans)
+    message = _out_of_range_message(zone, name, axis, int(indices[row, axis]), spans)
     message += f" ({counted(int(bad.sum()), 'point')} of {len(indices):,} outside)"
     faults.append(Fault(Cause.OUT_OF_RANGE, message, name, entry=entry))
     return indices[~bad]
 
 
 def _scattered_sides(zone: StructuredZone, name: str, indices: np.ndarray, faults: list[Fault]) -> Region:
-    """Faces of no stated direction and in no one plane: each is taken to lie on the zone's boundary."""
-    indices = _inside(zone, name, indices, (), faults)
+    """Faces that have no stated direction and are not in one plane. Each is assumed to be on the boundary."""
+    indices = _drop_out_of_range(zone, name, indices, (), faults)
     last = indices == np.array(zone.shape) - 1
     normals = (2 * last + (indices == 0)).argmax(axis=1)
     sides = Sides.missing(len(indices))
@@ -129,6 +136,6 @@ def _scattered_sides(zone: StructuredZone, name: str, indices: np.ndarray, fault
         found = zone.lattice.sides_facing(axis, indices[rows])
         sides.cells[rows], sides.sides[rows] = found.cells, found.sides
     if len(bad := np.flatnonzero(sides.cells < 0)):
-        message = f"{name} holds {tuple((indices[bad[0]] + 1).tolist())}, which is the index of no face"
+        message = f"{name} holds {tuple((indices[bad[0]] + 1).tolist())}, which is not the index of a face"
         faults.append(Fault(Cause.OUT_OF_RANGE, message, name, entry=int(bad[0]) * indices.shape[1]))
     return Region(zone.path, zone.side_location, sides=sides[sides.cells >= 0])

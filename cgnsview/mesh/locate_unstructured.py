@@ -1,4 +1,4 @@
-"""Point sets of unstructured zones as regions."""
+"""Converts the point sets of unstructured zones to regions."""
 
 import numpy as np
 
@@ -10,13 +10,15 @@ from cgnsview.mesh.unstructured import UnstructuredZone
 from cgnsview.tree.memo import memo
 from cgnsview.tree.place import Place
 
-_ABSENT, _UNKNOWN = -2, -1
+# What `element_dimensions` gives for a number that is in no section, and for an unreadable element.
+ABSENT = -2
+_UNKNOWN = -1
 
 
 def unstructured_region(
     zone: UnstructuredZone, point_set: PointSet, owner: Place, faults: list[Fault]
 ) -> Region:
-    """`owner` is the node that has the point set. Adds to `faults` whatever did not fit."""
+    """The region of a point set of the node `owner`. Any issues are appended to `issues`."""
     name, location, label = point_set.name, point_set.grid_location, owner.node.label
     values = _values(zone, point_set, faults)
     of_vertices = _of_vertices(point_set)
@@ -36,18 +38,18 @@ def unstructured_region(
         of_faces = label == "GridConnectivity_t" and name != "CellListDonor" and _all_sides(zone, values)
         counts = 0 < values.min() <= values.max() <= zone.cell_count
         if counts and label != "BC_t" and not of_faces:
-            message = f"{name} counts the cells from 1, it seems, instead of giving their element numbers"
+            message = f"{name} seems to count the cells from 1 instead of giving their element numbers"
             faults.append(Fault(Cause.WRONG_LOCATION, message, name, lost=False))
             return Region(zone.path, Location.CELL, values - 1)
     return _elements(zone, point_set, values, faults)
 
 
 def element_dimensions(zone: UnstructuredZone, numbers: np.ndarray) -> np.ndarray:
-    """The dimension of each element; -1 if it is in a section's range but unreadable, -2 if in none."""
-    found = np.full(len(numbers), _ABSENT, np.int8)
+    """The dimension of each element. It is negative for an element that is unreadable or `ABSENT`."""
+    found = np.full(len(numbers), ABSENT, np.int8)
     lowest, highest = (numbers.min(), numbers.max()) if len(numbers) else (1, 0)
     near = [section for section in zone.sections if section.first <= highest and section.last >= lowest]
-    # Where ranges overlap the faces come last, and so win.
+    # Where element ranges overlap, faces are written last and take precedence.
     for section in sorted(near, key=lambda section: -section.dimension):
         inside = np.flatnonzero((numbers >= section.first) & (numbers <= section.last))
         rows = numbers[inside] - section.first
@@ -56,7 +58,7 @@ def element_dimensions(zone: UnstructuredZone, numbers: np.ndarray) -> np.ndarra
         found[inside[held]] = (
             section.dimension if section.codes is None else DIMENSIONS[section.codes[rows[held]]]
         )
-    if len(rest := np.flatnonzero(found == _ABSENT)):
+    if len(rest := np.flatnonzero(found == ABSENT)):
         found[rest[zone.cells_of(numbers[rest]) >= 0]] = zone.cell_dimension
     return found
 
@@ -66,7 +68,7 @@ def _of_vertices(point_set: PointSet) -> bool:
 
 
 def _extremes(owner: Place, point_set: PointSet, values: np.ndarray) -> tuple[int, int] | None:
-    """The least and greatest value. A BC's are those of all like it, as only one would hold the 0."""
+    """The smallest and largest index. For a BC, all BCs of its kind count, as only one would hold index 0."""
     group = owner.parent
     if owner.node.label != "BC_t" or group is None:
         return (int(values.min()), int(values.max())) if len(values) else None
@@ -91,18 +93,18 @@ def _all_sides(zone: UnstructuredZone, numbers: np.ndarray) -> bool:
 
 
 def _values(zone: UnstructuredZone, point_set: PointSet, faults: list[Fault]) -> np.ndarray:
-    """The list, or the ranges written out. To bound memory, a range is cut to what the zone holds."""
+    """The list, or the expanded ranges. To limit memory use, a range is cut to the size of the zone."""
     if point_set.indices is not None:
         return point_set.indices[:, 0].astype(np.int64)
-    most = max(zone.vertex_count, zone.cell_count + sum(section.held for section in zone.sections)) + 2
+    limit = max(zone.vertex_count, zone.cell_count + sum(section.held for section in zone.sections)) + 2
     parts = []
     for name, ((begin,), (end,)) in zip(point_set.names, point_set.ranges, strict=True):
         low, high = sorted((begin, end))
-        if high - low >= most:
+        if high - low >= limit:
             message = f"{name} runs from {begin:,} to {end:,}, which is more than the zone holds"
             faults.append(Fault(Cause.OUT_OF_RANGE, message, name, entry=int(abs(end) > abs(begin))))
             low = max(low, 1)
-            high = min(high, low + most)
+            high = min(high, low + limit)
         parts.append(np.arange(low, high + 1)[:: 1 if begin <= end else -1])
     return np.concatenate(parts)
 
@@ -112,15 +114,15 @@ def _vertices(zone: UnstructuredZone, point_set: PointSet, values: np.ndarray, f
     wrong = (values < 1) | (values > count)
     if not wrong.any():
         return Region(zone.path, Location.VERTEX, values - 1)
-    # A stray id must not turn a list of vertices into elements, although its values may pass for those.
-    share = wrong.mean() if wrong.sum() > 1 else 0
-    if (share > 0.1 and _all_sides(zone, values)) or (
-        share > 0.5 and element_dimensions(zone, values).min() > 0
+    # One bad id must not turn a vertex list into an element list, even if all values are element numbers.
+    fraction = wrong.mean() if wrong.sum() > 1 else 0
+    if (fraction > 0.1 and _all_sides(zone, values)) or (
+        fraction > 0.5 and element_dimensions(zone, values).min() > 0
     ):
-        message = f"{name} goes past the zone's {count:,} vertices; it holds element numbers, it seems"
+        message = f"{name} goes past the zone's {count:,} vertices; it seems to hold element numbers"
         faults.append(Fault(Cause.WRONG_LOCATION, message + ", although GridLocation is Vertex", name, False))
         return _elements(zone, point_set, values, faults)
-    _note_outside(point_set, values, wrong, f"but the zone has vertices 1 to {count:,}", faults)
+    _report_out_of_range(point_set, values, wrong, f"but the zone has vertices 1 to {count:,}", faults)
     return Region(zone.path, Location.VERTEX, values[~wrong] - 1)
 
 
@@ -128,8 +130,8 @@ def _elements(
     zone: UnstructuredZone, point_set: PointSet, numbers: np.ndarray, faults: list[Fault]
 ) -> Region:
     dimensions = element_dimensions(zone, numbers)
-    if (absent := dimensions == _ABSENT).any():
-        _note_outside(point_set, numbers, absent, "which is no element of the zone", faults)
+    if (absent := dimensions == ABSENT).any():
+        _report_out_of_range(point_set, numbers, absent, "which is not an element of the zone", faults)
         numbers, dimensions = numbers[~absent], dimensions[~absent]
     if (
         len(numbers)
@@ -143,7 +145,7 @@ def _elements(
     )
 
 
-def _note_outside(
+def _report_out_of_range(
     point_set: PointSet, values: np.ndarray, wrong: np.ndarray, why: str, faults: list[Fault]
 ) -> None:
     if any(fault.cause is Cause.OUT_OF_RANGE for fault in faults):

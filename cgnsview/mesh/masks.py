@@ -1,4 +1,4 @@
-"""Choosing cells to show: one side of a plane, or a layer of a structured zone."""
+"""Selects the cells to show: those behind a clip plane, or a grid plane of a structured zone."""
 
 from dataclasses import replace
 
@@ -26,7 +26,7 @@ def clip_mask(zone: Zone, origin: ArrayLike, normal: ArrayLike) -> np.ndarray:
 
 
 def layers(zone: StructuredZone, overlap: int = 0) -> list[Box]:
-    """Boxes of vertices, small enough to read at once, that make up the zone. Neighbours share `overlap`."""
+    """Split the zone into vertex boxes that are small enough to read. Neighbours share `overlap` planes."""
     axis = zone.axes[-1] if zone.axes else 0
     size = zone.shape[axis]
     step = max(1, _SLAB_POINTS * size // zone.vertex_count)

@@ -1,4 +1,4 @@
-"""Finding the sides of cells that have the same corners."""
+"""Face matching: finds the cell sides that have the same corners, by hashing their vertex ids."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
@@ -10,9 +10,9 @@ from cgnsview.mesh.blocks import Block
 from cgnsview.mesh.region import Sides
 from cgnsview.tree.progress import checkpoint
 
-# Below this many cells, sorting all the sides is quicker than narrowing them down first.
-_NARROW_FROM = 2000
-# Corners that are worked on at once: few enough to stay in the processor's cache.
+# Below this many cells, sorting all sides is faster than filtering them first.
+_FILTER_FROM = 2000
+# The number of corners processed at once: few enough to stay in the processor's cache.
 _CHUNK_CORNERS = 1 << 15
 _CHUNK_CELLS = 1 << 13
 
@@ -26,7 +26,7 @@ def vertex_hashes(ids: np.ndarray) -> np.ndarray:
     return bits ^ (bits >> np.uint64(31))
 
 
-def corner_keys(corners: np.ndarray, fewest: int = 1) -> np.ndarray:
+def corner_keys(corners: np.ndarray, min_distinct: int = 1) -> np.ndarray:
     """A hash of the set of ids in each row, or 0 for a row with fewer than `fewest` distinct ids.
 
     Order and repeats do not count, so a quadrilateral collapsed to a triangle matches that triangle.
@@ -34,16 +34,16 @@ def corner_keys(corners: np.ndarray, fewest: int = 1) -> np.ndarray:
     hashes = vertex_hashes(corners)
     if corners.shape[1] > 4:
         hashes.sort(axis=1)
-        fresh = np.diff(hashes, axis=1, prepend=np.uint64(0)) != 0
-        return np.where(fresh.sum(axis=1) >= fewest, (hashes * fresh).sum(axis=1), np.uint64(0))
+        is_new = np.diff(hashes, axis=1, prepend=np.uint64(0)) != 0
+        return np.where(is_new.sum(axis=1) >= min_distinct, (hashes * is_new).sum(axis=1), np.uint64(0))
     keys, distinct = hashes[:, 0].copy(), np.ones(len(corners), np.int8)
     for column in range(1, corners.shape[1]):
-        fresh = corners[:, column] != corners[:, 0]
+        is_new = corners[:, column] != corners[:, 0]
         for earlier in range(1, column):
-            fresh &= corners[:, column] != corners[:, earlier]
-        keys += hashes[:, column] * fresh
-        distinct += fresh
-    keys[distinct < fewest] = 0
+            is_new &= corners[:, column] != corners[:, earlier]
+        keys += hashes[:, column] * is_new
+        distinct += is_new
+    keys[distinct < min_distinct] = 0
     return keys
 
 
@@ -72,12 +72,12 @@ def keyed_sides(blocks: Sequence[Block], flags: np.ndarray | None = None) -> tup
 
 
 def boundary_candidates(blocks: Sequence[Block], vertex_count: int) -> np.ndarray | None:
-    """Flags that are set at every corner of an unshared side, and at few others. None for a small zone.
+    """Flags on every corner of an unshared side, and on few other vertices. None for a small zone.
 
-    The key of each side is XORed onto its corners, so that a side which two cells share leaves no mark.
+    The key of each side is XORed onto its corners, so the keys of a side shared by two cells cancel.
     """
-    # The second test also keeps a vertex count that is merely claimed from being allocated.
-    if sum(map(len, blocks)) < _NARROW_FROM or vertex_count > 8 * sum(block.nodes.size for block in blocks):
+    # The second test also avoids allocating for a declared vertex count that no array confirms.
+    if sum(map(len, blocks)) < _FILTER_FROM or vertex_count > 8 * sum(block.nodes.size for block in blocks):
         return None
     marks, hashed = np.zeros(vertex_count, np.uint64), _hasher(blocks, vertex_count)
     for block in blocks:
@@ -126,7 +126,7 @@ def shared(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _hasher(blocks: Sequence[Block], vertex_count: int) -> Callable[[np.ndarray], np.ndarray]:
-    """`vertex_hashes`, through a table where each vertex is a corner often enough to pay for one."""
+    """Returns `vertex_hashes`, or a table look-up if each vertex is used often enough to make that faster."""
     if sum(len(block) * _corner_count(block) for block in blocks) < 4 * vertex_count:
         return vertex_hashes
     table = np.empty(vertex_count, np.uint64)

@@ -1,4 +1,4 @@
-"""The size of a zone's cells: volume in 3-D, area in 2-D, length in 1-D."""
+"""Computes the total size of a zone's cells: volume in 3-D, area in 2-D, length in 1-D."""
 
 from collections.abc import Iterator
 
@@ -16,7 +16,7 @@ _CHUNK = 1 << 17
 
 
 def measure(zone: Zone) -> float | None:
-    """The sum over the curved cells, inverted ones counting as positive. None unless all can be measured."""
+    """The total size, including curvature. Inverted cells count as positive. None if any cell is invalid."""
     if not zone.complete or not zone.cell_count:
         return None
     parts = _structured(zone) if isinstance(zone, StructuredZone) else _unstructured(zone)

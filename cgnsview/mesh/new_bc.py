@@ -1,4 +1,4 @@
-"""Making a BC from sides of cells: faces in 3-D, edges in 2-D, ends in 1-D."""
+"""Creates a BC from selected cell sides: faces in 3-D, edges in 2-D, end points in 1-D."""
 
 from collections.abc import Iterator
 
@@ -16,19 +16,19 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
 from cgnsview.tree.text import check_name
 
-# Every solver reads ranges, so a patch is cut into them unless it would take more than this many.
-_MOST_RANGES = 16
+# Every solver reads ranges, so a patch is split into ranges unless that needs more than this many.
+_MAX_RANGES = 16
 
 
 def add_bc(root: Node, zone_path: str, sides: Sides, name: str, bc_type: str) -> tuple[Node, list[str]]:
-    """The new root, and the paths of the new BCs: a block gets one for each rectangle of its faces.
+    """Returns the new root and the paths of the new BCs. A block gets one BC per rectangle of faces.
 
     An unstructured zone also gets a section for those of `sides` that have no element yet.
     """
     check_name(name)
     zone = load_zone(Place(root).at(zone_path))
-    holder = views.first(zone.place.node, "ZoneBC_t")
-    taken = [child.name for child in holder.children] if holder else []
+    zone_bc = views.first(zone.place.node, "ZoneBC_t")
+    taken = [child.name for child in zone_bc.children] if zone_bc else []
     if name in taken:
         raise EditError(f"zone {zone.place.node.name} already has a BC named '{name}'")
     if isinstance(zone, StructuredZone):
@@ -36,10 +36,10 @@ def add_bc(root: Node, zone_path: str, sides: Sides, name: str, bc_type: str) ->
     else:
         root, point_set = _unstructured_set(root, zone, sides, name)
         point_sets = [point_set]
-    if holder is None:
-        holder = build.zone_bc()
-        root = edits.insert(root, zone_path, holder)
-    parent, first = join(zone_path, holder.name), len(taken)
+    if zone_bc is None:
+        zone_bc = build.zone_bc()
+        root = edits.insert(root, zone_path, zone_bc)
+    parent, first = join(zone_path, zone_bc.name), len(taken)
     for point_set in point_sets:
         taken.append(edits.unique_name(name, taken))
         root = edits.insert(root, parent, build.bc(taken[-1], bc_type, *point_set))
@@ -47,18 +47,18 @@ def add_bc(root: Node, zone_path: str, sides: Sides, name: str, bc_type: str) ->
 
 
 def face_numbers(zone: UnstructuredZone, sides: Sides) -> np.ndarray:
-    """The number of the stored element that each side is, or 0."""
+    """The element number of each side, or 0 for a side that is not stored as an element."""
     wanted, numbers = np.zeros(len(sides), np.uint64), np.zeros(len(sides), np.int64)
     flags = np.zeros(zone.vertex_count, bool)
     for batch in zone.sides_at(sides, outward=False):
         wanted[batch.rows] = corner_keys(batch.corners)
         flags[batch.corners] = True
-    for corners, held in _stored_sides(zone, flags):
+    for corners, stored_numbers in _stored_sides(zone, flags):
         keys = corner_keys(corners)
         order = np.argsort(keys)
         rows = find_sorted(keys[order], wanted)
         found = (rows >= 0) & (numbers == 0)
-        numbers[found] = held[order[rows[found]]]
+        numbers[found] = stored_numbers[order[rows[found]]]
     return numbers
 
 
@@ -96,13 +96,13 @@ def _unstructured_set(root: Node, zone: UnstructuredZone, sides: Sides, name: st
         numbers[missing[batch.rows]] = np.arange(first, first + len(batch.rows))
         first += len(batch.rows)
     numbers = np.unique(numbers[numbers > 0])
-    in_a_run = numbers[-1] - numbers[0] == len(numbers) - 1
-    point_set = build.point_range(numbers[0], numbers[-1]) if in_a_run else build.point_list(numbers)
+    consecutive = numbers[-1] - numbers[0] == len(numbers) - 1
+    point_set = build.point_range(numbers[0], numbers[-1]) if consecutive else build.point_list(numbers)
     return root, [point_set, build.location("FaceCenter" if zone.cell_dimension == 3 else "EdgeCenter")]
 
 
 def _stored_ids(zone: UnstructuredZone, ids: np.ndarray) -> np.ndarray:
-    """Counted as the zone's other sections count, which in a faulty file is from 0."""
+    """Number the vertices like the zone's other sections do, which in a faulty file is from 0."""
     ranges = [section.id_range for section in zone.sections if section.id_range not in (None, (0, 0))]
     return ids + (0 if any(extremes and extremes[0] == 0 for extremes in ranges) else 1)
 
@@ -113,7 +113,7 @@ def _structured_sets(zone: StructuredZone, sides: Sides) -> Iterator[list[Node]]
         faces = indices[sides.sides == side]
         faces[:, axis] += end
         boxes = _rectangles(faces, [other for other in zone.axes if other != axis])
-        if len(boxes) > _MOST_RANGES:
+        if len(boxes) > _MAX_RANGES:
             yield [build.point_list(faces.T + 1), build.location(f"{'IJK'[axis]}FaceCenter")]
         else:
             yield from ([build.point_range(low + 1, high + 1)] for low, high in boxes)
@@ -124,7 +124,7 @@ def _rectangles(faces: np.ndarray, spans: list[int]) -> list[tuple[np.ndarray, n
     low, high = faces.copy(), faces.copy()
     high[:, spans] += 1
     for axis in spans if len(faces) else ():
-        # Boxes that are alike but for their place along `axis` come together, and join where they touch.
+        # Sort the boxes that differ only along `axis` next to each other, and merge those that touch.
         others = np.delete(np.hstack([low, high]), [axis, axis + low.shape[1]], axis=1)
         order = np.lexsort([low[:, axis], *others.T])
         low, high, others = low[order], high[order], others[order]

@@ -1,21 +1,21 @@
-"""Where each element starts in a MIXED, NGON_n or NFACE_n array that does not say."""
+"""Computes the element starts of a MIXED, NGON_n or NFACE_n array that has no ElementStartOffset."""
 
 import numpy as np
 
 from cgnsview.elements.types import NODE_COUNTS
 
-# From this many values, loading the compiled walk is quicker than numpy's.
+# From this many values, loading the compiled scan is faster than using numpy.
 _COMPILED_FROM = 1 << 21
 
 
-def walk(values: np.ndarray, node_counts: np.ndarray | None = NODE_COUNTS) -> np.ndarray:
-    """The start of each element, then the end of the last. That is `len(values)` if all is well.
+def scan_starts(values: np.ndarray, node_counts: np.ndarray | None = NODE_COUNTS) -> np.ndarray:
+    """The start of each element, then the end of the last one, which is `len(values)` for a valid array.
 
-    An element's first value is its type, which indexes `node_counts`; or, where that is None, its length.
-    The walk stops at a first value that makes no sense, or at an element that is cut short.
+    The first value of an element is its type code, which indexes `node_counts`. If `node_counts` is None, the
+    first value is the element's length. The scan stops at an invalid first value or a truncated element.
     """
     size = len(values)
-    step = int(_steps(values[:1], node_counts)[0]) if size else 0
+    step = int(_element_lengths(values[:1], node_counts)[0]) if size else 0
     if not step:
         return np.zeros(1, np.int64)
     if size % step == 0 and (values[::step] == values[0]).all():
@@ -23,21 +23,25 @@ def walk(values: np.ndarray, node_counts: np.ndarray | None = NODE_COUNTS) -> np
     if size >= _COMPILED_FROM:
         from cgnsview.mesh import kernels
 
-        return kernels.walk(values, np.empty(0, np.int64) if node_counts is None else node_counts.copy())
-    return _walk_by_doubling(_steps(values, node_counts))
+        return kernels.scan_starts(
+            values, np.empty(0, np.int64) if node_counts is None else node_counts.copy()
+        )
+    return _scan_by_doubling(_element_lengths(values, node_counts))
 
 
-def _steps(heads: np.ndarray, node_counts: np.ndarray | None) -> np.ndarray:
+def _element_lengths(first_values: np.ndarray, node_counts: np.ndarray | None) -> np.ndarray:
     """The length of an element that started at each value, or 0 if none could."""
     if node_counts is None:
-        counts = np.clip(heads.astype(np.int64), 0, 2**40)
+        counts = np.clip(first_values.astype(np.int64), 0, 2**40)
     else:
-        counts = node_counts[np.where((heads > 0) & (heads < len(node_counts)), heads, 0)]
+        counts = node_counts[
+            np.where((first_values > 0) & (first_values < len(node_counts)), first_values, 0)
+        ]
     return counts + (counts > 0)
 
 
-def _walk_by_doubling(steps: np.ndarray) -> np.ndarray:
-    """Each round doubles both the starts that are known and the number of elements that a jump passes."""
+def _scan_by_doubling(steps: np.ndarray) -> np.ndarray:
+    """Pointer jumping: each round doubles the number of known starts and the length of a jump."""
     size = len(steps)
     stop = size + 1
     ends = np.arange(size) + steps

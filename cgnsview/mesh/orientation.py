@@ -1,4 +1,4 @@
-"""Which way the faces of polyhedra point, found from their geometry rather than from the file's signs."""
+"""Finds the orientation of the faces of polyhedra from their geometry, ignoring the signs in the file."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from cgnsview.mesh.polyhedra import Polyhedra
 
 @dataclass(frozen=True, eq=False)
 class Oriented:
-    """`inward` goes with `positions` in `cell_faces.values`; `volumes` goes with the cells asked for."""
+    """`inward` has a value for each of `positions` in `cell_faces.values`, and `volumes` for each cell."""
 
     positions: np.ndarray
     inward: np.ndarray
@@ -38,17 +38,21 @@ def orient(polyhedra: Polyhedra, points: np.ndarray, rows: np.ndarray) -> Orient
             centres[batch.rows], areas[batch.rows] = polygon_vectors(points[batch.nodes])
         centres -= (np.add.reduceat(centres, starts) / uses.sizes[:, None])[owners]
         cones = np.einsum("fx,fx->f", centres, areas) / 3
-        # Right wherever each face can be seen from the cell's centre. Elsewhere the cell does not close.
+        # These signs are right for a star-shaped cell. Otherwise, the area vectors do not sum to zero.
         signs = np.where(cones < 0, -1.0, 1.0)
         gaps = abs(np.add.reduceat(areas * signs[:, None], starts)).sum(axis=1)
-        doubtful = np.flatnonzero((gaps > 1e-9 * np.add.reduceat(abs(areas).sum(axis=1), starts))[owners])
-        if len(doubtful):
-            signs[doubtful] = _agreeing(polyhedra, uses.values[doubtful], owners[doubtful], signs[doubtful])
+        not_star_shaped = np.flatnonzero(
+            (gaps > 1e-9 * np.add.reduceat(abs(areas).sum(axis=1), starts))[owners]
+        )
+        if len(not_star_shaped):
+            signs[not_star_shaped] = _consistent_signs(
+                polyhedra, uses.values[not_star_shaped], owners[not_star_shaped], signs[not_star_shaped]
+            )
         volumes = np.add.reduceat(cones * signs, starts)
     return Oriented(uses.values, (signs < 0) != (volumes < 0)[owners], abs(volumes))
 
 
-def _agreeing(
+def _consistent_signs(
     polyhedra: Polyhedra, positions: np.ndarray, owners: np.ndarray, guess: np.ndarray
 ) -> np.ndarray:
     """Signs with which the two faces at each edge of a cell run along it in opposite directions."""

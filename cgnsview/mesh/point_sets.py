@@ -1,12 +1,12 @@
-"""The indices that a BC, interface, hole, subregion or solution holds, as stored: 1-based, in order."""
+"""Reads the PointRange or PointList of a node as stored: 1-based and in the original order."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from cgnsview.mesh.connectivity import LARGEST, integer_array, read_integers
 from cgnsview.mesh.faults import Cause, Fault, MeshError
+from cgnsview.mesh.index_range import Range
 from cgnsview.sids import views
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Node
@@ -16,15 +16,13 @@ _LABELS = ("IndexRange_t", "IndexArray_t")
 _OWN = ("PointRange", "PointList", "ElementRange", "ElementList")
 _DONOR = ("PointRangeDonor", "PointListDonor", "CellListDonor")
 
-Range = tuple[tuple[int, ...], tuple[int, ...]]
-
 
 @dataclass(frozen=True, eq=False)
 class PointSet:
-    """Either `ranges` of (begin, end), or a list as `indices`, (count, index dimension). Nothing is checked.
+    """Unchecked indices: either `ranges`, or a list as `indices` with shape (count, index dimension).
 
-    `names` are the children that they come from; only a hole has several. `grid_location` is the one that
-    applies, so CellCenter for CellListDonor. `faults` are departures of shape that could be seen through.
+    `names` are the child nodes that were read; only a hole has several. `grid_location` is the location that
+    applies, which is CellCenter for CellListDonor. `issues` are wrong shapes that could still be read.
     """
 
     names: tuple[str, ...]
@@ -47,11 +45,14 @@ class PointSet:
         """The standard's ListLength."""
         if self.indices is not None:
             return len(self.indices)
-        return sum(math.prod(abs(b - a) + 1 for a, b in zip(*ends, strict=True)) for ends in self.ranges)
+        return sum(index_range.size for index_range in self.ranges)
 
 
 def point_set_nodes(node: Node, donor: bool = False) -> list[Node]:
-    """The children of `node` that give its own indices, or its donor's. Of rival forms, the first wins."""
+    """The children of `node` that hold its own or its donor's indices.
+
+    Of several forms, the first is used.
+    """
     candidates = node.labelled(*_LABELS)
     for child in candidates:
         if child.name in (_DONOR if donor else _OWN) and (
@@ -62,9 +63,9 @@ def point_set_nodes(node: Node, donor: bool = False) -> list[Node]:
 
 
 def read_point_set(place: Place, index_dimension: int, donor: bool = False) -> PointSet:
-    """The point set under `place`. For a `donor`, give the donor zone's index dimension.
+    """Read the point set under `place`. With `donor`, pass the donor zone's index dimension.
 
-    Raises `MeshError` if there is none, or if it makes no sense for that many index directions.
+    Raises `MeshError` if there is no point set, or if its shape does not fit the index dimension.
     """
     nodes = point_set_nodes(place.node, donor)
     if not nodes:
@@ -104,13 +105,13 @@ def _read_range(node: Node, dimension: int, faults: list[Fault]) -> Range:
         raise MeshError(_bad_shape(node, f"({dimension}, 2)", lost=True))
     if node.shape != (dimension, 2):
         faults.append(_bad_shape(node, f"({dimension}, 2)", lost=False))
-    return tuple(begin[:dimension]), tuple(end[:dimension])
+    return Range(tuple(begin[:dimension]), tuple(end[:dimension]))
 
 
 def _read_list(node: Node, dimension: int, faults: list[Fault], may_be_flat: bool) -> np.ndarray:
     data, shape, needed = integer_array(node), node.shape, f"({dimension}, n)"
     if data is None:
-        # The pieces of a partitioned mesh keep their BCs, with nothing in them.
+        # The partitions of a mesh keep all BCs, even those that are empty.
         if node.error is None and (node.data is None or not node.data.size):
             return np.empty((0, dimension), np.int64)
         raise MeshError(_bad_shape(node, needed, lost=True))

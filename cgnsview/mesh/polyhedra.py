@@ -1,4 +1,4 @@
-"""Cells given by their faces: NFACE_n, or NGON_n with only ParentElements."""
+"""Polyhedral cells, which are defined by their faces: NFACE_n, or NGON_n with only ParentElements."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _CHUNK = 1 << 20
 
 @dataclass(frozen=True, eq=False)
 class Polyhedra:
-    """All the sound polyhedra of a zone. Row r of `cell_faces` is cell `cells[r]`, element `numbers[r]`.
+    """All the valid polyhedra of a zone. Row r of `cell_faces` is cell `cells[r]`, element `numbers[r]`.
 
     `faces` holds valid vertex ids, and `cell_faces` valid rows of `faces`. `inward` goes with
     `cell_faces.values`, and is set where the file gives the face a negative sign.
@@ -72,7 +72,7 @@ class Polyhedra:
         return Sides(self.cells[rows], positions - self.cell_faces.offsets[rows])
 
     def sides_named(self, numbers: np.ndarray) -> Sides:
-        """For each of these face elements, the side that it is of a cell which names it; -1 if none does."""
+        """For each face element number, the side of a cell that uses the face, or -1 if no cell does."""
         values = self.cell_faces.values
         uses = np.full(len(self.faces) + 1, -1)
         for part in _chunks(len(values)):
@@ -91,7 +91,7 @@ class Polyhedra:
         return self.face_numbers[self.cell_faces.values[positions]]
 
     def faces_at(self, positions: np.ndarray, flipped: np.ndarray | None = None) -> Iterator[Batch]:
-        """The polygons at these positions in `cell_faces.values`, wound the other way where `flipped`."""
+        """The polygons at these positions in `cell_faces.values`, reversed where `flipped`."""
         for rows, nodes in self.faces.by_size(self.cell_faces.values[positions]):
             if flipped is not None:
                 nodes[:, 1:] = np.where(flipped[rows, None], nodes[:, :0:-1], nodes[:, 1:])
@@ -99,7 +99,7 @@ class Polyhedra:
 
 
 def cells_from_parents(parents: np.ndarray, first: int, count: int) -> tuple[Ragged, np.ndarray]:
-    """Each cell's faces as rows of `parents`, and whether they point inward, which the second parent's do."""
+    """The faces of each cell as rows of `parents`, and which point inward: those of the second parent."""
     cells = parents.T.ravel()
     used = np.flatnonzero(cells)
     used = used[np.argsort(cells[used], kind="stable")]
@@ -109,9 +109,9 @@ def cells_from_parents(parents: np.ndarray, first: int, count: int) -> tuple[Rag
 
 
 def loops(edges: np.ndarray, inward: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Polygons from their edges, (count, size, 2) in any order, and which of them close.
+    """Chain unordered edges of shape (count, size, 2) into polygons, and flag the polygons that are closed.
 
-    Each runs the way of its first edge, or against it where that is `inward`.
+    Each polygon runs in the direction of its first edge, or against it where `inward` is set.
     """
     count, size, _ = edges.shape
     ends = edges.reshape(count, 2 * size)

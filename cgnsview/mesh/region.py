@@ -1,4 +1,4 @@
-"""Places in a mesh. A BC, each side of an interface, a hole, a finding and a pick are all regions."""
+"""Regions: sets of vertices, edges, faces or cells of a zone, such as a BC, a hole or a selection."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _SIDE_BITS = 24
 
 
 class Location(IntEnum):
-    """CELL is whatever a zone is made of. EDGE and FACE are the 1-D and 2-D parts below that."""
+    """The kind of entry in a region. CELL is the zone's highest dimension; EDGE and FACE are below it."""
 
     VERTEX = 0
     EDGE = 1
@@ -56,7 +56,7 @@ class Box:
         return tuple(slice(low, high + 1) for low, high in zip(self.low, self.high, strict=True))
 
     def with_range(self, axis: int, begin: int, end: int) -> Box:
-        """The same box, but for its range along one axis."""
+        """A copy of the box with another range along one axis."""
         before, after = slice(axis), slice(axis + 1, None)
         begins, ends = (
             (*self.begin[before], begin, *self.begin[after]),
@@ -105,7 +105,7 @@ class Sides:
 
     @property
     def keys(self) -> np.ndarray:
-        """One integer for each, in the order of cell and then side."""
+        """One integer per side, which sorts by cell and then by side."""
         return self.cells.astype(np.int64) * (1 << _SIDE_BITS) + self.sides
 
     @staticmethod

@@ -1,4 +1,4 @@
-"""Where in the mesh any node of the tree is."""
+"""Finds the regions of the mesh that belong to any node of the tree, for highlighting."""
 
 from collections.abc import Iterator
 
@@ -7,13 +7,14 @@ import numpy as np
 from cgnsview.mesh.cover import cover, wall_of
 from cgnsview.mesh.entries import centres
 from cgnsview.mesh.faults import MeshError
-from cgnsview.mesh.locate import JOINS, extent_owner, locate
+from cgnsview.mesh.locate import extent_owner, locate
 from cgnsview.mesh.locate_unstructured import element_dimensions
 from cgnsview.mesh.point_sets import point_set_nodes
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.sections import Section
 from cgnsview.mesh.zone import UnstructuredZone, load_zone, zones
 from cgnsview.sids import views
+from cgnsview.sids.views import JOINS
 from cgnsview.tree.place import Place, is_within
 from cgnsview.tree.progress import checkpoint
 
@@ -21,13 +22,13 @@ __all__ = ["centres", "donor_region", "family_members", "owner_of", "regions_of"
 
 _PATCHES = ("BC_t", *JOINS, "OversetHoles_t", "ZoneSubRegion_t")
 _GROUPS = ("ZoneBC_t", "ZoneGridConnectivity_t")
-# These have a place of their own only if they have a point set.
+# These nodes have their own region only if they have a point set.
 _DATA = ("BCDataSet_t", "FlowSolution_t", "DiscreteData_t", "UserDefinedData_t")
 _WHOLE = ("Zone_t", "Elements_t", "Family_t", "CGNSBase_t", "ParticleZone_t")
 
 
 def owner_of(place: Place) -> Place:
-    """The nearest of `place` and its ancestors that has an extent. At last that is the root."""
+    """The nearest node at or above `place` that has a region, or the root if there is none."""
     for above in place.lineage():
         label = above.node.label
         if label in _PATCHES or label in _GROUPS or label in _WHOLE:
@@ -38,10 +39,10 @@ def owner_of(place: Place) -> Place:
 
 
 def regions_of(place: Place) -> list[Region]:
-    """What to show for a node: its own extent, or that of the nearest node above it that has one.
+    """The regions to show for a node: its own, or those of the nearest ancestor that has any.
 
     An interface gives its own side. The vertices of a BC or an abutting interface give the faces that they
-    cover. What cannot be placed gives nothing and raises nothing; `locate` says why.
+    span. A node that cannot be located gives no region and raises no error; `locate` gives the reason.
     """
     owner = owner_of(place)
     label = owner.node.label
@@ -59,18 +60,18 @@ def regions_of(place: Place) -> list[Region]:
 def donor_region(place: Place) -> Region | None:
     """The other side of the interface at or above `place`, in the donor zone; None if that is not known."""
     join = place.enclosing(*JOINS)
-    return _shown(join, donor=True) if join else None
+    return _region_to_show(join, donor=True) if join else None
 
 
 def family_members(family: Place) -> list[Place]:
     """The zones, sections, BCs, interfaces and subregions in a family, or in one that is part of it."""
-    known: dict[tuple[str, str], bool] = {}
+    cache: dict[tuple[str, str], bool] = {}
 
     def belongs(member: Place, base: str) -> bool:
         for name in views.families_of(member):
-            if (base, name) not in known:
-                known[base, name] = _leads_to(member, name, family.path, set())
-            if known[base, name]:
+            if (base, name) not in cache:
+                cache[base, name] = _is_in_family(member, name, family.path, set())
+            if cache[base, name]:
                 return True
         return False
 
@@ -78,14 +79,14 @@ def family_members(family: Place) -> list[Place]:
     return [part for zone in places for part in _parts(zone) if belongs(part, zone.path.rpartition("/")[0])]
 
 
-def _leads_to(place: Place, name: str, family: str, seen: set[str]) -> bool:
-    """A family may name other families that it is in, as gmsh's do."""
+def _is_in_family(place: Place, name: str, family: str, seen: set[str]) -> bool:
+    """Whether the family `name` is part of `family`. A family may name its parent families, as gmsh's do."""
     found = views.find_family(place, name)
     if found is None or found.path in seen or len(seen) > 100:
         return False
     seen.add(found.path)
     return is_within(found.path, family) or any(
-        _leads_to(found, n, family, seen) for n in views.families_of(found)
+        _is_in_family(found, n, family, seen) for n in views.families_of(found)
     )
 
 
@@ -107,11 +108,11 @@ def _own_regions(place: Place) -> list[Region]:
     # Cassiopee keeps interpolation data in subregions whose value names another zone.
     if label == "ParticleZone_t" or (label == "ZoneSubRegion_t" and place.node.data_type == "C1"):
         return []
-    region = _shown(place, donor=False)
+    region = _region_to_show(place, donor=False)
     return [region] if region else []
 
 
-def _shown(place: Place, donor: bool) -> Region | None:
+def _region_to_show(place: Place, donor: bool) -> Region | None:
     located = locate(place, donor)
     zone, region = located.zone, located.region
     if zone is None or region is None:
@@ -135,7 +136,7 @@ def _shown(place: Place, donor: bool) -> Region | None:
 
 
 def _section_regions(place: Place) -> list[Region]:
-    """One for each dimension that the section has."""
+    """One region for each element dimension in the section."""
     try:
         zone = load_zone(place)
     except MeshError:
@@ -159,7 +160,7 @@ def _section_regions(place: Place) -> list[Region]:
 
 
 def _holds_every_cell(zone: UnstructuredZone, section: Section) -> bool:
-    """Whether it has all the cells and nothing else, so that millions of numbers need not be listed."""
+    """Whether the section holds all cells and nothing else, so that its numbers need not be listed."""
     runs = zone.topology.cell_runs
     return (
         len(runs) == 1

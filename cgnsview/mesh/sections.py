@@ -1,4 +1,4 @@
-"""An Elements_t node as sound elements, with the reasons why any others were left out."""
+"""Reads an Elements_t node into groups of valid elements, and records why any others were skipped."""
 
 from __future__ import annotations
 
@@ -21,9 +21,10 @@ from cgnsview.tree.text import counted
 
 @dataclass(frozen=True)
 class Reading:
-    """What the zone and file say about how to read a section."""
+    """The facts about the zone and the file that are needed to read a section."""
 
-    # Ids from `first_id` on name `vertex_count` vertices, of which the last `leading_rind` come before it.
+    # There are `vertex_count` vertices, and the first core vertex has the id `first_id`. The `leading_rind`
+    # vertices have lower ids in the file, and are placed last.
     vertex_count: int
     first_id: int = 1
     leading_rind: int = 0
@@ -33,16 +34,16 @@ class Reading:
 
 @dataclass(eq=False)
 class Section:
-    """What was read of the Elements_t node called `name`. Rind elements are left out unless asked for.
+    """The contents of the Elements_t node called `name`. Rind elements are omitted unless requested.
 
-    `first` and `last` are the stated range; `held` is how many elements of it the arrays really hold.
-    Elements of fixed types are in `blocks`. Those of NGON_n (vertex ids) and NFACE_n (signed, unchecked face
-    numbers) are in `lists`, and their numbers in `list_numbers`.
+    `first` and `last` are the declared ElementRange, and `stored_count` is the number of elements that the
+    arrays really hold. Elements of fixed types are in `groups`. NGON_n elements (vertex ids) and NFACE_n
+    elements (signed, unchecked face numbers) are in `lists`, and their element numbers are in `list_numbers`.
     """
 
     name: str
     code: int = 0
-    # The highest among its elements, or -1 if that is unknown.
+    # The highest dimension of its elements, or -1 if that is unknown.
     dimension: int = -1
     first: int = 1
     last: int = 0
@@ -51,11 +52,11 @@ class Section:
     blocks: list[Block] = field(default_factory=list)
     lists: Ragged | None = None
     list_numbers: Ids = NO_IDS
-    # For MIXED: the type code of each element held, 0 if unknown, and where each starts, at that code.
+    # For MIXED: the type code of each stored element (0 if unknown), and the position of that code.
     codes: np.ndarray | None = None
     starts: np.ndarray | None = None
     faults: list[Fault] = field(default_factory=list)
-    # The extremes of the vertex ids as stored, sound or not.
+    # The smallest and largest vertex id as stored, valid or not.
     id_range: tuple[int, int] | None = None
 
     @property
@@ -64,13 +65,13 @@ class Section:
 
     @property
     def core(self) -> range:
-        """The rows of the elements held, without rind."""
+        """The rows of the stored elements, without rind."""
         return range(
             self.rind[0], max(self.rind[0], min(self.held, self.last - self.first + 1 - self.rind[1]))
         )
 
     def counts(self) -> dict[str, int]:
-        """How many core elements of each type are held, sound or not."""
+        """The number of stored core elements of each type, valid or not."""
         if self.codes is None:
             return {self.type_name: len(self.core)} if self.core else {}
         counts = np.bincount(self.codes[self.core.start : self.core.stop])
@@ -81,13 +82,13 @@ DIMENSIONS = np.array([element_type(code).dimension if n else -1 for code, n in 
 DIMENSIONS[[NGON_n, NFACE_n]] = 2, 3
 
 
-def read_section(node: Node, reading: Reading) -> Section:
-    """Never raises for a fault in the file. Use a zone's `sections`, which are remembered."""
+def read_section(node: Node, options: Reading) -> Section:
+    """Read a section. Errors in the file become `issues`. Prefer a zone's `sections`, which are cached."""
     section = Section(node.name)
     try:
-        _read_header(node, section, reading)
+        _read_header(node, section, options)
         if section.last >= section.first:
-            _read_elements(node, section, reading)
+            _read_elements(node, section, options)
     except MeshError as error:
         section.faults.append(error.fault)
     except ReadError as error:
@@ -98,46 +99,48 @@ def read_section(node: Node, reading: Reading) -> Section:
     return section
 
 
-def _read_header(node: Node, section: Section, reading: Reading) -> None:
+def _read_header(node: Node, section: Section, options: Reading) -> None:
     limits, values = views.integers(node.child("ElementRange")), views.integers(node)
     if node.error:
         raise MeshError(Fault(Cause.UNREADABLE, node.error))
     # Partitioned files have empty sections, which end one before they begin.
-    sound_range = len(limits) == 2 and 1 <= limits[0] <= limits[1] + 1 < arrays.LARGEST
-    if sound_range:
+    valid_range = len(limits) == 2 and 1 <= limits[0] <= limits[1] + 1 < arrays.LARGEST
+    if valid_range:
         section.first, section.last = limits
     code = values[0] if values else -1
     if not (0 < code < len(DIMENSIONS) and (DIMENSIONS[code] >= 0 or code == MIXED)):
         found = views.element_type_name(node) or (str(code) if values else "missing")
-        raise MeshError(Fault(Cause.ELEMENT_TYPE, f"the element type is {found}, which gives no shape"))
+        raise MeshError(
+            Fault(Cause.ELEMENT_TYPE, f"the element type is {found}, which defines no element shape")
+        )
     section.code = code
     if node.child("ElementRange") is None:
         raise MeshError(Fault(Cause.ELEMENT_RANGE, "the section has no ElementRange"))
-    if not sound_range:
+    if not valid_range:
         message = f"ElementRange is {limits[:6]}, but should be a first and a last number, from 1 upward"
         raise MeshError(Fault(Cause.ELEMENT_RANGE, message, "ElementRange"))
-    if not reading.with_rind:
+    if not options.with_rind:
         before, after = views.rind(Place(node), 1)[0].tolist()
         section.rind = (before, after)
 
 
-def _read_elements(node: Node, section: Section, reading: Reading) -> None:
+def _read_elements(node: Node, section: Section, options: Reading) -> None:
     data, count = arrays.connectivity_of(node), section.last - section.first + 1
-    _mend_code(section, data.size, count, reading)
+    _correct_old_type_code(section, data.size, count, options)
     if section.code not in (MIXED, NGON_n, NFACE_n):
-        _read_fixed(section, arrays.read_integers(data, reading.first_id), count, reading)
+        _read_fixed(section, arrays.read_integers(data, options.first_id), count, options)
         return
     values = arrays.read_integers(data)
     if section.code == MIXED:
-        _read_mixed(node, section, values, count, reading)
+        _read_mixed(node, section, values, count, options)
     else:
-        _read_lists(section, values, arrays.divide_lists(node, values, count), reading)
+        _read_lists(section, values, arrays.divide_lists(node, values, count), options)
 
 
-def _mend_code(section: Section, size: int, count: int, reading: Reading) -> None:
-    """Version 3.0 numbered some types differently. The length of the array tells which was meant."""
+def _correct_old_type_code(section: Section, size: int, count: int, options: Reading) -> None:
+    """CGNS 3.0 numbered some types differently. The length of the array shows which type was meant."""
     stated, old = section.code, int(OLD_CODES[section.code])
-    if not reading.old_codes or old == stated or size == count * NODE_COUNTS[stated]:
+    if not options.old_codes or old == stated or size == count * NODE_COUNTS[stated]:
         return
     if old == MIXED or size == count * NODE_COUNTS[old]:
         message = f"type {stated} is {ELEMENT_TYPES[stated]} today, but {ELEMENT_TYPES[old]} in version 3.0"
@@ -145,7 +148,7 @@ def _mend_code(section: Section, size: int, count: int, reading: Reading) -> Non
         section.code = old
 
 
-def _read_fixed(section: Section, ids: np.ndarray, count: int, reading: Reading) -> None:
+def _read_fixed(section: Section, ids: np.ndarray, count: int, options: Reading) -> None:
     kind = element_type(section.code)
     section.held = min(count, len(ids) // kind.node_count)
     if len(ids) != count * kind.node_count:
@@ -153,24 +156,24 @@ def _read_fixed(section: Section, ids: np.ndarray, count: int, reading: Reading)
         message = f"{CONNECTIVITY} has {counted(len(ids), 'value')}, but {needed}"
         section.faults.append(Fault(Cause.CONNECTIVITY_LENGTH, message, CONNECTIVITY))
         if len(ids) % count == 0 and (len(ids) % kind.node_count or len(ids) // count in NODE_COUNTS):
-            # The type is what is wrong, most likely, and reading by it would draw nonsense.
+            # Most likely the element type is wrong, and reading with it would draw nonsense.
             section.held = min(count, len(ids))
             return
     core = section.core
     nodes = ids[core.start * kind.node_count : core.stop * kind.node_count].reshape(-1, kind.node_count)
-    _add_blocks(section, [(kind, nodes, Ids(core.start, len(nodes)))], reading)
+    _add_blocks(section, [(kind, nodes, Ids(core.start, len(nodes)))], options)
 
 
-def _read_mixed(node: Node, section: Section, values: np.ndarray, count: int, reading: Reading) -> None:
+def _read_mixed(node: Node, section: Section, values: np.ndarray, count: int, options: Reading) -> None:
     was_old = any(fault.cause is Cause.OLD_TYPE_CODE for fault in section.faults)
-    todays = OLD_CODES if was_old else np.arange(len(OLD_CODES))
-    division = arrays.divide_mixed(node, values, count, todays)
+    current_codes = OLD_CODES if was_old else np.arange(len(OLD_CODES))
+    division = arrays.divide_mixed(node, values, count, current_codes)
     section.faults += division.faults
     starts = section.starts = division.starts
-    heads = values[starts[:-1]]
-    codes = todays[np.where((heads > 0) & (heads < len(todays)), heads, 0)]
+    stored_codes = values[starts[:-1]]
+    codes = current_codes[np.where((stored_codes > 0) & (stored_codes < len(current_codes)), stored_codes, 0)]
     section.codes = np.where(NODE_COUNTS[codes] > 0, codes, 0).astype(np.int8)
-    section.held = len(heads)
+    section.held = len(stored_codes)
     if len(unknown := np.flatnonzero(section.codes == 0)):
         entry = int(starts[unknown[0]])
         section.faults.append(arrays.unknown_types(int(values[entry]), entry, unknown + section.first))
@@ -180,16 +183,16 @@ def _read_mixed(node: Node, section: Section, values: np.ndarray, count: int, re
             kind = element_type(code)
             windows = np.lib.stride_tricks.sliding_window_view(values, kind.node_count)
             nodes = windows[starts[rows + core.start] + 1]
-            nodes -= reading.first_id
+            nodes -= options.first_id
             parts.append((kind, nodes, Ids(core.start, len(rows) if len(rows) == len(core) else rows)))
-    _add_blocks(section, parts, reading)
+    _add_blocks(section, parts, options)
 
 
-def _add_blocks(section: Section, parts: list[tuple[ElementType, np.ndarray, Ids]], reading: Reading) -> None:
-    """Keep the rows of each part whose ids are all sound."""
+def _add_blocks(section: Section, parts: list[tuple[ElementType, np.ndarray, Ids]], options: Reading) -> None:
+    """Keep the rows of each part whose ids are all valid."""
     bad_rows, examples = [], []
     for kind, nodes, rows in parts:
-        wrong = _wrong_ids(section, nodes, reading)
+        wrong = _wrong_ids(section, nodes, options)
         if wrong is not None:
             bad = wrong.any(axis=1)
             row, slot = divmod(int(wrong.argmax()), kind.node_count)
@@ -201,10 +204,10 @@ def _add_blocks(section: Section, parts: list[tuple[ElementType, np.ndarray, Ids
             nodes.flags.writeable = False
             section.blocks.append(Block(kind, nodes, rows.shifted(section.first), NO_IDS))
     if bad_rows:
-        _note_bad_ids(section, np.sort(np.concatenate(bad_rows)), *min(examples), reading)
+        _report_bad_ids(section, np.sort(np.concatenate(bad_rows)), *min(examples), options)
 
 
-def _read_lists(section: Section, values: np.ndarray, division: Division, reading: Reading) -> None:
+def _read_lists(section: Section, values: np.ndarray, division: Division, options: Reading) -> None:
     section.faults += division.faults
     section.held = len(division.starts) - 1
     core = section.core
@@ -215,7 +218,7 @@ def _read_lists(section: Section, values: np.ndarray, division: Division, readin
     lists = Ragged(starts - start if start else starts, values[start : starts[-1]])
     if division.headed:
         lists = Ragged(lists.offsets - np.arange(len(starts)), np.delete(lists.values, lists.offsets[:-1]))
-    # Two is enough, as some writers hold a surface as NFACE_n of two-vertex NGON_n.
+    # Two entries are allowed, because some writers store a surface as NFACE_n with two-vertex NGON_n.
     bad = lists.sizes < 2
     if bad.any():
         numbers = np.flatnonzero(bad) + core.start + section.first
@@ -223,40 +226,43 @@ def _read_lists(section: Section, values: np.ndarray, division: Division, readin
         message = f"{counted(len(numbers), 'element')} with fewer than two {entries}, first {numbers[0]:,}"
         section.faults.append(Fault(Cause.TOO_FEW_ENTRIES, message, CONNECTIVITY, numbers=numbers))
     if section.code == NGON_n:
-        np.subtract(lists.values, reading.first_id, out=lists.values)
-        if (wrong := _wrong_ids(section, lists.values, reading)) is not None:
+        np.subtract(lists.values, options.first_id, out=lists.values)
+        if (wrong := _wrong_ids(section, lists.values, options)) is not None:
             positions = np.flatnonzero(wrong)
             rows = np.unique(lists.rows_of(positions))
             entry = start + int(positions[0]) + division.headed * (int(rows[0]) + 1)
-            _note_bad_ids(section, rows + core.start, entry, int(lists.values[positions[0]]), reading)
+            _report_bad_ids(section, rows + core.start, entry, int(lists.values[positions[0]]), options)
             bad[rows] = True
     kept = np.flatnonzero(~bad) if bad.any() else None
     section.lists = lists if kept is None else lists.take(kept)
     section.list_numbers = Ids(section.first + core.start, len(lists) if kept is None else kept)
 
 
-def _wrong_ids(section: Section, ids: np.ndarray, reading: Reading) -> np.ndarray | None:
-    """Which of the 0-based `ids` name no vertex, or None if all do. Those of leading rind are wrapped."""
+def _wrong_ids(section: Section, ids: np.ndarray, options: Reading) -> np.ndarray | None:
+    """Which of the 0-based `ids` are out of range, or None if all are valid.
+
+    The ids of leading rind vertices are changed in place to follow the other vertices.
+    """
     if not ids.size:
         return None
     lowest, highest = int(ids.min()), int(ids.max())
-    stored = (lowest + reading.first_id, highest + reading.first_id, *(section.id_range or ()))
+    stored = (lowest + options.first_id, highest + options.first_id, *(section.id_range or ()))
     section.id_range = (min(stored), max(stored))
-    stop = reading.vertex_count - reading.leading_rind
+    stop = options.vertex_count - options.leading_rind
     if lowest >= 0 and highest < stop:
         return None
-    wrong = (ids < -reading.leading_rind) | (ids >= stop)
-    if reading.leading_rind and reading.vertex_count <= np.iinfo(ids.dtype).max:
-        ids[(ids < 0) & ~wrong] += reading.vertex_count
+    wrong = (ids < -options.leading_rind) | (ids >= stop)
+    if options.leading_rind and options.vertex_count <= np.iinfo(ids.dtype).max:
+        ids[(ids < 0) & ~wrong] += options.vertex_count
     wrong |= ids < 0
     return wrong if wrong.any() else None
 
 
-def _note_bad_ids(section: Section, rows: np.ndarray, entry: int, vertex: int, reading: Reading) -> None:
+def _report_bad_ids(section: Section, rows: np.ndarray, entry: int, vertex: int, options: Reading) -> None:
     numbers = rows + section.first
     message = (
-        f"element {numbers[0]:,} uses vertex {vertex + reading.first_id:,}, "
-        f"but the zone has vertices 1 to {reading.vertex_count - reading.leading_rind:,}"
+        f"element {numbers[0]:,} uses vertex {vertex + options.first_id:,}, "
+        f"but the zone has vertices 1 to {options.vertex_count - options.leading_rind:,}"
     )
     if len(numbers) > 1:
         message += f" ({len(numbers):,} elements in all)"
@@ -274,5 +280,5 @@ def read_parents(node: Node, count: int, name: str = "ParentElements") -> np.nda
         if both is not None and both.size == 4 * count:
             return arrays.read_integers(both).reshape(2, 2, count)[int(name != "ParentElements")].T
     except ReadError:
-        pass  # As good as absent; the rules report unreadable arrays.
+        pass  # Treat the array as absent. The rules report unreadable arrays.
     return None

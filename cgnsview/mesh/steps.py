@@ -1,4 +1,4 @@
-"""The steps that a file records, and which of its nodes belong to each. Steps count from 0."""
+"""The time steps of a file, and the nodes that belong to each step. Steps count from 0."""
 
 import re
 from dataclasses import dataclass
@@ -13,9 +13,9 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
 _NUMBERED = re.compile(r"(.*?)(\d+)(\D*)", re.DOTALL)
-_NOTHING = ("", "Null")
+_NULL_NAMES = ("", "Null")
 _SOLUTIONS = ("FlowSolution_t", "ParticleSolution_t")
-# Two bases of one size are as likely to be the two halves of something.
+# Two numbered bases of the same size may well be two halves of a model, and not two time steps.
 _FEWEST_BASES = 3
 
 
@@ -30,7 +30,7 @@ class Timeline:
     bases: tuple[str, ...] = ()
 
     def describe(self, step: int) -> str:
-        """Such as `t = 0.25 s, iteration 40`."""
+        """The label of a step, such as `t = 0.25 s, iteration 40`."""
         parts = list(self.bases[step : step + 1])
         if self.times is not None and step < len(self.times):
             parts.append(f"t = {self.times[step]:.6g} {self.unit}".strip())
@@ -40,7 +40,7 @@ class Timeline:
 
 
 def timeline_of(root: Node) -> Timeline:
-    """That of the base with the most steps."""
+    """The timeline of the base that has the most steps."""
 
     def find() -> Timeline:
         bases = Place(root).children("CGNSBase_t")
@@ -51,18 +51,21 @@ def timeline_of(root: Node) -> Timeline:
 
 
 def own_step(place: Place, step: int) -> int:
-    """The step of the base above `place` that goes with the file's. A base of one step stands still."""
+    """The step of the base above `place` for the file's `step`.
+
+    A base with one step always uses that step.
+    """
     return 0 if _step_count(place) == 1 else step
 
 
 def pointed_at(zone: Node, table: str, step: int) -> str | None:
     """The name that one of a zone's pointer arrays gives for a step."""
     names = pointer_tables(zone).get(table, ())
-    return names[step] if step < len(names) and names[step] not in _NOTHING else None
+    return names[step] if step < len(names) and names[step] not in _NULL_NAMES else None
 
 
 def pointer_tables(zone: Node) -> dict[str, list[str]]:
-    """The zone's pointer arrays by name, those that the standard does not know included."""
+    """The zone's pointer arrays by name, including those that the standard does not define."""
     data = views.first(zone, "ZoneIterativeData_t") or views.first(zone, "ParticleIterativeData_t")
     if data is None:
         return {}
@@ -74,13 +77,16 @@ def pointer_tables(zone: Node) -> dict[str, list[str]]:
 
 
 def steps_by_child(zone: Place) -> dict[str, list[int]]:
-    """The steps of each child of a zone that belongs to some only. Those not listed hold at all times."""
+    """The steps of each time-dependent child of a zone. Children that are not listed apply to all steps."""
     count = _step_count(zone)
-    return memo(zone.node, "steps", (count,), lambda: _assign(zone.node, count)) if count else {}
+    return memo(zone.node, "steps", (count,), lambda: _assign_steps(zone.node, count)) if count else {}
 
 
 def steps_at(place: Place) -> list[int]:
-    """The steps that a node belongs to, by its zone's pointers or its base's; none if it holds at all."""
+    """The steps that a node belongs to, by its zone's or base's pointers.
+
+    Empty if it applies to all steps.
+    """
     lineage = list(place.lineage())[::-1]
     if len(lineage) > 3 and (steps := steps_by_child(lineage[2]).get(lineage[3].node.name)):
         return steps
@@ -100,7 +106,7 @@ def steps_by_zone(root: Node) -> dict[str, list[int]]:
             table = data.child("ZonePointers") if data and _step_count(base) > 1 else None
             width = table.shape[1] if table and len(table.shape) > 2 else 1
             for index, name in enumerate(views.names(table)):
-                if name not in _NOTHING and (zone := views.find_zone(base, name)):
+                if name not in _NULL_NAMES and (zone := views.find_zone(base, name)):
                     steps.setdefault(zone.path, []).append(index // width)
         return steps
 
@@ -113,16 +119,18 @@ def _step_count(place: Place) -> int:
 
 
 def _count_steps(base: Place) -> int:
-    """NumberOfSteps, as far as any array bears it out."""
+    """NumberOfSteps, limited to the length of the longest array that has a value per step."""
     data = views.base_iterative_data(base)
     if data is None:
         return 0
-    held = max((node.shape[-1] for node in data.labelled("DataArray_t") if node.shape), default=0)
-    claimed = views.step_count(base)
-    if claimed is None or claimed > held:
+    stored_count = max((node.shape[-1] for node in data.labelled("DataArray_t") if node.shape), default=0)
+    declared = views.step_count(base)
+    if declared is None or declared > stored_count:
         zones = base.node.labelled("Zone_t", "ParticleZone_t")
-        held = max([held, *(len(names) for zone in zones for names in pointer_tables(zone).values())])
-    return min(held, claimed or held, 2**31 - 1)
+        stored_count = max(
+            [stored_count, *(len(names) for zone in zones for names in pointer_tables(zone).values())]
+        )
+    return min(stored_count, declared or stored_count, 2**31 - 1)
 
 
 def _base_timeline(base: Place) -> Timeline:
@@ -152,11 +160,13 @@ def _bases_as_steps(bases: list[Place]) -> Timeline:
         return Timeline()
     zones = [base.node.labelled("Zone_t") for base in bases]
     layouts = {tuple((zone.name, *views.integers(zone)) for zone in own) for own in zones}
-    solved = all(any(views.first(zone, "FlowSolution_t") for zone in own) for own in zones)
-    return Timeline(len(bases), bases=tuple(series[0])) if solved and len(layouts) == 1 else Timeline()
+    have_solutions = all(any(views.first(zone, "FlowSolution_t") for zone in own) for own in zones)
+    return (
+        Timeline(len(bases), bases=tuple(series[0])) if have_solutions and len(layouts) == 1 else Timeline()
+    )
 
 
-def _assign(zone: Node, count: int) -> dict[str, list[int]]:
+def _assign_steps(zone: Node, count: int) -> dict[str, list[int]]:
     steps: dict[str, list[int]] = {}
     by_number: dict[int, set[int]] = {}
     for table, names in pointer_tables(zone).items():
@@ -164,9 +174,10 @@ def _assign(zone: Node, count: int) -> dict[str, list[int]]:
             steps.setdefault(name, []).append(step)
             if "Solution" in table and (match := _NUMBERED.fullmatch(name)):
                 by_number.setdefault(int(match[2]), set()).add(step)
-    # One table cannot name both a vertex and a cell solution, so writers leave some to their numbers.
-    loose = [node.name for node in zone.labelled(*_SOLUTIONS) if node.name not in steps]
-    for names in _numbered(loose):
+    # One pointer array cannot name both a vertex and a cell solution, so the solutions that it omits are
+    # assigned by the numbers in their names.
+    unassigned = [node.name for node in zone.labelled(*_SOLUTIONS) if node.name not in steps]
+    for names in _numbered(unassigned):
         numbers = [_number(name) for name in names]
         if all(number in by_number for number in numbers):
             steps |= {name: sorted(by_number[number]) for name, number in zip(names, numbers, strict=True)}
@@ -176,7 +187,7 @@ def _assign(zone: Node, count: int) -> dict[str, list[int]]:
 
 
 def _numbered(names: list[str]) -> list[list[str]]:
-    """The groups of names that differ only in their last number, each in the order of that."""
+    """Group the names that differ only in their last number, and sort each group by that number."""
     groups: dict[tuple[str, str], list[str]] = {}
     for match in filter(None, map(_NUMBERED.fullmatch, names)):
         groups.setdefault((match[1], match[3]), []).append(match[0])

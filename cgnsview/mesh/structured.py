@@ -1,4 +1,4 @@
-"""A structured zone. A large one is read in slabs, and only its outer faces are kept."""
+"""The geometry of a structured zone. A large zone is read in slabs, and only its outer faces are cached."""
 
 from functools import cached_property
 
@@ -20,7 +20,7 @@ class StructuredZone(BaseZone):
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
-        """Vertices by index direction: by the coordinates, or without any, as the zone states."""
+        """The vertex count per index direction, from the coordinates, or as declared if there are none."""
         if not self.has_points:
             return tuple(max(size, 1) for size in self.declared_vertices)
         return self.coordinates.shape if self.with_rind else self.coordinates.core_shape
@@ -55,12 +55,10 @@ class StructuredZone(BaseZone):
         return len(self.lattice.axes)
 
     def points(self) -> np.ndarray:
-        """A large zone reads them again at each call. Prefer `points_in` or `points_at`."""
-        return (
-            self._small_points
-            if self.vertex_count <= SMALL
-            else self.coordinates.read(self._stored(self.lattice.every_vertex))
-        )
+        """A large zone reads its points again at each call. Prefer `points_in` or `points_at`."""
+        if self.vertex_count <= SMALL:
+            return self._small_points
+        return self.coordinates.read(self._stored_slices(self.lattice.every_vertex))
 
     def points_in(self, box: Box) -> np.ndarray:
         """The vertices from `box.low` to `box.high`, which must lie in the zone, indexed [i, j, k, xyz]."""
@@ -68,11 +66,11 @@ class StructuredZone(BaseZone):
             return _as_grid(self._small_points, self.shape)[box.slices]
         for axis, (low, high) in enumerate(zip(box.low, box.high, strict=True)):
             if low == high and low in (0, self.shape[axis] - 1):
-                # An outer face is kept, as the picture, its BCs and its interfaces all need it.
+                # An outer face is cached, because the 3-D view, the BCs and the interfaces all need it.
                 face = self.lattice.every_vertex.with_range(axis, low, low)
-                points = _as_grid(self.coordinates.read_kept(self._stored(face)), face.shape)
+                points = _as_grid(self.coordinates.read_cached(self._stored_slices(face)), face.shape)
                 return points[box.with_range(axis, 0, 0).slices]
-        return _as_grid(self.coordinates.read(self._stored(box)), box.shape)
+        return _as_grid(self.coordinates.read(self._stored_slices(box)), box.shape)
 
     def points_at(self, ids: np.ndarray) -> np.ndarray:
         if self.vertex_count <= SMALL:
@@ -91,19 +89,19 @@ class StructuredZone(BaseZone):
         return points.reshape((*np.shape(ids), 3))
 
     def cells_at(self, cells: np.ndarray) -> list[Batch]:
-        return merged([self._real().cells_at(cells)])
+        return merged([self._checked_topology().cells_at(cells)])
 
     def sides_at(self, sides: Sides) -> list[Batch]:
-        return merged([self._real().sides_at(sides)]) if self.axes else []
+        return merged([self._checked_topology().sides_at(sides)]) if self.axes else []
 
     def boundary(self, mask: np.ndarray | None = None) -> Sides:
-        lattice = self._real()
+        lattice = self._checked_topology()
         if mask is not None and self.axes:
-            return lattice.masked_skin(mask)
-        return lattice.shared("boundary", lambda: lattice.skin(lattice.every_cell()))
+            return lattice.masked_boundary(mask)
+        return lattice.cached("boundary", lambda: lattice.outer_sides(lattice.every_cell()))
 
     def across(self, sides: Sides) -> Sides:
-        return self._real().across(sides)
+        return self._checked_topology().across(sides)
 
     def sides_within(self, flags: np.ndarray) -> Sides:
         parts = []
@@ -118,7 +116,7 @@ class StructuredZone(BaseZone):
         return self.lattice.reduce(flags, self.axes, every).ravel(order="F")[: self.cell_count]
 
     def vertices_of(self, mask: np.ndarray) -> np.ndarray:
-        return self._real().vertices_of(mask)
+        return self._checked_topology().vertices_of(mask)
 
     def cell_index(self, cell: int) -> tuple[int, ...]:
         """CGNS's 1-based (i, j, k)."""
@@ -135,16 +133,19 @@ class StructuredZone(BaseZone):
         rind = self.coordinates.rind if self.with_rind else ((0, 0),) * len(shape)
         return tuple(int(position) + 1 - before for position, (before, _) in zip(index, rind, strict=True))
 
-    def _real(self) -> Lattice:
-        """Raises without coordinates, as the shape is then a mere claim, and too risky to allocate by."""
+    def _checked_topology(self) -> Lattice:
+        """The topology.
+
+        Raises without coordinates, because the declared size may be too large to allocate.
+        """
         self.require_points()
         return self.lattice
 
     @cached_property
     def _small_points(self) -> np.ndarray:
-        return self.coordinates.read_kept(self._stored(self.lattice.every_vertex))
+        return self.coordinates.read_cached(self._stored_slices(self.lattice.every_vertex))
 
-    def _stored(self, box: Box) -> tuple[slice, ...]:
+    def _stored_slices(self, box: Box) -> tuple[slice, ...]:
         """Where a box of vertices is in the coordinate arrays."""
         if self.with_rind:
             return box.slices

@@ -1,4 +1,4 @@
-"""What can be seen of a zone or a region: faces, edges and points, with what each of them is."""
+"""Extracts the visible surface of a zone or region: faces, edges and points, with the cell of each."""
 
 from __future__ import annotations
 
@@ -62,10 +62,11 @@ Layout = tuple[np.ndarray, tuple[SurfaceBlock, ...]]
 
 
 def surface_of(zone: Zone, region: Region | None = None, mask: np.ndarray | None = None) -> Surface:
-    """A region, or the whole zone, less whatever belongs only to cells that are not set in `mask`.
+    """The surface of a region or the whole zone, without the cells that are not set in `mask`.
 
-    3-D cells give their skin, and other cells themselves; a zone without any gives what it has. Sides of
-    cells are wound outward, and stored elements as they are stored. Raises `MeshError` without coordinates.
+    3-D cells give their outer faces, and other cells are returned themselves. A zone without cells gives its
+    other elements or its vertices. Cell sides are oriented outward, and stored elements keep their node
+    order. Raises `MeshError` without coordinates.
     """
     checkpoint()
     zone.require_points()
@@ -73,7 +74,7 @@ def surface_of(zone: Zone, region: Region | None = None, mask: np.ndarray | None
         region = Region(zone.path, Location.CELL, whole=True)
     if isinstance(zone, StructuredZone) and mask is None and (region.whole or region.boxes):
         key = ("surface", region.location, region.boxes)
-        vertices, blocks = zone.lattice.shared(key, lambda: _layout(zone, region, None))
+        vertices, blocks = zone.lattice.cached(key, lambda: _layout(zone, region, None))
     elif isinstance(zone, UnstructuredZone) and mask is None and region.whole and not zone.polyhedra:
         vertices, blocks = zone.derived("surface", lambda: _layout(zone, region, None))
     else:
@@ -88,7 +89,7 @@ def surface_of(zone: Zone, region: Region | None = None, mask: np.ndarray | None
 
 
 def describe(zone: Zone, block: SurfaceBlock, row: int, surface: Surface) -> str:
-    """One entry as users know it, such as `element 12, face 3` or `cell (3, 1, 7), face 2`."""
+    """The name of one entry in messages, such as `element 12, face 3` or `cell (3, 1, 7), face 2`."""
     cell, side, number = int(block.cells[row]), int(block.sides[row]), int(block.numbers[row])
     if number:
         return f"element {number:,}"
@@ -99,33 +100,33 @@ def describe(zone: Zone, block: SurfaceBlock, row: int, surface: Surface) -> str
 
 
 def _layout(zone: Zone, region: Region, mask: np.ndarray | None) -> Layout:
-    if region.whole and not _has_sound_cells(zone):
-        blocks = _parts(zone, _what_is_left(zone), None)
+    if region.whole and not _has_valid_cells(zone):
+        blocks = _parts(zone, _region_without_cells(zone), None)
     elif region.location is not Location.CELL:
         blocks = _parts(zone, region, mask)
     else:
-        blocks = _skin(zone, region, mask) if zone.cell_dimension == 3 else _cells(zone, region, mask)
+        blocks = _outer_faces(zone, region, mask) if zone.cell_dimension == 3 else _cells(zone, region, mask)
         if region.numbers is not None and (others := np.flatnonzero(cells_of(zone, region) < 0)).size:
             rest = _parts(zone, Region(zone.path, zone.side_location, numbers=region.numbers[others]), mask)
             blocks += [replace(block, entries=others[block.entries]) for block in rest]
     return _compact([block for block in blocks if len(block)], zone.vertex_count)
 
 
-def _has_sound_cells(zone: Zone) -> bool:
+def _has_valid_cells(zone: Zone) -> bool:
     return bool(zone.cell_blocks or zone.polyhedra if isinstance(zone, UnstructuredZone) else zone.cell_count)
 
 
-def _what_is_left(zone: Zone) -> Region:
-    """Of a zone without cells: its face and edge elements, or failing those, its vertices."""
+def _region_without_cells(zone: Zone) -> Region:
+    """For a zone without valid cells: its face and edge elements, or else its vertices."""
     if isinstance(zone, UnstructuredZone) and zone.cell_dimension and zone.stored_elements:
         numbers = np.concatenate([numbers[:] for numbers, _ in zone.stored_elements])
         return Region(zone.path, zone.side_location, numbers=numbers)
     return Region(zone.path, Location.VERTEX, np.arange(zone.vertex_count))
 
 
-def _skin(zone: Zone, region: Region, mask: np.ndarray | None) -> list[SurfaceBlock]:
+def _outer_faces(zone: Zone, region: Region, mask: np.ndarray | None) -> list[SurfaceBlock]:
     if isinstance(zone, StructuredZone) and len(region.boxes) == 1 and mask is None:
-        sides = zone.lattice.skin(region.boxes[0])
+        sides = zone.lattice.outer_sides(region.boxes[0])
     else:
         if not region.whole:
             mask = cell_mask(zone, region) if mask is None else cell_mask(zone, region) & mask
@@ -172,7 +173,7 @@ def _blocks(batches: list[Batch], sides: Sides, numbers: np.ndarray | None = Non
 
 
 def _compact(blocks: list[SurfaceBlock], vertex_count: int) -> Layout:
-    """The vertices that the blocks use, and the blocks in terms of those."""
+    """The vertices that the groups use, and the groups renumbered to index those vertices."""
     if sum(block.nodes.size for block in blocks) * 64 < vertex_count:
         vertices = np.unique(np.concatenate([np.empty(0, np.int64), *(b.nodes.ravel() for b in blocks)]))
         return vertices, tuple(replace(b, nodes=np.searchsorted(vertices, b.nodes)) for b in blocks)

@@ -1,4 +1,4 @@
-"""A tree as it stands at one step. It is only for looking at: whatever draws zones then draws time too."""
+"""Builds a read-only snapshot of the tree at one time step, so that drawing code need not know about time."""
 
 import math
 from dataclasses import replace
@@ -36,12 +36,12 @@ def at_step(root: Node, step: int | None) -> Node:
     Either way, particle zones become zones without cells. What does not change stays the same node.
     """
 
-    def stage() -> Node | None:
-        staged = _staged_root(root, step)
-        # A node must not remember itself, or it would wait for the garbage collector.
-        return None if staged is root else staged
+    def take_snapshot() -> Node | None:
+        snapshot = _root_snapshot(root, step)
+        # A node must not be in its own cache, because the reference cycle would delay freeing it.
+        return None if snapshot is root else snapshot
 
-    return memo(root, ("at step", step is None), (step,), stage) or root
+    return memo(root, ("at step", step is None), (step,), take_snapshot) or root
 
 
 def is_particles(zone: Place) -> bool:
@@ -49,26 +49,26 @@ def is_particles(zone: Place) -> bool:
     return zone.node.origin is _PARTICLES
 
 
-def _staged_root(root: Node, step: int | None) -> Node:
+def _root_snapshot(root: Node, step: int | None) -> Node:
     top, left_out = Place(root), set[str]()
     if step is not None:
         left_out = {join("/", name) for index, name in enumerate(timeline_of(root).bases) if index != step}
         left_out |= {path for path, steps in steps_by_zone(root).items() if step not in steps}
 
-    def staged(place: Place) -> Node:
+    def snapshot(place: Place) -> Node:
         checkpoint()
         label = place.node.label
         if place.parent is None or (label == "CGNSBase_t" and place.parent is top):
-            children = tuple(staged(child) for child in place.children() if child.path not in left_out)
+            children = tuple(snapshot(child) for child in place.children() if child.path not in left_out)
             return place.node if children == place.node.children else place.node.replace(children=children)
         if label == "ParticleZone_t" or (label == "Zone_t" and step is not None):
-            return _staged_zone(place, None if step is None else own_step(place, step))
+            return _zone_snapshot(place, None if step is None else own_step(place, step))
         return place.node
 
-    return staged(top)
+    return snapshot(top)
 
 
-def _staged_zone(zone: Place, step: int | None) -> Node:
+def _zone_snapshot(zone: Place, step: int | None) -> Node:
     if zone.node.label == "ParticleZone_t":
         return _particles(zone.node, step)
     assert step is not None
@@ -76,9 +76,9 @@ def _staged_zone(zone: Place, step: int | None) -> Node:
         pointed_at(zone.node, f"{kind}Pointers", step)
         for kind in (_GRID, "RigidGridMotion", "ZoneGridConnectivity")
     )
-    idle = frozenset(pointer_tables(zone.node).get("ZoneGridConnectivityPointers", ())) - {joins}
+    inactive = frozenset(pointer_tables(zone.node).get("ZoneGridConnectivityPointers", ())) - {joins}
     grid = None if grid == _GRID else grid
-    children = [node for node in _own_blanking_first(zone, step) if node.name not in idle]
+    children = [node for node in _own_blanking_first(zone, step) if node.name not in inactive]
     if not (grid or motion) and tuple(children) == zone.node.children:
         return zone.node
     if grid or motion:
@@ -88,7 +88,7 @@ def _staged_zone(zone: Place, step: int | None) -> Node:
 
 
 def _own_blanking_first(zone: Place, step: int) -> list[Node]:
-    """The zone's children. Holes move with a body, and the first Iblank or cellN is the one that is drawn."""
+    """The zone's children, with this step's Iblank or cellN first, because only the first one is drawn."""
     steps = steps_by_child(zone)
     own = [node for node in zone.node.children if step in steps.get(node.name, ()) and holds_blanking(node)]
     return own + [node for node in zone.node.children if node not in own]
@@ -109,14 +109,20 @@ def _particles(zone: Node, step: int | None) -> Node:
 
 
 def _moved_grid(zone: Place, grid: str | None, motion: str | None, step: int) -> Node:
-    """A grid that a step names is already in its place, so rigid motion applies to the original only."""
+    """The grid at a step.
+
+    Rigid motion applies only to the original grid, as a step's grid is already moved.
+    """
     try:
-        coordinates = replace(load_zone(zone, grid).coordinates, keep=False)
+        coordinates = replace(load_zone(zone, grid).coordinates, cacheable=False)
         matrix = _rigid_motion(zone, motion).matrix if motion and not grid else np.eye(4)
     except CgnsError as error:
         return Node(_GRID, f"{_GRID}_t", error=f"at step {step + 1:,}, {error.cause}")
-    moving = _Moving(coordinates, matrix)
-    arrays = [build.array(f"Coordinate{name}", _Moved(moving, axis)) for axis, name in enumerate("XYZ")]
+    moving = _TransformedPoints(coordinates, matrix)
+    arrays = [
+        build.array(f"Coordinate{name}", _TransformedCoordinate(moving, axis))
+        for axis, name in enumerate("XYZ")
+    ]
     return Node(_GRID, f"{_GRID}_t", None, [build.named("Rind_t", np.ravel(coordinates.rind)), *arrays])
 
 
@@ -128,19 +134,20 @@ def _rigid_motion(zone: Place, name: str) -> Motion:
     if origins is None or origins.shape not in ((1, 2), (2, 2), (3, 2)):
         raise CgnsError(f"{name} needs an OriginLocation of shape (physical dimension, 2)")
     before, after = np.pad(origins.astype(float), ((0, 3 - len(origins)), (0, 0))).T
-    turn = motion.child("RigidRotationAngle")
-    angles = views.numbers(turn.node) if turn else np.zeros(3)
+    rotation = motion.child("RigidRotationAngle")
+    angles = views.numbers(rotation.node) if rotation else np.zeros(3)
     if angles is None or angles.size > 3 or not np.isfinite([*angles.flat, *before, *after]).all():
-        raise CgnsError(f"{name} holds something other than finite angles and places")
+        raise CgnsError(f"{name} should hold finite numbers for its origins and for up to three angles")
     if angles.size < 3:
-        # In a plane there is only z to turn about, whichever entry a writer puts the angle in.
+        # A 2-D mesh can rotate only about z, whichever entry a writer puts the angle in.
         angles = np.array([0, 0, angles.flat[abs(angles).argmax()]])
     vectors = (tuple(vector.ravel().tolist()) for vector in (before, angles, after - before))
-    return replace(Motion(*vectors), unit=angle_unit(turn or motion) or "Radian")  # type: ignore[arg-type]
+    unit = angle_unit(rotation or motion) or "Radian"
+    return replace(Motion(*vectors), unit=unit)  # type: ignore[arg-type]
 
 
-class _Moving:
-    """Points under a matrix. The last slab is kept, as its x, y and z are asked for in turn."""
+class _TransformedPoints:
+    """Coordinates transformed by a matrix. The last slab is cached, because x, y and z are read in turn."""
 
     def __init__(self, coordinates: Coordinates, matrix: np.ndarray) -> None:
         self.coordinates = coordinates
@@ -156,12 +163,12 @@ class _Moving:
         return last[1][:, axis].reshape([part.stop - part.start for part in slices], order="F")
 
 
-class _Moved(Array):
-    """One coordinate of a moved grid. What is remembered on it goes with its step."""
+class _TransformedCoordinate(Array):
+    """One coordinate array of a moved grid. Results cached on it are freed with its step."""
 
     __slots__ = ("_axis", "_moving")
 
-    def __init__(self, moving: _Moving, axis: int) -> None:
+    def __init__(self, moving: _TransformedPoints, axis: int) -> None:
         super().__init__("R8", moving.coordinates.shape)
         self._moving, self._axis = moving, axis
 

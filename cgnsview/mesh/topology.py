@@ -1,4 +1,4 @@
-"""Putting the sections of an unstructured zone together: which elements are its cells, and in what order."""
+"""The topology of an unstructured zone: which elements of its sections are cells, and in what order."""
 
 from __future__ import annotations
 
@@ -21,19 +21,19 @@ from cgnsview.tree.text import counted
 
 @dataclass(eq=False)
 class Topology:
-    """All that follows from the sections alone. `UnstructuredZone` explains the fields."""
+    """Everything that can be derived from the sections alone. `UnstructuredZone` explains the fields."""
 
     sections: list[Section]
     cell_dimension: int = 0
     cell_count: int = 0
     cell_blocks: list[Block] = field(default_factory=list)
     polyhedra: Polyhedra | None = None
-    # The numbers of all cells, sound or not, in runs that follow each other in cell index.
+    # The numbers of all cells, valid or not, in runs that follow each other in cell index.
     cell_runs: list[Ids] = field(default_factory=list)
 
 
-def assemble(nodes: Sequence[Node], reading: Reading) -> Topology:
-    topology = Topology(_read_sections(nodes, reading))
+def assemble(nodes: Sequence[Node], options: Reading) -> Topology:
+    topology = Topology(_read_sections(nodes, options))
     ordered = sorted(topology.sections, key=lambda section: section.first)
     polygons = [section for section in ordered if section.code == NGON_n and section.lists]
     dimension = max((section.dimension for section in ordered if section.last >= section.first), default=0)
@@ -56,22 +56,25 @@ def assemble(nodes: Sequence[Node], reading: Reading) -> Topology:
     return _as_surface_if_flat(topology)
 
 
-def _read_sections(nodes: Sequence[Node], reading: Reading) -> list[Section]:
-    def read(node: Node, how: Reading) -> Section:
+def _read_sections(nodes: Sequence[Node], options: Reading) -> list[Section]:
+    def read(node: Node, section_options: Reading) -> Section:
         section = memo(
-            node, ("section", how.first_id, how.with_rind), (how,), lambda: read_section(node, how)
+            node,
+            ("section", section_options.first_id, section_options.with_rind),
+            (section_options,),
+            lambda: read_section(node, section_options),
         )
         # The zone adds to both lists, and other versions of the zone share the original.
         return replace(section, faults=list(section.faults), blocks=list(section.blocks))
 
-    sections = [read(node, reading) for node in steps(nodes)]
+    sections = [read(node, options) for node in steps(nodes)]
     ranges = [section.id_range for section in sections if section.id_range not in (None, (0, 0))]
     ids = [extreme for extremes in ranges for extreme in extremes or ()]
-    if not ids or reading.leading_rind or (min(ids), max(ids)) != (0, reading.vertex_count - 1):
+    if not ids or options.leading_rind or (min(ids), max(ids)) != (0, options.vertex_count - 1):
         return sections
     for index, node in enumerate(nodes):
         if sections[index].id_range in ranges:
-            sections[index] = read(node, replace(reading, first_id=0))
+            sections[index] = read(node, replace(options, first_id=0))
             message = f"the zone's vertex ids run from 0 to {max(ids):,}, but CGNS counts from 1"
             sections[index].faults.append(Fault(Cause.ZERO_BASED, message, CONNECTIVITY, lost=False))
     return sections
@@ -106,7 +109,7 @@ def _add_polygons(topology: Topology, polygons: Ragged, numbers: Ids, cells: Ids
 
 
 def _face_table(sections: Sequence[Section]) -> tuple[Ragged, Ids]:
-    """Every sound face that NFACE_n can name, by ascending number."""
+    """Every valid face that NFACE_n can name, by ascending number."""
     parts = [(s.lists, s.list_numbers) for s in sections if s.code == NGON_n and s.lists]
     for block in (block for section in sections for block in section.blocks):
         if block.type and block.dimension == 2:
@@ -150,7 +153,7 @@ def _add_polyhedra(topology: Topology, ordered: list[Section], nface: list[tuple
 
 
 def _unknown_faces(section: Section, sections: list[Section], positions: np.ndarray) -> list[Fault]:
-    """A face that exists but is unsound is the fault of its own section."""
+    """Report the face numbers that do not exist. An invalid face is reported by its own section instead."""
     assert section.lists
     named = abs(section.lists.values[positions].astype(np.int64))
     absent = np.ones(len(named), bool)
@@ -162,7 +165,7 @@ def _unknown_faces(section: Section, sections: list[Section], positions: np.ndar
         return []
     positions = positions[absent]
     numbers = section.list_numbers[np.unique(section.lists.rows_of(positions))]
-    message = f"element {numbers[0]:,} names face {named[absent][0]:,}, which is no face element of the zone"
+    message = f"element {numbers[0]:,} names face {named[absent][0]:,}, which is not a face of the zone"
     if len(numbers) > 1:
         message += f" ({len(numbers):,} elements in all)"
     return [Fault(Cause.FACE_NUMBER, message, CONNECTIVITY, numbers=numbers)]
@@ -206,7 +209,7 @@ def _add_cells_from_parents(topology: Topology, polygons: list[Section], nodes: 
 
 
 def _as_surface_if_flat(topology: Topology) -> Topology:
-    """Cassiopee holds a surface as "polyhedra" whose "faces" are edges. Those are polygons."""
+    """Convert polyhedra whose faces are all edges to polygons. Cassiopee stores surfaces in this way."""
     cells = topology.polyhedra
     if cells is None or topology.cell_blocks or len(cells.faces.values) != 2 * len(cells.faces):
         return topology
@@ -236,7 +239,7 @@ def _as_surface_if_flat(topology: Topology) -> Topology:
 
 
 def _rebuild_from_parents(topology: Topology, section: Section, node: Node) -> None:
-    """Faces whose connectivity is all zeros, and which only their parent data locates."""
+    """Rebuild the faces whose connectivity is all zeros from their parent elements and positions."""
     count = section.last - section.first + 1
     parents, positions = read_parents(node, count), read_parents(node, count, "ParentElementsPosition")
     if parents is None or positions is None:

@@ -1,4 +1,4 @@
-"""An unstructured zone: its sections, its cells, and the sides that they share."""
+"""The geometry of an unstructured zone: its sections, its cells, and the sides that the cells share."""
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -24,7 +24,7 @@ T = TypeVar("T")
 
 
 class UnstructuredZone(BaseZone):
-    """Its cells are its elements of the highest dimension, indexed in the order of their numbers.
+    """The cells are the elements of the highest dimension, indexed in the order of their element numbers.
 
     Rind vertices come after the core ones.
     """
@@ -37,11 +37,11 @@ class UnstructuredZone(BaseZone):
         nodes = self.place.node.labelled("Elements_t")
         version = views.library_version(self.place.root.node) or 0
         leading = self.coordinates.rind[0][0] if self.has_points else 0
-        reading = Reading(self.vertex_count, 1, leading, 3 <= version < 3.1, self.with_rind)
+        options = Reading(self.vertex_count, 1, leading, 3 <= version < 3.1, self.with_rind)
         if not nodes:
             return Topology([])
         return memo(
-            nodes[0], ("topology", self.with_rind), (reading, *nodes), lambda: assemble(nodes, reading)
+            nodes[0], ("topology", self.with_rind), (options, *nodes), lambda: assemble(nodes, options)
         )
 
     @property
@@ -51,7 +51,7 @@ class UnstructuredZone(BaseZone):
 
     @property
     def cell_blocks(self) -> list[Block]:
-        """The sound cells, but for polyhedra."""
+        """The valid cells, except polyhedra."""
         return self.topology.cell_blocks
 
     @property
@@ -72,9 +72,9 @@ class UnstructuredZone(BaseZone):
 
     @property
     def cells_complete(self) -> bool:
-        """Whether every cell could be read. Faults in mere face elements do not count."""
-        sound = sum(map(len, self.cell_blocks)) + len(self.polyhedra or ())
-        return sound == self.cell_count and not any(
+        """Whether every cell could be read. Issues in boundary face elements do not count."""
+        valid_count = sum(map(len, self.cell_blocks)) + len(self.polyhedra or ())
+        return valid_count == self.cell_count and not any(
             fault.lost
             for section in self.sections
             if section.dimension in (-1, self.cell_dimension) or section.code == NGON_n
@@ -110,19 +110,19 @@ class UnstructuredZone(BaseZone):
         return _translate(numbers, self._runs[1], self._runs[0], -1)
 
     def elements_at(self, numbers: np.ndarray) -> list[Batch]:
-        """The vertex ids of these elements as stored. NFACE_n, and unsound or absent ones, are left out."""
+        """The vertex ids of these elements as stored. NFACE_n, and invalid or absent ones, are left out."""
         batches, stored = [], self.stored_elements
-        for index, asked, rows in find_among([held for held, _ in stored], numbers):
+        for index, requested, rows in find_among([ids for ids, _ in stored], numbers):
             part = stored[index][1]
             if isinstance(part, Block):
-                batches.append(Batch(part.type, part.nodes[rows], asked))
+                batches.append(Batch(part.type, part.nodes[rows], requested))
             else:
-                batches += [Batch(None, nodes, asked[some]) for some, nodes in part.by_size(rows)]
+                batches += [Batch(None, nodes, requested[some]) for some, nodes in part.by_size(rows)]
         return merged(batches)
 
     @cached_property
     def stored_elements(self) -> list[tuple[Ids, Block | Ragged]]:
-        """The sound elements but for NFACE_n, with their numbers. Faces come before cells."""
+        """The valid elements except NFACE_n, with their numbers. Faces come before cells."""
         parts: list[tuple[Ids, Block | Ragged]] = []
         for section in sorted(self.sections, key=lambda section: section.dimension):
             parts += [(block.numbers, block) for block in section.blocks]
@@ -132,36 +132,40 @@ class UnstructuredZone(BaseZone):
 
     def cells_at(self, cells: np.ndarray) -> list[Batch]:
         return merged(
-            [Batch(block.type, block.nodes[rows], asked) for block, asked, rows in self._find(cells)]
+            [Batch(block.type, block.nodes[rows], requested) for block, requested, rows in self._find(cells)]
         )
 
     def sides_at(self, sides: Sides, outward: bool = True) -> list[Batch]:
-        """Unless `outward`, the faces of polyhedra are wound as stored, which needs no points."""
+        """If `outward` is False, the faces of polyhedra keep their stored node order, which needs no points."""
         batches = []
-        for block, asked, rows in self._find(sides.cells):
+        for block, requested, rows in self._find(sides.cells):
             for table in block.side_tables:
-                slots = find_sorted(table.indices, sides.sides[asked])
+                slots = find_sorted(table.indices, sides.sides[requested])
                 part = np.flatnonzero(slots >= 0)
                 batches.append(
-                    Batch(table.type, block.nodes[rows[part, None], table.nodes[slots[part]]], asked[part])
+                    Batch(
+                        table.type, block.nodes[rows[part, None], table.nodes[slots[part]]], requested[part]
+                    )
                 )
         if polyhedra := self.polyhedra:
             rows, offsets = polyhedra.cells.find(sides.cells), polyhedra.cell_faces.offsets
-            asked = np.flatnonzero(
+            requested = np.flatnonzero(
                 (rows >= 0) & (sides.sides >= 0) & (sides.sides < offsets[rows + 1] - offsets[rows])
             )
-            positions = offsets[rows[asked]] + sides.sides[asked]
+            positions = offsets[rows[requested]] + sides.sides[requested]
             flipped = polyhedra.inward[positions] if outward else None
-            if outward and not polyhedra.signed and self.has_points and len(asked):
-                found = orient(polyhedra, self.points(), np.unique(rows[asked]))
+            if outward and not polyhedra.signed and self.has_points and len(requested):
+                found = orient(polyhedra, self.points(), np.unique(rows[requested]))
                 flipped = found.inward[np.searchsorted(found.positions, positions)]
-            batches += [Batch(None, b.nodes, asked[b.rows]) for b in polyhedra.faces_at(positions, flipped)]
+            batches += [
+                Batch(None, b.nodes, requested[b.rows]) for b in polyhedra.faces_at(positions, flipped)
+            ]
         return merged(batches)
 
     def boundary(self, mask: np.ndarray | None = None) -> Sides:
         if mask is None:
             return self.derived("boundary", lambda: self._unshared(self.cell_blocks, None))
-        return self._unshared([_kept_corners(block, mask) for block in self.cell_blocks], mask)
+        return self._unshared([_masked_corners(block, mask) for block in self.cell_blocks], mask)
 
     def sides_under(self, batches: list[Batch], count: int) -> Sides:
         """For each of `count` entries, a side of a cell with the same corners; -1 if there is none."""
@@ -223,7 +227,7 @@ class UnstructuredZone(BaseZone):
         return f"vertex {vertex + 1:,}"
 
     def derived(self, name: str, compute: Callable[[], T]) -> T:
-        """Remembered beside the topology, and computed by one thread only."""
+        """Cache a result for as long as the topology is unchanged. Only one thread computes it."""
         owner = views.first(self.place.node, "Elements_t")
         return memo(owner, (name, self.with_rind), (self.topology,), compute) if owner else compute()
 
@@ -235,9 +239,9 @@ class UnstructuredZone(BaseZone):
         return [Ids(start, len(run)) for start, run in zip(starts, numbers, strict=False)], numbers
 
     def _find(self, cells: np.ndarray) -> Iterator[tuple[Block, np.ndarray, np.ndarray]]:
-        """Each block that has some of `cells`, with their positions in the query and their rows in it."""
-        for index, asked, rows in find_among([block.cells for block in self.cell_blocks], cells):
-            yield self.cell_blocks[index], asked, rows
+        """Each group that has some of `cells`, with their positions in `cells` and their rows in it."""
+        for index, requested, rows in find_among([block.cells for block in self.cell_blocks], cells):
+            yield self.cell_blocks[index], requested, rows
 
     def _unshared(self, blocks: list[Block], mask: np.ndarray | None) -> Sides:
         sides, keys = matching.keyed_sides(blocks, matching.boundary_candidates(blocks, self.vertex_count))
@@ -279,7 +283,7 @@ class UnstructuredZone(BaseZone):
         return flags
 
 
-def _kept_corners(block: Block, mask: np.ndarray) -> Block:
+def _masked_corners(block: Block, mask: np.ndarray) -> Block:
     """The cells set in `mask`, with only what matching their sides needs."""
     checkpoint()
     kept = mask[block.cells.index]
@@ -290,8 +294,8 @@ def _kept_corners(block: Block, mask: np.ndarray) -> Block:
 
 def _translate(values: np.ndarray, sources: list[Ids], targets: list[Ids], default: int) -> np.ndarray:
     result = np.full(np.size(values), default)
-    for index, asked, rows in find_among(sources, np.ravel(values)):
-        result[asked] = targets[index][rows]
+    for index, requested, rows in find_among(sources, np.ravel(values)):
+        result[requested] = targets[index][rows]
     return result.reshape(np.shape(values))
 
 

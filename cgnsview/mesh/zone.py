@@ -1,4 +1,4 @@
-"""Finding zones and opening them as geometry. `BaseZone` lists what every zone offers."""
+"""Lists the zones of a tree and loads them as geometry. `BaseZone` documents the methods of a zone."""
 
 import threading
 import weakref
@@ -23,7 +23,7 @@ def zones(root: Node) -> list[Place]:
 
 
 def hidden_zones(root: Node) -> list[str]:
-    """Why `zones` may lack some: one behind a broken link has no label, and a damaged base lists too few."""
+    """The errors that may hide zones from `zones`, such as a broken link or a damaged base."""
     holders = [Place(root), *Place(root).children("CGNSBase_t")]
     places = [child for holder in holders for child in holder.children()]
     return [f"{at.path}: {at.node.error}" for at in places if at.node.error and at.node.label != "Zone_t"]
@@ -38,7 +38,7 @@ def load_zone(place: Place, grid: str | None = None, with_rind: bool = False) ->
     """
     zone = place.enclosing("Zone_t")
     if zone is None:
-        raise MeshError(Fault(Cause.ZONE_SIZE, "this is not in a zone"), place.path)
+        raise MeshError(Fault(Cause.ZONE_SIZE, "the node is not in a zone"), place.path)
     key = (zone.root.node, zone.path, zone.node, grid, with_rind)
     if (loaded := _in_use.get(key)) is not None:
         return loaded

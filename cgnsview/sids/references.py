@@ -16,7 +16,6 @@ from cgnsview.tree.progress import checkpoint
 from cgnsview.tree.text import encode
 from cgnsview.tree.values import to_array
 
-_JOINS = ("GridConnectivity1to1_t", "GridConnectivity_t")
 _FAMILY_NAMES = ("FamilyName_t", "AdditionalFamilyName_t")
 _ITERATIVE = ("BaseIterativeData_t", "ZoneIterativeData_t", "ParticleIterativeData_t")
 _ZONES = ("Zone_t", "ParticleZone_t")
@@ -115,7 +114,7 @@ def _search_parents(place: Place, labels: tuple[str, ...]) -> list[Place]:
         return []
     if labels == ("BC_t",):
         return zone.children("ZoneBC_t")
-    return zone.children("ZoneGridConnectivity_t") if labels == _JOINS else [zone]
+    return zone.children("ZoneGridConnectivity_t") if labels == views.JOINS else [zone]
 
 
 def _nested(parent: Place, label: str) -> Iterator[Place]:

@@ -11,6 +11,8 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, split
 from cgnsview.tree.text import decode
 
+JOINS = ("GridConnectivity1to1_t", "GridConnectivity_t")
+
 # Sizes, ranges and names are tiny. Anything longer is a fault, and is not worth reading.
 _MAX_NUMBERS = 256
 _MAX_CHARACTERS = 4096

@@ -30,7 +30,7 @@ def try_kernels() -> None:
 
     from cgnsview.mesh import kernels
 
-    assert list(kernels.walk(np.array([1, 7, 2, 8, 9]), np.empty(0, np.int64))) == [0, 2, 5]
+    assert list(kernels.scan_starts(np.array([1, 7, 2, 8, 9]), np.empty(0, np.int64))) == [0, 2, 5]
     assert any(Path(os.environ["NUMBA_CACHE_DIR"]).rglob("*.nbc")), "kernels are not cached"
 
 

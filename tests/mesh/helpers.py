@@ -1,4 +1,4 @@
-"""Small meshes whose answers can be worked out by hand, and ways to spoil them."""
+"""Small meshes whose answers can be worked out by hand, and ways to corrupt them."""
 
 import numpy as np
 

@@ -316,7 +316,7 @@ def test_a_collapsed_hexahedron_meets_a_prism(monkeypatch, narrow_from):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_narrowing_down_finds_what_sorting_everything_finds(monkeypatch, seed):
+def test_filtering_boundary_candidates_finds_what_sorting_everything_finds(monkeypatch, seed):
     random = np.random.default_rng(seed)
     points, cells = cube(7)
     cells = np.vstack([cells[random.random(len(cells)) < 0.9], cells[:3], cells[50:53, ::-1]])

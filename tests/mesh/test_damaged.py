@@ -60,14 +60,14 @@ def exercise(root, original=None):
 
 @pytest.mark.parametrize("subject", SUBJECTS)
 @pytest.mark.parametrize("tree", range(3))
-def test_spoilt_zones(subject, tree):
+def test_corrupted_zones(subject, tree):
     original = sound_trees()[tree]
     for seed in range(25):
         exercise(mutant(seed, [original], SUBJECTS[subject])[0], original)
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_commands_survive_a_spoilt_file(tmp_path, seed):
+def test_commands_survive_a_corrupted_file(tmp_path, seed):
     root, story = mutant(seed)
     assert failures(root, tmp_path) == [], story
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from cgnsview.mesh.blanking import blanking_of
 from cgnsview.mesh.entries import centres
 from cgnsview.mesh.field_values import read_field
 from cgnsview.mesh.fields import field_at, field_named, fields_of
@@ -79,6 +80,26 @@ def test_a_field_may_be_transposed_as_its_coordinates_are():
     ]
     root = tree_of(zone.replace(children=children))
     assert read(root, "X")[0].scalars.tolist() == load_zone(Place(root).at(ZONE)).points()[:, 0].tolist()
+
+
+@pytest.mark.parametrize("grid_transposed", [True, False])
+def test_a_transposed_iblank_is_a_hole_exactly_when_it_is_a_field(grid_transposed):
+    points = lattice_points(4, 3, 2)
+    iblank = np.ones((4, 3, 2), "i4")
+    iblank[1, 2, 0] = 0
+    zone = block((4, 3, 2), build.solution("Flow", "Vertex", Iblank=iblank.T))
+    if grid_transposed:
+        grid = build.grid(points.transpose(2, 1, 0, 3))
+        zone = zone.replace(children=[grid if c.name == "GridCoordinates" else c for c in zone.children])
+    root = tree_of(zone)
+    holes = blanking_of(load_zone(Place(root).at(ZONE))).hole_vertices
+    if grid_transposed:
+        assert np.flatnonzero(read(root, "Iblank")[0].scalars == 0).tolist() == [9]
+        assert np.flatnonzero(holes).tolist() == [9]
+    else:
+        assert holes is None
+        with pytest.raises(CgnsError, match="axes seem to be reversed"):
+            read(root, "Iblank")
 
 
 @pytest.mark.parametrize("stated", ["own", "FaceCenter"])
@@ -162,11 +183,11 @@ def test_a_subregion_borrows_an_interfaces_range_for_its_faces():
 @pytest.mark.parametrize(
     ("extent", "said"),
     [
-        (build.point_list([1, 99]), "no sure place"),
+        (build.point_list([1, 99]), "is not certain"),
         (descriptor("BCRegionName", "Gone"), "'Gone' is not in the zone"),
     ],
 )
-def test_values_without_a_sure_place_are_refused(extent, said):
+def test_values_without_a_certain_location_are_refused(extent, said):
     with pytest.raises(CgnsError, match=said):
         read(tree_of(cube_after_faces(subregion(extent, P=[1.0, 2.0]))), "P")
 
@@ -221,7 +242,7 @@ def test_components_group_into_vectors(names, vectors):
     assert [field.name for field in fields_of(tree_of(block((2,), flow))) if field.vector] == vectors
 
 
-def test_a_vector_gives_its_magnitude_unless_a_component_is_lost():
+def test_a_vector_gives_its_magnitude_unless_a_component_is_missing():
     parts = {"VelocityX": [3, 2**30], "VelocityY": [4, 0]}
     assert read(tree_of(block((2,), build.solution("Flow", **parts))), "Velocity")[0].scalars.tolist() == [
         5,
@@ -232,7 +253,7 @@ def test_a_vector_gives_its_magnitude_unless_a_component_is_lost():
         read(tree_of(block((2,), build.solution("Flow", "Vertex", lost, **parts))), "Velocity")
 
 
-def test_other_zones_follow_by_name_and_never_show_a_rival():
+def test_other_zones_follow_by_name_and_never_show_another_field_of_that_name():
     def zone(name, **solutions):
         return block(
             (2,), *(build.solution(own, P=[value] * 2) for own, value in solutions.items()), name=name

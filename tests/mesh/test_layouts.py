@@ -43,7 +43,7 @@ def test_a_section_goes_both_ways(kind, old, new, offsets):
     assert arrays(Place(back).at("/Base/Zone/Cells").node) == {"ElementConnectivity": old}
 
 
-def test_an_unsound_section_is_refused_by_path():
+def test_an_invalid_section_is_refused_by_path():
     unsound = section(22, 2, [3, 1, 2, 3, 9, 1])
     with pytest.raises(MeshError):
         layouts.with_offsets(unsound)
@@ -54,12 +54,12 @@ def test_an_unsound_section_is_refused_by_path():
 @pytest.mark.parametrize(
     ("before", "major", "after"), [(3.2, 4, 4.0), (4.4, 4, 4.4), (3.4, 3, 3.3), (2.5, 3, 2.5)]
 )
-def test_the_stamp_follows_the_layout(before, major, after):
+def test_the_library_version_follows_the_layout(before, major, after):
     root = layouts.convert_layout(tree(version=before), major)
     assert root.child("CGNSLibraryVersion").value == np.float32(after)
 
 
-def test_the_type_codes_of_version_3_0_become_todays():
+def test_the_type_codes_of_version_3_0_become_the_current_codes():
     root = layouts.convert_layout(tree(section(21, 1, [18, *range(1, 9)]), version=3.0), 4)
     cells = Place(root).at("/Base/Zone/Cells").node
     assert (cells.value[0], arrays(cells)["ElementConnectivity"][0]) == (20, 17)
@@ -78,7 +78,7 @@ def test_an_index_too_large_for_32_bits_is_refused():
         layouts.convert_indices(tree(Node("PointList", "IndexArray_t", [2**31]), version=4.2), "I4")
 
 
-def test_forms_that_only_version_1_has_are_not_restamped():
+def test_forms_that_only_version_1_has_keep_their_library_version():
     assert layouts.convert_layout(tree(version=1.2), 4).child("CGNSLibraryVersion").value == 4
     with pytest.raises(EditError, match="cgnsupdate"):
         layouts.convert_layout(tree(Node("Wing", "FamilyName_t"), version=1.2), 4)

@@ -94,12 +94,12 @@ def test_the_official_checker_accepts_them(kind, tmp_path):
 @pytest.mark.parametrize(
     ("kind", "flat", "whole"), [("hexahedra", 4, 24), ("polyhedra", 4, 24), ("plane", 4, 14)]
 )
-def test_growth_stops_at_a_bend(kind, flat, whole):
+def test_flood_fill_stops_at_the_feature_angle(kind, flat, whole):
     zone = ZONES[kind]()
     assert [len(grown(zone, np.array([0]), degrees, [])) for degrees in (0, 89, 90)] == [flat, flat, whole]
 
 
-def test_growth_stops_at_a_fence():
+def test_flood_fill_stops_at_a_barrier():
     zone = cube_zone()
     floor = np.flatnonzero(zone.boundary().sides == 0)
     fence = Region(zone.path, zone.side_location, sides=zone.boundary()[floor[2:]])

@@ -157,7 +157,7 @@ def test_one_bad_bc_leaves_the_others():
     assert found == [[("no-point-set", True)], [], [("point-set-shape", True)], []]
 
 
-def test_both_sides_of_a_join_inside_the_mesh():
+def test_both_sides_of_an_interface_inside_the_mesh():
     join = build.one_to_one("Cut", "Base/Zone", ((2, 1, 1), (2, 3, 3)), ((3, 3, 4), (1, 1, 4)))
     zone = structured((5, 5, 5), build.connectivity(join))
     below = zone.place.at("ZoneGridConnectivity/Cut/PointRange")
@@ -188,7 +188,7 @@ def test_unstructured_to_structured_with_element_numbers_called_vertices():
         ("Zone", [point_list([[0], [0]], "CellListDonor")], "out-of-range"),
     ],
 )
-def test_a_join_without_a_usable_donor_still_has_its_own_side(donor, children, cause):
+def test_an_interface_without_a_usable_donor_still_has_its_own_side(donor, children, cause):
     join = Node("Join", "GridConnectivity_t", donor, [point_range((1, 1), (3, 1)), *children])
     place = structured((3, 3), build.connectivity(join)).place.at("ZoneGridConnectivity/Join")
     assert (regions_of(place)[0].size, donor_region(place)) == (2, None)

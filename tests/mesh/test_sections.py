@@ -51,7 +51,7 @@ def test_cells_are_indexed_by_number_whatever_comes_before_them():
 
 
 @pytest.mark.parametrize(("old", "version"), [(False, 4.2), (True, 2.4), (False, 3.21), (True, 4.2)])
-def test_mixed_in_either_layout_whatever_the_stamp(old, version):
+def test_mixed_in_either_layout_whatever_the_library_version(old, version):
     zone = unstructured(POINTS, lists("All", "MIXED", MIXED_ROWS, old=old), version=version)
     (section,) = zone.sections
     assert (section.counts(), section.faults) == ({"NODE": 1, "QUAD_4": 1, "HEXA_8": 8}, [])
@@ -131,12 +131,12 @@ def test_a_bad_face_section_leaves_the_cells_complete():
     assert (zone.complete, drawn(zone, "Faces").size) == (True, 1)
 
 
-def test_an_empty_section_is_no_fault():
+def test_an_empty_section_is_valid():
     zone = cube_zone(changed(build.section("None", "QUAD_4", [], 9), ElementConnectivity=None))
     assert (zone.sections[1].faults, regions_of(zone.place.at("None"))) == ([], [])
 
 
-def test_stale_offsets_are_seen_through_where_the_meaning_is_plain():
+def test_stale_offsets_are_tolerated_where_the_meaning_is_clear():
     mixed, ngon = lists("Cells", "MIXED", MIXED_ROWS), lists("Faces", "NGON_n", FACES)
     nface, right = lists("Cells", "NFACE_n", SIGNED, 37), ngon.child("ElementStartOffset").value
     for sections in (
@@ -149,7 +149,7 @@ def test_stale_offsets_are_seen_through_where_the_meaning_is_plain():
         assert (causes(zone.sections[0]), measure(zone)) == ([("offsets", False)], pytest.approx(8))
 
 
-def test_a_lost_face_is_blamed_once():
+def test_an_invalid_face_is_reported_once():
     unsound = lists("Faces", "NGON_n", [[1, 2, 99], *FACES[1:]]), lists("Cells", "NFACE_n", SIGNED, 37)
     absent = lists("Faces", "NGON_n", FACES), lists("Cells", "NFACE_n", [[-40, 2, 3, 4], *SIGNED[1:]], 37)
     for sections, expected in (
@@ -173,7 +173,7 @@ def test_rind_elements_are_left_out_until_asked_for():
 
 @pytest.mark.parametrize("compiled_from", [0, 10**9], ids=["compiled", "numpy"])
 @pytest.mark.parametrize("node_counts", [None, NODE_COUNTS], ids=["counted", "mixed"])
-def test_the_walk_agrees_with_a_plain_loop(monkeypatch, compiled_from, node_counts):
+def test_the_offset_scan_agrees_with_a_plain_loop(monkeypatch, compiled_from, node_counts):
     monkeypatch.setattr(offsets, "_COMPILED_FROM", compiled_from)
     random = np.random.default_rng(0)
     for _ in range(60):
@@ -186,10 +186,10 @@ def test_the_walk_agrees_with_a_plain_loop(monkeypatch, compiled_from, node_coun
             if length <= 0 or starts[-1] + length >= len(values):
                 break
             starts.append(starts[-1] + length + 1)
-        assert offsets.walk(values, node_counts).tolist() == starts
+        assert offsets.scan_starts(values, node_counts).tolist() == starts
 
 
-def test_without_a_sound_cell_the_faces_or_the_vertices_are_shown():
+def test_without_a_valid_cell_the_faces_or_the_vertices_are_shown():
     lost = changed(HEXAHEDRA, ElementConnectivity=None)
     with_faces = surface_of(unstructured(POINTS, lost, build.section("Floor", "QUAD_4", FLOOR, 9)))
     assert (loops(with_faces), surface_of(unstructured(POINTS, lost)).size) == ([tuple(FLOOR)], 27)

@@ -38,7 +38,7 @@ def points(root, step, zone=ZONE):
     return load_zone(Place(at_step(root, step)).at(zone)).points()
 
 
-def test_pointers_choose_the_solution_and_nothing_stands_in_for_null():
+def test_pointers_choose_the_solution_and_null_gives_no_solution():
     zone = block((2,), *flows("Initial", "A", "B"), pointers(FlowSolution=["B", "Null", "A"]))
     root = tree_of(zone, steps(3, build.array("IterationValues", [10, 20, 30])), build.units())
     assert history(root) == [[3], [], [2]]
@@ -65,13 +65,13 @@ def test_without_pointers_numbered_solutions_are_taken_in_order():
     assert history(tree_of(block((2,), *flows("Flow10", "Flow9")), steps(2))) == [[2], [1]]
 
 
-def test_a_pointer_to_a_lost_solution_is_reported():
+def test_a_pointer_to_a_missing_solution_is_reported():
     root = tree_of(block((2,), *flows("Early"), pointers(FlowSolution=["Early", "Late"])), steps(2))
     with pytest.raises(CgnsError, match="names 'Late' for step 2"):
         read(root, "P", 1)
 
 
-def test_a_claimed_step_count_is_not_believed():
+def test_the_step_count_is_limited_by_the_arrays():
     root = tree_of(block((2,)), steps(3).replace(value=[2**31 - 1]))
     assert timeline_of(root).count == 3
     assert timeline_of(tree_of(block((2,)))).count == 0

@@ -1,4 +1,4 @@
-"""Where boundary faces that nothing covers lie on one another, so that a 1-to-1 join is missing."""
+"""Finds missing 1-to-1 interfaces: boundary faces that coincide and have no BC or interface."""
 
 from __future__ import annotations
 
@@ -14,22 +14,25 @@ from cgnsview.mesh.interfaces.coverage import bare_sides
 from cgnsview.mesh.interfaces.joins import Member, network_of
 from cgnsview.mesh.interfaces.nearest import nearest
 from cgnsview.mesh.interfaces.patches import CLOSED, ROUNDINGS, is_usable
+from cgnsview.mesh.orientation import polygon_vectors
 from cgnsview.mesh.region import Location, Region, Sides
 from cgnsview.mesh.zone import Zone
 from cgnsview.tree.memo import memo
 from cgnsview.tree.place import Place
 from cgnsview.tree.progress import checkpoint
 
-# Corners are paired by comparing each with each.
-_MOST_CORNERS = 32
-# As a share of a face's longest edge. The search takes as much longer as this is larger.
-_NEAR = 1e-3
+# Larger polygons are skipped, because pairing compares every corner with every other corner.
+_MAX_CORNERS = 32
+# The search radius as a fraction of a face's longest edge. The search time grows in proportion.
+_SEARCH_RADIUS = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
 class Contact:
-    """Faces of two zones, or of one, in matching order. `corners` holds, for each number of corners, the
-    vertex ids (faces, corners) on both sides, in matching order too.
+    """Coinciding faces of two zones, or of one zone, in matching order.
+
+    For each number of corners, `corners` holds the vertex ids of both sides, with shape (faces, corners) and
+    also in matching order.
     """
 
     one: Region
@@ -39,24 +42,24 @@ class Contact:
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
-    """What is uncovered in a base: the faces that touch, and those of each zone that touch nothing."""
+    """The uncovered faces of a base: those that touch other faces, and for each zone those that do not."""
 
     contacts: list[Contact]
     bare: list[Region]
-    # False if a zone was left out, as one of its BCs or interfaces is faulty.
+    # False if a zone was skipped because one of its BCs or interfaces is faulty.
     complete: bool = True
 
 
 @dataclass(frozen=True, eq=False)
-class _Faces:
+class _BoundaryFaces:
     zone: Zone
     sides: Sides
     centres: np.ndarray
-    # How near another point has to be to coincide. Negative for a face that has collapsed.
-    reach: np.ndarray
+    # The distance within which another point coincides. It is negative for a collapsed face.
+    tolerance: np.ndarray
 
-    def __getitem__(self, rows: np.ndarray) -> _Faces:
-        return _Faces(self.zone, self.sides[rows], self.centres[rows], self.reach[rows])
+    def __getitem__(self, rows: np.ndarray) -> _BoundaryFaces:
+        return _BoundaryFaces(self.zone, self.sides[rows], self.centres[rows], self.tolerance[rows])
 
     @property
     def region(self) -> Region:
@@ -67,20 +70,21 @@ def exposure_of(base: Place) -> Exposure:
     network = network_of(base.root.node)
     members = [network.member(zone) for zone in base.children("Zone_t")]
     found = [bare_sides(member) for member in members]
-    exposed = [(member, sides) for member, sides in zip(members, found, strict=True) if sides]
-    # Most edits leave all these faces as they were. The base's data outlives edits, and its node does not.
-    depends = [(member.path, member.stamp, hash(sides.keys.tobytes())) for member, sides in exposed]
-    exposure = memo(base.node.data or base.node, "exposure", depends, lambda: _exposure(exposed))
+    by_zone = [(member, sides) for member, sides in zip(members, found, strict=True) if sides]
+    # Most edits do not change these faces. The cache is on the base's data, which survives edits while the
+    # base's node is replaced.
+    depends = [(member.path, member.stamp, hash(sides.keys.tobytes())) for member, sides in by_zone]
+    exposure = memo(base.node.data or base.node, "exposure", depends, lambda: _find_contacts(by_zone))
     return replace(exposure, complete=None not in found)
 
 
-def _exposure(exposed: list[tuple[Member, Sides]]) -> Exposure:
-    if not exposed:
+def _find_contacts(by_zone: list[tuple[Member, Sides]]) -> Exposure:
+    if not by_zone:
         return Exposure([], [])
-    faces = [_faces(member.zone, sides) for member, sides in exposed]
+    faces = [_faces(member.zone, sides) for member, sides in by_zone]
     starts = np.cumsum([0, *(len(each.sides) for each in faces)])
-    reach = np.concatenate([each.reach for each in faces])
-    partner = nearest(np.concatenate([each.centres for each in faces]), reach)
+    tolerance = np.concatenate([each.tolerance for each in faces])
+    partner = nearest(np.concatenate([each.centres for each in faces]), tolerance)
     rows = np.arange(len(partner))
     first = np.flatnonzero((partner > rows) & (partner[partner] == rows))
     zone_of = np.repeat(np.arange(len(faces)), np.diff(starts))
@@ -106,83 +110,80 @@ def _exposure(exposed: list[tuple[Member, Sides]]) -> Exposure:
     return Exposure(contacts, [each.region for each in left if len(each.sides)])
 
 
-def _faces(zone: Zone, sides: Sides) -> _Faces:
-    middles, reach = np.zeros((len(sides), 3)), np.full(len(sides), -1.0)
+def _faces(zone: Zone, sides: Sides) -> _BoundaryFaces:
+    face_centres, tolerance = np.zeros((len(sides), 3)), np.full(len(sides), -1.0)
     for batch in zone.sides_at(sides):
         corners = zone.points_at(batch.corners)
         if batch.dimension == 0:
-            # An end has no edge of its own to give it a size.
+            # An end point has no edge, so its size is taken from its cell.
             corners = np.stack([corners[:, 0], _cell_centres(zone, sides[batch.rows])], axis=1)
         if not is_usable(corners):
             continue
-        middles[batch.rows] = corners.mean(axis=1) if batch.dimension else corners[:, 0]
-        noise = ROUNDINGS * zone.precision * np.abs(corners).max()
+        face_centres[batch.rows] = corners.mean(axis=1) if batch.dimension else corners[:, 0]
+        round_off = ROUNDINGS * zone.precision * np.abs(corners).max()
         lengths = np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=2)
-        real = lengths > noise
+        real = lengths > round_off
         shortest = np.where(real, lengths, np.inf).min(axis=1)
         spread = real.sum(axis=1) > batch.dimension
-        reach[batch.rows] = np.where(
-            spread, np.minimum(CLOSED * shortest, _NEAR * lengths.max(axis=1)) + noise, -1
+        tolerance[batch.rows] = np.where(
+            spread, np.minimum(CLOSED * shortest, _SEARCH_RADIUS * lengths.max(axis=1)) + round_off, -1
         )
-    return _Faces(zone, sides, middles, reach)
+    return _BoundaryFaces(zone, sides, face_centres, tolerance)
 
 
 def _cell_centres(zone: Zone, sides: Sides) -> np.ndarray:
     return centres(zone, Region(zone.path, Location.CELL, sides.cells))
 
 
-def _inward(faces: _Faces) -> tuple[np.ndarray, np.ndarray]:
-    """Unit vectors square to each face, into its cell, and how deep the cell is that way.
+def _inward(faces: _BoundaryFaces) -> tuple[np.ndarray, np.ndarray]:
+    """The unit normal of each face that points into its cell, and the depth of the cell along it.
 
-    Unlike windings, they hold in a left-handed block.
+    The direction comes from the cell centre and not from the node order, so it is also right in a left-handed
+    block.
     """
     zone = faces.zone
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
         inward = _cell_centres(zone, faces.sides) - faces.centres
         for batch in zone.sides_at(faces.sides):
-            arms, towards = (
-                zone.points_at(batch.corners) - faces.centres[batch.rows, None],
-                inward[batch.rows],
-            )
+            offsets = zone.points_at(batch.corners) - faces.centres[batch.rows, None]
+            towards = inward[batch.rows]
             if batch.dimension:
-                axis = (
-                    np.cross(arms, np.roll(arms, -1, axis=1)).sum(axis=1)
-                    if batch.dimension == 2
-                    else arms[:, 0]
-                )
+                axis = polygon_vectors(offsets)[1] if batch.dimension == 2 else offsets[:, 0]
                 along = axis * ((towards * axis).sum(axis=1) / (axis * axis).sum(axis=1))[:, None]
                 inward[batch.rows] = along if batch.dimension == 2 else towards - along
         lengths = np.linalg.norm(inward, axis=1)
         return np.nan_to_num(inward / lengths[:, None]), 2 * lengths
 
 
-def _face_to_face(one: _Faces, other: _Faces) -> np.ndarray:
-    """Where the cells lie on either side of the face. In grids that overlap, they lie on the same.
+def _face_to_face(one: _BoundaryFaces, other: _BoundaryFaces) -> np.ndarray:
+    """Which pairs of faces have their cells on opposite sides. Overlapping grids have them on one side.
 
-    The two walls of a thin layer are near each other too, but have the cells between them.
+    The two walls of a thin layer are also close together, but they have the cells between them.
     """
     (ours, our_depth), (theirs, their_depth) = _inward(one), _inward(other)
     depth = np.minimum(our_depth, their_depth)
     apart = np.abs(((other.centres - one.centres) * ours).sum(axis=1))
-    noise = ROUNDINGS * max(one.zone.precision, other.zone.precision) * np.abs(one.centres).max(axis=1)
-    return ((ours * theirs).sum(axis=1) < -0.1) & (apart <= np.minimum(CLOSED * depth + noise, depth / 2))
+    round_off = ROUNDINGS * max(one.zone.precision, other.zone.precision) * np.abs(one.centres).max(axis=1)
+    return ((ours * theirs).sum(axis=1) < -0.1) & (apart <= np.minimum(CLOSED * depth + round_off, depth / 2))
 
 
-def _out_of_order(one: _Faces, other: _Faces) -> np.ndarray:
-    """Of a zone that touches itself: the pairs to swap, so that each side of the cut stays together."""
+def _out_of_order(one: _BoundaryFaces, other: _BoundaryFaces) -> np.ndarray:
+    """For a zone that touches itself, the pairs to swap so that each side of the cut stays together."""
     if one.zone.structured:
         return one.sides.sides > other.sides.sides
     inward, _ = _inward(one)
     return inward @ np.linalg.eigh(inward.T @ inward)[1][:, -1] < 0
 
 
-def _matched_corners(one: _Faces, other: _Faces) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+def _matched_corners(
+    one: _BoundaryFaces, other: _BoundaryFaces
+) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """The rows of the faces whose vertices coincide too, and those vertices on both sides."""
     for ours, theirs in product(one.zone.sides_at(one.sides), other.zone.sides_at(other.sides)):
         rows, our_rows, their_rows = np.intersect1d(ours.rows, theirs.rows, return_indices=True)
         same = ours.type is theirs.type
         own, donor = (ours.nodes, theirs.nodes) if same else (ours.corners, theirs.corners)
-        if not len(rows) or not own.shape[1] == donor.shape[1] <= _MOST_CORNERS:
+        if not len(rows) or not own.shape[1] == donor.shape[1] <= _MAX_CORNERS:
             continue
         own, donor = own[our_rows], donor[their_rows]
         points, partners = one.zone.points_at(own), other.zone.points_at(donor)
@@ -190,6 +191,6 @@ def _matched_corners(one: _Faces, other: _Faces) -> Iterator[tuple[np.ndarray, n
         for corner in range(own.shape[1]):
             distances = np.linalg.norm(partners - points[:, corner, None], axis=2)
             best[:, corner] = distances.argmin(axis=1)
-            good &= distances.min(axis=1) <= np.minimum(one.reach, other.reach)[rows]
+            good &= distances.min(axis=1) <= np.minimum(one.tolerance, other.tolerance)[rows]
         if good.any():
             yield rows[good], own[good], np.take_along_axis(donor, best, axis=1)[good]

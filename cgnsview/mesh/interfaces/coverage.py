@@ -1,4 +1,4 @@
-"""Which boundary faces of a zone have no BC and no interface, and which have two."""
+"""Finds the boundary faces of a zone that have no BC or interface, and those that have two."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from cgnsview.mesh.cover import boundary_batches, boundary_within, cover, wall_o
 from cgnsview.mesh.entries import cell_mask, sides_of, vertex_flags
 from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.flaws import Kind, flaw_of
-from cgnsview.mesh.interfaces.gaps import gap_of
+from cgnsview.mesh.interfaces.gaps import GapLevel, gap_of
 from cgnsview.mesh.interfaces.joins import Join, Member, read_range
 from cgnsview.mesh.locate import locate
 from cgnsview.mesh.region import Location, Region, Sides
@@ -28,7 +28,7 @@ from cgnsview.tree.progress import checkpoint
 
 @dataclass(frozen=True, eq=False)
 class Overlap:
-    """Faces that two nodes cover. Their paths start from the zone."""
+    """Faces that two nodes both cover. The paths of the nodes are relative to the zone."""
 
     first: str
     second: str
@@ -47,16 +47,16 @@ _COMPLETE = Coverage(Sides.missing(0))
 
 
 def coverage_of(member: Member) -> Coverage | None:
-    """By the zone's own BCs and interfaces. None if one of them, or the zone, cannot be placed."""
+    """The coverage by the zone's own BCs and interfaces. None if any of them cannot be located."""
     if "coverage" not in member.known:
         member.known["coverage"] = memo(member.place.node, "coverage", (), lambda: _coverage(member))
     return cast(Coverage | None, member.known["coverage"])
 
 
 def bare_sides(member: Member) -> Sides | None:
-    """The faces that nothing covers, not even an interface that only the other zone describes.
+    """The faces that nothing covers, not even an interface that only the other zone declares.
 
-    None where a faulty interface may be what was meant to cover them.
+    Returns None if a faulty interface may have been meant to cover them.
     """
     coverage = coverage_of(member)
     if coverage is None or not len(coverage.bare):
@@ -69,17 +69,19 @@ def bare_sides(member: Member) -> Sides | None:
     ]
     if not one_sided:
         return coverage.bare
-    tally = _Tally(member.zone)
+    counter = _CoverageCounter(member.zone)
     for join in one_sided:
         if region := join.located(donor=True).region:
-            tally.add(region)
-    return coverage.bare[~tally.covered()[member.zone.boundary_rows(coverage.bare)]]
+            counter.add(region)
+    return coverage.bare[~counter.covered()[member.zone.boundary_rows(coverage.bare)]]
 
 
 def is_astray(join: Join) -> bool:
-    """Whether it is a 1-to-1 join that cannot be trusted to say where it is."""
+    """Whether this is a 1-to-1 interface whose location is in doubt: it has an index issue or a large gap."""
     flaw, gap = flaw_of(join), gap_of(join)
-    return join.paired and bool((flaw and flaw.kind is not Kind.PLACEHOLDER) or (gap and gap.level == 2))
+    return join.paired and bool(
+        (flaw and flaw.kind is not Kind.PLACEHOLDER) or (gap and gap.level is GapLevel.LARGE)
+    )
 
 
 def _coverage(member: Member) -> Coverage | None:
@@ -90,32 +92,32 @@ def _coverage(member: Member) -> Coverage | None:
         return None
     if not member.zone.cell_count:
         return _COMPLETE
-    tally = _Tally(member.zone)
+    counter = _CoverageCounter(member.zone)
     # A fringe may reach the boundary anywhere, and mismatched patches overlap where a face has two donors.
     strict = [*bcs, *(join.place for join in member.joins.values() if join.kind == "Abutting1to1")]
-    loose = [join.place for join in member.joins.values() if join.kind != "Abutting1to1"]
-    for position, place in enumerate([*strict, *loose]):
+    may_overlap = [join.place for join in member.joins.values() if join.kind != "Abutting1to1"]
+    for position, place in enumerate([*strict, *may_overlap]):
         checkpoint()
         located = locate(place)
         if any(fault.lost for fault in located.faults):
             return None
         if located.region:
-            tally.add(located.region, place, strict=position < len(strict))
-    covered = tally.covered()
+            counter.add(located.region, place, strict=position < len(strict))
+    covered = counter.covered()
     begun = bool(covered.any())
     if not covered.all() and may_be_blanked(member.place):
         covered |= _blanked(member.zone)
-    return Coverage(member.zone.boundary()[~covered], tuple(tally.overlaps), begun)
+    return Coverage(member.zone.boundary()[~covered], tuple(counter.overlaps), begun)
 
 
 def _patch_nodes(zone: Node) -> Iterator[Node]:
-    """What may be a BC or an interface, or hold some. A broken link has no label."""
+    """The nodes that may be, or may contain, a BC or an interface. A broken link has no label."""
     for group in zone.labelled("ZoneBC_t", "ZoneGridConnectivity_t", ""):
         yield from (group, *group.children)
 
 
 def _one_for_each_side(member: Member, bcs: list[Place]) -> bool:
-    """The usual block, which needs no look at any face."""
+    """Whether each side of a block has exactly one BC or interface. This usual case needs no geometry."""
     ranges = [join.own_key for join in member.joins.values() if join.own_range]
     if not member.shape or len(ranges) != len(member.joins):
         return False
@@ -134,15 +136,13 @@ def _blanked(zone: Zone) -> np.ndarray:
     for mask in (blanking.cut, blanking.fringe_cells):
         if mask is not None:
             covered |= mask[cells]
-    return (
-        covered
-        if blanking.fringe_vertices is None
-        else covered | boundary_within(zone, blanking.fringe_vertices)
-    )
+    if blanking.fringe_vertices is not None:
+        covered |= boundary_within(zone, blanking.fringe_vertices)
+    return covered
 
 
-class _Tally:
-    """The boundary faces of a zone, as patches are laid on them."""
+class _CoverageCounter:
+    """Records which patch covers each boundary face of a zone, as the patches are added."""
 
     def __init__(self, zone: Zone) -> None:
         self.zone = zone
@@ -150,49 +150,50 @@ class _Tally:
         self._covered = np.zeros(len(zone.boundary()), bool)
         self._owner = np.full(len(self._covered), -1)
         self._owners: list[tuple[Place, bool]] = []
-        # Some writers give each vertex to one patch only, which leaves the faces between two in neither.
+        # Some writers assign each vertex to one patch only, so the faces between two patches are in neither.
         self._listed: np.ndarray | None = None
 
     def add(self, region: Region, place: Place | None = None, strict: bool = False) -> None:
         zone, region = self.zone, wall_of(self.zone, region)
         faces = cover(zone, region) if strict and region.boxes else region
         if region.location is Location.CELL:
-            # A BC on the cells of an unstructured zone is a mere group.
+            # A BC on the cells of an unstructured zone only names a group of cells, and covers no face.
             if zone.structured or place is None or place.node.label != "BC_t":
                 self._covered |= cell_mask(zone, region)[zone.boundary().cells]
         elif faces.location is zone.side_location and faces.ids is None:
             rows = zone.boundary_rows(sides_of(zone, faces))
-            self._claim(rows[rows >= 0], place if strict else None, inferred=False)
+            self._assign(rows[rows >= 0], place if strict else None, inferred=False)
         elif faces.location is Location.VERTEX:
             flags = vertex_flags(zone, faces)
             self._listed = flags if self._listed is None else self._listed | flags
             if strict:
-                self._claim(np.flatnonzero(boundary_within(zone, flags)), place, inferred=True)
+                self._assign(np.flatnonzero(boundary_within(zone, flags)), place, inferred=True)
 
     def covered(self) -> np.ndarray:
-        return (
-            self._covered
-            if self._listed is None
-            else self._covered | boundary_within(self.zone, self._listed)
-        )
+        if self._listed is None:
+            return self._covered
+        return self._covered | boundary_within(self.zone, self._listed)
 
-    def _claim(self, rows: np.ndarray, place: Place | None, inferred: bool) -> None:
+    def _assign(self, rows: np.ndarray, place: Place | None, inferred: bool) -> None:
         self._covered[rows] = True
         if place is None:
             return
         shared = np.unique(rows[self._owner[rows] >= 0])
         for owner, part in groups(self._owner[shared]):
-            rival, rival_inferred = self._owners[owner]
-            if not _alternatives(rival, place) and (
-                not (inferred or rival_inferred) or self._has_inside(shared[part])
+            earlier, earlier_inferred = self._owners[owner]
+            if not _in_different_steps(earlier, place) and (
+                not (inferred or earlier_inferred) or self._surround_a_vertex(shared[part])
             ):
-                paths = (each.path.removeprefix(self.zone.path + "/") for each in (rival, place))
+                paths = (each.path.removeprefix(self.zone.path + "/") for each in (earlier, place))
                 self.overlaps.append(Overlap(next(paths), next(paths), self.zone.boundary()[shared[part]]))
         self._owner[rows] = len(self._owners)
         self._owners.append((place, inferred))
 
-    def _has_inside(self, rows: np.ndarray) -> bool:
-        """Whether these faces surround a vertex. If not, a list may have their corners only by chance."""
+    def _surround_a_vertex(self, rows: np.ndarray) -> bool:
+        """Whether these faces surround a vertex.
+
+        If not, a vertex list may contain their corners by chance.
+        """
         chosen = np.zeros(len(self._covered), bool)
         chosen[rows] = True
         within, without = np.zeros((2, self.zone.vertex_count), bool)
@@ -202,7 +203,7 @@ class _Tally:
         return bool((within & ~without).any())
 
 
-def _alternatives(one: Place, other: Place) -> bool:
-    """Whether they are in different ZoneGridConnectivity nodes, which hold for different time steps."""
+def _in_different_steps(one: Place, other: Place) -> bool:
+    """Whether the nodes are in different ZoneGridConnectivity nodes, which apply to different time steps."""
     assert one.parent and other.parent
     return one.parent.path != other.parent.path and one.parent.node.label == other.parent.node.label

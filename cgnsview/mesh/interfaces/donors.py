@@ -1,4 +1,4 @@
-"""The receivers of a mismatched or overset join, rebuilt from their donor cells."""
+"""Checks overset and mismatched interfaces by interpolating each receiver's position from its donor cell."""
 
 from __future__ import annotations
 
@@ -23,26 +23,32 @@ from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.memo import memo
 from cgnsview.tree.progress import checkpoint
 
-# Misses, in lengths of the donor cell, up to which a point is found, and from which it is lost. Grids of
+# The position error is the distance between a receiver and its interpolated position, in lengths of the donor
+# cell. These are the limits for a warning and for an error. They are wide, because two grids of
 # one curved surface differ by their facets, and overset tools shift points near walls for that reason.
 FOUND = 0.07
 LOST = 0.2
-# So an overset miss is counted in the cell's depth along it only down to this share of the cell's length.
-_THINNEST = 1 / 3
+# An overset position error is divided by the cell's depth in the direction of the error, but by no less than
+# this fraction of the cell's length.
+_MIN_DEPTH_FRACTION = 1 / 3
 # The cosine between edges that count as parallel.
 _PARALLEL = 1 - 1e-6
-# How far a curved cell may reach beyond the box round its nodes.
+# How far a curved cell may extend beyond the bounding box of its nodes, as a fraction of that box.
 _BULGE = 0.1
-# How far interpolants may lie outside their cell: unremarked, and before that is an error.
+# How far interpolants may lie outside their cell before that is a warning, and an error.
 INSIDE = 0.01
 OUTSIDE = 0.25
-_WILD = 1e6
-_MOST_CELLS_WALKED = 60
+_FAR_OUTSIDE = 1e6
+_MAX_WALK_STEPS = 60
 
 
 @dataclass(frozen=True, eq=False)
 class Donors:
-    """`cells` and `values` are CellListDonor (n, index dimension) and InterpolantsDonor (n, 3), as stored."""
+    """The donor cells of an interface, with its receivers.
+
+    `cells` is CellListDonor, with shape (n, index dimension). `values` is InterpolantsDonor, with shape (n,
+    3). Both are as stored.
+    """
 
     receivers: Patch
     zone: Zone
@@ -53,11 +59,12 @@ class Donors:
 
     @cached_property
     def images(self) -> np.ndarray:
+        """The positions of the receivers after the periodic transform, if there is one."""
         return self.motion.apply(self.receivers.points) if self.motion else self.receivers.points
 
     @cached_property
     def cell_ids(self) -> np.ndarray:
-        """The donor's cell indices; -1 for a face element, or for none."""
+        """The cell indices in the donor zone. An entry is -1 for a face element or a missing element."""
         zone = self.zone
         if not isinstance(zone, StructuredZone):
             return zone.cells_of(self.cells[:, 0])
@@ -84,9 +91,9 @@ class Donors:
 
     @cached_property
     def local_values(self) -> np.ndarray:
-        """The interpolants in the order of each element's own directions. NaN becomes merely far out."""
+        """The interpolants in each element's local directions. NaN is replaced by a value far outside."""
         assert self.values is not None
-        values = np.nan_to_num(self.values, nan=_WILD).clip(-_WILD, _WILD)
+        values = np.nan_to_num(self.values, nan=_FAR_OUTSIDE).clip(-_FAR_OUTSIDE, _FAR_OUTSIDE)
         if isinstance(self.zone, StructuredZone):
             values[:, : self.cells.shape[1]] += self._past_the_end
             values[:, : len(self.zone.axes)] = values[:, self.zone.axes]
@@ -94,7 +101,7 @@ class Donors:
 
     @cached_property
     def rebuilt(self) -> np.ndarray:
-        """Where the donor data put each receiver; NaN where they do not say."""
+        """The position of each receiver as interpolated in its donor cell, or NaN without interpolants."""
         points = np.full((len(self.cells), 3), np.nan)
         for batch in self.linear if self.values is not None else ():
             assert batch.type
@@ -104,6 +111,7 @@ class Donors:
 
     @cached_property
     def excess(self) -> np.ndarray:
+        """How far the interpolants of each receiver lie outside its donor cell."""
         beyond = np.zeros(len(self.cells))
         for batch in self.linear if self.values is not None else ():
             assert batch.type
@@ -112,9 +120,9 @@ class Donors:
 
     @cached_property
     def misses(self) -> tuple[np.ndarray, np.ndarray]:
-        """For each receiver, as a distance and in lengths of its donor cell.
+        """The position error of each receiver, as a distance and in lengths of its donor cell.
 
-        Without interpolants, it is the distance from the box round that cell.
+        Without interpolants, the error is the distance from the bounding box of that cell.
         """
         distances, lengths = np.zeros(len(self.cells)), np.zeros(len(self.cells))
         for batch in self.batches:
@@ -123,20 +131,20 @@ class Donors:
             longest = (high - low).max(axis=1, keepdims=True)
             bulge = _BULGE * longest * bool(batch.type and batch.type.order > 1)
             rebuilt = self.rebuilt[batch.rows]
-            misses = images - np.where(np.isnan(rebuilt), images.clip(low - bulge, high + bulge), rebuilt)
-            distance = distances[batch.rows] = np.linalg.norm(misses, axis=1)
-            directions = misses / np.where(distance > 0, distance, 1)[:, None]
+            vectors = images - np.where(np.isnan(rebuilt), images.clip(low - bulge, high + bulge), rebuilt)
+            distance = distances[batch.rows] = np.linalg.norm(vectors, axis=1)
+            directions = vectors / np.where(distance > 0, distance, 1)[:, None]
             depth = np.ptp(np.einsum("ncx,nx->nc", nodes, directions), axis=1)
             across = nodes - (nodes @ self._extrusion)[..., None] * self._extrusion
-            least = np.ptp(across, axis=1).max(axis=1) * (_THINNEST if self.overset else 1)
+            least = np.ptp(across, axis=1).max(axis=1) * (_MIN_DEPTH_FRACTION if self.overset else 1)
             lengths[batch.rows] = depth.clip(least, longest[:, 0])
         if self.receivers.region.location in (Location.FACE, Location.EDGE):
             # The centre of a coarse face lies off the curved surface that its corners are on.
             lengths = np.maximum(lengths, self.receivers.size)
-        noise = (
+        round_off = (
             ROUNDINGS * max(self.zone.precision, self.receivers.zone.precision) * np.abs(self.images).max()
         )
-        beyond = np.maximum(distances - noise, 0)
+        beyond = np.maximum(distances - round_off, 0)
         return distances, np.divide(beyond, lengths, out=np.zeros(len(lengths)), where=lengths > 0)
 
     def gap(self) -> Gap:
@@ -146,7 +154,7 @@ class Donors:
 
     @property
     def faulty(self) -> np.ndarray:
-        return (self.misses[1] > FOUND) | (self.excess > INSIDE) | ~self._known
+        return (self.misses[1] > FOUND) | (self.excess > INSIDE) | ~self._donor_exists
 
     def receiver_region(self, rows: np.ndarray) -> Region:
         zone, region = self.receivers.zone, self.receivers.region
@@ -164,9 +172,9 @@ class Donors:
 
     @cached_property
     def _extrusion(self) -> np.ndarray:
-        """The direction in which all the donors are longest, as in a 2-D mesh with one cell of span, or 0.
+        """The direction in which all donor cells are longest, as in a 2-D mesh extruded by one cell, or zero.
 
-        Nothing bends along it, so its length excuses no miss across it.
+        The mesh has no curvature in that direction, so that cell length must not widen the tolerance.
         """
         if self.zone.cell_dimension < 3 or not self.batches or self.linear != self.batches:
             return np.zeros(3)
@@ -183,7 +191,7 @@ class Donors:
         return along[0] if (np.abs(along @ along[0]) > _PARALLEL).all() else np.zeros(3)
 
     @property
-    def _known(self) -> np.ndarray:
+    def _donor_exists(self) -> np.ndarray:
         known = self.cell_ids >= 0
         for batch in self.batches:
             known[batch.rows] = True
@@ -191,12 +199,16 @@ class Donors:
 
     @property
     def _past_the_end(self) -> np.ndarray:
+        """Which donor indices name the last vertex of a direction, which is one past the last cell."""
         assert isinstance(self.zone, StructuredZone)
         return (self.cells == self.zone.shape) & (np.array(self.zone.shape) > 1)
 
 
 def donors_of(join: Join, flawed: bool = False) -> Donors | None:
-    """None without donor cells or geometry. If `flawed`, cells that are not in the donor are let through."""
+    """The donor cells of an interface, or None if it has none or the geometry is missing.
+
+    An interface with an index issue also gives None, unless `allow_index_issue` is set.
+    """
     donor = join.donor
     if join.donor_set != "CellListDonor" or donor is None or (flaw_of(join) and not flawed):
         return None
@@ -224,7 +236,7 @@ def donors_of(join: Join, flawed: bool = False) -> Donors | None:
 
 
 def miss_of(join: Join) -> Gap | None:
-    """The worst miss. A join that averages its data, as a mixing plane does, need not meet its donor."""
+    """The largest position error. None for an averaging interface (a mixing plane), which need not match."""
     holder = views.first(join.place.node, "GridConnectivityProperty_t")
     if (
         join.donor_set != "CellListDonor"
@@ -243,7 +255,7 @@ def miss_of(join: Join) -> Gap | None:
 
 
 def relocated(donors: Donors) -> Donors | None:
-    """With new donor data for each faulty receiver, if every one of them is found inside a cell."""
+    """Recompute the donor data of each faulty receiver. None unless all of them are found inside a cell."""
     if donors.values is None:
         return None
     cells, values = donors.cells.copy(), donors.values.copy()
@@ -251,7 +263,7 @@ def relocated(donors: Donors) -> Donors | None:
     if isinstance(zone, StructuredZone):
         cells[rows] = cells[rows].clip(1, zone.cell_shape)
     axes = list(zone.axes) if isinstance(zone, StructuredZone) else [0, 1, 2]
-    for _ in range(_MOST_CELLS_WALKED):
+    for _ in range(_MAX_WALK_STEPS):
         checkpoint()
         values[rows] = 0
         for batch in replace(donors, cells=cells[rows]).linear:
@@ -262,7 +274,7 @@ def relocated(donors: Donors) -> Donors | None:
             values[np.ix_(rows[batch.rows], axes)] = found[:, : len(axes)]
         if not isinstance(zone, StructuredZone):
             break
-        # A block can be walked: interpolants outside a cell say how many cells further the point lies.
+        # Stencil walk in a block: interpolants outside a cell say how many cells away the point lies.
         local = values[rows, : cells.shape[1]]
         moved = (
             cells[rows] + np.where(np.abs(local - 0.5) > 0.5 + 1e-6, np.floor(local), 0).astype(int)
@@ -276,7 +288,7 @@ def relocated(donors: Donors) -> Donors | None:
 
 
 def donor_centres(donors: Donors) -> np.ndarray:
-    """The rebuilt points, or where there are none, the centres of the donor cells."""
+    """The interpolated positions, or the centres of the donor cells where there are no interpolants."""
     points, rows = donors.rebuilt.copy(), np.flatnonzero(np.isnan(donors.rebuilt[:, 0]))
     found = centres(donors.zone, donors.region(rows))
     if len(found) == len(rows):

@@ -1,4 +1,4 @@
-"""The first thing that keeps a join's indices from making sense."""
+"""Checks the ranges, lists and Transform of an interface, and returns the first issue found."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -6,10 +6,11 @@ from typing import cast
 
 import numpy as np
 
+from cgnsview.mesh.index_range import Range
 from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.joins import Join, Member, entry_ids
-from cgnsview.mesh.interfaces.transforms import AXES, Range, written
-from cgnsview.mesh.locate_unstructured import element_dimensions
+from cgnsview.mesh.interfaces.transforms import AXES, written
+from cgnsview.mesh.locate_unstructured import ABSENT, element_dimensions
 from cgnsview.mesh.point_sets import read_point_set
 from cgnsview.mesh.zone import MeshError, StructuredZone
 from cgnsview.sids import views
@@ -17,7 +18,7 @@ from cgnsview.tree.text import sizes
 
 
 class Kind(Enum):
-    # In the join's own point set, in a zone, or in the form of a node: not a fault of the interface as such.
+    # The issue is in the interface's own point set, in a zone or in a node's data. Other rules report it.
     ELSEWHERE = auto()
     NO_DONOR = auto()
     NOT_STRUCTURED = auto()
@@ -32,7 +33,7 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class Flaw:
-    """`child` names the node at fault, and `entry` the flat position of its first bad value."""
+    """`child` is the name of the faulty node, and `entry` is the flat position of its first bad value."""
 
     kind: Kind
     message: str = ""
@@ -45,22 +46,22 @@ _ELSEWHERE = Flaw(Kind.ELSEWHERE)
 
 def flaw_of(join: Join) -> Flaw | None:
     if "flaw" not in join.known:
-        join.known["flaw"] = _first_flaw(join)
+        join.known["flaw"] = _first_issue(join)
     return cast(Flaw | None, join.known["flaw"])
 
 
-def _first_flaw(join: Join) -> Flaw | None:
+def _first_issue(join: Join) -> Flaw | None:
     if join.place.node.error or not join.donor_name:
         return _ELSEWHERE
     if join.donor is None:
         return Flaw(Kind.NO_DONOR, f"The donor zone '{join.donor_name}' is not in the file")
     try:
-        return _range_flaw(join, join.donor) if join.ranged else _list_flaw(join, join.donor)
+        return _range_issue(join, join.donor) if join.ranged else _list_issue(join, join.donor)
     except MeshError:
         return _ELSEWHERE
 
 
-def _range_flaw(join: Join, donor: Member) -> Flaw | None:
+def _range_issue(join: Join, donor: Member) -> Flaw | None:
     shape, own, theirs = join.member.shape, join.own_range, join.donor_range
     if not shape or len(shape) != len(donor.shape):
         return _not_structured(join.member, donor)
@@ -73,24 +74,24 @@ def _range_flaw(join: Join, donor: Member) -> Flaw | None:
         message = f"PointRangeDonor has shape {list(node.shape)}, but should have [{len(shape)}, 2]"
         return Flaw(Kind.DONOR_POINTS, message, "PointRangeDonor")
     if not theirs.within(donor.shape):
-        return _outside(theirs, donor)
-    return _transform_flaw(join, own, theirs)
+        return _out_of_range_issue(theirs, donor)
+    return _transform_issue(join, own, theirs)
 
 
 def _not_structured(own: Member, donor: Member) -> Flaw:
-    if odd := [member.name for member in (own, donor) if not member.structured]:
-        found = f"zone {odd[0]} is unstructured"
+    if unstructured := [member.name for member in (own, donor) if not member.structured]:
+        found = f"zone {unstructured[0]} is unstructured"
     elif own.shape and donor.shape:
         found = (
             f"zone {own.name} has {len(own.shape)} index directions and {donor.name} has {len(donor.shape)}"
         )
     else:
         return _ELSEWHERE
-    message = f"GridConnectivity1to1_t joins like structured zones, but {found}"
+    message = f"GridConnectivity1to1_t needs two structured zones of the same dimension, but {found}"
     return Flaw(Kind.NOT_STRUCTURED, message + "; use a GridConnectivity_t of type Abutting1to1")
 
 
-def _outside(theirs: Range, donor: Member) -> Flaw:
+def _out_of_range_issue(theirs: Range, donor: Member) -> Flaw:
     indices, limits = theirs.begin + theirs.end, donor.shape * 2
     entry = next(entry for entry, index in enumerate(indices) if not 0 < index <= limits[entry])
     axis = AXES[entry % len(donor.shape)]
@@ -101,7 +102,7 @@ def _outside(theirs: Range, donor: Member) -> Flaw:
     return Flaw(Kind.DONOR_POINTS, message, "PointRangeDonor", entry)
 
 
-def _transform_flaw(join: Join, own: Range, theirs: Range) -> Flaw | None:
+def _transform_issue(join: Join, own: Range, theirs: Range) -> Flaw | None:
     transform, dimension = join.transform, len(own.begin)
     valid = transforms.is_valid(transform, dimension)
     if valid and transforms.fits(transform, own, theirs):
@@ -123,13 +124,13 @@ def _transform_flaw(join: Join, own: Range, theirs: Range) -> Flaw | None:
         message = f"Transform is {written(transform)}, but should hold each of {axes} once"
         return Flaw(Kind.TRANSFORM, message, "Transform")
     message = (
-        f"{'' if stored else 'The default '}Transform {written(transform)} does not lay the {here} "
-        f"vertices of PointRange on the {there} of PointRangeDonor"
+        f"{'' if stored else 'The default '}Transform {written(transform)} does not map the {here} "
+        f"vertices of PointRange onto the {there} of PointRangeDonor"
     )
     return Flaw(Kind.MISFIT, message, "Transform" if stored else "")
 
 
-def _list_flaw(join: Join, donor: Member) -> Flaw | None:
+def _list_issue(join: Join, donor: Member) -> Flaw | None:
     own = join.located()
     # Without coordinates nothing can be located, but the lists can still be counted.
     if join.member.zone.has_points and not own.complete:
@@ -156,11 +157,11 @@ def _list_flaw(join: Join, donor: Member) -> Flaw | None:
     if listed.size != count:
         return Flaw(Kind.SIZE, f"The interface has {count:,} points, but {name} has {listed.size:,}", name)
     if listed.indices is not None and name == "CellListDonor":
-        return _cell_flaw(join, donor, listed.indices)
-    return _point_flaw(join, donor)
+        return _cell_issue(join, donor, listed.indices)
+    return _point_issue(join, donor)
 
 
-def _point_flaw(join: Join, donor: Member) -> Flaw | None:
+def _point_issue(join: Join, donor: Member) -> Flaw | None:
     if not join.paired or not donor.measurable:
         return None
     own, theirs = join.located(), join.located(donor=True)
@@ -168,7 +169,7 @@ def _point_flaw(join: Join, donor: Member) -> Flaw | None:
         if fault.lost:
             message = fault.message.replace("the zone", f"zone {donor.name}")
             return Flaw(Kind.DONOR_POINTS, message, join.donor_set, fault.entry)
-    if flaw := _face_flaw(join, donor):
+    if flaw := _face_issue(join, donor):
         return flaw
     if join.donor is join.member and join.periodic is None and own.zone and own.region and theirs.region:
         ids, donor_ids = (entry_ids(own.zone, region) for region in (own.region, theirs.region))
@@ -177,8 +178,8 @@ def _point_flaw(join: Join, donor: Member) -> Flaw | None:
     return None
 
 
-def _face_flaw(join: Join, donor: Member) -> Flaw | None:
-    """Faces that are paired with elements of another dimension, which no gap would show."""
+def _face_issue(join: Join, donor: Member) -> Flaw | None:
+    """Finds faces that are paired with elements of another dimension, which the gap would not reveal."""
     zone, region = donor.zone, join.located().region
     if isinstance(zone, StructuredZone) or views.grid_location(join.place) in ("Vertex", "CellCenter"):
         return None
@@ -190,24 +191,26 @@ def _face_flaw(join: Join, donor: Member) -> Flaw | None:
         return None
     side = "face" if zone.cell_dimension == 3 else "edge"
     message = (
-        f"{join.donor_set} holds {listed[rows[0], 0]:,}, which is no {side} element of zone {donor.name}"
+        f"{join.donor_set} holds {listed[rows[0], 0]:,}, "
+        f"which is not one of the {side} elements of zone {donor.name}"
     )
     message += f" ({len(rows):,} of its {len(listed):,} entries)" if len(rows) > 1 else ""
     return Flaw(Kind.DONOR_POINTS, message, join.donor_set, int(rows[0]))
 
 
-def _cell_flaw(join: Join, donor: Member, cells: np.ndarray) -> Flaw | None:
+def _cell_issue(join: Join, donor: Member, cells: np.ndarray) -> Flaw | None:
     zone, interpolants = donor.zone, join.place.node.child("InterpolantsDonor")
     if isinstance(zone, StructuredZone):
-        # With interpolants, some writers name the last vertex of a direction and go no way past it.
+        # With interpolants, some writers name the last vertex of a direction and give it the interpolant 0.
         wrong = (cells < 1) | (cells > (zone.shape if interpolants else zone.cell_shape))
-        held = f"cells {Range((1,) * len(zone.shape), zone.cell_shape)}"
+        available = f"cells {Range((1,) * len(zone.shape), zone.cell_shape)}"
     else:
-        wrong, held = element_dimensions(zone, cells[:, 0].astype(np.int64))[:, None] < -1, "no such element"
+        wrong = element_dimensions(zone, cells[:, 0].astype(np.int64))[:, None] == ABSENT
+        available = "no such element"
     if wrong.any():
         rows = np.flatnonzero(wrong.any(axis=1))
         cell = ", ".join(map(str, cells[rows[0]].tolist()))
-        message = f"CellListDonor holds ({cell}), but zone {donor.name} has {held}"
+        message = f"CellListDonor holds ({cell}), but zone {donor.name} has {available}"
         message += f" ({len(rows):,} of its {len(cells):,} entries)" if len(rows) > 1 else ""
         return Flaw(Kind.DONOR_POINTS, message, "CellListDonor", int(wrong.argmax()))
     if interpolants is None:

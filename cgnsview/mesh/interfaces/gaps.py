@@ -1,46 +1,62 @@
-"""How far apart the paired points of a 1-to-1 join are."""
+"""Measures the gap between the paired points of a 1-to-1 interface."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from typing import cast
 
 import numpy as np
 
+from cgnsview.mesh.index_range import Range
 from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.flaws import flaw_of
 from cgnsview.mesh.interfaces.joins import Join
 from cgnsview.mesh.interfaces.patches import CLOSED, OPEN, ROUNDINGS, Patch, box_of, is_usable, range_patch
 from cgnsview.mesh.interfaces.periodic import LARGEST, Motion, motion_of, readings
-from cgnsview.mesh.interfaces.transforms import Range, Transform
+from cgnsview.mesh.interfaces.transforms import Transform
 from cgnsview.mesh.region import Location
 from cgnsview.mesh.zone import StructuredZone, Zone
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.memo import memo
 
 
+class GapLevel(IntEnum):
+    """How large a gap is. A small gap is reported as a warning, and a large gap as an error."""
+
+    MATCHING = 0
+    SMALL = 1
+    LARGE = 2
+
+
 @dataclass(frozen=True)
 class Gap:
-    """The largest distance, and the largest in local cells, which is at entry `row` of `count`."""
+    """The largest gap as a `distance` and in local `cells`.
+
+    The latter is at point `row` of `count` points.
+    """
 
     distance: float = 0.0
     cells: float = 0.0
     row: int = 0
     count: int = 0
-    # As it was read for this measure: an angle without a unit is taken in the one that fits better.
+    # The periodic transform used for the measurement. An angle without a unit is read in the unit that gives
+    # the smaller gap.
     motion: Motion | None = None
-    # The gaps, in cells, beyond which the join is ajar and open.
+    # The gaps, in local cells, above which the level is SMALL and LARGE.
     limits: tuple[float, float] = (CLOSED, OPEN)
 
     @property
-    def level(self) -> int:
-        """0 if closed, 1 if ajar, 2 if open."""
-        return sum(self.cells > limit for limit in self.limits)
+    def level(self) -> GapLevel:
+        small, large = self.limits
+        if self.cells > large:
+            return GapLevel.LARGE
+        return GapLevel.SMALL if self.cells > small else GapLevel.MATCHING
 
 
 @dataclass(frozen=True, eq=False)
 class Pairing:
-    """`partners` are the donor's points, in the order of the patch's own."""
+    """The points of a patch, and their `partners` in the donor zone in the same order."""
 
     patch: Patch
     partners: np.ndarray
@@ -49,11 +65,12 @@ class Pairing:
 
     @property
     def images(self) -> np.ndarray:
-        """Where the patch's points should find their partners."""
+        """The patch's points after the periodic transform, which is where their partners should be."""
         return self.motion.apply(self.patch.points) if self.motion else self.patch.points
 
     @property
     def noise(self) -> float:
+        """The largest distance that floating-point round-off can explain."""
         points = self.patch.points
         largest = max(np.abs(points).max(), np.abs(self.partners).max())
         return float(
@@ -66,7 +83,7 @@ class Pairing:
         distances = np.linalg.norm(vectors, axis=1)
         if distances.max() <= noise:
             return distances, np.zeros(len(distances))
-        # The patch's edges have not been turned, so the gaps are turned back to them.
+        # The patch's edges are not rotated, so the gap vectors are rotated back into their frame.
         return distances, self.patch.in_cells(
             vectors @ self.motion.matrix[:3, :3] if self.motion else vectors, noise
         )
@@ -77,20 +94,20 @@ class Pairing:
         return Gap(float(distances.max()), float(cells[row]), row, len(cells), self.motion)
 
     def closes(self) -> bool:
-        # Most wrong guesses are far out, and are not worth the work on every edge.
+        # Most wrong candidates are far off, and are rejected without measuring along every edge.
         far = np.abs(self.partners - self.images).max(axis=1) > self.patch.size + self.noise
-        return not far.any() and self.gap().level == 0
+        return not far.any() and self.gap().level is GapLevel.MATCHING
 
 
 def gap_of(join: Join) -> Gap | None:
-    """None where the join is not 1-to-1, has a flaw, or lacks the geometry to be measured."""
+    """The gap of an interface. None if it is not 1-to-1, has an index issue, or lacks geometry."""
     if "gap" not in join.known:
-        join.known["gap"] = _remembered_gap(join) if join.paired and flaw_of(join) is None else None
+        join.known["gap"] = _cached_gap(join) if join.paired and flaw_of(join) is None else None
     return cast(Gap | None, join.known["gap"])
 
 
 def pairing_of(join: Join) -> Pairing | None:
-    """The points that a 1-to-1 join without a flaw pairs. Transform decides the order of a range's."""
+    """The paired points of a 1-to-1 interface with valid indices. For ranges, Transform gives the order."""
     if join.donor is None or not (join.member.measurable and join.donor.measurable):
         return None
     if join.own_range and join.donor_range:
@@ -120,7 +137,7 @@ def _pairing(patch: Patch, partners: np.ndarray, precision: float, motion: Motio
     return Pairing(patch, partners, max(precision, patch.zone.precision), motion)
 
 
-def _remembered_gap(join: Join) -> Gap | None:
+def _cached_gap(join: Join) -> Gap | None:
     assert join.donor
     try:
         motion = motion_of(join.place) if join.periodic else None
@@ -133,21 +150,21 @@ def _remembered_gap(join: Join) -> Gap | None:
 
 
 def _measure(join: Join) -> Gap | None:
-    if join.ranged and join.periodic is None and (gap := _closed_to_rounding(join)):
+    if join.ranged and join.periodic is None and (gap := _gap_within_round_off(join)):
         return gap
     pairing = pairing_of(join)
     if pairing is None:
         return None
     gap, motion = pairing.gap(), pairing.motion
-    if gap.level and motion and not motion.stated:
+    if gap.level is not GapLevel.MATCHING and motion and not motion.stated:
         return min(
             (replace(pairing, motion=each).gap() for each in readings(motion)), key=lambda each: each.cells
         )
     return gap
 
 
-def _closed_to_rounding(join: Join) -> Gap | None:
-    """The short way for nearly all joins between blocks, of which a file may have tens of thousands."""
+def _gap_within_round_off(join: Join) -> Gap | None:
+    """The fast path for block interfaces that match up to round-off. A file may have tens of thousands."""
     assert join.donor and join.own_range and join.donor_range
     other = join.opposite
     measured = cast(Gap | None, other.known.get("gap")) if other else None
@@ -168,7 +185,7 @@ def _closed_to_rounding(join: Join) -> Gap | None:
 
 
 def agree(join: Join, other: Join) -> bool:
-    """Whether two joins of ranges, neither with a flaw, pair the same vertices."""
+    """Whether two interfaces with valid ranges pair the same vertices."""
     assert join.own_range
     ours, theirs = join.transform, transforms.inverse(other.transform)
     along = (axis for axis, length in enumerate(join.own_range.shape) if length > 1)

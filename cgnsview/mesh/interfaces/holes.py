@@ -1,4 +1,4 @@
-"""Whether the holes of overset grids are closed off: by a fringe round them, and from being donors."""
+"""Checks overset holes: a fringe must surround each hole, and no donor or receiver may be blanked."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from cgnsview.mesh.interfaces.donors import Donors
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import StructuredZone, Zone
 
-# A corner with less weight than this gives the receiver nothing.
+# A corner with a smaller weight does not contribute to the receiver's value.
 _NO_WEIGHT = 1e-5
 
 
@@ -37,59 +37,61 @@ def receivers_in_hole(donors: Donors, blanking: Blanking) -> np.ndarray:
 
 
 def bare_rim(zone: Zone, blanking: Blanking) -> Region | None:
-    """The vertices or cells that are solved for, although a neighbour of theirs is in a hole."""
+    """The field vertices or cells that are next to a hole, where there should be a fringe."""
     if blanking.cut is None:
         return None
     fringe_vertices, fringe_cells = blanking.fringe_vertices, blanking.fringe_cells
     if blanking.hole_vertices is not None and (fringe_vertices is not None or fringe_cells is None):
-        location, bare = Location.VERTEX, _next_vertices(zone, blanking.hole_vertices)
+        location, unprotected = Location.VERTEX, _adjacent_vertices(zone, blanking.hole_vertices)
         if fringe_vertices is not None:
-            bare &= ~fringe_vertices
+            unprotected &= ~fringe_vertices
     else:
         hole = blanking.hole_cells
         if hole is None:
-            # Solvers differ on whether a cell that is cut by a hole of vertices is in it.
+            # Solvers differ on whether a cell with some hole vertices belongs to the hole.
             hole = blanking.cut & ~fringe_cells if fringe_cells is not None else blanking.cut
-        location, bare = Location.CELL, _next_cells(zone, hole) & ~blanking.cut
+        location, unprotected = Location.CELL, _adjacent_cells(zone, hole) & ~blanking.cut
         if fringe_cells is not None:
-            bare &= ~fringe_cells
+            unprotected &= ~fringe_cells
         if fringe_vertices is not None:
-            bare &= ~zone.cells_using(fringe_vertices)
-    return Region(zone.path, location, np.flatnonzero(bare)) if bare.any() else None
+            unprotected &= ~zone.cells_using(fringe_vertices)
+    return Region(zone.path, location, np.flatnonzero(unprotected)) if unprotected.any() else None
 
 
-def _next_vertices(zone: Zone, hole: np.ndarray) -> np.ndarray:
-    """The vertices outside the hole that an edge joins to it."""
+def _adjacent_vertices(zone: Zone, hole: np.ndarray) -> np.ndarray:
+    """The vertices outside the hole that share an edge with a hole vertex."""
     if isinstance(zone, StructuredZone):
-        return _next_in_grid(hole, zone.shape)
+        return _adjacent_in_grid(hole, zone.shape)
     near = np.zeros(len(hole), bool)
     cut = np.flatnonzero(zone.cells_using(hole))
     pairs = [
         batch.nodes[:, ends]
         for batch in zone.cells_at(cut)
         for ends in (
-            [edge.corners for edge in batch.type.edges] if batch.type else _ring(batch.nodes.shape[1])
+            [edge.corners for edge in batch.type.edges]
+            if batch.type
+            else _polygon_edges(batch.nodes.shape[1])
         )
     ]
     if zone.polyhedra:
         uses = zone.polyhedra.cell_faces.positions(np.flatnonzero(np.isin(zone.polyhedra.cells[:], cut)))
         faces = zone.polyhedra.faces_at(uses.values)
-        pairs += [batch.nodes[:, ends] for batch in faces for ends in _ring(batch.nodes.shape[1])]
+        pairs += [batch.nodes[:, ends] for batch in faces for ends in _polygon_edges(batch.nodes.shape[1])]
     for ends in pairs:
         near[ends[hole[ends].any(axis=1)]] = True
     return near & ~hole
 
 
-def _next_cells(zone: Zone, hole: np.ndarray) -> np.ndarray:
+def _adjacent_cells(zone: Zone, hole: np.ndarray) -> np.ndarray:
     """The cells outside the hole that share a side with it."""
     if isinstance(zone, StructuredZone):
-        return _next_in_grid(hole, zone.cell_shape)
+        return _adjacent_in_grid(hole, zone.cell_shape)
     near, cells = np.zeros(len(hole), bool), zone.across(zone.boundary(hole)).cells
     near[cells[cells >= 0]] = True
     return near & ~hole
 
 
-def _next_in_grid(hole: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+def _adjacent_in_grid(hole: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     grid = hole.reshape(shape, order="F")
     near = np.zeros(shape, bool, order="F")
     for axis in range(len(shape)):
@@ -99,5 +101,5 @@ def _next_in_grid(hole: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     return near.ravel(order="F") & ~hole
 
 
-def _ring(size: int) -> list[np.ndarray]:
+def _polygon_edges(size: int) -> list[np.ndarray]:
     return [np.array([start, (start + 1) % size]) for start in range(size)]

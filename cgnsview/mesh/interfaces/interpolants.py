@@ -1,4 +1,4 @@
-"""The standard's weights for InterpolantsDonor, and their inverse."""
+"""The standard's interpolation weights for InterpolantsDonor, and the inverse mapping by Newton's method."""
 
 import numpy as np
 
@@ -45,7 +45,7 @@ def excess(linear: ElementType, values: np.ndarray) -> np.ndarray:
 def solve(linear: ElementType, corners: np.ndarray, points: np.ndarray) -> np.ndarray:
     """The interpolants (n, 3) that come nearest to `points` in each element. They may lie outside it."""
     dimension = linear.dimension
-    # About the first corner, so that a small cell far from the origin keeps its digits.
+    # Work relative to the first corner, so that a small cell far from the origin loses no precision.
     corners, points = corners - corners[:, :1], points - corners[:, 0]
     values = np.zeros((len(points), 3))
     values[:, :dimension] = 0.3

@@ -1,4 +1,4 @@
-"""The interfaces of one tree, each read once, and the opposite of each."""
+"""The graph of zones and interfaces in a tree. Each interface is read once and paired with its opposite."""
 
 from __future__ import annotations
 
@@ -8,14 +8,16 @@ from functools import cached_property
 import numpy as np
 
 from cgnsview.mesh.entries import sides_of
+from cgnsview.mesh.index_range import Range
 from cgnsview.mesh.interfaces.periodic import periodic_place
-from cgnsview.mesh.interfaces.transforms import Range, Transform, identity
-from cgnsview.mesh.locate import JOINS, Located, find_donor, locate
+from cgnsview.mesh.interfaces.transforms import Transform, identity
+from cgnsview.mesh.locate import Located, find_donor, locate
 from cgnsview.mesh.point_sets import has_spare_rows, point_set_nodes
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import MeshError, StructuredZone, Zone, load_zone, zones
 from cgnsview.sids import views
 from cgnsview.sids.enumerations import CONNECTIVITY_TYPES, canonical
+from cgnsview.sids.views import JOINS
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
@@ -25,7 +27,7 @@ _MESH_LABELS = ("ZoneType_t", "GridCoordinates_t", "Elements_t", "DimensionalUni
 
 
 class Network:
-    """The zones of one tree and how they are joined. It holds no large array, and is filled on demand."""
+    """The zones of one tree and their interfaces. It holds no large array, and is filled on demand."""
 
     def __init__(self, root: Node) -> None:
         self.root = root
@@ -48,12 +50,15 @@ class Network:
 
     @cached_property
     def incoming(self) -> dict[Member | None, list[Join]]:
-        """All the joins by their donor. This reads every zone, so it is for when something is amiss."""
+        """All interfaces by their donor zone.
+
+        This reads every zone, so use it only after an error is found.
+        """
         return _by_donor(self.joins())
 
 
 class Member:
-    """A zone of the network."""
+    """A zone in the `ZoneGraph`, with its interfaces."""
 
     def __init__(self, network: Network, place: Place) -> None:
         self.network = network
@@ -62,14 +67,14 @@ class Member:
         self.base, _, self.name = place.path.rpartition("/")
         self.structured = views.zone_type(place) == "Structured"
         self._block: Zone | None = None
-        # What has been worked out about this zone in this tree.
+        # Cached results for this zone in this tree.
         self.known: dict[str, object] = {}
 
     @property
     def zone(self) -> Zone:
         """Raises `MeshError` if the zone has no usable sizes."""
         zone = self._block or load_zone(self.place)
-        # An unstructured zone would keep its points and cells alive.
+        # An unstructured zone is not cached, because that would keep its points and cells in memory.
         self._block = zone if self.structured else None
         return zone
 
@@ -92,13 +97,13 @@ class Member:
 
     @cached_property
     def stamp(self) -> tuple[object, ...]:
-        """Stays the same from tree to tree for as long as the zone's mesh does."""
+        """A cache key that stays equal across edits for as long as the zone's mesh is unchanged."""
         node, base = self.place.node, self.place.parent
         return (node.data, base and base.node.child("DimensionalUnits"), *node.labelled(*_MESH_LABELS))
 
     @cached_property
     def groups(self) -> dict[str, list[Join]]:
-        """The joins by the path of their ZoneGridConnectivity_t node."""
+        """The interfaces by the path of their ZoneGridConnectivity_t node."""
         checkpoint()
         groups = self.place.children("ZoneGridConnectivity_t")
         return {group.path: [Join(self, place) for place in group.children(*JOINS)] for group in groups}
@@ -112,12 +117,16 @@ class Member:
         return _by_donor(list(self.joins.values()))
 
     def name_from(self, other: Member) -> str:
-        """The donor name by which a join of `other` means this zone."""
+        """The donor name that an interface of `other` must use to refer to this zone."""
         return self.name if self.base == other.base else self.path.lstrip("/")
 
 
 class Join:
-    """One side of an interface, as stored. `flaws.flaw_of` says whether it makes sense."""
+    """One side of an interface, as stored. `index_checks.index_issue_of` checks its indices.
+
+    `owner` is the zone that has the node. `donor` is the zone that the node names, or None if that is
+    missing.
+    """
 
     def __init__(self, member: Member, place: Place) -> None:
         node = place.node
@@ -134,7 +143,7 @@ class Join:
         self.transform: Transform = ()
         # The name of the child that gives the donor's points or cells, if there is one.
         self.donor_set = "PointRangeDonor"
-        # What has been worked out about this join in this tree.
+        # Cached results for this interface in this tree.
         self.known: dict[str, object] = {}
         if self.ranged:
             self.own_range = _range_in(member, node.child("PointRange"))
@@ -145,7 +154,7 @@ class Join:
             stated = views.connectivity_type(place)
             self.kind = canonical(stated, CONNECTIVITY_TYPES) or stated
             self.donor_set = next((child.name for child in point_set_nodes(node, donor=True)), "")
-        # Whether it names a point or face of the donor for each of its own.
+        # Whether each of its points or faces is paired with one point or face of the donor.
         self.paired = self.kind == "Abutting1to1" and self.donor_set.startswith("Point")
 
     @property
@@ -158,7 +167,7 @@ class Join:
 
     @cached_property
     def own_key(self) -> Hashable | None:
-        """Equal for joins that name the same points or faces of one zone, in any order."""
+        """Equal for interfaces that name the same points or faces of one zone, in any order."""
         return self.own_range.forwards if self.own_range else _key(self.located())
 
     @cached_property
@@ -167,7 +176,10 @@ class Join:
 
     @cached_property
     def opposite(self) -> Join | None:
-        """The 1-to-1 join that describes this interface from the donor's side: exactly, or on one side."""
+        """The 1-to-1 interface that describes the same connection from the donor zone.
+
+        An exact mirror is preferred. Otherwise, one of the two point sets must be the same.
+        """
         if self.donor is None or not self.paired:
             return None
         back = self.donor.by_donor.get(self.member, ())
@@ -175,16 +187,18 @@ class Join:
         for other in others:
             if self.mirrors(other) and (other is not self or self.periodic is None):
                 return other
-        # One that another of our joins mirrors is spoken for.
+        # A candidate that exactly mirrors another interface of this zone is already taken.
         siblings = [each for each in self.member.by_donor[self.donor] if each.paired]
         near = (other for other in others if other is not self and self.meets(other))
         return next((other for other in near if not any(map(other.mirrors, siblings))), None)
 
     def mirrors(self, other: Join) -> bool:
+        """Whether `other` has the same two point sets, with own and donor exchanged."""
         same = self.own_key == other.donor_key and self.donor_key == other.own_key
         return same and self.own_key is not None and self.donor_key is not None
 
     def meets(self, other: Join) -> bool:
+        """Whether `other` has at least one of the two point sets, with own and donor exchanged."""
         pairs = (self.own_key, other.donor_key), (self.donor_key, other.own_key)
         return any(ours is not None and ours == theirs for ours, theirs in pairs)
 
@@ -202,13 +216,13 @@ def member_of(place: Place) -> Member | None:
 
 
 def join_at(place: Place) -> Join | None:
-    """The interface at or above `place`, if it stands where the standard has them."""
+    """The interface at or above `place`, if it is in a ZoneGridConnectivity_t node of a zone."""
     above, member = place if place.node.label in JOINS else place.enclosing(*JOINS), member_of(place)
     return member.joins.get(above.path) if above and member else None
 
 
 def joins_in(group: Place) -> list[Join]:
-    """The joins under a ZoneGridConnectivity_t node."""
+    """The interfaces under a ZoneGridConnectivity_t node."""
     member = member_of(group)
     return member.groups.get(group.path, []) if member else []
 
@@ -231,7 +245,7 @@ def _key(located: Located) -> Hashable | None:
 
 
 def read_range(node: Node | None) -> Range | None:
-    """As `read_point_set` reads one, at a fraction of the cost."""
+    """Read an IndexRange_t node. This is a fast path that checks less than `read_point_set`."""
     values = views.integers(node)
     if node is None or len(values) not in (2, 4, 6):
         return None

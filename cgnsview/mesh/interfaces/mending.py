@@ -1,4 +1,4 @@
-"""The search for what a 1-to-1 join should have said, so that it closes."""
+"""Searches for the correction of a 1-to-1 interface that makes its two sides match."""
 
 from __future__ import annotations
 
@@ -10,20 +10,21 @@ from typing import cast
 
 import numpy as np
 
+from cgnsview.mesh.index_range import Range
 from cgnsview.mesh.interfaces import periodic, transforms
 from cgnsview.mesh.interfaces.flaws import Kind, flaw_of
-from cgnsview.mesh.interfaces.gaps import Pairing, gap_of, pairing_of, range_pairing
+from cgnsview.mesh.interfaces.gaps import GapLevel, Pairing, gap_of, pairing_of, range_pairing
 from cgnsview.mesh.interfaces.joins import Join, Member
 from cgnsview.mesh.interfaces.nearest import nearest
 from cgnsview.mesh.interfaces.patches import CLOSED, ROUNDINGS, Patch, is_usable, range_patch
 from cgnsview.mesh.interfaces.periodic import Motion, motion_of
-from cgnsview.mesh.interfaces.transforms import Range, Transform
+from cgnsview.mesh.interfaces.transforms import Transform
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.progress import checkpoint
 
-# Seams and axes put a few vertices on one spot, and each may be a corner.
-_MOST_ALIKE = 4
-# As a share of a cell. Far below CLOSED, since a boundary layer is thin but has a direction.
+# At seams and polar axes several vertices coincide, and each of them may be a corner of the range.
+_MAX_COINCIDENT = 4
+# As a fraction of a cell. It is far below the match tolerance, because a thin boundary layer has a direction.
 _COLLAPSED = 1e-9
 
 
@@ -35,8 +36,10 @@ class Cause(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Mend:
-    """All that the join should say. Ranges and `transform` are for blocks, and `order` is for lists:
-    the entry of the stored donor list that belongs at each position, if they have to be moved.
+    """The complete corrected definition of an interface.
+
+    The ranges and `transform` apply to blocks. `order` applies to lists that must be reordered: it gives the
+    entry of the stored donor list that belongs at each position.
     """
 
     cause: Cause
@@ -46,36 +49,41 @@ class Mend:
     donor_range: Range | None = None
     transform: Transform = ()
     order: np.ndarray | None = None
-    # The join whose donor list is the one to take.
+    # The opposite interface, if the lists are to be copied from it.
     source: Join | None = None
 
 
 def mend_of(join: Join) -> Mend | None:
-    """For a join that has a flaw or does not close: the least change that closes it, if there is one."""
+    """The smallest change that makes a faulty interface match, or None if there is no such change."""
     if "mend" not in join.known:
         flaw = flaw_of(join)
-        hopeless = not join.paired or (
+        not_correctable = not join.paired or (
             flaw is not None and flaw.kind in (Kind.ELSEWHERE, Kind.NOT_STRUCTURED)
         )
         try:
-            join.known["mend"] = None if hopeless else next(_mends(join), None)
+            join.known["mend"] = None if not_correctable else next(_corrections(join), None)
         except CgnsError:
             join.known["mend"] = None
     return cast(Mend | None, join.known["mend"])
 
 
-def witness(join: Join) -> Join | None:
-    """A join that closes, and describes the same interface from the other side."""
+def valid_opposite(join: Join) -> Join | None:
+    """An interface that matches, and describes the same connection from the donor's side."""
     if join.opposite:
-        return join.opposite if _closes(join.opposite) and join.opposite is not join else None
+        return join.opposite if _matches(join.opposite) and join.opposite is not join else None
     # The donor's name may be what is wrong.
     others = join.member.network.incoming.get(join.member, ())
-    alike = (other for other in others if other.paired and other.ranged == join.ranged and other is not join)
-    return next((other for other in alike if other.donor_key == join.own_key and _closes(other)), None)
+    candidates = (
+        other for other in others if other.paired and other.ranged == join.ranged and other is not join
+    )
+    return next((other for other in candidates if other.donor_key == join.own_key and _matches(other)), None)
 
 
 def reflected(join: Join, towards: Range | None = None) -> Mend:
-    """What the opposite of a sound join should say. Its range runs as `towards` does, if that is the same."""
+    """The definition that the opposite of a valid interface should have.
+
+    If `towards` covers the same vertices as the new range, the new range runs in its direction.
+    """
     gap = gap_of(join)
     motion = gap.motion if gap else motion_of(join.place)
     mend = Mend(Cause.PLACE, join.member, motion and motion.reversed(), source=join)
@@ -86,9 +94,9 @@ def reflected(join: Join, towards: Range | None = None) -> Mend:
     return _oriented(replace(mend, source=None), join.donor, own, join.own_range, inverse)
 
 
-def _closes(join: Join) -> bool:
+def _matches(join: Join) -> bool:
     gap = gap_of(join)
-    return gap is not None and gap.level == 0
+    return gap is not None and gap.level is GapLevel.MATCHING
 
 
 def _oriented(mend: Mend, member: Member, own: Range, theirs: Range, transform: Transform) -> Mend:
@@ -98,35 +106,42 @@ def _oriented(mend: Mend, member: Member, own: Range, theirs: Range, transform: 
     )
 
 
-def _mends(join: Join) -> Iterator[Mend]:
-    other = witness(join)
-    told = reflected(other, towards=join.own_range) if other else None
-    motions = _motions(join, told)
+def _corrections(join: Join) -> Iterator[Mend]:
+    """Yield the corrections that make the interface match, with the smallest change first."""
+    other = valid_opposite(join)
+    from_opposite = reflected(other, towards=join.own_range) if other else None
+    motions = _periodic_candidates(join, from_opposite)
     if join.donor and join.member.measurable and join.donor.measurable:
-        # With a witness, anything but what it says would leave the two sides at odds.
+        # If there is a valid opposite, the correction must agree with it.
         if other is None or join.mirrors(other):
-            yield from (_reorient if join.ranged else _reorder)(join, join.donor, motions, told is None)
-        if told is None and join.ranged:
+            search = _reorient if join.ranged else _reorder
+            yield from search(join, join.donor, motions, fit=from_opposite is None)
+        if from_opposite is None and join.ranged:
             yield from _relocate(join, join.donor, motions[0])
-    elif told is None and join.donor and not (join.donor is join.member and join.own_key == join.donor_key):
+    elif (
+        from_opposite is None
+        and join.donor
+        and not (join.donor is join.member and join.own_key == join.donor_key)
+    ):
         yield from _from_ranges(join, join.donor)
-    if told:
-        yield told
+    if from_opposite:
+        yield from_opposite
 
 
-def _motions(join: Join, told: Mend | None) -> list[Motion | None]:
-    """The motions to try. The first is the join's own, and each of the others means a change."""
+def _periodic_candidates(join: Join, from_opposite: Mend | None) -> list[Motion | None]:
+    """The periodic transforms to try. The first is the stored one, and the others are changes."""
     gap = gap_of(join)
     stated = gap.motion if gap else motion_of(join.place)
     motions: list[Motion | None] = [stated]
     if stated and not stated.stated:
         motions += periodic.readings(stated)[1:]
-    if told:
-        return [*motions, told.motion]
+    if from_opposite:
+        return [*motions, from_opposite.motion]
     return list(dict.fromkeys([*motions, *(periodic.slips(stated) if stated else ())]))
 
 
 def _reorient(join: Join, donor: Member, motions: list[Motion | None], fit: bool) -> Iterator[Mend]:
+    """Try every Transform between the stored ranges, with each of the periodic transforms."""
     own, theirs = join.own_range, join.donor_range
     if (
         own is None
@@ -135,18 +150,19 @@ def _reorient(join: Join, donor: Member, motions: list[Motion | None], fit: bool
         or not theirs.within(donor.shape)
     ):
         return
-    patch, sound = range_patch(join.member.zone, own), flaw_of(join) is None
-    others = [] if _is_collapsed(patch, own) else list(transforms.orientations(own, theirs))
-    choices = [transforms.filled(join.transform)] * sound + others
+    patch, valid = range_patch(join.member.zone, own), flaw_of(join) is None
+    choices = [] if _is_collapsed(patch, own) else list(transforms.orientations(own, theirs))
+    if valid:
+        choices.insert(0, transforms.filled(join.transform))
     pairings = [(each, range_pairing(patch, donor.zone, theirs, each, None)) for each in choices]
     for motion, (transform, pairing) in product(motions, pairings):
         checkpoint()
         trivial = donor is join.member and motion is None and transforms.is_still(transform, own, theirs)
         if pairing and not trivial and replace(pairing, motion=motion).closes():
-            kept = sound and transform is choices[0]
-            mend = Mend(Cause.MOTION if kept else Cause.ORIENTATION, donor, motion)
+            transform_unchanged = valid and transform is choices[0]
+            mend = Mend(Cause.MOTION if transform_unchanged else Cause.ORIENTATION, donor, motion)
             yield _oriented(mend, join.member, own, theirs, transform)
-    if fit and sound and (pairing := pairings[0][1]):
+    if fit and valid and (pairing := pairings[0][1]):
         for motion in _fitted(pairing, motions[0]):
             yield _oriented(Mend(Cause.MOTION, donor, motion), join.member, own, theirs, choices[0])
 
@@ -166,9 +182,11 @@ def _is_collapsed(patch: Patch, vertices: Range) -> bool:
 
 
 def _reorder(join: Join, donor: Member, motions: list[Motion | None], fit: bool) -> Iterator[Mend]:
+    """Try each of the periodic transforms, with the donor list as stored and reordered."""
     stored = pairing_of(join) if flaw_of(join) is None else None
-    for motion in motions if stored else ():
-        assert stored
+    if stored is None:
+        return
+    for motion in motions:
         pairing = replace(stored, motion=motion)
         if pairing.closes():
             yield Mend(Cause.MOTION, donor, motion)
@@ -178,19 +196,22 @@ def _reorder(join: Join, donor: Member, motions: list[Motion | None], fit: bool)
         each_once = np.array_equal(np.sort(order), np.arange(len(order)))
         if each_once and replace(pairing, partners=pairing.partners[order]).closes():
             yield Mend(Cause.ORIENTATION, donor, motion, order=order)
-    if fit and stored:
+    if fit:
         yield from (Mend(Cause.MOTION, donor, motion) for motion in _fitted(stored, motions[0]))
 
 
 def _fitted(pairing: Pairing, stated: Motion | None) -> Iterator[Motion]:
-    """Without a Periodic node, a block may as well be in the wrong place, so nothing is certain."""
+    """Fit periodic transforms to the points.
+
+    Nothing is fitted without a Periodic node, because the block itself may be in the wrong position.
+    """
     for motion in periodic.fitted(stated, pairing.patch.points, pairing.partners) if stated else ():
         if replace(pairing, motion=motion).closes():
             yield motion
 
 
 def _relocate(join: Join, donor: Member, motion: Motion | None) -> Iterator[Mend]:
-    """Looks on every side of the donor for the two far corners of the range."""
+    """Search every side of the donor block for the two opposite corners of the range."""
     assert join.own_range
     own = join.own_range
     patch = range_patch(join.member.zone, own)
@@ -200,8 +221,8 @@ def _relocate(join: Join, donor: Member, motion: Motion | None) -> Iterator[Mend
     for side in transforms.sides(donor.shape):
         on_side = range_patch(donor.zone, side)
         ends = [
-            _vertices_near(on_side, corner, reach)
-            for corner, reach in zip(corners, CLOSED * patch.size[[0, -1]], strict=True)
+            _vertices_near(on_side, corner, tolerance)
+            for corner, tolerance in zip(corners, CLOSED * patch.size[[0, -1]], strict=True)
         ]
         for theirs in (Range(begin, end) for begin, end in product(*ends)):
             if donor is join.member and motion is None and theirs.forwards == own.forwards:
@@ -212,15 +233,15 @@ def _relocate(join: Join, donor: Member, motion: Motion | None) -> Iterator[Mend
                     yield _oriented(Mend(Cause.PLACE, donor, motion), join.member, own, theirs, transform)
 
 
-def _vertices_near(side: Patch, point: np.ndarray, reach: float) -> list[tuple[int, ...]]:
+def _vertices_near(side: Patch, point: np.ndarray, tolerance: float) -> list[tuple[int, ...]]:
     with np.errstate(invalid="ignore", over="ignore"):
-        rows = np.flatnonzero(np.abs(side.points - point).max(axis=1) <= reach)
-    indices = side.region.boxes[0].indices()[rows[:_MOST_ALIKE]].tolist() if len(rows) else []
+        rows = np.flatnonzero(np.abs(side.points - point).max(axis=1) <= tolerance)
+    indices = side.region.boxes[0].indices()[rows[:_MAX_COINCIDENT]].tolist() if len(rows) else []
     return [tuple(at + 1 for at in index) for index in indices]
 
 
 def _from_ranges(join: Join, donor: Member) -> Iterator[Mend]:
-    """Without coordinates: the Transform, if only one takes the begin and end of a range to the other's."""
+    """Without coordinates: the Transform that maps begin to begin and end to end, if it is unique."""
     own, theirs = join.own_range, join.donor_range
     if own and theirs and len(theirs.begin) == len(donor.shape) and theirs.within(donor.shape):
         exact = (

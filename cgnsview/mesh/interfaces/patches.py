@@ -1,4 +1,4 @@
-"""One side of a join as points, and distances from them counted in the cells that they belong to."""
+"""The points on one side of an interface, and the local cell sizes in which gaps are measured."""
 
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
@@ -8,16 +8,17 @@ import numpy as np
 from cgnsview.mesh.blocks import Batch
 from cgnsview.mesh.cover import boundary_batches
 from cgnsview.mesh.entries import batches_of, centres, sides_of
+from cgnsview.mesh.index_range import Range
 from cgnsview.mesh.interfaces.joins import entry_ids
 from cgnsview.mesh.interfaces.periodic import LARGEST
-from cgnsview.mesh.interfaces.transforms import Range
 from cgnsview.mesh.region import Box, Location, Region
 from cgnsview.mesh.zone import StructuredZone, Zone
 
-# Gaps as shares of the local cell size: what counts as closed, and from where on a solver is harmed.
+# Gaps as fractions of the local cell size: up to the first an interface matches, and above the second the gap
+# harms a solver.
 CLOSED = 0.01
 OPEN = 0.1
-# Coordinates have been through a few operations since they were last exact.
+# The round-off allowed in coordinates, in units of their precision. They result from a few operations.
 ROUNDINGS = 4
 _SINGLE = float(np.finfo("f4").eps)
 
@@ -48,7 +49,7 @@ class Patch:
         """The mesh's edges at each point, as the point's row and the edge's vector."""
         if self.region.location is not Location.VERTEX:
             parts = [
-                _ring_edges(self.zone, batch, batch.rows[:, None])
+                _element_edges(self.zone, batch, batch.rows[:, None])
                 for batch in batches_of(self.zone, self.region)
             ]
         elif isinstance(self.zone, StructuredZone):
@@ -68,7 +69,7 @@ class Patch:
 
     @cached_property
     def _depths(self) -> Edges:
-        """From each face through its cell, since the face's own edges say nothing of a gap across it."""
+        """The vector from each face through its cell. It gives the scale for a gap normal to the face."""
         zone = self.zone
         if self.region.location is Location.VERTEX or self.region.location is not zone.side_location:
             return np.empty(0, int), np.empty((0, 3))
@@ -77,26 +78,28 @@ class Patch:
         vectors = 2 * (centres(zone, Region(zone.path, Location.CELL, cells[rows])) - self.points[rows])
         return (rows, vectors) if is_usable(vectors) else (rows[:0], vectors[:0])
 
-    def in_cells(self, gaps: np.ndarray, noise: float) -> np.ndarray:
-        """Each of the vectors `gaps` in cells, counted along each edge, so that thin cells are strict only
-        across their thickness. Distances up to `noise` count for nothing.
+    def in_cells(self, gaps: np.ndarray, round_off: float) -> np.ndarray:
+        """Express each vector in `gaps` in local cell sizes. Distances up to `noise` are ignored.
+
+        A gap is measured along each edge, so the tolerance of a thin cell is tight only across its thickness.
         """
         rows, vectors = map(np.concatenate, zip(self.edges, self._depths, strict=True))
         lengths = np.linalg.norm(vectors, axis=1)
         # A collapsed edge, as on a polar axis, says nothing about the size of the cell.
-        real = lengths > np.maximum(noise, 1e-10 * self.size[rows])
+        real = lengths > np.maximum(round_off, 1e-10 * self.size[rows])
         rows, lengths = rows[real], lengths[real]
         directions = vectors[real] / lengths[:, None]
-        # Coordinates stored as R8 have often been through R4, or through text of as many digits.
+        # Coordinates stored as R8 have often been converted from R4, or from text with as few digits.
         single = 2 * _SINGLE * np.abs(directions * self.points[rows]).sum(axis=1)
-        allowed = np.maximum(noise, np.minimum(single, CLOSED * self.size[rows]))
+        allowed = np.maximum(round_off, np.minimum(single, CLOSED * self.size[rows]))
         along = np.abs((gaps[rows] * directions).sum(axis=1))
-        cells = np.maximum(np.linalg.norm(gaps, axis=1) - noise, 0) / self.size
+        cells = np.maximum(np.linalg.norm(gaps, axis=1) - round_off, 0) / self.size
         np.maximum.at(cells, rows, (along - allowed) / lengths)
         return cells
 
 
 def is_usable(points: np.ndarray) -> bool:
+    """Whether all coordinates are finite, and small enough for arithmetic without overflow."""
     return bool(np.abs(points).max(initial=0) < LARGEST)
 
 
@@ -128,12 +131,12 @@ def _vertex_edges(zone: Zone, ids: np.ndarray) -> Iterator[Edges]:
     for batch in zone.cells_at(np.arange(zone.cell_count)) if lines else boundary_batches(zone):
         touching = np.flatnonzero((row_of[batch.nodes] >= 0).any(axis=1))
         part = Batch(batch.type, batch.nodes[touching], touching)
-        rows, vectors = _ring_edges(zone, part, row_of[part.nodes])
+        rows, vectors = _element_edges(zone, part, row_of[part.nodes])
         yield rows[rows >= 0], vectors[rows >= 0]
 
 
-def _ring_edges(zone: Zone, batch: Batch, owners: np.ndarray) -> Edges:
-    """From each corner of an element to the next, once for each of its `owners`."""
+def _element_edges(zone: Zone, batch: Batch, owners: np.ndarray) -> Edges:
+    """The edge vectors around each element, repeated for each of its `owners`."""
     corners = zone.points_at(batch.corners)
     with np.errstate(invalid="ignore", over="ignore"):
         ring = np.roll(corners, -1, axis=1) - corners

@@ -1,4 +1,4 @@
-"""The motion that carries one side of a periodic join onto the other, and others that it may mean."""
+"""The rotation and translation of a periodic interface: reading, applying and fitting them."""
 
 from __future__ import annotations
 
@@ -24,9 +24,9 @@ ZERO: Vector = (0.0, 0.0, 0.0)
 
 @dataclass(frozen=True)
 class Motion:
-    """A rotation about x, then y, then z through `centre`, and then a translation.
+    """A rotation about x, then y, then z through `centre`, followed by a translation.
 
-    `unit` is how the angles are read, and `stated` whether the file says so.
+    `unit` is the unit in which the angles are read. `unit_stated` is set if the file gives that unit.
     """
 
     centre: Vector = ZERO
@@ -41,21 +41,21 @@ class Motion:
 
     @property
     def plausible(self) -> bool:
-        """Many turns are never meant, although 37 radians happen to come to nearly -40 degrees."""
+        """Whether no angle exceeds a full turn.
+
+        Larger angles can match by chance: 37 radians is about -40°.
+        """
         return bool(np.abs(self.radians).max() < 2.01 * np.pi)
 
     @cached_property
     def matrix(self) -> np.ndarray:
-        """4 × 4, on columns."""
+        """The homogeneous 4 × 4 matrix, which acts on column vectors."""
         rotation = np.eye(3)
         for axis, angle in enumerate(self.radians):
             turn, (a, b) = np.eye(3), ((axis + 1) % 3, (axis + 2) % 3)
-            turn[a, a], turn[a, b], turn[b, a], turn[b, b] = (
-                np.cos(angle),
-                -np.sin(angle),
-                np.sin(angle),
-                np.cos(angle),
-            )
+            turn[a, a] = turn[b, b] = np.cos(angle)
+            turn[a, b] = -np.sin(angle)
+            turn[b, a] = np.sin(angle)
             rotation = turn @ rotation
         matrix = np.eye(4)
         matrix[:3, :3], matrix[:3, 3] = rotation, self.centre - rotation @ self.centre + self.translation
@@ -66,20 +66,20 @@ class Motion:
 
     def rounding(self, points: np.ndarray) -> float:
         """How far the rounding of these values can move the image of `points`."""
-        arm = np.abs(points - self.centre).max(initial=0) + np.abs(self.centre).max()
+        radius = np.abs(points - self.centre).max(initial=0) + np.abs(self.centre).max()
         turned = min(float(np.abs(self.radians).sum()), 2 * np.pi)
-        return _ROUNDING * float(arm * turned + np.abs(self.translation).max())
+        return _ROUNDING * float(radius * turned + np.abs(self.translation).max())
 
-    def scaled(self, share: float) -> Motion:
-        """A part of the way."""
-        angles, translation = (_vector(share * np.array(each)) for each in (self.angles, self.translation))
+    def scaled(self, fraction: float) -> Motion:
+        """The transform with its angles and translation multiplied by `fraction`."""
+        angles, translation = (_vector(fraction * np.array(each)) for each in (self.angles, self.translation))
         return replace(self, angles=angles, translation=translation)
 
     def in_other_unit(self) -> Motion:
         return replace(self, unit="Radian" if self.unit == "Degree" else "Degree")
 
     def in_unit(self, unit: str) -> Motion:
-        """The same motion, with its angles converted."""
+        """The same transform, with its angles converted to `unit`."""
         if unit == self.unit:
             return self
         return replace(
@@ -87,14 +87,14 @@ class Motion:
         )
 
     def reversed(self) -> Motion:
-        """The motion that the opposite join needs."""
+        """The inverse transform, which the opposite interface needs."""
         back = replace(self, translation=_vector(-self.matrix[:3, :3].T @ self.translation))
         if np.count_nonzero(self.angles) < 2:
             return replace(back, angles=_vector(np.negative(self.angles)))
         return back.with_rotation(self.matrix[:3, :3].T)
 
     def with_rotation(self, rotation: np.ndarray) -> Motion:
-        """With the angles of a 3 × 3 `rotation`: about one axis alone, if it is such a one."""
+        """The transform with the angles of a 3 × 3 `rotation`. A single axis is used where possible."""
         axis = int(rotation.diagonal().argmax())
         a, b = (axis + 1) % 3, (axis + 2) % 3
         radians = np.zeros(3)
@@ -103,7 +103,7 @@ class Motion:
         else:
             radians[0] = np.arctan2(rotation[2, 1], rotation[2, 2])
             radians[1] = np.arctan2(-rotation[2, 0], np.hypot(rotation[2, 1], rotation[2, 2]))
-            # From what the other two leave, which also holds where y turns by a right angle.
+            # The z angle is taken from the remaining rotation, which also works in gimbal lock (y = ±90°).
             rest = rotation @ Motion(angles=_vector(radians)).matrix[:3, :3].T
             radians[2] = np.arctan2(rest[1, 0], rest[0, 0])
         radians[np.abs(radians) < 1e-9] = 0
@@ -117,7 +117,7 @@ def periodic_place(join: Place) -> Place | None:
 
 
 def motion_of(join: Place) -> Motion | None:
-    """What the join's Periodic node says. Angles without a unit are read as radians, if they can be."""
+    """Read the Periodic node of an interface. Angles without a unit are read as radians if plausible."""
     periodic = periodic_place(join)
     if periodic is None:
         return None
@@ -128,49 +128,51 @@ def motion_of(join: Place) -> Motion | None:
 
 
 def readings(motion: Motion) -> list[Motion]:
-    """The motion, and the same numbers in the other unit if that makes sense."""
+    """The transform, and the same numbers in the other angle unit if that is plausible."""
     other = motion.in_other_unit()
     return [motion, other] if any(motion.angles) and other.plausible else [motion]
 
 
 def slips(motion: Motion) -> Iterator[Motion]:
-    """The motions that differ from this one by a sign, or by degrees for radians."""
-    for reading in readings(motion):
+    """The transforms that differ from this one by a sign, or by confusing degrees and radians."""
+    for variant in readings(motion):
         angles, translation = (_vector(np.negative(each)) for each in (motion.angles, motion.translation))
-        changed = (replace(reading, angles=angles), replace(reading, translation=translation))
+        changed = (replace(variant, angles=angles), replace(variant, translation=translation))
         yield from dict.fromkeys(
-            (reading, *changed, replace(changed[0], translation=translation), reading.reversed())
+            (variant, *changed, replace(changed[0], translation=translation), variant.reversed())
         )
 
 
 def fitted(motion: Motion, points: np.ndarray, images: np.ndarray) -> Iterator[Motion]:
-    """The motions that best take `points` to `images`, those that change least of `motion` first."""
+    """The transforms that best map `points` to `images`, with the smallest change to `periodicity` first."""
     rotation = _best_rotation(points - motion.centre, images - motion.translation - motion.centre)
     if rotation is not None and (any(motion.angles) or not any(motion.translation)):
         yield motion.with_rotation(rotation)
-    miss = (images - motion.apply(points)).mean(axis=0)
+    residual = (images - motion.apply(points)).mean(axis=0)
     size = float(np.abs(images).max() + np.abs(points).max())
     if any(motion.angles) and not any(motion.translation):
-        shift = np.linalg.lstsq(np.eye(3) - motion.matrix[:3, :3], miss, rcond=1e-6)[0]
-        yield replace(motion, centre=_tidy(motion.centre + shift, size))
-    yield replace(motion, translation=_tidy(motion.translation + miss, size))
-    yield replace(motion, angles=ZERO, translation=_tidy((images - points).mean(axis=0), size))
+        shift = np.linalg.lstsq(np.eye(3) - motion.matrix[:3, :3], residual, rcond=1e-6)[0]
+        yield replace(motion, centre=_without_round_off(motion.centre + shift, size))
+    yield replace(motion, translation=_without_round_off(motion.translation + residual, size))
+    yield replace(motion, angles=ZERO, translation=_without_round_off((images - points).mean(axis=0), size))
     rotation = _best_rotation(points - motion.centre, images - motion.centre)
     if rotation is not None:
         yield replace(motion, translation=ZERO).with_rotation(rotation)
 
 
-def _best_rotation(arms: np.ndarray, image_arms: np.ndarray) -> np.ndarray | None:
-    """Kabsch's rotation about the origin, or None where the arms lie on a line and leave it open."""
-    if not (arms[:, 2].any() or image_arms[:, 2].any()):
+def _best_rotation(offsets: np.ndarray, image_offsets: np.ndarray) -> np.ndarray | None:
+    """The best rotation about the origin (Kabsch algorithm). None if the points are collinear."""
+    if not (offsets[:, 2].any() or image_offsets[:, 2].any()):
         # In the plane z = 0, a line is enough.
-        turn = np.angle(np.vdot(arms[:, 0] + 1j * arms[:, 1], image_arms[:, 0] + 1j * image_arms[:, 1]))
+        turn = np.angle(
+            np.vdot(offsets[:, 0] + 1j * offsets[:, 1], image_offsets[:, 0] + 1j * image_offsets[:, 1])
+        )
         return Motion(angles=(0.0, 0.0, float(turn))).matrix[:3, :3]
-    products = image_arms.T @ arms
+    products = image_offsets.T @ offsets
     if not np.isfinite(products).all():
         return None
-    left, spread, right = np.linalg.svd(products)
-    if spread[1] <= 1e-12 * spread[0]:
+    left, singular_values, right = np.linalg.svd(products)
+    if singular_values[1] <= 1e-12 * singular_values[0]:
         return None
     return left @ np.diag([1, 1, np.sign(np.linalg.det(left @ right))]) @ right
 
@@ -184,12 +186,13 @@ def _read_vector(periodic: Place, name: str) -> Vector:
         raise CgnsError(f"{name} should hold up to three finite numbers", path=f"{periodic.path}/{name}")
     flat = values.ravel().tolist()
     if name == "RotationAngle" and len(flat) < 3:
-        # A plane can only turn about z, and writers differ on which entry holds that angle.
+        # A 2-D mesh can rotate only about z, and writers differ on which entry holds that angle.
         return (0.0, 0.0, max(flat, key=abs))
     return _vector(np.array(flat + [0.0] * (3 - len(flat))))
 
 
-def _tidy(values: np.ndarray, size: float) -> Vector:
+def _without_round_off(values: np.ndarray, size: float) -> Vector:
+    """Set the components that are only round-off to zero."""
     return _vector(np.where(np.abs(values) < _ROUNDING * min(size, np.abs(values).max() or size), 0, values))
 
 

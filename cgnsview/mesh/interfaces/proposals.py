@@ -1,4 +1,4 @@
-"""The join nodes that describe a contact, for both of its sides."""
+"""Builds the 1-to-1 interface nodes for both sides of a contact between zones."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ import numpy as np
 
 from cgnsview.mesh.blocks import groups
 from cgnsview.mesh.entries import sides_of
+from cgnsview.mesh.index_range import Range
 from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.contacts import Contact
 from cgnsview.mesh.interfaces.joins import Member
-from cgnsview.mesh.interfaces.transforms import Range, Transform
+from cgnsview.mesh.interfaces.transforms import Transform
 from cgnsview.mesh.region import Region
 from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone
 from cgnsview.sids import build
@@ -19,9 +20,9 @@ from cgnsview.tree.node import Node
 
 
 def joins_for(contact: Contact, one: Member, other: Member) -> list[tuple[Node, Node]]:
-    """Pairs of nodes, for `one` and for `other`, which have yet to be named.
+    """Pairs of unnamed interface nodes, one for the zone `one` and one for the zone `other`.
 
-    Blocks get ranges. Others get lists: of faces where both have face elements, or else of vertices.
+    Blocks get ranges. Other zones get lists of faces if both have face elements, or else lists of vertices.
     """
     names = other.name_from(one), one.name_from(other)
     if one.shape and len(one.shape) == len(other.shape) and (patches := _patches(contact, one, other)):
@@ -59,7 +60,7 @@ def _list_pair(
 
 
 def _indices(zone: Zone, ids: np.ndarray) -> np.ndarray:
-    """0-based, with a last axis of the index dimension."""
+    """The 0-based indices of vertex ids. The last axis has the length of the index dimension."""
     if isinstance(zone, StructuredZone):
         return np.stack(np.unravel_index(ids, zone.shape, order="F"), axis=-1)
     return ids[..., None]
@@ -69,7 +70,7 @@ def _face_numbers(zone: Zone, faces: Region) -> np.ndarray | None:
     """The element number of each face, if every one of them is stored."""
     if not isinstance(zone, UnstructuredZone) or zone.cell_dimension < 2 or faces.sides is None:
         return None
-    # A section of polygons holds the inner faces too, and need not be matched against them all.
+    # An NGON_n section also holds the interior faces, so a direct look-up is faster than matching.
     if polyhedra := zone.polyhedra:
         rows = polyhedra.cells.find(faces.sides.cells)
         if rows.min() >= 0:
@@ -92,17 +93,21 @@ def _patches(contact: Contact, one: Member, other: Member) -> list[tuple[Range, 
     assert contact.one.sides is not None and contact.other.sides is not None
     ((own, donor),) = contact.corners
     ours, theirs = _indices(one.zone, own), _indices(other.zone, donor)
-    # Twice the index of each face's centre, and from there, each corner's way along each axis.
-    our_middle, their_middle = (each.min(axis=1) + each.max(axis=1) for each in (ours, theirs))
-    our_way, their_way = 2 * ours - our_middle[:, None], 2 * theirs - their_middle[:, None]
-    matrices = np.rint(np.einsum("fcd,fce->fde", their_way, our_way) / own.shape[1]).astype(int)
-    offsets = (their_middle - np.einsum("fde,fe->fd", matrices, our_middle)) // 2
+    # Twice the index of each face's centre, and the direction from there to each corner along each axis.
+    our_centres, their_centres = (each.min(axis=1) + each.max(axis=1) for each in (ours, theirs))
+    our_directions, their_directions = 2 * ours - our_centres[:, None], 2 * theirs - their_centres[:, None]
+    matrices = np.rint(np.einsum("fcd,fce->fde", their_directions, our_directions) / own.shape[1]).astype(int)
+    offsets = (their_centres - np.einsum("fde,fe->fd", matrices, our_centres)) // 2
     keys = np.column_stack(
         [contact.one.sides.sides, contact.other.sides.sides, matrices.reshape(len(own), -1), offsets]
     )
     patches = []
     for _, rows in groups(np.unique(keys, axis=0, return_inverse=True)[1].ravel()):
-        matrix, offset, spans = matrices[rows[0]], offsets[rows[0]], np.abs(our_way[rows[0]]).max(axis=0)
+        matrix, offset, spans = (
+            matrices[rows[0]],
+            offsets[rows[0]],
+            np.abs(our_directions[rows[0]]).max(axis=0),
+        )
         for low, high in _rectangles(ours[rows].min(axis=1)):
             ends = np.array([low, high + spans])
             own_range, their_range = (
@@ -128,7 +133,7 @@ def _transform(
 
 
 def _rectangles(indices: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Boxes, as lowest and highest index, that hold just these `indices`."""
+    """Split `indices` into boxes, each given by its lowest and highest index."""
     origin = indices.min(axis=0)
     left = np.zeros(indices.max(axis=0) - origin + 1, bool)
     left[tuple((indices - origin).T)] = True

@@ -108,7 +108,7 @@ def _slabs(zone: StructuredZone) -> Iterator[Piece]:
     if not zone.axes:
         return
     if zone.vertex_count <= SMALL:
-        whole = lattice.shared("cells", lambda: lattice.entries_of(lattice.every_cell()))
+        whole = lattice.cached("cells", lambda: lattice.entries_of(lattice.every_cell()))
         yield Piece(zone.cell_type, whole.rows, zone.points(), whole.nodes)
         return
     axis, cells = zone.axes[-1], lattice.every_cell()

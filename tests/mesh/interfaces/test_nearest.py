@@ -5,7 +5,7 @@ from cgnsview.mesh.interfaces.nearest import nearest
 
 
 @pytest.mark.parametrize("among_themselves", [False, True])
-def test_it_agrees_with_comparing_each_point_with_each(among_themselves):
+def test_nearest_agrees_with_brute_force(among_themselves):
     random = np.random.default_rng(1)
     points, reach = random.random((300, 3)), 0.15 * random.random(300)
     targets = points if among_themselves else random.random((200, 3))

@@ -11,6 +11,6 @@ vectors = st.tuples(*[st.floats(-180, 180).map(lambda value: round(value, 1))] *
 @given(vectors, vectors, vectors)
 @example((1, 2, 3), (20, 90, 50), (4, 5, 6))
 @example((0, 0, 0), (90, 0, 90), (0, 0, 0))
-def test_the_reverse_undoes_the_motion(centre, angles, translation):
+def test_the_reverse_undoes_the_periodic_transform(centre, angles, translation):
     motion = Motion(centre, angles, translation, "Degree")
     assert motion.reversed().matrix @ motion.matrix == pytest.approx(np.eye(4), abs=1e-6)

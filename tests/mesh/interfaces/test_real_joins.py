@@ -1,4 +1,4 @@
-"""Joins written by other programs."""
+"""Interfaces written by other programs."""
 
 import numpy as np
 import pytest
@@ -18,14 +18,14 @@ OTHERS = ["cgns-examples/bump_3df_unstr.cgns", "cgns-examples/oversetnasa1.cgns"
 
 
 @pytest.mark.parametrize("name", BLOCKS + OTHERS)
-def test_they_close(name):
+def test_real_interfaces_match(name):
     with cgnsview.open(shared_file(f"corpus/{name}")) as document:
         gaps = [gap_of(join) or miss_of(join) for join in network_of(document.root).joins()]
     assert gaps and max(gap.cells for gap in gaps) < 1e-4
 
 
 @pytest.mark.parametrize("name", BLOCKS)
-def test_their_transforms_are_found_again(name):
+def test_their_transforms_are_recovered(name):
     with cgnsview.open(shared_file(f"corpus/{name}")) as document:
         for join in network_of(document.root).joins():
             root = edits.set_value(document.root, f"{join.path}/Transform", [0, 0, 0])
@@ -34,7 +34,7 @@ def test_their_transforms_are_found_again(name):
 
 
 @pytest.mark.parametrize("name", [*BLOCKS, OTHERS[0]])
-def test_they_are_made_again_from_the_geometry(name):
+def test_they_are_rebuilt_from_the_geometry(name):
     with cgnsview.open(shared_file(f"corpus/{name}")) as document:
         root, written = document.root, network_of(document.root).joins()
         for join in written:
@@ -46,7 +46,7 @@ def test_they_are_made_again_from_the_geometry(name):
         }
 
 
-def test_a_periodic_angle_is_found_again():
+def test_a_periodic_angle_is_recovered():
     with cgnsview.open(shared_file("corpus/maia/U_ATB_45.cgns")) as document:
         root, angles = (
             document.root,
