@@ -77,6 +77,7 @@ def may_be_blanked(zone: Place) -> bool:
 
 
 def holds_blanking(container: Node) -> bool:
+    """Whether a node has an Iblank or cellN array."""
     return any(node.name.lower() in _BLANKING_FIELDS for node in container.children)
 
 

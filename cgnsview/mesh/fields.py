@@ -84,8 +84,12 @@ class Field:
 
 
 def holders_of(zone: Place) -> list[Holder]:
+    """The nodes that contain fields for a zone, including the BC data of its families."""
     own = memo(
-        zone.node, "holders", (), lambda: [_read_container(zone, place) for place in _container_places(zone)]
+        zone.node,
+        "field containers",
+        (),
+        lambda: [_read_container(zone, place) for place in _container_places(zone)],
     )
     return [*own, *_from_families(zone)] if _families_have_data(zone.root.node) else own
 

@@ -96,7 +96,7 @@ class Lattice:
         return self.cached(("sides", box), lambda: self.sides_facing(axis, box.indices()))
 
     def outer_sides(self, cells: Box) -> Sides:
-        """The outer sides of a box of cells, by cell and then side."""
+        """The outer sides of a box of cells, sorted by cell and side."""
         parts = []
         for side, (axis, end) in enumerate(self.side_planes):
             index = (cells.low, cells.high)[end][axis]
@@ -105,6 +105,7 @@ class Lattice:
         return _sorted_by_cell(parts)
 
     def masked_boundary(self, mask: np.ndarray) -> Sides:
+        """The outer sides of the cells set in `mask`, sorted by cell and side."""
         kept, parts = mask.reshape(self.cell_shape, order="F"), []
         for side, (axis, end) in enumerate(self.side_planes):
             exposed = kept.copy(order="F")

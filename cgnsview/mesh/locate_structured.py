@@ -55,7 +55,9 @@ def _spans(
     if location == "EdgeCenter" and len(axes) == 3:
         long = tuple(axis for axis in axes if low[axis] != high[axis])
         inner = tuple(axis for axis in axes if 0 < low[axis] < zone.shape[axis] - 1)
-        return long if len(long) == 1 else inner if len(inner) == 1 and not long else ()
+        if len(long) == 1:
+            return long
+        return inner if len(inner) == 1 and not long else ()
     if not location.endswith(("FaceCenter", "EdgeCenter")):
         return ()
     if location[0] in "IJK":

@@ -53,10 +53,10 @@ def element_dimensions(zone: UnstructuredZone, numbers: np.ndarray) -> np.ndarra
     for section in sorted(near, key=lambda section: -section.dimension):
         inside = np.flatnonzero((numbers >= section.first) & (numbers <= section.last))
         rows = numbers[inside] - section.first
-        held = rows < section.held
+        stored = rows < section.held
         found[inside] = _UNKNOWN
-        found[inside[held]] = (
-            section.dimension if section.codes is None else DIMENSIONS[section.codes[rows[held]]]
+        found[inside[stored]] = (
+            section.dimension if section.codes is None else DIMENSIONS[section.codes[rows[stored]]]
         )
     if len(rest := np.flatnonzero(found == ABSENT)):
         found[rest[zone.cells_of(numbers[rest]) >= 0]] = zone.cell_dimension
@@ -120,7 +120,9 @@ def _vertices(zone: UnstructuredZone, point_set: PointSet, values: np.ndarray, f
         fraction > 0.5 and element_dimensions(zone, values).min() > 0
     ):
         message = f"{name} goes past the zone's {count:,} vertices; it seems to hold element numbers"
-        faults.append(Fault(Cause.WRONG_LOCATION, message + ", although GridLocation is Vertex", name, False))
+        faults.append(
+            Fault(Cause.WRONG_LOCATION, message + ", although GridLocation is Vertex", name, lost=False)
+        )
         return _elements(zone, point_set, values, faults)
     _report_out_of_range(point_set, values, wrong, f"but the zone has vertices 1 to {count:,}", faults)
     return Region(zone.path, Location.VERTEX, values[~wrong] - 1)

@@ -58,10 +58,8 @@ class Box:
     def with_range(self, axis: int, begin: int, end: int) -> Box:
         """A copy of the box with another range along one axis."""
         before, after = slice(axis), slice(axis + 1, None)
-        begins, ends = (
-            (*self.begin[before], begin, *self.begin[after]),
-            (*self.end[before], end, *self.end[after]),
-        )
+        begins = (*self.begin[before], begin, *self.begin[after])
+        ends = (*self.end[before], end, *self.end[after])
         return Box(begins, ends, self.spans)
 
     def vertices(self) -> Box:

@@ -33,6 +33,7 @@ class Topology:
 
 
 def assemble(nodes: Sequence[Node], options: Reading) -> Topology:
+    """Read the Elements_t `nodes` of a zone, and number their cells."""
     topology = Topology(_read_sections(nodes, options))
     ordered = sorted(topology.sections, key=lambda section: section.first)
     polygons = [section for section in ordered if section.code == NGON_n and section.lists]
@@ -119,7 +120,8 @@ def _face_table(sections: Sequence[Section]) -> tuple[Ragged, Ids]:
             )
     if not parts:
         return Ragged(np.zeros(1, np.int64), np.empty(0, np.int32)), NO_IDS
-    faces, numbers = Ragged.joined([part[0] for part in parts]), Ids.joined([part[1] for part in parts])
+    faces = Ragged.joined([part[0] for part in parts])
+    numbers = Ids.joined([part[1] for part in parts])
     if len(parts) > 1 and (np.diff(numbers[:]) <= 0).any():
         distinct, rows = np.unique(numbers[:], return_index=True)
         return faces.take(rows), Ids(0, distinct)
@@ -137,19 +139,21 @@ def _add_polyhedra(topology: Topology, ordered: list[Section], nface: list[tuple
             unknown = np.flatnonzero(rows.values < 0)
             section.faults += _unknown_faces(section, ordered, unknown)
             kept = np.setdiff1d(np.arange(len(signed)), signed.rows_of(unknown))
-            signed, rows, own, indices = (
-                signed.take(kept),
-                rows.take(kept),
-                Ids(0, own[kept]),
-                Ids(0, indices[kept]),
-            )
+            signed, rows = signed.take(kept), rows.take(kept)
+            own, indices = Ids(0, own[kept]), Ids(0, indices[kept])
         lists.append(rows)
         inward.append(signed.values < 0)
         numbers.append(own)
         cells.append(indices)
     if any(lists):
-        joined = Ragged.joined(lists), np.concatenate(inward), Ids.joined(numbers), Ids.joined(cells)
-        topology.polyhedra = Polyhedra(faces, face_numbers, *joined)
+        topology.polyhedra = Polyhedra(
+            faces,
+            face_numbers,
+            cell_faces=Ragged.joined(lists),
+            inward=np.concatenate(inward),
+            numbers=Ids.joined(numbers),
+            cells=Ids.joined(cells),
+        )
 
 
 def _unknown_faces(section: Section, sections: list[Section], positions: np.ndarray) -> list[Fault]:
@@ -218,10 +222,8 @@ def _as_surface_if_flat(topology: Topology) -> Topology:
     for section in topology.sections:
         if section.code == NGON_n and section.lists:
             bars = section.lists.values.reshape(-1, 2)
-            section.blocks, section.lists = (
-                [Block(element_type("BAR_2"), bars, section.list_numbers, NO_IDS)],
-                None,
-            )
+            section.blocks = [Block(element_type("BAR_2"), bars, section.list_numbers, NO_IDS)]
+            section.lists = None
     unclosed = []
     for rows, faces in cells.cell_faces.by_size(np.arange(len(cells))):
         nodes, closed = loops(edges[faces], cells.inward[cells.cell_faces.offsets[rows]])

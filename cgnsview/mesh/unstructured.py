@@ -136,7 +136,7 @@ class UnstructuredZone(BaseZone):
         )
 
     def sides_at(self, sides: Sides, outward: bool = True) -> list[Batch]:
-        """If `outward` is False, the faces of polyhedra keep their stored node order, which needs no points."""
+        """With `outward` False, the faces of polyhedra keep their stored order, which needs no points."""
         batches = []
         for block, requested, rows in self._find(sides.cells):
             for table in block.side_tables:

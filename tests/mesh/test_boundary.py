@@ -279,7 +279,7 @@ def test_a_section_of_every_face(monkeypatch):
     stored, sides = zone.elements_at(region.numbers)[0], zone.sides_at(sides_of(zone, region))[0]
     assert len(stored.nodes) == 240 and (np.sort(stored.nodes) == np.sort(sides.nodes)).all()
     assert cover.outer_faces(zone, region) is region
-    monkeypatch.setattr(cover, "_MOST_HIGHLIGHTED", 100)
+    monkeypatch.setattr(cover, "_MAX_HIGHLIGHTED", 100)
     assert loops(surface_of(zone, cover.outer_faces(zone, region))) == loops(surface_of(zone))
 
 
@@ -305,9 +305,9 @@ def test_polygons_are_the_cells_of_a_flat_ngon_zone():
         assert loops(surface_of(zone)) == [tuple(polygon) for polygon in polygons]
 
 
-@pytest.mark.parametrize("narrow_from", [0, 10**9])
-def test_a_collapsed_hexahedron_meets_a_prism(monkeypatch, narrow_from):
-    monkeypatch.setattr(matching, "_NARROW_FROM", narrow_from)
+@pytest.mark.parametrize("filter_from", [0, 10**9])
+def test_a_collapsed_hexahedron_meets_a_prism(monkeypatch, filter_from):
+    monkeypatch.setattr(matching, "_FILTER_FROM", filter_from)
     points = [[x, y, z] for z in range(3) for x, y in ((0, 0), (1, 0), (0, 1))]
     wedge = build.section("Wedge", "HEXA_8", [1, 2, 3, 3, 4, 5, 6, 6])
     zone = unstructured(points, wedge, build.section("Prism", "PENTA_6", [4, 5, 6, 7, 8, 9], 2))
@@ -324,8 +324,8 @@ def test_filtering_boundary_candidates_finds_what_sorting_everything_finds(monke
     chosen = random.integers(1, len(points), 25)
     merged[chosen] = chosen + 1
     found = []
-    for narrow_from in (0, 10**9):
-        monkeypatch.setattr(matching, "_NARROW_FROM", narrow_from)
+    for filter_from in (0, 10**9):
+        monkeypatch.setattr(matching, "_FILTER_FROM", filter_from)
         found.append(unstructured(points, build.section("Cells", "HEXA_8", merged[cells])).boundary().keys)
     assert found[0].tolist() == found[1].tolist()
 

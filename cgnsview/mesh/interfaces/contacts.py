@@ -67,6 +67,7 @@ class _BoundaryFaces:
 
 
 def exposure_of(base: Place) -> Exposure:
+    """Find the uncovered boundary faces of a base, and pair those that coincide."""
     network = network_of(base.root.node)
     members = [network.member(zone) for zone in base.children("Zone_t")]
     found = [bare_sides(member) for member in members]
@@ -74,7 +75,7 @@ def exposure_of(base: Place) -> Exposure:
     # Most edits do not change these faces. The cache is on the base's data, which survives edits while the
     # base's node is replaced.
     depends = [(member.path, member.stamp, hash(sides.keys.tobytes())) for member, sides in by_zone]
-    exposure = memo(base.node.data or base.node, "exposure", depends, lambda: _find_contacts(by_zone))
+    exposure = memo(base.node.data or base.node, "uncovered faces", depends, lambda: _find_contacts(by_zone))
     return replace(exposure, complete=None not in found)
 
 

@@ -37,6 +37,8 @@ class Overlap:
 
 @dataclass(frozen=True, eq=False)
 class Coverage:
+    """The boundary faces of a zone that have no BC or interface, and those that have two."""
+
     bare: Sides
     overlaps: tuple[Overlap, ...] = ()
     # Whether any BC or interface lies on the boundary at all.

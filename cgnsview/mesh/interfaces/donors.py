@@ -154,6 +154,7 @@ class Donors:
 
     @property
     def faulty(self) -> np.ndarray:
+        """Which receivers have a position error, interpolants outside their cell, or no donor cell."""
         return (self.misses[1] > FOUND) | (self.excess > INSIDE) | ~self._donor_exists
 
     def receiver_region(self, rows: np.ndarray) -> Region:
@@ -215,10 +216,8 @@ def donors_of(join: Join, flawed: bool = False) -> Donors | None:
     own = join.located()
     if not (own.zone and own.region and join.member.measurable and donor.measurable):
         return None
-    receivers, cells = (
-        Patch(own.zone, own.region),
-        read_point_set(join.place, donor.zone.index_dimension, True).indices,
-    )
+    receivers = Patch(own.zone, own.region)
+    cells = read_point_set(join.place, donor.zone.index_dimension, donor=True).indices
     if cells is None or len(cells) != own.region.size or not is_usable(receivers.points):
         return None
     donors = Donors(
@@ -250,7 +249,10 @@ def miss_of(join: Join) -> Gap | None:
         return donors.gap() if donors else None
 
     return memo(
-        join.place.node, "miss", (join.member.stamp, join.donor.stamp, motion_of(join.place)), measure
+        join.place.node,
+        "position error",
+        (join.member.stamp, join.donor.stamp, motion_of(join.place)),
+        measure,
     )
 
 

@@ -45,9 +45,10 @@ _ELSEWHERE = Flaw(Kind.ELSEWHERE)
 
 
 def flaw_of(join: Join) -> Flaw | None:
-    if "flaw" not in join.known:
-        join.known["flaw"] = _first_issue(join)
-    return cast(Flaw | None, join.known["flaw"])
+    """The first issue in the indices of an interface, or None if they are valid."""
+    if "index issue" not in join.known:
+        join.known["index issue"] = _first_issue(join)
+    return cast(Flaw | None, join.known["index issue"])
 
 
 def _first_issue(join: Join) -> Flaw | None:

@@ -116,7 +116,7 @@ def pairing_of(join: Join) -> Pairing | None:
     own, theirs = join.located(), join.located(donor=True)
     if not (own.zone and own.region and theirs.zone and theirs.region):
         return None
-    # Some writers list the cells on either side, or faces on one only: those are apart by nature.
+    # Some writers list the cells on either side, or faces on one side only. Such points never coincide.
     if own.region.location is Location.CELL or own.region.location is not theirs.region.location:
         return None
     partners = Patch(theirs.zone, theirs.region).points

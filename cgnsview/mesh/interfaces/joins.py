@@ -80,7 +80,7 @@ class Member:
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
-        """The vertices of a block by index direction; empty for any other zone."""
+        """The vertex count of a block per index direction. It is empty for any other zone."""
         try:
             return self.zone.shape if isinstance(self.zone, StructuredZone) else ()
         except MeshError:
@@ -88,7 +88,7 @@ class Member:
 
     @cached_property
     def measurable(self) -> bool:
-        """Whether its coordinates and cells could all be read."""
+        """Whether the zone's coordinates and cells could all be read."""
         try:
             zone = self.zone
         except MeshError:

@@ -29,6 +29,8 @@ _COLLAPSED = 1e-9
 
 
 class Cause(Enum):
+    """What a correction changes: the Transform or list order, the Periodic values, or the donor points."""
+
     ORIENTATION = auto()
     MOTION = auto()
     PLACE = auto()
@@ -55,22 +57,22 @@ class Mend:
 
 def mend_of(join: Join) -> Mend | None:
     """The smallest change that makes a faulty interface match, or None if there is no such change."""
-    if "mend" not in join.known:
+    if "correction" not in join.known:
         flaw = flaw_of(join)
-        not_correctable = not join.paired or (
-            flaw is not None and flaw.kind in (Kind.ELSEWHERE, Kind.NOT_STRUCTURED)
-        )
+        fatal = flaw is not None and flaw.kind in (Kind.ELSEWHERE, Kind.NOT_STRUCTURED)
+        correctable = join.paired and not fatal
         try:
-            join.known["mend"] = None if not_correctable else next(_corrections(join), None)
+            join.known["correction"] = next(_corrections(join), None) if correctable else None
         except CgnsError:
-            join.known["mend"] = None
-    return cast(Mend | None, join.known["mend"])
+            join.known["correction"] = None
+    return cast(Mend | None, join.known["correction"])
 
 
 def valid_opposite(join: Join) -> Join | None:
     """An interface that matches, and describes the same connection from the donor's side."""
     if join.opposite:
-        return join.opposite if _matches(join.opposite) and join.opposite is not join else None
+        is_valid = _matches(join.opposite) and join.opposite is not join
+        return join.opposite if is_valid else None
     # The donor's name may be what is wrong.
     others = join.member.network.incoming.get(join.member, ())
     candidates = (
@@ -100,6 +102,7 @@ def _matches(join: Join) -> bool:
 
 
 def _oriented(mend: Mend, member: Member, own: Range, theirs: Range, transform: Transform) -> Mend:
+    """Complete a correction with its ranges, and with the right normal sign in its Transform."""
     transform = transforms.with_normal(transform, own.side(member.shape), theirs.side(mend.donor.shape))
     return replace(
         mend, own_range=own, donor_range=transforms.image(transform, own, theirs), transform=transform
@@ -150,7 +153,8 @@ def _reorient(join: Join, donor: Member, motions: list[Motion | None], fit: bool
         or not theirs.within(donor.shape)
     ):
         return
-    patch, valid = range_patch(join.member.zone, own), flaw_of(join) is None
+    patch = range_patch(join.member.zone, own)
+    valid = flaw_of(join) is None
     choices = [] if _is_collapsed(patch, own) else list(transforms.orientations(own, theirs))
     if valid:
         choices.insert(0, transforms.filled(join.transform))
@@ -160,11 +164,13 @@ def _reorient(join: Join, donor: Member, motions: list[Motion | None], fit: bool
         trivial = donor is join.member and motion is None and transforms.is_still(transform, own, theirs)
         if pairing and not trivial and replace(pairing, motion=motion).closes():
             transform_unchanged = valid and transform is choices[0]
-            mend = Mend(Cause.MOTION if transform_unchanged else Cause.ORIENTATION, donor, motion)
+            cause = Cause.MOTION if transform_unchanged else Cause.ORIENTATION
+            mend = Mend(cause, donor, motion)
             yield _oriented(mend, join.member, own, theirs, transform)
     if fit and valid and (pairing := pairings[0][1]):
         for motion in _fitted(pairing, motions[0]):
-            yield _oriented(Mend(Cause.MOTION, donor, motion), join.member, own, theirs, choices[0])
+            mend = Mend(Cause.MOTION, donor, motion)
+            yield _oriented(mend, join.member, own, theirs, choices[0])
 
 
 def _is_collapsed(patch: Patch, vertices: Range) -> bool:
@@ -197,7 +203,8 @@ def _reorder(join: Join, donor: Member, motions: list[Motion | None], fit: bool)
         if each_once and replace(pairing, partners=pairing.partners[order]).closes():
             yield Mend(Cause.ORIENTATION, donor, motion, order=order)
     if fit:
-        yield from (Mend(Cause.MOTION, donor, motion) for motion in _fitted(stored, motions[0]))
+        for motion in _fitted(stored, motions[0]):
+            yield Mend(Cause.MOTION, donor, motion)
 
 
 def _fitted(pairing: Pairing, stated: Motion | None) -> Iterator[Motion]:
@@ -205,7 +212,9 @@ def _fitted(pairing: Pairing, stated: Motion | None) -> Iterator[Motion]:
 
     Nothing is fitted without a Periodic node, because the block itself may be in the wrong position.
     """
-    for motion in periodic.fitted(stated, pairing.patch.points, pairing.partners) if stated else ():
+    if stated is None:
+        return
+    for motion in periodic.fitted(stated, pairing.patch.points, pairing.partners):
         if replace(pairing, motion=motion).closes():
             yield motion
 
@@ -230,7 +239,8 @@ def _relocate(join: Join, donor: Member, motion: Motion | None) -> Iterator[Mend
             for transform in transforms.orientations(own, theirs):
                 pairing = range_pairing(patch, donor.zone, theirs, transform, motion)
                 if pairing and pairing.closes():
-                    yield _oriented(Mend(Cause.PLACE, donor, motion), join.member, own, theirs, transform)
+                    mend = Mend(Cause.PLACE, donor, motion)
+                    yield _oriented(mend, join.member, own, theirs, transform)
 
 
 def _vertices_near(side: Patch, point: np.ndarray, tolerance: float) -> list[tuple[int, ...]]:
