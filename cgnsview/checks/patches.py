@@ -3,17 +3,14 @@
 from contextlib import suppress
 from typing import NamedTuple
 
-import numpy as np
-
 from cgnsview.checks.extremes import extremes
 from cgnsview.checks.rule import Blocked, geometry
 from cgnsview.mesh.connectivity import integer_array
-from cgnsview.mesh.entries import vertex_flags
 from cgnsview.mesh.faults import Cause, Fault
 from cgnsview.mesh.locate import locate
 from cgnsview.mesh.point_sets import point_set_nodes
 from cgnsview.mesh.region import Region
-from cgnsview.mesh.zone import UnstructuredZone, Zone
+from cgnsview.mesh.zone import Zone
 from cgnsview.sids import views
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.memo import memo
@@ -104,12 +101,3 @@ def is_surface(zone: Zone) -> bool:
 def numeric_arrays(node: Node) -> list[Node]:
     """The DataArray_t children that hold numbers. The type of any other is a fault of its own."""
     return [child for child in node.labelled("DataArray_t") if child.data_type not in ("C1", "MT")]
-
-
-def on_boundary(zone: Zone) -> np.ndarray:
-    """Flags on the vertices of the zone's boundary."""
-
-    def find() -> np.ndarray:
-        return vertex_flags(zone, Region(zone.path, zone.side_location, sides=zone.boundary()))
-
-    return zone.derived("boundary vertices", find) if isinstance(zone, UnstructuredZone) else find()

@@ -10,7 +10,8 @@ from cgnsview.checks.report import Diagnosis, Skipped, lineage
 from cgnsview.checks.rule import Blocked, Part, Problem, Rule, Severity
 from cgnsview.checks.rules.unchecked import CHECK_FAILED
 from cgnsview.checks.vetting import vetted
-from cgnsview.mesh.locate import JOINS, find_donor
+from cgnsview.mesh.locate import find_donor
+from cgnsview.sids.views import JOINS
 from cgnsview.tree.errors import CgnsError, ReadError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 from cgnsview.checks.reach import subtree
 from cgnsview.checks.rule import Part, Problem, Rule
-from cgnsview.mesh.locate import JOINS, find_donor
+from cgnsview.mesh.locate import find_donor
 from cgnsview.sids import cpex45
+from cgnsview.sids.views import JOINS
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.memo import memo
 from cgnsview.tree.place import Place

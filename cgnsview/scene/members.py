@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from cgnsview.mesh.locate import JOINS
 from cgnsview.mesh.resolve import family_members
 from cgnsview.sids import views
+from cgnsview.sids.views import JOINS
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, parent_of
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from cgnsview.mesh.cover import outer_faces
 from cgnsview.mesh.entries import sides_of
-from cgnsview.mesh.locate import JOINS
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.resolve import donor_region, owner_of, regions_of
 from cgnsview.mesh.surface import surface_of
@@ -24,6 +23,7 @@ from cgnsview.scene.pieces import Tessellation, tessellate_linear
 from cgnsview.scene.rims import patch_outline
 from cgnsview.scene.shapes import only_entries
 from cgnsview.scene.skin import Skin
+from cgnsview.sids.views import JOINS
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, name_of

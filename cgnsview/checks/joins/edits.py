@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from cgnsview.mesh.index_range import Range
 from cgnsview.mesh.interfaces.contacts import Contact
 from cgnsview.mesh.interfaces.donors import Donors
 from cgnsview.mesh.interfaces.flaws import flaw_of
-from cgnsview.mesh.interfaces.gaps import gap_of
+from cgnsview.mesh.interfaces.gaps import GapLevel, gap_of
 from cgnsview.mesh.interfaces.joins import Join, Member, entry_ids, join_at, network_of, read_range
 from cgnsview.mesh.interfaces.mending import Mend, mend_of, reflected
 from cgnsview.mesh.interfaces.patches import box_of
 from cgnsview.mesh.interfaces.periodic import ARRAYS, Motion, motion_of, periodic_place
 from cgnsview.mesh.interfaces.proposals import joins_for
-from cgnsview.mesh.interfaces.transforms import Range
 from cgnsview.mesh.point_sets import has_spare_rows, point_set_nodes, read_point_set
 from cgnsview.mesh.zone import StructuredZone
 from cgnsview.sids import build, views
@@ -97,7 +97,7 @@ def write_motion(root: Node, path: str, motion: Motion | None) -> Node:
     assert old
     if old.stated:
         motion = motion.in_unit(old.unit)
-    if replace(motion, stated=old.stated) == old:
+    if replace(motion, unit_stated=old.stated) == old:
         return root
     for field, name in ARRAYS.items():
         values = _as_stored(getattr(motion, field), name, views.numbers(periodic.node.child(name)))
@@ -137,7 +137,9 @@ def add_opposite(root: Node, path: str) -> Node:
 
 
 def add_joins(root: Node, contact: Contact) -> Node:
-    one, other = (network_of(root).member(Place(root).at(side.zone)) for side in (contact.one, contact.other))
+    one, other = (
+        network_of(root).zone_at(Place(root).at(side.zone)) for side in (contact.one, contact.other)
+    )
     for ours, theirs in joins_for(contact, one, other):
         root, _ = _add_join(root, one, ours)
         root, _ = _add_join(root, other, theirs)
@@ -161,7 +163,7 @@ def write_donors(root: Node, join: Join, donors: Donors) -> Node:
 
 def _mend(root: Node, join: Join) -> Node:
     gap = gap_of(join)
-    mend = None if gap and gap.level == 0 else mend_of(join)
+    mend = None if gap and gap.level is GapLevel.MATCHING else mend_of(join)
     return write_mend(root, join, mend) if mend else root
 
 

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgnsview.checks.patches import is_surface, on_boundary, own_point_set, patch_of
+from cgnsview.checks.patches import is_surface, own_point_set, patch_of
 from cgnsview.checks.rule import Fix, Part, Problem, Severity, geometry, rule
+from cgnsview.mesh.cover import boundary_vertices
 from cgnsview.mesh.entries import sides_of, vertex_flags
 from cgnsview.mesh.region import Box, Location, Region
 from cgnsview.mesh.zone import StructuredZone, Zone, load_zone
@@ -91,7 +92,7 @@ def _inner_part(zone: Zone, region: Region) -> Region | None:
             inner = Region(zone.path, region.location, numbers=region.numbers[inside])
     else:
         inner = Region(
-            zone.path, Location.VERTEX, np.flatnonzero(vertex_flags(zone, region) & ~on_boundary(zone))
+            zone.path, Location.VERTEX, np.flatnonzero(vertex_flags(zone, region) & ~boundary_vertices(zone))
         )
     return inner if inner.size else None
 

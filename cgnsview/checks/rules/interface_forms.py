@@ -6,7 +6,7 @@ import numpy as np
 
 from cgnsview.checks.joins import JOINS_OF_ZONE
 from cgnsview.checks.rule import Part, Problem, Severity, rule
-from cgnsview.mesh.cover import boundary_batches
+from cgnsview.mesh.cover import boundary_vertices
 from cgnsview.mesh.entries import sides_of
 from cgnsview.mesh.interfaces.flaws import flaw_of
 from cgnsview.mesh.interfaces.joins import Join, entry_ids, joins_in
@@ -90,7 +90,7 @@ def _on_boundary(zone: Zone, ids: np.ndarray) -> np.ndarray:
     if isinstance(zone, StructuredZone):
         index = np.unravel_index(ids, zone.shape, order="F")
         return np.any([np.isin(index[axis], (0, zone.shape[axis] - 1)) for axis in zone.axes], axis=0)
-    return np.isin(ids, np.concatenate([ids[:0], *(batch.nodes.ravel() for batch in boundary_batches(zone))]))
+    return boundary_vertices(zone)[ids]
 
 
 def _in_one_plane(shape: tuple[int, ...], ids: np.ndarray) -> bool:

@@ -10,12 +10,12 @@ from cgnsview.checks.joins import JOINS_OF_ZONE
 from cgnsview.checks.joins.edits import find_join, state_angle_unit
 from cgnsview.checks.joins.phrases import advised, changes, gap_text, mend_fix, vector
 from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
-from cgnsview.mesh.interfaces.gaps import Gap, gap_of, pairing_of
+from cgnsview.mesh.interfaces.gaps import Gap, GapLevel, gap_of, pairing_of
 from cgnsview.mesh.interfaces.joins import Join, join_at, joins_in
 from cgnsview.mesh.interfaces.mending import Cause, mend_of
 from cgnsview.mesh.interfaces.patches import CLOSED
 from cgnsview.mesh.interfaces.periodic import Motion
-from cgnsview.mesh.locate import JOINS
+from cgnsview.sids.views import JOINS
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
@@ -23,11 +23,11 @@ from cgnsview.tree.place import Place
 def _speaks(join: Join) -> Gap | None:
     """The gap of a join that does not close, unless it is for the other side to report."""
     gap = gap_of(join)
-    if gap is None or gap.level == 0:
+    if gap is None or gap.level is GapLevel.MATCHING:
         return None
     other = join.opposite
     other_gap = gap_of(other) if other and other is not join and other.opposite is join else None
-    if other is None or other_gap is None or other_gap.level == 0:
+    if other is None or other_gap is None or other_gap.level is GapLevel.MATCHING:
         return gap
     ranks = [
         (-each.level, mend_of(side) is None, side.path) for side, each in ((join, gap), (other, other_gap))
@@ -43,7 +43,7 @@ def _with_cause(group: Place, cause: Cause) -> Iterator[tuple[Join, Gap]]:
 
 def _problem(join: Join, gap: Gap, message: str, at: Place | None = None, advice: str = "") -> Problem:
     fix = mend_fix(join)
-    severity = Severity.ERROR if gap.level == 2 else Severity.WARNING
+    severity = Severity.ERROR if gap.level is GapLevel.LARGE else Severity.WARNING
     return Problem(advised(message, fix, advice), (at or join.place).path, severity, fix=fix)
 
 
@@ -116,7 +116,7 @@ def interface_gap(place: Place) -> Iterator[Problem]:
     Periodic is missing.
     """
     join = join_at(place)
-    if join is None or not join.paired or ((gap := gap_of(join)) and gap.level == 0):
+    if join is None or not join.paired or ((gap := gap_of(join)) and gap.level is GapLevel.MATCHING):
         return
     mend = mend_of(join) if (gap := _speaks(join)) else None
     if gap is None or (mend and mend.cause is not Cause.PLACE):
@@ -158,7 +158,7 @@ def periodic_angle_without_unit(place: Place) -> Iterator[Problem]:
 
 def _guessed_unit(join: Join) -> str | None:
     gap = gap_of(join)
-    motion = gap.motion if gap and gap.level == 0 else None
+    motion = gap.motion if gap and gap.level is GapLevel.MATCHING else None
     return motion.unit if motion and not motion.stated and any(motion.angles) else None
 
 

@@ -10,9 +10,10 @@ from cgnsview.checks.joins.overset import donor_fix
 from cgnsview.checks.joins.phrases import advised, mend_fix
 from cgnsview.checks.joins.safety import BASE_IN_NAME, assumed_donor
 from cgnsview.checks.rule import Part, Problem, Severity, rule
+from cgnsview.mesh.index_range import Range
 from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.flaws import Flaw, Kind, flaw_of
-from cgnsview.mesh.interfaces.gaps import gap_of
+from cgnsview.mesh.interfaces.gaps import GapLevel, gap_of
 from cgnsview.mesh.interfaces.joins import Join, joins_in
 from cgnsview.mesh.interfaces.transforms import written
 from cgnsview.mesh.locate import zones_named
@@ -184,14 +185,14 @@ def reversed_donor_range(place: Place) -> Iterator[Problem]:
     applies the standard's formula to that goes off the patch.
     """
     for join, image in _misdirected(place):
-        if (gap := gap_of(join)) and gap.level == 0:
+        if (gap := gap_of(join)) and gap.level is GapLevel.MATCHING:
             edit = partial(write_range, path=join.path, name="PointRangeDonor", vertices=image)
             message = f"PointRangeDonor is {join.donor_range}, but the ends of PointRange are at {image}"
             fix = fix_at(join.place, f"Set PointRangeDonor to {image}", edit, assumed_donor(join))
             yield Problem(message, below(join.path, "PointRangeDonor"), fix=fix)
 
 
-def _misdirected(group: Place) -> Iterator[tuple[Join, transforms.Range]]:
+def _misdirected(group: Place) -> Iterator[tuple[Join, Range]]:
     for join in joins_in(group):
         if join.own_range and join.donor_range and flaw_of(join) is None:
             image = transforms.image(join.transform, join.own_range, join.donor_range)
@@ -210,7 +211,7 @@ def wrong_transform_normal(place: Place) -> Iterator[Problem]:
         if join.own_range and join.donor_range and join.donor and flaw_of(join) is None:
             sides = join.own_range.side(join.member.shape), join.donor_range.side(join.donor.shape)
             right = transforms.with_normal(join.transform, *sides)
-            if right != join.transform and ((gap := gap_of(join)) is None or gap.level < 2):
+            if right != join.transform and ((gap := gap_of(join)) is None or gap.level < GapLevel.LARGE):
                 edit = partial(
                     write_values, parent=join.path, node=Node("Transform", build.TRANSFORM_LABEL, right)
                 )

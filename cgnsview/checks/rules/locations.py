@@ -5,10 +5,11 @@ from functools import partial
 
 from cgnsview.checks.patches import LOCATED, SOLUTIONS, dimension_of, is_interpolation_data
 from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, rule
-from cgnsview.mesh.locate import JOINS, extent_owner
+from cgnsview.mesh.locate import extent_owner
 from cgnsview.mesh.zone import Zone, load_zone
 from cgnsview.sids import views
 from cgnsview.sids.enumerations import GRID_LOCATIONS
+from cgnsview.sids.views import JOINS
 from cgnsview.tree import edits
 from cgnsview.tree.place import Place, join
 

@@ -14,7 +14,7 @@ from cgnsview.mesh.entries import vertex_flags
 from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.coverage import is_astray
 from cgnsview.mesh.interfaces.flaws import flaw_of
-from cgnsview.mesh.interfaces.gaps import agree, gap_of
+from cgnsview.mesh.interfaces.gaps import GapLevel, agree, gap_of
 from cgnsview.mesh.interfaces.joins import Join, entry_ids, joins_in
 from cgnsview.mesh.interfaces.periodic import Motion, motion_of
 from cgnsview.mesh.interfaces.transforms import written
@@ -180,7 +180,7 @@ def opposite_order_differs(place: Place) -> Iterator[Problem]:
         if (
             join.ranged
             or not join.mirrors(other)
-            or any(not (gap := gap_of(each)) or gap.level for each in (join, other))
+            or any(not (gap := gap_of(each)) or gap.level is not GapLevel.MATCHING for each in (join, other))
         ):
             continue
         zone, own, theirs = join.member.zone, join.located().region, other.located(donor=True).region

@@ -10,6 +10,7 @@ from cgnsview.checks.rule import Blocked, Part, Problem, Severity, geometry, rul
 from cgnsview.mesh.blanking import blanking_of, may_be_blanked
 from cgnsview.mesh.interfaces.donors import FOUND, INSIDE, OUTSIDE, Donors, donors_of, miss_of
 from cgnsview.mesh.interfaces.flaws import flaw_of
+from cgnsview.mesh.interfaces.gaps import GapLevel
 from cgnsview.mesh.interfaces.holes import bare_rim, donors_in_hole, receivers_in_hole
 from cgnsview.mesh.interfaces.joins import Join, join_at, member_of
 from cgnsview.mesh.locate import locate
@@ -60,7 +61,7 @@ def interpolants_out_of_range(place: Place) -> Iterator[Problem]:
     if found := _donors(place):
         join, donors = found
         if len(rows := np.flatnonzero(donors.excess > INSIDE)) and donors.values is not None:
-            if donors.excess.max() <= OUTSIDE and (gap := miss_of(join)) and gap.level == 2:
+            if donors.excess.max() <= OUTSIDE and (gap := miss_of(join)) and gap.level is GapLevel.LARGE:
                 raise Blocked  # The miss is the graver sign of the same cause.
             worst, data = int(donors.excess.argmax()), place.at("InterpolantsDonor").node.data
             width = data.size // len(donors.cells) if data else 3
@@ -96,21 +97,21 @@ def donor_misses_receiver(place: Place) -> Iterator[Problem]:
     Without interpolants, the receiver has to be near its donor cell.
     """
     found = _donors(place)
-    if found is None or (gap := miss_of(found[0])) is None or gap.level == 0:
+    if found is None or (gap := miss_of(found[0])) is None or gap.level is GapLevel.MATCHING:
         return
     join, donors = found
     rows = np.flatnonzero((donors.misses[1] > FOUND) & (donors.excess <= INSIDE))
     # A miss that interpolants out of range explain is theirs, unless it is the graver of the two.
-    if donors.excess.max() > OUTSIDE or (gap.level == 1 and not len(rows)):
+    if donors.excess.max() > OUTSIDE or (gap.level is GapLevel.SMALL and not len(rows)):
         raise Blocked
-    rows, fix = np.flatnonzero(donors.misses[1] > FOUND), donor_fix(join, slight=gap.level == 1)
+    rows, fix = np.flatnonzero(donors.misses[1] > FOUND), donor_fix(join, slight=gap.level is GapLevel.SMALL)
     message = (
         f"The donor cells miss {len(rows):,} of {counted(gap.count, 'receiver')}, by {gap_text(join, gap)}"
     )
     yield Problem(
         advised(message, fix, "compute the donors again"),
         f"{place.path}/CellListDonor",
-        Severity.ERROR if gap.level == 2 else Severity.WARNING,
+        Severity.ERROR if gap.level is GapLevel.LARGE else Severity.WARNING,
         regions=[donors.receiver_region(rows), donors.region(rows)],
         entry=gap.row * donors.cells.shape[1],
         fix=fix,

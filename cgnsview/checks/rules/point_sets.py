@@ -19,12 +19,13 @@ from cgnsview.checks.patches import (
 from cgnsview.checks.rule import Blocked, Fix, Habit, Part, Problem, Severity, rule
 from cgnsview.checks.wording import listed, sentence
 from cgnsview.mesh.faults import Cause, Fault, MeshError
-from cgnsview.mesh.locate import JOINS, find_donor
+from cgnsview.mesh.locate import find_donor
 from cgnsview.mesh.locate_unstructured import element_dimensions
 from cgnsview.mesh.point_sets import has_spare_rows, point_set_nodes, read_point_set
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import UnstructuredZone, load_zone
 from cgnsview.sids import build, views
+from cgnsview.sids.views import JOINS
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join

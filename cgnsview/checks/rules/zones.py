@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgnsview.checks.advice import is_obscure
-from cgnsview.checks.patches import is_surface, on_boundary
+from cgnsview.checks.patches import is_surface
 from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
+from cgnsview.mesh.cover import boundary_vertices
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.sections import DIMENSIONS
 from cgnsview.mesh.zone import UnstructuredZone, Zone, load_zone
@@ -244,7 +245,7 @@ def wrong_boundary_vertex_count(place: Place) -> Iterator[Problem]:
         message = f"{found}, but the zone has only {counted(zone.vertex_count, 'vertex', 'vertices')}"
         yield Problem(message, severity=Severity.ERROR, entry=2, fix=fix)
     elif zone.has_points and zone.cell_count and not (count == zone.vertex_count and is_surface(zone)):
-        outer = on_boundary(zone)
+        outer = boundary_vertices(zone)
         misplaced = np.flatnonzero(outer != (np.arange(zone.vertex_count) < count))
         if len(misplaced):
             where = "on the boundary" if outer[misplaced[0]] else "inside the zone"

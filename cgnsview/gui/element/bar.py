@@ -81,7 +81,7 @@ class ElementToolBar(QWidget):
             self.zones.addItem(printable(path[1:] if several_bases else name_of(path)), path)
         self.zones.setCurrentIndex(max(self.zones.findData(current), 0))
 
-    def set_neighbours(self, neighbours: Sequence[tuple[str, "Target | None"]]) -> None:
+    def set_neighbours(self, neighbours: Sequence[tuple[str, "InspectionTarget | None"]]) -> None:
         menu = self.neighbours.menu()
         menu.clear()
         for title, target in neighbours:

@@ -316,7 +316,7 @@ def _jobs() -> Any:
 
 
 def _cell(zone: str, cell: int, _root: Node) -> Target:
-    return _jobs().Target(zone, int(cell))
+    return _jobs().InspectionTarget(zone, int(cell))
 
 
 def _zone_paths(root: Node) -> list[str]:

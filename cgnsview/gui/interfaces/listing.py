@@ -58,7 +58,7 @@ def listing_of(root: Node, previous: InterfaceListing | None = None) -> Interfac
         ):
             listing.by_zone[path], listing.donors[path] = previous.by_zone[path], previous.donors[path]
         else:
-            interfaces = network_of(root).member(zone).joins.values()
+            interfaces = network_of(root).zone_at(zone).joins.values()
             listing.by_zone[path] = [_row(interface) for interface in interfaces]
             listing.donors[path] = {
                 interface.donor.path if interface.donor else None for interface in interfaces

@@ -54,7 +54,7 @@ def interface_drawables(root: Node, paths: Sequence[str]) -> list[Drawable]:
 
 def coverage_drawables(root: Node) -> list[Drawable]:
     drawables: list[Drawable] = []
-    for graph_zone in steps([network_of(root).member(zone) for zone in zones(root)]):
+    for graph_zone in steps([network_of(root).zone_at(zone) for zone in zones(root)]):
         coverage = coverage_of(graph_zone)
         overlaps = [(overlap.sides, COVERED_TWICE) for overlap in coverage.overlaps] if coverage else []
         for sides, colour in [(bare_sides(graph_zone), ERROR), *overlaps]:

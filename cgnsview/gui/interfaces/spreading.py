@@ -17,7 +17,7 @@ _MAX_POINTS = 50_000
 def exploded_offsets(root: Node) -> dict[str, np.ndarray]:
     """Each zone's offset at full explosion, which doubles the zone's distance from the centre."""
     network = network_of(root)
-    graph_zones = [network.member(zone) for zone in zones(root)]
+    graph_zones = [network.zone_at(zone) for zone in zones(root)]
     boxes = {graph_zone: box for graph_zone in steps(graph_zones) if (box := _bounds(graph_zone)) is not None}
     if not boxes:
         return {}

@@ -69,7 +69,7 @@ class _BoundaryFaces:
 def exposure_of(base: Place) -> Exposure:
     """Find the uncovered boundary faces of a base, and pair those that coincide."""
     network = network_of(base.root.node)
-    members = [network.member(zone) for zone in base.children("Zone_t")]
+    members = [network.zone_at(zone) for zone in base.children("Zone_t")]
     found = [bare_sides(member) for member in members]
     by_zone = [(member, sides) for member, sides in zip(members, found, strict=True) if sides]
     # Most edits do not change these faces. The cache is on the base's data, which survives edits while the

@@ -34,7 +34,7 @@ class Network:
         self._members: dict[str, Member] = {}
         self._named: dict[tuple[str, str], Member | None] = {}
 
-    def member(self, zone: Place) -> Member:
+    def zone_at(self, zone: Place) -> Member:
         known = self._members.get(zone.path)
         return known or self._members.setdefault(zone.path, Member(self, zone))
 
@@ -42,11 +42,11 @@ class Network:
         key = join.member.base, join.donor_name
         if key not in self._named:
             zone = find_donor(join.place)
-            self._named[key] = self.member(zone) if zone else None
+            self._named[key] = self.zone_at(zone) if zone else None
         return self._named[key]
 
     def joins(self) -> list[Join]:
-        return [join for zone in zones(self.root) for join in self.member(zone).joins.values()]
+        return [join for zone in zones(self.root) for join in self.zone_at(zone).joins.values()]
 
     @cached_property
     def incoming(self) -> dict[Member | None, list[Join]]:
@@ -212,7 +212,7 @@ def member_of(place: Place) -> Member | None:
     while place.parent:
         zone = zone or (place if place.node.label == "Zone_t" else None)
         place = place.parent
-    return network_of(place.node).member(zone) if zone else None
+    return network_of(place.node).zone_at(zone) if zone else None
 
 
 def join_at(place: Place) -> Join | None:

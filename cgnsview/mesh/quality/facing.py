@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgnsview.elements.validity import State
+from cgnsview.mesh.components import connected_components
 from cgnsview.mesh.connectivity import CONNECTIVITY, is_table
 from cgnsview.mesh.interfaces.nearest import nearest
 from cgnsview.mesh.quality import winding
@@ -49,7 +50,7 @@ def disagreeing_zones(base: Place) -> set[str]:
     def find() -> set[str]:
         zones = _surfaces(base)
         one, other, agree = _touching({zone: np.full(zone.cell_count, at) for at, zone in enumerate(zones)})
-        surfaces = winding.components(len(zones), one, other)
+        surfaces = connected_components(len(zones), one, other)
         return {zones[at].path for at in np.flatnonzero(np.isin(surfaces, surfaces[one[~agree]]))}
 
     return memo(base.node, "disagreeing zones", (base.path,), find)
@@ -86,7 +87,7 @@ def _turnings(base: Place) -> dict[str, Turning]:
     count, pieces = 1, {}
     for zone in zones:
         if isinstance(zone, UnstructuredZone) and len(survey(zone).misnumbered):
-            lowest = winding.components(zone.cell_count, *winding.links(zone)[:2])
+            lowest = connected_components(zone.cell_count, *winding.links(zone)[:2])
             labels = count + np.unique(lowest, return_inverse=True)[1]
             count, pieces[zone] = int(labels.max()) + 1, (labels, _misnumbered(zone))
     others = {zone: np.zeros(zone.cell_count, np.int64) for zone in zones}

@@ -82,7 +82,7 @@ def polyhedron_sums(
     faces: np.ndarray,
     inward: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """As `polyhedra.Sums`, for the cells between consecutive `cell_offsets`."""
+    """As `polyhedra.PolyhedronSums`, for the cells between consecutive `cell_offsets`."""
     count = len(cell_offsets) - 1
     closed, consistent = np.empty(count, np.bool_), np.empty(count, np.bool_)
     volumes, rounding = np.zeros(count), np.zeros(count)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cgnsview.mesh import matching
+from cgnsview.mesh.components import connected_components
 from cgnsview.mesh.region import Sides
 from cgnsview.mesh.zone import UnstructuredZone
 from cgnsview.tree.progress import steps
@@ -54,17 +55,6 @@ def agree_once_mirrored(zone: UnstructuredZone, inverted: np.ndarray) -> bool:
     return not np.sum(totals)
 
 
-def components(count: int, one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """For each of `count` items, the lowest item that the pairs connect it to."""
-    labels = np.arange(count)
-    while (apart := labels[one] != labels[other]).any():
-        one, other = one[apart], other[apart]
-        np.minimum.at(labels, np.maximum(labels[one], labels[other]), np.minimum(labels[one], labels[other]))
-        while ((jumped := labels[labels]) != labels).any():
-            labels = jumped
-    return labels
-
-
 def folded(inverted: np.ndarray, one: np.ndarray, other: np.ndarray, agree: np.ndarray) -> np.ndarray:
     """A mask of the `inverted` cells that are wound like their valid neighbours.
 
@@ -72,7 +62,7 @@ def folded(inverted: np.ndarray, one: np.ndarray, other: np.ndarray, agree: np.n
     """
     one, other = one[agree], other[agree]
     within = inverted[one] & inverted[other]
-    labels = components(len(inverted), one[within], other[within])
+    labels = connected_components(len(inverted), one[within], other[within])
     return inverted & np.isin(labels, labels[np.concatenate([one[~within], other[~within]])])
 
 
@@ -82,7 +72,9 @@ def orientation_classes(
     """Two labels per item, as stored and flipped. Connected items of one orientation share a label."""
     # Entry 2c is item c as stored, and entry 2c + 1 is the same item flipped.
     ends = 2 * other + ~agree
-    labels = components(2 * count, np.concatenate([2 * one, 2 * one + 1]), np.concatenate([ends, ends ^ 1]))
+    labels = connected_components(
+        2 * count, np.concatenate([2 * one, 2 * one + 1]), np.concatenate([ends, ends ^ 1])
+    )
     return labels[::2], labels[1::2]
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import cgnsview
 from cgnsview.mesh.interfaces.donors import miss_of
-from cgnsview.mesh.interfaces.gaps import gap_of
+from cgnsview.mesh.interfaces.gaps import GapLevel, gap_of
 from cgnsview.mesh.interfaces.joins import join_at, network_of
 from cgnsview.mesh.interfaces.mending import mend_of
 from cgnsview.tree import edits
@@ -40,7 +40,7 @@ def test_they_are_rebuilt_from_the_geometry(name):
         for join in written:
             root = edits.remove(root, join.path)
         made = network_of(fixed(root, "missing-interface")).joins()
-        assert [gap_of(join).level for join in made] == [0] * len(written)
+        assert [gap_of(join).level for join in made] == [GapLevel.MATCHING] * len(written)
         assert not written[0].ranged or {(j.member.name, j.own_key) for j in made} == {
             (j.member.name, j.own_key) for j in written
         }
