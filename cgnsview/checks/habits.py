@@ -26,7 +26,7 @@ def _merged(parts: list[Diagnosis]) -> Diagnosis:
     assert first.habit
     edits = [part.fix.edit for part in parts if part.fix]
     where = f"in {len(parts):,} nodes"
-    example = first.path if first.habit.path else "this one"
+    example = first.path if first.habit.path else "this node"
     fix = None
     if first.fix:
         fix = Fix(

@@ -30,7 +30,7 @@ def with_renumbering_fix(
         )
     reason = ""
     if concerns:
-        others = f" The same holds for {len(concerns) - 1:,} more." if len(concerns) > 1 else ""
+        others = f" The same applies to {len(concerns) - 1:,} more." if len(concerns) > 1 else ""
         reason = f"{concerns[0]}, so it may be wrong afterwards.{others}"
     fix = Fix(description, lambda root: plan(root).apply(keep_unknown=bool(reason)), reason)
     return replace(problem, fix=fix)

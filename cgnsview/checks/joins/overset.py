@@ -42,7 +42,7 @@ def _remedy(join: Join) -> tuple[str, Donors] | None:
     donors = donors_of(join, flawed=True)
     if donors is None or not donors.faulty.any():
         return None
-    for description, shift in (("Add 1 to", 1), ("Take 1 from", -1)):
+    for description, shift in (("Add 1 to", 1), ("Subtract 1 from", -1)):
         if (
             not (shifted := replace(donors, cells=donors.cells + shift)).faulty.any()
             and donors.values is not None
@@ -50,7 +50,7 @@ def _remedy(join: Join) -> tuple[str, Donors] | None:
             return f"{description} every index in CellListDonor", shifted
     for motion in periodic.slips(donors.motion) if donors.motion else ():
         if not (moved := replace(donors, motion=motion)).faulty.any():
-            return "Give Periodic the sign and unit that lead to the donor", moved
+            return "Correct the sign and unit of Periodic to match the donor", moved
     if found := relocated(donors):
         return (
             f"Compute the donor cell and interpolants of {counted(int(donors.faulty.sum()), 'point')}",

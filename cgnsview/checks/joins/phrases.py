@@ -24,13 +24,10 @@ def length(place: Place, distance: float) -> str:
 
 
 def cells(count: float) -> str:
-    return (
-        f"{count:.0%} of a cell"
-        if count < 0.995
-        else f"{count:,.0f} cells"
-        if count >= 10
-        else f"{count:.1f} cells"
-    )
+    if count < 0.995:
+        return f"{count:.0%} of a cell length"
+    decimals = 0 if count >= 10 else 1
+    return f"{count:,.{decimals}f} cell lengths"
 
 
 def vector(values: tuple[float, ...]) -> str:
@@ -97,7 +94,7 @@ def _step(name: str, new: str, mend: Mend) -> str:
     if name == "Periodic":
         return f"{new} Periodic" + (" to match the other side" if new == "add" else "")
     if not new:
-        return f"take {name} from the other side" if mend.source else f"reorder {name}"
+        return f"copy {name} from the other side" if mend.source else f"reorder {name}"
     return f"set {name or 'the donor'} to {new}"
 
 

@@ -5,7 +5,7 @@ from cgnsview.mesh.point_sets import has_spare_rows
 from cgnsview.sids import views
 from cgnsview.tree.place import Place
 
-BASE_IN_NAME = "Some programs, such as Cassiopee, seek a donor in every base and do not read Base/Zone."
+BASE_IN_NAME = "Some programs, such as Cassiopee, search for a donor in every base and do not read Base/Zone."
 _UNDERSTOOD = ("PointRange", "PointList", "PointRangeDonor", "PointListDonor", "Transform")
 
 
@@ -40,7 +40,7 @@ def other_range_form(*members: Member) -> str:
         ranges = (patch.child("PointRange") for group in groups for patch in group.children)
         if any(node and has_spare_rows(node, len(member.shape)) for node in ranges):
             return (
-                f"The ranges of zone {member.name} have spare rows, and the program that wrote them may "
-                "not read a new range in the standard's shape."
+                f"The ranges of zone {member.name} have extra rows, and the program that wrote them may not "
+                f"read a new range in the standard's shape."
             )
     return ""

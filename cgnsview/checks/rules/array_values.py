@@ -44,7 +44,7 @@ def non_real_field(place: Place) -> Iterator[Problem]:
     whole = [node for node in place.node.labelled("DataArray_t") if node.data_type[0] in "IUB"]
     for node in [node for node in whole if standard_exponents(node.name) is not None][:1]:
         yield Problem(
-            f"{node.name} is {node.data_type}, but should be R4 or R8; convert it",
+            f"{node.name} is {node.data_type}, but should be R4 or R8; convert the array",
             join(place.path, node.name),
         )
 
@@ -57,7 +57,7 @@ def missing_grid_velocity(place: Place) -> Iterator[Problem]:
     """
     if not place.node.labelled("DataArray_t"):
         yield Problem(
-            f"{place.node.name} holds no arrays; add GridVelocityX and the others if they are known"
+            f"{place.node.name} holds no arrays; add GridVelocityX and the other components if they are known"
         )
 
 

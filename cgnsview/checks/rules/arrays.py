@@ -114,9 +114,9 @@ def _hint(shape: tuple[int, ...], expected: tuple[int, ...], zone: Zone, planes:
     if shape == expected[::-1]:
         return "; the axes are in reverse order"
     if any(planes) and shape == tuple(size - more for size, more in zip(expected, planes, strict=True)):
-        return "; it would fit without the Rind"
+        return "; the size would be correct without the Rind"
     if len(shape) == len(expected) > 1 and all(0 <= a - b <= 8 for a, b in zip(shape, expected, strict=True)):
-        return "; if the extra layers are ghost cells, give them in a Rind"
+        return "; if the extra layers are ghost cells, add a Rind that counts them"
     return ""
 
 
@@ -172,7 +172,7 @@ def _point_set(place: Place, zone: Zone) -> PointSet:
 def _size_problem(place: Place, wrong: list[Node], needed: str, severity: Severity | None = None) -> Problem:
     alike = [node.name for node in wrong if node.shape == wrong[0].shape]
     names = listed(alike) if len(alike) <= 3 else f"{alike[0]} and {len(alike) - 1:,} other arrays"
-    others = f" ({len(wrong):,} arrays do not fit in all)" if len(wrong) > len(alike) else ""
+    others = f" ({len(wrong):,} arrays have a wrong size in total)" if len(wrong) > len(alike) else ""
     found = f"{names} {'has' if len(alike) == 1 else 'have'} {sizes(wrong[0].shape)} values{others}"
     return Problem(
         f"{found}, but {needed}", join(place.path, wrong[0].name) if len(wrong) == 1 else None, severity

@@ -55,12 +55,9 @@ def bc_off_boundary(place: Place) -> Iterator[Problem]:
             yield Problem(f"{node.name} {_why_inside(zone, region.boxes[0])}", path, severity)
     elif inner := _inner_part(zone, region):
         first = _describe_first(zone, inner)
-        count = (
-            f"{inner.size:,} of its {region.size:,} entries"
-            if region.location is inner.location
-            else "in part"
-        )
-        message = f"{node.name} is inside the zone, {count}, such as {first}; a BC belongs on the boundary"
+        counted_alike = region.location is inner.location
+        count = f"{inner.size:,} of its {region.size:,} entries" if counted_alike else "some of its entries"
+        message = f"{node.name} has {count} inside the zone, such as {first}; a BC belongs on the boundary"
         yield Problem(message, path, severity, () if inner.numbers is None else inner.numbers, [inner])
 
 
@@ -76,7 +73,7 @@ def _why_inside(zone: StructuredZone, box: Box) -> str:
     vertices = box.vertices()
     axis = next((axis for axis, size in enumerate(vertices.shape) if size == 1), None)
     if axis is None:
-        return "spans every direction, but a face of the zone has one index that is the same at both ends"
+        return "is a volume, not a face; on a face, one index is the same at both ends of the range"
     letter = "ijk"[axis]
     found = f"lies at {letter} = {vertices.begin[axis] + 1:,}, inside the zone"
     return f"{found}; its boundary is at {letter} = 1 and {letter} = {zone.shape[axis]:,}"
@@ -129,7 +126,7 @@ def backward_point_range(place: Place) -> Iterator[Problem]:
     "BC_t",
     needs=Part.SIZE,
     blocked_by="point-set-out-of-range",
-    fixes="Point InwardNormalIndex into the zone",
+    fixes="Set InwardNormalIndex to the direction that points into the zone",
 )
 def wrong_inward_normal(place: Place) -> Iterator[Problem]:
     """The InwardNormalIndex of a boundary condition does not point into its zone.
@@ -164,7 +161,7 @@ def wrong_inward_normal(place: Place) -> Iterator[Problem]:
             f"Set InwardNormalIndex to {tuple(right[0])}", lambda root: edits.set_value(root, path, right[0])
         )
         yield Problem(
-            f"{found}, but on the {face} face the zone lies towards {tuple(right[0])}", path, fix=fix
+            f"{found}, but on the {face} face the inward direction is {tuple(right[0])}", path, fix=fix
         )
     elif np.count_nonzero(normal) > 1:
         yield Problem(f"{found}, but only one of its entries may differ from 0", path)

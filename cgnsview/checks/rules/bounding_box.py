@@ -96,5 +96,8 @@ def _angle_fault(node: Node, stated: tuple[float, float], turn: float) -> tuple[
         if outside.any():
             return Severity.ERROR, f"a point lies at {values[outside][0]:g}"
     if not -slack <= stated[0] <= turn + slack or span > turn + slack:
-        return Severity.WARNING, "an angle's interval starts within the first turn, and spans at most one"
+        return (
+            Severity.WARNING,
+            "the interval of an angle must start within the first full turn, and span at most one turn",
+        )
     return None

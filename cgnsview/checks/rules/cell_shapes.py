@@ -47,14 +47,14 @@ def inverted_cell(place: Place) -> Iterator[Problem]:
     zone = load_zone(place)
     for group in culprit_cells(zone, np.setdiff1d(cells, found.misnumbered)):
         yield group.problem(
-            f"{group.say('has', 'have')} a negative {_SIZES[zone.cell_dimension]}: the mesh folds "
-            "over itself there; move the misplaced vertices, or generate the mesh again"
+            f"{group.say('has', 'have')} a negative {_SIZES[zone.cell_dimension]}: the mesh folds over "
+            f"itself there; move the misplaced vertices, or generate the mesh again"
         )
     if isinstance(zone, UnstructuredZone) and zone.cell_dimension == 3:
         for group in culprit_cells(zone, found.settled(found.misnumbered)):
             problem = group.problem(
                 f"{group.say('has', 'have')} a negative volume: seen from inside, N1, N2, N3 run clockwise, "
-                "but should run anticlockwise; mirror the node order",
+                f"but should run anticlockwise; mirror the node order",
                 mirroring_fix(zone, group, f"Mirror the node order of {counted(len(group.numbers), 'cell')}"),
             )
             yield with_safety(problem, zone, Moves.MIRROR)
@@ -79,8 +79,8 @@ def twisted_cell(place: Place) -> Iterator[Problem]:
             order = " ".join(str(column + 1) for column in reordering.columns[0, :8])
             for group in culprit_elements(zone, reordering.numbers, Location.CELL):
                 problem = group.problem(
-                    f"{group.say('is', 'are')} twisted, because the corners are in the wrong order; "
-                    f"in element {group.numbers[0]:,}, take the nodes in the order {order}",
+                    f"{group.say('is', 'are')} twisted, because the corners are in the wrong order; in "
+                    f"element {group.numbers[0]:,}, take the nodes in the order {order}",
                     reordering_fix(
                         f"Reorder the corners of {counted(len(group.numbers), 'cell')}",
                         group.path,
@@ -92,13 +92,13 @@ def twisted_cell(place: Place) -> Iterator[Problem]:
     for group in culprit_cells(zone, unmatched):
         yield group.problem(
             f"{group.say('shares', 'share')} vertices with neighbouring cells, but not the faces between "
-            "those vertices; correct the order of the corners, or the vertex ids"
+            f"those vertices; correct the order of the corners, or the vertex ids"
         )
     cells = np.setdiff1d(cells, unmatched)
     for group in culprit_cells(zone, cells):
         yield group.problem(
-            f"{group.say('is', 'are')} twisted: {_range(zone, cells, group.numbers)}, but should be positive "
-            "throughout; move the misplaced vertices, or generate the mesh again"
+            f"{group.say('is', 'are')} twisted: {_range(zone, cells, group.numbers)}, but should be "
+            f"positive throughout; move the misplaced vertices, or generate the mesh again"
         )
 
 
@@ -115,13 +115,13 @@ def degenerate_cell(place: Place) -> Iterator[Problem]:
     zone = load_zone(place)
     for group in culprit_cells(zone, found.in_state(State.DEGENERATE)):
         yield group.problem(
-            f"{group.say('has', 'have')} no {_SIZES[zone.cell_dimension]}; look for a "
-            "repeated vertex id, or for vertices that lie on each other"
+            f"{group.say('has', 'have')} no {_SIZES[zone.cell_dimension]}; look for a repeated vertex id, "
+            f"or for vertices that coincide"
         )
     for group in culprit_cells(zone, found.in_state(State.THIN)):
         yield group.problem(
-            f"{group.say('is', 'are')} no thicker than the rounding of the R4 coordinates; write the grid as "
-            "R8, or nearer to the origin",
+            f"{group.say('is', 'are')} no thicker than the round-off error of the R4 coordinates; write the "
+            f"grid as R8, or nearer to the origin",
             severity=Severity.WARNING,
         )
 
@@ -161,7 +161,7 @@ def tangled_cell(place: Place) -> Iterator[Problem]:
     for group in culprit_cells(zone, cells):
         yield group.problem(
             f"{group.say('is', 'are')} tangled inside: {_range(zone, cells, group.numbers)}, but should be "
-            "positive throughout; curve the inner nodes along with the wall, or refine the mesh there"
+            f"positive throughout; curve the inner nodes along with the wall, or refine the mesh there"
         )
 
 
@@ -191,7 +191,7 @@ def left_handed_block(place: Place) -> Iterator[Problem]:
 
     towards = names[2] if len(names) == 3 else "z"
     problem = Problem(
-        f"The block is left-handed: {names[0]} × {names[1]} points against {towards}, so its "
+        f"The block is left-handed: {names[0]} × {names[1]} points opposite to {towards}, so its "
         f"{_SIZES[len(names)]}s are negative; reverse one index direction",
         severity=None if len(names) == 3 else Severity.WARNING,
         regions=[Region(path, Location.CELL, boxes=(zone.lattice.every_cell(),))],
@@ -212,10 +212,10 @@ def duplicate_cell(place: Place) -> Iterator[Problem]:
     if len(copies):
         first = int(copies.argmin())
         path = next(culprit_elements(zone, copies[[first]], Location.CELL)).path
-        more = f" ({len(copies):,} copies in all)" if len(copies) > 1 else ""
+        more = f" ({len(copies):,} copies in total)" if len(copies) > 1 else ""
         yield culprits(zone, path, np.union1d(originals, copies), Location.CELL).problem(
-            f"Element {copies[first]:,} is the same cell as element {originals[first]:,}{more}; "
-            "delete the copy, or give it the vertices that were meant"
+            f"Element {copies[first]:,} is the same cell as element {originals[first]:,}{more}; delete the "
+            f"copy, or correct its vertex ids"
         )
 
 
@@ -226,6 +226,8 @@ def _range(zone: Zone, cells: np.ndarray, numbers: np.ndarray) -> str:
     assert batch.type
     (lowest,), (highest,) = jacobian_range(batch.type, equispaced(batch.type, zone.points_at(batch.nodes)))
     whose = (
-        "the Jacobian" if max(len(numbers), len(cells) * zone.structured) == 1 else "the first one's Jacobian"
+        "the Jacobian"
+        if max(len(numbers), len(cells) * zone.structured) == 1
+        else "the first cell's Jacobian"
     )
     return f"{whose} runs from {lowest:.3g} to {highest:.3g}"

@@ -16,7 +16,7 @@ from cgnsview.tree.text import sizes
 
 # CGNSLibraryVersion is R4, so 1.1 is stored as a little more.
 _FLAT_AFTER_VERSION = 1.1001
-_UNPROVEN = "The mesh does not show in which order the table is meant to be read, so the order is a guess."
+_UNPROVEN = "The mesh does not show in which order the table must be read, so the order is a guess."
 
 
 def _inputs(place: Place) -> list[object]:
@@ -57,7 +57,7 @@ def wrong_connectivity_shape(place: Place) -> Iterator[Problem]:
         description = f"Flatten {CONNECTIVITY} {'row by row' if how.order == 'C' else 'in its stored order'}"
         edit = partial(_flatten, path=array.path, order=how.order)
         fix = fix_at(array, description, edit) and Fix(description, edit, "" if how.proven else _UNPROVEN)
-        harmless, advice = how.proven and how.order == "F", "flatten it"
+        harmless, advice = how.proven and how.order == "F", "flatten the array"
         if version and version <= _FLAT_AFTER_VERSION:
             # The official library refuses a flat list in such a file, yet VTK gets no cells from a table.
             harmless, fix = how.order == "F", None

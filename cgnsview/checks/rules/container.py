@@ -18,13 +18,25 @@ _SHUTS_OUT_VERSION_3 = "Programs built on CGNS 3 read the file as it is, and ref
 # The severity of each kind of quirk, and what to do about it.
 _QUIRKS = {
     "missing-attribute": (Severity.ERROR, "the CGNS library needs name, label and type on every node"),
-    "attribute-form": (Severity.WARNING, "the file mapping asks for one, and some readers insist"),
-    "name-mismatch": (Severity.WARNING, "it should be the name of the HDF5 group, or readers will disagree"),
-    "type-mismatch": (Severity.WARNING, "the two should agree, or readers may cut values short"),
-    "bare-link": (Severity.WARNING, "the CGNS library does not take it for a link; saving here mends it"),
-    "foreign-object": (Severity.WARNING, "CGNS readers may trip over it, so remove it"),
+    "attribute-form": (
+        Severity.WARNING,
+        "the HDF5 file mapping specifies that form, and some readers require it",
+    ),
+    "name-mismatch": (
+        Severity.WARNING,
+        "the attribute should equal the name of the HDF5 group, or readers will disagree",
+    ),
+    "type-mismatch": (Severity.WARNING, "the two types should agree, or readers may truncate values"),
+    "bare-link": (
+        Severity.WARNING,
+        "the CGNS library does not recognise it as a link; save the file with cgnsview to fix the link",
+    ),
+    "foreign-object": (Severity.WARNING, "CGNS readers may fail on this object, so remove it"),
     "unwritten-data": (Severity.WARNING, "the writer may have stopped early, so write the file again"),
-    "missing-flags": (Severity.NOTE, "the file mapping asks for one, but readers do without"),
+    "missing-flags": (
+        Severity.NOTE,
+        "the HDF5 file mapping requires this attribute, but readers do not need it",
+    ),
 }
 # A writer does these throughout, so only the topmost node is named.
 _HABITS = ("missing-flags", "missing-attribute", "attribute-form")
@@ -41,7 +53,7 @@ def broken_link(place: Place) -> list[Problem]:
     if node.link is None or node.error is None:
         return []
     cause = node.error.removeprefix("broken link: ")
-    message = f"The link to {node.link} cannot be followed ({cause}); restore its target or retarget it"
+    message = f"The link to {node.link} cannot be followed ({cause}); restore the target, or change the link"
     return [Problem(message, breaks=part_spoilt(place))]
 
 
@@ -54,7 +66,7 @@ def damaged_node(place: Place) -> list[Problem]:
     """
     node = place.node
     if place.parent is None and (cut := _cut_off(node)):
-        return [Problem(f"{cut}; write or copy it again", breaks=Part.NONE)]
+        return [Problem(f"{cut}; write or copy the file again", breaks=Part.NONE)]
     if node.link or node.error is None:
         return []
     cause = node.error.removeprefix("the node is damaged: ")
@@ -105,10 +117,18 @@ def untracked_order(place: Place) -> Iterator[Problem]:
     """
     for quirk in quirks_of(place.node):
         if quirk.kind == "untracked-order":
-            yield Problem(f"{quirk.message}, so readers list them by name; saving it here records the order")
+            yield Problem(
+                f"{quirk.message}, so readers list the nodes by name; save the file with cgnsview to record "
+                f"the order"
+            )
 
 
-@rule("wrong-version-stamp", Severity.ERROR, ROOT_LABEL, fixes="Stamp the file with a version that fits it.")
+@rule(
+    "wrong-version-stamp",
+    Severity.ERROR,
+    ROOT_LABEL,
+    fixes="Set CGNSLibraryVersion to a version that matches the file.",
+)
 def wrong_version_stamp(place: Place) -> Iterator[Problem]:
     """CGNSLibraryVersion is absent, impossible, or disagrees with the layout of the elements.
 
@@ -127,11 +147,13 @@ def wrong_version_stamp(place: Place) -> Iterator[Problem]:
     polyhedral = bool(set(with_offsets) - {"MIXED"})
     right = 4.0 if with_offsets else 3.3
     if version is None:
-        found, serious = "The file has no CGNSLibraryVersion, so readers take it for 3.2", polyhedral
+        found, serious = "The file has no CGNSLibraryVersion, so readers assume version 3.2", polyhedral
     elif not 1 <= version < 4:
-        found, serious = f"The file is stamped {version:g}, which is no version of CGNS", True
+        found, serious = f"CGNSLibraryVersion is {version:g}, which is not a version of CGNS", True
     elif with_offsets:
-        found = f"The file is stamped {version:g}, but its {with_offsets[-1]} sections have the layout of 4.0"
+        found = (
+            f"CGNSLibraryVersion is {version:g}, but the {with_offsets[-1]} sections have the layout of 4.0"
+        )
         serious = polyhedral
     else:
         return
@@ -140,10 +162,15 @@ def wrong_version_stamp(place: Place) -> Iterator[Problem]:
         node = build.library_version(right).replace(name=stamp.name if stamp else "CGNSLibraryVersion")
         # MIXED is the same in both layouts but for the offsets, so every library reads such a file.
         reason = _SHUTS_OUT_VERSION_3 if with_offsets and not serious else ""
-        fix = fix_at(place, f"Stamp the file {right}", partial(edits.put, parent="/", node=node), reason)
+        fix = fix_at(
+            place, f"Set CGNSLibraryVersion to {right}", partial(edits.put, parent="/", node=node), reason
+        )
     path = f"/{stamp.name}" if stamp else None
     yield Problem(
-        f"{found}; stamp it {right}", path, Severity.ERROR if serious else Severity.WARNING, fix=fix
+        f"{found}; set CGNSLibraryVersion to {right}",
+        path,
+        Severity.ERROR if serious else Severity.WARNING,
+        fix=fix,
     )
 
 

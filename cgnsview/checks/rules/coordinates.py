@@ -71,10 +71,10 @@ def missing_coordinates(place: Place) -> Iterator[Problem]:
         if fault.cause is Cause.NO_COORDINATES:
             path = join(place.path, fault.child) if fault.child else None
             found = fault.message[0].upper() + fault.message[1:]
-            yield Problem(f"{found}; add CoordinateX and the others, or link to them", path)
+            yield Problem(f"{found}; add CoordinateX and the other coordinates, or link to them", path)
             return
     if place.node.child("GridCoordinates") is None and (grid := views.first(place.node, "GridCoordinates_t")):
-        message = f"The zone has no grid named GridCoordinates; rename {grid.name} if it is the original one"
+        message = f"The zone has no grid named GridCoordinates; rename {grid.name} if it is the original grid"
         yield Problem(message, join(place.path, grid.name), Severity.WARNING)
 
 
@@ -110,7 +110,7 @@ def incomplete_coordinates(place: Place) -> Iterator[Problem]:
         arrays = [node.data for name in names if (node := place.node.child(name)) is not None]
         real = [extremes(data) for data in arrays if data is not None and data.dtype.kind == "f"]
         if sum(found.high > found.low for found in real) > physical:
-            message = f"{listed(names)} all vary, but {stated}; raise it to {physical + 1}"
+            message = f"{listed(names)} all vary, but {stated}; set PhysicalDimension to {physical + 1}"
             yield Problem(message, severity=Severity.WARNING)
 
 

@@ -27,7 +27,9 @@ _FALSE_BOUNDARIES = (
     "face-on-no-cell",
 )
 _SIDE_NOUNS = ("end", "edge", "face")
-_NOT_SET_UP = "The mesh has no BC or interface here yet, so nothing says that these faces should be joined."
+_NOT_SET_UP = (
+    "The mesh has no BC or interface here yet, so it is not certain that these faces should be connected."
+)
 
 
 def _faces(region: Region) -> str:
@@ -67,7 +69,8 @@ def face_covered_twice(place: Place) -> Iterator[Problem]:
     for overlap in coverage.overlaps:
         region = Region(place.path, member.zone.side_location, sides=overlap.sides)
         message = (
-            f"It shares {_faces(region)} with {overlap.first}, {_where(place, region)}; take them out of one"
+            f"{name_of(overlap.second)} shares {_faces(region)} with {overlap.first}, "
+            f"{_where(place, region)}; remove the shared part from one of the two patches"
         )
         yield Problem(message, f"{place.path}/{overlap.second}", regions=[region])
 
@@ -93,7 +96,7 @@ def missing_interface(place: Place) -> Iterator[Problem]:
         whose = "itself" if contact.one.zone == contact.other.zone else other
         message = (
             f"The zone touches {whose} on {_faces(contact.one)}, {_where(zone, contact.one)}, but no "
-            "interface joins them"
+            f"interface connects the two sides"
         )
         regions = [contact.one, contact.other]
         members = [member for side in regions if (member := member_of(place.at(side.zone)))]
@@ -102,7 +105,9 @@ def missing_interface(place: Place) -> Iterator[Problem]:
         if all(map(_can_take_interfaces, members)):
             reason = other_range_form(*members) if set_up else _NOT_SET_UP
             edit = partial(add_joins, contact=contact)
-            fix = fix_at(zone, f"Join {zone.node.name} and {other} 1-to-1", edit, reason)
+            fix = fix_at(
+                zone, f"Create a 1-to-1 interface between {zone.node.name} and {other}", edit, reason
+            )
         yield Problem(message, zone.path, None if set_up else Severity.NOTE, regions=regions, fix=fix)
     if not exposure.complete:
         raise Blocked

@@ -193,7 +193,7 @@ def vertex_id_out_of_range(place: Place) -> Iterator[Problem]:
         assert isinstance(zone, UnstructuredZone)
         lowest, highest = section.id_range or (1, 1)
         from_zero = lowest == 0 and highest < zone.vertex_count
-        advice = "correct the id" + (", or all of them if they count from 0" if from_zero else "")
+        advice = "correct the id" + (", or add 1 to all ids if they count from 0" if from_zero else "")
         yield problem_of(place, section, fault, advice, regions=_sound_vertices(zone, section, fault))
 
 
@@ -235,7 +235,7 @@ def connectivity_only_in_parents(place: Place) -> Iterator[Problem]:
     for section, fault in faults_of(place, Cause.ONLY_PARENTS):
         if fault.lost:
             yield problem_of(
-                place, section, fault, "and it does not locate them all", severity=Severity.ERROR
+                place, section, fault, "the parent data does not locate every face", severity=Severity.ERROR
             )
             continue
         fits = section.held == len(section.core) and all(

@@ -36,13 +36,13 @@ def face_on_no_cell(place: Place) -> Iterator[Problem]:
     lost = np.concatenate([_NONE, *(each.block.numbers[each.on_no_cell] for each in face_faults(zone))])
     for group in culprit_elements(zone, lost, zone.side_location):
         yield group.problem(
-            f"{group.say('has', 'have')} corners that no side of a cell has; correct the vertex ids, or "
-            "delete what is left over",
+            f"{group.say('has', 'have')} corners that match no side of any cell; correct the vertex ids, or "
+            f"delete the unused elements",
             severity=Severity.WARNING if zone.cell_dimension < len(zone.coordinates.arrays) else None,
         )
     if not len(survey(zone).open):
         for group in culprit_elements(zone, unused_polygons(zone), zone.side_location):
-            message = f"{group.say('belongs', 'belong')} to no polyhedron; delete what is left over"
+            message = f"{group.say('belongs', 'belong')} to no polyhedron; delete the unused elements"
             yield group.problem(message, severity=Severity.WARNING)
 
 
@@ -52,7 +52,7 @@ def face_on_no_cell(place: Place) -> Iterator[Problem]:
     "Zone_t",
     needs=Part.MESH,
     reads=geometry,
-    fixes="Turn the faces over.",
+    fixes="Reverse the node order of the faces.",
 )
 def face_wound_inward(place: Place) -> Iterator[Problem]:
     """A face element on the boundary has its normal pointing into the mesh.
@@ -77,7 +77,10 @@ def face_wound_inward(place: Place) -> Iterator[Problem]:
         )
         problem = group.problem(
             f"{group.say('is', 'are')} {how}; reverse the node order",
-            Fix(f"Turn over {counted(len(group.numbers), 'face' if solid else 'edge')}", fix.edit),
+            Fix(
+                f"Reverse the node order of {counted(len(group.numbers), 'face' if solid else 'edge')}",
+                fix.edit,
+            ),
             None if solid else Severity.NOTE,
         )
         yield with_safety(problem, zone, Moves.NOTHING)
@@ -89,7 +92,7 @@ def face_wound_inward(place: Place) -> Iterator[Problem]:
     "Zone_t",
     needs=Part.MESH,
     reads=geometry,
-    fixes="Take the order from the cell.",
+    fixes="Copy the node order from the face of the cell.",
 )
 def twisted_face(place: Place) -> Iterator[Problem]:
     """A quadrilateral face element has the corners of a cell's face, but joins them across its diagonals.
@@ -102,8 +105,8 @@ def twisted_face(place: Place) -> Iterator[Problem]:
         for group in culprit_elements(zone, each.block.numbers[each.twisted], zone.side_location):
             description = f"Give {counted(len(group.numbers), 'face')} the node order of the cell"
             problem = group.problem(
-                f"{group.say('is a bow tie', 'are bow ties')}: the corners should run round the face of the "
-                "cell; reorder them",
+                f"{group.say('is', 'are')} twisted (a bow tie): the corners should follow the edges of the "
+                f"cell's face; reorder the corners",
                 reordering_fix(description, group.path, [untwisting(zone, each.block, each.twisted)]),
             )
             yield with_safety(problem, zone, Moves.NOTHING)

@@ -72,7 +72,7 @@ def missing_family(place: Place) -> Iterator[Problem]:
             advice, fix = f"did you mean {some_of(nested, 'or')}?", None
         else:
             close = closest(name, existing, 0.85)
-            advice = f"create it, or did you mean {close}?" if close else "create it"
+            advice = f"create the family, or did you mean {close}?" if close else "create the family"
             fix = _creation(place, name)
             # Names that differ only in a number are a series, and no slip.
             if fix and close and re.sub(r"\d", "", close) != re.sub(r"\d", "", name):
@@ -130,7 +130,9 @@ def unused_family(place: Place) -> Iterator[Problem]:
         tags.update(part for name in set(views.names(data.child("FamilyPointers"))) for part in split(name))
     for family in families:
         if family.path not in used and family.node.name not in tags:
-            yield Problem(f"Nothing names the family {family.node.name}; use it or delete it", family.path)
+            yield Problem(
+                f"No node refers to the family {family.node.name}; use the family or delete it", family.path
+            )
 
 
 @rule("unspecified-bc-type", Severity.WARNING, "BC_t")
@@ -145,7 +147,10 @@ def unspecified_bc_type(place: Place) -> Iterator[Problem]:
     if not families and not any(child.error or child.label in _NAMING for child in place.node.children):
         yield Problem(f"{name} is FamilySpecified but has no FamilyName; name a family or choose a BC type")
     elif families and views.find_family(place, families[0]) and views.bc_type(place) == "FamilySpecified":
-        message = f"{name} takes its type from family {families[0]}, which has none; add a FamilyBC to it"
+        message = (
+            f"{name} takes its type from family {families[0]}, which has no type; add a FamilyBC to the "
+            f"family"
+        )
         yield Problem(message, severity=Severity.NOTE)
 
 
@@ -163,7 +168,7 @@ def conflicting_bc_type(place: Place) -> Iterator[Problem]:
     known = own in BC_TYPES and shared in BC_TYPES and shared not in _VAGUE_TYPES
     if known and not (own.startswith(shared) or shared.startswith(own)):
         found = f"{place.node.name} is {own}, but its family {name} is {shared}"
-        yield Problem(f"{found}; make them agree, or set the BC to FamilySpecified")
+        yield Problem(f"{found}; make the two types agree, or set the BC to FamilySpecified")
 
 
 @rule("dangling-reference", Severity.ERROR, ("ZoneSubRegion_t", "Family_t"))
@@ -178,7 +183,7 @@ def dangling_reference(place: Place) -> Iterator[Problem]:
         for value in references.names_in(reference) if reference and reference.node.data else ():
             assert reference
             if references.resolve(reference, value) is None and not _may_be_hidden(place, value):
-                advice = suggestion(value, references.candidates(reference), "choose one that does")
+                advice = suggestion(value, references.candidates(reference), "choose an existing node")
                 message = f"{name} is '{value}', which does not exist; {advice}"
                 yield Problem(message, reference.path, Severity.WARNING if is_family else None)
 

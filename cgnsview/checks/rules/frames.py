@@ -20,7 +20,7 @@ def axisymmetry_not_2d(place: Place) -> Iterator[Problem]:
     dimensions = views.base_dimensions(place)
     if dimensions and dimensions[1] != 2:
         found = f"The base has PhysicalDimension {dimensions[1]}, but Axisymmetry needs 2"
-        yield Problem(f"{found}; delete it, or correct the base")
+        yield Problem(f"{found}; delete Axisymmetry, or correct the base")
 
 
 @rule("bad-symmetry-axis", Severity.ERROR, "Axisymmetry_t", blocked_by=("axisymmetry-not-2d", "wrong-shape"))
@@ -58,7 +58,9 @@ def wrong_symmetry_coordinates(place: Place) -> Iterator[Problem]:
         held = [node.name for node in grid.labelled("DataArray_t")] if grid else []
         if len(held) >= 2 and not set(names) <= set(held):
             found = f"The axis is given in {listed(names)}, but zone {zone.name} has {listed(held)}"
-            yield Problem(f"{found}; name those in CoordinateNames", stated.path if stated else None)
+            yield Problem(
+                f"{found}; list the zone's coordinates in CoordinateNames", stated.path if stated else None
+            )
             return
 
 

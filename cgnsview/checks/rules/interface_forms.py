@@ -31,11 +31,14 @@ def wrong_donor_list(place: Place) -> Iterator[Problem]:
     if "PointListDonor" in names and kind in ("Abutting", "Overset"):
         message = (
             f"PointListDonor is for Abutting1to1, but the type is {kind}; change the type, or give "
-            "CellListDonor"
+            f"CellListDonor"
         )
         yield Problem(message, below(place.path, "PointListDonor"))
     elif place.child("InterpolantsDonor") and "CellListDonor" not in names:
-        message = "InterpolantsDonor means nothing without CellListDonor; add that, or delete this"
+        message = (
+            "InterpolantsDonor has no meaning without CellListDonor; add CellListDonor, or delete "
+            "InterpolantsDonor"
+        )
         yield Problem(message, below(place.path, "InterpolantsDonor"))
     elif kind == "Abutting1to1" and not any(child.name.endswith("Donor") for child in place.node.children):
         yield Problem("The Abutting1to1 interface has no donor list; add PointListDonor")
@@ -57,7 +60,7 @@ def _range_off_boundary(join: Join) -> Iterator[Problem]:
     shape, own = join.member.shape, join.own_range
     across = sum(count > 1 and first == last for first, last, count in zip(*own, shape, strict=True))
     if across != 1:
-        found = "fills a volume" if not across else "is a mere edge or corner"
+        found = "fills a volume" if not across else "is only an edge or corner"
         message = f"PointRange {own} {found}, but should be a patch of one side of the block"
         yield Problem(message, below(join.path, "PointRange"), None if across else Severity.ERROR)
     elif own.side(shape) is None:
@@ -76,13 +79,13 @@ def _list_off_boundary(join: Join) -> Iterator[Problem]:
         inside = (sides.cells >= 0) & (zone.boundary_rows(sides) < 0)
     if inside.any():
         message = (
-            f"{np.count_nonzero(inside):,} of its {len(inside):,} entries lie inside the zone, but "
-            "should be on its boundary"
+            f"{np.count_nonzero(inside):,} of the {len(inside):,} entries of the interface lie inside the "
+            f"zone, but should be on its boundary"
         )
         yield Problem(message, join.path)
     elif region.location is Location.VERTEX and not _in_one_plane(join.member.shape, entry_ids(zone, region)):
         yield Problem(
-            "The points are on several sides of the block; give each side an interface of its own", join.path
+            "The points are on several sides of the block; give each side its own interface", join.path
         )
 
 
@@ -109,5 +112,5 @@ def average_not_structured(place: Place) -> Iterator[Problem]:
         if "IJK".index(kind[-1]) >= directions:
             yield Problem(
                 f"{kind} needs a structured zone with direction {kind[-1].lower()}; use AverageAll, "
-                "AverageCircumferential or AverageRadial"
+                f"AverageCircumferential or AverageRadial"
             )

@@ -52,7 +52,10 @@ def _problem(join: Join, gap: Gap, message: str, at: Place | None = None, advice
     Severity.ERROR,
     JOINS_OF_ZONE,
     needs=Part.MESH,
-    fixes="Take the orientation, or the order of the list, that closes; on both sides if need be.",
+    fixes=(
+        "Set the orientation, or the order of the list, so that the points match. Both sides are changed "
+        "if necessary."
+    ),
 )
 def twisted_interface(place: Place) -> Iterator[Problem]:
     """A 1-to-1 interface has the right points on both sides, but pairs them in the wrong order.
@@ -70,7 +73,7 @@ def twisted_interface(place: Place) -> Iterator[Problem]:
     Severity.ERROR,
     JOINS_OF_ZONE,
     needs=Part.MESH,
-    fixes="Take the sign, unit or value that closes; on both sides if need be.",
+    fixes="Set the sign, unit or value so that the points match. Both sides are changed if necessary.",
 )
 def wrong_periodicity(place: Place) -> Iterator[Problem]:
     """Periodic does not carry an interface onto its donor, although another rotation or translation does.
@@ -106,7 +109,10 @@ def _slip(stated: Motion | None, meant: Motion | None) -> str:
     Severity.ERROR,
     JOINS,
     needs=Part.MESH,
-    fixes="Name the points that do coincide, where the donor has them or the other side names them.",
+    fixes=(
+        "Set the indices to the points that coincide, if the donor zone has such points or the opposite "
+        "interface lists them."
+    ),
 )
 def interface_gap(place: Place) -> Iterator[Problem]:
     """The points that a 1-to-1 interface pairs are not in the same place.
@@ -133,12 +139,16 @@ def _advice(join: Join) -> str:
         shifts = pairing.partners - pairing.patch.points
         if np.ptp(shifts, axis=0).max() <= CLOSED * min(pairing.patch.size.min(), np.abs(shifts).max()):
             shift = vector(tuple(np.round(shifts.mean(axis=0), 12).tolist()))
-            return f"the donor's are all shifted by {shift}, so move a zone or add Periodic"
+            return f"all donor points are shifted by {shift}, so move a zone or add Periodic"
     return "check the indices and the coordinates" + (", and Periodic" if join.periodic else "")
 
 
 @rule(
-    "periodic-angle-without-unit", Severity.WARNING, JOINS_OF_ZONE, needs=Part.MESH, fixes="State the unit."
+    "periodic-angle-without-unit",
+    Severity.WARNING,
+    JOINS_OF_ZONE,
+    needs=Part.MESH,
+    fixes="Add the angle unit for which the interface matches.",
 )
 def periodic_angle_without_unit(place: Place) -> Iterator[Problem]:
     """RotationAngle has no unit, so a reader has to guess.
@@ -148,7 +158,9 @@ def periodic_angle_without_unit(place: Place) -> Iterator[Problem]:
     for join in joins_in(place):
         other = join.opposite if join.periodic and (unit := _guessed_unit(join)) else None
         if join.periodic and unit and not (other and _guessed_unit(other) and other.path < join.path):
-            message = f"RotationAngle has no unit; the interface closes when it is read in {unit.lower()}s"
+            message = (
+                f"RotationAngle has no unit; the interface matches when the angle is read in {unit.lower()}s"
+            )
             fix = fix_at(
                 join.place, f"Give RotationAngle the unit {unit}", partial(_state_units, path=join.path)
             )

@@ -24,8 +24,12 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.place import join as below
 
-_FROM_GEOMETRY = "Take the value that closes the interface, or that the other side has."
-_NO_GEOMETRY = "Without coordinates, nothing tells whether Transform or PointRangeDonor is the wrong one."
+_FROM_GEOMETRY = (
+    "Set the value for which the interface matches, or copy the value from the opposite interface."
+)
+_NO_GEOMETRY = (
+    "Without coordinates, it is not possible to tell whether Transform or PointRangeDonor is wrong."
+)
 
 
 def _flawed(group: Place, kind: Kind) -> Iterator[tuple[Join, Flaw]]:
@@ -41,7 +45,12 @@ def _problems(group: Place, kind: Kind, advice: str = "") -> Iterator[Problem]:
         yield Problem(advised(flaw.message, fix, advice), path, entry=flaw.entry, fix=fix)
 
 
-@rule("missing-donor-zone", Severity.ERROR, JOINS_OF_ZONE, fixes="Name the zone that was certainly meant.")
+@rule(
+    "missing-donor-zone",
+    Severity.ERROR,
+    JOINS_OF_ZONE,
+    fixes="Set the donor name, if only one zone can be the intended donor.",
+)
 def missing_donor_zone(place: Place) -> Iterator[Problem]:
     """An interface names a donor zone that is not in the file.
 
@@ -54,7 +63,7 @@ def missing_donor_zone(place: Place) -> Iterator[Problem]:
             name = join.donor.name_from(join.member)
             message = (
                 f"The donor zone '{join.donor_name}' is not in base {join.member.base[1:]}, but in "
-                f"{join.donor.base[1:]}; the standard names it {name}"
+                f"{join.donor.base[1:]}; the standard form of the name is {name}"
             )
             edit = partial(edits.set_value, path=join.path, value=name)
             yield Problem(
@@ -66,7 +75,7 @@ def missing_donor_zone(place: Place) -> Iterator[Problem]:
             continue
         if join.kind != "Abutting1to1" and _names_a_group(join):
             message = f"'{join.donor_name}' names a family or several zones, as only some solvers allow"
-            yield Problem(f"{message}; the standard wants one zone", join.path, Severity.WARNING)
+            yield Problem(f"{message}; the standard requires one zone", join.path, Severity.WARNING)
             continue
         names = [zone.name for zone in base.node.labelled("Zone_t")] if base else []
         others = [name for name in names if name != join.member.name]
@@ -146,7 +155,7 @@ def interface_size_mismatch(place: Place) -> Iterator[Problem]:
     The donor range or list has one entry for each point of the interface. Two ranges have the same
     lengths, in any order.
     """
-    yield from _problems(place, Kind.SIZE, "correct the one that is wrong")
+    yield from _problems(place, Kind.SIZE, "correct the side that is wrong")
 
 
 @rule("bad-transform", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)
@@ -169,14 +178,18 @@ def transform_mismatch(place: Place) -> Iterator[Problem]:
     for join, image in _misdirected(place):
         if gap_of(join) is None:
             message = (
-                f"Transform {written(join.transform)} takes PointRange to {image}, but "
-                f"PointRangeDonor is {join.donor_range}"
+                f"Transform {written(join.transform)} maps PointRange to {image}, but PointRangeDonor is "
+                f"{join.donor_range}"
             )
             yield Problem(message, join.path, fix=mend_fix(join, _NO_GEOMETRY))
 
 
 @rule(
-    "reversed-donor-range", Severity.WARNING, JOINS_OF_ZONE, needs=Part.SIZE, fixes="Swap the range's ends."
+    "reversed-donor-range",
+    Severity.WARNING,
+    JOINS_OF_ZONE,
+    needs=Part.SIZE,
+    fixes="Swap the ends of PointRangeDonor.",
 )
 def reversed_donor_range(place: Place) -> Iterator[Problem]:
     """PointRangeDonor has the right vertices, but does not begin at the one where PointRange begins.
@@ -200,7 +213,13 @@ def _misdirected(group: Place) -> Iterator[tuple[Join, Range]]:
                 yield join, image
 
 
-@rule("wrong-transform-normal", Severity.WARNING, JOINS_OF_ZONE, needs=Part.SIZE, fixes="Change that sign.")
+@rule(
+    "wrong-transform-normal",
+    Severity.WARNING,
+    JOINS_OF_ZONE,
+    needs=Part.SIZE,
+    fixes="Change the sign of that entry of Transform.",
+)
 def wrong_transform_normal(place: Place) -> Iterator[Problem]:
     """The entry of Transform for the direction across the interface has the wrong sign.
 
@@ -216,8 +235,8 @@ def wrong_transform_normal(place: Place) -> Iterator[Problem]:
                     write_values, parent=join.path, node=Node("Transform", build.TRANSFORM_LABEL, right)
                 )
                 message = (
-                    f"Transform is {written(join.transform)}, but going out of this block is going "
-                    f"into the donor only with {written(right)}"
+                    f"Transform is {written(join.transform)}, but must be {written(right)}, so that the "
+                    f"direction out of this zone maps to the direction into the donor"
                 )
                 fix = fix_at(join.place, f"Set Transform to {written(right)}", edit, assumed_donor(join))
                 yield Problem(message, join.path, fix=fix)
@@ -230,7 +249,7 @@ def interface_joins_itself(place: Place) -> Iterator[Problem]:
     A zone may be its own donor, as round an O-grid, but the donor points are those on the other side.
     A patch that is collapsed onto an axis has no fix, since several pairings match there.
     """
-    yield from _problems(place, Kind.ITSELF, "name the points on the other side")
+    yield from _problems(place, Kind.ITSELF, "set the donor points to those of the other side")
 
 
 @rule("bad-interpolants-shape", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE)

@@ -50,7 +50,10 @@ def bad_grid_location(place: Place) -> Iterator[Problem]:
 
 def _in_zone(location: str, zone: Zone) -> Verdict:
     if location != "Vertex" and not location.endswith("Center"):
-        return Severity.WARNING, "a reader needs to know where the points are; choose Vertex or a centre"
+        return (
+            Severity.WARNING,
+            "a reader needs to know where the points are; choose Vertex, or a location such as CellCenter",
+        )
     if location[0] in "IJK" and not zone.structured:
         return Severity.ERROR, "an unstructured zone has no index directions; use FaceCenter"
     if location[0] in "IJK" and "IJK".index(location[0]) >= zone.index_dimension:
@@ -65,23 +68,32 @@ def _for_node(location: str, place: Place, zone: Zone) -> Verdict:
         return Severity.ERROR, "a hole is made of vertices or cells; use Vertex or CellCenter"
     if label in (*SOLUTIONS, "ArbitraryGridMotion_t") and not (plain or has_set or location[0] in "IJK"):
         if dimension_of(location, zone.cell_dimension) == zone.cell_dimension:
-            return Severity.WARNING, f"in a {zone.cell_dimension}-D zone those are the cells; use CellCenter"
-        which = "IFaceCenter, JFaceCenter or KFaceCenter" if zone.structured else "a PointList or PointRange"
-        return Severity.ERROR, f"nothing says which ones the values belong to; use {which}"
+            return (
+                Severity.WARNING,
+                f"in a {zone.cell_dimension}-D zone that location means the cells; use CellCenter",
+            )
+        entities = "edges" if location == "EdgeCenter" else "faces"
+        advice = "add a PointList or PointRange"
+        if zone.structured and entities == "faces":
+            advice = "use IFaceCenter, JFaceCenter or KFaceCenter"
+        return Severity.ERROR, f"the node does not say which {entities} its values belong to; {advice}"
     if label == "GridConnectivity_t":
         kind = views.connectivity_type(place)
         if location == "EdgeCenter":
-            return Severity.ERROR, "the official library refuses an interface there; use FaceCenter or Vertex"
+            return (
+                Severity.ERROR,
+                "the official library refuses an interface at that location; use FaceCenter or Vertex",
+            )
         if kind == "Overset" and not plain:
-            return Severity.WARNING, "an overset interface is at Vertex or CellCenter"
+            return Severity.WARNING, "an overset interface must be at Vertex or CellCenter"
         if kind.startswith("Abutting") and location == "CellCenter":
-            return Severity.WARNING, "an abutting interface is at Vertex or on faces"
+            return Severity.WARNING, "an abutting interface must be at Vertex or on faces"
     if label in ("BCDataSet_t", "ZoneSubRegion_t") and not has_set:
         owner = extent_owner(place)
         if (inherited := views.grid_location(owner)) != location:
             return (
                 Severity.WARNING,
-                f"that of {owner.node.name} is {inherited}; give this node its own point set",
+                f"the GridLocation of {owner.node.name} is {inherited}; give this node its own point set",
             )
     return None
 
@@ -114,7 +126,9 @@ def bad_region_dimension(place: Place) -> Iterator[Problem]:
             dimension_of(location, zone.cell_dimension), zone.cell_dimension - (location[0] in "IJK")
         )
     ):
-        message = f"{found}, but entries at {location} are {needed}-D; correct one or the other"
+        message = (
+            f"{found}, but entries at {location} are {needed}-D; correct RegionCellDimension or GridLocation"
+        )
         yield Problem(message, severity=Severity.WARNING, entry=0)
 
 
@@ -130,5 +144,5 @@ def ambiguous_region_name(place: Place) -> Iterator[Problem]:
     name, groups = views.text(pointer.node), place.parent.node.labelled("ZoneGridConnectivity_t")
     holders = [group.name for group in groups if (node := group.child(name)) and node.label in JOINS]
     if len(holders) > 1:
-        message = f"'{name}' is in both {holders[0]} and {holders[1]}; rename one of them"
+        message = f"'{name}' is in both {holders[0]} and {holders[1]}; rename one of the two interfaces"
         yield Problem(message, pointer.path)

@@ -39,12 +39,12 @@ def illegal_name(place: Place) -> list[Problem]:
     except EditError as error:
         only_padded = usual and name.strip(" .") and name != name.strip()
         severity = Severity.WARNING if only_padded else Severity.ERROR
-        return [Problem(f"The node is named '{name}'. {error.cause}; rename it", severity=severity)]
+        return [Problem(f"The node is named '{name}'. {error.cause}; rename the node", severity=severity)]
     if name.startswith("."):
         return [
             Problem(f"The name '{name}' starts with a dot, which cgnscheck refuses", severity=Severity.NOTE)
         ]
-    message = f"The name '{name}' is not plain ASCII, and other programs may garble it; consider renaming it"
+    message = f"The name '{name}' is not plain ASCII, and other programs may misread it; consider renaming it"
     return [Problem(message, severity=Severity.NOTE)]
 
 
@@ -58,7 +58,7 @@ def duplicate_name(place: Place) -> list[Problem]:
     if len(children) < 2 or len({child.name for child in children}) == len(children):
         return []
     repeated = [name for name, count in Counter(child.name for child in children).items() if count > 1]
-    return [Problem(f"Several children are named {some_of(repeated)}; give each a name of its own")]
+    return [Problem(f"Several children are named {some_of(repeated)}; give each child a unique name")]
 
 
 @rule("misspelt-data-name", Severity.NOTE, (*_SOLUTIONS, "BCData_t", "ReferenceState_t"))
@@ -70,7 +70,7 @@ def misspelt_data_name(place: Place) -> Iterator[Problem]:
     for child in place.node.children:
         meant = _meant(child.name) if child.label == "DataArray_t" else None
         if meant and place.node.child(meant) is None:
-            message = f"'{child.name}' is not a name that the standard knows; did you mean {meant}?"
+            message = f"'{child.name}' is not a standard name; did you mean {meant}?"
             yield Problem(message, join(place.path, child.name))
 
 
@@ -103,5 +103,5 @@ def missing_vector_component(place: Place) -> Iterator[Problem]:
         if len(present) < needed and not (needed == 2 and stem in _AXIAL_VECTORS):
             absent = [stem + axis for axis in "XYZ" if stem + axis not in present][: needed - len(present)]
             yield Problem(
-                f"{node.name} has {some_of(present)} but not {some_of(absent)}; add what is missing"
+                f"{node.name} has {some_of(present)} but not {some_of(absent)}; add the missing components"
             )

@@ -54,9 +54,10 @@ def wrong_node_order(place: Place) -> Iterator[Problem]:
                 f"{group.say('is', 'are')} in {_ORDERS[wrong.name]}, not that of CGNS; reorder the nodes"
             )
         else:
-            alike = "" if len(reordering.columns) == 1 else "in the first, "
+            alike = "" if len(reordering.columns) == 1 else "in the first element, "
             message = (
-                f"{group.say('has', 'have')} nodes out of order: {alike}{_moves(reordering)}; reorder them"
+                f"{group.say('has', 'have')} nodes out of order: {alike}{_moves(reordering)}; reorder the "
+                f"nodes"
             )
         description = (
             f"Put the nodes of {counted(len(group.numbers), name + ' element')} in the standard's order"
@@ -73,7 +74,7 @@ def wrong_node_order(place: Place) -> Iterator[Problem]:
     "Zone_t",
     needs=Part.MESH,
     reads=geometry,
-    fixes="Change the type.",
+    fixes="Change the element type.",
 )
 def mislabelled_element_type(place: Place) -> Iterator[Problem]:
     """Elements are tangled as the type that they declare, but sound as another with as many nodes.
@@ -112,13 +113,14 @@ def face_node_mismatch(place: Place) -> Iterator[Problem]:
         one, other, vertex, other_vertex = mismatch.example
         cells = mismatch.numbers[zone.cells_of(mismatch.numbers) >= 0]
         shown = next(culprit_elements(zone, cells if len(cells) else mismatch.numbers, Location.VERTEX))
-        where = "which lies on it" if mismatch.coincident else f"{mismatch.distance:.3g} away"
-        more = f" ({len(mismatch.numbers):,} elements in all)" if len(mismatch.numbers) > 2 else ""
+        where = "at the same position" if mismatch.coincident else f"{mismatch.distance:.3g} away"
+        more = f" ({len(mismatch.numbers):,} elements in total)" if len(mismatch.numbers) > 2 else ""
         location = Location.CELL if len(cells) else zone.side_location
         group = culprits(zone, shown.path, cells if len(cells) else mismatch.numbers, location)
         yield replace(group, numbers=mismatch.numbers).problem(
             f"Where element {one:,} has vertex {vertex + 1:,}, its neighbour {other:,} has vertex "
-            f"{other_vertex + 1:,}, {where}{more}; give them the same vertices on what they share",
+            f"{other_vertex + 1:,}, {where}{more}; give both elements the same vertices on the shared face "
+            f"or edge",
             severity=Severity.WARNING if mismatch.coincident else None,
         )
 

@@ -20,7 +20,13 @@ _NO_AGREEMENT = "The neighbouring zones face different ways, so this zone cannot
 _MAY_BE_A_SURFACE = "The zone has three coordinates, so it may be a surface that is meant to face -z."
 
 
-@rule("inconsistent-normals", Severity.ERROR, "Zone_t", needs=Part.MESH, fixes="Turn the cells over.")
+@rule(
+    "inconsistent-normals",
+    Severity.ERROR,
+    "Zone_t",
+    needs=Part.MESH,
+    fixes="Reverse the node order of the cells.",
+)
 def inconsistent_normals(place: Place) -> Iterator[Problem]:
     """Some cells of a 2-D mesh face the other way than the rest.
 
@@ -34,10 +40,10 @@ def inconsistent_normals(place: Place) -> Iterator[Problem]:
     found, turn = survey(zone), turning(zone)
     others = "the neighbouring zones" if turn.by_neighbours else "the rest of the zone"
     for group in culprit_cells(zone, found.settled(turn.cells)):
-        fault = f"{group.say('faces', 'face')} the other way than {others}"
+        fault = f"{group.say('faces', 'face')} in the opposite direction to {others}"
         if found.height is not None and not turn.by_neighbours:
             fault = f"{group.say('runs', 'run')} clockwise, unlike {others}"
-        fix = mirroring_fix(zone, group, f"Turn over {counted(len(group.numbers), 'cell')}")
+        fix = mirroring_fix(zone, group, f"Reverse the node order of {counted(len(group.numbers), 'cell')}")
         problem = group.problem(
             f"{fault}, but all normals of a 2-D mesh must point to the same side; reverse the node order",
             fix if turn.agrees else replace(fix, unsafe_reason=_NO_AGREEMENT),
@@ -46,7 +52,13 @@ def inconsistent_normals(place: Place) -> Iterator[Problem]:
         yield _following_neighbours(with_safety(problem, zone, Moves.MIRROR), place)
 
 
-@rule("clockwise-cells", Severity.WARNING, "Zone_t", needs=Part.MESH, fixes="Turn the cells over.")
+@rule(
+    "clockwise-cells",
+    Severity.WARNING,
+    "Zone_t",
+    needs=Part.MESH,
+    fixes="Reverse the node order of the cells.",
+)
 def clockwise_cells(place: Place) -> Iterator[Problem]:
     """All cells of a zone in the x-y plane run clockwise, so their areas are negative.
 
@@ -62,10 +74,10 @@ def clockwise_cells(place: Place) -> Iterator[Problem]:
         return
     found, may_be_meant = survey(zone), in_space and zone.path not in disagreeing_zones(place.parent)
     for group in culprit_cells(zone, found.settled(np.flatnonzero(found.states != State.TWISTED))):
-        fix = mirroring_fix(zone, group, f"Turn over {counted(len(group.numbers), 'cell')}")
+        fix = mirroring_fix(zone, group, f"Reverse the node order of {counted(len(group.numbers), 'cell')}")
         problem = group.problem(
             f"{group.say('runs', 'run')} clockwise, but the cells of a plane mesh should run anticlockwise; "
-            "reverse the node order",
+            f"reverse the node order",
             replace(fix, unsafe_reason=_MAY_BE_A_SURFACE) if may_be_meant else fix,
             Severity.NOTE if may_be_meant else None,
         )

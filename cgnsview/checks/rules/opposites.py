@@ -42,7 +42,10 @@ def missing_opposite_interface(place: Place) -> Iterator[Problem]:
     for join in sound:
         donor = join.donor
         assert donor
-        message = f"Zone {donor.name} has no matching interface back to {join.member.name}; create it"
+        message = (
+            f"Zone {donor.name} has no matching interface back to {join.member.name}; create the opposite "
+            f"interface"
+        )
         # A join of the donor whose own donor is missing may be the one, misspelt.
         if not join.paired and donor.by_donor.keys().isdisjoint((join.member, None)):
             yield Problem(message, join.path, Severity.WARNING)
@@ -56,7 +59,7 @@ def missing_opposite_interface(place: Place) -> Iterator[Problem]:
         elif join.paired and (count := _left_out(join)):
             yield Problem(
                 f"The interfaces of {donor.name} back to {join.member.name} leave out {count:,} of this "
-                "one's donor points or faces; make both sides cover the same patch",
+                f"interface's donor points or faces; make both sides cover the same patch",
                 join.path,
             )
     if len(sound) < len(lone):
@@ -142,13 +145,15 @@ def interface_sides_disagree(place: Place) -> Iterator[Problem]:
             continue
         if not agree(join, other):
             message = (
-                f"It maps {join.own_range} to {join.donor_range} by {written(join.transform)}, but "
-                f"{other.path} does not map them back"
+                f"The interface maps {join.own_range} to {join.donor_range} by {written(join.transform)}, "
+                f"but {other.path} does not have the inverse mapping"
             )
-            yield Problem(message + "; correct one of the two", join.path)
+            yield Problem(message + "; correct one of the two interfaces", join.path)
         elif not _undo_each_other(motion_of(join.place), motion_of(other.place)):
             yield Problem(
-                f"Its Periodic is not the reverse of that of {other.path}; correct one of the two", join.path
+                f"The Periodic of this interface is not the inverse of the Periodic of {other.path}; "
+                f"correct one of the two interfaces",
+                join.path,
             )
 
 
@@ -168,7 +173,7 @@ def _undo_each_other(one: Motion | None, other: Motion | None) -> bool:
     Severity.NOTE,
     JOINS_OF_ZONE,
     needs=Part.MESH,
-    fixes="Take the other side's order.",
+    fixes="List the pairs in the order of the opposite interface.",
 )
 def opposite_order_differs(place: Place) -> Iterator[Problem]:
     """The two sides of a 1-to-1 interface list the same pairs in different orders.
@@ -190,7 +195,7 @@ def opposite_order_differs(place: Place) -> Iterator[Problem]:
             edit = partial(copy_order, path=join.path)
             fix = fix_at(join.place, "List the pairs in the other side's order", edit, dependent_data(join))
             yield Problem(
-                f"Its points are not in the order of the donor list of {other.path}",
+                f"The points of this interface are not in the order of the donor list of {other.path}",
                 join.path,
                 fix=fix if free else None,
             )

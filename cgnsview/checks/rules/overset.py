@@ -127,8 +127,8 @@ def undefined_interpolants(place: Place) -> Iterator[Problem]:
     found = _donors(place)
     if found and found[1].values is not None and (count := int(np.isnan(found[1].rebuilt[:, 0]).sum())):
         message = (
-            f"Interpolants are not defined in the donor elements of {counted(count, 'point')}; delete "
-            "them, unless your solver defines them"
+            f"Interpolants are not defined in the donor elements of {counted(count, 'point')}; delete the "
+            f"interpolants, unless your solver defines them"
         )
         yield Problem(message, f"{place.path}/InterpolantsDonor")
 
@@ -160,8 +160,8 @@ def donor_in_hole(place: Place) -> Iterator[Problem]:
         inside &= ~receivers_in_hole(donors, blanking_of(donors.receivers.zone))
     if len(rows := np.flatnonzero(inside)):
         message = (
-            f"The donor cells of {counted(len(rows), 'receiver')}, such as "
-            f"{entry_name(join, rows[0])}, are in a hole of {join.donor_name}; widen the overlap"
+            f"The donor cells of {counted(len(rows), 'receiver')}, such as {entry_name(join, rows[0])}, are "
+            f"in a hole of {join.donor_name}; widen the overlap"
         )
         regions = [donors.receiver_region(rows), donors.region(rows)]
         yield Problem(
@@ -201,8 +201,8 @@ def hole_without_fringe(place: Place) -> Iterator[Problem]:
         join.kind == "Overset" and join.donor_set and not flaw_of(join) for join in member.joins.values()
     )
     message = (
-        f"{count} next to the hole, such as {first}, {'has' if rim.size == 1 else 'have'} no donor; "
-        "add them to an Overset interface"
+        f"{count} next to the hole, such as {first}, {'has' if rim.size == 1 else 'have'} no donor; add the "
+        f"missing receivers to an Overset interface"
     )
     yield Problem(
         message, blanking.sources[0], Severity.ERROR if complete else Severity.WARNING, regions=[rim]

@@ -60,10 +60,10 @@ def bad_parent_data(place: Place) -> Iterator[Problem]:
         elif [each.node.name for each in arrays] == [_POSITIONS] and not place.find(
             f"{section.name}/{_PARENTS}"
         ):
-            message = f"There is {_POSITIONS} but no {_PARENTS}, so it says nothing; add that, or delete this"
+            message = f"There is {_POSITIONS} but no {_PARENTS}; add {_PARENTS}, or delete {_POSITIONS}"
             yield Problem(message, arrays[0].path, Severity.WARNING)
         elif arrays and section.dimension == zone.cell_dimension == 3 and section.codes is None:
-            message = f"{arrays[0].node.name} is on cells, but only faces have parents; delete it"
+            message = f"{arrays[0].node.name} is on cells, but only faces have parents; delete the array"
             yield Problem(message, arrays[0].path, Severity.WARNING)
 
 
@@ -74,7 +74,7 @@ def bad_parent_data(place: Place) -> Iterator[Problem]:
     needs=Part.ELEMENTS,
     blocked_by=("bad-parent-data", *_CELL_FAULTS),
     reads=section_inputs,
-    fixes="Work out the parent data from the cells",
+    fixes="Compute the parent data from the cells",
 )
 def wrong_parent_elements(place: Place) -> Iterator[Problem]:
     """The parents that a face names are not the cells that have that face.
@@ -112,14 +112,18 @@ def _compare(zone: UnstructuredZone, section: Section, node: Node, stored: np.nd
     numbers, path = rows + section.first, join(zone.path, section.name)
     found = f"{name} gives {tuple(stored[rows[0]].tolist())} for element {numbers[0]:,}"
     count = f"{len(rows):,} of {counted(len(stored), 'element')} are wrong"
-    message = f"{found}, but the cells show it to be {tuple(cells[rows[0]].tolist())} ({count})"
+    message = f"{found}, but the cells give {tuple(cells[rows[0]].tolist())} ({count})"
     if (
         local := name == _PARENTS
         and section.code == NGON_n
         and _count_cells(zone, stored[known], cells[known])
     ):
-        message = f"{found}: it counts the cells from 1, but should give their element numbers"
-    reason = "A reader that expects the cells to be counted from 1 would take other cells." if local else ""
+        message = f"{found}: the array counts the cells from 1, but should give their element numbers"
+    reason = (
+        "A reader that expects the cells to be counted from 1 would then use the wrong cells."
+        if local
+        else ""
+    )
     yield Problem(
         message,
         join(path, name if node.child(name) else "ParentData"),
@@ -127,7 +131,7 @@ def _compare(zone: UnstructuredZone, section: Section, node: Node, stored: np.nd
         numbers,
         [Region(zone.path, zone.side_location, numbers=numbers)],
         int(rows[0]),
-        Fix("Work out the parent data from the cells", lambda root: _recomputed(root, path), reason),
+        Fix("Compute the parent data from the cells", lambda root: _recomputed(root, path), reason),
     )
 
 
@@ -223,7 +227,7 @@ def overshared_face(place: Place) -> Iterator[Problem]:
         section = zone.section_of(int(numbers[0]))
         found = f"Element {numbers[0]:,} has a face that two or more other cells also have"
         yield Problem(
-            f"{found} ({counted(len(numbers), 'cell')} in all); remove the cells that overlap",
+            f"{found} ({counted(len(numbers), 'cell')} in total); remove the cells that overlap",
             join(place.path, section.name) if section else None,
             elements=numbers,
             regions=[Region(zone.path, Location.FACE, sides=sides)],

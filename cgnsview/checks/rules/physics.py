@@ -44,7 +44,8 @@ def wrong_history_length(place: Place) -> Iterator[Problem]:
     wrong = [f"{node.name} has {sizes(node.shape)}" for node in arrays if node.shape != (values[0],)]
     if wrong:
         yield Problem(
-            f"{place.node.name} counts {values[0]:,} iterations, but {some_of(wrong)}; make them agree"
+            f"{place.node.name} counts {values[0]:,} iterations, but {some_of(wrong)}; correct the count or "
+            f"the arrays"
         )
     elif values[0] < 0:
         yield Problem(f"{place.node.name} counts {values[0]:,} iterations; set the count to 0 or more")
@@ -69,7 +70,9 @@ def wrong_particle_count(place: Place) -> Iterator[Problem]:
         yield Problem(f"{name} has {count:,} particles but no coordinates; add ParticleCoordinates")
     wrong = [text for holder in holders for text in _misfits(holder, count)]
     if wrong:
-        yield Problem(f"{name} has {count:,} particles, but {some_of(wrong)}; make them agree")
+        yield Problem(
+            f"{name} has {count:,} particles, but {some_of(wrong)}; correct the count or the arrays"
+        )
 
 
 def _misfits(holder: Place, count: int) -> Iterator[str]:

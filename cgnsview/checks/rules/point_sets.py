@@ -56,7 +56,8 @@ def malformed_point_set(place: Place) -> Iterator[Problem]:
         raise Blocked
     if node.data is None or (not node.data.size and node.label == "IndexArray_t"):
         message = (
-            f"{node.name} is empty, so {place.node.name} applies nowhere; fill it or delete {place.node.name}"
+            f"{node.name} is empty, so {place.node.name} applies nowhere; add indices or delete "
+            f"{place.node.name}"
         )
         yield Problem(message, join(place.path, node.name), Severity.WARNING)
         return
@@ -93,7 +94,7 @@ def _donor_with_spare_rows(place: Place) -> Iterator[Problem]:
 
 def _spare_rows(place: Place, name: str, rows: int) -> Problem:
     expected = f"the standard has {rows}, one for each index direction"
-    reason = "The program that wrote the spare rows may need them, as Cassiopee does."
+    reason = "The program that wrote the extra rows may need them, as Cassiopee does."
     return Problem(
         f"{name} has {place.at(name).node.shape[0]} rows, but {expected}",
         join(place.path, name),
@@ -157,7 +158,7 @@ def zero_based_point_set(place: Place) -> Iterator[Problem]:
     PATCHES,
     needs=Part.ELEMENTS,
     blocked_by="bad-grid-location",
-    fixes="Set GridLocation, where a BC at Vertex plainly lists faces",
+    fixes="Set GridLocation, if a BC at Vertex clearly lists faces",
 )
 def point_set_out_of_range(place: Place) -> Iterator[Problem]:
     """A PointRange or PointList names vertices, faces or cells that its zone does not have.
@@ -179,7 +180,10 @@ def point_set_out_of_range(place: Place) -> Iterator[Problem]:
         right = location_for(zone.cell_dimension - 1, zone.cell_dimension)
         fix = _set_location(place.path, right) if of_bc and location == "Vertex" else None
         yield Problem(
-            f"{message}; correct one or the other", path, Severity.WARNING if habit else None, fix=fix
+            f"{message}; correct GridLocation or the indices",
+            path,
+            Severity.WARNING if habit else None,
+            fix=fix,
         )
 
 
@@ -190,7 +194,7 @@ def point_set_out_of_range(place: Place) -> Iterator[Problem]:
     needs=Part.ELEMENTS,
     blocked_by=("point-set-out-of-range", "zero-based-point-set"),
     reads=patch_inputs,
-    fixes="Set GridLocation to that of the elements, where they are all alike",
+    fixes="Set GridLocation to that of the elements, if all of them have the same dimension",
 )
 def wrong_element_dimension(place: Place) -> Iterator[Problem]:
     """The elements in a point set are not of the kind that its GridLocation says.
@@ -220,7 +224,11 @@ def wrong_element_dimension(place: Place) -> Iterator[Problem]:
         right = location_for(present[0], cells)
         if interface and right == "EdgeCenter":
             right = "FaceCenter" if cells == 2 else "Vertex"
-        advice = "list their vertices at Vertex instead" if right == "Vertex" else f"it should be {right}"
+        advice = (
+            "list their vertices at Vertex instead"
+            if right == "Vertex"
+            else f"GridLocation should be {right}"
+        )
         # A hole has no faces, and the location of an interface is that of its donor list too.
         certain = present[0] > 0 and place.node.label not in ("OversetHoles_t", "GridConnectivity_t")
         if certain and place.node.label in SOLUTIONS and right != "CellCenter":
@@ -240,7 +248,8 @@ def wrong_element_dimension(place: Place) -> Iterator[Problem]:
         numbers=numbers[wrong][dimensions[wrong] == dimensions[wrong[0]]],
     )
     message = (
-        f"{found}; element {numbers[wrong[0]]:,} does not belong ({len(wrong):,} of {len(numbers):,} in all)"
+        f"{found}; element {numbers[wrong[0]]:,} has the wrong dimension ({len(wrong):,} of "
+        f"{len(numbers):,} in total)"
     )
     entry = int(wrong[0]) if node.label == "IndexArray_t" else None
     yield Problem(
@@ -315,7 +324,7 @@ def repeated_element(place: Place) -> Iterator[Problem]:
         found = f"{node.name} holds element {numbers[again[0]]:,} more than once"
         twice = np.unique(numbers[again])
         yield Problem(
-            f"{found} ({counted(len(again), 'repeat')} in all); list each element once",
+            f"{found} ({counted(len(again), 'repeat')} in total); list each element once",
             join(place.path, node.name),
             elements=twice,
             regions=[Region(zone.path, region.location, numbers=twice)],

@@ -27,8 +27,8 @@ def open_polyhedron(place: Place) -> Iterator[Problem]:
         return
     for group in culprit_cells(zone, survey(zone).open):
         yield group.problem(
-            f"{group.say('is', 'are')} not closed: some edges belong to one face only, but each should join "
-            "two; look for a face that is missing, wrong or listed twice"
+            f"{group.say('is', 'are')} not closed: some edges belong to one face only, but each edge should "
+            f"belong to two faces; look for a face that is missing, wrong or listed twice"
         )
 
 
@@ -59,12 +59,18 @@ def wrong_face_signs(place: Place) -> Iterator[Problem]:
             Severity.WARNING,
         )
         if group.path == zone.path:
-            fault = "faces that point into their first parent, and not out of it; turn them over"
-            fix = Fix(f"Turn over the faces of {cells} that point the wrong way", mend)
+            fault = (
+                "faces that point into their first parent, and not out of it; reverse the node order of "
+                "those faces"
+            )
+            fix = Fix(f"Reverse the wrongly oriented faces of {cells}", mend)
         elif not zone.polyhedra.signed:
-            fault = "faces that point inward, but the zone has no negative face numbers; give them signs"
+            fault = (
+                "faces that point inward, but the zone has no negative face numbers; make the numbers of "
+                "those faces negative"
+            )
         else:
-            fault = "wrongly signed faces: those that point out should be positive, and the others negative"
+            fault = "wrongly signed faces: outward faces should be positive, and inward faces negative"
             severity = Severity.ERROR
         problem = group.problem(f"{group.say('has', 'have')} {fault}", fix, severity)
         yield with_safety(problem, zone, Moves.NOTHING)

@@ -33,11 +33,12 @@ def bad_element_range(place: Place) -> Iterator[Problem]:
         yield problem_of(place, section, fault, "correct the range")
     for section in zone.sections if (zone := unstructured(place)) else ():
         if section.last < section.first and not section.faults:
-            found = f"ElementRange is {section.first:,} to {section.last:,}, which is no elements"
+            found = f"ElementRange is {section.first:,} to {section.last:,}, which is an empty range"
             array = place.find(f"{section.name}/{CONNECTIVITY}")
             if array and array.node.data is not None and array.node.data.size > 1:
                 yield Problem(
-                    f"{found}, but {CONNECTIVITY} holds some; correct it", _range_path(place, section)
+                    f"{found}, but {CONNECTIVITY} holds elements; correct the range",
+                    _range_path(place, section),
                 )
             else:
                 yield Problem(f"{found}; delete the section", _range_path(place, section), Severity.WARNING)
@@ -61,7 +62,7 @@ def bad_mixed_type(place: Place) -> Iterator[Problem]:
     element has too many or too few vertices.
     """
     for section, fault in faults_of(place, Cause.MIXED_TYPE):
-        yield problem_of(place, section, fault, "correct it, or the element before it")
+        yield problem_of(place, section, fault, "correct the type code, or the previous element")
 
 
 @rule("wrong-connectivity-length", Severity.ERROR, "Zone_t", needs=Part.ELEMENTS, breaks=Part.ELEMENTS)
@@ -115,10 +116,11 @@ def bad_element_offsets(place: Place) -> Iterator[Problem]:
             yield problem_of(place, section, fault, "", fix=_rebuild_offsets(path, section), breaks=Part.NONE)
         elif counted_type and offsets is None and version >= 4 and section.held:
             message = (
-                f"The section has no {OFFSETS}, which {section.type_name} needs in a file stamped {version:g}"
+                f"The section has no {OFFSETS}, which {section.type_name} needs when CGNSLibraryVersion is "
+                f"{version:g}"
             )
             habit = Habit(
-                f"The file's version is {version:g}, but its sections have the 3.x layout, with no {OFFSETS}",
+                f"CGNSLibraryVersion is {version:g}, but the sections have the 3.x layout, with no {OFFSETS}",
                 "/CGNSLibraryVersion" if place.root.child("CGNSLibraryVersion") else None,
             )
             yield Problem(message, path, fix=_rebuild_offsets(path, section), breaks=Part.NONE, habit=habit)
@@ -181,8 +183,10 @@ def element_range_overlap(place: Place) -> Iterator[Problem]:
         last = min(section.last, other.last)
         found = f"Section {section.name} has elements {section.first:,} to {section.last:,}"
         clash = f"{other.name} has {other.first:,} to {other.last:,}"
-        more = f" ({len(clashes):,} sections overlap in all)" if len(clashes) > 1 else ""
-        message = f"{found}, but {clash}{more}; renumber one, and the BCs that name its elements"
+        more = f" ({len(clashes):,} sections overlap in total)" if len(clashes) > 1 else ""
+        message = (
+            f"{found}, but {clash}{more}; renumber one of the sections, and the BCs that name its elements"
+        )
         shared = np.arange(section.first, min(last, section.first + section.held - 1) + 1)
         yield Problem(message, _range_path(place, section), elements=shared, entry=0)
 
@@ -205,9 +209,12 @@ def element_range_gap(place: Place) -> Iterator[Problem]:
         gaps = gaps if any(section.code == NFACE_n for section in zone.sections) else gaps[1:]
     if gaps:
         section, expected = gaps[0]
-        found = f"Section {section.name} starts at element {section.first:,}, but {expected:,} comes next"
-        more = f" ({len(gaps):,} gaps in all)" if len(gaps) > 1 else ""
-        message = f"{found}{more}; renumber it, and the BCs that name its elements"
+        found = (
+            f"Section {section.name} starts at element {section.first:,}, but the next free number is "
+            f"{expected:,}"
+        )
+        more = f" ({len(gaps):,} gaps in total)" if len(gaps) > 1 else ""
+        message = f"{found}{more}; renumber the section, and the BCs that name its elements"
         yield Problem(message, _range_path(place, section), entry=0)
 
 
@@ -225,7 +232,9 @@ def polyhedra_mixed_with_standard(place: Place) -> Iterator[Problem]:
             found = (
                 f"Section {fixed[0].name} is {fixed[0].type_name}, but the zone's other cells are polyhedra"
             )
-            yield Problem(f"{found}; store it as NGON_n and NFACE_n too", join(place.path, fixed[0].name))
+            yield Problem(
+                f"{found}; store the section as NGON_n and NFACE_n too", join(place.path, fixed[0].name)
+            )
 
 
 @rule(
@@ -234,7 +243,7 @@ def polyhedra_mixed_with_standard(place: Place) -> Iterator[Problem]:
     "Zone_t",
     needs=Part.ELEMENTS,
     reads=section_inputs,
-    fixes="Set ElementSizeBoundary to 0, which claims no order",
+    fixes="Set ElementSizeBoundary to 0, which means that the elements are not sorted",
 )
 def wrong_boundary_element_count(place: Place) -> Iterator[Problem]:
     """A section's ElementSizeBoundary does not count boundary elements that come first.
@@ -255,7 +264,10 @@ def wrong_boundary_element_count(place: Place) -> Iterator[Problem]:
             inner = numbers[(sides.cells >= 0) & (zone.boundary_rows(sides) < 0)]
             if len(inner):
                 region = Region(zone.path, zone.side_location, numbers=inner)
-                message = f"{found}, but element {inner[0]:,} is among those and lies inside the zone"
+                message = (
+                    f"{found}, but element {inner[0]:,} is counted as a boundary element and lies inside "
+                    f"the zone"
+                )
                 yield Problem(message, path, elements=inner, regions=[region], entry=1, fix=_unsort(path))
 
 

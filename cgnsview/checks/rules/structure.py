@@ -79,7 +79,8 @@ def unexpected_child(place: Place) -> list[Problem]:
     section = views.first(node, "Elements_t") if node.label == "Zone_t" else None
     if section and views.text(node.child("ZoneType")) == "Structured":
         message = (
-            f"Zone {node.name} is Structured, so it cannot have elements; delete them or change ZoneType"
+            f"Zone {node.name} is Structured, so it cannot have elements; delete the elements or change "
+            f"ZoneType"
         )
         problems.append(Problem(message, join(place.path, section.name), Severity.ERROR))
     return problems
@@ -92,7 +93,7 @@ def _unexpected(place: Place, stray: Stray) -> Problem:
         here = f"under {place.node.label}" if place.parent else "at the top of the file"
         advice = f"it belongs under {some_of(homes, 'or')}" if homes else "it belongs at the top of the file"
         if len(homes) > 6:
-            advice = "move it to a node that allows it, such as a base or a zone"
+            advice = "move the node to a parent that allows it, such as a base or a zone"
         message = f"{label} is not allowed {here}, so readers skip it; {advice}"
     else:
         advice = suggestion(label, LABELS, "use UserDefinedData_t for data of your own")
@@ -124,10 +125,10 @@ def wrong_label(place: Place) -> Iterator[Problem]:
         if certain and not vital and (error := hidden_error(child, meant.label)):
             reason = f"Readers skip the node as it is, but would then meet an error in it: {error}."
         yield Problem(
-            f"{node.name} is labelled '{node.label}', so readers skip it; label it {meant.label}",
+            f"{node.name} is labelled '{node.label}', so readers skip it; change the label to {meant.label}",
             child.path,
             Severity.ERROR if vital else Severity.WARNING,
-            fix=fix_at(child, f"Label it {meant.label}", edit, reason) if certain else None,
+            fix=fix_at(child, f"Change the label to {meant.label}", edit, reason) if certain else None,
             breaks=part_spoilt(child, meant.label),
         )
 
@@ -165,10 +166,10 @@ def wrong_name(place: Place) -> Iterator[Problem]:
             vital = node.label in _FOUND_BY_NAME and _is_vital(place, meant)
             yield Problem(
                 f"This {node.label} is named '{node.name}'; "
-                + (f"name it {meant.title}" if certain else f"did you mean {meant.title}?"),
+                + (f"rename it to {meant.title}" if certain else f"did you mean {meant.title}?"),
                 child.path,
                 Severity.ERROR if vital else Severity.WARNING,
-                fix=fix_at(place, f"Rename it {meant.title}", edit) if certain else None,
+                fix=fix_at(place, f"Rename the node to {meant.title}", edit) if certain else None,
                 breaks=part_spoilt(child),
             )
 
@@ -211,7 +212,7 @@ def _is_plainly(parent: Place, node: Node, meant: Child) -> bool:
         if (spec.required or label in _ONE_REQUIRED) and label != ROOT_LABEL
     ],
     breaks=Part.MESH,
-    fixes="Add a missing ZoneType, which the zone's contents settle.",
+    fixes="Add a missing ZoneType, if the contents of the zone show the type.",
 )
 def missing_child(place: Place) -> Iterator[Problem]:
     """A node lacks a child that the standard requires.
@@ -232,11 +233,11 @@ def missing_child(place: Place) -> Iterator[Problem]:
     if names == ["ZoneType"]:
         yield _missing_zone_type(place)
     elif names:
-        advice = "add it" if len(names) == 1 else "add them"
+        advice = "add the missing node" if len(names) == 1 else "add the missing nodes"
         yield Problem(f"{node.name} has no {some_of(names, 'or')}; {advice}", breaks=part_spoilt(place))
     if undecided and meant.isdisjoint(choices) and not _has_other_holes(place, spec):
         options = some_of([name for name in choices if not name.startswith("Element")], "or")
-        yield Problem(f"{node.name} has no {options}; add one of them", breaks=Part.NONE)
+        yield Problem(f"{node.name} has no {options}; add one of these nodes", breaks=Part.NONE)
 
 
 def _under_other_name(place: Place, entry: Child) -> bool:
@@ -253,7 +254,7 @@ def _missing_zone_type(zone: Place) -> Problem:
     # A single row of sizes without elements could be a line of points or a cloud.
     certain = kind == "Unstructured" or views.index_dimension(zone) in (2, 3)
     return Problem(
-        f"Zone {zone.node.name} has no ZoneType, so readers take it as Structured; add ZoneType {kind}",
+        f"Zone {zone.node.name} has no ZoneType, so readers assume Structured; add ZoneType {kind}",
         severity=Severity.WARNING if kind == "Structured" else Severity.ERROR,
         fix=fix_at(zone, f"Add ZoneType {kind}", edit) if certain else None,
         breaks=Part.NONE,
@@ -305,5 +306,5 @@ def conflicting_children(place: Place) -> Iterator[Problem]:
     for present in groups:
         if len(present) > 1:
             yield Problem(
-                f"{node.name} has {some_of(present)}, but may have only one of them; delete the rest"
+                f"{node.name} has {some_of(present)}, but may have only one of these nodes; delete the others"
             )

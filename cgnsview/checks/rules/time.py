@@ -34,7 +34,10 @@ def _steps_in(array: Node) -> int:
 
 
 @rule(
-    "wrong-step-count", Severity.ERROR, "BaseIterativeData_t", fixes="Set the count that all the arrays have."
+    "wrong-step-count",
+    Severity.ERROR,
+    "BaseIterativeData_t",
+    fixes="Set NumberOfSteps to the length of the arrays, if all have the same length.",
 )
 def wrong_step_count(place: Place) -> Iterator[Problem]:
     """NumberOfSteps is not the length of TimeValues, IterationValues and the base's other lists of steps.
@@ -53,7 +56,9 @@ def wrong_step_count(place: Place) -> Iterator[Problem]:
         if {*lengths.values(), *_zone_table_lengths(place)} == {right}:
             edit = partial(edits.set_value, path=place.path, value=[right])
             fix = fix_at(place, f"Set NumberOfSteps to {right:,}", edit)
-        yield Problem(f"NumberOfSteps is {steps:,}, but {some_of(wrong)}; make them agree", fix=fix)
+        yield Problem(
+            f"NumberOfSteps is {steps:,}, but {some_of(wrong)}; correct NumberOfSteps or the arrays", fix=fix
+        )
     elif steps < 1:
         severity = Severity.ERROR if steps else Severity.WARNING
         yield Problem(
@@ -77,7 +82,10 @@ def wrong_pointer_count(place: Place) -> Iterator[Problem]:
     for table in _standard_arrays(place.node) if steps else ():
         if table.shape[0] != 32 or len(table.shape) > 2 or _steps_in(table) != steps:
             found = f"{table.name} has the shape {sizes(table.shape)}, but NumberOfSteps is {steps:,}"
-            yield Problem(f"{found}; make it 32×{steps:,}, with Null for gaps", join(place.path, table.name))
+            yield Problem(
+                f"{found}; the shape must be 32×{steps:,}, with Null for steps that have no node",
+                join(place.path, table.name),
+            )
 
 
 def _agreed_steps(place: Place) -> int | None:
@@ -100,7 +108,10 @@ def missing_iterative_data(place: Place) -> Iterator[Problem]:
     if found:
         zone, data = found[0]
         zones = some_of([zone.name for zone, _ in found])
-        message = f"There is iterative data in {zones}, but no BaseIterativeData in {place.node.name}; add it"
+        message = (
+            f"There is iterative data in {zones}, but no BaseIterativeData in {place.node.name}; add "
+            f"BaseIterativeData"
+        )
         lost = any(_standard_arrays(data) for _, data in found)
         yield Problem(message, f"{place.path}/{zone.name}/{data.name}", None if lost else Severity.WARNING)
 
@@ -125,7 +136,9 @@ def unordered_steps(place: Place) -> Iterator[Problem]:
                 index = int(bad.argmax())
                 entry = start + index - previous.size
                 after = f", after {values[index - 1]:g}" if index else ""
-                message = f"{name} is {values[index]:g} at step {entry + 1:,}{after}; the values should rise"
+                message = (
+                    f"{name} is {values[index]:g} at step {entry + 1:,}{after}; the values should increase"
+                )
                 yield Problem(message, array.path, entry=entry)
                 break
             previous = chunk[-1:]
@@ -148,13 +161,13 @@ def wrong_pointer_table(place: Place) -> Iterator[Problem]:
             present, absent = (count_name, table_name) if counts else (table_name, count_name)
             # The library needs the counts to read the table, but not the table to read the counts.
             severity = Severity.WARNING if counts else Severity.ERROR
-            yield Problem(f"{place.node.name} has {present} but no {absent}; add it", severity=severity)
+            yield Problem(f"{place.node.name} has {present} but no {absent}; add {absent}", severity=severity)
         elif counts and table and counts.data and counts.data.dtype.kind == "i" and table.data_type == "C1":
             most = max((int(chunk.max()) for _, chunk in counts.data.chunks()), default=0)
             if len(table.shape) != 3 or table.shape[0] not in (32, 65) or table.shape[1] != most:
                 found = f"{table_name} has the shape {sizes(table.shape)}"
                 wanted = sizes((32, most, counts.data.size))
-                message = f"{found}, but {count_name} goes up to {most:,}; make it {wanted}"
+                message = f"{found}, but {count_name} goes up to {most:,}; the shape must be {wanted}"
                 yield Problem(message, join(place.path, table_name))
 
 

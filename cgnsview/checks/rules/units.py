@@ -35,7 +35,7 @@ def missing_units(place: Place) -> Iterator[Problem]:
         absent.append("DimensionalUnits")
     if absent:
         yield Problem(
-            f"Nothing gives the coordinates a {some_of(absent, 'or')}; add that to {place.node.name}"
+            f"The coordinates have no {some_of(absent, 'or')}; add {some_of(absent)} to {place.node.name}"
         )
 
 
@@ -60,7 +60,8 @@ def incomplete_units(place: Place) -> Iterator[Problem]:
             no_units.append(array.node.name)
     if no_units:
         yield Problem(
-            f"No units apply to the dimensional {some_of(no_units)}; add DimensionalUnits to the base"
+            f"No units are defined for the dimensional data {some_of(no_units)}; add DimensionalUnits to "
+            f"the base"
         )
     if no_exponents:
         yield Problem(f"The dimensions of {some_of(no_exponents)} are unknown; add DimensionalExponents")
@@ -84,10 +85,14 @@ def wrong_exponents(place: Place) -> Iterator[Problem]:
         return
     if data_class and data_class.value in _PURE_NUMBERS:
         if any(stated):
-            yield Problem(f"{name} is a {data_class.value} but has exponents {_shown(stated)}; delete them")
+            yield Problem(
+                f"{name} is a {data_class.value} but has exponents {_shown(stated)}; delete the exponents"
+            )
     elif standard and not name.startswith(LOOSELY_DEFINED) and _differ(stated, standard):
         found = f"{name} has the exponents {_shown(stated)} of mass, length, time, temperature and angle"
-        yield Problem(f"{found}, but that name means {_shown(standard)}; correct them or rename the array")
+        yield Problem(
+            f"{found}, but that name means {_shown(standard)}; correct the exponents or rename the array"
+        )
 
 
 def _differ(stated: Exponents, standard: Exponents) -> bool:
@@ -117,5 +122,6 @@ def wrong_conversion(place: Place) -> Iterator[Problem]:
     elif (scale, offset) != (1, 0) and data_class and data_class.value in ("Dimensional", *_PURE_NUMBERS):
         found = f"{place.parent.node.name} is {data_class.value}, so its scale of {scale:g} is not applied"
         yield Problem(
-            f"{found}; make it NormalizedByDimensional or delete the conversion", severity=Severity.NOTE
+            f"{found}; set DataClass to NormalizedByDimensional or delete the conversion",
+            severity=Severity.NOTE,
         )

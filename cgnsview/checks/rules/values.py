@@ -13,7 +13,7 @@ from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
-from cgnsview.tree.text import sizes
+from cgnsview.tree.text import counted, sizes
 from cgnsview.tree.values import cast
 
 _FIELD_TYPES = (*REAL_TYPES, *INTEGER_TYPES, "X4", "X8")
@@ -66,19 +66,24 @@ def wrong_data_type(place: Place) -> list[Problem]:
     if found in allowed or not allowed or (found == "MT" and _may_be_empty(place, spec)):
         return []
     if spec.kind is Kind.NONE:
-        message = f"{node.name} holds {found} data, but a {node.label} has none; move them to a child"
+        message = (
+            f"{node.name} holds {found} data, but a {node.label} has none; move the data to a child node"
+        )
         return [Problem(message, severity=Severity.WARNING)]
     if found == "MT":
         message = f"{node.name} has no value; it needs {_what(spec)} ({some_of(allowed, 'or')})"
         return [Problem(message, breaks=part_spoilt(place))]
     if node.label == "ZoneSubRegion_t" and views.find_zone(place, views.text(node)):
         message = (
-            f"{node.name} holds a zone's name, as only some solvers allow; the standard wants {_what(spec)}"
+            f"{node.name} holds a zone's name, as only some solvers allow; the standard requires "
+            f"{_what(spec)}"
         )
         return [Problem(message, severity=Severity.WARNING)]
     fix = _conversion(place, allowed)
     message = f"{node.name} is {found}, but must be {some_of(allowed, 'or')}; "
-    message += "convert it" if found != "C1" and "C1" not in allowed else f"give it {_what(spec)}"
+    message += (
+        "convert the data" if found != "C1" and "C1" not in allowed else f"the value must be {_what(spec)}"
+    )
     return [
         Problem(message, fix=fix, breaks=Part.NONE if found in INTEGER_TYPES and fix else part_spoilt(place))
     ]
@@ -114,7 +119,7 @@ def _conversion(place: Place, allowed: tuple[str, ...]) -> Fix | None:
         # A version stamp has no digits to lose.
         if (converted == values).all() or place.node.label == "CGNSLibraryVersion_t":
             edit = partial(edits.update, path=place.path, value=converted)
-            return fix_at(place, f"Convert it to {data_type}", edit)
+            return fix_at(place, f"Convert the data to {data_type}", edit)
     return None
 
 
@@ -144,9 +149,15 @@ def wrong_shape(place: Place) -> list[Problem]:
     expected = _shape_wanted(place, spec) if spec else None
     if spec is None or expected is None or _fits(place, node.shape, expected):
         return []
-    wanted = "one string" if spec.kind in _STRINGS else f"the shape {sizes(expected)}"
+    if spec.kind in _STRINGS:
+        wanted = "hold one string"
+    elif len(expected) == 1 and expected[0] is not None:
+        noun = "integer" if node.data_type in INTEGER_TYPES else "value"
+        wanted = f"hold {counted(expected[0], noun)} in one dimension"
+    else:
+        wanted = f"have the shape {sizes(expected)}"
     meaning = spec.fields or [axis for axis in spec.shape or () if isinstance(axis, str)]
-    message = f"{node.name} has the shape {sizes(node.shape)}; give it {wanted}"
+    message = f"{node.name} has the shape {sizes(node.shape)}, but must {wanted}"
     return [Problem(message + (f" ({some_of(meaning)})" if meaning else ""), breaks=_spoilt_by_shape(place))]
 
 
@@ -214,7 +225,9 @@ def unknown_enumeration(place: Place) -> list[Problem]:
     if right is None:
         message = f"{what}; {suggestion(value, choices, f'use {_what(spec)}')}"
         return [Problem(message, breaks=part_spoilt(place))]
-    fix = fix_at(place, f"Change it to {right}", partial(edits.set_value, path=place.path, value=right))
+    fix = fix_at(
+        place, f"Change the value to {right}", partial(edits.set_value, path=place.path, value=right)
+    )
     return [Problem(f"{what}; write {right}", fix=fix, breaks=Part.NONE)]
 
 
@@ -287,5 +300,5 @@ def mixed_integer_types(place: Place) -> Iterator[Problem]:
             data = child.data
             if data is not None and data.data_type == other and child.name in _INDEX_ARRAYS:
                 found = f"Zone {place.node.name} has {own} sizes, but {holder.name}/{child.name} is {other}"
-                yield Problem(f"{found}; use one width for all indices")
+                yield Problem(f"{found}; use one integer type for all indices")
                 return

@@ -50,9 +50,9 @@ def empty_base(place: Place) -> Iterator[Problem]:
     if any(node.label in ("Zone_t", "ParticleZone_t") or is_obscure(node) for node in nodes):
         return
     if not bases:
-        yield Problem("The file has no base; add one, with a zone")
+        yield Problem("The file has no base; add a base with a zone")
     elif place.node is bases[0]:
-        yield Problem(f"{place.node.name} has no zones, and nor has any other base; add one")
+        yield Problem(f"{place.node.name} has no zones, and no other base has any; add a zone")
 
 
 @rule("bad-zone-size", Severity.ERROR, "Zone_t", needs=Part.SIZE, breaks=Part.SIZE)
@@ -69,12 +69,12 @@ def bad_zone_size(place: Place) -> Iterator[Problem]:
         expected = "1×3, 2×3 or 3×3 integers: vertices, cells and boundary vertices for each index direction"
         yield Problem(f"The zone's value has shape {sizes(shape) or 'none'}, but should be {expected}")
     elif not structured and len(table) > 1:
-        advice = "an unstructured zone has one; correct ZoneType or the sizes"
+        advice = "an unstructured zone has only one; correct ZoneType or the sizes"
         yield Problem(f"The zone has sizes for {len(table)} index directions, but {advice}")
     elif table.min() < 0 or (structured and table[:, _VERTICES].min() < 1):
         found = f"{sizes(table[:, _VERTICES])} vertices, {sizes(table[:, _CELLS])} cells"
         found += f" and {sizes(table[:, _BOUNDARY])} boundary vertices"
-        yield Problem(f"The zone claims {found}; it needs at least one vertex, and no size may be negative")
+        yield Problem(f"The zone declares {found}; it needs at least one vertex, and no size may be negative")
     elif shape != table.shape:
         message = (
             f"The zone's value has shape {sizes(shape)}, but the official library needs {sizes(table.shape)}"
@@ -143,7 +143,7 @@ def wrong_cell_count(place: Place) -> Iterator[Problem]:
         message = f"{found}, but {sizes(zone.declared_vertices)} vertices make {sizes(actual)}"
         yield Problem(message, entry=len(stated), fix=fix, breaks=Part.NONE)
     elif not actual[0]:
-        yield Problem(f"{found}, but has none; add the sections that hold them", entry=1)
+        yield Problem(f"{found}, but has none; add the element sections", entry=1)
     elif _cells_were_lost(zone, only_surfaces):
         yield Problem(f"{found}, but has {sizes(actual)}; a section seems to be missing", entry=1)
     else:
@@ -201,7 +201,7 @@ def zone_dimension_mismatch(place: Place) -> Iterator[Problem]:
             f"CellDimension is {stated}, but the base holds zones of {own}-D cells and none of {stated}-D"
         )
         severity = Severity.ERROR if own > stated and not zone.structured else None
-        yield Problem(f"{message}; correct it", base.path, severity, entry=0)
+        yield Problem(f"{message}; correct CellDimension", base.path, severity, entry=0)
     elif own and own != stated:
         yield Problem(f"The zone's cells are {own}-D, but {expected}; move the zone to a base that fits")
     elif zone.structured and zone.cell_dimension != stated:
@@ -225,7 +225,7 @@ def _evident_dimension(zone: Place) -> int:
     "Zone_t",
     needs=Part.ELEMENTS,
     reads=geometry,
-    fixes="Set VertexSizeBoundary to 0, which claims no order",
+    fixes="Set VertexSizeBoundary to 0, which means that the vertices are not sorted",
 )
 def wrong_boundary_vertex_count(place: Place) -> Iterator[Problem]:
     """A zone's VertexSizeBoundary does not count boundary vertices that come first.
@@ -249,7 +249,10 @@ def wrong_boundary_vertex_count(place: Place) -> Iterator[Problem]:
         misplaced = np.flatnonzero(outer != (np.arange(zone.vertex_count) < count))
         if len(misplaced):
             where = "on the boundary" if outer[misplaced[0]] else "inside the zone"
-            message = f"{found}, but vertex {misplaced[0] + 1:,} is {where}; the boundary has {outer.sum():,}"
+            message = (
+                f"{found}, but vertex {misplaced[0] + 1:,} is {where}; the boundary has {outer.sum():,} "
+                f"vertices"
+            )
             yield Problem(message, regions=[Region(place.path, Location.VERTEX, misplaced)], entry=2, fix=fix)
 
 

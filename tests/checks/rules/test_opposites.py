@@ -73,7 +73,7 @@ def test_a_mismatched_interface_should_have_another_side_too():
 def test_sides_are_compared_where_there_are_no_coordinates():
     passes(without_coordinates(two_blocks((2, -1, 3))), "interface-sides-disagree")
     root = edits.set_value(without_coordinates(two_blocks()), f"{A}/Transform", [1, 3, 2])
-    assert "does not map them back" in fires(root, "interface-sides-disagree", alone=False).message
+    assert "does not have the inverse mapping" in fires(root, "interface-sides-disagree", alone=False).message
     root = edits.remove(sector(40), "/Base/A/GridCoordinates")
     passes(root, "interface-sides-disagree")
     root = edits.set_value(root, f"/Base/A/ZoneGridConnectivity/High/{PERIODIC}/RotationAngle", [0, 0, 40])
