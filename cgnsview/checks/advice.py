@@ -1,4 +1,4 @@
-"""What the rules that follow the table of the standard share: phrases, fixes, and what a fault spoils."""
+"""Helpers of the schema rules: phrases, fixes, and the part of a zone that an invalid node breaks."""
 
 from collections.abc import Collection, Sequence
 
@@ -41,23 +41,23 @@ def fix_at(place: Place, description: str, edit: Edit, unsafe_reason: str = "") 
     return None if linked else Fix(description, edit, unsafe_reason)
 
 
-def is_obscure(node: Node) -> bool:
+def is_unidentified(node: Node) -> bool:
     """Whether damage or an unknown label hides what the node is. Other rules report those."""
     return node.error is not None or node.label not in LABELS
 
 
-def leads_to_obscure(start: Place, name: str) -> bool:
+def leads_to_unidentified(start: Place, name: str) -> bool:
     """Whether a name or path, taken from `start` or from the root, passes through such a node."""
     for top in (start, start.root):
         node: Node | None = top.node
         for part in split(name):
             node = node.child(part) if node else None
-            if node and is_obscure(node):
+            if node and is_unidentified(node):
                 return True
     return False
 
 
-def part_spoilt(place: Place, label: str | None = None) -> Part:
+def part_broken_by(place: Place, label: str | None = None) -> Part:
     """The part of its zone that cannot be relied on if this node, taken as a `label`, is unusable."""
     label = place.node.label if label is None else label
     above = place.parent.node.label if place.parent else ""

@@ -1,4 +1,4 @@
-"""What the rules on the geometry of cells share: one finding for all the bad cells of a section."""
+"""Groups the invalid cells or elements of a section into one finding."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,8 +18,8 @@ _NONE = np.empty(0, np.int64)
 
 
 @dataclass(frozen=True, eq=False)
-class Culprits:
-    """Elements of one section, or cells of a structured zone, that have the same fault."""
+class InvalidElements:
+    """Elements of one section, or cells of a structured zone, that have the same error."""
 
     path: str
     region: Region
@@ -29,7 +29,7 @@ class Culprits:
     # The zone, where these are cells whose nodes a fix may reorder.
     cells_of: Place | None = None
 
-    def say(self, singular: str, plural: str) -> str:
+    def with_verb(self, singular: str, plural: str) -> str:
         """The subject with its verb."""
         return f"{self.subject} {singular if self.region.size == 1 else plural}"
 
@@ -44,50 +44,54 @@ def unstructured(place: Place) -> UnstructuredZone | None:
     return zone if isinstance(zone, UnstructuredZone) and zone.cell_count else None
 
 
-def is_mere_surface(zone: Zone) -> bool:
+def is_surface_in_volume_base(zone: Zone) -> bool:
     """Whether the zone's cells have fewer dimensions than its base's, so that no solver runs on it."""
     dimensions = views.base_dimensions(zone.place)
     return dimensions is not None and zone.cell_dimension < dimensions[0]
 
 
-def culprit_cells(zone: Zone, cells: np.ndarray) -> Iterator[Culprits]:
+def group_cells(zone: Zone, cells: np.ndarray) -> Iterator[InvalidElements]:
     if not len(cells):
         return
     if isinstance(zone, UnstructuredZone):
-        yield from culprit_elements(zone, zone.numbers_of(cells), Location.CELL)
+        yield from group_elements(zone, zone.numbers_of(cells), Location.CELL)
         return
     subject = _subject(len(cells), "cell", zone.describe_cell(int(cells[0])))
-    yield Culprits(zone.path, Region(zone.path, Location.CELL, ids=cells), subject, _NONE)
+    yield InvalidElements(zone.path, Region(zone.path, Location.CELL, ids=cells), subject, _NONE)
 
 
-def culprit_elements(zone: UnstructuredZone, numbers: np.ndarray, location: Location) -> Iterator[Culprits]:
+def group_elements(
+    zone: UnstructuredZone, numbers: np.ndarray, location: Location
+) -> Iterator[InvalidElements]:
     """By section. Cells that exist only as the parents of faces are in none, and belong to the zone."""
     numbers = np.sort(numbers)
     sections = [each for each in zone.sections if zone.location_of(max(each.dimension, 0)) >= location]
     for section in sections:
         start, stop = np.searchsorted(numbers, [section.first, section.last + 1])
         if start < stop:
-            yield culprits(zone, join(zone.path, section.name), numbers[start:stop], location)
+            yield element_group(zone, join(zone.path, section.name), numbers[start:stop], location)
             numbers = np.delete(numbers, slice(start, stop))
     if len(numbers):
         region = Region(zone.path, location, ids=zone.cells_of(numbers))
-        yield Culprits(zone.path, region, _subject(len(numbers), "cell", f"cell {numbers[0]:,}"), numbers)
+        yield InvalidElements(
+            zone.path, region, _subject(len(numbers), "cell", f"cell {numbers[0]:,}"), numbers
+        )
 
 
-def culprits(
+def element_group(
     zone: Zone, path: str, numbers: np.ndarray, location: Location, noun: str = "element"
-) -> Culprits:
+) -> InvalidElements:
     subject = _subject(len(numbers), noun, f"element {numbers[0]:,}")
     cells_of = zone.place if location is Location.CELL else None
-    return Culprits(path, Region(zone.path, location, numbers=numbers), subject, numbers, cells_of)
+    return InvalidElements(path, Region(zone.path, location, numbers=numbers), subject, numbers, cells_of)
 
 
 def reordering_fix(description: str, section_path: str, reorderings: Sequence[Reordering]) -> Fix:
     return Fix(description, lambda root: reorder(root, section_path, reorderings))
 
 
-def mirroring_fix(zone: UnstructuredZone, group: Culprits, description: str) -> Fix:
-    """Turns over the `group`, which is of one section."""
+def mirroring_fix(zone: UnstructuredZone, group: InvalidElements, description: str) -> Fix:
+    """Mirrors the node order of the elements in `group`, which all belong to one section."""
     section = next(each for each in zone.sections if join(zone.path, each.name) == group.path)
     blocks = section.blocks or [block for block in zone.cell_blocks if block.type is None]
     found = [(block, block.numbers.find(group.numbers)) for block in blocks]

@@ -1,15 +1,13 @@
-"""The least and greatest values of an array, and those that are not finite, in one pass."""
+"""The range of the finite values of an array, and the count of NaN and infinite values, in one pass."""
 
 from typing import NamedTuple
 
-import numpy as np
-
 from cgnsview.tree.arrays import Array
-from cgnsview.tree.memo import memo
+from cgnsview.tree.tabular.whole import statistics
 
 
 class Extremes(NamedTuple):
-    """`low` and `high` are of the finite values. `first_bad` is a flat position."""
+    """`low` and `high` are of the finite values. `bad` counts the others, and `first_bad` is a flat position."""
 
     low: float
     high: float
@@ -18,23 +16,7 @@ class Extremes(NamedTuple):
 
 
 def extremes(data: Array) -> Extremes:
-    """Of an array of numbers. Complex ones are ordered by their real parts."""
-    return memo(data, "extremes", (), lambda: _scan(data))
-
-
-def _scan(data: Array) -> Extremes:
-    low, high, bad, first_bad = np.inf, -np.inf, 0, None
-    for start, values in data.chunks():
-        least, greatest = values.min(), values.max()
-        # NaN and Inf show in the extremes, so a sound array needs no further look.
-        if values.dtype.kind == "c" or not -np.inf < least <= greatest < np.inf:
-            finite = np.isfinite(values)
-            if first_bad is None and not finite.all():
-                first_bad = start + int(finite.argmin())
-            bad += len(values) - int(finite.sum())
-            least, greatest = (
-                values.real[finite].min(initial=np.inf),
-                values.real[finite].max(initial=-np.inf),
-            )
-        low, high = min(low, float(least)), max(high, float(greatest))
-    return Extremes(low, high, bad, first_bad)
+    """For an array of numbers. The scan and its cache are shared with the table's statistics."""
+    found = statistics(data, report_progress=False)
+    low, high = found.finite_range
+    return Extremes(low, high, found.non_finite_count, found.first_non_finite)

@@ -1,4 +1,4 @@
-"""Merges the findings that one habit of a writer causes all over a file into one finding."""
+"""Merges the findings that one pattern of a writer causes all over a file into one finding."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,34 +1,34 @@
-"""Keeps memory bounded while many large zones are checked one after another."""
+"""Limits the memory of cached geometry while many large zones are checked one after another."""
 
 from cgnsview.checks.reach import Outline, subtree
 from cgnsview.sids.views import zone_sizes
 from cgnsview.tree.place import Place
 
-# A few hundred megabytes of points and cells. Below that, a neighbour had better not be read twice.
+# A few hundred megabytes of points and cells. Below that, the cache saves reading a neighbour twice.
 _MOST_VERTICES_AND_CELLS = 4_000_000
 
 
 class HeldMeshes:
-    """The zones whose geometry is remembered on their nodes."""
+    """Tracks the zones whose geometry is cached on their nodes, and clears those caches at a size limit."""
 
     def __init__(self, outline: Outline) -> None:
         self._named: dict[str, list[Place]] = {}
         for zone in outline.zones.values():
             self._named.setdefault(zone.node.name, []).append(zone)
-        self._held: set[Place] = set()
+        self._cached: set[Place] = set()
         self._size = 0.0
 
-    def note(self, names: set[str]) -> None:
-        """The zones that have these names were used. Forget all that is held once it is too much."""
+    def record_use(self, names: set[str]) -> None:
+        """Record that the zones with these names were used. Clear all caches if the limit is exceeded."""
         used = {zone for name in names for zone in self._named.get(name, ())}
-        self._size += sum(_size(zone) for zone in used - self._held)
-        self._held |= used
+        self._size += sum(_size(zone) for zone in used - self._cached)
+        self._cached |= used
         if self._size > _MOST_VERTICES_AND_CELLS:
-            for place in (place for zone in self._held for place in subtree(zone)):
+            for place in (place for zone in self._cached for place in subtree(zone)):
                 place.node.memos = None
                 if place.node.data is not None:
                     place.node.data.memos = None
-            self._held, self._size = set(), 0
+            self._cached, self._size = set(), 0
 
 
 def _size(zone: Place) -> float:

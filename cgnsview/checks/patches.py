@@ -1,4 +1,4 @@
-"""Nodes that name a part of their zone with a point set, located once for all the rules about them."""
+"""Locates the point set of a BC, interface, hole or subregion once, for all rules that need it."""
 
 from contextlib import suppress
 from typing import NamedTuple
@@ -99,5 +99,5 @@ def is_surface(zone: Zone) -> bool:
 
 
 def numeric_arrays(node: Node) -> list[Node]:
-    """The DataArray_t children that hold numbers. The type of any other is a fault of its own."""
+    """The DataArray_t children that hold numbers. The type of any other is an error of its own."""
     return [child for child in node.labelled("DataArray_t") if child.data_type not in ("C1", "MT")]

@@ -1,4 +1,4 @@
-"""Which zones an edit can have affected."""
+"""Cache invalidation: finds the zones that an edit can have affected."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,7 @@ _NAMING = ("GridConnectivity1to1_t", "GridConnectivity_t", "FamilyName_t", "Addi
 
 
 class Outline:
-    """A tree down to the children of its bases."""
+    """An index of a tree's zones and families, and of the nodes that all zones inherit from."""
 
     def __init__(self, root: Node) -> None:
         self.zones: dict[str, Place] = {}

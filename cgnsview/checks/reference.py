@@ -11,7 +11,7 @@ _INTRODUCTION = """\
 
 This page is generated from the rules by `python -m cgnsview.checks.reference docs/rules.md`.
 `cgnsview check --explain RULE` prints one entry. Each rule has the severity that it usually reports;
-its text says where a finding is milder or graver. See [Checking](checking.md) for how to run them.
+its text says when a finding has another severity. See [Checking](checking.md) for how to run them.
 """
 
 

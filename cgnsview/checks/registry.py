@@ -1,4 +1,4 @@
-"""All the rules, in an order in which each comes after those that can block it."""
+"""Loads all rules, and sorts them so that each rule runs after the rules that can block it."""
 
 import difflib
 import importlib
@@ -34,7 +34,7 @@ def rule_names(words: Iterable[str]) -> set[str]:
 
 
 def in_running_order(unordered: list[Rule]) -> list[Rule]:
-    """Otherwise by how much of the mesh they need, so that quick findings come first."""
+    """Blocking rules come first. Other rules are sorted by how much of the mesh they need, quickest first."""
     # Sorted by module, so that the order does not depend on what was imported first.
     listed = sorted(unordered, key=lambda each: each.check.__module__)
     position = {each: (each.reads is not None, each.needs.value, index) for index, each in enumerate(listed)}

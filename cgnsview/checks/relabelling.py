@@ -1,4 +1,4 @@
-"""What readers would find in a mislabelled node that they skip, if it had its right label."""
+"""Finds the errors that a mislabelled node would have with its correct label."""
 
 from functools import cache
 

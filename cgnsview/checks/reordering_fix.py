@@ -1,7 +1,7 @@
 """Whether a fix that reorders the nodes within elements is safe, unsafe, or cannot be made.
 
 Such a fix changes no vertex id and no element number. So only data that counts the nodes or sides of a
-cell, or uses its parametric axes, can go stale.
+cell, or uses its parametric axes, can become wrong.
 """
 
 import math
@@ -37,7 +37,7 @@ class Moves(Enum):
 
 
 def with_safety(problem: Problem, zone: UnstructuredZone, moves: Moves) -> Problem:
-    """The problem, whose fix changes its `elements`, with that fix kept, marked as unsafe, or removed."""
+    """The violation, whose fix changes its `elements`, with that fix kept, marked as unsafe, or removed."""
     if problem.fix is None:
         return problem
     path, read, numbers = zone.path, dependencies(zone.place), np.asarray(problem.elements)
@@ -62,7 +62,7 @@ def with_safety(problem: Problem, zone: UnstructuredZone, moves: Moves) -> Probl
 def _written(zone: UnstructuredZone, numbers: np.ndarray, moves: Moves) -> Iterator[Place]:
     """The arrays that the fix may have to change."""
     lowest, highest = numbers.min(), numbers.max()
-    # The faces of cells that exist only as parents are turned over instead of the cells.
+    # The faces of cells that exist only as parents are reversed instead of the cells.
     only_parents = zone.section_of(int(lowest)) is None
     for section in zone.sections:
         near = section.first <= highest and section.last >= lowest
@@ -87,7 +87,7 @@ def _interpolants(zone: UnstructuredZone, numbers: np.ndarray) -> Iterator[Place
 
 
 def _order_dependent(zone: UnstructuredZone, numbers: np.ndarray, moves: Moves) -> Iterator[str]:
-    """The paths of the nodes that may depend on the order, and that the fix does not carry along."""
+    """The paths of the nodes that may depend on the order, and that the fix does not update."""
     for weights in _interpolants(zone, numbers):
         parametric = len(weights.node.shape) == 2 and weights.node.shape[0] in (2, 3)
         if moves is Moves.CORNERS or not parametric:

@@ -41,7 +41,7 @@ def fix_document(document: Document, rules: str | Iterable[str] | None, unsafe: 
 
 
 def repair(root: Node, wanted: Callable[[Diagnosis], bool], checker: Checker | None = None) -> Repair:
-    """Make every fix that is `wanted`, including those that come to light on the way.
+    """Make every fix that is `wanted`, including those that appear after other fixes.
 
     A safe fix that would cause an error is refused.
     """
@@ -62,7 +62,7 @@ def repair(root: Node, wanted: Callable[[Diagnosis], bool], checker: Checker | N
             continue
         error = _new_error(result.report, attempt) if batch[0].safe else None
         if error and len(batch) > 1:
-            # Bisect, so that only the fix at fault is refused.
+            # Bisect, so that only the harmful fix is refused.
             batch_sizes[rule] = len(batch) // 2
             continue
         if error:
@@ -97,7 +97,7 @@ def _next_batch(report: Report, wanted: Callable[[Diagnosis], bool]) -> list[Dia
 
 
 def _new_error(before: Report, attempt: Repair) -> Diagnosis | None:
-    """An error that the attempt caused, as opposed to one that a fault had kept a rule from finding."""
+    """An error that the attempt caused, and not an older error that a blocked rule could not find."""
     old, new = _errors(before), _errors(attempt.report)
     # Counted by rule, as an error may move with a renamed node, or to the other side of an interface.
     increased = Counter(each.rule for each in new) - Counter(each.rule for each in old)
@@ -110,18 +110,18 @@ def _new_error(before: Report, attempt: Repair) -> Diagnosis | None:
         if error.rule in increased and (error.rule, error.path) not in known:
             scopes = (*lineage(_zone_of(error.path)), *fixed_zones)
             was_blocked = any((error.rule, scope) in blocked for scope in scopes)
-            if not was_blocked and not any(_was_behind(error, finding) for finding in attempt.applied):
+            if not was_blocked and not any(_was_masked_by(error, finding) for finding in attempt.applied):
                 return error
     return None
 
 
-def _was_behind(error: Diagnosis, fixed: Diagnosis) -> bool:
-    """Whether `error` is the next fault of a node that was in error, which rules do not record as blocked."""
+def _was_masked_by(error: Diagnosis, fixed: Diagnosis) -> bool:
+    """Whether `error` is the next error of a node that was in error, which rules do not record as blocked."""
     zone = _zone_of(fixed.path)
     scope = zone if fixed.path == zone else parent_of(fixed.path)
     if fixed.severity is not Severity.ERROR or not is_within(error.path, scope):
         return False
-    # A fix of a node's form lets rules read it. A fix of geometry has no such excuse for leaving an error.
+    # A fix of a node's form lets more rules read the node. A geometric fix must leave no new error.
     rule = all_rules().get(fixed.rule)
     return error.safe or (rule is not None and Part.COORDINATES not in rule.needs)
 

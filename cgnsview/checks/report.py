@@ -1,4 +1,4 @@
-"""What the checks found, indexed for the tree's badges."""
+"""Findings, and the report that indexes them by path for the badges of the tree."""
 
 from __future__ import annotations
 
@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Finding:
-    """A fault at the node `path`. `elements` holds CGNS element numbers, where that applies.
+    """An error, warning or note at the node `path`. `elements` holds CGNS element numbers, where that
+    applies.
 
     `fixable` says that there is a fix, and `safe` that a plain `fix` applies it.
     """
@@ -43,7 +44,7 @@ Finding.__setattr__ = _refuse_assignment  # type: ignore[assignment, method-assi
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Diagnosis:
-    """A finding with what the window needs to show and mend it, which is no part of the public surface."""
+    """A finding with the regions and the fix that the window needs. This class is not public."""
 
     rule: str
     severity: Severity
@@ -67,7 +68,7 @@ class Diagnosis:
 
 
 class Skipped(NamedTuple):
-    """A check that could not be made, because of a fault that is reported."""
+    """A check that could not be made, because of an error that is reported."""
 
     rule: str
     path: str
@@ -116,9 +117,11 @@ class Report:
         return Badge("note" if notes else "fine", 0, 0, notes)
 
     def without(self, rules: Collection[str] = (), severities: Collection[Severity] = ()) -> Report:
-        kept = [each for each in self.findings if each.rule not in rules and each.severity not in severities]
+        remaining = [
+            each for each in self.findings if each.rule not in rules and each.severity not in severities
+        ]
         skipped = [check for check in self.skipped if check.rule not in rules]
-        return Report(self.root, kept, skipped, self.pending)
+        return Report(self.root, remaining, skipped, self.pending)
 
 
 def lineage(path: str) -> Iterator[str]:

@@ -1,20 +1,20 @@
 """How a rule is defined. The commands, the badges and the rule reference all come from that definition.
 
     @rule("empty-family", Severity.NOTE, "Family_t")
-    def empty_family(place: Place) -> Iterator[Problem]:
+    def empty_family(place: Place) -> Iterator[Violation]:
         '''A family has no children.
 
         More on why it matters and what to do.
         '''
         if not place.node.children:
-            yield Problem(f"Family {place.node.name} is empty; give it a FamilyBC or delete it")
+            yield Violation(f"Family {place.node.name} is empty; give it a FamilyBC or delete it")
 
 A rule that raises `CgnsError` counts as not checked. The error becomes a finding of its own unless another
 error in the zone that it names accounts for it, so there is no need to catch it.
 
-After an edit, a rule inside a zone runs again if that zone changed, or a zone joined to it, or a family that
-it names, or what zones inherit from their base. A rule outside the zones runs again after every edit.
-So a rule that reads large arrays should say what it `reads`, or keep its result with `tree.memo`.
+After an edit, a rule inside a zone runs again if that zone changed, or a zone connected to it, or a family
+that it names, or what zones inherit from their base. A rule outside the zones runs again after every edit. So
+a rule that reads large arrays should say what it `reads`, or cache its result with `tree.memo`.
 """
 
 from __future__ import annotations
@@ -43,7 +43,7 @@ class Severity(StrEnum):
 
     @cached_property
     def rank(self) -> int:
-        """0 for the gravest."""
+        """0 for the most severe."""
         return list(Severity).index(self)
 
 
@@ -78,10 +78,10 @@ class Fix:
 
 
 class Habit(NamedTuple):
-    """What a writer does throughout a file. The problems that share a habit are reported as one finding.
+    """A deviation that a writer repeats throughout a file. Its violations are reported as one finding.
 
-    `message` describes them all, and `path` is where the finding goes if not at the first of them.
-    Readers see through a habit, so it does not block the rules that are `blocked_by` its rule.
+    `message` describes all the violations. `path` is the node of the finding; the default is the first
+    violation. Readers tolerate the pattern, so it does not block the rules that are `blocked_by` its rule.
     """
 
     message: str
@@ -93,9 +93,9 @@ class Problem:
     """What a rule yields. The message gives the value found, the value expected and what to do."""
 
     message: str
-    # The node at fault, where it is not the one being checked.
+    # The invalid node, if it is not the node being checked.
     path: str | None = None
-    # Where it is not the rule's own.
+    # Overrides the rule's severity.
     severity: Severity | None = None
     # CGNS element numbers.
     elements: Sequence[int] | np.ndarray = ()
@@ -104,15 +104,16 @@ class Problem:
     # The 0-based flat position of the first bad value in the array at `path`.
     entry: int | None = None
     fix: Fix | None = None
-    # Where it is not the rule's own, of which it must be a part.
+    # Overrides the rule's `breaks`, and must be a subset of it.
     breaks: Part | None = None
-    # For a problem whose fix depends on distant nodes. The rule runs again on a root for which this is false.
+    # For a violation whose fix depends on distant nodes. The rule runs again on a root for which this is
+    # false.
     is_current: Callable[[Node], bool] | None = None
     habit: Habit | None = None
 
 
 class Blocked(Exception):
-    """Raised by a rule that cannot tell, because of a fault that another rule reports."""
+    """Raised by a rule that cannot tell, because of an error that another rule reports."""
 
 
 Check = Callable[[Place], Iterable[Problem]]
@@ -167,7 +168,7 @@ def rule(
     hides: its findings are at nodes that are not what they seem, so what rules with `labels` find at or
         below those nodes is dropped.
     reads: gives all the nodes and arrays that the result depends on, as `geometry` does.
-        While they and the path stay the same, the result is kept.
+        While they and the path stay the same, the result is cached.
     fixes: what its fix does, as an imperative sentence for the rule reference.
     """
 

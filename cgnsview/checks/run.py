@@ -1,4 +1,4 @@
-"""Runs the rules over a tree and, after an edit, over just what the edit can have affected."""
+"""Runs the rules over a tree. After an edit, only the affected zones are checked again."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class Checker:
     """Checks successive versions of one tree. What a cancelled check had done is not lost.
 
     Findings of `ignored` rules may still be in the report, as they block others. Without `keep_meshes`,
-    what was computed for large zones is let go along the way, which suits a caller that draws nothing.
+    the cached geometry of large zones is released during the check, which suits a caller that draws nothing.
     """
 
     def __init__(
@@ -50,7 +50,7 @@ class Checker:
         self._outline: Outline | None = None
         self._done: dict[str, Sweep] = {}
         self._names_used: dict[str, set[str]] = {}
-        self._kept: dict[str, Kept] = {}
+        self._caches: dict[str, Kept] = {}
         self._lock = threading.Lock()
 
     def check(self, root: Node, on_partial: Callable[[Report], None] | None = None) -> Report:
@@ -59,9 +59,9 @@ class Checker:
         try:
             outline = Outline(root)
             self._forget_affected(outline)
-            outer = Sweep(outline.outside, self._kept.setdefault("/", {}))
+            outer = Sweep(outline.outside, self._caches.setdefault("/", {}))
             due = time.monotonic() + _PARTIAL_EVERY
-            for running in self._sweep_all(outline, outer):
+            for running in self._check_all(outline, outer):
                 if on_partial and (now := time.monotonic()) > due:
                     on_partial(self._report(outline, outer, running))
                     # Reports on many findings are slow to make, and must not hold up the check.
@@ -71,32 +71,32 @@ class Checker:
         finally:
             self._lock.release()
 
-    def _sweep_all(self, outline: Outline, outer: Sweep) -> Iterator[Sweep]:
-        """Yields the sweep in hand before each step that may be long."""
+    def _check_all(self, outline: Outline, outer: Sweep) -> Iterator[Sweep]:
+        """Yields the current pass before each step that may be long."""
         first, rest, late = self._phases
         # Some of the rest walk every zone, which in a file of many would hold up the first findings.
         before, after = (first, rest) if len(outline.zones) > _MANY_ZONES else (first + rest, [])
         yield from _run_each(before, outer)
-        held = HeldMeshes(outline)
+        cache_limit = HeldMeshes(outline)
         for zone in steps([zone for path, zone in outline.zones.items() if path not in self._done]):
-            yield from self._sweep_zone(zone, outer)
+            yield from self._check_zone(zone, outer)
             if not self._keep_meshes:
-                held.note({zone.node.name, *self._names_used[zone.path]})
+                cache_limit.record_use({zone.node.name, *self._names_used[zone.path]})
         yield from _run_each(after, outer)
         outer.absorb(self._done.values())
         yield from _run_each(late, outer)
 
-    def _sweep_zone(self, zone: Place, outer: Sweep) -> Iterator[Sweep]:
+    def _check_zone(self, zone: Place, outer: Sweep) -> Iterator[Sweep]:
         places = subtree(zone)
-        sweep = Sweep(places, self._kept.setdefault(zone.path, {}), outer)
+        rule_pass = Sweep(places, self._caches.setdefault(zone.path, {}), outer)
         # The piece of a partitioned mesh may be empty, and then rightly has no coordinates.
         sizes = zone_sizes(zone)
         empty = sizes is not None and not sizes.any()
         rules = [rule for rule in self._rules if Part.COORDINATES not in rule.needs] if empty else self._rules
         with _loaded(zone):
-            yield from _run_each(steps(rules), sweep)
-        sweep.finish()
-        self._done[zone.path], self._names_used[zone.path] = sweep, names_used(places)
+            yield from _run_each(steps(rules), rule_pass)
+        rule_pass.finish()
+        self._done[zone.path], self._names_used[zone.path] = rule_pass, names_used(places)
 
     def _forget_affected(self, outline: Outline) -> None:
         changed = outline.changed_since(self._outline) if self._outline and self._done else None
@@ -105,8 +105,10 @@ class Checker:
         else:
             renamed = outline.named.keys() != self._outline.named.keys()
             affected = self._affected(outline, changed, renamed)
-            self._done = {path: sweep for path, sweep in self._done.items() if path not in affected}
-        self._kept = {path: kept for path, kept in self._kept.items() if path in outline.zones or path == "/"}
+            self._done = {path: rule_pass for path, rule_pass in self._done.items() if path not in affected}
+        self._caches = {
+            path: kept for path, kept in self._caches.items() if path in outline.zones or path == "/"
+        }
         self._outline = outline
 
     def _affected(self, outline: Outline, changed: set[str], renamed: bool) -> set[str]:
@@ -119,31 +121,35 @@ class Checker:
                 donors |= names_used(subtree(outline.zones[path]))
         return {
             path
-            for path, sweep in self._done.items()
+            for path, rule_pass in self._done.items()
             if path in changed
             or name_of(path) in donors
             or not names.isdisjoint(self._names_used[path])
-            or not sweep.is_current(outline.outside[0].node)
+            or not rule_pass.is_current(outline.outside[0].node)
             # The suggestions in messages come from the names that exist.
-            or (renamed and any(finding.severity is not Severity.NOTE for finding in sweep.findings))
+            or (renamed and any(finding.severity is not Severity.NOTE for finding in rule_pass.findings))
         }
 
     def _report(self, outline: Outline, outer: Sweep, running: Sweep | None) -> Report:
-        sweeps = [outer, *(self._done[path] for path in outline.zones if path in self._done)]
+        passes = [outer, *(self._done[path] for path in outline.zones if path in self._done)]
         if running and running is not outer:
-            sweeps.append(running)
-        broken = {path for path, sweep in self._done.items() if sweep.broken}
-        void = dict.fromkeys(each for sweep in sweeps for each, donor in sweep.on_donors if donor in broken)
-        # Several zones may find the same fault in their base.
-        distinct = {(each.rule, each.path, each.message): each for sweep in sweeps for each in sweep.findings}
-        findings = merge_habits([finding for finding in distinct.values() if finding not in void])
-        skipped = [check for sweep in sweeps for check in sweep.skipped]
-        skipped += [Skipped(finding.rule, finding.path) for finding in void]
+            passes.append(running)
+        broken = {path for path, rule_pass in self._done.items() if rule_pass.broken}
+        discarded = dict.fromkeys(
+            each for rule_pass in passes for each, donor in rule_pass.on_donors if donor in broken
+        )
+        # Several zones may find the same error in their base.
+        distinct = {
+            (each.rule, each.path, each.message): each for rule_pass in passes for each in rule_pass.findings
+        }
+        findings = merge_habits([finding for finding in distinct.values() if finding not in discarded])
+        skipped = [check for rule_pass in passes for check in rule_pass.skipped]
+        skipped += [Skipped(finding.rule, finding.path) for finding in discarded]
         if running:
             return Report(
                 outline.outside[0].node, findings, skipped, outline.zones.keys() - self._done.keys() or ["/"]
             )
-        return Report(outline.outside[0].node, findings + _unexplained(sweeps, findings), skipped)
+        return Report(outline.outside[0].node, findings + _unexplained(passes, findings), skipped)
 
 
 @contextmanager
@@ -156,7 +162,7 @@ def _loaded(place: Place) -> Iterator[Zone | None]:
 
 
 def _without_ignored(rules: list[Rule], ignored: Collection[str]) -> list[Rule]:
-    """Spares the slow rules among `ignored`, unless they can block another."""
+    """Removes the slow rules among `ignored`, unless they can block another."""
     blockers = {name for rule in rules for name in rule.blocked_by}
     return [
         rule
@@ -165,10 +171,10 @@ def _without_ignored(rules: list[Rule], ignored: Collection[str]) -> list[Rule]:
     ]
 
 
-def _run_each(rules: Iterable[Rule], sweep: Sweep) -> Iterator[Sweep]:
+def _run_each(rules: Iterable[Rule], rule_pass: Sweep) -> Iterator[Sweep]:
     for rule in rules:
-        yield sweep
-        sweep.run(rule)
+        yield rule_pass
+        rule_pass.run(rule)
 
 
 def _phases(rules: Sequence[Rule]) -> tuple[list[Rule], list[Rule], list[Rule]]:
@@ -185,9 +191,9 @@ def _phases(rules: Sequence[Rule]) -> tuple[list[Rule], list[Rule], list[Rule]]:
     return first, rest, late
 
 
-def _unexplained(sweeps: Sequence[Sweep], findings: Sequence[Diagnosis]) -> list[Diagnosis]:
-    """A finding for each fault that stopped a rule, unless an error already accounts for it."""
-    faults = [fault for sweep in sweeps for fault in sweep.faults]
+def _unexplained(passes: Sequence[Sweep], findings: Sequence[Diagnosis]) -> list[Diagnosis]:
+    """A finding for each exception that stopped a rule, unless an error already accounts for it."""
+    faults = [fault for rule_pass in passes for fault in rule_pass.faults]
     if not faults:
         return []
     errors = {finding.path for finding in findings if finding.severity is Severity.ERROR}
@@ -195,7 +201,9 @@ def _unexplained(sweeps: Sequence[Sweep], findings: Sequence[Diagnosis]) -> list
     added = []
     for fault in sorted(faults, key=lambda fault: not fault.unreadable):
         zone = "/" + "/".join(split(fault.path)[:2])
-        nearby = zone in with_errors or fault.met_at in with_errors or not errors.isdisjoint(lineage(zone))
+        nearby = (
+            zone in with_errors or fault.checked_path in with_errors or not errors.isdisjoint(lineage(zone))
+        )
         if fault.path not in errors and (fault.unreadable or not nearby):
             message = sentence(fault.cause)
             added.append(Diagnosis(UNUSABLE_DATA, Severity.ERROR, fault.path, message))

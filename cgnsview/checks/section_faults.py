@@ -1,4 +1,4 @@
-"""The faults that reading a zone's sections met, for the rules that turn them into findings."""
+"""Turns the issues found while reading a zone's sections into violations."""
 
 from collections.abc import Iterator
 from typing import Any

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from cgnsview.checks.report import Diagnosis, Skipped, lineage
 from cgnsview.checks.rule import Blocked, Part, Problem, Rule, Severity
 from cgnsview.checks.rules.unchecked import CHECK_FAILED
-from cgnsview.checks.vetting import vetted
+from cgnsview.checks.vetting import with_validated_fix
 from cgnsview.mesh.locate import find_donor
 from cgnsview.sids.views import JOINS
 from cgnsview.tree.errors import CgnsError, ReadError
@@ -26,21 +26,21 @@ class Fault(NamedTuple):
 
     path: str
     cause: str
-    met_at: str
+    checked_path: str
     unreadable: bool
 
 
 class Sweep:
-    """`outer` is the sweep of what lies outside the zones, whose findings can block rules in this one."""
+    """`outer` is the pass of what lies outside the zones, whose findings can block rules in this one."""
 
     def __init__(self, places: Sequence[Place], kept: Kept, outer: Sweep | None = None) -> None:
         self.findings: list[Diagnosis] = []
         self.skipped: list[Skipped] = []
         self.faults: list[Fault] = []
-        # Geometric findings on interfaces, each with its donor zone. They stand only if that zone is sound.
+        # Geometric findings on interfaces, each with its donor zone. They stand only if that zone is valid.
         self.on_donors: list[tuple[Diagnosis, str]] = []
         self.kept = kept
-        self._far_reaching: list[Problem] = []
+        self._with_distant_inputs: list[Problem] = []
         # For each rule, where it found something or was skipped; then the same with all ancestors.
         self._marked: dict[str, set[str]] = {}
         self._marked_below: dict[str, set[str]] = {}
@@ -64,7 +64,7 @@ class Sweep:
             self._universal.add(rule.name)
         if not places:
             return
-        # Settled beforehand, so that a rule's finding on one node does not keep it from the next.
+        # Decided first, so that a rule's finding on one node does not block the rule on the next node.
         blocked = self._blocked(rule, places)
         for place in places:
             checkpoint()
@@ -78,8 +78,8 @@ class Sweep:
         return bool(self._broken)
 
     def is_current(self, root: Node) -> bool:
-        """Whether the problems that depend on distant nodes still hold in `root`."""
-        return _are_current(self._far_reaching, root)
+        """Whether the violations that depend on distant nodes still hold in `root`."""
+        return _are_current(self._with_distant_inputs, root)
 
     def absorb(self, zones: Iterable[Sweep]) -> None:
         """Let what was found in the zones block the rules that have yet to run here."""
@@ -91,7 +91,7 @@ class Sweep:
                     self._broken[above] = self._broken.get(above, Part.NONE) | parts
 
     def finish(self) -> None:
-        """Put the findings in the order of the tree, and let go of what only the pass needed."""
+        """Put the findings in the order of the tree, and release what only the pass needed."""
         if self._hidden:
             self._drop_hidden()
         if len(self.findings) > 1:
@@ -124,15 +124,15 @@ class Sweep:
             blocked = {each.path for each in places if rule.needs & self._broken.get(each.path, Part.NONE)}
         for name in rule.blocked_by:
             below = self._marked_below.get(name, ())
-            for sweep in (self, outer):
-                if sweep and name in sweep._marked_below:
-                    marked = sweep._marked.get(name, set())
+            for rule_pass in (self, outer):
+                if rule_pass and name in rule_pass._marked_below:
+                    marked = rule_pass._marked.get(name, set())
                     paths = (place.path for place in places)
                     blocked.update(at for at in paths if at in below or not marked.isdisjoint(lineage(at)))
         return blocked
 
     def _broken_parts(self, outer: Sweep) -> Part:
-        """What is broken in this zone, or by a fault of its base."""
+        """What is broken in this zone, or by an error of its base."""
         parts = Part.NONE
         for above in lineage(self._places[0].path):
             parts |= self._broken.get(above, Part.NONE) | outer._broken.get(above, Part.NONE)
@@ -140,7 +140,7 @@ class Sweep:
 
     def _attempt(self, rule: Rule, place: Place) -> None:
         try:
-            for problem in rule.check(place) if rule.reads is None else self._kept_problems(rule, place):
+            for problem in rule.check(place) if rule.reads is None else self._cached_violations(rule, place):
                 self._record(rule, place, problem)
         except Blocked:
             self._skip(rule, place)
@@ -158,7 +158,7 @@ class Sweep:
             self.findings.append(Diagnosis(CHECK_FAILED, Severity.WARNING, place.path, message))
             self.skipped.append(Skipped(rule.name, place.path))
 
-    def _kept_problems(self, rule: Rule, place: Place) -> list[Problem]:
+    def _cached_violations(self, rule: Rule, place: Place) -> list[Problem]:
         assert rule.reads
         key, read = (rule.name, place.path), tuple(rule.reads(place))
         cached = self.kept.get(key)
@@ -171,15 +171,25 @@ class Sweep:
         return self.kept[key][1]
 
     def _record(self, rule: Rule, place: Place, problem: Problem) -> None:
-        problem = vetted(rule, place, problem)
+        problem = with_validated_fix(rule, place, problem)
         path, severity = problem.path or place.path, problem.severity or rule.severity
-        details = (problem.elements, problem.regions, problem.entry, problem.fix, problem.habit)
-        self.findings.append(Diagnosis(rule.name, severity, path, problem.message, *details))
+        finding = Diagnosis(
+            rule.name,
+            severity,
+            path,
+            problem.message,
+            elements=problem.elements,
+            regions=problem.regions,
+            entry=problem.entry,
+            fix=problem.fix,
+            habit=problem.habit,
+        )
+        self.findings.append(finding)
         if problem.habit:
             return
         self._mark(rule, path)
         if problem.is_current:
-            self._far_reaching.append(problem)
+            self._with_distant_inputs.append(problem)
         if rule.hides and (path not in self._hidden or severity is Severity.ERROR):
             self._hidden[path] = self.findings[-1]
         if rule.labels == ("Zone_t",):

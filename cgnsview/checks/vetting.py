@@ -1,6 +1,6 @@
-"""Keeps `check` from offering a fix that cannot be applied, or that would change data we do not understand.
+"""Removes a fix that cannot be applied, or that would change CPEX 45 high-order data.
 
-Rules need not know about either. Where one of them is possible, the fix is tried on the spot.
+Rules need not handle these cases. If a link or such data is near the finding, the fix is tried at once.
 """
 
 from dataclasses import replace
@@ -15,8 +15,8 @@ from cgnsview.tree.memo import memo
 from cgnsview.tree.place import Place
 
 
-def vetted(rule: Rule, place: Place, problem: Problem) -> Problem:
-    """`problem`, without its fix and with the reason in its message if the fix must not be offered."""
+def with_validated_fix(rule: Rule, place: Place, problem: Problem) -> Problem:
+    """`violation`, without its fix and with the reason in its message if the fix must not be offered."""
     if problem.fix is None:
         return problem
     subject = (place.find(problem.path) if problem.path else None) or place

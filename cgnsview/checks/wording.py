@@ -1,4 +1,4 @@
-"""Numbers and lists as messages write them."""
+"""Formats numbers and lists for messages."""
 
 from collections.abc import Iterable, Sequence
 

@@ -44,7 +44,7 @@ def passes(root, rule):
 def fixed(root, rule):
     """The tree after the fixes of `rule`, which must remove its findings and add no error or warning.
 
-    What a check finds that the fault had blocked is not new.
+    What a check finds that the error had blocked is not new.
     """
     before = report_on(root)
     own = [finding for finding in before.findings if finding.rule == rule]

@@ -128,7 +128,7 @@ def two_bricks(location="Vertex", hybrid=False):
 
 
 def interpolated(own, cells, values=None, kind="Overset", *children):
-    """The join ToB. `own` and `cells` are (n, index dimension), and `values` (n, cell dimension)."""
+    """The interface ToB. `own` and `cells` are (n, index dimension), and `values` (n, cell dimension)."""
     parts = [build.point_list(np.transpose(own)), build.point_list(np.transpose(cells), "CellListDonor")]
     parts += [] if values is None else [build.array("InterpolantsDonor", np.transpose(values).astype(float))]
     return build.general_connectivity("ToB", "B", kind, *parts, *children)

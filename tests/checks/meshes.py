@@ -1,4 +1,4 @@
-"""Small sound trees to plant faults in. Each has one zone, at `ZONE`."""
+"""Small valid trees to plant errors in. Each has one zone, at `ZONE`."""
 
 import numpy as np
 

@@ -122,7 +122,7 @@ def test_fixed_files_pass_cgnscheck(name, cli, tmp_path):
         output = subprocess.run([program("cgnscheck"), "-w0", path], capture_output=True, check=True).stdout
         return output.count(b"ERROR")
 
-    source, mended = shared_file(f"corpus/{name}"), tmp_path / "mended.cgns"
+    source, corrected = shared_file(f"corpus/{name}"), tmp_path / "mended.cgns"
     assert errors(source)
-    assert cli("fix", source, "-o", mended)[0] == 0
-    assert errors(mended) == 0
+    assert cli("fix", source, "-o", corrected)[0] == 0
+    assert errors(corrected) == 0

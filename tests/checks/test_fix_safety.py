@@ -250,7 +250,7 @@ def test_raising_the_version_is_a_choice_where_every_library_reads_the_file():
         assert fires(edits.put(root, "/", build.library_version(3.3)), "wrong-version-stamp").safe == safe
 
 
-def test_correcting_a_donor_name_is_not_blamed_for_the_faults_behind_it():
+def test_correcting_a_donor_name_is_not_blamed_for_the_errors_behind_it():
     root = edits.set_value(joined.without_coordinates(joined.two_blocks()), joined.A, "b")
     root = meshes.with_entry(root, f"{joined.A}/PointRangeDonor", 5, 9)
     result = repair(root, selection())

@@ -108,7 +108,7 @@ def test_a_broken_base_blocks_its_zones(checker, root):
     assert calls == []
 
 
-def test_a_fault_that_stops_rules_is_reported_once(checker, root):
+def test_an_error_that_stops_rules_is_reported_once(checker, root):
     for name in ("one", "two"):
         raises(name, "BC_t", WALL, CgnsError("the zone is unusable", path="/Base/B"))
     report = checker().check(root)
@@ -118,7 +118,7 @@ def test_a_fault_that_stops_rules_is_reported_once(checker, root):
 
 
 @pytest.mark.parametrize(("error", "count"), [(CgnsError, 1), (ReadError, 2)])
-def test_an_error_in_the_zone_explains_a_fault_but_not_damage(checker, root, error, count):
+def test_an_error_in_the_zone_explains_a_rule_failure_but_not_damage(checker, root, error, count):
     raises("stopped", "BC_t", WALL, error("no good", path="/Base/B/GridCoordinates"))
     finds("cause", "BC_t", ["/Base/B/ZoneBC/Wall"])
     assert len(checker().check(root).findings) == count
@@ -204,7 +204,7 @@ def test_meshes_are_let_go_on_request(checker, root, monkeypatch, keep):
     assert bool(Place(root).at("/Base/C/GridCoordinates").node.memos) == keep
 
 
-def test_repair_goes_on_to_what_a_fix_brings_to_light(checker, root):
+def test_fix_goes_on_to_what_a_fix_brings_to_light(checker, root):
     for name, old, new in [
         ("second", "BCWallViscous", "BCSymmetryPlane"),
         ("first", "BCWall", "BCWallViscous"),
@@ -224,7 +224,7 @@ def test_repair_goes_on_to_what_a_fix_brings_to_light(checker, root):
 @pytest.mark.parametrize(
     ("reason", "blocked", "refused"), [("", (), 1), ("A choice.", (), 0), ("", "vague", 0)]
 )
-def test_repair_refuses_just_the_safe_fix_that_causes_an_error(checker, root, reason, blocked, refused):
+def test_fix_refuses_just_the_safe_fix_that_causes_an_error(checker, root, reason, blocked, refused):
     @rule("vague", Severity.WARNING, "BC_t")
     def vague(place):
         if place.node.text == "BCWall":
@@ -243,7 +243,7 @@ def test_repair_refuses_just_the_safe_fix_that_causes_an_error(checker, root, re
     assert found(result.report) == [("vague" if refused else "broken", WALL)]
 
 
-def test_repair_takes_clashing_fixes_one_at_a_time(checker, root):
+def test_fix_takes_clashing_fixes_one_at_a_time(checker, root):
     @rule("differ", Severity.ERROR, "BC_t")
     def check(place):
         other = next(bc.node.text for bc in place.parent.children() if bc.path != place.path)
@@ -254,7 +254,7 @@ def test_repair_takes_clashing_fixes_one_at_a_time(checker, root):
     assert (len(result.applied), result.report.findings) == (3, [])
 
 
-def test_repair_ends_where_a_fix_is_refused_or_does_no_good(checker, root):
+def test_fix_ends_where_a_fix_is_refused_or_does_no_good(checker, root):
     def refuse(root):
         raise EditError("it is linked")
 

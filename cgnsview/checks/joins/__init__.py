@@ -1,4 +1,8 @@
-"""What the rules on interfaces share: the edits that mend a join, and the words that describe them."""
+"""Fixes for interfaces, shared by the rules on interfaces.
 
-# The label that most of them run on. Taking a zone's joins together spares tens of thousands of calls.
+`edits` changes the tree. `safety` says when a fix is unsafe. `descriptions` builds a fix with its description
+from a correction, and describes gaps. `overset` fixes donor cells and interpolants.
+"""
+
+# Most interface rules run on this label, because one call for each zone saves tens of thousands of calls.
 JOINS_OF_ZONE = "ZoneGridConnectivity_t"

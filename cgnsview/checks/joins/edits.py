@@ -1,4 +1,4 @@
-"""Edits that mend interfaces. Each works out what to do from the tree that it is given."""
+"""Edits that fix interfaces. Each edit computes its change from the tree that it is given."""
 
 from dataclasses import replace
 
@@ -35,10 +35,10 @@ def find_join(root: Node, path: str) -> Join:
 
 
 def mend_pair(root: Node, path: str) -> Node:
-    """Close the join at `path`, and then its opposite if that is at fault too."""
-    root = _mend(root, find_join(root, path))
+    """Correct the interface at `path`, and then its opposite if that is wrong too."""
+    root = _correct(root, find_join(root, path))
     opposite = find_join(root, path).opposite
-    return _mend(root, opposite) if opposite else root
+    return _correct(root, opposite) if opposite else root
 
 
 def write_mend(root: Node, join: Join, mend: Mend) -> Node:
@@ -58,7 +58,7 @@ def write_mend(root: Node, join: Join, mend: Mend) -> Node:
 
 
 def write_range(root: Node, path: str, name: str, vertices: Range) -> Node:
-    """Spare rows stay, since the program that wrote them needs them."""
+    """Extra rows are preserved, since the program that wrote them needs them."""
     old, rows = Place(root).at(path).node.child(name), len(vertices.begin)
     stored = read_range(old) if old and has_spare_rows(old, rows) else None
     if stored and {*stored.begin[rows:], *stored.end[rows:]} <= {0, 1}:
@@ -82,7 +82,7 @@ def write_values(root: Node, parent: str, node: Node) -> Node:
 
 
 def write_motion(root: Node, path: str, motion: Motion | None) -> Node:
-    """Make the join's Periodic node say `motion`, in the unit that is in force there."""
+    """Make the interface's Periodic node say `motion`, in the unit that is in force there."""
     place = Place(root).at(path)
     periodic = periodic_place(place)
     if motion is None:
@@ -147,7 +147,7 @@ def add_joins(root: Node, contact: Contact) -> Node:
 
 
 def copy_order(root: Node, path: str) -> Node:
-    """List the pairs of a join in the order in which its opposite has them."""
+    """List the pairs of an interface in the order in which its opposite has them."""
     join = find_join(root, path)
     return _copy_lists(root, join, join.opposite, keep_order=False) if join.opposite else root
 
@@ -161,7 +161,7 @@ def write_donors(root: Node, join: Join, donors: Donors) -> Node:
     return write_values(root, join.path, build.array("InterpolantsDonor", donors.values[:, :directions].T))
 
 
-def _mend(root: Node, join: Join) -> Node:
+def _correct(root: Node, join: Join) -> Node:
     gap = gap_of(join)
     mend = None if gap and gap.level is GapLevel.MATCHING else mend_of(join)
     return write_mend(root, join, mend) if mend else root
@@ -199,7 +199,7 @@ def _copy_lists(root: Node, join: Join, source: Join, keep_order: bool = True) -
     if not keep_order or join.own_key != source.donor_key:
         root = _write_list(root, join, _listed(source, donor=True), donor=False)
         return _write_list(root, join, partners, donor=True)
-    # Data elsewhere in the zone may follow the order of the join's own list.
+    # Data elsewhere in the zone may follow the order of the interface's own list.
     own, theirs = join.located().region, source.located(donor=True).region
     assert own and theirs
     our_order, their_order = (entry_ids(join.member.zone, each).argsort() for each in (own, theirs))

@@ -15,7 +15,7 @@ from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
 from cgnsview.tree.text import counted
 
-_MAY_BE_MEANT = "Overset tools shift donors slightly on purpose, for example to project them onto a wall."
+_MAY_BE_INTENDED = "Overset tools shift donors slightly on purpose, for example to project them onto a wall."
 
 
 def donor_fix(join: Join, slight: bool = False) -> Fix | None:
@@ -24,21 +24,21 @@ def donor_fix(join: Join, slight: bool = False) -> Fix | None:
         return None
     depends = join.member.stamp, join.donor.stamp, periodic.motion_of(join.place)
     description = memo(join.place.node, "donor fix", depends, lambda: _described(join))
-    reason = _MAY_BE_MEANT if slight else assumed_donor(join)
-    edit = partial(_mend_donors, path=join.path)
+    reason = _MAY_BE_INTENDED if slight else assumed_donor(join)
+    edit = partial(_correct_donors, path=join.path)
     return fix_at(join.place, description, edit, reason) if description else None
 
 
 def _described(join: Join) -> str:
     try:
-        remedy = _remedy(join)
+        correction = _donor_correction(join)
     except CgnsError:
-        # The fault is still worth reporting where the search for its fix runs into another.
+        # The error is still worth reporting where the search for its fix runs into another.
         return ""
-    return remedy[0] if remedy else ""
+    return correction[0] if correction else ""
 
 
-def _remedy(join: Join) -> tuple[str, Donors] | None:
+def _donor_correction(join: Join) -> tuple[str, Donors] | None:
     donors = donors_of(join, flawed=True)
     if donors is None or not donors.faulty.any():
         return None
@@ -59,8 +59,8 @@ def _remedy(join: Join) -> tuple[str, Donors] | None:
     return None
 
 
-def _mend_donors(root: Node, path: str) -> Node:
+def _correct_donors(root: Node, path: str) -> Node:
     join = find_join(root, path)
-    if remedy := _remedy(join):
-        root = write_motion(write_donors(root, join, remedy[1]), path, remedy[1].motion)
+    if correction := _donor_correction(join):
+        root = write_motion(write_donors(root, join, correction[1]), path, correction[1].motion)
     return root

@@ -1,4 +1,4 @@
-"""Gaps, motions and mends in words."""
+"""Describes gaps, periodic transforms and corrections in words, and builds the fix for a correction."""
 
 from functools import partial
 
@@ -41,7 +41,7 @@ def advised(message: str, fix: Fix | None, otherwise: str = "") -> str:
 
 
 def entry_name(join: Join, row: int) -> str:
-    """The point or face at `row` of a join's own side."""
+    """The point or face at `row` of an interface's own side."""
     zone = join.member.zone
     region = range_patch(zone, join.own_range).region if join.own_range else join.located().region
     if region is not None and region.location is Location.VERTEX:
@@ -56,7 +56,7 @@ def gap_text(join: Join, gap: Gap) -> str:
 
 
 def changes(join: Join, mend: Mend) -> dict[str, tuple[str, str]]:
-    """What a mend sets, by the path below the join: the value found, and the value that closes."""
+    """What a correction changes, by path below the interface: the old value and the new value."""
     found: dict[str, tuple[str, str]] = {}
     if mend.donor is not join.donor:
         found[""] = join.donor_name, mend.donor.name_from(join.member)
@@ -70,7 +70,7 @@ def changes(join: Join, mend: Mend) -> dict[str, tuple[str, str]]:
             found[name] = str(old), str(new)
     if mend.order is not None or mend.source:
         found[join.donor_set] = "", ""
-    return found | _motion_changes(motion_of(join.place), mend.motion)
+    return found | _periodic_changes(motion_of(join.place), mend.motion)
 
 
 def mend_fix(join: Join, unsafe_reason: str = "") -> Fix | None:
@@ -98,7 +98,7 @@ def _step(name: str, new: str, mend: Mend) -> str:
     return f"set {name or 'the donor'} to {new}"
 
 
-def _motion_changes(old: Motion | None, new: Motion | None) -> dict[str, tuple[str, str]]:
+def _periodic_changes(old: Motion | None, new: Motion | None) -> dict[str, tuple[str, str]]:
     if old is None or new is None:
         return {} if old is new else {"Periodic": ("", "add" if new else "remove")}
     new = new.in_unit(old.unit) if old.stated else new

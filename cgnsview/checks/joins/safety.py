@@ -1,4 +1,4 @@
-"""When a fix of an interface is a choice. Each function gives the reason, or "" if the fix is safe."""
+"""Decides when a fix of an interface is unsafe. Each function gives the reason, or "" if the fix is safe."""
 
 from cgnsview.mesh.interfaces.joins import Join, Member
 from cgnsview.mesh.point_sets import has_spare_rows

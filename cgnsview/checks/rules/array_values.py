@@ -1,4 +1,4 @@
-"""What data arrays hold."""
+"""Rules on the values of data arrays: empty solutions, integer fields, NaN and infinity."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,7 @@ from cgnsview.sids import views
 from cgnsview.sids.data_names import standard_exponents
 from cgnsview.tree.place import Place, join
 
-# No solver computes with what is kept under these.
+# No solver computes with the data under these labels.
 _RECORDS = (
     "UserDefinedData_t",
     "DiscreteData_t",
@@ -27,8 +27,8 @@ _RECORDS = (
 def empty_solution(place: Place) -> Iterator[Problem]:
     """A solution holds no arrays.
 
-    Some solvers take an empty one as a request for output. Otherwise the run that wrote it may have ended
-    too soon.
+    Some solvers treat an empty solution as a request for output. Otherwise the run that wrote the file may
+    have stopped early.
     """
     if not any(node.label == "DataArray_t" or node.error for node in place.node.children):
         yield Problem(f"{place.node.name} holds no arrays; delete it if it is not needed")
@@ -53,7 +53,7 @@ def non_real_field(place: Place) -> Iterator[Problem]:
 def missing_grid_velocity(place: Place) -> Iterator[Problem]:
     """A moving grid has no velocities.
 
-    They are optional, but a solver then has to work them out from successive grids.
+    Grid velocities are optional, but without them a solver has to compute them from successive grids.
     """
     if not place.node.labelled("DataArray_t"):
         yield Problem(
@@ -71,8 +71,9 @@ def _value_inputs(place: Place) -> list[object]:
 def non_finite_value(place: Place) -> Iterator[Problem]:
     """An array holds NaN or an infinite value.
 
-    A solver that starts from such a solution, or imposes such a value, diverges at once. It is a warning in
-    the rind, and in data that is only a record, such as user data, subregions and convergence histories.
+    A solver that starts from such a solution, or imposes such a value, diverges at once. The finding is a
+    warning in rind layers, and in data that solvers do not compute with, such as user data, subregions and
+    convergence histories.
     """
     data, parent = place.node.data, place.parent
     if (
@@ -102,7 +103,7 @@ def non_finite_value(place: Place) -> Iterator[Problem]:
 def _core_positions(
     flat: np.ndarray, shape: tuple[int, ...], rind: np.ndarray
 ) -> tuple[np.ndarray, tuple[int, ...]]:
-    """Those of the `flat` positions that are not in the rind, as positions in the core; and its shape."""
+    """The `flat` positions that are not in the rind, as positions in the core, and the shape of the core."""
     if not rind.any():
         return flat, shape
     core = np.maximum(np.array(shape) - rind.sum(axis=1), 1)
@@ -112,7 +113,7 @@ def _core_positions(
 
 
 def _regions(solution: Place, ids: np.ndarray, shape: tuple[int, ...]) -> list[Region]:
-    """Where these values of a field over a whole zone are."""
+    """The vertices or cells that have these positions in a field over a whole zone."""
     table = views.zone_sizes(solution)
     location = views.grid_location(solution)
     whole = solution.node.label in SOLUTIONS and not views.has_point_set(solution.node)
@@ -124,7 +125,7 @@ def _regions(solution: Place, ids: np.ndarray, shape: tuple[int, ...]) -> list[R
         or not solution.parent
     ):
         return []
-    fits = shape == tuple(table[:, int(location != "Vertex")].tolist())
-    return [
-        Region(solution.parent.path, Location.VERTEX if location == "Vertex" else Location.CELL, ids)
-    ] * fits
+    at_vertices = location == "Vertex"
+    if shape != tuple(table[:, 0 if at_vertices else 1].tolist()):
+        return []
+    return [Region(solution.parent.path, Location.VERTEX if at_vertices else Location.CELL, ids)]

@@ -1,4 +1,4 @@
-"""The sizes of data arrays, by location, rind and point set."""
+"""Rules on the sizes of data arrays, given their location, rind and point set."""
 
 import math
 from collections.abc import Iterator
@@ -17,7 +17,8 @@ from cgnsview.tree.place import Place, join
 from cgnsview.tree.text import counted, sizes
 
 _FIELDS = (*SOLUTIONS, "ZoneSubRegion_t", "ArbitraryGridMotion_t")
-_LOCATIONS = ("Vertex", "CellCenter", "IFaceCenter", "JFaceCenter", "KFaceCenter")
+_FACE_LOCATIONS = ("IFaceCenter", "JFaceCenter", "KFaceCenter")
+_LOCATIONS = ("Vertex", "CellCenter", *_FACE_LOCATIONS)
 
 
 @rule(
@@ -30,7 +31,7 @@ _LOCATIONS = ("Vertex", "CellCenter", "IFaceCenter", "JFaceCenter", "KFaceCenter
 def bad_rind(place: Place) -> Iterator[Problem]:
     """A Rind does not give a number of layers for both ends of each index direction.
 
-    It has two entries in an unstructured zone, and none is negative. A section cannot have more rind
+    In an unstructured zone, Rind has two entries. No entry may be negative. A section cannot have more rind
     elements than elements.
     """
     node = views.first(place.node, "Rind_t")
@@ -49,9 +50,11 @@ def bad_rind(place: Place) -> Iterator[Problem]:
         message = f"Rind holds {min(planes):,}, but a number of layers cannot be negative"
         yield Problem(message, path, entry=planes.index(min(planes)), breaks=breaks)
     elif len(ends) == 2 and 0 <= ends[1] - ends[0] + 1 < sum(planes):
-        held = counted(ends[1] - ends[0] + 1, "element")
+        element_count = counted(ends[1] - ends[0] + 1, "element")
         yield Problem(
-            f"Rind counts {sum(planes):,} elements, but the section has only {held}", path, breaks=breaks
+            f"Rind counts {sum(planes):,} elements, but the section has only {element_count}",
+            path,
+            breaks=breaks,
         )
 
 
@@ -63,10 +66,10 @@ def bad_rind(place: Place) -> Iterator[Problem]:
     blocked_by=("bad-grid-location", "bad-rind", "malformed-point-set", "point-set-out-of-range"),
 )
 def wrong_array_size(place: Place) -> Iterator[Problem]:
-    """A field does not have one value for each place that its GridLocation, Rind and point set give.
+    """The size of a field does not match its GridLocation, Rind and point set.
 
-    Without a point set it has the shape of the zone's vertices, cells or faces, with the rind layers added.
-    The message says where the array would fit another location, which then was most likely meant.
+    A field without a point set has the shape of the zone's vertices, cells or faces, plus the rind layers. If
+    the size would be correct for another GridLocation, the message names that location.
     """
     arrays = numeric_arrays(place.node)
     if not arrays or place.enclosing("Zone_t") is None or is_interpolation_data(place.node):
@@ -77,10 +80,8 @@ def wrong_array_size(place: Place) -> Iterator[Problem]:
         point_set = _point_set(place, zone)
         count = point_set.size + (sum(planes) if place.node.label == "ZoneSubRegion_t" else 0)
         wrong = [node for node in arrays if math.prod(node.shape) != count]
-        needed, hint = (
-            f"{point_set.name}{' and the Rind' if count != point_set.size else ''} gives {count:,}",
-            "",
-        )
+        needed = f"{point_set.name}{' and the Rind' if count != point_set.size else ''} gives {count:,}"
+        hint = ""
     else:
         location = views.grid_location(place)
         expected = _shape_at(location, zone, planes)
@@ -92,17 +93,19 @@ def wrong_array_size(place: Place) -> Iterator[Problem]:
             raise Blocked
         hint = _hint(wrong[0].shape, expected, zone, planes) if wrong else ""
     if wrong:
-        yield _size_problem(place, wrong, f"{needed}{hint}")
+        yield _size_violation(place, wrong, f"{needed}{hint}")
 
 
 def _shape_at(location: str, zone: Zone, planes: list[int]) -> tuple[int, ...] | None:
-    if location not in _LOCATIONS[: 2 + zone.structured * zone.index_dimension]:
+    face_locations = _FACE_LOCATIONS[: zone.index_dimension] if zone.structured else ()
+    if location not in ("Vertex", "CellCenter", *face_locations):
         return None
     cells = true_cells(zone)
     along = [location == "Vertex" or location[0] == letter for letter in "IJK"]
-    # A 3-D block of one plane has no cells by the standard, and one layer of them by its writers.
+    # By the standard, a 3-D block of one plane has no cells. Its writers give it one layer of cells.
+    fewest_cells = 1 if zone.structured else 0
     core = [
-        vertices if own else max(count, zone.structured)
+        vertices if own else max(count, fewest_cells)
         for vertices, count, own in zip(zone.declared_vertices, cells, along, strict=False)
     ]
     return tuple(count + more for count, more in zip(core, planes, strict=True))
@@ -129,9 +132,10 @@ def _hint(shape: tuple[int, ...], expected: tuple[int, ...], zone: Zone, planes:
 def wrong_bc_data_size(place: Place) -> Iterator[Problem]:
     """The data or the normals of a boundary condition do not match its point set.
 
-    An array of BC data has one value for the whole patch, or one for each entry of the point set.
-    InwardNormalList has a vector for each entry. Values on the faces of a patch that is given by its
-    vertices are a warning: some solvers read them so, but the standard wants a point set for them.
+    An array of BC data has one value for the whole patch, or one value for each entry of the point set.
+    InwardNormalList has one vector for each entry. If the patch is given by its vertices and the array has
+    one value for each face, the finding is a warning: some solvers accept this, but the standard requires a
+    point set of faces.
     """
     of_data = place.node.label == "BCData_t"
     nodes = place.node.labelled("DataArray_t") if of_data else [place.node.child("InwardNormalList")]
@@ -146,7 +150,7 @@ def wrong_bc_data_size(place: Place) -> Iterator[Problem]:
     if not of_data:
         expected = ((views.base_dimensions(place) or (0, *arrays[0].shape))[1], point_set.size)
         if math.prod(arrays[0].shape) != math.prod(expected) or arrays[0].shape[0] != expected[0]:
-            yield _size_problem(
+            yield _size_violation(
                 place, arrays, f"a vector for each entry of {point_set.name} needs {sizes(expected)}"
             )
     elif wrong := [node for node in arrays if math.prod(node.shape) not in (1, point_set.size)]:
@@ -155,11 +159,11 @@ def wrong_bc_data_size(place: Place) -> Iterator[Problem]:
             math.prod(max(abs(b - a), 1) for a, b in zip(*ends, strict=True)) for ends in point_set.ranges
         )
         if zone.structured and all(math.prod(node.shape) == faces for node in wrong):
-            yield _size_problem(
+            yield _size_violation(
                 place, wrong, f"{needed}; give the data set a point set of faces", Severity.WARNING
             )
         else:
-            yield _size_problem(place, wrong, needed)
+            yield _size_violation(place, wrong, needed)
 
 
 def _point_set(place: Place, zone: Zone) -> PointSet:
@@ -169,7 +173,9 @@ def _point_set(place: Place, zone: Zone) -> PointSet:
         raise Blocked from error
 
 
-def _size_problem(place: Place, wrong: list[Node], needed: str, severity: Severity | None = None) -> Problem:
+def _size_violation(
+    place: Place, wrong: list[Node], needed: str, severity: Severity | None = None
+) -> Problem:
     alike = [node.name for node in wrong if node.shape == wrong[0].shape]
     names = listed(alike) if len(alike) <= 3 else f"{alike[0]} and {len(alike) - 1:,} other arrays"
     others = f" ({len(wrong):,} arrays have a wrong size in total)" if len(wrong) > len(alike) else ""

@@ -1,4 +1,4 @@
-"""Where a boundary condition lies, and which way it faces."""
+"""Rules on the position and the inward normal of boundary conditions."""
 
 from collections.abc import Iterator
 
@@ -37,9 +37,9 @@ _GROUP_TYPES = ("Null", "UserDefined", "BCTypeNull", "BCTypeUserDefined")
 def bc_off_boundary(place: Place) -> Iterator[Problem]:
     """A boundary condition lies inside its zone.
 
-    That is right for a baffle or an inner plane, in a solver that knows of them. More often an index is one
-    short, or the list belongs to another numbering. For a BC without a type, which some writers use to name
-    any group, and for a curve on a surface in space, it is a note.
+    This is correct for a baffle or an internal plane, if the solver supports them. More often an index is too
+    small by 1, or the list uses another numbering. The finding is a note for a BC without a type, which some
+    writers use to name any group of elements, and for a curve on a surface in 3-D space.
     """
     node = own_point_set(place)
     region = patch_of(place).region if node else None
@@ -107,7 +107,8 @@ def _describe_first(zone: Zone, region: Region) -> str:
 def backward_point_range(place: Place) -> Iterator[Problem]:
     """The PointRange of a boundary condition runs from a higher index to a lower one.
 
-    The standard allows it, but a solver that loops upward from the first index to the last finds no points.
+    The standard allows such a range, but a solver that loops upward from the first index to the last finds no
+    points.
     """
     ends = views.numbers(place.node.child("PointRange"), "iu")
     if ends is not None and ends.ndim == 2 and ends.shape[1] == 2:
@@ -131,8 +132,8 @@ def backward_point_range(place: Place) -> Iterator[Problem]:
 def wrong_inward_normal(place: Place) -> Iterator[Problem]:
     """The InwardNormalIndex of a boundary condition does not point into its zone.
 
-    It has one entry that is not zero: +1 on a face of least index, and -1 on a face of greatest. It has no
-    meaning in an unstructured zone, where it is a warning.
+    InwardNormalIndex has one non-zero entry: +1 on a face at the minimum index, and -1 on a face at the
+    maximum index. In an unstructured zone the node has no meaning, and the finding is a warning.
     """
     node = place.node.child("InwardNormalIndex")
     normal = views.integers(node)

@@ -1,4 +1,4 @@
-"""The bounding box of a grid."""
+"""The rule that compares the bounding box of a grid with its coordinates."""
 
 from collections.abc import Iterator
 
@@ -24,11 +24,11 @@ from cgnsview.tree.place import Place
     fixes="Set the bounding box from the coordinates",
 )
 def wrong_bounding_box(place: Place) -> Iterator[Problem]:
-    """A grid's bounding box does not fit its points.
+    """The bounding box of a grid does not match its coordinates.
 
-    Solvers use the box to pass over zones in a search, and miss the points outside it. A box that is merely
-    larger than it need be is a warning. The interval of an angle starts between 0 and 2π and spans at most
-    2π; other limits are a warning.
+    Solvers use the box to skip zones in a search, so they miss points outside the box. A box that is only
+    larger than necessary is a warning. The interval of an angle should start between 0 and 2π and span at
+    most 2π; other limits are a warning.
     """
     holder = place if place.node.data is not None else place.child("BoundingBox")
     box = views.numbers(holder.node, "f") if holder else None
@@ -48,12 +48,12 @@ def wrong_bounding_box(place: Place) -> Iterator[Problem]:
         shown = f"The bounding box gives {name} as {stated[0]:g} to {stated[1]:g}"
         if to_radians := coordinates.to_radians.get(name.removeprefix("Coordinate").lower()):
             turn = 2 * np.pi / to_radians
-            fault = _angle_fault(node, stated, turn)
+            fault = _angle_error(node, stated, turn)
             start = found.low % turn
             tight[row] = start, start + min(found.high - found.low, turn)
         else:
             tight[row] = found.low, found.high
-            fault = _length_fault(stated, (found.low, found.high), _core_range(node, coordinates))
+            fault = _length_error(stated, (found.low, found.high), _core_range(node, coordinates))
         if fault:
             faults.append((fault[0].rank, row, fault[0], f"{shown}, but {fault[1]}"))
     if faults:
@@ -66,7 +66,7 @@ def wrong_bounding_box(place: Place) -> Iterator[Problem]:
 
 
 def _core_range(node: Node, coordinates: Coordinates) -> tuple[float, float]:
-    """The standard does not say whether the box holds the rind, so either will do."""
+    """The standard does not say whether the box holds the rind, so both forms are accepted."""
     assert node.data
     if not np.any(coordinates.rind):
         return extremes(node.data)[:2]
@@ -75,27 +75,27 @@ def _core_range(node: Node, coordinates: Coordinates) -> tuple[float, float]:
     return float(core.min()), float(core.max())
 
 
-def _length_fault(
+def _length_error(
     stated: tuple[float, float], whole: tuple[float, float], core: tuple[float, float]
 ) -> tuple[Severity, str] | None:
     # A box is often R4 where the coordinates are R8.
-    slack = 1e-6 * max(abs(whole[0]), abs(whole[1]))
+    tolerance = 1e-6 * max(abs(whole[0]), abs(whole[1]))
     actual = f"the points run from {core[0]:g} to {core[1]:g}"
-    if not (stated[0] <= core[0] + slack and stated[1] >= core[1] - slack):
+    if not (stated[0] <= core[0] + tolerance and stated[1] >= core[1] - tolerance):
         return Severity.ERROR, actual
-    if stated[0] < whole[0] - slack or stated[1] > whole[1] + slack:
+    if stated[0] < whole[0] - tolerance or stated[1] > whole[1] + tolerance:
         return Severity.WARNING, actual
     return None
 
 
-def _angle_fault(node: Node, stated: tuple[float, float], turn: float) -> tuple[Severity, str] | None:
+def _angle_error(node: Node, stated: tuple[float, float], turn: float) -> tuple[Severity, str] | None:
     assert node.data
-    slack, span = 1e-6 * turn, stated[1] - stated[0]
+    tolerance, span = 1e-6 * turn, stated[1] - stated[0]
     for _, values in node.data.chunks():
-        outside = ~((values - stated[0] + slack) % turn <= span + 2 * slack)
+        outside = ~((values - stated[0] + tolerance) % turn <= span + 2 * tolerance)
         if outside.any():
             return Severity.ERROR, f"a point lies at {values[outside][0]:g}"
-    if not -slack <= stated[0] <= turn + slack or span > turn + slack:
+    if not -tolerance <= stated[0] <= turn + tolerance or span > turn + tolerance:
         return (
             Severity.WARNING,
             "the interval of an angle must start within the first full turn, and span at most one turn",

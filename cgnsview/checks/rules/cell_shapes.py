@@ -1,13 +1,13 @@
-"""Cells that are inside out, twisted, flat or folded, and blocks whose axes are left-handed."""
+"""Rules on inverted, twisted, degenerate, concave, tangled and duplicate cells, and left-handed blocks."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from cgnsview.checks.cell_findings import (
-    culprit_cells,
-    culprit_elements,
-    culprits,
+    element_group,
+    group_cells,
+    group_elements,
     mirroring_fix,
     reordering_fix,
     unstructured,
@@ -37,24 +37,24 @@ _SIZES = ("", "length", "area", "volume")
 def inverted_cell(place: Place) -> Iterator[Problem]:
     """A cell is inside out, so its volume is negative.
 
-    If it is wound against its neighbours, its nodes are numbered the wrong way round, and mirroring them
-    mends it. If it is wound like them, a vertex has passed through the opposite side and the mesh overlaps
-    itself. That needs the mesh generator, so no fix is offered.
+    If the node order of the cell is opposite to that of its neighbours, mirroring the node order fixes the
+    cell. If the order agrees with the neighbours, a vertex has passed through the opposite side and the mesh
+    overlaps itself. That case needs the mesh generator, so no fix is offered.
     """
     found = survey_at(place)
     if not len(cells := found.in_state(State.INVERTED)):
         return
     zone = load_zone(place)
-    for group in culprit_cells(zone, np.setdiff1d(cells, found.misnumbered)):
+    for group in group_cells(zone, np.setdiff1d(cells, found.misnumbered)):
         yield group.problem(
-            f"{group.say('has', 'have')} a negative {_SIZES[zone.cell_dimension]}: the mesh folds over "
-            f"itself there; move the misplaced vertices, or generate the mesh again"
+            f"{group.with_verb('has', 'have')} a negative {_SIZES[zone.cell_dimension]}: the mesh folds "
+            f"over itself there; move the misplaced vertices, or generate the mesh again"
         )
     if isinstance(zone, UnstructuredZone) and zone.cell_dimension == 3:
-        for group in culprit_cells(zone, found.settled(found.misnumbered)):
+        for group in group_cells(zone, found.settled(found.misnumbered)):
             problem = group.problem(
-                f"{group.say('has', 'have')} a negative volume: seen from inside, N1, N2, N3 run clockwise, "
-                f"but should run anticlockwise; mirror the node order",
+                f"{group.with_verb('has', 'have')} a negative volume: seen from inside, N1, N2, N3 run "
+                f"clockwise, but should run anticlockwise; mirror the node order",
                 mirroring_fix(zone, group, f"Mirror the node order of {counted(len(group.numbers), 'cell')}"),
             )
             yield with_safety(problem, zone, Moves.MIRROR)
@@ -62,13 +62,13 @@ def inverted_cell(place: Place) -> Iterator[Problem]:
 
 @rule("twisted-cell", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry, fixes="Reorder the corners.")
 def twisted_cell(place: Place) -> Iterator[Problem]:
-    """The sides of a cell cross each other, so that part of it is inside out.
+    """The sides of a cell cross each other, so that part of the cell is inside out.
 
-    Its Jacobian is not positive at its centre or at a Gauss point. Either its corners are in the wrong
-    order, or a vertex is misplaced. A cell also counts, whatever its Jacobian, if it shares the vertices of
-    a face with a neighbour but has no such face. Hanging vertices, and two triangles against a
-    quadrilateral, do not count. A fix is offered where another order gives a valid cell that has the faces
-    of its neighbours.
+    The Jacobian is not positive at the cell centre or at a Gauss point. Either the corners are in the wrong
+    order, or a vertex is misplaced. A cell is also reported, whatever its Jacobian, if it has all the
+    vertices of a neighbour's face but does not have that face. Hanging vertices, and two triangles against a
+    quadrilateral, are accepted. A fix is offered if another corner order gives a valid cell whose faces match
+    its neighbours.
     """
     if not len(cells := survey_at(place).in_state(State.TWISTED)):
         return
@@ -77,10 +77,10 @@ def twisted_cell(place: Place) -> Iterator[Problem]:
         for reordering in untwistings(zone, np.isin(np.arange(zone.cell_count), cells)):
             cells = np.setdiff1d(cells, zone.cells_of(reordering.numbers))
             order = " ".join(str(column + 1) for column in reordering.columns[0, :8])
-            for group in culprit_elements(zone, reordering.numbers, Location.CELL):
+            for group in group_elements(zone, reordering.numbers, Location.CELL):
                 problem = group.problem(
-                    f"{group.say('is', 'are')} twisted, because the corners are in the wrong order; in "
-                    f"element {group.numbers[0]:,}, take the nodes in the order {order}",
+                    f"{group.with_verb('is', 'are')} twisted, because the corners are in the wrong order; "
+                    f"in element {group.numbers[0]:,}, take the nodes in the order {order}",
                     reordering_fix(
                         f"Reorder the corners of {counted(len(group.numbers), 'cell')}",
                         group.path,
@@ -89,39 +89,39 @@ def twisted_cell(place: Place) -> Iterator[Problem]:
                 )
                 yield with_safety(problem, zone, Moves.CORNERS)
     unmatched = np.intersect1d(cells, survey(zone).unmatched)
-    for group in culprit_cells(zone, unmatched):
+    for group in group_cells(zone, unmatched):
         yield group.problem(
-            f"{group.say('shares', 'share')} vertices with neighbouring cells, but not the faces between "
-            f"those vertices; correct the order of the corners, or the vertex ids"
+            f"{group.with_verb('shares', 'share')} vertices with neighbouring cells, but not the faces "
+            f"between those vertices; correct the order of the corners, or the vertex ids"
         )
     cells = np.setdiff1d(cells, unmatched)
-    for group in culprit_cells(zone, cells):
+    for group in group_cells(zone, cells):
         yield group.problem(
-            f"{group.say('is', 'are')} twisted: {_range(zone, cells, group.numbers)}, but should be "
+            f"{group.with_verb('is', 'are')} twisted: {_range(zone, cells, group.numbers)}, but should be "
             f"positive throughout; move the misplaced vertices, or generate the mesh again"
         )
 
 
 @rule("degenerate-cell", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry)
 def degenerate_cell(place: Place) -> Iterator[Problem]:
-    """A cell has no volume, or in 2-D no area.
+    """A cell has zero volume, or zero area in 2-D.
 
-    Cells that are collapsed on purpose, as at a polar axis or in a wedge, keep a volume and are fine. It is
-    a warning if the volume is positive, but within the rounding of R4 coordinates.
+    Cells that are collapsed on purpose, as at a polar axis or in a wedge, still have a volume and are valid.
+    The finding is a warning if the volume is positive but within the round-off error of R4 coordinates.
     """
     found = survey_at(place)
     if not len(found.in_state(State.DEGENERATE, State.THIN)):
         return
     zone = load_zone(place)
-    for group in culprit_cells(zone, found.in_state(State.DEGENERATE)):
+    for group in group_cells(zone, found.in_state(State.DEGENERATE)):
         yield group.problem(
-            f"{group.say('has', 'have')} no {_SIZES[zone.cell_dimension]}; look for a repeated vertex id, "
-            f"or for vertices that coincide"
+            f"{group.with_verb('has', 'have')} no {_SIZES[zone.cell_dimension]}; look for a repeated vertex "
+            f"id, or for vertices that coincide"
         )
-    for group in culprit_cells(zone, found.in_state(State.THIN)):
+    for group in group_cells(zone, found.in_state(State.THIN)):
         yield group.problem(
-            f"{group.say('is', 'are')} no thicker than the round-off error of the R4 coordinates; write the "
-            f"grid as R8, or nearer to the origin",
+            f"{group.with_verb('is', 'are')} no thicker than the round-off error of the R4 coordinates; "
+            f"write the grid as R8, or nearer to the origin",
             severity=Severity.WARNING,
         )
 
@@ -135,20 +135,21 @@ def concave_cell(place: Place) -> Iterator[Problem]:
     """
     if len(cells := survey_at(place).in_state(State.CONCAVE)):
         zone = load_zone(place)
-        for group in culprit_cells(zone, cells):
+        for group in group_cells(zone, cells):
             yield group.problem(
-                f"{group.say('has', 'have')} a corner that points inward: "
+                f"{group.with_verb('has', 'have')} a corner that points inward: "
                 f"{_range(zone, cells, group.numbers)}, but should be positive; smooth the mesh there"
             )
 
 
 @rule("tangled-cell", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry)
 def tangled_cell(place: Place) -> Iterator[Problem]:
-    """A curved cell folds over itself inside, although its corners are fine.
+    """A curved cell folds over itself inside, although its corners are valid.
 
-    Its Jacobian is bounded everywhere by Bernstein coefficients, so a fold between the nodes is found too.
-    The usual cause is a curved wall that bulges through a thin cell. Cells whose nodes are in the wrong
-    order, or are not those of their neighbours, are left to those rules.
+    The check bounds the Jacobian over the whole cell with Bernstein coefficients, so it also finds a fold
+    between the nodes. The usual cause is a curved wall that passes through a thin cell. Cells whose nodes are
+    in the wrong order, or differ from the nodes of their neighbours, are reported by `wrong-node-order` and
+    `face-node-mismatch` instead.
     """
     if (zone := unstructured(place)) is None:
         return
@@ -158,10 +159,11 @@ def tangled_cell(place: Place) -> Iterator[Problem]:
         cells = cells if mismatch.coincident else np.setdiff1d(cells, zone.cells_of(mismatch.numbers))
     if not len(cells) and (len(found.reordered) or found.mislabelled):
         raise Blocked
-    for group in culprit_cells(zone, cells):
+    for group in group_cells(zone, cells):
         yield group.problem(
-            f"{group.say('is', 'are')} tangled inside: {_range(zone, cells, group.numbers)}, but should be "
-            f"positive throughout; curve the inner nodes along with the wall, or refine the mesh there"
+            f"{group.with_verb('is', 'are')} tangled inside: {_range(zone, cells, group.numbers)}, but "
+            f"should be positive throughout; curve the inner nodes along with the wall, or refine the mesh "
+            f"there"
         )
 
 
@@ -176,9 +178,10 @@ def tangled_cell(place: Place) -> Iterator[Problem]:
 def left_handed_block(place: Place) -> Iterator[Problem]:
     """The i, j, k axes of a structured zone are left-handed, so all its volumes are negative.
 
-    The fix reverses the last index. Solutions, BCs and their data, holes and both sides of every join
-    follow, so nothing moves in space. In 2-D, where most solvers take either direction, it is a warning.
-    The fix is unsafe if data that is not standard may index the zone. There is none if a node cannot follow.
+    The fix reverses the last index. It also updates solutions, BCs and their data, holes and both sides of
+    every interface, so nothing moves in space. The fix is unsafe if non-standard data may use the indices of
+    the zone, and there is no fix if some node cannot be updated. In 2-D, where most solvers accept either
+    direction, the finding is a warning.
     """
     if not survey_at(place).left_handed or not isinstance(zone := load_zone(place), StructuredZone):
         return
@@ -204,16 +207,17 @@ def left_handed_block(place: Place) -> Iterator[Problem]:
 def duplicate_cell(place: Place) -> Iterator[Problem]:
     """Two cells have the same corners.
 
-    A solver counts their volume twice. There is no fix: the copy may stand where another cell was meant.
+    A solver counts the volume twice. There is no automatic fix, because the copy may have replaced another
+    cell that is now missing.
     """
     if (zone := unstructured(place)) is None:
         return
     originals, copies = map(zone.numbers_of, duplicate_cells(zone))
     if len(copies):
         first = int(copies.argmin())
-        path = next(culprit_elements(zone, copies[[first]], Location.CELL)).path
+        path = next(group_elements(zone, copies[[first]], Location.CELL)).path
         more = f" ({len(copies):,} copies in total)" if len(copies) > 1 else ""
-        yield culprits(zone, path, np.union1d(originals, copies), Location.CELL).problem(
+        yield element_group(zone, path, np.union1d(originals, copies), Location.CELL).problem(
             f"Element {copies[first]:,} is the same cell as element {originals[first]:,}{more}; delete the "
             f"copy, or correct its vertex ids"
         )
@@ -225,9 +229,6 @@ def _range(zone: Zone, cells: np.ndarray, numbers: np.ndarray) -> str:
     (batch,) = zone.cells_at(first)
     assert batch.type
     (lowest,), (highest,) = jacobian_range(batch.type, equispaced(batch.type, zone.points_at(batch.nodes)))
-    whose = (
-        "the Jacobian"
-        if max(len(numbers), len(cells) * zone.structured) == 1
-        else "the first cell's Jacobian"
-    )
+    count = len(cells) if zone.structured else len(numbers)
+    whose = "the Jacobian" if count == 1 else "the first cell's Jacobian"
     return f"{whose} runs from {lowest:.3g} to {highest:.3g}"

@@ -1,4 +1,4 @@
-"""ElementConnectivity that is stored as a table."""
+"""The rule on ElementConnectivity that is stored as a table instead of a flat list."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -35,9 +35,9 @@ def _inputs(place: Place) -> list[object]:
 def wrong_connectivity_shape(place: Place) -> Iterator[Problem]:
     """ElementConnectivity has more than one dimension, but must be a flat list.
 
-    A table can be read by rows or by columns, so the cells are not checked until it is flat. The fix tries
-    both orders, and is safe if just one of them gives a valid mesh. It is a warning, and the cells are
-    checked, where the values already lie in the file in the right order. Up to version 1.1 of the
+    A table can be read by rows or by columns, so the cells are not checked until the array is flat. The fix
+    tries both orders, and is safe if exactly one order gives a valid mesh. If the values are already stored
+    in the correct order, the finding is a warning and the cells are checked. Up to version 1.1 of the
     standard the array was a table, so there is no fix in such a file.
     """
     arrays = {

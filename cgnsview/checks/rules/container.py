@@ -1,9 +1,9 @@
-"""The file itself: damage, links, HDF5 attributes and the version stamp."""
+"""Rules on the file format: damaged nodes, links, HDF5 attributes and CGNSLibraryVersion."""
 
 from collections.abc import Iterator
 from functools import partial
 
-from cgnsview.checks.advice import fix_at, part_spoilt
+from cgnsview.checks.advice import fix_at, part_broken_by
 from cgnsview.checks.rule import Part, Problem, Severity, rule
 from cgnsview.sids import build, views
 from cgnsview.storage.quirks import quirks_of, without_habit, without_quirks
@@ -14,7 +14,7 @@ from cgnsview.tree.place import Place
 
 _COUNTED_TYPES = ("MIXED", "NGON_n", "NFACE_n")
 _NEWEST_MAJOR_VERSION = 5
-_SHUTS_OUT_VERSION_3 = "Programs built on CGNS 3 read the file as it is, and refuse a file of version 4."
+_EXCLUDES_VERSION_3 = "Programs built on CGNS 3 read the file as it is, and refuse a file of version 4."
 # The severity of each kind of quirk, and what to do about it.
 _QUIRKS = {
     "missing-attribute": (Severity.ERROR, "the CGNS library needs name, label and type on every node"),
@@ -38,52 +38,53 @@ _QUIRKS = {
         "the HDF5 file mapping requires this attribute, but readers do not need it",
     ),
 }
-# A writer does these throughout, so only the topmost node is named.
-_HABITS = ("missing-flags", "missing-attribute", "attribute-form")
-_MENDED_BY_REWRITING = ("attribute-form", "name-mismatch", "type-mismatch")
+# A writer repeats these in the whole file, so only the topmost node is reported.
+_FILE_WIDE_QUIRKS = ("missing-flags", "missing-attribute", "attribute-form")
+_FIXED_BY_REWRITING = ("attribute-form", "name-mismatch", "type-mismatch")
 
 
 @rule("broken-link", Severity.ERROR, breaks=Part.MESH)
 def broken_link(place: Place) -> list[Problem]:
-    """A link leads nowhere, or in a circle.
+    """The target of a link does not exist, or links form a cycle.
 
-    A linked file is sought beside the file that names it. Put it there, retarget the link, or delete it.
+    cgnsview looks for a linked file in the folder of the file that holds the link. Put the linked file there,
+    change the target of the link, or delete the link.
     """
     node = place.node
     if node.link is None or node.error is None:
         return []
     cause = node.error.removeprefix("broken link: ")
     message = f"The link to {node.link} cannot be followed ({cause}); restore the target, or change the link"
-    return [Problem(message, breaks=part_spoilt(place))]
+    return [Problem(message, breaks=part_broken_by(place))]
 
 
 @rule("damaged-node", Severity.ERROR, breaks=Part.MESH)
 def damaged_node(place: Place) -> list[Problem]:
-    """A node cannot be read, or the file ends too soon.
+    """A node cannot be read, or the file is truncated.
 
-    The file was probably cut short while it was written or copied. Get it again; failing that, delete the
-    damaged nodes and save the rest.
+    The file was probably truncated while it was written or copied. Write or copy the file again. If that is
+    not possible, delete the damaged nodes and save the rest.
     """
     node = place.node
-    if place.parent is None and (cut := _cut_off(node)):
+    if place.parent is None and (cut := _truncation(node)):
         return [Problem(f"{cut}; write or copy the file again", breaks=Part.NONE)]
     if node.link or node.error is None:
         return []
     cause = node.error.removeprefix("the node is damaged: ")
     message = f"The node cannot be read ({cause}); get the file again, or delete the node"
-    return [Problem(message, breaks=part_spoilt(place))]
+    return [Problem(message, breaks=part_broken_by(place))]
 
 
-def _cut_off(root: Node) -> str:
+def _truncation(root: Node) -> str:
     return next((quirk.message for quirk in quirks_of(root) if quirk.kind == "cut-off"), "")
 
 
 @rule("nonstandard-storage", Severity.WARNING, fixes="Store the node again, with the usual attributes.")
 def nonstandard_storage(place: Place) -> list[Problem]:
-    """A node is not stored as the HDF5 file mapping says.
+    """A node is not stored as the HDF5 file mapping specifies.
 
-    Each node is a group with name, label, type and flags attributes that describe it truly. Scripts that
-    write HDF5 directly often get these wrong, and readers differ in what they forgive.
+    Each node must be an HDF5 group with correct name, label, type and flags attributes. Scripts that write
+    HDF5 directly often get these attributes wrong, and readers differ in which errors they tolerate.
     """
     quirks = quirks_of(place.node)
     if not quirks or place.node.error:
@@ -93,16 +94,16 @@ def nonstandard_storage(place: Place) -> list[Problem]:
         above.discard("attribute-form")  # The root has no fix, so each of its children gets one.
     problems = []
     for kind, message in {quirk.kind: quirk.message for quirk in reversed(quirks)}.items():
-        mendable = kind in _MENDED_BY_REWRITING and place.parent is not None
-        if kind in _QUIRKS and not (kind in _HABITS and kind in above):
+        fixable = kind in _FIXED_BY_REWRITING and place.parent is not None
+        if kind in _QUIRKS and not (kind in _FILE_WIDE_QUIRKS and kind in above):
             severity, advice = _QUIRKS[kind]
-            edit = partial(_stored_plainly, path=place.path)
-            fix = fix_at(place, "Store the node with the usual attributes", edit) if mendable else None
+            edit = partial(_with_standard_attributes, path=place.path)
+            fix = fix_at(place, "Store the node with the usual attributes", edit) if fixable else None
             problems.append(Problem(f"{message}; {advice}", severity=severity, fix=fix))
     return problems
 
 
-def _stored_plainly(root: Node, path: str) -> Node:
+def _with_standard_attributes(root: Node, path: str) -> Node:
     return edits.replace(
         root, path, without_habit(without_quirks(Place(root).at(path).node), "attribute-form")
     )
@@ -130,15 +131,16 @@ def untracked_order(place: Place) -> Iterator[Problem]:
     fixes="Set CGNSLibraryVersion to a version that matches the file.",
 )
 def wrong_version_stamp(place: Place) -> Iterator[Problem]:
-    """CGNSLibraryVersion is absent, impossible, or disagrees with the layout of the elements.
+    """CGNSLibraryVersion is missing, is invalid, or does not match the layout of the elements.
 
-    The CGNS library trusts the stamp. Below 4.0 (3.4.0 aside) it expects each polygon or polyhedron to begin
-    with its length, and so misreads a section that has ElementStartOffset instead.
+    The CGNS library relies on CGNSLibraryVersion. For versions below 4.0 (except 3.4.0) the library expects
+    each polygon or polyhedron to begin with its length, so it misreads a section that has ElementStartOffset
+    instead.
     """
-    stamp = views.first(place.node, "CGNSLibraryVersion_t")
+    version_node = views.first(place.node, "CGNSLibraryVersion_t")
     version = views.library_version(place.node)
-    # Other rules report a stamp that is misshapen or mislabelled.
-    if version is None and (stamp or place.child("CGNSLibraryVersion") or place.node.error):
+    # Other rules report a CGNSLibraryVersion that has the wrong shape or label.
+    if version is None and (version_node or place.child("CGNSLibraryVersion") or place.node.error):
         return
     if version is not None and (version == 3.4 or 4 <= version < _NEWEST_MAJOR_VERSION + 1):
         return
@@ -159,13 +161,15 @@ def wrong_version_stamp(place: Place) -> Iterator[Problem]:
         return
     fix = None
     if len({has_offsets for _, has_offsets in layouts}) < 2:
-        node = build.library_version(right).replace(name=stamp.name if stamp else "CGNSLibraryVersion")
+        node = build.library_version(right).replace(
+            name=version_node.name if version_node else "CGNSLibraryVersion"
+        )
         # MIXED is the same in both layouts but for the offsets, so every library reads such a file.
-        reason = _SHUTS_OUT_VERSION_3 if with_offsets and not serious else ""
+        reason = _EXCLUDES_VERSION_3 if with_offsets and not serious else ""
         fix = fix_at(
             place, f"Set CGNSLibraryVersion to {right}", partial(edits.put, parent="/", node=node), reason
         )
-    path = f"/{stamp.name}" if stamp else None
+    path = f"/{version_node.name}" if version_node else None
     yield Problem(
         f"{found}; set CGNSLibraryVersion to {right}",
         path,

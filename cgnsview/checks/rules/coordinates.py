@@ -1,4 +1,4 @@
-"""A zone's coordinates: that they are there, complete, finite and not flat."""
+"""Rules on the coordinates of a zone: present, complete, finite and not constant."""
 
 from collections.abc import Iterator
 
@@ -63,8 +63,8 @@ def _broken_by(grid: Place) -> Part:
 def missing_coordinates(place: Place) -> Iterator[Problem]:
     """A zone has no coordinates.
 
-    Add a GridCoordinates node, or a link to one in the grid's file. Readers look for the original grid under
-    just that name, so a zone whose grids all have other names gets a warning.
+    Add a GridCoordinates node, or a link to that node in the grid file. Readers look for the original grid
+    under the name GridCoordinates, so a zone whose grids all have other names gets a warning.
     """
     zone = load_zone(place)
     for fault in zone.faults:
@@ -90,20 +90,20 @@ def missing_coordinates(place: Place) -> Iterator[Problem]:
 def incomplete_coordinates(place: Place) -> Iterator[Problem]:
     """A grid lacks an array of its coordinate system.
 
-    It needs as many as the base's PhysicalDimension, with the standard names of one system: Cartesian,
-    cylindrical, spherical or auxiliary. A third coordinate that varies in a 2-D base is a warning, since
-    readers leave it out.
+    A grid needs as many arrays as the PhysicalDimension of the base, with the standard names of one system:
+    Cartesian, cylindrical, spherical or auxiliary. A third coordinate that varies in a 2-D base is a warning,
+    because readers ignore that coordinate.
     """
     dimensions = views.base_dimensions(place)
     if dimensions is None:
         raise Blocked
     physical = dimensions[1]
-    held = [node.name for node in place.node.labelled("DataArray_t")]
+    present = [node.name for node in place.node.labelled("DataArray_t")]
     missing = [name for name in coordinate_system(place.node, physical) if place.node.child(name) is None]
     stated = f"the base has PhysicalDimension {physical}"
-    if missing and (held or is_main_grid(place)):
-        found = f"{place.node.name} holds {listed(held[:6]) or 'no arrays'}"
-        advice, fix = _completion(place, held, missing)
+    if missing and (present or is_main_grid(place)):
+        found = f"{place.node.name} holds {listed(present[:6]) or 'no arrays'}"
+        advice, fix = _completion(place, present, missing)
         yield Problem(f"{found}, but {stated}; {advice}", fix=fix, breaks=_broken_by(place))
     elif not missing and physical < 3:
         names = coordinate_system(place.node, physical + 1)
@@ -114,16 +114,20 @@ def incomplete_coordinates(place: Place) -> Iterator[Problem]:
             yield Problem(message, severity=Severity.WARNING)
 
 
-def _completion(grid: Place, held: list[str], missing: list[str]) -> tuple[str, Fix | None]:
+def _completion(grid: Place, present: list[str], missing: list[str]) -> tuple[str, Fix | None]:
     """Writers often name a coordinate by its letter alone."""
     renames = {
         alike[0]: name
         for name in missing
-        if len(alike := [own for own in held if coordinate_name(own) == name]) == 1
+        if len(alike := [own for own in present if coordinate_name(own) == name]) == 1
     }
     absent = [name for name in missing if name not in renames.values()]
     renaming = listed([f"{old} to {new}" for old, new in renames.items()])
-    steps = [f"rename {renaming}"] * bool(renames) + [f"add {listed(absent)}"] * bool(absent)
+    steps = []
+    if renames:
+        steps.append(f"rename {renaming}")
+    if absent:
+        steps.append(f"add {listed(absent)}")
     path = grid.path
 
     def rename_all(root: Node) -> Node:
@@ -143,9 +147,9 @@ def _completion(grid: Place, held: list[str], missing: list[str]) -> tuple[str, 
     blocked_by=("wrong-vertex-count", "bad-rind"),
 )
 def wrong_coordinate_size(place: Place) -> Iterator[Problem]:
-    """A coordinate array does not have the shape of the zone's vertices, with the grid's Rind.
+    """The shape of a coordinate array does not match the zone's vertex counts plus the grid's Rind.
 
-    CGNS stores arrays with i fastest. A shape that is back to front comes from writing a C-ordered array
+    CGNS stores arrays with the index i varying fastest. A reversed shape comes from writing a C-ordered array
     without transposing it.
     """
     table = views.zone_sizes(place)
@@ -175,7 +179,8 @@ def wrong_coordinate_size(place: Place) -> Iterator[Problem]:
 def non_finite_coordinate(place: Place) -> Iterator[Problem]:
     """A coordinate is NaN or infinite.
 
-    No cell that uses such a vertex has a shape. If only rind vertices are affected, it is a warning.
+    The shape of every cell that uses such a vertex is undefined. If only rind vertices are affected, the
+    finding is a warning.
     """
     arrays = [
         node for node in place.node.labelled("DataArray_t") if node.data and node.data.dtype.kind == "f"
@@ -211,7 +216,7 @@ def non_finite_coordinate(place: Place) -> Iterator[Problem]:
 
 
 def _cells_around(grid: Place, flags: np.ndarray) -> list[Region]:
-    """The sound vertices next to the flagged ones, which themselves cannot be drawn."""
+    """The valid vertices next to the flagged ones, which themselves cannot be drawn."""
     zone = load_zone(grid)
     if not is_main_grid(grid) or flags.size != zone.vertex_count:
         return []
@@ -230,9 +235,9 @@ def _cells_around(grid: Place, flags: np.ndarray) -> list[Region]:
     reads=geometry,
 )
 def flat_coordinates(place: Place) -> Iterator[Problem]:
-    """So many coordinates are constant that the cells can have no size.
+    """Too many coordinates are constant, so the cells have zero size.
 
-    3-D cells need three coordinates that vary, and 2-D cells two. Most likely an array was never filled.
+    3-D cells need three coordinates that vary, and 2-D cells need two. Most likely an array was never filled.
     """
     if not place.node.children:
         return

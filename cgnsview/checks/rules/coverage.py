@@ -1,4 +1,4 @@
-"""Whether each boundary face has one BC or interface."""
+"""Rules that each boundary face has exactly one BC or interface."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -54,9 +54,9 @@ def _where(zone: Place, region: Region) -> str:
 
 @rule("face-covered-twice", Severity.WARNING, "Zone_t", needs=Part.MESH, blocked_by=_FALSE_BOUNDARIES)
 def face_covered_twice(place: Place) -> Iterator[Problem]:
-    """Boundary faces are under two BCs or 1-to-1 interfaces.
+    """Boundary faces belong to two BCs or 1-to-1 interfaces.
 
-    Which of them a solver applies depends on the solver. Mismatched and overset interfaces may overlap.
+    Solvers differ in which of the two they apply. Mismatched and overset interfaces are allowed to overlap.
     """
     member = member_of(place)
     coverage = coverage_of(member) if member else None
@@ -84,11 +84,11 @@ def face_covered_twice(place: Place) -> Iterator[Problem]:
     fixes="Create the pair of 1-to-1 interfaces.",
 )
 def missing_interface(place: Place) -> Iterator[Problem]:
-    """Boundary faces lie on one another, vertex for vertex, and have neither a BC nor an interface.
+    """Boundary faces coincide, vertex for vertex, but have neither a BC nor an interface.
 
-    The zones touch, but nothing passes between them. If a thin wall is meant, give both sides a BC.
-    Where neither zone has any BC or interface, as in the surface output of a solver, this is a note and the
-    fix is unsafe.
+    The zones touch, but a solver passes no data between them. If the faces are a thin wall, give both sides a
+    BC. If neither zone has any BC or interface, as in the surface output of a solver, the finding is a note
+    and the fix is unsafe.
     """
     exposure = exposure_of(place)
     for contact in exposure.contacts:
@@ -117,8 +117,8 @@ def missing_interface(place: Place) -> Iterator[Problem]:
 def uncovered_boundary(place: Place) -> Iterator[Problem]:
     """Boundary faces have neither a BC nor an interface.
 
-    A solver refuses them, or gives them a default. In a zone that has no BC or interface at all, which is
-    plainly not set up for a solver yet, this is a note.
+    A solver refuses such faces, or applies a default BC. A zone that has no BC or interface at all is not yet
+    set up for a solver, so the finding is then a note.
     """
     exposure = exposure_of(place)
     for region in exposure.bare:

@@ -1,4 +1,4 @@
-"""What elements refer to: vertices and, for polyhedra, faces."""
+"""Rules on the vertex ids of elements and the face numbers of polyhedra."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -35,14 +35,15 @@ from cgnsview.tree.text import counted
     fixes="Add 1 to every vertex id",
 )
 def zero_based_connectivity(place: Place) -> Iterator[Problem]:
-    """Vertex ids count from 0, where CGNS counts from 1.
+    """Vertex ids count from 0, but CGNS counts from 1.
 
-    It is certain when the ids run from exactly 0 to one less than the number of vertices, unless the cells
-    are sound only as they stand. It is also certain when they start at 0 and adding 1 leaves every cell
-    sound and every face on a cell. Sections that already count from 1 are left alone.
+    The rule reports two cases. In the first, the ids run from exactly 0 to the number of vertices minus 1,
+    unless the cells are valid only with the ids as stored. In the second, the ids start at 0, and adding 1
+    makes every cell valid and puts every face element on a cell. Sections that already count from 1 are not
+    changed.
     """
     zone = unstructured(place)
-    sections = (_zero_based_sections(zone) or _sound_once_shifted(zone)) if zone else []
+    sections = (_zero_based_sections(zone) or _valid_after_shift(zone)) if zone else []
     if not zone or not sections:
         return
     names = [section.name for section in sections]
@@ -63,7 +64,7 @@ def _zero_based_sections(zone: UnstructuredZone) -> list[Section]:
         return []
     if marked:
         return [section for section in marked if not _is_one_based_side(zone, section)]
-    # Where other sections count from 1, only cells that use every id from 0 upward are beyond doubt.
+    # Where other sections count from 1, only cells that use every id from 0 upward are certainly zero-based.
     cells = [each for each in zone.sections if each.dimension == zone.cell_dimension and each.id_range]
     ranges = np.array([section.id_range for section in cells])
     if not cells or not zone.has_points or (ranges.min(), ranges.max()) != (0, zone.vertex_count - 1):
@@ -76,12 +77,12 @@ def _zero_based_sections(zone: UnstructuredZone) -> list[Section]:
 
 
 def _with_stray_zeros(zone: UnstructuredZone) -> UnstructuredZone | None:
-    """The zone read from 1, without the elements that hold a 0, if only that reading gives sound cells.
+    """The zone read from 1, without the elements that hold a 0, if only that reading gives valid cells.
 
     A stray 0 makes the ids run from 0 to one short too, if the last vertex is in no other element.
     """
     marked = any(fault.cause is Cause.ZERO_BASED for each in zone.sections for fault in each.faults)
-    if not marked or not zone.complete or _is_sound(zone):
+    if not marked or not zone.complete or _is_valid(zone):
         return None
     root = zone.place.root.node
     for section in zone.sections:
@@ -89,12 +90,12 @@ def _with_stray_zeros(zone: UnstructuredZone) -> UnstructuredZone | None:
             root = _with_ids(root, join(zone.path, section.name), lambda ids: np.where(ids, ids, -1))
     trial = load_zone(Place(root).at(zone.path))
     assert isinstance(trial, UnstructuredZone)
-    kept = sum(map(len, trial.cell_blocks)) + len(trial.polyhedra or ())
-    return trial if 2 * kept > zone.cell_count and _is_sound(trial) else None
+    remaining = sum(map(len, trial.cell_blocks)) + len(trial.polyhedra or ())
+    return trial if 2 * remaining > zone.cell_count and _is_valid(trial) else None
 
 
-def _sound_once_shifted(zone: UnstructuredZone) -> list[Section]:
-    """Where the last vertex is unused, or only the faces count from 0, it takes the geometry to be sure."""
+def _valid_after_shift(zone: UnstructuredZone) -> list[Section]:
+    """Where the last vertex is unused, or only the faces count from 0, only the geometry can decide."""
     ranges = [(each, each.id_range) for each in zone.sections if each.id_range and each.id_range != (0, 0)]
     holders = [section for section, (lowest, _) in ranges if lowest == 0]
     if not holders or not zone.has_points or not zone.cell_count:
@@ -104,13 +105,13 @@ def _sound_once_shifted(zone: UnstructuredZone) -> list[Section]:
     root = _shifted(zone.place.root.node, zone.path, [section.name for section in sections])
     trial = load_zone(Place(root).at(zone.path))
     assert isinstance(trial, UnstructuredZone)
-    # Only cells and their sides are put to the test.
-    if dimension < zone.cell_dimension - 1 or not trial.complete or not _is_sound(trial):
+    # Only cells and their sides are tested.
+    if dimension < zone.cell_dimension - 1 or not trial.complete or not _is_valid(trial):
         return []
     return [] if any(len(each.on_no_cell) for each in face_faults(trial)) else sections
 
 
-def _is_sound(zone: UnstructuredZone) -> bool:
+def _is_valid(zone: UnstructuredZone) -> bool:
     found = survey(zone)
     return not (found.states.any() or len(found.open) or len(found.missigned))
 
@@ -178,13 +179,13 @@ def _section_at(place: Place) -> Section:
 def vertex_id_out_of_range(place: Place) -> Iterator[Problem]:
     """An element uses a vertex that the zone does not have.
 
-    Vertex ids run from 1 to the number of vertices. A solver reads outside its arrays on any other.
+    Vertex ids run from 1 to the number of vertices. Any other id makes a solver read outside its arrays.
     """
     if (read := unstructured(place)) and (trial := _with_stray_zeros(read)):
         for section, fault in faults_of(trial.place, Cause.VERTEX_ID):
             stray = replace(fault, message=fault.message.replace("vertex -1", "vertex 0"))
             yield problem_of(
-                place, section, stray, "correct the id", regions=_sound_vertices(trial, section, fault)
+                place, section, stray, "correct the id", regions=_valid_vertices(trial, section, fault)
             )
     for section, fault in faults_of(place, Cause.VERTEX_ID):
         zone = load_zone(place)
@@ -194,10 +195,10 @@ def vertex_id_out_of_range(place: Place) -> Iterator[Problem]:
         lowest, highest = section.id_range or (1, 1)
         from_zero = lowest == 0 and highest < zone.vertex_count
         advice = "correct the id" + (", or add 1 to all ids if they count from 0" if from_zero else "")
-        yield problem_of(place, section, fault, advice, regions=_sound_vertices(zone, section, fault))
+        yield problem_of(place, section, fault, advice, regions=_valid_vertices(zone, section, fault))
 
 
-def _sound_vertices(zone: UnstructuredZone, section: Section, fault: Fault) -> list[Region]:
+def _valid_vertices(zone: UnstructuredZone, section: Section, fault: Fault) -> list[Region]:
     """Such elements cannot be drawn, but their other vertices show where they are."""
     if fault.numbers is None or not zone.has_points:
         return []
@@ -229,8 +230,8 @@ def _sound_vertices(zone: UnstructuredZone, section: Section, fault: Fault) -> l
 def connectivity_only_in_parents(place: Place) -> Iterator[Problem]:
     """A section of faces has a connectivity of zeros, and only its parent data says where the faces are.
 
-    SEACAS writes side sets in this way and reads them back, but other readers find no vertices. It is an
-    error if the parent data does not locate every face.
+    SEACAS writes side sets in this form and can read them back, but other readers find no vertices. The
+    finding is an error if the parent data does not locate every face.
     """
     for section, fault in faults_of(place, Cause.ONLY_PARENTS):
         if fault.lost:
@@ -266,10 +267,10 @@ def _fill_from_parents(path: str) -> Fix:
     blocked_by="element-range-overlap",
 )
 def bad_face_reference(place: Place) -> Iterator[Problem]:
-    """A polyhedron names a face that the zone does not have.
+    """A polyhedron refers to a face that the zone does not have.
 
-    The entries of NFACE_n are the element numbers of faces, and not their positions in a section. They are
-    negative where the face points into the cell, and never 0.
+    The entries of NFACE_n are the element numbers of faces, not their positions in a section. An entry is
+    negative if the face normal points into the cell, and is never 0.
     """
     for section, fault in faults_of(place, Cause.FACE_NUMBER):
         yield problem_of(place, section, fault, "correct the number")
@@ -287,8 +288,8 @@ def bad_face_reference(place: Place) -> Iterator[Problem]:
 def too_few_entries(place: Place) -> Iterator[Problem]:
     """A polygon has fewer than three vertices, or a polyhedron has fewer than two faces.
 
-    Most often ElementStartOffset is wrong there. A surface that is stored as cells whose faces are all edges
-    is accepted.
+    Most often ElementStartOffset is wrong at that element. A surface that is stored as cells whose faces are
+    all edges is accepted.
     """
     reported = set()
     for section, fault in faults_of(place, Cause.TOO_FEW_ENTRIES):

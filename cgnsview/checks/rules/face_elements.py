@@ -1,4 +1,4 @@
-"""Face elements that are not the faces of cells, or are wound the wrong way."""
+"""Rules on face elements that match no cell face, point inward or are twisted."""
 
 from collections.abc import Iterator
 from functools import reduce
@@ -6,8 +6,8 @@ from functools import reduce
 import numpy as np
 
 from cgnsview.checks.cell_findings import (
-    culprit_elements,
-    culprits,
+    element_group,
+    group_elements,
     mirroring_fix,
     reordering_fix,
     unstructured,
@@ -26,23 +26,23 @@ _NONE = np.empty(0, np.int64)
     "face-on-no-cell", Severity.ERROR, "Zone_t", blocked_by="duplicate-cell", needs=Part.MESH, reads=geometry
 )
 def face_on_no_cell(place: Place) -> Iterator[Problem]:
-    """A face element, or an edge element in 2-D, is no side of any cell.
+    """A face element, or an edge element in 2-D, is not a side of any cell.
 
-    A BC on it reaches nothing. It is a warning for an NGON_n face that no polyhedron lists, and for edges
-    beside a surface in space, which may be mere feature lines.
+    A BC on such an element has no effect. The finding is a warning for an NGON_n face that no polyhedron
+    uses, and for edges next to a surface in 3-D space, which may be only feature lines.
     """
     if (zone := unstructured(place)) is None:
         return
     lost = np.concatenate([_NONE, *(each.block.numbers[each.on_no_cell] for each in face_faults(zone))])
-    for group in culprit_elements(zone, lost, zone.side_location):
+    for group in group_elements(zone, lost, zone.side_location):
         yield group.problem(
-            f"{group.say('has', 'have')} corners that match no side of any cell; correct the vertex ids, or "
-            f"delete the unused elements",
+            f"{group.with_verb('has', 'have')} corners that match no side of any cell; correct the vertex "
+            f"ids, or delete the unused elements",
             severity=Severity.WARNING if zone.cell_dimension < len(zone.coordinates.arrays) else None,
         )
     if not len(survey(zone).open):
-        for group in culprit_elements(zone, unused_polygons(zone), zone.side_location):
-            message = f"{group.say('belongs', 'belong')} to no polyhedron; delete the unused elements"
+        for group in group_elements(zone, unused_polygons(zone), zone.side_location):
+            message = f"{group.with_verb('belongs', 'belong')} to no polyhedron; delete the unused elements"
             yield group.problem(message, severity=Severity.WARNING)
 
 
@@ -55,20 +55,20 @@ def face_on_no_cell(place: Place) -> Iterator[Problem]:
     fixes="Reverse the node order of the faces.",
 )
 def face_wound_inward(place: Place) -> Iterator[Problem]:
-    """A face element on the boundary has its normal pointing into the mesh.
+    """The normal of a face element on the boundary points into the mesh.
 
-    Many solvers take the direction from the cell, but one that trusts the face reverses the flux through
-    it. For edges in 2-D, whose direction the standard leaves open, it is a note.
+    Many solvers take the direction from the cell, but a solver that uses the face element reverses the flux
+    through the face. For edges in 2-D the standard does not specify a direction, so the finding is a note.
     """
     if (zone := unstructured(place)) is None:
         return
     inward = np.concatenate([_NONE, *(each.block.numbers[each.inward] for each in face_faults(zone))])
     inward = np.setdiff1d(inward, survey(zone).reordered_numbers)
-    solid, groups = zone.cell_dimension == 3, list(culprit_elements(zone, inward, zone.side_location))
+    solid, groups = zone.cell_dimension == 3, list(group_elements(zone, inward, zone.side_location))
     fixes = [mirroring_fix(zone, group, "") for group in groups]
     if len(groups) > 1 and not any(each.any_outward for each in face_faults(zone)):
-        # It is then the writer's habit, and one cause.
-        groups, fixes = [culprits(zone, zone.path, inward, zone.side_location)], [_in_turn(fixes)]
+        # The writer orients all faces inward, so one finding is enough.
+        groups, fixes = [element_group(zone, zone.path, inward, zone.side_location)], [_combined(fixes)]
     for group, fix in zip(groups, fixes, strict=True):
         how = (
             "wound inward, but boundary faces should point out of the mesh"
@@ -76,7 +76,7 @@ def face_wound_inward(place: Place) -> Iterator[Problem]:
             else "directed against the cell"
         )
         problem = group.problem(
-            f"{group.say('is', 'are')} {how}; reverse the node order",
+            f"{group.with_verb('is', 'are')} {how}; reverse the node order",
             Fix(
                 f"Reverse the node order of {counted(len(group.numbers), 'face' if solid else 'edge')}",
                 fix.edit,
@@ -95,22 +95,22 @@ def face_wound_inward(place: Place) -> Iterator[Problem]:
     fixes="Copy the node order from the face of the cell.",
 )
 def twisted_face(place: Place) -> Iterator[Problem]:
-    """A quadrilateral face element has the corners of a cell's face, but joins them across its diagonals.
+    """A quadrilateral face element has the corners of a cell's face, but connects them across the diagonals.
 
-    Its area and normal come out wrong.
+    The area and the normal that a solver computes for the element are wrong.
     """
     if (zone := unstructured(place)) is None:
         return
     for each in face_faults(zone):
-        for group in culprit_elements(zone, each.block.numbers[each.twisted], zone.side_location):
+        for group in group_elements(zone, each.block.numbers[each.twisted], zone.side_location):
             description = f"Give {counted(len(group.numbers), 'face')} the node order of the cell"
             problem = group.problem(
-                f"{group.say('is', 'are')} twisted (a bow tie): the corners should follow the edges of the "
-                f"cell's face; reorder the corners",
+                f"{group.with_verb('is', 'are')} twisted (a bow tie): the corners should follow the edges "
+                f"of the cell's face; reorder the corners",
                 reordering_fix(description, group.path, [untwisting(zone, each.block, each.twisted)]),
             )
             yield with_safety(problem, zone, Moves.NOTHING)
 
 
-def _in_turn(fixes: list[Fix]) -> Fix:
+def _combined(fixes: list[Fix]) -> Fix:
     return Fix("", lambda root: reduce(lambda root, fix: fix.edit(root), fixes, root))

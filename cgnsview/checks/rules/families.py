@@ -1,11 +1,11 @@
-"""Families, and other references between nodes."""
+"""Rules on families, and on other references between nodes."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from cgnsview.checks.advice import fix_at, is_obscure, leads_to_obscure, some_of, suggestion
+from cgnsview.checks.advice import fix_at, is_unidentified, leads_to_unidentified, some_of, suggestion
 from cgnsview.checks.rule import Fix, Problem, Severity, rule
 from cgnsview.sids import build, references, views
 from cgnsview.sids.enumerations import BC_TYPES
@@ -56,31 +56,32 @@ def _uses(base: Node) -> dict[str, list[tuple[str, list[str]]]]:
 def missing_family(place: Place) -> Iterator[Problem]:
     """A FamilyName or AdditionalFamilyName names a family that does not exist.
 
-    A plain name means a Family_t of the same base; any other is written /Base/Family/Nested. Many readers
-    use the name as a mere tag, but one that looks the family up will fail. There is one finding per family.
+    A simple name refers to a Family_t of the same base. Any other family is written as /Base/Family/Nested.
+    Many readers use the name only as a tag, but a reader that looks up the family fails. There is one finding
+    for each missing family.
     """
     for name, users in _uses(place.node).items():
-        if views.find_family(place, name) or leads_to_obscure(place, name):
+        if views.find_family(place, name) or leads_to_unidentified(place, name):
             continue
         paths = [join(place.path, zone) + path for zone, inner in users for path in reversed(inner)]
         others = f" (named in {len(paths):,} places)" if len(paths) > 1 else ""
         existing = references.candidates(Place(build.family_name(name), place))
         nested = [path for path in existing if path.lower().rpartition("/")[2] == name.lower()]
         if len(nested) == 1 and "/" not in nested[0]:
-            advice, fix = f"write {nested[0]}", _respelling(place, paths, nested[0])
+            advice, fix = f"write {nested[0]}", _name_correction(place, paths, nested[0])
         elif nested:
             advice, fix = f"did you mean {some_of(nested, 'or')}?", None
         else:
             close = closest(name, existing, 0.85)
             advice = f"create the family, or did you mean {close}?" if close else "create the family"
             fix = _creation(place, name)
-            # Names that differ only in a number are a series, and no slip.
+            # Names that differ only in a number are a series, not a misspelling.
             if fix and close and re.sub(r"\d", "", close) != re.sub(r"\d", "", name):
                 fix = replace(fix, unsafe_reason=f"The name may be a misspelling of the family {close}.")
         yield Problem(f"There is no family '{name}'{others}; {advice}", paths[0], fix=fix)
 
 
-def _respelling(base: Place, paths: list[str], name: str) -> Fix | None:
+def _name_correction(base: Place, paths: list[str], name: str) -> Fix | None:
     places = [base.find(path) for path in paths]
     if not all(place and not any(above.node.link for above in place.lineage()) for place in places):
         return None
@@ -114,9 +115,9 @@ def _with_families(root: Node, path: str, names: list[str]) -> Node:
 
 @rule("unused-family", Severity.NOTE, ROOT_LABEL)
 def unused_family(place: Place) -> Iterator[Problem]:
-    """Nothing belongs to a family.
+    """No node refers to a family.
 
-    That is harmless, unless a boundary condition or zone was meant to name it.
+    An unused family is harmless, unless a boundary condition or zone should have referred to it.
     """
     bases = place.children("CGNSBase_t")
     families = [family for base in bases for family in base.children("Family_t")]
@@ -137,9 +138,10 @@ def unused_family(place: Place) -> Iterator[Problem]:
 
 @rule("unspecified-bc-type", Severity.WARNING, "BC_t")
 def unspecified_bc_type(place: Place) -> Iterator[Problem]:
-    """A boundary condition leaves its type to a family, but has no family or one without a FamilyBC.
+    """A boundary condition is FamilySpecified, but has no family, or its family has no FamilyBC.
 
-    A family without a type is only a note: mesh generators write that, and the solver's input gives the type.
+    A family without a type is only a note: mesh generators write such families, and the solver's input file
+    gives the type.
     """
     if views.text(place.node) != "FamilySpecified":
         return
@@ -156,10 +158,11 @@ def unspecified_bc_type(place: Place) -> Iterator[Problem]:
 
 @rule("conflicting-bc-type", Severity.WARNING, "BC_t")
 def conflicting_bc_type(place: Place) -> Iterator[Problem]:
-    """A boundary condition has one type, and its family another.
+    """A boundary condition and its family have different BC types.
 
-    By the standard the family's type counts only where the BC says FamilySpecified, but some solvers
-    prefer it regardless. A type that refines the other, as BCWallViscous does BCWall, is no conflict.
+    By the standard, the type of the family applies only if the BC is FamilySpecified, but some solvers always
+    prefer the type of the family. A more specific form of the same type, such as BCWallViscous for BCWall, is
+    not a conflict.
     """
     name = views.family_of(place)
     own = views.text(place.node) if name else ""
@@ -191,6 +194,6 @@ def dangling_reference(place: Place) -> Iterator[Problem]:
 def _may_be_hidden(place: Place, name: str) -> bool:
     zone = place.enclosing("Zone_t")
     if zone is None:
-        return leads_to_obscure(place.enclosing("CGNSBase_t") or place, name)
+        return leads_to_unidentified(place.enclosing("CGNSBase_t") or place, name)
     holders = [child for child in zone.children() if child.node.name.startswith("Zone")]
-    return any(is_obscure(holder.node) or leads_to_obscure(holder, name) for holder in holders)
+    return any(is_unidentified(holder.node) or leads_to_unidentified(holder, name) for holder in holders)

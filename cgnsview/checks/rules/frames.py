@@ -1,4 +1,4 @@
-"""Axisymmetry, and the frame of reference."""
+"""Rules on axisymmetry and on rotating frames of reference."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,7 @@ from cgnsview.tree.place import Place, join
 
 @rule("axisymmetry-not-2d", Severity.ERROR, "Axisymmetry_t", blocked_by="bad-base-dimensions")
 def axisymmetry_not_2d(place: Place) -> Iterator[Problem]:
-    """A base that is not two-dimensional is said to be axisymmetric.
+    """A base has an Axisymmetry node, but is not two-dimensional.
 
     Axisymmetry describes a plane mesh that is revolved about an axis in its plane.
     """
@@ -25,10 +25,11 @@ def axisymmetry_not_2d(place: Place) -> Iterator[Problem]:
 
 @rule("bad-symmetry-axis", Severity.ERROR, "Axisymmetry_t", blocked_by=("axisymmetry-not-2d", "wrong-shape"))
 def bad_symmetry_axis(place: Place) -> Iterator[Problem]:
-    """The axis of an axisymmetric base has no direction, or its angle is not part of a turn.
+    """The axis vector of an axisymmetric base is invalid, or its angle is out of range.
 
-    AxisymmetryAxisVector holds direction cosines. A length other than 1 is a warning, as the direction is
-    still plain, and so is an angle that is not above 0 and at most a full turn.
+    AxisymmetryAxisVector holds direction cosines, so a zero vector is an error. A length other than 1 is a
+    warning, because the direction is still clear. AxisymmetryAngle must be above 0 and at most a full turn;
+    any other angle is a warning.
     """
     vector = views.numbers(place.node.child("AxisymmetryAxisVector"), "f")
     path = join(place.path, "AxisymmetryAxisVector")
@@ -49,15 +50,16 @@ def bad_symmetry_axis(place: Place) -> Iterator[Problem]:
 def wrong_symmetry_coordinates(place: Place) -> Iterator[Problem]:
     """The axis of an axisymmetric base is given in coordinates that its grids do not have.
 
-    They are those in CoordinateNames, or else CoordinateX and CoordinateY.
+    The axis is given in the coordinates that CoordinateNames lists. The default is CoordinateX and
+    CoordinateY.
     """
     stated = place.child("CoordinateNames")
     names = views.names(stated.node) if stated else ["CoordinateX", "CoordinateY"]
     for zone in place.parent.node.labelled("Zone_t") if place.parent else ():
         grid = zone.child("GridCoordinates")
-        held = [node.name for node in grid.labelled("DataArray_t")] if grid else []
-        if len(held) >= 2 and not set(names) <= set(held):
-            found = f"The axis is given in {listed(names)}, but zone {zone.name} has {listed(held)}"
+        present = [node.name for node in grid.labelled("DataArray_t")] if grid else []
+        if len(present) >= 2 and not set(names) <= set(present):
+            found = f"The axis is given in {listed(names)}, but zone {zone.name} has {listed(present)}"
             yield Problem(
                 f"{found}; list the zone's coordinates in CoordinateNames", stated.path if stated else None
             )
@@ -68,8 +70,8 @@ def wrong_symmetry_coordinates(place: Place) -> Iterator[Problem]:
 def zero_rotation_rate(place: Place) -> Iterator[Problem]:
     """A rotating frame of reference does not rotate.
 
-    The direction of RotationRateVector is the axis and its length is the rate, so a zero vector gives
-    neither. That is right for a stator, and otherwise a value that was never filled in.
+    The direction of RotationRateVector is the axis and its length is the rotation rate, so a zero vector
+    defines neither. That is correct for a stator. Otherwise the value was probably never filled in.
     """
     rate = views.numbers(place.node.child("RotationRateVector"), "f")
     if rate is not None and not rate.any():

@@ -1,4 +1,4 @@
-"""Whether an interface has the lists, and lies in the place, that its type calls for."""
+"""Rules that an interface has the donor lists and the position that its type requires."""
 
 from collections.abc import Iterator
 
@@ -19,10 +19,10 @@ from cgnsview.tree.place import join as below
 
 @rule("wrong-donor-list", Severity.WARNING, "GridConnectivity_t")
 def wrong_donor_list(place: Place) -> Iterator[Problem]:
-    """The donor lists do not fit the type of the interface.
+    """The donor lists do not match the type of the interface.
 
-    Only Abutting1to1 may have PointListDonor, and it needs some donor list. InterpolantsDonor goes with
-    CellListDonor. Without GridConnectivityType, the type is Overset.
+    An Abutting1to1 interface needs a donor list, and is the only type that may have PointListDonor.
+    InterpolantsDonor needs CellListDonor. Without GridConnectivityType, the type is Overset.
     """
     kind, names = (
         views.connectivity_type(place),
@@ -48,7 +48,8 @@ def wrong_donor_list(place: Place) -> Iterator[Problem]:
 def interface_off_boundary(place: Place) -> Iterator[Problem]:
     """An abutting interface is not a patch of its zone's boundary.
 
-    In a structured zone it lies in one outer grid plane. A range that fills a volume is an error.
+    In a structured zone, the interface must lie in one outer grid plane. A range that fills a volume is an
+    error.
     """
     for join in joins_in(place):
         if join.kind in ("Abutting", "Abutting1to1") and flaw_of(join) is None:

@@ -1,4 +1,4 @@
-"""Whether the points that a 1-to-1 interface pairs are in the same place."""
+"""Rules that the paired points of a 1-to-1 interface coincide."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -20,8 +20,8 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
 
-def _speaks(join: Join) -> Gap | None:
-    """The gap of a join that does not close, unless it is for the other side to report."""
+def _gap_to_report(join: Join) -> Gap | None:
+    """The gap of an interface that does not match, unless the opposite interface reports that gap."""
     gap = gap_of(join)
     if gap is None or gap.level is GapLevel.MATCHING:
         return None
@@ -37,11 +37,11 @@ def _speaks(join: Join) -> Gap | None:
 
 def _with_cause(group: Place, cause: Cause) -> Iterator[tuple[Join, Gap]]:
     for join in joins_in(group):
-        if (gap := _speaks(join)) and (mend := mend_of(join)) and mend.cause is cause:
+        if (gap := _gap_to_report(join)) and (mend := mend_of(join)) and mend.cause is cause:
             yield join, gap
 
 
-def _problem(join: Join, gap: Gap, message: str, at: Place | None = None, advice: str = "") -> Problem:
+def _violation(join: Join, gap: Gap, message: str, at: Place | None = None, advice: str = "") -> Problem:
     fix = mend_fix(join)
     severity = Severity.ERROR if gap.level is GapLevel.LARGE else Severity.WARNING
     return Problem(advised(message, fix, advice), (at or join.place).path, severity, fix=fix)
@@ -60,12 +60,13 @@ def _problem(join: Join, gap: Gap, message: str, at: Place | None = None, advice
 def twisted_interface(place: Place) -> Iterator[Problem]:
     """A 1-to-1 interface has the right points on both sides, but pairs them in the wrong order.
 
-    Index checks do not see this. A solver runs, and passes values between the wrong points.
+    Checks of the indices alone do not find this error. A solver runs, but passes values between the wrong
+    points.
     """
     for join, gap in _with_cause(place, Cause.ORIENTATION):
         name = "Transform" if join.ranged else join.donor_set
         message = f"The interface is twisted: {name} pairs points that are apart by {gap_text(join, gap)}"
-        yield _problem(join, gap, message, join.place.child(name))
+        yield _violation(join, gap, message, join.place.child(name))
 
 
 @rule(
@@ -76,10 +77,11 @@ def twisted_interface(place: Place) -> Iterator[Problem]:
     fixes="Set the sign, unit or value so that the points match. Both sides are changed if necessary.",
 )
 def wrong_periodicity(place: Place) -> Iterator[Problem]:
-    """Periodic does not carry an interface onto its donor, although another rotation or translation does.
+    """Periodic does not map an interface onto its donor, but another rotation or translation does.
 
-    It goes from this side to the donor: about x, then y, then z, in the angle unit in force, and then by
-    Translation. The usual causes are the opposite sign, and degrees for radians.
+    Periodic maps this side to the donor side. It rotates about x, then y, then z, in the angle unit that
+    applies to the node, and then adds Translation. The usual causes are the opposite sign, and degrees
+    instead of radians.
     """
     for join, gap in _with_cause(place, Cause.MOTION):
         mend = mend_of(join)
@@ -93,10 +95,10 @@ def wrong_periodicity(place: Place) -> Iterator[Problem]:
         found = found or ("Periodic" if join.periodic else "no Periodic")
         message = f"With {found}, the interface misses its donor by {gap_text(join, gap)}"
         at = join.periodic.child(next(iter(wrong))) if join.periodic and wrong else join.periodic
-        yield _problem(join, gap, message + _slip(gap.motion, mend.motion), at)
+        yield _violation(join, gap, message + _unit_hint(gap.motion, mend.motion), at)
 
 
-def _slip(stated: Motion | None, meant: Motion | None) -> str:
+def _unit_hint(stated: Motion | None, meant: Motion | None) -> str:
     if stated and meant and any(stated.angles) and stated.stated:
         for name, values in (("", stated.angles), (" with the opposite sign", np.negative(stated.angles))):
             if np.allclose(meant.in_unit(stated.in_other_unit().unit).angles, values):
@@ -115,22 +117,22 @@ def _slip(stated: Motion | None, meant: Motion | None) -> str:
     ),
 )
 def interface_gap(place: Place) -> Iterator[Problem]:
-    """The points that a 1-to-1 interface pairs are not in the same place.
+    """The paired points of a 1-to-1 interface do not coincide.
 
-    The gap is counted in cells along each edge at the point, less what rounding can explain. From 1% it is
-    a warning, and from 10% an error. Either the indices are wrong, or the zone is in the wrong place, or
-    Periodic is missing.
+    The gap is measured in cell lengths, along each mesh edge at the point. The part that floating-point
+    round-off can explain is ignored. A gap of 1% or more is a warning, and 10% or more is an error. Either
+    the indices are wrong, or the zone is in the wrong position, or Periodic is missing.
     """
     join = join_at(place)
     if join is None or not join.paired or ((gap := gap_of(join)) and gap.level is GapLevel.MATCHING):
         return
-    mend = mend_of(join) if (gap := _speaks(join)) else None
+    mend = mend_of(join) if (gap := _gap_to_report(join)) else None
     if gap is None or (mend and mend.cause is not Cause.PLACE):
         raise Blocked
     message = (
         f"Points that should coincide with those of {join.donor_name} are apart by {gap_text(join, gap)}"
     )
-    yield _problem(join, gap, message, advice=_advice(join))
+    yield _violation(join, gap, message, advice=_advice(join))
 
 
 def _advice(join: Join) -> str:
@@ -153,7 +155,8 @@ def _advice(join: Join) -> str:
 def periodic_angle_without_unit(place: Place) -> Iterator[Problem]:
     """RotationAngle has no unit, so a reader has to guess.
 
-    The geometry tells which is meant. Most readers assume radians, so for those this is only a note.
+    cgnsview finds the intended unit from the geometry. Most readers assume radians, so an angle in radians is
+    only a note.
     """
     for join in joins_in(place):
         other = join.opposite if join.periodic and (unit := _guessed_unit(join)) else None

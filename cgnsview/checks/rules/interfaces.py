@@ -1,9 +1,9 @@
-"""Whether the indices of an interface make sense. Each has at most one such flaw: the first."""
+"""Rules on the donor name, indices and Transform of an interface. Only its first index issue is reported."""
 
 from collections.abc import Iterator
 from functools import partial
 
-from cgnsview.checks.advice import fix_at, leads_to_obscure, some_of, suggestion
+from cgnsview.checks.advice import fix_at, leads_to_unidentified, some_of, suggestion
 from cgnsview.checks.joins import JOINS_OF_ZONE
 from cgnsview.checks.joins.edits import write_range, write_values
 from cgnsview.checks.joins.overset import donor_fix
@@ -32,14 +32,14 @@ _NO_GEOMETRY = (
 )
 
 
-def _flawed(group: Place, kind: Kind) -> Iterator[tuple[Join, Flaw]]:
+def _with_index_issue(group: Place, kind: Kind) -> Iterator[tuple[Join, Flaw]]:
     for join in joins_in(group):
         if (flaw := flaw_of(join)) and flaw.kind is kind:
             yield join, flaw
 
 
-def _problems(group: Place, kind: Kind, advice: str = "") -> Iterator[Problem]:
-    for join, flaw in _flawed(group, kind):
+def _violations(group: Place, kind: Kind, advice: str = "") -> Iterator[Problem]:
+    for join, flaw in _with_index_issue(group, kind):
         fix = mend_fix(join) if join.paired else donor_fix(join) if kind is Kind.DONOR_POINTS else None
         path = below(join.path, flaw.child) if flaw.child else join.path
         yield Problem(advised(flaw.message, fix, advice), path, entry=flaw.entry, fix=fix)
@@ -54,9 +54,10 @@ def _problems(group: Place, kind: Kind, advice: str = "") -> Iterator[Problem]:
 def missing_donor_zone(place: Place) -> Iterator[Problem]:
     """An interface names a donor zone that is not in the file.
 
-    The value is the name of a zone in the same base, or Base/Zone. One piece of a mesh that was split over
-    several files has this fault by nature: ignore the rule for those. If just one other base has a zone of
-    that name, the interface is measured against that zone, and the fix that writes Base/Zone is unsafe.
+    The donor name is the name of a zone in the same base, or Base/Zone. If a mesh is split over several
+    files, each file has such interfaces; ignore the rule for those files. If exactly one other base has a
+    zone of that name, the interface is measured against that zone, and the fix that writes Base/Zone is
+    unsafe.
     """
     for join in joins_in(place):
         if join.donor and join.donor_is_assumed:
@@ -69,9 +70,9 @@ def missing_donor_zone(place: Place) -> Iterator[Problem]:
             yield Problem(
                 message, join.path, fix=fix_at(join.place, f"Set the donor to {name}", edit, BASE_IN_NAME)
             )
-    for join, flaw in _flawed(place, Kind.NO_DONOR):
+    for join, flaw in _with_index_issue(place, Kind.NO_DONOR):
         base = place.enclosing("CGNSBase_t")
-        if base and leads_to_obscure(base, join.donor_name):
+        if base and leads_to_unidentified(base, join.donor_name):
             continue
         if join.kind != "Abutting1to1" and _names_a_group(join):
             message = f"'{join.donor_name}' names a family or several zones, as only some solvers allow"
@@ -105,7 +106,8 @@ def _names_a_group(join: Join) -> bool:
 def bad_donor_name(place: Place) -> Iterator[Problem]:
     """A donor's name has more slashes than the standard allows.
 
-    It is Zone or Base/Zone, with no slash in front. Readers that compare names will not find the zone.
+    The name must be Zone or Base/Zone, with no leading slash. Readers that compare names will not find the
+    zone.
     """
     for join in joins_in(place):
         if "/" in join.donor_name and join.donor and join.donor_name != join.donor.path[1:]:
@@ -120,31 +122,32 @@ def bad_donor_name(place: Place) -> Iterator[Problem]:
 
 @rule("one-to-one-not-structured", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE)
 def one_to_one_not_structured(place: Place) -> Iterator[Problem]:
-    """A GridConnectivity1to1_t joins zones that are not both structured, with as many index directions.
+    """A GridConnectivity1to1_t connects zones that are not both structured, or that differ in index
+    dimension.
 
-    Any other pair needs a GridConnectivity_t of type Abutting1to1.
+    Such a pair of zones needs a GridConnectivity_t of type Abutting1to1.
     """
-    yield from _problems(place, Kind.NOT_STRUCTURED)
+    yield from _violations(place, Kind.NOT_STRUCTURED)
 
 
 @rule("bad-donor-points", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)
 def bad_donor_points(place: Place) -> Iterator[Problem]:
     """PointRangeDonor, PointListDonor or CellListDonor is malformed, or goes outside the donor zone.
 
-    They count from 1, with as many indices as the donor zone has. A structured cell has the indices of its
-    lowest vertex, and an unstructured one its element number.
+    Donor indices count from 1, and each point has one index for each index direction of the donor zone. A
+    structured cell has the indices of its lowest vertex. An unstructured cell is given by its element number.
     """
-    yield from _problems(place, Kind.DONOR_POINTS)
+    yield from _violations(place, Kind.DONOR_POINTS)
 
 
 @rule("placeholder-donor", Severity.WARNING, JOINS_OF_ZONE, needs=Part.SIZE)
 def placeholder_donor(place: Place) -> Iterator[Problem]:
     """CellListDonor is one dummy entry instead of a cell for each point.
 
-    Some tools mark overset boundaries in this way, because old libraries demanded a donor list. Today an
-    interface may name its donor zone and no more.
+    Some tools mark overset boundaries in this way, because old CGNS libraries required a donor list. The
+    current standard allows an interface that gives only the name of its donor zone.
     """
-    for join, flaw in _flawed(place, Kind.PLACEHOLDER):
+    for join, flaw in _with_index_issue(place, Kind.PLACEHOLDER):
         yield Problem(f"{flaw.message}; compute the donors, or delete the list", below(join.path, flaw.child))
 
 
@@ -155,26 +158,27 @@ def interface_size_mismatch(place: Place) -> Iterator[Problem]:
     The donor range or list has one entry for each point of the interface. Two ranges have the same
     lengths, in any order.
     """
-    yield from _problems(place, Kind.SIZE, "correct the side that is wrong")
+    yield from _violations(place, Kind.SIZE, "correct the side that is wrong")
 
 
 @rule("bad-transform", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)
 def bad_transform(place: Place) -> Iterator[Problem]:
     """Transform is not a signed permutation of the index directions.
 
-    Entry n says along which direction of the donor, and which way, direction n of this zone runs. Only an
-    entry for a direction across the interface may be 0.
+    Entry n gives the index direction of the donor, with its sign, that corresponds to direction n of this
+    zone. Only the entry for the direction normal to the interface may be 0.
     """
-    yield from _problems(place, Kind.TRANSFORM)
+    yield from _violations(place, Kind.TRANSFORM)
 
 
 @rule("transform-mismatch", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)
 def transform_mismatch(place: Place) -> Iterator[Problem]:
-    """Transform does not take PointRange to PointRangeDonor.
+    """Transform does not map PointRange to PointRangeDonor.
 
-    It has to map each direction of the range to one that is as long, and the range's end to the donor's.
+    Transform must map each direction of PointRange to a donor direction of the same length, and the end of
+    PointRange to the end of PointRangeDonor.
     """
-    yield from _problems(place, Kind.MISFIT, "correct Transform or the ranges")
+    yield from _violations(place, Kind.MISFIT, "correct Transform or the ranges")
     for join, image in _misdirected(place):
         if gap_of(join) is None:
             message = (
@@ -192,10 +196,11 @@ def transform_mismatch(place: Place) -> Iterator[Problem]:
     fixes="Swap the ends of PointRangeDonor.",
 )
 def reversed_donor_range(place: Place) -> Iterator[Problem]:
-    """PointRangeDonor has the right vertices, but does not begin at the one where PointRange begins.
+    """PointRangeDonor has the right vertices, but its first vertex does not match the first vertex of
+    PointRange.
 
-    The geometry bears Transform out. Some tools write every range from low to high, and a solver that
-    applies the standard's formula to that goes off the patch.
+    The geometry confirms that Transform is correct. Some tools write every range from low to high. A solver
+    that applies the standard's formula to such a range gets indices outside the patch.
     """
     for join, image in _misdirected(place):
         if (gap := gap_of(join)) and gap.level is GapLevel.MATCHING:
@@ -221,10 +226,11 @@ def _misdirected(group: Place) -> Iterator[tuple[Join, Range]]:
     fixes="Change the sign of that entry of Transform.",
 )
 def wrong_transform_normal(place: Place) -> Iterator[Problem]:
-    """The entry of Transform for the direction across the interface has the wrong sign.
+    """The entry of Transform for the direction normal to the interface has the wrong sign.
 
-    It is plus between a low and a high side, and minus between two low or two high ones. The points on the
-    interface do not depend on it, but ghost cells that are filled through Transform do.
+    The sign is plus between a minimum-index side and a maximum-index side. It is minus between two minimum
+    sides or two maximum sides. The points on the interface do not depend on this sign, but ghost cells that
+    are filled through Transform do.
     """
     for join in joins_in(place):
         if join.own_range and join.donor_range and join.donor and flaw_of(join) is None:
@@ -244,18 +250,18 @@ def wrong_transform_normal(place: Place) -> Iterator[Problem]:
 
 @rule("interface-joins-itself", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)
 def interface_joins_itself(place: Place) -> Iterator[Problem]:
-    """A 1-to-1 interface pairs each of its points with that very point.
+    """A 1-to-1 interface pairs each of its points with the same point.
 
-    A zone may be its own donor, as round an O-grid, but the donor points are those on the other side.
-    A patch that is collapsed onto an axis has no fix, since several pairings match there.
+    A zone may be its own donor, as in an O-grid, but the donor points must be those on the other side of the
+    cut. A patch that is collapsed onto an axis has no fix, because several pairings match there.
     """
-    yield from _problems(place, Kind.ITSELF, "set the donor points to those of the other side")
+    yield from _violations(place, Kind.ITSELF, "set the donor points to those of the other side")
 
 
 @rule("bad-interpolants-shape", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE)
 def bad_interpolants_shape(place: Place) -> Iterator[Problem]:
     """InterpolantsDonor does not hold one set of interpolants for each point.
 
-    Its shape is the base's cell dimension by the number of points.
+    The shape must be the cell dimension of the base by the number of points.
     """
-    yield from _problems(place, Kind.INTERPOLANTS)
+    yield from _violations(place, Kind.INTERPOLANTS)

@@ -1,4 +1,4 @@
-"""Whether a GridLocation, or the extent of a subregion, suits its node and its zone."""
+"""Rules that a GridLocation, or the extent of a subregion, is valid for its node and its zone."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -26,10 +26,11 @@ Verdict = tuple[Severity, str] | None
 def bad_grid_location(place: Place) -> Iterator[Problem]:
     """A GridLocation does not exist in its zone, or is not allowed for its kind of node.
 
-    IFaceCenter and its like need a structured zone with that direction. Holes are at Vertex or CellCenter.
-    A solution on the faces or edges of an unstructured zone needs a point set to say which. Where the
-    meaning is plain all the same, as with an abutting interface at CellCenter, it is a warning.
-    The official library refuses an interface at EdgeCenter, so one on edges has to say FaceCenter.
+    IFaceCenter, JFaceCenter and KFaceCenter need a structured zone with that direction. Holes must be at
+    Vertex or CellCenter. A solution on the faces or edges of an unstructured zone needs a point set that
+    lists those faces or edges. If the meaning is still clear, as for an abutting interface at CellCenter, the
+    finding is a warning. The official library refuses an interface at EdgeCenter, so an interface on edges
+    must use FaceCenter.
     """
     stated = views.first(place.node, "GridLocation_t")
     if stated is None or place.enclosing("Zone_t") is None or is_interpolation_data(place.node):
@@ -106,10 +107,11 @@ def _for_node(location: str, place: Place, zone: Zone) -> Verdict:
     blocked_by="bad-grid-location",
 )
 def bad_region_dimension(place: Place) -> Iterator[Problem]:
-    """A subregion's RegionCellDimension does not fit its zone or its GridLocation.
+    """A subregion's RegionCellDimension does not match its zone or its GridLocation.
 
-    It is at most the zone's cell dimension, and at least that of the entries: a line has no faces, and a
-    surface in a 3-D zone has no cells. Entries of too high a dimension are a warning.
+    RegionCellDimension must be at most the cell dimension of the zone, and at least the dimension of the
+    entries: a line has no faces, and a surface in a 3-D zone has no cells. If the dimension of the entries is
+    too high, the finding is a warning.
     """
     values, zone = views.integers(place.node), load_zone(place)
     if len(values) != 1:

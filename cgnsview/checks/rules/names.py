@@ -1,4 +1,4 @@
-"""The names of nodes."""
+"""Rules on the names of nodes and of data arrays."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -25,10 +25,11 @@ _COMPONENTS = ("X", "Y", "Z", "R", "Theta", "Phi", "Xi", "Eta", "Zeta", "Normal"
 
 @rule("illegal-name", Severity.ERROR)
 def illegal_name(place: Place) -> list[Problem]:
-    """A name is empty, longer than 32 characters, or holds a slash, a control character or outer blanks.
+    """A name is empty, is longer than 32 characters, or has a slash, a control character or a space at either
+    end.
 
-    The CGNS library cannot address such a node. A leading dot is only a note: cgnscheck objects to it, but
-    several solvers keep their settings under such names.
+    The CGNS library cannot address such a node. A leading dot is only a note: cgnscheck rejects such names,
+    but several solvers store their settings under them.
     """
     name = place.node.name
     usual = 0 < len(name) <= NAME_LENGTH and name.isascii() and name.isprintable() and "/" not in name
@@ -52,7 +53,7 @@ def illegal_name(place: Place) -> list[Problem]:
 def duplicate_name(place: Place) -> list[Problem]:
     """Two children of a node have the same name.
 
-    A path reaches only the first of them. Rename the first, and the second can be reached again.
+    A path reaches only the first of the two children. Rename the first child to make the second accessible.
     """
     children = place.node.children
     if len(children) < 2 or len({child.name for child in children}) == len(children):
@@ -63,7 +64,7 @@ def duplicate_name(place: Place) -> list[Problem]:
 
 @rule("misspelt-data-name", Severity.NOTE, (*_SOLUTIONS, "BCData_t", "ReferenceState_t"))
 def misspelt_data_name(place: Place) -> Iterator[Problem]:
-    """An array's name is nearly, but not quite, one of the standard's.
+    """The name of an array differs slightly from a standard name.
 
     Programs recognise a quantity, and its units, only by the exact name. Names of your own are allowed.
     """
@@ -79,7 +80,7 @@ def _meant(name: str) -> str | None:
     if standard_exponents(name) is not None:
         return None
     close = _BY_PLAIN_NAME.get(plain(name)) or closest(name, DATA_NAMES, 0.92)
-    # Pressure2 and DensityX are other quantities, not slips.
+    # Pressure2 and DensityX are other quantities, not misspellings.
     return None if close is None or (name.startswith(close) and name != close) else close
 
 
@@ -87,8 +88,8 @@ def _meant(name: str) -> str | None:
 def missing_vector_component(place: Place) -> Iterator[Problem]:
     """A standard vector has fewer components than the base has cell dimensions.
 
-    Readers assemble VelocityX, VelocityY and VelocityZ into one vector, and drop or pad one that is
-    incomplete. Components stored on the faces of a staggered grid are left alone.
+    Readers assemble VelocityX, VelocityY and VelocityZ into one vector, and drop or pad an incomplete vector.
+    Components that are stored on the faces of a staggered grid are not checked.
     """
     node = place.node
     stems = {child.name[:-1] for child in node.children if child.name[-1:] in "XYZ"} & _VECTORS

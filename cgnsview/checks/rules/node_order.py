@@ -1,4 +1,4 @@
-"""High-order nodes that are in the wrong order, or that neighbours do not share."""
+"""Rules on high-order nodes that are in the wrong order, or that neighbours do not share."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from cgnsview.checks.cell_findings import culprit_elements, culprits, reordering_fix, unstructured
+from cgnsview.checks.cell_findings import element_group, group_elements, reordering_fix, unstructured
 from cgnsview.checks.reordering_fix import Moves, with_safety
 from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
 from cgnsview.checks.wording import listed
@@ -35,10 +35,10 @@ _MOVES_SHOWN = 3
 def wrong_node_order(place: Place) -> Iterator[Problem]:
     """The nodes of high-order elements are not in the standard's order.
 
-    The order is named where it is gmsh's, VTK's, or that of the standard's tables before 2019. Otherwise
-    it is worked out from the geometry and from the neighbours. It is reported only if the new order
-    untangles the element and agrees with the sound elements around, so strongly curved cells and
-    Gauss-Lobatto spacing do not count.
+    The message names the order if it is that of gmsh, of VTK, or of the standard's tables before 2019. Any
+    other order is computed from the geometry and from the neighbours. An element is reported only if the new
+    order untangles it and agrees with its valid neighbours, so strongly curved cells and Gauss-Lobatto
+    spacing are accepted.
     """
     if (zone := unstructured(place)) is None:
         return
@@ -46,18 +46,19 @@ def wrong_node_order(place: Place) -> Iterator[Problem]:
         reordering, path = wrong.reordering, join(zone.path, wrong.section)
         assert reordering.type
         name, location = reordering.type.name, zone.location_of(reordering.type.dimension)
-        group = culprits(zone, path, reordering.numbers, location, f"{name} element")
+        group = element_group(zone, path, reordering.numbers, location, f"{name} element")
         if len(group.numbers) == 1:
             group = replace(group, subject=f"{group.subject}, a {name},")
         if wrong.name:
             message = (
-                f"{group.say('is', 'are')} in {_ORDERS[wrong.name]}, not that of CGNS; reorder the nodes"
+                f"{group.with_verb('is', 'are')} in {_ORDERS[wrong.name]}, not that of CGNS; reorder the "
+                f"nodes"
             )
         else:
             alike = "" if len(reordering.columns) == 1 else "in the first element, "
             message = (
-                f"{group.say('has', 'have')} nodes out of order: {alike}{_moves(reordering)}; reorder the "
-                f"nodes"
+                f"{group.with_verb('has', 'have')} nodes out of order: {alike}{_moves(reordering)}; reorder "
+                f"the nodes"
             )
         description = (
             f"Put the nodes of {counted(len(group.numbers), name + ' element')} in the standard's order"
@@ -77,17 +78,18 @@ def wrong_node_order(place: Place) -> Iterator[Problem]:
     fixes="Change the element type.",
 )
 def mislabelled_element_type(place: Place) -> Iterator[Problem]:
-    """Elements are tangled as the type that they declare, but sound as another with as many nodes.
+    """Elements are tangled as their declared type, but valid as another type with the same number of nodes.
 
-    PYRA_29 and QUAD_16 are cubic; PYRA_P4_29 and QUAD_P4_16 are quartic. gmsh writes one for the other.
+    PYRA_29 and QUAD_16 are cubic; PYRA_P4_29 and QUAD_P4_16 are quartic. gmsh confuses these types when it
+    writes CGNS.
     """
     if (zone := unstructured(place)) is None:
         return
     for section, stated, meant, numbers in survey(zone).mislabelled:
         path = join(zone.path, section)
-        group = culprits(zone, path, numbers, zone.location_of(meant.dimension))
+        group = element_group(zone, path, numbers, zone.location_of(meant.dimension))
         problem = group.problem(
-            f"{group.say('is', 'are')} declared {stated.name}, but the nodes lie where those of "
+            f"{group.with_verb('is', 'are')} declared {stated.name}, but the nodes lie where those of "
             f"{meant.name} do; change the type",
             Fix(
                 f"Change {stated.name} to {meant.name}",
@@ -101,8 +103,8 @@ def mislabelled_element_type(place: Place) -> Iterator[Problem]:
 def face_node_mismatch(place: Place) -> Iterator[Problem]:
     """Elements that share a face or an edge have different high-order nodes on it.
 
-    That leaves a crack between two cells, or a face element that is not its cell's face. It is a warning
-    where the differing vertices lie on each other, which discontinuous methods accept.
+    The result is a crack between two cells, or a face element that differs from the face of its cell. If the
+    differing vertices coincide, the finding is a warning, because discontinuous methods accept such a mesh.
     """
     if (zone := unstructured(place)) is None:
         return
@@ -112,11 +114,11 @@ def face_node_mismatch(place: Place) -> Iterator[Problem]:
     for mismatch in found.mismatches:
         one, other, vertex, other_vertex = mismatch.example
         cells = mismatch.numbers[zone.cells_of(mismatch.numbers) >= 0]
-        shown = next(culprit_elements(zone, cells if len(cells) else mismatch.numbers, Location.VERTEX))
+        shown = next(group_elements(zone, cells if len(cells) else mismatch.numbers, Location.VERTEX))
         where = "at the same position" if mismatch.coincident else f"{mismatch.distance:.3g} away"
         more = f" ({len(mismatch.numbers):,} elements in total)" if len(mismatch.numbers) > 2 else ""
         location = Location.CELL if len(cells) else zone.side_location
-        group = culprits(zone, shown.path, cells if len(cells) else mismatch.numbers, location)
+        group = element_group(zone, shown.path, cells if len(cells) else mismatch.numbers, location)
         yield replace(group, numbers=mismatch.numbers).problem(
             f"Where element {one:,} has vertex {vertex + 1:,}, its neighbour {other:,} has vertex "
             f"{other_vertex + 1:,}, {where}{more}; give both elements the same vertices on the shared face "

@@ -1,11 +1,11 @@
-"""Whether both zones describe an interface, and describe it alike."""
+"""Rules that both zones describe an interface, and that the two descriptions agree."""
 
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from cgnsview.checks.advice import fix_at, is_obscure
+from cgnsview.checks.advice import fix_at, is_unidentified
 from cgnsview.checks.joins import JOINS_OF_ZONE
 from cgnsview.checks.joins.edits import add_opposite, copy_order
 from cgnsview.checks.joins.safety import assumed_donor, dependent_data, other_range_form
@@ -32,24 +32,28 @@ _LOCATIONS = ("Vertex", "CellCenter", "FaceCenter", "IFaceCenter", "JFaceCenter"
     fixes="Create the other side of a 1-to-1 interface.",
 )
 def missing_opposite_interface(place: Place) -> Iterator[Problem]:
-    """The donor zone does not describe this abutting interface, or all of it, from its own side.
+    """The donor zone has no opposite interface for this abutting interface, or covers only part of it.
 
-    The standard has every abutting interface twice, once in each zone. For a mismatched one this is a
-    warning, since some solvers find the other side themselves.
+    The standard requires every abutting interface twice, once in each zone. For a mismatched interface the
+    finding is a warning, because some solvers find the other side themselves.
     """
-    lone = [join for join in joins_in(place) if join.kind.startswith("Abutting") and join.opposite is None]
-    sound = [join for join in lone if not (flaw_of(join) or is_astray(join) or _is_damaged(join))]
-    for join in sound:
+    unpaired = [
+        join for join in joins_in(place) if join.kind.startswith("Abutting") and join.opposite is None
+    ]
+    valid_interfaces = [
+        join for join in unpaired if not (flaw_of(join) or is_astray(join) or _is_damaged(join))
+    ]
+    for join in valid_interfaces:
         donor = join.donor
         assert donor
         message = (
             f"Zone {donor.name} has no matching interface back to {join.member.name}; create the opposite "
             f"interface"
         )
-        # A join of the donor whose own donor is missing may be the one, misspelt.
+        # An interface of the donor whose own donor is missing may be the opposite, with a misspelt name.
         if not join.paired and donor.by_donor.keys().isdisjoint((join.member, None)):
             yield Problem(message, join.path, Severity.WARNING)
-        elif join.paired and not _is_answered(join):
+        elif join.paired and not _donor_has_counterpart(join):
             edit = partial(add_opposite, path=join.path)
             reason = assumed_donor(join) or other_range_form(donor)
             fix = fix_at(donor.place, f"Create the opposite interface in {donor.name}", edit, reason)
@@ -62,7 +66,7 @@ def missing_opposite_interface(place: Place) -> Iterator[Problem]:
                 f"interface's donor points or faces; make both sides cover the same patch",
                 join.path,
             )
-    if len(sound) < len(lone):
+    if len(valid_interfaces) < len(unpaired):
         raise Blocked
 
 
@@ -73,7 +77,7 @@ def _is_damaged(join: Join) -> bool:
     if (usual := zone.child("ZoneGridConnectivity")) and usual.label != JOINS_OF_ZONE:
         return True
     groups = [child for child in zone.children if child.label == JOINS_OF_ZONE or "GridConn" in child.name]
-    return any(is_obscure(node) for group in groups for node in (group, *group.children))
+    return any(is_unidentified(node) for group in groups for node in (group, *group.children))
 
 
 def _abutting_joins_of_donor(join: Join) -> list[Join]:
@@ -84,9 +88,10 @@ def _abutting_joins_of_donor(join: Join) -> list[Join]:
 
 
 def _left_out(join: Join) -> int:
-    """How many of the donor's points or faces are in none of its own joins. 0 if one of those is faulty.
+    """How many of the donor's points or faces are in none of its own interfaces. 0 if one of those is
+    invalid.
 
-    Joins to any zone count, since some writers give a vertex between two patches to only one of them.
+    Interfaces to any zone count, since some writers give a vertex between two patches to only one of them.
     """
     assert join.donor
     others, theirs = _abutting_joins_of_donor(join), join.located(donor=True).region
@@ -101,8 +106,8 @@ def _left_out(join: Join) -> int:
     return int(np.count_nonzero(vertex_flags(zone, theirs) & ~covered))
 
 
-def _is_answered(join: Join) -> bool:
-    """Whether the donor has something there: in pieces, in another form, or with a fault of its own."""
+def _donor_has_counterpart(join: Join) -> bool:
+    """Whether the donor has an interface there, even in pieces, in another form, or with an error."""
     assert join.donor
     others = _abutting_joins_of_donor(join)
     back = [other for other in others if other.donor is join.member]
@@ -123,7 +128,7 @@ def _is_answered(join: Join) -> bool:
 
 
 def _pairs(group: Place) -> Iterator[tuple[Join, Join]]:
-    """Joins and their opposites, each pair once, where neither has a flaw."""
+    """Interfaces and their opposites, each pair once, if neither has an index issue."""
     for join in joins_in(group):
         other = join.opposite
         if other and other.path < join.path and flaw_of(join) is None and flaw_of(other) is None:
@@ -132,9 +137,9 @@ def _pairs(group: Place) -> Iterator[tuple[Join, Join]]:
 
 @rule("interface-sides-disagree", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE)
 def interface_sides_disagree(place: Place) -> Iterator[Problem]:
-    """The two descriptions of a 1-to-1 interface pair different points, or have unlike Periodic values.
+    """The two sides of a 1-to-1 interface pair different points, or have inconsistent Periodic values.
 
-    This is reported where there are no coordinates to tell which is right.
+    This rule applies only if there are no coordinates that show which side is correct.
     """
     for join, other in _pairs(place):
         if (
@@ -149,7 +154,7 @@ def interface_sides_disagree(place: Place) -> Iterator[Problem]:
                 f"but {other.path} does not have the inverse mapping"
             )
             yield Problem(message + "; correct one of the two interfaces", join.path)
-        elif not _undo_each_other(motion_of(join.place), motion_of(other.place)):
+        elif not _are_inverse(motion_of(join.place), motion_of(other.place)):
             yield Problem(
                 f"The Periodic of this interface is not the inverse of the Periodic of {other.path}; "
                 f"correct one of the two interfaces",
@@ -162,7 +167,7 @@ def _is_consistent(join: Join) -> bool:
     return transforms.image(join.transform, join.own_range, join.donor_range) == join.donor_range
 
 
-def _undo_each_other(one: Motion | None, other: Motion | None) -> bool:
+def _are_inverse(one: Motion | None, other: Motion | None) -> bool:
     there, back = (one or Motion()).matrix, (other or Motion()).matrix
     scale = max(1.0, np.abs(there).max(), np.abs(back).max())
     return bool(np.allclose(there @ back, np.eye(4), atol=1e-5 * scale))
@@ -178,8 +183,8 @@ def _undo_each_other(one: Motion | None, other: Motion | None) -> bool:
 def opposite_order_differs(place: Place) -> Iterator[Problem]:
     """The two sides of a 1-to-1 interface list the same pairs in different orders.
 
-    The standard allows it, but Maia and some solvers expect each PointList to equal the other side's
-    PointListDonor.
+    The standard allows different orders, but Maia and some solvers expect each PointList to equal the
+    PointListDonor of the other side.
     """
     for join, other in _pairs(place):
         if (

@@ -1,4 +1,4 @@
-"""Whether donor cells and interpolants lead to their receivers, and whether holes are closed off."""
+"""Rules on overset donor cells, interpolants, holes and fringes."""
 
 from collections.abc import Iterator
 
@@ -55,14 +55,14 @@ def _donors(place: Place) -> tuple[Join, Donors] | None:
 def interpolants_out_of_range(place: Place) -> Iterator[Problem]:
     """Interpolants lie outside their donor cell.
 
-    Each runs from 0 to 1, and in a triangle or tetrahedron so does their sum. Slight extrapolation is
-    usual: up to 0.01 passes, and up to 0.25 is a warning.
+    Each interpolant must be between 0 and 1. In a triangle or tetrahedron, their sum must also be between 0
+    and 1. Slight extrapolation is usual: up to 0.01 is accepted, and up to 0.25 is a warning.
     """
     if found := _donors(place):
         join, donors = found
         if len(rows := np.flatnonzero(donors.excess > INSIDE)) and donors.values is not None:
             if donors.excess.max() <= OUTSIDE and (gap := miss_of(join)) and gap.level is GapLevel.LARGE:
-                raise Blocked  # The miss is the graver sign of the same cause.
+                raise Blocked  # donor-misses-receiver reports the same cause as an error.
             worst, data = int(donors.excess.argmax()), place.at("InterpolantsDonor").node.data
             width = data.size // len(donors.cells) if data else 3
             values = ", ".join(f"{value:.4g}" for value in donors.values[worst, :width])
@@ -91,17 +91,17 @@ def interpolants_out_of_range(place: Place) -> Iterator[Problem]:
     fixes="Shift a list that counts from 0, or compute the donor cells and interpolants.",
 )
 def donor_misses_receiver(place: Place) -> Iterator[Problem]:
-    """The point that CellListDonor and InterpolantsDonor describe is not where the receiver is.
+    """The point that CellListDonor and InterpolantsDonor describe is not at the position of the receiver.
 
-    The miss is counted in lengths of the donor cell: from 7% it is a warning, and from 20% an error.
-    Without interpolants, the receiver has to be near its donor cell.
+    The position error is measured in lengths of the donor cell: 7% or more is a warning, and 20% or more is
+    an error. Without interpolants, the receiver must be near its donor cell.
     """
     found = _donors(place)
     if found is None or (gap := miss_of(found[0])) is None or gap.level is GapLevel.MATCHING:
         return
     join, donors = found
     rows = np.flatnonzero((donors.misses[1] > FOUND) & (donors.excess <= INSIDE))
-    # A miss that interpolants out of range explain is theirs, unless it is the graver of the two.
+    # interpolants-out-of-range reports a position error that it explains, unless this one is more severe.
     if donors.excess.max() > OUTSIDE or (gap.level is GapLevel.SMALL and not len(rows)):
         raise Blocked
     rows, fix = np.flatnonzero(donors.misses[1] > FOUND), donor_fix(join, slight=gap.level is GapLevel.SMALL)
@@ -144,8 +144,8 @@ def undefined_interpolants(place: Place) -> Iterator[Problem]:
 def donor_in_hole(place: Place) -> Iterator[Problem]:
     """Receivers take their values from a part of the donor zone that is blanked.
 
-    Nothing is solved in a hole. Holes come from OversetHoles_t, and from Iblank and cellN fields. Widen
-    the overlap, or make the hole smaller.
+    A solver computes no values in a hole. Holes are defined by OversetHoles_t, and by Iblank and cellN
+    fields. Widen the overlap, or make the hole smaller.
     """
     found = _donors(place)
     if found is None or not may_be_blanked(found[1].zone.place):
@@ -181,10 +181,11 @@ def donor_in_hole(place: Place) -> Iterator[Problem]:
     blocked_by=("malformed-point-set", "point-set-out-of-range"),
 )
 def hole_without_fringe(place: Place) -> Iterator[Problem]:
-    """Points next to an overset hole are solved for, instead of getting their values from another zone.
+    """Points next to an overset hole do not receive their values from another zone.
 
-    Each neighbour of a hole should be a receiver of an Overset interface, or have Iblank below 0 or
-    cellN = 2. Where the zone has no fringe at all, the solver may find its own, and this is a warning.
+    Each neighbour of a hole should be a receiver of an Overset interface, or have Iblank below 0 or cellN =
+    2. If the zone has no fringe at all, the solver may compute the fringe itself, so the finding is a
+    warning.
     """
     member = member_of(place)
     if member is None or not may_be_blanked(place) or not member.measurable:

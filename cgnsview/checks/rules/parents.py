@@ -1,4 +1,4 @@
-"""Which cells a face lies between."""
+"""Rules on the parent cells of faces: ParentElements, ParentElementsPosition and overshared faces."""
 
 from collections.abc import Iterator
 
@@ -20,7 +20,7 @@ from cgnsview.tree.text import counted, sizes
 _PARENTS, _POSITIONS = "ParentElements", "ParentElementsPosition"
 _COLUMNS = {_PARENTS: 2, _POSITIONS: 2, "ParentData": 4}
 # With one of these, a face has other neighbours than it should have.
-_CELL_FAULTS = ("twisted-cell", "inverted-cell", "duplicate-cell", "open-polyhedron", "degenerate-cell")
+_CELL_RULES = ("twisted-cell", "inverted-cell", "duplicate-cell", "open-polyhedron", "degenerate-cell")
 
 
 @rule(
@@ -72,17 +72,18 @@ def bad_parent_data(place: Place) -> Iterator[Problem]:
     Severity.ERROR,
     "Zone_t",
     needs=Part.ELEMENTS,
-    blocked_by=("bad-parent-data", *_CELL_FAULTS),
+    blocked_by=("bad-parent-data", *_CELL_RULES),
     reads=section_inputs,
     fixes="Compute the parent data from the cells",
 )
 def wrong_parent_elements(place: Place) -> Iterator[Problem]:
-    """The parents that a face names are not the cells that have that face.
+    """The parent data of a face does not give the cells that have that face.
 
-    ParentElements holds the element numbers of the two cells, with 0 for the second on the boundary, and
-    ParentElementsPosition says which face of each it is. Solvers that build their connectivity from them
-    couple the wrong cells. Data that is all zeros was never filled in, and is a warning. So is
-    counting polyhedra from 1, which is a common habit that their readers know; its fix is unsafe.
+    ParentElements holds the element numbers of the two cells; on the boundary the second number is 0.
+    ParentElementsPosition gives the number of the face within each cell. Solvers that build their
+    connectivity from wrong parent data couple the wrong cells. Data that is all zeros was never filled in,
+    and is a warning. Counting polyhedra from 1 instead of by element number is also a warning, with an unsafe
+    fix, because some writers and their readers use that convention.
     """
     zone = unstructured(place)
     if zone is None or not zone.has_points or (zone.polyhedra and not _has_nface(zone)):
@@ -196,8 +197,8 @@ def _recomputed(root: Node, path: str) -> Node:
     cells, sides, known = _true_parents(zone, section, stored)
     for name, values in {_PARENTS: cells, _POSITIONS: sides, "ParentData": np.hstack([cells, sides])}.items():
         if (array := place.child(name)) and array.node.data is not None:
-            mended = np.where(known[:, None], values, array.node.value).astype(array.node.data.dtype)
-            root = edits.set_value(root, array.path, mended)
+            corrected = np.where(known[:, None], values, array.node.value).astype(array.node.data.dtype)
+            root = edits.set_value(root, array.path, corrected)
     return root
 
 
@@ -210,7 +211,7 @@ def _has_nface(zone: UnstructuredZone) -> bool:
     Severity.ERROR,
     "Zone_t",
     needs=Part.ELEMENTS,
-    blocked_by=_CELL_FAULTS,
+    blocked_by=_CELL_RULES,
     reads=section_inputs,
 )
 def overshared_face(place: Place) -> Iterator[Problem]:

@@ -1,8 +1,8 @@
-"""Equation sets, convergence histories and particle zones."""
+"""Rules on equation sets, convergence histories and particle zones."""
 
 from collections.abc import Iterator
 
-from cgnsview.checks.advice import is_obscure, some_of
+from cgnsview.checks.advice import is_unidentified, some_of
 from cgnsview.checks.rule import Problem, Severity, rule
 from cgnsview.sids import extents, views
 from cgnsview.tree.place import Place, join
@@ -17,7 +17,7 @@ from cgnsview.tree.text import sizes
 def wrong_equation_set(place: Place) -> Iterator[Problem]:
     """EquationDimension is not 1, 2 or 3, or a term of DiffusionModel is neither 0 nor 1.
 
-    These describe the equations that were solved, and a solver may set itself up from them.
+    These nodes describe the equations that were solved, and a solver may take its settings from them.
     """
     dimension = views.integers(place.node.child("EquationDimension"))
     if len(dimension) == 1 and not 1 <= dimension[0] <= 3:
@@ -66,16 +66,16 @@ def wrong_particle_count(place: Place) -> Iterator[Problem]:
         return
     holders = place.children("ParticleCoordinates_t", "ParticleSolution_t")
     located = any(holder.node.label == "ParticleCoordinates_t" and holder.node.children for holder in holders)
-    if count and not located and not any(map(is_obscure, place.node.children)):
+    if count and not located and not any(map(is_unidentified, place.node.children)):
         yield Problem(f"{name} has {count:,} particles but no coordinates; add ParticleCoordinates")
-    wrong = [text for holder in holders for text in _misfits(holder, count)]
+    wrong = [text for holder in holders for text in _size_mismatches(holder, count)]
     if wrong:
         yield Problem(
             f"{name} has {count:,} particles, but {some_of(wrong)}; correct the count or the arrays"
         )
 
 
-def _misfits(holder: Place, count: int) -> Iterator[str]:
+def _size_mismatches(holder: Place, count: int) -> Iterator[str]:
     length = extents.list_length(holder)
     for child in holder.node.children:
         where = f"{holder.node.name}/{child.name}"

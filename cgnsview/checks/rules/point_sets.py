@@ -1,4 +1,4 @@
-"""The point sets of BCs, data sets, interfaces, holes, subregions and solutions."""
+"""Rules on the point sets of BCs, data sets, interfaces, holes, subregions and solutions."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -44,9 +44,10 @@ _KINDS = ("points", "edges", "faces", "cells")
 def malformed_point_set(place: Place) -> Iterator[Problem]:
     """A PointRange or PointList does not have a row for each index direction.
 
-    A range has shape (n, 2) and a list (n, length), where n is 1 in an unstructured zone. One that is
-    stored flat, has rows to spare or is empty is a warning. Cassiopee writes three rows in every structured
-    zone and needs them, so spare rows there are one finding for the file, and their fix is unsafe.
+    A range has shape (n, 2) and a list has shape (n, length), where n is 1 in an unstructured zone. A point
+    set that is stored flat, has extra rows or is empty is a warning. Cassiopee writes three rows in every
+    structured zone and needs them. Extra rows in structured zones are therefore one finding for the whole
+    file, and their fix is unsafe.
     """
     node = own_point_set(place)
     if node is None:
@@ -63,7 +64,7 @@ def malformed_point_set(place: Place) -> Iterator[Problem]:
         return
     if node.data.dtype.kind not in "iu":
         raise Blocked
-    for fault in _faults(place, Cause.POINT_SET_SHAPE)[:1]:
+    for fault in _issues(place, Cause.POINT_SET_SHAPE)[:1]:
         rows = load_zone(place).index_dimension
         shape = place.at(fault.child).node.shape
         if (
@@ -123,10 +124,10 @@ def _reshape(path: str, name: str, rows: int) -> Fix:
     fixes="Add 1 to every index",
 )
 def zero_based_point_set(place: Place) -> Iterator[Problem]:
-    """Point sets of an unstructured zone count from 0, where CGNS counts from 1.
+    """Point sets of an unstructured zone count from 0, but CGNS counts from 1.
 
-    It is certain when they run from exactly 0 to one less than the zone's last vertex or element. The BCs
-    of a zone are judged together, since only one of them would hold the 0.
+    The rule reports point sets whose indices run from exactly 0 to the zone's last vertex or element number
+    minus 1. All BCs of a zone are checked together, because only one BC may hold the index 0.
     """
     owners = place.children("BC_t") if place.node.label == "ZoneBC_t" else [place]
     owners = [owner for owner in owners if own_point_set(owner)]
@@ -163,12 +164,12 @@ def zero_based_point_set(place: Place) -> Iterator[Problem]:
 def point_set_out_of_range(place: Place) -> Iterator[Problem]:
     """A PointRange or PointList names vertices, faces or cells that its zone does not have.
 
-    Indices count from 1. In a structured zone, cells and faces are indexed by their lowest vertex, so they
-    stop one short of the last vertex. In an unstructured zone, anything but a vertex is named by its element
-    number. A GridLocation that is missing or wrong is a common cause. A BC on a face of a block that is
-    marked FaceCenter or CellCenter but has the indices of its vertices is a warning, as common writers do so.
+    Indices count from 1. In a structured zone, cells and faces have the indices of their lowest vertex, so
+    their largest index is the vertex count minus 1. In an unstructured zone, edges, faces and cells are given
+    by element number. A missing or wrong GridLocation is a common cause. A BC on a face of a block that is
+    marked FaceCenter or CellCenter but has vertex indices is a warning, because common writers use that form.
     """
-    for fault in _faults(place, Cause.OUT_OF_RANGE, Cause.WRONG_LOCATION)[:1]:
+    for fault in _issues(place, Cause.OUT_OF_RANGE, Cause.WRONG_LOCATION)[:1]:
         message, path = sentence(fault.message), join(place.path, fault.child)
         if fault.cause is Cause.OUT_OF_RANGE:
             yield Problem(f"{message}; correct the index", path, entry=fault.entry)
@@ -197,11 +198,11 @@ def point_set_out_of_range(place: Place) -> Iterator[Problem]:
     fixes="Set GridLocation to that of the elements, if all of them have the same dimension",
 )
 def wrong_element_dimension(place: Place) -> Iterator[Problem]:
-    """The elements in a point set are not of the kind that its GridLocation says.
+    """The dimension of the elements in a point set does not match its GridLocation.
 
-    FaceCenter means faces of 3-D cells, EdgeCenter means edges, and CellCenter means the zone's cells. Where
-    all the elements are faces, or all edges, the meaning is plain and it is a warning; gmsh, for one, marks
-    every group CellCenter. Vertices are best named at Vertex, and not as NODE elements. The edges of
+    FaceCenter means faces of 3-D cells, EdgeCenter means edges, and CellCenter means the zone's cells. If all
+    the elements are faces, or all are edges, the meaning is clear and the finding is a warning. For example,
+    gmsh marks every group CellCenter. Vertices should be listed at Vertex, not as NODE elements. The edges of
     an interface in a 2-D zone are at FaceCenter, because the official library refuses EdgeCenter there.
     """
     location = views.grid_location(place)
@@ -217,8 +218,8 @@ def wrong_element_dimension(place: Place) -> Iterator[Problem]:
     expected = present[-1] if legacy and present else dimension_of(location, cells)
     if not present or (present == [expected] and (legacy or location_for(expected, cells) == location)):
         return
-    held = listed([_KINDS[3 if dimension == cells else dimension] for dimension in present])
-    found = f"GridLocation is {views.grid_location(place)}, but {node.name} holds {held}"
+    kinds = listed([_KINDS[3 if dimension == cells else dimension] for dimension in present])
+    found = f"GridLocation is {views.grid_location(place)}, but {node.name} holds {kinds}"
     plain = present[0] < cells or present == [expected]
     if len(present) == 1 and plain:
         right = location_for(present[0], cells)
@@ -267,9 +268,9 @@ def wrong_element_dimension(place: Place) -> Iterator[Problem]:
 def legacy_point_set(place: Place) -> Iterator[Problem]:
     """A BC names its faces with ElementList or ElementRange, which the standard has withdrawn.
 
-    Today's form is PointList or PointRange with a GridLocation of FaceCenter, or of EdgeCenter in 2-D. The
-    official library translates the old form, but other readers may pass over it. Files stamped 1.2 or
-    earlier have no other form, so they are not reported.
+    The current form is PointList or PointRange with a GridLocation of FaceCenter, or EdgeCenter in 2-D. The
+    official library translates the old form, but other readers may ignore it. Files with CGNSLibraryVersion
+    1.2 or earlier have no other form, so they are not reported.
     """
     node = own_point_set(place)
     if (
@@ -307,7 +308,7 @@ def legacy_point_set(place: Place) -> Iterator[Problem]:
 def repeated_element(place: Place) -> Iterator[Problem]:
     """A PointList names the same element twice.
 
-    A solver that loops over the list counts its area, and the flux through it, twice.
+    A solver that loops over the list counts the area and the flux of that element twice.
     """
     node = own_point_set(place) if views.first(place.node, "IndexArray_t") else None
     if (
@@ -332,7 +333,7 @@ def repeated_element(place: Place) -> Iterator[Problem]:
         )
 
 
-def _faults(place: Place, *causes: Cause) -> list[Fault]:
+def _issues(place: Place, *causes: Cause) -> list[Fault]:
     if own_point_set(place) is None:
         return []
     faults = patch_of(place).faults

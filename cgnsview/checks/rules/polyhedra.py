@@ -1,11 +1,11 @@
-"""Polyhedra whose faces leave a gap, or have signs that do not say which way they point."""
+"""Rules on polyhedra that are not closed, or whose faces have wrong signs."""
 
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from cgnsview.checks.cell_findings import culprit_cells, unstructured
+from cgnsview.checks.cell_findings import group_cells, unstructured
 from cgnsview.checks.reordering_fix import Moves, with_safety
 from cgnsview.checks.rule import Fix, Part, Problem, Severity, geometry, rule
 from cgnsview.mesh.ordering.edits import flip_uses
@@ -25,10 +25,10 @@ def open_polyhedron(place: Place) -> Iterator[Problem]:
     """
     if (zone := unstructured(place)) is None:
         return
-    for group in culprit_cells(zone, survey(zone).open):
+    for group in group_cells(zone, survey(zone).open):
         yield group.problem(
-            f"{group.say('is', 'are')} not closed: some edges belong to one face only, but each edge should "
-            f"belong to two faces; look for a face that is missing, wrong or listed twice"
+            f"{group.with_verb('is', 'are')} not closed: some edges belong to one face only, but each edge "
+            f"should belong to two faces; look for a face that is missing, wrong or listed twice"
         )
 
 
@@ -41,29 +41,26 @@ def open_polyhedron(place: Place) -> Iterator[Problem]:
     fixes="Set the signs from the geometry.",
 )
 def wrong_face_signs(place: Place) -> Iterator[Problem]:
-    """The signs of a polyhedron's faces do not say which way they point.
+    """The signs of a polyhedron's faces do not match the directions of their normals.
 
-    In NFACE_n a face is positive where its normal points out of the cell, and negative where it points in.
-    It is a warning if the zone has no signs at all, as some writers leave them to the reader, and for
-    cells given only by ParentElements, whose faces should point from the first parent to the second.
+    In NFACE_n a face number is positive if the normal points out of the cell, and negative if it points into
+    the cell. The finding is a warning if the zone has no negative numbers at all, because some writers leave
+    the orientation to the reader. It is also a warning for cells that are given only by ParentElements, whose
+    faces should point from the first parent to the second.
     """
     if (zone := unstructured(place)) is None or zone.polyhedra is None:
         return
-    for group in culprit_cells(zone, survey(zone).missigned):
-        cells, mend = (
-            counted(len(group.numbers), "cell"),
-            partial(_mend, path=zone.path, numbers=group.numbers),
-        )
-        fix, severity = (
-            Fix(f"Set the signs of the faces of {cells} from the geometry", mend),
-            Severity.WARNING,
-        )
+    for group in group_cells(zone, survey(zone).missigned):
+        cells = counted(len(group.numbers), "cell")
+        edit = partial(_correct_signs, path=zone.path, numbers=group.numbers)
+        fix = Fix(f"Set the signs of the faces of {cells} from the geometry", edit)
+        severity = Severity.WARNING
         if group.path == zone.path:
             fault = (
                 "faces that point into their first parent, and not out of it; reverse the node order of "
                 "those faces"
             )
-            fix = Fix(f"Reverse the wrongly oriented faces of {cells}", mend)
+            fix = Fix(f"Reverse the wrongly oriented faces of {cells}", edit)
         elif not zone.polyhedra.signed:
             fault = (
                 "faces that point inward, but the zone has no negative face numbers; make the numbers of "
@@ -72,11 +69,11 @@ def wrong_face_signs(place: Place) -> Iterator[Problem]:
         else:
             fault = "wrongly signed faces: outward faces should be positive, and inward faces negative"
             severity = Severity.ERROR
-        problem = group.problem(f"{group.say('has', 'have')} {fault}", fix, severity)
+        problem = group.problem(f"{group.with_verb('has', 'have')} {fault}", fix, severity)
         yield with_safety(problem, zone, Moves.NOTHING)
 
 
-def _mend(root: Node, path: str, numbers: np.ndarray) -> Node:
+def _correct_signs(root: Node, path: str, numbers: np.ndarray) -> Node:
     zone = unstructured(Place(root).at(path))
     if zone is None or zone.polyhedra is None:
         return root

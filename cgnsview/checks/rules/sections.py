@@ -1,4 +1,4 @@
-"""Element sections: their ranges, and how their arrays divide into elements."""
+"""Rules on element sections: ranges, type codes, connectivity length and offsets."""
 
 from collections.abc import Iterator
 
@@ -26,8 +26,8 @@ from cgnsview.tree.text import counted
 def bad_element_range(place: Place) -> Iterator[Problem]:
     """A section's ElementRange is not a first and a last element number.
 
-    Elements are numbered from 1, and a range runs upward. An empty section, which ends one before it begins,
-    is a warning: partitioned files have them, but some readers refuse them.
+    Elements are numbered from 1, and a range must be ascending. An empty section, whose last number is its
+    first number minus 1, is a warning: partitioned files have empty sections, but some readers refuse them.
     """
     for section, fault in faults_of(place, Cause.ELEMENT_RANGE):
         yield problem_of(place, section, fault, "correct the range")
@@ -48,7 +48,8 @@ def bad_element_range(place: Place) -> Iterator[Problem]:
 def old_element_type_code(place: Place) -> Iterator[Problem]:
     """A section has a type code of CGNS 3.0, which means another type today.
 
-    The official library translates such codes by the version stamp. Other readers take them at face value.
+    The official library uses CGNSLibraryVersion to translate such codes. Other readers assume the current
+    meaning of the code.
     """
     for section, fault in faults_of(place, Cause.OLD_TYPE_CODE):
         yield problem_of(place, section, fault, "write the file again with a newer library")
@@ -58,8 +59,8 @@ def old_element_type_code(place: Place) -> Iterator[Problem]:
 def bad_mixed_type(place: Place) -> Iterator[Problem]:
     """An element of a MIXED section does not begin with the code of a type of fixed size.
 
-    MIXED cannot hold MIXED, NGON_n or NFACE_n. A code that is no type at all often means that an earlier
-    element has too many or too few vertices.
+    MIXED cannot hold MIXED, NGON_n or NFACE_n. An unknown code often means that an earlier element has too
+    many or too few vertices.
     """
     for section, fault in faults_of(place, Cause.MIXED_TYPE):
         yield problem_of(place, section, fault, "correct the type code, or the previous element")
@@ -67,10 +68,10 @@ def bad_mixed_type(place: Place) -> Iterator[Problem]:
 
 @rule("wrong-connectivity-length", Severity.ERROR, "Zone_t", needs=Part.ELEMENTS, breaks=Part.ELEMENTS)
 def wrong_connectivity_length(place: Place) -> Iterator[Problem]:
-    """ElementConnectivity does not hold as many elements as ElementRange numbers.
+    """The length of ElementConnectivity does not match the number of elements in ElementRange.
 
-    Either the range, the type or the array is wrong. The message names the type that would fit, where there
-    is one.
+    The range, the element type or the array is wrong. If another element type would match the length, the
+    message names that type.
     """
     for section, fault in faults_of(place, Cause.CONNECTIVITY_LENGTH, Cause.NO_CONNECTIVITY):
         yield problem_of(place, section, fault, _length_advice(place, section))
@@ -95,11 +96,11 @@ def _length_advice(zone: Place, section: Section) -> str:
     fixes="Rebuild ElementStartOffset from the connectivity",
 )
 def bad_element_offsets(place: Place) -> Iterator[Problem]:
-    """A MIXED, NGON_n or NFACE_n section has no ElementStartOffset, or one that does not fit.
+    """The ElementStartOffset of a MIXED, NGON_n or NFACE_n section is missing or wrong.
 
-    Since CGNS 4.0 these sections need it: it starts at 0, rises by the length of each element, and ends at
-    the length of the connectivity. Older files do without, which is no fault. Offsets on a section of fixed
-    type are never read, and are a warning only if they are wrong.
+    Since CGNS 4.0 these sections need ElementStartOffset. The array starts at 0, increases by the length of
+    each element, and ends at the length of the connectivity. Older files are valid without it. Offsets in a
+    section of a fixed-size type are never read; they are reported as a warning only if they are wrong.
     """
     zone = unstructured(place)
     if zone is None:
@@ -168,8 +169,8 @@ def _remove_offsets(path: str) -> Fix:
 def element_range_overlap(place: Place) -> Iterator[Problem]:
     """Two sections use the same element numbers.
 
-    Numbers run through all the sections of a zone, so that a BC can name an element by its number alone.
-    Sections that each start from 1 are the usual cause.
+    Element numbers must be unique across all sections of a zone, so that a BC can refer to an element by its
+    number alone. The usual cause is that each section starts from 1.
     """
     reached: Section | None = None
     clashes = []
@@ -222,8 +223,8 @@ def element_range_gap(place: Place) -> Iterator[Problem]:
 def polyhedra_mixed_with_standard(place: Place) -> Iterator[Problem]:
     """A zone has polyhedra as well as faces or cells of fixed type.
 
-    The standard has NGON_n hold all the faces of a polyhedral grid, and most readers handle only one kind
-    of section in a zone.
+    The standard requires NGON_n to hold all the faces of a polyhedral grid, and most readers handle only one
+    kind of section in a zone.
     """
     zone = unstructured(place)
     if zone and zone.polyhedra:
@@ -246,10 +247,10 @@ def polyhedra_mixed_with_standard(place: Place) -> Iterator[Problem]:
     fixes="Set ElementSizeBoundary to 0, which means that the elements are not sorted",
 )
 def wrong_boundary_element_count(place: Place) -> Iterator[Problem]:
-    """A section's ElementSizeBoundary does not count boundary elements that come first.
+    """A section's ElementSizeBoundary is not the number of boundary elements at the start of the section.
 
-    It is 0 unless the elements are sorted, with those on the boundary before the others. A count that is
-    negative, or above that of all the elements, is an error.
+    The value must be 0 unless the elements are sorted with the boundary elements first. A value that is
+    negative, or larger than the number of elements, is an error.
     """
     for section in zone.sections if (zone := unstructured(place)) else ():
         path, size = join(place.path, section.name), section.last - section.first + 1
@@ -257,7 +258,7 @@ def wrong_boundary_element_count(place: Place) -> Iterator[Problem]:
         found = f"ElementSizeBoundary is {count:,}"
         if not 0 <= count <= size:
             message = f"{found}, but the section has {counted(size, 'element')}"
-            yield Problem(message, path, Severity.ERROR, entry=1, fix=_unsort(path))
+            yield Problem(message, path, Severity.ERROR, entry=1, fix=_clear_boundary_count(path))
         elif zone and count and zone.has_points and section.dimension == zone.cell_dimension - 1:
             numbers = np.arange(section.first, section.first + count)
             sides = zone.sides_under(zone.elements_at(numbers), count)
@@ -268,10 +269,12 @@ def wrong_boundary_element_count(place: Place) -> Iterator[Problem]:
                     f"{found}, but element {inner[0]:,} is counted as a boundary element and lies inside "
                     f"the zone"
                 )
-                yield Problem(message, path, elements=inner, regions=[region], entry=1, fix=_unsort(path))
+                yield Problem(
+                    message, path, elements=inner, regions=[region], entry=1, fix=_clear_boundary_count(path)
+                )
 
 
-def _unsort(path: str) -> Fix:
+def _clear_boundary_count(path: str) -> Fix:
     return Fix(
         "Set ElementSizeBoundary to 0",
         lambda root: edits.set_entries(root, path, np.array([1]), np.array([0])),

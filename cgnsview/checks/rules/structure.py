@@ -1,10 +1,10 @@
-"""Which children a node may and must have."""
+"""Rules on the children that a node may have and must have."""
 
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
-from cgnsview.checks.advice import fix_at, part_spoilt, some_of, suggestion
+from cgnsview.checks.advice import fix_at, part_broken_by, some_of, suggestion
 from cgnsview.checks.relabelling import hidden_error
 from cgnsview.checks.rule import Part, Problem, Severity, rule
 from cgnsview.mesh.layouts import POSITION_ARRAYS
@@ -53,29 +53,29 @@ _SINGLE_LABELS = {
 }
 
 
-def _strays(place: Place, *misfits: Misfit) -> list[Stray]:
+def _mismatches(place: Place, *misfits: Misfit) -> list[Stray]:
     node = place.node
     if not node.children:
         return []
     return [stray for stray in strays(node, SPECS[node.label]) if stray.misfit in misfits]
 
 
-def _is_vital(parent: Place, entry: Child | None) -> bool:
+def _is_required(parent: Place, entry: Child | None) -> bool:
     """Whether the parent is of no use without this child."""
     return entry is not None and (entry.required or entry.name in _ONE_REQUIRED.get(parent.node.label, ()))
 
 
 @rule("unexpected-child", Severity.WARNING, tuple(SPECS), hides=True)
 def unexpected_child(place: Place) -> list[Problem]:
-    """A node is somewhere that the standard does not allow, or has a label that it does not know.
+    """A node is under a parent that the standard does not allow, or has an unknown label.
 
-    Readers skip such a node, so what it says has no effect. Data of your own belong in a UserDefinedData_t.
-    Elements in a structured zone are an error: the CGNS library refuses the file.
+    Readers skip such a node, so its content has no effect. Store your own data in a UserDefinedData_t.
+    Elements in a structured zone are an error, because the CGNS library refuses the file.
     """
     node = place.node
     if not node.children:
         return []
-    problems = [_unexpected(place, stray) for stray in _strays(place, Misfit.PLACE)]
+    problems = [_unexpected(place, stray) for stray in _mismatches(place, Misfit.PLACE)]
     section = views.first(node, "Elements_t") if node.label == "Zone_t" else None
     if section and views.text(node.child("ZoneType")) == "Structured":
         message = (
@@ -110,26 +110,28 @@ def _unexpected(place: Place, stray: Stray) -> Problem:
     fixes="Give the node the standard's label.",
 )
 def wrong_label(place: Place) -> Iterator[Problem]:
-    """A label is misspelt, or is not the one that goes with the node's name.
+    """A label is misspelt, or is not the standard label for the node's name.
 
-    Readers find nodes by label, so they skip this one. It is an error where the mesh or the parent
-    needs the node. The fix is unsafe if readers do without the node, and would find an error in it.
+    Readers find nodes by label, so they skip this node. The finding is an error if the mesh or the parent
+    needs the node. The fix is unsafe if the node is optional and readers would find an error in it.
     """
-    for node, _, meant, certain in _strays(place, Misfit.LABEL):
+    for node, _, meant, certain in _mismatches(place, Misfit.LABEL):
         assert meant
         child = Place(node, place)
         edit = partial(edits.update, path=child.path, label=meant.label)
-        # A zone without a type is read as structured, and one without a stamp as 3.2.
-        vital = meant.label in _MESH_LABELS or (_is_vital(place, meant) and not _has_default(place, meant))
+        # A zone without a type is read as structured, and a file without CGNSLibraryVersion as version 3.2.
+        required = meant.label in _MESH_LABELS or (
+            _is_required(place, meant) and not _has_default(place, meant)
+        )
         reason = ""
-        if certain and not vital and (error := hidden_error(child, meant.label)):
-            reason = f"Readers skip the node as it is, but would then meet an error in it: {error}."
+        if certain and not required and (error := hidden_error(child, meant.label)):
+            reason = f"Readers skip the node as it is, but would then find an error in it: {error}."
         yield Problem(
             f"{node.name} is labelled '{node.label}', so readers skip it; change the label to {meant.label}",
             child.path,
-            Severity.ERROR if vital else Severity.WARNING,
+            Severity.ERROR if required else Severity.WARNING,
             fix=fix_at(child, f"Change the label to {meant.label}", edit, reason) if certain else None,
-            breaks=part_spoilt(child, meant.label),
+            breaks=part_broken_by(child, meant.label),
         )
 
 
@@ -141,16 +143,16 @@ def _has_default(parent: Place, entry: Child) -> bool:
 
 @rule("wrong-name", Severity.ERROR, _PARENTS, breaks=Part.MESH, fixes="Give the node the standard's name.")
 def wrong_name(place: Place) -> Iterator[Problem]:
-    """A node whose name the standard fixes has another, or takes a name that is reserved for something else.
+    """A node does not have its standard name, or has a name that is reserved for another kind of node.
 
-    Point sets and most arrays are found by name, so a misspelt one is not found at all. There is a fix
-    only where the name is a misspelling, or the parent is of no use without the node.
+    Readers find point sets and most arrays by name, so they do not find a misspelt node. A fix is offered
+    only if the name is a misspelling, or if the parent is unusable without the node.
     """
-    for node, misfit, meant, certain in _strays(place, Misfit.NAME, Misfit.RESERVED_NAME):
+    for node, misfit, meant, certain in _mismatches(place, Misfit.NAME, Misfit.RESERVED_NAME):
         child = Place(node, place)
         if _is_extension(place, node):
             continue
-        if meant and certain and not _is_plainly(place, node, meant):
+        if meant and certain and not _is_misnamed(place, node, meant):
             meant = None
         if meant is None:
             names = [entry.title for entry in SPECS[place.node.label].children if entry.label == node.label]
@@ -163,14 +165,14 @@ def wrong_name(place: Place) -> Iterator[Problem]:
             yield Problem(message, child.path, Severity.WARNING)
         else:
             edit = partial(references.rename, path=child.path, name=meant.title)
-            vital = node.label in _FOUND_BY_NAME and _is_vital(place, meant)
+            required = node.label in _FOUND_BY_NAME and _is_required(place, meant)
             yield Problem(
                 f"This {node.label} is named '{node.name}'; "
                 + (f"rename it to {meant.title}" if certain else f"did you mean {meant.title}?"),
                 child.path,
-                Severity.ERROR if vital else Severity.WARNING,
+                Severity.ERROR if required else Severity.WARNING,
                 fix=fix_at(place, f"Rename the node to {meant.title}", edit) if certain else None,
-                breaks=part_spoilt(child),
+                breaks=part_broken_by(child),
             )
 
 
@@ -187,7 +189,7 @@ def _is_extension(parent: Place, node: Node) -> bool:
     )
 
 
-def _is_plainly(parent: Place, node: Node, meant: Child) -> bool:
+def _is_misnamed(parent: Place, node: Node, meant: Child) -> bool:
     """Whether the node is the `meant` child under a wrong name, and not other data of that label."""
     if node.label not in _FOUND_BY_NAME:
         # If its name is that of another kind of node, the label may be what is wrong.
@@ -200,7 +202,7 @@ def _is_plainly(parent: Place, node: Node, meant: Child) -> bool:
     if plain(node.name).endswith("donor") and not meant.title.endswith("Donor"):
         return False
     misspelt = closest(plain(node.name), [meant.title], 0.8) is not None
-    return misspelt or _is_vital(parent, meant)
+    return misspelt or _is_required(parent, meant)
 
 
 @rule(
@@ -217,7 +219,7 @@ def _is_plainly(parent: Place, node: Node, meant: Child) -> bool:
 def missing_child(place: Place) -> Iterator[Problem]:
     """A node lacks a child that the standard requires.
 
-    Add it from the Add menu, which offers each child that is allowed.
+    Add the child from the Add menu, which offers each child that is allowed.
     """
     node, spec = place.node, SPECS[place.node.label]
     absent = [entry for entry in spec.required if node.child(entry.title) is None]
@@ -234,7 +236,7 @@ def missing_child(place: Place) -> Iterator[Problem]:
         yield _missing_zone_type(place)
     elif names:
         advice = "add the missing node" if len(names) == 1 else "add the missing nodes"
-        yield Problem(f"{node.name} has no {some_of(names, 'or')}; {advice}", breaks=part_spoilt(place))
+        yield Problem(f"{node.name} has no {some_of(names, 'or')}; {advice}", breaks=part_broken_by(place))
     if undecided and meant.isdisjoint(choices) and not _has_other_holes(place, spec):
         options = some_of([name for name in choices if not name.startswith("Element")], "or")
         yield Problem(f"{node.name} has no {options}; add one of these nodes", breaks=Part.NONE)
@@ -265,7 +267,8 @@ def _missing_zone_type(zone: Place) -> Problem:
 def repeated_child(place: Place) -> Iterator[Problem]:
     """A node has several children of a kind that it may have only once.
 
-    The CGNS library refuses most such files. Where it just takes the first, this is a warning.
+    The CGNS library refuses most such files. If the library only uses the first child, the finding is a
+    warning.
     """
     children = place.node.children
     if len(children) < 2:
@@ -296,7 +299,7 @@ def repeated_child(place: Place) -> Iterator[Problem]:
 def conflicting_children(place: Place) -> Iterator[Problem]:
     """A node has two children that exclude each other, such as a PointRange and a PointList.
 
-    Nothing says which of them counts. Keep the one that is right.
+    The standard does not say which child applies. Keep the correct child and delete the other.
     """
     node, spec = place.node, SPECS[place.node.label]
     groups = [[child.name for child in node.children if child.name in group] for group in spec.exclusions]

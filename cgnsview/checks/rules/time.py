@@ -1,11 +1,11 @@
-"""Steps in time, and the tables that say what belongs to each."""
+"""Rules on time steps and their pointer tables."""
 
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from cgnsview.checks.advice import fix_at, is_obscure, leads_to_obscure, some_of, suggestion
+from cgnsview.checks.advice import fix_at, is_unidentified, leads_to_unidentified, some_of, suggestion
 from cgnsview.checks.rule import Problem, Severity, rule
 from cgnsview.sids import references, views
 from cgnsview.sids.nodes.physics import POINTER_COUNTS
@@ -96,13 +96,13 @@ def _agreed_steps(place: Place) -> int | None:
 
 @rule("missing-iterative-data", Severity.ERROR, "CGNSBase_t")
 def missing_iterative_data(place: Place) -> Iterator[Problem]:
-    """Zones say what belongs to each step, but their base does not define the steps.
+    """Zones have ZoneIterativeData, but their base does not define the time steps.
 
-    The CGNS library ignores ZoneIterativeData unless the base has a BaseIterativeData. Where it points at
-    nothing, nothing is lost, and this is a warning.
+    The CGNS library ignores ZoneIterativeData unless the base has a BaseIterativeData. If the
+    ZoneIterativeData holds no pointers, no information is lost, and the finding is a warning.
     """
     children = place.node.children
-    if views.base_iterative_data(place) or any(map(is_obscure, children)):
+    if views.base_iterative_data(place) or any(map(is_unidentified, children)):
         return
     found = [(zone, data) for zone in children for data in zone.children if data.label in _ZONE_DATA]
     if found:
@@ -118,7 +118,7 @@ def missing_iterative_data(place: Place) -> Iterator[Problem]:
 
 @rule("unordered-steps", Severity.WARNING, "BaseIterativeData_t")
 def unordered_steps(place: Place) -> Iterator[Problem]:
-    """TimeValues or IterationValues go backwards, or are not finite.
+    """TimeValues or IterationValues decrease, or are not finite.
 
     This usually comes from a restart that appended to an older run. Viewers sort or drop such steps.
     """
@@ -151,9 +151,10 @@ def unordered_steps(place: Place) -> Iterator[Problem]:
     blocked_by=("wrong-step-count", "wrong-name"),
 )
 def wrong_pointer_table(place: Place) -> Iterator[Problem]:
-    """ZonePointers does not fit NumberOfZones, or FamilyPointers does not fit NumberOfFamilies.
+    """ZonePointers does not match NumberOfZones, or FamilyPointers does not match NumberOfFamilies.
 
-    Each needs the other. The table has a row of names per step, as long as the largest count.
+    The table and its counts must both be present. The table has one row of names for each step, and each row
+    is as long as the largest count.
     """
     for table_name, count_name in POINTER_COUNTS.items():
         counts, table = place.node.child(count_name), place.node.child(table_name)
@@ -180,8 +181,8 @@ def wrong_pointer_table(place: Place) -> Iterator[Problem]:
 def dangling_pointer(place: Place) -> Iterator[Problem]:
     """A table of pointers names a solution, grid, zone or other node that does not exist.
 
-    That step cannot be loaded. Write Null for a step that has no such node. In a table that the standard
-    does not define, or one of families, this is a warning. So it is where the names only lack a prefix, as
+    The time step cannot be loaded. Write Null for a step that has no such node. In a non-standard table, or
+    in a table of families, the finding is a warning. It is also a warning if the names only lack a prefix, as
     when SolutionAtStep1 stands for both VertexSolutionAtStep1 and CellCenterSolutionAtStep1.
     """
     for table in place.children("DataArray_t"):
@@ -204,4 +205,4 @@ def dangling_pointer(place: Place) -> Iterator[Problem]:
 
 def _exists(table: Place, name: str) -> bool:
     owner = table.enclosing("Zone_t", "ParticleZone_t", "CGNSBase_t")
-    return owner is None or references.resolve(table, name) is not None or leads_to_obscure(owner, name)
+    return owner is None or references.resolve(table, name) is not None or leads_to_unidentified(owner, name)

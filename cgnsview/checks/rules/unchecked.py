@@ -12,9 +12,10 @@ CHECK_FAILED = "check-failed"
 
 @rule(UNUSABLE_DATA, Severity.ERROR, ROOT_LABEL)
 def unusable_data(place: Place) -> Iterable[Problem]:
-    """Data cannot be read, or cannot be made sense of, and no other rule says why.
+    """Data cannot be read or interpreted, and no other rule reports the cause.
 
-    The checks that need it were not made. If the file is damaged or cut short, write or copy it again.
+    The checks that need this data were skipped. If the file is damaged or truncated, write or copy the file
+    again.
     """
     return ()
 
@@ -23,7 +24,7 @@ def unusable_data(place: Place) -> Iterable[Problem]:
 def check_failed(place: Place) -> Iterable[Problem]:
     """A rule stopped, for lack of memory or because of a bug in cgnsview.
 
-    This says nothing about the file, but what that rule looks for has not been checked. To report a bug,
+    The file may be valid, but that rule has not checked it. To report a bug,
     run `cgnsview check` with CGNSVIEW_DEBUG=1 in the environment, which shows where it happened.
     """
     return ()

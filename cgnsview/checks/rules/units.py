@@ -1,4 +1,4 @@
-"""Units, data class, exponents and conversion factors."""
+"""Rules on units, data class, exponents and conversion factors."""
 
 from collections.abc import Iterator
 
@@ -17,10 +17,10 @@ _ANGLE = units.QUANTITIES.index("Angle")
 
 @rule("missing-units", Severity.NOTE, "CGNSBase_t")
 def missing_units(place: Place) -> Iterator[Problem]:
-    """A base does not say in what units, or of what class, its coordinates are.
+    """A base does not give the units or the data class of its coordinates.
 
-    Whoever reads the file has to guess between metres and millimetres. DataClass and DimensionalUnits on
-    the base apply to everything in it.
+    A reader has to guess, for example between metres and millimetres. DataClass and DimensionalUnits on the
+    base apply to all nodes in the base.
     """
     zone = views.first(place.node, "Zone_t")
     if zone is None:
@@ -43,9 +43,10 @@ def missing_units(place: Place) -> Iterator[Problem]:
     "incomplete-units", Severity.NOTE, ("FlowSolution_t", "DiscreteData_t", "ParticleSolution_t", "BCData_t")
 )
 def incomplete_units(place: Place) -> Iterator[Problem]:
-    """Dimensional arrays have no units in force, or have a name of your own and no exponents.
+    """Dimensional arrays have no units, or have a non-standard name and no exponents.
 
-    A unit needs both: DimensionalUnits here or above, and either a standard name or DimensionalExponents.
+    The unit of an array is known only if two things are given: DimensionalUnits on the array or on an
+    ancestor, and either a standard name or DimensionalExponents.
     """
     inherited = units.data_class_of(place)
     no_units, no_exponents = [], []
@@ -71,7 +72,8 @@ def incomplete_units(place: Place) -> Iterator[Problem]:
 def wrong_exponents(place: Place) -> Iterator[Problem]:
     """An array's exponents contradict its standard name or its data class.
 
-    Either the exponents or the name is wrong, and a program that converts units will scale the values badly.
+    Either the exponents or the name is wrong, and a program that converts units will scale the values
+    wrongly.
     """
     array = place.parent
     if array is None or array.node.label != "DataArray_t":
@@ -106,7 +108,7 @@ def _shown(exponents: Exponents) -> str:
 
 @rule("wrong-conversion", Severity.WARNING, "DataConversion_t")
 def wrong_conversion(place: Place) -> Iterator[Problem]:
-    """A DataConversion cannot be applied, or sits on data whose class says that it is not used.
+    """A DataConversion has invalid factors, or belongs to data whose DataClass does not use a conversion.
 
     The factors turn NormalizedByDimensional values into dimensional ones: value × scale + offset.
     """

@@ -1,10 +1,10 @@
-"""The data types, shapes and enumerated values of nodes."""
+"""Rules on the data types, shapes and enumerated values of nodes."""
 
 import math
 from collections.abc import Iterator
 from functools import partial
 
-from cgnsview.checks.advice import fix_at, part_spoilt, some_of, suggestion
+from cgnsview.checks.advice import fix_at, part_broken_by, some_of, suggestion
 from cgnsview.checks.rule import Fix, Part, Problem, Severity, rule
 from cgnsview.sids import enumerations, views
 from cgnsview.sids.spec import INTEGER_TYPES, REAL_TYPES
@@ -52,11 +52,11 @@ _INDEX_ARRAYS = {
     fixes="Convert a small array to the right type, where no value changes.",
 )
 def wrong_data_type(place: Place) -> list[Problem]:
-    """A node's data are absent, or of a type that the standard does not allow there.
+    """The data of a node is missing, or has a type that the standard does not allow for that node.
 
-    The CGNS library refuses the whole file over one such node. Data on a node that should have none are
-    only a warning, since readers ignore them. So is a zone's name in a subregion, where some overset
-    solvers keep their interpolation data.
+    The CGNS library refuses the whole file because of one such node. Data on a node that should have none is
+    only a warning, because readers ignore that data. A zone name as the value of a subregion is also a
+    warning, because some overset solvers store their interpolation data in that form.
     """
     node, spec = place.node, spec_of(place)
     if spec is None:
@@ -72,7 +72,7 @@ def wrong_data_type(place: Place) -> list[Problem]:
         return [Problem(message, severity=Severity.WARNING)]
     if found == "MT":
         message = f"{node.name} has no value; it needs {_what(spec)} ({some_of(allowed, 'or')})"
-        return [Problem(message, breaks=part_spoilt(place))]
+        return [Problem(message, breaks=part_broken_by(place))]
     if node.label == "ZoneSubRegion_t" and views.find_zone(place, views.text(node)):
         message = (
             f"{node.name} holds a zone's name, as only some solvers allow; the standard requires "
@@ -85,7 +85,9 @@ def wrong_data_type(place: Place) -> list[Problem]:
         "convert the data" if found != "C1" and "C1" not in allowed else f"the value must be {_what(spec)}"
     )
     return [
-        Problem(message, fix=fix, breaks=Part.NONE if found in INTEGER_TYPES and fix else part_spoilt(place))
+        Problem(
+            message, fix=fix, breaks=Part.NONE if found in INTEGER_TYPES and fix else part_broken_by(place)
+        )
     ]
 
 
@@ -105,7 +107,9 @@ def _what(spec: NodeSpec) -> str:
         return f"one of {some_of(spec.enumeration[2:], 'or')}"
     if spec.kind is Kind.REFERENCE:
         return f"the name of a {some_of(spec.refers_to, 'or')}"
-    return some_of(spec.fields) if spec.fields else "numbers" if spec.kind is Kind.ANY else spec.kind.value
+    if spec.fields:
+        return some_of(spec.fields)
+    return "numbers" if spec.kind is Kind.ANY else spec.kind.value
 
 
 def _conversion(place: Place, allowed: tuple[str, ...]) -> Fix | None:
@@ -116,7 +120,7 @@ def _conversion(place: Place, allowed: tuple[str, ...]) -> Fix | None:
             converted = cast(values, data_type)
         except EditError:
             continue
-        # A version stamp has no digits to lose.
+        # CGNSLibraryVersion has no digits to lose.
         if (converted == values).all() or place.node.label == "CGNSLibraryVersion_t":
             edit = partial(edits.update, path=place.path, value=converted)
             return fix_at(place, f"Convert the data to {data_type}", edit)
@@ -127,8 +131,9 @@ def _conversion(place: Place, allowed: tuple[str, ...]) -> Fix | None:
 def double_precision_vector(place: Place) -> Iterator[Problem]:
     """The arrays of a Periodic, Gravity, Axisymmetry or RotatingCoordinates node are R8.
 
-    The SIDS just say "real", and Python tools accept either. But the file mapping says R4, and the CGNS
-    library refuses the file. Converting rounds the values to seven digits, so that is left to you.
+    The SIDS say only "real", and Python tools accept both R4 and R8. But the file mapping specifies R4, and
+    the CGNS library refuses the file. Converting rounds the values to seven digits, so there is no automatic
+    fix.
     """
     reserved = SPECS[place.node.label].reserved
     names = [
@@ -140,7 +145,7 @@ def double_precision_vector(place: Place) -> Iterator[Problem]:
 
 @rule("wrong-shape", Severity.ERROR, sorted(LABELS - _SHAPED_ELSEWHERE), breaks=Part.MESH)
 def wrong_shape(place: Place) -> list[Problem]:
-    """A small node holds more or fewer values than the standard gives it.
+    """A small node holds more or fewer values than the standard specifies.
 
     Examples are a RotationAngle of one value in a 3-D base, and a table of four units instead of five.
     """
@@ -158,7 +163,9 @@ def wrong_shape(place: Place) -> list[Problem]:
         wanted = f"have the shape {sizes(expected)}"
     meaning = spec.fields or [axis for axis in spec.shape or () if isinstance(axis, str)]
     message = f"{node.name} has the shape {sizes(node.shape)}, but must {wanted}"
-    return [Problem(message + (f" ({some_of(meaning)})" if meaning else ""), breaks=_spoilt_by_shape(place))]
+    return [
+        Problem(message + (f" ({some_of(meaning)})" if meaning else ""), breaks=_part_broken_by_shape(place))
+    ]
 
 
 def _shape_wanted(place: Place, spec: NodeSpec) -> tuple[int | None, ...] | None:
@@ -180,9 +187,9 @@ def _shape_wanted(place: Place, spec: NodeSpec) -> tuple[int | None, ...] | None
     return expected_shape(place, spec) if above in SPECS and node.label in SPECS[above].by_label else None
 
 
-def _spoilt_by_shape(place: Place) -> Part:
+def _part_broken_by_shape(place: Place) -> Part:
     is_bounding_box = place.node.label == "GridCoordinates_t" or place.node.name == "BoundingBox"
-    return Part.NONE if is_bounding_box else part_spoilt(place)
+    return Part.NONE if is_bounding_box else part_broken_by(place)
 
 
 def _fits(place: Place, shape: tuple[int, ...], expected: tuple[int | None, ...]) -> bool:
@@ -206,8 +213,9 @@ def _fits(place: Place, shape: tuple[int, ...], expected: tuple[int | None, ...]
 def unknown_enumeration(place: Place) -> list[Problem]:
     """A value is not one of the choices that the standard gives, such as a BC type or a unit.
 
-    Letter case counts, and the CGNS library refuses the file. A value that belongs to a related list, which
-    the library accepts, is a warning. For a choice of your own, write UserDefined and add a descriptor.
+    Values are case-sensitive, and the CGNS library refuses a file with an unknown value. A value from a
+    related enumeration, which the library accepts, is a warning. For your own value, write UserDefined and
+    add a descriptor.
     """
     node, spec = place.node, SPECS[place.node.label]
     if spec.field_enumerations:
@@ -224,7 +232,7 @@ def unknown_enumeration(place: Place) -> list[Problem]:
         right = views.zone_type(place)
     if right is None:
         message = f"{what}; {suggestion(value, choices, f'use {_what(spec)}')}"
-        return [Problem(message, breaks=part_spoilt(place))]
+        return [Problem(message, breaks=part_broken_by(place))]
     fix = fix_at(
         place, f"Change the value to {right}", partial(edits.set_value, path=place.path, value=right)
     )
@@ -249,21 +257,21 @@ def _tolerated(label: str) -> set[str]:
 
 def _unknown_units(place: Place, spec: NodeSpec) -> Iterator[Problem]:
     names = views.names(place.node) if place.node.shape == spec.shape else []
-    wrong, mended = [], []
+    wrong, corrected = [], []
     for name, quantity, choices in zip(names, spec.fields, spec.field_enumerations, strict=False):
         # The library itself used to write Celcius, and still reads it.
         right = (
             name if name == "Celcius" and quantity == "Temperature" else enumerations.canonical(name, choices)
         )
-        mended.append(right)
+        corrected.append(right)
         if right != name:
             advice = (
                 f"write {right}" if right else suggestion(name, choices, f"use {some_of(choices[2:], 'or')}")
             )
             wrong.append(f"'{name}' is not a unit of {quantity}; {advice}")
     if wrong:
-        edit = partial(edits.set_value, path=place.path, value=mended)
-        fix = fix_at(place, "Correct the spelling of the units", edit) if all(mended) else None
+        edit = partial(edits.set_value, path=place.path, value=corrected)
+        fix = fix_at(place, "Correct the spelling of the units", edit) if all(corrected) else None
         yield Problem(". ".join(wrong).replace("?.", "?"), fix=fix, breaks=Part.NONE)
 
 
@@ -285,8 +293,8 @@ def unknown_element_type(place: Place) -> Iterator[Problem]:
 def mixed_integer_types(place: Place) -> Iterator[Problem]:
     """A zone's sizes, element arrays and point sets are partly I4 and partly I8.
 
-    The CGNS library converts as it reads, but programs that map the arrays directly expect one width.
-    `cgnsview convert` can give the whole file either.
+    The CGNS library converts as it reads, but programs that map the arrays directly expect one integer type.
+    `cgnsview convert` can convert the whole file to either type.
     """
     own = place.node.data_type
     if own not in INTEGER_TYPES:

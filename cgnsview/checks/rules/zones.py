@@ -1,10 +1,10 @@
-"""The dimensions of bases, and the sizes of zones."""
+"""Rules on the dimensions of bases and the sizes of zones."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from cgnsview.checks.advice import is_obscure
+from cgnsview.checks.advice import is_unidentified
 from cgnsview.checks.patches import is_surface
 from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
 from cgnsview.mesh.cover import boundary_vertices
@@ -24,8 +24,8 @@ _VERTICES, _CELLS, _BOUNDARY = range(3)
 def bad_base_dimensions(place: Place) -> Iterator[Problem]:
     """A base's cell or physical dimension is impossible.
 
-    Both run from 1 to 3, and cells cannot have more dimensions than the space that they lie in. Only a base
-    without zones of mesh, such as one of particles, may have cell dimension 0.
+    Both dimensions must be from 1 to 3, and the cell dimension cannot exceed the physical dimension. Only a
+    base without mesh zones, such as a base of particles, may have cell dimension 0.
     """
     values = views.integers(place.node)
     if len(values) != 2:
@@ -47,7 +47,7 @@ def empty_base(place: Place) -> Iterator[Problem]:
     """
     bases = place.root.node.labelled("CGNSBase_t")
     nodes = (node for holder in (place.root.node, *bases) for node in holder.children)
-    if any(node.label in ("Zone_t", "ParticleZone_t") or is_obscure(node) for node in nodes):
+    if any(node.label in ("Zone_t", "ParticleZone_t") or is_unidentified(node) for node in nodes):
         return
     if not bases:
         yield Problem("The file has no base; add a base with a zone")
@@ -59,9 +59,9 @@ def empty_base(place: Place) -> Iterator[Problem]:
 def bad_zone_size(place: Place) -> Iterator[Problem]:
     """A zone's value is not a table of sizes, or holds sizes that no mesh can have.
 
-    The value has a row for each index direction, and so one for an unstructured zone. Its columns count the
-    vertices, the cells and the sorted boundary vertices. A table that is stored flat is a warning, and so is
-    an unstructured zone with no vertices, which partitioned files may hold.
+    The value has one row for each index direction, so an unstructured zone has one row. The columns count the
+    vertices, the cells and the sorted boundary vertices. A table that is stored flat is a warning. An
+    unstructured zone with no vertices, which partitioned files may hold, is also a warning.
     """
     table, shape = views.zone_sizes(place), place.node.shape
     structured = views.zone_type(place) == "Structured"
@@ -95,24 +95,26 @@ def bad_zone_size(place: Place) -> Iterator[Problem]:
     fixes="Set the vertex count to that of the coordinates, where the cells confirm it",
 )
 def wrong_vertex_count(place: Place) -> Iterator[Problem]:
-    """A zone states another number of vertices than all its coordinate arrays hold.
+    """The vertex count of a zone differs from the size of all its coordinate arrays.
 
-    Readers size their arrays by the stated number. If the arrays include ghost layers, they need a Rind.
+    Readers allocate their arrays from the vertex count. If the coordinate arrays include ghost layers, the
+    grid needs a Rind.
     """
     zone = load_zone(place)
     if not zone.has_points or zone.coordinates.core_shape == zone.declared_vertices:
         return
-    held = zone.coordinates.core_shape
+    stored_shape = zone.coordinates.core_shape
     if len({array.size for array in zone.coordinates.arrays.values()}) > 1:
         return
     if isinstance(zone, UnstructuredZone):
         highest = max((section.id_range[1] for section in zone.sections if section.id_range), default=0)
-        confirmed = highest == held[0]
+        confirmed = highest == stored_shape[0]
     else:
-        confirmed = tuple(count + 1 for count in zone.declared_cells) == held
-    fix = _set_sizes(place, _VERTICES, held, "vertex count") if confirmed else None
+        confirmed = tuple(count + 1 for count in zone.declared_cells) == stored_shape
+    fix = _set_sizes(place, _VERTICES, stored_shape, "vertex count") if confirmed else None
     found = (
-        f"The zone states {sizes(zone.declared_vertices)} vertices, but its coordinates hold {sizes(held)}"
+        f"The zone states {sizes(zone.declared_vertices)} vertices, but its coordinates hold "
+        f"{sizes(stored_shape)}"
     )
     yield Problem(f"{found}; correct the zone's size, the arrays or their Rind", entry=0, fix=fix)
 
@@ -127,11 +129,11 @@ def wrong_vertex_count(place: Place) -> Iterator[Problem]:
     fixes="Set the cell count to the number of cells that the zone has",
 )
 def wrong_cell_count(place: Place) -> Iterator[Problem]:
-    """A zone states another number of cells than it has.
+    """The cell count of a zone differs from the number of cells that the zone has.
 
     A structured zone has one cell fewer than vertices in each direction. The cells of an unstructured zone
-    are its elements of the highest dimension, so boundary faces and rind elements do not count. There is no
-    fix where it looks as if cells had been lost.
+    are its elements of the highest dimension, so boundary faces and rind elements are not counted. No fix is
+    offered if cells seem to be missing.
     """
     zone = load_zone(place)
     stated, actual = zone.declared_cells, true_cells(zone)
@@ -184,9 +186,10 @@ def _cells_were_lost(zone: UnstructuredZone, only_surfaces: bool) -> bool:
 def zone_dimension_mismatch(place: Place) -> Iterator[Problem]:
     """A zone's cells do not have the dimension that its base states.
 
-    Some pre-processors keep surfaces in a 3-D base, or store a surface as a 3-D block of one plane. Viewers
-    cope with that, but a solver expects every zone of a base to have the base's CellDimension. Elements of
-    more dimensions than the base allows, with no zone that fits it, are an error.
+    Some pre-processors store surfaces in a 3-D base, or store a surface as a 3-D block of one plane. Viewers
+    accept that, but a solver expects every zone of a base to have the CellDimension of the base. The finding
+    is an error if the dimension of the elements exceeds CellDimension and no zone of the base matches
+    CellDimension.
     """
     zone, dimensions = load_zone(place), views.base_dimensions(place)
     if dimensions is None:
@@ -212,7 +215,7 @@ def zone_dimension_mismatch(place: Place) -> Iterator[Problem]:
 
 
 def _evident_dimension(zone: Place) -> int:
-    """As far as it shows without reading a section. MIXED could hold anything, so it counts for nothing."""
+    """The cell dimension that is known without reading a section. MIXED sections are ignored."""
     if views.zone_type(zone) == "Structured":
         return zone.node.shape[0] if zone.node.shape else 0
     codes = [code for node in zone.node.labelled("Elements_t") for code in views.integers(node)[:1]]
@@ -228,10 +231,10 @@ def _evident_dimension(zone: Place) -> int:
     fixes="Set VertexSizeBoundary to 0, which means that the vertices are not sorted",
 )
 def wrong_boundary_vertex_count(place: Place) -> Iterator[Problem]:
-    """A zone's VertexSizeBoundary does not count boundary vertices that come first.
+    """A zone's VertexSizeBoundary is not the number of boundary vertices at the start of the vertex list.
 
-    It is 0 unless the vertices of an unstructured zone are sorted, with all those on the boundary before the
-    others. A count above that of all the vertices is an error.
+    The value must be 0 unless the vertices of an unstructured zone are sorted with all boundary vertices
+    first. A value larger than the number of vertices is an error.
     """
     table = views.zone_sizes(place)
     if table is None or not table[:, _BOUNDARY].any():

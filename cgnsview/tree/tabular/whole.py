@@ -22,36 +22,59 @@ class Entry:
 
 @dataclass(frozen=True)
 class Statistics:
-    """The extremes leave NaN out, and are of the magnitude where the values are complex."""
+    """`minimum` and `maximum` ignore NaN; `finite_range` ignores infinity too.
+
+    Complex values are compared by magnitude. `first_nan` and `first_non_finite` are flat positions.
+    """
 
     minimum: Entry | None
     maximum: Entry | None
     nan_count: int
     first_nan: int | None
+    finite_range: tuple[float, float]
+    non_finite_count: int
+    first_non_finite: int | None
 
 
-def statistics(data: Array) -> Statistics:
-    return memo(data, "statistics", (), lambda: _statistics(data))
+def statistics(data: Array, *, report_progress: bool = True) -> Statistics:
+    return memo(data, "statistics", (), lambda: _statistics(data, report_progress))
 
 
-def _statistics(data: Array) -> Statistics:
-    minimum = maximum = first_nan = None
-    nan_count = 0
-    for start, values in data.chunks():
-        checkpoint(start / data.size)
-        values = np.abs(values) if values.dtype.kind == "c" else values
-        nan = np.isnan(values)
-        valid = np.flatnonzero(~nan)
-        nan_count += values.size - valid.size
-        if first_nan is None and valid.size < values.size:
-            first_nan = start + int(nan.argmax())
-        if valid.size:
-            low, high = valid[values[valid].argmin()], valid[values[valid].argmax()]
-            if minimum is None or values[low] < minimum.value:
-                minimum = Entry(values[low], start + int(low))
-            if maximum is None or values[high] > maximum.value:
-                maximum = Entry(values[high], start + int(high))
-    return Statistics(minimum, maximum, nan_count, first_nan)
+def _statistics(data: Array, report_progress: bool) -> Statistics:
+    minimum = maximum = first_nan = first_non_finite = None
+    nan_count = non_finite_count = 0
+    finite_low, finite_high = math.inf, -math.inf
+    for start, stored in data.chunks():
+        if report_progress:
+            checkpoint(start / data.size)
+        values = np.abs(stored) if stored.dtype.kind == "c" else stored
+        low, high = int(values.argmin()), int(values.argmax())
+        finite_values = values[[low, high]]
+        # NaN and infinity show in the extremes, so a finite chunk needs no second pass.
+        if not np.isfinite(finite_values).all():
+            finite, nan = np.isfinite(stored), np.isnan(values)
+            finite_values = values[finite]
+            non_finite_count += values.size - finite_values.size
+            nan_count += int(nan.sum())
+            if first_non_finite is None and not finite.all():
+                first_non_finite = start + int(finite.argmin())
+            if first_nan is None and nan.any():
+                first_nan = start + int(nan.argmax())
+            valid = np.flatnonzero(~nan)
+            if not valid.size:
+                continue
+            low, high = int(valid[values[valid].argmin()]), int(valid[values[valid].argmax()])
+        if finite_values.size:
+            finite_low = min(finite_low, float(finite_values.min()))
+            finite_high = max(finite_high, float(finite_values.max()))
+        if minimum is None or values[low] < minimum.value:
+            minimum = Entry(values[low], start + low)
+        if maximum is None or values[high] > maximum.value:
+            maximum = Entry(values[high], start + high)
+    finite_range = (finite_low, finite_high)
+    return Statistics(
+        minimum, maximum, nan_count, first_nan, finite_range, non_finite_count, first_non_finite
+    )
 
 
 def converted(data: Array, data_type: str) -> Array:

@@ -74,7 +74,7 @@ def test_mirroring_keeps_overset_points_where_they_are():
 
 
 @pytest.mark.parametrize("name", ["TETRA_4", "TRI_3"])
-def test_a_vertex_pushed_through_a_side_is_a_fold_that_mirroring_cannot_mend(name):
+def test_a_vertex_pushed_through_a_side_is_a_fold_that_mirroring_cannot_fix(name):
     mesh = mesh_of(name, segments=3)
     passes(mesh.tree(), "inverted-cell")
     mesh.points[mesh.cells[0, 0], : element_type(name).dimension] = 0.25
@@ -98,9 +98,9 @@ def test_corners_in_the_wrong_order_are_untwisted(name, order, rows):
     sound = connectivity(mesh.tree())
     mesh.cells[rows] = mesh.cells[rows][:, order]
     assert len(fires(mesh.tree(), "twisted-cell", alone=rows == [3]).elements) == len(mesh.cells[rows])
-    mended = fixed(mesh.tree(), "twisted-cell")
-    assert not shape_faults(mended)
-    assert sorted(connectivity(mended)) == sorted(sound)
+    corrected = fixed(mesh.tree(), "twisted-cell")
+    assert not shape_faults(corrected)
+    assert sorted(connectivity(corrected)) == sorted(sound)
 
 
 @pytest.mark.parametrize(("place", "rule"), [(0.6, "concave-cell"), (0.3, "twisted-cell")])
@@ -139,7 +139,7 @@ def test_a_cell_as_thin_as_the_rounding_of_r4_is_a_warning():
 
 
 @pytest.mark.parametrize("dtype", ["f4", "f8"])
-def test_polar_axes_wedges_and_boundary_layers_are_sound(dtype):
+def test_polar_axes_wedges_and_boundary_layers_are_valid(dtype):
     radius, angle, height = np.moveaxis(lattice(4, 9, 3), -1, 0)
     polar = np.stack([radius * np.cos(angle / 2) + 70, radius * np.sin(angle / 2) - 30, height], axis=-1)
     layer = lattice(4, 4, 4) * [1, 1e-9, 1] + [1e4, 0, 1e4]
@@ -152,7 +152,7 @@ def test_polar_axes_wedges_and_boundary_layers_are_sound(dtype):
         assert shape_faults(root) == []
 
 
-def test_a_collapsed_curved_cell_is_sound():
+def test_a_collapsed_curved_cell_is_valid():
     element = element_type("HEXA_27")
     points = element.nodes.copy()
     points[:, 0] *= 1 - points[:, 1]
@@ -219,7 +219,7 @@ def test_a_top_turned_by_one_corner_is_twisted_although_its_jacobian_is_positive
     assert connectivity(fixed(mesh.tree(), "twisted-cell")) == sound
 
 
-def test_a_mesh_that_winds_like_a_screw_is_sound():
+def test_a_mesh_that_winds_like_a_screw_is_valid():
     def screw(points):
         turned = (points[:, 0] + 1j * points[:, 1]) * np.exp(1.2j * points[:, 2] / np.unique(points[:, 2])[1])
         return np.column_stack([turned.real, turned.imag, points[:, 2]])

@@ -14,7 +14,7 @@ def saved(folder):
     return path
 
 
-def test_wrong_attribute_is_mended_in_the_saved_file(tmp_path):
+def test_wrong_attribute_is_fixed_in_the_saved_file(tmp_path):
     path = saved(tmp_path)
     with cgnsview.open(path) as document:
         passes(document.root, "nonstandard-storage")
@@ -29,7 +29,7 @@ def test_wrong_attribute_is_mended_in_the_saved_file(tmp_path):
         assert file[LEFT].attrs["name"] == b"Left"
 
 
-def test_a_habit_of_the_writer_is_one_finding_with_one_fix(tmp_path):
+def test_a_pattern_of_the_writer_is_one_finding_with_one_fix(tmp_path):
     path = saved(tmp_path)
     with h5py.File(path, "r+") as file:
         groups = [file[LEFT]]

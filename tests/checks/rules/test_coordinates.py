@@ -31,7 +31,7 @@ def cylinder():
     return edits.insert(root, GRID, build.named("Rind_t", [0, 0, 0, 0, 1, 1]))
 
 
-def test_cylindrical_coordinates_with_rind_are_sound():
+def test_cylindrical_coordinates_with_rind_are_valid():
     assert [finding.rule for finding in findings(cylinder()) if finding.severity == "error"] == []
 
 

@@ -52,12 +52,12 @@ def joins(root, zone="A"):
 
 
 def closed(root):
-    """The tree with its missing joins made, which have to be sound."""
-    mended = fixed(root, "missing-interface")
-    assert faults(mended) == []
-    passes(mended, "interface-gap")
-    passes(mended, "opposite-order-differs")
-    return mended
+    """The tree with its missing interfaces made, which have to be valid."""
+    corrected = fixed(root, "missing-interface")
+    assert faults(corrected) == []
+    passes(corrected, "interface-gap")
+    passes(corrected, "opposite-order-differs")
+    return corrected
 
 
 @pytest.mark.parametrize("structured", [True, False])
@@ -112,9 +112,9 @@ def test_interfaces_of_different_time_steps_do_not_overlap():
 
 @pytest.mark.parametrize("turn", TURNS[::3])
 def test_blocks_that_touch_are_joined(turn):
-    mended = closed(two_blocks(turn, joined=False))
+    corrected = closed(two_blocks(turn, joined=False))
     for name in ("PointRange", "PointRangeDonor", "Transform"):
-        assert value(mended, f"{A}/{name}") == value(two_blocks(turn), f"{A}/{name}")
+        assert value(corrected, f"{A}/{name}") == value(two_blocks(turn), f"{A}/{name}")
 
 
 @pytest.mark.parametrize(("turn", "shape"), [((2, -1), (3, 4)), ((-1,), (3,))])

@@ -49,9 +49,9 @@ def test_zero_based_connectivity(sound, shifts):
     for name, shift in shifts.items():
         root = edits.set_value(root, ids(name), value(root, ids(name)) - np.array(shift, "i4"))
     fires(root, "zero-based-connectivity")
-    mended = fixed(root, "zero-based-connectivity")
+    corrected = fixed(root, "zero-based-connectivity")
     for section in sound.child("Base").child("Zone").labelled("Elements_t"):
-        assert (value(mended, ids(section.name)) == value(sound, ids(section.name))).all()
+        assert (value(corrected, ids(section.name)) == value(sound, ids(section.name))).all()
 
 
 @pytest.mark.parametrize(

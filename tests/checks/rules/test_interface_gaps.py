@@ -58,10 +58,10 @@ def test_all_eight_orientations_of_a_square_are_recovered(turn):
         if tuple(transform) != turn:
             root = oriented(sound, A, transform)
             (finding,) = Checker(RULES).check(root).findings
-            mended = finding.fix.edit(root)
+            corrected = finding.fix.edit(root)
             assert (finding.rule, finding.path) == ("twisted-interface", f"{A}/Transform")
             assert all(
-                value(mended, f"{A}/{name}") == value(sound, f"{A}/{name}")
+                value(corrected, f"{A}/{name}") == value(sound, f"{A}/{name}")
                 for name in ("Transform", "PointRangeDonor")
             )
             twisted += 1
@@ -73,8 +73,8 @@ def test_a_twist_on_both_sides_is_one_finding_and_one_fix(transform):
     back = [1, *(np.sign(transform[axis]) * (axis + 1) for axis in np.argsort(np.abs(transform))[1:])]
     root = oriented(oriented(two_blocks(), A, transform), B, back)
     fires(root, "twisted-interface")
-    mended = fixed(root, "twisted-interface")
-    assert value(mended, f"{A}/Transform") == value(mended, f"{B}/Transform") == [1, 2, 3]
+    corrected = fixed(root, "twisted-interface")
+    assert value(corrected, f"{A}/Transform") == value(corrected, f"{B}/Transform") == [1, 2, 3]
 
 
 def test_a_twist_in_two_dimensions():
@@ -94,9 +94,10 @@ def test_shuffled_lists_are_put_back(location, hybrid, sides):
         shuffled = np.random.default_rng(seed).permutation(value(sound, f"{side}/PointListDonor"), axis=1)
         root = edits.set_value(root, f"{side}/PointListDonor", shuffled)
     fires(root, "twisted-interface")
-    mended = fixed(root, "twisted-interface")
+    corrected = fixed(root, "twisted-interface")
     assert all(
-        value(mended, f"{side}/PointListDonor") == value(sound, f"{side}/PointListDonor") for side in (A, B)
+        value(corrected, f"{side}/PointListDonor") == value(sound, f"{side}/PointListDonor")
+        for side in (A, B)
     )
 
 
@@ -161,9 +162,9 @@ def test_a_wrong_angle_on_both_sides_is_one_finding_and_one_fix(dimension, store
     assert faults(sector(40, right, unit, dimension)) == []
     root = sector(40, stored, unit, dimension)
     assert fires(root, "wrong-periodicity").path.endswith("RotationAngle")
-    mended = fixed(root, "wrong-periodicity")
+    corrected = fixed(root, "wrong-periodicity")
     for side, sign in ((LOW, 1), (HIGH, -1)):
-        assert value(mended, f"{side}/RotationAngle") == pytest.approx(
+        assert value(corrected, f"{side}/RotationAngle") == pytest.approx(
             (0, 0, sign * right) if dimension == 3 else (sign * right, 0)
         )
 
@@ -179,9 +180,9 @@ def test_the_geometry_gives_translation_and_centre(sides, name, wrong):
     for side in sides:
         root = edits.set_value(root, f"{side}/{name}", wrong)
     assert fires(root, "wrong-periodicity").path in [f"{side}/{name}" for side in sides]
-    mended = fixed(root, "wrong-periodicity")
+    corrected = fixed(root, "wrong-periodicity")
     for side in (LOW, HIGH):
-        assert value(mended, f"{side}/{name}") == pytest.approx(value(sound, f"{side}/{name}"), abs=1e-5)
+        assert value(corrected, f"{side}/{name}") == pytest.approx(value(sound, f"{side}/{name}"), abs=1e-5)
 
 
 def test_a_rotation_on_what_is_really_a_translation():
@@ -228,7 +229,7 @@ def test_a_twist_and_a_wrong_sign_at_once():
 @pytest.mark.parametrize(
     ("stored", "word", "severity"), [(40, "degrees", "warning"), (np.radians(40), "radians", "note")]
 )
-def test_an_angle_without_a_unit_is_read_as_it_closes(stored, word, severity):
+def test_an_angle_without_a_unit_is_read_as_it_matches(stored, word, severity):
     root = sector(40, stored, None)
     finding = fires(root, "periodic-angle-without-unit")
     assert word in finding.message and finding.severity == severity

@@ -76,13 +76,13 @@ def across_bases(donor="Other/B"):
     return edits.move(edits.insert(root, "/", build.base("Other", 3, 3)), "/Base/B", "/Other")
 
 
-def test_joins_across_bases_are_measured_and_mended():
+def test_interfaces_across_bases_are_measured_and_fixed():
     assert faults(across_bases()) == []
     twisted = edits.set_value(across_bases(), f"{A}/Transform", [1, -2, 3])
     assert value(fixed(twisted, "twisted-interface"), f"{A}/Transform") == [1, 2, 3]
     opposite = B.replace("Base", "Other", 1)
-    mended = fixed(edits.remove(across_bases(), opposite), "missing-opposite-interface")
-    assert Place(mended).at(opposite).node.value == "Base/A"
+    corrected = fixed(edits.remove(across_bases(), opposite), "missing-opposite-interface")
+    assert Place(corrected).at(opposite).node.value == "Base/A"
 
 
 def test_a_leading_slash_is_taken_off():

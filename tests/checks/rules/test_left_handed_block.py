@@ -81,7 +81,7 @@ def test_the_fix_refuses_where_it_cannot_tell_what_an_index_means():
 
 
 @pytest.mark.parametrize("source", ["demo", "cgns-examples/5blocks.cgns", "maia/S_twoblocks.cgns"])
-def test_joins_still_close_after_a_block_is_reversed_and_twice_changes_nothing(source):
+def test_interfaces_still_match_after_a_block_is_reversed_and_twice_changes_nothing(source):
     root = demo_tree() if source == "demo" else cgnsview.open(shared_file(f"corpus/{source}")).root
     before = sorted(each.rule for each in findings(root))
     blocks = [place.path for place in zones(root) if load_zone(place).structured]

@@ -108,7 +108,7 @@ def test_a_fix_is_refused_once_its_elements_have_changed():
 @pytest.mark.parametrize(
     ("name", "first"), [("HEXA_64", 0.27639), ("HEXA_125", 0.17267), ("QUAD_25", 0.17267)]
 )
-def test_gauss_lobatto_spacing_is_sound_and_can_be_reordered(name, first):
+def test_gauss_lobatto_spacing_is_valid_and_can_be_reordered(name, first):
     element = element_type(name)
     steps = [0, 1 / element.order, 1 - 1 / element.order, 1]
     nodes = np.interp(element.nodes, steps, [0, first, 1 - first, 1])
@@ -158,9 +158,9 @@ def test_quartic_elements_under_a_cubic_name(mixed):
     passes(sound, "mislabelled-element-type")
     mesh.sections["Cells"] = (element_type("QUAD_16"), mesh.cells)
     fires(mesh.tree(mixed), "mislabelled-element-type")
-    mended = fixed(mesh.tree(mixed), "mislabelled-element-type")
-    assert connectivity(mended) == connectivity(sound)
-    assert load_zone(zones(mended)[0]).cell_blocks[0].type.name == "QUAD_P4_16"
+    corrected = fixed(mesh.tree(mixed), "mislabelled-element-type")
+    assert connectivity(corrected) == connectivity(sound)
+    assert load_zone(zones(corrected)[0]).cell_blocks[0].type.name == "QUAD_P4_16"
 
 
 @pytest.mark.parametrize("path", gmsh_files())

@@ -30,9 +30,9 @@ def test_the_missing_side_is_created(sound, gone, left):
     passes(sound, "missing-opposite-interface")
     root = edits.remove(sound, gone.rpartition("/")[0])
     assert fires(root, "missing-opposite-interface").path == left
-    mended = fixed(root, "missing-opposite-interface")
-    assert faults(mended) == []
-    passes(mended, "interface-gap")
+    corrected = fixed(root, "missing-opposite-interface")
+    assert faults(corrected) == []
+    passes(corrected, "interface-gap")
 
 
 def test_the_faces_of_the_missing_side_are_not_also_uncovered():
@@ -44,8 +44,8 @@ def test_the_faces_of_the_missing_side_are_not_also_uncovered():
 
 def test_a_periodic_side_is_created_with_the_reverse_angle():
     root = edits.remove(sector(40), "/Base/A/ZoneGridConnectivity/High")
-    mended = fixed(root, "missing-opposite-interface")
-    assert value(mended, f"/Base/A/ZoneGridConnectivity/ToA/{PERIODIC}/RotationAngle") == [0, 0, -40]
+    corrected = fixed(root, "missing-opposite-interface")
+    assert value(corrected, f"/Base/A/ZoneGridConnectivity/ToA/{PERIODIC}/RotationAngle") == [0, 0, -40]
 
 
 def test_the_other_side_may_be_in_pieces_or_in_another_form():

@@ -12,7 +12,7 @@ from tests.checks.helpers import fires, fixed, passes
 from tests.checks.joined import A, brick, faults, interpolated, tree, value, warped
 from tests.checks.meshes import lattice, with_entry
 
-# The weights of the standard's tables at (r, s, t) = (0.2, 0.3, 0.4), the prism's with its misprint mended.
+# The weights of the standard's tables at (r, s, t) = (0.2, 0.3, 0.4), the prism's with its misprint fixed.
 WEIGHTS = {
     "BAR_2": [0.8, 0.2],
     "TRI_3": [0.5, 0.2, 0.3],
@@ -54,8 +54,8 @@ def test_receivers_are_rebuilt_in_each_linear_type(name):
     assert miss_of(join_at(Place(root).at(A))).distance < 1e-12
     wrong = in_element(name, (0.8, 0.05, 0.05))
     assert fires(wrong, "donor-misses-receiver").severity == "error"
-    mended = np.ravel(value(fixed(wrong, "donor-misses-receiver"), f"{A}/InterpolantsDonor"))
-    assert mended == pytest.approx((0.2, 0.3, 0.4)[: len(mended)])
+    corrected = np.ravel(value(fixed(wrong, "donor-misses-receiver"), f"{A}/InterpolantsDonor"))
+    assert corrected == pytest.approx((0.2, 0.3, 0.4)[: len(corrected)])
 
 
 def test_a_face_element_can_be_the_donor_and_ignores_the_third_interpolant():
@@ -128,11 +128,11 @@ def test_without_interpolants_the_receiver_is_near_its_cell():
     assert fires(root, "donor-misses-receiver").fix is None
 
 
-def test_a_mismatched_join_goes_through_periodic():
+def test_a_mismatched_interface_goes_through_periodic():
     root = edits.set_value(in_block(), "/Base/A/GridCoordinates/CoordinateX", lattice(2, 2, 2)[..., 0] + 21.5)
     assert faults(edits.insert(root, A, build.periodic(translation=(-20, 0, 0)))) == []
-    mended = fixed(edits.insert(root, A, build.periodic(translation=(20, 0, 0))), "donor-misses-receiver")
-    assert value(mended, f"{A}/GridConnectivityProperty/Periodic/Translation") == [-20, 0, 0]
+    corrected = fixed(edits.insert(root, A, build.periodic(translation=(20, 0, 0))), "donor-misses-receiver")
+    assert value(corrected, f"{A}/GridConnectivityProperty/Periodic/Translation") == [-20, 0, 0]
 
 
 def test_interpolants_mean_nothing_in_a_high_order_donor():

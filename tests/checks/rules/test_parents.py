@@ -56,8 +56,8 @@ def test_either_parent_may_come_first(kind):
 def test_parent_data_as_before_version_3_1():
     root = edits.insert(tetrahedra(), f"{ZONE}/Inner", build.array("ParentData", np.zeros((2, 4), "i4")))
     assert fires(root, "wrong-parent-elements").severity == "warning"
-    mended = value(fixed(root, "wrong-parent-elements"), f"{ZONE}/Inner/ParentData")
-    assert np.sort(mended[:, :2]).tolist() == [[1, 3], [2, 3]]
+    corrected = value(fixed(root, "wrong-parent-elements"), f"{ZONE}/Inner/ParentData")
+    assert np.sort(corrected[:, :2]).tolist() == [[1, 3], [2, 3]]
 
 
 def test_bad_parent_data():

@@ -173,7 +173,7 @@ def test_bad_region_dimension():
     passes(on_faces(2), "bad-region-dimension")
 
 
-def test_zero_based_bcs_are_one_finding_and_are_mended_together():
+def test_zero_based_bcs_are_one_finding_and_are_fixed_together():
     lists = {"Wall": [0, 1, 2], "Far": [1, 4, 5]}
     root = tetrahedra(
         build.zone_bc(*(build.bc(name, "BCWall", build.point_list(ids)) for name, ids in lists.items()))

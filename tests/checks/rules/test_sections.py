@@ -70,11 +70,11 @@ def test_connectivity_as_a_matrix_is_a_warning():
 def test_offsets_are_needed_from_version_4(make):
     old = convert_layout(make(), 3)
     passes(old, "bad-element-offsets")
-    mended = fixed(
+    corrected = fixed(
         edits.replace(old, "/CGNSLibraryVersion", build.library_version(4.2)), "bad-element-offsets"
     )
     for name in ("ElementStartOffset", "ElementConnectivity"):
-        assert (value(mended, f"{CELLS}/{name}") == value(make(), f"{CELLS}/{name}")).all()
+        assert (value(corrected, f"{CELLS}/{name}") == value(make(), f"{CELLS}/{name}")).all()
 
 
 @pytest.mark.parametrize(

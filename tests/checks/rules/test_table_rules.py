@@ -1,4 +1,4 @@
-"""The rules that follow the table of the standard: each fault is planted in one sound tree."""
+"""The rules that follow the table of the standard: each error is planted in one valid tree."""
 
 import numpy as np
 import pytest
@@ -29,7 +29,7 @@ STAMP = "/CGNSLibraryVersion"
 
 
 def rich_tree():
-    """The sound tree, with a node of each kind that a rule looks at."""
+    """The valid tree, with a node of each kind that a rule looks at."""
     root = sound_tree()
     equations = [Node("EquationDimension", '"int"', [3]), build.named("GasModel_t", "Ideal")]
     history = Node(
@@ -49,7 +49,7 @@ def rich_tree():
 
 
 def closed_tree():
-    """The sound tree with a BC on every outer face."""
+    """The valid tree with a BC on every outer face."""
     root = with_node("/Base/Right", build.zone_bc())
     for zone, faces in {LEFT: "jJkK", "/Base/Right": "IjJkK"}.items():
         for face in faces:
@@ -66,7 +66,7 @@ def polygon_tree(version):
 
 
 @pytest.mark.parametrize("root", [rich_tree(), polygon_tree(4.2), polygon_tree(3.4)])
-def test_sound_trees_pass(root):
+def test_valid_trees_pass(root):
     report = report_on(root)
     own = {name for name, rule in REGISTERED.items() if rule.check.__module__.rpartition(".")[2] in MODULES}
     if root.child("Base").child("Zone"):
@@ -97,12 +97,12 @@ def test_damaged_node():
 
 
 @pytest.mark.parametrize("version", [3.2, 0, 42])
-def test_version_stamp(version):
+def test_library_version(version):
     assert fires(polygon_tree(version), "wrong-version-stamp").severity is Severity.ERROR
     assert at(fixed(polygon_tree(version), "wrong-version-stamp"), STAMP).node.value[0] == 4
 
 
-def test_missing_version_stamp():
+def test_missing_library_version():
     assert fires(without(STAMP), "wrong-version-stamp").severity is Severity.WARNING
     fixed(without(STAMP), "wrong-version-stamp")
 

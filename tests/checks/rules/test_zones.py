@@ -22,7 +22,7 @@ from tests.checks.meshes import (
 
 
 @pytest.mark.parametrize("make", [block, tetrahedra, mixed, polyhedra])
-def test_sound_zones_have_no_errors(make):
+def test_valid_zones_have_no_errors(make):
     assert [finding.message for finding in findings(make()) if finding.severity == "error"] == []
 
 
@@ -75,7 +75,7 @@ def test_wrong_cell_count(make, entry, count):
     assert (value(fixed(root, "wrong-cell-count"), ZONE) == value(make(), ZONE)).all()
 
 
-def test_a_wrong_cell_count_does_not_condemn_a_sound_solution():
+def test_a_wrong_cell_count_does_not_condemn_a_valid_solution():
     root = tetrahedra(build.solution("Flow", "CellCenter", Density=np.ones(3)))
     assert "lower dimension" in fires(with_entry(root, ZONE, 1, 13), "wrong-cell-count").message
 
