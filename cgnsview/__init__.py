@@ -50,7 +50,7 @@ def open(path: str | os.PathLike[str]) -> Document:
 # The checks and the window are imported by name, so that they do not count as imports of every layer below.
 def check(tree: Document | Node | list) -> list[Finding]:
     """What is wrong with a document or a pyCGNS tree, as a list of findings."""
-    return list(importlib.import_module("cgnsview.checks.run").check_document(_document(tree)))
+    return list(importlib.import_module("cgnsview.checks.engine.run").check_document(_document(tree)))
 
 
 def fix(doc: Document, rules: str | Iterable[str] | None = None, unsafe: bool = False) -> list[Finding]:
@@ -62,7 +62,7 @@ def fix(doc: Document, rules: str | Iterable[str] | None = None, unsafe: bool = 
 
     if not isinstance(doc, Document):
         raise CgnsError("fix changes a document; make one from a pyCGNS tree with cgnsview.from_lists")
-    return list(importlib.import_module("cgnsview.checks.repair").fix_document(doc, rules, unsafe))
+    return list(importlib.import_module("cgnsview.checks.fixing").fix_document(doc, rules, unsafe))
 
 
 def show(tree: Document | Node | list) -> Document:

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from cgnsview.checks.registry import all_rules
+from cgnsview.checks.engine.registry import all_rules
 from cgnsview.checks.rule import Rule
 
 _INTRODUCTION = """\

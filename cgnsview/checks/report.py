@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from cgnsview.checks.rule import Fix, Habit, Severity
+from cgnsview.checks.rule import Fix, WriterPattern, Severity
 from cgnsview.tree.read_only import ReadOnlyError
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ Finding.__setattr__ = _refuse_assignment  # type: ignore[assignment, method-assi
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Diagnosis:
+class DetailedFinding:
     """A finding with the regions and the fix that the window needs. This class is not public."""
 
     rule: str
@@ -54,7 +54,7 @@ class Diagnosis:
     regions: Sequence[Region] = ()
     entry: int | None = None
     fix: Fix | None = None
-    habit: Habit | None = None
+    pattern: WriterPattern | None = None
 
     @property
     def safe(self) -> bool:
@@ -67,7 +67,7 @@ class Diagnosis:
         return Finding(self.rule, self.severity.value, self.path, self.message, elements, fixable, self.safe)
 
 
-class Skipped(NamedTuple):
+class SkippedCheck(NamedTuple):
     """A check that could not be made, because of an error that is reported."""
 
     rule: str
@@ -89,22 +89,22 @@ class Report:
     def __init__(
         self,
         root: Node,
-        findings: Sequence[Diagnosis],
-        skipped: Sequence[Skipped] = (),
+        findings: Sequence[DetailedFinding],
+        skipped: Sequence[SkippedCheck] = (),
         pending: Collection[str] = (),
     ) -> None:
         self.root = root
         self.findings = findings
         self.skipped = skipped
         self.pending = frozenset(pending)
-        self._at: dict[str, list[Diagnosis]] = {}
+        self._at: dict[str, list[DetailedFinding]] = {}
         for finding in findings:
             self._at.setdefault(finding.path, []).append(finding)
         self._counts = _counts_with_descendants(self._at)
         unchecked = {check.path for check in skipped} | self.pending
         self._unchecked = {above for path in unchecked for above in lineage(path)}
 
-    def at(self, path: str) -> Sequence[Diagnosis]:
+    def at(self, path: str) -> Sequence[DetailedFinding]:
         """The findings at this very node."""
         return self._at.get(path, ())
 
@@ -132,7 +132,7 @@ def lineage(path: str) -> Iterator[str]:
     yield "/"
 
 
-def _counts_with_descendants(findings_at: dict[str, list[Diagnosis]]) -> dict[str, list[int]]:
+def _counts_with_descendants(findings_at: dict[str, list[DetailedFinding]]) -> dict[str, list[int]]:
     counts: dict[str, list[int]] = {}
     levels: dict[int, list[str]] = {}
     for path, findings in findings_at.items():

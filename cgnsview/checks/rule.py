@@ -47,7 +47,7 @@ class Severity(StrEnum):
         return list(Severity).index(self)
 
 
-class Part(Flag):
+class ZonePart(Flag):
     """The parts of a zone that other rules build on. Needing any of them implies needing SIZE."""
 
     NONE = 0
@@ -77,7 +77,7 @@ class Fix:
         return not self.unsafe_reason
 
 
-class Habit(NamedTuple):
+class WriterPattern(NamedTuple):
     """A deviation that a writer repeats throughout a file. Its violations are reported as one finding.
 
     `message` describes all the violations. `path` is the node of the finding; the default is the first
@@ -89,7 +89,7 @@ class Habit(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Violation:
     """What a rule yields. The message gives the value found, the value expected and what to do."""
 
     message: str
@@ -105,18 +105,18 @@ class Problem:
     entry: int | None = None
     fix: Fix | None = None
     # Overrides the rule's `breaks`, and must be a subset of it.
-    breaks: Part | None = None
+    breaks: ZonePart | None = None
     # For a violation whose fix depends on distant nodes. The rule runs again on a root for which this is
     # false.
     is_current: Callable[[Node], bool] | None = None
-    habit: Habit | None = None
+    pattern: WriterPattern | None = None
 
 
 class Blocked(Exception):
     """Raised by a rule that cannot tell, because of an error that another rule reports."""
 
 
-Check = Callable[[Place], Iterable[Problem]]
+Check = Callable[[Place], Iterable[Violation]]
 Reads = Callable[[Place], Iterable[object]]
 
 
@@ -128,8 +128,8 @@ class Rule:
     check: Check
     explanation: str
     blocked_by: tuple[str, ...]
-    needs: Part
-    breaks: Part
+    needs: ZonePart
+    breaks: ZonePart
     hides: bool
     reads: Reads | None
     fixes: str
@@ -148,8 +148,8 @@ def rule(
     labels: str | Sequence[str] = (),
     *,
     blocked_by: str | Sequence[str] = (),
-    needs: Part = Part.NONE,
-    breaks: Part = Part.NONE,
+    needs: ZonePart = ZonePart.NONE,
+    breaks: ZonePart = ZonePart.NONE,
     hides: bool = False,
     reads: Reads | None = None,
     fixes: str = "",
@@ -176,7 +176,7 @@ def rule(
         if name in REGISTERED:
             raise ValueError(f"Two rules are named {name}")
         explanation = inspect.cleandoc(check.__doc__ or "")
-        needed = needs | Part.SIZE if needs else needs
+        needed = needs | ZonePart.SIZE if needs else needs
         REGISTERED[name] = Rule(
             name,
             severity,

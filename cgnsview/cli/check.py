@@ -9,12 +9,12 @@ import sys
 from typing import Any
 
 import cgnsview
+from cgnsview.checks.engine.registry import all_rules, rule_named, rule_names
+from cgnsview.checks.engine.run import Checker
 from cgnsview.checks.reference import explain
-from cgnsview.checks.registry import all_rules, rule_named, rule_names
 from cgnsview.checks.report import Report
 from cgnsview.checks.rule import Severity
 from cgnsview.checks.rules.unchecked import CHECK_FAILED
-from cgnsview.checks.run import Checker
 from cgnsview.checks.wording import tally
 from cgnsview.cli import PROGRAM
 from cgnsview.cli.findings import MOST_PER_RULE, print_findings, say

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
-from cgnsview.checks.report import Diagnosis
+from cgnsview.checks.report import DetailedFinding
 from cgnsview.checks.rule import Severity
 from cgnsview.tree.text import printable
 
@@ -24,7 +24,7 @@ def say(*parts: str | tuple[str, str]) -> None:
         print("".join(printable(text) for text, _ in pairs))
 
 
-def print_findings(findings: Sequence[Diagnosis], every: bool) -> None:
+def print_findings(findings: Sequence[DetailedFinding], every: bool) -> None:
     """Print the most severe findings first. Unless `every`, print only the first few of each rule."""
     seen: Counter[str] = Counter()
     for severity in Severity:
@@ -37,7 +37,7 @@ def print_findings(findings: Sequence[Diagnosis], every: bool) -> None:
             say((f"... and {count - MOST_PER_RULE:,} more of {rule} (--all lists them)", "dim"))
 
 
-def _print_finding(finding: Diagnosis) -> None:
+def _print_finding(finding: DetailedFinding) -> None:
     severity = (f"{finding.severity}:", _STYLES[finding.severity])
     say(severity, " ", (finding.path, "bold"), (f"  [{finding.rule}]", "dim"))
     say("    ", finding.message)

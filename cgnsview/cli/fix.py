@@ -7,11 +7,11 @@ import argparse
 from collections.abc import Collection, Sequence
 
 import cgnsview
-from cgnsview.checks.registry import rule_names
-from cgnsview.checks.repair import Repair, repair, selection
-from cgnsview.checks.report import Diagnosis
+from cgnsview.checks.engine.registry import rule_names
+from cgnsview.checks.engine.run import Checker
+from cgnsview.checks.fixing import FixResult, apply_fixes, selection
+from cgnsview.checks.report import DetailedFinding
 from cgnsview.checks.rule import Severity
-from cgnsview.checks.run import Checker
 from cgnsview.checks.wording import tally
 from cgnsview.cli import PROGRAM
 from cgnsview.cli.findings import say
@@ -40,14 +40,14 @@ def run(arguments: argparse.Namespace) -> int:
     chosen = rule_names(arguments.rule)
     with cgnsview.open(arguments.file) as document:
         checker = Checker(keep_meshes=False)
-        result = repair(document.root, selection(chosen, arguments.unsafe), checker)
+        result = apply_fixes(document.root, selection(chosen, arguments.unsafe), checker)
         document.apply("Fix", lambda _: result.report.root)
         save_output(document, arguments.output, arguments)
     _print(result, arguments.output, chosen)
     return 1 if result.report.badge("/").errors else 0
 
 
-def _print(result: Repair, output: str, chosen: Collection[str]) -> None:
+def _print(result: FixResult, output: str, chosen: Collection[str]) -> None:
     for finding in result.applied:
         assert finding.fix
         say(("fixed: ", "bold green"), (finding.path, "bold"), (f"  [{finding.rule}]", "dim"))
@@ -69,15 +69,15 @@ def _print(result: Repair, output: str, chosen: Collection[str]) -> None:
     say(f"Wrote {output}: {done}", f"; {left} left, which '{PROGRAM} check' lists" if left else "")
 
 
-def _untried_unsafe_fixes(result: Repair) -> list[Diagnosis]:
+def _untried_unsafe_fixes(result: FixResult) -> list[DetailedFinding]:
     """The findings whose unsafe fixes were not tried."""
     tried = {(each.rule, each.path) for each in (*result.applied, *(each for each, _ in result.refused))}
     left = (each for each in result.report.findings if (each.rule, each.path) not in tried)
     return [finding for finding in left if finding.fix and not finding.safe]
 
 
-def _print_unsafe_fixes(findings: Sequence[Diagnosis]) -> None:
-    by_rule: dict[str, list[Diagnosis]] = {}
+def _print_unsafe_fixes(findings: Sequence[DetailedFinding]) -> None:
+    by_rule: dict[str, list[DetailedFinding]] = {}
     for finding in findings:
         by_rule.setdefault(finding.rule, []).append(finding)
     for rule, (first, *others) in by_rule.items():

@@ -15,7 +15,7 @@ import surroundings
 
 def try_modules() -> None:
     import cgnsview
-    from cgnsview.checks.registry import all_rules
+    from cgnsview.checks.engine.registry import all_rules
     from cgnsview.storage.hdf5.checksum import CAN_VERIFY
 
     for module in pkgutil.walk_packages(cgnsview.__path__, "cgnsview."):

@@ -4,9 +4,9 @@ import os
 from collections import Counter
 from unittest import mock
 
-from cgnsview.checks.registry import rule_named
+from cgnsview.checks.engine.registry import rule_named
+from cgnsview.checks.engine.run import Checker
 from cgnsview.checks.rule import Severity
-from cgnsview.checks.run import Checker
 
 
 def report_on(root):

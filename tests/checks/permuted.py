@@ -8,7 +8,7 @@ from itertools import permutations, product
 
 import numpy as np
 
-from cgnsview.checks.repair import repair
+from cgnsview.checks.fixing import apply_fixes
 from cgnsview.checks.rule import Severity
 from cgnsview.elements.types import element_type
 from tests.elements.meshes import Mesh, connectivity
@@ -60,7 +60,7 @@ def outward_sides(name, cells):
 
 
 def plain_fix(root):
-    return repair(root, lambda finding: finding.fix.safe)
+    return apply_fixes(root, lambda finding: finding.fix.safe)
 
 
 def outcome(name, order, rows=slice(None), **options):

@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 
 import cgnsview
+from cgnsview.checks.engine.registry import all_rules
+from cgnsview.checks.engine.run import Checker
+from cgnsview.checks.fixing import apply_fixes
 from cgnsview.checks.reference import reference
-from cgnsview.checks.registry import all_rules
-from cgnsview.checks.repair import repair
 from cgnsview.checks.rule import Severity
-from cgnsview.checks.run import Checker
 from tests.checks.helpers import findings
 from tests.checks.meshes import assembly
 from tests.external import gmsh_files, program, shared_file, shared_files
@@ -79,7 +79,7 @@ def test_public_files_have_just_their_errors_and_fixes_add_none(path, monkeypatc
     with cgnsview.open(path) as document:
         checker = Checker()
         before = checker.check(document.root)
-        result = repair(document.root, lambda finding: True, checker)
+        result = apply_fixes(document.root, lambda finding: True, checker)
     assert {each.rule for each in before.findings if each.severity is Severity.ERROR} == ERRORS.get(
         name, set()
     )

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import cgnsview
-from cgnsview.checks.repair import repair, selection
+from cgnsview.checks.fixing import apply_fixes, selection
 from cgnsview.mesh.layouts import convert_layout
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.node import Link, Node
 from cgnsview.tree.place import Place
-from tests.checks import joined, meshes
+from tests.checks import connected_zones, meshes
 from tests.checks.helpers import findings, fires, report_on
 from tests.checks.meshes import WALL, ZONE
 from tests.external import DATA, shared_file, shared_files
@@ -32,7 +32,7 @@ def case(name):
 
 
 def after(root, unsafe=False):
-    return repair(root, selection(unsafe=unsafe)).report.root
+    return apply_fixes(root, selection(unsafe=unsafe)).report.root
 
 
 def declined(result):
@@ -45,11 +45,11 @@ def declined(result):
 def test_every_offered_fix_is_applied_and_the_official_library_still_opens_the_file(path, tmp_path):
     with cgnsview.open(path) as document:
         original = document.root
-        result = repair(original, selection())
+        result = apply_fixes(original, selection())
         assert result.refused == []
         outputs = [result.report.root]
         if any(finding.fix for finding in result.report.findings):
-            result = repair(original, selection(unsafe=True))
+            result = apply_fixes(original, selection(unsafe=True))
             outputs.append(result.report.root)
         assert declined(result) == []
         for index, root in enumerate(outputs):
@@ -67,10 +67,10 @@ def faulty_trees():
     )
     return [
         meshes.with_entry(inverted, ZONE, 1, 13),
-        edits.set_value(joined.two_blocks((2, -1, 3)), f"{joined.A}/Transform", [2, 3, 1]),
-        edits.remove(joined.two_bricks("FaceCenter"), joined.B),
-        joined.two_blocks(joined=False),
-        joined.sector(30, stored=-30),
+        edits.set_value(connected_zones.two_blocks((2, -1, 3)), f"{connected_zones.A}/Transform", [2, 3, 1]),
+        edits.remove(connected_zones.two_bricks("FaceCenter"), connected_zones.B),
+        connected_zones.two_blocks(joined=False),
+        connected_zones.sector(30, stored=-30),
         meshes.in_base(build.structured_zone("Zone", meshes.lattice(3, 3, 2)[::-1])),
     ]
 
@@ -79,7 +79,7 @@ def test_no_fix_of_a_mutated_tree_is_declined():
     trees = [meshes.assembly(), *faulty_trees()]
     for seed in range(80):
         root, story = mutant(seed, trees)
-        assert declined(repair(root, selection(unsafe=True))) == [], story
+        assert declined(apply_fixes(root, selection(unsafe=True))) == [], story
 
 
 @pytest.mark.parametrize("root", faulty_trees())
@@ -89,7 +89,7 @@ def test_no_fix_is_offered_that_would_change_a_linked_node(root):
         if place.path.count("/") in (2, 3, 4) and place.node.label != "ZoneType_t":
             node = place.node
             link = Node(node.name, node.label, node.data, node.children, link=Link("other.cgns", place.path))
-            result = repair(edits.replace(root, place.path, link), selection(unsafe=True))
+            result = apply_fixes(edits.replace(root, place.path, link), selection(unsafe=True))
             assert declined(result) == [], place.path
 
 
@@ -166,7 +166,9 @@ def test_joining_zones_is_a_choice_only_where_they_have_no_bcs():
         finding = fires(document.root, "missing-interface")
         assert (finding.severity, finding.safe, bool(finding.fix)) == ("note", False, True)
     root = edits.insert(
-        joined.two_blocks(joined=False), "/Base/A", meshes.wall(build.point_range([1] * 3, [1, 4, 4]))
+        connected_zones.two_blocks(joined=False),
+        "/Base/A",
+        meshes.wall(build.point_range([1] * 3, [1, 4, 4])),
     )
     finding = fires(root, "missing-interface")
     assert (finding.severity, finding.safe) == ("warning", True)
@@ -224,13 +226,16 @@ def test_only_a_misspelt_array_is_renamed(name, renamed):
 
 
 def test_reordering_an_interface_is_a_choice_if_it_holds_values_of_its_own():
-    root = joined.two_bricks()
+    root = connected_zones.two_bricks()
     for name in ("PointList", "PointListDonor"):
-        root = edits.set_value(root, f"{joined.B}/{name}", meshes.value(root, f"{joined.B}/{name}")[:, ::-1])
+        root = edits.set_value(
+            root, f"{connected_zones.B}/{name}", meshes.value(root, f"{connected_zones.B}/{name}")[:, ::-1]
+        )
     assert fires(root, "opposite-order-differs").safe
     weights = Node("Solver", "UserDefinedData_t", None, [build.array("Weights", np.arange(16.0))])
     assert (
-        "Weights" in fires(edits.insert(root, joined.B, weights), "opposite-order-differs").fix.unsafe_reason
+        "Weights"
+        in fires(edits.insert(root, connected_zones.B, weights), "opposite-order-differs").fix.unsafe_reason
     )
 
 
@@ -251,9 +256,11 @@ def test_raising_the_version_is_a_choice_where_every_library_reads_the_file():
 
 
 def test_correcting_a_donor_name_is_not_blamed_for_the_errors_behind_it():
-    root = edits.set_value(joined.without_coordinates(joined.two_blocks()), joined.A, "b")
-    root = meshes.with_entry(root, f"{joined.A}/PointRangeDonor", 5, 9)
-    result = repair(root, selection())
+    root = edits.set_value(
+        connected_zones.without_coordinates(connected_zones.two_blocks()), connected_zones.A, "b"
+    )
+    root = meshes.with_entry(root, f"{connected_zones.A}/PointRangeDonor", 5, 9)
+    result = apply_fixes(root, selection())
     assert (result.refused, result.applied[0].rule) == ([], "missing-donor-zone")
 
 

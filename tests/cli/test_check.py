@@ -132,7 +132,7 @@ def test_check_imports_no_toolkit_and_no_compiler(saved):
     script = "import sys; from cgnsview.cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
     words = [sys.executable, "-c", script, "check", saved(on_skin("FaceCenter"))]
     loaded = subprocess.run(words, capture_output=True, text=True, check=True).stdout.split()
-    assert "cgnsview.checks.run" in loaded and not {"PySide6", "vtkmodules", "numba"} & set(loaded)
+    assert "cgnsview.checks.engine.run" in loaded and not {"PySide6", "vtkmodules", "numba"} & set(loaded)
 
 
 def spoilt():

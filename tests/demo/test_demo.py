@@ -2,7 +2,7 @@ import subprocess
 
 import pytest
 
-from cgnsview.checks.repair import repair
+from cgnsview.checks.fixing import apply_fixes
 from cgnsview.demo import demo_tree
 from cgnsview.document import Document
 from cgnsview.mesh.interfaces.donors import miss_of

@@ -6,8 +6,8 @@ import random
 import numpy as np
 import pytest
 
-from cgnsview.checks.registry import all_rules
-from cgnsview.checks.run import Checker
+from cgnsview.checks.engine.registry import all_rules
+from cgnsview.checks.engine.run import Checker
 from cgnsview.sids import references, units, views
 from cgnsview.sids.search import search
 from cgnsview.sids.summary import summary

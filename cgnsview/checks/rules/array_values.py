@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgnsview.checks.extremes import extremes
-from cgnsview.checks.patches import SOLUTIONS
-from cgnsview.checks.rule import Problem, Severity, rule
+from cgnsview.checks.helpers.extremes import extremes
+from cgnsview.checks.helpers.patches import SOLUTIONS
+from cgnsview.checks.rule import Severity, Violation, rule
 from cgnsview.checks.wording import position
 from cgnsview.mesh.region import Location, Region
 from cgnsview.sids import views
@@ -24,18 +24,18 @@ _RECORDS = (
 
 
 @rule("empty-solution", Severity.NOTE, SOLUTIONS)
-def empty_solution(place: Place) -> Iterator[Problem]:
+def empty_solution(place: Place) -> Iterator[Violation]:
     """A solution holds no arrays.
 
     Some solvers treat an empty solution as a request for output. Otherwise the run that wrote the file may
     have stopped early.
     """
     if not any(node.label == "DataArray_t" or node.error for node in place.node.children):
-        yield Problem(f"{place.node.name} holds no arrays; delete it if it is not needed")
+        yield Violation(f"{place.node.name} holds no arrays; delete it if it is not needed")
 
 
 @rule("non-real-field", Severity.WARNING, "FlowSolution_t")
-def non_real_field(place: Place) -> Iterator[Problem]:
+def non_real_field(place: Place) -> Iterator[Violation]:
     """A field that has a standard name holds integers.
 
     Every flow quantity that the standard names is real. Integers most often come from a script that filled
@@ -43,20 +43,20 @@ def non_real_field(place: Place) -> Iterator[Problem]:
     """
     whole = [node for node in place.node.labelled("DataArray_t") if node.data_type[0] in "IUB"]
     for node in [node for node in whole if standard_exponents(node.name) is not None][:1]:
-        yield Problem(
+        yield Violation(
             f"{node.name} is {node.data_type}, but should be R4 or R8; convert the array",
             join(place.path, node.name),
         )
 
 
 @rule("missing-grid-velocity", Severity.NOTE, "ArbitraryGridMotion_t")
-def missing_grid_velocity(place: Place) -> Iterator[Problem]:
+def missing_grid_velocity(place: Place) -> Iterator[Violation]:
     """A moving grid has no velocities.
 
     Grid velocities are optional, but without them a solver has to compute them from successive grids.
     """
     if not place.node.labelled("DataArray_t"):
-        yield Problem(
+        yield Violation(
             f"{place.node.name} holds no arrays; add GridVelocityX and the other components if they are known"
         )
 
@@ -68,7 +68,7 @@ def _value_inputs(place: Place) -> list[object]:
 
 
 @rule("non-finite-value", Severity.ERROR, "DataArray_t", reads=_value_inputs)
-def non_finite_value(place: Place) -> Iterator[Problem]:
+def non_finite_value(place: Place) -> Iterator[Violation]:
     """An array holds NaN or an infinite value.
 
     A solver that starts from such a solution, or imposes such a value, diverges at once. The finding is a
@@ -95,7 +95,7 @@ def non_finite_value(place: Place) -> Iterator[Problem]:
     count = f" ({found.bad:,} of its {data.size:,} values{'' if len(core) else ', all in the rind'})"
     mild = not len(core) or parent.enclosing(*_RECORDS)
     severity = Severity.WARNING if mild else None
-    yield Problem(
+    yield Violation(
         message + count, severity=severity, regions=_regions(parent, core, shape), entry=found.first_bad
     )
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from cgnsview.checks.patches import SOLUTIONS, is_interpolation_data, numeric_arrays
-from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
+from cgnsview.checks.helpers.patches import SOLUTIONS, is_interpolation_data, numeric_arrays
+from cgnsview.checks.rule import Blocked, Severity, Violation, ZonePart, rule
 from cgnsview.checks.rules.zones import true_cells
 from cgnsview.checks.wording import listed
 from cgnsview.mesh.faults import MeshError
@@ -25,10 +25,10 @@ _LOCATIONS = ("Vertex", "CellCenter", *_FACE_LOCATIONS)
     "bad-rind",
     Severity.ERROR,
     (*_FIELDS, "GridCoordinates_t", "Elements_t"),
-    needs=Part.SIZE,
-    breaks=Part.MESH,
+    needs=ZonePart.SIZE,
+    breaks=ZonePart.MESH,
 )
-def bad_rind(place: Place) -> Iterator[Problem]:
+def bad_rind(place: Place) -> Iterator[Violation]:
     """A Rind does not give a number of layers for both ends of each index direction.
 
     In an unstructured zone, Rind has two entries. No entry may be negative. A section cannot have more rind
@@ -41,17 +41,17 @@ def bad_rind(place: Place) -> Iterator[Problem]:
     if node.data_type not in ("I4", "I8", "U4", "U8"):
         raise Blocked
     path, needed = join(place.path, node.name), 2 * load_zone(place).index_dimension
-    breaks = Part.MESH if place.node.label in ("GridCoordinates_t", "Elements_t") else Part.NONE
+    breaks = ZonePart.MESH if place.node.label in ("GridCoordinates_t", "Elements_t") else ZonePart.NONE
     ends = views.integers(place.node.child("ElementRange"))
     if len(planes) != needed:
         message = f"Rind has {math.prod(node.shape):,} values, but needs {needed}: two per index direction"
-        yield Problem(message, path, breaks=breaks)
+        yield Violation(message, path, breaks=breaks)
     elif min(planes) < 0:
         message = f"Rind holds {min(planes):,}, but a number of layers cannot be negative"
-        yield Problem(message, path, entry=planes.index(min(planes)), breaks=breaks)
+        yield Violation(message, path, entry=planes.index(min(planes)), breaks=breaks)
     elif len(ends) == 2 and 0 <= ends[1] - ends[0] + 1 < sum(planes):
         element_count = counted(ends[1] - ends[0] + 1, "element")
-        yield Problem(
+        yield Violation(
             f"Rind counts {sum(planes):,} elements, but the section has only {element_count}",
             path,
             breaks=breaks,
@@ -62,10 +62,10 @@ def bad_rind(place: Place) -> Iterator[Problem]:
     "wrong-array-size",
     Severity.ERROR,
     _FIELDS,
-    needs=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
     blocked_by=("bad-grid-location", "bad-rind", "malformed-point-set", "point-set-out-of-range"),
 )
-def wrong_array_size(place: Place) -> Iterator[Problem]:
+def wrong_array_size(place: Place) -> Iterator[Violation]:
     """The size of a field does not match its GridLocation, Rind and point set.
 
     A field without a point set has the shape of the zone's vertices, cells or faces, plus the rind layers. If
@@ -127,9 +127,9 @@ def _hint(shape: tuple[int, ...], expected: tuple[int, ...], zone: Zone, planes:
     "wrong-bc-data-size",
     Severity.ERROR,
     ("BCData_t", "BC_t"),
-    needs=Part.SIZE,
+    needs=ZonePart.SIZE,
 )
-def wrong_bc_data_size(place: Place) -> Iterator[Problem]:
+def wrong_bc_data_size(place: Place) -> Iterator[Violation]:
     """The data or the normals of a boundary condition do not match its point set.
 
     An array of BC data has one value for the whole patch, or one value for each entry of the point set.
@@ -175,11 +175,11 @@ def _point_set(place: Place, zone: Zone) -> PointSet:
 
 def _size_violation(
     place: Place, wrong: list[Node], needed: str, severity: Severity | None = None
-) -> Problem:
+) -> Violation:
     alike = [node.name for node in wrong if node.shape == wrong[0].shape]
     names = listed(alike) if len(alike) <= 3 else f"{alike[0]} and {len(alike) - 1:,} other arrays"
     others = f" ({len(wrong):,} arrays have a wrong size in total)" if len(wrong) > len(alike) else ""
     found = f"{names} {'has' if len(alike) == 1 else 'have'} {sizes(wrong[0].shape)} values{others}"
-    return Problem(
+    return Violation(
         f"{found}, but {needed}", join(place.path, wrong[0].name) if len(wrong) == 1 else None, severity
     )

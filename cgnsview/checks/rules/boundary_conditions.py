@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgnsview.checks.patches import is_surface, own_point_set, patch_of
-from cgnsview.checks.rule import Fix, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.helpers.patches import is_surface, own_point_set, patch_of
+from cgnsview.checks.rule import Fix, ZonePart, Violation, Severity, geometry, rule
 from cgnsview.mesh.cover import boundary_vertices
 from cgnsview.mesh.entries import sides_of, vertex_flags
 from cgnsview.mesh.region import Box, Location, Region
@@ -22,7 +22,7 @@ _GROUP_TYPES = ("Null", "UserDefined", "BCTypeNull", "BCTypeUserDefined")
     "bc-off-boundary",
     Severity.WARNING,
     "BC_t",
-    needs=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
     blocked_by=(
         "point-set-out-of-range",
         "zero-based-point-set",
@@ -34,7 +34,7 @@ _GROUP_TYPES = ("Null", "UserDefined", "BCTypeNull", "BCTypeUserDefined")
     ),
     reads=lambda place: [*geometry(place), views.bc_type(place)],
 )
-def bc_off_boundary(place: Place) -> Iterator[Problem]:
+def bc_off_boundary(place: Place) -> Iterator[Violation]:
     """A boundary condition lies inside its zone.
 
     This is correct for a baffle or an internal plane, if the solver supports them. More often an index is too
@@ -52,13 +52,13 @@ def bc_off_boundary(place: Place) -> Iterator[Problem]:
     path = join(place.path, node.name)
     if isinstance(zone, StructuredZone) and region.boxes:
         if not _outer_faces(zone, region.boxes[0]):
-            yield Problem(f"{node.name} {_why_inside(zone, region.boxes[0])}", path, severity)
+            yield Violation(f"{node.name} {_why_inside(zone, region.boxes[0])}", path, severity)
     elif inner := _inner_part(zone, region):
         first = _describe_first(zone, inner)
         counted_alike = region.location is inner.location
         count = f"{inner.size:,} of its {region.size:,} entries" if counted_alike else "some of its entries"
         message = f"{node.name} has {count} inside the zone, such as {first}; a BC belongs on the boundary"
-        yield Problem(message, path, severity, () if inner.numbers is None else inner.numbers, [inner])
+        yield Violation(message, path, severity, () if inner.numbers is None else inner.numbers, [inner])
 
 
 def _outer_faces(zone: StructuredZone, box: Box) -> list[tuple[int, int]]:
@@ -104,7 +104,7 @@ def _describe_first(zone: Zone, region: Region) -> str:
 
 
 @rule("backward-point-range", Severity.NOTE, "BC_t")
-def backward_point_range(place: Place) -> Iterator[Problem]:
+def backward_point_range(place: Place) -> Iterator[Violation]:
     """The PointRange of a boundary condition runs from a higher index to a lower one.
 
     The standard allows such a range, but a solver that loops upward from the first index to the last finds no
@@ -117,7 +117,7 @@ def backward_point_range(place: Place) -> Iterator[Problem]:
                 message = (
                     f"PointRange runs from {begin:,} down to {end:,}; some solvers need the lower index first"
                 )
-                yield Problem(message, join(place.path, "PointRange"))
+                yield Violation(message, join(place.path, "PointRange"))
                 return
 
 
@@ -125,11 +125,11 @@ def backward_point_range(place: Place) -> Iterator[Problem]:
     "wrong-inward-normal",
     Severity.ERROR,
     "BC_t",
-    needs=Part.SIZE,
+    needs=ZonePart.SIZE,
     blocked_by="point-set-out-of-range",
     fixes="Set InwardNormalIndex to the direction that points into the zone",
 )
-def wrong_inward_normal(place: Place) -> Iterator[Problem]:
+def wrong_inward_normal(place: Place) -> Iterator[Violation]:
     """The InwardNormalIndex of a boundary condition does not point into its zone.
 
     InwardNormalIndex has one non-zero entry: +1 on a face at the minimum index, and -1 on a face at the
@@ -141,7 +141,7 @@ def wrong_inward_normal(place: Place) -> Iterator[Problem]:
         return
     zone, path = load_zone(place), join(place.path, "InwardNormalIndex")
     if not isinstance(zone, StructuredZone):
-        yield Problem(
+        yield Violation(
             "An unstructured zone has no index directions; delete InwardNormalIndex", path, Severity.WARNING
         )
         return
@@ -161,8 +161,8 @@ def wrong_inward_normal(place: Place) -> Iterator[Problem]:
         fix = Fix(
             f"Set InwardNormalIndex to {tuple(right[0])}", lambda root: edits.set_value(root, path, right[0])
         )
-        yield Problem(
+        yield Violation(
             f"{found}, but on the {face} face the inward direction is {tuple(right[0])}", path, fix=fix
         )
     elif np.count_nonzero(normal) > 1:
-        yield Problem(f"{found}, but only one of its entries may differ from 0", path)
+        yield Violation(f"{found}, but only one of its entries may differ from 0", path)

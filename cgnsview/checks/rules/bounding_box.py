@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgnsview.checks.extremes import extremes
-from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, rule
+from cgnsview.checks.helpers.extremes import extremes
+from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, rule
 from cgnsview.checks.rules.coordinates import coordinate_system, coordinates_of, grid_inputs
 from cgnsview.mesh.coordinates import Coordinates
 from cgnsview.sids import views
@@ -18,12 +18,12 @@ from cgnsview.tree.place import Place
     "wrong-bounding-box",
     Severity.ERROR,
     "GridCoordinates_t",
-    needs=Part.COORDINATES,
+    needs=ZonePart.COORDINATES,
     blocked_by=("non-finite-coordinate", "incomplete-coordinates"),
     reads=grid_inputs,
     fixes="Set the bounding box from the coordinates",
 )
-def wrong_bounding_box(place: Place) -> Iterator[Problem]:
+def wrong_bounding_box(place: Place) -> Iterator[Violation]:
     """The bounding box of a grid does not match its coordinates.
 
     Solvers use the box to skip zones in a search, so they miss points outside the box. A box that is only
@@ -62,7 +62,7 @@ def wrong_bounding_box(place: Place) -> Iterator[Problem]:
         fix = Fix(
             "Set the bounding box from the coordinates", lambda root: edits.set_value(root, path, values)
         )
-        yield Problem(message, path, severity, entry=row, fix=fix)
+        yield Violation(message, path, severity, entry=row, fix=fix)
 
 
 def _core_range(node: Node, coordinates: Coordinates) -> tuple[float, float]:

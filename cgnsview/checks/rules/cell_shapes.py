@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgnsview.checks.cell_findings import (
+from cgnsview.checks.helpers.cell_findings import (
     element_group,
     group_cells,
     group_elements,
@@ -12,9 +12,9 @@ from cgnsview.checks.cell_findings import (
     reordering_fix,
     unstructured,
 )
-from cgnsview.checks.renumbering_fix import with_renumbering_fix
-from cgnsview.checks.reordering_fix import Moves, with_safety
-from cgnsview.checks.rule import Blocked, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.helpers.renumbering_fix import with_renumbering_fix
+from cgnsview.checks.helpers.reordering_fix import NodeOrderChange, with_safety
+from cgnsview.checks.rule import Blocked, Severity, Violation, ZonePart, geometry, rule
 from cgnsview.elements.jacobian import jacobian_range
 from cgnsview.elements.spacing import equispaced
 from cgnsview.elements.validity import State
@@ -32,9 +32,14 @@ _SIZES = ("", "length", "area", "volume")
 
 
 @rule(
-    "inverted-cell", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry, fixes="Mirror the node order."
+    "inverted-cell",
+    Severity.ERROR,
+    "Zone_t",
+    needs=ZonePart.MESH,
+    reads=geometry,
+    fixes="Mirror the node order.",
 )
-def inverted_cell(place: Place) -> Iterator[Problem]:
+def inverted_cell(place: Place) -> Iterator[Violation]:
     """A cell is inside out, so its volume is negative.
 
     If the node order of the cell is opposite to that of its neighbours, mirroring the node order fixes the
@@ -46,22 +51,29 @@ def inverted_cell(place: Place) -> Iterator[Problem]:
         return
     zone = load_zone(place)
     for group in group_cells(zone, np.setdiff1d(cells, found.misnumbered)):
-        yield group.problem(
+        yield group.violation(
             f"{group.with_verb('has', 'have')} a negative {_SIZES[zone.cell_dimension]}: the mesh folds "
             f"over itself there; move the misplaced vertices, or generate the mesh again"
         )
     if isinstance(zone, UnstructuredZone) and zone.cell_dimension == 3:
         for group in group_cells(zone, found.settled(found.misnumbered)):
-            problem = group.problem(
+            violation = group.violation(
                 f"{group.with_verb('has', 'have')} a negative volume: seen from inside, N1, N2, N3 run "
                 f"clockwise, but should run anticlockwise; mirror the node order",
                 mirroring_fix(zone, group, f"Mirror the node order of {counted(len(group.numbers), 'cell')}"),
             )
-            yield with_safety(problem, zone, Moves.MIRROR)
+            yield with_safety(violation, zone, NodeOrderChange.MIRROR)
 
 
-@rule("twisted-cell", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry, fixes="Reorder the corners.")
-def twisted_cell(place: Place) -> Iterator[Problem]:
+@rule(
+    "twisted-cell",
+    Severity.ERROR,
+    "Zone_t",
+    needs=ZonePart.MESH,
+    reads=geometry,
+    fixes="Reorder the corners.",
+)
+def twisted_cell(place: Place) -> Iterator[Violation]:
     """The sides of a cell cross each other, so that part of the cell is inside out.
 
     The Jacobian is not positive at the cell centre or at a Gauss point. Either the corners are in the wrong
@@ -78,7 +90,7 @@ def twisted_cell(place: Place) -> Iterator[Problem]:
             cells = np.setdiff1d(cells, zone.cells_of(reordering.numbers))
             order = " ".join(str(column + 1) for column in reordering.columns[0, :8])
             for group in group_elements(zone, reordering.numbers, Location.CELL):
-                problem = group.problem(
+                violation = group.violation(
                     f"{group.with_verb('is', 'are')} twisted, because the corners are in the wrong order; "
                     f"in element {group.numbers[0]:,}, take the nodes in the order {order}",
                     reordering_fix(
@@ -87,23 +99,23 @@ def twisted_cell(place: Place) -> Iterator[Problem]:
                         [reordering],
                     ),
                 )
-                yield with_safety(problem, zone, Moves.CORNERS)
+                yield with_safety(violation, zone, NodeOrderChange.CORNERS)
     unmatched = np.intersect1d(cells, survey(zone).unmatched)
     for group in group_cells(zone, unmatched):
-        yield group.problem(
+        yield group.violation(
             f"{group.with_verb('shares', 'share')} vertices with neighbouring cells, but not the faces "
             f"between those vertices; correct the order of the corners, or the vertex ids"
         )
     cells = np.setdiff1d(cells, unmatched)
     for group in group_cells(zone, cells):
-        yield group.problem(
+        yield group.violation(
             f"{group.with_verb('is', 'are')} twisted: {_range(zone, cells, group.numbers)}, but should be "
             f"positive throughout; move the misplaced vertices, or generate the mesh again"
         )
 
 
-@rule("degenerate-cell", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry)
-def degenerate_cell(place: Place) -> Iterator[Problem]:
+@rule("degenerate-cell", Severity.ERROR, "Zone_t", needs=ZonePart.MESH, reads=geometry)
+def degenerate_cell(place: Place) -> Iterator[Violation]:
     """A cell has zero volume, or zero area in 2-D.
 
     Cells that are collapsed on purpose, as at a polar axis or in a wedge, still have a volume and are valid.
@@ -114,20 +126,20 @@ def degenerate_cell(place: Place) -> Iterator[Problem]:
         return
     zone = load_zone(place)
     for group in group_cells(zone, found.in_state(State.DEGENERATE)):
-        yield group.problem(
+        yield group.violation(
             f"{group.with_verb('has', 'have')} no {_SIZES[zone.cell_dimension]}; look for a repeated vertex "
             f"id, or for vertices that coincide"
         )
     for group in group_cells(zone, found.in_state(State.THIN)):
-        yield group.problem(
+        yield group.violation(
             f"{group.with_verb('is', 'are')} no thicker than the round-off error of the R4 coordinates; "
             f"write the grid as R8, or nearer to the origin",
             severity=Severity.WARNING,
         )
 
 
-@rule("concave-cell", Severity.WARNING, "Zone_t", needs=Part.MESH, reads=geometry)
-def concave_cell(place: Place) -> Iterator[Problem]:
+@rule("concave-cell", Severity.WARNING, "Zone_t", needs=ZonePart.MESH, reads=geometry)
+def concave_cell(place: Place) -> Iterator[Violation]:
     """A corner of a cell points inward.
 
     The Jacobian is negative at that corner, but positive at the Gauss points. Finite-volume solvers lose
@@ -136,14 +148,14 @@ def concave_cell(place: Place) -> Iterator[Problem]:
     if len(cells := survey_at(place).in_state(State.CONCAVE)):
         zone = load_zone(place)
         for group in group_cells(zone, cells):
-            yield group.problem(
+            yield group.violation(
                 f"{group.with_verb('has', 'have')} a corner that points inward: "
                 f"{_range(zone, cells, group.numbers)}, but should be positive; smooth the mesh there"
             )
 
 
-@rule("tangled-cell", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry)
-def tangled_cell(place: Place) -> Iterator[Problem]:
+@rule("tangled-cell", Severity.ERROR, "Zone_t", needs=ZonePart.MESH, reads=geometry)
+def tangled_cell(place: Place) -> Iterator[Violation]:
     """A curved cell folds over itself inside, although its corners are valid.
 
     The check bounds the Jacobian over the whole cell with Bernstein coefficients, so it also finds a fold
@@ -160,7 +172,7 @@ def tangled_cell(place: Place) -> Iterator[Problem]:
     if not len(cells) and (len(found.reordered) or found.mislabelled):
         raise Blocked
     for group in group_cells(zone, cells):
-        yield group.problem(
+        yield group.violation(
             f"{group.with_verb('is', 'are')} tangled inside: {_range(zone, cells, group.numbers)}, but "
             f"should be positive throughout; curve the inner nodes along with the wall, or refine the mesh "
             f"there"
@@ -171,11 +183,11 @@ def tangled_cell(place: Place) -> Iterator[Problem]:
     "left-handed-block",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.MESH,
+    needs=ZonePart.MESH,
     reads=geometry,
     fixes="Reverse the last index.",
 )
-def left_handed_block(place: Place) -> Iterator[Problem]:
+def left_handed_block(place: Place) -> Iterator[Violation]:
     """The i, j, k axes of a structured zone are left-handed, so all its volumes are negative.
 
     The fix reverses the last index. It also updates solutions, BCs and their data, holes and both sides of
@@ -193,18 +205,18 @@ def left_handed_block(place: Place) -> Iterator[Problem]:
         return BlockMap.reversing(block, axis)
 
     towards = names[2] if len(names) == 3 else "z"
-    problem = Problem(
+    violation = Violation(
         f"The block is left-handed: {names[0]} × {names[1]} points opposite to {towards}, so its "
         f"{_SIZES[len(names)]}s are negative; reverse one index direction",
         severity=None if len(names) == 3 else Severity.WARNING,
         regions=[Region(path, Location.CELL, boxes=(zone.lattice.every_cell(),))],
     )
     description = f"Reverse the {names[-1]} direction, with the solutions, BCs and interfaces"
-    yield with_renumbering_fix(problem, place, description, reversal)
+    yield with_renumbering_fix(violation, place, description, reversal)
 
 
-@rule("duplicate-cell", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry)
-def duplicate_cell(place: Place) -> Iterator[Problem]:
+@rule("duplicate-cell", Severity.ERROR, "Zone_t", needs=ZonePart.MESH, reads=geometry)
+def duplicate_cell(place: Place) -> Iterator[Violation]:
     """Two cells have the same corners.
 
     A solver counts the volume twice. There is no automatic fix, because the copy may have replaced another
@@ -217,7 +229,7 @@ def duplicate_cell(place: Place) -> Iterator[Problem]:
         first = int(copies.argmin())
         path = next(group_elements(zone, copies[[first]], Location.CELL)).path
         more = f" ({len(copies):,} copies in total)" if len(copies) > 1 else ""
-        yield element_group(zone, path, np.union1d(originals, copies), Location.CELL).problem(
+        yield element_group(zone, path, np.union1d(originals, copies), Location.CELL).violation(
             f"Element {copies[first]:,} is the same cell as element {originals[first]:,}{more}; delete the "
             f"copy, or correct its vertex ids"
         )

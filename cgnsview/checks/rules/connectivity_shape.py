@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from functools import partial
 
-from cgnsview.checks.advice import fix_at
-from cgnsview.checks.rule import Fix, Part, Problem, Severity, rule
-from cgnsview.checks.section_faults import section_inputs, unstructured
+from cgnsview.checks.helpers.schema import fix_at
+from cgnsview.checks.helpers.section_issues import section_inputs, unstructured
+from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, rule
 from cgnsview.mesh.connectivity import CONNECTIVITY, integer_array, is_table
 from cgnsview.mesh.quality.tables import Flattening, Order, flattened, flattenings
 from cgnsview.sids import views
@@ -27,12 +27,12 @@ def _inputs(place: Place) -> list[object]:
     "wrong-connectivity-shape",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.SIZE,
-    breaks=Part.ELEMENTS,
+    needs=ZonePart.SIZE,
+    breaks=ZonePart.ELEMENTS,
     reads=_inputs,
     fixes="Flatten the array in the order that gives a valid mesh.",
 )
-def wrong_connectivity_shape(place: Place) -> Iterator[Problem]:
+def wrong_connectivity_shape(place: Place) -> Iterator[Violation]:
     """ElementConnectivity has more than one dimension, but must be a flat list.
 
     A table can be read by rows or by columns, so the cells are not checked until the array is flat. The fix
@@ -64,7 +64,7 @@ def wrong_connectivity_shape(place: Place) -> Iterator[Problem]:
             advice = (
                 f"version {version:g} of the standard had a table, so write the file with a newer library"
             )
-        yield Problem(f"{message}; {advice}", array.path, Severity.WARNING if harmless else None, fix=fix)
+        yield Violation(f"{message}; {advice}", array.path, Severity.WARNING if harmless else None, fix=fix)
 
 
 def _flatten(root: Node, path: str, order: Order) -> Node:

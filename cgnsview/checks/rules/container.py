@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
-from cgnsview.checks.advice import fix_at, part_broken_by
-from cgnsview.checks.rule import Part, Problem, Severity, rule
+from cgnsview.checks.helpers.schema import fix_at, part_broken_by
+from cgnsview.checks.rule import Severity, Violation, ZonePart, rule
 from cgnsview.sids import build, views
 from cgnsview.storage.quirks import quirks_of, without_habit, without_quirks
 from cgnsview.tree import edits
@@ -43,8 +43,8 @@ _FILE_WIDE_QUIRKS = ("missing-flags", "missing-attribute", "attribute-form")
 _FIXED_BY_REWRITING = ("attribute-form", "name-mismatch", "type-mismatch")
 
 
-@rule("broken-link", Severity.ERROR, breaks=Part.MESH)
-def broken_link(place: Place) -> list[Problem]:
+@rule("broken-link", Severity.ERROR, breaks=ZonePart.MESH)
+def broken_link(place: Place) -> list[Violation]:
     """The target of a link does not exist, or links form a cycle.
 
     cgnsview looks for a linked file in the folder of the file that holds the link. Put the linked file there,
@@ -55,11 +55,11 @@ def broken_link(place: Place) -> list[Problem]:
         return []
     cause = node.error.removeprefix("broken link: ")
     message = f"The link to {node.link} cannot be followed ({cause}); restore the target, or change the link"
-    return [Problem(message, breaks=part_broken_by(place))]
+    return [Violation(message, breaks=part_broken_by(place))]
 
 
-@rule("damaged-node", Severity.ERROR, breaks=Part.MESH)
-def damaged_node(place: Place) -> list[Problem]:
+@rule("damaged-node", Severity.ERROR, breaks=ZonePart.MESH)
+def damaged_node(place: Place) -> list[Violation]:
     """A node cannot be read, or the file is truncated.
 
     The file was probably truncated while it was written or copied. Write or copy the file again. If that is
@@ -67,12 +67,12 @@ def damaged_node(place: Place) -> list[Problem]:
     """
     node = place.node
     if place.parent is None and (cut := _truncation(node)):
-        return [Problem(f"{cut}; write or copy the file again", breaks=Part.NONE)]
+        return [Violation(f"{cut}; write or copy the file again", breaks=ZonePart.NONE)]
     if node.link or node.error is None:
         return []
     cause = node.error.removeprefix("the node is damaged: ")
     message = f"The node cannot be read ({cause}); get the file again, or delete the node"
-    return [Problem(message, breaks=part_broken_by(place))]
+    return [Violation(message, breaks=part_broken_by(place))]
 
 
 def _truncation(root: Node) -> str:
@@ -80,7 +80,7 @@ def _truncation(root: Node) -> str:
 
 
 @rule("nonstandard-storage", Severity.WARNING, fixes="Store the node again, with the usual attributes.")
-def nonstandard_storage(place: Place) -> list[Problem]:
+def nonstandard_storage(place: Place) -> list[Violation]:
     """A node is not stored as the HDF5 file mapping specifies.
 
     Each node must be an HDF5 group with correct name, label, type and flags attributes. Scripts that write
@@ -92,15 +92,15 @@ def nonstandard_storage(place: Place) -> list[Problem]:
     above = {quirk.kind for quirk in quirks_of(place.parent.node)} if place.parent else set()
     if place.parent and place.parent.parent is None:
         above.discard("attribute-form")  # The root has no fix, so each of its children gets one.
-    problems = []
+    violations = []
     for kind, message in {quirk.kind: quirk.message for quirk in reversed(quirks)}.items():
         fixable = kind in _FIXED_BY_REWRITING and place.parent is not None
         if kind in _QUIRKS and not (kind in _FILE_WIDE_QUIRKS and kind in above):
             severity, advice = _QUIRKS[kind]
             edit = partial(_with_standard_attributes, path=place.path)
             fix = fix_at(place, "Store the node with the usual attributes", edit) if fixable else None
-            problems.append(Problem(f"{message}; {advice}", severity=severity, fix=fix))
-    return problems
+            violations.append(Violation(f"{message}; {advice}", severity=severity, fix=fix))
+    return violations
 
 
 def _with_standard_attributes(root: Node, path: str) -> Node:
@@ -110,7 +110,7 @@ def _with_standard_attributes(root: Node, path: str) -> Node:
 
 
 @rule("untracked-order", Severity.NOTE, ROOT_LABEL)
-def untracked_order(place: Place) -> Iterator[Problem]:
+def untracked_order(place: Place) -> Iterator[Violation]:
     """An HDF5 file does not record the order in which its nodes were created.
 
     Readers then list children by name, which can change the numbers of sections and boundary conditions.
@@ -118,7 +118,7 @@ def untracked_order(place: Place) -> Iterator[Problem]:
     """
     for quirk in quirks_of(place.node):
         if quirk.kind == "untracked-order":
-            yield Problem(
+            yield Violation(
                 f"{quirk.message}, so readers list the nodes by name; save the file with cgnsview to record "
                 f"the order"
             )
@@ -130,7 +130,7 @@ def untracked_order(place: Place) -> Iterator[Problem]:
     ROOT_LABEL,
     fixes="Set CGNSLibraryVersion to a version that matches the file.",
 )
-def wrong_version_stamp(place: Place) -> Iterator[Problem]:
+def wrong_version_stamp(place: Place) -> Iterator[Violation]:
     """CGNSLibraryVersion is missing, is invalid, or does not match the layout of the elements.
 
     The CGNS library relies on CGNSLibraryVersion. For versions below 4.0 (except 3.4.0) the library expects
@@ -170,7 +170,7 @@ def wrong_version_stamp(place: Place) -> Iterator[Problem]:
             place, f"Set CGNSLibraryVersion to {right}", partial(edits.put, parent="/", node=node), reason
         )
     path = f"/{version_node.name}" if version_node else None
-    yield Problem(
+    yield Violation(
         f"{found}; set CGNSLibraryVersion to {right}",
         path,
         Severity.ERROR if serious else Severity.WARNING,

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgnsview.checks.advice import fix_at
-from cgnsview.checks.extremes import extremes
-from cgnsview.checks.patches import numeric_arrays
-from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.helpers.extremes import extremes
+from cgnsview.checks.helpers.patches import numeric_arrays
+from cgnsview.checks.helpers.schema import fix_at
+from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, geometry, rule
 from cgnsview.checks.wording import listed, position
 from cgnsview.mesh.coordinates import Coordinates
 from cgnsview.mesh.faults import Cause, MeshError
@@ -55,12 +55,14 @@ def coordinates_of(grid: Place) -> Coordinates:
         raise Blocked from error
 
 
-def _broken_by(grid: Place) -> Part:
-    return Part.COORDINATES if is_main_grid(grid) else Part.NONE
+def _broken_by(grid: Place) -> ZonePart:
+    return ZonePart.COORDINATES if is_main_grid(grid) else ZonePart.NONE
 
 
-@rule("missing-coordinates", Severity.ERROR, "Zone_t", needs=Part.COORDINATES, breaks=Part.COORDINATES)
-def missing_coordinates(place: Place) -> Iterator[Problem]:
+@rule(
+    "missing-coordinates", Severity.ERROR, "Zone_t", needs=ZonePart.COORDINATES, breaks=ZonePart.COORDINATES
+)
+def missing_coordinates(place: Place) -> Iterator[Violation]:
     """A zone has no coordinates.
 
     Add a GridCoordinates node, or a link to that node in the grid file. Readers look for the original grid
@@ -71,23 +73,23 @@ def missing_coordinates(place: Place) -> Iterator[Problem]:
         if fault.cause is Cause.NO_COORDINATES:
             path = join(place.path, fault.child) if fault.child else None
             found = fault.message[0].upper() + fault.message[1:]
-            yield Problem(f"{found}; add CoordinateX and the other coordinates, or link to them", path)
+            yield Violation(f"{found}; add CoordinateX and the other coordinates, or link to them", path)
             return
     if place.node.child("GridCoordinates") is None and (grid := views.first(place.node, "GridCoordinates_t")):
         message = f"The zone has no grid named GridCoordinates; rename {grid.name} if it is the original grid"
-        yield Problem(message, join(place.path, grid.name), Severity.WARNING)
+        yield Violation(message, join(place.path, grid.name), Severity.WARNING)
 
 
 @rule(
     "incomplete-coordinates",
     Severity.ERROR,
     "GridCoordinates_t",
-    needs=Part.COORDINATES,
-    breaks=Part.COORDINATES,
+    needs=ZonePart.COORDINATES,
+    breaks=ZonePart.COORDINATES,
     blocked_by="bad-base-dimensions",
     fixes="Give arrays such as x and y their standard names.",
 )
-def incomplete_coordinates(place: Place) -> Iterator[Problem]:
+def incomplete_coordinates(place: Place) -> Iterator[Violation]:
     """A grid lacks an array of its coordinate system.
 
     A grid needs as many arrays as the PhysicalDimension of the base, with the standard names of one system:
@@ -104,14 +106,14 @@ def incomplete_coordinates(place: Place) -> Iterator[Problem]:
     if missing and (present or is_main_grid(place)):
         found = f"{place.node.name} holds {listed(present[:6]) or 'no arrays'}"
         advice, fix = _completion(place, present, missing)
-        yield Problem(f"{found}, but {stated}; {advice}", fix=fix, breaks=_broken_by(place))
+        yield Violation(f"{found}, but {stated}; {advice}", fix=fix, breaks=_broken_by(place))
     elif not missing and physical < 3:
         names = coordinate_system(place.node, physical + 1)
         arrays = [node.data for name in names if (node := place.node.child(name)) is not None]
         real = [extremes(data) for data in arrays if data is not None and data.dtype.kind == "f"]
         if sum(found.high > found.low for found in real) > physical:
             message = f"{listed(names)} all vary, but {stated}; set PhysicalDimension to {physical + 1}"
-            yield Problem(message, severity=Severity.WARNING)
+            yield Violation(message, severity=Severity.WARNING)
 
 
 def _completion(grid: Place, present: list[str], missing: list[str]) -> tuple[str, Fix | None]:
@@ -142,11 +144,11 @@ def _completion(grid: Place, present: list[str], missing: list[str]) -> tuple[st
     "wrong-coordinate-size",
     Severity.ERROR,
     "GridCoordinates_t",
-    needs=Part.SIZE,
-    breaks=Part.COORDINATES,
+    needs=ZonePart.SIZE,
+    breaks=ZonePart.COORDINATES,
     blocked_by=("wrong-vertex-count", "bad-rind"),
 )
-def wrong_coordinate_size(place: Place) -> Iterator[Problem]:
+def wrong_coordinate_size(place: Place) -> Iterator[Violation]:
     """The shape of a coordinate array does not match the zone's vertex counts plus the grid's Rind.
 
     CGNS stores arrays with the index i varying fastest. A reversed shape comes from writing a C-ordered array
@@ -164,19 +166,19 @@ def wrong_coordinate_size(place: Place) -> Iterator[Problem]:
         needed = f"the zone's vertices{' and the Rind' if planes.any() else ''} need {sizes(expected)}"
         hint = "; the axes are in reverse order" if wrong[0].shape == expected[::-1] else ""
         path = join(place.path, wrong[0].name) if len(wrong) == 1 else None
-        yield Problem(f"{found}, but {needed}{hint}", path, breaks=_broken_by(place))
+        yield Violation(f"{found}, but {needed}{hint}", path, breaks=_broken_by(place))
 
 
 @rule(
     "non-finite-coordinate",
     Severity.ERROR,
     "GridCoordinates_t",
-    needs=Part.COORDINATES,
-    breaks=Part.COORDINATES,
+    needs=ZonePart.COORDINATES,
+    breaks=ZonePart.COORDINATES,
     blocked_by=("wrong-coordinate-size", "incomplete-coordinates"),
     reads=grid_inputs,
 )
-def non_finite_coordinate(place: Place) -> Iterator[Problem]:
+def non_finite_coordinate(place: Place) -> Iterator[Violation]:
     """A coordinate is NaN or infinite.
 
     The shape of every cell that uses such a vertex is undefined. If only rind vertices are affected, the
@@ -205,7 +207,7 @@ def non_finite_coordinate(place: Place) -> Iterator[Problem]:
     found = f"{bad[0].name} is {bad[0].data.read_flat(entry, entry + 1)[0]} at {where}"
     rind = "" if core.any() else ", all in the rind"
     affected = counted(int(flags.sum()), "vertex has", "vertices have")
-    yield Problem(
+    yield Violation(
         f"{found}, where a finite number is needed; {affected} no position{rind}",
         join(place.path, bad[0].name),
         Severity.ERROR if core.any() else Severity.WARNING,
@@ -229,12 +231,12 @@ def _cells_around(grid: Place, flags: np.ndarray) -> list[Region]:
     "flat-coordinates",
     Severity.ERROR,
     "GridCoordinates_t",
-    needs=Part.COORDINATES,
-    breaks=Part.COORDINATES,
+    needs=ZonePart.COORDINATES,
+    breaks=ZonePart.COORDINATES,
     blocked_by="non-finite-coordinate",
     reads=geometry,
 )
-def flat_coordinates(place: Place) -> Iterator[Problem]:
+def flat_coordinates(place: Place) -> Iterator[Violation]:
     """Too many coordinates are constant, so the cells have zero size.
 
     3-D cells need three coordinates that vary, and 2-D cells need two. Most likely an array was never filled.
@@ -249,4 +251,4 @@ def flat_coordinates(place: Place) -> Iterator[Problem]:
         message = (
             f"{found} everywhere, but {dimension}-D cells need {counted(dimension, 'coordinate')} to vary"
         )
-        yield Problem(message, node.path if node else None, breaks=_broken_by(place))
+        yield Violation(message, node.path if node else None, breaks=_broken_by(place))

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from cgnsview.checks.advice import fix_at
-from cgnsview.checks.joins.edits import add_joins
-from cgnsview.checks.joins.safety import other_range_form
-from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
+from cgnsview.checks.helpers.schema import fix_at
+from cgnsview.checks.interface_fixes.edits import add_joins
+from cgnsview.checks.interface_fixes.safety import other_range_form
+from cgnsview.checks.rule import Blocked, Severity, Violation, ZonePart, rule
 from cgnsview.mesh.interfaces.contacts import exposure_of
 from cgnsview.mesh.interfaces.coverage import coverage_of, is_astray
 from cgnsview.mesh.interfaces.joins import Member, member_of
@@ -52,8 +52,8 @@ def _where(zone: Place, region: Region) -> str:
     return "at " + ", ".join(f"{AXES[axis]} = {mesh.shape[axis] if end else 1}" for axis, end in planes)
 
 
-@rule("face-covered-twice", Severity.WARNING, "Zone_t", needs=Part.MESH, blocked_by=_FALSE_BOUNDARIES)
-def face_covered_twice(place: Place) -> Iterator[Problem]:
+@rule("face-covered-twice", Severity.WARNING, "Zone_t", needs=ZonePart.MESH, blocked_by=_FALSE_BOUNDARIES)
+def face_covered_twice(place: Place) -> Iterator[Violation]:
     """Boundary faces belong to two BCs or 1-to-1 interfaces.
 
     Solvers differ in which of the two they apply. Mismatched and overset interfaces are allowed to overlap.
@@ -72,18 +72,18 @@ def face_covered_twice(place: Place) -> Iterator[Problem]:
             f"{name_of(overlap.second)} shares {_faces(region)} with {overlap.first}, "
             f"{_where(place, region)}; remove the shared part from one of the two patches"
         )
-        yield Problem(message, f"{place.path}/{overlap.second}", regions=[region])
+        yield Violation(message, f"{place.path}/{overlap.second}", regions=[region])
 
 
 @rule(
     "missing-interface",
     Severity.WARNING,
     "CGNSBase_t",
-    needs=Part.MESH,
+    needs=ZonePart.MESH,
     blocked_by=_FALSE_BOUNDARIES,
     fixes="Create the pair of 1-to-1 interfaces.",
 )
-def missing_interface(place: Place) -> Iterator[Problem]:
+def missing_interface(place: Place) -> Iterator[Violation]:
     """Boundary faces coincide, vertex for vertex, but have neither a BC nor an interface.
 
     The zones touch, but a solver passes no data between them. If the faces are a thin wall, give both sides a
@@ -108,13 +108,13 @@ def missing_interface(place: Place) -> Iterator[Problem]:
             fix = fix_at(
                 zone, f"Create a 1-to-1 interface between {zone.node.name} and {other}", edit, reason
             )
-        yield Problem(message, zone.path, None if set_up else Severity.NOTE, regions=regions, fix=fix)
+        yield Violation(message, zone.path, None if set_up else Severity.NOTE, regions=regions, fix=fix)
     if not exposure.complete:
         raise Blocked
 
 
-@rule("uncovered-boundary", Severity.WARNING, "CGNSBase_t", needs=Part.MESH, blocked_by=_FALSE_BOUNDARIES)
-def uncovered_boundary(place: Place) -> Iterator[Problem]:
+@rule("uncovered-boundary", Severity.WARNING, "CGNSBase_t", needs=ZonePart.MESH, blocked_by=_FALSE_BOUNDARIES)
+def uncovered_boundary(place: Place) -> Iterator[Violation]:
     """Boundary faces have neither a BC nor an interface.
 
     A solver refuses such faces, or applies a default BC. A zone that has no BC or interface at all is not yet
@@ -126,7 +126,7 @@ def uncovered_boundary(place: Place) -> Iterator[Problem]:
         member = member_of(zone)
         coverage = coverage_of(member) if member else None
         message = f"No BC or interface covers {_faces(region)}, {_where(zone, region)}; add a BC"
-        yield Problem(
+        yield Violation(
             message, zone.path, None if coverage and coverage.begun else Severity.NOTE, regions=[region]
         )
     if not exposure.complete:

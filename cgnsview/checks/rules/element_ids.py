@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, rule
-from cgnsview.checks.section_faults import faults_of, problem_of, section_inputs, unstructured
+from cgnsview.checks.helpers.section_issues import issues_of, section_inputs, unstructured, violation_of
+from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, rule
 from cgnsview.checks.wording import listed
 from cgnsview.elements.types import MIXED, NODE_COUNTS, NGON_n
 from cgnsview.mesh import connectivity as arrays
@@ -28,13 +28,13 @@ from cgnsview.tree.text import counted
     "zero-based-connectivity",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.ELEMENTS,
-    breaks=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
+    breaks=ZonePart.ELEMENTS,
     blocked_by=("wrong-connectivity-length", "bad-mixed-type"),
     reads=section_inputs,
     fixes="Add 1 to every vertex id",
 )
-def zero_based_connectivity(place: Place) -> Iterator[Problem]:
+def zero_based_connectivity(place: Place) -> Iterator[Violation]:
     """Vertex ids count from 0, but CGNS counts from 1.
 
     The rule reports two cases. In the first, the ids run from exactly 0 to the number of vertices minus 1,
@@ -53,7 +53,7 @@ def zero_based_connectivity(place: Place) -> Iterator[Problem]:
     message = (
         f"Vertex ids in {where} run from 0 to {highest:,}, but CGNS counts from 1 to {zone.vertex_count:,}"
     )
-    yield Problem(
+    yield Violation(
         message, f"{path}/{names[0]}/{CONNECTIVITY}", fix=Fix(f"Add 1 to every vertex id in {where}", edit)
     )
 
@@ -171,23 +171,23 @@ def _section_at(place: Place) -> Section:
     "vertex-id-out-of-range",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.ELEMENTS,
-    breaks=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
+    breaks=ZonePart.ELEMENTS,
     blocked_by="zero-based-connectivity",
     reads=section_inputs,
 )
-def vertex_id_out_of_range(place: Place) -> Iterator[Problem]:
+def vertex_id_out_of_range(place: Place) -> Iterator[Violation]:
     """An element uses a vertex that the zone does not have.
 
     Vertex ids run from 1 to the number of vertices. Any other id makes a solver read outside its arrays.
     """
     if (read := unstructured(place)) and (trial := _with_stray_zeros(read)):
-        for section, fault in faults_of(trial.place, Cause.VERTEX_ID):
+        for section, fault in issues_of(trial.place, Cause.VERTEX_ID):
             stray = replace(fault, message=fault.message.replace("vertex -1", "vertex 0"))
-            yield problem_of(
+            yield violation_of(
                 place, section, stray, "correct the id", regions=_valid_vertices(trial, section, fault)
             )
-    for section, fault in faults_of(place, Cause.VERTEX_ID):
+    for section, fault in issues_of(place, Cause.VERTEX_ID):
         zone = load_zone(place)
         if any(each.cause is Cause.COORDINATE_SHAPE for each in zone.faults):
             raise Blocked
@@ -195,7 +195,7 @@ def vertex_id_out_of_range(place: Place) -> Iterator[Problem]:
         lowest, highest = section.id_range or (1, 1)
         from_zero = lowest == 0 and highest < zone.vertex_count
         advice = "correct the id" + (", or add 1 to all ids if they count from 0" if from_zero else "")
-        yield problem_of(place, section, fault, advice, regions=_valid_vertices(zone, section, fault))
+        yield violation_of(place, section, fault, advice, regions=_valid_vertices(zone, section, fault))
 
 
 def _valid_vertices(zone: UnstructuredZone, section: Section, fault: Fault) -> list[Region]:
@@ -223,19 +223,19 @@ def _valid_vertices(zone: UnstructuredZone, section: Section, fault: Fault) -> l
     "connectivity-only-in-parents",
     Severity.WARNING,
     "Zone_t",
-    needs=Part.ELEMENTS,
-    breaks=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
+    breaks=ZonePart.ELEMENTS,
     fixes="Fill in the connectivity from the parent cells",
 )
-def connectivity_only_in_parents(place: Place) -> Iterator[Problem]:
+def connectivity_only_in_parents(place: Place) -> Iterator[Violation]:
     """A section of faces has a connectivity of zeros, and only its parent data says where the faces are.
 
     SEACAS writes side sets in this form and can read them back, but other readers find no vertices. The
     finding is an error if the parent data does not locate every face.
     """
-    for section, fault in faults_of(place, Cause.ONLY_PARENTS):
+    for section, fault in issues_of(place, Cause.ONLY_PARENTS):
         if fault.lost:
-            yield problem_of(
+            yield violation_of(
                 place, section, fault, "the parent data does not locate every face", severity=Severity.ERROR
             )
             continue
@@ -243,7 +243,7 @@ def connectivity_only_in_parents(place: Place) -> Iterator[Problem]:
             block.type and block.type.code == section.code for block in section.blocks
         )
         fix = _fill_from_parents(join(place.path, section.name)) if fits else None
-        yield problem_of(place, section, fault, "most readers need the vertex ids", fix=fix)
+        yield violation_of(place, section, fault, "most readers need the vertex ids", fix=fix)
 
 
 def _fill_from_parents(path: str) -> Fix:
@@ -262,39 +262,39 @@ def _fill_from_parents(path: str) -> Fix:
     "bad-face-reference",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.ELEMENTS,
-    breaks=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
+    breaks=ZonePart.ELEMENTS,
     blocked_by="element-range-overlap",
 )
-def bad_face_reference(place: Place) -> Iterator[Problem]:
+def bad_face_reference(place: Place) -> Iterator[Violation]:
     """A polyhedron refers to a face that the zone does not have.
 
     The entries of NFACE_n are the element numbers of faces, not their positions in a section. An entry is
     negative if the face normal points into the cell, and is never 0.
     """
-    for section, fault in faults_of(place, Cause.FACE_NUMBER):
-        yield problem_of(place, section, fault, "correct the number")
+    for section, fault in issues_of(place, Cause.FACE_NUMBER):
+        yield violation_of(place, section, fault, "correct the number")
 
 
 @rule(
     "too-few-entries",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.ELEMENTS,
-    breaks=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
+    breaks=ZonePart.ELEMENTS,
     blocked_by="bad-element-offsets",
     reads=section_inputs,
 )
-def too_few_entries(place: Place) -> Iterator[Problem]:
+def too_few_entries(place: Place) -> Iterator[Violation]:
     """A polygon has fewer than three vertices, or a polyhedron has fewer than two faces.
 
     Most often ElementStartOffset is wrong at that element. A surface that is stored as cells whose faces are
     all edges is accepted.
     """
     reported = set()
-    for section, fault in faults_of(place, Cause.TOO_FEW_ENTRIES):
+    for section, fault in issues_of(place, Cause.TOO_FEW_ENTRIES):
         reported.add(section.name)
-        yield problem_of(place, section, fault, "check the offsets")
+        yield violation_of(place, section, fault, "check the offsets")
     for section in zone.sections if (zone := unstructured(place)) else ():
         if section.code == NGON_n and section.lists and section.name not in reported:
             short = section.lists.sizes < 3
@@ -302,4 +302,4 @@ def too_few_entries(place: Place) -> Iterator[Problem]:
                 numbers = section.list_numbers[short]
                 found = f"{counted(len(numbers), 'polygon has', 'polygons have')} only two vertices"
                 message = f"{found}, the first being element {numbers[0]:,}; check the offsets"
-                yield Problem(message, f"{place.path}/{section.name}/{CONNECTIVITY}", elements=numbers)
+                yield Violation(message, f"{place.path}/{section.name}/{CONNECTIVITY}", elements=numbers)

@@ -5,15 +5,15 @@ from functools import reduce
 
 import numpy as np
 
-from cgnsview.checks.cell_findings import (
+from cgnsview.checks.helpers.cell_findings import (
     element_group,
     group_elements,
     mirroring_fix,
     reordering_fix,
     unstructured,
 )
-from cgnsview.checks.reordering_fix import Moves, with_safety
-from cgnsview.checks.rule import Fix, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.helpers.reordering_fix import NodeOrderChange, with_safety
+from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, geometry, rule
 from cgnsview.mesh.quality.face_elements import face_faults, untwisting, unused_polygons
 from cgnsview.mesh.quality.survey import survey
 from cgnsview.tree.place import Place
@@ -23,9 +23,14 @@ _NONE = np.empty(0, np.int64)
 
 
 @rule(
-    "face-on-no-cell", Severity.ERROR, "Zone_t", blocked_by="duplicate-cell", needs=Part.MESH, reads=geometry
+    "face-on-no-cell",
+    Severity.ERROR,
+    "Zone_t",
+    blocked_by="duplicate-cell",
+    needs=ZonePart.MESH,
+    reads=geometry,
 )
-def face_on_no_cell(place: Place) -> Iterator[Problem]:
+def face_on_no_cell(place: Place) -> Iterator[Violation]:
     """A face element, or an edge element in 2-D, is not a side of any cell.
 
     A BC on such an element has no effect. The finding is a warning for an NGON_n face that no polyhedron
@@ -35,7 +40,7 @@ def face_on_no_cell(place: Place) -> Iterator[Problem]:
         return
     lost = np.concatenate([_NONE, *(each.block.numbers[each.on_no_cell] for each in face_faults(zone))])
     for group in group_elements(zone, lost, zone.side_location):
-        yield group.problem(
+        yield group.violation(
             f"{group.with_verb('has', 'have')} corners that match no side of any cell; correct the vertex "
             f"ids, or delete the unused elements",
             severity=Severity.WARNING if zone.cell_dimension < len(zone.coordinates.arrays) else None,
@@ -43,18 +48,18 @@ def face_on_no_cell(place: Place) -> Iterator[Problem]:
     if not len(survey(zone).open):
         for group in group_elements(zone, unused_polygons(zone), zone.side_location):
             message = f"{group.with_verb('belongs', 'belong')} to no polyhedron; delete the unused elements"
-            yield group.problem(message, severity=Severity.WARNING)
+            yield group.violation(message, severity=Severity.WARNING)
 
 
 @rule(
     "face-wound-inward",
     Severity.WARNING,
     "Zone_t",
-    needs=Part.MESH,
+    needs=ZonePart.MESH,
     reads=geometry,
     fixes="Reverse the node order of the faces.",
 )
-def face_wound_inward(place: Place) -> Iterator[Problem]:
+def face_wound_inward(place: Place) -> Iterator[Violation]:
     """The normal of a face element on the boundary points into the mesh.
 
     Many solvers take the direction from the cell, but a solver that uses the face element reverses the flux
@@ -75,7 +80,7 @@ def face_wound_inward(place: Place) -> Iterator[Problem]:
             if solid
             else "directed against the cell"
         )
-        problem = group.problem(
+        violation = group.violation(
             f"{group.with_verb('is', 'are')} {how}; reverse the node order",
             Fix(
                 f"Reverse the node order of {counted(len(group.numbers), 'face' if solid else 'edge')}",
@@ -83,18 +88,18 @@ def face_wound_inward(place: Place) -> Iterator[Problem]:
             ),
             None if solid else Severity.NOTE,
         )
-        yield with_safety(problem, zone, Moves.NOTHING)
+        yield with_safety(violation, zone, NodeOrderChange.NOTHING)
 
 
 @rule(
     "twisted-face",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.MESH,
+    needs=ZonePart.MESH,
     reads=geometry,
     fixes="Copy the node order from the face of the cell.",
 )
-def twisted_face(place: Place) -> Iterator[Problem]:
+def twisted_face(place: Place) -> Iterator[Violation]:
     """A quadrilateral face element has the corners of a cell's face, but connects them across the diagonals.
 
     The area and the normal that a solver computes for the element are wrong.
@@ -104,12 +109,12 @@ def twisted_face(place: Place) -> Iterator[Problem]:
     for each in face_faults(zone):
         for group in group_elements(zone, each.block.numbers[each.twisted], zone.side_location):
             description = f"Give {counted(len(group.numbers), 'face')} the node order of the cell"
-            problem = group.problem(
+            violation = group.violation(
                 f"{group.with_verb('is', 'are')} twisted (a bow tie): the corners should follow the edges "
                 f"of the cell's face; reorder the corners",
                 reordering_fix(description, group.path, [untwisting(zone, each.block, each.twisted)]),
             )
-            yield with_safety(problem, zone, Moves.NOTHING)
+            yield with_safety(violation, zone, NodeOrderChange.NOTHING)
 
 
 def _combined(fixes: list[Fix]) -> Fix:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from cgnsview.checks.advice import fix_at, is_unidentified, leads_to_unidentified, some_of, suggestion
-from cgnsview.checks.rule import Fix, Problem, Severity, rule
+from cgnsview.checks.helpers.schema import fix_at, is_unidentified, leads_to_unidentified, some_of, suggestion
+from cgnsview.checks.rule import Fix, Severity, Violation, rule
 from cgnsview.sids import build, references, views
 from cgnsview.sids.enumerations import BC_TYPES
 from cgnsview.sids.fitting import closest
@@ -53,7 +53,7 @@ def _uses(base: Node) -> dict[str, list[tuple[str, list[str]]]]:
 @rule(
     "missing-family", Severity.WARNING, "CGNSBase_t", fixes="Create the family, or correct the letter case."
 )
-def missing_family(place: Place) -> Iterator[Problem]:
+def missing_family(place: Place) -> Iterator[Violation]:
     """A FamilyName or AdditionalFamilyName names a family that does not exist.
 
     A simple name refers to a Family_t of the same base. Any other family is written as /Base/Family/Nested.
@@ -78,7 +78,7 @@ def missing_family(place: Place) -> Iterator[Problem]:
             # Names that differ only in a number are a series, not a misspelling.
             if fix and close and re.sub(r"\d", "", close) != re.sub(r"\d", "", name):
                 fix = replace(fix, unsafe_reason=f"The name may be a misspelling of the family {close}.")
-        yield Problem(f"There is no family '{name}'{others}; {advice}", paths[0], fix=fix)
+        yield Violation(f"There is no family '{name}'{others}; {advice}", paths[0], fix=fix)
 
 
 def _name_correction(base: Place, paths: list[str], name: str) -> Fix | None:
@@ -114,7 +114,7 @@ def _with_families(root: Node, path: str, names: list[str]) -> Node:
 
 
 @rule("unused-family", Severity.NOTE, ROOT_LABEL)
-def unused_family(place: Place) -> Iterator[Problem]:
+def unused_family(place: Place) -> Iterator[Violation]:
     """No node refers to a family.
 
     An unused family is harmless, unless a boundary condition or zone should have referred to it.
@@ -131,13 +131,13 @@ def unused_family(place: Place) -> Iterator[Problem]:
         tags.update(part for name in set(views.names(data.child("FamilyPointers"))) for part in split(name))
     for family in families:
         if family.path not in used and family.node.name not in tags:
-            yield Problem(
+            yield Violation(
                 f"No node refers to the family {family.node.name}; use the family or delete it", family.path
             )
 
 
 @rule("unspecified-bc-type", Severity.WARNING, "BC_t")
-def unspecified_bc_type(place: Place) -> Iterator[Problem]:
+def unspecified_bc_type(place: Place) -> Iterator[Violation]:
     """A boundary condition is FamilySpecified, but has no family, or its family has no FamilyBC.
 
     A family without a type is only a note: mesh generators write such families, and the solver's input file
@@ -147,17 +147,17 @@ def unspecified_bc_type(place: Place) -> Iterator[Problem]:
         return
     name, families = place.node.name, views.families_of(place)
     if not families and not any(child.error or child.label in _NAMING for child in place.node.children):
-        yield Problem(f"{name} is FamilySpecified but has no FamilyName; name a family or choose a BC type")
+        yield Violation(f"{name} is FamilySpecified but has no FamilyName; name a family or choose a BC type")
     elif families and views.find_family(place, families[0]) and views.bc_type(place) == "FamilySpecified":
         message = (
             f"{name} takes its type from family {families[0]}, which has no type; add a FamilyBC to the "
             f"family"
         )
-        yield Problem(message, severity=Severity.NOTE)
+        yield Violation(message, severity=Severity.NOTE)
 
 
 @rule("conflicting-bc-type", Severity.WARNING, "BC_t")
-def conflicting_bc_type(place: Place) -> Iterator[Problem]:
+def conflicting_bc_type(place: Place) -> Iterator[Violation]:
     """A boundary condition and its family have different BC types.
 
     By the standard, the type of the family applies only if the BC is FamilySpecified, but some solvers always
@@ -171,11 +171,11 @@ def conflicting_bc_type(place: Place) -> Iterator[Problem]:
     known = own in BC_TYPES and shared in BC_TYPES and shared not in _VAGUE_TYPES
     if known and not (own.startswith(shared) or shared.startswith(own)):
         found = f"{place.node.name} is {own}, but its family {name} is {shared}"
-        yield Problem(f"{found}; make the two types agree, or set the BC to FamilySpecified")
+        yield Violation(f"{found}; make the two types agree, or set the BC to FamilySpecified")
 
 
 @rule("dangling-reference", Severity.ERROR, ("ZoneSubRegion_t", "Family_t"))
-def dangling_reference(place: Place) -> Iterator[Problem]:
+def dangling_reference(place: Place) -> Iterator[Violation]:
     """A subregion names a BC or interface that its zone does not have, or a family names a missing parent.
 
     Such a subregion has no points, so its data cannot be placed. A missing FamilyParent is a warning.
@@ -188,7 +188,7 @@ def dangling_reference(place: Place) -> Iterator[Problem]:
             if references.resolve(reference, value) is None and not _may_be_hidden(place, value):
                 advice = suggestion(value, references.candidates(reference), "choose an existing node")
                 message = f"{name} is '{value}', which does not exist; {advice}"
-                yield Problem(message, reference.path, Severity.WARNING if is_family else None)
+                yield Violation(message, reference.path, Severity.WARNING if is_family else None)
 
 
 def _may_be_hidden(place: Place, name: str) -> bool:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgnsview.checks.joins import JOINS_OF_ZONE
-from cgnsview.checks.rule import Part, Problem, Severity, rule
+from cgnsview.checks.interface_fixes import INTERFACES_OF_ZONE
+from cgnsview.checks.rule import ZonePart, Violation, Severity, rule
 from cgnsview.mesh.cover import boundary_vertices
 from cgnsview.mesh.entries import sides_of
 from cgnsview.mesh.interfaces.flaws import flaw_of
@@ -18,7 +18,7 @@ from cgnsview.tree.place import join as below
 
 
 @rule("wrong-donor-list", Severity.WARNING, "GridConnectivity_t")
-def wrong_donor_list(place: Place) -> Iterator[Problem]:
+def wrong_donor_list(place: Place) -> Iterator[Violation]:
     """The donor lists do not match the type of the interface.
 
     An Abutting1to1 interface needs a donor list, and is the only type that may have PointListDonor.
@@ -33,19 +33,19 @@ def wrong_donor_list(place: Place) -> Iterator[Problem]:
             f"PointListDonor is for Abutting1to1, but the type is {kind}; change the type, or give "
             f"CellListDonor"
         )
-        yield Problem(message, below(place.path, "PointListDonor"))
+        yield Violation(message, below(place.path, "PointListDonor"))
     elif place.child("InterpolantsDonor") and "CellListDonor" not in names:
         message = (
             "InterpolantsDonor has no meaning without CellListDonor; add CellListDonor, or delete "
             "InterpolantsDonor"
         )
-        yield Problem(message, below(place.path, "InterpolantsDonor"))
+        yield Violation(message, below(place.path, "InterpolantsDonor"))
     elif kind == "Abutting1to1" and not any(child.name.endswith("Donor") for child in place.node.children):
-        yield Problem("The Abutting1to1 interface has no donor list; add PointListDonor")
+        yield Violation("The Abutting1to1 interface has no donor list; add PointListDonor")
 
 
-@rule("interface-off-boundary", Severity.WARNING, JOINS_OF_ZONE, needs=Part.MESH)
-def interface_off_boundary(place: Place) -> Iterator[Problem]:
+@rule("interface-off-boundary", Severity.WARNING, INTERFACES_OF_ZONE, needs=ZonePart.MESH)
+def interface_off_boundary(place: Place) -> Iterator[Violation]:
     """An abutting interface is not a patch of its zone's boundary.
 
     In a structured zone, the interface must lie in one outer grid plane. A range that fills a volume is an
@@ -56,20 +56,20 @@ def interface_off_boundary(place: Place) -> Iterator[Problem]:
             yield from _range_off_boundary(join) if join.own_range else _list_off_boundary(join)
 
 
-def _range_off_boundary(join: Join) -> Iterator[Problem]:
+def _range_off_boundary(join: Join) -> Iterator[Violation]:
     assert join.own_range
     shape, own = join.member.shape, join.own_range
     across = sum(count > 1 and first == last for first, last, count in zip(*own, shape, strict=True))
     if across != 1:
         found = "fills a volume" if not across else "is only an edge or corner"
         message = f"PointRange {own} {found}, but should be a patch of one side of the block"
-        yield Problem(message, below(join.path, "PointRange"), None if across else Severity.ERROR)
+        yield Violation(message, below(join.path, "PointRange"), None if across else Severity.ERROR)
     elif own.side(shape) is None:
         message = f"PointRange {own} lies inside the block, but should be on one of its sides"
-        yield Problem(message, below(join.path, "PointRange"))
+        yield Violation(message, below(join.path, "PointRange"))
 
 
-def _list_off_boundary(join: Join) -> Iterator[Problem]:
+def _list_off_boundary(join: Join) -> Iterator[Violation]:
     zone, region = join.member.zone, join.located().region
     if region is None or region.location is Location.CELL or not (join.member.measurable and zone.cell_count):
         return
@@ -83,9 +83,9 @@ def _list_off_boundary(join: Join) -> Iterator[Problem]:
             f"{np.count_nonzero(inside):,} of the {len(inside):,} entries of the interface lie inside the "
             f"zone, but should be on its boundary"
         )
-        yield Problem(message, join.path)
+        yield Violation(message, join.path)
     elif region.location is Location.VERTEX and not _in_one_plane(join.member.shape, entry_ids(zone, region)):
-        yield Problem(
+        yield Violation(
             "The points are on several sides of the block; give each side its own interface", join.path
         )
 
@@ -102,7 +102,7 @@ def _in_one_plane(shape: tuple[int, ...], ids: np.ndarray) -> bool:
 
 
 @rule("average-not-structured", Severity.ERROR, "AverageInterfaceType_t")
-def average_not_structured(place: Place) -> Iterator[Problem]:
+def average_not_structured(place: Place) -> Iterator[Violation]:
     """An interface averages along an index direction that its zone does not have.
 
     AverageI, AverageJ and AverageK apply only to structured zones.
@@ -111,7 +111,7 @@ def average_not_structured(place: Place) -> Iterator[Problem]:
     if kind in ("AverageI", "AverageJ", "AverageK"):
         directions = (views.index_dimension(place) or 3) if views.zone_type(place) == "Structured" else 0
         if "IJK".index(kind[-1]) >= directions:
-            yield Problem(
+            yield Violation(
                 f"{kind} needs a structured zone with direction {kind[-1].lower()}; use AverageAll, "
                 f"AverageCircumferential or AverageRadial"
             )

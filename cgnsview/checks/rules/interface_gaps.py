@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from cgnsview.checks.advice import fix_at
-from cgnsview.checks.joins import JOINS_OF_ZONE
-from cgnsview.checks.joins.edits import find_join, state_angle_unit
-from cgnsview.checks.joins.phrases import advised, changes, gap_text, mend_fix, vector
-from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
+from cgnsview.checks.helpers.schema import fix_at
+from cgnsview.checks.interface_fixes import INTERFACES_OF_ZONE
+from cgnsview.checks.interface_fixes.edits import find_join, state_angle_unit
+from cgnsview.checks.interface_fixes.descriptions import with_advice, changes, gap_text, correction_fix, vector
+from cgnsview.checks.rule import Blocked, ZonePart, Violation, Severity, rule
 from cgnsview.mesh.interfaces.gaps import Gap, GapLevel, gap_of, pairing_of
 from cgnsview.mesh.interfaces.joins import Join, join_at, joins_in
 from cgnsview.mesh.interfaces.mending import Cause, mend_of
@@ -41,23 +41,23 @@ def _with_cause(group: Place, cause: Cause) -> Iterator[tuple[Join, Gap]]:
             yield join, gap
 
 
-def _violation(join: Join, gap: Gap, message: str, at: Place | None = None, advice: str = "") -> Problem:
-    fix = mend_fix(join)
+def _violation(join: Join, gap: Gap, message: str, at: Place | None = None, advice: str = "") -> Violation:
+    fix = correction_fix(join)
     severity = Severity.ERROR if gap.level is GapLevel.LARGE else Severity.WARNING
-    return Problem(advised(message, fix, advice), (at or join.place).path, severity, fix=fix)
+    return Violation(with_advice(message, fix, advice), (at or join.place).path, severity, fix=fix)
 
 
 @rule(
     "twisted-interface",
     Severity.ERROR,
-    JOINS_OF_ZONE,
-    needs=Part.MESH,
+    INTERFACES_OF_ZONE,
+    needs=ZonePart.MESH,
     fixes=(
         "Set the orientation, or the order of the list, so that the points match. Both sides are changed "
         "if necessary."
     ),
 )
-def twisted_interface(place: Place) -> Iterator[Problem]:
+def twisted_interface(place: Place) -> Iterator[Violation]:
     """A 1-to-1 interface has the right points on both sides, but pairs them in the wrong order.
 
     Checks of the indices alone do not find this error. A solver runs, but passes values between the wrong
@@ -72,11 +72,11 @@ def twisted_interface(place: Place) -> Iterator[Problem]:
 @rule(
     "wrong-periodicity",
     Severity.ERROR,
-    JOINS_OF_ZONE,
-    needs=Part.MESH,
+    INTERFACES_OF_ZONE,
+    needs=ZonePart.MESH,
     fixes="Set the sign, unit or value so that the points match. Both sides are changed if necessary.",
 )
-def wrong_periodicity(place: Place) -> Iterator[Problem]:
+def wrong_periodicity(place: Place) -> Iterator[Violation]:
     """Periodic does not map an interface onto its donor, but another rotation or translation does.
 
     Periodic maps this side to the donor side. It rotates about x, then y, then z, in the angle unit that
@@ -110,13 +110,13 @@ def _unit_hint(stated: Motion | None, meant: Motion | None) -> str:
     "interface-gap",
     Severity.ERROR,
     JOINS,
-    needs=Part.MESH,
+    needs=ZonePart.MESH,
     fixes=(
         "Set the indices to the points that coincide, if the donor zone has such points or the opposite "
         "interface lists them."
     ),
 )
-def interface_gap(place: Place) -> Iterator[Problem]:
+def interface_gap(place: Place) -> Iterator[Violation]:
     """The paired points of a 1-to-1 interface do not coincide.
 
     The gap is measured in cell lengths, along each mesh edge at the point. The part that floating-point
@@ -148,11 +148,11 @@ def _advice(join: Join) -> str:
 @rule(
     "periodic-angle-without-unit",
     Severity.WARNING,
-    JOINS_OF_ZONE,
-    needs=Part.MESH,
+    INTERFACES_OF_ZONE,
+    needs=ZonePart.MESH,
     fixes="Add the angle unit for which the interface matches.",
 )
-def periodic_angle_without_unit(place: Place) -> Iterator[Problem]:
+def periodic_angle_without_unit(place: Place) -> Iterator[Violation]:
     """RotationAngle has no unit, so a reader has to guess.
 
     cgnsview finds the intended unit from the geometry. Most readers assume radians, so an angle in radians is
@@ -168,7 +168,7 @@ def periodic_angle_without_unit(place: Place) -> Iterator[Problem]:
                 join.place, f"Give RotationAngle the unit {unit}", partial(_state_units, path=join.path)
             )
             severity = Severity.NOTE if unit == "Radian" else None
-            yield Problem(message, f"{join.periodic.path}/RotationAngle", severity, fix=fix)
+            yield Violation(message, f"{join.periodic.path}/RotationAngle", severity, fix=fix)
 
 
 def _guessed_unit(join: Join) -> str | None:

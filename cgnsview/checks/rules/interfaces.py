@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 
-from cgnsview.checks.advice import fix_at, leads_to_unidentified, some_of, suggestion
-from cgnsview.checks.joins import JOINS_OF_ZONE
-from cgnsview.checks.joins.edits import write_range, write_values
-from cgnsview.checks.joins.overset import donor_fix
-from cgnsview.checks.joins.phrases import advised, mend_fix
-from cgnsview.checks.joins.safety import BASE_IN_NAME, assumed_donor
-from cgnsview.checks.rule import Part, Problem, Severity, rule
+from cgnsview.checks.helpers.schema import fix_at, leads_to_unidentified, some_of, suggestion
+from cgnsview.checks.interface_fixes import INTERFACES_OF_ZONE
+from cgnsview.checks.interface_fixes.edits import write_range, write_values
+from cgnsview.checks.interface_fixes.overset import donor_fix
+from cgnsview.checks.interface_fixes.descriptions import with_advice, correction_fix
+from cgnsview.checks.interface_fixes.safety import BASE_IN_NAME, assumed_donor
+from cgnsview.checks.rule import ZonePart, Violation, Severity, rule
 from cgnsview.mesh.index_range import Range
 from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.flaws import Flaw, Kind, flaw_of
@@ -38,20 +38,20 @@ def _with_index_issue(group: Place, kind: Kind) -> Iterator[tuple[Join, Flaw]]:
             yield join, flaw
 
 
-def _violations(group: Place, kind: Kind, advice: str = "") -> Iterator[Problem]:
+def _violations(group: Place, kind: Kind, advice: str = "") -> Iterator[Violation]:
     for join, flaw in _with_index_issue(group, kind):
-        fix = mend_fix(join) if join.paired else donor_fix(join) if kind is Kind.DONOR_POINTS else None
+        fix = correction_fix(join) if join.paired else donor_fix(join) if kind is Kind.DONOR_POINTS else None
         path = below(join.path, flaw.child) if flaw.child else join.path
-        yield Problem(advised(flaw.message, fix, advice), path, entry=flaw.entry, fix=fix)
+        yield Violation(with_advice(flaw.message, fix, advice), path, entry=flaw.entry, fix=fix)
 
 
 @rule(
     "missing-donor-zone",
     Severity.ERROR,
-    JOINS_OF_ZONE,
+    INTERFACES_OF_ZONE,
     fixes="Set the donor name, if only one zone can be the intended donor.",
 )
-def missing_donor_zone(place: Place) -> Iterator[Problem]:
+def missing_donor_zone(place: Place) -> Iterator[Violation]:
     """An interface names a donor zone that is not in the file.
 
     The donor name is the name of a zone in the same base, or Base/Zone. If a mesh is split over several
@@ -67,7 +67,7 @@ def missing_donor_zone(place: Place) -> Iterator[Problem]:
                 f"{join.donor.base[1:]}; the standard form of the name is {name}"
             )
             edit = partial(edits.set_value, path=join.path, value=name)
-            yield Problem(
+            yield Violation(
                 message, join.path, fix=fix_at(join.place, f"Set the donor to {name}", edit, BASE_IN_NAME)
             )
     for join, flaw in _with_index_issue(place, Kind.NO_DONOR):
@@ -76,12 +76,12 @@ def missing_donor_zone(place: Place) -> Iterator[Problem]:
             continue
         if join.kind != "Abutting1to1" and _names_a_group(join):
             message = f"'{join.donor_name}' names a family or several zones, as only some solvers allow"
-            yield Problem(f"{message}; the standard requires one zone", join.path, Severity.WARNING)
+            yield Violation(f"{message}; the standard requires one zone", join.path, Severity.WARNING)
             continue
         names = [zone.name for zone in base.node.labelled("Zone_t")] if base else []
         others = [name for name in names if name != join.member.name]
         alike = [name for name in names if plain(name) == plain(join.donor_name)]
-        fix = mend_fix(join)
+        fix = correction_fix(join)
         if not fix and len(alike) == 1:
             fix = fix_at(
                 join.place,
@@ -94,7 +94,7 @@ def missing_donor_zone(place: Place) -> Iterator[Problem]:
         if elsewhere := [zone.path[1:] for zone in zones_named(place, join.donor_name)]:
             message = f"The donor zone '{join.donor_name}' is not in base {join.member.base[1:]}"
             advice = f"did you mean {some_of(elsewhere, 'or')}?"
-        yield Problem(advised(message, fix, advice), join.path, fix=fix)
+        yield Violation(with_advice(message, fix, advice), join.path, fix=fix)
 
 
 def _names_a_group(join: Join) -> bool:
@@ -102,8 +102,8 @@ def _names_a_group(join: Join) -> bool:
     return all(views.find_family(join.place, name) or views.find_zone(join.place, name) for name in names)
 
 
-@rule("bad-donor-name", Severity.WARNING, JOINS_OF_ZONE, fixes="Write the name as Zone or Base/Zone.")
-def bad_donor_name(place: Place) -> Iterator[Problem]:
+@rule("bad-donor-name", Severity.WARNING, INTERFACES_OF_ZONE, fixes="Write the name as Zone or Base/Zone.")
+def bad_donor_name(place: Place) -> Iterator[Violation]:
     """A donor's name has more slashes than the standard allows.
 
     The name must be Zone or Base/Zone, with no leading slash. Readers that compare names will not find the
@@ -115,13 +115,13 @@ def bad_donor_name(place: Place) -> Iterator[Problem]:
             fix = fix_at(
                 join.place, f"Set the donor to {name}", partial(edits.set_value, path=join.path, value=name)
             )
-            yield Problem(
+            yield Violation(
                 f"The donor is written '{join.donor_name}', but should be '{name}'", join.path, fix=fix
             )
 
 
-@rule("one-to-one-not-structured", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE)
-def one_to_one_not_structured(place: Place) -> Iterator[Problem]:
+@rule("one-to-one-not-structured", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE)
+def one_to_one_not_structured(place: Place) -> Iterator[Violation]:
     """A GridConnectivity1to1_t connects zones that are not both structured, or that differ in index
     dimension.
 
@@ -130,8 +130,8 @@ def one_to_one_not_structured(place: Place) -> Iterator[Problem]:
     yield from _violations(place, Kind.NOT_STRUCTURED)
 
 
-@rule("bad-donor-points", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)
-def bad_donor_points(place: Place) -> Iterator[Problem]:
+@rule("bad-donor-points", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE, fixes=_FROM_GEOMETRY)
+def bad_donor_points(place: Place) -> Iterator[Violation]:
     """PointRangeDonor, PointListDonor or CellListDonor is malformed, or goes outside the donor zone.
 
     Donor indices count from 1, and each point has one index for each index direction of the donor zone. A
@@ -140,19 +140,23 @@ def bad_donor_points(place: Place) -> Iterator[Problem]:
     yield from _violations(place, Kind.DONOR_POINTS)
 
 
-@rule("placeholder-donor", Severity.WARNING, JOINS_OF_ZONE, needs=Part.SIZE)
-def placeholder_donor(place: Place) -> Iterator[Problem]:
+@rule("placeholder-donor", Severity.WARNING, INTERFACES_OF_ZONE, needs=ZonePart.SIZE)
+def placeholder_donor(place: Place) -> Iterator[Violation]:
     """CellListDonor is one dummy entry instead of a cell for each point.
 
     Some tools mark overset boundaries in this way, because old CGNS libraries required a donor list. The
     current standard allows an interface that gives only the name of its donor zone.
     """
     for join, flaw in _with_index_issue(place, Kind.PLACEHOLDER):
-        yield Problem(f"{flaw.message}; compute the donors, or delete the list", below(join.path, flaw.child))
+        yield Violation(
+            f"{flaw.message}; compute the donors, or delete the list", below(join.path, flaw.child)
+        )
 
 
-@rule("interface-size-mismatch", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)
-def interface_size_mismatch(place: Place) -> Iterator[Problem]:
+@rule(
+    "interface-size-mismatch", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE, fixes=_FROM_GEOMETRY
+)
+def interface_size_mismatch(place: Place) -> Iterator[Violation]:
     """The two sides of an interface differ in size.
 
     The donor range or list has one entry for each point of the interface. Two ranges have the same
@@ -161,8 +165,8 @@ def interface_size_mismatch(place: Place) -> Iterator[Problem]:
     yield from _violations(place, Kind.SIZE, "correct the side that is wrong")
 
 
-@rule("bad-transform", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)
-def bad_transform(place: Place) -> Iterator[Problem]:
+@rule("bad-transform", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE, fixes=_FROM_GEOMETRY)
+def bad_transform(place: Place) -> Iterator[Violation]:
     """Transform is not a signed permutation of the index directions.
 
     Entry n gives the index direction of the donor, with its sign, that corresponds to direction n of this
@@ -171,8 +175,8 @@ def bad_transform(place: Place) -> Iterator[Problem]:
     yield from _violations(place, Kind.TRANSFORM)
 
 
-@rule("transform-mismatch", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)
-def transform_mismatch(place: Place) -> Iterator[Problem]:
+@rule("transform-mismatch", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE, fixes=_FROM_GEOMETRY)
+def transform_mismatch(place: Place) -> Iterator[Violation]:
     """Transform does not map PointRange to PointRangeDonor.
 
     Transform must map each direction of PointRange to a donor direction of the same length, and the end of
@@ -185,17 +189,17 @@ def transform_mismatch(place: Place) -> Iterator[Problem]:
                 f"Transform {written(join.transform)} maps PointRange to {image}, but PointRangeDonor is "
                 f"{join.donor_range}"
             )
-            yield Problem(message, join.path, fix=mend_fix(join, _NO_GEOMETRY))
+            yield Violation(message, join.path, fix=correction_fix(join, _NO_GEOMETRY))
 
 
 @rule(
     "reversed-donor-range",
     Severity.WARNING,
-    JOINS_OF_ZONE,
-    needs=Part.SIZE,
+    INTERFACES_OF_ZONE,
+    needs=ZonePart.SIZE,
     fixes="Swap the ends of PointRangeDonor.",
 )
-def reversed_donor_range(place: Place) -> Iterator[Problem]:
+def reversed_donor_range(place: Place) -> Iterator[Violation]:
     """PointRangeDonor has the right vertices, but its first vertex does not match the first vertex of
     PointRange.
 
@@ -207,7 +211,7 @@ def reversed_donor_range(place: Place) -> Iterator[Problem]:
             edit = partial(write_range, path=join.path, name="PointRangeDonor", vertices=image)
             message = f"PointRangeDonor is {join.donor_range}, but the ends of PointRange are at {image}"
             fix = fix_at(join.place, f"Set PointRangeDonor to {image}", edit, assumed_donor(join))
-            yield Problem(message, below(join.path, "PointRangeDonor"), fix=fix)
+            yield Violation(message, below(join.path, "PointRangeDonor"), fix=fix)
 
 
 def _misdirected(group: Place) -> Iterator[tuple[Join, Range]]:
@@ -221,11 +225,11 @@ def _misdirected(group: Place) -> Iterator[tuple[Join, Range]]:
 @rule(
     "wrong-transform-normal",
     Severity.WARNING,
-    JOINS_OF_ZONE,
-    needs=Part.SIZE,
+    INTERFACES_OF_ZONE,
+    needs=ZonePart.SIZE,
     fixes="Change the sign of that entry of Transform.",
 )
-def wrong_transform_normal(place: Place) -> Iterator[Problem]:
+def wrong_transform_normal(place: Place) -> Iterator[Violation]:
     """The entry of Transform for the direction normal to the interface has the wrong sign.
 
     The sign is plus between a minimum-index side and a maximum-index side. It is minus between two minimum
@@ -245,11 +249,11 @@ def wrong_transform_normal(place: Place) -> Iterator[Problem]:
                     f"direction out of this zone maps to the direction into the donor"
                 )
                 fix = fix_at(join.place, f"Set Transform to {written(right)}", edit, assumed_donor(join))
-                yield Problem(message, join.path, fix=fix)
+                yield Violation(message, join.path, fix=fix)
 
 
-@rule("interface-joins-itself", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE, fixes=_FROM_GEOMETRY)
-def interface_joins_itself(place: Place) -> Iterator[Problem]:
+@rule("interface-joins-itself", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE, fixes=_FROM_GEOMETRY)
+def interface_joins_itself(place: Place) -> Iterator[Violation]:
     """A 1-to-1 interface pairs each of its points with the same point.
 
     A zone may be its own donor, as in an O-grid, but the donor points must be those on the other side of the
@@ -258,8 +262,8 @@ def interface_joins_itself(place: Place) -> Iterator[Problem]:
     yield from _violations(place, Kind.ITSELF, "set the donor points to those of the other side")
 
 
-@rule("bad-interpolants-shape", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE)
-def bad_interpolants_shape(place: Place) -> Iterator[Problem]:
+@rule("bad-interpolants-shape", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE)
+def bad_interpolants_shape(place: Place) -> Iterator[Violation]:
     """InterpolantsDonor does not hold one set of interpolants for each point.
 
     The shape must be the cell dimension of the base by the number of points.

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
-from cgnsview.checks.patches import LOCATED, SOLUTIONS, dimension_of, is_interpolation_data
-from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, rule
+from cgnsview.checks.helpers.patches import LOCATED, SOLUTIONS, dimension_of, is_interpolation_data
+from cgnsview.checks.rule import Blocked, Fix, ZonePart, Violation, Severity, rule
 from cgnsview.mesh.locate import extent_owner
 from cgnsview.mesh.zone import Zone, load_zone
 from cgnsview.sids import views
@@ -20,10 +20,10 @@ Verdict = tuple[Severity, str] | None
     "bad-grid-location",
     Severity.ERROR,
     (*LOCATED, "ArbitraryGridMotion_t"),
-    needs=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
     fixes="Change EdgeCenter to FaceCenter in an interface of a 2-D unstructured zone. This is unsafe.",
 )
-def bad_grid_location(place: Place) -> Iterator[Problem]:
+def bad_grid_location(place: Place) -> Iterator[Violation]:
     """A GridLocation does not exist in its zone, or is not allowed for its kind of node.
 
     IFaceCenter, JFaceCenter and KFaceCenter need a structured zone with that direction. Holes must be at
@@ -46,7 +46,7 @@ def bad_grid_location(place: Place) -> Iterator[Problem]:
             edit = partial(edits.set_value, path=path, value="FaceCenter")
             reason = "A program that reads the file without the official library may expect EdgeCenter."
             fix = Fix("Set GridLocation to FaceCenter", edit, reason)
-        yield Problem(f"GridLocation is {location}, but {verdict[1]}", path, verdict[0], fix=fix)
+        yield Violation(f"GridLocation is {location}, but {verdict[1]}", path, verdict[0], fix=fix)
 
 
 def _in_zone(location: str, zone: Zone) -> Verdict:
@@ -103,10 +103,10 @@ def _for_node(location: str, place: Place, zone: Zone) -> Verdict:
     "bad-region-dimension",
     Severity.ERROR,
     "ZoneSubRegion_t",
-    needs=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
     blocked_by="bad-grid-location",
 )
-def bad_region_dimension(place: Place) -> Iterator[Problem]:
+def bad_region_dimension(place: Place) -> Iterator[Violation]:
     """A subregion's RegionCellDimension does not match its zone or its GridLocation.
 
     RegionCellDimension must be at most the cell dimension of the zone, and at least the dimension of the
@@ -120,7 +120,7 @@ def bad_region_dimension(place: Place) -> Iterator[Problem]:
     location = views.grid_location(place)
     found = f"RegionCellDimension is {values[0]}"
     if not 0 <= values[0] <= highest:
-        yield Problem(
+        yield Violation(
             f"{found}, but cannot be above the zone's cell dimension, {highest}, or below 0", entry=0
         )
     elif values[0] < (
@@ -131,11 +131,11 @@ def bad_region_dimension(place: Place) -> Iterator[Problem]:
         message = (
             f"{found}, but entries at {location} are {needed}-D; correct RegionCellDimension or GridLocation"
         )
-        yield Problem(message, severity=Severity.WARNING, entry=0)
+        yield Violation(message, severity=Severity.WARNING, entry=0)
 
 
 @rule("ambiguous-region-name", Severity.WARNING, "ZoneSubRegion_t")
-def ambiguous_region_name(place: Place) -> Iterator[Problem]:
+def ambiguous_region_name(place: Place) -> Iterator[Violation]:
     """A subregion names an interface, and several of the zone's interfaces have that name.
 
     A zone may have a ZoneGridConnectivity for each time step. Readers take the first match.
@@ -147,4 +147,4 @@ def ambiguous_region_name(place: Place) -> Iterator[Problem]:
     holders = [group.name for group in groups if (node := group.child(name)) and node.label in JOINS]
     if len(holders) > 1:
         message = f"'{name}' is in both {holders[0]} and {holders[1]}; rename one of the two interfaces"
-        yield Problem(message, pointer.path)
+        yield Violation(message, pointer.path)

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
 
-from cgnsview.checks.advice import some_of
-from cgnsview.checks.rule import Problem, Severity, rule
+from cgnsview.checks.helpers.schema import some_of
+from cgnsview.checks.rule import Severity, Violation, rule
 from cgnsview.sids import views
 from cgnsview.sids.data_names import DATA_NAMES, standard_exponents
 from cgnsview.sids.enumerations import plain
@@ -24,7 +24,7 @@ _COMPONENTS = ("X", "Y", "Z", "R", "Theta", "Phi", "Xi", "Eta", "Zeta", "Normal"
 
 
 @rule("illegal-name", Severity.ERROR)
-def illegal_name(place: Place) -> list[Problem]:
+def illegal_name(place: Place) -> list[Violation]:
     """A name is empty, is longer than 32 characters, or has a slash, a control character or a space at either
     end.
 
@@ -40,17 +40,17 @@ def illegal_name(place: Place) -> list[Problem]:
     except EditError as error:
         only_padded = usual and name.strip(" .") and name != name.strip()
         severity = Severity.WARNING if only_padded else Severity.ERROR
-        return [Problem(f"The node is named '{name}'. {error.cause}; rename the node", severity=severity)]
+        return [Violation(f"The node is named '{name}'. {error.cause}; rename the node", severity=severity)]
     if name.startswith("."):
         return [
-            Problem(f"The name '{name}' starts with a dot, which cgnscheck refuses", severity=Severity.NOTE)
+            Violation(f"The name '{name}' starts with a dot, which cgnscheck refuses", severity=Severity.NOTE)
         ]
     message = f"The name '{name}' is not plain ASCII, and other programs may misread it; consider renaming it"
-    return [Problem(message, severity=Severity.NOTE)]
+    return [Violation(message, severity=Severity.NOTE)]
 
 
 @rule("duplicate-name", Severity.ERROR)
-def duplicate_name(place: Place) -> list[Problem]:
+def duplicate_name(place: Place) -> list[Violation]:
     """Two children of a node have the same name.
 
     A path reaches only the first of the two children. Rename the first child to make the second accessible.
@@ -59,11 +59,11 @@ def duplicate_name(place: Place) -> list[Problem]:
     if len(children) < 2 or len({child.name for child in children}) == len(children):
         return []
     repeated = [name for name, count in Counter(child.name for child in children).items() if count > 1]
-    return [Problem(f"Several children are named {some_of(repeated)}; give each child a unique name")]
+    return [Violation(f"Several children are named {some_of(repeated)}; give each child a unique name")]
 
 
 @rule("misspelt-data-name", Severity.NOTE, (*_SOLUTIONS, "BCData_t", "ReferenceState_t"))
-def misspelt_data_name(place: Place) -> Iterator[Problem]:
+def misspelt_data_name(place: Place) -> Iterator[Violation]:
     """The name of an array differs slightly from a standard name.
 
     Programs recognise a quantity, and its units, only by the exact name. Names of your own are allowed.
@@ -72,7 +72,7 @@ def misspelt_data_name(place: Place) -> Iterator[Problem]:
         meant = _meant(child.name) if child.label == "DataArray_t" else None
         if meant and place.node.child(meant) is None:
             message = f"'{child.name}' is not a standard name; did you mean {meant}?"
-            yield Problem(message, join(place.path, child.name))
+            yield Violation(message, join(place.path, child.name))
 
 
 @lru_cache(maxsize=4096)
@@ -85,7 +85,7 @@ def _meant(name: str) -> str | None:
 
 
 @rule("missing-vector-component", Severity.WARNING, _SOLUTIONS)
-def missing_vector_component(place: Place) -> Iterator[Problem]:
+def missing_vector_component(place: Place) -> Iterator[Violation]:
     """A standard vector has fewer components than the base has cell dimensions.
 
     Readers assemble VelocityX, VelocityY and VelocityZ into one vector, and drop or pad an incomplete vector.
@@ -103,6 +103,6 @@ def missing_vector_component(place: Place) -> Iterator[Problem]:
         present = [stem + ending for ending in _COMPONENTS if node.child(stem + ending) is not None]
         if len(present) < needed and not (needed == 2 and stem in _AXIAL_VECTORS):
             absent = [stem + axis for axis in "XYZ" if stem + axis not in present][: needed - len(present)]
-            yield Problem(
+            yield Violation(
                 f"{node.name} has {some_of(present)} but not {some_of(absent)}; add the missing components"
             )

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from cgnsview.checks.cell_findings import element_group, group_elements, reordering_fix, unstructured
-from cgnsview.checks.reordering_fix import Moves, with_safety
-from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.helpers.cell_findings import element_group, group_elements, reordering_fix, unstructured
+from cgnsview.checks.helpers.reordering_fix import NodeOrderChange, with_safety
+from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, geometry, rule
 from cgnsview.checks.wording import listed
 from cgnsview.mesh.ordering.edits import Reordering, relabel
 from cgnsview.mesh.quality.survey import survey
@@ -28,11 +28,11 @@ _MOVES_SHOWN = 3
     "wrong-node-order",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.MESH,
+    needs=ZonePart.MESH,
     reads=geometry,
     fixes="Put the nodes in the standard's order.",
 )
-def wrong_node_order(place: Place) -> Iterator[Problem]:
+def wrong_node_order(place: Place) -> Iterator[Violation]:
     """The nodes of high-order elements are not in the standard's order.
 
     The message names the order if it is that of gmsh, of VTK, or of the standard's tables before 2019. Any
@@ -63,9 +63,11 @@ def wrong_node_order(place: Place) -> Iterator[Problem]:
         description = (
             f"Put the nodes of {counted(len(group.numbers), name + ' element')} in the standard's order"
         )
-        problem = group.problem(message, reordering_fix(description, path, [reordering]))
+        violation = group.violation(message, reordering_fix(description, path, [reordering]))
         yield with_safety(
-            problem, zone, Moves.HIGH_ORDER_NODES if location is Location.CELL else Moves.NOTHING
+            violation,
+            zone,
+            NodeOrderChange.HIGH_ORDER_NODES if location is Location.CELL else NodeOrderChange.NOTHING,
         )
 
 
@@ -73,11 +75,11 @@ def wrong_node_order(place: Place) -> Iterator[Problem]:
     "mislabelled-element-type",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.MESH,
+    needs=ZonePart.MESH,
     reads=geometry,
     fixes="Change the element type.",
 )
-def mislabelled_element_type(place: Place) -> Iterator[Problem]:
+def mislabelled_element_type(place: Place) -> Iterator[Violation]:
     """Elements are tangled as their declared type, but valid as another type with the same number of nodes.
 
     PYRA_29 and QUAD_16 are cubic; PYRA_P4_29 and QUAD_P4_16 are quartic. gmsh confuses these types when it
@@ -88,7 +90,7 @@ def mislabelled_element_type(place: Place) -> Iterator[Problem]:
     for section, stated, meant, numbers in survey(zone).mislabelled:
         path = join(zone.path, section)
         group = element_group(zone, path, numbers, zone.location_of(meant.dimension))
-        problem = group.problem(
+        violation = group.violation(
             f"{group.with_verb('is', 'are')} declared {stated.name}, but the nodes lie where those of "
             f"{meant.name} do; change the type",
             Fix(
@@ -96,11 +98,11 @@ def mislabelled_element_type(place: Place) -> Iterator[Problem]:
                 partial(relabel, path=path, stated=stated, meant=meant),
             ),
         )
-        yield with_safety(problem, zone, Moves.NOTHING)
+        yield with_safety(violation, zone, NodeOrderChange.NOTHING)
 
 
-@rule("face-node-mismatch", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry)
-def face_node_mismatch(place: Place) -> Iterator[Problem]:
+@rule("face-node-mismatch", Severity.ERROR, "Zone_t", needs=ZonePart.MESH, reads=geometry)
+def face_node_mismatch(place: Place) -> Iterator[Violation]:
     """Elements that share a face or an edge have different high-order nodes on it.
 
     The result is a crack between two cells, or a face element that differs from the face of its cell. If the
@@ -119,7 +121,7 @@ def face_node_mismatch(place: Place) -> Iterator[Problem]:
         more = f" ({len(mismatch.numbers):,} elements in total)" if len(mismatch.numbers) > 2 else ""
         location = Location.CELL if len(cells) else zone.side_location
         group = element_group(zone, shown.path, cells if len(cells) else mismatch.numbers, location)
-        yield replace(group, numbers=mismatch.numbers).problem(
+        yield replace(group, numbers=mismatch.numbers).violation(
             f"Where element {one:,} has vertex {vertex + 1:,}, its neighbour {other:,} has vertex "
             f"{other_vertex + 1:,}, {where}{more}; give both elements the same vertices on the shared face "
             f"or edge",

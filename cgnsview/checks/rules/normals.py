@@ -5,9 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from cgnsview.checks.cell_findings import group_cells, is_surface_in_volume_base, mirroring_fix, unstructured
-from cgnsview.checks.reordering_fix import Moves, with_safety
-from cgnsview.checks.rule import Part, Problem, Severity, geometry, rule
+from cgnsview.checks.helpers.cell_findings import (
+    group_cells,
+    is_surface_in_volume_base,
+    mirroring_fix,
+    unstructured,
+)
+from cgnsview.checks.helpers.reordering_fix import NodeOrderChange, with_safety
+from cgnsview.checks.rule import Severity, Violation, ZonePart, geometry, rule
 from cgnsview.elements.validity import State
 from cgnsview.mesh.quality.facing import disagreeing_zones, is_plane_mesh, turning
 from cgnsview.mesh.quality.survey import survey
@@ -24,10 +29,10 @@ _MAY_BE_A_SURFACE = "The zone has three coordinates, so it may be a surface that
     "inconsistent-normals",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.MESH,
+    needs=ZonePart.MESH,
     fixes="Reverse the node order of the cells.",
 )
-def inconsistent_normals(place: Place) -> Iterator[Problem]:
+def inconsistent_normals(place: Place) -> Iterator[Violation]:
     """The normals of some cells of a 2-D mesh are opposite to the normals of the other cells.
 
     The standard requires all normals to point to the same side. In the x-y plane, the clockwise cells are
@@ -44,22 +49,22 @@ def inconsistent_normals(place: Place) -> Iterator[Problem]:
         if found.height is not None and not turn.by_neighbours:
             fault = f"{group.with_verb('runs', 'run')} clockwise, unlike {others}"
         fix = mirroring_fix(zone, group, f"Reverse the node order of {counted(len(group.numbers), 'cell')}")
-        problem = group.problem(
+        violation = group.violation(
             f"{fault}, but all normals of a 2-D mesh must point to the same side; reverse the node order",
             fix if turn.agrees else replace(fix, unsafe_reason=_NO_AGREEMENT),
             Severity.WARNING if is_surface_in_volume_base(zone) else None,
         )
-        yield _following_neighbours(with_safety(problem, zone, Moves.MIRROR), place)
+        yield _following_neighbours(with_safety(violation, zone, NodeOrderChange.MIRROR), place)
 
 
 @rule(
     "clockwise-cells",
     Severity.WARNING,
     "Zone_t",
-    needs=Part.MESH,
+    needs=ZonePart.MESH,
     fixes="Reverse the node order of the cells.",
 )
-def clockwise_cells(place: Place) -> Iterator[Problem]:
+def clockwise_cells(place: Place) -> Iterator[Violation]:
     """All cells of a zone in the x-y plane run clockwise, so their areas are negative.
 
     Many solvers reverse such cells themselves, but some refuse them. A zone with three coordinates may be a
@@ -80,24 +85,24 @@ def clockwise_cells(place: Place) -> Iterator[Problem]:
     found, may_be_meant = survey(zone), in_space and zone.path not in disagreeing_zones(place.parent)
     for group in group_cells(zone, found.settled(np.flatnonzero(found.states != State.TWISTED))):
         fix = mirroring_fix(zone, group, f"Reverse the node order of {counted(len(group.numbers), 'cell')}")
-        problem = group.problem(
+        violation = group.violation(
             f"{group.with_verb('runs', 'run')} clockwise, but the cells of a plane mesh should run "
             f"anticlockwise; reverse the node order",
             replace(fix, unsafe_reason=_MAY_BE_A_SURFACE) if may_be_meant else fix,
             Severity.NOTE if may_be_meant else None,
         )
-        yield _following_neighbours(with_safety(problem, zone, Moves.MIRROR), place)
+        yield _following_neighbours(with_safety(violation, zone, NodeOrderChange.MIRROR), place)
 
 
-def _following_neighbours(problem: Problem, zone: Place) -> Problem:
+def _following_neighbours(violation: Violation, zone: Place) -> Violation:
     """The zones that decide which way this one faces need have no interface to it."""
-    path, read, own = zone.path, _meshes_beside(zone), problem.is_current
+    path, read, own = zone.path, _meshes_beside(zone), violation.is_current
 
     def is_current(root: Node) -> bool:
         place = Place(root).find(path)
         return place is not None and _meshes_beside(place) == read and (own is None or own(root))
 
-    return replace(problem, is_current=is_current)
+    return replace(violation, is_current=is_current)
 
 
 def _meshes_beside(zone: Place) -> list[list[object]]:

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from cgnsview.checks.advice import fix_at, is_unidentified
-from cgnsview.checks.joins import JOINS_OF_ZONE
-from cgnsview.checks.joins.edits import add_opposite, copy_order
-from cgnsview.checks.joins.safety import assumed_donor, dependent_data, other_range_form
-from cgnsview.checks.rule import Blocked, Part, Problem, Severity, rule
+from cgnsview.checks.helpers.schema import fix_at, is_unidentified
+from cgnsview.checks.interface_fixes import INTERFACES_OF_ZONE
+from cgnsview.checks.interface_fixes.edits import add_opposite, copy_order
+from cgnsview.checks.interface_fixes.safety import assumed_donor, dependent_data, other_range_form
+from cgnsview.checks.rule import Blocked, Severity, Violation, ZonePart, rule
 from cgnsview.mesh.entries import vertex_flags
 from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.coverage import is_astray
@@ -27,11 +27,11 @@ _LOCATIONS = ("Vertex", "CellCenter", "FaceCenter", "IFaceCenter", "JFaceCenter"
 @rule(
     "missing-opposite-interface",
     Severity.ERROR,
-    JOINS_OF_ZONE,
-    needs=Part.SIZE,
+    INTERFACES_OF_ZONE,
+    needs=ZonePart.SIZE,
     fixes="Create the other side of a 1-to-1 interface.",
 )
-def missing_opposite_interface(place: Place) -> Iterator[Problem]:
+def missing_opposite_interface(place: Place) -> Iterator[Violation]:
     """The donor zone has no opposite interface for this abutting interface, or covers only part of it.
 
     The standard requires every abutting interface twice, once in each zone. For a mismatched interface the
@@ -52,16 +52,16 @@ def missing_opposite_interface(place: Place) -> Iterator[Problem]:
         )
         # An interface of the donor whose own donor is missing may be the opposite, with a misspelt name.
         if not join.paired and donor.by_donor.keys().isdisjoint((join.member, None)):
-            yield Problem(message, join.path, Severity.WARNING)
+            yield Violation(message, join.path, Severity.WARNING)
         elif join.paired and not _donor_has_counterpart(join):
             edit = partial(add_opposite, path=join.path)
             reason = assumed_donor(join) or other_range_form(donor)
             fix = fix_at(donor.place, f"Create the opposite interface in {donor.name}", edit, reason)
             # The new interface would get the same GridLocation.
             valid = join.ranged or views.grid_location(join.place) in _LOCATIONS
-            yield Problem(message, join.path, fix=fix if valid else None)
+            yield Violation(message, join.path, fix=fix if valid else None)
         elif join.paired and (count := _left_out(join)):
-            yield Problem(
+            yield Violation(
                 f"The interfaces of {donor.name} back to {join.member.name} leave out {count:,} of this "
                 f"interface's donor points or faces; make both sides cover the same patch",
                 join.path,
@@ -74,9 +74,11 @@ def _is_damaged(join: Join) -> bool:
     """Whether the donor has a damaged node that may be, or hold, the interface that seems to be missing."""
     assert join.donor
     zone = join.donor.place.node
-    if (usual := zone.child("ZoneGridConnectivity")) and usual.label != JOINS_OF_ZONE:
+    if (usual := zone.child("ZoneGridConnectivity")) and usual.label != INTERFACES_OF_ZONE:
         return True
-    groups = [child for child in zone.children if child.label == JOINS_OF_ZONE or "GridConn" in child.name]
+    groups = [
+        child for child in zone.children if child.label == INTERFACES_OF_ZONE or "GridConn" in child.name
+    ]
     return any(is_unidentified(node) for group in groups for node in (group, *group.children))
 
 
@@ -135,8 +137,8 @@ def _pairs(group: Place) -> Iterator[tuple[Join, Join]]:
             yield join, other
 
 
-@rule("interface-sides-disagree", Severity.ERROR, JOINS_OF_ZONE, needs=Part.SIZE)
-def interface_sides_disagree(place: Place) -> Iterator[Problem]:
+@rule("interface-sides-disagree", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE)
+def interface_sides_disagree(place: Place) -> Iterator[Violation]:
     """The two sides of a 1-to-1 interface pair different points, or have inconsistent Periodic values.
 
     This rule applies only if there are no coordinates that show which side is correct.
@@ -153,9 +155,9 @@ def interface_sides_disagree(place: Place) -> Iterator[Problem]:
                 f"The interface maps {join.own_range} to {join.donor_range} by {written(join.transform)}, "
                 f"but {other.path} does not have the inverse mapping"
             )
-            yield Problem(message + "; correct one of the two interfaces", join.path)
+            yield Violation(message + "; correct one of the two interfaces", join.path)
         elif not _are_inverse(motion_of(join.place), motion_of(other.place)):
-            yield Problem(
+            yield Violation(
                 f"The Periodic of this interface is not the inverse of the Periodic of {other.path}; "
                 f"correct one of the two interfaces",
                 join.path,
@@ -176,11 +178,11 @@ def _are_inverse(one: Motion | None, other: Motion | None) -> bool:
 @rule(
     "opposite-order-differs",
     Severity.NOTE,
-    JOINS_OF_ZONE,
-    needs=Part.MESH,
+    INTERFACES_OF_ZONE,
+    needs=ZonePart.MESH,
     fixes="List the pairs in the order of the opposite interface.",
 )
-def opposite_order_differs(place: Place) -> Iterator[Problem]:
+def opposite_order_differs(place: Place) -> Iterator[Violation]:
     """The two sides of a 1-to-1 interface list the same pairs in different orders.
 
     The standard allows different orders, but Maia and some solvers expect each PointList to equal the
@@ -199,7 +201,7 @@ def opposite_order_differs(place: Place) -> Iterator[Problem]:
             free = not join.member.place.node.labelled("ZoneSubRegion_t")
             edit = partial(copy_order, path=join.path)
             fix = fix_at(join.place, "List the pairs in the other side's order", edit, dependent_data(join))
-            yield Problem(
+            yield Violation(
                 f"The points of this interface are not in the order of the donor list of {other.path}",
                 join.path,
                 fix=fix if free else None,

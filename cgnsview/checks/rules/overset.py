@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgnsview.checks.joins.overset import donor_fix
-from cgnsview.checks.joins.phrases import advised, entry_name, gap_text
-from cgnsview.checks.rule import Blocked, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.interface_fixes.descriptions import entry_name, gap_text, with_advice
+from cgnsview.checks.interface_fixes.overset import donor_fix
+from cgnsview.checks.rule import Blocked, Severity, Violation, ZonePart, geometry, rule
 from cgnsview.mesh.blanking import blanking_of, may_be_blanked
 from cgnsview.mesh.interfaces.donors import FOUND, INSIDE, OUTSIDE, Donors, donors_of, miss_of
 from cgnsview.mesh.interfaces.flaws import flaw_of
@@ -47,12 +47,12 @@ def _donors(place: Place) -> tuple[Join, Donors] | None:
     "interpolants-out-of-range",
     Severity.ERROR,
     "GridConnectivity_t",
-    needs=Part.MESH,
+    needs=ZonePart.MESH,
     blocked_by="non-finite-value",
     reads=_both_meshes,
     fixes="Compute the donor cell and interpolants, where the receiver is found in the donor zone.",
 )
-def interpolants_out_of_range(place: Place) -> Iterator[Problem]:
+def interpolants_out_of_range(place: Place) -> Iterator[Violation]:
     """Interpolants lie outside their donor cell.
 
     Each interpolant must be between 0 and 1. In a triangle or tetrahedron, their sum must also be between 0
@@ -71,8 +71,8 @@ def interpolants_out_of_range(place: Place) -> Iterator[Problem]:
                 f"({values}) for {entry_name(join, worst)}"
             )
             fix = donor_fix(join, slight=bool(donors.excess[worst] <= OUTSIDE))
-            yield Problem(
-                advised(message, fix, "compute the donors again"),
+            yield Violation(
+                with_advice(message, fix, "compute the donors again"),
                 f"{place.path}/InterpolantsDonor",
                 Severity.ERROR if donors.excess[worst] > OUTSIDE else Severity.WARNING,
                 regions=[donors.receiver_region(rows), donors.region(rows)],
@@ -85,12 +85,12 @@ def interpolants_out_of_range(place: Place) -> Iterator[Problem]:
     "donor-misses-receiver",
     Severity.ERROR,
     "GridConnectivity_t",
-    needs=Part.MESH,
+    needs=ZonePart.MESH,
     blocked_by="non-finite-value",
     reads=_both_meshes,
     fixes="Shift a list that counts from 0, or compute the donor cells and interpolants.",
 )
-def donor_misses_receiver(place: Place) -> Iterator[Problem]:
+def donor_misses_receiver(place: Place) -> Iterator[Violation]:
     """The point that CellListDonor and InterpolantsDonor describe is not at the position of the receiver.
 
     The position error is measured in lengths of the donor cell: 7% or more is a warning, and 20% or more is
@@ -108,8 +108,8 @@ def donor_misses_receiver(place: Place) -> Iterator[Problem]:
     message = (
         f"The donor cells miss {len(rows):,} of {counted(gap.count, 'receiver')}, by {gap_text(join, gap)}"
     )
-    yield Problem(
-        advised(message, fix, "compute the donors again"),
+    yield Violation(
+        with_advice(message, fix, "compute the donors again"),
         f"{place.path}/CellListDonor",
         Severity.ERROR if gap.level is GapLevel.LARGE else Severity.WARNING,
         regions=[donors.receiver_region(rows), donors.region(rows)],
@@ -118,8 +118,10 @@ def donor_misses_receiver(place: Place) -> Iterator[Problem]:
     )
 
 
-@rule("undefined-interpolants", Severity.WARNING, "GridConnectivity_t", needs=Part.MESH, reads=_both_meshes)
-def undefined_interpolants(place: Place) -> Iterator[Problem]:
+@rule(
+    "undefined-interpolants", Severity.WARNING, "GridConnectivity_t", needs=ZonePart.MESH, reads=_both_meshes
+)
+def undefined_interpolants(place: Place) -> Iterator[Violation]:
     """InterpolantsDonor is given for donor elements that are not of the seven linear types.
 
     The standard does not say what interpolants mean in a high-order element or a polyhedron.
@@ -130,18 +132,18 @@ def undefined_interpolants(place: Place) -> Iterator[Problem]:
             f"Interpolants are not defined in the donor elements of {counted(count, 'point')}; delete the "
             f"interpolants, unless your solver defines them"
         )
-        yield Problem(message, f"{place.path}/InterpolantsDonor")
+        yield Violation(message, f"{place.path}/InterpolantsDonor")
 
 
 @rule(
     "donor-in-hole",
     Severity.ERROR,
     "GridConnectivity_t",
-    needs=Part.MESH,
+    needs=ZonePart.MESH,
     blocked_by=("interpolants-out-of-range", "donor-misses-receiver"),
     reads=_donor_blanking,
 )
-def donor_in_hole(place: Place) -> Iterator[Problem]:
+def donor_in_hole(place: Place) -> Iterator[Violation]:
     """Receivers take their values from a part of the donor zone that is blanked.
 
     A solver computes no values in a hole. Holes are defined by OversetHoles_t, and by Iblank and cellN
@@ -164,7 +166,7 @@ def donor_in_hole(place: Place) -> Iterator[Problem]:
             f"in a hole of {join.donor_name}; widen the overlap"
         )
         regions = [donors.receiver_region(rows), donors.region(rows)]
-        yield Problem(
+        yield Violation(
             message,
             f"{place.path}/CellListDonor",
             regions=regions,
@@ -176,11 +178,11 @@ def donor_in_hole(place: Place) -> Iterator[Problem]:
     "hole-without-fringe",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.MESH,
+    needs=ZonePart.MESH,
     reads=_blanking,
     blocked_by=("malformed-point-set", "point-set-out-of-range"),
 )
-def hole_without_fringe(place: Place) -> Iterator[Problem]:
+def hole_without_fringe(place: Place) -> Iterator[Violation]:
     """Points next to an overset hole do not receive their values from another zone.
 
     Each neighbour of a hole should be a receiver of an Overset interface, or have Iblank below 0 or cellN =
@@ -205,6 +207,6 @@ def hole_without_fringe(place: Place) -> Iterator[Problem]:
         f"{count} next to the hole, such as {first}, {'has' if rim.size == 1 else 'have'} no donor; add the "
         f"missing receivers to an Overset interface"
     )
-    yield Problem(
+    yield Violation(
         message, blanking.sources[0], Severity.ERROR if complete else Severity.WARNING, regions=[rim]
     )

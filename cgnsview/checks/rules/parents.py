@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgnsview.checks.rule import Fix, Part, Problem, Severity, rule
-from cgnsview.checks.section_faults import faults_of, problem_of, section_inputs, unstructured
+from cgnsview.checks.helpers.section_issues import issues_of, section_inputs, unstructured, violation_of
+from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, rule
 from cgnsview.elements.types import NFACE_n, NGON_n
 from cgnsview.mesh import matching
 from cgnsview.mesh.faults import Cause
@@ -27,18 +27,18 @@ _CELL_RULES = ("twisted-cell", "inverted-cell", "duplicate-cell", "open-polyhedr
     "bad-parent-data",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.ELEMENTS,
-    breaks=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
+    breaks=ZonePart.ELEMENTS,
     blocked_by=("bad-element-range", "wrong-connectivity-length"),
 )
-def bad_parent_data(place: Place) -> Iterator[Problem]:
+def bad_parent_data(place: Place) -> Iterator[Violation]:
     """A section's parent data does not have a row for each element, or names a cell that cannot exist.
 
     ParentElements and ParentElementsPosition have two columns, one for each side of a face. Only faces, or
     edges in 2-D, have parents; parents on other sections, and positions without parents, are a warning.
     """
-    for section, fault in faults_of(place, Cause.PARENTS):
-        yield problem_of(place, section, fault, "correct the number")
+    for section, fault in issues_of(place, Cause.PARENTS):
+        yield violation_of(place, section, fault, "correct the number")
     zone = unstructured(place)
     if zone is None:
         return
@@ -53,30 +53,30 @@ def bad_parent_data(place: Place) -> Iterator[Problem]:
             needed = f"{counted(count, 'element')} need {count}×{_COLUMNS[node.name]}"
             # Polygons without NFACE_n have no other cells than their parents.
             only_cells = section.code == NGON_n and not any(each.code == NFACE_n for each in zone.sections)
-            breaks = Part.ELEMENTS if only_cells else Part.NONE
-            yield Problem(
+            breaks = ZonePart.ELEMENTS if only_cells else ZonePart.NONE
+            yield Violation(
                 f"{node.name} has shape {sizes(node.shape)}, but {needed}", misshapen[0].path, breaks=breaks
             )
         elif [each.node.name for each in arrays] == [_POSITIONS] and not place.find(
             f"{section.name}/{_PARENTS}"
         ):
             message = f"There is {_POSITIONS} but no {_PARENTS}; add {_PARENTS}, or delete {_POSITIONS}"
-            yield Problem(message, arrays[0].path, Severity.WARNING)
+            yield Violation(message, arrays[0].path, Severity.WARNING)
         elif arrays and section.dimension == zone.cell_dimension == 3 and section.codes is None:
             message = f"{arrays[0].node.name} is on cells, but only faces have parents; delete the array"
-            yield Problem(message, arrays[0].path, Severity.WARNING)
+            yield Violation(message, arrays[0].path, Severity.WARNING)
 
 
 @rule(
     "wrong-parent-elements",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
     blocked_by=("bad-parent-data", *_CELL_RULES),
     reads=section_inputs,
     fixes="Compute the parent data from the cells",
 )
-def wrong_parent_elements(place: Place) -> Iterator[Problem]:
+def wrong_parent_elements(place: Place) -> Iterator[Violation]:
     """The parent data of a face does not give the cells that have that face.
 
     ParentElements holds the element numbers of the two cells; on the boundary the second number is 0.
@@ -95,7 +95,7 @@ def wrong_parent_elements(place: Place) -> Iterator[Problem]:
             yield from _compare(zone, section, node, stored)
 
 
-def _compare(zone: UnstructuredZone, section: Section, node: Node, stored: np.ndarray) -> Iterator[Problem]:
+def _compare(zone: UnstructuredZone, section: Section, node: Node, stored: np.ndarray) -> Iterator[Violation]:
     cells, sides, known = _true_parents(zone, section, stored)
     positions = read_parents(node, len(stored), _POSITIONS)
     name = _PARENTS
@@ -125,7 +125,7 @@ def _compare(zone: UnstructuredZone, section: Section, node: Node, stored: np.nd
         if local
         else ""
     )
-    yield Problem(
+    yield Violation(
         message,
         join(path, name if node.child(name) else "ParentData"),
         None if stored.any() and not local else Severity.WARNING,
@@ -210,11 +210,11 @@ def _has_nface(zone: UnstructuredZone) -> bool:
     "overshared-face",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
     blocked_by=_CELL_RULES,
     reads=section_inputs,
 )
-def overshared_face(place: Place) -> Iterator[Problem]:
+def overshared_face(place: Place) -> Iterator[Violation]:
     """A face belongs to more than two cells.
 
     A face has only two sides, so some of those cells overlap.
@@ -227,7 +227,7 @@ def overshared_face(place: Place) -> Iterator[Problem]:
         numbers = np.unique(zone.numbers_of(sides.cells))
         section = zone.section_of(int(numbers[0]))
         found = f"Element {numbers[0]:,} has a face that two or more other cells also have"
-        yield Problem(
+        yield Violation(
             f"{found} ({counted(len(numbers), 'cell')} in total); remove the cells that overlap",
             join(place.path, section.name) if section else None,
             elements=numbers,

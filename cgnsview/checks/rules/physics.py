@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from cgnsview.checks.advice import is_unidentified, some_of
-from cgnsview.checks.rule import Problem, Severity, rule
+from cgnsview.checks.helpers.schema import is_unidentified, some_of
+from cgnsview.checks.rule import Severity, Violation, rule
 from cgnsview.sids import extents, views
 from cgnsview.tree.place import Place, join
 from cgnsview.tree.text import sizes
@@ -14,7 +14,7 @@ from cgnsview.tree.text import sizes
     Severity.WARNING,
     ("FlowEquationSet_t", "ParticleEquationSet_t", "GoverningEquations_t", "TurbulenceModel_t"),
 )
-def wrong_equation_set(place: Place) -> Iterator[Problem]:
+def wrong_equation_set(place: Place) -> Iterator[Violation]:
     """EquationDimension is not 1, 2 or 3, or a term of DiffusionModel is neither 0 nor 1.
 
     These nodes describe the equations that were solved, and a solver may take its settings from them.
@@ -22,17 +22,17 @@ def wrong_equation_set(place: Place) -> Iterator[Problem]:
     dimension = views.integers(place.node.child("EquationDimension"))
     if len(dimension) == 1 and not 1 <= dimension[0] <= 3:
         message = f"EquationDimension is {dimension[0]}; set it to 1, 2 or 3, or delete it"
-        yield Problem(message, join(place.path, "EquationDimension"))
+        yield Violation(message, join(place.path, "EquationDimension"))
     terms = views.integers(place.node.child("DiffusionModel"))
     if set(terms) - {0, 1}:
         message = (
             f"DiffusionModel is {tuple(terms)}; write 1 for a term that is modelled and 0 for one that is not"
         )
-        yield Problem(message, join(place.path, "DiffusionModel"))
+        yield Violation(message, join(place.path, "DiffusionModel"))
 
 
 @rule("wrong-history-length", Severity.WARNING, "ConvergenceHistory_t")
-def wrong_history_length(place: Place) -> Iterator[Problem]:
+def wrong_history_length(place: Place) -> Iterator[Violation]:
     """The arrays of a convergence history do not have one value for each of its iterations.
 
     A reader that sizes its buffer by the count will overrun it, or plot values that were never written.
@@ -43,16 +43,16 @@ def wrong_history_length(place: Place) -> Iterator[Problem]:
     arrays = [node for node in place.node.labelled("DataArray_t") if node.data_type not in ("MT", "C1")]
     wrong = [f"{node.name} has {sizes(node.shape)}" for node in arrays if node.shape != (values[0],)]
     if wrong:
-        yield Problem(
+        yield Violation(
             f"{place.node.name} counts {values[0]:,} iterations, but {some_of(wrong)}; correct the count or "
             f"the arrays"
         )
     elif values[0] < 0:
-        yield Problem(f"{place.node.name} counts {values[0]:,} iterations; set the count to 0 or more")
+        yield Violation(f"{place.node.name} counts {values[0]:,} iterations; set the count to 0 or more")
 
 
 @rule("wrong-particle-count", Severity.ERROR, "ParticleZone_t")
-def wrong_particle_count(place: Place) -> Iterator[Problem]:
+def wrong_particle_count(place: Place) -> Iterator[Violation]:
     """A particle zone's arrays do not have one value per particle, or its particles have no positions.
 
     A solution with a PointRange or PointList has one value for each particle that it lists.
@@ -62,15 +62,15 @@ def wrong_particle_count(place: Place) -> Iterator[Problem]:
         return
     count = values[0]
     if count < 0:
-        yield Problem(f"{name} has {count:,} particles; set the count to 0 or more")
+        yield Violation(f"{name} has {count:,} particles; set the count to 0 or more")
         return
     holders = place.children("ParticleCoordinates_t", "ParticleSolution_t")
     located = any(holder.node.label == "ParticleCoordinates_t" and holder.node.children for holder in holders)
     if count and not located and not any(map(is_unidentified, place.node.children)):
-        yield Problem(f"{name} has {count:,} particles but no coordinates; add ParticleCoordinates")
+        yield Violation(f"{name} has {count:,} particles but no coordinates; add ParticleCoordinates")
     wrong = [text for holder in holders for text in _size_mismatches(holder, count)]
     if wrong:
-        yield Problem(
+        yield Violation(
             f"{name} has {count:,} particles, but {some_of(wrong)}; correct the count or the arrays"
         )
 

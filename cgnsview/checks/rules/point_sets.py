@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cgnsview.checks.patches import (
+from cgnsview.checks.helpers.patches import (
     LOCATED,
     PATCHES,
     SOLUTIONS,
@@ -16,7 +16,7 @@ from cgnsview.checks.patches import (
     patch_inputs,
     patch_of,
 )
-from cgnsview.checks.rule import Blocked, Fix, Habit, Part, Problem, Severity, rule
+from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.checks.wording import listed, sentence
 from cgnsview.mesh.faults import Cause, Fault, MeshError
 from cgnsview.mesh.locate import find_donor
@@ -38,10 +38,10 @@ _KINDS = ("points", "edges", "faces", "cells")
     "malformed-point-set",
     Severity.ERROR,
     PATCHES,
-    needs=Part.SIZE,
+    needs=ZonePart.SIZE,
     fixes="Store the same indices in the standard's shape",
 )
-def malformed_point_set(place: Place) -> Iterator[Problem]:
+def malformed_point_set(place: Place) -> Iterator[Violation]:
     """A PointRange or PointList does not have a row for each index direction.
 
     A range has shape (n, 2) and a list has shape (n, length), where n is 1 in an unstructured zone. A point
@@ -60,7 +60,7 @@ def malformed_point_set(place: Place) -> Iterator[Problem]:
             f"{node.name} is empty, so {place.node.name} applies nowhere; add indices or delete "
             f"{place.node.name}"
         )
-        yield Problem(message, join(place.path, node.name), Severity.WARNING)
+        yield Violation(message, join(place.path, node.name), Severity.WARNING)
         return
     if node.data.dtype.kind not in "iu":
         raise Blocked
@@ -76,12 +76,12 @@ def malformed_point_set(place: Place) -> Iterator[Problem]:
             continue
         harmless = not fault.lost and (len(shape) == 1 or (shape[0] > rows and shape[1] != rows))
         fix = None if fault.lost else _reshape(place.path, fault.child, rows)
-        yield Problem(
+        yield Violation(
             fault.message, join(place.path, fault.child), Severity.WARNING if harmless else None, fix=fix
         )
 
 
-def _donor_with_spare_rows(place: Place) -> Iterator[Problem]:
+def _donor_with_spare_rows(place: Place) -> Iterator[Violation]:
     nodes = point_set_nodes(place.node, donor=True) if place.node.label in JOINS else []
     donor = find_donor(place) if nodes else None
     rows = views.index_dimension(donor) if donor and views.zone_type(donor) == "Structured" else None
@@ -93,15 +93,15 @@ def _donor_with_spare_rows(place: Place) -> Iterator[Problem]:
             yield _spare_rows(place, nodes[0].name, rows)
 
 
-def _spare_rows(place: Place, name: str, rows: int) -> Problem:
+def _spare_rows(place: Place, name: str, rows: int) -> Violation:
     expected = f"the standard has {rows}, one for each index direction"
     reason = "The program that wrote the extra rows may need them, as Cassiopee does."
-    return Problem(
+    return Violation(
         f"{name} has {place.at(name).node.shape[0]} rows, but {expected}",
         join(place.path, name),
         Severity.WARNING,
         fix=replace(_reshape(place.path, name, rows), unsafe_reason=reason),
-        habit=Habit(f"Point sets have too many rows: {expected}"),
+        pattern=WriterPattern(f"Point sets have too many rows: {expected}"),
     )
 
 
@@ -120,10 +120,10 @@ def _reshape(path: str, name: str, rows: int) -> Fix:
     "zero-based-point-set",
     Severity.ERROR,
     ["ZoneBC_t", *(label for label in LOCATED if label != "BC_t")],
-    needs=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
     fixes="Add 1 to every index",
 )
-def zero_based_point_set(place: Place) -> Iterator[Problem]:
+def zero_based_point_set(place: Place) -> Iterator[Violation]:
     """Point sets of an unstructured zone count from 0, but CGNS counts from 1.
 
     The rule reports point sets whose indices run from exactly 0 to the zone's last vertex or element number
@@ -136,7 +136,7 @@ def zero_based_point_set(place: Place) -> Iterator[Problem]:
     faults = {
         join(owner.path, fault.child): fault
         for owner in owners
-        for fault in patch_of(owner).faults
+        for fault in patch_of(owner).issues
         if fault.cause is Cause.ZERO_BASED
     }
 
@@ -147,21 +147,21 @@ def zero_based_point_set(place: Place) -> Iterator[Problem]:
 
     for path, fault in list(faults.items())[:1]:
         if len(faults) == 1:
-            yield Problem(fault.message, path, fix=Fix("Add 1 to every index", edit))
+            yield Violation(fault.message, path, fix=Fix("Add 1 to every index", edit))
         else:
             which = f"{len(faults):,} BCs"
-            yield Problem(f"In {which}, {fault.message}", fix=Fix(f"Add 1 to every index in {which}", edit))
+            yield Violation(f"In {which}, {fault.message}", fix=Fix(f"Add 1 to every index in {which}", edit))
 
 
 @rule(
     "point-set-out-of-range",
     Severity.ERROR,
     PATCHES,
-    needs=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
     blocked_by="bad-grid-location",
     fixes="Set GridLocation, if a BC at Vertex clearly lists faces",
 )
-def point_set_out_of_range(place: Place) -> Iterator[Problem]:
+def point_set_out_of_range(place: Place) -> Iterator[Violation]:
     """A PointRange or PointList names vertices, faces or cells that its zone does not have.
 
     Indices count from 1. In a structured zone, cells and faces have the indices of their lowest vertex, so
@@ -172,18 +172,18 @@ def point_set_out_of_range(place: Place) -> Iterator[Problem]:
     for fault in _issues(place, Cause.OUT_OF_RANGE, Cause.WRONG_LOCATION)[:1]:
         message, path = sentence(fault.message), join(place.path, fault.child)
         if fault.cause is Cause.OUT_OF_RANGE:
-            yield Problem(f"{message}; correct the index", path, entry=fault.entry)
+            yield Violation(f"{message}; correct the index", path, entry=fault.entry)
             continue
         zone, region, location = load_zone(place), patch_of(place).region, views.grid_location(place)
         of_bc = place.node.label == "BC_t"
         # Pointwise and SEACAS mark a range of vertices in this way, and their readers take it as one.
-        habit = of_bc and region and region.boxes and 1 in region.boxes[0].shape and location[0] in "FC"
+        pattern = of_bc and region and region.boxes and 1 in region.boxes[0].shape and location[0] in "FC"
         right = location_for(zone.cell_dimension - 1, zone.cell_dimension)
         fix = _set_location(place.path, right) if of_bc and location == "Vertex" else None
-        yield Problem(
+        yield Violation(
             f"{message}; correct GridLocation or the indices",
             path,
-            Severity.WARNING if habit else None,
+            Severity.WARNING if pattern else None,
             fix=fix,
         )
 
@@ -192,12 +192,12 @@ def point_set_out_of_range(place: Place) -> Iterator[Problem]:
     "wrong-element-dimension",
     Severity.ERROR,
     LOCATED,
-    needs=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
     blocked_by=("point-set-out-of-range", "zero-based-point-set"),
     reads=patch_inputs,
     fixes="Set GridLocation to that of the elements, if all of them have the same dimension",
 )
-def wrong_element_dimension(place: Place) -> Iterator[Problem]:
+def wrong_element_dimension(place: Place) -> Iterator[Violation]:
     """The dimension of the elements in a point set does not match its GridLocation.
 
     FaceCenter means faces of 3-D cells, EdgeCenter means edges, and CellCenter means the zone's cells. If all
@@ -236,7 +236,7 @@ def wrong_element_dimension(place: Place) -> Iterator[Problem]:
             certain = False
             advice = f"use a ZoneSubRegion_t at {right}, as the official library may refuse a solution there"
         severity = Severity.ERROR if place.node.label == "OversetHoles_t" else Severity.WARNING
-        yield Problem(
+        yield Violation(
             f"{found}; {advice}", severity=severity, fix=_set_location(place.path, right) if certain else None
         )
         return
@@ -253,7 +253,7 @@ def wrong_element_dimension(place: Place) -> Iterator[Problem]:
         f"{len(numbers):,} in total)"
     )
     entry = int(wrong[0]) if node.label == "IndexArray_t" else None
-    yield Problem(
+    yield Violation(
         message, join(place.path, node.name), elements=numbers[wrong], regions=[region], entry=entry
     )
 
@@ -262,10 +262,10 @@ def wrong_element_dimension(place: Place) -> Iterator[Problem]:
     "legacy-point-set",
     Severity.WARNING,
     ("BC_t", "BCDataSet_t"),
-    needs=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
     fixes="Turn ElementList or ElementRange into PointList or PointRange, with a GridLocation",
 )
-def legacy_point_set(place: Place) -> Iterator[Problem]:
+def legacy_point_set(place: Place) -> Iterator[Violation]:
     """A BC names its faces with ElementList or ElementRange, which the standard has withdrawn.
 
     The current form is PointList or PointRange with a GridLocation of FaceCenter, or EdgeCenter in 2-D. The
@@ -290,7 +290,7 @@ def legacy_point_set(place: Place) -> Iterator[Problem]:
         return _set_location(path, location).edit(edits.rename(root, join(path, old), name))
 
     fix = Fix(f"Rename {old} to {name}, with GridLocation {location}", edit) if certain else None
-    yield Problem(
+    yield Violation(
         f"{old} is no longer in the standard; use {name} with GridLocation {location}",
         join(path, old),
         fix=fix,
@@ -301,11 +301,11 @@ def legacy_point_set(place: Place) -> Iterator[Problem]:
     "repeated-element",
     Severity.WARNING,
     ("BC_t", "ZoneSubRegion_t"),
-    needs=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
     blocked_by="point-set-out-of-range",
     reads=patch_inputs,
 )
-def repeated_element(place: Place) -> Iterator[Problem]:
+def repeated_element(place: Place) -> Iterator[Violation]:
     """A PointList names the same element twice.
 
     A solver that loops over the list counts the area and the flux of that element twice.
@@ -324,7 +324,7 @@ def repeated_element(place: Place) -> Iterator[Problem]:
     if len(again) and (region := patch_of(place).region):
         found = f"{node.name} holds element {numbers[again[0]]:,} more than once"
         twice = np.unique(numbers[again])
-        yield Problem(
+        yield Violation(
             f"{found} ({counted(len(again), 'repeat')} in total); list each element once",
             join(place.path, node.name),
             elements=twice,
@@ -336,7 +336,7 @@ def repeated_element(place: Place) -> Iterator[Problem]:
 def _issues(place: Place, *causes: Cause) -> list[Fault]:
     if own_point_set(place) is None:
         return []
-    faults = patch_of(place).faults
+    faults = patch_of(place).issues
     if Cause.POINT_SET_SHAPE not in causes and any(
         each.lost and each.cause is Cause.POINT_SET_SHAPE for each in faults
     ):

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from cgnsview.checks.cell_findings import group_cells, unstructured
-from cgnsview.checks.reordering_fix import Moves, with_safety
-from cgnsview.checks.rule import Fix, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.helpers.cell_findings import group_cells, unstructured
+from cgnsview.checks.helpers.reordering_fix import NodeOrderChange, with_safety
+from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, geometry, rule
 from cgnsview.mesh.ordering.edits import flip_uses
 from cgnsview.mesh.quality.polyhedra import wrong_uses
 from cgnsview.mesh.quality.survey import survey
@@ -16,8 +16,8 @@ from cgnsview.tree.place import Place
 from cgnsview.tree.text import counted
 
 
-@rule("open-polyhedron", Severity.ERROR, "Zone_t", needs=Part.MESH, reads=geometry)
-def open_polyhedron(place: Place) -> Iterator[Problem]:
+@rule("open-polyhedron", Severity.ERROR, "Zone_t", needs=ZonePart.MESH, reads=geometry)
+def open_polyhedron(place: Place) -> Iterator[Violation]:
     """The faces of a polyhedron do not enclose it.
 
     Fluxes through an open cell do not balance, even in a uniform flow. A cell with hanging vertices, whose
@@ -26,7 +26,7 @@ def open_polyhedron(place: Place) -> Iterator[Problem]:
     if (zone := unstructured(place)) is None:
         return
     for group in group_cells(zone, survey(zone).open):
-        yield group.problem(
+        yield group.violation(
             f"{group.with_verb('is', 'are')} not closed: some edges belong to one face only, but each edge "
             f"should belong to two faces; look for a face that is missing, wrong or listed twice"
         )
@@ -36,11 +36,11 @@ def open_polyhedron(place: Place) -> Iterator[Problem]:
     "wrong-face-signs",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.MESH,
+    needs=ZonePart.MESH,
     reads=geometry,
     fixes="Set the signs from the geometry.",
 )
-def wrong_face_signs(place: Place) -> Iterator[Problem]:
+def wrong_face_signs(place: Place) -> Iterator[Violation]:
     """The signs of a polyhedron's faces do not match the directions of their normals.
 
     In NFACE_n a face number is positive if the normal points out of the cell, and negative if it points into
@@ -69,8 +69,8 @@ def wrong_face_signs(place: Place) -> Iterator[Problem]:
         else:
             fault = "wrongly signed faces: outward faces should be positive, and inward faces negative"
             severity = Severity.ERROR
-        problem = group.problem(f"{group.with_verb('has', 'have')} {fault}", fix, severity)
-        yield with_safety(problem, zone, Moves.NOTHING)
+        violation = group.violation(f"{group.with_verb('has', 'have')} {fault}", fix, severity)
+        yield with_safety(violation, zone, NodeOrderChange.NOTHING)
 
 
 def _correct_signs(root: Node, path: str, numbers: np.ndarray) -> Node:

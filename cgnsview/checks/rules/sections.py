@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgnsview.checks.rule import Fix, Habit, Part, Problem, Severity, rule
-from cgnsview.checks.section_faults import faults_of, problem_of, section_inputs, unstructured
+from cgnsview.checks.helpers.section_issues import issues_of, section_inputs, unstructured, violation_of
+from cgnsview.checks.rule import Fix, Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.checks.wording import listed
 from cgnsview.elements.types import MIXED, NODE_COUNTS, NFACE_n, NGON_n
 from cgnsview.mesh import connectivity as arrays
@@ -22,59 +22,61 @@ from cgnsview.tree.place import Place, join
 from cgnsview.tree.text import counted
 
 
-@rule("bad-element-range", Severity.ERROR, "Zone_t", needs=Part.ELEMENTS, breaks=Part.ELEMENTS)
-def bad_element_range(place: Place) -> Iterator[Problem]:
+@rule("bad-element-range", Severity.ERROR, "Zone_t", needs=ZonePart.ELEMENTS, breaks=ZonePart.ELEMENTS)
+def bad_element_range(place: Place) -> Iterator[Violation]:
     """A section's ElementRange is not a first and a last element number.
 
     Elements are numbered from 1, and a range must be ascending. An empty section, whose last number is its
     first number minus 1, is a warning: partitioned files have empty sections, but some readers refuse them.
     """
-    for section, fault in faults_of(place, Cause.ELEMENT_RANGE):
-        yield problem_of(place, section, fault, "correct the range")
+    for section, fault in issues_of(place, Cause.ELEMENT_RANGE):
+        yield violation_of(place, section, fault, "correct the range")
     for section in zone.sections if (zone := unstructured(place)) else ():
         if section.last < section.first and not section.faults:
             found = f"ElementRange is {section.first:,} to {section.last:,}, which is an empty range"
             array = place.find(f"{section.name}/{CONNECTIVITY}")
             if array and array.node.data is not None and array.node.data.size > 1:
-                yield Problem(
+                yield Violation(
                     f"{found}, but {CONNECTIVITY} holds elements; correct the range",
                     _range_path(place, section),
                 )
             else:
-                yield Problem(f"{found}; delete the section", _range_path(place, section), Severity.WARNING)
+                yield Violation(f"{found}; delete the section", _range_path(place, section), Severity.WARNING)
 
 
-@rule("old-element-type-code", Severity.WARNING, "Zone_t", needs=Part.ELEMENTS)
-def old_element_type_code(place: Place) -> Iterator[Problem]:
+@rule("old-element-type-code", Severity.WARNING, "Zone_t", needs=ZonePart.ELEMENTS)
+def old_element_type_code(place: Place) -> Iterator[Violation]:
     """A section has a type code of CGNS 3.0, which means another type today.
 
     The official library uses CGNSLibraryVersion to translate such codes. Other readers assume the current
     meaning of the code.
     """
-    for section, fault in faults_of(place, Cause.OLD_TYPE_CODE):
-        yield problem_of(place, section, fault, "write the file again with a newer library")
+    for section, fault in issues_of(place, Cause.OLD_TYPE_CODE):
+        yield violation_of(place, section, fault, "write the file again with a newer library")
 
 
-@rule("bad-mixed-type", Severity.ERROR, "Zone_t", needs=Part.ELEMENTS, breaks=Part.ELEMENTS)
-def bad_mixed_type(place: Place) -> Iterator[Problem]:
+@rule("bad-mixed-type", Severity.ERROR, "Zone_t", needs=ZonePart.ELEMENTS, breaks=ZonePart.ELEMENTS)
+def bad_mixed_type(place: Place) -> Iterator[Violation]:
     """An element of a MIXED section does not begin with the code of a type of fixed size.
 
     MIXED cannot hold MIXED, NGON_n or NFACE_n. An unknown code often means that an earlier element has too
     many or too few vertices.
     """
-    for section, fault in faults_of(place, Cause.MIXED_TYPE):
-        yield problem_of(place, section, fault, "correct the type code, or the previous element")
+    for section, fault in issues_of(place, Cause.MIXED_TYPE):
+        yield violation_of(place, section, fault, "correct the type code, or the previous element")
 
 
-@rule("wrong-connectivity-length", Severity.ERROR, "Zone_t", needs=Part.ELEMENTS, breaks=Part.ELEMENTS)
-def wrong_connectivity_length(place: Place) -> Iterator[Problem]:
+@rule(
+    "wrong-connectivity-length", Severity.ERROR, "Zone_t", needs=ZonePart.ELEMENTS, breaks=ZonePart.ELEMENTS
+)
+def wrong_connectivity_length(place: Place) -> Iterator[Violation]:
     """The length of ElementConnectivity does not match the number of elements in ElementRange.
 
     The range, the element type or the array is wrong. If another element type would match the length, the
     message names that type.
     """
-    for section, fault in faults_of(place, Cause.CONNECTIVITY_LENGTH, Cause.NO_CONNECTIVITY):
-        yield problem_of(place, section, fault, _length_advice(place, section))
+    for section, fault in issues_of(place, Cause.CONNECTIVITY_LENGTH, Cause.NO_CONNECTIVITY):
+        yield violation_of(place, section, fault, _length_advice(place, section))
 
 
 def _length_advice(zone: Place, section: Section) -> str:
@@ -91,11 +93,11 @@ def _length_advice(zone: Place, section: Section) -> str:
     "bad-element-offsets",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.ELEMENTS,
-    breaks=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
+    breaks=ZonePart.ELEMENTS,
     fixes="Rebuild ElementStartOffset from the connectivity",
 )
-def bad_element_offsets(place: Place) -> Iterator[Problem]:
+def bad_element_offsets(place: Place) -> Iterator[Violation]:
     """The ElementStartOffset of a MIXED, NGON_n or NFACE_n section is missing or wrong.
 
     Since CGNS 4.0 these sections need ElementStartOffset. The array starts at 0, increases by the length of
@@ -112,22 +114,26 @@ def bad_element_offsets(place: Place) -> Iterator[Problem]:
         fault = next((fault for fault in section.faults if fault.cause is Cause.OFFSETS), None)
         counted_type = section.code in (MIXED, NGON_n, NFACE_n)
         if fault and fault.lost:
-            yield problem_of(place, section, fault, "write the section again")
+            yield violation_of(place, section, fault, "write the section again")
         elif fault:
-            yield problem_of(place, section, fault, "", fix=_rebuild_offsets(path, section), breaks=Part.NONE)
+            yield violation_of(
+                place, section, fault, "", fix=_rebuild_offsets(path, section), breaks=ZonePart.NONE
+            )
         elif counted_type and offsets is None and version >= 4 and section.held:
             message = (
                 f"The section has no {OFFSETS}, which {section.type_name} needs when CGNSLibraryVersion is "
                 f"{version:g}"
             )
-            habit = Habit(
+            pattern = WriterPattern(
                 f"CGNSLibraryVersion is {version:g}, but the sections have the 3.x layout, with no {OFFSETS}",
                 "/CGNSLibraryVersion" if place.root.child("CGNSLibraryVersion") else None,
             )
-            yield Problem(message, path, fix=_rebuild_offsets(path, section), breaks=Part.NONE, habit=habit)
+            yield Violation(
+                message, path, fix=_rebuild_offsets(path, section), breaks=ZonePart.NONE, pattern=pattern
+            )
         elif not counted_type and offsets and not _fits_fixed_type(offsets, section):
             message = f"{OFFSETS} does not fit the elements, and {section.type_name} needs none"
-            yield Problem(
+            yield Violation(
                 message, join(path, OFFSETS), Severity.WARNING, fix=_remove_offsets(join(path, OFFSETS))
             )
 
@@ -163,10 +169,10 @@ def _remove_offsets(path: str) -> Fix:
     "element-range-overlap",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.ELEMENTS,
-    breaks=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
+    breaks=ZonePart.ELEMENTS,
 )
-def element_range_overlap(place: Place) -> Iterator[Problem]:
+def element_range_overlap(place: Place) -> Iterator[Violation]:
     """Two sections use the same element numbers.
 
     Element numbers must be unique across all sections of a zone, so that a BC can refer to an element by its
@@ -189,11 +195,11 @@ def element_range_overlap(place: Place) -> Iterator[Problem]:
             f"{found}, but {clash}{more}; renumber one of the sections, and the BCs that name its elements"
         )
         shared = np.arange(section.first, min(last, section.first + section.held - 1) + 1)
-        yield Problem(message, _range_path(place, section), elements=shared, entry=0)
+        yield Violation(message, _range_path(place, section), elements=shared, entry=0)
 
 
-@rule("element-range-gap", Severity.WARNING, "Zone_t", needs=Part.ELEMENTS)
-def element_range_gap(place: Place) -> Iterator[Problem]:
+@rule("element-range-gap", Severity.WARNING, "Zone_t", needs=ZonePart.ELEMENTS)
+def element_range_gap(place: Place) -> Iterator[Violation]:
     """Element numbers do not run from 1 without a gap.
 
     Readers that turn a number into a position in an array go wrong after the gap. A section may have been
@@ -216,11 +222,11 @@ def element_range_gap(place: Place) -> Iterator[Problem]:
         )
         more = f" ({len(gaps):,} gaps in total)" if len(gaps) > 1 else ""
         message = f"{found}{more}; renumber the section, and the BCs that name its elements"
-        yield Problem(message, _range_path(place, section), entry=0)
+        yield Violation(message, _range_path(place, section), entry=0)
 
 
-@rule("polyhedra-mixed-with-standard", Severity.WARNING, "Zone_t", needs=Part.ELEMENTS)
-def polyhedra_mixed_with_standard(place: Place) -> Iterator[Problem]:
+@rule("polyhedra-mixed-with-standard", Severity.WARNING, "Zone_t", needs=ZonePart.ELEMENTS)
+def polyhedra_mixed_with_standard(place: Place) -> Iterator[Violation]:
     """A zone has polyhedra as well as faces or cells of fixed type.
 
     The standard requires NGON_n to hold all the faces of a polyhedral grid, and most readers handle only one
@@ -233,7 +239,7 @@ def polyhedra_mixed_with_standard(place: Place) -> Iterator[Problem]:
             found = (
                 f"Section {fixed[0].name} is {fixed[0].type_name}, but the zone's other cells are polyhedra"
             )
-            yield Problem(
+            yield Violation(
                 f"{found}; store the section as NGON_n and NFACE_n too", join(place.path, fixed[0].name)
             )
 
@@ -242,11 +248,11 @@ def polyhedra_mixed_with_standard(place: Place) -> Iterator[Problem]:
     "wrong-boundary-element-count",
     Severity.WARNING,
     "Zone_t",
-    needs=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
     reads=section_inputs,
     fixes="Set ElementSizeBoundary to 0, which means that the elements are not sorted",
 )
-def wrong_boundary_element_count(place: Place) -> Iterator[Problem]:
+def wrong_boundary_element_count(place: Place) -> Iterator[Violation]:
     """A section's ElementSizeBoundary is not the number of boundary elements at the start of the section.
 
     The value must be 0 unless the elements are sorted with the boundary elements first. A value that is
@@ -258,7 +264,7 @@ def wrong_boundary_element_count(place: Place) -> Iterator[Problem]:
         found = f"ElementSizeBoundary is {count:,}"
         if not 0 <= count <= size:
             message = f"{found}, but the section has {counted(size, 'element')}"
-            yield Problem(message, path, Severity.ERROR, entry=1, fix=_clear_boundary_count(path))
+            yield Violation(message, path, Severity.ERROR, entry=1, fix=_clear_boundary_count(path))
         elif zone and count and zone.has_points and section.dimension == zone.cell_dimension - 1:
             numbers = np.arange(section.first, section.first + count)
             sides = zone.sides_under(zone.elements_at(numbers), count)
@@ -269,7 +275,7 @@ def wrong_boundary_element_count(place: Place) -> Iterator[Problem]:
                     f"{found}, but element {inner[0]:,} is counted as a boundary element and lies inside "
                     f"the zone"
                 )
-                yield Problem(
+                yield Violation(
                     message, path, elements=inner, regions=[region], entry=1, fix=_clear_boundary_count(path)
                 )
 

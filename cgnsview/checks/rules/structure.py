@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
-from cgnsview.checks.advice import fix_at, part_broken_by, some_of, suggestion
-from cgnsview.checks.relabelling import hidden_error
-from cgnsview.checks.rule import Part, Problem, Severity, rule
+from cgnsview.checks.helpers.relabelling import hidden_error
+from cgnsview.checks.helpers.schema import fix_at, part_broken_by, some_of, suggestion
+from cgnsview.checks.rule import Severity, Violation, ZonePart, rule
 from cgnsview.mesh.layouts import POSITION_ARRAYS
 from cgnsview.sids import build, cpex45, references, views
 from cgnsview.sids.enumerations import plain
@@ -66,7 +66,7 @@ def _is_required(parent: Place, entry: Child | None) -> bool:
 
 
 @rule("unexpected-child", Severity.WARNING, tuple(SPECS), hides=True)
-def unexpected_child(place: Place) -> list[Problem]:
+def unexpected_child(place: Place) -> list[Violation]:
     """A node is under a parent that the standard does not allow, or has an unknown label.
 
     Readers skip such a node, so its content has no effect. Store your own data in a UserDefinedData_t.
@@ -75,18 +75,18 @@ def unexpected_child(place: Place) -> list[Problem]:
     node = place.node
     if not node.children:
         return []
-    problems = [_unexpected(place, stray) for stray in _mismatches(place, Misfit.PLACE)]
+    violations = [_unexpected(place, stray) for stray in _mismatches(place, Misfit.PLACE)]
     section = views.first(node, "Elements_t") if node.label == "Zone_t" else None
     if section and views.text(node.child("ZoneType")) == "Structured":
         message = (
             f"Zone {node.name} is Structured, so it cannot have elements; delete the elements or change "
             f"ZoneType"
         )
-        problems.append(Problem(message, join(place.path, section.name), Severity.ERROR))
-    return problems
+        violations.append(Violation(message, join(place.path, section.name), Severity.ERROR))
+    return violations
 
 
-def _unexpected(place: Place, stray: Stray) -> Problem:
+def _unexpected(place: Place, stray: Stray) -> Violation:
     label = stray.node.label
     if label in LABELS:
         homes = [spec.label for spec in SPECS.values() if label in spec.by_label and spec.label != ROOT_LABEL]
@@ -98,18 +98,18 @@ def _unexpected(place: Place, stray: Stray) -> Problem:
     else:
         advice = suggestion(label, LABELS, "use UserDefinedData_t for data of your own")
         message = f"The label '{label}' is not in the standard, so readers skip the node; {advice}"
-    return Problem(message, join(place.path, stray.node.name))
+    return Violation(message, join(place.path, stray.node.name))
 
 
 @rule(
     "wrong-label",
     Severity.ERROR,
     _PARENTS,
-    breaks=Part.MESH,
+    breaks=ZonePart.MESH,
     hides=True,
     fixes="Give the node the standard's label.",
 )
-def wrong_label(place: Place) -> Iterator[Problem]:
+def wrong_label(place: Place) -> Iterator[Violation]:
     """A label is misspelt, or is not the standard label for the node's name.
 
     Readers find nodes by label, so they skip this node. The finding is an error if the mesh or the parent
@@ -126,7 +126,7 @@ def wrong_label(place: Place) -> Iterator[Problem]:
         reason = ""
         if certain and not required and (error := hidden_error(child, meant.label)):
             reason = f"Readers skip the node as it is, but would then find an error in it: {error}."
-        yield Problem(
+        yield Violation(
             f"{node.name} is labelled '{node.label}', so readers skip it; change the label to {meant.label}",
             child.path,
             Severity.ERROR if required else Severity.WARNING,
@@ -141,8 +141,10 @@ def _has_default(parent: Place, entry: Child) -> bool:
     return entry.label == "CGNSLibraryVersion_t"
 
 
-@rule("wrong-name", Severity.ERROR, _PARENTS, breaks=Part.MESH, fixes="Give the node the standard's name.")
-def wrong_name(place: Place) -> Iterator[Problem]:
+@rule(
+    "wrong-name", Severity.ERROR, _PARENTS, breaks=ZonePart.MESH, fixes="Give the node the standard's name."
+)
+def wrong_name(place: Place) -> Iterator[Violation]:
     """A node does not have its standard name, or has a name that is reserved for another kind of node.
 
     Readers find point sets and most arrays by name, so they do not find a misspelt node. A fix is offered
@@ -159,14 +161,14 @@ def wrong_name(place: Place) -> Iterator[Problem]:
             message = (
                 f"'{node.name}' is not among the {node.label} nodes allowed here: {some_of(names, 'or')}"
             )
-            yield Problem(f"{message}; rename or delete it", child.path, Severity.WARNING)
+            yield Violation(f"{message}; rename or delete it", child.path, Severity.WARNING)
         elif misfit is Misfit.RESERVED_NAME:
             message = f"The name {node.name} is reserved here for a {meant.label}; rename this {node.label}"
-            yield Problem(message, child.path, Severity.WARNING)
+            yield Violation(message, child.path, Severity.WARNING)
         else:
             edit = partial(references.rename, path=child.path, name=meant.title)
             required = node.label in _FOUND_BY_NAME and _is_required(place, meant)
-            yield Problem(
+            yield Violation(
                 f"This {node.label} is named '{node.name}'; "
                 + (f"rename it to {meant.title}" if certain else f"did you mean {meant.title}?"),
                 child.path,
@@ -213,10 +215,10 @@ def _is_misnamed(parent: Place, node: Node, meant: Child) -> bool:
         for label, spec in SPECS.items()
         if (spec.required or label in _ONE_REQUIRED) and label != ROOT_LABEL
     ],
-    breaks=Part.MESH,
+    breaks=ZonePart.MESH,
     fixes="Add a missing ZoneType, if the contents of the zone show the type.",
 )
-def missing_child(place: Place) -> Iterator[Problem]:
+def missing_child(place: Place) -> Iterator[Violation]:
     """A node lacks a child that the standard requires.
 
     Add the child from the Add menu, which offers each child that is allowed.
@@ -236,10 +238,10 @@ def missing_child(place: Place) -> Iterator[Problem]:
         yield _missing_zone_type(place)
     elif names:
         advice = "add the missing node" if len(names) == 1 else "add the missing nodes"
-        yield Problem(f"{node.name} has no {some_of(names, 'or')}; {advice}", breaks=part_broken_by(place))
+        yield Violation(f"{node.name} has no {some_of(names, 'or')}; {advice}", breaks=part_broken_by(place))
     if undecided and meant.isdisjoint(choices) and not _has_other_holes(place, spec):
         options = some_of([name for name in choices if not name.startswith("Element")], "or")
-        yield Problem(f"{node.name} has no {options}; add one of these nodes", breaks=Part.NONE)
+        yield Violation(f"{node.name} has no {options}; add one of these nodes", breaks=ZonePart.NONE)
 
 
 def _under_other_name(place: Place, entry: Child) -> bool:
@@ -250,21 +252,21 @@ def _has_other_holes(place: Place, spec: NodeSpec) -> bool:
     return spec.label == "OversetHoles_t" and views.has_point_set(place.node)
 
 
-def _missing_zone_type(zone: Place) -> Problem:
+def _missing_zone_type(zone: Place) -> Violation:
     kind = views.zone_type(zone)
     edit = partial(edits.put, parent=zone.path, node=build.named("ZoneType_t", kind))
     # A single row of sizes without elements could be a line of points or a cloud.
     certain = kind == "Unstructured" or views.index_dimension(zone) in (2, 3)
-    return Problem(
+    return Violation(
         f"Zone {zone.node.name} has no ZoneType, so readers assume Structured; add ZoneType {kind}",
         severity=Severity.WARNING if kind == "Structured" else Severity.ERROR,
         fix=fix_at(zone, f"Add ZoneType {kind}", edit) if certain else None,
-        breaks=Part.NONE,
+        breaks=ZonePart.NONE,
     )
 
 
 @rule("repeated-child", Severity.ERROR, _PARENTS)
-def repeated_child(place: Place) -> Iterator[Problem]:
+def repeated_child(place: Place) -> Iterator[Violation]:
     """A node has several children of a kind that it may have only once.
 
     The CGNS library refuses most such files. If the library only uses the first child, the finding is a
@@ -285,7 +287,7 @@ def repeated_child(place: Place) -> Iterator[Problem]:
             advice = (
                 "label the others AdditionalFamilyName_t" if label == "FamilyName_t" else "delete the others"
             )
-            yield Problem(
+            yield Violation(
                 f"There are {count:,} {label} nodes here ({some_of(names)}); keep one and {advice}",
                 severity=Severity.ERROR if label in _NEVER_TWICE else Severity.WARNING,
             )
@@ -296,7 +298,7 @@ def repeated_child(place: Place) -> Iterator[Problem]:
     Severity.ERROR,
     [*(label for label, spec in SPECS.items() if spec.exclusions), "OversetHoles_t"],
 )
-def conflicting_children(place: Place) -> Iterator[Problem]:
+def conflicting_children(place: Place) -> Iterator[Violation]:
     """A node has two children that exclude each other, such as a PointRange and a PointList.
 
     The standard does not say which child applies. Keep the correct child and delete the other.
@@ -308,6 +310,6 @@ def conflicting_children(place: Place) -> Iterator[Problem]:
         groups = [[child.name for child in firsts if child]]
     for present in groups:
         if len(present) > 1:
-            yield Problem(
+            yield Violation(
                 f"{node.name} has {some_of(present)}, but may have only one of these nodes; delete the others"
             )

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from cgnsview.checks.advice import fix_at, is_unidentified, leads_to_unidentified, some_of, suggestion
-from cgnsview.checks.rule import Problem, Severity, rule
+from cgnsview.checks.helpers.schema import fix_at, is_unidentified, leads_to_unidentified, some_of, suggestion
+from cgnsview.checks.rule import Severity, Violation, rule
 from cgnsview.sids import references, views
 from cgnsview.sids.nodes.physics import POINTER_COUNTS
 from cgnsview.sids.table import SPECS, spec_of
@@ -39,7 +39,7 @@ def _steps_in(array: Node) -> int:
     "BaseIterativeData_t",
     fixes="Set NumberOfSteps to the length of the arrays, if all have the same length.",
 )
-def wrong_step_count(place: Place) -> Iterator[Problem]:
+def wrong_step_count(place: Place) -> Iterator[Violation]:
     """NumberOfSteps is not the length of TimeValues, IterationValues and the base's other lists of steps.
 
     Writers that append a step sometimes forget the count. Readers then miss steps, or refuse the file.
@@ -56,12 +56,12 @@ def wrong_step_count(place: Place) -> Iterator[Problem]:
         if {*lengths.values(), *_zone_table_lengths(place)} == {right}:
             edit = partial(edits.set_value, path=place.path, value=[right])
             fix = fix_at(place, f"Set NumberOfSteps to {right:,}", edit)
-        yield Problem(
+        yield Violation(
             f"NumberOfSteps is {steps:,}, but {some_of(wrong)}; correct NumberOfSteps or the arrays", fix=fix
         )
     elif steps < 1:
         severity = Severity.ERROR if steps else Severity.WARNING
-        yield Problem(
+        yield Violation(
             f"NumberOfSteps is {steps:,}; record at least one step or delete the node", severity=severity
         )
 
@@ -73,7 +73,7 @@ def _zone_table_lengths(place: Place) -> Iterator[int]:
 
 
 @rule("wrong-pointer-count", Severity.ERROR, _ZONE_DATA)
-def wrong_pointer_count(place: Place) -> Iterator[Problem]:
+def wrong_pointer_count(place: Place) -> Iterator[Violation]:
     """A zone's table of pointers does not hold one name of 32 characters for each of the base's steps.
 
     Write Null for a step that has no such node.
@@ -82,7 +82,7 @@ def wrong_pointer_count(place: Place) -> Iterator[Problem]:
     for table in _standard_arrays(place.node) if steps else ():
         if table.shape[0] != 32 or len(table.shape) > 2 or _steps_in(table) != steps:
             found = f"{table.name} has the shape {sizes(table.shape)}, but NumberOfSteps is {steps:,}"
-            yield Problem(
+            yield Violation(
                 f"{found}; the shape must be 32×{steps:,}, with Null for steps that have no node",
                 join(place.path, table.name),
             )
@@ -95,7 +95,7 @@ def _agreed_steps(place: Place) -> int | None:
 
 
 @rule("missing-iterative-data", Severity.ERROR, "CGNSBase_t")
-def missing_iterative_data(place: Place) -> Iterator[Problem]:
+def missing_iterative_data(place: Place) -> Iterator[Violation]:
     """Zones have ZoneIterativeData, but their base does not define the time steps.
 
     The CGNS library ignores ZoneIterativeData unless the base has a BaseIterativeData. If the
@@ -113,11 +113,11 @@ def missing_iterative_data(place: Place) -> Iterator[Problem]:
             f"BaseIterativeData"
         )
         lost = any(_standard_arrays(data) for _, data in found)
-        yield Problem(message, f"{place.path}/{zone.name}/{data.name}", None if lost else Severity.WARNING)
+        yield Violation(message, f"{place.path}/{zone.name}/{data.name}", None if lost else Severity.WARNING)
 
 
 @rule("unordered-steps", Severity.WARNING, "BaseIterativeData_t")
-def unordered_steps(place: Place) -> Iterator[Problem]:
+def unordered_steps(place: Place) -> Iterator[Violation]:
     """TimeValues or IterationValues decrease, or are not finite.
 
     This usually comes from a restart that appended to an older run. Viewers sort or drop such steps.
@@ -139,7 +139,7 @@ def unordered_steps(place: Place) -> Iterator[Problem]:
                 message = (
                     f"{name} is {values[index]:g} at step {entry + 1:,}{after}; the values should increase"
                 )
-                yield Problem(message, array.path, entry=entry)
+                yield Violation(message, array.path, entry=entry)
                 break
             previous = chunk[-1:]
 
@@ -150,7 +150,7 @@ def unordered_steps(place: Place) -> Iterator[Problem]:
     "BaseIterativeData_t",
     blocked_by=("wrong-step-count", "wrong-name"),
 )
-def wrong_pointer_table(place: Place) -> Iterator[Problem]:
+def wrong_pointer_table(place: Place) -> Iterator[Violation]:
     """ZonePointers does not match NumberOfZones, or FamilyPointers does not match NumberOfFamilies.
 
     The table and its counts must both be present. The table has one row of names for each step, and each row
@@ -162,14 +162,16 @@ def wrong_pointer_table(place: Place) -> Iterator[Problem]:
             present, absent = (count_name, table_name) if counts else (table_name, count_name)
             # The library needs the counts to read the table, but not the table to read the counts.
             severity = Severity.WARNING if counts else Severity.ERROR
-            yield Problem(f"{place.node.name} has {present} but no {absent}; add {absent}", severity=severity)
+            yield Violation(
+                f"{place.node.name} has {present} but no {absent}; add {absent}", severity=severity
+            )
         elif counts and table and counts.data and counts.data.dtype.kind == "i" and table.data_type == "C1":
             most = max((int(chunk.max()) for _, chunk in counts.data.chunks()), default=0)
             if len(table.shape) != 3 or table.shape[0] not in (32, 65) or table.shape[1] != most:
                 found = f"{table_name} has the shape {sizes(table.shape)}"
                 wanted = sizes((32, most, counts.data.size))
                 message = f"{found}, but {count_name} goes up to {most:,}; the shape must be {wanted}"
-                yield Problem(message, join(place.path, table_name))
+                yield Violation(message, join(place.path, table_name))
 
 
 @rule(
@@ -178,7 +180,7 @@ def wrong_pointer_table(place: Place) -> Iterator[Problem]:
     ("BaseIterativeData_t", *_ZONE_DATA),
     blocked_by=("wrong-step-count", "wrong-pointer-count"),
 )
-def dangling_pointer(place: Place) -> Iterator[Problem]:
+def dangling_pointer(place: Place) -> Iterator[Violation]:
     """A table of pointers names a solution, grid, zone or other node that does not exist.
 
     The time step cannot be loaded. Write Null for a step that has no such node. In a non-standard table, or
@@ -195,7 +197,7 @@ def dangling_pointer(place: Place) -> Iterator[Problem]:
         candidates = references.candidates(table)
         advice = suggestion(missing[0], candidates, "correct the table, or write Null")
         shortened = set(missing) <= {"".join(name.partition("Solution")[1:]) for name in candidates}
-        yield Problem(
+        yield Violation(
             f"{table.node.name} names {some_of(missing)}, but there is no such {what}; {advice}",
             table.path,
             Severity.ERROR if standard and what != "Family_t" and not shortened else Severity.WARNING,

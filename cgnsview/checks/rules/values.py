@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from cgnsview.checks.advice import fix_at, part_broken_by, some_of, suggestion
-from cgnsview.checks.rule import Fix, Part, Problem, Severity, rule
+from cgnsview.checks.helpers.schema import fix_at, part_broken_by, some_of, suggestion
+from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, rule
 from cgnsview.sids import enumerations, views
 from cgnsview.sids.spec import INTEGER_TYPES, REAL_TYPES
 from cgnsview.sids.table import LABELS, SPECS, Kind, NodeSpec, expected_shape, spec_of
@@ -48,10 +48,10 @@ _INDEX_ARRAYS = {
     "wrong-data-type",
     Severity.ERROR,
     sorted(LABELS),
-    breaks=Part.MESH,
+    breaks=ZonePart.MESH,
     fixes="Convert a small array to the right type, where no value changes.",
 )
-def wrong_data_type(place: Place) -> list[Problem]:
+def wrong_data_type(place: Place) -> list[Violation]:
     """The data of a node is missing, or has a type that the standard does not allow for that node.
 
     The CGNS library refuses the whole file because of one such node. Data on a node that should have none is
@@ -69,24 +69,26 @@ def wrong_data_type(place: Place) -> list[Problem]:
         message = (
             f"{node.name} holds {found} data, but a {node.label} has none; move the data to a child node"
         )
-        return [Problem(message, severity=Severity.WARNING)]
+        return [Violation(message, severity=Severity.WARNING)]
     if found == "MT":
         message = f"{node.name} has no value; it needs {_what(spec)} ({some_of(allowed, 'or')})"
-        return [Problem(message, breaks=part_broken_by(place))]
+        return [Violation(message, breaks=part_broken_by(place))]
     if node.label == "ZoneSubRegion_t" and views.find_zone(place, views.text(node)):
         message = (
             f"{node.name} holds a zone's name, as only some solvers allow; the standard requires "
             f"{_what(spec)}"
         )
-        return [Problem(message, severity=Severity.WARNING)]
+        return [Violation(message, severity=Severity.WARNING)]
     fix = _conversion(place, allowed)
     message = f"{node.name} is {found}, but must be {some_of(allowed, 'or')}; "
     message += (
         "convert the data" if found != "C1" and "C1" not in allowed else f"the value must be {_what(spec)}"
     )
     return [
-        Problem(
-            message, fix=fix, breaks=Part.NONE if found in INTEGER_TYPES and fix else part_broken_by(place)
+        Violation(
+            message,
+            fix=fix,
+            breaks=ZonePart.NONE if found in INTEGER_TYPES and fix else part_broken_by(place),
         )
     ]
 
@@ -128,7 +130,7 @@ def _conversion(place: Place, allowed: tuple[str, ...]) -> Fix | None:
 
 
 @rule("double-precision-vector", Severity.WARNING, _SINGLE_PRECISION)
-def double_precision_vector(place: Place) -> Iterator[Problem]:
+def double_precision_vector(place: Place) -> Iterator[Violation]:
     """The arrays of a Periodic, Gravity, Axisymmetry or RotatingCoordinates node are R8.
 
     The SIDS say only "real", and Python tools accept both R4 and R8. But the file mapping specifies R4, and
@@ -140,11 +142,13 @@ def double_precision_vector(place: Place) -> Iterator[Problem]:
         child.name for child in place.node.children if child.data_type == "R8" and child.name in reserved
     ]
     if names:
-        yield Problem(f"R8 is used for {some_of(names)}, where the CGNS library reads only R4; convert to R4")
+        yield Violation(
+            f"R8 is used for {some_of(names)}, where the CGNS library reads only R4; convert to R4"
+        )
 
 
-@rule("wrong-shape", Severity.ERROR, sorted(LABELS - _SHAPED_ELSEWHERE), breaks=Part.MESH)
-def wrong_shape(place: Place) -> list[Problem]:
+@rule("wrong-shape", Severity.ERROR, sorted(LABELS - _SHAPED_ELSEWHERE), breaks=ZonePart.MESH)
+def wrong_shape(place: Place) -> list[Violation]:
     """A small node holds more or fewer values than the standard specifies.
 
     Examples are a RotationAngle of one value in a 3-D base, and a table of four units instead of five.
@@ -164,7 +168,9 @@ def wrong_shape(place: Place) -> list[Problem]:
     meaning = spec.fields or [axis for axis in spec.shape or () if isinstance(axis, str)]
     message = f"{node.name} has the shape {sizes(node.shape)}, but must {wanted}"
     return [
-        Problem(message + (f" ({some_of(meaning)})" if meaning else ""), breaks=_part_broken_by_shape(place))
+        Violation(
+            message + (f" ({some_of(meaning)})" if meaning else ""), breaks=_part_broken_by_shape(place)
+        )
     ]
 
 
@@ -187,9 +193,9 @@ def _shape_wanted(place: Place, spec: NodeSpec) -> tuple[int | None, ...] | None
     return expected_shape(place, spec) if above in SPECS and node.label in SPECS[above].by_label else None
 
 
-def _part_broken_by_shape(place: Place) -> Part:
+def _part_broken_by_shape(place: Place) -> ZonePart:
     is_bounding_box = place.node.label == "GridCoordinates_t" or place.node.name == "BoundingBox"
-    return Part.NONE if is_bounding_box else part_broken_by(place)
+    return ZonePart.NONE if is_bounding_box else part_broken_by(place)
 
 
 def _fits(place: Place, shape: tuple[int, ...], expected: tuple[int | None, ...]) -> bool:
@@ -207,10 +213,10 @@ def _fits(place: Place, shape: tuple[int, ...], expected: tuple[int | None, ...]
     "unknown-enumeration",
     Severity.ERROR,
     [label for label, spec in SPECS.items() if spec.enumeration or spec.field_enumerations],
-    breaks=Part.SIZE,
+    breaks=ZonePart.SIZE,
     fixes="Correct the letter case or spelling, where only one value can be meant.",
 )
-def unknown_enumeration(place: Place) -> list[Problem]:
+def unknown_enumeration(place: Place) -> list[Violation]:
     """A value is not one of the choices that the standard gives, such as a BC type or a unit.
 
     Values are case-sensitive, and the CGNS library refuses a file with an unknown value. A value from a
@@ -226,17 +232,17 @@ def unknown_enumeration(place: Place) -> list[Problem]:
         return []
     what = f"'{value}' is not a {_type_name(node)}"
     if value in _tolerated(node.label):
-        return [Problem(f"{what}; use {_what(spec)}", severity=Severity.WARNING)]
+        return [Violation(f"{what}; use {_what(spec)}", severity=Severity.WARNING)]
     right = enumerations.canonical(value, choices)
     if node.label == "ZoneType_t" and value.upper() in ("S", "U"):
         right = views.zone_type(place)
     if right is None:
         message = f"{what}; {suggestion(value, choices, f'use {_what(spec)}')}"
-        return [Problem(message, breaks=part_broken_by(place))]
+        return [Violation(message, breaks=part_broken_by(place))]
     fix = fix_at(
         place, f"Change the value to {right}", partial(edits.set_value, path=place.path, value=right)
     )
-    return [Problem(f"{what}; write {right}", fix=fix, breaks=Part.NONE)]
+    return [Violation(f"{what}; write {right}", fix=fix, breaks=ZonePart.NONE)]
 
 
 def _type_name(node: Node) -> str:
@@ -255,7 +261,7 @@ def _tolerated(label: str) -> set[str]:
     return set()
 
 
-def _unknown_units(place: Place, spec: NodeSpec) -> Iterator[Problem]:
+def _unknown_units(place: Place, spec: NodeSpec) -> Iterator[Violation]:
     names = views.names(place.node) if place.node.shape == spec.shape else []
     wrong, corrected = [], []
     for name, quantity, choices in zip(names, spec.fields, spec.field_enumerations, strict=False):
@@ -272,11 +278,11 @@ def _unknown_units(place: Place, spec: NodeSpec) -> Iterator[Problem]:
     if wrong:
         edit = partial(edits.set_value, path=place.path, value=corrected)
         fix = fix_at(place, "Correct the spelling of the units", edit) if all(corrected) else None
-        yield Problem(". ".join(wrong).replace("?.", "?"), fix=fix, breaks=Part.NONE)
+        yield Violation(". ".join(wrong).replace("?.", "?"), fix=fix, breaks=ZonePart.NONE)
 
 
-@rule("unknown-element-type", Severity.ERROR, "Elements_t", breaks=Part.ELEMENTS)
-def unknown_element_type(place: Place) -> Iterator[Problem]:
+@rule("unknown-element-type", Severity.ERROR, "Elements_t", breaks=ZonePart.ELEMENTS)
+def unknown_element_type(place: Place) -> Iterator[Violation]:
     """A section's type code is not that of an element type.
 
     The first of the node's two integers is the code, from 2 (NODE) to 56 (HEXA_125).
@@ -286,11 +292,13 @@ def unknown_element_type(place: Place) -> Iterator[Problem]:
     if len(values) == 2 and not 2 <= values[0] <= last:
         name = views.element_type_name(place.node)
         found = f"{values[0]} ({name})" if name else f"{values[0]}"
-        yield Problem(f"Section {place.node.name} has the type code {found}; choose a type, from 2 to {last}")
+        yield Violation(
+            f"Section {place.node.name} has the type code {found}; choose a type, from 2 to {last}"
+        )
 
 
 @rule("mixed-integer-types", Severity.NOTE, "Zone_t")
-def mixed_integer_types(place: Place) -> Iterator[Problem]:
+def mixed_integer_types(place: Place) -> Iterator[Violation]:
     """A zone's sizes, element arrays and point sets are partly I4 and partly I8.
 
     The CGNS library converts as it reads, but programs that map the arrays directly expect one integer type.
@@ -308,5 +316,5 @@ def mixed_integer_types(place: Place) -> Iterator[Problem]:
             data = child.data
             if data is not None and data.data_type == other and child.name in _INDEX_ARRAYS:
                 found = f"Zone {place.node.name} has {own} sizes, but {holder.name}/{child.name} is {other}"
-                yield Problem(f"{found}; use one integer type for all indices")
+                yield Violation(f"{found}; use one integer type for all indices")
                 return

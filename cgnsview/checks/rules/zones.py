@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgnsview.checks.advice import is_unidentified
-from cgnsview.checks.patches import is_surface
-from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
+from cgnsview.checks.helpers.schema import is_unidentified
+from cgnsview.checks.helpers.patches import is_surface
+from cgnsview.checks.rule import Blocked, Fix, ZonePart, Violation, Severity, geometry, rule
 from cgnsview.mesh.cover import boundary_vertices
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.sections import DIMENSIONS
@@ -21,7 +21,7 @@ _VERTICES, _CELLS, _BOUNDARY = range(3)
 
 
 @rule("bad-base-dimensions", Severity.ERROR, "CGNSBase_t")
-def bad_base_dimensions(place: Place) -> Iterator[Problem]:
+def bad_base_dimensions(place: Place) -> Iterator[Violation]:
     """A base's cell or physical dimension is impossible.
 
     Both dimensions must be from 1 to 3, and the cell dimension cannot exceed the physical dimension. Only a
@@ -33,14 +33,14 @@ def bad_base_dimensions(place: Place) -> Iterator[Problem]:
     cell, physical = values
     fewest = 1 if place.node.labelled("Zone_t") else 0
     if not 1 <= physical <= 3:
-        yield Problem(f"PhysicalDimension is {physical}, but must be 1, 2 or 3", entry=1)
+        yield Violation(f"PhysicalDimension is {physical}, but must be 1, 2 or 3", entry=1)
     elif not fewest <= cell <= physical:
         expected = f"must be from {fewest} to PhysicalDimension, which is {physical}"
-        yield Problem(f"CellDimension is {cell}, but {expected}", entry=0)
+        yield Violation(f"CellDimension is {cell}, but {expected}", entry=0)
 
 
 @rule("empty-base", Severity.WARNING, (ROOT_LABEL, "CGNSBase_t"))
-def empty_base(place: Place) -> Iterator[Problem]:
+def empty_base(place: Place) -> Iterator[Violation]:
     """A file has no base, or none of its bases has a zone.
 
     There is then no mesh to read. A base that holds only families is common beside others that have zones.
@@ -50,13 +50,13 @@ def empty_base(place: Place) -> Iterator[Problem]:
     if any(node.label in ("Zone_t", "ParticleZone_t") or is_unidentified(node) for node in nodes):
         return
     if not bases:
-        yield Problem("The file has no base; add a base with a zone")
+        yield Violation("The file has no base; add a base with a zone")
     elif place.node is bases[0]:
-        yield Problem(f"{place.node.name} has no zones, and no other base has any; add a zone")
+        yield Violation(f"{place.node.name} has no zones, and no other base has any; add a zone")
 
 
-@rule("bad-zone-size", Severity.ERROR, "Zone_t", needs=Part.SIZE, breaks=Part.SIZE)
-def bad_zone_size(place: Place) -> Iterator[Problem]:
+@rule("bad-zone-size", Severity.ERROR, "Zone_t", needs=ZonePart.SIZE, breaks=ZonePart.SIZE)
+def bad_zone_size(place: Place) -> Iterator[Violation]:
     """A zone's value is not a table of sizes, or holds sizes that no mesh can have.
 
     The value has one row for each index direction, so an unstructured zone has one row. The columns count the
@@ -67,21 +67,23 @@ def bad_zone_size(place: Place) -> Iterator[Problem]:
     structured = views.zone_type(place) == "Structured"
     if table is None or (len(shape) > 1 and shape != table.shape):
         expected = "1×3, 2×3 or 3×3 integers: vertices, cells and boundary vertices for each index direction"
-        yield Problem(f"The zone's value has shape {sizes(shape) or 'none'}, but should be {expected}")
+        yield Violation(f"The zone's value has shape {sizes(shape) or 'none'}, but should be {expected}")
     elif not structured and len(table) > 1:
         advice = "an unstructured zone has only one; correct ZoneType or the sizes"
-        yield Problem(f"The zone has sizes for {len(table)} index directions, but {advice}")
+        yield Violation(f"The zone has sizes for {len(table)} index directions, but {advice}")
     elif table.min() < 0 or (structured and table[:, _VERTICES].min() < 1):
         found = f"{sizes(table[:, _VERTICES])} vertices, {sizes(table[:, _CELLS])} cells"
         found += f" and {sizes(table[:, _BOUNDARY])} boundary vertices"
-        yield Problem(f"The zone declares {found}; it needs at least one vertex, and no size may be negative")
+        yield Violation(
+            f"The zone declares {found}; it needs at least one vertex, and no size may be negative"
+        )
     elif shape != table.shape:
         message = (
             f"The zone's value has shape {sizes(shape)}, but the official library needs {sizes(table.shape)}"
         )
-        yield Problem(message, severity=Severity.WARNING)
+        yield Violation(message, severity=Severity.WARNING)
     elif not table[:, :_BOUNDARY].any():
-        yield Problem(
+        yield Violation(
             "The zone has no vertices and no cells; delete it if it is not needed", severity=Severity.WARNING
         )
 
@@ -90,11 +92,11 @@ def bad_zone_size(place: Place) -> Iterator[Problem]:
     "wrong-vertex-count",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.SIZE,
-    breaks=Part.SIZE,
+    needs=ZonePart.SIZE,
+    breaks=ZonePart.SIZE,
     fixes="Set the vertex count to that of the coordinates, where the cells confirm it",
 )
-def wrong_vertex_count(place: Place) -> Iterator[Problem]:
+def wrong_vertex_count(place: Place) -> Iterator[Violation]:
     """The vertex count of a zone differs from the size of all its coordinate arrays.
 
     Readers allocate their arrays from the vertex count. If the coordinate arrays include ghost layers, the
@@ -116,19 +118,19 @@ def wrong_vertex_count(place: Place) -> Iterator[Problem]:
         f"The zone states {sizes(zone.declared_vertices)} vertices, but its coordinates hold "
         f"{sizes(stored_shape)}"
     )
-    yield Problem(f"{found}; correct the zone's size, the arrays or their Rind", entry=0, fix=fix)
+    yield Violation(f"{found}; correct the zone's size, the arrays or their Rind", entry=0, fix=fix)
 
 
 @rule(
     "wrong-cell-count",
     Severity.ERROR,
     "Zone_t",
-    needs=Part.ELEMENTS,
-    breaks=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
+    breaks=ZonePart.ELEMENTS,
     reads=lambda place: [*geometry(place), *place.node.labelled("FlowSolution_t")],
     fixes="Set the cell count to the number of cells that the zone has",
 )
-def wrong_cell_count(place: Place) -> Iterator[Problem]:
+def wrong_cell_count(place: Place) -> Iterator[Violation]:
     """The cell count of a zone differs from the number of cells that the zone has.
 
     A structured zone has one cell fewer than vertices in each direction. The cells of an unstructured zone
@@ -143,16 +145,16 @@ def wrong_cell_count(place: Place) -> Iterator[Problem]:
     found, fix = f"The zone states {sizes(stated)} cells", _set_sizes(place, _CELLS, actual, "cell count")
     if not isinstance(zone, UnstructuredZone):
         message = f"{found}, but {sizes(zone.declared_vertices)} vertices make {sizes(actual)}"
-        yield Problem(message, entry=len(stated), fix=fix, breaks=Part.NONE)
+        yield Violation(message, entry=len(stated), fix=fix, breaks=ZonePart.NONE)
     elif not actual[0]:
-        yield Problem(f"{found}, but has none; add the element sections", entry=1)
+        yield Violation(f"{found}, but has none; add the element sections", entry=1)
     elif _cells_were_lost(zone, only_surfaces):
-        yield Problem(f"{found}, but has {sizes(actual)}; a section seems to be missing", entry=1)
+        yield Violation(f"{found}, but has {sizes(actual)}; a section seems to be missing", entry=1)
     else:
         every = sum(len(section.core) for section in zone.sections)
         hint = "; elements of lower dimension are not cells" if every == stated[0] else ""
         message = f"{found}, but has {counted(actual[0], f'{zone.cell_dimension}-D element')}{hint}"
-        yield Problem(message, entry=1, fix=fix, breaks=Part.NONE)
+        yield Violation(message, entry=1, fix=fix, breaks=ZonePart.NONE)
 
 
 def true_cells(zone: Zone) -> tuple[int, ...]:
@@ -180,10 +182,10 @@ def _cells_were_lost(zone: UnstructuredZone, only_surfaces: bool) -> bool:
     "zone-dimension-mismatch",
     Severity.WARNING,
     "Zone_t",
-    needs=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
     blocked_by=("bad-base-dimensions", "wrong-cell-count"),
 )
-def zone_dimension_mismatch(place: Place) -> Iterator[Problem]:
+def zone_dimension_mismatch(place: Place) -> Iterator[Violation]:
     """A zone's cells do not have the dimension that its base states.
 
     Some pre-processors store surfaces in a 3-D base, or store a surface as a 3-D block of one plane. Viewers
@@ -204,14 +206,14 @@ def zone_dimension_mismatch(place: Place) -> Iterator[Problem]:
             f"CellDimension is {stated}, but the base holds zones of {own}-D cells and none of {stated}-D"
         )
         severity = Severity.ERROR if own > stated and not zone.structured else None
-        yield Problem(f"{message}; correct CellDimension", base.path, severity, entry=0)
+        yield Violation(f"{message}; correct CellDimension", base.path, severity, entry=0)
     elif own and own != stated:
-        yield Problem(f"The zone's cells are {own}-D, but {expected}; move the zone to a base that fits")
+        yield Violation(f"The zone's cells are {own}-D, but {expected}; move the zone to a base that fits")
     elif zone.structured and zone.cell_dimension != stated:
         found = f"The zone has {sizes(zone.declared_vertices)} vertices and so no {stated}-D cells"
-        yield Problem(f"{found}, but {expected}; each direction needs at least 2 vertices")
+        yield Violation(f"{found}, but {expected}; each direction needs at least 2 vertices")
     elif not own and zone.vertex_count:
-        yield Problem(f"The zone has vertices but no cells, although {expected}; add its elements")
+        yield Violation(f"The zone has vertices but no cells, although {expected}; add its elements")
 
 
 def _evident_dimension(zone: Place) -> int:
@@ -226,11 +228,11 @@ def _evident_dimension(zone: Place) -> int:
     "wrong-boundary-vertex-count",
     Severity.WARNING,
     "Zone_t",
-    needs=Part.ELEMENTS,
+    needs=ZonePart.ELEMENTS,
     reads=geometry,
     fixes="Set VertexSizeBoundary to 0, which means that the vertices are not sorted",
 )
-def wrong_boundary_vertex_count(place: Place) -> Iterator[Problem]:
+def wrong_boundary_vertex_count(place: Place) -> Iterator[Violation]:
     """A zone's VertexSizeBoundary is not the number of boundary vertices at the start of the vertex list.
 
     The value must be 0 unless the vertices of an unstructured zone are sorted with all boundary vertices
@@ -243,10 +245,10 @@ def wrong_boundary_vertex_count(place: Place) -> Iterator[Problem]:
     found = f"VertexSizeBoundary is {sizes(table[:, _BOUNDARY])}"
     fix = _set_sizes(place, _BOUNDARY, (0,) * len(table), "number of sorted boundary vertices")
     if zone.structured:
-        yield Problem(f"{found}, but is always 0 in a structured zone", entry=2 * len(table), fix=fix)
+        yield Violation(f"{found}, but is always 0 in a structured zone", entry=2 * len(table), fix=fix)
     elif count > zone.vertex_count:
         message = f"{found}, but the zone has only {counted(zone.vertex_count, 'vertex', 'vertices')}"
-        yield Problem(message, severity=Severity.ERROR, entry=2, fix=fix)
+        yield Violation(message, severity=Severity.ERROR, entry=2, fix=fix)
     elif zone.has_points and zone.cell_count and not (count == zone.vertex_count and is_surface(zone)):
         outer = boundary_vertices(zone)
         misplaced = np.flatnonzero(outer != (np.arange(zone.vertex_count) < count))
@@ -256,7 +258,9 @@ def wrong_boundary_vertex_count(place: Place) -> Iterator[Problem]:
                 f"{found}, but vertex {misplaced[0] + 1:,} is {where}; the boundary has {outer.sum():,} "
                 f"vertices"
             )
-            yield Problem(message, regions=[Region(place.path, Location.VERTEX, misplaced)], entry=2, fix=fix)
+            yield Violation(
+                message, regions=[Region(place.path, Location.VERTEX, misplaced)], entry=2, fix=fix
+            )
 
 
 def _set_sizes(zone: Place, column: int, counts: tuple[int, ...], what: str) -> Fix:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from cgnsview.checks.joins.phrases import cells, length
-from cgnsview.checks.reach import Outline
+from cgnsview.checks.engine.invalidation import TreeIndex
+from cgnsview.checks.interface_fixes.descriptions import cells, length
 from cgnsview.mesh.interfaces.donors import miss_of
 from cgnsview.mesh.interfaces.flaws import Kind, flaw_of
 from cgnsview.mesh.interfaces.gaps import Gap, gap_of
@@ -36,7 +36,7 @@ class InterfaceRow:
 class InterfaceListing:
     """The rows by zone, with their dependencies, so that an edit rebuilds only the affected rows."""
 
-    outline: Outline
+    outline: TreeIndex
     by_zone: dict[str, list[InterfaceRow]]
     # The paths of each zone's donors; None for one that is missing.
     donors: dict[str, set[str | None]]
@@ -47,7 +47,7 @@ class InterfaceListing:
 
 
 def listing_of(root: Node, previous: InterfaceListing | None = None) -> InterfaceListing:
-    listing = InterfaceListing(Outline(root), {}, {})
+    listing = InterfaceListing(TreeIndex(root), {}, {})
     changed = listing.outline.changed_since(previous.outline) if previous else None
     for path, zone in steps(list(listing.outline.zones.items())):
         if (

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cgnsview.checks.joins.phrases import entry_name, length
+from cgnsview.checks.interface_fixes.descriptions import entry_name, length
 from cgnsview.gui.interfaces.overlay import selected_interface
 from cgnsview.mesh.interfaces.donors import Donors, donors_of
 from cgnsview.mesh.interfaces.joins import Join, join_at, member_of

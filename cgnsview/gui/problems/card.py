@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
-from cgnsview.checks.report import Diagnosis, Report
+from cgnsview.checks.report import DetailedFinding, Report
 from cgnsview.gui import theme
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.problems.checkers import checker_of
@@ -17,7 +17,7 @@ from cgnsview.tree.place import is_within
 _MAX_CARDS = 4
 
 
-def can_fix(file: OpenFile, finding: Diagnosis) -> bool:
+def can_fix(file: OpenFile, finding: DetailedFinding) -> bool:
     """Whether the finding has a fix and belongs to the report of the current tree."""
     report = file.report
     if finding.fix is None or report is None or report.root is not file.root or file.busy:
@@ -25,7 +25,7 @@ def can_fix(file: OpenFile, finding: Diagnosis) -> bool:
     return finding in report.at(finding.path)
 
 
-def apply_fix(file: OpenFile, finding: Diagnosis) -> None:
+def apply_fix(file: OpenFile, finding: DetailedFinding) -> None:
     """Apply the fix of a finding in `file.report`, as one undoable edit."""
     fix, checked = finding.fix, file.root
     if fix is None or not can_fix(file, finding):
@@ -35,20 +35,20 @@ def apply_fix(file: OpenFile, finding: Diagnosis) -> None:
         # A fix that is applied twice, or after another edit, could bring the error back.
         if root is not checked:
             raise EditError("The file has changed since this problem was found; choose the fix again")
-        from cgnsview.checks.repair import fix_one
+        from cgnsview.checks.fixing import fix_one
 
         return fix_one(root, finding, checker_of(file))
 
     file.apply(fix.description, edit)
 
 
-def is_among_cards(report: Report, finding: Diagnosis) -> bool:
+def is_among_cards(report: Report, finding: DetailedFinding) -> bool:
     """Whether the finding always has a card while its node is selected."""
     return len(report.at(finding.path)) <= _MAX_CARDS
 
 
 class FindingCard(QFrame):
-    def __init__(self, file: OpenFile, finding: Diagnosis) -> None:
+    def __init__(self, file: OpenFile, finding: DetailedFinding) -> None:
         super().__init__()
         self.finding = finding
         self.fix_button: QPushButton | None = None
@@ -117,8 +117,8 @@ class FindingCards(QWidget):
         self.setVisible(bool(findings))
 
 
-def _findings_of(report: Report, path: str, below: bool) -> list[Diagnosis]:
-    findings: Sequence[Diagnosis] = report.at(path)
+def _findings_of(report: Report, path: str, below: bool) -> list[DetailedFinding]:
+    findings: Sequence[DetailedFinding] = report.at(path)
     if below and sum(report.badge(path)[1:]) > len(findings):
         findings = [finding for finding in report.findings if is_within(finding.path, path)]
     return sorted(findings, key=lambda finding: (finding.path != path, finding.severity.rank))

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 from cgnsview.gui.open_file import OpenFile
 
 if TYPE_CHECKING:
-    from cgnsview.checks.run import Checker
+    from cgnsview.checks.engine.run import Checker
 
 _checkers: WeakKeyDictionary[OpenFile, Checker] = WeakKeyDictionary()
 _creating = threading.Lock()
@@ -17,7 +17,7 @@ _creating = threading.Lock()
 
 def checker_of(file: OpenFile) -> Checker:
     """Call this only on a worker thread, because the first call imports all the rules."""
-    from cgnsview.checks.run import Checker
+    from cgnsview.checks.engine.run import Checker
 
     with _creating:
         if file not in _checkers:

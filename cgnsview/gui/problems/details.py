@@ -5,7 +5,7 @@ import re
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
-from cgnsview.checks.report import Diagnosis
+from cgnsview.checks.report import DetailedFinding
 from cgnsview.checks.rule import REGISTERED
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.problems.card import FindingCard
@@ -21,7 +21,7 @@ class Details(QScrollArea):
     def __init__(self) -> None:
         super().__init__()
         self.card: FindingCard | None = None
-        self._item: Group | Diagnosis | None = None
+        self._item: Group | DetailedFinding | None = None
         self._rule = ""
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -29,7 +29,7 @@ class Details(QScrollArea):
         self.setMinimumWidth(200)
         self.hide()
 
-    def show_item(self, file: OpenFile | None, item: Group | Diagnosis | None) -> None:
+    def show_item(self, file: OpenFile | None, item: Group | DetailedFinding | None) -> None:
         if item is self._item:
             return
         self._item, self.card = item, None
@@ -38,7 +38,7 @@ class Details(QScrollArea):
         column = QVBoxLayout(page)
         column.setContentsMargins(4, 0, 0, 0)
         column.setSpacing(4)
-        if file and isinstance(item, Diagnosis):
+        if file and isinstance(item, DetailedFinding):
             self.card = FindingCard(file, item)
             column.addWidget(self.card)
         if rule:

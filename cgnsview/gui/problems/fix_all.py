@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from cgnsview.checks.report import Diagnosis
+from cgnsview.checks.report import DetailedFinding
 from cgnsview.checks.rule import Severity
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.problems.checkers import checker_of
@@ -16,7 +16,7 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.text import counted
 
 if TYPE_CHECKING:
-    from cgnsview.checks.repair import Repair
+    from cgnsview.checks.fixing import FixResult
 
 
 def confirm_and_fix_all(window: Workbench, watcher: Watcher, file: OpenFile) -> None:
@@ -26,7 +26,7 @@ def confirm_and_fix_all(window: Workbench, watcher: Watcher, file: OpenFile) -> 
     def apply_checked() -> None:
         choices = dialog.choices()
 
-        def chosen(finding: Diagnosis) -> bool:
+        def chosen(finding: DetailedFinding) -> bool:
             return choices.get(FixKind(finding.rule, finding.safe), finding.safe)
 
         _fix_chosen(window, watcher, file, "Fix all problems", chosen)
@@ -42,20 +42,20 @@ def fix_rule(window: Workbench, watcher: Watcher, file: OpenFile, rule: str) -> 
 
 
 def _fix_chosen(
-    window: Workbench, watcher: Watcher, file: OpenFile, title: str, chosen: Callable[[Diagnosis], bool]
+    window: Workbench, watcher: Watcher, file: OpenFile, title: str, chosen: Callable[[DetailedFinding], bool]
 ) -> None:
     """Apply the chosen fixes, except those of silenced rules and hidden notes."""
     silenced, notes = watcher.silenced, watcher.show_notes
-    results: list[Repair] = []
+    results: list[FixResult] = []
 
-    def wanted(finding: Diagnosis) -> bool:
+    def wanted(finding: DetailedFinding) -> bool:
         shown = finding.rule not in silenced and (notes or finding.severity is not Severity.NOTE)
         return shown and chosen(finding)
 
     def edit(root: Node) -> Node:
-        from cgnsview.checks.repair import repair
+        from cgnsview.checks.fixing import apply_fixes
 
-        results.append(repair(root, wanted, checker_of(file)))
+        results.append(apply_fixes(root, wanted, checker_of(file)))
         return results[-1].report.root
 
     def notify_result() -> None:

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cgnsview.checks.report import Diagnosis
+from cgnsview.checks.report import DetailedFinding
 from cgnsview.gui.problems.rows import short_path
 from cgnsview.gui.widgets import set_role, wrapped
 from cgnsview.tree.text import counted
@@ -32,11 +32,11 @@ class FixKind(NamedTuple):
 
 
 class FixAllDialog(QDialog):
-    def __init__(self, owner: QWidget, findings: Sequence[Diagnosis]) -> None:
+    def __init__(self, owner: QWidget, findings: Sequence[DetailedFinding]) -> None:
         super().__init__(owner)
         self.setWindowTitle("Fix All")
         self.boxes: dict[FixKind, QCheckBox] = {}
-        self._findings: dict[FixKind, list[Diagnosis]] = {}
+        self._findings: dict[FixKind, list[DetailedFinding]] = {}
         for finding in sorted(findings, key=lambda each: each.severity.rank):
             if finding.fix:
                 self._findings.setdefault(FixKind(finding.rule, finding.safe), []).append(finding)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cgnsview.checks.report import Diagnosis
+from cgnsview.checks.report import DetailedFinding
 from cgnsview.checks.rule import REGISTERED, Severity
 
 
@@ -14,10 +14,10 @@ class Group:
     title: str
     summary: str
     severity: Severity
-    findings: list[Diagnosis]
+    findings: list[DetailedFinding]
 
 
-def grouped(findings: Sequence[Diagnosis], by_node: bool, text: str) -> list[Group]:
+def grouped(findings: Sequence[DetailedFinding], by_node: bool, text: str) -> list[Group]:
     """Group the findings that contain every word of `text`. The most severe group comes first."""
     for word in text.casefold().split():
         findings = [
@@ -25,7 +25,7 @@ def grouped(findings: Sequence[Diagnosis], by_node: bool, text: str) -> list[Gro
             for finding in findings
             if word in f"{finding.severity} {finding.rule} {finding.path} {finding.message}".casefold()
         ]
-    members: dict[str, list[Diagnosis]] = {}
+    members: dict[str, list[DetailedFinding]] = {}
     for finding in sorted(findings, key=lambda finding: finding.severity.rank):
         members.setdefault(finding.path if by_node else finding.rule, []).append(finding)
     return [

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
-from cgnsview.checks.report import Diagnosis
+from cgnsview.checks.report import DetailedFinding
 from cgnsview.gui.panel import Panel
 from cgnsview.gui.problems.card import apply_fix, can_fix, is_among_cards
 from cgnsview.gui.problems.details import Details
@@ -37,7 +37,7 @@ class ProblemsPanel(Panel):
     def __init__(self, workbench: Workbench, watcher: Watcher) -> None:
         super().__init__(workbench)
         self.watcher = watcher
-        self.chosen: Group | Diagnosis | None = None
+        self.chosen: Group | DetailedFinding | None = None
         self.rows = Rows()
         self.view = RowsView(self.rows)
         self.details = Details()
@@ -118,7 +118,7 @@ class ProblemsPanel(Panel):
         """Show the selection's details, unless the Properties panel already shows its card."""
         item, form = self.chosen, self.workbench.docks.get("properties")
         report = self.file.report if self.file else None
-        if isinstance(item, Diagnosis) and report and form and not form.isHidden():
+        if isinstance(item, DetailedFinding) and report and form and not form.isHidden():
             item = None if is_among_cards(report, item) else item
         self.details.show_item(self.file, item)
 
@@ -145,17 +145,19 @@ class ProblemsPanel(Panel):
 
     @property
     def chosen_rule(self) -> str:
-        if isinstance(self.chosen, Diagnosis):
+        if isinstance(self.chosen, DetailedFinding):
             return self.chosen.rule
         return self.chosen.title if self.chosen and not self.rows.by_node else ""
 
     def can_fix(self) -> bool:
         return (
-            self.file is not None and isinstance(self.chosen, Diagnosis) and can_fix(self.file, self.chosen)
+            self.file is not None
+            and isinstance(self.chosen, DetailedFinding)
+            and can_fix(self.file, self.chosen)
         )
 
     def fix_chosen(self) -> None:
-        if self.file and isinstance(self.chosen, Diagnosis):
+        if self.file and isinstance(self.chosen, DetailedFinding):
             apply_fix(self.file, self.chosen)
 
     def can_fix_all(self) -> bool:
@@ -203,7 +205,7 @@ class ProblemsPanel(Panel):
         self._choose(self.rows.item(index.row()))
         self.view.setCurrentIndex(index)
 
-    def _choose(self, item: Group | Diagnosis | None) -> None:
+    def _choose(self, item: Group | DetailedFinding | None) -> None:
         self.chosen = item
         self._show_details()
         self.workbench.commands.refresh()
@@ -214,13 +216,13 @@ class ProblemsPanel(Panel):
         self._reveal()
 
     def _reveal(self) -> None:
-        if self.file and isinstance(self.chosen, Diagnosis):
+        if self.file and isinstance(self.chosen, DetailedFinding):
             reveal(self.file, self.chosen)
         elif self.file and isinstance(self.chosen, Group) and self.rows.by_node:
             reveal(self.file, self.chosen.findings[0])
 
     def _inspect(self) -> None:
-        if self.file and isinstance(self.chosen, Diagnosis):
+        if self.file and isinstance(self.chosen, DetailedFinding):
             inspect(self.workbench, self.file, self.chosen)
 
     def _show_menu(self) -> None:
@@ -255,12 +257,12 @@ class ProblemsPanel(Panel):
         self.workbench.commands.refresh()
 
 
-def _position_of(item: Group | Diagnosis | None, groups: list[Group]) -> tuple[int, int] | None:
+def _position_of(item: Group | DetailedFinding | None, groups: list[Group]) -> tuple[int, int] | None:
     """Find the selected item in a new list, whose findings may be new objects."""
     for number, group in enumerate(groups if item else ()):
         if isinstance(item, Group) and group.title == item.title:
             return number, _HEADING
-        if isinstance(item, Diagnosis) and group.title in (item.rule, item.path):
+        if isinstance(item, DetailedFinding) and group.title in (item.rule, item.path):
             same = [
                 at
                 for at, each in enumerate(group.findings)

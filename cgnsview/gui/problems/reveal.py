@@ -1,13 +1,13 @@
 """Shows a finding in the tree, the table and the 3D pane."""
 
-from cgnsview.checks.report import Diagnosis
+from cgnsview.checks.report import DetailedFinding
 from cgnsview.gui.open_file import OpenFile
 from cgnsview.gui.workbench import Workbench
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
 
-def reveal(file: OpenFile, finding: Diagnosis) -> None:
+def reveal(file: OpenFile, finding: DetailedFinding) -> None:
     file.select([finding.path])
     if finding.entry is not None:
         file.entry_requested.emit(finding.path, finding.entry)
@@ -15,7 +15,7 @@ def reveal(file: OpenFile, finding: Diagnosis) -> None:
     file.regions_requested.emit(list(finding.regions), True)
 
 
-def inspect(window: Workbench, file: OpenFile, finding: Diagnosis) -> None:
+def inspect(window: Workbench, file: OpenFile, finding: DetailedFinding) -> None:
     """Show the finding's first cell in the Element panel or, if it has no cell, the node's table."""
     root = file.root
 
@@ -27,7 +27,7 @@ def inspect(window: Workbench, file: OpenFile, finding: Diagnosis) -> None:
     window.tasks.run("", lambda: _first_cell(root, finding), show, key=inspect, owner=file)
 
 
-def _first_cell(root: Node, finding: Diagnosis) -> tuple[str, int] | None:
+def _first_cell(root: Node, finding: DetailedFinding) -> tuple[str, int] | None:
     from cgnsview.mesh.entries import cells_of
     from cgnsview.mesh.zone import load_zone
 

@@ -11,7 +11,7 @@ from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelInde
 from PySide6.QtGui import QFont, QFontMetrics, QKeyEvent, QPainter
 from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
-from cgnsview.checks.report import Diagnosis
+from cgnsview.checks.report import DetailedFinding
 from cgnsview.gui import theme
 from cgnsview.gui.problems.groups import Group
 from cgnsview.gui.widgets import tooltip
@@ -64,7 +64,7 @@ class Rows(QAbstractListModel):
             self.set_open(number, True)
         return self._starts[number] + member + 1
 
-    def item(self, row: int) -> Group | Diagnosis:
+    def item(self, row: int) -> Group | DetailedFinding:
         number, member = self.position(row)
         return self.groups[number] if member < 0 else self.groups[number].findings[member]
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import cgnsview
-from cgnsview.checks.repair import repair, selection
+from cgnsview.checks.fixing import apply_fixes, selection
 from cgnsview.tree import edits
 from cgnsview.tree.place import Place
 from tests.checks import meshes
@@ -83,7 +83,7 @@ def test_the_official_library_opens_the_fixed_file_of_any_version(version, tmp_p
     root = edits.set_value(root, "/CGNSLibraryVersion", np.array([version], "f4"))
     assert (fires(root, RULE, alone=False).fix is None) == (version <= 1.1)
     document = cgnsview.open(CASES / "scripts" / "connectivity_as_table.cgns")
-    document.apply("Build", lambda _: repair(root, selection([RULE])).report.root)
+    document.apply("Build", lambda _: apply_fixes(root, selection([RULE])).report.root)
     document.save(tmp_path / "fixed.cgns")
     assert refusal(tmp_path / "fixed.cgns") is None
 

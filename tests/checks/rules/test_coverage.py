@@ -1,12 +1,11 @@
 import numpy as np
 import pytest
 
-from cgnsview.checks.run import Checker
+from cgnsview.checks.engine.run import Checker
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.place import Place
-from tests.checks.helpers import findings, fires, fixed, passes
-from tests.checks.joined import (
+from tests.checks.connected_zones import (
     HEXA,
     TURNS,
     A,
@@ -19,6 +18,7 @@ from tests.checks.joined import (
     value,
     warped,
 )
+from tests.checks.helpers import findings, fires, fixed, passes
 from tests.checks.meshes import lattice
 from tests.mesh.helpers import as_polyhedra, lists
 

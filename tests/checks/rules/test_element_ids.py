@@ -5,8 +5,8 @@ from cgnsview.mesh.layouts import convert_layout
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.diff import differences
+from tests.checks.connected_zones import brick
 from tests.checks.helpers import fires, fixed
-from tests.checks.joined import brick
 from tests.checks.meshes import (
     FACES,
     OUTER_FACES,

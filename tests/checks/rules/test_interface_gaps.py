@@ -3,14 +3,13 @@ from itertools import product
 import numpy as np
 import pytest
 
-from cgnsview.checks.registry import rule_named
-from cgnsview.checks.run import Checker
+from cgnsview.checks.engine.registry import rule_named
+from cgnsview.checks.engine.run import Checker
 from cgnsview.mesh.interfaces import gaps
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
-from tests.checks.helpers import findings, fires, fixed, passes
-from tests.checks.joined import (
+from tests.checks.connected_zones import (
     PERIODIC,
     TURNS,
     A,
@@ -23,6 +22,7 @@ from tests.checks.joined import (
     value,
     warped,
 )
+from tests.checks.helpers import findings, fires, fixed, passes
 from tests.checks.meshes import lattice
 
 LOW, HIGH = (f"/Base/A/ZoneGridConnectivity/{name}/{PERIODIC}" for name in ("Low", "High"))

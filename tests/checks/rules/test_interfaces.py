@@ -5,8 +5,7 @@ from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
-from tests.checks.helpers import findings, fires, fixed, passes
-from tests.checks.joined import (
+from tests.checks.connected_zones import (
     A,
     B,
     brick,
@@ -18,6 +17,7 @@ from tests.checks.joined import (
     value,
     without_coordinates,
 )
+from tests.checks.helpers import findings, fires, fixed, passes
 from tests.checks.meshes import lattice, with_entry
 
 

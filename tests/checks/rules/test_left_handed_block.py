@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import cgnsview
+from cgnsview.checks.engine.run import Checker
 from cgnsview.checks.rule import Severity
-from cgnsview.checks.run import Checker
 from cgnsview.demo import demo_tree
 from cgnsview.mesh.renumbering import BlockMap, Renumbering
 from cgnsview.mesh.zone import load_zone, zones

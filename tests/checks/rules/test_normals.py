@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cgnsview
-from cgnsview.checks.run import Checker
+from cgnsview.checks.engine.run import Checker
 from cgnsview.mesh.zone import load_zone, zones
 from cgnsview.sids import build
 from cgnsview.tree import edits

@@ -5,8 +5,7 @@ import cgnsview
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.place import Place
-from tests.checks.helpers import findings, fires, fixed, passes
-from tests.checks.joined import (
+from tests.checks.connected_zones import (
     PERIODIC,
     TURNS,
     A,
@@ -19,6 +18,7 @@ from tests.checks.joined import (
     value,
     without_coordinates,
 )
+from tests.checks.helpers import findings, fires, fixed, passes
 from tests.external import shared_file
 
 

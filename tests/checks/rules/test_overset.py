@@ -8,8 +8,8 @@ from cgnsview.mesh.interfaces.joins import join_at
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.place import Place
+from tests.checks.connected_zones import A, brick, faults, interpolated, tree, value, warped
 from tests.checks.helpers import fires, fixed, passes
-from tests.checks.joined import A, brick, faults, interpolated, tree, value, warped
 from tests.checks.meshes import lattice, with_entry
 
 # The weights of the standard's tables at (r, s, t) = (0.2, 0.3, 0.4), the prism's with its misprint fixed.

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QAbstractItemModelTester
 from PySide6.QtWidgets import QLabel, QPushButton
 
-from cgnsview.checks.report import Diagnosis, Report
+from cgnsview.checks.report import DetailedFinding, Report
 from cgnsview.checks.rule import Severity
 from cgnsview.gui.problems.card import FindingCard, FindingCards, apply_fix
 from cgnsview.gui.problems.fix_dialog import FixAllDialog
@@ -227,7 +227,7 @@ def test_a_rule_is_silenced_remembered_and_brought_back(qtbot, window, panel, sh
 
 
 def test_a_stopped_check_says_so_and_can_be_resumed(window, panel, show, settle, monkeypatch):
-    from cgnsview.checks.run import Checker
+    from cgnsview.checks.engine.run import Checker
     from cgnsview.tree.progress import Cancelled
 
     def stop(*arguments):
@@ -246,7 +246,9 @@ def test_a_stopped_check_says_so_and_can_be_resumed(window, panel, show, settle,
 
 def test_a_hundred_thousand_findings(window, panel, show, settle):
     file = show(sound())
-    many = [Diagnosis("bc-off-boundary", Severity.WARNING, ZONE, f"<b>{index}") for index in range(100_000)]
+    many = [
+        DetailedFinding("bc-off-boundary", Severity.WARNING, ZONE, f"<b>{index}") for index in range(100_000)
+    ]
     file.set_report(Report(file.root, many))
     settle()
     window.commands["previous_problem"].trigger()

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import cgnsview
+from cgnsview.checks.engine.run import Checker
 from cgnsview.checks.rule import Severity
-from cgnsview.checks.run import Checker
 from cgnsview.mesh.renumbering import (
     BlockMap,
     ConcernKind,

@@ -6,10 +6,11 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from cgnsview.checks.report import Diagnosis, Skipped, lineage
-from cgnsview.checks.rule import Blocked, Part, Problem, Rule, Severity
+from cgnsview.checks.engine.fix_validation import with_validated_fix
+from cgnsview.checks.report import DetailedFinding, SkippedCheck, lineage
+from cgnsview.checks.rule import Blocked, Rule, Severity, Violation, ZonePart
 from cgnsview.checks.rules.unchecked import CHECK_FAILED
-from cgnsview.checks.vetting import with_validated_fix
+from cgnsview.checks.engine.fix_validation import with_validated_fix
 from cgnsview.mesh.locate import find_donor
 from cgnsview.sids.views import JOINS
 from cgnsview.tree.errors import CgnsError, ReadError
@@ -18,10 +19,10 @@ from cgnsview.tree.place import Place
 from cgnsview.tree.progress import checkpoint
 
 # The results of rules that say what they read, by rule and path, each with what it was read from.
-Kept = dict[tuple[str, str], tuple[tuple[object, ...], list[Problem]]]
+ResultCache = dict[tuple[str, str], tuple[tuple[object, ...], list[Violation]]]
 
 
-class Fault(NamedTuple):
+class RuleFailure(NamedTuple):
     """A `CgnsError` about the node `path`, met while checking the node `met_at`."""
 
     path: str
@@ -30,22 +31,22 @@ class Fault(NamedTuple):
     unreadable: bool
 
 
-class Sweep:
+class RulePass:
     """`outer` is the pass of what lies outside the zones, whose findings can block rules in this one."""
 
-    def __init__(self, places: Sequence[Place], kept: Kept, outer: Sweep | None = None) -> None:
-        self.findings: list[Diagnosis] = []
-        self.skipped: list[Skipped] = []
-        self.faults: list[Fault] = []
+    def __init__(self, places: Sequence[Place], cache: ResultCache, outer: RulePass | None = None) -> None:
+        self.findings: list[DetailedFinding] = []
+        self.skipped: list[SkippedCheck] = []
+        self.failures: list[RuleFailure] = []
         # Geometric findings on interfaces, each with its donor zone. They stand only if that zone is valid.
-        self.on_donors: list[tuple[Diagnosis, str]] = []
-        self.kept = kept
-        self._with_distant_inputs: list[Problem] = []
+        self.on_donors: list[tuple[DetailedFinding, str]] = []
+        self.cache = cache
+        self._with_distant_inputs: list[Violation] = []
         # For each rule, where it found something or was skipped; then the same with all ancestors.
         self._marked: dict[str, set[str]] = {}
         self._marked_below: dict[str, set[str]] = {}
-        self._broken: dict[str, Part] = {}
-        self._hidden: dict[str, Diagnosis] = {}
+        self._broken: dict[str, ZonePart] = {}
+        self._hidden: dict[str, DetailedFinding] = {}
         self._universal: set[str] = {CHECK_FAILED}
         self._outer = outer
         self._places = places
@@ -81,14 +82,14 @@ class Sweep:
         """Whether the violations that depend on distant nodes still hold in `root`."""
         return _are_current(self._with_distant_inputs, root)
 
-    def absorb(self, zones: Iterable[Sweep]) -> None:
+    def absorb(self, zones: Iterable[RulePass]) -> None:
         """Let what was found in the zones block the rules that have yet to run here."""
         for zone in zones:
             for name, paths in zone._marked_below.items():
                 self._marked_below.setdefault(name, set()).update(paths)
             for path, parts in zone._broken.items():
                 for above in lineage(path):
-                    self._broken[above] = self._broken.get(above, Part.NONE) | parts
+                    self._broken[above] = self._broken.get(above, ZonePart.NONE) | parts
 
     def finish(self) -> None:
         """Put the findings in the order of the tree, and release what only the pass needed."""
@@ -101,14 +102,14 @@ class Sweep:
 
     def _drop_hidden(self) -> None:
         causes = set(self._hidden.values())
-        kept = []
+        cache = []
         for finding in self.findings:
             hiding = [path for path in lineage(finding.path) if path in self._hidden]
             if not hiding or finding.rule in self._universal or (finding in causes and len(hiding) == 1):
-                kept.append(finding)
+                cache.append(finding)
             else:
-                self.skipped.append(Skipped(finding.rule, finding.path))
-        self.findings = kept
+                self.skipped.append(SkippedCheck(finding.rule, finding.path))
+        self.findings = cache
 
     def _blocked(self, rule: Rule, places: Sequence[Place]) -> set[str]:
         outer = self._outer
@@ -121,7 +122,9 @@ class Sweep:
             return {place.path for place in places}
         blocked: set[str] = set()
         if rule.needs and not outer:
-            blocked = {each.path for each in places if rule.needs & self._broken.get(each.path, Part.NONE)}
+            blocked = {
+                each.path for each in places if rule.needs & self._broken.get(each.path, ZonePart.NONE)
+            }
         for name in rule.blocked_by:
             below = self._marked_below.get(name, ())
             for rule_pass in (self, outer):
@@ -131,22 +134,24 @@ class Sweep:
                     blocked.update(at for at in paths if at in below or not marked.isdisjoint(lineage(at)))
         return blocked
 
-    def _broken_parts(self, outer: Sweep) -> Part:
+    def _broken_parts(self, outer: RulePass) -> ZonePart:
         """What is broken in this zone, or by an error of its base."""
-        parts = Part.NONE
+        parts = ZonePart.NONE
         for above in lineage(self._places[0].path):
-            parts |= self._broken.get(above, Part.NONE) | outer._broken.get(above, Part.NONE)
+            parts |= self._broken.get(above, ZonePart.NONE) | outer._broken.get(above, ZonePart.NONE)
         return parts
 
     def _attempt(self, rule: Rule, place: Place) -> None:
         try:
-            for problem in rule.check(place) if rule.reads is None else self._cached_violations(rule, place):
-                self._record(rule, place, problem)
+            for violation in (
+                rule.check(place) if rule.reads is None else self._cached_violations(rule, place)
+            ):
+                self._record(rule, place, violation)
         except Blocked:
             self._skip(rule, place)
         except CgnsError as error:
-            self.faults.append(
-                Fault(error.path or place.path, error.cause, place.path, isinstance(error, ReadError))
+            self.failures.append(
+                RuleFailure(error.path or place.path, error.cause, place.path, isinstance(error, ReadError))
             )
             self._skip(rule, place)
         except Exception as error:
@@ -155,66 +160,66 @@ class Sweep:
             bug = f"a bug in cgnsview ({type(error).__name__}: {error})"
             cause = "there is not enough memory" if isinstance(error, MemoryError) else bug
             message = f"Rule {rule.name} could not be checked here: {cause}"
-            self.findings.append(Diagnosis(CHECK_FAILED, Severity.WARNING, place.path, message))
-            self.skipped.append(Skipped(rule.name, place.path))
+            self.findings.append(DetailedFinding(CHECK_FAILED, Severity.WARNING, place.path, message))
+            self.skipped.append(SkippedCheck(rule.name, place.path))
 
-    def _cached_violations(self, rule: Rule, place: Place) -> list[Problem]:
+    def _cached_violations(self, rule: Rule, place: Place) -> list[Violation]:
         assert rule.reads
         key, read = (rule.name, place.path), tuple(rule.reads(place))
-        cached = self.kept.get(key)
+        cached = self.cache.get(key)
         if (
             cached is None
             or cached[0] != read
             or (cached[1] and not _are_current(cached[1], place.root.node))
         ):
-            self.kept[key] = (read, list(rule.check(place)))
-        return self.kept[key][1]
+            self.cache[key] = (read, list(rule.check(place)))
+        return self.cache[key][1]
 
-    def _record(self, rule: Rule, place: Place, problem: Problem) -> None:
-        problem = with_validated_fix(rule, place, problem)
-        path, severity = problem.path or place.path, problem.severity or rule.severity
-        finding = Diagnosis(
+    def _record(self, rule: Rule, place: Place, violation: Violation) -> None:
+        violation = with_validated_fix(rule, place, violation)
+        path, severity = violation.path or place.path, violation.severity or rule.severity
+        finding = DetailedFinding(
             rule.name,
             severity,
             path,
-            problem.message,
-            elements=problem.elements,
-            regions=problem.regions,
-            entry=problem.entry,
-            fix=problem.fix,
-            habit=problem.habit,
+            violation.message,
+            elements=violation.elements,
+            regions=violation.regions,
+            entry=violation.entry,
+            fix=violation.fix,
+            pattern=violation.pattern,
         )
         self.findings.append(finding)
-        if problem.habit:
+        if violation.pattern:
             return
         self._mark(rule, path)
-        if problem.is_current:
-            self._with_distant_inputs.append(problem)
+        if violation.is_current:
+            self._with_distant_inputs.append(violation)
         if rule.hides and (path not in self._hidden or severity is Severity.ERROR):
             self._hidden[path] = self.findings[-1]
         if rule.labels == ("Zone_t",):
             self._mark(rule, place.path)
-        if Part.COORDINATES in rule.needs and (donor := _donor_of(place, path)):
+        if ZonePart.COORDINATES in rule.needs and (donor := _donor_of(place, path)):
             self.on_donors.append((self.findings[-1], donor.path))
-        parts = rule.breaks if problem.breaks is None else problem.breaks
+        parts = rule.breaks if violation.breaks is None else violation.breaks
         if parts and severity is Severity.ERROR:
             self._break(parts, place)
 
     def _skip(self, rule: Rule, place: Place) -> None:
-        self.skipped.append(Skipped(rule.name, place.path))
+        self.skipped.append(SkippedCheck(rule.name, place.path))
         self._mark(rule, place.path)
 
     def _mark(self, rule: Rule, path: str) -> None:
         self._marked.setdefault(rule.name, set()).add(path)
         self._marked_below.setdefault(rule.name, set()).update(lineage(path))
 
-    def _break(self, parts: Part, place: Place) -> None:
+    def _break(self, parts: ZonePart, place: Place) -> None:
         path = self._places[0].path if self._outer else place.path
-        self._broken[path] = self._broken.get(path, Part.NONE) | parts
+        self._broken[path] = self._broken.get(path, ZonePart.NONE) | parts
 
 
-def _are_current(problems: Iterable[Problem], root: Node) -> bool:
-    return all(problem.is_current(root) for problem in problems if problem.is_current)
+def _are_current(violations: Iterable[Violation], root: Node) -> bool:
+    return all(violation.is_current(root) for violation in violations if violation.is_current)
 
 
 def _donor_of(place: Place, path: str) -> Place | None:

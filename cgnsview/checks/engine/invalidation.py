@@ -12,7 +12,7 @@ _NOT_INHERITED = ("Descriptor_t", "UserDefinedData_t", "ConvergenceHistory_t", "
 _NAMING = ("GridConnectivity1to1_t", "GridConnectivity_t", "FamilyName_t", "AdditionalFamilyName_t")
 
 
-class Outline:
+class TreeIndex:
     """An index of a tree's zones and families, and of the nodes that all zones inherit from."""
 
     def __init__(self, root: Node) -> None:
@@ -31,7 +31,7 @@ class Outline:
             else:
                 self.outside.extend(subtree(place))
 
-    def changed_since(self, old: "Outline") -> set[str] | None:
+    def changed_since(self, old: "TreeIndex") -> set[str] | None:
         """The paths of the zones and families that differ, or None if what all zones inherit does."""
         if self.inherited != old.inherited:
             return None

@@ -8,14 +8,14 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from cgnsview.checks.habits import merge_habits
-from cgnsview.checks.held import HeldMeshes
-from cgnsview.checks.reach import Outline, names_used, subtree
-from cgnsview.checks.registry import all_rules
-from cgnsview.checks.report import Diagnosis, Finding, Report, Skipped, lineage
-from cgnsview.checks.rule import Part, Rule, Severity
+from cgnsview.checks.engine.cache_limit import MeshCacheLimit
+from cgnsview.checks.engine.invalidation import TreeIndex, names_used, subtree
+from cgnsview.checks.engine.merging import merge_patterns
+from cgnsview.checks.engine.registry import all_rules
+from cgnsview.checks.engine.rule_pass import ResultCache, RulePass
+from cgnsview.checks.report import DetailedFinding, Finding, Report, SkippedCheck, lineage
+from cgnsview.checks.rule import Rule, Severity, ZonePart
 from cgnsview.checks.rules.unchecked import UNUSABLE_DATA
-from cgnsview.checks.sweep import Kept, Sweep
 from cgnsview.checks.wording import sentence
 from cgnsview.mesh.zone import MeshError, Zone, load_zone
 from cgnsview.sids.views import zone_sizes
@@ -47,38 +47,38 @@ class Checker:
         self._rules = _without_ignored(list(all_rules().values() if rules is None else rules), ignored)
         self._keep_meshes = keep_meshes
         self._phases = _phases(self._rules)
-        self._outline: Outline | None = None
-        self._done: dict[str, Sweep] = {}
+        self._index: TreeIndex | None = None
+        self._done: dict[str, RulePass] = {}
         self._names_used: dict[str, set[str]] = {}
-        self._caches: dict[str, Kept] = {}
+        self._caches: dict[str, ResultCache] = {}
         self._lock = threading.Lock()
 
     def check(self, root: Node, on_partial: Callable[[Report], None] | None = None) -> Report:
         """`on_partial` is given what has been found so far, now and then during a long check."""
         wait_for(self._lock.acquire)
         try:
-            outline = Outline(root)
-            self._forget_affected(outline)
-            outer = Sweep(outline.outside, self._caches.setdefault("/", {}))
+            index = TreeIndex(root)
+            self._forget_affected(index)
+            outer = RulePass(index.outside, self._caches.setdefault("/", {}))
             due = time.monotonic() + _PARTIAL_EVERY
-            for running in self._check_all(outline, outer):
+            for running in self._check_all(index, outer):
                 if on_partial and (now := time.monotonic()) > due:
-                    on_partial(self._report(outline, outer, running))
+                    on_partial(self._report(index, outer, running))
                     # Reports on many findings are slow to make, and must not hold up the check.
                     due = now + _PARTIAL_EVERY + 10 * (time.monotonic() - now)
             outer.finish()
-            return self._report(outline, outer, None)
+            return self._report(index, outer, None)
         finally:
             self._lock.release()
 
-    def _check_all(self, outline: Outline, outer: Sweep) -> Iterator[Sweep]:
+    def _check_all(self, index: TreeIndex, outer: RulePass) -> Iterator[RulePass]:
         """Yields the current pass before each step that may be long."""
         first, rest, late = self._phases
         # Some of the rest walk every zone, which in a file of many would hold up the first findings.
-        before, after = (first, rest) if len(outline.zones) > _MANY_ZONES else (first + rest, [])
+        before, after = (first, rest) if len(index.zones) > _MANY_ZONES else (first + rest, [])
         yield from _run_each(before, outer)
-        cache_limit = HeldMeshes(outline)
-        for zone in steps([zone for path, zone in outline.zones.items() if path not in self._done]):
+        cache_limit = MeshCacheLimit(index)
+        for zone in steps([zone for path, zone in index.zones.items() if path not in self._done]):
             yield from self._check_zone(zone, outer)
             if not self._keep_meshes:
                 cache_limit.record_use({zone.node.name, *self._names_used[zone.path]})
@@ -86,52 +86,54 @@ class Checker:
         outer.absorb(self._done.values())
         yield from _run_each(late, outer)
 
-    def _check_zone(self, zone: Place, outer: Sweep) -> Iterator[Sweep]:
+    def _check_zone(self, zone: Place, outer: RulePass) -> Iterator[RulePass]:
         places = subtree(zone)
-        rule_pass = Sweep(places, self._caches.setdefault(zone.path, {}), outer)
+        rule_pass = RulePass(places, self._caches.setdefault(zone.path, {}), outer)
         # The piece of a partitioned mesh may be empty, and then rightly has no coordinates.
         sizes = zone_sizes(zone)
         empty = sizes is not None and not sizes.any()
-        rules = [rule for rule in self._rules if Part.COORDINATES not in rule.needs] if empty else self._rules
+        rules = (
+            [rule for rule in self._rules if ZonePart.COORDINATES not in rule.needs] if empty else self._rules
+        )
         with _loaded(zone):
             yield from _run_each(steps(rules), rule_pass)
         rule_pass.finish()
         self._done[zone.path], self._names_used[zone.path] = rule_pass, names_used(places)
 
-    def _forget_affected(self, outline: Outline) -> None:
-        changed = outline.changed_since(self._outline) if self._outline and self._done else None
-        if changed is None or self._outline is None:
+    def _forget_affected(self, index: TreeIndex) -> None:
+        changed = index.changed_since(self._index) if self._index and self._done else None
+        if changed is None or self._index is None:
             self._done = {}
         else:
-            renamed = outline.named.keys() != self._outline.named.keys()
-            affected = self._affected(outline, changed, renamed)
+            renamed = index.named.keys() != self._index.named.keys()
+            affected = self._affected(index, changed, renamed)
             self._done = {path: rule_pass for path, rule_pass in self._done.items() if path not in affected}
         self._caches = {
-            path: kept for path, kept in self._caches.items() if path in outline.zones or path == "/"
+            path: cache for path, cache in self._caches.items() if path in index.zones or path == "/"
         }
-        self._outline = outline
+        self._index = index
 
-    def _affected(self, outline: Outline, changed: set[str], renamed: bool) -> set[str]:
+    def _affected(self, index: TreeIndex, changed: set[str], renamed: bool) -> set[str]:
         names = {name_of(path) for path in changed}
         # An interface may be stored on one side only, so its donor is affected too.
         donors: set[str] = set()
         for path in changed:
             donors |= self._names_used.pop(path, set())
-            if path in outline.zones:
-                donors |= names_used(subtree(outline.zones[path]))
+            if path in index.zones:
+                donors |= names_used(subtree(index.zones[path]))
         return {
             path
             for path, rule_pass in self._done.items()
             if path in changed
             or name_of(path) in donors
             or not names.isdisjoint(self._names_used[path])
-            or not rule_pass.is_current(outline.outside[0].node)
+            or not rule_pass.is_current(index.outside[0].node)
             # The suggestions in messages come from the names that exist.
             or (renamed and any(finding.severity is not Severity.NOTE for finding in rule_pass.findings))
         }
 
-    def _report(self, outline: Outline, outer: Sweep, running: Sweep | None) -> Report:
-        passes = [outer, *(self._done[path] for path in outline.zones if path in self._done)]
+    def _report(self, index: TreeIndex, outer: RulePass, running: RulePass | None) -> Report:
+        passes = [outer, *(self._done[path] for path in index.zones if path in self._done)]
         if running and running is not outer:
             passes.append(running)
         broken = {path for path, rule_pass in self._done.items() if rule_pass.broken}
@@ -142,14 +144,14 @@ class Checker:
         distinct = {
             (each.rule, each.path, each.message): each for rule_pass in passes for each in rule_pass.findings
         }
-        findings = merge_habits([finding for finding in distinct.values() if finding not in discarded])
+        findings = merge_patterns([finding for finding in distinct.values() if finding not in discarded])
         skipped = [check for rule_pass in passes for check in rule_pass.skipped]
-        skipped += [Skipped(finding.rule, finding.path) for finding in discarded]
+        skipped += [SkippedCheck(finding.rule, finding.path) for finding in discarded]
         if running:
             return Report(
-                outline.outside[0].node, findings, skipped, outline.zones.keys() - self._done.keys() or ["/"]
+                index.outside[0].node, findings, skipped, index.zones.keys() - self._done.keys() or ["/"]
             )
-        return Report(outline.outside[0].node, findings + _unexplained(passes, findings), skipped)
+        return Report(index.outside[0].node, findings + _unexplained(passes, findings), skipped)
 
 
 @contextmanager
@@ -171,7 +173,7 @@ def _without_ignored(rules: list[Rule], ignored: Collection[str]) -> list[Rule]:
     ]
 
 
-def _run_each(rules: Iterable[Rule], rule_pass: Sweep) -> Iterator[Sweep]:
+def _run_each(rules: Iterable[Rule], rule_pass: RulePass) -> Iterator[RulePass]:
     for rule in rules:
         yield rule_pass
         rule_pass.run(rule)
@@ -191,22 +193,22 @@ def _phases(rules: Sequence[Rule]) -> tuple[list[Rule], list[Rule], list[Rule]]:
     return first, rest, late
 
 
-def _unexplained(passes: Sequence[Sweep], findings: Sequence[Diagnosis]) -> list[Diagnosis]:
+def _unexplained(passes: Sequence[RulePass], findings: Sequence[DetailedFinding]) -> list[DetailedFinding]:
     """A finding for each exception that stopped a rule, unless an error already accounts for it."""
-    faults = [fault for rule_pass in passes for fault in rule_pass.faults]
-    if not faults:
+    failures = [failure for rule_pass in passes for failure in rule_pass.failures]
+    if not failures:
         return []
     errors = {finding.path for finding in findings if finding.severity is Severity.ERROR}
     with_errors = {above for path in errors for above in lineage(path)}
     added = []
-    for fault in sorted(faults, key=lambda fault: not fault.unreadable):
-        zone = "/" + "/".join(split(fault.path)[:2])
+    for failure in sorted(failures, key=lambda failure: not failure.unreadable):
+        zone = "/" + "/".join(split(failure.path)[:2])
         nearby = (
-            zone in with_errors or fault.checked_path in with_errors or not errors.isdisjoint(lineage(zone))
+            zone in with_errors or failure.checked_path in with_errors or not errors.isdisjoint(lineage(zone))
         )
-        if fault.path not in errors and (fault.unreadable or not nearby):
-            message = sentence(fault.cause)
-            added.append(Diagnosis(UNUSABLE_DATA, Severity.ERROR, fault.path, message))
-            errors.add(fault.path)
-            with_errors.update(lineage(fault.path))
+        if failure.path not in errors and (failure.unreadable or not nearby):
+            message = sentence(failure.cause)
+            added.append(DetailedFinding(UNUSABLE_DATA, Severity.ERROR, failure.path, message))
+            errors.add(failure.path)
+            with_errors.update(lineage(failure.path))
     return added

@@ -5,8 +5,8 @@ Rules need not handle these cases. If a link or such data is near the finding, t
 
 from dataclasses import replace
 
-from cgnsview.checks.reach import subtree
-from cgnsview.checks.rule import Part, Problem, Rule
+from cgnsview.checks.engine.invalidation import subtree
+from cgnsview.checks.rule import ZonePart, Violation, Rule
 from cgnsview.mesh.locate import find_donor
 from cgnsview.sids import cpex45
 from cgnsview.sids.views import JOINS
@@ -15,35 +15,35 @@ from cgnsview.tree.memo import memo
 from cgnsview.tree.place import Place
 
 
-def with_validated_fix(rule: Rule, place: Place, problem: Problem) -> Problem:
+def with_validated_fix(rule: Rule, place: Place, violation: Violation) -> Violation:
     """`violation`, without its fix and with the reason in its message if the fix must not be offered."""
-    if problem.fix is None:
-        return problem
-    subject = (place.find(problem.path) if problem.path else None) or place
+    if violation.fix is None:
+        return violation
+    subject = (place.find(violation.path) if violation.path else None) or place
     zone = subject.enclosing("Zone_t")
     protected = _cpex45_nodes(rule, zone) if zone else []
     if not protected and not _is_near_link(subject):
-        return problem
+        return violation
     try:
-        fixed = Place(problem.fix.edit(place.root.node))
+        fixed = Place(violation.fix.edit(place.root.node))
     except CgnsError as error:
-        return _without_fix(problem, f"{error.path}: {error.cause}" if error.path else error.cause)
+        return _without_fix(violation, f"{error.path}: {error.cause}" if error.path else error.cause)
     for before in protected:
         after = fixed.find(before.path)
         if after is None or after.node is not before.node:
-            return _without_fix(problem, f"the zone's CPEX 45 high-order data depend on {before.path}")
-    return problem
+            return _without_fix(violation, f"the zone's CPEX 45 high-order data depend on {before.path}")
+    return violation
 
 
-def _without_fix(problem: Problem, reason: str) -> Problem:
-    return replace(problem, message=f"{problem.message} (no automatic fix: {reason})", fix=None)
+def _without_fix(violation: Violation, reason: str) -> Violation:
+    return replace(violation, message=f"{violation.message} (no automatic fix: {reason})", fix=None)
 
 
 def _cpex45_nodes(rule: Rule, zone: Place) -> list[Place]:
     """The nodes that a fix of `rule` has to leave as they are."""
     solutions = [each for each in zone.children("FlowSolution_t") if cpex45.is_solution(each.node)]
     # The order of an element's nodes means something else here, so the geometry cannot prove a fix.
-    if Part.COORDINATES in rule.needs and (solutions or cpex45.has_control_points(zone)):
+    if ZonePart.COORDINATES in rule.needs and (solutions or cpex45.has_control_points(zone)):
         return [*solutions, *zone.children("Elements_t")]
     return solutions
 

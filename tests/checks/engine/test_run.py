@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from cgnsview.checks import held, run
 from cgnsview.checks import rule as definitions
-from cgnsview.checks.registry import in_running_order
-from cgnsview.checks.repair import repair
-from cgnsview.checks.rule import Blocked, Fix, Part, Problem, Severity, geometry, rule
-from cgnsview.checks.run import Checker
+from cgnsview.checks.engine import cache_limit, run
+from cgnsview.checks.engine.registry import in_running_order
+from cgnsview.checks.engine.run import Checker
+from cgnsview.checks.fixing import apply_fixes
+from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, geometry, rule
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.errors import CgnsError, EditError, ReadError
@@ -22,7 +22,7 @@ WALL = "/Base/A/ZoneBC/Wall"
 @pytest.fixture
 def checker(monkeypatch):
     """Makes a checker of just the rules that the test has defined."""
-    from cgnsview.checks.registry import all_rules
+    from cgnsview.checks.engine.registry import all_rules
 
     all_rules()
     monkeypatch.setattr(definitions, "REGISTERED", {})
@@ -51,7 +51,7 @@ def finds(name, label, paths, severity=Severity.ERROR, **options):
     def check(place):
         calls.append(place.path)
         if place.path in paths:
-            yield Problem("wrong")
+            yield Violation("wrong")
 
     return calls
 
@@ -90,10 +90,10 @@ def test_a_rule_is_blocked_on_that_node_alone_and_blocks_in_turn(checker, root):
 
 
 def test_a_broken_part_blocks_its_zone_and_the_base_but_no_other_zone(checker, root):
-    on_bcs = finds("on-bcs", "BC_t", [], needs=Part.COORDINATES)
-    on_base = finds("on-base", "CGNSBase_t", [], needs=Part.MESH)
-    on_elements = finds("on-elements", "Zone_t", [], needs=Part.ELEMENTS)
-    finds("cause", "GridCoordinates_t", ["/Base/A/GridCoordinates"], breaks=Part.COORDINATES)
+    on_bcs = finds("on-bcs", "BC_t", [], needs=ZonePart.COORDINATES)
+    on_base = finds("on-base", "CGNSBase_t", [], needs=ZonePart.MESH)
+    on_elements = finds("on-elements", "Zone_t", [], needs=ZonePart.ELEMENTS)
+    finds("cause", "GridCoordinates_t", ["/Base/A/GridCoordinates"], breaks=ZonePart.COORDINATES)
     report = checker().check(root)
     assert {path.split("/")[2] for path in on_bcs} == {"B", "C"}
     assert (on_base, len(on_elements)) == ([], 3)
@@ -102,8 +102,8 @@ def test_a_broken_part_blocks_its_zone_and_the_base_but_no_other_zone(checker, r
 
 
 def test_a_broken_base_blocks_its_zones(checker, root):
-    calls = finds("on-zones", "Zone_t", [], needs=Part.SIZE)
-    finds("cause", "CGNSBase_t", ["/Base"], breaks=Part.SIZE)
+    calls = finds("on-zones", "Zone_t", [], needs=ZonePart.SIZE)
+    finds("cause", "CGNSBase_t", ["/Base"], breaks=ZonePart.SIZE)
     checker().check(root)
     assert calls == []
 
@@ -194,7 +194,7 @@ def test_partial_reports_mark_what_is_left_and_a_cancelled_check_goes_on(checker
 
 @pytest.mark.parametrize("keep", [True, False])
 def test_meshes_are_let_go_on_request(checker, root, monkeypatch, keep):
-    monkeypatch.setattr(held, "_MOST_VERTICES_AND_CELLS", 1)
+    monkeypatch.setattr(cache_limit, "_MOST_VERTICES_AND_CELLS", 1)
 
     @rule("remembers", Severity.ERROR, "GridCoordinates_t")
     def check(place):
@@ -213,12 +213,12 @@ def test_fix_goes_on_to_what_a_fix_brings_to_light(checker, root):
         @rule(name, Severity.ERROR, "BC_t")
         def check(place, old=old, new=new):
             if place.node.text == old:
-                yield Problem("wrong", fix=Fix(new, lambda root: edits.set_value(root, place.path, new)))
+                yield Violation("wrong", fix=Fix(new, lambda root: edits.set_value(root, place.path, new)))
 
-    result = repair(root, lambda _: True, checker())
+    result = apply_fixes(root, lambda _: True, checker())
     assert [finding.rule for finding in result.applied] == ["first"] * 3 + ["second"] * 3
     assert result.report.findings == []
-    assert len(repair(root, lambda finding: finding.rule == "first", checker()).report.findings) == 3
+    assert len(apply_fixes(root, lambda finding: finding.rule == "first", checker()).report.findings) == 3
 
 
 @pytest.mark.parametrize(
@@ -229,16 +229,16 @@ def test_fix_refuses_just_the_safe_fix_that_causes_an_error(checker, root, reaso
     def vague(place):
         if place.node.text == "BCWall":
             new = "Broken" if place.path == WALL else "BCWallViscous"
-            yield Problem(
+            yield Violation(
                 "vague", fix=Fix("Refine", lambda root: edits.set_value(root, place.path, new), reason)
             )
 
     @rule("broken", Severity.ERROR, "BC_t", blocked_by=blocked)
     def broken(place):
         if place.node.text == "Broken":
-            yield Problem("wrong")
+            yield Violation("wrong")
 
-    result = repair(root, lambda _: True, checker())
+    result = apply_fixes(root, lambda _: True, checker())
     assert (len(result.applied), len(result.refused)) == (3 - refused, refused)
     assert found(result.report) == [("vague" if refused else "broken", WALL)]
 
@@ -248,9 +248,9 @@ def test_fix_takes_clashing_fixes_one_at_a_time(checker, root):
     def check(place):
         other = next(bc.node.text for bc in place.parent.children() if bc.path != place.path)
         if other != place.node.text:
-            yield Problem("differs", fix=Fix("Copy", lambda root: edits.set_value(root, place.path, other)))
+            yield Violation("differs", fix=Fix("Copy", lambda root: edits.set_value(root, place.path, other)))
 
-    result = repair(root, lambda _: True, checker())
+    result = apply_fixes(root, lambda _: True, checker())
     assert (len(result.applied), result.report.findings) == (3, [])
 
 
@@ -260,17 +260,17 @@ def test_fix_ends_where_a_fix_is_refused_or_does_no_good(checker, root):
 
     @rule("stubborn", Severity.ERROR, "Zone_t")
     def check(place):
-        yield Problem("wrong", fix=Fix("Try", refuse if place.node.name == "A" else lambda root: root))
+        yield Violation("wrong", fix=Fix("Try", refuse if place.node.name == "A" else lambda root: root))
 
-    result = repair(root, lambda _: True, checker())
+    result = apply_fixes(root, lambda _: True, checker())
     assert [(finding.path, cause) for finding, cause in result.refused] == [("/Base/A", "it is linked")]
     assert len(result.report.findings) == 3
 
 
 def test_a_broken_donor_voids_what_geometry_says_of_an_interface(checker, root):
     join = "/Base/A/ZoneGridConnectivity/ToB"
-    finds("gap", "GridConnectivity1to1_t", [join], needs=Part.MESH)
-    finds("cause", "GridCoordinates_t", ["/Base/B/GridCoordinates"], breaks=Part.COORDINATES)
+    finds("gap", "GridConnectivity1to1_t", [join], needs=ZonePart.MESH)
+    finds("cause", "GridCoordinates_t", ["/Base/B/GridCoordinates"], breaks=ZonePart.COORDINATES)
     report = checker().check(root)
     assert (found(report), report.skipped) == ([("cause", "/Base/B/GridCoordinates")], [("gap", join)])
 

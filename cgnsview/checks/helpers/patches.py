@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import NamedTuple
 
-from cgnsview.checks.extremes import extremes
+from cgnsview.checks.helpers.extremes import extremes
 from cgnsview.checks.rule import Blocked, geometry
 from cgnsview.mesh.connectivity import integer_array
 from cgnsview.mesh.faults import Cause, Fault
@@ -24,7 +24,7 @@ PATCHES = (*LOCATED, "GridConnectivity1to1_t")
 _OF_COORDINATES = (Cause.NO_COORDINATES, Cause.COORDINATE_SHAPE, Cause.UNREADABLE)
 
 
-class Patch(NamedTuple):
+class LocatedPatch(NamedTuple):
     region: Region | None
     faults: tuple[Fault, ...]
 
@@ -49,15 +49,15 @@ def patch_inputs(place: Place) -> list[object]:
     return geometry(place) if zone and views.first(zone.node, "Elements_t") else []
 
 
-def patch_of(place: Place) -> Patch:
+def patch_of(place: Place) -> LocatedPatch:
     """Raises `Blocked` where the zone's coordinates leave its size in doubt."""
 
-    def find() -> Patch | None:
+    def find() -> LocatedPatch | None:
         located = locate(place)
         zone = located.zone
         if zone is None or any(fault.cause in _OF_COORDINATES for fault in (*zone.faults, *located.faults)):
             return None
-        return Patch(located.region, located.faults)
+        return LocatedPatch(located.region, located.faults)
 
     patch = memo(place.node, "patch", (place.path, _group_with_zero(place), *geometry(place)[1:]), find)
     if patch is None:

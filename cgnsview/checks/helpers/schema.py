@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from cgnsview.checks.rule import Fix, Part
+from cgnsview.checks.rule import Fix, ZonePart
 from cgnsview.checks.wording import listed
 from cgnsview.sids import views
 from cgnsview.sids.fitting import closest
@@ -13,11 +13,11 @@ from cgnsview.tree.place import Place, split
 
 _MOST_LISTED = 6
 _PARTS = {
-    "CGNSBase_t": Part.SIZE,
-    "Zone_t": Part.SIZE,
-    "ZoneType_t": Part.SIZE,
-    "GridCoordinates_t": Part.COORDINATES,
-    "Elements_t": Part.ELEMENTS,
+    "CGNSBase_t": ZonePart.SIZE,
+    "Zone_t": ZonePart.SIZE,
+    "ZoneType_t": ZonePart.SIZE,
+    "GridCoordinates_t": ZonePart.COORDINATES,
+    "Elements_t": ZonePart.ELEMENTS,
 }
 
 
@@ -57,7 +57,7 @@ def leads_to_unidentified(start: Place, name: str) -> bool:
     return False
 
 
-def part_broken_by(place: Place, label: str | None = None) -> Part:
+def part_broken_by(place: Place, label: str | None = None) -> ZonePart:
     """The part of its zone that cannot be relied on if this node, taken as a `label`, is unusable."""
     label = place.node.label if label is None else label
     above = place.parent.node.label if place.parent else ""
@@ -68,12 +68,12 @@ def part_broken_by(place: Place, label: str | None = None) -> Part:
         "Elements_t",
     ):
         return _PARTS[above]
-    return _PARTS.get(label, Part.NONE)
+    return _PARTS.get(label, ZonePart.NONE)
 
 
-def _part_by_name(place: Place) -> Part:
+def _part_by_name(place: Place) -> ZonePart:
     """A broken link has no label. Sections have names of all kinds, so what is unknown may be one."""
     for label in SPECS["Zone_t"].by_label:
         if place.node.name.startswith(label.removesuffix("_t")):
-            return _PARTS.get(label, Part.NONE)
-    return Part.NONE if views.zone_type(place) == "Structured" else Part.ELEMENTS
+            return _PARTS.get(label, ZonePart.NONE)
+    return ZonePart.NONE if views.zone_type(place) == "Structured" else ZonePart.ELEMENTS

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from functools import partial
 
-from cgnsview.checks.advice import fix_at
-from cgnsview.checks.joins.edits import find_join, write_donors, write_motion
-from cgnsview.checks.joins.safety import assumed_donor
+from cgnsview.checks.helpers.schema import fix_at
+from cgnsview.checks.interface_fixes.edits import find_join, write_donors, write_periodicity
+from cgnsview.checks.interface_fixes.safety import assumed_donor
 from cgnsview.checks.rule import Fix
 from cgnsview.mesh.interfaces import periodic
 from cgnsview.mesh.interfaces.donors import Donors, donors_of, relocated
@@ -62,5 +62,5 @@ def _donor_correction(join: Join) -> tuple[str, Donors] | None:
 def _correct_donors(root: Node, path: str) -> Node:
     join = find_join(root, path)
     if correction := _donor_correction(join):
-        root = write_motion(write_donors(root, join, correction[1]), path, correction[1].motion)
+        root = write_periodicity(write_donors(root, join, correction[1]), path, correction[1].motion)
     return root

@@ -12,7 +12,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from cgnsview.checks.rule import Problem
+from cgnsview.checks.rule import Violation
 from cgnsview.mesh.connectivity import CONNECTIVITY, integer_array, read_integers
 from cgnsview.mesh.renumbering import dependencies
 from cgnsview.mesh.renumbering.inventory import absolute, interfaces_naming, unknown_data_near
@@ -25,7 +25,7 @@ _PART_OF_A_CELL = re.compile(r"(?<!sur)(?<!inter)face|side|edge|corner|position|
 _POINTS_WITHIN_CELLS = ("InterpolationPoints", "IntegrationPoint")
 
 
-class Moves(Enum):
+class NodeOrderChange(Enum):
     """What a fix changes within the cells."""
 
     # Only face elements, signs or the type change.
@@ -36,30 +36,30 @@ class Moves(Enum):
     CORNERS = auto()
 
 
-def with_safety(problem: Problem, zone: UnstructuredZone, moves: Moves) -> Problem:
+def with_safety(violation: Violation, zone: UnstructuredZone, moves: NodeOrderChange) -> Violation:
     """The violation, whose fix changes its `elements`, with that fix kept, marked as unsafe, or removed."""
-    if problem.fix is None:
-        return problem
-    path, read, numbers = zone.path, dependencies(zone.place), np.asarray(problem.elements)
+    if violation.fix is None:
+        return violation
+    path, read, numbers = zone.path, dependencies(zone.place), np.asarray(violation.elements)
 
     def is_current(root: Node) -> bool:
         place = Place(root).find(path)
         return place is not None and dependencies(place) == read
 
-    fix, problem = problem.fix, replace(problem, is_current=is_current)
+    fix, violation = violation.fix, replace(violation, is_current=is_current)
     for place in _written(zone, numbers, moves):
         if link := next((above for above in place.lineage() if above.node.link), None):
             why = f"{link.path} is a link to {link.node.link}; inline the link first"
             return replace(
-                problem, message=f"{problem.message}. There is no automatic fix, because {why}", fix=None
+                violation, message=f"{violation.message}. There is no automatic fix, because {why}", fix=None
             )
-    if moves is not Moves.NOTHING and (stale := next(_order_dependent(zone, numbers, moves), None)):
+    if moves is not NodeOrderChange.NOTHING and (stale := next(_order_dependent(zone, numbers, moves), None)):
         reason = f"{stale} may depend on the order of the nodes within cells, so it may be wrong afterwards."
-        return replace(problem, fix=replace(fix, unsafe_reason=reason))
-    return problem
+        return replace(violation, fix=replace(fix, unsafe_reason=reason))
+    return violation
 
 
-def _written(zone: UnstructuredZone, numbers: np.ndarray, moves: Moves) -> Iterator[Place]:
+def _written(zone: UnstructuredZone, numbers: np.ndarray, moves: NodeOrderChange) -> Iterator[Place]:
     """The arrays that the fix may have to change."""
     lowest, highest = numbers.min(), numbers.max()
     # The faces of cells that exist only as parents are reversed instead of the cells.
@@ -68,9 +68,13 @@ def _written(zone: UnstructuredZone, numbers: np.ndarray, moves: Moves) -> Itera
         near = section.first <= highest and section.last >= lowest
         own = only_parents or (near and ((numbers >= section.first) & (numbers <= section.last)).any())
         names = [CONNECTIVITY] if own else []
-        names += ["ParentElementsPosition", "ParentData"] if moves in (Moves.MIRROR, Moves.CORNERS) else []
+        names += (
+            ["ParentElementsPosition", "ParentData"]
+            if moves in (NodeOrderChange.MIRROR, NodeOrderChange.CORNERS)
+            else []
+        )
         yield from filter(None, (zone.place.find(f"{section.name}/{name}") for name in names))
-    if moves is Moves.MIRROR:
+    if moves is NodeOrderChange.MIRROR:
         yield from _interpolants(zone, numbers)
 
 
@@ -86,16 +90,18 @@ def _interpolants(zone: UnstructuredZone, numbers: np.ndarray) -> Iterator[Place
             yield from [weights] if np.isin(read_integers(cells), numbers).any() else []
 
 
-def _order_dependent(zone: UnstructuredZone, numbers: np.ndarray, moves: Moves) -> Iterator[str]:
+def _order_dependent(zone: UnstructuredZone, numbers: np.ndarray, moves: NodeOrderChange) -> Iterator[str]:
     """The paths of the nodes that may depend on the order, and that the fix does not update."""
     for weights in _interpolants(zone, numbers):
         parametric = len(weights.node.shape) == 2 and weights.node.shape[0] in (2, 3)
-        if moves is Moves.CORNERS or not parametric:
+        if moves is NodeOrderChange.CORNERS or not parametric:
             yield weights.path
     for solution in zone.place.children("FlowSolution_t", "DiscreteData_t", "ZoneSubRegion_t"):
         within = views.text(solution.node.child("GridLocation")) in _POINTS_WITHIN_CELLS
         # Such values follow the cell's parametric axes, which only its corners decide.
-        if moves is not Moves.HIGH_ORDER_NODES and (within or solution.child("InterpolationOrders")):
+        if moves is not NodeOrderChange.HIGH_ORDER_NODES and (
+            within or solution.child("InterpolationOrders")
+        ):
             yield solution.path
     node_counts = {block.nodes.shape[1] for block in zone.cell_blocks}
     sizes = {zone.cell_count * count for count in node_counts | {len(b.sides) for b in zone.cell_blocks}}

@@ -6,7 +6,7 @@ from cgnsview.tree.arrays import Array
 from cgnsview.tree.tabular.whole import statistics
 
 
-class Extremes(NamedTuple):
+class FiniteRange(NamedTuple):
     """`low` and `high` are of the finite values. `bad` counts the others, and `first_bad` is a flat position."""
 
     low: float
@@ -15,8 +15,8 @@ class Extremes(NamedTuple):
     first_bad: int | None
 
 
-def extremes(data: Array) -> Extremes:
+def extremes(data: Array) -> FiniteRange:
     """For an array of numbers. The scan and its cache are shared with the table's statistics."""
     found = statistics(data, report_progress=False)
     low, high = found.finite_range
-    return Extremes(low, high, found.non_finite_count, found.first_non_finite)
+    return FiniteRange(low, high, found.non_finite_count, found.first_non_finite)

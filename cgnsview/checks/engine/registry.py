@@ -8,7 +8,7 @@ from functools import cache
 from graphlib import TopologicalSorter
 
 from cgnsview.checks import rules
-from cgnsview.checks.rule import REGISTERED, Part, Rule
+from cgnsview.checks.rule import REGISTERED, Rule, ZonePart
 from cgnsview.tree.errors import CgnsError
 
 
@@ -53,4 +53,4 @@ def _blocks(first: Rule, second: Rule) -> bool:
     if first.name in second.blocked_by:
         return True
     # Rules that can block each other are left in the order in which they were written.
-    return first.breaks & second.needs != Part.NONE and second.breaks & first.needs == Part.NONE
+    return first.breaks & second.needs != ZonePart.NONE and second.breaks & first.needs == ZonePart.NONE

@@ -2,9 +2,9 @@
 
 from functools import cache
 
-from cgnsview.checks.registry import all_rules
-from cgnsview.checks.rule import Part, Rule, Severity
-from cgnsview.checks.run import Checker
+from cgnsview.checks.engine.registry import all_rules
+from cgnsview.checks.engine.run import Checker
+from cgnsview.checks.rule import Rule, Severity, ZonePart
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, is_within
@@ -41,4 +41,4 @@ def _without_meshes(parent: Node) -> tuple[Node, ...]:
 def _rules() -> list[Rule]:
     """wrong-label is left out because it calls this module, and geometry because it is slow."""
     rules = all_rules().values()
-    return [rule for rule in rules if rule.name != "wrong-label" and Part.COORDINATES not in rule.needs]
+    return [rule for rule in rules if rule.name != "wrong-label" and ZonePart.COORDINATES not in rule.needs]

@@ -34,14 +34,14 @@ def find_join(root: Node, path: str) -> Join:
     return join
 
 
-def mend_pair(root: Node, path: str) -> Node:
+def correct_pair(root: Node, path: str) -> Node:
     """Correct the interface at `path`, and then its opposite if that is wrong too."""
     root = _correct(root, find_join(root, path))
     opposite = find_join(root, path).opposite
     return _correct(root, opposite) if opposite else root
 
 
-def write_mend(root: Node, join: Join, mend: Mend) -> Node:
+def write_correction(root: Node, join: Join, mend: Mend) -> Node:
     path = join.path
     if mend.donor.path != (join.donor and join.donor.path):
         root = edits.set_value(root, path, mend.donor.name_from(join.member))
@@ -54,7 +54,7 @@ def write_mend(root: Node, join: Join, mend: Mend) -> Node:
         root = _write_list(root, join, _listed(join, donor=True)[mend.order], donor=True)
     elif mend.source:
         root = _copy_lists(root, join, mend.source)
-    return write_motion(root, path, mend.motion)
+    return write_periodicity(root, path, mend.motion)
 
 
 def write_range(root: Node, path: str, name: str, vertices: Range) -> Node:
@@ -81,7 +81,7 @@ def write_values(root: Node, parent: str, node: Node) -> Node:
     return root if same else edits.update(root, old.path, value=values)
 
 
-def write_motion(root: Node, path: str, motion: Motion | None) -> Node:
+def write_periodicity(root: Node, path: str, motion: Motion | None) -> Node:
     """Make the interface's Periodic node say `motion`, in the unit that is in force there."""
     place = Place(root).at(path)
     periodic = periodic_place(place)
@@ -92,7 +92,7 @@ def write_motion(root: Node, path: str, motion: Motion | None) -> Node:
         new = build.periodic(zeros, zeros, zeros)
         if holder := views.first(place.node, "GridConnectivityProperty_t"):
             new = holder.replace(children=[*holder.children, *new.children])
-        return write_motion(edits.put(root, path, new), path, motion)
+        return write_periodicity(edits.put(root, path, new), path, motion)
     old = motion_of(place)
     assert old
     if old.stated:
@@ -133,7 +133,7 @@ def add_opposite(root: Node, path: str) -> Node:
         )
     assert join.place.parent
     root, added = _add_join(root, join.donor, node, join.place.parent.node.name)
-    return write_motion(root, added, mend.motion)
+    return write_periodicity(root, added, mend.motion)
 
 
 def add_joins(root: Node, contact: Contact) -> Node:
@@ -164,7 +164,7 @@ def write_donors(root: Node, join: Join, donors: Donors) -> Node:
 def _correct(root: Node, join: Join) -> Node:
     gap = gap_of(join)
     mend = None if gap and gap.level is GapLevel.MATCHING else mend_of(join)
-    return write_mend(root, join, mend) if mend else root
+    return write_correction(root, join, mend) if mend else root
 
 
 def _as_stored(vector: tuple[float, ...], name: str, old: np.ndarray | None) -> np.ndarray:

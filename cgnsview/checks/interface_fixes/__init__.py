@@ -5,4 +5,4 @@ from a correction, and describes gaps. `overset` fixes donor cells and interpola
 """
 
 # Most interface rules run on this label, because one call for each zone saves tens of thousands of calls.
-JOINS_OF_ZONE = "ZoneGridConnectivity_t"
+INTERFACES_OF_ZONE = "ZoneGridConnectivity_t"

@@ -1,6 +1,6 @@
 """Limits the memory of cached geometry while many large zones are checked one after another."""
 
-from cgnsview.checks.reach import Outline, subtree
+from cgnsview.checks.engine.invalidation import TreeIndex, subtree
 from cgnsview.sids.views import zone_sizes
 from cgnsview.tree.place import Place
 
@@ -8,12 +8,12 @@ from cgnsview.tree.place import Place
 _MOST_VERTICES_AND_CELLS = 4_000_000
 
 
-class HeldMeshes:
+class MeshCacheLimit:
     """Tracks the zones whose geometry is cached on their nodes, and clears those caches at a size limit."""
 
-    def __init__(self, outline: Outline) -> None:
+    def __init__(self, index: TreeIndex) -> None:
         self._named: dict[str, list[Place]] = {}
-        for zone in outline.zones.values():
+        for zone in index.zones.values():
             self._named.setdefault(zone.node.name, []).append(zone)
         self._cached: set[Place] = set()
         self._size = 0.0

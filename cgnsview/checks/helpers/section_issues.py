@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from cgnsview.checks.rule import Problem, geometry
+from cgnsview.checks.rule import Violation, geometry
 from cgnsview.checks.wording import sentence
 from cgnsview.mesh.faults import Cause, Fault
 from cgnsview.mesh.sections import Section
@@ -23,13 +23,13 @@ def section_inputs(place: Place) -> list[object]:
     return geometry(place) if views.first(place.node, "Elements_t") else []
 
 
-def faults_of(place: Place, *causes: Cause) -> Iterator[tuple[Section, Fault]]:
+def issues_of(place: Place, *causes: Cause) -> Iterator[tuple[Section, Fault]]:
     for section in zone.sections if (zone := unstructured(place)) else ():
         yield from ((section, fault) for fault in section.faults if fault.cause in causes)
 
 
-def problem_of(zone: Place, section: Section, fault: Fault, advice: str, **more: Any) -> Problem:
+def violation_of(zone: Place, section: Section, fault: Fault, advice: str, **more: Any) -> Violation:
     message = "; ".join(filter(None, [sentence(fault.message), advice]))
     path = "/".join(filter(None, [zone.path, section.name, fault.child]))
     elements = () if fault.numbers is None else fault.numbers
-    return Problem(message, path, elements=elements, entry=fault.entry, **more)
+    return Violation(message, path, elements=elements, entry=fault.entry, **more)

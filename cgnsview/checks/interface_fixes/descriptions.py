@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from cgnsview.checks.advice import fix_at
-from cgnsview.checks.joins.edits import mend_pair
-from cgnsview.checks.joins.safety import BASE_IN_NAME, assumed_donor, dependent_data
+from cgnsview.checks.helpers.schema import fix_at
+from cgnsview.checks.interface_fixes.edits import correct_pair
+from cgnsview.checks.interface_fixes.safety import BASE_IN_NAME, assumed_donor, dependent_data
 from cgnsview.checks.rule import Fix
 from cgnsview.checks.wording import listed
 from cgnsview.mesh.interfaces.gaps import Gap
@@ -34,7 +34,7 @@ def vector(values: tuple[float, ...]) -> str:
     return f"({', '.join(f'{value:.7g}' for value in values)})"
 
 
-def advised(message: str, fix: Fix | None, otherwise: str = "") -> str:
+def with_advice(message: str, fix: Fix | None, otherwise: str = "") -> str:
     """`message`, followed by what to do."""
     advice = fix.description[0].lower() + fix.description[1:] if fix else otherwise
     return f"{message}; {advice}" if advice else message
@@ -73,7 +73,7 @@ def changes(join: Join, mend: Mend) -> dict[str, tuple[str, str]]:
     return found | _periodic_changes(motion_of(join.place), mend.motion)
 
 
-def mend_fix(join: Join, unsafe_reason: str = "") -> Fix | None:
+def correction_fix(join: Join, unsafe_reason: str = "") -> Fix | None:
     mend = mend_of(join)
     steps = [_step(name, new, mend) for name, (_, new) in changes(join, mend).items()] if mend else []
     if mend is None or not steps:
@@ -86,7 +86,7 @@ def mend_fix(join: Join, unsafe_reason: str = "") -> Fix | None:
     own_list_changes = mend.source is not None and mend.source.donor_key != join.own_key
     if own_list_changes or mend.own_range != join.own_range:
         unsafe_reason = unsafe_reason or dependent_data(join)
-    edit = partial(mend_pair, path=join.path)
+    edit = partial(correct_pair, path=join.path)
     return fix_at(join.place, description[0].upper() + description[1:], edit, unsafe_reason)
 
 

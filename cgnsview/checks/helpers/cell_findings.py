@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cgnsview.checks.renumbering_fix import with_cell_order_caution
-from cgnsview.checks.rule import Fix, Problem, Severity
+from cgnsview.checks.helpers.renumbering_fix import with_cell_order_caution
+from cgnsview.checks.rule import Fix, Severity, Violation
 from cgnsview.mesh.ordering.edits import Reordering, reorder
 from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.zone import UnstructuredZone, Zone, load_zone
@@ -33,9 +33,9 @@ class InvalidElements:
         """The subject with its verb."""
         return f"{self.subject} {singular if self.region.size == 1 else plural}"
 
-    def problem(self, message: str, fix: Fix | None = None, severity: Severity | None = None) -> Problem:
-        problem = Problem(message, self.path, severity, self.numbers, [self.region], fix=fix)
-        return with_cell_order_caution(problem, self.cells_of) if fix and self.cells_of else problem
+    def violation(self, message: str, fix: Fix | None = None, severity: Severity | None = None) -> Violation:
+        violation = Violation(message, self.path, severity, self.numbers, [self.region], fix=fix)
+        return with_cell_order_caution(violation, self.cells_of) if fix and self.cells_of else violation
 
 
 def unstructured(place: Place) -> UnstructuredZone | None:

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 
-from cgnsview.checks.registry import all_rules, rule_names
-from cgnsview.checks.report import Diagnosis, Finding, Report, lineage
-from cgnsview.checks.rule import Part, Severity
-from cgnsview.checks.run import Checker
+from cgnsview.checks.engine.registry import all_rules, rule_names
+from cgnsview.checks.engine.run import Checker
+from cgnsview.checks.report import DetailedFinding, Finding, Report, lineage
+from cgnsview.checks.rule import Severity, ZonePart
 from cgnsview.document import Document
 from cgnsview.tree.errors import CgnsError, EditError
 from cgnsview.tree.node import Node
@@ -16,16 +16,16 @@ from cgnsview.tree.progress import checkpoint
 
 
 @dataclass
-class Repair:
+class FixResult:
     """`report` is on the fixed tree. `refused` holds the fixes that could not be made, each with why."""
 
     report: Report
-    applied: list[Diagnosis] = field(default_factory=list)
-    refused: list[tuple[Diagnosis, str]] = field(default_factory=list)
+    applied: list[DetailedFinding] = field(default_factory=list)
+    refused: list[tuple[DetailedFinding, str]] = field(default_factory=list)
 
 
-def selection(rules: Collection[str] = (), unsafe: bool = False) -> Callable[[Diagnosis], bool]:
-    """For `repair`: every fix of `rules` if any are named, or else the safe fixes, or with `unsafe` all."""
+def selection(rules: Collection[str] = (), unsafe: bool = False) -> Callable[[DetailedFinding], bool]:
+    """For `apply_fixes`: every fix of `rules` if any are named, or else the safe fixes, or with `unsafe` all."""
     if rules:
         return lambda finding: finding.rule in rules
     return lambda finding: unsafe or finding.safe
@@ -35,18 +35,20 @@ def fix_document(document: Document, rules: str | Iterable[str] | None, unsafe: 
     chosen = rule_names([rules] if isinstance(rules, str) else rules or ())
     if rules is not None and not chosen:
         return []
-    result = repair(document.root, selection(chosen, unsafe), Checker(keep_meshes=False))
+    result = apply_fixes(document.root, selection(chosen, unsafe), Checker(keep_meshes=False))
     document.apply("Fix", lambda _: result.report.root)
     return [finding.public() for finding in result.applied]
 
 
-def repair(root: Node, wanted: Callable[[Diagnosis], bool], checker: Checker | None = None) -> Repair:
+def apply_fixes(
+    root: Node, wanted: Callable[[DetailedFinding], bool], checker: Checker | None = None
+) -> FixResult:
     """Make every fix that is `wanted`, including those that appear after other fixes.
 
     A safe fix that would cause an error is refused.
     """
     checker = checker or Checker()
-    result = Repair(checker.check(root))
+    result = FixResult(checker.check(root))
     # No fix is tried twice, so that two which undo each other cannot go on for ever.
     tried: set[tuple[str, str, str]] = set()
     one_at_a_time: set[str] = set()
@@ -67,26 +69,26 @@ def repair(root: Node, wanted: Callable[[Diagnosis], bool], checker: Checker | N
             continue
         if error:
             cause = f"it would cause an error at {error.path} [{error.rule}]: {error.message}"
-            attempt = Repair(result.report, refused=[(batch[0], cause)])
+            attempt = FixResult(result.report, refused=[(batch[0], cause)])
         elif rule in batch_sizes:
             batch_sizes[rule] *= 2
         tried.update(map(_key, batch))
-        result = Repair(attempt.report, result.applied + attempt.applied, result.refused + attempt.refused)
+        result = FixResult(attempt.report, result.applied + attempt.applied, result.refused + attempt.refused)
     # A later fix may have made way for one that was refused, or have removed its finding.
     left = {(finding.rule, finding.path) for finding in result.report.findings}
     result.refused = [(each, cause) for each, cause in result.refused if (each.rule, each.path) in left]
     return result
 
 
-def fix_one(root: Node, finding: Diagnosis, checker: Checker) -> Node:
+def fix_one(root: Node, finding: DetailedFinding, checker: Checker) -> Node:
     """The tree after the fix of one finding. Raises `EditError` if the fix is refused."""
-    result = repair(root, lambda each: _key(each) == _key(finding), checker)
+    result = apply_fixes(root, lambda each: _key(each) == _key(finding), checker)
     for _, cause in result.refused:
         raise EditError(f"The fix was not applied: {cause}", path=finding.path)
     return result.report.root
 
 
-def _next_batch(report: Report, wanted: Callable[[Diagnosis], bool]) -> list[Diagnosis]:
+def _next_batch(report: Report, wanted: Callable[[DetailedFinding], bool]) -> list[DetailedFinding]:
     """The safe or the unsafe fixes of one rule: errors first, and causes before what they can block."""
     fixable = [finding for finding in report.findings if finding.fix and wanted(finding)]
     if not fixable:
@@ -96,7 +98,7 @@ def _next_batch(report: Report, wanted: Callable[[Diagnosis], bool]) -> list[Dia
     return [finding for finding in fixable if finding.rule == first.rule and finding.safe == first.safe]
 
 
-def _new_error(before: Report, attempt: Repair) -> Diagnosis | None:
+def _new_error(before: Report, attempt: FixResult) -> DetailedFinding | None:
     """An error that the attempt caused, and not an older error that a blocked rule could not find."""
     old, new = _errors(before), _errors(attempt.report)
     # Counted by rule, as an error may move with a renamed node, or to the other side of an interface.
@@ -115,7 +117,7 @@ def _new_error(before: Report, attempt: Repair) -> Diagnosis | None:
     return None
 
 
-def _was_masked_by(error: Diagnosis, fixed: Diagnosis) -> bool:
+def _was_masked_by(error: DetailedFinding, fixed: DetailedFinding) -> bool:
     """Whether `error` is the next error of a node that was in error, which rules do not record as blocked."""
     zone = _zone_of(fixed.path)
     scope = zone if fixed.path == zone else parent_of(fixed.path)
@@ -123,10 +125,10 @@ def _was_masked_by(error: Diagnosis, fixed: Diagnosis) -> bool:
         return False
     # A fix of a node's form lets more rules read the node. A geometric fix must leave no new error.
     rule = all_rules().get(fixed.rule)
-    return error.safe or (rule is not None and Part.COORDINATES not in rule.needs)
+    return error.safe or (rule is not None and ZonePart.COORDINATES not in rule.needs)
 
 
-def _errors(report: Report) -> list[Diagnosis]:
+def _errors(report: Report) -> list[DetailedFinding]:
     return [finding for finding in report.findings if finding.severity is Severity.ERROR]
 
 
@@ -134,7 +136,7 @@ def _zone_of(path: str) -> str:
     return "/" + "/".join(split(path)[:2])
 
 
-def _attempt(root: Node, batch: list[Diagnosis], checker: Checker) -> Repair:
+def _attempt(root: Node, batch: list[DetailedFinding], checker: Checker) -> FixResult:
     applied, refused = [], []
     for finding in batch:
         checkpoint()
@@ -144,10 +146,10 @@ def _attempt(root: Node, batch: list[Diagnosis], checker: Checker) -> Repair:
             applied.append(finding)
         except CgnsError as error:
             refused.append((finding, error.cause))
-    return Repair(checker.check(root), applied, refused)
+    return FixResult(checker.check(root), applied, refused)
 
 
-def _key(finding: Diagnosis) -> tuple[str, str, str]:
+def _key(finding: DetailedFinding) -> tuple[str, str, str]:
     return finding.rule, finding.path, finding.message
 
 

@@ -1,0 +1,7 @@
+"""Runs the rules over a tree.
+
+`registry` loads the rules and sorts them. `run.Checker` makes one `rule_pass` for each zone, and one for the
+nodes outside the zones. `fix_validation` removes the fixes that must not be offered, and `merging` turns a
+writer's repeated pattern into one finding. After an edit, `invalidation` finds the zones to check again.
+`cache_limit` bounds the memory of cached geometry.
+"""
