@@ -16,7 +16,12 @@ frozen = ROOT / "packaging" / "frozen"
 analysis = Analysis(
     [str(frozen / "start.py"), str(frozen / "probe.py")],
     pathex=[str(ROOT), str(frozen)],
-    datas=[(str(LOGO.parent), "cgnsview/resources"), *collect_data_files("qtawesome")],
+    datas=[
+        (str(LOGO.parent), "cgnsview/resources"),
+        (str(ROOT / "README.md"), "cgnsview/manual"),
+        (str(ROOT / "docs"), "cgnsview/manual/docs"),
+        *collect_data_files("qtawesome"),
+    ],
     hiddenimports=included,
     excludes=excluded,
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},

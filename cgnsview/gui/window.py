@@ -10,6 +10,7 @@ from cgnsview.gui import (
     compare,
     element,
     fields,
+    help,
     history,
     interfaces,
     problems,
@@ -32,7 +33,20 @@ from cgnsview.gui.welcome import Welcome
 from cgnsview.gui.workbench import Workbench
 
 # Their order is that of the menus' sections and of the docks' tabs.
-_FEATURES = (tree, viewer, properties, problems, table, element, interfaces, fields, compare, refusals, about)
+_FEATURES = (
+    tree,
+    viewer,
+    properties,
+    problems,
+    table,
+    element,
+    interfaces,
+    fields,
+    compare,
+    refusals,
+    help,
+    about,
+)
 
 
 class Window(Workbench):

@@ -55,6 +55,17 @@ def try_pictures() -> None:
     application.shutdown()
 
 
+def try_manual() -> None:
+    from PySide6.QtGui import QImage
+
+    from cgnsview.gui.help.pages import Manual, manual_folder
+
+    manual = Manual(manual_folder())
+    assert manual.search("Transform"), "the manual has no text"
+    assert not manual.broken_links(), f"the manual is incomplete: {manual.broken_links()}"
+    assert not QImage(manual.folder / "docs/images/window.png").isNull(), "Qt cannot read PNG"
+
+
 def write_samples(folder: Path) -> None:
     from cgnsview.demo import demo_tree
     from cgnsview.document import Document
@@ -70,5 +81,6 @@ def write_samples(folder: Path) -> None:
 surroundings.prepare()
 try_modules()
 try_kernels()
+try_manual()
 try_pictures()
 write_samples(Path(sys.argv[1]))
