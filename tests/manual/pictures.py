@@ -10,6 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -81,11 +82,23 @@ class Session:
             area.setTopLeft(self.window.centralWidget().pos())
         area.setBottom(self.window.statusBar().y())
         self.window.grab(area).save(str(path))
-        # A palette makes the file a third of the size.
-        with Image.open(path) as picture:
-            small = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        with Image.open(path) as screenshot:
+            small = with_palette(screenshot.convert("RGB"))
         small.save(path, optimize=True)
         print(f"{path.name}: {path.stat().st_size // 1000} kB", flush=True)
+
+
+def with_palette(image):
+    """A palette makes the file a third of the size. The commonest colours stay exact, or grey gets a tint."""
+    exact = [colour for _, colour in sorted(image.getcolors(1 << 24), reverse=True)[:32]]
+    approximate = image.quantize(256 - len(exact), Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    pixels = np.asarray(image)
+    indices = np.asarray(approximate) + len(exact)
+    for index, colour in enumerate(exact):
+        indices[(pixels == colour).all(axis=2)] = index
+    result = Image.fromarray(indices)
+    result.putpalette([*np.ravel(exact), *approximate.getpalette()][:768])
+    return result
 
 
 PICTURES = {}
@@ -101,6 +114,7 @@ def picture(broken=False, with_tree=False):
 @picture(broken=True, with_tree=True)
 def window(session):
     session.go_to_finding("twisted-interface")
+    session.select(TWISTED)
     session.pull_apart(40)
     session.panel("problems")
 
@@ -134,7 +148,7 @@ def walkthrough_untwisted(session):
 @picture(broken=True)
 def walkthrough_periodic(session):
     session.go_to_finding("wrong-periodicity")
-    session.trigger("view_+z")
+    session.trigger("view_oblique")
 
 
 @picture()
@@ -172,7 +186,6 @@ def elements(session):
 def interfaces(session):
     session.select(TWISTED)
     session.pull_apart(40)
-    session.trigger("fit")
 
 
 @picture(with_tree=True)
