@@ -11,7 +11,8 @@ _MARGIN = 18
 _ROLES = ("accent", "border", "window")
 _STYLE_SHEET = """
 h2, h3 {{ margin-top: 22px; }}
-p, li {{ line-height: 120%; }}
+p, pre {{ margin-top: 10px; margin-bottom: 10px; }}
+li {{ margin-bottom: 4px; }}
 a {{ color: {accent}; }}
 table {{ border-collapse: collapse; margin-top: 6px; margin-bottom: 10px; }}
 th, td {{ border: 1px solid {border}; padding: 4px 8px; }}
@@ -24,6 +25,8 @@ class PageBrowser(QTextBrowser):
     def __init__(self, manual: Manual) -> None:
         super().__init__()
         self._manual = manual
+        # `source()` is still the previous page while `sourceChanged` is emitted.
+        self.page_name = ""
         self._search_words: list[str] = []
         self.setOpenLinks(False)
         self.setAccessibleName("Page of the manual")
@@ -31,13 +34,9 @@ class PageBrowser(QTextBrowser):
         self._resize_timer = QTimer(self, singleShot=True, interval=50)
         self._resize_timer.timeout.connect(self._fit_pictures)
         self.anchorClicked.connect(self._follow_link)
-        self.sourceChanged.connect(self._highlight_search_words)
+        self.sourceChanged.connect(self._on_source_changed)
         theme.events.changed.connect(self._apply_theme)
         self._apply_theme()
-
-    @property
-    def page_name(self) -> str:
-        return _name_in(self.source())
 
     def go_to(self, address: str) -> None:
         self.setSource(QUrl(f"manual:/{address}"), QTextDocument.ResourceType.HtmlResource)
@@ -56,6 +55,10 @@ class PageBrowser(QTextBrowser):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._resize_timer.start()
+
+    def _on_source_changed(self, url: QUrl) -> None:
+        self.page_name = _name_in(url)
+        self._highlight_search_words()
 
     def _follow_link(self, url: QUrl) -> None:
         if url.scheme() == "manual":

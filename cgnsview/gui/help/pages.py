@@ -51,8 +51,7 @@ class Manual:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        first = _read_page(folder, FIRST_PAGE)
-        first.title = "Overview"
+        first = _read_page(folder, FIRST_PAGE, "Overview")
         # The text above the table links to some pages too, so the last link to each page counts.
         position = {link: index for index, link in enumerate(first.links)}
         names = sorted(path.relative_to(folder).as_posix() for path in folder.glob("docs/*.md"))
@@ -83,12 +82,13 @@ class Manual:
         return broken
 
 
-def _read_page(folder: Path, name: str) -> Page:
+def _read_page(folder: Path, name: str, title: str = "") -> Page:
+    """Without `title`, the page takes that of its first heading."""
     try:
         source = (folder / name).read_text("utf-8", errors="replace")
     except OSError as error:
         raise CgnsError(f"the manual cannot be read: {error.strerror}", file=str(folder / name)) from error
-    page = Page(name)
+    page = Page(name, title)
     tokens = _MARKDOWN.parse(source)
     for previous, token in zip([None, *tokens], tokens, strict=False):
         if previous and previous.type == "heading_open":
