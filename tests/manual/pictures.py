@@ -67,7 +67,7 @@ class Session:
                 return
         raise LookupError(f"the demo has no finding of the rule {rule}")
 
-    def pull_apart(self, percent):
+    def explode(self, percent):
         self.panel("interfaces").slider.setValue(percent)
         self.wait()
         self.window.viewer.zoom_to_selection()
@@ -115,7 +115,7 @@ def picture(broken=False, with_tree=False):
 def window(session):
     session.go_to_finding("twisted-interface")
     session.select(TWISTED)
-    session.pull_apart(40)
+    session.explode(40)
     session.panel("problems")
 
 
@@ -135,13 +135,13 @@ def walkthrough_node_order(session):
 @picture(broken=True)
 def walkthrough_twisted(session):
     session.go_to_finding("twisted-interface")
-    session.pull_apart(40)
+    session.explode(40)
 
 
 @picture(broken=True)
 def walkthrough_untwisted(session):
     session.go_to_finding("twisted-interface")
-    session.pull_apart(40)
+    session.explode(40)
     session.trigger("fix_problem")
 
 
@@ -185,7 +185,7 @@ def elements(session):
 @picture()
 def interfaces(session):
     session.select(TWISTED)
-    session.pull_apart(40)
+    session.explode(40)
 
 
 @picture(with_tree=True)
