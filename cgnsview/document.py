@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from cgnsview.storage import links
-from cgnsview.storage.handle import Stamp
-from cgnsview.storage.holding import Holdings
+from cgnsview.storage.handle import FileVersion
+from cgnsview.storage.open_files import OpenFileRefs
 from cgnsview.storage.opening import absolute
 from cgnsview.storage.quirks import once_saved
-from cgnsview.storage.recovery import State
+from cgnsview.storage.recovery import JournalState
 from cgnsview.storage.resolver import Files, Resolver
 from cgnsview.tree import edits
 from cgnsview.tree.edits import Edit
@@ -51,18 +51,22 @@ class Document:
         self._saved_root = root
         self._position = 0
         self._steps: list[tuple[str, Node]] = [("", root)]
-        self._stamp: Stamp | None = None
+        self._file_version: FileVersion | None = None
         self._files = Files()
-        self._holdings = Holdings()
+        self._open_files = OpenFileRefs()
 
     @classmethod
     def _from_file(cls, path: str | os.PathLike[str]) -> Document:
         file, files = absolute(path), Files()
         document = cls(Resolver(files).root(file))
         source = document.root.origin.source
-        document._path, document._container, document._stamp = file, source.container, source.handle.stamp
+        document._path, document._container, document._file_version = (
+            file,
+            source.container,
+            source.handle.file_version,
+        )
         document._files = files
-        document._holdings.hold(source)
+        document._open_files.hold(source)
         return document
 
     def __repr__(self) -> str:
@@ -133,7 +137,7 @@ class Document:
         if root is self.root:
             return
         root = links.follow_edit(self.root, root, self.path, self._files)
-        self._holdings.hold_added(self.root, root)
+        self._open_files.hold_added(self.root, root)
         self._steps = [*self._steps[: self.position + 1], (description, root)]
         self.go_to(self.position + 1)
 
@@ -179,15 +183,15 @@ class Document:
         self._position, self._root = position, self._steps[position][1]
         forget_replaced(old, self.root)
 
-    def _state(self) -> State:
+    def _state(self) -> JournalState:
         """What crash recovery has to store to restore the unsaved edits."""
         steps = self.history[: self.position]
-        return State(self.root, self.saved_root, self.path, self._stamp, self.container, steps)
+        return JournalState(self.root, self.saved_root, self.path, self._file_version, self.container, steps)
 
     def changed_on_disk(self) -> bool:
         """Whether another program has written the file since it was opened or saved."""
         try:
-            return self.path is not None and Stamp.of(self.path) != self._stamp
+            return self.path is not None and FileVersion.of(self.path) != self._file_version
         except OSError:
             return False  # A file that is gone cannot be overwritten.
 
@@ -216,7 +220,7 @@ class Document:
             raise SaveError("the document has no file yet, so it needs a path to be saved to")
         root, container = self.root, container or self.container
         is_own = self.path is not None and is_same_file(file, self.path)
-        expected = self._stamp if is_own and not overwrite_changes else None
+        expected = self._file_version if is_own and not overwrite_changes else None
 
         def prepare(saved_file: SavedFile) -> tuple[Node, Redirection]:
             # This runs before the file is replaced, because the save cannot be cancelled afterwards.
@@ -226,10 +230,10 @@ class Document:
                 return root, redirection
             return links.follow_edit(root, redirection.root, self.path, self._files), redirection
 
-        self._stamp, (saved, redirection) = save_tree(
+        self._file_version, (saved, redirection) = save_tree(
             root, file, container, prepare, expected=expected, is_own=is_own, ignore_lock=ignore_lock
         )
-        self._holdings.hold_saved(redirection.file.source)
+        self._open_files.hold_saved(redirection.file.source)
         redirection.apply(self)
         self._steps[self.position] = (self._steps[self.position][0], saved)
         self._path, self._container, self._saved_root = file, container, saved
@@ -238,5 +242,5 @@ class Document:
     def close(self) -> None:
         """Close the files. Nodes that are still in use elsewhere stay readable."""
         forget_replaced(self.root, None)
-        self._holdings.release()
+        self._open_files.release()
         self._files.close()

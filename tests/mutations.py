@@ -13,7 +13,7 @@ import numpy as np
 from cgnsview.cli.main import main
 from cgnsview.demo import demo_tree
 from cgnsview.document import Document
-from cgnsview.mesh.layouts import convert_layout
+from cgnsview.mesh.edits.layout_conversion import convert_layout
 from cgnsview.sids import build
 from cgnsview.sids.enumerations import ELEMENT_TYPES, GRID_LOCATIONS
 from cgnsview.tree import edits

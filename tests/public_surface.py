@@ -13,8 +13,9 @@ import json
 import tempfile
 from pathlib import Path
 
-import cgnsview
 from cgnsview.checks.registry import all_rules
+
+import cgnsview
 from cgnsview.cli.main import COMMANDS, main
 from cgnsview.demo import demo_tree
 from cgnsview.tree.arrays import Array

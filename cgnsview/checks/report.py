@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from cgnsview.checks.rule import Fix, WriterPattern, Severity
+from cgnsview.checks.rule import Fix, Severity, WriterPattern
 from cgnsview.tree.read_only import ReadOnlyError
 
 if TYPE_CHECKING:
-    from cgnsview.mesh.region import Region
+    from cgnsview.mesh.core.region import Region
     from cgnsview.tree.node import Node
 
 

@@ -33,7 +33,7 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
 if TYPE_CHECKING:
-    from cgnsview.mesh.region import Region
+    from cgnsview.mesh.core.region import Region
 
 
 class Severity(StrEnum):

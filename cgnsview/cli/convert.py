@@ -4,7 +4,7 @@ import argparse
 import sys
 
 import cgnsview
-from cgnsview.cli.output import add_force_argument, save_output
+from cgnsview.cli.saving import add_force_argument, save_output
 from cgnsview.storage import damage, links, saving
 from cgnsview.storage.opening import absolute
 from cgnsview.tree.errors import LinkedNodeError
@@ -64,10 +64,10 @@ def _converted(root: Node, arguments: argparse.Namespace) -> Node:
     if arguments.skip_damaged:
         root = damage.without_damage(root)
     if arguments.layout or arguments.indices:
-        from cgnsview.mesh import layouts
+        from cgnsview.mesh.edits import layout_conversion
 
         if arguments.layout:
-            root = layouts.convert_layout(root, arguments.layout)
+            root = layout_conversion.convert_layout(root, arguments.layout)
         if arguments.indices:
-            root = layouts.convert_indices(root, f"I{arguments.indices // 8}")
+            root = layout_conversion.convert_indices(root, f"I{arguments.indices // 8}")
     return root

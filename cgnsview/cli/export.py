@@ -8,17 +8,17 @@ from xml.etree import ElementTree
 import numpy as np
 
 import cgnsview
-from cgnsview.cli import pictures, solution
-from cgnsview.mesh.entries import cell_mask
-from cgnsview.mesh.field_values import Placed
-from cgnsview.mesh.region import Location, Region
-from cgnsview.mesh.resolve import regions_of
-from cgnsview.mesh.time import at_step
-from cgnsview.mesh.zone import Zone, hidden_zones, load_zone
-from cgnsview.scene.export import Fields, field_skins, outward_skins, poly_data, reaches, vtp_text
-from cgnsview.scene.fields import Shown
-from cgnsview.scene.shapes import lost_cells
-from cgnsview.scene.volume import Volume, unstructured_grid, vtu_text
+from cgnsview.cli import field_options, output_options
+from cgnsview.mesh.core.region import Location, Region
+from cgnsview.mesh.regions.entries import cell_mask
+from cgnsview.mesh.regions.resolve import regions_of
+from cgnsview.mesh.solutions.field_values import FieldValues
+from cgnsview.mesh.solutions.snapshot import at_step
+from cgnsview.mesh.zones.loading import Zone, hidden_zones, load_zone
+from cgnsview.scene.compose.fields import ShownField
+from cgnsview.scene.export.surface import Fields, field_skins, outward_skins, poly_data, reaches, vtp_text
+from cgnsview.scene.export.volume import Volume, unstructured_grid, vtu_text
+from cgnsview.scene.geometry.zone_geometry import lost_cells
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.place import Place, split
 from cgnsview.tree.text import printable
@@ -26,14 +26,14 @@ from cgnsview.tree.text import printable
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     select = "write only the region of this node (for an interface, without the donor side)"
-    pictures.add_shared_arguments(parser, "OUT.vtp|.vtu|.vtm", select)
-    solution.add_arguments(parser, "write this field too")
+    output_options.add_shared_arguments(parser, "OUT.vtp|.vtu|.vtm", select)
+    field_options.add_arguments(parser, "write this field too")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    pictures.require_suffix(arguments.output, ".vtp", ".vtu", ".vtm")
+    output_options.require_suffix(arguments.output, ".vtp", ".vtu", ".vtm")
     with cgnsview.open(arguments.file) as document:
-        options, problems = solution.read_options(document.root, arguments), hidden_zones(document.root)
+        options, problems = field_options.read_options(document.root, arguments), hidden_zones(document.root)
         parts = _regions_by_zone(
             Place(at_step(document.root, options.step)).at(options.select or "/"), problems
         )
@@ -62,8 +62,8 @@ def _regions_by_zone(place: Place, problems: list[str]) -> dict[Zone, list[Regio
     return parts
 
 
-def _fields(file: str, zones: Iterable[Zone], shown: Shown, problems: list[str]) -> Fields:
-    found: dict[str, list[Placed]] = {}
+def _fields(file: str, zones: Iterable[Zone], shown: ShownField, problems: list[str]) -> Fields:
+    found: dict[str, list[FieldValues]] = {}
     errors = []
     for zone in zones:
         try:
@@ -71,8 +71,10 @@ def _fields(file: str, zones: Iterable[Zone], shown: Shown, problems: list[str])
         except CgnsError as error:
             errors.append(f"zone {zone.place.node.name} has no values: {error.cause}")
     if not any(found.values()):
-        pictures.report(
-            file, errors or ["no exported zone has this field"], fatal=solution.missing_field_message(shown)
+        output_options.report(
+            file,
+            errors or ["no exported zone has this field"],
+            fatal=field_options.missing_field_message(shown),
         )
     problems += errors
     return {shown.field.name: found}
@@ -125,4 +127,4 @@ def _volume(
 
 def _report(arguments: argparse.Namespace, problems: list[str], empty_reason: str, empty: bool) -> None:
     fatal = f"{arguments.select} {empty_reason}" if arguments.select else "there is nothing to export"
-    pictures.report(arguments.file, problems, fatal=fatal if empty else "")
+    output_options.report(arguments.file, problems, fatal=fatal if empty else "")

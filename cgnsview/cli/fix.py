@@ -15,7 +15,7 @@ from cgnsview.checks.rule import Severity
 from cgnsview.checks.wording import tally
 from cgnsview.cli import PROGRAM
 from cgnsview.cli.findings import say
-from cgnsview.cli.output import add_force_argument, save_output
+from cgnsview.cli.saving import add_force_argument, save_output
 from cgnsview.tree.text import counted
 
 

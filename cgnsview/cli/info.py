@@ -7,9 +7,9 @@ from collections import Counter
 from typing import Any
 
 import cgnsview
-from cgnsview.mesh.faults import MeshError
-from cgnsview.mesh.measure import measure
-from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone, hidden_zones, load_zone, zones
+from cgnsview.mesh.core.errors import MeshError
+from cgnsview.mesh.zones.loading import StructuredZone, UnstructuredZone, Zone, hidden_zones, load_zone, zones
+from cgnsview.mesh.zones.measure import measure
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import printable, sizes
@@ -60,7 +60,7 @@ def zone_info(place: Place) -> dict[str, Any]:
 def _count(zone: Zone, info: dict[str, Any]) -> None:
     info["type"] = "Structured" if zone.structured else "Unstructured"
     info.update(vertices=zone.vertex_count, cells=zone.cell_count, dimension=zone.cell_dimension, elements={})
-    info["problems"] += [fault.message for fault in zone.faults if fault.lost]
+    info["problems"] += [issue.message for issue in zone.issues if issue.lost]
     if isinstance(zone, StructuredZone):
         info["size"] = list(zone.shape)
     if isinstance(zone, UnstructuredZone):
@@ -68,7 +68,7 @@ def _count(zone: Zone, info: dict[str, Any]) -> None:
             info["vertices"] = zone.coordinates.core_shape[0]
         info["elements"] = dict(sum((Counter(section.counts()) for section in zone.sections), Counter()))
         for section in zone.sections:
-            info["problems"] += [f"{section.name}: {fault.message}" for fault in section.faults if fault.lost]
+            info["problems"] += [f"{section.name}: {issue.message}" for issue in section.issues if issue.lost]
         if not zone.sections:
             info["problems"].append("the zone has no elements")
 

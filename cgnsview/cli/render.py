@@ -7,17 +7,17 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import cgnsview
-from cgnsview.cli import pictures, solution
-from cgnsview.mesh.zone import hidden_zones
-from cgnsview.scene import palette
-from cgnsview.scene.camera import VIEWS
-from cgnsview.scene.colouring import Colouring, ColourScale
-from cgnsview.scene.drawing import draw
-from cgnsview.scene.layers import MESH, SELECTION, Layer
-from cgnsview.scene.markers import marker_at, markers
-from cgnsview.scene.overlays import layer_of
-from cgnsview.scene.selection import selection_layer
-from cgnsview.scene.view import GROUPINGS, HOLE_MODES, View
+from cgnsview.cli import field_options, output_options
+from cgnsview.mesh.zones.loading import hidden_zones
+from cgnsview.scene.compose.drawing import draw
+from cgnsview.scene.compose.markers import marker_at, markers
+from cgnsview.scene.compose.overlays import layer_of
+from cgnsview.scene.compose.selection import selection_layer
+from cgnsview.scene.render.camera import VIEWS
+from cgnsview.scene.render.layers import MESH, SELECTION, Layer
+from cgnsview.scene.style import palette
+from cgnsview.scene.style.colouring import Colouring, ColourScale
+from cgnsview.scene.style.view_options import GROUPINGS, HOLE_MODES, ViewSettings
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
@@ -26,8 +26,8 @@ _DIRECTIONS = {name.removeprefix("+").replace("-", "minus-"): name for name in V
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    pictures.add_shared_arguments(parser, "OUT.png", "highlight this node, and fade the rest")
-    solution.add_arguments(parser, "colour the mesh by this field")
+    output_options.add_shared_arguments(parser, "OUT.png", "highlight this node, and fade the rest")
+    field_options.add_arguments(parser, "colour the mesh by this field")
     parser.add_argument("--size", metavar="WxH", type=_size, default=(1200, 800), help="default: 1200x800")
     parser.add_argument("--edges", action="store_true", help="draw the edges of elements")
     parser.add_argument("--view", choices=_DIRECTIONS, help="the side to view from (default: automatic)")
@@ -37,23 +37,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    pictures.require_suffix(arguments.output, ".png")
-    view = View(grouping=arguments.colour_by, segments=arguments.subdivisions, holes=arguments.holes)
+    output_options.require_suffix(arguments.output, ".png")
+    view = ViewSettings(grouping=arguments.colour_by, segments=arguments.subdivisions, holes=arguments.holes)
     with cgnsview.open(arguments.file) as document, ThreadPoolExecutor() as pool:
         # VTK loads while the file is read. If that fails, the import below says why.
-        pool.submit(importlib.import_module, "cgnsview.scene.offscreen")
-        options = solution.read_options(document.root, arguments)
+        pool.submit(importlib.import_module, "cgnsview.scene.render.offscreen")
+        options = field_options.read_options(document.root, arguments)
         shown = options.shown
         colouring = Colouring(shown.values_of, ColourScale(shown.title)) if shown else None
         layers = _layers(document.root, replace(view, step=options.step, colouring=colouring), options.select)
         problems = hidden_zones(document.root)
     problems += [problem for layer in layers.values() for problem in layer.problems]
-    fatal = solution.missing_field_message(shown) if shown and not layers[MESH].colour_bars else ""
-    pictures.report(
+    fatal = field_options.missing_field_message(shown) if shown and not layers[MESH].colour_bars else ""
+    output_options.report(
         arguments.file, problems, fatal=fatal if layers[MESH].batches else "there is nothing to draw"
     )
 
-    from cgnsview.scene.offscreen import open_window, picture
+    from cgnsview.scene.render.offscreen import open_window, picture
 
     theme = palette.DARK if arguments.dark else palette.LIGHT
     direction = _DIRECTIONS.get(arguments.view)
@@ -62,7 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _layers(root: Node, view: View, path: str | None) -> dict[str, Layer]:
+def _layers(root: Node, view: ViewSettings, path: str | None) -> dict[str, Layer]:
     if path is None:
         return {MESH: draw(root, view).layer}
     drawing = draw(root, view)

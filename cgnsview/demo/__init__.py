@@ -6,9 +6,9 @@ other zones. `flow` adds an analytic solution, and `injected_errors` makes the b
 
 from cgnsview.demo import flow
 from cgnsview.demo.bend import bend_zone
-from cgnsview.demo.blocks import passage_zone, vane_zone
-from cgnsview.demo.faults import inject_errors
-from cgnsview.demo.shapes import PASSAGES
+from cgnsview.demo.geometry import PASSAGES
+from cgnsview.demo.injected_errors import inject_errors
+from cgnsview.demo.structured_zones import passage_zone, vane_zone
 from cgnsview.sids import build
 from cgnsview.tree.node import Node
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from cgnsview.demo import flow, shapes
+from cgnsview.demo import flow, geometry
 from cgnsview.elements.types import element_type
 from cgnsview.sids import build
 from cgnsview.tree.node import Node
 
 # Along the flow, around the axis and across the channel.
-CELLS = (4, 2 * shapes.PASSAGES, 2)
+CELLS = (4, 2 * geometry.PASSAGES, 2)
 ORDER = 3
 _LATTICE = tuple(ORDER * count + 1 for count in CELLS)
 # For each boundary of the zone: the cells next to it, and the index of their face on it.
@@ -23,7 +23,7 @@ _SIDES = {
 
 def bend_zone() -> Node:
     hexahedron = element_type("HEXA_64")
-    points = shapes.bend(*_LATTICE).reshape(-1, 3)
+    points = geometry.bend(*_LATTICE).reshape(-1, 3)
     ids = np.arange(1, len(points) + 1).reshape(_LATTICE)
     offsets = np.rint(ORDER * hexahedron.nodes).astype(int)
     lattice = ORDER * np.moveaxis(np.indices(CELLS), 0, -1)[..., None, :] + offsets
@@ -38,9 +38,11 @@ def bend_zone() -> Node:
         first += len(faces)
 
     interfaces = [
-        _periodic_interface("PeriodicLow", numbers["PeriodicLow"], numbers["PeriodicHigh"], shapes.SECTOR),
-        _periodic_interface("PeriodicHigh", numbers["PeriodicHigh"], numbers["PeriodicLow"], -shapes.SECTOR),
-        *(_to_passage(number, ids[-1]) for number in range(shapes.PASSAGES)),
+        _periodic_interface("PeriodicLow", numbers["PeriodicLow"], numbers["PeriodicHigh"], geometry.SECTOR),
+        _periodic_interface(
+            "PeriodicHigh", numbers["PeriodicHigh"], numbers["PeriodicLow"], -geometry.SECTOR
+        ),
+        *(_to_passage(number, ids[-1]) for number in range(geometry.PASSAGES)),
     ]
     return build.unstructured_zone(
         "Bend",
@@ -82,11 +84,13 @@ def _periodic_interface(name: str, receiver: np.ndarray, donor: np.ndarray, angl
 
 def _to_passage(number: int, outlet: np.ndarray) -> Node:
     """The mismatched interface from a third of the `outlet` vertices, indexed [around, across]."""
-    width = (len(outlet) - 1) // shapes.PASSAGES
+    width = (len(outlet) - 1) // geometry.PASSAGES
     ids = outlet[number * width : (number + 1) * width + 1]
     around, across = np.indices(ids.shape).reshape(2, -1) / (np.array(ids.shape)[:, None] - 1)
-    position = shapes.to_ijk(number, np.stack([0 * around, around, across], axis=1) * shapes.PASSAGE_CELLS)
-    cells = np.minimum(position.astype(int), np.array(shapes.PASSAGE_CELLS) - 1)
+    position = geometry.to_ijk(
+        number, np.stack([0 * around, around, across], axis=1) * geometry.PASSAGE_CELLS
+    )
+    cells = np.minimum(position.astype(int), np.array(geometry.PASSAGE_CELLS) - 1)
     return build.general_connectivity(
         f"ToPassage{number + 1}",
         f"Passage{number + 1}",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cgnsview.demo.shapes import HEIGHT, PASSAGES
+from cgnsview.demo.geometry import HEIGHT, PASSAGES
 from cgnsview.sids import build
 from cgnsview.tree.node import Node
 

@@ -14,7 +14,7 @@ import numpy as np
 from cgnsview.elements.types import ElementType
 
 
-class Fit(IntEnum):
+class CornerFit(IntEnum):
     """How the corners that a cell shares with another element lie on the cell."""
 
     # The shared corners do not lie on a single side, so the two elements cut through each other.
@@ -68,9 +68,9 @@ def _fits(linear: ElementType, sides: np.ndarray) -> np.ndarray:
     counts = np.array([mask.bit_count() for mask in range(len(masks))])
     covered = np.bitwise_or.reduce(np.where(masks & sides == sides, sides, 0), axis=1) == masks[:, 0]
     within = (masks & sides == masks).any(axis=1)
-    fits = np.where(within | covered, Fit.UNDECIDED, Fit.CROSSING).astype(np.int8)
-    fits[(masks == sides).any(axis=1)] = Fit.SIDE
-    fits[counts > max(len(side.corners) for side in linear.sides)] = Fit.UNDECIDED
+    fits = np.where(within | covered, CornerFit.UNDECIDED, CornerFit.CROSSING).astype(np.int8)
+    fits[(masks == sides).any(axis=1)] = CornerFit.SIDE
+    fits[counts > max(len(side.corners) for side in linear.sides)] = CornerFit.UNDECIDED
     return fits
 
 

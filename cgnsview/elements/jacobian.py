@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from cgnsview.elements import bernstein
-from cgnsview.elements.frames import determinants, frames, in_own_axes
+from cgnsview.elements.local_frames import determinants, in_own_axes, local_frames
 from cgnsview.elements.measure import CHUNK_VALUES, slope_matrix, tangents
 from cgnsview.elements.quadrature import from_cube
 from cgnsview.elements.types import ElementType
@@ -30,7 +30,7 @@ def jacobian_range(
     step = max(16, CHUNK_VALUES // len(gradients))
     for start in range(0, len(coordinates), step):
         part = slice(start, start + step)
-        direction = frames(element, coordinates[part]).direction
+        direction = local_frames(element, coordinates[part]).direction
         values = determinants(tangents(gradients, element.dimension, coordinates[part]), direction).T
         coefficients = bernstein.from_samples(values.reshape(-1, *shape))
         accuracy, everywhere = _ACCURACY * abs(values).max(axis=1), np.full(len(values), np.inf)

@@ -11,11 +11,11 @@ import numpy as np
 
 from cgnsview.elements.assignment import assign
 from cgnsview.elements.basis import corner_weights
-from cgnsview.elements.frames import in_own_axes
+from cgnsview.elements.local_frames import in_own_axes
 from cgnsview.elements.types import ElementType
-from cgnsview.elements.validity import State, classify
+from cgnsview.elements.validity import ElementState, classify
 
-UNTANGLED = (State.SOUND, State.THIN, State.INVERTED)
+UNTANGLED = (ElementState.VALID, ElementState.THIN, ElementState.INVERTED)
 # The weight of smooth curvature in `roughness`, relative to a kink of the same size.
 _BEND = 0.05
 _REFITS = 5

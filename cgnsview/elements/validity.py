@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
-from cgnsview.elements.frames import determinants, frames
+from cgnsview.elements.gauss_lobatto import equispaced
 from cgnsview.elements.jacobian import jacobian_range, keeps_sign
+from cgnsview.elements.local_frames import determinants, local_frames
 from cgnsview.elements.measure import CHUNK_VALUES, slope_matrix, tangents
 from cgnsview.elements.quadrature import from_cube, gauss_rule, grid
-from cgnsview.elements.spacing import equispaced
 from cgnsview.elements.types import ElementType
 from cgnsview.tree.progress import checkpoint
 
@@ -20,8 +20,8 @@ _COLLAPSED = 1e-5
 _STRAIGHT_ANGLE = 1e-2
 
 
-class State(IntEnum):
-    SOUND = 0
+class ElementState(IntEnum):
+    VALID = 0
     # The size is positive, but the thickness is within the round-off error of the coordinates.
     THIN = 1
     # The Jacobian is negative only at a corner, where solvers do not evaluate it.
@@ -68,7 +68,7 @@ def _round_off_sensitivity(
 
 
 def _classify_linear(linear: ElementType, corners: np.ndarray, epsilon: float) -> np.ndarray:
-    direction, cofactors, mean = frames(linear, corners)
+    direction, cofactors, mean = local_frames(linear, corners)
     rounding = _round_off_sensitivity(linear, corners, cofactors)
     gradients, inner_count = _straight_samples(linear)
     values = determinants(tangents(gradients, linear.dimension, corners), direction)
@@ -80,11 +80,13 @@ def _classify_linear(linear: ElementType, corners: np.ndarray, epsilon: float) -
     highest = values.max(axis=0)
     size = np.maximum(highest, -lowest)
     margin = _STRAIGHT_ANGLE * size + 2 * noise
-    states[lowest < -margin] = State.CONCAVE
-    states[values[:inner_count].min(axis=0) < _COLLAPSED * size] = State.TWISTED
-    states[values[:inner_count].max(axis=0) < 0] = State.INVERTED
+    states[lowest < -margin] = ElementState.CONCAVE
+    states[values[:inner_count].min(axis=0) < _COLLAPSED * size] = ElementState.TWISTED
+    states[values[:inner_count].max(axis=0) < 0] = ElementState.INVERTED
     within_round_off = size <= noise + exact
-    states[within_round_off] = np.where(mean > exact, State.THIN, State.DEGENERATE)[within_round_off]
+    states[within_round_off] = np.where(mean > exact, ElementState.THIN, ElementState.DEGENERATE)[
+        within_round_off
+    ]
     return states
 
 
@@ -94,14 +96,14 @@ def _classify_curved(
     """The validity of curved elements, given the validity of their `straight`-sided versions."""
     coordinates = equispaced(element, coordinates)
     undecided = np.flatnonzero(~keeps_sign(element, coordinates))
-    states = np.where(np.isin(straight, (State.CONCAVE, State.TWISTED)), State.SOUND, straight).astype(
-        np.int8
-    )
+    states = np.where(
+        np.isin(straight, (ElementState.CONCAVE, ElementState.TWISTED)), ElementState.VALID, straight
+    ).astype(np.int8)
     undecided = undecided[is_usable(coordinates[undecided])]
     if not undecided.size:
         return states
     coordinates, straight = coordinates[undecided], straight[undecided]
-    direction, cofactors, _ = frames(element, coordinates)
+    direction, cofactors, _ = local_frames(element, coordinates)
     values = determinants(tangents(_quick_samples(element), element.dimension, coordinates), direction)
     size = abs(values).max(axis=0)
     margin = _COLLAPSED * size + element.order**2 * epsilon * _round_off_sensitivity(
@@ -113,11 +115,11 @@ def _classify_curved(
         upright = coordinates[rest] * np.where(inverted[rest, None, None], [-1, 1, 1], 1)
         mixed[rest] = jacobian_range(element, upright, -margin[rest])[0] < -margin[rest]
     # Misplaced nodes can also make the whole Jacobian negative, although the corners are valid.
-    mixed |= inverted & (straight == State.SOUND)
-    found = np.where(inverted, State.INVERTED, State.SOUND)
-    found = np.where(mixed, np.where(straight <= State.CONCAVE, State.TANGLED, straight), found)
+    mixed |= inverted & (straight == ElementState.VALID)
+    found = np.where(inverted, ElementState.INVERTED, ElementState.VALID)
+    found = np.where(mixed, np.where(straight <= ElementState.CONCAVE, ElementState.TANGLED, straight), found)
     states[undecided] = np.where(
-        np.isin(straight, (State.THIN, State.DEGENERATE)) & (size <= margin), straight, found
+        np.isin(straight, (ElementState.THIN, ElementState.DEGENERATE)) & (size <= margin), straight, found
     )
     return states
 

@@ -10,8 +10,8 @@ from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from cgnsview.document import Document
-from cgnsview.gui.faults import ExceptionReporter
 from cgnsview.gui.window import Window
+from cgnsview.gui.window_parts.excepthook import ExceptionReporter
 from cgnsview.tree.errors import CgnsError
 
 # With Python's default of 5 ms, each call from Qt into Python would wait that long for a busy worker's GIL.
@@ -36,7 +36,7 @@ def run(start: Callable[[Window], object]) -> None:
     window.closing.connect(loop.quit)
     start(window)
     window.show()
-    QTimer.singleShot(0, window, window.keeper.offer_recovered)
+    QTimer.singleShot(0, window, window.autosaver.offer_recovered)
     try:
         loop.exec()
     finally:

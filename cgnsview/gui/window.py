@@ -5,32 +5,28 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 
-from cgnsview.gui import (
-    about,
-    compare,
-    element,
-    fields,
-    help,
-    history,
-    interfaces,
-    problems,
-    properties,
-    refusals,
-    table,
-    theme,
-    tree,
-    viewer,
-)
-from cgnsview.gui.actions import ActionSpec
-from cgnsview.gui.appearance import Appearance
-from cgnsview.gui.files.keeping import Keeper
+from cgnsview.gui.common import theme
+from cgnsview.gui.compare import feature as compare
+from cgnsview.gui.element import feature as element
+from cgnsview.gui.fields import feature as fields
+from cgnsview.gui.files.autosave import Autosaver
 from cgnsview.gui.files.opening import Opener
 from cgnsview.gui.files.saving import Saver
-from cgnsview.gui.files.watching import Watcher
-from cgnsview.gui.garbage import GarbageCollector
-from cgnsview.gui.tabs import FileTabs
-from cgnsview.gui.welcome import Welcome
-from cgnsview.gui.workbench import Workbench
+from cgnsview.gui.files.watching import FileWatcher
+from cgnsview.gui.help import feature as help
+from cgnsview.gui.interfaces import feature as interfaces
+from cgnsview.gui.problems import feature as problems
+from cgnsview.gui.properties import feature as properties
+from cgnsview.gui.shell.actions import ActionSpec
+from cgnsview.gui.shell.workbench import Workbench
+from cgnsview.gui.table import feature as table
+from cgnsview.gui.tree import feature as tree
+from cgnsview.gui.viewer import feature as viewer
+from cgnsview.gui.window_parts import about, edit_errors, history
+from cgnsview.gui.window_parts.appearance import Appearance
+from cgnsview.gui.window_parts.tabs import FileTabs
+from cgnsview.gui.window_parts.welcome import Welcome
+from cgnsview.gui.workers.garbage import GarbageCollector
 
 # Their order is that of the menus' sections and of the docks' tabs.
 _FEATURES = (
@@ -43,7 +39,7 @@ _FEATURES = (
     interfaces,
     fields,
     compare,
-    refusals,
+    edit_errors,
     help,
     about,
 )
@@ -60,8 +56,8 @@ class Window(Workbench):
         self.setAcceptDrops(True)
         self.opener = Opener(self)
         self.saver = Saver(self, self.opener)
-        self.watcher = Watcher(self, self.saver)
-        self.keeper = Keeper(self, self.opener)
+        self.watcher = FileWatcher(self, self.saver)
+        self.autosaver = Autosaver(self, self.opener)
         self.pages.addWidget(Welcome(self, self.opener.recent))
         self.tabs = FileTabs(self)
         self.tabs.close_requested.connect(self.saver.close)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from cgnsview.sids import views
-from cgnsview.sids.spec import Kind
-from cgnsview.sids.table import spec_of
+from cgnsview.sids.schema import spec_of
+from cgnsview.sids.spec import ValueKind
 from cgnsview.storage.links import internal_links
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
@@ -28,7 +28,7 @@ def names_in(place: Place) -> list[str]:
     spec = spec_of(place)
     if spec is None or not spec.refers_to:
         return []
-    if spec.kind is Kind.NAMES:
+    if spec.kind is ValueKind.NAMES:
         return ["" if name == "Null" else name for name in views.names(place.node)]
     name = views.named_family(place.node) if place.node.label in _FAMILY_NAMES else views.text(place.node)
     return [name] if name else []
@@ -114,7 +114,7 @@ def _search_parents(place: Place, labels: tuple[str, ...]) -> list[Place]:
         return []
     if labels == ("BC_t",):
         return zone.children("ZoneBC_t")
-    return zone.children("ZoneGridConnectivity_t") if labels == views.JOINS else [zone]
+    return zone.children("ZoneGridConnectivity_t") if labels == views.INTERFACE_LABELS else [zone]
 
 
 def _nested(parent: Place, label: str) -> Iterator[Place]:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from cgnsview.sids import views
-from cgnsview.sids.table import SPECS
+from cgnsview.sids.schema import SPECS
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 

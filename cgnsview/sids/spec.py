@@ -10,7 +10,7 @@ INTEGER_TYPES = ("I4", "I8")
 REAL_TYPES = ("R4", "R8")
 
 
-class Kind(Enum):
+class ValueKind(Enum):
     """What a node's value is."""
 
     NONE = "no data"
@@ -23,11 +23,16 @@ class Kind(Enum):
     ANY = "any data"
 
 
-_DATA_TYPES = {Kind.NONE: ("MT",), Kind.INTEGERS: INTEGER_TYPES, Kind.REALS: REAL_TYPES, Kind.ANY: ()}
+_DATA_TYPES = {
+    ValueKind.NONE: ("MT",),
+    ValueKind.INTEGERS: INTEGER_TYPES,
+    ValueKind.REALS: REAL_TYPES,
+    ValueKind.ANY: (),
+}
 
 
 @dataclass(frozen=True, eq=False)
-class Child:
+class ChildSpec:
     """A child that the standard allows. If `name` is None, the user chooses it, starting from `default`."""
 
     label: str
@@ -51,7 +56,7 @@ class Child:
 class NodeSpec:
     label: str
     explanation: str
-    kind: Kind = Kind.NONE
+    kind: ValueKind = ValueKind.NONE
     # An axis is a size or one of the standard's parameters, such as "IndexDimension". None is any shape.
     shape: tuple[int | str, ...] | None = None
     # The choices of an ENUMERATION.
@@ -64,7 +69,7 @@ class NodeSpec:
     value_optional: bool = False
     # Set where the file mapping allows just one of the data types of the kind.
     only_type: str = ""
-    children: tuple[Child, ...] = ()
+    children: tuple[ChildSpec, ...] = ()
     # Groups of child names, of which a node may have only one.
     exclusions: tuple[tuple[str, ...], ...] = ()
 
@@ -74,20 +79,20 @@ class NodeSpec:
         return (self.only_type,) if self.only_type else _DATA_TYPES.get(self.kind, ("C1",))
 
     @cached_property
-    def reserved(self) -> dict[str, Child]:
+    def reserved(self) -> dict[str, ChildSpec]:
         """The children whose names the standard fixes."""
         return {child.name: child for child in self.children if child.name}
 
     @cached_property
-    def reserved_in_lower_case(self) -> dict[str, Child]:
+    def reserved_in_lower_case(self) -> dict[str, ChildSpec]:
         return {name.lower(): child for name, child in self.reserved.items()}
 
     @cached_property
-    def by_label(self) -> dict[str, Child]:
+    def by_label(self) -> dict[str, ChildSpec]:
         """For each allowed label, the entry that applies to a child with a user-chosen name."""
         fixed = {child.label: child for child in reversed(self.children)}
         return fixed | {child.label: child for child in self.children if not child.name}
 
     @cached_property
-    def required(self) -> tuple[Child, ...]:
+    def required(self) -> tuple[ChildSpec, ...]:
         return tuple(child for child in self.children if child.required)

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from cgnsview.sids import views
-from cgnsview.sids.spec import Kind
-from cgnsview.sids.table import spec_of
+from cgnsview.sids.schema import spec_of
+from cgnsview.sids.spec import ValueKind
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import counted, printable, sizes
@@ -58,7 +58,7 @@ def _value(place: Place) -> str:
         return ""
     if text := views.text(node):
         text = " ".join(text.split(maxsplit=_LONGEST)) if "\n" in text else text
-        return f"→ {text}" if spec and spec.kind is Kind.REFERENCE else text
+        return f"→ {text}" if spec and spec.kind is ValueKind.REFERENCE else text
     if node.data_type == "C1" and len(node.shape) > 1 and node.data.size <= 4096:
         return ", ".join(views.names(node))
     values = views.numbers(node)

@@ -4,22 +4,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from cgnsview.sids import extents, references, starters, views
+from cgnsview.sids import defaults, extents, references, views
 from cgnsview.sids.nodes.physics import POINTER_COUNTS
-from cgnsview.sids.spec import Child, NodeSpec
-from cgnsview.sids.table import SPECS, spec_of
+from cgnsview.sids.schema import SPECS, spec_of
+from cgnsview.sids.spec import ChildSpec, NodeSpec
 from cgnsview.tree.edits import unique_name
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
-_VARIANTS: dict[str, dict[str, starters.NodeFactory]] = {
+_VARIANTS: dict[str, dict[str, defaults.NodeFactory]] = {
     "Zone_t": {
-        "Zone (structured)": starters.structured_zone,
-        "Zone (unstructured)": starters.unstructured_zone,
+        "Zone (structured)": defaults.structured_zone,
+        "Zone (unstructured)": defaults.unstructured_zone,
     },
     "FlowSolution_t": {
-        "FlowSolution (vertices)": starters.solution("Vertex"),
-        "FlowSolution (cells)": starters.solution("CellCenter"),
+        "FlowSolution (vertices)": defaults.solution("Vertex"),
+        "FlowSolution (cells)": defaults.solution("CellCenter"),
     },
 }
 # These arrays are derived from the connectivity, so a default array would not be valid.
@@ -46,19 +46,19 @@ def additions(place: Place) -> list[Addition]:
         if spec and _can_add_another(place, spec, entry) and _is_applicable(place, entry):
             explanation = (entry.spec or SPECS[entry.label]).explanation
             variants = _VARIANTS.get(entry.label) or {
-                entry.title: partial(starters.default_node, entry=entry)
+                entry.title: partial(defaults.default_node, entry=entry)
             }
             for title, factory in variants.items():
                 found.append(Addition(title, entry.label, partial(_make, place, factory), explanation))
     return found
 
 
-def _make(place: Place, factory: starters.NodeFactory) -> Node:
+def _make(place: Place, factory: defaults.NodeFactory) -> Node:
     node = factory(place)
     return node.replace(name=unique_name(node.name, (child.name for child in place.node.children)))
 
 
-def _can_add_another(place: Place, spec: NodeSpec, entry: Child) -> bool:
+def _can_add_another(place: Place, spec: NodeSpec, entry: ChildSpec) -> bool:
     node = place.node
     if node.label == "OversetHoles_t" and entry.label in ("IndexRange_t", "IndexArray_t"):
         return not node.labelled("IndexArray_t") and (entry.many or not node.labelled("IndexRange_t"))
@@ -71,14 +71,14 @@ def _can_add_another(place: Place, spec: NodeSpec, entry: Child) -> bool:
     return not (only_one and node.labelled(entry.label))
 
 
-def _is_applicable(place: Place, entry: Child) -> bool:
+def _is_applicable(place: Place, entry: ChildSpec) -> bool:
     if entry.obsolete or entry.name in _DERIVED:
         return False
     if entry.zone_type:
         return entry.zone_type == views.zone_type(place)
     if entry.name in _NEEDS and place.child(_NEEDS[entry.name]) is None:
         return False
-    if entry.name in ("PointRange", "PointList") and place.node.label in starters.FIELD_PARENTS:
+    if entry.name in ("PointRange", "PointList") and place.node.label in defaults.FIELD_PARENTS:
         # Fields that cover the whole zone would no longer fit.
         return extents.field_shape(place) not in [array.shape for array in place.node.labelled("DataArray_t")]
     if entry.name in ("PointListDonor", "CellListDonor"):

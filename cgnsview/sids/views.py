@@ -11,7 +11,7 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, split
 from cgnsview.tree.text import decode
 
-JOINS = ("GridConnectivity1to1_t", "GridConnectivity_t")
+INTERFACE_LABELS = ("GridConnectivity1to1_t", "GridConnectivity_t")
 
 # Sizes, ranges and names are tiny. Anything longer is a fault, and is not worth reading.
 _MAX_NUMBERS = 256

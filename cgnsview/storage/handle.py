@@ -33,7 +33,7 @@ class FileChangedError(ReadError):
         super().__init__(cause, path=path, file=file)
 
 
-class Stamp(NamedTuple):
+class FileVersion(NamedTuple):
     """Identifies one version of a file."""
 
     inode: int
@@ -41,7 +41,7 @@ class Stamp(NamedTuple):
     modified: int
 
     @classmethod
-    def of(cls, file: Path | int) -> "Stamp":
+    def of(cls, file: Path | int) -> "FileVersion":
         status = os.fstat(file) if isinstance(file, int) else file.stat()
         return cls(status.st_ino, status.st_size, status.st_mtime_ns)
 
@@ -59,7 +59,7 @@ class Handle:
         self._replaced = False
         self._pages: dict[int, bytes] = {}
         self._file: io.FileIO | None = None
-        self.stamp = Stamp.of(self._open().fileno())
+        self.file_version = FileVersion.of(self._open().fileno())
         with _handles_lock:
             _handles[id(self)] = self
 
@@ -79,11 +79,11 @@ class Handle:
         if len(self._pages) >= _MAX_PAGES:
             self._pages = {}
         first = offset - start
-        page = self._pages[number] = self._bytes(first, min(_PAGE_BYTES, self.stamp.size - first))
+        page = self._pages[number] = self._bytes(first, min(_PAGE_BYTES, self.file_version.size - first))
         return page[start : start + size]
 
     def require(self, offset: int, size: int) -> None:
-        if offset < 0 or size < 0 or offset + size > self.stamp.size:
+        if offset < 0 or size < 0 or offset + size > self.file_version.size:
             raise ReadError(CUT_OFF)
 
     def read_into(self, offset: int, buffer: memoryview) -> None:
@@ -121,7 +121,10 @@ class Handle:
         """Whether another program has written into the file, or replaced it while this handle was closed."""
         with self.lock:
             try:
-                return Stamp.of(self._file.fileno() if self._file else self.path)[1:] != self.stamp[1:]
+                return (
+                    FileVersion.of(self._file.fileno() if self._file else self.path)[1:]
+                    != self.file_version[1:]
+                )
             except OSError:
                 return True
 
@@ -161,7 +164,7 @@ class Handle:
         """The file itself has been renamed. Some file systems then give it another inode number."""
         self.path = path
         with contextlib.suppress(OSError):
-            self.stamp = self.stamp._replace(inode=Stamp.of(path).inode)
+            self.file_version = self.file_version._replace(inode=FileVersion.of(path).inode)
 
     def _bytes(self, offset: int, size: int) -> bytes:
         buffer = bytearray(size)
@@ -203,11 +206,11 @@ def paused_readers(path: Path) -> Iterator[list[Handle]]:
     """Every handle in this process on the file now at `path`, with its reading paused."""
     with _handles_lock:
         handles = [handle for reference in _handles.valuerefs() if (handle := reference())]
-    inode = Stamp.of(path).inode if path.exists() else None
+    inode = FileVersion.of(path).inode if path.exists() else None
     handles = [
         handle
         for handle in handles
-        if handle.stamp.inode == inode and _equal_ignoring_case(handle.path, path)
+        if handle.file_version.inode == inode and _equal_ignoring_case(handle.path, path)
     ]
     with contextlib.ExitStack() as locks:
         for handle in handles:

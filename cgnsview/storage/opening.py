@@ -42,7 +42,7 @@ def read_root(path: Path) -> Record:
 
 def open_source(handle: Handle, path: Path) -> Source:
     """The reader for the format of the file. `path` is the name under which the user knows the file."""
-    start = handle.read(0, min(32, handle.stamp.size))
+    start = handle.read(0, min(32, handle.file_version.size))
     try:
         if start[4:].startswith(SIGNATURE):
             return AdfSource(handle, path)

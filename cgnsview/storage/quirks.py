@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import checkpoint
 
-Kind = Literal[
+QuirkKind = Literal[
     "missing-attribute",  # No name, label or type attribute.
     "attribute-form",  # One of those is not a fixed-length scalar string.
     "name-mismatch",  # The name attribute is not the name of the group.
@@ -25,7 +25,7 @@ _KEPT_IN_HDF5 = ("name-mismatch", "type-mismatch", "foreign-object")
 
 
 class Quirk(NamedTuple):
-    kind: Kind
+    kind: QuirkKind
     message: str
 
 
@@ -52,12 +52,12 @@ def without_quirks(node: Node) -> Node:
     return _with_record(node, quirks=(), stated_name=None, stated_type=None) if quirks_of(node) else node
 
 
-def without_habit(node: Node, kind: Kind) -> Node:
+def without_quirk_kind(node: Node, kind: QuirkKind) -> Node:
     """`node` and its descendants without the quirks of `kind`, which must be one that every save fixes."""
     if node.link:
         return node
     checkpoint()
-    children = tuple(without_habit(child, kind) for child in node.children)
+    children = tuple(without_quirk_kind(child, kind) for child in node.children)
     if children != node.children:
         node = node.replace(children=children)
     quirks = quirks_of(node)

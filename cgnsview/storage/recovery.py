@@ -15,9 +15,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from cgnsview.storage import home
+from cgnsview.storage import user_dirs
 from cgnsview.storage.delta import DeltaWriter, apply_delta
-from cgnsview.storage.handle import Stamp
+from cgnsview.storage.handle import FileVersion
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Node
 
@@ -26,13 +26,13 @@ _MANIFEST, _LOCK = "edits.json", "lock"
 _MALFORMED = (OSError, ValueError, KeyError, TypeError, IndexError, AttributeError, RecursionError)
 
 
-class State(NamedTuple):
-    """A document at one moment. `saved_root` is the tree in that version of `file` which has the `stamp`."""
+class JournalState(NamedTuple):
+    """A document at one moment. `saved_root` is the tree in that version of `file` which has the `file_version`."""
 
     root: Node
     saved_root: Node
     file: Path | None
-    stamp: Stamp | None
+    file_version: FileVersion | None
     container: str
     steps: list[str]
 
@@ -41,13 +41,13 @@ class Journal:
     """The recovery data of one document. One thread at a time may use it."""
 
     def __init__(self) -> None:
-        self._folder = home.folder("state") / "recovery" / os.urandom(8).hex()
+        self._folder = user_dirs.folder("state") / "recovery" / os.urandom(8).hex()
         self._lock: io.FileIO | None = None
         self._writer: DeltaWriter | None = None
 
-    def store(self, state: State) -> None:
+    def store(self, state: JournalState) -> None:
         """Store the difference between the edited tree and the saved tree."""
-        root, saved_root, file, stamp, container, steps = state
+        root, saved_root, file, file_version, container, steps = state
         if root is saved_root:
             self.discard()
             return
@@ -60,7 +60,7 @@ class Journal:
         manifest = {
             "version": FORMAT_VERSION,
             "file": file and str(file),
-            "stamp": stamp and stamp[1:],
+            "stamp": file_version and file_version[1:],
             "container": container,
             "time": time.time(),
             "steps": steps,
@@ -106,13 +106,13 @@ class Unsaved:
 def left_by_crashes() -> list[Unsaved]:
     """Newest first. The edits of a process that is still running are not among them."""
     found = []
-    for manifest in (home.folder("state") / "recovery").glob(f"*/{_MANIFEST}"):
+    for manifest in (user_dirs.folder("state") / "recovery").glob(f"*/{_MANIFEST}"):
         # What is in use, unreadable or from a later release is left alone.
         with contextlib.suppress(*_MALFORMED):
             _locked(manifest.parent).close()
             fields = _read(manifest.parent)
             file = Path(fields["file"]) if fields["file"] else None
-            changed = _stamp(file) != fields["stamp"]
+            changed = _file_version(file) != fields["stamp"]
             steps = tuple(map(str, fields["steps"]))
             found.append(Unsaved(manifest.parent, file, fields["container"], fields["time"], steps, changed))
     return sorted(found, key=lambda unsaved: -unsaved.time)
@@ -125,8 +125,8 @@ def _read(folder: Path) -> dict:
     return fields
 
 
-def _stamp(file: Path | None) -> list[int] | None:
-    return list(Stamp.of(file)[1:]) if file and file.exists() else None
+def _file_version(file: Path | None) -> list[int] | None:
+    return list(FileVersion.of(file)[1:]) if file and file.exists() else None
 
 
 def _locked(folder: Path) -> io.FileIO:

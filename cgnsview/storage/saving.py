@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import TypeVar
 
 from cgnsview.storage.adf.writer import write_adf
+from cgnsview.storage.atomic_replace import backdate, replace_atomically, sibling_of
 from cgnsview.storage.damage import damaged_places
-from cgnsview.storage.handle import FileChangedError, Stamp
+from cgnsview.storage.handle import FileChangedError, FileVersion
 from cgnsview.storage.output import NODE_COST, Output
 from cgnsview.storage.record import MAX_DEPTH, TOO_DEEP, Record
 from cgnsview.storage.resolver import LinkOrigin
 from cgnsview.storage.saved_file import SavedFile
-from cgnsview.storage.swap import backdate, sibling_of, swap
 from cgnsview.storage.write_lock import write_lock_on
 from cgnsview.tree.errors import CgnsError, ReadError
 from cgnsview.tree.node import Node
@@ -67,10 +67,10 @@ def save_tree(
     container: str,
     prepare: Callable[[SavedFile], T],
     *,
-    expected: Stamp | None,
+    expected: FileVersion | None,
     is_own: bool,
     ignore_lock: bool,
-) -> tuple[Stamp, T]:
+) -> tuple[FileVersion, T]:
     """Write `root` to `file`, provided that the file still is the version `expected`.
 
     `prepare` is called with the new file before it replaces the old one, so it may still fail or be
@@ -98,9 +98,9 @@ def save_tree(
                 saved.source.close()  # Windows cannot rename or remove an open file.
             checkpoint(1.0)
             _refuse_if_in_use(target, expected, ignore_lock)
-            swap(sibling, target)
+            replace_atomically(sibling, target)
         saved.source.handle.renamed_to(target)
-        return Stamp.of(target), prepared
+        return FileVersion.of(target), prepared
     except FileChangedError as error:
         path, first = _first_unreadable(places) or (error.path, error)
         raise ValuesLostError(first.file, path=path, file=str(file)) from error
@@ -196,10 +196,10 @@ def _why_not_storable(place: Place, container: str) -> str | None:
     return "ADF cannot link to a file with '>' in its name" if node.link and ">" in node.link.file else None
 
 
-def _refuse_if_in_use(target: Path, expected: Stamp | None, ignore_lock: bool) -> None:
+def _refuse_if_in_use(target: Path, expected: FileVersion | None, ignore_lock: bool) -> None:
     if not ignore_lock and (reason := write_lock_on(target)):
         raise FileLockedError(reason)
-    if expected is not None and target.exists() and Stamp.of(target) != expected:
+    if expected is not None and target.exists() and FileVersion.of(target) != expected:
         raise ChangedOnDiskError("not saved: another program has changed the file since it was opened")
 
 

@@ -28,7 +28,7 @@ def try_modules() -> None:
 def try_kernels() -> None:
     import numpy as np
 
-    from cgnsview.mesh import kernels
+    from cgnsview.mesh.zones import kernels
 
     assert list(kernels.scan_starts(np.array([1, 7, 2, 8, 9]), np.empty(0, np.int64))) == [0, 2, 5]
     assert any(Path(os.environ["NUMBA_CACHE_DIR"]).rglob("*.nbc")), "kernels are not cached"
@@ -39,9 +39,9 @@ def try_pictures() -> None:
     from PIL import ImageFont
     from PySide6.QtWidgets import QApplication
 
-    from cgnsview.gui import theme
+    from cgnsview.gui.common import theme
     from cgnsview.gui.viewer.canvas import Canvas
-    from cgnsview.scene.cards import font_file
+    from cgnsview.scene.render.annotations import font_file
 
     ImageFont.truetype(font_file())
     figure = Figure()

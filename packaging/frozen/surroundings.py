@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from cgnsview.storage.home import folder
+from cgnsview.storage.user_dirs import folder
 
 
 def prepare() -> None:

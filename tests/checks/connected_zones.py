@@ -138,7 +138,7 @@ def value(root, path):
     return Place(root).at(path).node.value.tolist()
 
 
-def faults(root):
+def issues(root):
     """These zones have no BCs, which is not what is tested here."""
     return [finding.rule for finding in findings(root) if finding.rule != "uncovered-boundary"]
 

@@ -7,7 +7,7 @@ import pytest
 
 import cgnsview
 from cgnsview.checks.fixing import apply_fixes, selection
-from cgnsview.mesh.layouts import convert_layout
+from cgnsview.mesh.edits.layout_conversion import convert_layout
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.node import Link, Node

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cgnsview.mesh.zone import zones
+from cgnsview.mesh.zones.loading import zones
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.node import Link, Node

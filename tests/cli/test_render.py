@@ -8,9 +8,9 @@ from PIL import Image
 
 import cgnsview
 from cgnsview.document import Document
-from cgnsview.scene import palette
-from cgnsview.scene.drawing import draw
-from cgnsview.scene.view import View
+from cgnsview.scene.compose.drawing import draw
+from cgnsview.scene.style import palette
+from cgnsview.scene.style.view_options import ViewSettings
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from tests.external import real_files
@@ -109,6 +109,6 @@ def test_zones_that_cannot_be_drawn_are_named(cli, tmp_path):
 @pytest.mark.parametrize("path", real_files())
 def test_every_public_file_has_a_whole_picture(path):
     with cgnsview.open(path) as document:
-        layer = draw(document.root, View()).layer
+        layer = draw(document.root, ViewSettings()).layer
     assert layer.batches
     assert not layer.problems

@@ -6,10 +6,10 @@ from PIL import Image
 import cgnsview
 from cgnsview.document import Document
 from cgnsview.elements.types import TYPES
-from cgnsview.mesh.field_values import read_field
-from cgnsview.mesh.fields import fields_of
-from cgnsview.mesh.time import at_step
-from cgnsview.mesh.zone import load_zone, zones
+from cgnsview.mesh.solutions.field_values import read_field
+from cgnsview.mesh.solutions.fields import fields_of
+from cgnsview.mesh.solutions.snapshot import at_step
+from cgnsview.mesh.zones.loading import load_zone, zones
 from cgnsview.sids import build
 from tests.external import gmsh_expected, gmsh_file, shared_file
 from tests.mesh.helpers import HEXA, as_polyhedra, cube, lattice_points, lists

@@ -2,12 +2,11 @@ import subprocess
 
 import pytest
 
-from cgnsview.checks.fixing import apply_fixes
 from cgnsview.demo import demo_tree
 from cgnsview.document import Document
 from cgnsview.mesh.interfaces.donors import miss_of
 from cgnsview.mesh.interfaces.gaps import gap_of
-from cgnsview.mesh.interfaces.joins import network_of
+from cgnsview.mesh.interfaces.graph import zone_graph_of
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.diff import differences
@@ -21,7 +20,7 @@ def test_the_demo_passes_every_rule():
 
 
 def test_every_interface_of_the_demo_is_measured_and_exact():
-    gaps = [gap_of(interface) or miss_of(interface) for interface in network_of(demo_tree()).joins()]
+    gaps = [gap_of(interface) or miss_of(interface) for interface in zone_graph_of(demo_tree()).joins()]
     assert len(gaps) == 26
     assert max(gap.distance for gap in gaps) < 1e-12
 

@@ -10,7 +10,7 @@ from cgnsview.elements.jacobian import jacobian_range, keeps_sign
 from cgnsview.elements.measure import measures
 from cgnsview.elements.quadrature import from_cube, grid
 from cgnsview.elements.types import TYPES
-from cgnsview.mesh.zone import load_zone, zones
+from cgnsview.mesh.zones.loading import load_zone, zones
 from tests.external import gmsh_expected, gmsh_files
 
 

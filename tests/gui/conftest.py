@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QCoreApplication, QEvent
 
 from cgnsview.document import Document
-from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.shell.open_file import OpenFile
 from cgnsview.gui.viewer import opengl
 from cgnsview.gui.window import Window
 from cgnsview.tree.errors import CgnsError

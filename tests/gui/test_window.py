@@ -11,10 +11,10 @@ from PySide6.QtGui import QAction
 
 import cgnsview
 from cgnsview.document import Document
-from cgnsview.gui import theme
-from cgnsview.gui.faults import ExceptionReporter
+from cgnsview.gui.common import theme
 from cgnsview.gui.window import Window
-from cgnsview.storage.home import folder
+from cgnsview.gui.window_parts.excepthook import ExceptionReporter
+from cgnsview.storage.user_dirs import folder
 from cgnsview.tree import edits
 from cgnsview.tree.progress import checkpoint
 from tests.external import DATA

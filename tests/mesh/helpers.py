@@ -3,9 +3,9 @@
 import numpy as np
 
 from cgnsview.elements.types import element_type
-from cgnsview.mesh.resolve import regions_of
-from cgnsview.mesh.surface import surface_of
-from cgnsview.mesh.zone import load_zone
+from cgnsview.mesh.regions.resolve import regions_of
+from cgnsview.mesh.regions.surface import surface_of
+from cgnsview.mesh.zones.loading import load_zone
 from cgnsview.sids import build
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
@@ -105,4 +105,4 @@ def extent(surface):
 
 
 def causes(holder):
-    return [(fault.cause.value, fault.lost) for fault in holder.faults]
+    return [(issue.cause.value, issue.lost) for issue in holder.issues]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from cgnsview.mesh.field_values import read_field
-from cgnsview.mesh.fields import field_named
-from cgnsview.mesh.time import at_step
+from cgnsview.mesh.solutions.field_values import read_field
+from cgnsview.mesh.solutions.fields import field_named
+from cgnsview.mesh.solutions.snapshot import at_step
 from cgnsview.sids import build
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place

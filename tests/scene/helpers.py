@@ -1,9 +1,9 @@
 import numpy as np
 
-from cgnsview.scene import palette
-from cgnsview.scene.camera import Camera, view_rotation
-from cgnsview.scene.identify import identify
-from cgnsview.scene.picking import hit_at
+from cgnsview.scene.compose.identify import identify
+from cgnsview.scene.render.camera import Camera, view_rotation
+from cgnsview.scene.render.picking import hit_at
+from cgnsview.scene.style import palette
 from cgnsview.sids import build
 
 

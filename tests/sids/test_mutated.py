@@ -9,9 +9,9 @@ import pytest
 from cgnsview.checks.engine.registry import all_rules
 from cgnsview.checks.engine.run import Checker
 from cgnsview.sids import references, units, views
+from cgnsview.sids.schema import SPECS
 from cgnsview.sids.search import search
 from cgnsview.sids.summary import summary
-from cgnsview.sids.table import SPECS
 from cgnsview.sids.templates import additions
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError

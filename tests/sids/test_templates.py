@@ -4,7 +4,7 @@ import pytest
 
 from cgnsview.document import Document
 from cgnsview.sids import build
-from cgnsview.sids.table import SPECS
+from cgnsview.sids.schema import SPECS
 from cgnsview.sids.templates import additions
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError

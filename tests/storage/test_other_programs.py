@@ -18,7 +18,7 @@ from cgnsview.tree import edits
 from cgnsview.tree.arrays import PatchedArray
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.progress import Progress, tracking
-from cgnsview.tree.tabular.whole import converted
+from cgnsview.tree.tabular.array_ops import converted
 from tests.storage.helpers import (
     WALL,
     ZONE,

@@ -6,7 +6,7 @@ import pytest
 
 import cgnsview
 from cgnsview.sids import build
-from cgnsview.storage import home, recovery
+from cgnsview.storage import recovery, user_dirs
 from cgnsview.tree import edits
 from cgnsview.tree.errors import ReadError
 from tests.external import DATA
@@ -87,7 +87,7 @@ def test_a_change_from_before_the_first_edit_is_flagged_too(document):
 
 
 def test_the_committed_sample_of_version_1_is_restored(tmp_path, monkeypatch):
-    shutil.copytree(DATA / "recovery_1", home.folder("state") / "recovery" / "crashed")
+    shutil.copytree(DATA / "recovery_1", user_dirs.folder("state") / "recovery" / "crashed")
     monkeypatch.chdir(tmp_path)
     write(sample(30), tmp_path / "case.cgns")
     (unsaved,) = recovery.left_by_crashes()

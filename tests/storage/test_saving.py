@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import cgnsview
-from cgnsview.storage import damage, saving, swap
+from cgnsview.storage import atomic_replace, damage, saving
 from cgnsview.storage.quirks import quirks_of
 from cgnsview.storage.saving import ChangedOnDiskError, DamagedNodeError, SaveError
 from cgnsview.tree import edits
@@ -96,7 +96,7 @@ def test_saving_where_an_open_file_cannot_be_replaced(container, hard_links, tmp
 
     file = write(sample(), tmp_path / "a", container)
     monkeypatch.setattr(os, "replace", replace_as_windows_does)
-    monkeypatch.setattr(swap, "_RETRY_SECONDS", ())
+    monkeypatch.setattr(atomic_replace, "_RETRY_SECONDS", ())
     if not hard_links:
         monkeypatch.setattr(os, "link", no_hard_links)
     document, second_tab = cgnsview.open(file), cgnsview.open(file)

@@ -22,7 +22,7 @@ import cgnsview
 from cgnsview.tree import edits
 from cgnsview.tree.arrays import PatchedArray
 from cgnsview.tree.node import Node, new_root
-from cgnsview.tree.tabular.whole import converted
+from cgnsview.tree.tabular.array_ops import converted
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="replaces files that are open")
 # Read with its node; stored in the HDF5 header; stored apart; compressed.

@@ -6,10 +6,10 @@ Rules need not handle these cases. If a link or such data is near the finding, t
 from dataclasses import replace
 
 from cgnsview.checks.engine.invalidation import subtree
-from cgnsview.checks.rule import ZonePart, Violation, Rule
-from cgnsview.mesh.locate import find_donor
+from cgnsview.checks.rule import Rule, Violation, ZonePart
+from cgnsview.mesh.regions.locate import find_donor
 from cgnsview.sids import cpex45
-from cgnsview.sids.views import JOINS
+from cgnsview.sids.views import INTERFACE_LABELS
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.memo import memo
 from cgnsview.tree.place import Place
@@ -50,7 +50,7 @@ def _cpex45_nodes(rule: Rule, zone: Place) -> list[Place]:
 
 def _is_near_link(place: Place) -> bool:
     """Whether a fix at `place` may have to change a linked node: in its zone, or in its donor zone."""
-    interface = place.enclosing(*JOINS)
+    interface = place.enclosing(*INTERFACE_LABELS)
     donor = find_donor(interface) if interface else None
     scopes = [place.enclosing("Zone_t") or place, *([donor] if donor else [])]
     return any(_holds_link(scope) or any(each.node.link for each in scope.lineage()) for scope in scopes)

@@ -10,9 +10,8 @@ from cgnsview.checks.engine.fix_validation import with_validated_fix
 from cgnsview.checks.report import DetailedFinding, SkippedCheck, lineage
 from cgnsview.checks.rule import Blocked, Rule, Severity, Violation, ZonePart
 from cgnsview.checks.rules.unchecked import CHECK_FAILED
-from cgnsview.checks.engine.fix_validation import with_validated_fix
-from cgnsview.mesh.locate import find_donor
-from cgnsview.sids.views import JOINS
+from cgnsview.mesh.regions.locate import find_donor
+from cgnsview.sids.views import INTERFACE_LABELS
 from cgnsview.tree.errors import CgnsError, ReadError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
@@ -224,5 +223,5 @@ def _are_current(violations: Iterable[Violation], root: Node) -> bool:
 
 def _donor_of(place: Place, path: str) -> Place | None:
     found = place.find(path)
-    join = found.enclosing(*JOINS) if found else None
+    join = found.enclosing(*INTERFACE_LABELS) if found else None
     return find_donor(join) if join else None

@@ -17,7 +17,7 @@ from cgnsview.checks.report import DetailedFinding, Finding, Report, SkippedChec
 from cgnsview.checks.rule import Rule, Severity, ZonePart
 from cgnsview.checks.rules.unchecked import UNUSABLE_DATA
 from cgnsview.checks.wording import sentence
-from cgnsview.mesh.zone import MeshError, Zone, load_zone
+from cgnsview.mesh.zones.loading import MeshError, Zone, load_zone
 from cgnsview.sids.views import zone_sizes
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, name_of, split

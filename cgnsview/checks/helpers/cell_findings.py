@@ -7,9 +7,9 @@ import numpy as np
 
 from cgnsview.checks.helpers.renumbering_fix import with_cell_order_caution
 from cgnsview.checks.rule import Fix, Severity, Violation
+from cgnsview.mesh.core.region import Location, Region
 from cgnsview.mesh.ordering.edits import Reordering, reorder
-from cgnsview.mesh.region import Location, Region
-from cgnsview.mesh.zone import UnstructuredZone, Zone, load_zone
+from cgnsview.mesh.zones.loading import UnstructuredZone, Zone, load_zone
 from cgnsview.sids import views
 from cgnsview.tree.place import Place, join
 from cgnsview.tree.text import counted

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cgnsview.tree.arrays import Array
-from cgnsview.tree.tabular.whole import statistics
+from cgnsview.tree.tabular.array_ops import statistics
 
 
 class FiniteRange(NamedTuple):

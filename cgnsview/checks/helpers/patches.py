@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from cgnsview.checks.helpers.extremes import extremes
 from cgnsview.checks.rule import Blocked, geometry
-from cgnsview.mesh.connectivity import integer_array
-from cgnsview.mesh.faults import Cause, Fault
-from cgnsview.mesh.locate import locate
-from cgnsview.mesh.point_sets import point_set_nodes
-from cgnsview.mesh.region import Region
-from cgnsview.mesh.zone import Zone
+from cgnsview.mesh.core.errors import ReadIssue, ReadIssueKind
+from cgnsview.mesh.core.region import Region
+from cgnsview.mesh.regions.locate import locate
+from cgnsview.mesh.regions.point_sets import point_set_nodes
+from cgnsview.mesh.zones.connectivity import integer_array
+from cgnsview.mesh.zones.loading import Zone
 from cgnsview.sids import views
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.memo import memo
@@ -21,12 +21,12 @@ SOLUTIONS = ("FlowSolution_t", "DiscreteData_t")
 # Those whose point sets may have any location. That of a 1-to-1 interface is of vertices.
 LOCATED = ("BC_t", "BCDataSet_t", "GridConnectivity_t", "OversetHoles_t", "ZoneSubRegion_t", *SOLUTIONS)
 PATCHES = (*LOCATED, "GridConnectivity1to1_t")
-_OF_COORDINATES = (Cause.NO_COORDINATES, Cause.COORDINATE_SHAPE, Cause.UNREADABLE)
+_OF_COORDINATES = (ReadIssueKind.NO_COORDINATES, ReadIssueKind.COORDINATE_SHAPE, ReadIssueKind.UNREADABLE)
 
 
 class LocatedPatch(NamedTuple):
     region: Region | None
-    faults: tuple[Fault, ...]
+    issues: tuple[ReadIssue, ...]
 
 
 def own_point_set(place: Place) -> Node | None:
@@ -55,9 +55,9 @@ def patch_of(place: Place) -> LocatedPatch:
     def find() -> LocatedPatch | None:
         located = locate(place)
         zone = located.zone
-        if zone is None or any(fault.cause in _OF_COORDINATES for fault in (*zone.faults, *located.faults)):
+        if zone is None or any(issue.cause in _OF_COORDINATES for issue in (*zone.issues, *located.issues)):
             return None
-        return LocatedPatch(located.region, located.faults)
+        return LocatedPatch(located.region, located.issues)
 
     patch = memo(place.node, "patch", (place.path, _group_with_zero(place), *geometry(place)[1:]), find)
     if patch is None:

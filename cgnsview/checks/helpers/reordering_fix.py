@@ -13,10 +13,10 @@ from enum import Enum, auto
 import numpy as np
 
 from cgnsview.checks.rule import Violation
-from cgnsview.mesh.connectivity import CONNECTIVITY, integer_array, read_integers
 from cgnsview.mesh.renumbering import dependencies
 from cgnsview.mesh.renumbering.inventory import absolute, interfaces_naming, unknown_data_near
-from cgnsview.mesh.zone import UnstructuredZone
+from cgnsview.mesh.zones.connectivity import CONNECTIVITY, integer_array, read_integers
+from cgnsview.mesh.zones.loading import UnstructuredZone
 from cgnsview.sids import views
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place

@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from cgnsview.checks.rule import Fix, ZonePart
 from cgnsview.checks.wording import listed
 from cgnsview.sids import views
-from cgnsview.sids.fitting import closest
-from cgnsview.sids.table import LABELS, SPECS
+from cgnsview.sids.schema import LABELS, SPECS
+from cgnsview.sids.schema_match import closest
 from cgnsview.tree.edits import Edit
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, split

@@ -5,9 +5,9 @@ from typing import Any
 
 from cgnsview.checks.rule import Violation, geometry
 from cgnsview.checks.wording import sentence
-from cgnsview.mesh.faults import Cause, Fault
-from cgnsview.mesh.sections import Section
-from cgnsview.mesh.zone import UnstructuredZone, load_zone
+from cgnsview.mesh.core.errors import ReadIssue, ReadIssueKind
+from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone
+from cgnsview.mesh.zones.sections import Section
 from cgnsview.sids import views
 from cgnsview.tree.place import Place
 
@@ -23,13 +23,13 @@ def section_inputs(place: Place) -> list[object]:
     return geometry(place) if views.first(place.node, "Elements_t") else []
 
 
-def issues_of(place: Place, *causes: Cause) -> Iterator[tuple[Section, Fault]]:
+def issues_of(place: Place, *causes: ReadIssueKind) -> Iterator[tuple[Section, ReadIssue]]:
     for section in zone.sections if (zone := unstructured(place)) else ():
-        yield from ((section, fault) for fault in section.faults if fault.cause in causes)
+        yield from ((section, issue) for issue in section.issues if issue.cause in causes)
 
 
-def violation_of(zone: Place, section: Section, fault: Fault, advice: str, **more: Any) -> Violation:
-    message = "; ".join(filter(None, [sentence(fault.message), advice]))
-    path = "/".join(filter(None, [zone.path, section.name, fault.child]))
-    elements = () if fault.numbers is None else fault.numbers
-    return Violation(message, path, elements=elements, entry=fault.entry, **more)
+def violation_of(zone: Place, section: Section, issue: ReadIssue, advice: str, **more: Any) -> Violation:
+    message = "; ".join(filter(None, [sentence(issue.message), advice]))
+    path = "/".join(filter(None, [zone.path, section.name, issue.child]))
+    elements = () if issue.numbers is None else issue.numbers
+    return Violation(message, path, elements=elements, entry=issue.entry, **more)

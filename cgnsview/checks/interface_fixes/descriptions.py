@@ -7,13 +7,13 @@ from cgnsview.checks.interface_fixes.edits import correct_pair
 from cgnsview.checks.interface_fixes.safety import BASE_IN_NAME, assumed_donor, dependent_data
 from cgnsview.checks.rule import Fix
 from cgnsview.checks.wording import listed
+from cgnsview.mesh.core.region import Location
+from cgnsview.mesh.interfaces.correction import Correction, correction_of
 from cgnsview.mesh.interfaces.gaps import Gap
-from cgnsview.mesh.interfaces.joins import Join, entry_ids
-from cgnsview.mesh.interfaces.mending import Mend, mend_of
+from cgnsview.mesh.interfaces.graph import Interface, entry_ids
 from cgnsview.mesh.interfaces.patches import range_patch
-from cgnsview.mesh.interfaces.periodic import ARRAYS, Motion, motion_of
+from cgnsview.mesh.interfaces.periodic import ARRAYS, PeriodicTransform, periodicity_of
 from cgnsview.mesh.interfaces.transforms import written
-from cgnsview.mesh.region import Location
 from cgnsview.sids.units import format_unit, units_of
 from cgnsview.tree.place import Place
 
@@ -40,10 +40,12 @@ def with_advice(message: str, fix: Fix | None, otherwise: str = "") -> str:
     return f"{message}; {advice}" if advice else message
 
 
-def entry_name(join: Join, row: int) -> str:
+def entry_name(interface: Interface, row: int) -> str:
     """The point or face at `row` of an interface's own side."""
-    zone = join.member.zone
-    region = range_patch(zone, join.own_range).region if join.own_range else join.located().region
+    zone = interface.graph_zone.zone
+    region = (
+        range_patch(zone, interface.own_range).region if interface.own_range else interface.located().region
+    )
     if region is not None and region.location is Location.VERTEX:
         return zone.describe_vertex(int(entry_ids(zone, region)[row]))
     if region is not None and region.numbers is not None:
@@ -51,54 +53,60 @@ def entry_name(join: Join, row: int) -> str:
     return f"entry {row + 1:,}"
 
 
-def gap_text(join: Join, gap: Gap) -> str:
-    return f"up to {length(join.place, gap.distance)} ({cells(gap.cells)} at {entry_name(join, gap.row)})"
+def gap_text(interface: Interface, gap: Gap) -> str:
+    return f"up to {length(interface.place, gap.distance)} ({cells(gap.cells)} at {entry_name(interface, gap.row)})"
 
 
-def changes(join: Join, mend: Mend) -> dict[str, tuple[str, str]]:
+def changes(interface: Interface, correction: Correction) -> dict[str, tuple[str, str]]:
     """What a correction changes, by path below the interface: the old value and the new value."""
     found: dict[str, tuple[str, str]] = {}
-    if mend.donor is not join.donor:
-        found[""] = join.donor_name, mend.donor.name_from(join.member)
-    if mend.transform and mend.transform != join.transform:
-        found["Transform"] = written(join.transform), written(mend.transform)
+    if correction.donor is not interface.donor:
+        found[""] = interface.donor_name, correction.donor.name_from(interface.graph_zone)
+    if correction.transform and correction.transform != interface.transform:
+        found["Transform"] = written(interface.transform), written(correction.transform)
     for name, old, new in (
-        ("PointRange", join.own_range, mend.own_range),
-        ("PointRangeDonor", join.donor_range, mend.donor_range),
+        ("PointRange", interface.own_range, correction.own_range),
+        ("PointRangeDonor", interface.donor_range, correction.donor_range),
     ):
         if new and old != new:
             found[name] = str(old), str(new)
-    if mend.order is not None or mend.source:
-        found[join.donor_set] = "", ""
-    return found | _periodic_changes(motion_of(join.place), mend.motion)
+    if correction.order is not None or correction.source:
+        found[interface.donor_set] = "", ""
+    return found | _periodic_changes(periodicity_of(interface.place), correction.periodicity)
 
 
-def correction_fix(join: Join, unsafe_reason: str = "") -> Fix | None:
-    mend = mend_of(join)
-    steps = [_step(name, new, mend) for name, (_, new) in changes(join, mend).items()] if mend else []
-    if mend is None or not steps:
+def correction_fix(interface: Interface, unsafe_reason: str = "") -> Fix | None:
+    correction = correction_of(interface)
+    steps = (
+        [_step(name, new, correction) for name, (_, new) in changes(interface, correction).items()]
+        if correction
+        else []
+    )
+    if correction is None or not steps:
         return None
     description = listed(steps).replace(" and set ", " and ").replace(", set ", ", ")
-    if mend.donor is join.donor:
-        unsafe_reason = unsafe_reason or assumed_donor(join)
-    elif mend.donor.base != join.member.base and mend.donor.name == join.donor_name:
+    if correction.donor is interface.donor:
+        unsafe_reason = unsafe_reason or assumed_donor(interface)
+    elif correction.donor.base != interface.graph_zone.base and correction.donor.name == interface.donor_name:
         unsafe_reason = unsafe_reason or BASE_IN_NAME
-    own_list_changes = mend.source is not None and mend.source.donor_key != join.own_key
-    if own_list_changes or mend.own_range != join.own_range:
-        unsafe_reason = unsafe_reason or dependent_data(join)
-    edit = partial(correct_pair, path=join.path)
-    return fix_at(join.place, description[0].upper() + description[1:], edit, unsafe_reason)
+    own_list_changes = correction.source is not None and correction.source.donor_key != interface.own_key
+    if own_list_changes or correction.own_range != interface.own_range:
+        unsafe_reason = unsafe_reason or dependent_data(interface)
+    edit = partial(correct_pair, path=interface.path)
+    return fix_at(interface.place, description[0].upper() + description[1:], edit, unsafe_reason)
 
 
-def _step(name: str, new: str, mend: Mend) -> str:
+def _step(name: str, new: str, correction: Correction) -> str:
     if name == "Periodic":
         return f"{new} Periodic" + (" to match the other side" if new == "add" else "")
     if not new:
-        return f"copy {name} from the other side" if mend.source else f"reorder {name}"
+        return f"copy {name} from the other side" if correction.source else f"reorder {name}"
     return f"set {name or 'the donor'} to {new}"
 
 
-def _periodic_changes(old: Motion | None, new: Motion | None) -> dict[str, tuple[str, str]]:
+def _periodic_changes(
+    old: PeriodicTransform | None, new: PeriodicTransform | None
+) -> dict[str, tuple[str, str]]:
     if old is None or new is None:
         return {} if old is new else {"Periodic": ("", "add" if new else "remove")}
     new = new.in_unit(old.unit) if old.stated else new

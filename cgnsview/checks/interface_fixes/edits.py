@@ -4,18 +4,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from cgnsview.mesh.index_range import Range
+from cgnsview.mesh.core.index_range import IndexRange
 from cgnsview.mesh.interfaces.contacts import Contact
+from cgnsview.mesh.interfaces.correction import Correction, correction_of, reflected
 from cgnsview.mesh.interfaces.donors import Donors
-from cgnsview.mesh.interfaces.flaws import flaw_of
 from cgnsview.mesh.interfaces.gaps import GapLevel, gap_of
-from cgnsview.mesh.interfaces.joins import Join, Member, entry_ids, join_at, network_of, read_range
-from cgnsview.mesh.interfaces.mending import Mend, mend_of, reflected
+from cgnsview.mesh.interfaces.graph import (
+    GraphZone,
+    Interface,
+    entry_ids,
+    interface_at,
+    read_range,
+    zone_graph_of,
+)
+from cgnsview.mesh.interfaces.index_checks import index_issue_of
+from cgnsview.mesh.interfaces.new_interfaces import interfaces_for
 from cgnsview.mesh.interfaces.patches import box_of
-from cgnsview.mesh.interfaces.periodic import ARRAYS, Motion, motion_of, periodic_place
-from cgnsview.mesh.interfaces.proposals import joins_for
-from cgnsview.mesh.point_sets import has_spare_rows, point_set_nodes, read_point_set
-from cgnsview.mesh.zone import StructuredZone
+from cgnsview.mesh.interfaces.periodic import ARRAYS, PeriodicTransform, periodic_place, periodicity_of
+from cgnsview.mesh.regions.point_sets import has_spare_rows, point_set_nodes, read_point_set
+from cgnsview.mesh.zones.loading import StructuredZone
 from cgnsview.sids import build, views
 from cgnsview.sids.enumerations import BASE_UNITS
 from cgnsview.sids.units import units_of
@@ -27,42 +34,42 @@ from cgnsview.tree.text import NAME_LENGTH, encode
 from cgnsview.tree.values import cast
 
 
-def find_join(root: Node, path: str) -> Join:
-    join = join_at(Place(root).at(path))
-    if join is None:
+def find_interface(root: Node, path: str) -> Interface:
+    interface = interface_at(Place(root).at(path))
+    if interface is None:
         raise EditError("this is no longer an interface", path=path)
-    return join
+    return interface
 
 
 def correct_pair(root: Node, path: str) -> Node:
     """Correct the interface at `path`, and then its opposite if that is wrong too."""
-    root = _correct(root, find_join(root, path))
-    opposite = find_join(root, path).opposite
+    root = _correct(root, find_interface(root, path))
+    opposite = find_interface(root, path).opposite
     return _correct(root, opposite) if opposite else root
 
 
-def write_correction(root: Node, join: Join, mend: Mend) -> Node:
-    path = join.path
-    if mend.donor.path != (join.donor and join.donor.path):
-        root = edits.set_value(root, path, mend.donor.name_from(join.member))
-    if mend.own_range and mend.donor_range:
-        root = write_range(root, path, "PointRange", mend.own_range)
-        root = write_range(root, path, "PointRangeDonor", mend.donor_range)
-        if mend.transform != join.transform:
-            root = write_values(root, path, Node("Transform", build.TRANSFORM_LABEL, mend.transform))
-    elif mend.order is not None:
-        root = _write_list(root, join, _listed(join, donor=True)[mend.order], donor=True)
-    elif mend.source:
-        root = _copy_lists(root, join, mend.source)
-    return write_periodicity(root, path, mend.motion)
+def write_correction(root: Node, interface: Interface, correction: Correction) -> Node:
+    path = interface.path
+    if correction.donor.path != (interface.donor and interface.donor.path):
+        root = edits.set_value(root, path, correction.donor.name_from(interface.graph_zone))
+    if correction.own_range and correction.donor_range:
+        root = write_range(root, path, "PointRange", correction.own_range)
+        root = write_range(root, path, "PointRangeDonor", correction.donor_range)
+        if correction.transform != interface.transform:
+            root = write_values(root, path, Node("Transform", build.TRANSFORM_LABEL, correction.transform))
+    elif correction.order is not None:
+        root = _write_list(root, interface, _listed(interface, donor=True)[correction.order], donor=True)
+    elif correction.source:
+        root = _copy_lists(root, interface, correction.source)
+    return write_periodicity(root, path, correction.periodicity)
 
 
-def write_range(root: Node, path: str, name: str, vertices: Range) -> Node:
+def write_range(root: Node, path: str, name: str, vertices: IndexRange) -> Node:
     """Extra rows are preserved, since the program that wrote them needs them."""
     old, rows = Place(root).at(path).node.child(name), len(vertices.begin)
     stored = read_range(old) if old and has_spare_rows(old, rows) else None
     if stored and {*stored.begin[rows:], *stored.end[rows:]} <= {0, 1}:
-        vertices = Range((*vertices.begin, *stored.begin[rows:]), (*vertices.end, *stored.end[rows:]))
+        vertices = IndexRange((*vertices.begin, *stored.begin[rows:]), (*vertices.end, *stored.end[rows:]))
     return write_values(root, path, build.point_range(*vertices, name))
 
 
@@ -81,28 +88,30 @@ def write_values(root: Node, parent: str, node: Node) -> Node:
     return root if same else edits.update(root, old.path, value=values)
 
 
-def write_periodicity(root: Node, path: str, motion: Motion | None) -> Node:
-    """Make the interface's Periodic node say `motion`, in the unit that is in force there."""
+def write_periodicity(root: Node, path: str, periodicity: PeriodicTransform | None) -> Node:
+    """Make the interface's Periodic node say `periodicity`, in the unit that is in force there."""
     place = Place(root).at(path)
     periodic = periodic_place(place)
-    if motion is None:
+    if periodicity is None:
         return edits.remove(root, periodic.path) if periodic else root
     if periodic is None:
         zeros = [0] * (views.base_dimensions(place) or (3, 3))[1]
         new = build.periodic(zeros, zeros, zeros)
         if holder := views.first(place.node, "GridConnectivityProperty_t"):
             new = holder.replace(children=[*holder.children, *new.children])
-        return write_periodicity(edits.put(root, path, new), path, motion)
-    old = motion_of(place)
+        return write_periodicity(edits.put(root, path, new), path, periodicity)
+    old = periodicity_of(place)
     assert old
     if old.stated:
-        motion = motion.in_unit(old.unit)
-    if replace(motion, unit_stated=old.stated) == old:
+        periodicity = periodicity.in_unit(old.unit)
+    if replace(periodicity, unit_stated=old.stated) == old:
         return root
     for field, name in ARRAYS.items():
-        values = _as_stored(getattr(motion, field), name, views.numbers(periodic.node.child(name)))
+        values = _as_stored(getattr(periodicity, field), name, views.numbers(periodic.node.child(name)))
         root = write_values(root, periodic.path, build.array(name, values))
-    return root if old.stated or not any(motion.angles) else state_angle_unit(root, path, motion.unit)
+    return (
+        root if old.stated or not any(periodicity.angles) else state_angle_unit(root, path, periodicity.unit)
+    )
 
 
 def state_angle_unit(root: Node, path: str, unit: str) -> Node:
@@ -117,54 +126,56 @@ def state_angle_unit(root: Node, path: str, unit: str) -> Node:
 
 
 def add_opposite(root: Node, path: str) -> Node:
-    join = find_join(root, path)
-    if join.opposite or join.donor is None or flaw_of(join):
+    interface = find_interface(root, path)
+    if interface.opposite or interface.donor is None or index_issue_of(interface):
         return root
-    mend, name = reflected(join), join.member.name_from(join.donor)
-    if mend.own_range and mend.donor_range:
-        node = build.one_to_one("", name, mend.own_range, mend.donor_range, mend.transform)
+    correction, name = reflected(interface), interface.graph_zone.name_from(interface.donor)
+    if correction.own_range and correction.donor_range:
+        node = build.one_to_one("", name, correction.own_range, correction.donor_range, correction.transform)
     else:
         lists = (
-            build.point_list(_listed(join, donor=True).T),
-            build.point_list(_listed(join).T, "PointListDonor"),
+            build.point_list(_listed(interface, donor=True).T),
+            build.point_list(_listed(interface).T, "PointListDonor"),
         )
         node = build.general_connectivity(
-            "", name, "Abutting1to1", build.location(_donor_location(join)), *lists
+            "", name, "Abutting1to1", build.location(_donor_location(interface)), *lists
         )
-    assert join.place.parent
-    root, added = _add_join(root, join.donor, node, join.place.parent.node.name)
-    return write_periodicity(root, added, mend.motion)
+    assert interface.place.parent
+    root, added = _add_interface(root, interface.donor, node, interface.place.parent.node.name)
+    return write_periodicity(root, added, correction.periodicity)
 
 
-def add_joins(root: Node, contact: Contact) -> Node:
+def add_interfaces(root: Node, contact: Contact) -> Node:
     one, other = (
-        network_of(root).zone_at(Place(root).at(side.zone)) for side in (contact.one, contact.other)
+        zone_graph_of(root).zone_at(Place(root).at(side.zone)) for side in (contact.one, contact.other)
     )
-    for ours, theirs in joins_for(contact, one, other):
-        root, _ = _add_join(root, one, ours)
-        root, _ = _add_join(root, other, theirs)
+    for ours, theirs in interfaces_for(contact, one, other):
+        root, _ = _add_interface(root, one, ours)
+        root, _ = _add_interface(root, other, theirs)
     return root
 
 
 def copy_order(root: Node, path: str) -> Node:
     """List the pairs of an interface in the order in which its opposite has them."""
-    join = find_join(root, path)
-    return _copy_lists(root, join, join.opposite, keep_order=False) if join.opposite else root
+    interface = find_interface(root, path)
+    return _copy_lists(root, interface, interface.opposite, keep_order=False) if interface.opposite else root
 
 
-def write_donors(root: Node, join: Join, donors: Donors) -> Node:
-    root = write_values(root, join.path, build.point_list(donors.cells.T, "CellListDonor"))
-    old = join.place.node.child("InterpolantsDonor")
+def write_donors(root: Node, interface: Interface, donors: Donors) -> Node:
+    root = write_values(root, interface.path, build.point_list(donors.cells.T, "CellListDonor"))
+    old = interface.place.node.child("InterpolantsDonor")
     if donors.values is None or old is None or old.data is None:
         return root
     directions = max(old.data.size // len(donors.cells), donors.zone.cell_dimension)
-    return write_values(root, join.path, build.array("InterpolantsDonor", donors.values[:, :directions].T))
+    return write_values(
+        root, interface.path, build.array("InterpolantsDonor", donors.values[:, :directions].T)
+    )
 
 
-def _correct(root: Node, join: Join) -> Node:
-    gap = gap_of(join)
-    mend = None if gap and gap.level is GapLevel.MATCHING else mend_of(join)
-    return write_correction(root, join, mend) if mend else root
+def _correct(root: Node, interface: Interface) -> Node:
+    gap = gap_of(interface)
+    correction = None if gap and gap.level is GapLevel.MATCHING else correction_of(interface)
+    return write_correction(root, interface, correction) if correction else root
 
 
 def _as_stored(vector: tuple[float, ...], name: str, old: np.ndarray | None) -> np.ndarray:
@@ -176,57 +187,57 @@ def _as_stored(vector: tuple[float, ...], name: str, old: np.ndarray | None) -> 
     return values if old is not None else values.astype("f4")
 
 
-def _listed(join: Join, donor: bool = False) -> np.ndarray:
+def _listed(interface: Interface, donor: bool = False) -> np.ndarray:
     """The own or the donor indices (n, index dimension) as stored, with a range written out."""
-    member = join.donor if donor else join.member
-    assert member
-    point_set = read_point_set(join.place, member.zone.index_dimension, donor)
+    graph_zone = interface.donor if donor else interface.graph_zone
+    assert graph_zone
+    point_set = read_point_set(interface.place, graph_zone.zone.index_dimension, donor)
     if point_set.indices is not None:
         return point_set.indices
-    return box_of(Range(*point_set.ranges[0])).indices() + 1
+    return box_of(IndexRange(*point_set.ranges[0])).indices() + 1
 
 
-def _write_list(root: Node, join: Join, indices: np.ndarray, donor: bool) -> Node:
+def _write_list(root: Node, interface: Interface, indices: np.ndarray, donor: bool) -> Node:
     name = "PointListDonor" if donor else "PointList"
-    for node in point_set_nodes(join.place.node, donor):
+    for node in point_set_nodes(interface.place.node, donor):
         if node.name != name:
-            root = edits.remove(root, f"{join.path}/{node.name}")
-    return write_values(root, join.path, build.point_list(indices.T, name))
+            root = edits.remove(root, f"{interface.path}/{node.name}")
+    return write_values(root, interface.path, build.point_list(indices.T, name))
 
 
-def _copy_lists(root: Node, join: Join, source: Join, keep_order: bool = True) -> Node:
+def _copy_lists(root: Node, interface: Interface, source: Interface, keep_order: bool = True) -> Node:
     partners = _listed(source)
-    if not keep_order or join.own_key != source.donor_key:
-        root = _write_list(root, join, _listed(source, donor=True), donor=False)
-        return _write_list(root, join, partners, donor=True)
+    if not keep_order or interface.own_key != source.donor_key:
+        root = _write_list(root, interface, _listed(source, donor=True), donor=False)
+        return _write_list(root, interface, partners, donor=True)
     # Data elsewhere in the zone may follow the order of the interface's own list.
-    own, theirs = join.located().region, source.located(donor=True).region
+    own, theirs = interface.located().region, source.located(donor=True).region
     assert own and theirs
-    our_order, their_order = (entry_ids(join.member.zone, each).argsort() for each in (own, theirs))
-    return _write_list(root, join, partners[their_order][our_order.argsort()], donor=True)
+    our_order, their_order = (entry_ids(interface.graph_zone.zone, each).argsort() for each in (own, theirs))
+    return _write_list(root, interface, partners[their_order][our_order.argsort()], donor=True)
 
 
-def _donor_location(join: Join) -> str:
-    """The GridLocation that names the donor's side of `join`."""
-    location, located = views.grid_location(join.place), join.located(donor=True)
+def _donor_location(interface: Interface) -> str:
+    """The GridLocation that names the donor's side of `interface`."""
+    location, located = views.grid_location(interface.place), interface.located(donor=True)
     if not location.endswith("FaceCenter"):
         return location
     if isinstance(located.zone, StructuredZone) and located.region and located.region.sides is not None:
-        axes = {located.zone.lattice.side_planes[side][0] for side in np.unique(located.region.sides.sides)}
+        axes = {located.zone.topology.side_planes[side][0] for side in np.unique(located.region.sides.sides)}
         return "IJK"[axes.pop()] + "FaceCenter" if len(axes) == 1 else "FaceCenter"
     return "FaceCenter"
 
 
-def _add_join(
-    root: Node, member: Member, node: Node, group_name: str = "ZoneGridConnectivity"
+def _add_interface(
+    root: Node, graph_zone: GraphZone, node: Node, group_name: str = "ZoneGridConnectivity"
 ) -> tuple[Node, str]:
     """Name `node` after its donor and put it in the zone, giving its path too."""
-    zone = Place(root).at(member.path)
+    zone = Place(root).at(graph_zone.path)
     group = zone.child(group_name, "ZoneGridConnectivity_t") or next(
         iter(zone.children("ZoneGridConnectivity_t")), None
     )
     if group is None:
-        return _add_join(edits.insert(root, zone.path, build.connectivity()), member, node)
+        return _add_interface(edits.insert(root, zone.path, build.connectivity()), graph_zone, node)
     if zone.node.data_type == "I8":
         node = node.replace(children=[_widened(child) for child in node.children])
     wanted = "To" + node.text.rpartition("/")[2]

@@ -8,7 +8,7 @@ from cgnsview.checks.helpers.extremes import extremes
 from cgnsview.checks.helpers.patches import SOLUTIONS
 from cgnsview.checks.rule import Severity, Violation, rule
 from cgnsview.checks.wording import position
-from cgnsview.mesh.region import Location, Region
+from cgnsview.mesh.core.region import Location, Region
 from cgnsview.sids import views
 from cgnsview.sids.data_names import standard_exponents
 from cgnsview.tree.place import Place, join

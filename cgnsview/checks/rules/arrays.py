@@ -7,10 +7,10 @@ from cgnsview.checks.helpers.patches import SOLUTIONS, is_interpolation_data, nu
 from cgnsview.checks.rule import Blocked, Severity, Violation, ZonePart, rule
 from cgnsview.checks.rules.zones import true_cells
 from cgnsview.checks.wording import listed
-from cgnsview.mesh.faults import MeshError
-from cgnsview.mesh.locate import extent_owner, locate
-from cgnsview.mesh.point_sets import PointSet, point_set_nodes, read_point_set
-from cgnsview.mesh.zone import Zone, load_zone
+from cgnsview.mesh.core.errors import MeshError
+from cgnsview.mesh.regions.locate import extent_owner, locate
+from cgnsview.mesh.regions.point_sets import PointSet, point_set_nodes, read_point_set
+from cgnsview.mesh.zones.loading import Zone, load_zone
 from cgnsview.sids import views
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgnsview.checks.helpers.patches import is_surface, own_point_set, patch_of
-from cgnsview.checks.rule import Fix, ZonePart, Violation, Severity, geometry, rule
-from cgnsview.mesh.cover import boundary_vertices
-from cgnsview.mesh.entries import sides_of, vertex_flags
-from cgnsview.mesh.region import Box, Location, Region
-from cgnsview.mesh.zone import StructuredZone, Zone, load_zone
+from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, geometry, rule
+from cgnsview.mesh.core.region import Box, Location, Region
+from cgnsview.mesh.regions.entries import sides_of, vertex_flags
+from cgnsview.mesh.regions.vertices_to_faces import boundary_vertices
+from cgnsview.mesh.zones.loading import StructuredZone, Zone, load_zone
 from cgnsview.sids import views
 from cgnsview.tree import edits
 from cgnsview.tree.place import Place, join

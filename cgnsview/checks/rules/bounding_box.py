@@ -7,7 +7,7 @@ import numpy as np
 from cgnsview.checks.helpers.extremes import extremes
 from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, rule
 from cgnsview.checks.rules.coordinates import coordinate_system, coordinates_of, grid_inputs
-from cgnsview.mesh.coordinates import Coordinates
+from cgnsview.mesh.zones.coordinates import Coordinates
 from cgnsview.sids import views
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
@@ -38,7 +38,7 @@ def wrong_bounding_box(place: Place) -> Iterator[Violation]:
     if dimensions is None or box.shape != (dimensions[1], 2):
         raise Blocked
     coordinates, names = coordinates_of(place), coordinate_system(place.node, dimensions[1])
-    tight, faults = box.astype(float), []
+    tight, issues = box.astype(float), []
     for row, name in enumerate(names):
         node = place.node.child(name)
         if node is None or node.data is None or node.data.dtype.kind not in "iuf":
@@ -48,16 +48,16 @@ def wrong_bounding_box(place: Place) -> Iterator[Violation]:
         shown = f"The bounding box gives {name} as {stated[0]:g} to {stated[1]:g}"
         if to_radians := coordinates.to_radians.get(name.removeprefix("Coordinate").lower()):
             turn = 2 * np.pi / to_radians
-            fault = _angle_error(node, stated, turn)
+            issue = _angle_error(node, stated, turn)
             start = found.low % turn
             tight[row] = start, start + min(found.high - found.low, turn)
         else:
             tight[row] = found.low, found.high
-            fault = _length_error(stated, (found.low, found.high), _core_range(node, coordinates))
-        if fault:
-            faults.append((fault[0].rank, row, fault[0], f"{shown}, but {fault[1]}"))
-    if faults:
-        _, row, severity, message = min(faults)
+            issue = _length_error(stated, (found.low, found.high), _core_range(node, coordinates))
+        if issue:
+            issues.append((issue[0].rank, row, issue[0], f"{shown}, but {issue[1]}"))
+    if issues:
+        _, row, severity, message = min(issues)
         path, values = holder.path, tight.astype(box.dtype)
         fix = Fix(
             "Set the bounding box from the coordinates", lambda root: edits.set_value(root, path, values)

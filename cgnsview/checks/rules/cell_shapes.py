@@ -15,15 +15,15 @@ from cgnsview.checks.helpers.cell_findings import (
 from cgnsview.checks.helpers.renumbering_fix import with_renumbering_fix
 from cgnsview.checks.helpers.reordering_fix import NodeOrderChange, with_safety
 from cgnsview.checks.rule import Blocked, Severity, Violation, ZonePart, geometry, rule
+from cgnsview.elements.gauss_lobatto import equispaced
 from cgnsview.elements.jacobian import jacobian_range
-from cgnsview.elements.spacing import equispaced
-from cgnsview.elements.validity import State
+from cgnsview.elements.validity import ElementState
+from cgnsview.mesh.core.region import Location, Region
 from cgnsview.mesh.ordering.corners import untwistings
 from cgnsview.mesh.quality.duplicates import duplicate_cells
 from cgnsview.mesh.quality.survey import survey, survey_at
-from cgnsview.mesh.region import Location, Region
 from cgnsview.mesh.renumbering import BlockMap
-from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone, load_zone
+from cgnsview.mesh.zones.loading import StructuredZone, UnstructuredZone, Zone, load_zone
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import counted
@@ -47,7 +47,7 @@ def inverted_cell(place: Place) -> Iterator[Violation]:
     overlaps itself. That case needs the mesh generator, so no fix is offered.
     """
     found = survey_at(place)
-    if not len(cells := found.in_state(State.INVERTED)):
+    if not len(cells := found.in_state(ElementState.INVERTED)):
         return
     zone = load_zone(place)
     for group in group_cells(zone, np.setdiff1d(cells, found.misnumbered)):
@@ -82,7 +82,7 @@ def twisted_cell(place: Place) -> Iterator[Violation]:
     quadrilateral, are accepted. A fix is offered if another corner order gives a valid cell whose faces match
     its neighbours.
     """
-    if not len(cells := survey_at(place).in_state(State.TWISTED)):
+    if not len(cells := survey_at(place).in_state(ElementState.TWISTED)):
         return
     zone = load_zone(place)
     if isinstance(zone, UnstructuredZone):
@@ -122,15 +122,15 @@ def degenerate_cell(place: Place) -> Iterator[Violation]:
     The finding is a warning if the volume is positive but within the round-off error of R4 coordinates.
     """
     found = survey_at(place)
-    if not len(found.in_state(State.DEGENERATE, State.THIN)):
+    if not len(found.in_state(ElementState.DEGENERATE, ElementState.THIN)):
         return
     zone = load_zone(place)
-    for group in group_cells(zone, found.in_state(State.DEGENERATE)):
+    for group in group_cells(zone, found.in_state(ElementState.DEGENERATE)):
         yield group.violation(
             f"{group.with_verb('has', 'have')} no {_SIZES[zone.cell_dimension]}; look for a repeated vertex "
             f"id, or for vertices that coincide"
         )
-    for group in group_cells(zone, found.in_state(State.THIN)):
+    for group in group_cells(zone, found.in_state(ElementState.THIN)):
         yield group.violation(
             f"{group.with_verb('is', 'are')} no thicker than the round-off error of the R4 coordinates; "
             f"write the grid as R8, or nearer to the origin",
@@ -145,7 +145,7 @@ def concave_cell(place: Place) -> Iterator[Violation]:
     The Jacobian is negative at that corner, but positive at the Gauss points. Finite-volume solvers lose
     accuracy there, and some finite-element solvers refuse the cell.
     """
-    if len(cells := survey_at(place).in_state(State.CONCAVE)):
+    if len(cells := survey_at(place).in_state(ElementState.CONCAVE)):
         zone = load_zone(place)
         for group in group_cells(zone, cells):
             yield group.violation(
@@ -166,7 +166,7 @@ def tangled_cell(place: Place) -> Iterator[Violation]:
     if (zone := unstructured(place)) is None:
         return
     found = survey(zone)
-    cells = found.settled(found.in_state(State.TANGLED))
+    cells = found.settled(found.in_state(ElementState.TANGLED))
     for mismatch in found.mismatches:
         cells = cells if mismatch.coincident else np.setdiff1d(cells, zone.cells_of(mismatch.numbers))
     if not len(cells) and (len(found.reordered) or found.mislabelled):
@@ -209,7 +209,7 @@ def left_handed_block(place: Place) -> Iterator[Violation]:
         f"The block is left-handed: {names[0]} × {names[1]} points opposite to {towards}, so its "
         f"{_SIZES[len(names)]}s are negative; reverse one index direction",
         severity=None if len(names) == 3 else Severity.WARNING,
-        regions=[Region(path, Location.CELL, boxes=(zone.lattice.every_cell(),))],
+        regions=[Region(path, Location.CELL, boxes=(zone.topology.every_cell(),))],
     )
     description = f"Reverse the {names[-1]} direction, with the solutions, BCs and interfaces"
     yield with_renumbering_fix(violation, place, description, reversal)

@@ -6,8 +6,8 @@ from functools import partial
 from cgnsview.checks.helpers.schema import fix_at
 from cgnsview.checks.helpers.section_issues import section_inputs, unstructured
 from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, rule
-from cgnsview.mesh.connectivity import CONNECTIVITY, integer_array, is_table
 from cgnsview.mesh.quality.tables import Flattening, Order, flattened, flattenings
+from cgnsview.mesh.zones.connectivity import CONNECTIVITY, integer_array, is_table
 from cgnsview.sids import views
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node

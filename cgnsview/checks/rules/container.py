@@ -6,7 +6,7 @@ from functools import partial
 from cgnsview.checks.helpers.schema import fix_at, part_broken_by
 from cgnsview.checks.rule import Severity, Violation, ZonePart, rule
 from cgnsview.sids import build, views
-from cgnsview.storage.quirks import quirks_of, without_habit, without_quirks
+from cgnsview.storage.quirks import quirks_of, without_quirk_kind, without_quirks
 from cgnsview.tree import edits
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import ROOT_LABEL, Node
@@ -105,7 +105,7 @@ def nonstandard_storage(place: Place) -> list[Violation]:
 
 def _with_standard_attributes(root: Node, path: str) -> Node:
     return edits.replace(
-        root, path, without_habit(without_quirks(Place(root).at(path).node), "attribute-form")
+        root, path, without_quirk_kind(without_quirks(Place(root).at(path).node), "attribute-form")
     )
 
 

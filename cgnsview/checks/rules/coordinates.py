@@ -9,10 +9,10 @@ from cgnsview.checks.helpers.patches import numeric_arrays
 from cgnsview.checks.helpers.schema import fix_at
 from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, geometry, rule
 from cgnsview.checks.wording import listed, position
-from cgnsview.mesh.coordinates import Coordinates
-from cgnsview.mesh.faults import Cause, MeshError
-from cgnsview.mesh.region import Location, Region
-from cgnsview.mesh.zone import load_zone
+from cgnsview.mesh.core.errors import MeshError, ReadIssueKind
+from cgnsview.mesh.core.region import Location, Region
+from cgnsview.mesh.zones.coordinates import Coordinates
+from cgnsview.mesh.zones.loading import load_zone
 from cgnsview.sids import views
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
@@ -69,10 +69,10 @@ def missing_coordinates(place: Place) -> Iterator[Violation]:
     under the name GridCoordinates, so a zone whose grids all have other names gets a warning.
     """
     zone = load_zone(place)
-    for fault in zone.faults:
-        if fault.cause is Cause.NO_COORDINATES:
-            path = join(place.path, fault.child) if fault.child else None
-            found = fault.message[0].upper() + fault.message[1:]
+    for issue in zone.issues:
+        if issue.cause is ReadIssueKind.NO_COORDINATES:
+            path = join(place.path, issue.child) if issue.child else None
+            found = issue.message[0].upper() + issue.message[1:]
             yield Violation(f"{found}; add CoordinateX and the other coordinates, or link to them", path)
             return
     if place.node.child("GridCoordinates") is None and (grid := views.first(place.node, "GridCoordinates_t")):

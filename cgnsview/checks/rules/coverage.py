@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 
 from cgnsview.checks.helpers.schema import fix_at
-from cgnsview.checks.interface_fixes.edits import add_joins
+from cgnsview.checks.interface_fixes.edits import add_interfaces
 from cgnsview.checks.interface_fixes.safety import other_range_form
 from cgnsview.checks.rule import Blocked, Severity, Violation, ZonePart, rule
-from cgnsview.mesh.interfaces.contacts import exposure_of
-from cgnsview.mesh.interfaces.coverage import coverage_of, is_astray
-from cgnsview.mesh.interfaces.joins import Member, member_of
+from cgnsview.mesh.core.region import Region
+from cgnsview.mesh.interfaces.contacts import uncovered_faces_of
+from cgnsview.mesh.interfaces.coverage import coverage_of, is_misplaced
+from cgnsview.mesh.interfaces.graph import GraphZone, graph_zone_of
 from cgnsview.mesh.interfaces.transforms import AXES
-from cgnsview.mesh.region import Region
-from cgnsview.mesh.zone import StructuredZone, load_zone
+from cgnsview.mesh.zones.loading import StructuredZone, load_zone
 from cgnsview.tree.place import Place, name_of
 from cgnsview.tree.text import counted
 
@@ -36,8 +36,8 @@ def _faces(region: Region) -> str:
     return counted(region.size, f"boundary {_SIDE_NOUNS[min(region.location, 2)]}")
 
 
-def _can_take_interfaces(member: Member) -> bool:
-    zone = member.place.node
+def _can_take_interfaces(graph_zone: GraphZone) -> bool:
+    zone = graph_zone.place.node
     groups = zone.labelled("ZoneGridConnectivity_t")
     name_is_taken = not groups and zone.child("ZoneGridConnectivity") is not None
     return not name_is_taken and not any(node.link for node in (zone, *groups))
@@ -48,7 +48,7 @@ def _where(zone: Place, region: Region) -> str:
     assert sides is not None
     if not isinstance(mesh, StructuredZone):
         return f"{'on' if region.size == 1 else 'the first on'} {mesh.describe_cell(int(sides.cells[0]))}"
-    planes = sorted(mesh.lattice.side_planes[side] for side in np.unique(sides.sides))
+    planes = sorted(mesh.topology.side_planes[side] for side in np.unique(sides.sides))
     return "at " + ", ".join(f"{AXES[axis]} = {mesh.shape[axis] if end else 1}" for axis, end in planes)
 
 
@@ -58,16 +58,16 @@ def face_covered_twice(place: Place) -> Iterator[Violation]:
 
     Solvers differ in which of the two they apply. Mismatched and overset interfaces are allowed to overlap.
     """
-    member = member_of(place)
-    coverage = coverage_of(member) if member else None
+    graph_zone = graph_zone_of(place)
+    coverage = coverage_of(graph_zone) if graph_zone else None
     if (
-        member is None
+        graph_zone is None
         or coverage is None
-        or (coverage.overlaps and any(map(is_astray, member.joins.values())))
+        or (coverage.overlaps and any(map(is_misplaced, graph_zone.interfaces.values())))
     ):
         raise Blocked
     for overlap in coverage.overlaps:
-        region = Region(place.path, member.zone.side_location, sides=overlap.sides)
+        region = Region(place.path, graph_zone.zone.side_location, sides=overlap.sides)
         message = (
             f"{name_of(overlap.second)} shares {_faces(region)} with {overlap.first}, "
             f"{_where(place, region)}; remove the shared part from one of the two patches"
@@ -90,7 +90,7 @@ def missing_interface(place: Place) -> Iterator[Violation]:
     BC. If neither zone has any BC or interface, as in the surface output of a solver, the finding is a note
     and the fix is unsafe.
     """
-    exposure = exposure_of(place)
+    exposure = uncovered_faces_of(place)
     for contact in exposure.contacts:
         zone, other = place.at(contact.one.zone), name_of(contact.other.zone)
         whose = "itself" if contact.one.zone == contact.other.zone else other
@@ -99,12 +99,12 @@ def missing_interface(place: Place) -> Iterator[Violation]:
             f"interface connects the two sides"
         )
         regions = [contact.one, contact.other]
-        members = [member for side in regions if (member := member_of(place.at(side.zone)))]
-        set_up = any(coverage.begun for coverage in map(coverage_of, members) if coverage)
+        graph_zones = [graph_zone for side in regions if (graph_zone := graph_zone_of(place.at(side.zone)))]
+        set_up = any(coverage.begun for coverage in map(coverage_of, graph_zones) if coverage)
         fix = None
-        if all(map(_can_take_interfaces, members)):
-            reason = other_range_form(*members) if set_up else _NOT_SET_UP
-            edit = partial(add_joins, contact=contact)
+        if all(map(_can_take_interfaces, graph_zones)):
+            reason = other_range_form(*graph_zones) if set_up else _NOT_SET_UP
+            edit = partial(add_interfaces, contact=contact)
             fix = fix_at(
                 zone, f"Create a 1-to-1 interface between {zone.node.name} and {other}", edit, reason
             )
@@ -120,11 +120,11 @@ def uncovered_boundary(place: Place) -> Iterator[Violation]:
     A solver refuses such faces, or applies a default BC. A zone that has no BC or interface at all is not yet
     set up for a solver, so the finding is then a note.
     """
-    exposure = exposure_of(place)
-    for region in exposure.bare:
+    exposure = uncovered_faces_of(place)
+    for region in exposure.uncovered:
         zone = place.at(region.zone)
-        member = member_of(zone)
-        coverage = coverage_of(member) if member else None
+        graph_zone = graph_zone_of(zone)
+        coverage = coverage_of(graph_zone) if graph_zone else None
         message = f"No BC or interface covers {_faces(region)}, {_where(zone, region)}; add a BC"
         yield Violation(
             message, zone.path, None if coverage and coverage.begun else Severity.NOTE, regions=[region]

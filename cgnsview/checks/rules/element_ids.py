@@ -10,14 +10,14 @@ from cgnsview.checks.helpers.section_issues import issues_of, section_inputs, un
 from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, rule
 from cgnsview.checks.wording import listed
 from cgnsview.elements.types import MIXED, NODE_COUNTS, NGON_n
-from cgnsview.mesh import connectivity as arrays
-from cgnsview.mesh.connectivity import CONNECTIVITY
-from cgnsview.mesh.faults import Cause, Fault
-from cgnsview.mesh.quality.face_elements import face_faults
+from cgnsview.mesh.core.errors import ReadIssue, ReadIssueKind
+from cgnsview.mesh.core.region import Location, Region
+from cgnsview.mesh.quality.face_elements import face_issues
 from cgnsview.mesh.quality.survey import survey
-from cgnsview.mesh.region import Location, Region
-from cgnsview.mesh.sections import Section
-from cgnsview.mesh.zone import UnstructuredZone, load_zone
+from cgnsview.mesh.zones import connectivity as arrays
+from cgnsview.mesh.zones.connectivity import CONNECTIVITY
+from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone
+from cgnsview.mesh.zones.sections import Section
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
@@ -59,7 +59,11 @@ def zero_based_connectivity(place: Place) -> Iterator[Violation]:
 
 
 def _zero_based_sections(zone: UnstructuredZone) -> list[Section]:
-    marked = [each for each in zone.sections if any(fault.cause is Cause.ZERO_BASED for fault in each.faults)]
+    marked = [
+        each
+        for each in zone.sections
+        if any(issue.cause is ReadIssueKind.ZERO_BASED for issue in each.issues)
+    ]
     if marked and _with_stray_zeros(zone):
         return []
     if marked:
@@ -81,7 +85,7 @@ def _with_stray_zeros(zone: UnstructuredZone) -> UnstructuredZone | None:
 
     A stray 0 makes the ids run from 0 to one short too, if the last vertex is in no other element.
     """
-    marked = any(fault.cause is Cause.ZERO_BASED for each in zone.sections for fault in each.faults)
+    marked = any(issue.cause is ReadIssueKind.ZERO_BASED for each in zone.sections for issue in each.issues)
     if not marked or not zone.complete or _is_valid(zone):
         return None
     root = zone.place.root.node
@@ -108,7 +112,7 @@ def _valid_after_shift(zone: UnstructuredZone) -> list[Section]:
     # Only cells and their sides are tested.
     if dimension < zone.cell_dimension - 1 or not trial.complete or not _is_valid(trial):
         return []
-    return [] if any(len(each.on_no_cell) for each in face_faults(trial)) else sections
+    return [] if any(len(each.on_no_cell) for each in face_issues(trial)) else sections
 
 
 def _is_valid(zone: UnstructuredZone) -> bool:
@@ -182,27 +186,27 @@ def vertex_id_out_of_range(place: Place) -> Iterator[Violation]:
     Vertex ids run from 1 to the number of vertices. Any other id makes a solver read outside its arrays.
     """
     if (read := unstructured(place)) and (trial := _with_stray_zeros(read)):
-        for section, fault in issues_of(trial.place, Cause.VERTEX_ID):
-            stray = replace(fault, message=fault.message.replace("vertex -1", "vertex 0"))
+        for section, issue in issues_of(trial.place, ReadIssueKind.VERTEX_ID):
+            unexpected = replace(issue, message=issue.message.replace("vertex -1", "vertex 0"))
             yield violation_of(
-                place, section, stray, "correct the id", regions=_valid_vertices(trial, section, fault)
+                place, section, unexpected, "correct the id", regions=_valid_vertices(trial, section, issue)
             )
-    for section, fault in issues_of(place, Cause.VERTEX_ID):
+    for section, issue in issues_of(place, ReadIssueKind.VERTEX_ID):
         zone = load_zone(place)
-        if any(each.cause is Cause.COORDINATE_SHAPE for each in zone.faults):
+        if any(each.cause is ReadIssueKind.COORDINATE_SHAPE for each in zone.issues):
             raise Blocked
         assert isinstance(zone, UnstructuredZone)
         lowest, highest = section.id_range or (1, 1)
         from_zero = lowest == 0 and highest < zone.vertex_count
         advice = "correct the id" + (", or add 1 to all ids if they count from 0" if from_zero else "")
-        yield violation_of(place, section, fault, advice, regions=_valid_vertices(zone, section, fault))
+        yield violation_of(place, section, issue, advice, regions=_valid_vertices(zone, section, issue))
 
 
-def _valid_vertices(zone: UnstructuredZone, section: Section, fault: Fault) -> list[Region]:
+def _valid_vertices(zone: UnstructuredZone, section: Section, issue: ReadIssue) -> list[Region]:
     """Such elements cannot be drawn, but their other vertices show where they are."""
-    if fault.numbers is None or not zone.has_points:
+    if issue.numbers is None or not zone.has_points:
         return []
-    node, rows = zone.place.at(section.name).node, fault.numbers - section.first
+    node, rows = zone.place.at(section.name).node, issue.numbers - section.first
     values, are_ids = _stored_ids(node, section)
     if section.code == NGON_n:
         starts = arrays.divide_lists(node, values, section.last - section.first + 1).starts
@@ -233,17 +237,17 @@ def connectivity_only_in_parents(place: Place) -> Iterator[Violation]:
     SEACAS writes side sets in this form and can read them back, but other readers find no vertices. The
     finding is an error if the parent data does not locate every face.
     """
-    for section, fault in issues_of(place, Cause.ONLY_PARENTS):
-        if fault.lost:
+    for section, issue in issues_of(place, ReadIssueKind.ONLY_PARENTS):
+        if issue.lost:
             yield violation_of(
-                place, section, fault, "the parent data does not locate every face", severity=Severity.ERROR
+                place, section, issue, "the parent data does not locate every face", severity=Severity.ERROR
             )
             continue
         fits = section.held == len(section.core) and all(
             block.type and block.type.code == section.code for block in section.blocks
         )
         fix = _fill_from_parents(join(place.path, section.name)) if fits else None
-        yield violation_of(place, section, fault, "most readers need the vertex ids", fix=fix)
+        yield violation_of(place, section, issue, "most readers need the vertex ids", fix=fix)
 
 
 def _fill_from_parents(path: str) -> Fix:
@@ -272,8 +276,8 @@ def bad_face_reference(place: Place) -> Iterator[Violation]:
     The entries of NFACE_n are the element numbers of faces, not their positions in a section. An entry is
     negative if the face normal points into the cell, and is never 0.
     """
-    for section, fault in issues_of(place, Cause.FACE_NUMBER):
-        yield violation_of(place, section, fault, "correct the number")
+    for section, issue in issues_of(place, ReadIssueKind.FACE_NUMBER):
+        yield violation_of(place, section, issue, "correct the number")
 
 
 @rule(
@@ -292,9 +296,9 @@ def too_few_entries(place: Place) -> Iterator[Violation]:
     all edges is accepted.
     """
     reported = set()
-    for section, fault in issues_of(place, Cause.TOO_FEW_ENTRIES):
+    for section, issue in issues_of(place, ReadIssueKind.TOO_FEW_ENTRIES):
         reported.add(section.name)
-        yield violation_of(place, section, fault, "check the offsets")
+        yield violation_of(place, section, issue, "check the offsets")
     for section in zone.sections if (zone := unstructured(place)) else ():
         if section.code == NGON_n and section.lists and section.name not in reported:
             short = section.lists.sizes < 3

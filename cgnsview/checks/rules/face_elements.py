@@ -14,7 +14,7 @@ from cgnsview.checks.helpers.cell_findings import (
 )
 from cgnsview.checks.helpers.reordering_fix import NodeOrderChange, with_safety
 from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, geometry, rule
-from cgnsview.mesh.quality.face_elements import face_faults, untwisting, unused_polygons
+from cgnsview.mesh.quality.face_elements import face_issues, untwisting, unused_polygons
 from cgnsview.mesh.quality.survey import survey
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import counted
@@ -38,7 +38,7 @@ def face_on_no_cell(place: Place) -> Iterator[Violation]:
     """
     if (zone := unstructured(place)) is None:
         return
-    lost = np.concatenate([_NONE, *(each.block.numbers[each.on_no_cell] for each in face_faults(zone))])
+    lost = np.concatenate([_NONE, *(each.block.numbers[each.on_no_cell] for each in face_issues(zone))])
     for group in group_elements(zone, lost, zone.side_location):
         yield group.violation(
             f"{group.with_verb('has', 'have')} corners that match no side of any cell; correct the vertex "
@@ -67,11 +67,11 @@ def face_wound_inward(place: Place) -> Iterator[Violation]:
     """
     if (zone := unstructured(place)) is None:
         return
-    inward = np.concatenate([_NONE, *(each.block.numbers[each.inward] for each in face_faults(zone))])
+    inward = np.concatenate([_NONE, *(each.block.numbers[each.inward] for each in face_issues(zone))])
     inward = np.setdiff1d(inward, survey(zone).reordered_numbers)
     solid, groups = zone.cell_dimension == 3, list(group_elements(zone, inward, zone.side_location))
     fixes = [mirroring_fix(zone, group, "") for group in groups]
-    if len(groups) > 1 and not any(each.any_outward for each in face_faults(zone)):
+    if len(groups) > 1 and not any(each.any_outward for each in face_issues(zone)):
         # The writer orients all faces inward, so one finding is enough.
         groups, fixes = [element_group(zone, zone.path, inward, zone.side_location)], [_combined(fixes)]
     for group, fix in zip(groups, fixes, strict=True):
@@ -106,7 +106,7 @@ def twisted_face(place: Place) -> Iterator[Violation]:
     """
     if (zone := unstructured(place)) is None:
         return
-    for each in face_faults(zone):
+    for each in face_issues(zone):
         for group in group_elements(zone, each.block.numbers[each.twisted], zone.side_location):
             description = f"Give {counted(len(group.numbers), 'face')} the node order of the cell"
             violation = group.violation(

@@ -9,7 +9,7 @@ from cgnsview.checks.helpers.schema import fix_at, is_unidentified, leads_to_uni
 from cgnsview.checks.rule import Fix, Severity, Violation, rule
 from cgnsview.sids import build, references, views
 from cgnsview.sids.enumerations import BC_TYPES
-from cgnsview.sids.fitting import closest
+from cgnsview.sids.schema_match import closest
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.memo import memo

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgnsview.checks.interface_fixes import INTERFACES_OF_ZONE
-from cgnsview.checks.rule import ZonePart, Violation, Severity, rule
-from cgnsview.mesh.cover import boundary_vertices
-from cgnsview.mesh.entries import sides_of
-from cgnsview.mesh.interfaces.flaws import flaw_of
-from cgnsview.mesh.interfaces.joins import Join, entry_ids, joins_in
-from cgnsview.mesh.region import Location
-from cgnsview.mesh.zone import StructuredZone, Zone
+from cgnsview.checks.rule import Severity, Violation, ZonePart, rule
+from cgnsview.mesh.core.region import Location
+from cgnsview.mesh.interfaces.graph import Interface, entry_ids, interfaces_in
+from cgnsview.mesh.interfaces.index_checks import index_issue_of
+from cgnsview.mesh.regions.entries import sides_of
+from cgnsview.mesh.regions.vertices_to_faces import boundary_vertices
+from cgnsview.mesh.zones.loading import StructuredZone, Zone
 from cgnsview.sids import views
 from cgnsview.tree.place import Place
 from cgnsview.tree.place import join as below
@@ -51,27 +51,33 @@ def interface_off_boundary(place: Place) -> Iterator[Violation]:
     In a structured zone, the interface must lie in one outer grid plane. A range that fills a volume is an
     error.
     """
-    for join in joins_in(place):
-        if join.kind in ("Abutting", "Abutting1to1") and flaw_of(join) is None:
-            yield from _range_off_boundary(join) if join.own_range else _list_off_boundary(join)
+    for interface in interfaces_in(place):
+        if interface.kind in ("Abutting", "Abutting1to1") and index_issue_of(interface) is None:
+            yield from (
+                _range_off_boundary(interface) if interface.own_range else _list_off_boundary(interface)
+            )
 
 
-def _range_off_boundary(join: Join) -> Iterator[Violation]:
-    assert join.own_range
-    shape, own = join.member.shape, join.own_range
+def _range_off_boundary(interface: Interface) -> Iterator[Violation]:
+    assert interface.own_range
+    shape, own = interface.graph_zone.shape, interface.own_range
     across = sum(count > 1 and first == last for first, last, count in zip(*own, shape, strict=True))
     if across != 1:
         found = "fills a volume" if not across else "is only an edge or corner"
         message = f"PointRange {own} {found}, but should be a patch of one side of the block"
-        yield Violation(message, below(join.path, "PointRange"), None if across else Severity.ERROR)
+        yield Violation(message, below(interface.path, "PointRange"), None if across else Severity.ERROR)
     elif own.side(shape) is None:
         message = f"PointRange {own} lies inside the block, but should be on one of its sides"
-        yield Violation(message, below(join.path, "PointRange"))
+        yield Violation(message, below(interface.path, "PointRange"))
 
 
-def _list_off_boundary(join: Join) -> Iterator[Violation]:
-    zone, region = join.member.zone, join.located().region
-    if region is None or region.location is Location.CELL or not (join.member.measurable and zone.cell_count):
+def _list_off_boundary(interface: Interface) -> Iterator[Violation]:
+    zone, region = interface.graph_zone.zone, interface.located().region
+    if (
+        region is None
+        or region.location is Location.CELL
+        or not (interface.graph_zone.measurable and zone.cell_count)
+    ):
         return
     if region.location is Location.VERTEX:
         inside = ~_on_boundary(zone, entry_ids(zone, region))
@@ -83,10 +89,12 @@ def _list_off_boundary(join: Join) -> Iterator[Violation]:
             f"{np.count_nonzero(inside):,} of the {len(inside):,} entries of the interface lie inside the "
             f"zone, but should be on its boundary"
         )
-        yield Violation(message, join.path)
-    elif region.location is Location.VERTEX and not _in_one_plane(join.member.shape, entry_ids(zone, region)):
+        yield Violation(message, interface.path)
+    elif region.location is Location.VERTEX and not _in_one_plane(
+        interface.graph_zone.shape, entry_ids(zone, region)
+    ):
         yield Violation(
-            "The points are on several sides of the block; give each side its own interface", join.path
+            "The points are on several sides of the block; give each side its own interface", interface.path
         )
 
 

@@ -7,44 +7,57 @@ import numpy as np
 
 from cgnsview.checks.helpers.schema import fix_at
 from cgnsview.checks.interface_fixes import INTERFACES_OF_ZONE
-from cgnsview.checks.interface_fixes.edits import find_join, state_angle_unit
-from cgnsview.checks.interface_fixes.descriptions import with_advice, changes, gap_text, correction_fix, vector
-from cgnsview.checks.rule import Blocked, ZonePart, Violation, Severity, rule
+from cgnsview.checks.interface_fixes.descriptions import (
+    changes,
+    correction_fix,
+    gap_text,
+    vector,
+    with_advice,
+)
+from cgnsview.checks.interface_fixes.edits import find_interface, state_angle_unit
+from cgnsview.checks.rule import Blocked, Severity, Violation, ZonePart, rule
+from cgnsview.mesh.interfaces.correction import MismatchCause, correction_of
 from cgnsview.mesh.interfaces.gaps import Gap, GapLevel, gap_of, pairing_of
-from cgnsview.mesh.interfaces.joins import Join, join_at, joins_in
-from cgnsview.mesh.interfaces.mending import Cause, mend_of
+from cgnsview.mesh.interfaces.graph import Interface, interface_at, interfaces_in
 from cgnsview.mesh.interfaces.patches import CLOSED
-from cgnsview.mesh.interfaces.periodic import Motion
-from cgnsview.sids.views import JOINS
+from cgnsview.mesh.interfaces.periodic import PeriodicTransform
+from cgnsview.sids.views import INTERFACE_LABELS
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
 
-def _gap_to_report(join: Join) -> Gap | None:
+def _gap_to_report(interface: Interface) -> Gap | None:
     """The gap of an interface that does not match, unless the opposite interface reports that gap."""
-    gap = gap_of(join)
+    gap = gap_of(interface)
     if gap is None or gap.level is GapLevel.MATCHING:
         return None
-    other = join.opposite
-    other_gap = gap_of(other) if other and other is not join and other.opposite is join else None
+    other = interface.opposite
+    other_gap = gap_of(other) if other and other is not interface and other.opposite is interface else None
     if other is None or other_gap is None or other_gap.level is GapLevel.MATCHING:
         return gap
     ranks = [
-        (-each.level, mend_of(side) is None, side.path) for side, each in ((join, gap), (other, other_gap))
+        (-each.level, correction_of(side) is None, side.path)
+        for side, each in ((interface, gap), (other, other_gap))
     ]
     return gap if ranks[0] < ranks[1] else None
 
 
-def _with_cause(group: Place, cause: Cause) -> Iterator[tuple[Join, Gap]]:
-    for join in joins_in(group):
-        if (gap := _gap_to_report(join)) and (mend := mend_of(join)) and mend.cause is cause:
-            yield join, gap
+def _with_cause(group: Place, cause: MismatchCause) -> Iterator[tuple[Interface, Gap]]:
+    for interface in interfaces_in(group):
+        if (
+            (gap := _gap_to_report(interface))
+            and (correction := correction_of(interface))
+            and correction.cause is cause
+        ):
+            yield interface, gap
 
 
-def _violation(join: Join, gap: Gap, message: str, at: Place | None = None, advice: str = "") -> Violation:
-    fix = correction_fix(join)
+def _violation(
+    interface: Interface, gap: Gap, message: str, at: Place | None = None, advice: str = ""
+) -> Violation:
+    fix = correction_fix(interface)
     severity = Severity.ERROR if gap.level is GapLevel.LARGE else Severity.WARNING
-    return Violation(with_advice(message, fix, advice), (at or join.place).path, severity, fix=fix)
+    return Violation(with_advice(message, fix, advice), (at or interface.place).path, severity, fix=fix)
 
 
 @rule(
@@ -63,10 +76,12 @@ def twisted_interface(place: Place) -> Iterator[Violation]:
     Checks of the indices alone do not find this error. A solver runs, but passes values between the wrong
     points.
     """
-    for join, gap in _with_cause(place, Cause.ORIENTATION):
-        name = "Transform" if join.ranged else join.donor_set
-        message = f"The interface is twisted: {name} pairs points that are apart by {gap_text(join, gap)}"
-        yield _violation(join, gap, message, join.place.child(name))
+    for interface, gap in _with_cause(place, MismatchCause.ORIENTATION):
+        name = "Transform" if interface.ranged else interface.donor_set
+        message = (
+            f"The interface is twisted: {name} pairs points that are apart by {gap_text(interface, gap)}"
+        )
+        yield _violation(interface, gap, message, interface.place.child(name))
 
 
 @rule(
@@ -83,22 +98,26 @@ def wrong_periodicity(place: Place) -> Iterator[Violation]:
     applies to the node, and then adds Translation. The usual causes are the opposite sign, and degrees
     instead of radians.
     """
-    for join, gap in _with_cause(place, Cause.MOTION):
-        mend = mend_of(join)
-        assert mend
+    for interface, gap in _with_cause(place, MismatchCause.PERIODICITY):
+        correction = correction_of(interface)
+        assert correction
         wrong = {
             name: old
-            for name, (old, _) in changes(join, mend).items()
-            if join.periodic and join.periodic.child(name)
+            for name, (old, _) in changes(interface, correction).items()
+            if interface.periodic and interface.periodic.child(name)
         }
         found = " and ".join(f"{name} {old}" for name, old in wrong.items())
-        found = found or ("Periodic" if join.periodic else "no Periodic")
-        message = f"With {found}, the interface misses its donor by {gap_text(join, gap)}"
-        at = join.periodic.child(next(iter(wrong))) if join.periodic and wrong else join.periodic
-        yield _violation(join, gap, message + _unit_hint(gap.motion, mend.motion), at)
+        found = found or ("Periodic" if interface.periodic else "no Periodic")
+        message = f"With {found}, the interface misses its donor by {gap_text(interface, gap)}"
+        at = (
+            interface.periodic.child(next(iter(wrong)))
+            if interface.periodic and wrong
+            else interface.periodic
+        )
+        yield _violation(interface, gap, message + _unit_hint(gap.periodicity, correction.periodicity), at)
 
 
-def _unit_hint(stated: Motion | None, meant: Motion | None) -> str:
+def _unit_hint(stated: PeriodicTransform | None, meant: PeriodicTransform | None) -> str:
     if stated and meant and any(stated.angles) and stated.stated:
         for name, values in (("", stated.angles), (" with the opposite sign", np.negative(stated.angles))):
             if np.allclose(meant.in_unit(stated.in_other_unit().unit).angles, values):
@@ -109,7 +128,7 @@ def _unit_hint(stated: Motion | None, meant: Motion | None) -> str:
 @rule(
     "interface-gap",
     Severity.ERROR,
-    JOINS,
+    INTERFACE_LABELS,
     needs=ZonePart.MESH,
     fixes=(
         "Set the indices to the points that coincide, if the donor zone has such points or the opposite "
@@ -123,26 +142,28 @@ def interface_gap(place: Place) -> Iterator[Violation]:
     round-off can explain is ignored. A gap of 1% or more is a warning, and 10% or more is an error. Either
     the indices are wrong, or the zone is in the wrong position, or Periodic is missing.
     """
-    join = join_at(place)
-    if join is None or not join.paired or ((gap := gap_of(join)) and gap.level is GapLevel.MATCHING):
+    interface = interface_at(place)
+    if (
+        interface is None
+        or not interface.paired
+        or ((gap := gap_of(interface)) and gap.level is GapLevel.MATCHING)
+    ):
         return
-    mend = mend_of(join) if (gap := _gap_to_report(join)) else None
-    if gap is None or (mend and mend.cause is not Cause.PLACE):
+    correction = correction_of(interface) if (gap := _gap_to_report(interface)) else None
+    if gap is None or (correction and correction.cause is not MismatchCause.PLACE):
         raise Blocked
-    message = (
-        f"Points that should coincide with those of {join.donor_name} are apart by {gap_text(join, gap)}"
-    )
-    yield _violation(join, gap, message, advice=_advice(join))
+    message = f"Points that should coincide with those of {interface.donor_name} are apart by {gap_text(interface, gap)}"
+    yield _violation(interface, gap, message, advice=_advice(interface))
 
 
-def _advice(join: Join) -> str:
-    pairing = pairing_of(join)
-    if pairing and join.periodic is None:
+def _advice(interface: Interface) -> str:
+    pairing = pairing_of(interface)
+    if pairing and interface.periodic is None:
         shifts = pairing.partners - pairing.patch.points
         if np.ptp(shifts, axis=0).max() <= CLOSED * min(pairing.patch.size.min(), np.abs(shifts).max()):
             shift = vector(tuple(np.round(shifts.mean(axis=0), 12).tolist()))
             return f"all donor points are shifted by {shift}, so move a zone or add Periodic"
-    return "check the indices and the coordinates" + (", and Periodic" if join.periodic else "")
+    return "check the indices and the coordinates" + (", and Periodic" if interface.periodic else "")
 
 
 @rule(
@@ -158,28 +179,34 @@ def periodic_angle_without_unit(place: Place) -> Iterator[Violation]:
     cgnsview finds the intended unit from the geometry. Most readers assume radians, so an angle in radians is
     only a note.
     """
-    for join in joins_in(place):
-        other = join.opposite if join.periodic and (unit := _guessed_unit(join)) else None
-        if join.periodic and unit and not (other and _guessed_unit(other) and other.path < join.path):
+    for interface in interfaces_in(place):
+        other = interface.opposite if interface.periodic and (unit := _guessed_unit(interface)) else None
+        if (
+            interface.periodic
+            and unit
+            and not (other and _guessed_unit(other) and other.path < interface.path)
+        ):
             message = (
                 f"RotationAngle has no unit; the interface matches when the angle is read in {unit.lower()}s"
             )
             fix = fix_at(
-                join.place, f"Give RotationAngle the unit {unit}", partial(_state_units, path=join.path)
+                interface.place,
+                f"Give RotationAngle the unit {unit}",
+                partial(_state_units, path=interface.path),
             )
             severity = Severity.NOTE if unit == "Radian" else None
-            yield Violation(message, f"{join.periodic.path}/RotationAngle", severity, fix=fix)
+            yield Violation(message, f"{interface.periodic.path}/RotationAngle", severity, fix=fix)
 
 
-def _guessed_unit(join: Join) -> str | None:
-    gap = gap_of(join)
-    motion = gap.motion if gap and gap.level is GapLevel.MATCHING else None
-    return motion.unit if motion and not motion.stated and any(motion.angles) else None
+def _guessed_unit(interface: Interface) -> str | None:
+    gap = gap_of(interface)
+    periodicity = gap.periodicity if gap and gap.level is GapLevel.MATCHING else None
+    return periodicity.unit if periodicity and not periodicity.stated and any(periodicity.angles) else None
 
 
 def _state_units(root: Node, path: str) -> Node:
-    join = find_join(root, path)
-    for side in filter(None, (join, join.opposite)):
+    interface = find_interface(root, path)
+    for side in filter(None, (interface, interface.opposite)):
         if unit := _guessed_unit(side):
             root = state_angle_unit(root, side.path, unit)
     return root

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from cgnsview.checks.helpers.patches import LOCATED, SOLUTIONS, dimension_of, is_interpolation_data
-from cgnsview.checks.rule import Blocked, Fix, ZonePart, Violation, Severity, rule
-from cgnsview.mesh.locate import extent_owner
-from cgnsview.mesh.zone import Zone, load_zone
+from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, rule
+from cgnsview.mesh.regions.locate import extent_owner
+from cgnsview.mesh.zones.loading import Zone, load_zone
 from cgnsview.sids import views
 from cgnsview.sids.enumerations import GRID_LOCATIONS
-from cgnsview.sids.views import JOINS
+from cgnsview.sids.views import INTERFACE_LABELS
 from cgnsview.tree import edits
 from cgnsview.tree.place import Place, join
 
@@ -144,7 +144,9 @@ def ambiguous_region_name(place: Place) -> Iterator[Violation]:
     if pointer is None or place.parent is None:
         return
     name, groups = views.text(pointer.node), place.parent.node.labelled("ZoneGridConnectivity_t")
-    holders = [group.name for group in groups if (node := group.child(name)) and node.label in JOINS]
+    holders = [
+        group.name for group in groups if (node := group.child(name)) and node.label in INTERFACE_LABELS
+    ]
     if len(holders) > 1:
         message = f"'{name}' is in both {holders[0]} and {holders[1]}; rename one of the two interfaces"
         yield Violation(message, pointer.path)

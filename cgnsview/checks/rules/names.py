@@ -9,7 +9,7 @@ from cgnsview.checks.rule import Severity, Violation, rule
 from cgnsview.sids import views
 from cgnsview.sids.data_names import DATA_NAMES, standard_exponents
 from cgnsview.sids.enumerations import plain
-from cgnsview.sids.fitting import closest
+from cgnsview.sids.schema_match import closest
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.place import Place, join
 from cgnsview.tree.text import NAME_LENGTH, check_name

@@ -10,9 +10,9 @@ from cgnsview.checks.helpers.cell_findings import element_group, group_elements,
 from cgnsview.checks.helpers.reordering_fix import NodeOrderChange, with_safety
 from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, geometry, rule
 from cgnsview.checks.wording import listed
+from cgnsview.mesh.core.region import Location
 from cgnsview.mesh.ordering.edits import Reordering, relabel
 from cgnsview.mesh.quality.survey import survey
-from cgnsview.mesh.region import Location
 from cgnsview.tree.place import Place, join
 from cgnsview.tree.text import counted
 

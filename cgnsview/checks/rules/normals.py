@@ -13,8 +13,8 @@ from cgnsview.checks.helpers.cell_findings import (
 )
 from cgnsview.checks.helpers.reordering_fix import NodeOrderChange, with_safety
 from cgnsview.checks.rule import Severity, Violation, ZonePart, geometry, rule
-from cgnsview.elements.validity import State
-from cgnsview.mesh.quality.facing import disagreeing_zones, is_plane_mesh, turning
+from cgnsview.elements.validity import ElementState
+from cgnsview.mesh.quality.surface_orientation import disagreeing_zones, is_plane_mesh, surface_flips
 from cgnsview.mesh.quality.survey import survey
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
@@ -42,15 +42,15 @@ def inconsistent_normals(place: Place) -> Iterator[Violation]:
     """
     if (zone := unstructured(place)) is None or zone.cell_dimension != 2:
         return
-    found, turn = survey(zone), turning(zone)
+    found, turn = survey(zone), surface_flips(zone)
     others = "the neighbouring zones" if turn.by_neighbours else "the rest of the zone"
     for group in group_cells(zone, found.settled(turn.cells)):
-        fault = f"{group.with_verb('faces', 'face')} in the opposite direction to {others}"
+        issue = f"{group.with_verb('faces', 'face')} in the opposite direction to {others}"
         if found.height is not None and not turn.by_neighbours:
-            fault = f"{group.with_verb('runs', 'run')} clockwise, unlike {others}"
+            issue = f"{group.with_verb('runs', 'run')} clockwise, unlike {others}"
         fix = mirroring_fix(zone, group, f"Reverse the node order of {counted(len(group.numbers), 'cell')}")
         violation = group.violation(
-            f"{fault}, but all normals of a 2-D mesh must point to the same side; reverse the node order",
+            f"{issue}, but all normals of a 2-D mesh must point to the same side; reverse the node order",
             fix if turn.agrees else replace(fix, unsafe_reason=_NO_AGREEMENT),
             Severity.WARNING if is_surface_in_volume_base(zone) else None,
         )
@@ -83,7 +83,7 @@ def clockwise_cells(place: Place) -> Iterator[Violation]:
     if place.parent is None or (in_space and not is_plane_mesh(place.parent)):
         return
     found, may_be_meant = survey(zone), in_space and zone.path not in disagreeing_zones(place.parent)
-    for group in group_cells(zone, found.settled(np.flatnonzero(found.states != State.TWISTED))):
+    for group in group_cells(zone, found.settled(np.flatnonzero(found.states != ElementState.TWISTED))):
         fix = mirroring_fix(zone, group, f"Reverse the node order of {counted(len(group.numbers), 'cell')}")
         violation = group.violation(
             f"{group.with_verb('runs', 'run')} clockwise, but the cells of a plane mesh should run "

@@ -7,21 +7,21 @@ import numpy as np
 from cgnsview.checks.interface_fixes.descriptions import entry_name, gap_text, with_advice
 from cgnsview.checks.interface_fixes.overset import donor_fix
 from cgnsview.checks.rule import Blocked, Severity, Violation, ZonePart, geometry, rule
-from cgnsview.mesh.blanking import blanking_of, may_be_blanked
+from cgnsview.mesh.core.region import Location
 from cgnsview.mesh.interfaces.donors import FOUND, INSIDE, OUTSIDE, Donors, donors_of, miss_of
-from cgnsview.mesh.interfaces.flaws import flaw_of
 from cgnsview.mesh.interfaces.gaps import GapLevel
-from cgnsview.mesh.interfaces.holes import bare_rim, donors_in_hole, receivers_in_hole
-from cgnsview.mesh.interfaces.joins import Join, join_at, member_of
-from cgnsview.mesh.locate import locate
-from cgnsview.mesh.region import Location
+from cgnsview.mesh.interfaces.graph import Interface, graph_zone_of, interface_at
+from cgnsview.mesh.interfaces.holes import donors_in_hole, missing_fringe, receivers_in_hole
+from cgnsview.mesh.interfaces.index_checks import index_issue_of
+from cgnsview.mesh.regions.blanking import blanking_of, may_be_blanked
+from cgnsview.mesh.regions.locate import locate
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import counted
 
 
 def _both_meshes(place: Place) -> list[object]:
-    join = join_at(place)
-    return [*geometry(place), join and join.donor and (join.donor.path, join.donor.stamp)]
+    interface = interface_at(place)
+    return [*geometry(place), interface and interface.donor and (interface.donor.path, interface.donor.stamp)]
 
 
 def _blanking(zone: Place) -> list[object]:
@@ -30,17 +30,20 @@ def _blanking(zone: Place) -> list[object]:
 
 
 def _donor_blanking(place: Place) -> list[object]:
-    join = join_at(place)
-    return [*_both_meshes(place), *(_blanking(join.donor.place) if join and join.donor else ())]
+    interface = interface_at(place)
+    return [
+        *_both_meshes(place),
+        *(_blanking(interface.donor.place) if interface and interface.donor else ()),
+    ]
 
 
-def _donors(place: Place) -> tuple[Join, Donors] | None:
-    join = join_at(place)
-    if join is None or join.donor_set != "CellListDonor":
+def _donors(place: Place) -> tuple[Interface, Donors] | None:
+    interface = interface_at(place)
+    if interface is None or interface.donor_set != "CellListDonor":
         return None
-    if (donors := donors_of(join)) is None:
+    if (donors := donors_of(interface)) is None:
         raise Blocked
-    return join, donors
+    return interface, donors
 
 
 @rule(
@@ -59,18 +62,18 @@ def interpolants_out_of_range(place: Place) -> Iterator[Violation]:
     and 1. Slight extrapolation is usual: up to 0.01 is accepted, and up to 0.25 is a warning.
     """
     if found := _donors(place):
-        join, donors = found
+        interface, donors = found
         if len(rows := np.flatnonzero(donors.excess > INSIDE)) and donors.values is not None:
-            if donors.excess.max() <= OUTSIDE and (gap := miss_of(join)) and gap.level is GapLevel.LARGE:
+            if donors.excess.max() <= OUTSIDE and (gap := miss_of(interface)) and gap.level is GapLevel.LARGE:
                 raise Blocked  # donor-misses-receiver reports the same cause as an error.
             worst, data = int(donors.excess.argmax()), place.at("InterpolantsDonor").node.data
             width = data.size // len(donors.cells) if data else 3
             values = ", ".join(f"{value:.4g}" for value in donors.values[worst, :width])
             message = (
                 f"Interpolants are outside the donor cell for {counted(len(rows), 'point')}, at worst "
-                f"({values}) for {entry_name(join, worst)}"
+                f"({values}) for {entry_name(interface, worst)}"
             )
-            fix = donor_fix(join, slight=bool(donors.excess[worst] <= OUTSIDE))
+            fix = donor_fix(interface, slight=bool(donors.excess[worst] <= OUTSIDE))
             yield Violation(
                 with_advice(message, fix, "compute the donors again"),
                 f"{place.path}/InterpolantsDonor",
@@ -99,15 +102,16 @@ def donor_misses_receiver(place: Place) -> Iterator[Violation]:
     found = _donors(place)
     if found is None or (gap := miss_of(found[0])) is None or gap.level is GapLevel.MATCHING:
         return
-    join, donors = found
+    interface, donors = found
     rows = np.flatnonzero((donors.misses[1] > FOUND) & (donors.excess <= INSIDE))
     # interpolants-out-of-range reports a position error that it explains, unless this one is more severe.
     if donors.excess.max() > OUTSIDE or (gap.level is GapLevel.SMALL and not len(rows)):
         raise Blocked
-    rows, fix = np.flatnonzero(donors.misses[1] > FOUND), donor_fix(join, slight=gap.level is GapLevel.SMALL)
-    message = (
-        f"The donor cells miss {len(rows):,} of {counted(gap.count, 'receiver')}, by {gap_text(join, gap)}"
+    rows, fix = (
+        np.flatnonzero(donors.misses[1] > FOUND),
+        donor_fix(interface, slight=gap.level is GapLevel.SMALL),
     )
+    message = f"The donor cells miss {len(rows):,} of {counted(gap.count, 'receiver')}, by {gap_text(interface, gap)}"
     yield Violation(
         with_advice(message, fix, "compute the donors again"),
         f"{place.path}/CellListDonor",
@@ -152,7 +156,7 @@ def donor_in_hole(place: Place) -> Iterator[Violation]:
     found = _donors(place)
     if found is None or not may_be_blanked(found[1].zone.place):
         return
-    join, donors = found
+    interface, donors = found
     groups = donors.zone.place.children("ZoneGridConnectivity_t")
     if not all(locate(hole).complete for group in groups for hole in group.children("OversetHoles_t")):
         raise Blocked
@@ -162,8 +166,8 @@ def donor_in_hole(place: Place) -> Iterator[Violation]:
         inside &= ~receivers_in_hole(donors, blanking_of(donors.receivers.zone))
     if len(rows := np.flatnonzero(inside)):
         message = (
-            f"The donor cells of {counted(len(rows), 'receiver')}, such as {entry_name(join, rows[0])}, are "
-            f"in a hole of {join.donor_name}; widen the overlap"
+            f"The donor cells of {counted(len(rows), 'receiver')}, such as {entry_name(interface, rows[0])}, are "
+            f"in a hole of {interface.donor_name}; widen the overlap"
         )
         regions = [donors.receiver_region(rows), donors.region(rows)]
         yield Violation(
@@ -189,19 +193,20 @@ def hole_without_fringe(place: Place) -> Iterator[Violation]:
     2. If the zone has no fringe at all, the solver may compute the fringe itself, so the finding is a
     warning.
     """
-    member = member_of(place)
-    if member is None or not may_be_blanked(place) or not member.measurable:
+    graph_zone = graph_zone_of(place)
+    if graph_zone is None or not may_be_blanked(place) or not graph_zone.measurable:
         return
-    zone = member.zone
+    zone = graph_zone.zone
     blanking = blanking_of(zone)
-    if (rim := bare_rim(zone, blanking)) is None or rim.ids is None:
+    if (rim := missing_fringe(zone, blanking)) is None or rim.ids is None:
         return
     by_vertices = rim.location is Location.VERTEX
     first = (zone.describe_vertex if by_vertices else zone.describe_cell)(int(rim.ids[0]))
     count = counted(rim.size, *(("vertex", "vertices") if by_vertices else ("cell", "cells")))
     # Tools that write no donor lists mark only outer boundaries, and leave the holes' fringes to the solver.
     complete = any(
-        join.kind == "Overset" and join.donor_set and not flaw_of(join) for join in member.joins.values()
+        interface.kind == "Overset" and interface.donor_set and not index_issue_of(interface)
+        for interface in graph_zone.interfaces.values()
     )
     message = (
         f"{count} next to the hole, such as {first}, {'has' if rim.size == 1 else 'have'} no donor; add the "

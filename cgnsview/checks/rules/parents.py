@@ -7,11 +7,11 @@ import numpy as np
 from cgnsview.checks.helpers.section_issues import issues_of, section_inputs, unstructured, violation_of
 from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, rule
 from cgnsview.elements.types import NFACE_n, NGON_n
-from cgnsview.mesh import matching
-from cgnsview.mesh.faults import Cause
-from cgnsview.mesh.region import Location, Region, Sides
-from cgnsview.mesh.sections import Section, read_parents
-from cgnsview.mesh.zone import UnstructuredZone, load_zone
+from cgnsview.mesh.core import face_matching
+from cgnsview.mesh.core.errors import ReadIssueKind
+from cgnsview.mesh.core.region import Location, Region, Sides
+from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone
+from cgnsview.mesh.zones.sections import Section, read_parents
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
@@ -37,8 +37,8 @@ def bad_parent_data(place: Place) -> Iterator[Violation]:
     ParentElements and ParentElementsPosition have two columns, one for each side of a face. Only faces, or
     edges in 2-D, have parents; parents on other sections, and positions without parents, are a warning.
     """
-    for section, fault in issues_of(place, Cause.PARENTS):
-        yield violation_of(place, section, fault, "correct the number")
+    for section, issue in issues_of(place, ReadIssueKind.PARENTS):
+        yield violation_of(place, section, issue, "correct the number")
     zone = unstructured(place)
     if zone is None:
         return
@@ -248,7 +248,9 @@ def _overshared_by_blocks(zone: UnstructuredZone) -> Sides:
     blocks = zone.cell_blocks
     if not blocks or _has_closed_boundary(zone):
         return Sides.missing(0)
-    sides, keys = matching.keyed_sides(blocks, matching.boundary_candidates(blocks, zone.vertex_count))
+    sides, keys = face_matching.keyed_sides(
+        blocks, face_matching.boundary_candidates(blocks, zone.vertex_count)
+    )
     ordered = np.sort(keys)
     return sides[np.isin(keys, ordered[2:][ordered[2:] == ordered[:-2]])]
 
@@ -258,5 +260,5 @@ def _has_closed_boundary(zone: UnstructuredZone) -> bool:
     unpaired = np.uint64(0)
     for batch in zone.sides_at(zone.boundary(), outward=False):
         edges = np.stack([batch.corners, np.roll(batch.corners, -1, axis=1)], axis=-1).reshape(-1, 2)
-        unpaired ^= np.bitwise_xor.reduce(matching.corner_keys(edges, 2))
+        unpaired ^= np.bitwise_xor.reduce(face_matching.corner_keys(edges, 2))
     return not unpaired

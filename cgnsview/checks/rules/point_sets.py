@@ -18,14 +18,14 @@ from cgnsview.checks.helpers.patches import (
 )
 from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.checks.wording import listed, sentence
-from cgnsview.mesh.faults import Cause, Fault, MeshError
-from cgnsview.mesh.locate import find_donor
-from cgnsview.mesh.locate_unstructured import element_dimensions
-from cgnsview.mesh.point_sets import has_spare_rows, point_set_nodes, read_point_set
-from cgnsview.mesh.region import Location, Region
-from cgnsview.mesh.zone import UnstructuredZone, load_zone
+from cgnsview.mesh.core.errors import MeshError, ReadIssue, ReadIssueKind
+from cgnsview.mesh.core.region import Location, Region
+from cgnsview.mesh.regions.locate import find_donor
+from cgnsview.mesh.regions.locate_unstructured import element_dimensions
+from cgnsview.mesh.regions.point_sets import has_spare_rows, point_set_nodes, read_point_set
+from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone
 from cgnsview.sids import build, views
-from cgnsview.sids.views import JOINS
+from cgnsview.sids.views import INTERFACE_LABELS
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
@@ -64,25 +64,25 @@ def malformed_point_set(place: Place) -> Iterator[Violation]:
         return
     if node.data.dtype.kind not in "iu":
         raise Blocked
-    for fault in _issues(place, Cause.POINT_SET_SHAPE)[:1]:
+    for issue in _issues(place, ReadIssueKind.POINT_SET_SHAPE)[:1]:
         rows = load_zone(place).index_dimension
-        shape = place.at(fault.child).node.shape
+        shape = place.at(issue.child).node.shape
         if (
-            not fault.lost
+            not issue.lost
             and load_zone(place).structured
-            and has_spare_rows(place.at(fault.child).node, rows)
+            and has_spare_rows(place.at(issue.child).node, rows)
         ):
-            yield _spare_rows(place, fault.child, rows)
+            yield _spare_rows(place, issue.child, rows)
             continue
-        harmless = not fault.lost and (len(shape) == 1 or (shape[0] > rows and shape[1] != rows))
-        fix = None if fault.lost else _reshape(place.path, fault.child, rows)
+        harmless = not issue.lost and (len(shape) == 1 or (shape[0] > rows and shape[1] != rows))
+        fix = None if issue.lost else _reshape(place.path, issue.child, rows)
         yield Violation(
-            fault.message, join(place.path, fault.child), Severity.WARNING if harmless else None, fix=fix
+            issue.message, join(place.path, issue.child), Severity.WARNING if harmless else None, fix=fix
         )
 
 
 def _donor_with_spare_rows(place: Place) -> Iterator[Violation]:
-    nodes = point_set_nodes(place.node, donor=True) if place.node.label in JOINS else []
+    nodes = point_set_nodes(place.node, donor=True) if place.node.label in INTERFACE_LABELS else []
     donor = find_donor(place) if nodes else None
     rows = views.index_dimension(donor) if donor and views.zone_type(donor) == "Structured" else None
     # A single column is the dummy entry that placeholder-donor reports.
@@ -133,24 +133,24 @@ def zero_based_point_set(place: Place) -> Iterator[Violation]:
     owners = [owner for owner in owners if own_point_set(owner)]
     if not owners or load_zone(place).structured:
         return
-    faults = {
-        join(owner.path, fault.child): fault
+    issues = {
+        join(owner.path, issue.child): issue
         for owner in owners
-        for fault in patch_of(owner).issues
-        if fault.cause is Cause.ZERO_BASED
+        for issue in patch_of(owner).issues
+        if issue.cause is ReadIssueKind.ZERO_BASED
     }
 
     def edit(root: Node) -> Node:
-        for path in faults:
+        for path in issues:
             root = edits.set_value(root, path, Place(root).at(path).node.value + 1)
         return root
 
-    for path, fault in list(faults.items())[:1]:
-        if len(faults) == 1:
-            yield Violation(fault.message, path, fix=Fix("Add 1 to every index", edit))
+    for path, issue in list(issues.items())[:1]:
+        if len(issues) == 1:
+            yield Violation(issue.message, path, fix=Fix("Add 1 to every index", edit))
         else:
-            which = f"{len(faults):,} BCs"
-            yield Violation(f"In {which}, {fault.message}", fix=Fix(f"Add 1 to every index in {which}", edit))
+            which = f"{len(issues):,} BCs"
+            yield Violation(f"In {which}, {issue.message}", fix=Fix(f"Add 1 to every index in {which}", edit))
 
 
 @rule(
@@ -169,10 +169,10 @@ def point_set_out_of_range(place: Place) -> Iterator[Violation]:
     by element number. A missing or wrong GridLocation is a common cause. A BC on a face of a block that is
     marked FaceCenter or CellCenter but has vertex indices is a warning, because common writers use that form.
     """
-    for fault in _issues(place, Cause.OUT_OF_RANGE, Cause.WRONG_LOCATION)[:1]:
-        message, path = sentence(fault.message), join(place.path, fault.child)
-        if fault.cause is Cause.OUT_OF_RANGE:
-            yield Violation(f"{message}; correct the index", path, entry=fault.entry)
+    for issue in _issues(place, ReadIssueKind.OUT_OF_RANGE, ReadIssueKind.WRONG_LOCATION)[:1]:
+        message, path = sentence(issue.message), join(place.path, issue.child)
+        if issue.cause is ReadIssueKind.OUT_OF_RANGE:
+            yield Violation(f"{message}; correct the index", path, entry=issue.entry)
             continue
         zone, region, location = load_zone(place), patch_of(place).region, views.grid_location(place)
         of_bc = place.node.label == "BC_t"
@@ -333,15 +333,15 @@ def repeated_element(place: Place) -> Iterator[Violation]:
         )
 
 
-def _issues(place: Place, *causes: Cause) -> list[Fault]:
+def _issues(place: Place, *causes: ReadIssueKind) -> list[ReadIssue]:
     if own_point_set(place) is None:
         return []
-    faults = patch_of(place).issues
-    if Cause.POINT_SET_SHAPE not in causes and any(
-        each.lost and each.cause is Cause.POINT_SET_SHAPE for each in faults
+    issues = patch_of(place).issues
+    if ReadIssueKind.POINT_SET_SHAPE not in causes and any(
+        each.lost and each.cause is ReadIssueKind.POINT_SET_SHAPE for each in issues
     ):
         raise Blocked
-    return [fault for fault in faults if fault.cause in causes]
+    return [issue for issue in issues if issue.cause in causes]
 
 
 def _elements(place: Place, zone: UnstructuredZone) -> tuple[np.ndarray, np.ndarray]:

@@ -56,20 +56,20 @@ def wrong_face_signs(place: Place) -> Iterator[Violation]:
         fix = Fix(f"Set the signs of the faces of {cells} from the geometry", edit)
         severity = Severity.WARNING
         if group.path == zone.path:
-            fault = (
+            issue = (
                 "faces that point into their first parent, and not out of it; reverse the node order of "
                 "those faces"
             )
             fix = Fix(f"Reverse the wrongly oriented faces of {cells}", edit)
         elif not zone.polyhedra.signed:
-            fault = (
+            issue = (
                 "faces that point inward, but the zone has no negative face numbers; make the numbers of "
                 "those faces negative"
             )
         else:
-            fault = "wrongly signed faces: outward faces should be positive, and inward faces negative"
+            issue = "wrongly signed faces: outward faces should be positive, and inward faces negative"
             severity = Severity.ERROR
-        violation = group.violation(f"{group.with_verb('has', 'have')} {fault}", fix, severity)
+        violation = group.violation(f"{group.with_verb('has', 'have')} {issue}", fix, severity)
         yield with_safety(violation, zone, NodeOrderChange.NOTHING)
 
 

@@ -8,12 +8,12 @@ from cgnsview.checks.helpers.section_issues import issues_of, section_inputs, un
 from cgnsview.checks.rule import Fix, Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.checks.wording import listed
 from cgnsview.elements.types import MIXED, NODE_COUNTS, NFACE_n, NGON_n
-from cgnsview.mesh import connectivity as arrays
-from cgnsview.mesh.connectivity import CONNECTIVITY, OFFSETS
-from cgnsview.mesh.faults import Cause
-from cgnsview.mesh.layouts import with_offsets
-from cgnsview.mesh.region import Region
-from cgnsview.mesh.sections import Section
+from cgnsview.mesh.core.errors import ReadIssueKind
+from cgnsview.mesh.core.region import Region
+from cgnsview.mesh.edits.layout_conversion import with_offsets
+from cgnsview.mesh.zones import connectivity as arrays
+from cgnsview.mesh.zones.connectivity import CONNECTIVITY, OFFSETS
+from cgnsview.mesh.zones.sections import Section
 from cgnsview.sids import views
 from cgnsview.sids.enumerations import ELEMENT_TYPES
 from cgnsview.tree import edits
@@ -29,10 +29,10 @@ def bad_element_range(place: Place) -> Iterator[Violation]:
     Elements are numbered from 1, and a range must be ascending. An empty section, whose last number is its
     first number minus 1, is a warning: partitioned files have empty sections, but some readers refuse them.
     """
-    for section, fault in issues_of(place, Cause.ELEMENT_RANGE):
-        yield violation_of(place, section, fault, "correct the range")
+    for section, issue in issues_of(place, ReadIssueKind.ELEMENT_RANGE):
+        yield violation_of(place, section, issue, "correct the range")
     for section in zone.sections if (zone := unstructured(place)) else ():
-        if section.last < section.first and not section.faults:
+        if section.last < section.first and not section.issues:
             found = f"ElementRange is {section.first:,} to {section.last:,}, which is an empty range"
             array = place.find(f"{section.name}/{CONNECTIVITY}")
             if array and array.node.data is not None and array.node.data.size > 1:
@@ -51,8 +51,8 @@ def old_element_type_code(place: Place) -> Iterator[Violation]:
     The official library uses CGNSLibraryVersion to translate such codes. Other readers assume the current
     meaning of the code.
     """
-    for section, fault in issues_of(place, Cause.OLD_TYPE_CODE):
-        yield violation_of(place, section, fault, "write the file again with a newer library")
+    for section, issue in issues_of(place, ReadIssueKind.OLD_TYPE_CODE):
+        yield violation_of(place, section, issue, "write the file again with a newer library")
 
 
 @rule("bad-mixed-type", Severity.ERROR, "Zone_t", needs=ZonePart.ELEMENTS, breaks=ZonePart.ELEMENTS)
@@ -62,8 +62,8 @@ def bad_mixed_type(place: Place) -> Iterator[Violation]:
     MIXED cannot hold MIXED, NGON_n or NFACE_n. An unknown code often means that an earlier element has too
     many or too few vertices.
     """
-    for section, fault in issues_of(place, Cause.MIXED_TYPE):
-        yield violation_of(place, section, fault, "correct the type code, or the previous element")
+    for section, issue in issues_of(place, ReadIssueKind.MIXED_TYPE):
+        yield violation_of(place, section, issue, "correct the type code, or the previous element")
 
 
 @rule(
@@ -75,8 +75,8 @@ def wrong_connectivity_length(place: Place) -> Iterator[Violation]:
     The range, the element type or the array is wrong. If another element type would match the length, the
     message names that type.
     """
-    for section, fault in issues_of(place, Cause.CONNECTIVITY_LENGTH, Cause.NO_CONNECTIVITY):
-        yield violation_of(place, section, fault, _length_advice(place, section))
+    for section, issue in issues_of(place, ReadIssueKind.CONNECTIVITY_LENGTH, ReadIssueKind.NO_CONNECTIVITY):
+        yield violation_of(place, section, issue, _length_advice(place, section))
 
 
 def _length_advice(zone: Place, section: Section) -> str:
@@ -111,13 +111,13 @@ def bad_element_offsets(place: Place) -> Iterator[Violation]:
     for section in zone.sections:
         path = join(place.path, section.name)
         offsets = place.at(section.name).node.child(OFFSETS)
-        fault = next((fault for fault in section.faults if fault.cause is Cause.OFFSETS), None)
+        issue = next((issue for issue in section.issues if issue.cause is ReadIssueKind.OFFSETS), None)
         counted_type = section.code in (MIXED, NGON_n, NFACE_n)
-        if fault and fault.lost:
-            yield violation_of(place, section, fault, "write the section again")
-        elif fault:
+        if issue and issue.lost:
+            yield violation_of(place, section, issue, "write the section again")
+        elif issue:
             yield violation_of(
-                place, section, fault, "", fix=_rebuild_offsets(path, section), breaks=ZonePart.NONE
+                place, section, issue, "", fix=_rebuild_offsets(path, section), breaks=ZonePart.NONE
             )
         elif counted_type and offsets is None and version >= 4 and section.held:
             message = (

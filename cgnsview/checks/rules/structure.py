@@ -7,11 +7,11 @@ from functools import partial
 from cgnsview.checks.helpers.relabelling import hidden_error
 from cgnsview.checks.helpers.schema import fix_at, part_broken_by, some_of, suggestion
 from cgnsview.checks.rule import Severity, Violation, ZonePart, rule
-from cgnsview.mesh.layouts import POSITION_ARRAYS
+from cgnsview.mesh.edits.layout_conversion import POSITION_ARRAYS
 from cgnsview.sids import build, cpex45, references, views
 from cgnsview.sids.enumerations import plain
-from cgnsview.sids.fitting import Misfit, Stray, closest, strays
-from cgnsview.sids.table import LABELS, SPECS, Child, NodeSpec
+from cgnsview.sids.schema import LABELS, SPECS, Child, NodeSpec
+from cgnsview.sids.schema_match import MismatchKind, UnexpectedChild, closest, unexpected_children
 from cgnsview.tree import edits
 from cgnsview.tree.node import ROOT_LABEL, Node
 from cgnsview.tree.place import Place, join
@@ -53,11 +53,15 @@ _SINGLE_LABELS = {
 }
 
 
-def _mismatches(place: Place, *misfits: Misfit) -> list[Stray]:
+def _mismatches(place: Place, *misfits: MismatchKind) -> list[UnexpectedChild]:
     node = place.node
     if not node.children:
         return []
-    return [stray for stray in strays(node, SPECS[node.label]) if stray.misfit in misfits]
+    return [
+        unexpected
+        for unexpected in unexpected_children(node, SPECS[node.label])
+        if unexpected.mismatch in misfits
+    ]
 
 
 def _is_required(parent: Place, entry: Child | None) -> bool:
@@ -75,7 +79,7 @@ def unexpected_child(place: Place) -> list[Violation]:
     node = place.node
     if not node.children:
         return []
-    violations = [_unexpected(place, stray) for stray in _mismatches(place, Misfit.PLACE)]
+    violations = [_unexpected(place, unexpected) for unexpected in _mismatches(place, MismatchKind.PLACE)]
     section = views.first(node, "Elements_t") if node.label == "Zone_t" else None
     if section and views.text(node.child("ZoneType")) == "Structured":
         message = (
@@ -86,8 +90,8 @@ def unexpected_child(place: Place) -> list[Violation]:
     return violations
 
 
-def _unexpected(place: Place, stray: Stray) -> Violation:
-    label = stray.node.label
+def _unexpected(place: Place, unexpected: UnexpectedChild) -> Violation:
+    label = unexpected.node.label
     if label in LABELS:
         homes = [spec.label for spec in SPECS.values() if label in spec.by_label and spec.label != ROOT_LABEL]
         here = f"under {place.node.label}" if place.parent else "at the top of the file"
@@ -98,7 +102,7 @@ def _unexpected(place: Place, stray: Stray) -> Violation:
     else:
         advice = suggestion(label, LABELS, "use UserDefinedData_t for data of your own")
         message = f"The label '{label}' is not in the standard, so readers skip the node; {advice}"
-    return Violation(message, join(place.path, stray.node.name))
+    return Violation(message, join(place.path, unexpected.node.name))
 
 
 @rule(
@@ -115,7 +119,7 @@ def wrong_label(place: Place) -> Iterator[Violation]:
     Readers find nodes by label, so they skip this node. The finding is an error if the mesh or the parent
     needs the node. The fix is unsafe if the node is optional and readers would find an error in it.
     """
-    for node, _, meant, certain in _mismatches(place, Misfit.LABEL):
+    for node, _, meant, certain in _mismatches(place, MismatchKind.LABEL):
         assert meant
         child = Place(node, place)
         edit = partial(edits.update, path=child.path, label=meant.label)
@@ -150,7 +154,7 @@ def wrong_name(place: Place) -> Iterator[Violation]:
     Readers find point sets and most arrays by name, so they do not find a misspelt node. A fix is offered
     only if the name is a misspelling, or if the parent is unusable without the node.
     """
-    for node, misfit, meant, certain in _mismatches(place, Misfit.NAME, Misfit.RESERVED_NAME):
+    for node, mismatch, meant, certain in _mismatches(place, MismatchKind.NAME, MismatchKind.RESERVED_NAME):
         child = Place(node, place)
         if _is_extension(place, node):
             continue
@@ -162,7 +166,7 @@ def wrong_name(place: Place) -> Iterator[Violation]:
                 f"'{node.name}' is not among the {node.label} nodes allowed here: {some_of(names, 'or')}"
             )
             yield Violation(f"{message}; rename or delete it", child.path, Severity.WARNING)
-        elif misfit is Misfit.RESERVED_NAME:
+        elif mismatch is MismatchKind.RESERVED_NAME:
             message = f"The name {node.name} is reserved here for a {meant.label}; rename this {node.label}"
             yield Violation(message, child.path, Severity.WARNING)
         else:
@@ -230,7 +234,7 @@ def missing_child(place: Place) -> Iterator[Violation]:
     if not absent and not undecided:
         return
     # A child that is present under the wrong name or label is reported as that.
-    meant = {stray.meant.title for stray in strays(node, spec) if stray.meant}
+    meant = {unexpected.meant.title for unexpected in unexpected_children(node, spec) if unexpected.meant}
     names = [
         entry.title for entry in absent if entry.title not in meant and not _under_other_name(place, entry)
     ]

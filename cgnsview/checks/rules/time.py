@@ -9,7 +9,7 @@ from cgnsview.checks.helpers.schema import fix_at, is_unidentified, leads_to_uni
 from cgnsview.checks.rule import Severity, Violation, rule
 from cgnsview.sids import references, views
 from cgnsview.sids.nodes.physics import POINTER_COUNTS
-from cgnsview.sids.table import SPECS, spec_of
+from cgnsview.sids.schema import SPECS, spec_of
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join

@@ -7,8 +7,8 @@ from functools import partial
 from cgnsview.checks.helpers.schema import fix_at, part_broken_by, some_of, suggestion
 from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, rule
 from cgnsview.sids import enumerations, views
+from cgnsview.sids.schema import LABELS, SPECS, Kind, NodeSpec, expected_shape, spec_of
 from cgnsview.sids.spec import INTEGER_TYPES, REAL_TYPES
-from cgnsview.sids.table import LABELS, SPECS, Kind, NodeSpec, expected_shape, spec_of
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgnsview.checks.helpers.schema import is_unidentified
 from cgnsview.checks.helpers.patches import is_surface
-from cgnsview.checks.rule import Blocked, Fix, ZonePart, Violation, Severity, geometry, rule
-from cgnsview.mesh.cover import boundary_vertices
-from cgnsview.mesh.region import Location, Region
-from cgnsview.mesh.sections import DIMENSIONS
-from cgnsview.mesh.zone import UnstructuredZone, Zone, load_zone
+from cgnsview.checks.helpers.schema import is_unidentified
+from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, geometry, rule
+from cgnsview.mesh.core.region import Location, Region
+from cgnsview.mesh.regions.vertices_to_faces import boundary_vertices
+from cgnsview.mesh.zones.loading import UnstructuredZone, Zone, load_zone
+from cgnsview.mesh.zones.sections import DIMENSIONS
 from cgnsview.sids import views
 from cgnsview.tree import edits
 from cgnsview.tree.node import ROOT_LABEL, Node

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, QPersistentModelIndex, Qt
 
-from cgnsview.gui import theme, widgets
+from cgnsview.gui.common import theme, widgets
 from cgnsview.gui.compare.changes import NodeChange
 from cgnsview.tree.place import name_of
 from cgnsview.tree.text import printable

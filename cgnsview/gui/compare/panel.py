@@ -21,14 +21,14 @@ from PySide6.QtWidgets import (
 
 import cgnsview
 from cgnsview.document import Document
-from cgnsview.gui import widgets
+from cgnsview.gui.common import widgets
 from cgnsview.gui.compare.changes import NodeChange, build_change_tree, copy_subtrees
 from cgnsview.gui.compare.model import ChangeModel
 from cgnsview.gui.files.opening import FILTER
-from cgnsview.gui.open_file import OpenFile
-from cgnsview.gui.panel import Panel
-from cgnsview.gui.tree.transfer import describe_nodes, outermost
-from cgnsview.gui.workbench import Workbench
+from cgnsview.gui.shell.open_file import OpenFile
+from cgnsview.gui.shell.panel import Panel
+from cgnsview.gui.shell.workbench import Workbench
+from cgnsview.gui.tree.node_transfer import describe_nodes, outermost
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
 from cgnsview.tree.text import printable

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from cgnsview.gui.editors.drop_downs import ChoiceComboBox, NameComboBox
+from cgnsview.gui.editors.combo_boxes import ChoiceComboBox, NameComboBox
 from cgnsview.gui.editors.editor import (
     SEVERAL_VALUES,
     Change,
@@ -12,7 +12,7 @@ from cgnsview.gui.editors.editor import (
     without_node,
 )
 from cgnsview.sids import references, units, views
-from cgnsview.sids.spec import Kind, NodeSpec
+from cgnsview.sids.spec import NodeSpec, ValueKind
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
@@ -51,7 +51,7 @@ def _merged_state(state: ChoiceState, values: set[str]) -> ChoiceState:
 class EnumerationEditor(Editor[ChoiceState]):
     @classmethod
     def read(cls, place: Place, spec: NodeSpec | None) -> ChoiceState | None:
-        if spec is None or spec.kind is not Kind.ENUMERATION or not is_empty_or_short_text(place.node):
+        if spec is None or spec.kind is not ValueKind.ENUMERATION or not is_empty_or_short_text(place.node):
             return None
         current = views.text(place.node)
         state = ChoiceState(display_order(spec.enumeration), current or None)
@@ -83,7 +83,7 @@ class EnumerationEditor(Editor[ChoiceState]):
 class ReferenceEditor(Editor[ChoiceState]):
     @classmethod
     def read(cls, place: Place, spec: NodeSpec | None) -> ChoiceState | None:
-        if spec is None or spec.kind is not Kind.REFERENCE or not is_empty_or_short_text(place.node):
+        if spec is None or spec.kind is not ValueKind.REFERENCE or not is_empty_or_short_text(place.node):
             return None
         current, target = next(iter(references.names_in(place)), None), references.target_of(place)
         kind = spec.refers_to[0].removesuffix("_t")

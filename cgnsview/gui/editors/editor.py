@@ -8,10 +8,10 @@ from typing import Any, Generic, TypeVar
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QAbstractButton, QGridLayout, QToolButton, QWidget
 
-from cgnsview.gui import widgets
-from cgnsview.gui.editors.drop_downs import ChoiceComboBox, NameComboBox
+from cgnsview.gui.common import widgets
+from cgnsview.gui.common.widgets import wrapped
+from cgnsview.gui.editors.combo_boxes import ChoiceComboBox, NameComboBox
 from cgnsview.gui.editors.inputs import LineInput, MultilineInput
-from cgnsview.gui.widgets import wrapped
 from cgnsview.sids.spec import NodeSpec
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError

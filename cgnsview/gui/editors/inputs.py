@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QPaintEvent, QPalette
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QStyle, QStyleOptionFrame, QStylePainter, QWidget
 
-from cgnsview.gui import theme, widgets
+from cgnsview.gui.common import theme, widgets
 from cgnsview.tree.text import printable
 
 _NO_LIMIT = 2**31 - 1

@@ -5,8 +5,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox
 
-from cgnsview.gui import widgets
-from cgnsview.gui.editors.drop_downs import ChoiceComboBox
+from cgnsview.gui.common import widgets
+from cgnsview.gui.editors.combo_boxes import ChoiceComboBox
 from cgnsview.gui.editors.editor import Editor, is_placeholder, without_node
 from cgnsview.gui.editors.numbers import with_entries
 from cgnsview.sids import views

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QHBoxLayout
 
-from cgnsview.gui import widgets
-from cgnsview.gui.editors.drop_downs import NameComboBox
+from cgnsview.gui.common import widgets
+from cgnsview.gui.editors.combo_boxes import NameComboBox
 from cgnsview.gui.editors.editor import Change, Editor, with_value
 from cgnsview.sids import references, views
 from cgnsview.sids.spec import NodeSpec

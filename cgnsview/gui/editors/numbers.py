@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from cgnsview.gui import widgets
-from cgnsview.gui.editors.drop_downs import ChoiceComboBox
+from cgnsview.gui.common import widgets
+from cgnsview.gui.editors.combo_boxes import ChoiceComboBox
 from cgnsview.gui.editors.editor import Change, Editor, is_placeholder
 from cgnsview.gui.editors.inputs import LineInput
 from cgnsview.gui.editors.units import unit_note

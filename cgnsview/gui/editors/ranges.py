@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton
 
-from cgnsview.gui import widgets
+from cgnsview.gui.common import widgets
 from cgnsview.gui.editors.numbers import NumbersEditor, NumbersState, index_axes, numbers_state, with_entries
 from cgnsview.sids import references, views
 from cgnsview.sids.spec import NodeSpec

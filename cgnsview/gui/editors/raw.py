@@ -10,21 +10,21 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtWidgets import QFileDialog
 
-from cgnsview.gui import widgets
-from cgnsview.gui.editors.drop_downs import ChoiceComboBox, NameComboBox
+from cgnsview.gui.common import widgets
+from cgnsview.gui.editors.combo_boxes import ChoiceComboBox, NameComboBox
 from cgnsview.gui.editors.editor import Change, Editor, with_value
 from cgnsview.gui.editors.inputs import LineInput
 from cgnsview.sids import references
+from cgnsview.sids.schema import LABELS
 from cgnsview.sids.spec import NodeSpec
-from cgnsview.sids.table import LABELS
 from cgnsview.storage import links
 from cgnsview.tree import edits
 from cgnsview.tree.arrays import DTYPES
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Link, Node
 from cgnsview.tree.place import Place, parent_of
+from cgnsview.tree.tabular.array_ops import converted, reshaped
 from cgnsview.tree.tabular.numbers import quoted
-from cgnsview.tree.tabular.whole import converted, reshaped
 from cgnsview.tree.text import check_label, check_name
 from cgnsview.tree.values import MAX_DIMENSIONS
 

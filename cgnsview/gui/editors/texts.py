@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import Signal
 
-from cgnsview.gui import widgets
+from cgnsview.gui.common import widgets
+from cgnsview.gui.common.widgets import wrapped
 from cgnsview.gui.editors.editor import Change, Editor, with_value
 from cgnsview.gui.editors.inputs import LineInput, MultilineInput
 from cgnsview.gui.editors.units import unit_note
-from cgnsview.gui.widgets import wrapped
-from cgnsview.sids.spec import Kind, NodeSpec
+from cgnsview.sids.spec import NodeSpec, ValueKind
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import decode, shape_text
@@ -21,7 +21,7 @@ _MAX_CHARACTERS = 32 << 10
 def _text_of(place: Place, spec: NodeSpec | None) -> str | None:
     data = place.node.data
     if data is None:
-        return "" if spec and spec.kind is Kind.TEXT else None
+        return "" if spec and spec.kind is ValueKind.TEXT else None
     if data.data_type != "C1" or len(data.shape) > 1 or data.size > _MAX_CHARACTERS:
         return None
     raw = data.read().tobytes().rstrip(b"\0")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from cgnsview.gui.editors.choices import display_order
-from cgnsview.gui.editors.drop_downs import ChoiceComboBox
+from cgnsview.gui.editors.combo_boxes import ChoiceComboBox
 from cgnsview.gui.editors.editor import Editor, is_placeholder
 from cgnsview.gui.editors.names import with_name
 from cgnsview.sids import units, views

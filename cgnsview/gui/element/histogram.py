@@ -9,8 +9,8 @@ from PySide6.QtCore import QEvent, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from cgnsview.gui import theme
-from cgnsview.scene.drawables import SELECTED
+from cgnsview.gui.common import theme
+from cgnsview.scene.style.drawables import SELECTED
 
 if TYPE_CHECKING:
     from cgnsview.mesh.quality.distribution import Distribution

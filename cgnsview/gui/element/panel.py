@@ -11,13 +11,13 @@ from PySide6.QtCore import Qt, QTimer, SignalInstance
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QDockWidget, QSplitter, QStyle, QVBoxLayout
 
-from cgnsview.gui import widgets
-from cgnsview.gui.element.bar import ElementToolBar
-from cgnsview.gui.element.nodes import ElementNodeTable
-from cgnsview.gui.element.views import ElementCanvases
-from cgnsview.gui.open_file import OpenFile
-from cgnsview.gui.panel import Panel
-from cgnsview.gui.workbench import Workbench
+from cgnsview.gui.common import widgets
+from cgnsview.gui.element.canvases import ElementCanvases
+from cgnsview.gui.element.node_table import ElementNodeTable
+from cgnsview.gui.element.toolbar import ElementToolBar
+from cgnsview.gui.shell.open_file import OpenFile
+from cgnsview.gui.shell.panel import Panel
+from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.follow import follow
 from cgnsview.tree.node import Node
@@ -25,9 +25,9 @@ from cgnsview.tree.place import split
 from cgnsview.tree.text import printable
 
 if TYPE_CHECKING:
-    from cgnsview.gui.element.work import DisplayedElement, Finder
-    from cgnsview.mesh.quality.inspection import Inspection, Target
-    from cgnsview.mesh.region import Region
+    from cgnsview.gui.element.jobs import DisplayedElement, Finder
+    from cgnsview.mesh.core.region import Region
+    from cgnsview.mesh.quality.inspection import Inspection, InspectionTarget
 
 _HINT = "Click a cell in the 3D view, type its number above, or step to the next bad cell."
 # The fraction of the window's height that the panel takes while it shows an element below the mesh.
@@ -90,7 +90,7 @@ class ElementPanel(Panel):
     def step_to_bad_cell(self, step: int) -> None:
         start = self.element.target if self.element else None
 
-        def find(root: Node) -> Target:
+        def find(root: Node) -> InspectionTarget:
             from cgnsview.mesh.quality.inspection import next_bad_cell
 
             if target := next_bad_cell(root, start, step):
@@ -152,13 +152,13 @@ class ElementPanel(Panel):
         if regions and (regions[0].numbers is not None or regions[0].location.name == "CELL"):
             self._request(lambda root: _jobs().first_of(root, regions[0]))
 
-    def _go_to(self, target: Target) -> None:
+    def _go_to(self, target: InspectionTarget) -> None:
         self._request(lambda _: target)
 
     def _go_to_number(self) -> None:
         zone, text = self.bar.zones.currentData(), self.bar.number.text()
 
-        def find(root: Node) -> Target:
+        def find(root: Node) -> InspectionTarget:
             from cgnsview.mesh.quality.inspection import target_named
 
             return target_named(root, zone, text)
@@ -310,17 +310,16 @@ def _area_height(window: Workbench, dock: QDockWidget) -> int:
 
 def _jobs() -> Any:
     """Import the jobs module. The import is slow, so call this only from workers."""
-    from cgnsview.gui.element import work
 
     return work
 
 
-def _cell(zone: str, cell: int, _root: Node) -> Target:
+def _cell(zone: str, cell: int, _root: Node) -> InspectionTarget:
     return _jobs().InspectionTarget(zone, int(cell))
 
 
 def _zone_paths(root: Node) -> list[str]:
-    from cgnsview.mesh.zone import zones
+    from cgnsview.mesh.zones.loading import zones
 
     return [place.path for place in zones(root)]
 

@@ -8,24 +8,24 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
 
-from cgnsview.gui import widgets
+from cgnsview.gui.common import widgets
 from cgnsview.gui.element.histogram import Histogram
-from cgnsview.gui.panel import Panel
-from cgnsview.gui.workbench import Workbench
-from cgnsview.scene.colouring import Colouring, ColourScale, ZoneValues
+from cgnsview.gui.shell.panel import Panel
+from cgnsview.gui.shell.workbench import Workbench
+from cgnsview.scene.style.colouring import Colouring, ColourScale, ZoneValues
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import counted
 
 if TYPE_CHECKING:
+    from cgnsview.mesh.core.region import Region
     from cgnsview.mesh.quality.distribution import Distribution
-    from cgnsview.mesh.region import Region
 
 
 def _values_of(name: str, place: Place) -> Sequence[ZoneValues]:
+    from cgnsview.mesh.core.region import Location
     from cgnsview.mesh.quality.metrics import Metric, cell_quality
-    from cgnsview.mesh.region import Location
-    from cgnsview.mesh.zone import load_zone
+    from cgnsview.mesh.zones.loading import load_zone
 
     return [ZoneValues(Location.CELL, cell_quality(load_zone(place), Metric(name)))]
 

@@ -8,12 +8,12 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QComboBox, QListView, QWidgetAction
 
-from cgnsview.gui import theme, widgets
+from cgnsview.gui.common import theme, widgets
 from cgnsview.gui.fields.display import FieldDisplay
 from cgnsview.tree.text import printable
 
 if TYPE_CHECKING:
-    from cgnsview.mesh.fields import Field
+    from cgnsview.mesh.solutions.fields import Field
 
 _WIDTH, _WIDEST_LIST = 190, 420
 

@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Signal
 
-from cgnsview.gui.fields import work
-from cgnsview.gui.open_file import OpenFile
-from cgnsview.gui.panel import Panel
-from cgnsview.gui.turns import Urgency
-from cgnsview.gui.workbench import Workbench
-from cgnsview.mesh.steps import Timeline
-from cgnsview.scene.colouring import Colouring, ColourScale
+from cgnsview.gui.fields import jobs
+from cgnsview.gui.shell.open_file import OpenFile
+from cgnsview.gui.shell.panel import Panel
+from cgnsview.gui.shell.workbench import Workbench
+from cgnsview.gui.workers.scheduler import Priority
+from cgnsview.mesh.solutions.steps import Timeline
+from cgnsview.scene.style.colouring import Colouring, ColourScale
 from cgnsview.tree.node import Node
 
 if TYPE_CHECKING:
     from cgnsview.gui.viewer.pane import Viewer
-    from cgnsview.mesh.fields import Field
-    from cgnsview.scene.fields import Shown
+    from cgnsview.mesh.solutions.fields import Field
+    from cgnsview.scene.compose.fields import ShownField
 
 
 @dataclass(eq=False)
@@ -41,8 +41,8 @@ class FieldDisplayState:
     all_markers: bool = False
     revolved: bool = False
     # What was last passed to the viewer.
-    shown: Shown | None = None
-    arrow_field: Shown | None = None
+    shown: ShownField | None = None
+    arrow_field: ShownField | None = None
     colouring: Colouring | None = None
 
     @property
@@ -108,24 +108,24 @@ class FieldDisplay(Panel):
             then = partial(self._on_contents, root)
             self.tasks.run(
                 "",
-                partial(work.contents, root),
+                partial(jobs.contents, root),
                 then,
                 key=(self, "contents"),
                 owner=self,
-                urgency=Urgency.LATER,
+                priority=Priority.LATER,
             )
 
     def on_selection(self) -> None:
         assert self.file
-        find = partial(work.selected, self.file.root, self.file.selection)
+        find = partial(jobs.selected, self.file.root, self.file.selection)
         self.tasks.run("", find, self._on_selected, key=(self, "selected"))
 
-    def _on_contents(self, root: Node, contents: work.FieldContents) -> None:
+    def _on_contents(self, root: Node, contents: jobs.FieldContents) -> None:
         state = self.state
         state.listed, (state.fields, state.timeline, state.marker_labels) = root, contents
         self._update()
 
-    def _on_selected(self, selected: work.FieldSelection) -> None:
+    def _on_selected(self, selected: jobs.FieldSelection) -> None:
         state = self.state
         state.selected_markers = selected.markers
         if selected.steps and state.step not in selected.steps and (selected.field or state.step is not None):
@@ -140,14 +140,14 @@ class FieldDisplay(Panel):
             else:
                 state.step = None
         if self.file and state.field:
-            find = partial(work.shown, self.file.root, state.field, state.step, state.converted)
+            find = partial(jobs.shown, self.file.root, state.field, state.step, state.converted)
             self.tasks.run("", find, self._present, key=(self, "shown"))
             self._emit_changed()
         else:
             self.tasks.drop((self, "shown"))
             self._present(None)
 
-    def _present(self, shown: Shown | None) -> None:
+    def _present(self, shown: ShownField | None) -> None:
         """Pass the step and the colouring to the viewer together, so that they always match in a frame."""
         state, view = self.state, self.viewer.view
         is_current = view.colouring is state.colouring
@@ -167,7 +167,7 @@ class FieldDisplay(Panel):
         if arrow_field is not state.arrow_field:
             state.arrow_field, pane = arrow_field, self.viewer.state
             build = (
-                partial(work.on_drawing, pane, partial(work.arrows, field=arrow_field))
+                partial(jobs.on_drawing, pane, partial(jobs.arrows, field=arrow_field))
                 if arrow_field
                 else None
             )

@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QCheckBox
 
-from cgnsview.gui import widgets
-from cgnsview.gui.actions import ActionSpec
-from cgnsview.gui.fields import work
+from cgnsview.gui.common import widgets
+from cgnsview.gui.fields import jobs
 from cgnsview.gui.fields.display import FieldDisplay
-from cgnsview.gui.viewer.bar import ControlBar
-from cgnsview.scene.camera import view_rotation
+from cgnsview.gui.shell.actions import ActionSpec
+from cgnsview.gui.viewer.control_bar import ControlBar
+from cgnsview.scene.render.camera import view_rotation
 
 _SYMMETRY = "Axisymmetry_t"
 
@@ -57,7 +57,7 @@ class MarkerBar(ControlBar):
         self._refresh()
         if display.state.revolved and (drawing := display.viewer.drawing):
             # Errors are ignored here, because the viewer draws the same geometry and reports them.
-            find = partial(work.revolved_points, drawing)
+            find = partial(jobs.revolved_points, drawing)
             display.tasks.run("", find, self._look_at, lambda _: None, key=self)
         else:
             display.tasks.drop(self)
@@ -81,7 +81,7 @@ class MarkerBar(ControlBar):
             return
         self._drawn_for = wanted
         for key, build, shown in (
-            ("markers", partial(work.markers, root=root, paths=paths), paths != ()),
-            ("revolved", work.revolved, state.revolved),
+            ("markers", partial(jobs.markers, root=root, paths=paths), paths != ()),
+            ("revolved", jobs.revolved, state.revolved),
         ):
-            viewer.set_overlay(key, partial(work.on_drawing, pane, build) if shown else None)
+            viewer.set_overlay(key, partial(jobs.on_drawing, pane, build) if shown else None)

@@ -7,11 +7,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy
 
-from cgnsview.gui import widgets
-from cgnsview.gui.actions import ActionSpec
+from cgnsview.gui.common import widgets
 from cgnsview.gui.fields.display import FieldDisplay
-from cgnsview.gui.viewer.bar import ControlBar
-from cgnsview.scene.colouring import COLOUR_MAPS
+from cgnsview.gui.shell.actions import ActionSpec
+from cgnsview.gui.viewer.control_bar import ControlBar
+from cgnsview.scene.style.colouring import COLOUR_MAPS
 from cgnsview.tree.text import printable
 
 

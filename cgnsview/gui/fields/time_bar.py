@@ -3,9 +3,9 @@
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QSlider
 
-from cgnsview.gui import theme, widgets
+from cgnsview.gui.common import theme, widgets
 from cgnsview.gui.fields.display import FieldDisplay
-from cgnsview.gui.viewer.bar import ControlBar
+from cgnsview.gui.viewer.control_bar import ControlBar
 from cgnsview.tree.text import printable
 
 # A short series takes about this long to play, so that each step can be seen.

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QFileDialog
 
 import cgnsview
 from cgnsview.document import Document
-from cgnsview.gui.actions import ActionSpec
 from cgnsview.gui.files.recent import RecentFiles
-from cgnsview.gui.open_file import OpenFile
-from cgnsview.gui.workbench import Workbench
+from cgnsview.gui.shell.actions import ActionSpec
+from cgnsview.gui.shell.open_file import OpenFile
+from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.sids import build
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.place import Place

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from cgnsview.gui import widgets
-from cgnsview.gui.workbench import Workbench
+from cgnsview.gui.common import widgets
+from cgnsview.gui.shell.workbench import Workbench
 
 _MAX_FILES = 8
 

@@ -11,11 +11,11 @@ from PySide6.QtWidgets import QFileDialog
 
 import cgnsview
 from cgnsview.document import Document
-from cgnsview.gui import widgets
-from cgnsview.gui.actions import ActionSpec
+from cgnsview.gui.common import widgets
 from cgnsview.gui.files.opening import Opener
-from cgnsview.gui.open_file import OpenFile
-from cgnsview.gui.workbench import Workbench
+from cgnsview.gui.shell.actions import ActionSpec
+from cgnsview.gui.shell.open_file import OpenFile
+from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.storage.damage import without_damage
 from cgnsview.storage.reapply import reapply_edits
 from cgnsview.storage.saving import (

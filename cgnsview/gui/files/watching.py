@@ -3,11 +3,11 @@
 from PySide6.QtCore import QObject, QTimer
 
 from cgnsview.gui.files.saving import Saver
-from cgnsview.gui.open_file import OpenFile
-from cgnsview.gui.workbench import Workbench
+from cgnsview.gui.shell.open_file import OpenFile
+from cgnsview.gui.shell.workbench import Workbench
 
 
-class Watcher(QObject):
+class FileWatcher(QObject):
     def __init__(self, window: Workbench, saver: Saver) -> None:
         super().__init__(window)
         self._window, self._saver = window, saver

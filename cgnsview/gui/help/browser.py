@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, QTimer, QUrl
 from PySide6.QtGui import QDesktopServices, QImage, QResizeEvent, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QTextBrowser, QTextEdit
 
-from cgnsview.gui import theme
+from cgnsview.gui.common import theme
 from cgnsview.gui.help.pages import Manual
 
 _MARGIN = 18

@@ -17,7 +17,7 @@ _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 
 
 @dataclass
-class Section:
+class PageSection:
     """A heading and the plain text under it. `address` is the page's name, "#" and the heading's anchor."""
 
     address: str
@@ -33,7 +33,7 @@ class Page:
     name: str
     title: str = ""
     html: str = ""
-    sections: list[Section] = field(default_factory=list)
+    sections: list[PageSection] = field(default_factory=list)
     links: list[str] = field(default_factory=list)
     pictures: list[str] = field(default_factory=list)
 
@@ -58,10 +58,10 @@ class Manual:
         names.sort(key=lambda name: position.get(name, len(first.links)))
         self.pages = {FIRST_PAGE: first} | {name: _read_page(folder, name) for name in names}
 
-    def sections(self) -> list[Section]:
+    def sections(self) -> list[PageSection]:
         return [section for page in self.pages.values() for section in page.sections]
 
-    def search(self, query: str) -> list[Section]:
+    def search(self, query: str) -> list[PageSection]:
         """The sections that contain every word of `query`. Those with the words in the heading come first."""
         words = query.casefold().split()
 
@@ -116,7 +116,7 @@ def _start_section(page: Page, heading: Token, title: str) -> None:
         anchor = f"{slug}-{repeats}"
     heading.attrSet("id", anchor)
     page.title = page.title or title
-    page.sections.append(Section(f"{page.name}#{anchor}", page.title, title))
+    page.sections.append(PageSection(f"{page.name}#{anchor}", page.title, title))
 
 
 def _plain_text(token: Token) -> str:

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cgnsview.gui import widgets
+from cgnsview.gui.common import widgets
 from cgnsview.gui.help.browser import PageBrowser
 from cgnsview.gui.help.pages import FIRST_PAGE, Manual
 

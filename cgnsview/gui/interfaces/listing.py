@@ -8,10 +8,10 @@ from typing import Any
 from cgnsview.checks.engine.invalidation import TreeIndex
 from cgnsview.checks.interface_fixes.descriptions import cells, length
 from cgnsview.mesh.interfaces.donors import miss_of
-from cgnsview.mesh.interfaces.flaws import Kind, flaw_of
 from cgnsview.mesh.interfaces.gaps import Gap, gap_of
-from cgnsview.mesh.interfaces.joins import Join, network_of
-from cgnsview.mesh.point_sets import read_point_set
+from cgnsview.mesh.interfaces.graph import Interface, zone_graph_of
+from cgnsview.mesh.interfaces.index_checks import IndexIssueKind, index_issue_of
+from cgnsview.mesh.regions.point_sets import read_point_set
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import steps
@@ -58,7 +58,7 @@ def listing_of(root: Node, previous: InterfaceListing | None = None) -> Interfac
         ):
             listing.by_zone[path], listing.donors[path] = previous.by_zone[path], previous.donors[path]
         else:
-            interfaces = network_of(root).zone_at(zone).joins.values()
+            interfaces = zone_graph_of(root).zone_at(zone).interfaces.values()
             listing.by_zone[path] = [_row(interface) for interface in interfaces]
             listing.donors[path] = {
                 interface.donor.path if interface.donor else None for interface in interfaces
@@ -66,31 +66,31 @@ def listing_of(root: Node, previous: InterfaceListing | None = None) -> Interfac
     return listing
 
 
-def _row(interface: Join) -> InterfaceRow:
+def _row(interface: Interface) -> InterfaceRow:
     kind = _TYPES.get(interface.kind, interface.kind) + (", periodic" if interface.periodic else "")
-    names = interface.place.node.name, interface.member.name, kind, interface.donor_name
+    names = interface.place.node.name, interface.graph_zone.name, kind, interface.donor_name
     (count, size), (worst, gap, state, tip) = _size(interface), _gap(interface)
     return InterfaceRow(
         interface.path, (*names, size, gap), (*map(str.lower, names), count, worst), state, tip
     )
 
 
-def _size(interface: Join) -> tuple[int, str]:
+def _size(interface: Interface) -> tuple[int, str]:
     if interface.own_range:
         return interface.own_range.size, sizes(
             [count for count in interface.own_range.shape if count > 1] or [1]
         )
     try:
-        count = read_point_set(interface.place, interface.member.zone.index_dimension).size
+        count = read_point_set(interface.place, interface.graph_zone.zone.index_dimension).size
     except CgnsError:
         return 0, ""
     return count, f"{count:,}"
 
 
-def _gap(interface: Join) -> tuple[float, str, str, str]:
+def _gap(interface: Interface) -> tuple[float, str, str, str]:
     """The largest gap of an interface: its sort key, text, badge name and tooltip."""
     try:
-        if (issue := flaw_of(interface)) and issue.kind is not Kind.PLACEHOLDER:
+        if (issue := index_issue_of(interface)) and issue.kind is not IndexIssueKind.PLACEHOLDER:
             return float("inf"), "bad indices" if interface.donor else "no donor", "error", issue.message
         gap: Gap | None = gap_of(interface) or miss_of(interface)
     except CgnsError as error:

@@ -5,20 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from cgnsview.mesh.core.region import Region
 from cgnsview.mesh.interfaces import transforms
-from cgnsview.mesh.interfaces.coverage import bare_sides, coverage_of
+from cgnsview.mesh.interfaces.coverage import coverage_of, uncovered_sides
 from cgnsview.mesh.interfaces.donors import donor_centres, donors_of
-from cgnsview.mesh.interfaces.flaws import flaw_of
 from cgnsview.mesh.interfaces.gaps import gap_of, pairing_of
-from cgnsview.mesh.interfaces.joins import Join, Member, join_at, network_of
+from cgnsview.mesh.interfaces.graph import GraphZone, Interface, interface_at, zone_graph_of
+from cgnsview.mesh.interfaces.index_checks import index_issue_of
 from cgnsview.mesh.interfaces.patches import CLOSED, is_usable
-from cgnsview.mesh.interfaces.periodic import Motion
+from cgnsview.mesh.interfaces.periodic import PeriodicTransform
 from cgnsview.mesh.interfaces.transforms import AXES, Range
-from cgnsview.mesh.region import Region
-from cgnsview.mesh.resolve import regions_of
-from cgnsview.mesh.zone import zones
-from cgnsview.scene.colouring import ColourScale
-from cgnsview.scene.drawables import (
+from cgnsview.mesh.regions.resolve import regions_of
+from cgnsview.mesh.zones.loading import zones
+from cgnsview.scene.style.colouring import ColourScale
+from cgnsview.scene.style.drawables import (
     DONOR,
     ERROR,
     SELECTED,
@@ -40,9 +40,9 @@ _MAX_PER_AXIS = 13
 _ARC_SEGMENTS = 32
 
 
-def selected_interface(root: Node, paths: Sequence[str]) -> Join | None:
+def selected_interface(root: Node, paths: Sequence[str]) -> Interface | None:
     place = Place(root).find(paths[0]) if len(paths) == 1 else None
-    return join_at(place) if place else None
+    return interface_at(place) if place else None
 
 
 def interface_drawables(root: Node, paths: Sequence[str]) -> list[Drawable]:
@@ -54,84 +54,86 @@ def interface_drawables(root: Node, paths: Sequence[str]) -> list[Drawable]:
 
 def coverage_drawables(root: Node) -> list[Drawable]:
     drawables: list[Drawable] = []
-    for graph_zone in steps([network_of(root).zone_at(zone) for zone in zones(root)]):
+    for graph_zone in steps([zone_graph_of(root).zone_at(zone) for zone in zones(root)]):
         coverage = coverage_of(graph_zone)
         overlaps = [(overlap.sides, COVERED_TWICE) for overlap in coverage.overlaps] if coverage else []
-        for sides, colour in [(bare_sides(graph_zone), ERROR), *overlaps]:
+        for sides, colour in [(uncovered_sides(graph_zone), ERROR), *overlaps]:
             if sides:
                 region = Region(graph_zone.path, graph_zone.zone.side_location, sides=sides)
                 drawables.append(RegionPatch(region, colour))
     return drawables
 
 
-def _pairs(interface: Join) -> Iterator[Drawable]:
+def _pairs(interface: Interface) -> Iterator[Drawable]:
     gap = gap_of(interface)
     pairing = pairing_of(interface) if gap else None
     if gap is None or pairing is None:
         return
-    pairing = replace(pairing, motion=gap.motion)
+    pairing = replace(pairing, periodicity=gap.periodicity)
     rows = np.union1d(
         _sample_range(interface.own_range) if interface.own_range else _spaced(gap.count), [gap.row]
     )
     yield from _connecting_lines(
         interface, pairing.images[rows], pairing.partners[rows], pairing.gaps()[1][rows], "Gap"
     )
-    if gap.motion:
-        yield from _periodic_image(interface, gap.motion, pairing.patch.points)
+    if gap.periodicity:
+        yield from _periodic_image(interface, gap.periodicity, pairing.patch.points)
     if not interface.ranged:
         assert interface.donor
-        yield Points(pairing.patch.points[:1], SELECTED, 14, zone=interface.member.path)
+        yield Points(pairing.patch.points[:1], SELECTED, 14, zone=interface.graph_zone.path)
         yield Points(pairing.partners[:1], DONOR, 10, zone=interface.donor.path)
-        yield Labels(pairing.patch.points[:1], ["first entry"], zone=interface.member.path)
+        yield Labels(pairing.patch.points[:1], ["first entry"], zone=interface.graph_zone.path)
 
 
-def _interpolated_points(interface: Join) -> Iterator[Drawable]:
+def _interpolated_points(interface: Interface) -> Iterator[Drawable]:
     donors = donors_of(interface, flawed=True)
     if donors is not None:
         # A donor cell that does not exist has no position error to measure, and counts as one cell length.
-        errors = np.where(donors.faulty & (donors.misses[1] == 0), 1, donors.misses[1])
+        errors = np.where(donors.invalid & (donors.misses[1] == 0), 1, donors.misses[1])
         rows = np.union1d(_spaced(len(errors)), np.argsort(errors)[-20:])
         yield from _connecting_lines(
             interface, donors.images[rows], donor_centres(donors)[rows], errors[rows], "Position error"
         )
-        if donors.motion:
-            yield from _periodic_image(interface, donors.motion, donors.receivers.points)
+        if donors.periodicity:
+            yield from _periodic_image(interface, donors.periodicity, donors.receivers.points)
 
 
 def _connecting_lines(
-    interface: Join, starts: np.ndarray, ends: np.ndarray, cells: np.ndarray, word: str
+    interface: Interface, starts: np.ndarray, ends: np.ndarray, cells: np.ndarray, word: str
 ) -> Iterator[Drawable]:
     assert interface.donor
     # Matching points get the first colour, and a gap of one cell length is already far along the scale.
     limits = CLOSED, max(1.0, float(cells.max()))
     scale, values = ColourScale(f"{word} (cells)", limits, True, "RdYlGn_r"), cells.clip(*limits)
-    yield Lines(starts, ends, None, 1.6, values, scale, interface.member.path, interface.donor.path)
-    yield Points(starts, None, 5.0, values, scale, interface.member.path)
+    yield Lines(starts, ends, None, 1.6, values, scale, interface.graph_zone.path, interface.donor.path)
+    yield Points(starts, None, 5.0, values, scale, interface.graph_zone.path)
 
 
-def _periodic_image(interface: Join, periodic: Motion, points: np.ndarray) -> Iterator[Drawable]:
+def _periodic_image(
+    interface: Interface, periodic: PeriodicTransform, points: np.ndarray
+) -> Iterator[Drawable]:
     """The periodic image of the interface's receiver side, and an arrow along the transform."""
     for region in regions_of(interface.place):
         yield RegionPatch(region, SELECTED, 0.35, periodic.matrix)
     fractions = np.linspace(0, 1, _ARC_SEGMENTS + 1)
     path = np.array([periodic.scaled(fraction).apply(points.mean(axis=0)) for fraction in fractions])
-    yield Lines(path[:-3], path[1:-2], SELECTED, 2.0, zone=interface.member.path)
-    yield Arrows(path[-3:-2], path[-1:] - path[-3:-2], SELECTED, zone=interface.member.path)
-    yield Labels(path[-1:], ["periodic image"], zone=interface.member.path)
+    yield Lines(path[:-3], path[1:-2], SELECTED, 2.0, zone=interface.graph_zone.path)
+    yield Arrows(path[-3:-2], path[-1:] - path[-3:-2], SELECTED, zone=interface.graph_zone.path)
+    yield Labels(path[-1:], ["periodic image"], zone=interface.graph_zone.path)
 
 
-def _corners(interface: Join) -> Iterator[Drawable]:
+def _corners(interface: Interface) -> Iterator[Drawable]:
     """The first vertex and the index directions of each range. The donor's directions follow Transform."""
     receiver_range, donor_range = interface.own_range, interface.donor_range
     if receiver_range is None or donor_range is None or interface.donor is None:
         return
-    if flaw_of(interface) is None:
+    if index_issue_of(interface) is None:
         donor_range = transforms.image(interface.transform, receiver_range, donor_range)
-    yield from _corner(interface.member, receiver_range, SELECTED, 0.45)
+    yield from _corner(interface.graph_zone, receiver_range, SELECTED, 0.45)
     yield from _corner(interface.donor, donor_range, DONOR, 0.25)
 
 
-def _corner(graph_zone: Member, vertices: Range, colour: str, fraction: float) -> Iterator[Drawable]:
+def _corner(graph_zone: GraphZone, vertices: Range, colour: str, fraction: float) -> Iterator[Drawable]:
     """The two sides use different arrow lengths, so that both are readable where they coincide."""
     shape = graph_zone.shape
     if len(shape) != len(vertices.begin) or not vertices.within(shape) or not graph_zone.measurable:

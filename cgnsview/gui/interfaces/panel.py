@@ -21,12 +21,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cgnsview.gui.interfaces import work
+from cgnsview.gui.common.widgets import label, tool_button, tooltip
+from cgnsview.gui.interfaces import jobs
 from cgnsview.gui.interfaces.table import InterfaceModel, InterfaceTable
-from cgnsview.gui.open_file import OpenFile
-from cgnsview.gui.panel import Panel
-from cgnsview.gui.widgets import label, tool_button, tooltip
-from cgnsview.gui.workbench import Workbench
+from cgnsview.gui.shell.open_file import OpenFile
+from cgnsview.gui.shell.panel import Panel
+from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import is_within, split
 from cgnsview.tree.text import printable
@@ -34,7 +34,7 @@ from cgnsview.tree.text import printable
 if TYPE_CHECKING:
     from cgnsview.gui.interfaces.listing import InterfaceListing
     from cgnsview.gui.interfaces.receivers import Receiver
-    from cgnsview.scene.identify import Pick
+    from cgnsview.scene.compose.identify import Pick
 
 # Base, zone, ZoneGridConnectivity, interface.
 _INTERFACE_DEPTH = 4
@@ -116,7 +116,7 @@ class InterfacesPanel(Panel):
 
     def toggle_coverage(self) -> None:
         self.state.coverage = not self.state.coverage
-        self.workbench.viewer.set_overlay("coverage", work.coverage_overlay if self.state.coverage else None)
+        self.workbench.viewer.set_overlay("coverage", jobs.coverage_overlay if self.state.coverage else None)
 
     def subscriptions(self, file: OpenFile) -> list[tuple[SignalInstance, object]]:
         return [*super().subscriptions(file), (file.picked, self._on_pick)]
@@ -150,7 +150,7 @@ class InterfacesPanel(Panel):
         paths = self.file.selection
         in_interface = len(paths) == 1 and len(split(paths[0])) >= _INTERFACE_DEPTH
         self.workbench.viewer.set_overlay(
-            "interface", partial(work.interface_overlay, paths=paths) if in_interface else None
+            "interface", partial(jobs.interface_overlay, paths=paths) if in_interface else None
         )
         self._show_selection()
         self._show_receiver(None)
@@ -171,7 +171,7 @@ class InterfacesPanel(Panel):
             self._listed = root
             self.tasks.run(
                 "Measuring interfaces",
-                partial(work.listing, root, self._listing),
+                partial(jobs.listing, root, self._listing),
                 self._on_listing,
                 key=(self, "rows"),
                 on_cancel=self._on_cancelled,
@@ -221,7 +221,7 @@ class InterfacesPanel(Panel):
     def _explode(self) -> None:
         if self.file and self._offsets is None and self.state.explode_percent:
             self.tasks.run(
-                "", partial(work.zone_offsets, self.file.root), self._on_offsets, key=(self, "spread")
+                "", partial(jobs.zone_offsets, self.file.root), self._on_offsets, key=(self, "spread")
             )
         elif self.file:
             fraction, offsets = (
@@ -246,7 +246,7 @@ class InterfacesPanel(Panel):
 
     def _find_receiver(self, wanted: Pick | tuple[str, int] | None) -> None:
         assert self.file
-        find = partial(work.receiver, self.file.root, self.file.selection, wanted)
+        find = partial(jobs.receiver, self.file.root, self.file.selection, wanted)
         self.tasks.run(
             "", find, self._show_receiver, lambda _: self._show_receiver(None), key=(self, "receiver")
         )

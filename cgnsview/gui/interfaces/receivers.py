@@ -9,11 +9,20 @@ import numpy as np
 
 from cgnsview.checks.interface_fixes.descriptions import entry_name, length
 from cgnsview.gui.interfaces.overlay import selected_interface
+from cgnsview.mesh.core.region import Location
 from cgnsview.mesh.interfaces.donors import Donors, donors_of
-from cgnsview.mesh.interfaces.joins import Join, join_at, member_of
-from cgnsview.mesh.region import Location
-from cgnsview.scene.drawables import DONOR, ERROR, SELECTED, Drawable, Labels, Lines, Points, RegionPatch
-from cgnsview.scene.identify import Pick
+from cgnsview.mesh.interfaces.graph import Interface, graph_zone_of, interface_at
+from cgnsview.scene.compose.identify import Pick
+from cgnsview.scene.style.drawables import (
+    DONOR,
+    ERROR,
+    SELECTED,
+    Drawable,
+    Labels,
+    Lines,
+    Points,
+    RegionPatch,
+)
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
@@ -42,7 +51,7 @@ def find_receiver(root: Node, paths: Sequence[str], wanted: Pick | tuple[str, in
         found = _picked(root, wanted, selected)
     else:
         place = Place(root).find(wanted[0]) if wanted else None
-        interface = join_at(place) if place else None
+        interface = interface_at(place) if place else None
         donors = donors_of(interface, flawed=True) if interface else None
         found = (
             _receiver(interface, donors, wanted[1])
@@ -54,13 +63,13 @@ def find_receiver(root: Node, paths: Sequence[str], wanted: Pick | tuple[str, in
     return found
 
 
-def _picked(root: Node, pick: Pick, selected: Join | None) -> Receiver | None:
+def _picked(root: Node, pick: Pick, selected: Interface | None) -> Receiver | None:
     zone = Place(root).find(pick.zone)
-    graph_zone = member_of(zone) if zone else None
+    graph_zone = graph_zone_of(zone) if zone else None
     interfaces = (
         [
             interface
-            for interface in graph_zone.joins.values()
+            for interface in graph_zone.interfaces.values()
             if interface.kind == "Overset" or interface is selected
         ]
         if graph_zone
@@ -81,8 +90,8 @@ def _picked(root: Node, pick: Pick, selected: Join | None) -> Receiver | None:
     return None
 
 
-def _receiver(interface: Join, donors: Donors, row: int) -> Receiver:
-    rows, receiver_zone, donor = np.array([row]), interface.member.path, donors.zone
+def _receiver(interface: Interface, donors: Donors, row: int) -> Receiver:
+    rows, receiver_zone, donor = np.array([row]), interface.graph_zone.path, donors.zone
     cell = donors.cells[row].tolist()
     name = f"cell ({', '.join(map(str, cell))})" if donor.structured else f"element {cell[0]:,}"
     text = f"{entry_name(interface, row).capitalize()} ← {name} of {interface.donor_name}"
@@ -95,7 +104,7 @@ def _receiver(interface: Join, donors: Donors, row: int) -> Receiver:
         values = ", ".join(f"{value:.3f}" for value in donors.values[row, : max(donor.cell_dimension, 1)])
         distance, fraction = (each[row] for each in donors.misses)
         text += f" at ({values}), {f'off by {length(interface.place, distance)}' if fraction else 'exact'}"
-        colour = ERROR if donors.faulty[row] else None
+        colour = ERROR if donors.invalid[row] else None
         drawables += [
             Lines(image, rebuilt, colour, 2.5, zone=receiver_zone, end_zone=donor.path),
             Points(rebuilt, colour, 9, zone=donor.path),

@@ -8,8 +8,8 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from cgnsview.gui import theme
-from cgnsview.gui.widgets import tooltip
+from cgnsview.gui.common import theme
+from cgnsview.gui.common.widgets import tooltip
 from cgnsview.tree.text import printable
 
 if TYPE_CHECKING:

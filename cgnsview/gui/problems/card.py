@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
 from cgnsview.checks.report import DetailedFinding, Report
-from cgnsview.gui import theme
-from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.common import theme
+from cgnsview.gui.common.widgets import set_role, tooltip, wrapped
 from cgnsview.gui.problems.checkers import checker_of
-from cgnsview.gui.widgets import set_role, tooltip, wrapped
+from cgnsview.gui.shell.open_file import OpenFile
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import is_within

@@ -6,7 +6,7 @@ import threading
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
-from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.shell.open_file import OpenFile
 
 if TYPE_CHECKING:
     from cgnsview.checks.engine.run import Checker

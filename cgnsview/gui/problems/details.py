@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QScrollArea, QVB
 
 from cgnsview.checks.report import DetailedFinding
 from cgnsview.checks.rule import REGISTERED
-from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.common.widgets import set_role, tool_button, wrapped
 from cgnsview.gui.problems.card import FindingCard
-from cgnsview.gui.problems.groups import Group
-from cgnsview.gui.widgets import set_role, tool_button, wrapped
+from cgnsview.gui.problems.groups import FindingGroup
+from cgnsview.gui.shell.open_file import OpenFile
 from cgnsview.tree.text import counted
 
 
@@ -21,7 +21,7 @@ class Details(QScrollArea):
     def __init__(self) -> None:
         super().__init__()
         self.card: FindingCard | None = None
-        self._item: Group | DetailedFinding | None = None
+        self._item: FindingGroup | DetailedFinding | None = None
         self._rule = ""
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -29,11 +29,11 @@ class Details(QScrollArea):
         self.setMinimumWidth(200)
         self.hide()
 
-    def show_item(self, file: OpenFile | None, item: Group | DetailedFinding | None) -> None:
+    def show_item(self, file: OpenFile | None, item: FindingGroup | DetailedFinding | None) -> None:
         if item is self._item:
             return
         self._item, self.card = item, None
-        rule = REGISTERED.get(item.title if isinstance(item, Group) else item.rule) if item else None
+        rule = REGISTERED.get(item.title if isinstance(item, FindingGroup) else item.rule) if item else None
         page = QWidget()
         column = QVBoxLayout(page)
         column.setContentsMargins(4, 0, 0, 0)
@@ -44,7 +44,7 @@ class Details(QScrollArea):
         if rule:
             self._rule = rule.name
             column.addLayout(self._heading())
-            if isinstance(item, Group) and any(finding.fix for finding in item.findings):
+            if isinstance(item, FindingGroup) and any(finding.fix for finding in item.findings):
                 unsafe = [each.fix for each in item.findings if each.fix and not each.fix.safe]
                 column.addLayout(self._fix_all(rule.fixes, safe=not unsafe))
                 if unsafe:

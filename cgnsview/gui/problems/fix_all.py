@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from cgnsview.checks.report import DetailedFinding
 from cgnsview.checks.rule import Severity
-from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.problems.background_checker import BackgroundChecker
 from cgnsview.gui.problems.checkers import checker_of
 from cgnsview.gui.problems.fix_dialog import FixAllDialog, FixKind
-from cgnsview.gui.problems.watcher import Watcher
-from cgnsview.gui.workbench import Workbench
+from cgnsview.gui.shell.open_file import OpenFile
+from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.tree.node import Node
 from cgnsview.tree.text import counted
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from cgnsview.checks.fixing import FixResult
 
 
-def confirm_and_fix_all(window: Workbench, watcher: Watcher, file: OpenFile) -> None:
+def confirm_and_fix_all(window: Workbench, watcher: BackgroundChecker, file: OpenFile) -> None:
     assert file.report
     dialog = FixAllDialog(window, file.report.findings)
 
@@ -36,13 +36,17 @@ def confirm_and_fix_all(window: Workbench, watcher: Watcher, file: OpenFile) -> 
     dialog.open()
 
 
-def fix_rule(window: Workbench, watcher: Watcher, file: OpenFile, rule: str) -> None:
+def fix_rule(window: Workbench, watcher: BackgroundChecker, file: OpenFile, rule: str) -> None:
     """Apply all the fixes of one rule, safe or not."""
     _fix_chosen(window, watcher, file, f"Fix {rule}", lambda finding: finding.rule == rule)
 
 
 def _fix_chosen(
-    window: Workbench, watcher: Watcher, file: OpenFile, title: str, chosen: Callable[[DetailedFinding], bool]
+    window: Workbench,
+    watcher: BackgroundChecker,
+    file: OpenFile,
+    title: str,
+    chosen: Callable[[DetailedFinding], bool],
 ) -> None:
     """Apply the chosen fixes, except those of silenced rules and hidden notes."""
     silenced, notes = watcher.silenced, watcher.show_notes

@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
 )
 
 from cgnsview.checks.report import DetailedFinding
-from cgnsview.gui.problems.rows import short_path
-from cgnsview.gui.widgets import set_role, wrapped
+from cgnsview.gui.common.widgets import set_role, wrapped
+from cgnsview.gui.problems.finding_list import short_path
 from cgnsview.tree.text import counted
 
 _MAX_LISTED = 3

@@ -8,7 +8,7 @@ from cgnsview.checks.rule import REGISTERED, Severity
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class FindingGroup:
     """The findings of one rule or one node, which `title` names."""
 
     title: str
@@ -17,7 +17,7 @@ class Group:
     findings: list[DetailedFinding]
 
 
-def grouped(findings: Sequence[DetailedFinding], by_node: bool, text: str) -> list[Group]:
+def grouped(findings: Sequence[DetailedFinding], by_node: bool, text: str) -> list[FindingGroup]:
     """Group the findings that contain every word of `text`. The most severe group comes first."""
     for word in text.casefold().split():
         findings = [
@@ -29,6 +29,6 @@ def grouped(findings: Sequence[DetailedFinding], by_node: bool, text: str) -> li
     for finding in sorted(findings, key=lambda finding: finding.severity.rank):
         members.setdefault(finding.path if by_node else finding.rule, []).append(finding)
     return [
-        Group(title, REGISTERED[title].summary if title in REGISTERED else "", own[0].severity, own)
+        FindingGroup(title, REGISTERED[title].summary if title in REGISTERED else "", own[0].severity, own)
         for title, own in members.items()
     ]

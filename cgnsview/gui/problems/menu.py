@@ -4,11 +4,11 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu
 
-from cgnsview.gui.actions import ActionSpec
+from cgnsview.gui.common.widgets import menu_text
+from cgnsview.gui.problems.background_checker import BackgroundChecker
 from cgnsview.gui.problems.panel import ProblemsPanel
-from cgnsview.gui.problems.watcher import Watcher
-from cgnsview.gui.widgets import menu_text
-from cgnsview.gui.workbench import Workbench
+from cgnsview.gui.shell.actions import ActionSpec
+from cgnsview.gui.shell.workbench import Workbench
 
 
 def add_check_menu(window: Workbench, panel: ProblemsPanel) -> None:
@@ -75,7 +75,7 @@ def add_check_menu(window: Workbench, panel: ProblemsPanel) -> None:
     panel.add_buttons(silenced)
 
 
-def _list_silenced(menu: QMenu, watcher: Watcher) -> None:
+def _list_silenced(menu: QMenu, watcher: BackgroundChecker) -> None:
     menu.clear()
     for rule in sorted(watcher.silenced):
         menu.addAction(menu_text(f"Report {rule} again"), partial(watcher.set_silenced, rule, False))

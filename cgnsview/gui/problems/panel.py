@@ -14,17 +14,17 @@ from PySide6.QtWidgets import (
 )
 
 from cgnsview.checks.report import DetailedFinding
-from cgnsview.gui.panel import Panel
+from cgnsview.gui.common.widgets import label, tool_button
+from cgnsview.gui.problems.background_checker import BackgroundChecker
 from cgnsview.gui.problems.card import apply_fix, can_fix, is_among_cards
 from cgnsview.gui.problems.details import Details
+from cgnsview.gui.problems.finding_list import FindingList, FindingModel
 from cgnsview.gui.problems.fix_all import confirm_and_fix_all, fix_rule
-from cgnsview.gui.problems.groups import Group, grouped
+from cgnsview.gui.problems.groups import FindingGroup, grouped
 from cgnsview.gui.problems.reveal import inspect, reveal
-from cgnsview.gui.problems.rows import Rows, RowsView
-from cgnsview.gui.problems.watcher import Watcher
-from cgnsview.gui.turns import Urgency
-from cgnsview.gui.widgets import label, tool_button
-from cgnsview.gui.workbench import Workbench
+from cgnsview.gui.shell.panel import Panel
+from cgnsview.gui.shell.workbench import Workbench
+from cgnsview.gui.workers.scheduler import Priority
 from cgnsview.tree.text import counted, printable
 
 _BY_NODE = "problems/by_node"
@@ -34,12 +34,12 @@ _HEADING = -1
 
 
 class ProblemsPanel(Panel):
-    def __init__(self, workbench: Workbench, watcher: Watcher) -> None:
+    def __init__(self, workbench: Workbench, watcher: BackgroundChecker) -> None:
         super().__init__(workbench)
         self.watcher = watcher
-        self.chosen: Group | DetailedFinding | None = None
-        self.rows = Rows()
-        self.view = RowsView(self.rows)
+        self.chosen: FindingGroup | DetailedFinding | None = None
+        self.rows = FindingModel()
+        self.view = FindingList(self.rows)
         self.details = Details()
         self.filter = QLineEdit(placeholderText="Filter problems", clearButtonEnabled=True)
         self.grouping = QComboBox()
@@ -106,10 +106,10 @@ class ProblemsPanel(Panel):
         findings = self.file.report.findings if self.file and self.file.report else ()
         by_node, text = self._groups_by_node(), self.filter.text()
 
-        def work() -> tuple[list[Group], bool]:
+        def work() -> tuple[list[FindingGroup], bool]:
             return grouped(findings, by_node, text), any(finding.fix for finding in findings)
 
-        self.tasks.run("", work, self._show_groups, key=self, urgency=Urgency.RECHECK)
+        self.tasks.run("", work, self._show_groups, key=self, priority=Priority.RECHECK)
 
     def _groups_by_node(self) -> bool:
         return self.grouping.currentText() == _BY_NODE_LABEL
@@ -189,7 +189,7 @@ class ProblemsPanel(Panel):
         self.workbench.settings.setValue(_BY_NODE, self._groups_by_node())
         self.on_report()
 
-    def _show_groups(self, result: tuple[list[Group], bool]) -> None:
+    def _show_groups(self, result: tuple[list[FindingGroup], bool]) -> None:
         groups, self._fixable = result
         self.rows.set_groups(groups, self._groups_by_node())
         if position := _position_of(self.chosen, groups):
@@ -205,7 +205,7 @@ class ProblemsPanel(Panel):
         self._choose(self.rows.item(index.row()))
         self.view.setCurrentIndex(index)
 
-    def _choose(self, item: Group | DetailedFinding | None) -> None:
+    def _choose(self, item: FindingGroup | DetailedFinding | None) -> None:
         self.chosen = item
         self._show_details()
         self.workbench.commands.refresh()
@@ -218,7 +218,7 @@ class ProblemsPanel(Panel):
     def _reveal(self) -> None:
         if self.file and isinstance(self.chosen, DetailedFinding):
             reveal(self.file, self.chosen)
-        elif self.file and isinstance(self.chosen, Group) and self.rows.by_node:
+        elif self.file and isinstance(self.chosen, FindingGroup) and self.rows.by_node:
             reveal(self.file, self.chosen.findings[0])
 
     def _inspect(self) -> None:
@@ -234,7 +234,7 @@ class ProblemsPanel(Panel):
 
     def _copy(self) -> None:
         assert self.chosen
-        findings = self.chosen.findings if isinstance(self.chosen, Group) else [self.chosen]
+        findings = self.chosen.findings if isinstance(self.chosen, FindingGroup) else [self.chosen]
         lines = (f"{each.severity}: {each.path}: {each.message} [{each.rule}]" for each in findings)
         QApplication.clipboard().setText("\n".join(map(printable, lines)))
 
@@ -257,10 +257,12 @@ class ProblemsPanel(Panel):
         self.workbench.commands.refresh()
 
 
-def _position_of(item: Group | DetailedFinding | None, groups: list[Group]) -> tuple[int, int] | None:
+def _position_of(
+    item: FindingGroup | DetailedFinding | None, groups: list[FindingGroup]
+) -> tuple[int, int] | None:
     """Find the selected item in a new list, whose findings may be new objects."""
     for number, group in enumerate(groups if item else ()):
-        if isinstance(item, Group) and group.title == item.title:
+        if isinstance(item, FindingGroup) and group.title == item.title:
             return number, _HEADING
         if isinstance(item, DetailedFinding) and group.title in (item.rule, item.path):
             same = [

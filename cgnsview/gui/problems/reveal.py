@@ -1,8 +1,8 @@
 """Shows a finding in the tree, the table and the 3D pane."""
 
 from cgnsview.checks.report import DetailedFinding
-from cgnsview.gui.open_file import OpenFile
-from cgnsview.gui.workbench import Workbench
+from cgnsview.gui.shell.open_file import OpenFile
+from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
@@ -28,8 +28,8 @@ def inspect(window: Workbench, file: OpenFile, finding: DetailedFinding) -> None
 
 
 def _first_cell(root: Node, finding: DetailedFinding) -> tuple[str, int] | None:
-    from cgnsview.mesh.entries import cells_of
-    from cgnsview.mesh.zone import load_zone
+    from cgnsview.mesh.regions.entries import cells_of
+    from cgnsview.mesh.zones.loading import load_zone
 
     if finding.regions and not finding.regions[0].whole:
         region = finding.regions[0]

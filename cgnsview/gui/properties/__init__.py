@@ -3,10 +3,3 @@
 On a worker, `form` chooses an editor for the node and for each child that `child_fields` lists. `panel` then
 shows a `header` and one `row` per field. While nothing is selected, it shows the file `overview`.
 """
-
-from cgnsview.gui.properties.panel import PropertiesPanel
-from cgnsview.gui.workbench import Workbench
-
-
-def install(window: Workbench) -> None:
-    window.add_panel(PropertiesPanel(window), "properties", "Properties", "right")

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from cgnsview.gui.editors import raw
-from cgnsview.gui.editors.catalogue import EDITORS
 from cgnsview.gui.editors.editor import Change, Editor, is_placeholder
-from cgnsview.gui.properties.parts import ChildField, child_fields_of
+from cgnsview.gui.editors.registry import EDITORS
+from cgnsview.gui.properties.child_fields import ChildField, child_fields_of
 from cgnsview.gui.properties.titles import title_of
+from cgnsview.sids.schema import spec_of
 from cgnsview.sids.spec import NodeSpec
-from cgnsview.sids.table import spec_of
 from cgnsview.storage import links
 from cgnsview.tree import edits
 from cgnsview.tree.errors import ReadError

@@ -7,7 +7,7 @@ from math import prod
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from cgnsview.gui.widgets import label, wrapped
+from cgnsview.gui.common.widgets import label, wrapped
 from cgnsview.sids import views
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node

@@ -9,18 +9,18 @@ import shiboken6
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
+from cgnsview.gui.common.widgets import wrapped
 from cgnsview.gui.editors.editor import Change, without_node
 from cgnsview.gui.editors.inputs import LineInput, MultilineInput
 from cgnsview.gui.editors.texts import ArraySummary
-from cgnsview.gui.open_file import OpenFile
-from cgnsview.gui.panel import Panel
 from cgnsview.gui.properties.form import Form, FormField, apply_change, read_form
-from cgnsview.gui.properties.head import FormHeader
+from cgnsview.gui.properties.header import FormHeader
 from cgnsview.gui.properties.overview import Overview, read_overview
 from cgnsview.gui.properties.row import FormRow, row_key
-from cgnsview.gui.turns import Urgency
-from cgnsview.gui.widgets import wrapped
-from cgnsview.gui.workbench import Workbench
+from cgnsview.gui.shell.open_file import OpenFile
+from cgnsview.gui.shell.panel import Panel
+from cgnsview.gui.shell.workbench import Workbench
+from cgnsview.gui.workers.scheduler import Priority
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.follow import follow
 from cgnsview.tree.place import name_of
@@ -120,7 +120,7 @@ class PropertiesPanel(Panel):
                     read,
                     partial(self.overview.show_overview, self.file.title),
                     key=self,
-                    urgency=Urgency.PICTURE,
+                    priority=Priority.PICTURE,
                 )
             return
         root, paths, file = self.file.root, self.file.selection, self.file.document.path

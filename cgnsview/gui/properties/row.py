@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from cgnsview.checks.wording import sentence
-from cgnsview.gui import widgets
-from cgnsview.gui.banner import Offers
+from cgnsview.gui.common import widgets
+from cgnsview.gui.common.banner import Offers
 from cgnsview.gui.editors.editor import title_width, without_node
-from cgnsview.gui.editors.message import InlineMessage
+from cgnsview.gui.editors.inline_message import InlineMessage
 from cgnsview.gui.properties.form import FormField
 
 

@@ -1,7 +1,7 @@
 """Readable titles for node labels, such as "Boundary condition" for BC_t."""
 
 from cgnsview.sids import views
-from cgnsview.sids.table import spec_of
+from cgnsview.sids.schema import spec_of
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import camel_case_to_words
 

@@ -11,7 +11,7 @@ from cgnsview.gui.table.sheet import Sheet, SheetArray, SheetCell, formatted, pa
 from cgnsview.tree.arrays import Array
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import steps
-from cgnsview.tree.tabular.layout import Layout
+from cgnsview.tree.tabular.layout import TableLayout
 from cgnsview.tree.tabular.reading import Grid, read_grid
 
 AXIS_NAMES = "ijklmnopqrst"
@@ -40,7 +40,7 @@ def data_of(source: SheetArray) -> Array:
 
 class ArraySheet(Sheet):
     def __init__(
-        self, source: SheetArray, axes: list[SheetAxis], layout: Layout, records: bool = False
+        self, source: SheetArray, axes: list[SheetAxis], layout: TableLayout, records: bool = False
     ) -> None:
         self.sources, self.axes, self.layout, self.records = [source], axes, layout, records
         self.rows, self.columns = layout.rows, layout.columns
@@ -48,7 +48,7 @@ class ArraySheet(Sheet):
         self._go_to_axes = [layout.down] if records else list(range(len(axes)))
         self.hint = ", ".join(axes[axis].name for axis in self._go_to_axes)
 
-    def with_layout(self, layout: Layout) -> ArraySheet:
+    def with_layout(self, layout: TableLayout) -> ArraySheet:
         return ArraySheet(self.sources[0], self.axes, layout, self.records)
 
     def slices(self) -> Iterator[Sheet]:
@@ -59,8 +59,8 @@ class ArraySheet(Sheet):
         # The file has the layout that an import expects, whichever plane is displayed.
         return Sheet.csv(self.with_layout(self._whole()))
 
-    def _whole(self) -> Layout:
-        return Layout.of(self.layout.shape, self.records)
+    def _whole(self) -> TableLayout:
+        return TableLayout.of(self.layout.shape, self.records)
 
     def row_title(self, row: int) -> str:
         axis = self.axes[self.layout.down]
@@ -110,7 +110,7 @@ class MultiArraySheet(Sheet):
         self.rows, self.columns = data_of(sources[0]).size, len(sources)
         self.hint = ", ".join(axis.name for axis in axes)
         self.first_index = axes[0].numbers.start
-        self._layout = Layout.of(data_of(sources[0]).shape)
+        self._layout = TableLayout.of(data_of(sources[0]).shape)
 
     def source(self, column: int) -> SheetArray:
         return self.sources[column]

@@ -8,8 +8,8 @@ import numpy as np
 from cgnsview.elements.types import MIXED, NODE_COUNTS, NFACE_n, NGON_n
 from cgnsview.gui.table.array_sheets import data_of
 from cgnsview.gui.table.sheet import Sheet, SheetArray, SheetCell, formatted, parse_indices, set_entries
-from cgnsview.mesh import connectivity
-from cgnsview.mesh.faults import MeshError
+from cgnsview.mesh.core.errors import MeshError
+from cgnsview.mesh.zones import connectivity
 from cgnsview.sids import views
 from cgnsview.sids.enumerations import ELEMENT_TYPES
 from cgnsview.tree.arrays import Array, MemoryArray
@@ -127,7 +127,7 @@ def _max_element_size(offsets: Array, size: int) -> int:
     return memo(offsets, "widest element", (size,), measure)
 
 
-def _division(section: Node, data: Array, code: int, count: int) -> connectivity.Division | None:
+def _division(section: Node, data: Array, code: int, count: int) -> connectivity.ElementLayout | None:
     values = connectivity.read_integers(data)
     try:
         if code == MIXED:

@@ -14,9 +14,9 @@ from PySide6.QtCore import (
     Signal,
 )
 
-from cgnsview.gui import theme, widgets
+from cgnsview.gui.common import theme, widgets
 from cgnsview.gui.table.sheet import Sheet
-from cgnsview.gui.tasks import Tasks
+from cgnsview.gui.workers.tasks import Tasks
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.progress import checkpoint
 from cgnsview.tree.text import printable

@@ -8,20 +8,20 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 
 from cgnsview.checks.wording import sentence
-from cgnsview.gui import widgets
+from cgnsview.gui.common import widgets
+from cgnsview.gui.editors.inline_message import InlineMessage
 from cgnsview.gui.editors.inputs import LineInput
-from cgnsview.gui.editors.message import InlineMessage
-from cgnsview.gui.open_file import OpenFile
-from cgnsview.gui.panel import Panel
-from cgnsview.gui.table.curves import MAX_CURVES, can_plot, plotted_sources
-from cgnsview.gui.table.facts import ArrayInfo
+from cgnsview.gui.shell.open_file import OpenFile
+from cgnsview.gui.shell.panel import Panel
+from cgnsview.gui.shell.workbench import Workbench
+from cgnsview.gui.table.array_info import ArrayInfo
 from cgnsview.gui.table.model import PAGE, SheetModel
 from cgnsview.gui.table.plot import Plot
+from cgnsview.gui.table.plot_rendering import MAX_CURVES, can_plot, plotted_sources
 from cgnsview.gui.table.sheet import Sheet, SheetArray, SheetCell
-from cgnsview.gui.table.slices import SliceBar
-from cgnsview.gui.table.transfer import ValueTransfer
+from cgnsview.gui.table.slice_bar import SliceBar
+from cgnsview.gui.table.value_transfer import ValueTransfer
 from cgnsview.gui.table.view import SheetView
-from cgnsview.gui.workbench import Workbench
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.follow import follow
 from cgnsview.tree.node import Node
@@ -298,6 +298,6 @@ def _read(
     root: Node, path: str, old: Sheet | None, entry: tuple[str, int] | None
 ) -> Sheet | SheetCell | None:
     # Imported late, because it imports the mesh package, which the window does not need at start-up.
-    from cgnsview.gui.table.sheets import sheet_or_cell
+    from cgnsview.gui.table.sheet_factory import sheet_or_cell
 
     return sheet_or_cell(root, path, old, entry)

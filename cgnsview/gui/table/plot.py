@@ -7,10 +7,10 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from cgnsview.gui import theme
-from cgnsview.gui.table.curves import PlotStyle, draw
+from cgnsview.gui.common import theme
+from cgnsview.gui.table.plot_rendering import PlotStyle, draw
 from cgnsview.gui.table.sheet import SheetArray
-from cgnsview.gui.tasks import Tasks
+from cgnsview.gui.workers.tasks import Tasks
 
 
 class Plot(QWidget):

@@ -4,7 +4,7 @@ from PySide6.QtCore import QAbstractItemModel, QRect, Qt, Signal
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
-from cgnsview.gui import theme
+from cgnsview.gui.common import theme
 from cgnsview.gui.editors.inputs import LineInput
 from cgnsview.gui.table.model import Index, SheetModel
 from cgnsview.tree.errors import EditError

@@ -4,13 +4,3 @@
 hides those that do not match a search. `commands`, `add_menu` and `drag_drop` make the edits, and
 `node_transfer` copies and moves nodes for them.
 """
-
-from cgnsview.gui.tree.commands import TreeCommands
-from cgnsview.gui.tree.panel import TreePanel
-from cgnsview.gui.workbench import Workbench
-
-
-def install(window: Workbench) -> None:
-    panel = TreePanel(window)
-    window.add_panel(panel, "tree", "Tree", "left")
-    TreeCommands(window, panel)

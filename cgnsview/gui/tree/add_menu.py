@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject
 
-from cgnsview.gui import theme, widgets
-from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.common import theme, widgets
+from cgnsview.gui.shell.open_file import OpenFile
+from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.gui.tree.icons import icon_of_label
 from cgnsview.gui.tree.link_dialog import LinkDialog
-from cgnsview.gui.tree.transfer import insert_copy
-from cgnsview.gui.workbench import Workbench
+from cgnsview.gui.tree.node_transfer import insert_copy
 from cgnsview.sids.templates import Addition, additions
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place

@@ -7,14 +7,14 @@ from PySide6.QtCore import QObject, QPoint
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu
 
-from cgnsview.gui import widgets
-from cgnsview.gui.actions import ActionSpec
-from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.common import widgets
+from cgnsview.gui.shell.actions import ActionSpec
+from cgnsview.gui.shell.open_file import OpenFile
+from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.gui.tree.add_menu import AddMenu
 from cgnsview.gui.tree.link_dialog import LinkDialog
+from cgnsview.gui.tree.node_transfer import CopiedNodes, describe_nodes, insert_copy, outermost
 from cgnsview.gui.tree.panel import TreePanel
-from cgnsview.gui.tree.transfer import CopiedNodes, describe_nodes, insert_copy, outermost
-from cgnsview.gui.workbench import Workbench
 from cgnsview.sids import references
 from cgnsview.storage.links import inline
 from cgnsview.tree import edits

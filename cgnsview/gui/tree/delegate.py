@@ -8,7 +8,7 @@ from PySide6.QtCore import QAbstractItemModel, QModelIndex, QPersistentModelInde
 from PySide6.QtGui import QFont, QFontMetrics, QPainter, QPixmap
 from PySide6.QtWidgets import QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from cgnsview.gui import theme
+from cgnsview.gui.common import theme
 from cgnsview.gui.tree.icons import can_hide, icon_of
 from cgnsview.gui.tree.items import NodeItem
 from cgnsview.tree.place import is_within

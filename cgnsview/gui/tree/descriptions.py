@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from cgnsview.sids.schema import spec_of
 from cgnsview.sids.summary import summary
-from cgnsview.sids.table import spec_of
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cgnsview.gui import widgets
-from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.common import widgets
+from cgnsview.gui.shell.open_file import OpenFile
 from cgnsview.storage.links import as_saved, set_link
 from cgnsview.tree.errors import CgnsError, EditError
 from cgnsview.tree.node import Link, Node

@@ -10,12 +10,12 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
-from cgnsview.gui import theme, widgets
-from cgnsview.gui.open_file import OpenFile
-from cgnsview.gui.panel import Panel
+from cgnsview.gui.common import theme, widgets
+from cgnsview.gui.shell.open_file import OpenFile
+from cgnsview.gui.shell.panel import Panel
+from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.gui.tree.filtering import TreeFilter
 from cgnsview.gui.tree.view import TreeView
-from cgnsview.gui.workbench import Workbench
 from cgnsview.tree.text import counted
 
 _HINTS = {

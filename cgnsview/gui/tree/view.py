@@ -6,11 +6,11 @@ from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt, QTim
 from PySide6.QtGui import QHelpEvent, QMouseEvent
 from PySide6.QtWidgets import QAbstractItemView, QToolTip
 
-from cgnsview.gui import widgets
-from cgnsview.gui.open_file import OpenFile
+from cgnsview.gui.common import widgets
+from cgnsview.gui.shell.open_file import OpenFile
 from cgnsview.gui.tree.delegate import EYE_WIDTH, Index, RowDelegate
 from cgnsview.gui.tree.descriptions import summaries, tooltip_text
-from cgnsview.gui.tree.dragging import DragDropTree
+from cgnsview.gui.tree.drag_drop import DragDropTree
 from cgnsview.gui.tree.icons import can_hide
 from cgnsview.gui.tree.items import NodeItem
 from cgnsview.tree.place import Place, is_within

@@ -4,14 +4,3 @@
 which exists only once `opengl` has found a working driver. `state` holds the settings of each file. `clicks`,
 `visibility` and `actions` handle input; `slicing`, `new_bc` and `warning_bar` are the bars around the canvas.
 """
-
-from cgnsview.gui.viewer import actions, opengl
-from cgnsview.gui.viewer.pane import Viewer
-from cgnsview.gui.workbench import Workbench
-
-
-def install(window: Workbench) -> None:
-    opengl.set_default_format()
-    window.viewer = Viewer(window)
-    window.set_pane(window.viewer)
-    actions.add_all(window, window.viewer)

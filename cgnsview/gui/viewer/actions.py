@@ -7,11 +7,11 @@ from typing import Any
 
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from cgnsview.gui.actions import ActionSpec
+from cgnsview.gui.shell.actions import ActionSpec
+from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.gui.viewer import visibility
 from cgnsview.gui.viewer.pane import Viewer
-from cgnsview.gui.workbench import Workbench
-from cgnsview.scene.camera import VIEWS, view_rotation
+from cgnsview.scene.render.camera import VIEWS, view_rotation
 from cgnsview.tree.errors import CgnsError
 
 _STYLES = {

@@ -11,12 +11,12 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QResizeEv
 from PySide6.QtWidgets import QApplication, QWidget
 from pyvistaqt import QtInteractor
 
-from cgnsview.gui import theme
-from cgnsview.gui.viewer.cards import CanvasAnnotations
-from cgnsview.scene import palette
-from cgnsview.scene.camera import Camera
-from cgnsview.scene.layers import Layer
-from cgnsview.scene.stage import SceneRenderer, silence_opengl_warnings
+from cgnsview.gui.common import theme
+from cgnsview.gui.viewer.annotations import CanvasAnnotations
+from cgnsview.scene.render.camera import Camera
+from cgnsview.scene.render.layers import Layer
+from cgnsview.scene.render.renderer import SceneRenderer, silence_opengl_warnings
+from cgnsview.scene.style import palette
 
 # The rotation in radians for a drag across half the height.
 _ROTATION_SPEED = 2.2

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QPointF, Qt
 from PySide6.QtWidgets import QMenu
 
-from cgnsview.scene.layers import MESH, SELECTION, LegendEntry
+from cgnsview.scene.render.layers import MESH, SELECTION, LegendEntry
 
 if TYPE_CHECKING:
     from cgnsview.gui.viewer.canvas import Canvas
     from cgnsview.gui.viewer.pane import Viewer
-    from cgnsview.scene.identify import Pick
+    from cgnsview.scene.compose.identify import Pick
 
 _MENU = ("zoom_to_selection", "fit", "", "isolate", "hide", "show_all", "", "new_bc", "screenshot")
 
@@ -39,8 +39,8 @@ class ClickHandler(QObject):
         aim = (canvas.scene_renderer.camera, *canvas.to_view(position), 2 / canvas.height())
 
         def find() -> Pick | None:
-            from cgnsview.scene.identify import identify
-            from cgnsview.scene.picking import hit_at
+            from cgnsview.scene.compose.identify import identify
+            from cgnsview.scene.render.picking import hit_at
 
             hit = hit_at(batches, *aim)
             return identify(drawing, hit) if hit else None

@@ -9,8 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QPushButton, QSpinBox, QVBoxLayout
 
-from cgnsview.gui import widgets
-from cgnsview.gui.viewer.bar import ControlBar
+from cgnsview.gui.common import widgets
+from cgnsview.gui.viewer.control_bar import ControlBar
 from cgnsview.sids.enumerations import BC_TYPES
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
@@ -19,8 +19,8 @@ from cgnsview.tree.text import printable
 if TYPE_CHECKING:
     from cgnsview.gui.viewer.pane import Viewer
     from cgnsview.gui.viewer.state import ViewerFileState
-    from cgnsview.scene.face_set import FaceSet
-    from cgnsview.scene.identify import Pick
+    from cgnsview.scene.compose.face_set import FaceSet
+    from cgnsview.scene.compose.identify import Pick
 
 _OVERLAY = "new BC"
 _HINT = "Click faces to add or remove them"
@@ -111,7 +111,7 @@ class NewBCBar(ControlBar):
         change, faces, root = self._queue[0], self.faces, self._viewer.file.root
 
         def job() -> FaceSet:
-            from cgnsview.scene.face_set import FaceSet
+            from cgnsview.scene.compose.face_set import FaceSet
 
             return change(faces or FaceSet(), root)
 

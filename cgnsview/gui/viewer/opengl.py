@@ -9,8 +9,8 @@ from types import ModuleType
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QGuiApplication, QOffscreenSurface, QOpenGLContext, QSurfaceFormat
 
-from cgnsview.gui.tasks import Tasks
-from cgnsview.gui.turns import Urgency
+from cgnsview.gui.workers.scheduler import Priority
+from cgnsview.gui.workers.tasks import Tasks
 from cgnsview.tree.errors import CgnsError
 
 _NEEDED = (3, 2)
@@ -32,7 +32,7 @@ def prepare(
     owner: QObject,
     on_ready: Callable[[], object],
     on_error: Callable[[CgnsError], object],
-    urgency: Urgency = Urgency.NOW,
+    priority: Priority = Priority.NOW,
 ) -> None:
     """Call `on_ready` once a `Canvas` can be created. The window stays responsive meanwhile."""
     steps = _gui_steps()
@@ -49,7 +49,7 @@ def prepare(
         else:
             after_a_pause(advance if unfinished else on_ready)
 
-    tasks.run("", load_libraries, lambda _: advance(), on_error, owner=owner, urgency=urgency)
+    tasks.run("", load_libraries, lambda _: advance(), on_error, owner=owner, priority=priority)
 
 
 def load_libraries() -> None:
@@ -59,7 +59,7 @@ def load_libraries() -> None:
     # Otherwise pyvista would load the last two modules on the GUI thread, while creating the plotter.
     for name in (
         "pyvista.plotting",
-        "cgnsview.scene.stage",
+        "cgnsview.scene.render.renderer",
         "vtkmodules.vtkInteractionWidgets",
         "vtkmodules.vtkViewsContext2D",
     ):

@@ -14,30 +14,30 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal, SignalInstance
 from PySide6.QtWidgets import QVBoxLayout
 
-from cgnsview.gui import widgets
-from cgnsview.gui.open_file import OpenFile
-from cgnsview.gui.panel import Panel
-from cgnsview.gui.turns import Urgency
-from cgnsview.gui.viewer import opengl, work
+from cgnsview.gui.common import widgets
+from cgnsview.gui.shell.open_file import OpenFile
+from cgnsview.gui.shell.panel import Panel
+from cgnsview.gui.shell.workbench import Workbench
+from cgnsview.gui.viewer import jobs, opengl
 from cgnsview.gui.viewer.clicks import ClickHandler
 from cgnsview.gui.viewer.new_bc import NewBCBar
-from cgnsview.gui.viewer.notice import DrawingWarningBar
 from cgnsview.gui.viewer.slicing import ClipBar, PlanesBar
 from cgnsview.gui.viewer.state import ViewerFileState, load_view_settings, save_view_settings
-from cgnsview.gui.workbench import Workbench
-from cgnsview.scene.camera import Camera, default_rotation, rotation_facing, with_surroundings
-from cgnsview.scene.layers import MESH, SELECTION, Layer
-from cgnsview.scene.view import View
+from cgnsview.gui.viewer.warning_bar import DrawingWarningBar
+from cgnsview.gui.workers.scheduler import Priority
+from cgnsview.scene.render.camera import Camera, default_rotation, rotation_facing, with_surroundings
+from cgnsview.scene.render.layers import MESH, SELECTION, Layer
+from cgnsview.scene.style.view_options import ViewSettings
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.follow import follow
 from cgnsview.tree.node import Node
 
 if TYPE_CHECKING:
     from cgnsview.gui.viewer.canvas import Canvas
-    from cgnsview.mesh.region import Region
-    from cgnsview.scene.colouring import Colouring
-    from cgnsview.scene.drawables import Drawable
-    from cgnsview.scene.drawing import Drawing
+    from cgnsview.mesh.core.region import Region
+    from cgnsview.scene.compose.drawing import Drawing
+    from cgnsview.scene.style.colouring import Colouring
+    from cgnsview.scene.style.drawables import Drawable
 
 _QUICK_SECONDS = 0.3
 
@@ -79,7 +79,7 @@ class Viewer(Panel):
         return self.canvas is not None
 
     @property
-    def view(self) -> View:
+    def view(self) -> ViewSettings:
         return self.state.view
 
     @property
@@ -175,7 +175,7 @@ class Viewer(Panel):
     def _start(self) -> None:
         if not self._started:
             self._started = True
-            opengl.prepare(self.tasks, self, self._add_canvas, self._fail, Urgency.PICTURE)
+            opengl.prepare(self.tasks, self, self._add_canvas, self._fail, Priority.PICTURE)
 
     def _add_canvas(self) -> None:
         from cgnsview.gui.viewer.canvas import Canvas
@@ -228,12 +228,12 @@ class Viewer(Panel):
         view, previous = replace(self.view, hidden=self.file.hidden), self.drawing
         self.tasks.run(
             "Drawing",
-            lambda: work.draw(root, view, previous),
+            lambda: jobs.draw(root, view, previous),
             self._on_drawn,
             self._on_not_drawn,
             key=(self, MESH),
             on_cancel=lambda: self._on_not_drawn(CgnsError("drawing was cancelled")),
-            urgency=Urgency.PICTURE,
+            priority=Priority.PICTURE,
         )
 
     def _on_drawn(self, drawing: Drawing) -> None:
@@ -258,7 +258,7 @@ class Viewer(Panel):
             paths = self.file.selection
             self.tasks.run(
                 "Highlighting",
-                lambda: work.highlight(drawing, paths, regions),
+                lambda: jobs.highlight(drawing, paths, regions),
                 self._on_highlighted,
                 key=(self, SELECTION),
             )
@@ -286,7 +286,7 @@ class Viewer(Panel):
         if drawing and not self.state.pending:
             self.tasks.run(
                 "Drawing",
-                lambda: work.overlay(drawing, build),
+                lambda: jobs.overlay(drawing, build),
                 lambda layer: self._show(key, layer),
                 key=(self, key),
                 owner=self,

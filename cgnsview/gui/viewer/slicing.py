@@ -8,9 +8,9 @@ import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QSlider, QSpinBox
 
-from cgnsview.gui import widgets
-from cgnsview.gui.viewer.bar import ControlBar
-from cgnsview.scene.view import ClipPlane
+from cgnsview.gui.common import widgets
+from cgnsview.gui.viewer.control_bar import ControlBar
+from cgnsview.scene.style.view_options import ClipPlane
 
 if TYPE_CHECKING:
     from cgnsview.gui.viewer.pane import Viewer

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PySide6.QtCore import QSettings
 
-from cgnsview.scene.view import GROUPINGS, STYLES, View
+from cgnsview.scene.style.view_options import GROUPINGS, STYLES, ViewSettings
 from cgnsview.tree.node import Node
 
 if TYPE_CHECKING:
-    from cgnsview.mesh.region import Region
-    from cgnsview.scene.camera import Camera
-    from cgnsview.scene.drawables import Drawable
-    from cgnsview.scene.drawing import Drawing
-    from cgnsview.scene.layers import Layer
+    from cgnsview.mesh.core.region import Region
+    from cgnsview.scene.compose.drawing import Drawing
+    from cgnsview.scene.render.camera import Camera
+    from cgnsview.scene.render.layers import Layer
+    from cgnsview.scene.style.drawables import Drawable
 
 # The view settings that are saved between sessions: name -> (choices, default).
 _SAVED_SETTINGS = {"style": (STYLES, "edges"), "grouping": (GROUPINGS, "family")}
@@ -25,7 +25,7 @@ _SAVED_SETTINGS = {"style": (STYLES, "edges"), "grouping": (GROUPINGS, "family")
 
 @dataclass(eq=False)
 class ViewerFileState:
-    view: View
+    view: ViewSettings
     camera: Camera | None = None
     # The points that the camera keeps in view on resize, until the user moves the camera or edits the file.
     fitted: np.ndarray | None = None
@@ -45,13 +45,13 @@ class ViewerFileState:
     zoom_wanted: bool = False
 
 
-def load_view_settings(settings: QSettings) -> View:
+def load_view_settings(settings: QSettings) -> ViewSettings:
     def stored(name: str) -> str:
         choices, default = _SAVED_SETTINGS[name]
         value = str(settings.value(f"view/{name}"))
         return value if value in choices else default
 
-    return View(style=stored("style"), grouping=stored("grouping"))
+    return ViewSettings(style=stored("style"), grouping=stored("grouping"))
 
 
 def save_view_settings(settings: QSettings, changes: Mapping[str, object]) -> None:

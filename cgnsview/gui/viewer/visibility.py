@@ -10,7 +10,7 @@ def isolate(viewer: Viewer) -> None:
     root, paths = file.root, file.selection
 
     def find() -> tuple[list[str], tuple[str, ...]] | None:
-        from cgnsview.scene.selection import isolation
+        from cgnsview.scene.compose.selection import isolation
 
         return isolation(root, paths)
 

@@ -8,15 +8,15 @@ from itertools import product
 
 import numpy as np
 
-from cgnsview.mesh.blocks import groups
-from cgnsview.mesh.entries import centres
-from cgnsview.mesh.interfaces.coverage import bare_sides
-from cgnsview.mesh.interfaces.joins import Member, network_of
+from cgnsview.mesh.core.arrays import groups
+from cgnsview.mesh.core.region import Location, Region, Sides
+from cgnsview.mesh.interfaces.coverage import uncovered_sides
+from cgnsview.mesh.interfaces.graph import GraphZone, zone_graph_of
 from cgnsview.mesh.interfaces.nearest import nearest
 from cgnsview.mesh.interfaces.patches import CLOSED, ROUNDINGS, is_usable
-from cgnsview.mesh.orientation import polygon_vectors
-from cgnsview.mesh.region import Location, Region, Sides
-from cgnsview.mesh.zone import Zone
+from cgnsview.mesh.regions.entries import centres
+from cgnsview.mesh.zones.loading import Zone
+from cgnsview.mesh.zones.polyhedron_orientation import polygon_vectors
 from cgnsview.tree.memo import memo
 from cgnsview.tree.place import Place
 from cgnsview.tree.progress import checkpoint
@@ -41,11 +41,11 @@ class Contact:
 
 
 @dataclass(frozen=True, eq=False)
-class Exposure:
+class UncoveredFaces:
     """The uncovered faces of a base: those that touch other faces, and for each zone those that do not."""
 
     contacts: list[Contact]
-    bare: list[Region]
+    uncovered: list[Region]
     # False if a zone was skipped because one of its BCs or interfaces is faulty.
     complete: bool = True
 
@@ -66,23 +66,25 @@ class _BoundaryFaces:
         return Region(self.zone.path, self.zone.side_location, sides=self.sides)
 
 
-def exposure_of(base: Place) -> Exposure:
+def uncovered_faces_of(base: Place) -> UncoveredFaces:
     """Find the uncovered boundary faces of a base, and pair those that coincide."""
-    network = network_of(base.root.node)
-    members = [network.zone_at(zone) for zone in base.children("Zone_t")]
-    found = [bare_sides(member) for member in members]
-    by_zone = [(member, sides) for member, sides in zip(members, found, strict=True) if sides]
+    graph = zone_graph_of(base.root.node)
+    graph_zones = [graph.zone_at(zone) for zone in base.children("Zone_t")]
+    found = [uncovered_sides(graph_zone) for graph_zone in graph_zones]
+    by_zone = [(graph_zone, sides) for graph_zone, sides in zip(graph_zones, found, strict=True) if sides]
     # Most edits do not change these faces. The cache is on the base's data, which survives edits while the
     # base's node is replaced.
-    depends = [(member.path, member.stamp, hash(sides.keys.tobytes())) for member, sides in by_zone]
+    depends = [
+        (graph_zone.path, graph_zone.stamp, hash(sides.keys.tobytes())) for graph_zone, sides in by_zone
+    ]
     exposure = memo(base.node.data or base.node, "uncovered faces", depends, lambda: _find_contacts(by_zone))
     return replace(exposure, complete=None not in found)
 
 
-def _find_contacts(by_zone: list[tuple[Member, Sides]]) -> Exposure:
+def _find_contacts(by_zone: list[tuple[GraphZone, Sides]]) -> UncoveredFaces:
     if not by_zone:
-        return Exposure([], [])
-    faces = [_faces(member.zone, sides) for member, sides in by_zone]
+        return UncoveredFaces([], [])
+    faces = [_faces(graph_zone.zone, sides) for graph_zone, sides in by_zone]
     starts = np.cumsum([0, *(len(each.sides) for each in faces)])
     tolerance = np.concatenate([each.tolerance for each in faces])
     partner = nearest(np.concatenate([each.centres for each in faces]), tolerance)
@@ -108,7 +110,7 @@ def _find_contacts(by_zone: list[tuple[Member, Sides]]) -> Exposure:
     left = [
         each[~touching[start : start + len(each.sides)]] for each, start in zip(faces, starts, strict=False)
     ]
-    return Exposure(contacts, [each.region for each in left if len(each.sides)])
+    return UncoveredFaces(contacts, [each.region for each in left if len(each.sides)])
 
 
 def _faces(zone: Zone, sides: Sides) -> _BoundaryFaces:

@@ -8,17 +8,17 @@ from typing import cast
 
 import numpy as np
 
-from cgnsview.mesh.blanking import blanking_of, may_be_blanked
-from cgnsview.mesh.blocks import groups
-from cgnsview.mesh.cover import boundary_batches, boundary_within, cover, wall_of
-from cgnsview.mesh.entries import cell_mask, sides_of, vertex_flags
+from cgnsview.mesh.core.arrays import groups
+from cgnsview.mesh.core.region import Location, Region, Sides
 from cgnsview.mesh.interfaces import transforms
-from cgnsview.mesh.interfaces.flaws import Kind, flaw_of
 from cgnsview.mesh.interfaces.gaps import GapLevel, gap_of
-from cgnsview.mesh.interfaces.joins import Join, Member, read_range
-from cgnsview.mesh.locate import locate
-from cgnsview.mesh.region import Location, Region, Sides
-from cgnsview.mesh.zone import Zone
+from cgnsview.mesh.interfaces.graph import GraphZone, Interface, read_range
+from cgnsview.mesh.interfaces.index_checks import IndexIssueKind, index_issue_of
+from cgnsview.mesh.regions.blanking import blanking_of, may_be_blanked
+from cgnsview.mesh.regions.entries import cell_mask, sides_of, vertex_flags
+from cgnsview.mesh.regions.locate import locate
+from cgnsview.mesh.regions.vertices_to_faces import boundary_batches, boundary_within, faces_spanned, wall_of
+from cgnsview.mesh.zones.loading import Zone
 from cgnsview.sids import views
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
@@ -39,7 +39,7 @@ class Overlap:
 class Coverage:
     """The boundary faces of a zone that have no BC or interface, and those that have two."""
 
-    bare: Sides
+    uncovered: Sides
     overlaps: tuple[Overlap, ...] = ()
     # Whether any BC or interface lies on the boundary at all.
     begun: bool = True
@@ -48,68 +48,81 @@ class Coverage:
 _COMPLETE = Coverage(Sides.missing(0))
 
 
-def coverage_of(member: Member) -> Coverage | None:
+def coverage_of(graph_zone: GraphZone) -> Coverage | None:
     """The coverage by the zone's own BCs and interfaces. None if any of them cannot be located."""
-    if "coverage" not in member.known:
-        member.known["coverage"] = memo(member.place.node, "coverage", (), lambda: _coverage(member))
-    return cast(Coverage | None, member.known["coverage"])
+    if "coverage" not in graph_zone.known:
+        graph_zone.known["coverage"] = memo(
+            graph_zone.place.node, "coverage", (), lambda: _coverage(graph_zone)
+        )
+    return cast(Coverage | None, graph_zone.known["coverage"])
 
 
-def bare_sides(member: Member) -> Sides | None:
+def uncovered_sides(graph_zone: GraphZone) -> Sides | None:
     """The faces that nothing covers, not even an interface that only the other zone declares.
 
     Returns None if a faulty interface may have been meant to cover them.
     """
-    coverage = coverage_of(member)
-    if coverage is None or not len(coverage.bare):
-        return coverage.bare if coverage else None
-    incoming = member.network.incoming.get(member, [])
-    if any(is_astray(join) for join in (*member.joins.values(), *incoming)):
+    coverage = coverage_of(graph_zone)
+    if coverage is None or not len(coverage.uncovered):
+        return coverage.uncovered if coverage else None
+    incoming = graph_zone.graph.incoming.get(graph_zone, [])
+    if any(is_misplaced(interface) for interface in (*graph_zone.interfaces.values(), *incoming)):
         return None
     one_sided = [
-        join for join in incoming if join.paired and not (join.opposite and join.mirrors(join.opposite))
+        interface
+        for interface in incoming
+        if interface.paired and not (interface.opposite and interface.mirrors(interface.opposite))
     ]
     if not one_sided:
-        return coverage.bare
-    counter = _CoverageCounter(member.zone)
-    for join in one_sided:
-        if region := join.located(donor=True).region:
+        return coverage.uncovered
+    counter = _CoverageCounter(graph_zone.zone)
+    for interface in one_sided:
+        if region := interface.located(donor=True).region:
             counter.add(region)
-    return coverage.bare[~counter.covered()[member.zone.boundary_rows(coverage.bare)]]
+    return coverage.uncovered[~counter.covered()[graph_zone.zone.boundary_rows(coverage.uncovered)]]
 
 
-def is_astray(join: Join) -> bool:
+def is_misplaced(interface: Interface) -> bool:
     """Whether this is a 1-to-1 interface whose location is in doubt: it has an index issue or a large gap."""
-    flaw, gap = flaw_of(join), gap_of(join)
-    return join.paired and bool(
-        (flaw and flaw.kind is not Kind.PLACEHOLDER) or (gap and gap.level is GapLevel.LARGE)
+    issue, gap = index_issue_of(interface), gap_of(interface)
+    return interface.paired and bool(
+        (issue and issue.kind is not IndexIssueKind.PLACEHOLDER) or (gap and gap.level is GapLevel.LARGE)
     )
 
 
-def _coverage(member: Member) -> Coverage | None:
-    bcs = [bc for group in member.place.children("ZoneBC_t") for bc in group.children("BC_t")]
-    if _one_for_each_side(member, bcs):
+def _coverage(graph_zone: GraphZone) -> Coverage | None:
+    bcs = [bc for group in graph_zone.place.children("ZoneBC_t") for bc in group.children("BC_t")]
+    if _one_for_each_side(graph_zone, bcs):
         return _COMPLETE
-    if not member.measurable or any(node.error for node in _patch_nodes(member.place.node)):
+    if not graph_zone.measurable or any(node.error for node in _patch_nodes(graph_zone.place.node)):
         return None
-    if not member.zone.cell_count:
+    if not graph_zone.zone.cell_count:
         return _COMPLETE
-    counter = _CoverageCounter(member.zone)
+    counter = _CoverageCounter(graph_zone.zone)
     # A fringe may reach the boundary anywhere, and mismatched patches overlap where a face has two donors.
-    strict = [*bcs, *(join.place for join in member.joins.values() if join.kind == "Abutting1to1")]
-    may_overlap = [join.place for join in member.joins.values() if join.kind != "Abutting1to1"]
+    strict = [
+        *bcs,
+        *(
+            interface.place
+            for interface in graph_zone.interfaces.values()
+            if interface.kind == "Abutting1to1"
+        ),
+    ]
+    may_overlap = [
+        interface.place for interface in graph_zone.interfaces.values() if interface.kind != "Abutting1to1"
+    ]
     for position, place in enumerate([*strict, *may_overlap]):
         checkpoint()
         located = locate(place)
-        if any(fault.lost for fault in located.faults):
+        if any(issue.lost for issue in located.issues):
             return None
         if located.region:
             counter.add(located.region, place, strict=position < len(strict))
     covered = counter.covered()
     begun = bool(covered.any())
-    if not covered.all() and may_be_blanked(member.place):
-        covered |= _blanked(member.zone)
-    return Coverage(member.zone.boundary()[~covered], tuple(counter.overlaps), begun)
+    if not covered.all() and may_be_blanked(graph_zone.place):
+        covered |= _blanked(graph_zone.zone)
+    return Coverage(graph_zone.zone.boundary()[~covered], tuple(counter.overlaps), begun)
 
 
 def _patch_nodes(zone: Node) -> Iterator[Node]:
@@ -118,17 +131,17 @@ def _patch_nodes(zone: Node) -> Iterator[Node]:
         yield from (group, *group.children)
 
 
-def _one_for_each_side(member: Member, bcs: list[Place]) -> bool:
+def _one_for_each_side(graph_zone: GraphZone, bcs: list[Place]) -> bool:
     """Whether each side of a block has exactly one BC or interface. This usual case needs no geometry."""
-    ranges = [join.own_key for join in member.joins.values() if join.own_range]
-    if not member.shape or len(ranges) != len(member.joins):
+    ranges = [interface.own_key for interface in graph_zone.interfaces.values() if interface.own_range]
+    if not graph_zone.shape or len(ranges) != len(graph_zone.interfaces):
         return False
     for bc in bcs:
         vertices = read_range(bc.node.child("PointRange"))
         if vertices is None or views.grid_location(bc) != "Vertex":
             return False
         ranges.append(vertices.forwards)
-    sides = transforms.sides(member.shape)
+    sides = transforms.sides(graph_zone.shape)
     return len(ranges) == len(sides) and set(ranges) == set(sides)
 
 
@@ -157,7 +170,7 @@ class _CoverageCounter:
 
     def add(self, region: Region, place: Place | None = None, strict: bool = False) -> None:
         zone, region = self.zone, wall_of(self.zone, region)
-        faces = cover(zone, region) if strict and region.boxes else region
+        faces = faces_spanned(zone, region) if strict and region.boxes else region
         if region.location is Location.CELL:
             # A BC on the cells of an unstructured zone only names a group of cells, and covers no face.
             if zone.structured or place is None or place.node.label != "BC_t":

@@ -7,17 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
-from cgnsview.mesh.blocks import Batch
-from cgnsview.mesh.entries import cells_of, centres, sides_of
+from cgnsview.mesh.core.arrays import ElementBatch
+from cgnsview.mesh.core.region import Location, Region
 from cgnsview.mesh.interfaces import interpolants
-from cgnsview.mesh.interfaces.flaws import flaw_of
 from cgnsview.mesh.interfaces.gaps import Gap
-from cgnsview.mesh.interfaces.joins import Join, entry_ids
-from cgnsview.mesh.interfaces.patches import ROUNDINGS, Patch, is_usable
-from cgnsview.mesh.interfaces.periodic import Motion, motion_of, readings
-from cgnsview.mesh.point_sets import read_point_set
-from cgnsview.mesh.region import Location, Region
-from cgnsview.mesh.zone import StructuredZone, Zone
+from cgnsview.mesh.interfaces.graph import Interface, entry_ids
+from cgnsview.mesh.interfaces.index_checks import index_issue_of
+from cgnsview.mesh.interfaces.patches import ROUNDINGS, PatchPoints, is_usable
+from cgnsview.mesh.interfaces.periodic import PeriodicTransform, periodicity_of, readings
+from cgnsview.mesh.regions.entries import cells_of, centres, sides_of
+from cgnsview.mesh.regions.point_sets import read_point_set
+from cgnsview.mesh.zones.loading import StructuredZone, Zone
 from cgnsview.sids import views
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.memo import memo
@@ -50,17 +50,17 @@ class Donors:
     3). Both are as stored.
     """
 
-    receivers: Patch
+    receivers: PatchPoints
     zone: Zone
     cells: np.ndarray
     values: np.ndarray | None
-    motion: Motion | None
+    periodicity: PeriodicTransform | None
     overset: bool
 
     @cached_property
     def images(self) -> np.ndarray:
         """The positions of the receivers after the periodic transform, if there is one."""
-        return self.motion.apply(self.receivers.points) if self.motion else self.receivers.points
+        return self.periodicity.apply(self.receivers.points) if self.periodicity else self.receivers.points
 
     @cached_property
     def cell_ids(self) -> np.ndarray:
@@ -73,7 +73,7 @@ class Donors:
         return np.where(((index >= 0) & (index < zone.cell_shape)).all(axis=1), ids, -1)
 
     @cached_property
-    def batches(self) -> list[Batch]:
+    def batches(self) -> list[ElementBatch]:
         zone = self.zone
         found = (
             zone.cells_at(self.cell_ids)
@@ -85,7 +85,7 @@ class Donors:
         return found
 
     @property
-    def linear(self) -> list[Batch]:
+    def linear(self) -> list[ElementBatch]:
         """The donors for which the standard defines interpolants."""
         return [each for each in self.batches if each.type and each.type.order == 1 and each.dimension]
 
@@ -150,10 +150,12 @@ class Donors:
     def gap(self) -> Gap:
         distances, cells = self.misses
         row = int(cells.argmax())
-        return Gap(float(distances.max()), float(cells[row]), row, len(cells), self.motion, (FOUND, LOST))
+        return Gap(
+            float(distances.max()), float(cells[row]), row, len(cells), self.periodicity, (FOUND, LOST)
+        )
 
     @property
-    def faulty(self) -> np.ndarray:
+    def invalid(self) -> np.ndarray:
         """Which receivers have a position error, interpolants outside their cell, or no donor cell."""
         return (self.misses[1] > FOUND) | (self.excess > INSIDE) | ~self._donor_exists
 
@@ -205,53 +207,53 @@ class Donors:
         return (self.cells == self.zone.shape) & (np.array(self.zone.shape) > 1)
 
 
-def donors_of(join: Join, flawed: bool = False) -> Donors | None:
+def donors_of(interface: Interface, flawed: bool = False) -> Donors | None:
     """The donor cells of an interface, or None if it has none or the geometry is missing.
 
     An interface with an index issue also gives None, unless `allow_index_issue` is set.
     """
-    donor = join.donor
-    if join.donor_set != "CellListDonor" or donor is None or (flaw_of(join) and not flawed):
+    donor = interface.donor
+    if interface.donor_set != "CellListDonor" or donor is None or (index_issue_of(interface) and not flawed):
         return None
-    own = join.located()
-    if not (own.zone and own.region and join.member.measurable and donor.measurable):
+    own = interface.located()
+    if not (own.zone and own.region and interface.graph_zone.measurable and donor.measurable):
         return None
-    receivers = Patch(own.zone, own.region)
-    cells = read_point_set(join.place, donor.zone.index_dimension, donor=True).indices
+    receivers = PatchPoints(own.zone, own.region)
+    cells = read_point_set(interface.place, donor.zone.index_dimension, donor=True).indices
     if cells is None or len(cells) != own.region.size or not is_usable(receivers.points):
         return None
     donors = Donors(
         receivers,
         donor.zone,
         cells.astype(np.int64),
-        _read_values(join, len(cells)),
-        motion_of(join.place),
-        join.kind == "Overset",
+        _read_values(interface, len(cells)),
+        periodicity_of(interface.place),
+        interface.kind == "Overset",
     )
-    if donors.motion and not donors.motion.stated:
-        choices = (replace(donors, motion=each) for each in readings(donors.motion))
+    if donors.periodicity and not donors.periodicity.stated:
+        choices = (replace(donors, periodicity=each) for each in readings(donors.periodicity))
         return min(choices, key=lambda each: each.gap().cells)
     return donors
 
 
-def miss_of(join: Join) -> Gap | None:
+def miss_of(interface: Interface) -> Gap | None:
     """The largest position error. None for an averaging interface (a mixing plane), which need not match."""
-    holder = views.first(join.place.node, "GridConnectivityProperty_t")
+    holder = views.first(interface.place.node, "GridConnectivityProperty_t")
     if (
-        join.donor_set != "CellListDonor"
-        or join.donor is None
+        interface.donor_set != "CellListDonor"
+        or interface.donor is None
         or (holder and holder.labelled("AverageInterface_t"))
     ):
         return None
 
     def measure() -> Gap | None:
-        donors = donors_of(join)
+        donors = donors_of(interface)
         return donors.gap() if donors else None
 
     return memo(
-        join.place.node,
+        interface.place.node,
         "position error",
-        (join.member.stamp, join.donor.stamp, motion_of(join.place)),
+        (interface.graph_zone.stamp, interface.donor.stamp, periodicity_of(interface.place)),
         measure,
     )
 
@@ -261,7 +263,7 @@ def relocated(donors: Donors) -> Donors | None:
     if donors.values is None:
         return None
     cells, values = donors.cells.copy(), donors.values.copy()
-    zone, rows = donors.zone, np.flatnonzero(donors.faulty)
+    zone, rows = donors.zone, np.flatnonzero(donors.invalid)
     if isinstance(zone, StructuredZone):
         cells[rows] = cells[rows].clip(1, zone.cell_shape)
     axes = list(zone.axes) if isinstance(zone, StructuredZone) else [0, 1, 2]
@@ -286,7 +288,7 @@ def relocated(donors: Donors) -> Donors | None:
         if not len(rows):
             break
     result = replace(donors, cells=cells, values=values)
-    return None if result.faulty.any() else result
+    return None if result.invalid.any() else result
 
 
 def donor_centres(donors: Donors) -> np.ndarray:
@@ -298,8 +300,8 @@ def donor_centres(donors: Donors) -> np.ndarray:
     return points
 
 
-def _read_values(join: Join, count: int) -> np.ndarray | None:
-    node = join.place.node.child("InterpolantsDonor")
+def _read_values(interface: Interface, count: int) -> np.ndarray | None:
+    node = interface.place.node.child("InterpolantsDonor")
     data = node.data if node else None
     if data is None or data.dtype.kind not in "iuf" or data.size not in (count, 2 * count, 3 * count):
         return None

@@ -8,15 +8,23 @@ from typing import cast
 
 import numpy as np
 
-from cgnsview.mesh.index_range import Range
+from cgnsview.mesh.core.index_range import IndexRange
+from cgnsview.mesh.core.region import Location
 from cgnsview.mesh.interfaces import transforms
-from cgnsview.mesh.interfaces.flaws import flaw_of
-from cgnsview.mesh.interfaces.joins import Join
-from cgnsview.mesh.interfaces.patches import CLOSED, OPEN, ROUNDINGS, Patch, box_of, is_usable, range_patch
-from cgnsview.mesh.interfaces.periodic import LARGEST, Motion, motion_of, readings
+from cgnsview.mesh.interfaces.graph import Interface
+from cgnsview.mesh.interfaces.index_checks import index_issue_of
+from cgnsview.mesh.interfaces.patches import (
+    CLOSED,
+    OPEN,
+    ROUNDINGS,
+    PatchPoints,
+    box_of,
+    is_usable,
+    range_patch,
+)
+from cgnsview.mesh.interfaces.periodic import LARGEST, PeriodicTransform, periodicity_of, readings
 from cgnsview.mesh.interfaces.transforms import Transform
-from cgnsview.mesh.region import Location
-from cgnsview.mesh.zone import StructuredZone, Zone
+from cgnsview.mesh.zones.loading import StructuredZone, Zone
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.memo import memo
 
@@ -42,7 +50,7 @@ class Gap:
     count: int = 0
     # The periodic transform used for the measurement. An angle without a unit is read in the unit that gives
     # the smaller gap.
-    motion: Motion | None = None
+    periodicity: PeriodicTransform | None = None
     # The gaps, in local cells, above which the level is SMALL and LARGE.
     limits: tuple[float, float] = (CLOSED, OPEN)
 
@@ -58,15 +66,15 @@ class Gap:
 class Pairing:
     """The points of a patch, and their `partners` in the donor zone in the same order."""
 
-    patch: Patch
+    patch: PatchPoints
     partners: np.ndarray
     precision: float
-    motion: Motion | None
+    periodicity: PeriodicTransform | None
 
     @property
     def images(self) -> np.ndarray:
         """The patch's points after the periodic transform, which is where their partners should be."""
-        return self.motion.apply(self.patch.points) if self.motion else self.patch.points
+        return self.periodicity.apply(self.patch.points) if self.periodicity else self.patch.points
 
     @property
     def noise(self) -> float:
@@ -74,7 +82,8 @@ class Pairing:
         points = self.patch.points
         largest = max(np.abs(points).max(), np.abs(self.partners).max())
         return float(
-            ROUNDINGS * self.precision * largest + (self.motion.rounding(points) if self.motion else 0)
+            ROUNDINGS * self.precision * largest
+            + (self.periodicity.rounding(points) if self.periodicity else 0)
         )
 
     def gaps(self) -> tuple[np.ndarray, np.ndarray]:
@@ -85,13 +94,13 @@ class Pairing:
             return distances, np.zeros(len(distances))
         # The patch's edges are not rotated, so the gap vectors are rotated back into their frame.
         return distances, self.patch.in_cells(
-            vectors @ self.motion.matrix[:3, :3] if self.motion else vectors, noise
+            vectors @ self.periodicity.matrix[:3, :3] if self.periodicity else vectors, noise
         )
 
     def gap(self) -> Gap:
         distances, cells = self.gaps()
         row = int(cells.argmax())
-        return Gap(float(distances.max()), float(cells[row]), row, len(cells), self.motion)
+        return Gap(float(distances.max()), float(cells[row]), row, len(cells), self.periodicity)
 
     def closes(self) -> bool:
         # Most wrong candidates are far off, and are rejected without measuring along every edge.
@@ -99,83 +108,103 @@ class Pairing:
         return not far.any() and self.gap().level is GapLevel.MATCHING
 
 
-def gap_of(join: Join) -> Gap | None:
+def gap_of(interface: Interface) -> Gap | None:
     """The gap of an interface. None if it is not 1-to-1, has an index issue, or lacks geometry."""
-    if "gap" not in join.known:
-        join.known["gap"] = _cached_gap(join) if join.paired and flaw_of(join) is None else None
-    return cast(Gap | None, join.known["gap"])
+    if "gap" not in interface.known:
+        interface.known["gap"] = (
+            _cached_gap(interface) if interface.paired and index_issue_of(interface) is None else None
+        )
+    return cast(Gap | None, interface.known["gap"])
 
 
-def pairing_of(join: Join) -> Pairing | None:
+def pairing_of(interface: Interface) -> Pairing | None:
     """The paired points of a 1-to-1 interface with valid indices. For ranges, Transform gives the order."""
-    if join.donor is None or not (join.member.measurable and join.donor.measurable):
+    if interface.donor is None or not (interface.graph_zone.measurable and interface.donor.measurable):
         return None
-    if join.own_range and join.donor_range:
-        patch = range_patch(join.member.zone, join.own_range)
-        return range_pairing(patch, join.donor.zone, join.donor_range, join.transform, motion_of(join.place))
-    own, theirs = join.located(), join.located(donor=True)
+    if interface.own_range and interface.donor_range:
+        patch = range_patch(interface.graph_zone.zone, interface.own_range)
+        return range_pairing(
+            patch,
+            interface.donor.zone,
+            interface.donor_range,
+            interface.transform,
+            periodicity_of(interface.place),
+        )
+    own, theirs = interface.located(), interface.located(donor=True)
     if not (own.zone and own.region and theirs.zone and theirs.region):
         return None
     # Some writers list the cells on either side, or faces on one side only. Such points never coincide.
     if own.region.location is Location.CELL or own.region.location is not theirs.region.location:
         return None
-    partners = Patch(theirs.zone, theirs.region).points
-    return _pairing(Patch(own.zone, own.region), partners, theirs.zone.precision, motion_of(join.place))
+    partners = PatchPoints(theirs.zone, theirs.region).points
+    return _pairing(
+        PatchPoints(own.zone, own.region), partners, theirs.zone.precision, periodicity_of(interface.place)
+    )
 
 
 def range_pairing(
-    patch: Patch, donor: Zone, vertices: Range, transform: Transform, motion: Motion | None
+    patch: PatchPoints,
+    donor: Zone,
+    vertices: IndexRange,
+    transform: Transform,
+    periodicity: PeriodicTransform | None,
 ) -> Pairing | None:
     assert isinstance(donor, StructuredZone)
     partners = transforms.aligned(donor.points_in(box_of(vertices)), transform)
-    return _pairing(patch, partners.reshape(-1, 3, order="F"), donor.precision, motion)
+    return _pairing(patch, partners.reshape(-1, 3, order="F"), donor.precision, periodicity)
 
 
-def _pairing(patch: Patch, partners: np.ndarray, precision: float, motion: Motion | None) -> Pairing | None:
+def _pairing(
+    patch: PatchPoints, partners: np.ndarray, precision: float, periodicity: PeriodicTransform | None
+) -> Pairing | None:
     if not (is_usable(patch.points) and is_usable(partners)):
         return None
-    return Pairing(patch, partners, max(precision, patch.zone.precision), motion)
+    return Pairing(patch, partners, max(precision, patch.zone.precision), periodicity)
 
 
-def _cached_gap(join: Join) -> Gap | None:
-    assert join.donor
+def _cached_gap(interface: Interface) -> Gap | None:
+    assert interface.donor
     try:
-        motion = motion_of(join.place) if join.periodic else None
+        periodicity = periodicity_of(interface.place) if interface.periodic else None
         return memo(
-            join.place.node, "gap", (join.member.stamp, join.donor.stamp, motion), lambda: _measure(join)
+            interface.place.node,
+            "gap",
+            (interface.graph_zone.stamp, interface.donor.stamp, periodicity),
+            lambda: _measure(interface),
         )
     except CgnsError:
         # The rules on arrays report what cannot be read.
         return None
 
 
-def _measure(join: Join) -> Gap | None:
-    if join.ranged and join.periodic is None and (gap := _gap_within_round_off(join)):
+def _measure(interface: Interface) -> Gap | None:
+    if interface.ranged and interface.periodic is None and (gap := _gap_within_round_off(interface)):
         return gap
-    pairing = pairing_of(join)
+    pairing = pairing_of(interface)
     if pairing is None:
         return None
-    gap, motion = pairing.gap(), pairing.motion
-    if gap.level is not GapLevel.MATCHING and motion and not motion.stated:
+    gap, periodicity = pairing.gap(), pairing.periodicity
+    if gap.level is not GapLevel.MATCHING and periodicity and not periodicity.stated:
         return min(
-            (replace(pairing, motion=each).gap() for each in readings(motion)), key=lambda each: each.cells
+            (replace(pairing, periodicity=each).gap() for each in readings(periodicity)),
+            key=lambda each: each.cells,
         )
     return gap
 
 
-def _gap_within_round_off(join: Join) -> Gap | None:
+def _gap_within_round_off(interface: Interface) -> Gap | None:
     """The fast path for block interfaces that match up to round-off. A file may have tens of thousands."""
-    assert join.donor and join.own_range and join.donor_range
-    other = join.opposite
+    assert interface.donor and interface.own_range and interface.donor_range
+    other = interface.opposite
     measured = cast(Gap | None, other.known.get("gap")) if other else None
-    if other and measured and measured.cells == 0 and other.periodic is None and agree(join, other):
+    if other and measured and measured.cells == 0 and other.periodic is None and agree(interface, other):
         return measured
-    zone, donor = join.member.zone, join.donor.zone
-    if not (join.member.measurable and join.donor.measurable):
+    zone, donor = interface.graph_zone.zone, interface.donor.zone
+    if not (interface.graph_zone.measurable and interface.donor.measurable):
         return None
     assert isinstance(zone, StructuredZone) and isinstance(donor, StructuredZone)
-    points = zone.points_in(box_of(join.own_range))
-    partners = transforms.aligned(donor.points_in(box_of(join.donor_range)), join.transform)
+    points = zone.points_in(box_of(interface.own_range))
+    partners = transforms.aligned(donor.points_in(box_of(interface.donor_range)), interface.transform)
     if (points == partners).all():
         return Gap(count=points.size // 3)
     with np.errstate(invalid="ignore", over="ignore"):
@@ -184,9 +213,9 @@ def _gap_within_round_off(join: Join) -> Gap | None:
     return Gap(distance, count=points.size // 3) if distance <= noise < LARGEST else None
 
 
-def agree(join: Join, other: Join) -> bool:
+def agree(interface: Interface, other: Interface) -> bool:
     """Whether two interfaces with valid ranges pair the same vertices."""
-    assert join.own_range
-    ours, theirs = join.transform, transforms.inverse(other.transform)
-    along = (axis for axis, length in enumerate(join.own_range.shape) if length > 1)
-    return join.mirrors(other) and (ours == theirs or all(ours[axis] == theirs[axis] for axis in along))
+    assert interface.own_range
+    ours, theirs = interface.transform, transforms.inverse(other.transform)
+    along = (axis for axis, length in enumerate(interface.own_range.shape) if length > 1)
+    return interface.mirrors(other) and (ours == theirs or all(ours[axis] == theirs[axis] for axis in along))

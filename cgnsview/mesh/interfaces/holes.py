@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from cgnsview.mesh.blanking import Blanking
+from cgnsview.mesh.core.region import Location, Region
 from cgnsview.mesh.interfaces import interpolants
 from cgnsview.mesh.interfaces.donors import Donors
-from cgnsview.mesh.region import Location, Region
-from cgnsview.mesh.zone import StructuredZone, Zone
+from cgnsview.mesh.regions.blanking import Blanking
+from cgnsview.mesh.zones.loading import StructuredZone, Zone
 
 # A corner with a smaller weight does not contribute to the receiver's value.
 _NO_WEIGHT = 1e-5
@@ -36,7 +36,7 @@ def receivers_in_hole(donors: Donors, blanking: Blanking) -> np.ndarray:
     return np.zeros(len(donors.cells), bool) if hole is None or region.ids is None else hole[region.ids]
 
 
-def bare_rim(zone: Zone, blanking: Blanking) -> Region | None:
+def missing_fringe(zone: Zone, blanking: Blanking) -> Region | None:
     """The field vertices or cells that are next to a hole, where there should be a fringe."""
     if blanking.cut is None:
         return None

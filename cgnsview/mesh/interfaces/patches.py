@@ -5,14 +5,14 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from cgnsview.mesh.blocks import Batch
-from cgnsview.mesh.cover import boundary_batches
-from cgnsview.mesh.entries import batches_of, centres, sides_of
-from cgnsview.mesh.index_range import Range
-from cgnsview.mesh.interfaces.joins import entry_ids
+from cgnsview.mesh.core.arrays import ElementBatch
+from cgnsview.mesh.core.index_range import IndexRange
+from cgnsview.mesh.core.region import Box, Location, Region
+from cgnsview.mesh.interfaces.graph import entry_ids
 from cgnsview.mesh.interfaces.periodic import LARGEST
-from cgnsview.mesh.region import Box, Location, Region
-from cgnsview.mesh.zone import StructuredZone, Zone
+from cgnsview.mesh.regions.entries import batches_of, centres, sides_of
+from cgnsview.mesh.regions.vertices_to_faces import boundary_batches
+from cgnsview.mesh.zones.loading import StructuredZone, Zone
 
 # Gaps as fractions of the local cell size: up to the first an interface matches, and above the second the gap
 # harms a solver.
@@ -25,7 +25,7 @@ _SINGLE = float(np.finfo("f4").eps)
 Edges = tuple[np.ndarray, np.ndarray]
 
 
-class Patch:
+class PatchPoints:
     """The vertices, or the centres of the faces, of a region, in its order."""
 
     def __init__(self, zone: Zone, region: Region) -> None:
@@ -104,13 +104,13 @@ def is_usable(points: np.ndarray) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def box_of(vertices: Range) -> Box:
+def box_of(vertices: IndexRange) -> Box:
     return Box(tuple([index - 1 for index in vertices.begin]), tuple([index - 1 for index in vertices.end]))
 
 
-def range_patch(zone: Zone, vertices: Range) -> Patch:
+def range_patch(zone: Zone, vertices: IndexRange) -> PatchPoints:
     """The vertices of a range that lies in the zone, from its lowest to its highest."""
-    return Patch(zone, Region(zone.path, Location.VERTEX, boxes=(box_of(vertices.forwards),)))
+    return PatchPoints(zone, Region(zone.path, Location.VERTEX, boxes=(box_of(vertices.forwards),)))
 
 
 def _grid_edges(zone: StructuredZone, ids: np.ndarray, points: np.ndarray) -> Iterator[Edges]:
@@ -130,12 +130,12 @@ def _vertex_edges(zone: Zone, ids: np.ndarray) -> Iterator[Edges]:
     lines = zone.cell_dimension == 1
     for batch in zone.cells_at(np.arange(zone.cell_count)) if lines else boundary_batches(zone):
         touching = np.flatnonzero((row_of[batch.nodes] >= 0).any(axis=1))
-        part = Batch(batch.type, batch.nodes[touching], touching)
+        part = ElementBatch(batch.type, batch.nodes[touching], touching)
         rows, vectors = _element_edges(zone, part, row_of[part.nodes])
         yield rows[rows >= 0], vectors[rows >= 0]
 
 
-def _element_edges(zone: Zone, batch: Batch, owners: np.ndarray) -> Edges:
+def _element_edges(zone: Zone, batch: ElementBatch, owners: np.ndarray) -> Edges:
     """The edge vectors around each element, repeated for each of its `owners`."""
     corners = zone.points_at(batch.corners)
     with np.errstate(invalid="ignore", over="ignore"):

@@ -23,7 +23,7 @@ ZERO: Vector = (0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True)
-class Motion:
+class PeriodicTransform:
     """A rotation about x, then y, then z through `centre`, followed by a translation.
 
     `unit` is the unit in which the angles are read. `unit_stated` is set if the file gives that unit.
@@ -70,15 +70,15 @@ class Motion:
         turned = min(float(np.abs(self.radians).sum()), 2 * np.pi)
         return _ROUNDING * float(radius * turned + np.abs(self.translation).max())
 
-    def scaled(self, fraction: float) -> Motion:
+    def scaled(self, fraction: float) -> PeriodicTransform:
         """The transform with its angles and translation multiplied by `fraction`."""
         angles, translation = (_vector(fraction * np.array(each)) for each in (self.angles, self.translation))
         return replace(self, angles=angles, translation=translation)
 
-    def in_other_unit(self) -> Motion:
+    def in_other_unit(self) -> PeriodicTransform:
         return replace(self, unit="Radian" if self.unit == "Degree" else "Degree")
 
-    def in_unit(self, unit: str) -> Motion:
+    def in_unit(self, unit: str) -> PeriodicTransform:
         """The same transform, with its angles converted to `unit`."""
         if unit == self.unit:
             return self
@@ -86,14 +86,14 @@ class Motion:
             self, angles=_vector(np.degrees(self.angles) if unit == "Degree" else self.radians), unit=unit
         )
 
-    def reversed(self) -> Motion:
+    def reversed(self) -> PeriodicTransform:
         """The inverse transform, which the opposite interface needs."""
         back = replace(self, translation=_vector(-self.matrix[:3, :3].T @ self.translation))
         if np.count_nonzero(self.angles) < 2:
             return replace(back, angles=_vector(np.negative(self.angles)))
         return back.with_rotation(self.matrix[:3, :3].T)
 
-    def with_rotation(self, rotation: np.ndarray) -> Motion:
+    def with_rotation(self, rotation: np.ndarray) -> PeriodicTransform:
         """The transform with the angles of a 3 × 3 `rotation`. A single axis is used where possible."""
         axis = int(rotation.diagonal().argmax())
         a, b = (axis + 1) % 3, (axis + 2) % 3
@@ -104,60 +104,68 @@ class Motion:
             radians[0] = np.arctan2(rotation[2, 1], rotation[2, 2])
             radians[1] = np.arctan2(-rotation[2, 0], np.hypot(rotation[2, 1], rotation[2, 2]))
             # The z angle is taken from the remaining rotation, which also works in gimbal lock (y = ±90°).
-            rest = rotation @ Motion(angles=_vector(radians)).matrix[:3, :3].T
+            rest = rotation @ PeriodicTransform(angles=_vector(radians)).matrix[:3, :3].T
             radians[2] = np.arctan2(rest[1, 0], rest[0, 0])
         radians[np.abs(radians) < 1e-9] = 0
         return replace(self, angles=_vector(np.degrees(radians) if self.unit == "Degree" else radians))
 
 
-def periodic_place(join: Place) -> Place | None:
-    holder = views.first(join.node, "GridConnectivityProperty_t")
+def periodic_place(interface: Place) -> Place | None:
+    holder = views.first(interface.node, "GridConnectivityProperty_t")
     node = views.first(holder, "Periodic_t") if holder else None
-    return Place(node, Place(holder, join)) if holder and node else None
+    return Place(node, Place(holder, interface)) if holder and node else None
 
 
-def motion_of(join: Place) -> Motion | None:
+def periodicity_of(interface: Place) -> PeriodicTransform | None:
     """Read the Periodic node of an interface. Angles without a unit are read as radians if plausible."""
-    periodic = periodic_place(join)
+    periodic = periodic_place(interface)
     if periodic is None:
         return None
     vectors = {field: _read_vector(periodic, name) for field, name in ARRAYS.items()}
     unit = angle_unit(periodic.child("RotationAngle") or periodic)
-    motion = Motion(**vectors, unit=unit or "Radian", stated=unit is not None)
-    return motion if unit or motion.plausible else motion.in_other_unit()
+    periodicity = PeriodicTransform(**vectors, unit=unit or "Radian", stated=unit is not None)
+    return periodicity if unit or periodicity.plausible else periodicity.in_other_unit()
 
 
-def readings(motion: Motion) -> list[Motion]:
+def readings(periodicity: PeriodicTransform) -> list[PeriodicTransform]:
     """The transform, and the same numbers in the other angle unit if that is plausible."""
-    other = motion.in_other_unit()
-    return [motion, other] if any(motion.angles) and other.plausible else [motion]
+    other = periodicity.in_other_unit()
+    return [periodicity, other] if any(periodicity.angles) and other.plausible else [periodicity]
 
 
-def slips(motion: Motion) -> Iterator[Motion]:
+def sign_and_unit_variants(periodicity: PeriodicTransform) -> Iterator[PeriodicTransform]:
     """The transforms that differ from this one by a sign, or by confusing degrees and radians."""
-    for variant in readings(motion):
-        angles, translation = (_vector(np.negative(each)) for each in (motion.angles, motion.translation))
+    for variant in readings(periodicity):
+        angles, translation = (
+            _vector(np.negative(each)) for each in (periodicity.angles, periodicity.translation)
+        )
         changed = (replace(variant, angles=angles), replace(variant, translation=translation))
         yield from dict.fromkeys(
             (variant, *changed, replace(changed[0], translation=translation), variant.reversed())
         )
 
 
-def fitted(motion: Motion, points: np.ndarray, images: np.ndarray) -> Iterator[Motion]:
+def fitted(
+    periodicity: PeriodicTransform, points: np.ndarray, images: np.ndarray
+) -> Iterator[PeriodicTransform]:
     """The transforms that best map `points` to `images`, with the smallest change to `periodicity` first."""
-    rotation = _best_rotation(points - motion.centre, images - motion.translation - motion.centre)
-    if rotation is not None and (any(motion.angles) or not any(motion.translation)):
-        yield motion.with_rotation(rotation)
-    residual = (images - motion.apply(points)).mean(axis=0)
+    rotation = _best_rotation(
+        points - periodicity.centre, images - periodicity.translation - periodicity.centre
+    )
+    if rotation is not None and (any(periodicity.angles) or not any(periodicity.translation)):
+        yield periodicity.with_rotation(rotation)
+    residual = (images - periodicity.apply(points)).mean(axis=0)
     size = float(np.abs(images).max() + np.abs(points).max())
-    if any(motion.angles) and not any(motion.translation):
-        shift = np.linalg.lstsq(np.eye(3) - motion.matrix[:3, :3], residual, rcond=1e-6)[0]
-        yield replace(motion, centre=_without_round_off(motion.centre + shift, size))
-    yield replace(motion, translation=_without_round_off(motion.translation + residual, size))
-    yield replace(motion, angles=ZERO, translation=_without_round_off((images - points).mean(axis=0), size))
-    rotation = _best_rotation(points - motion.centre, images - motion.centre)
+    if any(periodicity.angles) and not any(periodicity.translation):
+        shift = np.linalg.lstsq(np.eye(3) - periodicity.matrix[:3, :3], residual, rcond=1e-6)[0]
+        yield replace(periodicity, centre=_without_round_off(periodicity.centre + shift, size))
+    yield replace(periodicity, translation=_without_round_off(periodicity.translation + residual, size))
+    yield replace(
+        periodicity, angles=ZERO, translation=_without_round_off((images - points).mean(axis=0), size)
+    )
+    rotation = _best_rotation(points - periodicity.centre, images - periodicity.centre)
     if rotation is not None:
-        yield replace(motion, translation=ZERO).with_rotation(rotation)
+        yield replace(periodicity, translation=ZERO).with_rotation(rotation)
 
 
 def _best_rotation(offsets: np.ndarray, image_offsets: np.ndarray) -> np.ndarray | None:
@@ -167,7 +175,7 @@ def _best_rotation(offsets: np.ndarray, image_offsets: np.ndarray) -> np.ndarray
         turn = np.angle(
             np.vdot(offsets[:, 0] + 1j * offsets[:, 1], image_offsets[:, 0] + 1j * image_offsets[:, 1])
         )
-        return Motion(angles=(0.0, 0.0, float(turn))).matrix[:3, :3]
+        return PeriodicTransform(angles=(0.0, 0.0, float(turn))).matrix[:3, :3]
     products = image_offsets.T @ offsets
     if not np.isfinite(products).all():
         return None

@@ -11,7 +11,7 @@ from itertools import permutations, product
 
 import numpy as np
 
-from cgnsview.mesh.index_range import Range
+from cgnsview.mesh.core.index_range import IndexRange
 
 Transform = tuple[int, ...]
 AXES = "ijk"
@@ -20,11 +20,11 @@ _cached = lru_cache(maxsize=4096)
 
 
 @_cached
-def sides(vertex_shape: tuple[int, ...]) -> list[Range]:
+def sides(vertex_shape: tuple[int, ...]) -> list[IndexRange]:
     """The outer sides of a block."""
     ones = (1,) * len(vertex_shape)
     return [
-        Range(
+        IndexRange(
             (*ones[:axis], index, *ones[axis + 1 :]), (*vertex_shape[:axis], index, *vertex_shape[axis + 1 :])
         )
         for axis, count in enumerate(vertex_shape)
@@ -66,7 +66,7 @@ def inverse(transform: Transform) -> Transform:
 
 
 @_cached
-def fits(transform: Transform, own: Range, donor: Range) -> bool:
+def fits(transform: Transform, own: IndexRange, donor: IndexRange) -> bool:
     """Whether a valid `transform` maps each direction of `own` to one of `donor` that is as long."""
     lengths = donor.shape
     return all(
@@ -75,21 +75,21 @@ def fits(transform: Transform, own: Range, donor: Range) -> bool:
     )
 
 
-def is_still(transform: Transform, own: Range, donor: Range) -> bool:
+def is_still(transform: Transform, own: IndexRange, donor: IndexRange) -> bool:
     """Whether the transform maps each index of the range to itself."""
     along = [axis for axis, length in enumerate(own.shape) if length > 1]
     return own.forwards == donor.forwards and all(transform[axis] == axis + 1 for axis in along)
 
 
 @_cached
-def image(transform: Transform, own: Range, donor: Range) -> Range:
+def image(transform: Transform, own: IndexRange, donor: IndexRange) -> IndexRange:
     """The range `donor`, with its begin and end where `transform` maps the begin and end of `own`."""
     begin, end = map(list, donor)
     for entry, step in zip(transform, own.steps, strict=True):
         axis = abs(entry) - 1
         if entry * step * (end[axis] - begin[axis]) < 0:
             begin[axis], end[axis] = end[axis], begin[axis]
-    return Range(tuple(begin), tuple(end))
+    return IndexRange(tuple(begin), tuple(end))
 
 
 @_cached
@@ -103,7 +103,7 @@ def with_normal(
     return (*transform[:axis], -side[1] * donor_side[1] * (donor_side[0] + 1), *transform[axis + 1 :])
 
 
-def orientations(own: Range, donor: Range) -> Iterator[Transform]:
+def orientations(own: IndexRange, donor: IndexRange) -> Iterator[Transform]:
     """Every Transform that maps `own` onto `donor`: eight for squares. The normal sign is always plus."""
     signs = [(1, -1) if length > 1 else (1,) for length in own.shape]
     seen = set()

@@ -9,15 +9,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cgnsview.elements.basis import corner_weights
-from cgnsview.elements.corner_orders import CornerOrders, Fit, corner_orders
+from cgnsview.elements.corner_orders import CornerFit, CornerOrders, corner_orders
 from cgnsview.elements.types import ElementType
-from cgnsview.elements.validity import State, classify
-from cgnsview.mesh.blocks import Block, Ids, find_sorted, groups
+from cgnsview.elements.validity import ElementState, classify
+from cgnsview.mesh.core.arrays import ElementGroup, Ids, find_sorted, groups
 from cgnsview.mesh.ordering.edits import Reordering
 from cgnsview.mesh.ordering.shared_corners import shared_corners
-from cgnsview.mesh.orientation import polygon_vectors
-from cgnsview.mesh.quality.winding import windings
-from cgnsview.mesh.zone import UnstructuredZone
+from cgnsview.mesh.zones.loading import UnstructuredZone
+from cgnsview.mesh.zones.polyhedron_orientation import polygon_vectors
+from cgnsview.mesh.zones.winding import windings
 
 # A quarter turn of one face takes a third of a cube's volume.
 _GAIN = 1.1
@@ -47,18 +47,22 @@ def can_be_twisted(element: ElementType | None) -> bool:
     return element is not None and element.corner_count > element.dimension + 1
 
 
-def search_corners(zone: UnstructuredZone, block: Block, rows: np.ndarray, all_rows: bool) -> CornerSearch:
+def search_corners(
+    zone: UnstructuredZone, block: ElementGroup, rows: np.ndarray, all_rows: bool
+) -> CornerSearch:
     """Unless `all_rows`, skip cells that match their neighbours and that no order makes much larger."""
     assert block.type
     element, table = block.type, corner_orders(block.type.linear)
     columns = np.tile(np.arange(element.node_count, dtype=np.uint8), (len(rows), 2, 1))
     result = CornerSearch(columns, *np.zeros((4, len(rows)), bool))
     orders, larger = np.zeros(len(rows), int), np.zeros(len(rows), bool)
-    is_side, is_crossing = ((table.fits == fit).astype(np.float32) for fit in (Fit.SIDE, Fit.CROSSING))
-    unlike_a_side = (table.fits[:, 0] != Fit.SIDE) & is_side.any(axis=1)
+    is_side, is_crossing = (
+        (table.fits == fit).astype(np.float32) for fit in (CornerFit.SIDE, CornerFit.CROSSING)
+    )
+    unlike_a_side = (table.fits[:, 0] != CornerFit.SIDE) & is_side.any(axis=1)
     for part, with_cells, with_faces in shared_corners(zone, block, rows):
         at, shared = np.searchsorted(rows, part), with_cells | with_faces
-        result.crossing[at] = with_cells[:, table.fits[:, 0] == Fit.CROSSING].any(axis=1)
+        result.crossing[at] = with_cells[:, table.fits[:, 0] == CornerFit.CROSSING].any(axis=1)
         points = zone.points_at(block.nodes[part])
         sizes = table.sizes(points[:, : element.corner_count])
         small = abs(sizes).max(axis=1) > _GAIN * abs(sizes[:, 0])
@@ -77,7 +81,7 @@ def search_corners(zone: UnstructuredZone, block: Block, rows: np.ndarray, all_r
         orders[at], larger[at] = best, abs(sizes[each, best]) > _GAIN * abs(sizes[:, 0])
         states = classify(element, points[each[:, None], columns[at, 0]], zone.precision)
         better = matched[each, best] > matched[:, 0]
-        valid = (states == State.SOUND) | (better & (states <= State.CONCAVE))
+        valid = (states == ElementState.VALID) | (better & (states <= ElementState.CONCAVE))
         result.found[at] = valid & (best > 0) & allowed[each, best]
         result.proven[at] = result.found[at] & better
         if element.shape == "PYRA":
@@ -156,11 +160,13 @@ def _nearest_to_inner_nodes(element: ElementType, points: np.ndarray, candidates
     return candidates[np.argmin(errors, axis=0)]
 
 
-def _rows_of(block: Block, chosen: np.ndarray) -> Block:
-    return Block(block.type, block.nodes[chosen], Ids(0, block.numbers[chosen]), Ids(0, block.cells[chosen]))
+def _rows_of(block: ElementGroup, chosen: np.ndarray) -> ElementGroup:
+    return ElementGroup(
+        block.type, block.nodes[chosen], Ids(0, block.numbers[chosen]), Ids(0, block.cells[chosen])
+    )
 
 
-def _fitting_sides(blocks: list[Block]) -> list[np.ndarray]:
+def _fitting_sides(blocks: list[ElementGroup]) -> list[np.ndarray]:
     """For each cell, the number of sides that a neighbour also has, with the opposite orientation."""
     turns = [np.array([windings(block.nodes[:, side.corners]) for side in block.sides]) for block in blocks]
     known = np.unique(np.concatenate([each.ravel() for each in turns]))

@@ -12,19 +12,19 @@ import numpy as np
 
 from cgnsview.elements.basis import corner_weights
 from cgnsview.elements.types import ElementType
-from cgnsview.elements.validity import State, classify
-from cgnsview.mesh.blocks import Block
-from cgnsview.mesh.matching import corner_keys, vertex_hashes
+from cgnsview.elements.validity import ElementState, classify
+from cgnsview.mesh.core.arrays import ElementGroup
+from cgnsview.mesh.core.face_matching import corner_keys, vertex_hashes
 from cgnsview.tree.progress import checkpoint
 
 _CHUNK_NODES = 1 << 16
 
 
-class Curved:
+class HighOrderElements:
     """High-order elements of one type. `nodes` and `states` are updated when elements are reordered."""
 
     def __init__(
-        self, block: Block, section: str, points: np.ndarray, epsilon: float, unmatched: np.ndarray
+        self, block: ElementGroup, section: str, points: np.ndarray, epsilon: float, unmatched: np.ndarray
     ) -> None:
         """`unmatched` masks the elements whose corners are known to be in a wrong order."""
         assert block.type
@@ -36,12 +36,12 @@ class Curved:
         self.states = np.zeros(len(block), np.int8)
         for rows in self.chunks():
             self.states[rows] = classify(self.type, self.coordinates(rows), epsilon)
-        self.states[unmatched] = State.TWISTED
+        self.states[unmatched] = ElementState.TWISTED
         corners = block.nodes[:, : self.type.corner_count]
         # The shape is (elements, non-corner nodes). Collapsed and twisted elements have 0.
         self.places = vertex_hashes(corners) @ _place_weights(self.type)
         collapsed = corner_keys(corners, self.type.corner_count) == 0
-        self.places[collapsed | (self.states == State.TWISTED)] = 0
+        self.places[collapsed | (self.states == ElementState.TWISTED)] = 0
 
     @property
     def inner_nodes(self) -> np.ndarray:
@@ -95,7 +95,7 @@ class Mismatch:
     coincident: bool
 
 
-def places_by_vertex(blocks: Sequence[Curved], chosen: Sequence[np.ndarray | slice]) -> np.ndarray:
+def places_by_vertex(blocks: Sequence[HighOrderElements], chosen: Sequence[np.ndarray | slice]) -> np.ndarray:
     """The place that the `chosen` elements give each vertex, or 0. In a conflict, the last one is used."""
     place_of = np.zeros(len(blocks[0].points), np.uint64)
     for block, rows in zip(blocks, chosen, strict=True):
@@ -106,7 +106,9 @@ def places_by_vertex(blocks: Sequence[Curved], chosen: Sequence[np.ndarray | sli
     return place_of
 
 
-def contested_vertices(blocks: Sequence[Curved], chosen: Sequence[np.ndarray | slice]) -> np.ndarray:
+def contested_vertices(
+    blocks: Sequence[HighOrderElements], chosen: Sequence[np.ndarray | slice]
+) -> np.ndarray:
     """A mask of the vertices to which the `chosen` elements give more than one place."""
     place_of = places_by_vertex(blocks, chosen)
     contested = np.zeros(len(place_of), bool)
@@ -117,7 +119,7 @@ def contested_vertices(blocks: Sequence[Curved], chosen: Sequence[np.ndarray | s
     return contested
 
 
-def mismatches(blocks: Sequence[Curved]) -> list[Mismatch]:
+def mismatches(blocks: Sequence[HighOrderElements]) -> list[Mismatch]:
     """The mismatches of neighbours: at most one for coincident vertices, and one for separate vertices."""
     every_row = [slice(None)] * len(blocks)
     place_of = places_by_vertex(blocks, every_row)
@@ -151,7 +153,7 @@ def mismatches(blocks: Sequence[Curved]) -> list[Mismatch]:
     return found
 
 
-def _shortest_edges(block: Curved) -> np.ndarray:
+def _shortest_edges(block: HighOrderElements) -> np.ndarray:
     points, nodes = block.points, block.nodes
     ends = [edge.corners for edge in block.type.edges]
     return np.min(

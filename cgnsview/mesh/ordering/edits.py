@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cgnsview.elements.orders import mirrored
+from cgnsview.elements.node_orders import mirrored
 from cgnsview.elements.types import ElementType, NFACE_n, NGON_n
-from cgnsview.mesh.blocks import Block, Ragged
-from cgnsview.mesh.connectivity import CONNECTIVITY, divide_lists, integer_array, read_integers
-from cgnsview.mesh.matching import corner_keys
+from cgnsview.mesh.core.arrays import ElementGroup, Ragged
+from cgnsview.mesh.core.face_matching import corner_keys
 from cgnsview.mesh.renumbering import interfaces_naming
-from cgnsview.mesh.sections import Section, read_parents
-from cgnsview.mesh.zone import UnstructuredZone, load_zone
+from cgnsview.mesh.zones.connectivity import CONNECTIVITY, divide_lists, integer_array, read_integers
+from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone
+from cgnsview.mesh.zones.sections import Section, read_parents
 from cgnsview.sids.references import target_of
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
@@ -37,13 +37,13 @@ class Reordering:
     checksum: int
 
     @staticmethod
-    def of(block: Block, rows: np.ndarray, columns: np.ndarray) -> Reordering:
+    def of(block: ElementGroup, rows: np.ndarray, columns: np.ndarray) -> Reordering:
         columns = np.atleast_2d(columns)
         shared = columns[:1] if (columns == columns[0]).all() else columns
         return Reordering(block.type, block.numbers[rows], shared, _checksum(block.nodes[rows]))
 
     @staticmethod
-    def mirroring(block: Block, rows: np.ndarray) -> Reordering:
+    def mirroring(block: ElementGroup, rows: np.ndarray) -> Reordering:
         columns = mirrored(block.type) if block.type else np.roll(np.arange(block.nodes.shape[1])[::-1], 1)
         return Reordering.of(block, rows, columns)
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cgnsview.mesh.blocks import Block, Ragged
-from cgnsview.mesh.matching import count_flagged
-from cgnsview.mesh.zone import UnstructuredZone
+from cgnsview.mesh.core.arrays import ElementGroup, Ragged
+from cgnsview.mesh.core.face_matching import count_flagged
+from cgnsview.mesh.zones.loading import UnstructuredZone
 from cgnsview.tree.progress import steps
 
 _CHUNK_CELLS = 1 << 11
@@ -19,7 +19,7 @@ _MAX_VERTEX_VALENCE = 500
 
 
 def shared_corners(
-    zone: UnstructuredZone, block: Block, rows: np.ndarray
+    zone: UnstructuredZone, block: ElementGroup, rows: np.ndarray
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """Chunks of `rows`, each with what these cells share with other cells, and with face elements.
 
@@ -42,7 +42,7 @@ def shared_corners(
         yield part, with_cells, with_faces
 
 
-def _vertex_elements(blocks: Sequence[Block], flags: np.ndarray, fewest: int) -> Ragged:
+def _vertex_elements(blocks: Sequence[ElementGroup], flags: np.ndarray, fewest: int) -> Ragged:
     """For each flagged vertex, the elements that have it among at least `fewest` flagged corners."""
     vertices, elements, total = [np.empty(0, np.int64)], [np.empty(0, np.int64)], 0
     for block in blocks:

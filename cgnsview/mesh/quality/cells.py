@@ -8,11 +8,11 @@ import numpy as np
 
 from cgnsview.elements.basis import shape_gradients
 from cgnsview.elements.types import ElementType
-from cgnsview.elements.validity import DOUBLE, State, classify
-from cgnsview.mesh.lattice import SMALL
-from cgnsview.mesh.orientation import polygon_vectors
-from cgnsview.mesh.region import Box
-from cgnsview.mesh.zone import StructuredZone, Zone
+from cgnsview.elements.validity import DOUBLE, ElementState, classify
+from cgnsview.mesh.core.region import Box
+from cgnsview.mesh.zones.loading import StructuredZone, Zone
+from cgnsview.mesh.zones.polyhedron_orientation import polygon_vectors
+from cgnsview.mesh.zones.structured_topology import SMALL
 from cgnsview.tree.progress import steps
 
 # From this many cells in a zone, loading the compiled kernels is quicker than numpy.
@@ -21,7 +21,7 @@ _CHUNK_NODES = 1 << 19
 _NO_SHIFT = np.zeros(1, np.int64)
 
 
-class Piece(NamedTuple):
+class CellChunk(NamedTuple):
     """Cells of one type, which is None for polygons: each row of `nodes` plus each of `shifts`.
 
     The layers of a structured zone differ only by such a shift. The ids index `points`.
@@ -42,7 +42,7 @@ class Piece(NamedTuple):
         return self.points.take(ids, axis=0)
 
 
-def pieces(zone: Zone) -> Iterator[Piece]:
+def cell_chunks(zone: Zone) -> Iterator[CellChunk]:
     """All the cells but polyhedra."""
     if isinstance(zone, StructuredZone):
         yield from _slabs(zone)
@@ -52,24 +52,24 @@ def pieces(zone: Zone) -> Iterator[Piece]:
         step = max(1, _CHUNK_NODES // block.nodes.shape[1])
         spans += [(block, slice(start, start + step)) for start in range(0, len(block), step)]
     for block, span in steps(spans):
-        yield Piece(block.type, block.cells[span], zone.points(), block.nodes[span])
+        yield CellChunk(block.type, block.cells[span], zone.points(), block.nodes[span])
 
 
-def piece_states(piece: Piece, epsilon: float, compiled: bool) -> np.ndarray:
+def chunk_states(chunk: CellChunk, epsilon: float, compiled: bool) -> np.ndarray:
     """The validity of each cell. With `compiled`, a numba kernel decides the clear cases first."""
-    if piece.type is None:
-        return _polygon_states(piece.coordinates(), epsilon)
-    if not compiled or piece.type.dimension < 3:
-        return classify(piece.type, piece.coordinates(), epsilon)
+    if chunk.type is None:
+        return _polygon_states(chunk.coordinates(), epsilon)
+    if not compiled or chunk.type.dimension < 3:
+        return classify(chunk.type, chunk.coordinates(), epsilon)
     from cgnsview.mesh.quality import kernels
 
     # numba would compile the kernel again for each other memory layout.
-    points, nodes = (np.ascontiguousarray(array).view() for array in (piece.points, piece.nodes))
+    points, nodes = (np.ascontiguousarray(array).view() for array in (chunk.points, chunk.nodes))
     points.flags.writeable = nodes.flags.writeable = False
-    signs = kernels.sure_signs(points, nodes, piece.shifts, *_tables(piece.type), epsilon + 8 * DOUBLE)
-    states = (signs < 0) * np.int8(State.INVERTED)
+    signs = kernels.sure_signs(points, nodes, chunk.shifts, *_tables(chunk.type), epsilon + 8 * DOUBLE)
+    states = (signs < 0) * np.int8(ElementState.INVERTED)
     if len(unsure := np.flatnonzero(signs == 0)):
-        states[unsure] = classify(piece.type, piece.coordinates(unsure), epsilon)
+        states[unsure] = classify(chunk.type, chunk.coordinates(unsure), epsilon)
     return states
 
 
@@ -77,9 +77,9 @@ def area_vectors(zone: Zone) -> np.ndarray:
     """The normal of each 2-D cell times its area, by its corners: (cell_count, 3)."""
     vectors = np.zeros((zone.cell_count, 3))
     with np.errstate(all="ignore"):
-        for piece in pieces(zone):
-            corners = piece.coordinates()[:, : piece.type.corner_count if piece.type else None]
-            vectors[piece.cells] = polygon_vectors(corners)[1]
+        for chunk in cell_chunks(zone):
+            corners = chunk.coordinates()[:, : chunk.type.corner_count if chunk.type else None]
+            vectors[chunk.cells] = polygon_vectors(corners)[1]
     return np.nan_to_num(vectors, copy=False, posinf=0, neginf=0)
 
 
@@ -103,16 +103,16 @@ def _tables(linear: ElementType) -> tuple[np.ndarray, np.ndarray]:
     return triads.astype(np.uintp), shape_gradients(linear, linear.nodes.mean(axis=0))[0].T.copy()
 
 
-def _slabs(zone: StructuredZone) -> Iterator[Piece]:
-    lattice = zone.lattice
+def _slabs(zone: StructuredZone) -> Iterator[CellChunk]:
+    topology = zone.topology
     if not zone.axes:
         return
     if zone.vertex_count <= SMALL:
-        whole = lattice.cached("cells", lambda: lattice.entries_of(lattice.every_cell()))
-        yield Piece(zone.cell_type, whole.rows, zone.points(), whole.nodes)
+        whole = topology.cached("cells", lambda: topology.entries_of(topology.every_cell()))
+        yield CellChunk(zone.cell_type, whole.rows, zone.points(), whole.nodes)
         return
-    axis, cells = zone.axes[-1], lattice.every_cell()
-    layer = lattice.entries_of(Box(cells.low, _with(cells.high, axis, 0), zone.axes)).nodes.astype(np.int32)
+    axis, cells = zone.axes[-1], topology.every_cell()
+    layer = topology.entries_of(Box(cells.low, _with(cells.high, axis, 0), zone.axes)).nodes.astype(np.int32)
     layers, stride = zone.cell_shape[axis], zone.vertex_count // zone.shape[axis]
     step = max(2, 4 * _CHUNK_NODES // layer.size)
     for start in steps(range(0, layers, step)):
@@ -121,7 +121,7 @@ def _slabs(zone: StructuredZone) -> Iterator[Piece]:
         grid = zone.points_in(box)
         points = grid.transpose((*range(grid.ndim - 2, -1, -1), grid.ndim - 1)).reshape(-1, 3)
         indices = np.arange(start * len(layer), stop * len(layer))
-        yield Piece(zone.cell_type, indices, points, layer, np.arange(stop - start) * stride)
+        yield CellChunk(zone.cell_type, indices, points, layer, np.arange(stop - start) * stride)
 
 
 def _with(index: tuple[int, ...], axis: int, value: int) -> tuple[int, ...]:
@@ -136,5 +136,7 @@ def _polygon_states(corners: np.ndarray, epsilon: float) -> np.ndarray:
         across = np.roll(extents, 1, axis=1) + np.roll(extents, 2, axis=1)
         normal = abs(areas) / np.where(sizes > 0, sizes, 1)[:, None]
         round_off = (abs(corners).max(axis=1) * across * (1 - normal)).sum(axis=1)
-        states = np.where(sizes > 8 * DOUBLE * round_off, State.THIN, State.DEGENERATE)
-        return np.where(sizes <= (epsilon / 2 + 8 * DOUBLE) * round_off, states, State.SOUND).astype(np.int8)
+        states = np.where(sizes > 8 * DOUBLE * round_off, ElementState.THIN, ElementState.DEGENERATE)
+        return np.where(sizes <= (epsilon / 2 + 8 * DOUBLE) * round_off, states, ElementState.VALID).astype(
+            np.int8
+        )

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cgnsview.mesh.core.region import Location, Region
 from cgnsview.mesh.quality.metrics import Metric, cell_quality
-from cgnsview.mesh.region import Location, Region
-from cgnsview.mesh.zone import MeshError, load_zone, zones
+from cgnsview.mesh.zones.loading import MeshError, load_zone, zones
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import steps
 

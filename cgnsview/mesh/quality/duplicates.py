@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cgnsview.mesh.matching import shared, vertex_hashes
-from cgnsview.mesh.zone import UnstructuredZone
+from cgnsview.mesh.core.face_matching import shared, vertex_hashes
+from cgnsview.mesh.zones.loading import UnstructuredZone
 from cgnsview.tree.progress import checkpoint
 
 _CHUNK = 1 << 16

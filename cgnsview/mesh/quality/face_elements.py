@@ -4,23 +4,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cgnsview.elements.validity import State
-from cgnsview.mesh.blocks import Batch, Block
-from cgnsview.mesh.matching import corner_keys
+from cgnsview.elements.validity import ElementState
+from cgnsview.mesh.core.arrays import ElementBatch, ElementGroup
+from cgnsview.mesh.core.face_matching import corner_keys
+from cgnsview.mesh.core.region import Sides
 from cgnsview.mesh.ordering.edits import Reordering
 from cgnsview.mesh.quality.survey import survey
-from cgnsview.mesh.quality.winding import side_windings, windings
-from cgnsview.mesh.region import Sides
-from cgnsview.mesh.zone import UnstructuredZone
+from cgnsview.mesh.zones.loading import UnstructuredZone
+from cgnsview.mesh.zones.winding import side_windings, windings
 from cgnsview.tree.memo import memo
 
 
 @dataclass(frozen=True, eq=False)
-class FaceFaults:
+class FaceIssues:
     """The face elements with errors, as row indices. Faces on an invalid cell are the cell's error."""
 
     section: str
-    block: Block
+    block: ElementGroup
     on_no_cell: np.ndarray
     inward: np.ndarray
     # These faces have the corners of a cell's side, but an edge runs along a diagonal.
@@ -28,17 +28,17 @@ class FaceFaults:
     any_outward: bool
 
 
-def face_faults(zone: UnstructuredZone) -> list[FaceFaults]:
+def face_issues(zone: UnstructuredZone) -> list[FaceIssues]:
     owner = zone.place.node.labelled("Elements_t")[0]
-    return memo(owner, "face faults", (survey(zone),), lambda: _face_faults(zone))
+    return memo(owner, "face faults", (survey(zone),), lambda: _face_issues(zone))
 
 
-def untwisting(zone: UnstructuredZone, block: Block, rows: np.ndarray) -> Reordering:
+def untwisting(zone: UnstructuredZone, block: ElementGroup, rows: np.ndarray) -> Reordering:
     """The order that gives twisted faces the corners of their cells, wound outward."""
     assert block.type
     nodes, count = block.nodes[rows], block.type.corner_count
     columns = np.tile(np.arange(block.type.node_count), (len(rows), 1))
-    for batch in zone.sides_at(_sides_under(zone, [Batch(block.type, nodes, np.arange(len(rows)))])):
+    for batch in zone.sides_at(_sides_under(zone, [ElementBatch(block.type, nodes, np.arange(len(rows)))])):
         wanted = batch.nodes if batch.type is block.type else batch.corners
         matches = wanted[:, :, None] == nodes[batch.rows, None]
         whole = matches.any(axis=2).all(axis=1)
@@ -58,11 +58,11 @@ def unused_polygons(zone: UnstructuredZone) -> np.ndarray:
     return numbers[np.any(stored, axis=0)] if stored else numbers[:0]
 
 
-def _sides_under(zone: UnstructuredZone, batches: list[Batch]) -> Sides:
+def _sides_under(zone: UnstructuredZone, batches: list[ElementBatch]) -> Sides:
     return zone.sides_under(batches, sum(len(batch.rows) for batch in batches))
 
 
-def _face_faults(zone: UnstructuredZone) -> list[FaceFaults]:
+def _face_issues(zone: UnstructuredZone) -> list[FaceIssues]:
     blocks = [
         (section.name, block)
         for section in zone.sections
@@ -73,12 +73,13 @@ def _face_faults(zone: UnstructuredZone) -> list[FaceFaults]:
         return []
     ends = np.cumsum([len(block) for _, block in blocks])
     batches = [
-        Batch(b.type, b.nodes, np.arange(end - len(b), end)) for (_, b), end in zip(blocks, ends, strict=True)
+        ElementBatch(b.type, b.nodes, np.arange(end - len(b), end))
+        for (_, b), end in zip(blocks, ends, strict=True)
     ]
     sides = _sides_under(zone, batches)
     theirs, outer = side_windings(zone, sides), zone.boundary_rows(sides) >= 0
     found = survey(zone)
-    invalid = np.isin(found.states, (State.DEGENERATE, State.INVERTED, State.TWISTED))
+    invalid = np.isin(found.states, (ElementState.DEGENERATE, ElementState.INVERTED, ElementState.TWISTED))
     invalid[found.open] = invalid[found.missigned] = True
     on_invalid_cell = zone.vertices_of(invalid) if invalid.any() else np.zeros(zone.vertex_count, bool)
     issues = []
@@ -96,5 +97,5 @@ def _face_faults(zone: UnstructuredZone) -> list[FaceFaults]:
         inward = checked & opposite & outer[batch.rows] & (zone.polyhedra is None)
         twisted = checked & ~same & ~opposite & (corner_keys(batch.corners, 4) != 0)
         rows = np.flatnonzero(lost), np.flatnonzero(inward), np.flatnonzero(twisted)
-        issues.append(FaceFaults(section, block, *rows, bool((checked & same & outer[batch.rows]).any())))
+        issues.append(FaceIssues(section, block, *rows, bool((checked & same & outer[batch.rows]).any())))
     return issues

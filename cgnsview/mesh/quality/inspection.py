@@ -7,34 +7,34 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from cgnsview.elements.gauss_lobatto import equispaced
 from cgnsview.elements.jacobian import jacobian_range
-from cgnsview.elements.orders import mirrored
-from cgnsview.elements.spacing import equispaced
+from cgnsview.elements.node_orders import mirrored
 from cgnsview.elements.types import ElementType
-from cgnsview.elements.validity import State
-from cgnsview.mesh.blocks import Batch
+from cgnsview.elements.validity import ElementState
+from cgnsview.mesh.core.arrays import ElementBatch
+from cgnsview.mesh.core.region import Location, Region, Sides
 from cgnsview.mesh.ordering.corners import untwistings
 from cgnsview.mesh.quality.metrics import Metric, element_quality, polyhedron_quality
 from cgnsview.mesh.quality.polyhedra import wrong_uses
 from cgnsview.mesh.quality.survey import Survey, survey
-from cgnsview.mesh.region import Location, Region, Sides
-from cgnsview.mesh.zone import MeshError, StructuredZone, UnstructuredZone, Zone, load_zone, zones
+from cgnsview.mesh.zones.loading import MeshError, StructuredZone, UnstructuredZone, Zone, load_zone, zones
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
 _STATES = {
-    State.THIN: "Its thickness is within the round-off of the coordinates",
-    State.CONCAVE: "A corner points inward",
-    State.DEGENERATE: "Degenerate: its volume or area is zero",
-    State.INVERTED: "Inverted",
-    State.TWISTED: "Twisted",
-    State.TANGLED: "Tangled: the Jacobian changes sign inside the cell",
+    ElementState.THIN: "Its thickness is within the round-off of the coordinates",
+    ElementState.CONCAVE: "A corner points inward",
+    ElementState.DEGENERATE: "Degenerate: its volume or area is zero",
+    ElementState.INVERTED: "Inverted",
+    ElementState.TWISTED: "Twisted",
+    ElementState.TANGLED: "Tangled: the Jacobian changes sign inside the cell",
 }
 
 
 @dataclass(frozen=True)
-class Target:
+class InspectionTarget:
     """A cell by its index or, if `cell` is -1, a face or edge element by its `number`."""
 
     zone: str
@@ -48,7 +48,7 @@ class Target:
 
 
 @dataclass(frozen=True, eq=False)
-class Face:
+class InspectedFace:
     """A face whose `nodes` index the element's nodes, in the stored order. A polygon has no `type`."""
 
     name: str
@@ -64,17 +64,17 @@ class Inspection:
     title: str
     type: ElementType | None
     points: np.ndarray
-    faces: list[Face]
+    faces: list[InspectedFace]
     # For each node, the slot where it belongs.
     belongs: np.ndarray
-    target: Target | None = None
+    target: InspectionTarget | None = None
     # The element's number or i, j, k as the user types it, and the CGNS number of each node's vertex.
     address: str = ""
     vertices: list[str] = field(default_factory=list)
-    fault: str = ""
+    issue: str = ""
     open: bool = False
     facts: dict[str, str] = field(default_factory=dict)
-    neighbours: list[tuple[str, Target | None]] = field(default_factory=list)
+    neighbours: list[tuple[str, InspectionTarget | None]] = field(default_factory=list)
 
     @property
     def misplaced(self) -> np.ndarray:
@@ -88,7 +88,7 @@ def reference_element(element: ElementType) -> Inspection:
     return replace(_from_shape(element.name, element, element.nodes), facts=facts)
 
 
-def inspect(root: Node, target: Target) -> Inspection:
+def inspect(root: Node, target: InspectionTarget) -> Inspection:
     """Raises `CgnsError` if the zone has no such element."""
     zone = load_zone(Place(root).at(target.zone))
     if target.cell < 0 and isinstance(zone, UnstructuredZone):
@@ -113,19 +113,19 @@ def inspect(root: Node, target: Target) -> Inspection:
         target=target,
         address=address.strip("()") if zone.structured else address.replace(",", ""),
         vertices=[zone.describe_vertex(int(vertex)).partition(" ")[2] for vertex in ids],
-        fault=_error_text(zone, survey(zone), target, len(found.misplaced)),
+        issue=_error_text(zone, survey(zone), target, len(found.misplaced)),
         open=target.cell in survey(zone).open,
         neighbours=_neighbours(zone, target, batches, len(found.faces)),
     )
 
 
-def target_named(root: Node, zone_path: str, text: str) -> Target:
+def target_named(root: Node, zone_path: str, text: str) -> InspectionTarget:
     """The element for a typed number or i, j, k. Raises `CgnsError` with the allowed range."""
     zone = load_zone(Place(root).at(zone_path))
     if isinstance(zone, StructuredZone):
         index, shape = [int(word) for word in re.findall(r"-?[0-9]{1,18}", text)], zone.cell_shape
         if len(index) == len(shape) and all(1 <= own <= size for own, size in zip(index, shape, strict=True)):
-            return Target(
+            return InspectionTarget(
                 zone_path, int(np.ravel_multi_index(tuple(np.subtract(index, 1)), shape, order="F"))
             )
         raise CgnsError(f"Enter {', '.join('ijk'[: len(shape)])}, from 1 up to {', '.join(map(str, shape))}")
@@ -135,10 +135,10 @@ def target_named(root: Node, zone_path: str, text: str) -> Target:
     if cell < 0 and zone.section_of(number) is None:
         last = max((section.last for section in zone.sections), default=0)
         raise CgnsError(f"Enter an element number; the numbers in this zone run up to {last:,}")
-    return Target(zone_path, cell, number if cell < 0 else 0)
+    return InspectionTarget(zone_path, cell, number if cell < 0 else 0)
 
 
-def next_bad_cell(root: Node, start: Target | None, step: int) -> Target | None:
+def next_bad_cell(root: Node, start: InspectionTarget | None, step: int) -> InspectionTarget | None:
     """The next invalid cell after `start` (before it if `step` is -1), wrapping through all zones."""
     places = zones(root)[::step]
     first = next((index for index, place in enumerate(places) if start and place.path == start.zone), 0)
@@ -151,7 +151,7 @@ def next_bad_cell(root: Node, start: Target | None, step: int) -> Target | None:
         if turn == 0 and start and start.zone == place.path:
             cells = cells[step * cells > step * start.cell]
         if len(cells):
-            return Target(place.path, int(cells[0]))
+            return InspectionTarget(place.path, int(cells[0]))
     return None
 
 
@@ -167,11 +167,11 @@ def _bad_cells(zone: Zone, found: Survey) -> np.ndarray:
 def _from_shape(title: str, element: ElementType | None, points: np.ndarray) -> Inspection:
     own = np.arange(len(points))
     sides = enumerate(element.faces, 1) if element else ()
-    faces = [Face(f"F{number}", side.type, side.nodes) for number, side in sides]
-    return Inspection(title, element, points, faces if element else [Face("F1", None, own)], own)
+    faces = [InspectedFace(f"F{number}", side.type, side.nodes) for number, side in sides]
+    return Inspection(title, element, points, faces if element else [InspectedFace("F1", None, own)], own)
 
 
-def _standard(zone: Zone, target: Target, batch: Batch) -> Inspection:
+def _standard(zone: Zone, target: InspectionTarget, batch: ElementBatch) -> Inspection:
     element, points = batch.type, zone.points_at(batch.nodes)
     found = _from_shape(element.name if element else "polygon", element, points[0])
     if batch.dimension == 0:
@@ -185,10 +185,12 @@ def _standard(zone: Zone, target: Target, batch: Batch) -> Inspection:
     return replace(found, facts=facts, belongs=found.belongs if columns is None else np.argsort(columns))
 
 
-def _right_columns(zone: UnstructuredZone, target: Target, element: ElementType | None) -> np.ndarray | None:
+def _right_columns(
+    zone: UnstructuredZone, target: InspectionTarget, element: ElementType | None
+) -> np.ndarray | None:
     found, number = survey(zone), target.number or zone.numbers_of(np.array([target.cell]))[0]
     reorderings = [each.reordering for each in found.wrong_orders]
-    if target.cell >= 0 and found.states[target.cell] == State.TWISTED:
+    if target.cell >= 0 and found.states[target.cell] == ElementState.TWISTED:
         reorderings += untwistings(zone, np.arange(zone.cell_count) == target.cell)
     for each in reorderings:
         for row in np.flatnonzero(each.numbers == number):
@@ -208,7 +210,7 @@ def _polyhedron(zone: UnstructuredZone, cell: int) -> tuple[Inspection, np.ndarr
         for row, nodes in zip(batch.rows.tolist(), batch.nodes, strict=True):
             number = polyhedra.face_numbers[polyhedra.cell_faces.values[uses[row]]]
             name = f"F{row + 1} ({'−' * bool(polyhedra.inward[uses[row]])}{number})"
-            faces[row] = Face(name, None, np.searchsorted(ids, nodes), uses[row] in wrong)
+            faces[row] = InspectedFace(name, None, np.searchsorted(ids, nodes), uses[row] in wrong)
     facts = _facts(3, [polyhedron_quality(polyhedra, zone.points(), rows, metric)[0] for metric in Metric])
     title, ordered = f"polyhedron of {len(faces)} faces", [faces[row] for row in sorted(faces)]
     return Inspection(title, None, zone.points_at(ids), ordered, np.arange(len(ids)), facts=facts), ids
@@ -220,13 +222,13 @@ def _facts(dimension: int, values: list[float]) -> dict[str, str]:
     return {name: f"{value:.4g}" for name, value in zip(names, values, strict=True)}
 
 
-def _error_text(zone: Zone, found: Survey, target: Target, misplaced: int) -> str:
+def _error_text(zone: Zone, found: Survey, target: InspectionTarget, misplaced: int) -> str:
     cell, errors = target.cell, []
     number = target.number or (isinstance(zone, UnstructuredZone) and zone.numbers_of(np.array([cell]))[0])
     if found.left_handed:
         errors.append("The zone is left-handed")
     if cell >= 0 and found.states[cell]:
-        errors.append(_STATES[State(found.states[cell])])
+        errors.append(_STATES[ElementState(found.states[cell])])
     if misplaced:
         errors.append(f"{misplaced} nodes are misplaced")
     if cell in found.open:
@@ -240,17 +242,17 @@ def _error_text(zone: Zone, found: Survey, target: Target, misplaced: int) -> st
 
 
 def _neighbours(
-    zone: Zone, target: Target, batches: list[Batch], face_count: int
-) -> list[tuple[str, Target | None]]:
+    zone: Zone, target: InspectionTarget, batches: list[ElementBatch], face_count: int
+) -> list[tuple[str, InspectionTarget | None]]:
     if target.cell < 0 and isinstance(zone, UnstructuredZone):
         cell = int(zone.sides_under(batches, 1).cells[0])
-        return [(f"On {zone.describe_cell(cell)}", Target(zone.path, cell))] if cell >= 0 else []
+        return [(f"On {zone.describe_cell(cell)}", InspectionTarget(zone.path, cell))] if cell >= 0 else []
     element = batches[0].type if batches else None
     count = len(element.sides) if element else batches[0].nodes.shape[1] if batches else face_count
     cells = zone.across(Sides(np.full(count, target.cell), np.arange(count))).cells.tolist()
     letter = "NEF"[zone.cell_dimension - 1]
     return [
-        (f"{letter}{side}: {zone.describe_cell(cell)}", Target(zone.path, cell))
+        (f"{letter}{side}: {zone.describe_cell(cell)}", InspectionTarget(zone.path, cell))
         if cell >= 0
         else (f"{letter}{side}: boundary", None)
         for side, cell in enumerate(cells, 1)

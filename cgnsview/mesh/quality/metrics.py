@@ -5,19 +5,19 @@ from functools import cache
 
 import numpy as np
 
-from cgnsview.elements.frames import determinants, frames, unit
+from cgnsview.elements.gauss_lobatto import equispaced
 from cgnsview.elements.jacobian import jacobian_range, keeps_sign
+from cgnsview.elements.local_frames import determinants, local_frames, unit
 from cgnsview.elements.measure import cross, dot, measures, slope_matrix, tangents
 from cgnsview.elements.quadrature import from_cube, grid
-from cgnsview.elements.spacing import equispaced
 from cgnsview.elements.types import ElementType
-from cgnsview.elements.validity import State
-from cgnsview.mesh.orientation import orient, polygon_vectors
-from cgnsview.mesh.polyhedra import Polyhedra
-from cgnsview.mesh.quality.cells import corner_triads, pieces
+from cgnsview.elements.validity import ElementState
+from cgnsview.mesh.quality.cells import cell_chunks, corner_triads
 from cgnsview.mesh.quality.polyhedra import face_vectors, row_chunks
 from cgnsview.mesh.quality.survey import survey
-from cgnsview.mesh.zone import UnstructuredZone, Zone
+from cgnsview.mesh.zones.loading import UnstructuredZone, Zone
+from cgnsview.mesh.zones.polyhedra import Polyhedra
+from cgnsview.mesh.zones.polyhedron_orientation import orient, polygon_vectors
 from cgnsview.tree.memo import memo
 from cgnsview.tree.progress import checkpoint
 
@@ -84,18 +84,18 @@ def polyhedron_quality(
 
 def _cell_quality(zone: Zone, metric: Metric) -> np.ndarray:
     values = np.full(zone.cell_count, np.nan)
-    for piece in pieces(zone):
-        step = max(1, _CHUNK_NODES // piece.nodes.shape[1])
-        for start in range(0, len(piece.cells), step):
+    for chunk in cell_chunks(zone):
+        step = max(1, _CHUNK_NODES // chunk.nodes.shape[1])
+        for start in range(0, len(chunk.cells), step):
             checkpoint()
-            rows = np.arange(start, min(start + step, len(piece.cells)))
-            values[piece.cells[rows]] = element_quality(piece.type, piece.coordinates(rows), metric)
+            rows = np.arange(start, min(start + step, len(chunk.cells)))
+            values[chunk.cells[rows]] = element_quality(chunk.type, chunk.coordinates(rows), metric)
     if isinstance(zone, UnstructuredZone) and (polyhedra := zone.polyhedra):
         for rows in row_chunks(np.arange(len(polyhedra))):
             values[polyhedra.cells[rows]] = polyhedron_quality(polyhedra, zone.points(), rows, metric)
     if metric is not Metric.ASPECT_RATIO and not survey(zone).left_handed:
         # Only their neighbours tell that 2-D cells and polyhedra are inside out.
-        inverted = survey(zone).in_state(State.INVERTED)
+        inverted = survey(zone).in_state(ElementState.INVERTED)
         values[inverted] = -abs(values[inverted])
     return values
 
@@ -124,7 +124,7 @@ def _corner_jacobians(linear: ElementType, coordinates: np.ndarray) -> np.ndarra
     triads, corners = corner_triads(linear), np.ascontiguousarray(coordinates[:, : linear.node_count].T)
     spokes = np.array([corners[:, ends] - corners[:, triads[:, 0]] for ends in triads.T[1:]])
     lengths = np.sqrt((spokes**2).sum(axis=1))
-    direction = frames(linear, coordinates).direction if linear.dimension == 2 else None
+    direction = local_frames(linear, coordinates).direction if linear.dimension == 2 else None
     values = determinants(spokes, direction) / lengths.prod(axis=0) / _REGULAR.get(linear.shape, 1)
     collapsed = lengths.min(axis=0) <= _COLLAPSED * lengths.max(axis=(0, 1))
     return np.where(collapsed.all(axis=0), 0, np.where(collapsed, 1, values).min(axis=0).clip(-1, 1))
@@ -132,7 +132,7 @@ def _corner_jacobians(linear: ElementType, coordinates: np.ndarray) -> np.ndarra
 
 def _curved_jacobians(element: ElementType, coordinates: np.ndarray, straight: np.ndarray) -> np.ndarray:
     """The scaled Jacobian of the corners, or the ratio of minimum to maximum Jacobian if that is worse."""
-    direction = frames(element, coordinates).direction
+    direction = local_frames(element, coordinates).direction
     values = determinants(tangents(_samples(element), element.dimension, coordinates), direction)
     lowest, highest = values.min(axis=0), values.max(axis=0)
     # Bounds are costly, and the samples are enough for a badly tangled cell.

@@ -6,19 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cgnsview.elements.validity import DOUBLE, State
-from cgnsview.mesh import matching
-from cgnsview.mesh.blocks import Ragged
-from cgnsview.mesh.orientation import orient, polygon_vectors
-from cgnsview.mesh.polyhedra import Polyhedra
-from cgnsview.mesh.quality import winding
+from cgnsview.elements.validity import DOUBLE, ElementState
+from cgnsview.mesh.core import face_matching
+from cgnsview.mesh.core.arrays import Ragged
+from cgnsview.mesh.zones import winding
+from cgnsview.mesh.zones.polyhedra import Polyhedra
+from cgnsview.mesh.zones.polyhedron_orientation import orient, polygon_vectors
 from cgnsview.tree.progress import steps
 
 COMPILED_FROM = 100_000
 _CHUNK = 1 << 16
 
 
-class Sums(NamedTuple):
+class PolyhedronSums(NamedTuple):
     """For each cell: whether its edges pair off, and in opposite directions; its volume by its signs; and
     how far a relative error of 1 in its coordinates could move that volume."""
 
@@ -29,7 +29,7 @@ class Sums(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class PolyhedronFaults:
+class PolyhedronIssues:
     """A value for each row of `Polyhedra.cell_faces`."""
 
     states: np.ndarray
@@ -37,7 +37,7 @@ class PolyhedronFaults:
     missigned: np.ndarray
 
 
-def polyhedron_faults(polyhedra: Polyhedra, points: np.ndarray, epsilon: float) -> PolyhedronFaults:
+def polyhedron_issues(polyhedra: Polyhedra, points: np.ndarray, epsilon: float) -> PolyhedronIssues:
     closed, consistent, volumes, rounding = polyhedron_sums(polyhedra, points)
     for rows in row_chunks(np.flatnonzero(~closed)):
         closed[rows], consistent[rows] = _closed_in_space(polyhedra, points, rows, epsilon)
@@ -53,9 +53,9 @@ def polyhedron_faults(polyhedra: Polyhedra, points: np.ndarray, epsilon: float) 
         if inside_out.any()
         else inside_out
     )
-    states = np.where(folded, State.INVERTED, State.SOUND).astype(np.int8)
-    states[near_zero] = np.where(volumes > exact, State.THIN, State.DEGENERATE)[near_zero]
-    return PolyhedronFaults(states, ~closed, closed & (~consistent | inside_out) & ~folded)
+    states = np.where(folded, ElementState.INVERTED, ElementState.VALID).astype(np.int8)
+    states[near_zero] = np.where(volumes > exact, ElementState.THIN, ElementState.DEGENERATE)[near_zero]
+    return PolyhedronIssues(states, ~closed, closed & (~consistent | inside_out) & ~folded)
 
 
 def wrong_uses(polyhedra: Polyhedra, points: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -69,7 +69,7 @@ def row_chunks(rows: np.ndarray) -> Iterator[np.ndarray]:
         yield rows[start : start + _CHUNK]
 
 
-def polyhedron_sums(polyhedra: Polyhedra, points: np.ndarray) -> Sums:
+def polyhedron_sums(polyhedra: Polyhedra, points: np.ndarray) -> PolyhedronSums:
     chunks = row_chunks(np.arange(len(polyhedra)))
     if len(polyhedra) < COMPILED_FROM:
         parts = [_sums(polyhedra, points, rows) for rows in chunks]
@@ -77,12 +77,12 @@ def polyhedron_sums(polyhedra: Polyhedra, points: np.ndarray) -> Sums:
         from cgnsview.mesh.quality import kernels
 
         faces, cells = polyhedra.faces, polyhedra.cell_faces
-        fixed = (points, matching.vertex_hashes(np.arange(len(points))), faces.offsets, faces.values)
+        fixed = (points, face_matching.vertex_hashes(np.arange(len(points))), faces.offsets, faces.values)
         bounds = (cells.offsets[rows[0] : rows[-1] + 2] for rows in chunks)
         parts = [
             kernels.polyhedron_sums(*fixed, offsets, cells.values, polyhedra.inward) for offsets in bounds
         ]
-    return Sums(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+    return PolyhedronSums(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
 def face_vectors(
@@ -102,18 +102,18 @@ def face_vectors(
     return uses, origins, centres, areas
 
 
-def _sums(polyhedra: Polyhedra, points: np.ndarray, rows: np.ndarray) -> Sums:
+def _sums(polyhedra: Polyhedra, points: np.ndarray, rows: np.ndarray) -> PolyhedronSums:
     uses, origins, centres, areas = face_vectors(polyhedra, points, rows)
     edges, turns = np.zeros((2, len(origins)), np.uint64)
     for batch in polyhedra.faces_at(uses.values):
-        tails = matching.vertex_hashes(batch.nodes)
+        tails = face_matching.vertex_hashes(batch.nodes)
         heads = np.roll(tails, -1, axis=1)
         edges[batch.rows] = np.bitwise_xor.reduce(tails * heads * (tails != heads), axis=1)
         turns[batch.rows] = winding.windings(batch.nodes) * np.uint64(batch.nodes.shape[1] > 2)
     starts, inward = uses.offsets[:-1], polyhedra.inward[uses.values]
     with np.errstate(all="ignore"):
         cones = np.einsum("fx,fx->f", centres, areas) / 3
-        return Sums(
+        return PolyhedronSums(
             np.bitwise_xor.reduceat(edges, starts) == 0,
             np.add.reduceat(np.where(inward, -turns, turns), starts) == 0,
             np.add.reduceat(np.where(inward, -cones, cones), starts),
@@ -147,7 +147,7 @@ def _links(
     wanted = np.zeros(len(polyhedra.faces), bool)
     wanted[cells.values[np.repeat(chosen, cells.sizes)]] = True
     uses = polyhedra.uses_of(wanted)
-    one, other = (uses[part] for part in matching.shared(cells.values[uses]))
+    one, other = (uses[part] for part in face_matching.shared(cells.values[uses]))
     first, second = cells.rows_of(one), cells.rows_of(other)
     return (
         first,

@@ -5,17 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cgnsview.elements.orders import foreign_orders
+from cgnsview.elements.node_orders import foreign_orders
 from cgnsview.elements.types import TYPES, ElementType, NFACE_n
-from cgnsview.elements.validity import State
-from cgnsview.mesh.blocks import groups
-from cgnsview.mesh.ordering.curved import Curved, Mismatch, mismatches
-from cgnsview.mesh.ordering.diagnosis import put_in_order
+from cgnsview.elements.validity import ElementState
+from cgnsview.mesh.core.arrays import groups
+from cgnsview.mesh.ordering.curved import HighOrderElements, Mismatch, mismatches
 from cgnsview.mesh.ordering.edits import Reordering
-from cgnsview.mesh.quality import cells, winding
-from cgnsview.mesh.quality.polyhedra import polyhedron_faults
+from cgnsview.mesh.ordering.high_order import find_node_orders
+from cgnsview.mesh.quality import cells
+from cgnsview.mesh.quality.polyhedra import polyhedron_issues
 from cgnsview.mesh.quality.unmatched import unmatched_cells
-from cgnsview.mesh.zone import StructuredZone, UnstructuredZone, Zone, load_zone
+from cgnsview.mesh.zones import winding
+from cgnsview.mesh.zones.loading import StructuredZone, UnstructuredZone, Zone, load_zone
 from cgnsview.tree.memo import memo
 from cgnsview.tree.place import Place
 
@@ -44,7 +45,7 @@ class Mislabelled(NamedTuple):
 
 @dataclass(eq=False)
 class Survey:
-    """`states` holds each cell's `State` once its nodes are in order. The other arrays are cell indices."""
+    """`states` holds each cell's `ElementState` once its nodes are in order. The other arrays are cell indices."""
 
     states: np.ndarray
     # A structured zone with left-handed axes. `states` then describes the zone with one axis reversed.
@@ -73,7 +74,7 @@ class Survey:
         """The `cells` whose nodes are in the right order. Only these can be checked for other errors."""
         return np.setdiff1d(cells, self.reordered) if len(self.reordered) else cells
 
-    def in_state(self, *states: State) -> np.ndarray:
+    def in_state(self, *states: ElementState) -> np.ndarray:
         return np.flatnonzero(np.isin(self.states, states)) if self.states.any() else _NONE
 
 
@@ -100,22 +101,22 @@ def survey_at(place: Place) -> Survey:
 def _survey(zone: Zone) -> Survey:
     result = Survey(np.zeros(zone.cell_count, np.int8))
     compiled, epsilon = zone.cell_count >= cells.COMPILED_FROM, zone.precision
-    for piece in cells.pieces(zone):
-        if piece.type is None or piece.type.order == 1:
-            states = cells.piece_states(piece, epsilon, compiled)
+    for chunk in cells.cell_chunks(zone):
+        if chunk.type is None or chunk.type.order == 1:
+            states = cells.chunk_states(chunk, epsilon, compiled)
             if states.any():
-                result.states[piece.cells] = states
+                result.states[chunk.cells] = states
     if zone.cell_dimension == 2 and zone.cell_count:
         result.height = _height(zone)
     if isinstance(zone, StructuredZone):
         _add_handedness(zone, result)
         return result
     result.unmatched = unmatched_cells(zone, result.states)
-    result.states[result.unmatched] = State.TWISTED
+    result.states[result.unmatched] = ElementState.TWISTED
     _add_curved(zone, result)
     _add_orientation(zone, result)
     if polyhedra := zone.polyhedra:
-        issues, indices = polyhedron_faults(polyhedra, zone.points(), epsilon), polyhedra.cells[:]
+        issues, indices = polyhedron_issues(polyhedra, zone.points(), epsilon), polyhedra.cells[:]
         result.states[indices] = issues.states
         result.open, result.missigned = indices[issues.open], indices[issues.missigned]
     return result
@@ -134,18 +135,22 @@ def _add_handedness(zone: StructuredZone, result: Survey) -> None:
         result.left_handed = len(zone.coordinates.arrays) == 2 and bool(normal[2] < 0)
     if zone.cell_dimension < 3 or not result.states.any():
         return
-    if np.count_nonzero(result.states == State.INVERTED) > np.count_nonzero(result.states <= State.CONCAVE):
+    if np.count_nonzero(result.states == ElementState.INVERTED) > np.count_nonzero(
+        result.states <= ElementState.CONCAVE
+    ):
         result.left_handed = True
-        for piece in cells.pieces(zone):
-            mirror = piece._replace(points=piece.points * [-1, 1, 1])
-            result.states[piece.cells] = cells.piece_states(
+        for chunk in cells.cell_chunks(zone):
+            mirror = chunk._replace(points=chunk.points * [-1, 1, 1])
+            result.states[chunk.cells] = cells.chunk_states(
                 mirror, zone.precision, zone.cell_count >= cells.COMPILED_FROM
             )
 
 
 def _mark_flat_folds(zone: Zone, states: np.ndarray) -> np.ndarray | None:
     """If the 2-D cells lie in a plane, mark the minority orientation as inverted, and return the normal."""
-    checked = np.flatnonzero(np.isin(states, (State.SOUND, State.CONCAVE, State.TANGLED)))
+    checked = np.flatnonzero(
+        np.isin(states, (ElementState.VALID, ElementState.CONCAVE, ElementState.TANGLED))
+    )
     vectors = cells.area_vectors(zone)[checked]
     sizes = np.linalg.norm(vectors, axis=1)
     if not sizes.any():
@@ -156,7 +161,7 @@ def _mark_flat_folds(zone: Zone, states: np.ndarray) -> np.ndarray | None:
     if (abs(along) < _PARALLEL * sizes).any():
         return None
     sign = -1 if np.count_nonzero(along < 0) > np.count_nonzero(along > 0) else 1
-    states[checked[sign * along < 0]] = State.INVERTED
+    states[checked[sign * along < 0]] = ElementState.INVERTED
     return sign * normal
 
 
@@ -166,13 +171,15 @@ def _add_orientation(zone: UnstructuredZone, result: Survey) -> None:
     normal = _mark_flat_folds(zone, result.states) if zone.cell_dimension == 2 else None
     if zone.cell_dimension == 2 and normal is None:
         one, other, agree = winding.links(zone)
-        checked = (result.states[one] != State.TWISTED) & (result.states[other] != State.TWISTED)
+        checked = (result.states[one] != ElementState.TWISTED) & (
+            result.states[other] != ElementState.TWISTED
+        )
         if not agree[checked].all():
             flipped = winding.against_the_rest(zone.cell_count, one[checked], other[checked], agree[checked])
             result.misnumbered = np.flatnonzero(flipped)
-            result.states[flipped] = State.INVERTED
+            result.states[flipped] = ElementState.INVERTED
         return
-    inverted = result.states == State.INVERTED
+    inverted = result.states == ElementState.INVERTED
     count = np.count_nonzero(inverted)
     many = count > zone.cell_count // 100
     if 0 < count < zone.cell_count and not (many and winding.agree_once_mirrored(zone, inverted)):
@@ -187,19 +194,21 @@ def _mark_clockwise_cells(result: Survey) -> None:
     if not len(result.misnumbered):
         result.clockwise = True
         return
-    clockwise = result.states != State.TWISTED
+    clockwise = result.states != ElementState.TWISTED
     clockwise[result.misnumbered] = False
     # A folded cell is wound like its neighbours, so it is still folded after all cells are flipped.
-    result.states[result.misnumbered] = State.SOUND
+    result.states[result.misnumbered] = ElementState.VALID
     result.misnumbered = np.flatnonzero(clockwise)
-    result.states[clockwise & (result.states <= State.CONCAVE)] = State.INVERTED
+    result.states[clockwise & (result.states <= ElementState.CONCAVE)] = ElementState.INVERTED
 
 
 def _add_curved(zone: UnstructuredZone, result: Survey) -> None:
     unmatched = zone.numbers_of(result.unmatched)
     blocks = [
         _with_intended_type(
-            Curved(block, section.name, zone.points(), zone.precision, np.isin(block.numbers[:], unmatched)),
+            HighOrderElements(
+                block, section.name, zone.points(), zone.precision, np.isin(block.numbers[:], unmatched)
+            ),
             result,
         )
         for section in zone.sections
@@ -208,7 +217,7 @@ def _add_curved(zone: UnstructuredZone, result: Survey) -> None:
     ]
     if not blocks:
         return
-    put_in_order(blocks, zone.cell_dimension)
+    find_node_orders(blocks, zone.cell_dimension)
     result.mismatches = mismatches(blocks)
     for curved in blocks:
         if len(curved.block.cells):
@@ -218,20 +227,20 @@ def _add_curved(zone: UnstructuredZone, result: Survey) -> None:
     result.reordered = np.sort(reordered[reordered >= 0])
 
 
-def _with_intended_type(curved: Curved, result: Survey) -> Curved:
+def _with_intended_type(curved: HighOrderElements, result: Survey) -> HighOrderElements:
     """If all elements are tangled, try the types with the same node count for one that untangles most."""
     stated = curved.type
-    for twin in TYPES if (curved.states == State.TANGLED).all() else ():
+    for twin in TYPES if (curved.states == ElementState.TANGLED).all() else ():
         if twin is not stated and (twin.shape, twin.node_count) == (stated.shape, stated.node_count):
             block = replace(curved.block, type=twin)
-            other = Curved(block, curved.section, curved.points, curved.epsilon, curved.unmatched)
-            if (other.states == State.SOUND).mean() > 0.5:
+            other = HighOrderElements(block, curved.section, curved.points, curved.epsilon, curved.unmatched)
+            if (other.states == ElementState.VALID).mean() > 0.5:
                 result.mislabelled.append(Mislabelled(curved.section, stated, twin, curved.block.numbers[:]))
                 return other
     return curved
 
 
-def _wrong_orders(curved: Curved) -> list[WrongOrder]:
+def _wrong_orders(curved: HighOrderElements) -> list[WrongOrder]:
     """One entry for each named order among the block's elements, and one for the rest."""
     if curved.columns is None:
         return []

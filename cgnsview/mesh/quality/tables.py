@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from cgnsview.elements.validity import State
-from cgnsview.mesh.connectivity import CONNECTIVITY, integer_array, is_table
-from cgnsview.mesh.matching import corner_keys
+from cgnsview.elements.validity import ElementState
+from cgnsview.mesh.core.face_matching import corner_keys
 from cgnsview.mesh.quality.duplicates import duplicate_cells
-from cgnsview.mesh.quality.face_elements import FaceFaults, face_faults
+from cgnsview.mesh.quality.face_elements import FaceIssues, face_issues
 from cgnsview.mesh.quality.survey import survey
-from cgnsview.mesh.zone import UnstructuredZone, load_zone
+from cgnsview.mesh.zones.connectivity import CONNECTIVITY, integer_array, is_table
+from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
@@ -83,17 +83,19 @@ def _error_counts(place: Place, orders: Mapping[str, Order]) -> tuple[int, int]:
     node = place.node.replace(children=[flat(c) if c.name in orders else c for c in place.node.children])
     zone = load_zone(Place(node, place.parent))
     assert isinstance(zone, UnstructuredZone)
-    if any(issue.lost for section in zone.sections if section.name in orders for issue in section.faults):
+    if any(issue.lost for section in zone.sections if section.name in orders for issue in section.issues):
         return 4 * _element_count(zone) + 1, 0
     found = survey(zone)
-    inverted = len(found.in_state(State.INVERTED))
-    count = len(found.in_state(State.DEGENERATE, State.TWISTED, State.TANGLED)) + len(found.open)
+    inverted = len(found.in_state(ElementState.INVERTED))
+    count = len(found.in_state(ElementState.DEGENERATE, ElementState.TWISTED, ElementState.TANGLED)) + len(
+        found.open
+    )
     # A wholly inverted mesh is a separate error, which is reported once the table is flattened.
     count += min(inverted, zone.cell_count - inverted) + len(duplicate_cells(zone)[1])
-    return count, sum(map(_invalid_faces, face_faults(zone)))
+    return count, sum(map(_invalid_faces, face_issues(zone)))
 
 
-def _invalid_faces(issues: FaceFaults) -> int:
+def _invalid_faces(issues: FaceIssues) -> int:
     block = issues.block
     assert block.type
     keys = corner_keys(block.nodes[:, : block.type.corner_count], block.type.corner_count)

@@ -7,10 +7,10 @@ purpose. The shape only selects the few cells that are then compared with their 
 import numpy as np
 
 from cgnsview.elements.measure import cross
-from cgnsview.elements.validity import State
-from cgnsview.mesh.blocks import Block, groups
+from cgnsview.elements.validity import ElementState
+from cgnsview.mesh.core.arrays import ElementGroup, groups
 from cgnsview.mesh.ordering.corners import can_be_twisted, search_corners
-from cgnsview.mesh.zone import UnstructuredZone
+from cgnsview.mesh.zones.loading import UnstructuredZone
 from cgnsview.tree.progress import steps
 
 _CHUNK = 1 << 13
@@ -29,8 +29,8 @@ def unmatched_cells(zone: UnstructuredZone, states: np.ndarray) -> np.ndarray:
         if not can_be_twisted(block.type):
             continue
         own = states[block.cells.index]
-        suspect = _has_suspect_face(zone, block) if block.dimension == 3 else own == State.CONCAVE
-        if len(rows := np.flatnonzero(suspect & (own != State.TWISTED))):
+        suspect = _has_suspect_face(zone, block) if block.dimension == 3 else own == ElementState.CONCAVE
+        if len(rows := np.flatnonzero(suspect & (own != ElementState.TWISTED))):
             search = search_corners(zone, block, rows, all_rows=False)
             wrong = search.proven | search.inside_out
             # Two concave quadrilaterals may rightly touch at opposite corners.
@@ -38,7 +38,7 @@ def unmatched_cells(zone: UnstructuredZone, states: np.ndarray) -> np.ndarray:
     return np.sort(np.concatenate(found))
 
 
-def _has_suspect_face(zone: UnstructuredZone, block: Block) -> np.ndarray:
+def _has_suspect_face(zone: UnstructuredZone, block: ElementGroup) -> np.ndarray:
     """A mask of the cells with an unshared face that is much warped, or has corners on both its sides.
 
     Corners in a wrong order give such faces, which run through the inside of the true cell.

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from cgnsview.sids import views
-from cgnsview.sids.table import SPECS
+from cgnsview.sids.schema import SPECS
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, name_of, split
@@ -45,7 +45,7 @@ class UnknownData:
 
 
 @dataclass
-class Contents:
+class IndexedNodes:
     """Of one zone, or of one other child of a base or of the root. Paths are relative to that node."""
 
     # Each with the last part of its donor's name.
@@ -99,9 +99,9 @@ def top_of(path: str) -> str:
     return "/" + "/".join(split(path)[:2])
 
 
-def contents_of(top: Node, parent_label: str = "CGNSBase_t") -> Contents:
-    def search() -> Contents:
-        contents = Contents()
+def contents_of(top: Node, parent_label: str = "CGNSBase_t") -> IndexedNodes:
+    def search() -> IndexedNodes:
+        contents = IndexedNodes()
         _search(top, "", parent_label, frozenset(), contents)
         return contents
 
@@ -140,7 +140,7 @@ def _top_nodes(root: Node) -> Iterator[tuple[str, Node, str]]:
             yield f"/{base.name}", base, root.label
 
 
-def _search(node: Node, path: str, parent_label: str, donors: frozenset[str], found: Contents) -> None:
+def _search(node: Node, path: str, parent_label: str, donors: frozenset[str], found: IndexedNodes) -> None:
     children = node.children
     if node.error or not _is_understood(node, parent_label):
         _add_unknown(node, path, donors, found)
@@ -172,7 +172,7 @@ def _expected_children(label: str) -> tuple[set[str], set[str]]:
     return names | ({"PointRangeDonor"} if label in INTERFACES else set()), labels
 
 
-def _add_unknown(top: Node, path: str, donors: frozenset[str], found: Contents) -> None:
+def _add_unknown(top: Node, path: str, donors: frozenset[str], found: IndexedNodes) -> None:
     integers: list[str] = []
     point_sets: list[str] = []
     shapes, words, mentions_donor = [], set(donors), False

@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 
 from cgnsview.elements.types import MIXED, NODE_COUNTS, NFACE_n, NGON_n
-from cgnsview.mesh import connectivity as arrays
-from cgnsview.mesh.blocks import Ragged
-from cgnsview.mesh.connectivity import CONNECTIVITY, OFFSETS
+from cgnsview.mesh.core.arrays import Ragged
 from cgnsview.mesh.renumbering.changes import Changes
 from cgnsview.mesh.renumbering.concerns import CannotCarry, ConcernKind
 from cgnsview.mesh.renumbering.id_map import IdMap
 from cgnsview.mesh.renumbering.index_sets import fitted
-from cgnsview.mesh.sections import Section, read_parents
+from cgnsview.mesh.zones import connectivity as arrays
+from cgnsview.mesh.zones.connectivity import CONNECTIVITY, OFFSETS
+from cgnsview.mesh.zones.sections import Section, read_parents
 from cgnsview.sids import build, views
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
@@ -24,7 +24,7 @@ _OWN_ARRAYS = ("ElementRange", CONNECTIVITY, OFFSETS, _PARENTS, _POSITIONS, _BOT
 
 def carry_section(place: Place, section: Section, vertices: IdMap, elements: IdMap, changes: Changes) -> None:
     """The section keeps its type, so its elements must have consecutive numbers afterwards."""
-    if any(fault.lost for fault in section.faults) or any(section.rind):
+    if any(issue.lost for issue in section.issues) or any(section.rind):
         raise CannotCarry("has rind elements" if any(section.rind) else "has elements that are not valid")
     if section.last < section.first:
         return

@@ -13,7 +13,7 @@ from cgnsview.mesh.renumbering.index_sets import IndexSet
 from cgnsview.mesh.renumbering.sections import carry_section, replace_sections
 from cgnsview.mesh.renumbering.transfers import BoxTransfer, RowTransfer, Shape
 from cgnsview.mesh.renumbering.zone_map import Moved, ZoneMap
-from cgnsview.mesh.zone import UnstructuredZone, load_zone
+from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone
 from cgnsview.sids import views
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node

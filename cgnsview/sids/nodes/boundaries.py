@@ -25,28 +25,28 @@ from cgnsview.sids.nodes.common import (
     reals,
     special,
 )
-from cgnsview.sids.spec import Child, Kind, NodeSpec
+from cgnsview.sids.spec import ChildSpec, NodeSpec, ValueKind
 
 _SIMPLE_TYPES = tuple(name for name in enumerations.BC_TYPES if name not in enumerations.COMPOUND_BC_TYPES)
 _DATA_SET = (
-    Child("BCData_t", "DirichletData"),
-    Child("BCData_t", "NeumannData"),
+    ChildSpec("BCData_t", "DirichletData"),
+    ChildSpec("BCData_t", "NeumannData"),
     one("ReferenceState_t"),
     *UNITS,
 )
 _ELEMENT_SET = (
-    Child("IndexRange_t", "ElementRange", obsolete=True),
-    Child("IndexArray_t", "ElementList", obsolete=True),
+    ChildSpec("IndexRange_t", "ElementRange", obsolete=True),
+    ChildSpec("IndexArray_t", "ElementList", obsolete=True),
 )
 _ONE_PATCH = (("PointRange", "PointList", "ElementRange", "ElementList"),)
-_NAMES_DONOR: dict[str, Any] = {"kind": Kind.REFERENCE, "refers_to": ("Zone_t",)}
+_NAMES_DONOR: dict[str, Any] = {"kind": ValueKind.REFERENCE, "refers_to": ("Zone_t",)}
 _INTERPOLANTS = reals("InterpolantsDonor", "Where each receiver lies within its donor cell.")
 _DONOR_LISTS = (
     special(
         "PointListDonor",
         "IndexArray_t",
         "For each point of this side, the matching point in the donor zone.",
-        Kind.INTEGERS,
+        ValueKind.INTEGERS,
         shape=("DonorIndexDimension", "ListLength"),
         value_optional=True,
     ),
@@ -54,7 +54,7 @@ _DONOR_LISTS = (
         "CellListDonor",
         "IndexArray_t",
         "For each point of this side, the cell of the donor zone that holds it.",
-        Kind.INTEGERS,
+        ValueKind.INTEGERS,
         shape=("DonorIndexDimension", "ListLength"),
         value_optional=True,
     ),
@@ -76,11 +76,11 @@ SPECS = (
             "InwardNormalList",
             "IndexArray_t",
             "A vector into the zone at each point of the patch.",
-            Kind.REALS,
+            ValueKind.REALS,
             shape=(PHYSICAL, "ListLength"),
         ),
         *(one("ReferenceState_t"), *UNITS, ORDINAL),
-        kind=Kind.ENUMERATION,
+        kind=ValueKind.ENUMERATION,
         enumeration=enumerations.BC_TYPES,
         exclusions=_ONE_PATCH,
     ),
@@ -88,7 +88,7 @@ SPECS = (
         "BCDataSet_t",
         "One set of equations to impose on the patch, with their data.",
         *(*_DATA_SET, LOCATION, *POINT_SET, *_ELEMENT_SET),
-        kind=Kind.ENUMERATION,
+        kind=ValueKind.ENUMERATION,
         enumeration=_SIMPLE_TYPES,
         exclusions=_ONE_PATCH,
     ),
@@ -102,22 +102,26 @@ SPECS = (
         one("AreaType_t", required=True),
         reals("SurfaceArea", "The area of the whole region.", 1, required=True),
         special(
-            "RegionName", "DataArray_t", "A name shared by the region's patches.", Kind.TEXT, required=True
+            "RegionName",
+            "DataArray_t",
+            "A name shared by the region's patches.",
+            ValueKind.TEXT,
+            required=True,
         ),
     ),
     choice("AreaType_t", "Whether the area bleeds or captures flow.", enumerations.AREA_TYPES),
     container(
         "ZoneGridConnectivity_t",
         "The zone's interfaces and overset holes.",
-        Child("GridConnectivity1to1_t", many=True, zone_type="Structured"),
+        ChildSpec("GridConnectivity1to1_t", many=True, zone_type="Structured"),
         many("GridConnectivity_t"),
         many("OversetHoles_t"),
     ),
     container(
         "GridConnectivity1to1_t",
         "An interface where the vertices of two structured blocks coincide; the value names the donor.",
-        Child("IndexRange_t", "PointRange", required=True),
-        Child("IndexRange_t", "PointRangeDonor", required=True),
+        ChildSpec("IndexRange_t", "PointRange", required=True),
+        ChildSpec("IndexRange_t", "PointRangeDonor", required=True),
         index_direction("Transform", "For each index direction here, the signed direction in the donor."),
         *(one("GridConnectivityProperty_t"), ORDINAL),
         **_NAMES_DONOR,
@@ -127,7 +131,7 @@ SPECS = (
         "An abutting or overset interface of any kind; the value names the donor.",
         *(one("GridConnectivityType_t"), LOCATION, *POINT_SET, *_DONOR_LISTS),
         *(one("GridConnectivityProperty_t"), ORDINAL),
-        *(Child(label, label.removesuffix("_t"), obsolete=True) for label in _OLD_DONORS),
+        *(ChildSpec(label, label.removesuffix("_t"), obsolete=True) for label in _OLD_DONORS),
         exclusions=(*ONE_POINT_SET, ("PointListDonor", "CellListDonor")),
         **_NAMES_DONOR,
     ),
@@ -135,7 +139,7 @@ SPECS = (
         NodeSpec(label, "Donor lists, as CGNS 1.1 stored them.", children=_DONOR_LISTS)
         for label in _OLD_DONORS
     ),
-    NodeSpec(TRANSFORM_LABEL, "One integer per index direction.", Kind.INTEGERS, (INDEX,)),
+    NodeSpec(TRANSFORM_LABEL, "One integer per index direction.", ValueKind.INTEGERS, (INDEX,)),
     choice(
         "GridConnectivityType_t",
         "The kind of interface; the default is Overset.",
@@ -169,7 +173,7 @@ SPECS = (
     container(
         "Family_t",
         "A named group of patches or zones, which may give them a boundary condition.",
-        Child("FamilyBC_t"),
+        ChildSpec("FamilyBC_t"),
         many("Family_t"),
         many("FamilyName_t", "FamilyParent"),
         many("GeometryReference_t"),
@@ -177,12 +181,15 @@ SPECS = (
         ORDINAL,
     ),
     NodeSpec(
-        "FamilyName_t", "The family that the parent node belongs to.", Kind.REFERENCE, refers_to=("Family_t",)
+        "FamilyName_t",
+        "The family that the parent node belongs to.",
+        ValueKind.REFERENCE,
+        refers_to=("Family_t",),
     ),
     NodeSpec(
         "AdditionalFamilyName_t",
         "An additional family that the parent node belongs to.",
-        Kind.REFERENCE,
+        ValueKind.REFERENCE,
         refers_to=("Family_t",),
     ),
     choice(
@@ -190,7 +197,7 @@ SPECS = (
         "The type of each boundary condition in this family whose type is FamilySpecified.",
         enumerations.BC_TYPES,
         many("FamilyBCDataSet_t"),
-        Child("BCDataSet_t", many=True, obsolete=True),
+        ChildSpec("BCDataSet_t", many=True, obsolete=True),
     ),
     choice(
         "FamilyBCDataSet_t", "Equations and data for the whole family.", _SIMPLE_TYPES, *_DATA_SET, *NOTES
@@ -202,7 +209,9 @@ SPECS = (
         one("GeometryFile_t", required=True),
         many("GeometryEntity_t"),
     ),
-    NodeSpec("GeometryFormat_t", "The format of the CAD file, such as STEP-AP203 or NASA-IGES.", Kind.TEXT),
-    NodeSpec("GeometryFile_t", "The name of the CAD file.", Kind.TEXT),
+    NodeSpec(
+        "GeometryFormat_t", "The format of the CAD file, such as STEP-AP203 or NASA-IGES.", ValueKind.TEXT
+    ),
+    NodeSpec("GeometryFile_t", "The name of the CAD file.", ValueKind.TEXT),
     NodeSpec("GeometryEntity_t", "A CAD entity, which has this node's name."),
 )

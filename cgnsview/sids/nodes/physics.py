@@ -16,7 +16,7 @@ from cgnsview.sids.nodes.common import (
     reals,
     special,
 )
-from cgnsview.sids.spec import Child, Kind, NodeSpec
+from cgnsview.sids.spec import ChildSpec, NodeSpec, ValueKind
 
 # The tables of a base, and the arrays that say how many of their names each step uses.
 POINTER_COUNTS = {"ZonePointers": "NumberOfZones", "FamilyPointers": "NumberOfFamilies"}
@@ -42,14 +42,14 @@ _EQUATION_DIMENSION = special(
     "EquationDimension",
     '"int"',
     "The number of space dimensions in the equations.",
-    Kind.INTEGERS,
+    ValueKind.INTEGERS,
     shape=(1,),
 )
 _DIFFUSION = special(
     "DiffusionModel",
     '"int[1+...+IndexDimension]"',
     "Which second derivatives are modelled: 1 for each that is, 0 for each that is not.",
-    Kind.INTEGERS,
+    ValueKind.INTEGERS,
     shape=("DiffusionTerms",),
 )
 
@@ -59,15 +59,15 @@ def _model(label: str) -> NodeSpec:
     return choice(label, _MODEL_EXPLANATIONS[label], _MODELS[label], ARRAYS, *diffusion, *UNITS, *NOTES)
 
 
-def _pointers(name: str, what: str, label: str, *shape: int | str) -> Child:
+def _pointers(name: str, what: str, label: str, *shape: int | str) -> ChildSpec:
     explanation = f"The {what} of each step, by name; Null where there is none."
     return special(
-        name, "DataArray_t", explanation, Kind.NAMES, shape=shape or (32, STEPS), refers_to=(label,)
+        name, "DataArray_t", explanation, ValueKind.NAMES, shape=shape or (32, STEPS), refers_to=(label,)
     )
 
 
-def _text(name: str, explanation: str) -> Child:
-    return special(name, "Descriptor_t", explanation, Kind.TEXT, value_optional=True)
+def _text(name: str, explanation: str) -> ChildSpec:
+    return special(name, "Descriptor_t", explanation, ValueKind.TEXT, value_optional=True)
 
 
 SPECS = (
@@ -105,7 +105,7 @@ SPECS = (
         "ConvergenceHistory_t",
         "Residuals and other monitors, one value per iteration.",
         *(ARRAYS, _text("NormDefinitions", "How the recorded norms are defined."), *UNITS),
-        kind=Kind.INTEGERS,
+        kind=ValueKind.INTEGERS,
         shape=(1,),
         fields=("Iterations",),
     ),
@@ -129,7 +129,7 @@ SPECS = (
         integers("NumberOfFamilies", "How many families each step uses.", STEPS),
         _pointers("FamilyPointers", "families", "Family_t", 65, "MaxNumberOfFamilies", STEPS),
         *(ARRAYS, *UNITS),
-        kind=Kind.INTEGERS,
+        kind=ValueKind.INTEGERS,
         shape=(1,),
         fields=(STEPS,),
         only_type="I4",

@@ -22,7 +22,7 @@ from cgnsview.sids.nodes.common import (
     reals,
     special,
 )
-from cgnsview.sids.spec import Child, Kind, NodeSpec
+from cgnsview.sids.spec import ChildSpec, NodeSpec, ValueKind
 from cgnsview.tree.node import ROOT_LABEL
 
 _SETTING = (one("ReferenceState_t"), one("FlowEquationSet_t"), one("RotatingCoordinates_t"), *UNITS)
@@ -30,22 +30,22 @@ _FIELDS = (ARRAYS, LOCATION, RIND, *POINT_SET, *UNITS)
 _BOUNDING_BOX = reals("BoundingBox", "The minimum and maximum of each coordinate.", PHYSICAL, 2)
 
 
-def _coordinates(label: str, explanation: str, *children: Child) -> NodeSpec:
+def _coordinates(label: str, explanation: str, *children: ChildSpec) -> NodeSpec:
     """The file mapping keeps the bounding box as the node's value, and the SIDS as a child."""
     return container(
         label,
         explanation,
         *(ARRAYS, replace(_BOUNDING_BOX, obsolete=True), *children, *UNITS),
-        kind=Kind.REALS,
+        kind=ValueKind.REALS,
         shape=(PHYSICAL, 2),
         fields=("Minimum", "Maximum"),
         value_optional=True,
     )
 
 
-def _region_name(name: str, what: str, *labels: str) -> Child:
+def _region_name(name: str, what: str, *labels: str) -> ChildSpec:
     explanation = f"The {what} of this zone whose points the subregion shares."
-    return special(name, "Descriptor_t", explanation, Kind.REFERENCE, refers_to=labels)
+    return special(name, "Descriptor_t", explanation, ValueKind.REFERENCE, refers_to=labels)
 
 
 SPECS = (
@@ -57,7 +57,7 @@ SPECS = (
     NodeSpec(
         "CGNSLibraryVersion_t",
         "The version of CGNS that the file was written for.",
-        Kind.REALS,
+        ValueKind.REALS,
         (1,),
         only_type="R4",
     ),
@@ -67,15 +67,15 @@ SPECS = (
         many("Zone_t"),
         many("Family_t"),
         many("ParticleZone_t"),
-        Child("BaseIterativeData_t"),
+        ChildSpec("BaseIterativeData_t"),
         one("SimulationType_t"),
         one("Axisymmetry_t"),
         one("Gravity_t"),
         *_SETTING,
         one("ParticleEquationSet_t"),
-        Child("ConvergenceHistory_t", "GlobalConvergenceHistory"),
+        ChildSpec("ConvergenceHistory_t", "GlobalConvergenceHistory"),
         many("IntegralData_t"),
-        kind=Kind.INTEGERS,
+        kind=ValueKind.INTEGERS,
         shape=(2,),
         fields=("CellDimension", "PhysicalDimension"),
         only_type="I4",
@@ -85,21 +85,21 @@ SPECS = (
         "One block of mesh, with its boundary conditions, interfaces and solutions.",
         one("ZoneType_t", required=True),
         many("GridCoordinates_t"),
-        Child("Elements_t", many=True, zone_type="Unstructured"),
+        ChildSpec("Elements_t", many=True, zone_type="Unstructured"),
         one("ZoneBC_t"),
         many("ZoneGridConnectivity_t"),
         many("FlowSolution_t"),
         many("DiscreteData_t"),
         many("ZoneSubRegion_t"),
         *FAMILIES,
-        Child("ZoneIterativeData_t"),
+        ChildSpec("ZoneIterativeData_t"),
         many("RigidGridMotion_t"),
         many("ArbitraryGridMotion_t"),
         *_SETTING,
-        Child("ConvergenceHistory_t", "ZoneConvergenceHistory"),
+        ChildSpec("ConvergenceHistory_t", "ZoneConvergenceHistory"),
         many("IntegralData_t"),
         ORDINAL,
-        kind=Kind.INTEGERS,
+        kind=ValueKind.INTEGERS,
         shape=(INDEX, 3),
         fields=("VertexSize", "CellSize", "VertexSizeBoundary"),
     ),
@@ -116,7 +116,7 @@ SPECS = (
             "ElementRange",
             "IndexRange_t",
             "The numbers of the section's first and last elements.",
-            Kind.INTEGERS,
+            ValueKind.INTEGERS,
             shape=(2,),
             fields=("Begin", "End"),
             required=True,
@@ -129,7 +129,7 @@ SPECS = (
         integers("ParentElementsPosition", "Which face of each parent cell this face is."),
         replace(integers("ParentData", "Parent cells and positions, as before CGNS 3.1."), obsolete=True),
         RIND,
-        kind=Kind.INTEGERS,
+        kind=ValueKind.INTEGERS,
         shape=(2,),
         fields=("ElementType", "ElementSizeBoundary"),
         only_type="I4",
@@ -150,7 +150,7 @@ SPECS = (
             "GridConnectivityRegionName", "interface", "GridConnectivity1to1_t", "GridConnectivity_t"
         ),
         *FAMILIES,
-        kind=Kind.INTEGERS,
+        kind=ValueKind.INTEGERS,
         shape=(1,),
         fields=("RegionCellDimension",),
         value_optional=True,
@@ -162,7 +162,9 @@ SPECS = (
         reals("AxisymmetryReferencePoint", "A point on the axis.", 2, required=True),
         reals("AxisymmetryAxisVector", "The direction of the axis.", 2, required=True),
         reals("AxisymmetryAngle", "The angle of revolution; the default is a full circle.", 1),
-        special("CoordinateNames", "DataArray_t", "The two coordinates in use.", Kind.NAMES, shape=(32, 2)),
+        special(
+            "CoordinateNames", "DataArray_t", "The two coordinates in use.", ValueKind.NAMES, shape=(32, 2)
+        ),
         *UNITS,
     ),
     container(
@@ -178,12 +180,12 @@ SPECS = (
         many("ParticleCoordinates_t"),
         many("ParticleSolution_t"),
         *FAMILIES,
-        Child("ParticleIterativeData_t"),
+        ChildSpec("ParticleIterativeData_t"),
         one("ReferenceState_t"),
         one("ParticleEquationSet_t"),
         many("IntegralData_t"),
         *UNITS,
-        kind=Kind.INTEGERS,
+        kind=ValueKind.INTEGERS,
         shape=(1,),
         fields=("ParticleSize",),
     ),

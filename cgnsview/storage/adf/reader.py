@@ -39,7 +39,7 @@ class AdfSource(Source):
     def root(self) -> Record:
         record = Record(self, "", "", (self._root,))
         self.fill(record)
-        if (size := self.handle.stamp.size) < self._end:
+        if (size := self.handle.file_version.size) < self._end:
             record.note(Quirk("cut-off", f"The file has {size:,} of its {self._end:,} bytes"))
         return record
 
@@ -103,7 +103,7 @@ class AdfSource(Source):
         stored_bytes = sum(length for _, length in extents)
         if self._short_longs and data_type in ("I8", "U8") and stored_bytes < 8 * size:
             dtype = np.dtype(f"{self.numbers.order}{dtype.kind}4")
-        if not size * dtype.itemsize <= stored_bytes <= self.handle.stamp.size:
+        if not size * dtype.itemsize <= stored_bytes <= self.handle.file_version.size:
             raise ReadError(f"it claims {size:,} values, but the file holds {stored_bytes:,} bytes for it")
         small = stored.is_small(data_type, size)
         if small and len(extents) == 1:

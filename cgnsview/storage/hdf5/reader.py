@@ -33,7 +33,7 @@ class Hdf5Source(Source):
     def __init__(self, handle: Handle, path: Path, base: int) -> None:
         super().__init__(handle, path)
         self.superblock = read_superblock(handle, base)
-        self.library = Library(handle, max(self.superblock.end, handle.stamp.size))
+        self.library = Library(handle, max(self.superblock.end, handle.file_version.size))
         self._headers = Headers(handle, base) if self.superblock.is_usual and CAN_VERIFY else None
         extension = self.superblock.extension
         if self._headers and extension is not None and self._headers.has_cache_image(extension):
@@ -61,7 +61,7 @@ class Hdf5Source(Source):
             self.version = ""  # It only says which HDF5 wrote the file.
         if not group.tracks_order:
             record.note(Quirk("untracked-order", "The file does not record the order of its nodes"))
-        if (size := self.handle.stamp.size) < self.superblock.end:
+        if (size := self.handle.file_version.size) < self.superblock.end:
             record.note(Quirk("cut-off", f"The file has {size:,} of its {self.superblock.end:,} bytes"))
         return record
 
@@ -155,7 +155,7 @@ class Hdf5Source(Source):
             return stored.unwritten(record, data_type, shape, fill_value)
         array: Array
         if values is None:
-            stored.refuse_absurd(data_type, shape, min(stored_bytes, self.handle.stamp.size))
+            stored.refuse_absurd(data_type, shape, min(stored_bytes, self.handle.file_version.size))
             array = LibraryArray(record, data_type, shape, self.library, path)
             return MemoryArray(array.read()) if stored.is_small(data_type, size) else array
         length = size * dtype.itemsize

@@ -26,7 +26,7 @@ class Superblock(NamedTuple):
 
 def find_superblock(handle: Handle) -> int | None:
     offset = 0
-    while offset + len(_SIGNATURE) <= handle.stamp.size:
+    while offset + len(_SIGNATURE) <= handle.file_version.size:
         if handle.read(offset, len(_SIGNATURE)) == _SIGNATURE:
             return offset
         offset = max(512, 2 * offset)

@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 from h5py import h5a, h5d, h5f, h5fd, h5g, h5p, h5s, h5t
 
-from cgnsview.storage.hdf5 import carried, objects
+from cgnsview.storage.hdf5 import objects, passthrough
 from cgnsview.storage.hdf5.library import H5PY_ERRORS, boxes, chunk_cache
 from cgnsview.storage.links import as_saved
 from cgnsview.storage.output import NODE_COST, Output
@@ -24,7 +24,7 @@ _DATA = encode(objects.DATA)
 
 
 def write_hdf5(root: Node, output: Output, file: Path) -> None:
-    user_block = carried.user_block(record_of(root))
+    user_block = passthrough.user_block(record_of(root))
     creation = h5p.create(h5p.FILE_CREATE)
     creation.set_link_creation_order(_ORDERED)
     creation.set_obj_track_times(False)
@@ -82,7 +82,7 @@ class _Writer:
             self.name = child.name
             self._node(h5g.create(group, encode(child.name), gcpl=self._group), child)
         if (record := record_of(node)) and record.has_extras:
-            carried.copy_extras(record, group)
+            passthrough.copy_extras(record, group)
 
     def _node(self, group: Any, node: Node) -> None:
         if node.link:
@@ -96,11 +96,11 @@ class _Writer:
         self._describe(group, name, node.label, data_type)
         self._flags(group, record)
         if node.data is not None:
-            creation = carried.chunking(record, node.data)
+            creation = passthrough.chunking(record, node.data)
             if record is None or creation is None:
                 self._dataset(group, _DATA, node.data, record)
             else:
-                self._chunked(group, node.data, creation, carried.max_shape(record, node.data))
+                self._chunked(group, node.data, creation, passthrough.max_shape(record, node.data))
         self._children(group, node)
 
     def _link(self, group: Any, node: Node, link: Link) -> None:
@@ -115,7 +115,7 @@ class _Writer:
         if link.file:
             self._text(group, objects.LINK_FILE, link.file)
         if record and record.has_extras:
-            carried.copy_extras(record, group)
+            passthrough.copy_extras(record, group)
 
     def _describe(self, group: Any, name: str, label: str, data_type: str) -> None:
         fields = (b"name", name, NAME_LENGTH), (b"label", label, NAME_LENGTH), (b"type", data_type, 2)
@@ -137,7 +137,7 @@ class _Writer:
         creation = self._contiguous if is_large else self._compact
         if record is not None and record.fill_value is not None:
             creation = creation.copy()
-            carried.set_fill_value(record, data, creation)
+            passthrough.set_fill_value(record, data, creation)
         if is_large:
             dataset = h5d.create(group, name, stored, space, creation)
             self.postponed.append((dataset.get_offset(), data))
@@ -151,7 +151,7 @@ class _Writer:
         stored, shape = self._types[data.data_type], data.shape[::-1]
         access = chunk_cache(creation, shape, data.dtype.itemsize) if creation.get_nfilters() else None
         dataset = h5d.create(group, _DATA, stored, self._space(shape, max_shape), creation, dapl=access)
-        if not data.size or carried.copy_chunks(data, dataset, self._output):
+        if not data.size or passthrough.copy_chunks(data, dataset, self._output):
             return
         for start, values in data.chunks():
             for corner, sizes in boxes(shape, start, start + values.size):

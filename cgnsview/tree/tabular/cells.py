@@ -30,7 +30,7 @@ _SAMPLE = 1000
 SPACES = " "
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -89,7 +89,7 @@ def sample_of(text: str) -> tuple[list[str], list[str]]:
     return lines[: numeric.index(True)], list(itertools.compress(lines, numeric))
 
 
-def rows_of(lines: Iterable[str], separator: str) -> Iterator[Row]:
+def rows_of(lines: Iterable[str], separator: str) -> Iterator[TextRow]:
     """The rows that are not blank, without the empty cells at their ends."""
     if separator == SPACES:
         lines = (line.replace("\t", " ") for line in lines)
@@ -100,7 +100,7 @@ def rows_of(lines: Iterable[str], separator: str) -> Iterator[Row]:
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
-                yield Row(reader.line_num, cells)
+                yield TextRow(reader.line_num, cells)
     except csv.Error as error:
         raise EditError(
             f"Line {reader.line_num:,} cannot be split into cells; is a quote left open?"

@@ -18,7 +18,7 @@ from cgnsview.tree.arrays import Array, MemoryArray
 from cgnsview.tree.errors import CgnsError, EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.tabular.cells import decode_file, restored, tidy
-from cgnsview.tree.tabular.layout import Layout
+from cgnsview.tree.tabular.layout import TableLayout
 from cgnsview.tree.tabular.reading import Grid, read_grid
 from cgnsview.tree.text import NAME_LENGTH, shape_text
 from cgnsview.tree.values import cast, to_array
@@ -39,7 +39,7 @@ def import_array(
 ) -> Imported:
     """The values in a CSV or .npy file, in the data type of `node`. Their shape may differ from its own.
 
-    `records` is as for `Layout.of`. With `run_on`, rows of any length join up into one list.
+    `records` is as for `TableLayout.of`. With `run_on`, rows of any length join up into one list.
     """
     try:
         with path.open("rb") as stream:
@@ -81,7 +81,7 @@ def _arranged(grid: Grid, shape: tuple[int, ...], records: bool, run_on: bool) -
     same_size = bool(shape) and values.size == math.prod(shape)
     if len(shape) < 2 and (listed or run_on or (wrapped and same_size)):
         return values
-    layout = Layout.of(shape if len(shape) > 1 else (rows, width or 0), records)
+    layout = TableLayout.of(shape if len(shape) > 1 else (rows, width or 0), records)
     if same_size and width == layout.columns:
         return layout.from_rows(values)
     if same_size and (listed or (wrapped and width is None)):

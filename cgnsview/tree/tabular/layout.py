@@ -11,7 +11,7 @@ from cgnsview.tree.arrays import Array
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """One axis runs down and one across. The others stay at their index in `fixed`, from 0."""
 
     shape: tuple[int, ...]
@@ -20,7 +20,7 @@ class Layout:
     fixed: tuple[int, ...]
 
     @classmethod
-    def of(cls, shape: tuple[int, ...], records: bool = False) -> Layout:
+    def of(cls, shape: tuple[int, ...], records: bool = False) -> TableLayout:
         """i runs down and j across, except in a list of `records`, whose components run across."""
         fixed = (0,) * len(shape)
         if len(shape) == 1:
@@ -64,7 +64,7 @@ class Layout:
             number = number * self.shape[axis] + self.fixed[axis]
         return number
 
-    def nth_slice(self, number: int) -> Layout:
+    def nth_slice(self, number: int) -> TableLayout:
         fixed = [0] * len(self.shape)
         for axis in self.sliced:
             number, fixed[axis] = divmod(number, self.shape[axis])

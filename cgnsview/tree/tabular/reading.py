@@ -10,7 +10,7 @@ import numpy as np
 from cgnsview.tree.arrays import DTYPES
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.progress import checkpoint
-from cgnsview.tree.tabular.cells import SPACES, Row, lines_of, restored, rows_of, sample_of, tidy
+from cgnsview.tree.tabular.cells import SPACES, TextRow, lines_of, restored, rows_of, sample_of, tidy
 from cgnsview.tree.tabular.decimals import find_decimal, find_separator, with_point
 from cgnsview.tree.tabular.numbers import parse_number, quoted
 from cgnsview.tree.text import counted, printable
@@ -74,9 +74,9 @@ def read_grid(text: str, data_type: str, title: str = "", decimal: str | None = 
     return Grid(np.concatenate(values), np.concatenate(lengths), len(above))
 
 
-def _split_titles(rows: Iterator[Row], title: str) -> tuple[list[Row], Iterator[Row]]:
+def _split_titles(rows: Iterator[TextRow], title: str) -> tuple[list[TextRow], Iterator[TextRow]]:
     """The lines above the first that holds a value, and the rest."""
-    above: list[Row] = []
+    above: list[TextRow] = []
     for row in rows:
         checkpoint()
         filled = [cell for cell in row.cells if cell != "#"]
@@ -96,13 +96,13 @@ def _split_titles(rows: Iterator[Row], title: str) -> tuple[list[Row], Iterator[
     return above, iter(())
 
 
-def _column_names(header: Row, title: str) -> list[str]:
+def _column_names(header: TextRow, title: str) -> list[str]:
     """In lower case. Units, as in "Density [kg/m^3]", are dropped unless `title` is there as it stands."""
     names = [restored(cell).casefold() for cell in header.cells]
     return names if title.casefold() in names else [_UNIT.sub("", name) for name in names]
 
 
-def _header_with(title: str, above: list[Row], rows: list[Row], separator: str) -> Row | None:
+def _header_with(title: str, above: list[TextRow], rows: list[TextRow], separator: str) -> TextRow | None:
     """The line that names the columns, if exactly one of them is called `title`.
 
     It may have more cells than the rows have, since a row does not keep the empty cells at its end.
@@ -119,17 +119,17 @@ def _header_with(title: str, above: list[Row], rows: list[Row], separator: str) 
             if len(cells) == 1 and not any(_CAPTION_WORD.fullmatch(cell.casefold()) for cell in row.cells):
                 cells = row.cells
             if len(cells) > width:
-                candidates.append(Row(row.line, cells))
+                candidates.append(TextRow(row.line, cells))
     named = (row for row in candidates if _column_names(row, title).count(title.casefold()) == 1)
     return next(named, None) if title else None
 
 
-def _named_column(header: Row, title: str) -> slice:
+def _named_column(header: TextRow, title: str) -> slice:
     column = _column_names(header, title).index(title.casefold())
     return slice(column, column + 1)
 
 
-def _refuse_short_rows(header: Row, rows: list[Row], title: str) -> None:
+def _refuse_short_rows(header: TextRow, rows: list[TextRow], title: str) -> None:
     """Where only spaces separate the columns, nothing shows which cell of a short row is empty."""
     for row in rows:
         if len(row.cells) < len(header.cells):
@@ -139,7 +139,7 @@ def _refuse_short_rows(header: Row, rows: list[Row], title: str) -> None:
             )
 
 
-def _wanted_columns(above: list[Row], rows: list[Row]) -> slice:
+def _wanted_columns(above: list[TextRow], rows: list[TextRow]) -> slice:
     """All columns, except those on the left that are empty or merely count the rows."""
     width = max(len(row.cells) for row in rows)
     headers = [[restored(cell).casefold() for cell in row.cells] for row in above if len(row.cells) == width]
@@ -153,7 +153,7 @@ def _wanted_columns(above: list[Row], rows: list[Row]) -> slice:
     return slice(first, None)
 
 
-def _cells_of(row: Row, columns: slice) -> list[str]:
+def _cells_of(row: TextRow, columns: slice) -> list[str]:
     return row.cells[columns] or [""]
 
 
@@ -172,7 +172,7 @@ def _plain_numbers(cells: list[str], data_type: str, decimal: str) -> np.ndarray
     return None if lost else values
 
 
-def _numbers(rows: list[Row], columns: slice, data_type: str, decimal: str) -> np.ndarray:
+def _numbers(rows: list[TextRow], columns: slice, data_type: str, decimal: str) -> np.ndarray:
     values = []
     for row in rows:
         checkpoint()

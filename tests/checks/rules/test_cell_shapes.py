@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from cgnsview.checks.rule import Severity
-from cgnsview.elements.orders import mirrored
+from cgnsview.elements.node_orders import mirrored
 from cgnsview.elements.types import TYPES, element_type
 from cgnsview.mesh.quality import cells as cell_pieces
 from cgnsview.mesh.quality.survey import survey
-from cgnsview.mesh.zone import load_zone, zones
+from cgnsview.mesh.zones.loading import load_zone, zones
 from cgnsview.sids import build
 from cgnsview.tree.place import Place
 from tests.checks.helpers import findings, fires, fixed, passes
@@ -25,7 +25,7 @@ def block(points, *children):
     return build.tree(build.base("Base", points.ndim - 1, points.shape[-1], zone))
 
 
-def shape_faults(root):
+def shape_issues(root):
     return [each.message for each in findings(root) if each.rule in SHAPE_RULES]
 
 
@@ -99,7 +99,7 @@ def test_corners_in_the_wrong_order_are_untwisted(name, order, rows):
     mesh.cells[rows] = mesh.cells[rows][:, order]
     assert len(fires(mesh.tree(), "twisted-cell", alone=rows == [3]).elements) == len(mesh.cells[rows])
     corrected = fixed(mesh.tree(), "twisted-cell")
-    assert not shape_faults(corrected)
+    assert not shape_issues(corrected)
     assert sorted(connectivity(corrected)) == sorted(sound)
 
 
@@ -149,7 +149,7 @@ def test_polar_axes_wedges_and_boundary_layers_are_valid(dtype):
     )
     curved = mesh_of("HEXA_64", warp=lambda points: boundary_layer(points).astype(dtype))
     for root in (block(polar.astype(dtype)), block(layer.astype(dtype)), wedge.tree(), curved.tree()):
-        assert shape_faults(root) == []
+        assert shape_issues(root) == []
 
 
 def test_a_collapsed_curved_cell_is_valid():

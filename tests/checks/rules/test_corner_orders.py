@@ -11,7 +11,7 @@ from cgnsview.checks.rule import Severity
 from cgnsview.elements.corner_orders import corner_orders
 from cgnsview.elements.measure import measures
 from cgnsview.elements.types import element_type
-from cgnsview.mesh.zone import load_zone, zones
+from cgnsview.mesh.zones.loading import load_zone, zones
 from tests.checks.helpers import findings, fires, passes
 from tests.checks.permuted import (
     SIDES,

@@ -10,8 +10,8 @@ from tests.checks.connected_zones import (
     TURNS,
     A,
     brick,
-    faults,
     hexahedra,
+    issues,
     tree,
     turned,
     two_blocks,
@@ -47,14 +47,14 @@ def walled(structured=True, **more):
     return tree((build.structured_zone if structured else brick)("A", lattice(*SHAPE), build.zone_bc(*bcs)))
 
 
-def joins(root, zone="A"):
+def interfaces(root, zone="A"):
     return Place(root).at(f"/Base/{zone}/ZoneGridConnectivity").children()
 
 
 def closed(root):
     """The tree with its missing interfaces made, which have to be valid."""
     corrected = fixed(root, "missing-interface")
-    assert faults(corrected) == []
+    assert issues(corrected) == []
     passes(corrected, "interface-gap")
     passes(corrected, "opposite-order-differs")
     return corrected
@@ -133,7 +133,7 @@ def test_a_contact_round_a_wall_takes_several_rectangles():
         return build.zone_bc(build.bc("Plate", "BCWall", build.point_range((i, 2, 2), (i, 3, 3))))
 
     root = edits.insert(edits.insert(two_blocks(joined=False), "/Base/A", plate(3)), "/Base/B", plate(1))
-    assert len(joins(closed(root))) == 4
+    assert len(interfaces(closed(root))) == 4
 
 
 def test_a_small_block_on_a_large_one():
@@ -148,7 +148,7 @@ def test_the_seam_of_an_o_grid_and_the_wake_of_a_c_grid():
     i, j = np.moveaxis(lattice(9, 3), -1, 0)
     for plane in ((2 + j) * np.exp(-1j * np.pi * i / 4), (i - 4 + 1j * j) ** 2):
         root = closed(tree(build.structured_zone("A", np.stack([plane.real, plane.imag], -1)), dimension=2))
-        assert len(joins(root)) == 2
+        assert len(interfaces(root)) == 2
 
 
 def polyhedral(name, points):
@@ -182,7 +182,7 @@ def test_a_crack_in_one_zone():
     root = closed(
         tree(build.unstructured_zone("A", np.reshape([points[:3], points[2:]], (-1, 3)), 36, section))
     )
-    assert [join.node.child("PointList").data.size for join in joins(root)] == [16, 16]
+    assert [interface.node.child("PointList").data.size for interface in interfaces(root)] == [16, 16]
 
 
 def test_grids_that_overlap_or_differ_do_not_touch():
@@ -211,4 +211,4 @@ def test_the_two_walls_of_a_thin_layer_do_not_touch(shape, dtype):
 
     passes(tree(layer("A", 0), dimension=len(shape)), "missing-interface")
     passes(tree(layer("A", 0), layer("B", shape[1]), dimension=len(shape)), "missing-interface")
-    assert len(joins(closed(tree(layer("A", 0), layer("B", shape[1] - 1), dimension=len(shape))))) == 1
+    assert len(interfaces(closed(tree(layer("A", 0), layer("B", shape[1] - 1), dimension=len(shape))))) == 1

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cgnsview.mesh.layouts import convert_layout
+from cgnsview.mesh.edits.layout_conversion import convert_layout
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.diff import differences

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cgnsview.checks.rule import Severity
-from cgnsview.elements.orders import mirrored
+from cgnsview.elements.node_orders import mirrored
 from tests.checks.helpers import fires, fixed, passes
 from tests.elements.meshes import bent, connectivity, mesh_of
 

@@ -14,7 +14,7 @@ from tests.checks.connected_zones import (
     TURNS,
     A,
     B,
-    faults,
+    issues,
     sector,
     tree,
     two_blocks,
@@ -51,7 +51,7 @@ def moved(root, shift, zone="B"):
 @pytest.mark.parametrize("turn", TURNS)
 def test_all_eight_orientations_of_a_square_are_recovered(turn):
     sound = two_blocks(turn)
-    assert faults(sound) == []
+    assert issues(sound) == []
     twisted = 0
     for _, j, k in SQUARE:
         transform = [turn[0], np.sign(j) * turn[abs(j) - 1], np.sign(k) * turn[abs(k) - 1]]
@@ -88,7 +88,7 @@ def test_a_twist_in_two_dimensions():
 )
 def test_shuffled_lists_are_put_back(location, hybrid, sides):
     root = sound = two_bricks(location, hybrid)
-    assert faults(sound) == []
+    assert issues(sound) == []
     passes(sound, "interface-gap")
     for seed, side in enumerate(sides):
         shuffled = np.random.default_rng(seed).permutation(value(sound, f"{side}/PointListDonor"), axis=1)
@@ -159,7 +159,7 @@ def test_a_collapsed_edge_is_not_a_tiny_cell():
     ],
 )
 def test_a_wrong_angle_on_both_sides_is_one_finding_and_one_fix(dimension, stored, unit, right):
-    assert faults(sector(40, right, unit, dimension)) == []
+    assert issues(sector(40, right, unit, dimension)) == []
     root = sector(40, stored, unit, dimension)
     assert fires(root, "wrong-periodicity").path.endswith("RotationAngle")
     corrected = fixed(root, "wrong-periodicity")
@@ -206,14 +206,15 @@ def test_rotations_go_about_x_then_y_then_z_and_the_opposite_undoes_them():
     arms = np.stack([x, y, z], axis=-1) - centre
     image = np.stack([arms[..., 1], -arms[..., 2], -arms[..., 0]], axis=-1) + centre + shift
     side = (1, 1, 1), (1, 4, 4)
-    join = build.one_to_one(
+    interface = build.one_to_one(
         "ToB", "B", side, side, (-1, 2, 3), build.periodic(centre, (90, 90, 0), shift, "Degree")
     )
     root = tree(
-        build.structured_zone("A", arms + centre, build.connectivity(join)), build.structured_zone("B", image)
+        build.structured_zone("A", arms + centre, build.connectivity(interface)),
+        build.structured_zone("B", image),
     )
     passes(root, "interface-gap")
-    assert faults(fixed(root, "missing-opposite-interface")) == []
+    assert issues(fixed(root, "missing-opposite-interface")) == []
 
 
 def test_a_twist_and_a_wrong_sign_at_once():
@@ -223,7 +224,7 @@ def test_a_twist_and_a_wrong_sign_at_once():
         root = oriented(
             edits.put(root, path, Node("Transform", build.TRANSFORM_LABEL, [1, 2, 3])), path, [-1, 2, 3]
         )
-    assert faults(fixed(root, "twisted-interface")) == []
+    assert issues(fixed(root, "twisted-interface")) == []
 
 
 @pytest.mark.parametrize(
@@ -238,7 +239,7 @@ def test_an_angle_without_a_unit_is_read_as_it_matches(stored, word, severity):
 
 def test_the_angle_unit_is_inherited():
     root = edits.insert(sector(40, unit=None), "/Base", build.units(angle="Degree"))
-    assert not findings(root, "periodic-angle-without-unit") and faults(root) == []
+    assert not findings(root, "periodic-angle-without-unit") and issues(root) == []
 
 
 def test_a_pair_is_measured_once_and_not_again_for_an_edit_elsewhere(monkeypatch):

@@ -9,8 +9,8 @@ from tests.checks.connected_zones import (
     A,
     B,
     brick,
-    faults,
     interpolated,
+    issues,
     tree,
     two_blocks,
     two_bricks,
@@ -41,14 +41,14 @@ def standard_example(second):
 @pytest.mark.parametrize("second", [False, True])
 def test_the_standards_examples_pass(second):
     root = standard_example(second)
-    assert faults(root) == []
+    assert issues(root) == []
     passes(root, "interface-gap")
     passes(root, "wrong-transform-normal")
 
 
 @pytest.mark.parametrize("sound", [two_blocks(), two_blocks((2, -1), (3, 4)), two_blocks((-1,), (3,))])
 def test_blocks_of_every_dimension_pass(sound):
-    assert faults(sound) == []
+    assert issues(sound) == []
 
 
 def test_a_missing_donor_is_named_by_the_other_side():
@@ -77,7 +77,7 @@ def across_bases(donor="Other/B"):
 
 
 def test_interfaces_across_bases_are_measured_and_fixed():
-    assert faults(across_bases()) == []
+    assert issues(across_bases()) == []
     twisted = edits.set_value(across_bases(), f"{A}/Transform", [1, -2, 3])
     assert value(fixed(twisted, "twisted-interface"), f"{A}/Transform") == [1, 2, 3]
     opposite = B.replace("Base", "Other", 1)
@@ -122,7 +122,7 @@ def test_a_range_that_is_too_short_is_taken_from_the_other_side(name):
 def test_a_short_donor_list():
     root = edits.set_value(two_bricks(), f"{A}/PointListDonor", [[1, 2, 3]])
     assert "16 points, but PointListDonor has 3" in fires(root, "interface-size-mismatch").message
-    assert faults(fixed(root, "interface-size-mismatch")) == []
+    assert issues(fixed(root, "interface-size-mismatch")) == []
 
 
 @pytest.mark.parametrize("transform", [[1, 1, 3], [1, 2, 4], [1, 2], [1, 2, 3, 4]])
@@ -133,7 +133,7 @@ def test_transform_is_a_signed_permutation(transform):
 
 
 def test_zero_is_allowed_only_across_the_interface():
-    assert faults(edits.set_value(two_blocks((2, -1, 3)), f"{A}/Transform", [0, -1, 3])) == []
+    assert issues(edits.set_value(two_blocks((2, -1, 3)), f"{A}/Transform", [0, -1, 3])) == []
     root = edits.set_value(two_blocks(), f"{A}/Transform", [1, 0, 3])
     assert value(fixed(root, "transform-mismatch"), f"{A}/Transform") == [1, 2, 3]
 
@@ -167,15 +167,15 @@ def test_a_seam_that_names_its_own_side():
     turn, radius = np.moveaxis(lattice(9, 3), -1, 0)
     ring = (2 + radius[..., None]) * np.stack([np.sin(turn * np.pi / 4), np.cos(turn * np.pi / 4)], axis=-1)
     first, last = ((1, 1), (1, 3)), ((9, 1), (9, 3))
-    joins = build.one_to_one("Low", "A", first, first), build.one_to_one("High", "A", last, first)
-    root = tree(build.structured_zone("A", ring, build.connectivity(*joins)), dimension=2)
+    interfaces = build.one_to_one("Low", "A", first, first), build.one_to_one("High", "A", last, first)
+    root = tree(build.structured_zone("A", ring, build.connectivity(*interfaces)), dimension=2)
     fires(root, "interface-joins-itself")
-    assert faults(fixed(root, "interface-joins-itself")) == []
+    assert issues(fixed(root, "interface-joins-itself")) == []
 
 
-def overlapping(join):
+def overlapping(interface):
     return tree(
-        build.structured_zone("A", lattice(2, 2, 2) + 0.5, build.connectivity(join)),
+        build.structured_zone("A", lattice(2, 2, 2) + 0.5, build.connectivity(interface)),
         build.structured_zone("B", lattice(3, 3, 3)),
     )
 
@@ -188,7 +188,7 @@ def test_a_dummy_donor_list_is_a_warning():
 
 def test_interpolants_for_each_point():
     own = [(1, 1, 1), (2, 1, 1)]
-    assert faults(overlapping(interpolated(own, own, np.full((2, 3), 0.5)))) == []
+    assert issues(overlapping(interpolated(own, own, np.full((2, 3), 0.5)))) == []
     fires(overlapping(interpolated(own, own, np.full((3, 3), 0.5))), "bad-interpolants-shape")
 
 
@@ -230,8 +230,8 @@ def test_a_range_is_a_patch_of_the_boundary(ends, severity):
     ("own", "words"), [([(2, 2, 2)], "inside"), ([(1, 2, 2), (2, 1, 1)], "several sides")]
 )
 def test_a_list_is_a_patch_of_the_boundary(own, words):
-    join = build.general_connectivity("ToB", "A", "Abutting", build.point_list(np.transpose(own)))
-    root = tree(build.structured_zone("A", lattice(3, 3, 3), build.connectivity(join)))
+    interface = build.general_connectivity("ToB", "A", "Abutting", build.point_list(np.transpose(own)))
+    root = tree(build.structured_zone("A", lattice(3, 3, 3), build.connectivity(interface)))
     assert words in fires(root, "interface-off-boundary").message
     passes(two_bricks("FaceCenter"), "interface-off-boundary")
 
@@ -260,11 +260,11 @@ def test_faces_listed_as_vertices_on_one_side_are_not_measured_against_vertices(
 
 def test_a_hole_has_ranges_or_a_list():
     both = build.point_range((2, 2, 2), (2, 2, 2)), build.point_list([[2], [2], [2]])
-    for children, faulty in ((both[:1], False), (both[1:], False), (both, True), ((), True)):
+    for children, invalid in ((both[:1], False), (both[1:], False), (both, True), ((), True)):
         root = tree(
             build.structured_zone("A", lattice(3, 3, 3), build.connectivity(build.holes("Hole", *children)))
         )
-        assert bool(set(faults(root)) - {"hole-without-fringe"}) == faulty
+        assert bool(set(issues(root)) - {"hole-without-fringe"}) == invalid
 
 
 def test_a_cell_among_the_donor_faces():
@@ -276,9 +276,9 @@ def test_a_cell_among_the_donor_faces():
 
 
 def test_a_dummy_donor_may_have_three_indices_in_two_dimensions():
-    join = interpolated([(1, 1), (2, 1)], [(1, 1, 1)])
-    root = tree(build.structured_zone("B", lattice(3, 3), build.connectivity(join)), dimension=2)
-    assert faults(root) == ["placeholder-donor"]
+    interface = interpolated([(1, 1), (2, 1)], [(1, 1, 1)])
+    root = tree(build.structured_zone("B", lattice(3, 3), build.connectivity(interface)), dimension=2)
+    assert issues(root) == ["placeholder-donor"]
 
 
 def test_a_subregion_that_names_its_donor_is_a_warning():

@@ -8,7 +8,7 @@ from cgnsview.checks.engine.run import Checker
 from cgnsview.checks.rule import Severity
 from cgnsview.demo import demo_tree
 from cgnsview.mesh.renumbering import BlockMap, Renumbering
-from cgnsview.mesh.zone import load_zone, zones
+from cgnsview.mesh.zones.loading import load_zone, zones
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.diff import differences

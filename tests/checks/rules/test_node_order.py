@@ -4,7 +4,7 @@ import pytest
 import cgnsview
 from cgnsview.checks.rule import Severity
 from cgnsview.elements.types import TYPES, element_type
-from cgnsview.mesh.zone import load_zone, zones
+from cgnsview.mesh.zones.loading import load_zone, zones
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError

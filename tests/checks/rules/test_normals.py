@@ -5,7 +5,7 @@ import pytest
 
 import cgnsview
 from cgnsview.checks.engine.run import Checker
-from cgnsview.mesh.zone import load_zone, zones
+from cgnsview.mesh.zones.loading import load_zone, zones
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from tests.checks.helpers import findings, fires, fixed, passes

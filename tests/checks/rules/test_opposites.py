@@ -10,7 +10,7 @@ from tests.checks.connected_zones import (
     TURNS,
     A,
     B,
-    faults,
+    issues,
     listed,
     sector,
     two_blocks,
@@ -31,7 +31,7 @@ def test_the_missing_side_is_created(sound, gone, left):
     root = edits.remove(sound, gone.rpartition("/")[0])
     assert fires(root, "missing-opposite-interface").path == left
     corrected = fixed(root, "missing-opposite-interface")
-    assert faults(corrected) == []
+    assert issues(corrected) == []
     passes(corrected, "interface-gap")
 
 
@@ -58,7 +58,7 @@ def test_the_other_side_may_be_in_pieces_or_in_another_form():
         build.connectivity(*halves),
         listed("ToA", "A", points, points + np.array([[2], [0], [0]])),
     ):
-        assert faults(edits.put(two_blocks(), "/Base/B", group)) == []
+        assert issues(edits.put(two_blocks(), "/Base/B", group)) == []
 
 
 def test_a_mismatched_interface_should_have_another_side_too():
@@ -67,7 +67,7 @@ def test_a_mismatched_interface_should_have_another_side_too():
     )
     finding = fires(edits.remove(root, B), "missing-opposite-interface")
     assert (finding.severity, finding.fix) == ("warning", None)
-    assert faults(edits.set_value(root, B, "Aa")) == ["missing-donor-zone"]
+    assert issues(edits.set_value(root, B, "Aa")) == ["missing-donor-zone"]
 
 
 def test_sides_are_compared_where_there_are_no_coordinates():
@@ -85,7 +85,7 @@ def test_the_same_pairs_in_another_order_are_a_note():
     passes(sound, "opposite-order-differs")
     for name in ("PointList", "PointListDonor"):
         root = edits.set_value(root, f"{B}/{name}", np.flip(value(root, f"{B}/{name}")))
-    assert faults(root) == []
+    assert issues(root) == []
     assert value(fixed(root, "opposite-order-differs"), f"{B}/PointList") == value(sound, f"{B}/PointList")
 
 
@@ -100,9 +100,11 @@ def test_a_range_that_strays_onto_another_interface_keeps_its_own_opposite():
     low, high = ((1, 1, 1), (1, 4, 4)), ((3, 1, 1), (3, 4, 4))
     sound = two_blocks(shaped=lambda points: points)
     for zone, donor, own, theirs, shift in (("A", "B", low, high, 4), ("B", "A", high, low, -4)):
-        join = build.one_to_one("Round", donor, own, theirs, None, build.periodic(translation=(shift, 0, 0)))
-        sound = edits.insert(sound, f"/Base/{zone}/ZoneGridConnectivity", join, 0)
-    assert faults(sound) == []
+        interface = build.one_to_one(
+            "Round", donor, own, theirs, None, build.periodic(translation=(shift, 0, 0))
+        )
+        sound = edits.insert(sound, f"/Base/{zone}/ZoneGridConnectivity", interface, 0)
+    assert issues(sound) == []
     root = edits.set_value(sound, f"{A}/PointRangeDonor", np.transpose(high))
     assert fires(root, "interface-gap").path == A
     assert value(fixed(root, "interface-gap"), f"{A}/PointRangeDonor") == value(sound, f"{A}/PointRangeDonor")
@@ -121,7 +123,7 @@ def test_the_other_side_has_to_cover_the_whole_patch():
 
 
 def test_a_side_that_only_lacks_its_type_is_not_created_again():
-    assert faults(edits.remove(two_bricks(), f"{A}/GridConnectivityType")) == ["wrong-donor-list"]
+    assert issues(edits.remove(two_bricks(), f"{A}/GridConnectivityType")) == ["wrong-donor-list"]
 
 
 def test_a_vertex_between_two_patches_may_be_in_only_one_of_them():

@@ -4,11 +4,11 @@ import pytest
 from cgnsview.demo import demo_tree
 from cgnsview.elements.types import element_type
 from cgnsview.mesh.interfaces.donors import miss_of
-from cgnsview.mesh.interfaces.joins import join_at
+from cgnsview.mesh.interfaces.graph import interface_at
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.place import Place
-from tests.checks.connected_zones import A, brick, faults, interpolated, tree, value, warped
+from tests.checks.connected_zones import A, brick, interpolated, issues, tree, value, warped
 from tests.checks.helpers import fires, fixed, passes
 from tests.checks.meshes import lattice, with_entry
 
@@ -32,8 +32,8 @@ def in_element(name, values=(0.2, 0.3, 0.4), linear=None):
     nodes = 2 * kind.nodes[:, :dimension] + 5
     nodes = nodes if linear else warped(nodes)
     point = WEIGHTS[linear or name] @ nodes[: kind.corner_count]
-    join = interpolated([(1,) * dimension], [(1,)], [values[:dimension]])
-    receiver = build.structured_zone("A", point + lattice(*[2] * dimension), build.connectivity(join))
+    interface = interpolated([(1,) * dimension], [(1,)], [values[:dimension]])
+    receiver = build.structured_zone("A", point + lattice(*[2] * dimension), build.connectivity(interface))
     donor = build.unstructured_zone("B", nodes, 1, build.section("Cell", name, np.arange(len(nodes)) + 1))
     return tree(receiver, donor, dimension=dimension)
 
@@ -42,16 +42,16 @@ def in_block(*donor_children, cells=None, structured=True):
     """The eight vertices of A lie in the middles of cells of B, which has 5³ vertices."""
     own = np.indices((2, 2, 2)).reshape(3, -1).T + 1
     named = own + 1 if structured else np.ravel_multi_index(own.T, (4, 4, 4))[:, None] + 1
-    join = interpolated(own, named if cells is None else cells, np.full((8, 3), 0.5))
+    interface = interpolated(own, named if cells is None else cells, np.full((8, 3), 0.5))
     donor = (build.structured_zone if structured else brick)("B", lattice(5, 5, 5), *donor_children)
-    return tree(build.structured_zone("A", lattice(2, 2, 2) + 1.5, build.connectivity(join)), donor)
+    return tree(build.structured_zone("A", lattice(2, 2, 2) + 1.5, build.connectivity(interface)), donor)
 
 
 @pytest.mark.parametrize("name", WEIGHTS)
 def test_receivers_are_rebuilt_in_each_linear_type(name):
     root = in_element(name)
-    assert faults(root) == []
-    assert miss_of(join_at(Place(root).at(A))).distance < 1e-12
+    assert issues(root) == []
+    assert miss_of(interface_at(Place(root).at(A))).distance < 1e-12
     wrong = in_element(name, (0.8, 0.05, 0.05))
     assert fires(wrong, "donor-misses-receiver").severity == "error"
     corrected = np.ravel(value(fixed(wrong, "donor-misses-receiver"), f"{A}/InterpolantsDonor"))
@@ -60,22 +60,22 @@ def test_receivers_are_rebuilt_in_each_linear_type(name):
 
 def test_a_face_element_can_be_the_donor_and_ignores_the_third_interpolant():
     points = lattice(2, 2, 2)
-    join = interpolated([(1, 1, 1)], [(3,)], [(0.25, 0.5, 77)], "Abutting")
+    interface = interpolated([(1, 1, 1)], [(3,)], [(0.25, 0.5, 77)], "Abutting")
     donor = brick("B", points, faces=True)
     corners = points.reshape(-1, 3)[donor.child("Ends").child("ElementConnectivity").value[4:] - 1]
     point = np.array([0.375, 0.125, 0.125, 0.375]) @ corners
-    root = tree(build.structured_zone("A", points + point, build.connectivity(join)), donor)
+    root = tree(build.structured_zone("A", points + point, build.connectivity(interface)), donor)
     passes(root, "donor-misses-receiver")
     passes(root, "interpolants-out-of-range")
     fires(with_entry(root, f"{A}/InterpolantsDonor", 0, 0.9), "donor-misses-receiver")
 
 
 def test_the_last_vertex_may_stand_for_the_last_cell():
-    join = interpolated([(1, 1, 1)], [(3, 1, 1)], [(0, 0.75, 0.45)])
+    interface = interpolated([(1, 1, 1)], [(3, 1, 1)], [(0, 0.75, 0.45)])
     receiver = build.structured_zone(
-        "A", lattice(2, 2, 2) + np.array([2, 0.75, 0.45]), build.connectivity(join)
+        "A", lattice(2, 2, 2) + np.array([2, 0.75, 0.45]), build.connectivity(interface)
     )
-    assert faults(tree(receiver, build.structured_zone("B", lattice(3, 3, 3)))) == []
+    assert issues(tree(receiver, build.structured_zone("B", lattice(3, 3, 3)))) == []
 
 
 @pytest.mark.parametrize("wrong", [7, 1e300, -0.6])
@@ -88,10 +88,10 @@ def test_interpolants_out_of_range_are_one_finding(wrong):
 
 def test_slight_extrapolation_is_at_most_a_warning():
     def beyond(share):
-        join = interpolated([(1, 1, 1)], [(1, 1, 1)], [(-share, 0.5, 0.5)])
+        interface = interpolated([(1, 1, 1)], [(1, 1, 1)], [(-share, 0.5, 0.5)])
         points = lattice(2, 2, 2) + np.array([-share, 0.5, 0.5])
         return tree(
-            build.structured_zone("A", points, build.connectivity(join)),
+            build.structured_zone("A", points, build.connectivity(interface)),
             build.structured_zone("B", lattice(3, 3, 3)),
         )
 
@@ -107,7 +107,7 @@ def test_interpolants_of_a_simplex_sum_to_at_most_one():
 @pytest.mark.parametrize("structured", [True, False])
 def test_cells_counted_from_zero_are_shifted(structured):
     sound = in_block(structured=structured)
-    assert faults(sound) == []
+    assert issues(sound) == []
     root = edits.set_value(sound, f"{A}/CellListDonor", np.array(value(sound, f"{A}/CellListDonor")) - 1)
     assert "Add 1" in fires(root, "donor-misses-receiver").fix.description
     assert value(fixed(root, "donor-misses-receiver"), f"{A}/CellListDonor") == value(
@@ -130,7 +130,7 @@ def test_without_interpolants_the_receiver_is_near_its_cell():
 
 def test_a_mismatched_interface_goes_through_periodic():
     root = edits.set_value(in_block(), "/Base/A/GridCoordinates/CoordinateX", lattice(2, 2, 2)[..., 0] + 21.5)
-    assert faults(edits.insert(root, A, build.periodic(translation=(-20, 0, 0)))) == []
+    assert issues(edits.insert(root, A, build.periodic(translation=(-20, 0, 0)))) == []
     corrected = fixed(edits.insert(root, A, build.periodic(translation=(20, 0, 0))), "donor-misses-receiver")
     assert value(corrected, f"{A}/GridConnectivityProperty/Periodic/Translation") == [-20, 0, 0]
 
@@ -191,13 +191,13 @@ def test_a_field_can_mark_the_fringe(name, location, fringe, structured):
 
 def test_a_miss_across_thin_cells_counts_unless_a_faceted_wall_explains_it():
     def one_cell_too_low(thickness):
-        join = interpolated([(1, 1, 1)], [(1, 1, 1)], [(0.5, 0.5, 0.5)])
+        interface = interpolated([(1, 1, 1)], [(1, 1, 1)], [(0.5, 0.5, 0.5)])
         own, donor = (
             each * (1, 1, thickness)
             for each in (lattice(2, 2, 2) + np.array([0.5, 0.5, 1.5]), lattice(4, 4, 4))
         )
         return tree(
-            build.structured_zone("A", own, build.connectivity(join)), build.structured_zone("B", donor)
+            build.structured_zone("A", own, build.connectivity(interface)), build.structured_zone("B", donor)
         )
 
     assert fires(one_cell_too_low(0.1), "donor-misses-receiver").severity == "error"
@@ -205,20 +205,20 @@ def test_a_miss_across_thin_cells_counts_unless_a_faceted_wall_explains_it():
 
 
 def test_a_grave_miss_by_interpolants_just_out_of_range_is_one_finding():
-    assert faults(with_entry(in_block(), f"{A}/InterpolantsDonor", 4, 1.1)) == ["donor-misses-receiver"]
+    assert issues(with_entry(in_block(), f"{A}/InterpolantsDonor", 4, 1.1)) == ["donor-misses-receiver"]
 
 
 def test_a_hole_that_leaves_its_zone_is_one_finding():
     hole = build.holes("Hole", build.point_range((2, 2, 2), (9, 9, 9)))
-    assert faults(in_block(build.connectivity(hole))) == ["point-set-out-of-range"]
+    assert issues(in_block(build.connectivity(hole))) == ["point-set-out-of-range"]
 
 
 @pytest.mark.parametrize("kind", ["Overset", "Abutting"])
 def test_a_long_span_does_not_excuse_the_wrong_donor_cell(kind):
     def spanned(cell):
-        join = interpolated([(1, 1, 1)], [cell], [(0.5, 0.5, 0)], kind)
+        interface = interpolated([(1, 1, 1)], [cell], [(0.5, 0.5, 0)], kind)
         points, scale = lattice(2, 2, 2) + np.array([1.5, 1.5, 0]), np.array([0.01, 0.01, 1])
-        receiver = build.structured_zone("A", points * scale, build.connectivity(join))
+        receiver = build.structured_zone("A", points * scale, build.connectivity(interface))
         return tree(receiver, build.structured_zone("B", lattice(5, 5, 2) * scale))
 
     passes(spanned((2, 2, 1)), "donor-misses-receiver")

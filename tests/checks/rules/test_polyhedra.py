@@ -4,7 +4,7 @@ import pytest
 import cgnsview
 from cgnsview.checks.rule import Severity
 from cgnsview.mesh.quality import polyhedra as sums
-from cgnsview.mesh.zone import load_zone, zones
+from cgnsview.mesh.zones.loading import load_zone, zones
 from cgnsview.sids import build
 from tests.checks.helpers import fires, fixed, passes
 from tests.elements.meshes import bent, connectivity, mesh_of

@@ -4,7 +4,7 @@ import pytest
 
 import cgnsview
 from cgnsview.gui.properties.form import read_form
-from cgnsview.gui.table.sheets import sheet_for
+from cgnsview.gui.table.sheet_factory import sheet_for
 from cgnsview.tree.place import Place
 from tests.checks.rules.test_table_rules import rich_tree
 from tests.external import real_files

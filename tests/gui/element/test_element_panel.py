@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
-from cgnsview.elements.orders import foreign_orders
+from cgnsview.elements.node_orders import foreign_orders
 from cgnsview.elements.types import element_type
-from cgnsview.scene.drawables import ERROR
+from cgnsview.scene.style.drawables import ERROR
 from cgnsview.tree import edits
 from tests.elements.meshes import bent, mesh_of
 

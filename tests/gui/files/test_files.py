@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QFileDialog
 
 import cgnsview
 from cgnsview.document import Document
-from cgnsview.gui.welcome import Welcome
-from cgnsview.storage.home import folder
+from cgnsview.gui.window_parts.welcome import Welcome
 from cgnsview.storage.recovery import left_by_crashes
+from cgnsview.storage.user_dirs import folder
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from tests.gui.driving import answer_next_question, banner_texts, press, two_blocks
@@ -214,7 +214,7 @@ def test_edits_are_offered_back_after_a_crash(window, settle, edited, path):
     (journal,) = folder("state").glob("recovery/*")
     shutil.copytree(journal, journal.with_name("crashed"))
     window.remove_file(edited)
-    window.keeper.offer_recovered()
+    window.autosaver.offer_recovered()
     settle()
     press(window.banners, "Restore")
     settle()

@@ -5,7 +5,7 @@ from PySide6.QtTest import QAbstractItemModelTester
 
 from cgnsview.demo import demo_tree
 from cgnsview.gui.editors.interfaces import TransformEditor
-from cgnsview.scene.drawables import Lines, RegionPatch
+from cgnsview.scene.style.drawables import Lines, RegionPatch
 from cgnsview.tree import edits
 from cgnsview.tree.place import Place
 

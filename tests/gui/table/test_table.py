@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from cgnsview.gui.table.curves import downsample
+from cgnsview.gui.table.plot_rendering import downsample
 from cgnsview.sids import build
 from cgnsview.storage.recovery import Journal
 from cgnsview.tree.arrays import Array, MemoryArray

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QApplication, QLineEdit
 
 import cgnsview
 from cgnsview.document import Document
-from cgnsview.gui.history import HistoryPanel
 from cgnsview.gui.tree.link_dialog import LinkDialog
+from cgnsview.gui.window_parts.history import HistoryPanel
 from cgnsview.tree import edits
 from tests.gui.driving import answer_next_question, banner_texts, click_row, names, press, tree_of, two_blocks
 from tests.storage.helpers import linked

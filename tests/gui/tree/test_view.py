@@ -6,7 +6,7 @@ from PySide6.QtGui import QTextDocument
 
 import cgnsview
 from cgnsview.document import Document
-from cgnsview.gui import widgets
+from cgnsview.gui.common import widgets
 from cgnsview.gui.tree.descriptions import tooltip_text
 from cgnsview.gui.tree.panel import TreePanel
 from cgnsview.tree import edits

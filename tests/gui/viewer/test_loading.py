@@ -33,5 +33,11 @@ def test_workers_import_vtk_but_nothing_that_makes_qt_classes(qapp, tmp_path):
     environment = {**os.environ, "CGNSVIEW_HOME": str(tmp_path)}
     names = subprocess.check_output(command, env=environment, text=True, timeout=120).split()
     assert "pyvista.plotting" in names
-    uses_qt = ("PySide6", "qtpy", "pyvistaqt", "cgnsview.gui.viewer.canvas", "cgnsview.gui.viewer.cards")
+    uses_qt = (
+        "PySide6",
+        "qtpy",
+        "pyvistaqt",
+        "cgnsview.gui.viewer.canvas",
+        "cgnsview.gui.viewer.annotations",
+    )
     assert not [name for name in names if name.startswith(uses_qt)]

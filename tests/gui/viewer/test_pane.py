@@ -8,11 +8,13 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from cgnsview.gui import theme, tree, viewer
-from cgnsview.mesh.region import Location, Region
-from cgnsview.scene import budget, palette
-from cgnsview.scene.drawables import ERROR, SELECTED, Points
-from cgnsview.scene.layers import MESH
+from cgnsview.gui import tree, viewer
+from cgnsview.gui.common import theme
+from cgnsview.mesh.core.region import Location, Region
+from cgnsview.scene.geometry import budget
+from cgnsview.scene.render.layers import MESH
+from cgnsview.scene.style import palette
+from cgnsview.scene.style.drawables import ERROR, SELECTED, Points
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from tests.gui.driving import banner_texts, click_row, press, tree_of, two_blocks

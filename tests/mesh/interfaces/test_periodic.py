@@ -3,7 +3,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from cgnsview.mesh.interfaces.periodic import Motion
+from cgnsview.mesh.interfaces.periodic import PeriodicTransform
 
 vectors = st.tuples(*[st.floats(-180, 180).map(lambda value: round(value, 1))] * 3)
 
@@ -12,5 +12,5 @@ vectors = st.tuples(*[st.floats(-180, 180).map(lambda value: round(value, 1))] *
 @example((1, 2, 3), (20, 90, 50), (4, 5, 6))
 @example((0, 0, 0), (90, 0, 90), (0, 0, 0))
 def test_the_reverse_undoes_the_periodic_transform(centre, angles, translation):
-    motion = Motion(centre, angles, translation, "Degree")
-    assert motion.reversed().matrix @ motion.matrix == pytest.approx(np.eye(4), abs=1e-6)
+    periodicity = PeriodicTransform(centre, angles, translation, "Degree")
+    assert periodicity.reversed().matrix @ periodicity.matrix == pytest.approx(np.eye(4), abs=1e-6)

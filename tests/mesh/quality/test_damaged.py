@@ -7,10 +7,10 @@ import pytest
 
 from cgnsview.elements.types import TYPES
 from cgnsview.mesh.quality.distribution import distribution
-from cgnsview.mesh.quality.inspection import Target, inspect, next_bad_cell
+from cgnsview.mesh.quality.inspection import InspectionTarget, inspect, next_bad_cell
 from cgnsview.mesh.quality.metrics import Metric
-from cgnsview.scene.camera import Camera
-from cgnsview.scene.element_view import Options, pictures
+from cgnsview.scene.compose.element_view import ElementViewOptions, pictures
+from cgnsview.scene.render.camera import Camera
 from cgnsview.tree.errors import CgnsError
 from tests.checks.helpers import findings
 from tests.checks.rules.test_cell_shapes import block, lattice
@@ -56,8 +56,8 @@ def exercise(root):
         spread = distribution(root, metric)
         assert spread is None or spread.counts.sum() > 0
     with contextlib.suppress(CgnsError):
-        element = inspect(root, next_bad_cell(root, None, 1) or Target("/Base/Zone", 0))
-        assert pictures(element, Options(stretched=True)).element.legible_labels(Camera(), 300)
+        element = inspect(root, next_bad_cell(root, None, 1) or InspectionTarget("/Base/Zone", 0))
+        assert pictures(element, ElementViewOptions(stretched=True)).element.legible_labels(Camera(), 300)
 
 
 @pytest.mark.filterwarnings("error")

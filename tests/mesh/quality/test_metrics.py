@@ -4,10 +4,16 @@ import pytest
 from cgnsview.demo import demo_tree
 from cgnsview.elements.types import TYPES, element_type
 from cgnsview.mesh.quality.distribution import distribution, worst_cells
-from cgnsview.mesh.quality.inspection import Target, inspect, next_bad_cell, reference_element, target_named
+from cgnsview.mesh.quality.inspection import (
+    InspectionTarget,
+    inspect,
+    next_bad_cell,
+    reference_element,
+    target_named,
+)
 from cgnsview.mesh.quality.metrics import Metric, cell_quality, element_quality
-from cgnsview.mesh.zone import load_zone, zones
-from cgnsview.scene.element_view import Options, pictures
+from cgnsview.mesh.zones.loading import load_zone, zones
+from cgnsview.scene.compose.element_view import ElementViewOptions, pictures
 from cgnsview.sids import build
 from cgnsview.tree.errors import CgnsError
 from tests.checks.rules.test_cell_shapes import block, lattice
@@ -56,8 +62,8 @@ def test_structured_cells_are_named_by_index_and_bad_ones_are_stepped_through():
     points[0, 0, 0], points[3, 2, 2] = 0.9, (2.1, 1.1, 1.1)
     root = block(points)
     last = inspect(root, target_named(root, "/Base/Zone", "(3, 2, 2)"))
-    assert (last.address, last.vertices[6], last.fault) == ("3, 2, 2", "(4, 3, 3)", "Twisted")
-    first = Target("/Base/Zone", 0)
+    assert (last.address, last.vertices[6], last.issue) == ("3, 2, 2", "(4, 3, 3)", "Twisted")
+    first = InspectionTarget("/Base/Zone", 0)
     assert [next_bad_cell(root, start, 1) for start in (None, first, last.target)] == [
         first,
         last.target,
@@ -71,12 +77,12 @@ def test_structured_cells_are_named_by_index_and_bad_ones_are_stepped_through():
 def test_a_polyhedron_shows_its_wrongly_signed_face():
     points, faces, cells = polyhedra()
     cells[0][2] *= -1
-    found = inspect(tree(points, faces, cells), Target("/Base/Zone", 0))
+    found = inspect(tree(points, faces, cells), InspectionTarget("/Base/Zone", 0))
     assert [face.name for face in found.faces if face.wrong] == ["F3 (−3)"]
-    assert pictures(found, Options(stretched=True)).reference is None
+    assert pictures(found, ElementViewOptions(stretched=True)).reference is None
 
 
 @pytest.mark.parametrize("element", TYPES, ids=repr)
 def test_every_type_of_the_atlas_has_a_label_for_each_node_and_face(element):
-    captions = pictures(reference_element(element), Options()).element.captions
+    captions = pictures(reference_element(element), ElementViewOptions()).element.captions
     assert len(captions) == element.node_count + len(element.faces)

@@ -8,8 +8,8 @@ from cgnsview.tree.arrays import MemoryArray
 from cgnsview.tree.errors import CgnsError, EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import Cancelled
+from cgnsview.tree.tabular.array_ops import converted, statistics
 from cgnsview.tree.tabular.files import export_csv, export_npy, import_array
-from cgnsview.tree.tabular.whole import converted, statistics
 
 
 def imported(tmp_path, content, value, **options):

@@ -1,0 +1,37 @@
+"""The viewer's background jobs. Imports are inside the functions to keep start-up fast."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from cgnsview.scene.render.layers import Layer
+from cgnsview.scene.style.view_options import ViewSettings
+from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.node import Node
+
+if TYPE_CHECKING:
+    from cgnsview.mesh.core.region import Region
+    from cgnsview.scene.compose.drawing import Drawing
+    from cgnsview.scene.style.drawables import Drawable
+
+
+def draw(root: Node, view: ViewSettings, previous: Drawing | None) -> Drawing:
+    from cgnsview.scene.compose.drawing import draw
+
+    return draw(root, view, previous)
+
+
+def highlight(drawing: Drawing, paths: Sequence[str], regions: Sequence[Region]) -> Layer:
+    from cgnsview.scene.compose.selection import finding_layer, selection_layer
+
+    return finding_layer(drawing, regions) if regions else selection_layer(drawing, paths)
+
+
+def overlay(drawing: Drawing, build: Callable[[Node], Sequence[Drawable]]) -> Layer:
+    from cgnsview.scene.compose.overlays import layer_of
+
+    try:
+        return layer_of(build(drawing.root), drawing)
+    except CgnsError as error:
+        return Layer(problems=[str(error)])

@@ -1,0 +1,119 @@
+"""Saves and restores the theme, the window geometry and the dock layout."""
+
+from functools import partial
+
+from PySide6.QtCore import QByteArray, QObject, QSize, Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QWidget
+
+from cgnsview.gui.common import theme
+from cgnsview.gui.shell.actions import ActionSpec
+from cgnsview.gui.shell.workbench import Workbench
+
+_LAYOUT_VERSION = 1
+_SIZE = QSize(1500, 920)
+_WIDTHS = {"tree": 0.27, "properties": 0.25}
+
+
+class Appearance(QObject):
+    """Create this after all docks. Docks are visible only while a file is open, or on request."""
+
+    def __init__(self, window: Workbench) -> None:
+        super().__init__(window)
+        self._window = window
+        for mode in theme.MODES:
+            title = "Follow the System" if mode == "system" else mode.capitalize()
+            choose, chosen = partial(self._set_theme, mode), partial(self._is_theme, mode)
+            spec = ActionSpec(
+                f"theme_{mode}", title, choose, checked=chosen, section="window", choice="theme"
+            )
+            window.add_action("View/Theme", spec)
+        window.add_action(
+            "View/Panels", ActionSpec("reset_layout", "Reset Layout", self._reset, section="reset")
+        )
+        self._rearranging = False
+        window.add_action(
+            "View/Panels",
+            ActionSpec(
+                "rearrange",
+                "Rearrange",
+                self._toggle_rearranging,
+                checked=lambda: self._rearranging,
+                section="reset",
+            ),
+        )
+        self._update_title_bars()
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
+        geometry = window.settings.value("geometry")
+        if not (isinstance(geometry, QByteArray) and window.restoreGeometry(geometry)):
+            window.resize(window.screen().availableSize().boundedTo(_SIZE))
+            if window.size() != _SIZE:
+                window.setWindowState(Qt.WindowState.WindowMaximized)
+        self._default = window.saveState(_LAYOUT_VERSION)
+        stored = window.settings.value("layout")
+        self._layout = stored if isinstance(stored, QByteArray) else None
+        self._docked = False
+        self._hide_docks()
+        window.current_changed.connect(self._on_current_changed)
+
+    def save_settings(self) -> None:
+        window = self._window
+        window.settings.setValue("geometry", window.saveGeometry())
+        if self._docked:
+            self._layout = window.saveState(_LAYOUT_VERSION)
+        if self._layout is not None:
+            window.settings.setValue("layout", self._layout)
+
+    def _is_theme(self, mode: str) -> bool:
+        return self._window.settings.value("theme", "system") == mode
+
+    def _set_theme(self, mode: str) -> None:
+        self._window.settings.setValue("theme", mode)
+        theme.apply(mode)
+
+    def _follow_system(self) -> None:
+        if self._is_theme("system"):
+            theme.apply("system")
+
+    def _toggle_rearranging(self) -> None:
+        self._rearranging = not self._rearranging
+        self._update_title_bars()
+        if self._rearranging:
+            self._window.notify("Drag a panel by its title to move it")
+
+    def _update_title_bars(self) -> None:
+        """Show dock title bars only while rearranging: they repeat the tabs and use up height."""
+        for dock in self._window.docks.values():
+            if blank := dock.titleBarWidget():
+                blank.deleteLater()
+            dock.setTitleBarWidget(None if self._rearranging else QWidget(dock))  # type: ignore[arg-type]
+
+    def _on_current_changed(self) -> None:
+        if self._window.current is None:
+            self.save_settings()
+            self._hide_docks()
+        elif not self._docked:
+            self._show_docks()
+
+    def _hide_docks(self) -> None:
+        self._docked = False
+        for dock in self._window.docks.values():
+            dock.hide()
+
+    def _show_docks(self) -> None:
+        self._docked = True
+        window = self._window
+        # Restore the default layout first, for docks that the stored layout does not include.
+        window.restoreState(self._default, _LAYOUT_VERSION)
+        if self._layout is not None and window.restoreState(self._layout, _LAYOUT_VERSION):
+            return
+        sides = [name for name in _WIDTHS if name in window.docks]
+        widths = [max(round(window.width() * _WIDTHS[name]), 300) for name in sides]
+        window.resizeDocks([window.docks[name] for name in sides], widths, Qt.Orientation.Horizontal)
+        bottom = [dock for name, dock in window.docks.items() if name not in sides]
+        window.resizeDocks(bottom, [round(window.height() * 0.27)] * len(bottom), Qt.Orientation.Vertical)
+
+    def _reset(self) -> None:
+        self._layout = None
+        if self._docked:
+            self._show_docks()

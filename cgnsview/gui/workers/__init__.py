@@ -1,0 +1,1 @@
+"""Background threads: `tasks` runs them, `scheduler` gives them priorities, and `garbage` keeps Qt safe."""

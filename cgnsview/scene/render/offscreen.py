@@ -1,0 +1,79 @@
+"""Renders layers to an image without a window or a display."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from PIL import Image
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import reference, vtkUnsignedCharArray
+from vtkmodules.vtkRenderingCore import vtkRenderWindow
+
+from cgnsview.scene.render import annotations
+from cgnsview.scene.render.camera import Camera, default_rotation, view_rotation
+from cgnsview.scene.render.layers import MESH, SELECTION, Layer
+from cgnsview.scene.render.renderer import SceneRenderer, silence_opengl_warnings
+from cgnsview.scene.style import palette
+from cgnsview.tree.errors import CgnsError
+
+
+def open_window() -> vtkRenderWindow:
+    """Open an off-screen render window with the first OpenGL backend that works."""
+    silence_opengl_warnings()
+    window = vtkRenderWindow()
+    window.SetOffScreenRendering(True)
+    window.SetMultiSamples(0)
+    window.Initialize()
+    major, minor = reference(0), reference(0)
+    if window.GetInitialized():
+        window.GetOpenGLVersion(major, minor)
+    if (major.get(), minor.get()) < (3, 2):
+        raise CgnsError("drawing needs OpenGL 3.2, which is not available (on Debian, install libosmesa6)")
+    return window
+
+
+def picture(
+    window: vtkRenderWindow,
+    layers: Mapping[str, Layer],
+    size: tuple[int, int],
+    *,
+    edges: bool = False,
+    view: str | None = None,
+    theme: palette.Theme = palette.LIGHT,
+) -> Image.Image:
+    """Render the layers with their legend, colour bars and axes. `window` is closed afterwards."""
+    width, height = size
+    scene_renderer = SceneRenderer(window)
+    scene_renderer.theme, scene_renderer.edges = theme, edges
+    for key, layer in layers.items():
+        scene_renderer.show(key, layer)
+    legend = scene_renderer.legend()
+    rows = annotations.legend_rows(len(legend), height)
+    legend_image = (
+        annotations.legend(legend, 0, rows, theme, 1.0)
+        if legend and annotations.has_room(width, height)
+        else None
+    )
+    points = np.concatenate([layers[key].samples() for key in (MESH, SELECTION) if key in layers])
+    camera = Camera(rotation=view_rotation(view) if view else default_rotation(points))
+    scene_renderer.camera = camera.fitted(
+        points, width / height, legend_image.width / width if legend_image else 0
+    )
+    window.SetSize(width, height)
+    image = _frame(scene_renderer)
+    if annotations.has_room(width, height):
+        bars = [annotations.colour_bar(*bar, theme, 1.0) for bar in scene_renderer.colour_bars()]
+        for annotation, corner in annotations.layout(
+            size, annotations.axes(camera.rotation, theme, 1.0), legend_image, bars
+        ):
+            image.paste(annotation, corner, annotation)
+    return image
+
+
+def _frame(scene_renderer: SceneRenderer) -> Image.Image:
+    width, height = scene_renderer.window.GetSize()
+    scene_renderer.prepare()
+    scene_renderer.window.Render()
+    pixels = vtkUnsignedCharArray()
+    scene_renderer.window.GetPixelData(0, 0, width - 1, height - 1, 1, pixels, 0)
+    scene_renderer.window.Finalize()
+    return Image.fromarray(vtk_to_numpy(pixels).reshape(height, width, 3)[::-1])
