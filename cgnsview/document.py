@@ -12,7 +12,7 @@ import numpy as np
 from cgnsview.storage import links
 from cgnsview.storage.handle import FileVersion
 from cgnsview.storage.open_files import OpenFileRefs
-from cgnsview.storage.opening import absolute
+from cgnsview.storage.paths import absolute
 from cgnsview.storage.quirks import once_saved
 from cgnsview.storage.recovery import JournalState
 from cgnsview.storage.resolver import Files, Resolver

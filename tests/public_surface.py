@@ -13,9 +13,8 @@ import json
 import tempfile
 from pathlib import Path
 
-from cgnsview.checks.registry import all_rules
-
 import cgnsview
+from cgnsview.checks.engine.registry import all_rules
 from cgnsview.cli.main import COMMANDS, main
 from cgnsview.demo import demo_tree
 from cgnsview.tree.arrays import Array

@@ -25,7 +25,7 @@ class FixResult:
 
 
 def selection(rules: Collection[str] = (), unsafe: bool = False) -> Callable[[DetailedFinding], bool]:
-    """For `apply_fixes`: every fix of `rules` if any are named, or else the safe fixes, or with `unsafe` all."""
+    """Choose every fix of `rules` if any are named, or else the safe fixes, or all fixes with `unsafe`."""
     if rules:
         return lambda finding: finding.rule in rules
     return lambda finding: unsafe or finding.safe

@@ -6,7 +6,7 @@ import sys
 import cgnsview
 from cgnsview.cli.saving import add_force_argument, save_output
 from cgnsview.storage import damage, links, saving
-from cgnsview.storage.opening import absolute
+from cgnsview.storage.paths import absolute
 from cgnsview.tree.errors import LinkedNodeError
 from cgnsview.tree.node import Node
 from cgnsview.tree.text import printable

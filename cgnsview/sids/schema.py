@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from cgnsview.sids import views
 from cgnsview.sids.nodes import boundaries, common, physics, zones
-from cgnsview.sids.spec import NodeSpec, ValueKind
+from cgnsview.sids.spec import ChildSpec, NodeSpec, ValueKind
 from cgnsview.tree.place import Place
 
-__all__ = ["LABELS", "SPECS", "Child", "Kind", "NodeSpec", "expected_shape", "parameter", "spec_of"]
+__all__ = ["LABELS", "SPECS", "ChildSpec", "NodeSpec", "ValueKind", "expected_shape", "parameter", "spec_of"]
 
 SPECS = {spec.label: spec for chapter in (common, zones, boundaries, physics) for spec in chapter.SPECS}
 _SPECIAL = {

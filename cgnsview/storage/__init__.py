@@ -5,13 +5,14 @@ Reading, from the bytes up:
 - `opening` detects the file format. The readers in `hdf5` and `adf` give a `record` for each node, a
   `stored` array for large values, and `quirks` for what departs from the file mapping.
 - `resolver` turns records into tree nodes and follows links. `links` updates links after edits.
-- `holding` keeps the files of a document open. `damage` finds the nodes that could not be read.
+  `paths` computes the file names of links.
+- `open_files` keeps the files of a document open. `damage` finds the nodes that could not be read.
 
 Saving:
 - `saving` checks the tree and the target (`write_lock`). The writers in `hdf5` and `adf` fill a temporary
-  file through `output`, and `swap` renames that file over the target.
+  file through `output`, and `atomic_replace` renames it over the target.
 - `saved_file` and `copies` then make the tree read from the new file.
 - `reapply` merges unsaved edits into a file that another program has changed.
 
-Crash recovery: `recovery` stores unsaved edits, encoded by `delta`, in a folder that `home` provides.
+Crash recovery: `recovery` stores unsaved edits, encoded by `delta`, in a folder that `user_dirs` provides.
 """

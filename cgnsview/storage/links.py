@@ -1,10 +1,9 @@
 """Creates, inlines and relocates links, and updates them when an edit changes their targets."""
 
-import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from cgnsview.storage.opening import absolute
+from cgnsview.storage.paths import absolute, as_saved
 from cgnsview.storage.resolver import Files, LinkOrigin, Position, Resolver, Scope
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
@@ -95,24 +94,6 @@ def _path_in_copy(path: str, copies: Mapping[str, str]) -> str | None:
 
 def _containing_file(origin: LinkOrigin, from_file: Path) -> Path:
     return origin.beside if origin.is_borrowed and origin.beside else absolute(from_file)
-
-
-def as_saved(node: Node, file: Path | None) -> Link:
-    """The link of `node` as it has to be written in `file`, which may lie in another folder."""
-    link, origin = node.link, node.origin
-    assert link
-    if not link.file or origin is None or Path(link.file).is_absolute():
-        return link
-    if file and origin.beside and absolute(file).parent == origin.beside.parent:
-        return link
-    target = origin.found or (origin.beside and origin.beside.parent / link.file)
-    if target is None:
-        return link
-    try:
-        file_name = os.path.relpath(target, absolute(file).parent) if file else target
-    except ValueError:  # On another Windows drive.
-        file_name = target
-    return Link(Path(file_name).as_posix(), link.path)
 
 
 def follow_edit(old: Node, new: Node, file: Path | None, files: Files) -> Node:

@@ -1,6 +1,5 @@
 """Opens a CGNS file, and detects its file format (HDF5 or ADF) from its first bytes."""
 
-import os
 from pathlib import Path
 
 from cgnsview.storage.adf.layout import SIGNATURE
@@ -15,12 +14,6 @@ _OTHER_FORMATS = {
     b"PK\x03\x04": "it is a zip archive; unpack it first",
     b"version https://git-lfs": "it is a Git LFS pointer; fetch the file itself with 'git lfs pull'",
 }
-
-
-def absolute(path: str | os.PathLike[str]) -> Path:
-    """`path` made absolute. A symlink to the file is not resolved, as linked files are sought beside it."""
-    path = Path(path)
-    return Path(os.path.realpath(path.parent)) / path.name
 
 
 def read_root(path: Path) -> Record:

@@ -27,7 +27,7 @@ _MALFORMED = (OSError, ValueError, KeyError, TypeError, IndexError, AttributeErr
 
 
 class JournalState(NamedTuple):
-    """A document at one moment. `saved_root` is the tree in that version of `file` which has the `file_version`."""
+    """A document at one moment. `saved_root` is the tree that `file` has in `file_version`."""
 
     root: Node
     saved_root: Node

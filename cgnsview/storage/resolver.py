@@ -7,7 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from cgnsview.storage.opening import absolute, read_root
+from cgnsview.storage.opening import read_root
+from cgnsview.storage.paths import absolute
 from cgnsview.storage.quirks import Quirk
 from cgnsview.storage.record import MAX_DEPTH, TOO_DEEP, Record
 from cgnsview.tree.errors import ReadError

@@ -2,6 +2,7 @@ import subprocess
 
 import pytest
 
+from cgnsview.checks.fixing import apply_fixes
 from cgnsview.demo import demo_tree
 from cgnsview.document import Document
 from cgnsview.mesh.interfaces.donors import miss_of
@@ -63,7 +64,7 @@ def test_each_fix_corrects_its_own_error_and_no_other(number):
 
 
 def test_fixing_restores_the_valid_demo():
-    fixed = repair(demo_tree(broken=True), lambda _: True).report
+    fixed = apply_fixes(demo_tree(broken=True), lambda _: True).report
     assert not fixed.findings
     # The recreated interface runs the other way, and an inverted cell can be fixed in several ways.
     changed = {each.path.split("/")[-1] for each in differences(demo_tree(), fixed.root, 1e-5)}

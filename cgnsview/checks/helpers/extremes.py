@@ -7,7 +7,7 @@ from cgnsview.tree.tabular.array_ops import statistics
 
 
 class FiniteRange(NamedTuple):
-    """`low` and `high` are of the finite values. `bad` counts the others, and `first_bad` is a flat position."""
+    """`low` and `high` are of the finite values. `bad` counts the others; `first_bad` is a flat index."""
 
     low: float
     high: float

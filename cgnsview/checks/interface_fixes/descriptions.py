@@ -54,7 +54,8 @@ def entry_name(interface: Interface, row: int) -> str:
 
 
 def gap_text(interface: Interface, gap: Gap) -> str:
-    return f"up to {length(interface.place, gap.distance)} ({cells(gap.cells)} at {entry_name(interface, gap.row)})"
+    distance = length(interface.place, gap.distance)
+    return f"up to {distance} ({cells(gap.cells)} at {entry_name(interface, gap.row)})"
 
 
 def changes(interface: Interface, correction: Correction) -> dict[str, tuple[str, str]]:
@@ -109,13 +110,13 @@ def _periodic_changes(
 ) -> dict[str, tuple[str, str]]:
     if old is None or new is None:
         return {} if old is new else {"Periodic": ("", "add" if new else "remove")}
-    new = new.in_unit(old.unit) if old.stated else new
+    new = new.in_unit(old.unit) if old.unit_stated else new
     found = {}
     for field, name in ARRAYS.items():
         before, after = (vector(getattr(each, field)) for each in (old, new))
         if before != after and field == "angles":
             found[name] = (
-                f"{before} {old.unit.lower()}s" if old.stated else before,
+                f"{before} {old.unit.lower()}s" if old.unit_stated else before,
                 f"{after} {new.unit.lower()}s",
             )
         elif before != after:

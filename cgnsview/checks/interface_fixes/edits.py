@@ -102,15 +102,17 @@ def write_periodicity(root: Node, path: str, periodicity: PeriodicTransform | No
         return write_periodicity(edits.put(root, path, new), path, periodicity)
     old = periodicity_of(place)
     assert old
-    if old.stated:
+    if old.unit_stated:
         periodicity = periodicity.in_unit(old.unit)
-    if replace(periodicity, unit_stated=old.stated) == old:
+    if replace(periodicity, unit_stated=old.unit_stated) == old:
         return root
     for field, name in ARRAYS.items():
         values = _as_stored(getattr(periodicity, field), name, views.numbers(periodic.node.child(name)))
         root = write_values(root, periodic.path, build.array(name, values))
     return (
-        root if old.stated or not any(periodicity.angles) else state_angle_unit(root, path, periodicity.unit)
+        root
+        if old.unit_stated or not any(periodicity.angles)
+        else state_angle_unit(root, path, periodicity.unit)
     )
 
 

@@ -12,7 +12,10 @@ _UNDERSTOOD = ("PointRange", "PointList", "PointRangeDonor", "PointListDonor", "
 def assumed_donor(interface: Interface) -> str:
     if interface.donor is None or not interface.donor_is_assumed:
         return ""
-    return f"It assumes that the donor '{interface.donor_name}' is the zone {interface.donor.path} of another base."
+    return (
+        f"It assumes that the donor '{interface.donor_name}' is the zone {interface.donor.path} "
+        "of another base."
+    )
 
 
 def dependent_data(interface: Interface) -> str:
@@ -42,7 +45,8 @@ def other_range_form(*graph_zones: GraphZone) -> str:
         ranges = (patch.child("PointRange") for group in groups for patch in group.children)
         if any(node and has_spare_rows(node, len(graph_zone.shape)) for node in ranges):
             return (
-                f"The ranges of zone {graph_zone.name} have extra rows, and the program that wrote them may not "
+                f"The ranges of zone {graph_zone.name} have extra rows, "
+                "and the program that wrote them may not "
                 f"read a new range in the standard's shape."
             )
     return ""

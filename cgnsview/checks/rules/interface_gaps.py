@@ -118,7 +118,7 @@ def wrong_periodicity(place: Place) -> Iterator[Violation]:
 
 
 def _unit_hint(stated: PeriodicTransform | None, meant: PeriodicTransform | None) -> str:
-    if stated and meant and any(stated.angles) and stated.stated:
+    if stated and meant and any(stated.angles) and stated.unit_stated:
         for name, values in (("", stated.angles), (" with the opposite sign", np.negative(stated.angles))):
             if np.allclose(meant.in_unit(stated.in_other_unit().unit).angles, values):
                 return f": the angle seems to be in {stated.in_other_unit().unit.lower()}s{name}"
@@ -152,7 +152,10 @@ def interface_gap(place: Place) -> Iterator[Violation]:
     correction = correction_of(interface) if (gap := _gap_to_report(interface)) else None
     if gap is None or (correction and correction.cause is not MismatchCause.PLACE):
         raise Blocked
-    message = f"Points that should coincide with those of {interface.donor_name} are apart by {gap_text(interface, gap)}"
+    message = (
+        f"Points that should coincide with those of {interface.donor_name} "
+        f"are apart by {gap_text(interface, gap)}"
+    )
     yield _violation(interface, gap, message, advice=_advice(interface))
 
 
@@ -201,7 +204,9 @@ def periodic_angle_without_unit(place: Place) -> Iterator[Violation]:
 def _guessed_unit(interface: Interface) -> str | None:
     gap = gap_of(interface)
     periodicity = gap.periodicity if gap and gap.level is GapLevel.MATCHING else None
-    return periodicity.unit if periodicity and not periodicity.stated and any(periodicity.angles) else None
+    return (
+        periodicity.unit if periodicity and not periodicity.unit_stated and any(periodicity.angles) else None
+    )
 
 
 def _state_units(root: Node, path: str) -> Node:

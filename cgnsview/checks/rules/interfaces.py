@@ -69,7 +69,8 @@ def missing_donor_zone(place: Place) -> Iterator[Violation]:
         if interface.donor and interface.donor_is_assumed:
             name = interface.donor.name_from(interface.graph_zone)
             message = (
-                f"The donor zone '{interface.donor_name}' is not in base {interface.graph_zone.base[1:]}, but in "
+                f"The donor zone '{interface.donor_name}' "
+                f"is not in base {interface.graph_zone.base[1:]}, but in "
                 f"{interface.donor.base[1:]}; the standard form of the name is {name}"
             )
             edit = partial(edits.set_value, path=interface.path, value=name)
@@ -208,7 +209,8 @@ def transform_mismatch(place: Place) -> Iterator[Violation]:
     for interface, image in _misdirected(place):
         if gap_of(interface) is None:
             message = (
-                f"Transform {written(interface.transform)} maps PointRange to {image}, but PointRangeDonor is "
+                f"Transform {written(interface.transform)} maps PointRange to {image}, "
+                "but PointRangeDonor is "
                 f"{interface.donor_range}"
             )
             yield Violation(message, interface.path, fix=correction_fix(interface, _NO_GEOMETRY))

@@ -51,7 +51,8 @@ def missing_opposite_interface(place: Place) -> Iterator[Violation]:
         donor = interface.donor
         assert donor
         message = (
-            f"Zone {donor.name} has no matching interface back to {interface.graph_zone.name}; create the opposite "
+            f"Zone {donor.name} has no matching interface back to {interface.graph_zone.name}; "
+            "create the opposite "
             f"interface"
         )
         # An interface of the donor whose own donor is missing may be the opposite, with a misspelt name.
@@ -66,7 +67,8 @@ def missing_opposite_interface(place: Place) -> Iterator[Violation]:
             yield Violation(message, interface.path, fix=fix if valid else None)
         elif interface.paired and (count := _left_out(interface)):
             yield Violation(
-                f"The interfaces of {donor.name} back to {interface.graph_zone.name} leave out {count:,} of this "
+                f"The interfaces of {donor.name} back to {interface.graph_zone.name} "
+                f"leave out {count:,} of this "
                 f"interface's donor points or faces; make both sides cover the same patch",
                 interface.path,
             )
@@ -163,7 +165,8 @@ def interface_sides_disagree(place: Place) -> Iterator[Violation]:
             continue
         if not agree(interface, other):
             message = (
-                f"The interface maps {interface.own_range} to {interface.donor_range} by {written(interface.transform)}, "
+                f"The interface maps {interface.own_range} to {interface.donor_range} "
+                f"by {written(interface.transform)}, "
                 f"but {other.path} does not have the inverse mapping"
             )
             yield Violation(message + "; correct one of the two interfaces", interface.path)

@@ -111,7 +111,10 @@ def donor_misses_receiver(place: Place) -> Iterator[Violation]:
         np.flatnonzero(donors.misses[1] > FOUND),
         donor_fix(interface, slight=gap.level is GapLevel.SMALL),
     )
-    message = f"The donor cells miss {len(rows):,} of {counted(gap.count, 'receiver')}, by {gap_text(interface, gap)}"
+    message = (
+        f"The donor cells miss {len(rows):,} of {counted(gap.count, 'receiver')}, "
+        f"by {gap_text(interface, gap)}"
+    )
     yield Violation(
         with_advice(message, fix, "compute the donors again"),
         f"{place.path}/CellListDonor",
@@ -166,7 +169,8 @@ def donor_in_hole(place: Place) -> Iterator[Violation]:
         inside &= ~receivers_in_hole(donors, blanking_of(donors.receivers.zone))
     if len(rows := np.flatnonzero(inside)):
         message = (
-            f"The donor cells of {counted(len(rows), 'receiver')}, such as {entry_name(interface, rows[0])}, are "
+            f"The donor cells of {counted(len(rows), 'receiver')}, "
+            f"such as {entry_name(interface, rows[0])}, are "
             f"in a hole of {interface.donor_name}; widen the overlap"
         )
         regions = [donors.receiver_region(rows), donors.region(rows)]

@@ -10,7 +10,7 @@ from cgnsview.checks.rule import Severity, Violation, ZonePart, rule
 from cgnsview.mesh.edits.layout_conversion import POSITION_ARRAYS
 from cgnsview.sids import build, cpex45, references, views
 from cgnsview.sids.enumerations import plain
-from cgnsview.sids.schema import LABELS, SPECS, Child, NodeSpec
+from cgnsview.sids.schema import LABELS, SPECS, ChildSpec, NodeSpec
 from cgnsview.sids.schema_match import MismatchKind, UnexpectedChild, closest, unexpected_children
 from cgnsview.tree import edits
 from cgnsview.tree.node import ROOT_LABEL, Node
@@ -64,7 +64,7 @@ def _mismatches(place: Place, *misfits: MismatchKind) -> list[UnexpectedChild]:
     ]
 
 
-def _is_required(parent: Place, entry: Child | None) -> bool:
+def _is_required(parent: Place, entry: ChildSpec | None) -> bool:
     """Whether the parent is of no use without this child."""
     return entry is not None and (entry.required or entry.name in _ONE_REQUIRED.get(parent.node.label, ()))
 
@@ -139,7 +139,7 @@ def wrong_label(place: Place) -> Iterator[Violation]:
         )
 
 
-def _has_default(parent: Place, entry: Child) -> bool:
+def _has_default(parent: Place, entry: ChildSpec) -> bool:
     if entry.label == "ZoneType_t":
         return views.zone_type(parent) == "Structured"
     return entry.label == "CGNSLibraryVersion_t"
@@ -195,7 +195,7 @@ def _is_extension(parent: Place, node: Node) -> bool:
     )
 
 
-def _is_misnamed(parent: Place, node: Node, meant: Child) -> bool:
+def _is_misnamed(parent: Place, node: Node, meant: ChildSpec) -> bool:
     """Whether the node is the `meant` child under a wrong name, and not other data of that label."""
     if node.label not in _FOUND_BY_NAME:
         # If its name is that of another kind of node, the label may be what is wrong.
@@ -248,7 +248,7 @@ def missing_child(place: Place) -> Iterator[Violation]:
         yield Violation(f"{node.name} has no {options}; add one of these nodes", breaks=ZonePart.NONE)
 
 
-def _under_other_name(place: Place, entry: Child) -> bool:
+def _under_other_name(place: Place, entry: ChildSpec) -> bool:
     return entry.label not in _FOUND_BY_NAME and views.first(place.node, entry.label) is not None
 
 

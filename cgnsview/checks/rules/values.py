@@ -7,7 +7,7 @@ from functools import partial
 from cgnsview.checks.helpers.schema import fix_at, part_broken_by, some_of, suggestion
 from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, rule
 from cgnsview.sids import enumerations, views
-from cgnsview.sids.schema import LABELS, SPECS, Kind, NodeSpec, expected_shape, spec_of
+from cgnsview.sids.schema import LABELS, SPECS, NodeSpec, ValueKind, expected_shape, spec_of
 from cgnsview.sids.spec import INTEGER_TYPES, REAL_TYPES
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
@@ -37,7 +37,7 @@ _ARRAYS_SHAPED_ELSEWHERE = {
     "ZoneIterativeData_t",
     "ParticleIterativeData_t",
 }
-_STRINGS = (Kind.TEXT, Kind.ENUMERATION, Kind.REFERENCE)
+_STRINGS = (ValueKind.TEXT, ValueKind.ENUMERATION, ValueKind.REFERENCE)
 _INDEX_ARRAYS = {
     *("ElementRange", "ElementConnectivity", "ElementStartOffset", "ParentElements", "ElementList"),
     *("PointRange", "PointList", "PointRangeDonor", "PointListDonor", "CellListDonor"),
@@ -65,7 +65,7 @@ def wrong_data_type(place: Place) -> list[Violation]:
     allowed = spec.data_types or _array_types(place)
     if found in allowed or not allowed or (found == "MT" and _may_be_empty(place, spec)):
         return []
-    if spec.kind is Kind.NONE:
+    if spec.kind is ValueKind.NONE:
         message = (
             f"{node.name} holds {found} data, but a {node.label} has none; move the data to a child node"
         )
@@ -105,13 +105,13 @@ def _may_be_empty(place: Place, spec: NodeSpec) -> bool:
 
 
 def _what(spec: NodeSpec) -> str:
-    if spec.kind is Kind.ENUMERATION:
+    if spec.kind is ValueKind.ENUMERATION:
         return f"one of {some_of(spec.enumeration[2:], 'or')}"
-    if spec.kind is Kind.REFERENCE:
+    if spec.kind is ValueKind.REFERENCE:
         return f"the name of a {some_of(spec.refers_to, 'or')}"
     if spec.fields:
         return some_of(spec.fields)
-    return "numbers" if spec.kind is Kind.ANY else spec.kind.value
+    return "numbers" if spec.kind is ValueKind.ANY else spec.kind.value
 
 
 def _conversion(place: Place, allowed: tuple[str, ...]) -> Fix | None:

@@ -1,1 +1,1 @@
-"""The `theme`, the `icon_font`, the notification `banner`, and small `widgets` that show text as plain text."""
+"""The `theme`, the `icon_font`, the notification `banner`, and small `widgets` that show plain text."""

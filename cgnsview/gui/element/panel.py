@@ -310,8 +310,9 @@ def _area_height(window: Workbench, dock: QDockWidget) -> int:
 
 def _jobs() -> Any:
     """Import the jobs module. The import is slow, so call this only from workers."""
+    from cgnsview.gui.element import jobs
 
-    return work
+    return jobs
 
 
 def _cell(zone: str, cell: int, _root: Node) -> InspectionTarget:

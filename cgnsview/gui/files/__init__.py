@@ -1,5 +1,5 @@
 """The File menu: opening, saving and closing files, and protecting unsaved edits.
 
 `opening` adds tabs, and `recent` lists the recent files. `saving` saves, reloads and closes, and asks before
-anything could be lost. `watching` reports changes by other programs, and `keeping` autosaves for recovery.
+anything could be lost. `watching` reports changes by other programs; `autosave` stores edits for recovery.
 """

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cgnsview.mesh.core.index_range import IndexRange
 from cgnsview.mesh.core.region import Region
 from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.coverage import coverage_of, uncovered_sides
@@ -14,7 +15,7 @@ from cgnsview.mesh.interfaces.graph import GraphZone, Interface, interface_at, z
 from cgnsview.mesh.interfaces.index_checks import index_issue_of
 from cgnsview.mesh.interfaces.patches import CLOSED, is_usable
 from cgnsview.mesh.interfaces.periodic import PeriodicTransform
-from cgnsview.mesh.interfaces.transforms import AXES, Range
+from cgnsview.mesh.interfaces.transforms import AXES
 from cgnsview.mesh.regions.resolve import regions_of
 from cgnsview.mesh.zones.loading import zones
 from cgnsview.scene.style.colouring import ColourScale
@@ -133,7 +134,7 @@ def _corners(interface: Interface) -> Iterator[Drawable]:
     yield from _corner(interface.donor, donor_range, DONOR, 0.25)
 
 
-def _corner(graph_zone: GraphZone, vertices: Range, colour: str, fraction: float) -> Iterator[Drawable]:
+def _corner(graph_zone: GraphZone, vertices: IndexRange, colour: str, fraction: float) -> Iterator[Drawable]:
     """The two sides use different arrow lengths, so that both are readable where they coincide."""
     shape = graph_zone.shape
     if len(shape) != len(vertices.begin) or not vertices.within(shape) or not graph_zone.measurable:
@@ -172,7 +173,7 @@ def _spaced(count: int, most: int = _MAX_LINES) -> np.ndarray:
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
 
 
-def _sample_range(vertices: Range) -> np.ndarray:
+def _sample_range(vertices: IndexRange) -> np.ndarray:
     """The flat indices of an evenly spaced sample of a range's vertices."""
     picked = np.meshgrid(*(_spaced(count, _MAX_PER_AXIS) for count in vertices.shape), indexing="ij")
     return np.ravel_multi_index(tuple(picked), vertices.shape, order="F").ravel()

@@ -1,1 +1,1 @@
-"""Edits that need the geometry of a zone: `new_bc` creates a BC, and `layout_conversion` rewrites sections."""
+"""Edits that need the geometry of a zone: `new_bc` creates a BC; `layout_conversion` rewrites sections."""

@@ -148,7 +148,7 @@ def _periodic_candidates(
     gap = gap_of(interface)
     stated = gap.periodicity if gap else periodicity_of(interface.place)
     periodicities: list[PeriodicTransform | None] = [stated]
-    if stated and not stated.stated:
+    if stated and not stated.unit_stated:
         periodicities += periodic.readings(stated)[1:]
     if from_opposite:
         return [*periodicities, from_opposite.periodicity]

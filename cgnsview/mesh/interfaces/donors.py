@@ -230,7 +230,7 @@ def donors_of(interface: Interface, flawed: bool = False) -> Donors | None:
         periodicity_of(interface.place),
         interface.kind == "Overset",
     )
-    if donors.periodicity and not donors.periodicity.stated:
+    if donors.periodicity and not donors.periodicity.unit_stated:
         choices = (replace(donors, periodicity=each) for each in readings(donors.periodicity))
         return min(choices, key=lambda each: each.gap().cells)
     return donors

@@ -184,7 +184,7 @@ def _measure(interface: Interface) -> Gap | None:
     if pairing is None:
         return None
     gap, periodicity = pairing.gap(), pairing.periodicity
-    if gap.level is not GapLevel.MATCHING and periodicity and not periodicity.stated:
+    if gap.level is not GapLevel.MATCHING and periodicity and not periodicity.unit_stated:
         return min(
             (replace(pairing, periodicity=each).gap() for each in readings(periodicity)),
             key=lambda each: each.cells,

@@ -185,10 +185,10 @@ def _point_issue(interface: Interface, donor: GraphZone) -> IndexIssue | None:
     if not interface.paired or not donor.measurable:
         return None
     own, theirs = interface.located(), interface.located(donor=True)
-    for issue in theirs.issues:
-        if issue.lost:
-            message = issue.message.replace("the zone", f"zone {donor.name}")
-            return IndexIssue(IndexIssueKind.DONOR_POINTS, message, interface.donor_set, issue.entry)
+    for unread in theirs.issues:
+        if unread.lost:
+            message = unread.message.replace("the zone", f"zone {donor.name}")
+            return IndexIssue(IndexIssueKind.DONOR_POINTS, message, interface.donor_set, unread.entry)
     if issue := _face_issue(interface, donor):
         return issue
     if (

@@ -33,7 +33,7 @@ class PeriodicTransform:
     angles: Vector = ZERO
     translation: Vector = ZERO
     unit: str = "Radian"
-    stated: bool = False
+    unit_stated: bool = False
 
     @property
     def radians(self) -> np.ndarray:
@@ -123,7 +123,7 @@ def periodicity_of(interface: Place) -> PeriodicTransform | None:
         return None
     vectors = {field: _read_vector(periodic, name) for field, name in ARRAYS.items()}
     unit = angle_unit(periodic.child("RotationAngle") or periodic)
-    periodicity = PeriodicTransform(**vectors, unit=unit or "Radian", stated=unit is not None)
+    periodicity = PeriodicTransform(**vectors, unit=unit or "Radian", unit_stated=unit is not None)
     return periodicity if unit or periodicity.plausible else periodicity.in_other_unit()
 
 

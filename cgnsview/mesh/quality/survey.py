@@ -45,7 +45,7 @@ class Mislabelled(NamedTuple):
 
 @dataclass(eq=False)
 class Survey:
-    """`states` holds each cell's `ElementState` once its nodes are in order. The other arrays are cell indices."""
+    """`states` has each cell's `ElementState` after reordering. The other arrays are cell indices."""
 
     states: np.ndarray
     # A structured zone with left-handed axes. `states` then describes the zone with one axis reversed.

@@ -37,7 +37,7 @@ holds all its sources, so give a node on an edge only the nodes of that edge. En
 their sets without a concern, until a set has none left. Nothing is moved in space, and no vector is turned.
 
 **What does not follow** is a `Concern`, whose `ConcernKind` says what `apply` does about it. A fix uses
-`checks.renumbering_fix`, which turns the concerns into a safe fix, an unsafe fix, or no fix.
+`checks.helpers.renumbering_fix`, which turns the concerns into a safe fix, an unsafe fix, or no fix.
 """
 
 from cgnsview.mesh.renumbering.concerns import Concern, ConcernKind

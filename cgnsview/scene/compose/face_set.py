@@ -72,8 +72,8 @@ class FaceSet:
         """Extend the selection by flood fill, up to a feature angle of `degrees` and existing patches."""
         result = {}
         for zone, selected in self._valid(root):
-            patches = (*patches.bcs_of(zone.place), *patches.interfaces_of(zone.place))
-            barriers = [region for patch in patches for region in regions_of(patch)]
+            existing = (*patches.bcs_of(zone.place), *patches.interfaces_of(zone.place))
+            barriers = [region for patch in existing for region in regions_of(patch)]
             result[zone.path] = _SelectedFaces(
                 selected.location,
                 selected.boundary,

@@ -16,21 +16,21 @@ class Legend:
 
     def __init__(self, zones: Sequence[Place], geometries: Mapping[int, ZoneGeometry], grouping: str) -> None:
         self._geometries, self._by_zone = geometries, grouping == "zone"
-        patches = [
+        by_zone = [
             geometries[index].patches if index in geometries else patches.patches_of(zone)
             for index, zone in enumerate(zones)
         ]
-        names = iter(patches.group_names([patch for of_zone in patches for patch in of_zone], grouping))
-        self._names = [[next(names) for _ in of_zone] for of_zone in patches]
+        names = iter(patches.group_names([patch for of_zone in by_zone for patch in of_zone], grouping))
+        self._names = [[next(names) for _ in of_zone] for of_zone in by_zone]
         distinct = dict.fromkeys(name for of_zone in self._names for name in of_zone)
         self._colours = {name: palette.group_colour(index) for index, name in enumerate(distinct)}
 
     def colours(self, zone: int) -> np.ndarray:
         """The packed colours of a zone's patches, indexed by `ZoneGeometry.owners`."""
         zone_colour = self._zone_colour(zone)
-        patches = [zone_colour if self._by_zone else self._colours[name] for name in self._names[zone]]
+        colours = [zone_colour if self._by_zone else self._colours[name] for name in self._names[zone]]
         return np.array(
-            [palette.packed(colour) for colour in (*patches, palette.HOLE, zone_colour)], np.uint32
+            [palette.packed(colour) for colour in (*colours, palette.HOLE, zone_colour)], np.uint32
         )
 
     def _zone_colour(self, index: int) -> str:

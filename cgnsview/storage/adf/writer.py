@@ -8,8 +8,8 @@ import numpy as np
 from cgnsview.storage.adf import layout
 from cgnsview.storage.adf.layout import BLOCK, CHILD, CHUNK_HEAD_BYTES, NODE, Numbers
 from cgnsview.storage.adf.reader import AdfSource
-from cgnsview.storage.links import as_saved
 from cgnsview.storage.output import NODE_COST, Output
+from cgnsview.storage.paths import as_saved
 from cgnsview.storage.quirks import UNWRITTEN_ZEROS, quirks_of
 from cgnsview.storage.record import Record, record_of
 from cgnsview.tree.arrays import Array, MemoryArray

@@ -5,5 +5,5 @@
   `strings` and `checksum`;
 - `library`, which uses h5py for all that the fast parser does not support.
 
-`writer` writes through h5py. `carried` copies the compression and the attributes that no node shows.
+`writer` writes through h5py. `passthrough` copies the compression and the attributes that no node shows.
 """

@@ -10,8 +10,8 @@ from h5py import h5a, h5d, h5f, h5fd, h5g, h5p, h5s, h5t
 
 from cgnsview.storage.hdf5 import objects, passthrough
 from cgnsview.storage.hdf5.library import H5PY_ERRORS, boxes, chunk_cache
-from cgnsview.storage.links import as_saved
 from cgnsview.storage.output import NODE_COST, Output
+from cgnsview.storage.paths import as_saved
 from cgnsview.storage.record import Record, record_of
 from cgnsview.tree.arrays import DTYPES, Array, MemoryArray
 from cgnsview.tree.errors import CgnsError

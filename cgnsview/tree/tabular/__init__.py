@@ -2,5 +2,5 @@
 
 `files` imports and exports. It parses text with `reading`, which uses `cells` to split lines, `decimals` to
 detect the separator and decimal mark, and `numbers` to parse each value. `layout` maps array indices to rows
-and columns. `whole` has the operations on a whole array: statistics, type conversion and reshaping.
+and columns. `array_ops` works on a whole array: statistics, type conversion and reshaping.
 """

@@ -38,7 +38,7 @@ def indices(begin, end):
 
 
 @pytest.mark.parametrize(
-    ("children", "faults"),
+    ("children", "issues"),
     [
         ([point_range((5, 1, 1), (5, 4, 3))], []),
         ([point_range((5, 4, 1), (5, 1, 3))], []),
@@ -96,7 +96,7 @@ def test_a_range_keeps_its_order():
 
 
 @pytest.mark.parametrize(
-    ("children", "faults"),
+    ("children", "issues"),
     [
         ([point_range(9, 12), location("FaceCenter")], []),
         ([point_range(12, 9), location("FaceCenter")], []),
