@@ -21,7 +21,7 @@ def test_the_demo_passes_every_rule():
 
 
 def test_every_interface_of_the_demo_is_measured_and_exact():
-    gaps = [gap_of(interface) or miss_of(interface) for interface in zone_graph_of(demo_tree()).joins()]
+    gaps = [gap_of(interface) or miss_of(interface) for interface in zone_graph_of(demo_tree()).interfaces()]
     assert len(gaps) == 26
     assert max(gap.distance for gap in gaps) < 1e-12
 
