@@ -21,7 +21,8 @@ class Finding:
     """An error, warning or note at the node `path`. `elements` holds CGNS element numbers, where that
     applies.
 
-    `fixable` says that there is a fix, and `safe` that a plain `fix` applies it.
+    `fixable` says that there is a fix, and `safe` that a plain `fix` applies it. `refused_by` names the
+    readers that refuse the file because of it; `cgns4` is the CGNS library.
     """
 
     rule: str
@@ -32,6 +33,7 @@ class Finding:
     fixable: bool
     # Not compared, so that a finding constructed from the first six fields equals the one that is found.
     safe: bool = field(default=False, compare=False)
+    refused_by: tuple[str, ...] = field(default=(), compare=False)
 
 
 def _refuse_assignment(finding: Finding, attribute: str, value: object) -> None:
@@ -55,6 +57,7 @@ class DetailedFinding:
     entry: int | None = None
     fix: Fix | None = None
     pattern: WriterPattern | None = None
+    refused_by: tuple[str, ...] = ()
 
     @property
     def safe(self) -> bool:
@@ -64,7 +67,16 @@ class DetailedFinding:
     def public(self) -> Finding:
         elements = tuple(np.ravel(self.elements).tolist()) if len(self.elements) else ()
         fixable = self.fix is not None
-        return Finding(self.rule, self.severity.value, self.path, self.message, elements, fixable, self.safe)
+        return Finding(
+            self.rule,
+            self.severity.value,
+            self.path,
+            self.message,
+            elements,
+            fixable,
+            self.safe,
+            self.refused_by,
+        )
 
 
 class SkippedCheck(NamedTuple):

@@ -110,6 +110,8 @@ class Violation:
     # false.
     is_current: Callable[[Node], bool] | None = None
     pattern: WriterPattern | None = None
+    # The readers that refuse the file because of this violation.
+    refused_by: tuple[str, ...] = ()
 
 
 class Blocked(Exception):

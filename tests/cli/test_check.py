@@ -50,6 +50,7 @@ def test_json_and_python_give_the_same_findings(cli, saved):
         "elements": [2],
         "fixable": False,
         "safe": False,
+        "refused_by": [],
     }
     assert record == {"file": file, **expected}
     with cgnsview.open(file) as document:

@@ -187,6 +187,7 @@ class RulePass:
             entry=violation.entry,
             fix=violation.fix,
             pattern=violation.pattern,
+            refused_by=violation.refused_by,
         )
         self.findings.append(finding)
         if violation.pattern:
