@@ -1,0 +1,17 @@
+"""Applies a renumbering for an operation, and reports its concerns as losses and warnings."""
+
+from collections.abc import Mapping
+
+from cgnsview.mesh.renumbering import ConcernKind, Renumbering, ZoneMap
+from cgnsview.operations.core.result import OperationResult
+from cgnsview.tree.node import Node
+
+
+def renumbered(root: Node, maps: Mapping[str, ZoneMap], *changes: str) -> OperationResult:
+    """`root` with the zones at the paths in `maps` renumbered. A blocking concern raises `EditError`."""
+    if not maps:
+        return OperationResult(root)
+    plan = Renumbering(root, maps)
+    losses = [str(concern) for concern in plan.of_kind(ConcernKind.LOST, ConcernKind.UNKNOWN)]
+    warnings = [str(concern) for concern in plan.of_kind(ConcernKind.ASSUMED)]
+    return OperationResult(plan.apply(drop=True), changes, losses, warnings)

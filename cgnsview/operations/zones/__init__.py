@@ -1,0 +1,1 @@
+"""Operations on whole zones and files: make unstructured, merge, combine and extract."""
