@@ -80,7 +80,7 @@ def _summary(root: Node) -> Iterator[str]:
     yield f"CGNS version  : {f'{version.value[0]:4.2f}' if version and known else 'not defined'}"
     yield f"file type     : {source.container.upper()}"
     yield f"file version  : {source.version}"
-    yield f"file size     : {source.handle.stamp.size} bytes"
+    yield f"file size     : {source.handle.file_version.size} bytes"
     yield f"creation date : {dates[0]}"
     yield f"modified date : {dates[1]}"
 

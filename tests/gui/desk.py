@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdi
 
 import cgnsview
 from cgnsview.document import Document
-from cgnsview.gui import properties, table
+from cgnsview.gui.properties import feature as properties
+from cgnsview.gui.table import feature as table
 
 
 class Desk:

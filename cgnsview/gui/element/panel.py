@@ -229,7 +229,12 @@ class ElementPanel(Panel):
         bar = self.bar
         values = (bar.labels, bar.faces.isChecked(), bar.stretched.isChecked(), chosen)
         self.tasks.run(
-            title, lambda: job(_jobs().Options(*values)), then, self._on_error, key=self, owner=self
+            title,
+            lambda: job(_jobs().ElementViewOptions(*values)),
+            then,
+            self._on_error,
+            key=self,
+            owner=self,
         )
 
     def _redraw(self, refit: bool = True) -> None:

@@ -50,7 +50,7 @@ def test_wrong_array_size(make, location, shape, children):
 
 @pytest.mark.parametrize(
     ("shape", "hint"),
-    [((3, 2, 1), "CellCenter would fit"), ((2, 3, 4), "reverse order"), ((6, 5, 4), "in a Rind")],
+    [((3, 2, 1), "CellCenter would fit"), ((2, 3, 4), "reverse order"), ((6, 5, 4), "add a Rind")],
 )
 def test_the_likely_cause_of_a_wrong_size(shape, hint):
     assert hint in fires(block(flow("Vertex", shape)), "wrong-array-size").message

@@ -14,7 +14,7 @@ def test_a_range_off_the_boundary():
     finding = fires(block(wall(build.point_range([3, 1, 1], [3, 3, 2]))), "bc-off-boundary")
     assert "lies at i = 3" in finding.message and "i = 4" in finding.message
     assert (
-        "every direction"
+        "is a volume, not a face"
         in fires(block(wall(build.point_range([1, 1, 1], [4, 3, 2]))), "bc-off-boundary").message
     )
     passes(block(wall(I_MAX)), "bc-off-boundary")

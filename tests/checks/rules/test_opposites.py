@@ -77,7 +77,7 @@ def test_sides_are_compared_where_there_are_no_coordinates():
     root = edits.remove(sector(40), "/Base/A/GridCoordinates")
     passes(root, "interface-sides-disagree")
     root = edits.set_value(root, f"/Base/A/ZoneGridConnectivity/High/{PERIODIC}/RotationAngle", [0, 0, 40])
-    assert "not the reverse" in fires(root, "interface-sides-disagree", alone=False).message
+    assert "not the inverse" in fires(root, "interface-sides-disagree", alone=False).message
 
 
 def test_the_same_pairs_in_another_order_are_a_note():

@@ -115,7 +115,7 @@ def test_element_range_gap():
     finding = fires(
         edits.set_value(tetrahedra(), f"{ZONE}/Inner/ElementRange", [20, 21]), "element-range-gap"
     )
-    assert "starts at element 20, but 12 comes next" in finding.message
+    assert "starts at element 20, but the next free number is 12" in finding.message
     fires(unstructured(build.section("Cells", "TETRA_4", TETRAHEDRA, 2)), "element-range-gap")
     passes(tetrahedra(), "element-range-gap")
 

@@ -8,8 +8,9 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from cgnsview.gui import tree, viewer
 from cgnsview.gui.common import theme
+from cgnsview.gui.tree import feature as tree
+from cgnsview.gui.viewer import feature as viewer
 from cgnsview.mesh.core.region import Location, Region
 from cgnsview.scene.geometry import budget
 from cgnsview.scene.render.layers import MESH
