@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
     from cgnsview.checks.report import Finding
     from cgnsview.document import Document
+    from cgnsview.operations.core import OperationResult
     from cgnsview.tree.node import Node
 
 __version__ = "0.1.0"
@@ -27,6 +28,7 @@ __all__ = [
     "Finding",
     "Node",
     "check",
+    "edit_mesh",
     "fix",
     "from_lists",
     "open",
@@ -63,6 +65,21 @@ def fix(doc: Document, rules: str | Iterable[str] | None = None, unsafe: bool = 
     if not isinstance(doc, Document):
         raise CgnsError("fix changes a document; make one from a pyCGNS tree with cgnsview.from_lists")
     return list(importlib.import_module("cgnsview.checks.fixing").fix_document(doc, rules, unsafe))
+
+
+def edit_mesh(doc: Document, operation: str, /, *, drop: bool = False, **parameters: Any) -> OperationResult:
+    """Apply an operation such as "scale" or "merge_zones" as one step to undo. Nothing is saved.
+
+    The result lists the `changes`, `losses` and `warnings` as lines of text. If data would be lost, nothing
+    changes and the error lists the `losses`, unless `drop` is set.
+    """
+    from cgnsview.document import Document
+
+    if not isinstance(doc, Document):
+        raise CgnsError("edit_mesh changes a document; make one from a pyCGNS tree with cgnsview.from_lists")
+    edit_document = importlib.import_module("cgnsview.operations.steps").edit_document
+    result: OperationResult = edit_document(doc, operation, drop, parameters)
+    return result
 
 
 def show(tree: Document | Node | list) -> Document:

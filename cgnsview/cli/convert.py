@@ -1,10 +1,16 @@
-"""Write the same tree to another file. The file format is kept unless --hdf5 or --adf is given."""
+"""Write the same mesh to another file, in another form if you ask for one.
+
+The file format is kept unless --hdf5 or --adf is given. The order of the options does not matter.
+"""
 
 import argparse
 import sys
 
 import cgnsview
+from cgnsview.cli import operation_options
 from cgnsview.cli.saving import add_force_argument, save_output
+from cgnsview.operations.core import OperationGroup
+from cgnsview.operations.steps import in_conversion_order
 from cgnsview.storage import damage, links, saving
 from cgnsview.storage.paths import absolute
 from cgnsview.tree.errors import LinkedNodeError
@@ -32,21 +38,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--indices", type=int, choices=(32, 64), help="write indices with this many bits")
     parser.add_argument("--skip-damaged", action="store_true", help="omit the nodes that cannot be read")
     add_force_argument(parser)
+    groups = [OperationGroup.ZONES, OperationGroup.CELLS, OperationGroup.BOUNDARIES]
+    operation_options.add_arguments(parser, groups)
 
 
 def run(arguments: argparse.Namespace) -> int:
     if bool(arguments.target) == bool(arguments.output):
         raise cgnsview.CgnsError("name one file to write: convert IN OUT")
+    steps = in_conversion_order(operation_options.chosen_steps(arguments))
+    output = arguments.target or arguments.output
     with cgnsview.open(arguments.file) as document:
         assert document.path
-        if arguments.target and saving.is_same_file(document.path, absolute(arguments.target)):
+        inputs = [document.path, *map(absolute, operation_options.files_read(steps))]
+        if arguments.target and any(saving.is_same_file(file, absolute(output)) for file in inputs):
             raise cgnsview.CgnsError("OUT is the input file; to overwrite the input file, use -o OUT")
         skipped = damage.damaged_places(document.root) if arguments.skip_damaged else []
         notes = [f"left out at {place.path}: {place.node.error}" for place in skipped]
         try:
+            document.apply("Prepare", lambda root: _prepared(root, arguments))
+            result = operation_options.apply_steps(document, steps, arguments)
             document.apply("Convert", lambda root: _converted(root, arguments))
             notes += saving.conversion_losses(document.root, arguments.container or document.container)
-            save_output(document, arguments.target or arguments.output, arguments, arguments.container)
+            save_output(document, output, arguments, arguments.container)
         except saving.DamagedNodeError as error:
             error.file, error.cause = arguments.file, f"{error.cause}; --skip-damaged writes the rest"
             raise
@@ -55,14 +68,20 @@ def run(arguments: argparse.Namespace) -> int:
             raise
     for note in notes:
         print(printable(f"cgnsview: {arguments.file}: warning: {note}"), file=sys.stderr)
+    if steps:
+        operation_options.print_result(result, output)
     return 0
 
 
-def _converted(root: Node, arguments: argparse.Namespace) -> Node:
+def _prepared(root: Node, arguments: argparse.Namespace) -> Node:
     if arguments.inline_links:
         root = links.inline(root, "/")
     if arguments.skip_damaged:
         root = damage.without_damage(root)
+    return root
+
+
+def _converted(root: Node, arguments: argparse.Namespace) -> Node:
     if arguments.layout or arguments.indices:
         from cgnsview.mesh.edits import layout_conversion
 

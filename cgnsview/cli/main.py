@@ -8,9 +8,10 @@ import argparse
 import importlib
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from cgnsview.cli import PROGRAM
 from cgnsview.tree.errors import CgnsError, error_cause, expected_error
@@ -23,12 +24,18 @@ COMMANDS = {
     "fix": "apply every fix that is certain",
     "render": "render the mesh to a PNG image",
     "export": "write the surface or the cells for ParaView",
-    "convert": "write the same tree to another file",
+    "convert": "write the same mesh in another format or form",
+    "transform": "scale, move, copy, coarsen or extrude the mesh",
     "diff": "compare two files",
 }
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        # Before Python 3.14, argparse takes a number such as -1e-3 for an option.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message} (see '{self.prog} --help')\n")
 
@@ -77,5 +84,5 @@ def describe(error: Exception, file: str | None) -> str:
 
 
 def _command_list() -> str:
-    lines = [f"  {name:9}{summary}" for name, summary in COMMANDS.items()]
+    lines = [f"  {name:11}{summary}" for name, summary in COMMANDS.items()]
     return "\n".join(["commands (each has its own --help):", *lines])

@@ -5,10 +5,20 @@ import functools
 import importlib
 import pkgutil
 
-from cgnsview.operations.core.definition import DEFINED, Operation
+from cgnsview.operations.core.definition import DEFINED, Operation, OperationGroup
 from cgnsview.tree.errors import EditError
 
 _PACKAGES = ("transform", "zones", "cells", "boundaries")
+
+# The order of the menu and of the help. An operation that is not named here comes last in its group.
+_ORDER = """
+    scale to_unit translate rotate mirror add_mirror_image add_rotated_copies coarsen extrude
+    to_unstructured merge_zones combine_files extract
+    split_mixed join_sections cells_first drop_stray_sections to_polyhedra to_standard_cells
+    set_order complete_serendipity to_equispaced
+    set_bc_types cover find_periodic face_bcs section_per_boundary bcs_from_sections
+    types_to_families types_from_families
+"""
 
 
 @functools.cache
@@ -20,7 +30,11 @@ def all_operations() -> dict[str, Operation]:
             # Kernels define no operation, and importing numba is slow.
             if module.name != "kernels":
                 importlib.import_module(f"{package.__name__}.{module.name}")
-    return dict(sorted(DEFINED.items()))
+    return {name: DEFINED[name] for name in (*_ORDER.split(), *sorted(DEFINED)) if name in DEFINED}
+
+
+def operations_in(group: OperationGroup) -> list[Operation]:
+    return [operation for operation in all_operations().values() if operation.group is group]
 
 
 def operation_named(name: str) -> Operation:

@@ -16,8 +16,11 @@ import surroundings
 def try_modules() -> None:
     import cgnsview
     from cgnsview.checks.engine.registry import all_rules
+    from cgnsview.operations.registry import all_operations
     from cgnsview.storage.hdf5.checksum import CAN_VERIFY
 
+    # Before the loop imports everything, so that the registry has to find the modules itself.
+    assert all_operations()["merge_zones"].description, "operations are unexplained"
     for module in pkgutil.walk_packages(cgnsview.__path__, "cgnsview."):
         importlib.import_module(module.name)
     assert "cgnsview.cli.render" in sys.modules, "modules cannot be listed"

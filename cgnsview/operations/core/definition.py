@@ -7,7 +7,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import Any, TypeVar
 
-from cgnsview.operations.core.parameters import Parameter
+from cgnsview.operations.core.parameters import Parameter, ParameterKind
 from cgnsview.operations.core.result import OperationResult
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
@@ -22,6 +22,11 @@ class OperationGroup(Enum):
     ZONES = auto()  # The same mesh in another form: options of `convert`, like the next two.
     CELLS = auto()
     BOUNDARIES = auto()
+
+    @property
+    def heading(self) -> str:
+        headings = {"ZONES": "Zones and files", "CELLS": "Sections and cell types"}
+        return headings.get(self.name, self.name.capitalize())
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,10 @@ class Operation:
     @property
     def required(self) -> list[Parameter]:
         return [parameter for parameter in self.parameters if parameter.name not in self.defaults]
+
+    @property
+    def zones_parameter(self) -> Parameter | None:
+        return next((each for each in self.parameters if each.kind is ParameterKind.ZONES), None)
 
     def validated(self, arguments: dict[str, Any]) -> dict[str, Any]:
         """`arguments` as the function takes them. None stands for the default. Raises `EditError`."""

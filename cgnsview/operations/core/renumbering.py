@@ -4,7 +4,9 @@ from collections.abc import Mapping
 
 from cgnsview.mesh.renumbering import ConcernKind, Renumbering, ZoneMap
 from cgnsview.operations.core.result import OperationResult
+from cgnsview.tree.errors import LinkedNodeError
 from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
 
 
 def renumbered(root: Node, maps: Mapping[str, ZoneMap], *changes: str) -> OperationResult:
@@ -12,6 +14,9 @@ def renumbered(root: Node, maps: Mapping[str, ZoneMap], *changes: str) -> Operat
     if not maps:
         return OperationResult(root)
     plan = Renumbering(root, maps)
+    for concern in plan.of_kind(ConcernKind.BLOCKING):
+        if (place := Place(root).find(concern.path)) and place.node.link:
+            raise LinkedNodeError(f"it {concern.reason}", path=concern.path, link_path=concern.path)
     losses = [str(concern) for concern in plan.of_kind(ConcernKind.LOST, ConcernKind.UNKNOWN)]
     warnings = [str(concern) for concern in plan.of_kind(ConcernKind.ASSUMED)]
     return OperationResult(plan.apply(drop=True), changes, losses, warnings)
