@@ -1,6 +1,7 @@
 """Runs operations one after another, and applies one to a document."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from cgnsview.document import Document
@@ -30,8 +31,8 @@ _CONVERSION_ORDER = (
     "types_to_families",
     "to_polyhedra",
     "join_sections",
-    "split_mixed",
     "section_per_boundary",
+    "split_mixed",
     "cells_first",
 )
 _MOST_LOSSES_NAMED = 3
@@ -48,14 +49,16 @@ def in_conversion_order(steps: Iterable[OperationStep]) -> list[OperationStep]:
     return sorted(steps, key=lambda step: rank.get(step.operation.name, len(rank)))
 
 
-def run_steps(document: Document, steps: Sequence[OperationStep]) -> OperationResult:
-    """The result of the steps on the document's tree. The document does not change."""
-    result = OperationResult(document.root)
+def run_steps(
+    document: Document, steps: Sequence[OperationStep], root: Node | None = None
+) -> OperationResult:
+    """The result of the steps on the document's tree, or on an edit `root` of it. Nothing is applied."""
+    result = OperationResult(root or document.root)
     for operation, arguments in progress.steps(steps):
         later = operation.run(result.root, **arguments)
         # The next step must see the change through the links within the file.
-        root = _with_links_updated(document, result.root, later.root)
-        result = result.then(later).then(OperationResult(root))
+        updated = _with_links_updated(document, result.root, later.root)
+        result = result.then(replace(later, root=updated))
     return result
 
 
