@@ -21,7 +21,7 @@ COMMANDS = {
     "ls": "list the tree",
     "info": "count and measure each zone",
     "check": "check the file and its mesh for errors",
-    "fix": "apply every fix that is certain",
+    "fix": "apply the safe fixes",
     "render": "render the mesh to a PNG image",
     "export": "write the surface or the cells for ParaView",
     "convert": "write the same mesh in another format or form",

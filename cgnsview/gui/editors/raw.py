@@ -18,6 +18,7 @@ from cgnsview.sids import references
 from cgnsview.sids.schema import LABELS
 from cgnsview.sids.spec import NodeSpec
 from cgnsview.storage import links
+from cgnsview.storage.paths import as_saved
 from cgnsview.tree import edits
 from cgnsview.tree.arrays import DTYPES
 from cgnsview.tree.errors import EditError
@@ -197,7 +198,7 @@ class LinkEditor(Editor[LinkState]):
         def change(place: Place) -> Node:
             if place.node.link is None:
                 raise EditError("the node is no longer a link", path=place.path)
-            old, root = links.as_saved(place.node, containing_file), place.root.node
+            old, root = as_saved(place.node, containing_file), place.root.node
             link = replace(old, **parts)
             same = link == old and not place.node.error
             return (

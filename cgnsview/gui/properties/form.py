@@ -14,7 +14,7 @@ from cgnsview.gui.properties.child_fields import ChildField, child_fields_of
 from cgnsview.gui.properties.titles import title_of
 from cgnsview.sids.schema import spec_of
 from cgnsview.sids.spec import NodeSpec
-from cgnsview.storage import links
+from cgnsview.storage.paths import as_saved
 from cgnsview.tree import edits
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.follow import follow
@@ -159,7 +159,7 @@ def _own_fields(place: Place, is_raw: bool, file: Path | None) -> list[FormField
     node = place.node
     fields = [_field("Name", "Name", place, [raw.RawNameEditor if is_raw else raw.NameEditor], None)]
     if node.link:
-        target = raw.LinkState(links.as_saved(node, file), file)
+        target = raw.LinkState(as_saved(node, file), file)
         fields.append(FormField("Link", "Link", raw.LinkEditor, target, (place,)))
     # The name and the target of a link belong to the file that holds the link.
     fields = [each and replace(each, link=place.parent and _link_of(place.parent)) for each in fields]

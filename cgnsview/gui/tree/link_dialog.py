@@ -15,7 +15,8 @@ from PySide6.QtWidgets import (
 
 from cgnsview.gui.common import widgets
 from cgnsview.gui.shell.open_file import OpenFile
-from cgnsview.storage.links import as_saved, set_link
+from cgnsview.storage.links import set_link
+from cgnsview.storage.paths import as_saved
 from cgnsview.tree.errors import CgnsError, EditError
 from cgnsview.tree.node import Link, Node
 from cgnsview.tree.place import Place, join, name_of

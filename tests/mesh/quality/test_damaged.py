@@ -57,7 +57,7 @@ def exercise(root):
         assert spread is None or spread.counts.sum() > 0
     with contextlib.suppress(CgnsError):
         element = inspect(root, next_bad_cell(root, None, 1) or InspectionTarget("/Base/Zone", 0))
-        assert pictures(element, ElementViewOptions(stretched=True)).element.legible_labels(Camera(), 300)
+        assert pictures(element, ElementViewOptions(stretched=True)).element.visible_labels(Camera(), 300)
 
 
 @pytest.mark.filterwarnings("error")

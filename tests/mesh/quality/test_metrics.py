@@ -84,5 +84,5 @@ def test_a_polyhedron_shows_its_wrongly_signed_face():
 
 @pytest.mark.parametrize("element", TYPES, ids=repr)
 def test_every_type_of_the_atlas_has_a_label_for_each_node_and_face(element):
-    captions = pictures(reference_element(element), ElementViewOptions()).element.captions
+    captions = pictures(reference_element(element), ElementViewOptions()).element.labels_by_priority
     assert len(captions) == element.node_count + len(element.faces)
