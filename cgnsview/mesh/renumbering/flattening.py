@@ -132,7 +132,10 @@ class FlatteningMap(ZoneMap):
     def _numbers(self, values: np.ndarray, on_vertices: np.ndarray) -> np.ndarray:
         if on_vertices.all() or not on_vertices.any():
             return _linear(values - 1, self._vertices - 1 + on_vertices) + 1
-        ids = face_ids(self._vertices.tolist(), int(on_vertices.argmax()), values - 1)
+        return self.face_numbers(face_ids(self._vertices.tolist(), int(on_vertices.argmax()), values - 1))
+
+    def face_numbers(self, ids: np.ndarray) -> np.ndarray:
+        """The element numbers of the faces with these `face_ids`."""
         positions = np.searchsorted(self._sorted_faces, ids)
         if (positions == len(self._sorted_faces)).any() or (self._sorted_faces[positions] != ids).any():
             raise CannotCarry("lies on faces that get no element")

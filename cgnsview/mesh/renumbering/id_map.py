@@ -10,6 +10,9 @@ import numpy as np
 from cgnsview.mesh.renumbering.concerns import CannotCarry
 from cgnsview.mesh.renumbering.transfers import RowTransfer, Shape
 
+# A zone that joins many others uses few of the new ids, and counting them all would take quadratic time.
+_SPARSE = 32
+
 
 @dataclass(frozen=True, eq=False)
 class IdMap:
@@ -134,6 +137,8 @@ class IdMap:
     @cached_property
     def _merges(self) -> bool:
         kept = self.new_ids[self.new_ids >= 0]
+        if len(kept) * _SPARSE < self.count:
+            return len(np.unique(kept)) < len(kept)
         return len(kept) > 0 and bool(np.bincount(kept - kept.min()).max() > 1)
 
 
