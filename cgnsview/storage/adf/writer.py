@@ -27,10 +27,10 @@ def write_adf(root: Node, output: Output, file: Path, largest_dimension: int) ->
     old = source if isinstance(source, AdfSource) else None
     # Programs built before CGNS 3 read only version A, whose dimensions have eight hex digits.
     as_text = old is not None and old.numbers.as_text and largest_dimension < 2**32
-    _Writer(output, file, Numbers(as_text, "<")).write(root, old.created if old else time.ctime())
+    _AdfWriter(output, file, Numbers(as_text, "<")).write(root, old.created if old else time.ctime())
 
 
-class _Writer:
+class _AdfWriter:
     def __init__(self, output: Output, file: Path, numbers: Numbers) -> None:
         self._output = output
         self._file = file

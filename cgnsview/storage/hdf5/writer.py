@@ -33,7 +33,7 @@ def write_hdf5(root: Node, output: Output, file: Path) -> None:
     access.set_libver_bounds(h5f.LIBVER_V18, h5f.LIBVER_V18)
     access.set_fileobj_driver(h5fd.fileobj_driver, output)
     access.set_fclose_degree(h5f.CLOSE_STRONG)
-    writer = _Writer(output, file)
+    writer = _Hdf5Writer(output, file)
     handle = h5f.create(repr(output).encode(), h5f.ACC_TRUNC, creation, access)
     try:
         writer.write_root(h5g.open(handle, b"/"), root)
@@ -53,7 +53,7 @@ def write_hdf5(root: Node, output: Output, file: Path) -> None:
         output.write(user_block)
 
 
-class _Writer:
+class _Hdf5Writer:
     def __init__(self, output: Output, file: Path) -> None:
         self.postponed: list[tuple[int, Array]] = []
         self.name = "/"
