@@ -1,7 +1,8 @@
 """Encodes the difference between an edited tree and its saved tree as JSON and files of raw values.
 
 A node is the path of an unchanged node of that file, or an object. Data is that "of" a node of the file,
-or a "type" and "shape" with "hex" digits or a "file", or "values" at "positions" over other "base" data.
+or a "type" and "shape" with "hex" digits or a "file", or "values" at "positions" over other "base" data,
+or a weighted sum of "terms".
 """
 
 import os
@@ -15,6 +16,7 @@ from cgnsview.tree.arrays import DTYPES, Array, MemoryArray, PatchedArray
 from cgnsview.tree.edits import replace
 from cgnsview.tree.node import Link, Node
 from cgnsview.tree.place import Place
+from cgnsview.tree.weighted_sum import WeightedSumArray
 
 _INLINE_BYTES = 1024
 _PATCH = ("positions", "values")
@@ -68,6 +70,9 @@ class DeltaWriter:
     def _data(self, data: Array) -> dict[str, Any]:
         if data in self._paths:
             return {"of": self._paths[data]}
+        if isinstance(data, WeightedSumArray):
+            terms = [[weight, self._data(array)] for weight, array in data.terms]
+            return {"terms": terms, "offset": data.offset, "type": data.data_type, "shape": data.shape}
         fields = self._encoded.get(data) or self._used.get(data)
         if isinstance(data, PatchedArray):
             fields = fields or {
@@ -124,6 +129,9 @@ def apply_delta(delta: Any, base: Node, folder: Path, file: Path | None) -> Node
             if data is None:
                 raise ValueError(f"{fields['of']} no longer has values")
             return data
+        if "terms" in fields:
+            terms = [(weight, array(term)) for weight, term in fields["terms"]]
+            return WeightedSumArray(terms, fields["offset"], fields["type"], tuple(fields["shape"]))
         if "base" in fields:
             return PatchedArray(array(fields["base"]), *(array(fields[key]).read() for key in _PATCH))
         raw = (

@@ -36,13 +36,14 @@ def set_link(root: Node, parent: str, name: str, link: Link, beside: Path | None
 def inline(root: Node, path: str) -> Node:
     """Replace the link at `path`, and every link below it, by a copy of its target."""
     place = Place(root).at(path)
-    return edits.replace(root, path, _inlined(place))
+    return edits.replace(root, path, inlined(place))
 
 
-def _inlined(place: Place) -> Node:
+def inlined(place: Place) -> Node:
+    """The node, with itself and every link below it replaced by a copy of the target."""
     checkpoint()
     node = place.node
-    children = tuple(_inlined(child) for child in place.children())
+    children = tuple(inlined(child) for child in place.children())
     if not node.link:
         return node if children == node.children else node.replace(children=children)
     if node.error:
@@ -73,7 +74,7 @@ def relocate(
     )
     if not node.link.file:
         if containing_file is None:
-            return node if node.error else _inlined(Place(node))
+            return node if node.error else inlined(Place(node))
         origin = origin._replace(beside=containing_file, found=containing_file)
         node = node.replace(link=Link(containing_file.name, node.link.path), origin=origin)
     assert node.link
