@@ -60,10 +60,10 @@ def move_components(holder: Place, quantity: Components, motion: Motion, changes
         _lose(arrays.values(), f"cannot be turned without {absent}", changes)
         return
     like = max(arrays.values(), key=lambda array: _data(array).size)
-    if any(_data(array).size > 1 and array.node.shape != like.node.shape for array in arrays.values()):
-        if any(len(weights[target]) > 1 or target not in weights[target] for target in targets):
-            _lose(arrays.values(), "cannot be turned, since the components differ in shape", changes)
-            return
+    differ = any(_data(array).size > 1 and array.node.shape != like.node.shape for array in arrays.values())
+    if differ and any(list(weights[target]) != [target] for target in targets):
+        _lose(arrays.values(), "cannot be turned, since the components differ in shape", changes)
+        return
     if kind is QuantityKind.POINT and motion.shift.any() and _are_zero(holder, {(2,)}):
         targets += [axes for axes in weights if axes not in targets and motion.shift[axes[0]]]
     for target in targets:
@@ -150,10 +150,8 @@ def _turn_angles(quantity: Components, motion: Motion, changes: Changes) -> None
 def _turn_cylindrical(holder: Place, motion: Motion, changes: Changes) -> None:
     """Components along R and Theta keep their meaning only while their axis keeps its direction."""
     for theta in holder.children("DataArray_t"):
-        stem = theta.node.name.removesuffix("Theta")
-        if stem not in ("Velocity", "Force", "Moment", "CoefMoment", "GridVelocity"):
-            continue
-        if stem == theta.node.name:
+        stem, is_theta, rest = theta.node.name.partition("Theta")
+        if not is_theta or rest or stem not in ("Velocity", "Force", "Moment", "CoefMoment", "GridVelocity"):
             continue
         radial, phi = holder.child(f"{stem}R"), holder.child(f"{stem}Phi")
         axial = [axis for axis, letter in enumerate("XYZ") if holder.child(stem + letter)]

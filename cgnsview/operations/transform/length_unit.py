@@ -105,10 +105,9 @@ class _LengthConversion:
                 self._relabel(place)
             elif node.label in GRIDS:
                 self._grid(place)
-            elif node.label == "DataArray_t" and node.data_type in ("R4", "R8", "X4", "X8"):
-                if place.parent and place.parent.node.label not in GRIDS:
-                    self._array(place, _length_exponent(place))
-        if views.first(top.node, "DimensionalUnits_t") is None and self._stated(top) != self._unit:
+            elif node.label == "DataArray_t" and node.data_type[0] in "RX" and not place.enclosing(*GRIDS):
+                self._array(place, _length_exponent(place))
+        if views.first(top.node, "DimensionalUnits_t") is None and self._needs_new_label(top):
             inherited = units.units_of(top)
             stated = top.at(inherited.path).node if inherited else build.units(*["Null"] * 5)
             new = _with_length(stated.replace(link=None, origin=None), self._unit)
@@ -119,8 +118,8 @@ class _LengthConversion:
         for component, array in coordinate_arrays(grid).items():
             stated = self._stated(array)
             if stated and self._from_unit not in (None, stated):
-                cause = f"the coordinates are in {stated}, not {self._from_unit}; relabel them first if that is wrong"
-                raise EditError(cause, path=grid.path)
+                cause = f"the file gives the coordinates in {stated}, not {self._from_unit}"
+                raise EditError(f"{cause}; relabel them first if that is wrong", path=grid.path)
             if component not in ("theta", "phi"):
                 self._array(array, 1.0)
         if len(self.changes.edits) > planned:
@@ -161,9 +160,13 @@ class _LengthConversion:
 
     def _relabel(self, place: Place) -> None:
         assert place.parent
-        # Where the old unit is unknown, nothing was converted.
-        if (self._stated(place.parent) or self._from_unit) and self._stated(place.parent) != self._unit:
+        if self._needs_new_label(place.parent):
             self.changes.edit(place.path, partial(_with_length, unit=self._unit))
+
+    def _needs_new_label(self, place: Place) -> bool:
+        """Where the old unit is unknown, nothing is converted."""
+        stated = self._stated(place)
+        return stated != self._unit and bool(stated or self._from_unit)
 
 
 def _with_length(node: Node, unit: str) -> Node:

@@ -221,9 +221,8 @@ def split_interfaces(root: Node, places: list[Place]) -> list[str]:
     ]
     if not split:
         return []
-    return [
-        f"Only one side of {counted(len(split), 'interface')} moves, so the sides may no longer match: {listed(split, 3)}"
-    ]
+    count = counted(len(split), "interface")
+    return [f"Only one side of {count} moves, so the sides may no longer match: {listed(split, 3)}"]
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:
