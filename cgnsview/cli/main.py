@@ -26,6 +26,7 @@ COMMANDS = {
     "export": "write the surface or the cells for ParaView",
     "convert": "write the same mesh in another format or form",
     "transform": "scale, move, copy, coarsen or extrude the mesh",
+    "bc": "list the boundary conditions, or set their types",
     "diff": "compare two files",
 }
 

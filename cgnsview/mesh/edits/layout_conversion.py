@@ -30,6 +30,11 @@ def with_offsets(section: Node) -> Node:
     return _in_layout(section, offsets=True)
 
 
+def without_offsets(section: Node) -> Node:
+    """The Elements_t node in the 3.x layout."""
+    return _in_layout(section, offsets=False)
+
+
 def convert_layout(root: Node, major: int) -> Node:
     """Convert to the layout of version 3 or 4, and set CGNSLibraryVersion, by which readers choose."""
     version_node = root.child(_VERSION)

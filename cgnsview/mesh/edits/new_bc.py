@@ -32,7 +32,7 @@ def add_bc(root: Node, zone_path: str, sides: Sides, name: str, bc_type: str) ->
     if name in taken:
         raise EditError(f"zone {zone.place.node.name} already has a BC named '{name}'")
     if isinstance(zone, StructuredZone):
-        point_sets = list(_structured_sets(zone, sides))
+        point_sets = list(structured_sets(zone, sides))
     else:
         root, point_set = _unstructured_set(root, zone, sides, name)
         point_sets = [point_set]
@@ -91,7 +91,7 @@ def _unstructured_set(root: Node, zone: UnstructuredZone, sides: Sides, name: st
             wanted, ["ZoneBC", *(node.name for node in Place(root).at(zone.path).node.children)]
         )
         root = edits.insert(
-            root, zone.path, build.section(own, kind.name, _stored_ids(zone, batch.nodes), first)
+            root, zone.path, build.section(own, kind.name, stored_ids(zone, batch.nodes), first)
         )
         numbers[missing[batch.rows]] = np.arange(first, first + len(batch.rows))
         first += len(batch.rows)
@@ -101,19 +101,22 @@ def _unstructured_set(root: Node, zone: UnstructuredZone, sides: Sides, name: st
     return root, [point_set, build.location("FaceCenter" if zone.cell_dimension == 3 else "EdgeCenter")]
 
 
-def _stored_ids(zone: UnstructuredZone, ids: np.ndarray) -> np.ndarray:
+def stored_ids(zone: UnstructuredZone, ids: np.ndarray) -> np.ndarray:
     """Number the vertices like the zone's other sections do, which in a faulty file is from 0."""
     ranges = [section.id_range for section in zone.sections if section.id_range not in (None, (0, 0))]
     return ids + (0 if any(extremes and extremes[0] == 0 for extremes in ranges) else 1)
 
 
-def _structured_sets(zone: StructuredZone, sides: Sides) -> Iterator[list[Node]]:
+def structured_sets(
+    zone: StructuredZone, sides: Sides, max_ranges: int = _MAX_RANGES
+) -> Iterator[list[Node]]:
+    """The children that place each of the BCs which together hold these boundary faces."""
     indices = np.column_stack(np.unravel_index(sides.cells, zone.cell_shape, order="F"))
     for side, (axis, end) in enumerate(zone.topology.side_planes):
         faces = indices[sides.sides == side]
         faces[:, axis] += end
         boxes = _rectangles(faces, [other for other in zone.axes if other != axis])
-        if len(boxes) > _MAX_RANGES:
+        if len(boxes) > max_ranges:
             yield [build.point_list(faces.T + 1), build.location(f"{'IJK'[axis]}FaceCenter")]
         else:
             yield from ([build.point_range(low + 1, high + 1)] for low, high in boxes)

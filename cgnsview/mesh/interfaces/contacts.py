@@ -14,6 +14,7 @@ from cgnsview.mesh.interfaces.coverage import uncovered_sides
 from cgnsview.mesh.interfaces.graph import GraphZone, zone_graph_of
 from cgnsview.mesh.interfaces.nearest import nearest
 from cgnsview.mesh.interfaces.patches import CLOSED, ROUNDINGS, is_usable
+from cgnsview.mesh.interfaces.periodic import PeriodicTransform
 from cgnsview.mesh.regions.entries import centres
 from cgnsview.mesh.zones.loading import Zone
 from cgnsview.mesh.zones.polyhedron_orientation import polygon_vectors
@@ -113,6 +114,38 @@ def _find_contacts(by_zone: list[tuple[GraphZone, Sides]]) -> UncoveredFaces:
     return UncoveredFaces(contacts, [each.region for each in left if len(each.sides)])
 
 
+def periodic_contacts(by_zone: list[tuple[Zone, Sides]], periodicity: PeriodicTransform) -> list[Contact]:
+    """Among these boundary faces, those that `periodicity` moves onto others. It maps `one` onto `other`."""
+    if not by_zone:
+        return []
+    faces = [_faces(zone, sides) for zone, sides in by_zone]
+    starts = np.cumsum([0, *(len(each.sides) for each in faces)])
+    middles = np.concatenate([each.centres for each in faces])
+    tolerance = np.concatenate([each.tolerance for each in faces])
+    partner = nearest(periodicity.apply(middles), tolerance, middles)
+    first = np.flatnonzero((partner >= 0) & (partner != np.arange(len(partner))))
+    zone_of = np.repeat(np.arange(len(faces)), np.diff(starts))
+    used, contacts = np.zeros(len(partner), bool), []
+    for pair, part in groups(zone_of[first] * len(faces) + zone_of[partner[first]]):
+        checkpoint()
+        (a, b), ours, theirs = divmod(pair, len(faces)), first[part], partner[first[part]]
+        moved_normals = _inward(faces[a][ours - starts[a]])[0] @ periodicity.matrix[:3, :3].T
+        # A wall that the motion slides along itself has its cells on the same side as before.
+        real = (moved_normals * _inward(faces[b][theirs - starts[b]])[0]).sum(axis=1) < -0.1
+        real &= ~used[ours] & ~used[theirs]
+        if a == b and (mutual := real & (partner[theirs] == ours)).any():
+            # Half a turn also maps each face back. Of each such pair, take the face on one side of the axis.
+            across = middles[theirs[mutual]] - middles[ours[mutual]]
+            real[mutual] = across @ np.linalg.eigh(across.T @ across)[1][:, -1] > 0
+        ours, theirs = ours[real], theirs[real]
+        one, other = faces[a][ours - starts[a]], faces[b][theirs - starts[b]]
+        if matched := list(_matched_corners(one, other, periodicity)):
+            kept = np.concatenate([rows for rows, _, _ in matched])
+            used[ours[kept]] = used[theirs[kept]] = True
+            contacts.append(Contact(one[kept].region, other[kept].region, tuple(m[1:] for m in matched)))
+    return contacts
+
+
 def _faces(zone: Zone, sides: Sides) -> _BoundaryFaces:
     face_centres, tolerance = np.zeros((len(sides), 3)), np.full(len(sides), -1.0)
     for batch in zone.sides_at(sides):
@@ -179,7 +212,7 @@ def _out_of_order(one: _BoundaryFaces, other: _BoundaryFaces) -> np.ndarray:
 
 
 def _matched_corners(
-    one: _BoundaryFaces, other: _BoundaryFaces
+    one: _BoundaryFaces, other: _BoundaryFaces, periodicity: PeriodicTransform | None = None
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """The rows of the faces whose vertices coincide too, and those vertices on both sides."""
     for ours, theirs in product(one.zone.sides_at(one.sides), other.zone.sides_at(other.sides)):
@@ -190,6 +223,7 @@ def _matched_corners(
             continue
         own, donor = own[our_rows], donor[their_rows]
         points, partners = one.zone.points_at(own), other.zone.points_at(donor)
+        points = periodicity.apply(points) if periodicity else points
         best, good = np.empty(own.shape, int), np.ones(len(rows), bool)
         for corner in range(own.shape[1]):
             distances = np.linalg.norm(partners - points[:, corner, None], axis=2)

@@ -79,6 +79,17 @@ def replace_sections(
     changes.edit(zone.path, partial(_with_sections, sections=finished))
 
 
+def notes_of(section: Node) -> list[Node]:
+    """The children of a section that do not define its elements or their parents."""
+    return [child for child in section.children if child.name not in _OWN_ARRAYS]
+
+
+def with_parents(zone: Place, old: Sequence[Section], new: Sequence[Node], elements: IdMap) -> list[Node]:
+    """The `new` sections, each with parent arrays if all its elements had parents in the `old` ones."""
+    tables = [_parent_table(zone.at(each.name).node, each) for each in old]
+    return [n.replace(children=[*n.children, *_inherited_parents(n, old, tables, elements)]) for n in new]
+
+
 def _with_sections(zone: Node, sections: list[Node]) -> Node:
     labels = [child.label for child in zone.children]
     position = labels.index("Elements_t") if "Elements_t" in labels else len(labels)
