@@ -185,7 +185,8 @@ def cell_centres(zone):
     if polyhedra := getattr(zone, "polyhedra", None):
         cell_faces, count = polyhedra.cell_faces, zone.vertex_count
         owners = np.repeat(np.arange(len(cell_faces)), cell_faces.sizes)
-        uses = [owners[at.rows, None] * count + at.nodes for at in polyhedra.faces_at(cell_faces.values)]
+        faces = polyhedra.faces_at(np.arange(len(owners)))
+        uses = [owners[at.rows, None] * count + at.nodes for at in faces]
         cells, vertices = np.divmod(np.unique(np.concatenate([each.ravel() for each in uses])), count)
         sums = [np.bincount(cells, column) for column in zone.points()[vertices].T]
         result[polyhedra.cells.index] = (np.array(sums) / np.bincount(cells)).T

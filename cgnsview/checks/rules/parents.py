@@ -10,9 +10,9 @@ from cgnsview.elements.types import NFACE_n, NGON_n
 from cgnsview.mesh.core import face_matching
 from cgnsview.mesh.core.errors import ReadIssueKind
 from cgnsview.mesh.core.region import Location, Region, Sides
-from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone
+from cgnsview.mesh.edits.parent_data import true_parents, with_computed_parents
+from cgnsview.mesh.zones.loading import UnstructuredZone
 from cgnsview.mesh.zones.sections import Section, read_parents
-from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
 from cgnsview.tree.text import counted, sizes
@@ -96,7 +96,7 @@ def wrong_parent_elements(place: Place) -> Iterator[Violation]:
 
 
 def _compare(zone: UnstructuredZone, section: Section, node: Node, stored: np.ndarray) -> Iterator[Violation]:
-    cells, sides, known = _true_parents(zone, section, stored)
+    cells, sides, known = true_parents(zone, section, stored)
     positions = read_parents(node, len(stored), _POSITIONS)
     name = _PARENTS
     wrong = known & (stored != cells).any(axis=1)
@@ -111,6 +111,7 @@ def _compare(zone: UnstructuredZone, section: Section, node: Node, stored: np.nd
         return
     rows = np.flatnonzero(wrong)
     numbers, path = rows + section.first, join(zone.path, section.name)
+    zone_path, names = zone.path, [section.name]
     found = f"{name} gives {tuple(stored[rows[0]].tolist())} for element {numbers[0]:,}"
     count = f"{len(rows):,} of {counted(len(stored), 'element')} are wrong"
     message = f"{found}, but the cells give {tuple(cells[rows[0]].tolist())} ({count})"
@@ -132,7 +133,11 @@ def _compare(zone: UnstructuredZone, section: Section, node: Node, stored: np.nd
         numbers,
         [Region(zone.path, zone.side_location, numbers=numbers)],
         int(rows[0]),
-        Fix("Compute the parent data from the cells", lambda root: _recomputed(root, path), reason),
+        Fix(
+            "Compute the parent data from the cells",
+            lambda root: with_computed_parents(root, zone_path, names),
+            reason,
+        ),
     )
 
 
@@ -140,66 +145,6 @@ def _count_cells(zone: UnstructuredZone, stored: np.ndarray, numbers: np.ndarray
     """Whether `stored` names the cells that have these element `numbers` by their place among the cells."""
     places = zone.cells_of(numbers.ravel()).reshape(numbers.shape) + 1
     return np.array_equal(np.sort(stored, axis=1), np.sort(places, axis=1))
-
-
-def _true_parents(zone: UnstructuredZone, section: Section, stored: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The numbers of each element's two cells, its position in each, and whether it lies on a cell at all.
-
-    The two come in the stored order wherever that names one of them.
-    """
-    if section.code == NGON_n and zone.polyhedra:
-        one, other = _users(zone, section)
-    else:
-        numbers = np.arange(section.first, section.last + 1)
-        one = zone.sides_under(zone.elements_at(numbers), len(numbers))
-        other = Sides.missing(len(one))
-        if len(inner := np.flatnonzero((one.cells >= 0) & (zone.boundary_rows(one) < 0))):
-            across = zone.across(one[inner])
-            other.cells[inner], other.sides[inner] = across.cells, across.sides
-    cells = np.stack([zone.numbers_of(one.cells), zone.numbers_of(other.cells)], axis=1)
-    sides = np.stack([one.sides, other.sides], axis=1) + 1
-    swap = (stored[:, 1] == cells[:, 0]) | ((stored[:, 0] == cells[:, 1]) & (cells[:, 1] > 0))
-    swap &= stored[:, 0] != cells[:, 0]
-    cells[swap], sides[swap] = cells[swap, ::-1], sides[swap, ::-1]
-    # The neighbour of a face may be a rind element, which is no cell of the zone.
-    rind = np.zeros(stored.shape, bool)
-    for each in zone.sections:
-        if any(each.rind):
-            rind |= (stored >= each.first) & (stored <= each.last) & (zone.cells_of(stored) < 0)
-    return cells, sides, (one.cells >= 0) & ~rind.any(axis=1)
-
-
-def _users(zone: UnstructuredZone, section: Section) -> tuple[Sides, Sides]:
-    """The polyhedra that have each face, first the one that it points out of."""
-    polyhedra = zone.polyhedra
-    assert polyhedra
-    faces = polyhedra.cell_faces.values
-    uses = np.full((2, len(polyhedra.faces)), -1)
-    order = np.argsort(polyhedra.inward, kind="stable")
-    uses[1, faces[order]] = order
-    uses[0, faces[order[::-1]]] = order[::-1]
-    uses[1, uses[0] == uses[1]] = -1
-    rows = polyhedra.face_numbers.find(np.arange(section.first, section.last + 1))
-    pair = Sides.missing(len(rows)), Sides.missing(len(rows))
-    for sides, positions in zip(pair, np.where(rows >= 0, uses[:, rows], -1), strict=True):
-        found = polyhedra.sides_of(positions[positions >= 0])
-        sides.cells[positions >= 0], sides.sides[positions >= 0] = found.cells, found.sides
-    return pair
-
-
-def _recomputed(root: Node, path: str) -> Node:
-    place = Place(root).at(path)
-    zone = load_zone(place)
-    assert isinstance(zone, UnstructuredZone)
-    section = next(section for section in zone.sections if section.name == place.node.name)
-    stored = read_parents(place.node, section.last - section.first + 1)
-    assert stored is not None
-    cells, sides, known = _true_parents(zone, section, stored)
-    for name, values in {_PARENTS: cells, _POSITIONS: sides, "ParentData": np.hstack([cells, sides])}.items():
-        if (array := place.child(name)) and array.node.data is not None:
-            corrected = np.where(known[:, None], values, array.node.value).astype(array.node.data.dtype)
-            root = edits.set_value(root, array.path, corrected)
-    return root
 
 
 def _has_nface(zone: UnstructuredZone) -> bool:

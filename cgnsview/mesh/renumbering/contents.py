@@ -75,6 +75,8 @@ def _carry_array(changes: Changes, array: Place, transfer: Transfer) -> None:
     components = data.shape[0] if len(data.shape) > 1 and data.size != transfer.old_count else 1
     if data.size != components * transfer.old_count:
         raise CannotCarry(f"has shape {sizes(data.shape)}, but should have {sizes(transfer.old_shape)}")
+    if reason := transfer.loss(array, components):
+        changes.note(ConcernKind.LOST, array.path, reason)
     changes.edit(array.path, lambda node: node.replace(value=transfer.carry(data, components)))
 
 

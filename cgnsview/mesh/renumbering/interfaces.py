@@ -127,16 +127,25 @@ class InterfaceCarrier:
         values, exists = values[:, rows], exists[rows]
         self._pair_added(moved.transfer, listed, values, exists)
         if not exists.all():
-            reason = f"has {np.count_nonzero(~exists):,} points whose donors do not remain"
-            self._changes.note(ConcernKind.LOST, self._place.path, reason)
+            if missing := self._missing_donors(moved.transfer, exists):
+                reason = f"has {missing:,} points whose donors do not remain"
+                self._changes.note(ConcernKind.LOST, self._place.path, reason)
             remaining = moved.indices.as_list()
             remaining = replace(remaining, values=remaining.values[:, exists])
             rows, values = rows[exists], values[:, exists]
-            moved = Moved(RowTransfer(own.shape, rows), moved.location, moved.rind, remaining)
+            kept = moved.transfer.keeping(exists) if isinstance(moved.transfer, RowTransfer) else None
+            moved = Moved(kept or RowTransfer(own.shape, rows), moved.location, moved.rind, remaining)
         self._interpolants(listed, rows)
         if self._place.node.label == _ONE_TO_ONE:
             self._make_general()
         return moved, replace(listed, values=values)
+
+    def _missing_donors(self, transfer: Transfer, exists: np.ndarray) -> int:
+        """Where the two sides gain entries that pair up, any other added entry is not on the interface."""
+        missing = ~exists
+        if isinstance(transfer, RowTransfer) and transfer.added is not None and exists[transfer.added].any():
+            missing[transfer.added] = False
+        return int(missing.sum())
 
     def _paired_list(self, own: IndexSet, donor: IndexSet) -> IndexSet:
         """The donors in the order of the interface's own entries."""

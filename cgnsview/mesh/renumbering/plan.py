@@ -44,7 +44,8 @@ class Renumbering:
         for zone in zones:
             checkpoint()
             ZoneContents(zone, maps[zone.path], self._changes, self._patches).carry()
-            self._note_unknown_data(zone)
+            if not maps[zone.path].keeps_indices:
+                self._note_unknown_data(zone)
         self._note_links()
         distinct = {(each.kind, each.path): each for each in self._changes.concerns}
         self.concerns: list[Concern] = sorted(distinct.values(), key=lambda each: each.kind.value)

@@ -65,16 +65,16 @@ def replace_sections(
         namesake = zone.node.child(node.name)
         if namesake and namesake.label != "Elements_t":
             raise CannotCarry(f"already has a node named {node.name} that is no section")
-        notes = [each for each in namesake.children if each.name not in _OWN_ARRAYS] if namesake else []
+        parents = []
         if elements and not node.child(_PARENTS) and not node.child(_BOTH):
-            notes += _inherited_parents(node, old, tables, elements)
-        finished.append(
-            node.replace(children=[*node.children, *(n for n in notes if not node.child(n.name))])
-        )
+            parents = _inherited_parents(node, old, tables, elements)
+        finished.append(_with_further_children(node, parents))
     names = {node.name for node in new}
+    # The caller may have moved a note to another section, under any name.
+    moved = {child.data for node in new for child in node.labelled("Descriptor_t") if child.data}
     for place in zone.children("Elements_t"):
         for child in place.children() if place.node.name not in names else ():
-            if child.node.name not in _OWN_ARRAYS:
+            if child.node.name not in _OWN_ARRAYS and child.node.data not in moved:
                 changes.note(ConcernKind.LOST, child.path, "belongs to a section that does not remain")
     changes.edit(zone.path, partial(_with_sections, sections=finished))
 
@@ -90,7 +90,14 @@ def with_parents(zone: Place, old: Sequence[Section], new: Sequence[Node], eleme
     return [n.replace(children=[*n.children, *_inherited_parents(n, old, tables, elements)]) for n in new]
 
 
+def _with_further_children(node: Node, children: list[Node]) -> Node:
+    return node.replace(children=[*node.children, *(each for each in children if not node.child(each.name))])
+
+
 def _with_sections(zone: Node, sections: list[Node]) -> Node:
+    """The notes are taken only now, since the renumbering may have changed or removed some."""
+    notes = {old.name: notes_of(old) for old in zone.labelled("Elements_t")}
+    sections = [_with_further_children(node, notes.get(node.name, [])) for node in sections]
     labels = [child.label for child in zone.children]
     position = labels.index("Elements_t") if "Elements_t" in labels else len(labels)
     others = [child for child in zone.children if child.label != "Elements_t"]

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from cgnsview.tree.arrays import Array
+from cgnsview.tree.place import Place
 
 Shape = tuple[int, ...]
 
@@ -25,6 +26,10 @@ class Transfer(ABC):
     @abstractmethod
     def apply(self, values: np.ndarray) -> np.ndarray:
         """`values` has a row for each old entry. Real numbers may be interpolated; others are copied."""
+
+    def loss(self, array: Place, components: int) -> str | None:
+        """The reason of a concern, if this array is carried but some of what it says is not."""
+        return None
 
     def old_rows(self) -> np.ndarray:
         """For each new entry, the old entry that it comes from, or the chief one of several."""
@@ -70,6 +75,14 @@ class RowTransfer(Transfer):
                 total[used] += values[sources[used, column]] * weights[used, column, None]
             result[blended] = total
         return result
+
+    def keeping(self, kept: np.ndarray) -> "RowTransfer":
+        """The transfer to only the new entries that are set in the mask."""
+        blend = self.blend
+        if blend is not None:
+            own = kept[blend[0]]
+            blend = (np.cumsum(kept) - 1)[blend[0][own]], blend[1][own], blend[2][own]
+        return RowTransfer(self.old_shape, self.rows[kept], blend)
 
 
 class BoxTransfer(Transfer):

@@ -30,6 +30,8 @@ class ZoneMap(ABC):
     # The zone's value before and after: a row for each index direction.
     old_sizes: np.ndarray
     new_sizes: np.ndarray
+    # Set by a caller who knows that no index changes, so that unknown data is no concern.
+    keeps_indices = False
 
     @property
     def dimension(self) -> int:

@@ -1,0 +1,37 @@
+"""The examples of the operations on sections and cell types, for the sweep."""
+
+from cgnsview.mesh.zones.loading import load_zone, zones
+from tests.operations.invariants import Example
+
+
+def _orders(root):
+    meshes = (load_zone(place) for place in zones(root) if place.node.labelled("Elements_t"))
+    return {block.type.order for mesh in meshes for block in mesh.cell_blocks if block.type}
+
+
+def _if_linear(**arguments):
+    """Only straight elements keep their size when the order is lowered."""
+    return lambda root: arguments if _orders(root) == {1} else None
+
+
+def _higher(order):
+    return lambda root: {"order": order} if 1 < max(_orders(root), default=0) < order else None
+
+
+LINEAR = [("set_order", {"order": 1})]
+EXAMPLES = [
+    Example("split_mixed", inverse=[("join_sections", {})]),
+    Example("split_mixed", before=[("join_sections", {"elements": "all"})]),
+    Example("join_sections", inverse=[("split_mixed", {})]),
+    Example("join_sections", {"elements": "all", "by_type": True}),
+    Example("cells_first"),
+    Example("drop_stray_sections"),
+    Example("to_polyhedra", _if_linear(), before=LINEAR, inverse=[("to_standard_cells", {})]),
+    Example("to_standard_cells", inverse=[("to_polyhedra", {})]),
+    Example("set_order", _if_linear(order=2), before=LINEAR, inverse=LINEAR),
+    Example("set_order", _higher(3), unchecked=["cell field", "BC data"]),
+    Example("set_order", _higher(4), unchecked=["cell field", "BC data"]),
+    Example("set_order", {"order": 1}, unchecked=["volume", "areas", "cell field", "BC data"]),
+    Example("complete_serendipity"),
+    Example("to_equispaced", unchecked=["volume", "areas"]),
+]
