@@ -4,9 +4,17 @@ from cgnsview.mesh.zones.loading import load_zone, zones
 from tests.operations.invariants import Example
 
 
-def _orders(root):
+def _types(root):
     meshes = (load_zone(place) for place in zones(root) if place.node.labelled("Elements_t"))
-    return {block.type.order for mesh in meshes for block in mesh.cell_blocks if block.type}
+    return {block.type for mesh in meshes for block in mesh.cell_blocks if block.type}
+
+
+def _orders(root):
+    return {kind.order for kind in _types(root)}
+
+
+def _if_pyramids(wanted):
+    return lambda root: {} if any(kind.shape == "PYRA" for kind in _types(root)) == wanted else None
 
 
 def _if_linear(**arguments):
@@ -26,12 +34,14 @@ EXAMPLES = [
     Example("join_sections", {"elements": "all", "by_type": True}),
     Example("cells_first"),
     Example("drop_stray_sections"),
-    Example("to_polyhedra", _if_linear(), before=LINEAR, inverse=[("to_standard_cells", {})]),
+    Example("to_polyhedra", _if_pyramids(False), before=LINEAR, inverse=[("to_standard_cells", {})]),
+    # On a BC of cells, the probe takes the mean of the faces' centres, which differs for a pyramid.
+    Example("to_polyhedra", _if_pyramids(True), LINEAR, [("to_standard_cells", {})], unchecked=["BC data"]),
     Example("to_standard_cells", inverse=[("to_polyhedra", {})]),
     Example("set_order", _if_linear(order=2), before=LINEAR, inverse=LINEAR),
     Example("set_order", _higher(3), unchecked=["cell field", "BC data"]),
     Example("set_order", _higher(4), unchecked=["cell field", "BC data"]),
     Example("set_order", {"order": 1}, unchecked=["volume", "areas", "cell field", "BC data"]),
     Example("complete_serendipity"),
-    Example("to_equispaced", unchecked=["volume", "areas"]),
+    Example("to_equispaced"),
 ]

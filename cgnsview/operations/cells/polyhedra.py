@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from cgnsview.elements.types import NFACE_n, NGON_n
+from cgnsview.elements.measure import measures
+from cgnsview.elements.node_orders import mirrored
+from cgnsview.elements.types import ElementType, NFACE_n, NGON_n
 from cgnsview.mesh.core.arrays import Ragged, find_sorted
 from cgnsview.mesh.core.face_matching import corner_keys
 from cgnsview.mesh.renumbering import element_count
@@ -21,7 +23,8 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.progress import checkpoint
 from cgnsview.tree.text import counted
 
-NEW_FACES = "NGonElements"
+_NEW_FACES = "NGonElements"
+_CHUNK = 1 << 16
 
 
 @operation("Convert to Polyhedra", OperationGroup.CELLS, ZONES)
@@ -67,19 +70,29 @@ def _without_repeats(loops: Ragged) -> Ragged:
     return Ragged.from_sizes(np.where(sizes < 3, loops.sizes, sizes), loops.values[kept])
 
 
-def loop_hashes(loops: Ragged) -> tuple[np.ndarray, np.ndarray]:
+def _loop_hashes(loops: Ragged) -> tuple[np.ndarray, np.ndarray]:
     """The key of each loop's vertices, which is 0 for fewer than three, and the hash of its winding."""
     keys, turns = np.zeros((2, len(loops)), np.uint64)
-    for start in range(0, len(loops), 1 << 16):
+    for start in range(0, len(loops), _CHUNK):
         checkpoint()
-        for rows, nodes in loops.by_size(np.arange(start, min(start + (1 << 16), len(loops)))):
+        for rows, nodes in loops.by_size(np.arange(start, min(start + _CHUNK, len(loops)))):
             keys[rows + start], turns[rows + start] = corner_keys(nodes, 3), windings(nodes)
     return keys, turns
 
 
-def _sides(cells: SectionDraft) -> tuple[Ragged, np.ndarray]:
+def _right_handed(zone: UnstructuredZone, kind: ElementType, nodes: np.ndarray) -> np.ndarray:
+    """The signs of a polyhedron's faces must follow the geometry, even if the cell was stored mirrored."""
+    if not zone.has_points:
+        return nodes
+    chunks = np.split(nodes, range(_CHUNK, len(nodes), _CHUNK))
+    inverted = np.concatenate([measures(kind, zone.points_at(chunk)) < 0 for chunk in chunks])
+    return np.where(inverted[:, None], nodes[:, mirrored(kind)], nodes) if inverted.any() else nodes
+
+
+def _sides(zone: UnstructuredZone, cells: SectionDraft) -> tuple[Ragged, np.ndarray]:
     """The outward faces of all cells, cell after cell, and how many each cell has."""
-    parts, counts = list(cells.by_type()), np.zeros(len(cells), np.int64)
+    parts = [(kind, rows, _right_handed(zone, kind, nodes)) for kind, rows, nodes in cells.by_type()]
+    counts = np.zeros(len(cells), np.int64)
     for kind, rows, _ in parts:
         counts[rows] = len(kind.faces)
     starts = np.cumsum(counts) - counts
@@ -94,11 +107,11 @@ def _sides(cells: SectionDraft) -> tuple[Ragged, np.ndarray]:
 def _with_all_faces(zone: UnstructuredZone, drafts: list[SectionDraft], count: int) -> ZoneRewrite:
     faces = [draft for draft in drafts if draft.dimension == 2]
     cells = [draft for draft in drafts if draft.dimension == 3]
-    sides = {draft: _sides(draft) for draft in cells if draft.code != NFACE_n}
+    sides = {draft: _sides(zone, draft) for draft in cells if draft.code != NFACE_n}
     # The stored faces come before the sides of the cells, so that each is the first with its key.
     loops = Ragged.joined([*(draft.lists for draft in faces), *(lists for lists, _ in sides.values())])
     stored_count, old_count = sum(map(len, faces)), element_count(zone)
-    keys, turns = loop_hashes(loops)
+    keys, turns = _loop_hashes(loops)
     _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
     first_of = np.where(keys != 0, firsts[groups], np.arange(len(keys)))
     is_first, is_side = first_of == np.arange(len(keys)), (keys != 0) & (np.arange(len(keys)) >= stored_count)
@@ -118,7 +131,7 @@ def _with_all_faces(zone: UnstructuredZone, drafts: list[SectionDraft], count: i
     if len(new_rows):
         codes, dimensions = np.full(len(new_rows), NGON_n, np.int8), np.full(len(new_rows), 2, np.int8)
         lists = _without_repeats(loops.take(new_rows))
-        faces.insert(0, SectionDraft(NEW_FACES, NGON_n, codes, dimensions, lists, ids[new_rows]))
+        faces.insert(0, SectionDraft(_NEW_FACES, NGON_n, codes, dimensions, lists, ids[new_rows]))
     signed, start = (ids[first_of] + 1) * np.where(turns == turns[first_of], 1, -1), stored_count
     for draft, (lists, counts) in sides.items():
         rows = slice(start, start + len(lists))
