@@ -57,12 +57,22 @@ class DetailedFinding:
     entry: int | None = None
     fix: Fix | None = None
     pattern: WriterPattern | None = None
+    also_at: Sequence[str] = ()
     refused_by: tuple[str, ...] = ()
 
     @property
     def safe(self) -> bool:
         """Whether there is a fix, and a plain `fix` applies it."""
         return self.fix is not None and self.fix.safe
+
+    @property
+    def paths(self) -> list[str]:
+        """All the nodes that share the cause, starting with `path`."""
+        return list(dict.fromkeys([self.path, *self.also_at]))
+
+    @property
+    def blocker(self) -> Blocker:
+        return Blocker(self.rule, self.path)
 
     def public(self) -> Finding:
         elements = tuple(np.ravel(self.elements).tolist()) if len(self.elements) else ()
@@ -79,11 +89,20 @@ class DetailedFinding:
         )
 
 
-class SkippedCheck(NamedTuple):
-    """A check that could not be made, because of an error that is reported."""
+class Blocker(NamedTuple):
+    """A finding that keeps a check from being made."""
 
     rule: str
     path: str
+
+
+class SkippedCheck(NamedTuple):
+    """A check that could not be made. Unless `certain`, its `blockers` are only the nearest findings."""
+
+    rule: str
+    path: str
+    blockers: tuple[Blocker, ...] = ()
+    certain: bool = True
 
 
 class Badge(NamedTuple):
@@ -113,11 +132,25 @@ class Report:
         for finding in findings:
             self._at.setdefault(finding.path, []).append(finding)
         self._counts = _counts_with_descendants(self._at)
+        for finding in findings:
+            if finding.also_at:
+                self._share(finding)
         unchecked = {check.path for check in skipped} | self.pending
         self._unchecked = {above for path in unchecked for above in lineage(path)}
 
+    def _share(self, finding: DetailedFinding) -> None:
+        """Show the finding at its other nodes. A common ancestor still counts it once."""
+        counted = set(lineage(finding.path))
+        for path in finding.paths[1:]:
+            self._at.setdefault(path, []).append(finding)
+            for above in lineage(path):
+                if above in counted:
+                    break
+                counted.add(above)
+                self._counts.setdefault(above, [0, 0, 0])[finding.severity.rank] += 1
+
     def at(self, path: str) -> Sequence[DetailedFinding]:
-        """The findings at this very node."""
+        """The findings at this very node, including those that it shares with other nodes."""
         return self._at.get(path, ())
 
     def badge(self, path: str) -> Badge:

@@ -110,6 +110,8 @@ class Violation:
     # false.
     is_current: Callable[[Node], bool] | None = None
     pattern: WriterPattern | None = None
+    # The paths of other nodes that share the cause. Each of them gets the badge too.
+    also_at: Sequence[str] = ()
     # The readers that refuse the file because of this violation.
     refused_by: tuple[str, ...] = ()
 

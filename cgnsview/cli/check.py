@@ -12,12 +12,12 @@ import cgnsview
 from cgnsview.checks.engine.registry import all_rules, rule_named, rule_names
 from cgnsview.checks.engine.run import Checker
 from cgnsview.checks.reference import explain
-from cgnsview.checks.report import Report
+from cgnsview.checks.report import Report, SkippedCheck
 from cgnsview.checks.rule import Severity
 from cgnsview.checks.rules.unchecked import CHECK_FAILED
 from cgnsview.checks.wording import tally
 from cgnsview.cli import PROGRAM
-from cgnsview.cli.findings import MOST_PER_RULE, print_findings, say
+from cgnsview.cli.findings import MOST_PER_RULE, print_findings, print_skipped, say
 from cgnsview.cli.main import describe
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.text import counted
@@ -52,7 +52,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="explain what this rule finds and how to fix it; 'all' lists the rules",
     )
     parser.add_argument(
-        "--all", action="store_true", help=f"list more than {MOST_PER_RULE} findings of a rule"
+        "--all",
+        action="store_true",
+        help=f"list more than {MOST_PER_RULE} findings of a rule, and every check that could not be made",
     )
 
 
@@ -63,7 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
     explanations = {name: _explanation(name) for name in arguments.explain}
     if explanations and not arguments.json:
         print("\n\n".join(explanations.values()), end="\n\n" if arguments.files else "\n")
-    status, records = 0, []
+    status, records, not_checked = 0, [], []
     for file in arguments.files:
         try:
             with cgnsview.open(file) as document:
@@ -75,12 +77,14 @@ def run(arguments: argparse.Namespace) -> int:
         shown = report.without(severities=_HIDDEN_AT_LEVEL[arguments.level])
         if arguments.json:
             records += [{"file": file, **vars(finding.public())} for finding in shown.findings]
+            not_checked += [_skipped_record(file, check) for check in report.skipped]
         else:
             print_findings(shown.findings, arguments.all)
+            print_skipped(report.skipped, arguments.all)
             _print_summary(file, report, shown)
         status = max(status, _status(file, report))
     if arguments.json:
-        _print_json(records, explanations)
+        _print_json({"findings": records, "not_checked": not_checked}, explanations)
     return status
 
 
@@ -93,8 +97,13 @@ def _explanation(name: str) -> str:
     )
 
 
-def _print_json(records: list[dict[str, Any]], explanations: dict[str, str]) -> None:
-    print(json.dumps({"findings": records} | ({"explanations": explanations} if explanations else {})))
+def _skipped_record(file: str, check: SkippedCheck) -> dict[str, Any]:
+    blockers = [blocker._asdict() for blocker in check.blockers]
+    return {"file": file, "rule": check.rule, "path": check.path, "blocked_by": blockers}
+
+
+def _print_json(results: dict[str, Any], explanations: dict[str, str]) -> None:
+    print(json.dumps(results | ({"explanations": explanations} if explanations else {})))
 
 
 def _print_summary(file: str, report: Report, shown: Report) -> None:

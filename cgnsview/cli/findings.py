@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
-from cgnsview.checks.report import DetailedFinding
+from cgnsview.checks.not_checked import by_blocker
+from cgnsview.checks.report import DetailedFinding, SkippedCheck
 from cgnsview.checks.rule import Severity
 from cgnsview.tree.text import printable
 
 MOST_PER_RULE = 20
+_MOST_SKIPPED_RULES = 6
 _STYLES = {Severity.ERROR: "bold red", Severity.WARNING: "bold yellow", Severity.NOTE: "bold blue"}
 
 
@@ -35,6 +37,22 @@ def print_findings(findings: Sequence[DetailedFinding], every: bool) -> None:
     for rule, count in seen.items():
         if count > MOST_PER_RULE and not every:
             say((f"... and {count - MOST_PER_RULE:,} more of {rule} (--all lists them)", "dim"))
+
+
+def print_skipped(skipped: Sequence[SkippedCheck], every: bool) -> None:
+    """Print the checks that could not be made, under what blocks them. With `every`, name each node."""
+    for group in by_blocker(skipped):
+        say(("not checked: ", "bold"), group.title)
+        if every:
+            for rule, paths in group.paths.items():
+                for path in paths:
+                    say("    ", path, (f"  [{rule}]", "dim"))
+            continue
+        # The rules on geometry run last, and are the ones that a user misses most.
+        rules = list(reversed(group.paths))
+        hidden = len(rules) - _MOST_SKIPPED_RULES
+        more = f" and {hidden:,} more (--all lists them)" if hidden > 0 else ""
+        say("    ", (", ".join(rules[:_MOST_SKIPPED_RULES]) + more, "dim"))
 
 
 def _print_finding(finding: DetailedFinding) -> None:

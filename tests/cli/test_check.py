@@ -32,6 +32,18 @@ def rules(output):
     return [finding["rule"] for finding in json.loads(output)["findings"]]
 
 
+def test_checks_that_were_not_made_are_named_with_their_blocker(cli, saved):
+    file = saved(with_entry(on_skin("FaceCenter"), IDS, 1, 99))
+    blocker = {"rule": "vertex-id-out-of-range", "path": IDS}
+    record = {"file": file, "rule": "inverted-cell", "path": ZONE, "blocked_by": [blocker]}
+    assert record in json.loads(cli("check", file, "--json")[1])["not_checked"]
+    assert f"blocked by vertex-id-out-of-range at {IDS}" in cli("check", file)[1]
+    assert f"    {ZONE}  [inverted-cell]" in cli("check", file, "--all")[1]
+    assert (
+        json.loads(cli("check", saved(on_skin("FaceCenter"), "good.cgns"), "--json")[1])["not_checked"] == []
+    )
+
+
 def test_a_sound_file_passes(cli, saved):
     status, output, errors = cli("check", saved(on_skin("FaceCenter")))
     assert (status, errors) == (0, "")

@@ -3,5 +3,5 @@
 `registry` loads the rules and sorts them. `run.Checker` makes one `rule_pass` for each zone, and one for the
 nodes outside the zones. `fix_validation` removes the fixes that must not be offered, and `merging` turns a
 writer's repeated pattern into one finding. After an edit, `invalidation` finds the zones to check again.
-`cache_limit` bounds the memory of cached geometry.
+`blockers` says why a check was not made, and `cache_limit` bounds the memory of cached geometry.
 """

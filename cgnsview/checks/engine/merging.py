@@ -33,7 +33,8 @@ def _merged(parts: list[DetailedFinding]) -> DetailedFinding:
             f"{first.fix.description}, {where}", partial(_apply_all, edits=edits), first.fix.unsafe_reason
         )
     message = f"{first.pattern.message} ({where}, such as {example})"
-    return replace(first, path=first.pattern.path or first.path, message=message, fix=fix)
+    paths = [path for part in parts for path in part.paths]
+    return replace(first, path=first.pattern.path or first.path, message=message, fix=fix, also_at=paths)
 
 
 def _apply_all(root: Node, edits: list[Edit]) -> Node:

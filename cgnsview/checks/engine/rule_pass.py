@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from cgnsview.checks.engine.fix_validation import with_validated_fix
-from cgnsview.checks.report import DetailedFinding, SkippedCheck, lineage
+from cgnsview.checks.report import Blocker, DetailedFinding, SkippedCheck, lineage
 from cgnsview.checks.rule import Blocked, Rule, Severity, Violation, ZonePart
 from cgnsview.checks.rules.unchecked import CHECK_FAILED
 from cgnsview.mesh.regions.locate import find_donor
@@ -19,6 +19,8 @@ from cgnsview.tree.progress import checkpoint
 
 # The results of rules that say what they read, by rule and path, each with what it was read from.
 ResultCache = dict[tuple[str, str], tuple[tuple[object, ...], list[Violation]]]
+# Empty if a rule gave up without naming a cause.
+Blockers = tuple[Blocker, ...]
 
 
 class RuleFailure(NamedTuple):
@@ -42,9 +44,10 @@ class RulePass:
         self.cache = cache
         self._with_distant_inputs: list[Violation] = []
         # For each rule, where it found something or was skipped; then the same with all ancestors.
-        self._marked: dict[str, set[str]] = {}
-        self._marked_below: dict[str, set[str]] = {}
-        self._broken: dict[str, ZonePart] = {}
+        self._marked: dict[str, dict[str, Blockers]] = {}
+        self._marked_below: dict[str, dict[str, Blockers]] = {}
+        # For each path, the first finding that broke each combination of parts.
+        self._broken: dict[str, dict[ZonePart, Blocker]] = {}
         self._hidden: dict[str, DetailedFinding] = {}
         self._universal: set[str] = {CHECK_FAILED}
         self._outer = outer
@@ -69,13 +72,14 @@ class RulePass:
         for place in places:
             checkpoint()
             if place.path in blocked:
-                self._skip(rule, place)
+                self._skip(rule, place, blocked[place.path])
             else:
                 self._attempt(rule, place)
 
     @property
-    def broken(self) -> bool:
-        return bool(self._broken)
+    def breakers(self) -> Blockers:
+        """The errors that leave a part of the mesh unreliable."""
+        return tuple(each for by_parts in self._broken.values() for each in by_parts.values())
 
     def is_current(self, root: Node) -> bool:
         """Whether the violations that depend on distant nodes still hold in `root`."""
@@ -85,10 +89,10 @@ class RulePass:
         """Let what was found in the zones block the rules that have yet to run here."""
         for zone in zones:
             for name, paths in zone._marked_below.items():
-                self._marked_below.setdefault(name, set()).update(paths)
-            for path, parts in zone._broken.items():
+                self._marked_below.setdefault(name, {}).update(paths)
+            for path, by_parts in zone._broken.items():
                 for above in lineage(path):
-                    self._broken[above] = self._broken.get(above, ZonePart.NONE) | parts
+                    self._broken[above] = by_parts | self._broken.get(above, {})
 
     def finish(self) -> None:
         """Put the findings in the order of the tree, and release what only the pass needed."""
@@ -107,38 +111,38 @@ class RulePass:
             if not hiding or finding.rule in self._universal or (finding in causes and len(hiding) == 1):
                 cache.append(finding)
             else:
-                self.skipped.append(SkippedCheck(finding.rule, finding.path))
+                blocker = self._hidden[hiding[-1]].blocker
+                self.skipped.append(SkippedCheck(finding.rule, finding.path, (blocker,)))
         self.findings = cache
 
-    def _blocked(self, rule: Rule, places: Sequence[Place]) -> set[str]:
+    def _blocked(self, rule: Rule, places: Sequence[Place]) -> dict[str, Blockers]:
+        """The places at which the rule is skipped, each with what blocks it."""
         outer = self._outer
-        if (
-            rule.needs
-            and outer
-            and (self._broken or outer._broken)
-            and rule.needs & self._broken_parts(outer)
-        ):
-            return {place.path for place in places}
-        blocked: set[str] = set()
-        if rule.needs and not outer:
-            blocked = {
-                each.path for each in places if rule.needs & self._broken.get(each.path, ZonePart.NONE)
-            }
+        blocked: dict[str, Blockers] = {}
+        if rule.needs and outer and (self._broken or outer._broken):
+            # A zone is also broken by an error of its base.
+            paths = list(lineage(self._places[0].path))
+            if breakers := self._breakers_of(rule.needs, paths) + outer._breakers_of(rule.needs, paths):
+                return {place.path: breakers for place in places}
+        elif rule.needs and not outer:
+            for place in places:
+                if breakers := self._breakers_of(rule.needs, [place.path]):
+                    blocked[place.path] = breakers
         for name in rule.blocked_by:
-            below = self._marked_below.get(name, ())
+            below = self._marked_below.get(name, {})
             for rule_pass in (self, outer):
                 if rule_pass and name in rule_pass._marked_below:
-                    marked = rule_pass._marked.get(name, set())
-                    paths = (place.path for place in places)
-                    blocked.update(at for at in paths if at in below or not marked.isdisjoint(lineage(at)))
+                    marked = rule_pass._marked.get(name, {})
+                    for place in places:
+                        above = (marked[at] for at in lineage(place.path) if at in marked)
+                        blockers = below[place.path] if place.path in below else next(above, None)
+                        if blockers is not None:
+                            blocked[place.path] = blocked.get(place.path) or blockers
         return blocked
 
-    def _broken_parts(self, outer: RulePass) -> ZonePart:
-        """What is broken in this zone, or by an error of its base."""
-        parts = ZonePart.NONE
-        for above in lineage(self._places[0].path):
-            parts |= self._broken.get(above, ZonePart.NONE) | outer._broken.get(above, ZonePart.NONE)
-        return parts
+    def _breakers_of(self, needs: ZonePart, paths: Sequence[str]) -> Blockers:
+        broken = (item for path in paths for item in self._broken.get(path, {}).items())
+        return tuple(blocker for parts, blocker in broken if parts & needs)
 
     def _attempt(self, rule: Rule, place: Place) -> None:
         try:
@@ -160,7 +164,7 @@ class RulePass:
             cause = "there is not enough memory" if isinstance(error, MemoryError) else bug
             message = f"Rule {rule.name} could not be checked here: {cause}"
             self.findings.append(DetailedFinding(CHECK_FAILED, Severity.WARNING, place.path, message))
-            self.skipped.append(SkippedCheck(rule.name, place.path))
+            self.skipped.append(SkippedCheck(rule.name, place.path, (self.findings[-1].blocker,)))
 
     def _cached_violations(self, rule: Rule, place: Place) -> list[Violation]:
         assert rule.reads
@@ -187,35 +191,38 @@ class RulePass:
             entry=violation.entry,
             fix=violation.fix,
             pattern=violation.pattern,
+            also_at=violation.also_at,
             refused_by=violation.refused_by,
         )
         self.findings.append(finding)
         if violation.pattern:
             return
-        self._mark(rule, path)
+        self._mark(rule, path, (finding.blocker,))
         if violation.is_current:
             self._with_distant_inputs.append(violation)
         if rule.hides and (path not in self._hidden or severity is Severity.ERROR):
             self._hidden[path] = self.findings[-1]
         if rule.labels == ("Zone_t",):
-            self._mark(rule, place.path)
+            self._mark(rule, place.path, (finding.blocker,))
         if ZonePart.COORDINATES in rule.needs and (donor := _donor_of(place, path)):
             self.on_donors.append((self.findings[-1], donor.path))
         parts = rule.breaks if violation.breaks is None else violation.breaks
         if parts and severity is Severity.ERROR:
-            self._break(parts, place)
+            self._break(parts, place, finding.blocker)
 
-    def _skip(self, rule: Rule, place: Place) -> None:
-        self.skipped.append(SkippedCheck(rule.name, place.path))
-        self._mark(rule, place.path)
+    def _skip(self, rule: Rule, place: Place, blockers: Blockers = ()) -> None:
+        self.skipped.append(SkippedCheck(rule.name, place.path, blockers))
+        self._mark(rule, place.path, blockers)
 
-    def _mark(self, rule: Rule, path: str) -> None:
-        self._marked.setdefault(rule.name, set()).add(path)
-        self._marked_below.setdefault(rule.name, set()).update(lineage(path))
+    def _mark(self, rule: Rule, path: str, blockers: Blockers) -> None:
+        self._marked.setdefault(rule.name, {}).setdefault(path, blockers)
+        below = self._marked_below.setdefault(rule.name, {})
+        for above in lineage(path):
+            below.setdefault(above, blockers)
 
-    def _break(self, parts: ZonePart, place: Place) -> None:
+    def _break(self, parts: ZonePart, place: Place, blocker: Blocker) -> None:
         path = self._places[0].path if self._outer else place.path
-        self._broken[path] = self._broken.get(path, ZonePart.NONE) | parts
+        self._broken.setdefault(path, {}).setdefault(parts, blocker)
 
 
 def _are_current(violations: Iterable[Violation], root: Node) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
+from cgnsview.checks.engine.blockers import with_blockers
 from cgnsview.checks.engine.cache_limit import MeshCacheLimit
 from cgnsview.checks.engine.invalidation import TreeIndex, names_used, subtree
 from cgnsview.checks.engine.merging import merge_patterns
@@ -136,22 +137,25 @@ class Checker:
         passes = [outer, *(self._done[path] for path in index.zones if path in self._done)]
         if running and running is not outer:
             passes.append(running)
-        broken = {path for path, rule_pass in self._done.items() if rule_pass.broken}
-        discarded = dict.fromkeys(
-            each for rule_pass in passes for each, donor in rule_pass.on_donors if donor in broken
-        )
+        discarded = {
+            each: breakers
+            for rule_pass in passes
+            for each, donor in rule_pass.on_donors
+            if donor in self._done and (breakers := self._done[donor].breakers)
+        }
         # Several zones may find the same error in their base.
         distinct = {
             (each.rule, each.path, each.message): each for rule_pass in passes for each in rule_pass.findings
         }
         findings = merge_patterns([finding for finding in distinct.values() if finding not in discarded])
         skipped = [check for rule_pass in passes for check in rule_pass.skipped]
-        skipped += [SkippedCheck(finding.rule, finding.path) for finding in discarded]
+        skipped += [SkippedCheck(each.rule, each.path, breakers) for each, breakers in discarded.items()]
         if running:
             return Report(
                 index.outside[0].node, findings, skipped, index.zones.keys() - self._done.keys() or ["/"]
             )
-        return Report(index.outside[0].node, findings + _unexplained(passes, findings), skipped)
+        root, findings = index.outside[0].node, findings + _unexplained(passes, findings)
+        return Report(root, findings, with_blockers(root, skipped, findings))
 
 
 @contextmanager

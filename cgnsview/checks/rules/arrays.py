@@ -180,6 +180,5 @@ def _size_violation(
     names = listed(alike) if len(alike) <= 3 else f"{alike[0]} and {len(alike) - 1:,} other arrays"
     others = f" ({len(wrong):,} arrays have a wrong size in total)" if len(wrong) > len(alike) else ""
     found = f"{names} {'has' if len(alike) == 1 else 'have'} {sizes(wrong[0].shape)} values{others}"
-    return Violation(
-        f"{found}, but {needed}", join(place.path, wrong[0].name) if len(wrong) == 1 else None, severity
-    )
+    paths = [join(place.path, node.name) for node in wrong]
+    return Violation(f"{found}, but {needed}", paths[0] if len(paths) == 1 else None, severity, also_at=paths)

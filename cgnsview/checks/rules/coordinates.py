@@ -165,8 +165,9 @@ def wrong_coordinate_size(place: Place) -> Iterator[Violation]:
         found = f"{listed(alike[:4])} {'has' if len(alike) == 1 else 'have'} shape {sizes(wrong[0].shape)}"
         needed = f"the zone's vertices{' and the Rind' if planes.any() else ''} need {sizes(expected)}"
         hint = "; the axes are in reverse order" if wrong[0].shape == expected[::-1] else ""
-        path = join(place.path, wrong[0].name) if len(wrong) == 1 else None
-        yield Violation(f"{found}, but {needed}{hint}", path, breaks=_broken_by(place))
+        paths = [join(place.path, node.name) for node in wrong]
+        path = paths[0] if len(paths) == 1 else None
+        yield Violation(f"{found}, but {needed}{hint}", path, breaks=_broken_by(place), also_at=paths)
 
 
 @rule(
@@ -214,6 +215,7 @@ def non_finite_coordinate(place: Place) -> Iterator[Violation]:
         regions=_cells_around(place, core) if core.any() else (),
         entry=entry,
         breaks=_broken_by(place),
+        also_at=[join(place.path, node.name) for node in bad],
     )
 
 

@@ -72,7 +72,8 @@ def face_covered_twice(place: Place) -> Iterator[Violation]:
             f"{name_of(overlap.second)} shares {_faces(region)} with {overlap.first}, "
             f"{_where(place, region)}; remove the shared part from one of the two patches"
         )
-        yield Violation(message, f"{place.path}/{overlap.second}", regions=[region])
+        first, second = (f"{place.path}/{patch}" for patch in (overlap.first, overlap.second))
+        yield Violation(message, second, regions=[region], also_at=[first])
 
 
 @rule(
@@ -108,7 +109,8 @@ def missing_interface(place: Place) -> Iterator[Violation]:
             fix = fix_at(
                 zone, f"Create a 1-to-1 interface between {zone.node.name} and {other}", edit, reason
             )
-        yield Violation(message, zone.path, None if set_up else Severity.NOTE, regions=regions, fix=fix)
+        severity = None if set_up else Severity.NOTE
+        yield Violation(message, zone.path, severity, regions=regions, fix=fix, also_at=[contact.other.zone])
     if not exposure.complete:
         raise Blocked
 

@@ -53,9 +53,8 @@ def zero_based_connectivity(place: Place) -> Iterator[Violation]:
     message = (
         f"Vertex ids in {where} run from 0 to {highest:,}, but CGNS counts from 1 to {zone.vertex_count:,}"
     )
-    yield Violation(
-        message, f"{path}/{names[0]}/{CONNECTIVITY}", fix=Fix(f"Add 1 to every vertex id in {where}", edit)
-    )
+    first, *others = (f"{path}/{name}/{CONNECTIVITY}" for name in names)
+    yield Violation(message, first, fix=Fix(f"Add 1 to every vertex id in {where}", edit), also_at=others)
 
 
 def _zero_based_sections(zone: UnstructuredZone) -> list[Section]:

@@ -78,7 +78,9 @@ def missing_family(place: Place) -> Iterator[Violation]:
             # Names that differ only in a number are a series, not a misspelling.
             if fix and close and re.sub(r"\d", "", close) != re.sub(r"\d", "", name):
                 fix = replace(fix, unsafe_reason=f"The name may be a misspelling of the family {close}.")
-        yield Violation(f"There is no family '{name}'{others}; {advice}", paths[0], fix=fix)
+        yield Violation(
+            f"There is no family '{name}'{others}; {advice}", paths[0], fix=fix, also_at=paths[1:]
+        )
 
 
 def _name_correction(base: Place, paths: list[str], name: str) -> Fix | None:

@@ -57,7 +57,12 @@ def _violation(
 ) -> Violation:
     fix = correction_fix(interface)
     severity = Severity.ERROR if gap.level is GapLevel.LARGE else Severity.WARNING
-    return Violation(with_advice(message, fix, advice), (at or interface.place).path, severity, fix=fix)
+    other = interface.opposite
+    other_gap = gap_of(other) if other else None
+    # An opposite interface that matches is right, and only this side has to change.
+    also_at = [other.path] if other and other_gap and other_gap.level is not GapLevel.MATCHING else []
+    path = (at or interface.place).path
+    return Violation(with_advice(message, fix, advice), path, severity, fix=fix, also_at=also_at)
 
 
 @rule(
@@ -198,7 +203,9 @@ def periodic_angle_without_unit(place: Place) -> Iterator[Violation]:
                 partial(_state_units, path=interface.path),
             )
             severity = Severity.NOTE if unit == "Radian" else None
-            yield Violation(message, f"{interface.periodic.path}/RotationAngle", severity, fix=fix)
+            sides = [side.periodic for side in (interface, other) if side and _guessed_unit(side)]
+            path, *also_at = (f"{periodic.path}/RotationAngle" for periodic in sides if periodic)
+            yield Violation(message, path, severity, fix=fix, also_at=also_at)
 
 
 def _guessed_unit(interface: Interface) -> str | None:

@@ -169,12 +169,15 @@ def interface_sides_disagree(place: Place) -> Iterator[Violation]:
                 f"by {written(interface.transform)}, "
                 f"but {other.path} does not have the inverse mapping"
             )
-            yield Violation(message + "; correct one of the two interfaces", interface.path)
+            yield Violation(
+                message + "; correct one of the two interfaces", interface.path, also_at=[other.path]
+            )
         elif not _are_inverse(periodicity_of(interface.place), periodicity_of(other.place)):
             yield Violation(
                 f"The Periodic of this interface is not the inverse of the Periodic of {other.path}; "
                 f"correct one of the two interfaces",
                 interface.path,
+                also_at=[other.path],
             )
 
 
@@ -230,4 +233,5 @@ def opposite_order_differs(place: Place) -> Iterator[Violation]:
                 f"The points of this interface are not in the order of the donor list of {other.path}",
                 interface.path,
                 fix=fix if free else None,
+                also_at=[other.path],
             )

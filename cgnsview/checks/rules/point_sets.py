@@ -150,7 +150,8 @@ def zero_based_point_set(place: Place) -> Iterator[Violation]:
             yield Violation(issue.message, path, fix=Fix("Add 1 to every index", edit))
         else:
             which = f"{len(issues):,} BCs"
-            yield Violation(f"In {which}, {issue.message}", fix=Fix(f"Add 1 to every index in {which}", edit))
+            fix = Fix(f"Add 1 to every index in {which}", edit)
+            yield Violation(f"In {which}, {issue.message}", fix=fix, also_at=list(issues))
 
 
 @rule(

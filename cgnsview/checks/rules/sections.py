@@ -195,7 +195,8 @@ def element_range_overlap(place: Place) -> Iterator[Violation]:
             f"{found}, but {clash}{more}; renumber one of the sections, and the BCs that name its elements"
         )
         shared = np.arange(section.first, min(last, section.first + section.held - 1) + 1)
-        yield Violation(message, _range_path(place, section), elements=shared, entry=0)
+        also_at = [_range_path(place, each) for clash in clashes for each in clash]
+        yield Violation(message, _range_path(place, section), elements=shared, entry=0, also_at=also_at)
 
 
 @rule("element-range-gap", Severity.WARNING, "Zone_t", needs=ZonePart.ELEMENTS)

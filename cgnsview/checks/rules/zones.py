@@ -7,11 +7,13 @@ import numpy as np
 from cgnsview.checks.helpers.patches import is_surface
 from cgnsview.checks.helpers.schema import is_unidentified
 from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, geometry, rule
+from cgnsview.checks.wording import listed
 from cgnsview.mesh.core.region import Location, Region
 from cgnsview.mesh.regions.vertices_to_faces import boundary_vertices
 from cgnsview.mesh.zones.loading import UnstructuredZone, Zone, load_zone
 from cgnsview.mesh.zones.sections import DIMENSIONS
 from cgnsview.sids import views
+from cgnsview.sids.enumerations import ELEMENT_TYPES
 from cgnsview.tree import edits
 from cgnsview.tree.node import ROOT_LABEL, Node
 from cgnsview.tree.place import Place
@@ -148,12 +150,18 @@ def wrong_cell_count(place: Place) -> Iterator[Violation]:
         yield Violation(message, entry=len(stated), fix=fix, breaks=ZonePart.NONE)
     elif not actual[0]:
         yield Violation(f"{found}, but has none; add the element sections", entry=1)
+    elif others := _counted_as_cells(zone):
+        cells = counted(actual[0], f"{zone.cell_dimension}-D element")
+        message = f"{found}, but has {cells}; {others} counted as cells"
+        if solution := _cell_solution_of_size(zone, stated[0]):
+            advice = f"correct the count, and keep only the values of the cells in {solution.node.name}"
+            yield Violation(f"{message}; {advice}", entry=1, breaks=ZonePart.NONE, also_at=[solution.path])
+        else:
+            yield Violation(message, entry=1, fix=fix, breaks=ZonePart.NONE)
     elif _cells_were_lost(zone, only_surfaces):
         yield Violation(f"{found}, but has {sizes(actual)}; a section seems to be missing", entry=1)
     else:
-        every = sum(len(section.core) for section in zone.sections)
-        hint = "; elements of lower dimension are not cells" if every == stated[0] else ""
-        message = f"{found}, but has {counted(actual[0], f'{zone.cell_dimension}-D element')}{hint}"
+        message = f"{found}, but has {counted(actual[0], f'{zone.cell_dimension}-D element')}"
         yield Violation(message, entry=1, fix=fix, breaks=ZonePart.NONE)
 
 
@@ -163,19 +171,41 @@ def true_cells(zone: Zone) -> tuple[int, ...]:
     return tuple(count - 1 for count in zone.declared_vertices)
 
 
+def _counted_as_cells(zone: UnstructuredZone) -> str:
+    """For instance "the 12 edges were", if elements of lower dimension make up the stated cell count."""
+    counts = np.zeros(4, int)
+    for section in zone.sections:
+        for name, count in section.counts().items():
+            counts[DIMENSIONS[ELEMENT_TYPES.index(name)]] += count
+    surplus = zone.declared_cells[0] - zone.cell_count
+    lower = [dimension for dimension in reversed(range(zone.cell_dimension)) if counts[dimension]]
+    for dimensions in (lower, lower[:1]):
+        if dimensions and counts[dimensions].sum() == surplus:
+            kinds = [
+                counted(int(counts[each]), ("NODE element", "edge", "face")[each]) for each in dimensions
+            ]
+            return f"the {listed(kinds)} {'was' if surplus == 1 else 'were'}"
+    return ""
+
+
+def _cell_solution_of_size(zone: UnstructuredZone, size: int) -> Place | None:
+    for solution in zone.place.children("FlowSolution_t"):
+        of_all_cells = views.grid_location(solution) == "CellCenter" and not views.has_point_set(
+            solution.node
+        )
+        arrays = solution.node.labelled("DataArray_t") if of_all_cells else []
+        if any(array.data is not None and array.data.size == size for array in arrays):
+            return solution
+    return None
+
+
 def _cells_were_lost(zone: UnstructuredZone, only_surfaces: bool) -> bool:
     stated = zone.declared_cells[0]
     numbered = sum(section.last - section.first + 1 for section in zone.sections)
     gaps = max(section.last for section in zone.sections) - numbered
-    fields = (
-        array.data.size
-        for solution in zone.place.children("FlowSolution_t")
-        if views.grid_location(solution) == "CellCenter" and not views.has_point_set(solution.node)
-        for array in solution.node.labelled("DataArray_t")
-        if array.data is not None
-    )
+    has_values = _cell_solution_of_size(zone, stated) is not None
     only_faces = only_surfaces and stated != numbered
-    return only_faces or (stated > zone.cell_count and (stated - zone.cell_count == gaps or stated in fields))
+    return only_faces or (stated > zone.cell_count and (stated - zone.cell_count == gaps or has_values))
 
 
 @rule(

@@ -120,5 +120,5 @@ class FindingCards(QWidget):
 def _findings_of(report: Report, path: str, below: bool) -> list[DetailedFinding]:
     findings: Sequence[DetailedFinding] = report.at(path)
     if below and sum(report.badge(path)[1:]) > len(findings):
-        findings = [finding for finding in report.findings if is_within(finding.path, path)]
+        findings = [each for each in report.findings if any(is_within(at, path) for at in each.paths)]
     return sorted(findings, key=lambda finding: (finding.path != path, finding.severity.rank))

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
+from cgnsview.checks.not_checked import BlockedChecks, by_blocker
 from cgnsview.checks.report import DetailedFinding
 from cgnsview.gui.common.widgets import label, tool_button
 from cgnsview.gui.problems.background_checker import BackgroundChecker
@@ -21,6 +22,7 @@ from cgnsview.gui.problems.details import Details
 from cgnsview.gui.problems.finding_list import FindingList, FindingModel
 from cgnsview.gui.problems.fix_all import confirm_and_fix_all, fix_rule
 from cgnsview.gui.problems.groups import FindingGroup, grouped
+from cgnsview.gui.problems.not_checked_list import NotCheckedList
 from cgnsview.gui.problems.reveal import inspect, reveal
 from cgnsview.gui.shell.panel import Panel
 from cgnsview.gui.shell.workbench import Workbench
@@ -47,6 +49,9 @@ class ProblemsPanel(Panel):
         self.grouping.setCurrentIndex(int(bool(workbench.settings.value(_BY_NODE, False, bool))))
         self.status = label(role="muted")
         self.empty = label(role="muted", wrap=True)
+        self.not_checked = NotCheckedList()
+        self.not_checked_button = QToolButton(autoRaise=True, checkable=True)
+        self.not_checked_button.setToolTip("List the checks that could not be made, and what blocks them")
         self._silenced_button = tool_button("bell-off-outline", "Silenced rules")
         self._fixable = False
         # The selected (group, finding) indices. They stay when the selected finding is fixed.
@@ -59,6 +64,8 @@ class ProblemsPanel(Panel):
         self.view.customContextMenuRequested.connect(self._show_menu)
         self.details.silence_requested.connect(self._silence)
         self.details.fix_rule_requested.connect(self._fix_rule)
+        self.not_checked_button.clicked.connect(self._show_status)
+        self.not_checked.node_chosen.connect(self._select)
         watcher.changed.connect(self._show_status)
         if form := workbench.docks.get("properties"):
             form.visibilityChanged.connect(self._show_details)
@@ -70,6 +77,7 @@ class ProblemsPanel(Panel):
         self._bar.addWidget(self.filter, 1)
         self._bar.addWidget(self.grouping)
         self._bar.addWidget(self.status)
+        self._bar.addWidget(self.not_checked_button)
         self.status.setMinimumWidth(40)
         self.status.setIndent(4)
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -81,6 +89,7 @@ class ProblemsPanel(Panel):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.empty)
         self._pages.addWidget(splitter)
+        self._pages.addWidget(self.not_checked)
         column = QVBoxLayout(self)
         column.setContentsMargins(2, 2, 2, 0)
         column.setSpacing(3)
@@ -99,15 +108,17 @@ class ProblemsPanel(Panel):
 
     def on_file(self) -> None:
         self.chosen, self._position = None, (0, _HEADING)
-        self._show_groups(([], False))
+        self._show_groups(([], False, []))
         self.on_report()
 
     def on_report(self) -> None:
         findings = self.file.report.findings if self.file and self.file.report else ()
+        skipped = self.file.report.skipped if self.file and self.file.report else ()
         by_node, text = self._groups_by_node(), self.filter.text()
 
-        def work() -> tuple[list[FindingGroup], bool]:
-            return grouped(findings, by_node, text), any(finding.fix for finding in findings)
+        def work() -> tuple[list[FindingGroup], bool, list[BlockedChecks]]:
+            fixable = any(finding.fix for finding in findings)
+            return grouped(findings, by_node, text), fixable, by_blocker(skipped)
 
         self.tasks.run("", work, self._show_groups, key=self, priority=Priority.RECHECK)
 
@@ -140,6 +151,8 @@ class ProblemsPanel(Panel):
             number = (number - 1) % len(groups)
             member = len(groups[number].findings) - 1
         self.workbench.show_panel("problems")
+        self.not_checked_button.setChecked(False)
+        self._show_status()
         self._go_to(number, member)
         self._reveal()
 
@@ -189,8 +202,9 @@ class ProblemsPanel(Panel):
         self.workbench.settings.setValue(_BY_NODE, self._groups_by_node())
         self.on_report()
 
-    def _show_groups(self, result: tuple[list[FindingGroup], bool]) -> None:
-        groups, self._fixable = result
+    def _show_groups(self, result: tuple[list[FindingGroup], bool, list[BlockedChecks]]) -> None:
+        groups, self._fixable, blocked = result
+        self.not_checked.set_groups(blocked)
         self.rows.set_groups(groups, self._groups_by_node())
         if position := _position_of(self.chosen, groups):
             self._go_to(*position)
@@ -221,6 +235,10 @@ class ProblemsPanel(Panel):
         elif self.file and isinstance(self.chosen, FindingGroup) and self.rows.by_node:
             reveal(self.file, self.chosen.findings[0])
 
+    def _select(self, path: str) -> None:
+        if self.file:
+            self.file.select([path])
+
     def _inspect(self) -> None:
         if self.file and isinstance(self.chosen, DetailedFinding):
             inspect(self.workbench, self.file, self.chosen)
@@ -243,16 +261,23 @@ class ProblemsPanel(Panel):
         watch = self.watcher.watches.get(self.file) if self.file else None
         counts = zip(report.badge("/")[1:], ("error", "warning", "note"), strict=True) if report else ()
         parts = [counted(count, word) for count, word in counts if count]
+        skipped = len(report.skipped) if report and not report.pending else 0
         if self.is_stopped():
             state, empty = "stopped", "Checking was stopped. To continue, use Check > Resume Checking."
         elif watch and (report is None or report.pending):
             state, empty = "checking…", "Checking…"
         else:
-            state = f"{len(report.skipped):,} not checked" if report and report.skipped else ""
-            empty = "No problems found" if report else "No file is open"
+            state, empty = "", "No problems found" if report else "No file is open"
+            empty += f", but {counted(skipped, 'check')} could not be made" if skipped else ""
         self.status.setText(", ".join(filter(None, [*parts, state])))
         self.empty.setText("No problem matches the filter" if parts and self.filter.text() else empty)
-        self._pages.setCurrentIndex(int(self.has_problems()))
+        self.not_checked_button.setText(f"{skipped:,} not checked")
+        self.not_checked_button.setVisible(bool(skipped))
+        if skipped and self.not_checked_button.isChecked():
+            self._pages.setCurrentWidget(self.not_checked)
+        else:
+            self.not_checked_button.setChecked(False)
+            self._pages.setCurrentIndex(int(self.has_problems()))
         self._silenced_button.setVisible(bool(self.watcher.silenced))
         self.workbench.commands.refresh()
 

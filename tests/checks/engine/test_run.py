@@ -85,7 +85,7 @@ def test_a_rule_is_blocked_on_that_node_alone_and_blocks_in_turn(checker, root):
     finds("first", "BC_t", [WALL])
     report = checker().check(root)
     assert found(report) == [("first", WALL)]
-    assert report.skipped == [("second", WALL), ("third", WALL)]
+    assert [check[:2] for check in report.skipped] == [("second", WALL), ("third", WALL)]
     assert "/Base/A/ZoneBC/Inlet" in second
 
 
@@ -127,7 +127,7 @@ def test_an_error_in_the_zone_explains_a_rule_failure_but_not_damage(checker, ro
 def test_a_rule_may_say_that_it_is_blocked(checker, root):
     raises("unsure", "BC_t", WALL, Blocked())
     report = checker().check(root)
-    assert (report.findings, report.skipped) == ([], [("unsure", WALL)])
+    assert (report.findings, report.skipped) == ([], [("unsure", WALL, (), False)])
 
 
 def test_a_bug_is_reported_and_stops_no_other_rule(checker, root):
@@ -272,7 +272,8 @@ def test_a_broken_donor_voids_what_geometry_says_of_an_interface(checker, root):
     finds("gap", "GridConnectivity1to1_t", [join], needs=ZonePart.MESH)
     finds("cause", "GridCoordinates_t", ["/Base/B/GridCoordinates"], breaks=ZonePart.COORDINATES)
     report = checker().check(root)
-    assert (found(report), report.skipped) == ([("cause", "/Base/B/GridCoordinates")], [("gap", join)])
+    cause = ("cause", "/Base/B/GridCoordinates")
+    assert (found(report), report.skipped) == ([cause], [("gap", join, (cause,), True)])
 
 
 def test_a_misplaced_node_hides_all_but_damage_below_it(checker, root):

@@ -77,7 +77,7 @@ def test_wrong_cell_count(make, entry, count):
 
 def test_a_wrong_cell_count_does_not_condemn_a_valid_solution():
     root = tetrahedra(build.solution("Flow", "CellCenter", Density=np.ones(3)))
-    assert "lower dimension" in fires(with_entry(root, ZONE, 1, 13), "wrong-cell-count").message
+    assert "the 10 faces were" in fires(with_entry(root, ZONE, 1, 13), "wrong-cell-count").message
 
 
 @pytest.mark.parametrize("root", [unstructured(), edits.remove(tetrahedra(), f"{ZONE}/Cells")])

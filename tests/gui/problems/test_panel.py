@@ -53,6 +53,22 @@ def test_a_file_is_checked_on_opening_and_after_each_edit(panel, show, settle):
     assert panel.status.text() == "1 error"
 
 
+def test_checks_that_were_not_made_are_listed_under_their_blocker(qtbot, panel, show, settle):
+    ids = f"{ZONE}/Cells/ElementConnectivity"
+    file = show(with_entry(sound(), ids, 1, 99))
+    assert panel.not_checked_button.text() == f"{len(file.report.skipped)} not checked"
+    qtbot.mouseClick(panel.not_checked_button, Qt.MouseButton.LeftButton)
+    rows = panel.not_checked
+    heading = rows.topLevelItem(0)
+    assert rows.isVisible() and heading.text(0).endswith(f"blocked by vertex-id-out-of-range at {ids}")
+    assert "inverted-cell" in [heading.child(row).text(0) for row in range(heading.childCount())]
+    qtbot.mouseClick(rows.viewport(), Qt.MouseButton.LeftButton, pos=rows.visualItemRect(heading).center())
+    assert file.selection == (ids,)
+    file.apply("Repair", lambda root: with_entry(root, ids, 1, 2))
+    settle()
+    assert not rows.isVisible() and not panel.not_checked_button.isVisible()
+
+
 def test_choosing_a_problem_shows_its_node_row_and_place(qtbot, panel, show):
     file = show(with_entry(sound(), DENSITY, 1, np.nan))
     with qtbot.waitSignal(file.entry_requested) as row, qtbot.waitSignal(file.regions_requested) as place:
