@@ -28,6 +28,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from cgnsview.sids import cpex45
 from cgnsview.tree.edits import Edit
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
@@ -207,7 +208,8 @@ def geometry(place: Place) -> list[object]:
     mesh = ("ZoneType_t", "GridCoordinates_t", "Elements_t", "DimensionalUnits_t", "Rind_t")
     base = zone.parent.node
     own = None if place is zone else place.node
-    return [own, base.data, base.child("DimensionalUnits"), zone.node.data, *zone.node.labelled(*mesh)]
+    parts = [*zone.node.labelled(*mesh), *cpex45.element_bases(zone)]
+    return [own, base.data, base.child("DimensionalUnits"), zone.node.data, *parts]
 
 
 def _names(names: str | Sequence[str]) -> tuple[str, ...]:

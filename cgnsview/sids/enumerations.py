@@ -18,6 +18,14 @@ ELEMENT_TYPES = _values("""
 
 ZONE_TYPES = _values("Structured Unstructured")
 GRID_LOCATIONS = _values("Vertex CellCenter FaceCenter IFaceCenter JFaceCenter KFaceCenter EdgeCenter")
+# CPEX 45. The second location and the second name of the degrees are those of the 2019 library branch.
+INTERPOLATION_LOCATIONS = ("InterpolationPoints", "ElementBased")
+# These children of a solution are labelled IndexArray_t, but hold polynomial degrees and not points.
+INTERPOLATION_DEGREES = ("InterpolationDegrees", "InterpolationOrders")
+INTERPOLATION_TYPES = _values(
+    "ParametricLagrange ParametricMonomialsPascal CartesianMonomialsPascal IsoParametric"
+)
+CONTROL_POINT_DISTRIBUTIONS = _values("GaussLobattoLegendre Equidistant GaussLegendre WarpAndBlend")
 CONNECTIVITY_TYPES = _values("Overset Abutting Abutting1to1")
 AVERAGE_INTERFACE_TYPES = _values(
     "AverageAll AverageCircumferential AverageRadial AverageI AverageJ AverageK"

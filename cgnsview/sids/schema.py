@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from cgnsview.sids import views
-from cgnsview.sids.nodes import boundaries, common, physics, zones
+from cgnsview.sids.nodes import boundaries, common, high_order, physics, zones
 from cgnsview.sids.spec import ChildSpec, NodeSpec, ValueKind
 from cgnsview.tree.place import Place
 
 __all__ = ["LABELS", "SPECS", "ChildSpec", "NodeSpec", "ValueKind", "expected_shape", "parameter", "spec_of"]
 
-SPECS = {spec.label: spec for chapter in (common, zones, boundaries, physics) for spec in chapter.SPECS}
+_CHAPTERS = (common, zones, boundaries, physics, high_order)
+SPECS = {spec.label: spec for chapter in _CHAPTERS for spec in chapter.SPECS}
 _SPECIAL = {
     (spec.label, child.name, child.label): child.spec
     for spec in SPECS.values()

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from enum import Enum, auto
 from typing import NamedTuple
 
-from cgnsview.sids.enumerations import canonical
+from cgnsview.sids.enumerations import INTERPOLATION_DEGREES, canonical
 from cgnsview.sids.schema import LABELS
 from cgnsview.sids.spec import ChildSpec, NodeSpec
 from cgnsview.tree.node import Node
@@ -64,6 +64,8 @@ def _find_mismatch(parent: Node, spec: NodeSpec, child: Node) -> UnexpectedChild
     if entry is None:
         return _label_mismatch(spec, child)
     fixed = [each.title for each in spec.reserved.values() if each.label == child.label]
+    # A misnamed index array of a solution is a point set far more often than the degrees of CPEX 45.
+    fixed = [name for name in fixed if name not in INTERPOLATION_DEGREES]
     free = tuple(name for name in fixed if parent.child(name) is None)
     name = canonical(child.name, free)
     if entry.name is None and name is None:

@@ -44,7 +44,7 @@ class ChildSpec:
     spec: NodeSpec | None = None
     # Structured or Unstructured, for a child that only one kind of zone can have.
     zone_type: str | None = None
-    # Written by old libraries: accepted, but not offered.
+    # Written by old libraries, or part of an extension: accepted, but not offered.
     obsolete: bool = False
 
     @property

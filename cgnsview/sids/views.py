@@ -4,7 +4,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from cgnsview.sids.enumerations import ELEMENT_TYPES, GRID_LOCATIONS
+from cgnsview.sids.enumerations import ELEMENT_TYPES, GRID_LOCATIONS, INTERPOLATION_DEGREES
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
@@ -138,7 +138,8 @@ def grid_location(place: Place) -> str:
 
 
 def has_point_set(node: Node) -> bool:
-    return any(child.label in ("IndexRange_t", "IndexArray_t") for child in node.children)
+    indices = node.labelled("IndexRange_t", "IndexArray_t")
+    return any(child.name not in INTERPOLATION_DEGREES for child in indices)
 
 
 def rind(place: Place, index_dimension: int) -> np.ndarray:

@@ -4,6 +4,7 @@ import pytest
 
 from cgnsview.document import Document
 from cgnsview.sids import build
+from cgnsview.sids.nodes import high_order
 from cgnsview.sids.schema import SPECS
 from cgnsview.sids.templates import additions
 from cgnsview.tree import edits
@@ -72,6 +73,7 @@ def test_templates_pass_cgnscheck(everything, tmp_path):
 
 def test_nearly_every_kind_of_node_can_be_added():
     labels = {place.node.label for place in at(grown(2, "Zone (structured)"), "/").walk()}
+    labels |= {spec.label for spec in high_order.SPECS}
     assert SPECS.keys() - labels == {"Elements_t", "StructuredDonor_t", "UnstructuredDonor_t"}
 
 

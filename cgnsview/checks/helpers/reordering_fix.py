@@ -17,7 +17,7 @@ from cgnsview.mesh.renumbering import dependencies
 from cgnsview.mesh.renumbering.inventory import absolute, interfaces_naming, unknown_data_near
 from cgnsview.mesh.zones.connectivity import CONNECTIVITY, integer_array, read_integers
 from cgnsview.mesh.zones.loading import UnstructuredZone
-from cgnsview.sids import views
+from cgnsview.sids import cpex45, views
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
@@ -99,9 +99,7 @@ def _order_dependent(zone: UnstructuredZone, numbers: np.ndarray, moves: NodeOrd
     for solution in zone.place.children("FlowSolution_t", "DiscreteData_t", "ZoneSubRegion_t"):
         within = views.text(solution.node.child("GridLocation")) in _POINTS_WITHIN_CELLS
         # Such values follow the cell's parametric axes, which only its corners decide.
-        if moves is not NodeOrderChange.HIGH_ORDER_NODES and (
-            within or solution.child("InterpolationOrders")
-        ):
+        if moves is not NodeOrderChange.HIGH_ORDER_NODES and (within or cpex45.is_solution(solution.node)):
             yield solution.path
     node_counts = {block.nodes.shape[1] for block in zone.cell_blocks}
     sizes = {zone.cell_count * count for count in node_counts | {len(b.sides) for b in zone.cell_blocks}}

@@ -11,7 +11,7 @@ from cgnsview.mesh.core.errors import MeshError
 from cgnsview.mesh.regions.locate import extent_owner, locate
 from cgnsview.mesh.regions.point_sets import PointSet, point_set_nodes, read_point_set
 from cgnsview.mesh.zones.loading import Zone, load_zone
-from cgnsview.sids import views
+from cgnsview.sids import cpex45, views
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
 from cgnsview.tree.text import counted, sizes
@@ -73,6 +73,8 @@ def wrong_array_size(place: Place) -> Iterator[Violation]:
     """
     arrays = numeric_arrays(place.node)
     if not arrays or place.enclosing("Zone_t") is None or is_interpolation_data(place.node):
+        return
+    if cpex45.is_solution(place.node):
         return
     zone = load_zone(place)
     planes = views.rind(place, zone.index_dimension).sum(axis=1).tolist()

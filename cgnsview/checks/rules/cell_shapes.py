@@ -240,7 +240,9 @@ def _range(zone: Zone, cells: np.ndarray, numbers: np.ndarray) -> str:
     first = zone.cells_of(numbers[:1]) if isinstance(zone, UnstructuredZone) else cells[:1]
     (batch,) = zone.cells_at(first)
     assert batch.type
-    (lowest,), (highest,) = jacobian_range(batch.type, equispaced(batch.type, zone.points_at(batch.nodes)))
+    (lowest,), (highest,) = jacobian_range(
+        batch.type, equispaced(batch.type, zone.shape_points_at(batch.nodes))
+    )
     count = len(cells) if zone.structured else len(numbers)
     whose = "the Jacobian" if count == 1 else "the first cell's Jacobian"
     return f"{whose} runs from {lowest:.3g} to {highest:.3g}"

@@ -7,7 +7,7 @@ from cgnsview.checks.helpers.patches import LOCATED, SOLUTIONS, dimension_of, is
 from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, rule
 from cgnsview.mesh.regions.locate import extent_owner
 from cgnsview.mesh.zones.loading import Zone, load_zone
-from cgnsview.sids import views
+from cgnsview.sids import cpex45, views
 from cgnsview.sids.enumerations import GRID_LOCATIONS
 from cgnsview.sids.views import INTERFACE_LABELS
 from cgnsview.tree import edits
@@ -34,6 +34,8 @@ def bad_grid_location(place: Place) -> Iterator[Violation]:
     """
     stated = views.first(place.node, "GridLocation_t")
     if stated is None or place.enclosing("Zone_t") is None or is_interpolation_data(place.node):
+        return
+    if cpex45.is_solution(place.node):
         return
     location = views.grid_location(place)
     if location not in GRID_LOCATIONS or not views.text(stated):

@@ -24,7 +24,7 @@ from cgnsview.mesh.regions.locate import find_donor
 from cgnsview.mesh.regions.locate_unstructured import element_dimensions
 from cgnsview.mesh.regions.point_sets import has_spare_rows, point_set_nodes, read_point_set
 from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone
-from cgnsview.sids import build, views
+from cgnsview.sids import build, cpex45, views
 from cgnsview.sids.views import INTERFACE_LABELS
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
@@ -207,7 +207,7 @@ def wrong_element_dimension(place: Place) -> Iterator[Violation]:
     an interface in a 2-D zone are at FaceCenter, because the official library refuses EdgeCenter there.
     """
     location = views.grid_location(place)
-    node = own_point_set(place) if location != "Vertex" else None
+    node = own_point_set(place) if location != "Vertex" and not cpex45.is_solution(place.node) else None
     if node is None or not isinstance(zone := load_zone(place), UnstructuredZone):
         return
     numbers, dimensions = _elements(place, zone)

@@ -8,7 +8,7 @@ from cgnsview.checks.helpers.relabelling import hidden_error
 from cgnsview.checks.helpers.schema import fix_at, part_broken_by, some_of, suggestion
 from cgnsview.checks.rule import Severity, Violation, ZonePart, rule
 from cgnsview.mesh.edits.layout_conversion import POSITION_ARRAYS
-from cgnsview.sids import build, cpex45, references, views
+from cgnsview.sids import build, references, views
 from cgnsview.sids.enumerations import plain
 from cgnsview.sids.schema import LABELS, SPECS, ChildSpec, NodeSpec
 from cgnsview.sids.schema_match import MismatchKind, UnexpectedChild, closest, unexpected_children
@@ -184,8 +184,6 @@ def wrong_name(place: Place) -> Iterator[Violation]:
 
 def _is_extension(parent: Place, node: Node) -> bool:
     """Whether the node has a known meaning outside the standard, so that it must keep its name."""
-    if parent.node.label == "FlowSolution_t":
-        return node.name in cpex45.DEGREES
     # These are part of an old layout, which bad-element-offsets reports as a whole.
     return (
         node.name in POSITION_ARRAYS

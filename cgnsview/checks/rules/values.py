@@ -226,6 +226,9 @@ def unknown_enumeration(place: Place) -> list[Violation]:
     node, spec = place.node, SPECS[place.node.label]
     if spec.field_enumerations:
         return list(_unknown_units(place, spec))
+    # The rule cpex45-solution reports the locations of that extension.
+    if node.label == "GridLocation_t" and _is_cpex45_location(place):
+        return []
     value = views.text(node)
     choices = spec.enumeration[2:] if node.label == "ZoneType_t" else spec.enumeration
     if value in choices or (not value and (node.data_type != "C1" or len(node.shape) != 1)):
@@ -243,6 +246,11 @@ def unknown_enumeration(place: Place) -> list[Violation]:
         place, f"Change the value to {right}", partial(edits.set_value, path=place.path, value=right)
     )
     return [Violation(f"{what}; write {right}", fix=fix, breaks=ZonePart.NONE)]
+
+
+def _is_cpex45_location(place: Place) -> bool:
+    in_solution = place.parent is not None and place.parent.node.label == "FlowSolution_t"
+    return in_solution and views.text(place.node) in enumerations.INTERPOLATION_LOCATIONS
 
 
 def _type_name(node: Node) -> str:

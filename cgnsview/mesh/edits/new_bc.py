@@ -91,7 +91,9 @@ def _unstructured_set(root: Node, zone: UnstructuredZone, sides: Sides, name: st
             wanted, ["ZoneBC", *(node.name for node in Place(root).at(zone.path).node.children)]
         )
         root = edits.insert(
-            root, zone.path, build.section(own, kind.name, stored_ids(zone, batch.nodes), first)
+            root,
+            zone.path,
+            build.section(own, kind.name, stored_ids(zone, zone.in_stored_order(kind, batch.nodes)), first),
         )
         numbers[missing[batch.rows]] = np.arange(first, first + len(batch.rows))
         first += len(batch.rows)

@@ -52,7 +52,7 @@ def cell_chunks(zone: Zone) -> Iterator[CellChunk]:
         step = max(1, _CHUNK_NODES // block.nodes.shape[1])
         spans += [(block, slice(start, start + step)) for start in range(0, len(block), step)]
     for block, span in steps(spans):
-        yield CellChunk(block.type, block.cells[span], zone.points(), block.nodes[span])
+        yield CellChunk(block.type, block.cells[span], zone.shape_points(), block.nodes[span])
 
 
 def chunk_states(chunk: CellChunk, epsilon: float, compiled: bool) -> np.ndarray:

@@ -172,7 +172,7 @@ def _from_shape(title: str, element: ElementType | None, points: np.ndarray) -> 
 
 
 def _standard(zone: Zone, target: InspectionTarget, batch: ElementBatch) -> Inspection:
-    element, points = batch.type, zone.points_at(batch.nodes)
+    element, points = batch.type, zone.shape_points_at(batch.nodes)
     found = _from_shape(element.name if element else "polygon", element, points[0])
     if batch.dimension == 0:
         return found

@@ -17,6 +17,7 @@ from cgnsview.mesh.quality.polyhedra import polyhedron_issues
 from cgnsview.mesh.quality.unmatched import unmatched_cells
 from cgnsview.mesh.zones import winding
 from cgnsview.mesh.zones.loading import StructuredZone, UnstructuredZone, Zone, load_zone
+from cgnsview.sids import cpex45
 from cgnsview.tree.memo import memo
 from cgnsview.tree.place import Place
 
@@ -95,7 +96,7 @@ def survey_at(place: Place) -> Survey:
     zone = place.enclosing("Zone_t") or place
     # The base may hold the unit of angles.
     units = zone.parent.node.child("DimensionalUnits") if zone.parent else None
-    return memo(zone.node, "survey", (units,), lambda: survey(load_zone(zone)))
+    return memo(zone.node, "survey", (units, *cpex45.element_bases(zone)), lambda: survey(load_zone(zone)))
 
 
 def _survey(zone: Zone) -> Survey:
@@ -207,7 +208,7 @@ def _add_curved(zone: UnstructuredZone, result: Survey) -> None:
     blocks = [
         _with_intended_type(
             HighOrderElements(
-                block, section.name, zone.points(), zone.precision, np.isin(block.numbers[:], unmatched)
+                block, section.name, zone.shape_points(), zone.precision, np.isin(block.numbers[:], unmatched)
             ),
             result,
         )

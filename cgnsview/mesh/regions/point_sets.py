@@ -7,7 +7,7 @@ import numpy as np
 from cgnsview.mesh.core.errors import MeshError, ReadIssue, ReadIssueKind
 from cgnsview.mesh.core.index_range import IndexRange
 from cgnsview.mesh.zones.connectivity import LARGEST, integer_array, read_integers
-from cgnsview.sids import views
+from cgnsview.sids import cpex45, views
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
@@ -75,7 +75,8 @@ def read_point_set(place: Place, index_dimension: int, donor: bool = False) -> P
         )
     names = tuple(node.name for node in nodes)
     issues: list[ReadIssue] = []
-    location = "CellCenter" if names[0] == "CellListDonor" else views.grid_location(place)
+    of_cells = names[0] == "CellListDonor" or cpex45.is_solution(place.node)
+    location = "CellCenter" if of_cells else views.grid_location(place)
     try:
         if names[0].removesuffix("Donor") in ("PointList", "ElementList", "CellList"):
             indices = _read_list(nodes[0], index_dimension, issues, place.node.label != "ZoneSubRegion_t")

@@ -79,7 +79,7 @@ def surface_of(zone: Zone, region: Region | None = None, mask: np.ndarray | None
         vertices, blocks = zone.derived("surface", lambda: _layout(zone, region, None))
     else:
         vertices, blocks = _layout(zone, region, mask)
-    points = zone.points_at(vertices)
+    points = zone.shape_points_at(vertices)
     if not np.isfinite(points).all():
         finite = np.isfinite(points).all(axis=1)
         kept = [block.select(finite[block.nodes].all(axis=1)) for block in blocks]

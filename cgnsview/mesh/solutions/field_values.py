@@ -15,6 +15,7 @@ from cgnsview.mesh.regions.vertices_to_faces import faces_spanned, wall_of
 from cgnsview.mesh.solutions.fields import Field, FieldContainer, location_in, sources_of
 from cgnsview.mesh.zones.loading import StructuredZone, UnstructuredZone, Zone, load_zone
 from cgnsview.mesh.zones.rind import is_transposed, read_without_rind, same_layout, shape_with_rind
+from cgnsview.sids import cpex45, views
 from cgnsview.sids.units import conversion_of, unit_text
 from cgnsview.tree.arrays import Array
 from cgnsview.tree.errors import CgnsError
@@ -66,6 +67,8 @@ def read_field(
 
 def _read(zone: Zone, holder: FieldContainer, arrays: list[Place], converted: bool) -> FieldValues | None:
     node = zone.place.at(holder.path)
+    if cpex45.is_solution(node.node) and views.integers(cpex45.degrees_of(node.node)) != [0, 0]:
+        raise CgnsError(f"{node.node.name} is a CPEX 45 high-order solution, which cannot be drawn yet")
     region: Region | None
     if holder.partial:
         if (region := _region_of(zone, zone.place.at(holder.bc) if holder.bc else node)) is None:
@@ -87,7 +90,7 @@ def _read(zone: Zone, holder: FieldContainer, arrays: list[Place], converted: bo
 
 def _layout(zone: Zone, holder: Place, array: Place) -> tuple[Location, Region | None]:
     """The location of the values of a node without a point set. Only face values need a region."""
-    stated = location_in(holder)
+    stated = "CellCenter" if cpex45.is_solution(holder.node) else location_in(holder)
     if stated in ("Vertex", "CellCenter"):
         return (Location.VERTEX if stated == "Vertex" else Location.CELL), None
     if isinstance(zone, UnstructuredZone) and stated in ("FaceCenter", "EdgeCenter"):

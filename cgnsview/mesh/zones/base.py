@@ -99,6 +99,16 @@ class BaseZone(ABC):
     def points_at(self, ids: np.ndarray) -> np.ndarray:
         """The points of valid vertex `ids` of any shape, with a last axis of 3."""
 
+    def shape_points(self) -> np.ndarray:
+        """The points that give each cell its true shape with the standard's shape functions.
+
+        They differ from `points` only where CPEX 45 control points are not equispaced. Never store them.
+        """
+        return self.points()
+
+    def shape_points_at(self, ids: np.ndarray) -> np.ndarray:
+        return self.points_at(ids)
+
     @abstractmethod
     def cells_at(self, cells: np.ndarray) -> list[ElementBatch]:
         """The vertex ids of these cells. Polyhedra, and cells that are invalid or absent, are left out."""

@@ -50,7 +50,7 @@ def _hexahedra(points: np.ndarray) -> np.ndarray:
 def _unstructured(zone: UnstructuredZone) -> Iterator[np.ndarray]:
     for block in zone.cell_blocks:
         for rows in _chunks(len(block), block.nodes.shape[1]):
-            points = zone.points_at(block.nodes[rows])
+            points = zone.shape_points_at(block.nodes[rows])
             yield (
                 measures(block.type, points)
                 if block.type

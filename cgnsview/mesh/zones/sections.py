@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from cgnsview.elements.control_points import NodeLayout
 from cgnsview.elements.types import MIXED, NODE_COUNTS, ElementType, NFACE_n, NGON_n, element_type
 from cgnsview.mesh.core.arrays import NO_IDS, ElementGroup, Ids, Ragged, groups
 from cgnsview.mesh.core.errors import MeshError, ReadIssue, ReadIssueKind
@@ -30,6 +32,8 @@ class SectionContents:
     leading_rind: int = 0
     old_codes: bool = False
     with_rind: bool = False
+    # The types whose nodes CPEX 45 control points place. Their nodes are read into the standard's order.
+    layouts: Mapping[ElementType, NodeLayout] = field(default_factory=dict)
 
 
 @dataclass(eq=False)
@@ -208,6 +212,8 @@ def _add_blocks(
             examples.append((int(start) + slot, int(nodes[row, slot])))
             bad_rows.append(rows[bad])
             nodes, rows = nodes[~bad], Ids(0, rows[~bad])
+        if kind in options.layouts:
+            nodes = nodes.take(options.layouts[kind].columns, axis=1)
         if len(nodes):
             nodes.flags.writeable = False
             section.blocks.append(ElementGroup(kind, nodes, rows.shifted(section.first), NO_IDS))

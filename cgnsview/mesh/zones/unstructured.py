@@ -7,7 +7,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from cgnsview.elements.types import NGON_n
+from cgnsview.elements.control_points import NodeLayout
+from cgnsview.elements.types import ElementType, NGON_n
 from cgnsview.mesh.core import face_matching
 from cgnsview.mesh.core.arrays import (
     NO_IDS,
@@ -21,6 +22,7 @@ from cgnsview.mesh.core.arrays import (
 )
 from cgnsview.mesh.core.region import Sides
 from cgnsview.mesh.zones.base import BaseZone
+from cgnsview.mesh.zones.control_points import layouts_of, resampled
 from cgnsview.mesh.zones.polyhedra import Polyhedra
 from cgnsview.mesh.zones.polyhedron_orientation import orient
 from cgnsview.mesh.zones.sections import Section, SectionContents
@@ -46,12 +48,19 @@ class UnstructuredZone(BaseZone):
         nodes = self.place.node.labelled("Elements_t")
         version = views.library_version(self.place.root.node) or 0
         leading = self.coordinates.rind[0][0] if self.has_points else 0
-        options = SectionContents(self.vertex_count, 1, leading, 3 <= version < 3.1, self.with_rind)
+        options = SectionContents(
+            self.vertex_count, 1, leading, 3 <= version < 3.1, self.with_rind, self.layouts
+        )
         if not nodes:
             return UnstructuredTopology([])
         return memo(
             nodes[0], ("topology", self.with_rind), (options, *nodes), lambda: assemble(nodes, options)
         )
+
+    @cached_property
+    def layouts(self) -> dict[ElementType, NodeLayout]:
+        """The element types for which the zone's family has CPEX 45 control points."""
+        return layouts_of(self.place)
 
     @property
     def sections(self) -> list[Section]:
@@ -104,6 +113,21 @@ class UnstructuredZone(BaseZone):
 
     def points_at(self, ids: np.ndarray) -> np.ndarray:
         return self.points().take(ids, axis=0)
+
+    def shape_points(self) -> np.ndarray:
+        return self._shape_points if self.layouts else self.points()
+
+    def shape_points_at(self, ids: np.ndarray) -> np.ndarray:
+        return self.shape_points().take(ids, axis=0)
+
+    @cached_property
+    def _shape_points(self) -> np.ndarray:
+        blocks = [part for _, part in self.stored_elements if isinstance(part, ElementGroup)]
+        return resampled(self.points(), blocks, self.layouts)
+
+    def in_stored_order(self, element: ElementType, nodes: np.ndarray) -> np.ndarray:
+        """Rows of `nodes` in the standard's order, as a section of this zone has to store them."""
+        return nodes[:, np.argsort(self.layouts[element].columns)] if element in self.layouts else nodes
 
     def section_of(self, number: int) -> Section | None:
         """The section whose range holds this element number."""

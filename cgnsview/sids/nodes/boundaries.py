@@ -5,6 +5,7 @@ from typing import Any
 
 from cgnsview.sids import enumerations
 from cgnsview.sids.build import TRANSFORM_LABEL
+from cgnsview.sids.nodes import high_order
 from cgnsview.sids.nodes.common import (
     ARRAYS,
     FAMILIES,
@@ -177,6 +178,7 @@ SPECS = (
         many("Family_t"),
         many("FamilyName_t", "FamilyParent"),
         many("GeometryReference_t"),
+        *high_order.BASES,
         one("RotatingCoordinates_t"),
         ORDINAL,
     ),

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from cgnsview.sids import enumerations
+from cgnsview.sids.nodes import high_order
 from cgnsview.sids.nodes.common import (
     ARRAYS,
     FAMILIES,
@@ -134,7 +135,13 @@ SPECS = (
         fields=("ElementType", "ElementSizeBoundary"),
         only_type="I4",
     ),
-    container("FlowSolution_t", "Fields that share one grid location.", *_FIELDS, exclusions=ONE_POINT_SET),
+    container(
+        "FlowSolution_t",
+        "Fields that share one grid location.",
+        *_FIELDS,
+        *high_order.DEGREES,
+        exclusions=ONE_POINT_SET,
+    ),
     container(
         "DiscreteData_t",
         "Fields that are not part of the solution, such as residuals.",
