@@ -240,7 +240,7 @@ def test_different_values_at_a_joined_vertex_are_reported():
 
 
 def test_zones_in_different_units_are_refused():
-    with pytest.raises(cgnsview.CgnsError, match="/Base/B: .*Millimeter"):
+    with pytest.raises(cgnsview.CgnsError, match=r"/Base/B: .*Millimeter"):
         merge_zones(pair(b=[build.units(length="Millimeter")], base=[build.units()]))
 
 
@@ -293,7 +293,7 @@ def test_combining_gives_all_sections_one_layout(tmp_path):
 
 
 def test_a_missing_file_is_named(tmp_path):
-    with pytest.raises(cgnsview.CgnsError, match="absent.cgns"):
+    with pytest.raises(cgnsview.CgnsError, match=r"absent\.cgns"):
         combine_files(pair(), [str(tmp_path / "absent.cgns")])
 
 
