@@ -77,9 +77,10 @@ def _python_licence() -> str:
 
 def _is_ours_or_pythons(source: Path) -> bool:
     python = sysconfig.get_path("stdlib") if sys.base_prefix == "/usr" else sys.base_prefix
-    folders = (ROOT / "cgnsview", ROOT / "packaging", NOTICES.parent / "work", Path(python))
+    ours = [ROOT / name for name in ("cgnsview", "packaging", "docs", "README.md")]
+    places = (*ours, NOTICES.parent / "work", Path(python))
     return source.name.startswith("libpython") or any(
-        source.resolve().is_relative_to(folder.resolve()) for folder in folders
+        source.resolve().is_relative_to(place.resolve()) for place in places
     )
 
 

@@ -74,6 +74,13 @@ def test_a_notice_holds_the_licences_of_what_a_wheel_embeds(script):
     assert "LGPL" in notices.wheel_notice(metadata.distribution("pyside6-essentials"))
 
 
+def test_the_bundled_manual_needs_no_third_party_notice(script):
+    root, is_ours = script("project").ROOT, script("notices")._is_ours_or_pythons
+    assert is_ours(root / "README.md")
+    assert is_ours(root / "docs" / "images" / "window.png")
+    assert not is_ours(Path("/usr/lib/libxcb-cursor.so.0"))
+
+
 def test_icons_have_every_size(script, icons):
     with Image.open(icons / "cgnsview.ico") as icon:
         assert sorted(width for width, _ in icon.info["sizes"]) == list(script("icons").SIZES)
