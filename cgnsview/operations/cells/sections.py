@@ -8,7 +8,7 @@ import numpy as np
 from cgnsview.elements.types import MIXED, NFACE_n, NGON_n
 from cgnsview.mesh.core.arrays import groups
 from cgnsview.mesh.zones.loading import UnstructuredZone
-from cgnsview.mesh.zones.sections import DIMENSIONS
+from cgnsview.mesh.zones.sections import DIMENSIONS, Section
 from cgnsview.operations.cells.drafts import PARENT_ARRAYS, SectionDraft, joined, read_drafts, with_suffix
 from cgnsview.operations.cells.references import referenced_elements
 from cgnsview.operations.cells.rewriting import ZoneRewrite, parent_arrays, rewrite_zones
@@ -18,10 +18,12 @@ from cgnsview.operations.core import (
     OperationResult,
     Parameter,
     ParameterKind,
+    chosen_zones,
     matches,
     operation,
 )
 from cgnsview.sids.enumerations import ELEMENT_TYPES
+from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import join
 from cgnsview.tree.text import counted
@@ -65,8 +67,18 @@ def join_sections(
     The result is MIXED if the types differ. Cells and faces never share a section.
     """
 
+    names = {each.name for zone in chosen_zones(root, zones) for each in zone.node.labelled("Elements_t")}
+    for pattern in sections:
+        if not any(matches(name, pattern) for name in names):
+            raise EditError(f"no section matches '{pattern}'")
+
     def plan(zone: UnstructuredZone) -> ZoneRewrite | None:
         wanted = {"cells": [zone.cell_dimension], "faces": [zone.cell_dimension - 1]}.get(elements, range(4))
+        found = [
+            dimension for each in zone.sections for dimension in _dimensions(each) if dimension in wanted
+        ]
+        if len(found) == len(set(found)) and not any(each.code == NFACE_n for each in zone.sections):
+            return None
         # The chosen parts by their dimension and type, and any other section alone, in their first order.
         sets: dict[object, list[SectionDraft]] = {}
         for draft in read_drafts(zone):
@@ -96,14 +108,13 @@ def cells_first(root: Node, zones: Sequence[str] = ()) -> OperationResult:
     """
 
     def plan(zone: UnstructuredZone) -> ZoneRewrite | None:
-        old = read_drafts(zone)
-        parts = [part for draft in old for part in by_dimension(draft)]
-        new = sorted(parts, key=lambda draft: -draft.dimension)
-        stored = [section.name for section in zone.sections if section.held]
-        has_gaps = bool(old) and old[-1].sources[-1] + 1 != sum(map(len, old))
-        if new == old and stored == [draft.name for draft in new] and not has_gaps:
+        stored = [section for section in zone.sections if section.last >= section.first]
+        dimensions = [dimension for section in stored for dimension in _dimensions(section)]
+        in_order = len(dimensions) == len(stored) and dimensions == sorted(dimensions, reverse=True)
+        if in_order and [each.first for each in stored] == [1, *(each.last + 1 for each in stored)][:-1]:
             return None
-        return ZoneRewrite(new)
+        parts = [part for draft in read_drafts(zone) for part in by_dimension(draft)]
+        return ZoneRewrite(sorted(parts, key=lambda draft: -draft.dimension))
 
     return rewrite_zones(root, zones, plan, lambda _: "Numbered and stored the cells first")
 
@@ -117,14 +128,20 @@ def drop_stray_sections(root: Node, zones: Sequence[str] = ()) -> OperationResul
 
     def plan(zone: UnstructuredZone) -> ZoneRewrite | None:
         lowest = zone.cell_dimension - 1
-        codes = (each.code if each.codes is None else each.codes for each in zone.sections if each.held)
-        if not any((DIMENSIONS[each] < lowest).any() for each in codes):
+        if not any(0 <= dimension < lowest for each in zone.sections for dimension in _dimensions(each)):
             return None
         old = read_drafts(zone)
         kept = [draft.take(np.flatnonzero(draft.dimensions >= lowest)) for draft in old]
         return ZoneRewrite([draft for draft in kept if len(draft)], sum(map(len, old)) - sum(map(len, kept)))
 
     return rewrite_zones(root, zones, plan, lambda count: f"Removed {counted(count, 'NODE or BAR element')}")
+
+
+def _dimensions(section: Section) -> list[int]:
+    """The distinct dimensions of its elements. A faulty section is no obstacle to asking this."""
+    if section.last < section.first:
+        return []
+    return [section.dimension] if section.codes is None else np.unique(DIMENSIONS[section.codes]).tolist()
 
 
 def _by_type(draft: SectionDraft) -> list[SectionDraft]:
