@@ -1,6 +1,7 @@
 """Rules on the parent cells of faces: ParentElements, ParentElementsPosition and overshared faces."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from cgnsview.mesh.core import face_matching
 from cgnsview.mesh.core.errors import ReadIssueKind
 from cgnsview.mesh.core.region import Location, Region, Sides
 from cgnsview.mesh.edits.parent_data import true_parents, with_computed_parents
-from cgnsview.mesh.zones.loading import UnstructuredZone
+from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone
 from cgnsview.mesh.zones.sections import Section, read_parents
+from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
 from cgnsview.tree.text import counted, sizes
@@ -145,6 +147,79 @@ def _count_cells(zone: UnstructuredZone, stored: np.ndarray, numbers: np.ndarray
     """Whether `stored` names the cells that have these element `numbers` by their place among the cells."""
     places = zone.cells_of(numbers.ravel()).reshape(numbers.shape) + 1
     return np.array_equal(np.sort(stored, axis=1), np.sort(places, axis=1))
+
+
+@rule(
+    "swapped-parent-elements",
+    Severity.WARNING,
+    "Zone_t",
+    needs=ZonePart.ELEMENTS,
+    blocked_by=("wrong-parent-elements", "wrong-face-signs"),
+    reads=section_inputs,
+    fixes="Exchange the two parents of these faces",
+)
+def swapped_parent_elements(place: Place) -> Iterator[Violation]:
+    """The two ParentElements of a face are in the opposite order to the signs in NFACE_n.
+
+    The normal of a face points out of its first parent, which is the cell that lists the face with a positive
+    sign. A solver that takes the direction of a flux from ParentElements reverses it on such a face. A
+    boundary face whose only parent comes first is accepted with either sign, because the standard asks for
+    that order. If all interior faces are swapped, that may be a convention, so the fix is unsafe.
+    """
+    zone = unstructured(place)
+    for section in zone.sections if zone else ():
+        assert zone
+        swapped, every = _swapped_parents(zone, section)
+        if not len(swapped):
+            continue
+        section_place, numbers = place.at(section.name), swapped + section.first
+        name = _PARENTS if section_place.child(_PARENTS) else "ParentData"
+        message = (
+            f"{name} has the two parents of {counted(len(numbers), 'face')} in the opposite order to the "
+            f"signs in NFACE_n (first: element {numbers[0]:,}); a face points out of its first parent"
+        )
+        reason = "All interior faces are swapped, so the program that wrote them may expect this order."
+        edit = partial(_exchanged, path=section_place.path)
+        yield Violation(
+            message,
+            join(section_place.path, name),
+            elements=numbers,
+            regions=[Region(zone.path, Location.FACE, numbers=numbers)],
+            entry=int(swapped[0]),
+            fix=Fix(
+                f"Exchange the parents of {counted(len(numbers), 'face')}", edit, reason if every else ""
+            ),
+        )
+
+
+def _swapped_parents(zone: UnstructuredZone, section: Section) -> tuple[np.ndarray, bool]:
+    """The rows whose second parent is the cell that the face leaves, and whether all interior rows are so."""
+    polyhedra, count = zone.polyhedra, section.last - section.first + 1
+    comparable = section.code == NGON_n and polyhedra and _has_nface(zone)
+    stored = read_parents(zone.place.at(section.name).node, count) if comparable else None
+    if stored is None or polyhedra is None or not polyhedra.signed:
+        return np.empty(0, np.int64), False
+    outward = np.flatnonzero(~polyhedra.inward)
+    owners = np.zeros(len(polyhedra.faces), np.int64)
+    owners[polyhedra.cell_faces.values[outward]] = polyhedra.numbers[polyhedra.cell_faces.rows_of(outward)]
+    rows = polyhedra.face_numbers.find(np.arange(section.first, section.last + 1))
+    owners = np.where(rows >= 0, owners[rows], 0)
+    swapped = (owners > 0) & (stored[:, 1] == owners) & (stored[:, 0] != owners)
+    inner = (stored > 0).all(axis=1)
+    return np.flatnonzero(swapped), bool(inner.any() and swapped[inner].all())
+
+
+def _exchanged(root: Node, path: str) -> Node:
+    place = Place(root).at(path)
+    zone = load_zone(place)
+    assert isinstance(zone, UnstructuredZone)
+    rows, _ = _swapped_parents(zone, next(each for each in zone.sections if each.name == place.node.name))
+    for name, columns in _COLUMNS.items():
+        if (array := place.child(name)) and array.node.data is not None:
+            values = array.node.value.copy()
+            values[rows] = values[rows][:, [1, 0, 3, 2][:columns]]
+            root = edits.set_value(root, array.path, values)
+    return root
 
 
 def _has_nface(zone: UnstructuredZone) -> bool:

@@ -88,6 +88,9 @@ def survey(zone: Zone) -> Survey:
     sections = zone.place.node.labelled("Elements_t")
     # Other rules report infinite or extreme coordinates.
     with np.errstate(all="ignore"):
+        # The survey of another grid must not displace that of the original grid.
+        if not coordinates.cacheable:
+            return _survey(zone)
         return memo(sections[0] if sections else arrays[0], "survey", depends, lambda: _survey(zone))
 
 
