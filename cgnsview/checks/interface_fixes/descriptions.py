@@ -9,7 +9,7 @@ from cgnsview.checks.rule import Fix
 from cgnsview.checks.wording import listed
 from cgnsview.mesh.core.region import Location
 from cgnsview.mesh.interfaces.correction import Correction, correction_of
-from cgnsview.mesh.interfaces.gaps import Gap
+from cgnsview.mesh.interfaces.gaps import Gap, pairing_of
 from cgnsview.mesh.interfaces.graph import Interface, entry_ids
 from cgnsview.mesh.interfaces.patches import range_patch
 from cgnsview.mesh.interfaces.periodic import ARRAYS, PeriodicTransform, periodicity_of
@@ -46,6 +46,8 @@ def entry_name(interface: Interface, row: int) -> str:
     region = (
         range_patch(zone, interface.own_range).region if interface.own_range else interface.located().region
     )
+    if interface.near_match and (pairing := pairing_of(interface)):
+        region = pairing.patch.region
     if region is not None and region.location is Location.VERTEX:
         return zone.describe_vertex(int(entry_ids(zone, region)[row]))
     if region is not None and region.numbers is not None:

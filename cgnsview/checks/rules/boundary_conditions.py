@@ -65,7 +65,8 @@ def _outer_faces(zone: StructuredZone, box: Box) -> list[tuple[int, int]]:
     """The faces of the block that hold all of `box`, each as its axis and the sign of its inward normal."""
     vertices = box.vertices()
     flat = [axis for axis in range(len(zone.shape)) if vertices.begin[axis] == vertices.end[axis]]
-    ends = [(axis, sign, 0 if sign > 0 else zone.shape[axis] - 1) for axis in flat for sign in (1, -1)]
+    real = zone.real_vertices
+    ends = [(axis, sign, (real.begin if sign > 0 else real.end)[axis]) for axis in flat for sign in (1, -1)]
     return [(axis, sign) for axis, sign, index in ends if vertices.begin[axis] == index]
 
 
@@ -76,7 +77,8 @@ def _why_inside(zone: StructuredZone, box: Box) -> str:
         return "is a volume, not a face; on a face, one index is the same at both ends of the range"
     letter = "ijk"[axis]
     found = f"lies at {letter} = {vertices.begin[axis] + 1:,}, inside the zone"
-    return f"{found}; its boundary is at {letter} = 1 and {letter} = {zone.shape[axis]:,}"
+    first, last = zone.real_vertices.begin[axis] + 1, zone.real_vertices.end[axis] + 1
+    return f"{found}; its boundary is at {letter} = {first} and {letter} = {last:,}"
 
 
 def _inner_part(zone: Zone, region: Region) -> Region | None:

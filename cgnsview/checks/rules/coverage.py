@@ -40,7 +40,8 @@ def _can_take_interfaces(graph_zone: GraphZone) -> bool:
     zone = graph_zone.place.node
     groups = zone.labelled("ZoneGridConnectivity_t")
     name_is_taken = not groups and zone.child("ZoneGridConnectivity") is not None
-    return not name_is_taken and not any(node.link for node in (zone, *groups))
+    # The ranges of a block with ghost cells follow a convention that only their writer knows for certain.
+    return not name_is_taken and not graph_zone.ghosts and not any(node.link for node in (zone, *groups))
 
 
 def _where(zone: Place, region: Region) -> str:
@@ -49,7 +50,8 @@ def _where(zone: Place, region: Region) -> str:
     if not isinstance(mesh, StructuredZone):
         return f"{'on' if region.size == 1 else 'the first on'} {mesh.describe_cell(int(sides.cells[0]))}"
     planes = sorted(mesh.topology.side_planes[side] for side in np.unique(sides.sides))
-    return "at " + ", ".join(f"{AXES[axis]} = {mesh.shape[axis] if end else 1}" for axis, end in planes)
+    ends = mesh.real_vertices.begin, mesh.real_vertices.end
+    return "at " + ", ".join(f"{AXES[axis]} = {ends[end][axis] + 1}" for axis, end in planes)
 
 
 @rule("face-covered-twice", Severity.WARNING, "Zone_t", needs=ZonePart.MESH, blocked_by=_FALSE_BOUNDARIES)

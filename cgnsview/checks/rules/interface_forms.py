@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgnsview.checks.interface_fixes import INTERFACES_OF_ZONE
-from cgnsview.checks.rule import Severity, Violation, ZonePart, rule
+from cgnsview.checks.rule import Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.mesh.core.region import Location
 from cgnsview.mesh.interfaces.graph import Interface, entry_ids, interfaces_in
 from cgnsview.mesh.interfaces.index_checks import index_issue_of
 from cgnsview.mesh.regions.entries import sides_of
+from cgnsview.mesh.regions.near_match import near_match_data
 from cgnsview.mesh.regions.vertices_to_faces import boundary_vertices
 from cgnsview.mesh.zones.loading import StructuredZone, Zone
 from cgnsview.sids import views
@@ -22,13 +23,20 @@ def wrong_donor_list(place: Place) -> Iterator[Violation]:
     """The donor lists do not match the type of the interface.
 
     An Abutting1to1 interface needs a donor list, and is the only type that may have PointListDonor.
-    InterpolantsDonor needs CellListDonor. Without GridConnectivityType, the type is Overset.
+    InterpolantsDonor needs CellListDonor. Without GridConnectivityType, the type is Overset. The dummy
+    lists of Cassiopee's near-matching interfaces are one finding for the whole file.
     """
     kind, names = (
         views.connectivity_type(place),
         {child.name for child in place.node.labelled("IndexArray_t")},
     )
-    if "PointListDonor" in names and kind in ("Abutting", "Overset"):
+    if "PointListDonor" in names and near_match_data(place.node):
+        message = (
+            "PointListDonor is a dummy entry of a near-matching interface, whose donor range is in "
+            "UserDefinedData; only programs that know Cassiopee's form can connect the two sides"
+        )
+        yield Violation(message, below(place.path, "PointListDonor"), pattern=WriterPattern(message))
+    elif "PointListDonor" in names and kind in ("Abutting", "Overset"):
         message = (
             f"PointListDonor is for Abutting1to1, but the type is {kind}; change the type, or give "
             f"CellListDonor"
@@ -90,9 +98,7 @@ def _list_off_boundary(interface: Interface) -> Iterator[Violation]:
             f"zone, but should be on its boundary"
         )
         yield Violation(message, interface.path)
-    elif region.location is Location.VERTEX and not _in_one_plane(
-        interface.graph_zone.shape, entry_ids(zone, region)
-    ):
+    elif region.location is Location.VERTEX and not _in_one_plane(zone, entry_ids(zone, region)):
         yield Violation(
             "The points are on several sides of the block; give each side its own interface", interface.path
         )
@@ -101,11 +107,13 @@ def _list_off_boundary(interface: Interface) -> Iterator[Violation]:
 def _on_boundary(zone: Zone, ids: np.ndarray) -> np.ndarray:
     if isinstance(zone, StructuredZone):
         index = np.unravel_index(ids, zone.shape, order="F")
-        return np.any([np.isin(index[axis], (0, zone.shape[axis] - 1)) for axis in zone.axes], axis=0)
+        first, last = zone.real_vertices.begin, zone.real_vertices.end
+        return np.any([np.isin(index[axis], (first[axis], last[axis])) for axis in zone.axes], axis=0)
     return boundary_vertices(zone)[ids]
 
 
-def _in_one_plane(shape: tuple[int, ...], ids: np.ndarray) -> bool:
+def _in_one_plane(zone: Zone, ids: np.ndarray) -> bool:
+    shape = zone.shape if isinstance(zone, StructuredZone) else ()
     return not shape or any(not np.ptp(index) for index in np.unravel_index(ids, shape, order="F"))
 
 

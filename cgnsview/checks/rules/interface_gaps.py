@@ -145,12 +145,13 @@ def interface_gap(place: Place) -> Iterator[Violation]:
 
     The gap is measured in cell lengths, along each mesh edge at the point. The part that floating-point
     round-off can explain is ignored. A gap of 1% or more is a warning, and 10% or more is an error. Either
-    the indices are wrong, or the zone is in the wrong position, or Periodic is missing.
+    the indices are wrong, or the zone is in the wrong position, or Periodic is missing. A near-matching
+    interface is measured at the vertices that its two sides have in common.
     """
     interface = interface_at(place)
     if (
         interface is None
-        or not interface.paired
+        or not (interface.paired or interface.near_match)
         or ((gap := gap_of(interface)) and gap.level is GapLevel.MATCHING)
     ):
         return

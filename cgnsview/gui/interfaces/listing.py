@@ -67,7 +67,8 @@ def listing_of(root: Node, previous: InterfaceListing | None = None) -> Interfac
 
 
 def _row(interface: Interface) -> InterfaceRow:
-    kind = _TYPES.get(interface.kind, interface.kind) + (", periodic" if interface.periodic else "")
+    kind = "Near-matching" if interface.near_match else _TYPES.get(interface.kind, interface.kind)
+    kind += ", periodic" if interface.periodic else ""
     names = interface.place.node.name, interface.graph_zone.name, kind, interface.donor_name
     (count, size), (worst, gap, state, tip) = _size(interface), _gap(interface)
     return InterfaceRow(

@@ -13,11 +13,11 @@ from cgnsview.mesh.interfaces.donors import donor_centres, donors_of
 from cgnsview.mesh.interfaces.gaps import gap_of, pairing_of
 from cgnsview.mesh.interfaces.graph import GraphZone, Interface, interface_at, zone_graph_of
 from cgnsview.mesh.interfaces.index_checks import index_issue_of
-from cgnsview.mesh.interfaces.patches import CLOSED, is_usable
+from cgnsview.mesh.interfaces.patches import CLOSED, box_of, is_usable
 from cgnsview.mesh.interfaces.periodic import PeriodicTransform
 from cgnsview.mesh.interfaces.transforms import AXES
 from cgnsview.mesh.regions.resolve import regions_of
-from cgnsview.mesh.zones.loading import zones
+from cgnsview.mesh.zones.loading import StructuredZone, zones
 from cgnsview.scene.style.colouring import ColourScale
 from cgnsview.scene.style.drawables import (
     DONOR,
@@ -71,9 +71,8 @@ def _pairs(interface: Interface) -> Iterator[Drawable]:
     if gap is None or pairing is None:
         return
     pairing = replace(pairing, periodicity=gap.periodicity)
-    rows = np.union1d(
-        _sample_range(interface.own_range) if interface.own_range else _spaced(gap.count), [gap.row]
-    )
+    sample = _sample_range(pairing.patch.region.boxes[0].shape) if interface.own_range else _spaced(gap.count)
+    rows = np.union1d(sample, [gap.row])
     yield from _connecting_lines(
         interface, pairing.images[rows], pairing.partners[rows], pairing.gaps()[1][rows], "Gap"
     )
@@ -139,13 +138,17 @@ def _corner(graph_zone: GraphZone, vertices: IndexRange, colour: str, fraction: 
     shape = graph_zone.shape
     if len(shape) != len(vertices.begin) or not vertices.within(shape) or not graph_zone.measurable:
         return
-    begin, axes = np.array(vertices.begin) - 1, np.flatnonzero(vertices.steps)
-    signs, unit = np.sign(vertices.steps), np.eye(len(shape), dtype=int)
+    zone = graph_zone.zone
+    assert isinstance(zone, StructuredZone)
+    box = zone.placed(box_of(vertices))
+    begin, lengths = np.array(box.begin), np.subtract(box.end, box.begin)
+    axes = np.flatnonzero(lengths)
+    signs, unit = np.sign(lengths), np.eye(len(shape), dtype=int)
     across, outward = vertices.side(shape) or (0, 0)
-    tips = [begin + unit[axis] * vertices.steps[axis] for axis in axes]
+    tips = [begin + unit[axis] * lengths[axis] for axis in axes]
     neighbours = [begin + unit[axis] * signs[axis] for axis in axes]
     indices = np.array([begin, begin - outward * unit[across], *tips, *neighbours])
-    points = graph_zone.zone.points_at(np.ravel_multi_index(tuple(indices.T), shape, order="F"))
+    points = zone.points_at(np.ravel_multi_index(tuple(indices.T), zone.shape, order="F"))
     if not is_usable(points):
         return
     origin = points[:1]
@@ -173,7 +176,7 @@ def _spaced(count: int, most: int = _MAX_LINES) -> np.ndarray:
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
 
 
-def _sample_range(vertices: IndexRange) -> np.ndarray:
+def _sample_range(shape: tuple[int, ...]) -> np.ndarray:
     """The flat indices of an evenly spaced sample of a range's vertices."""
-    picked = np.meshgrid(*(_spaced(count, _MAX_PER_AXIS) for count in vertices.shape), indexing="ij")
-    return np.ravel_multi_index(tuple(picked), vertices.shape, order="F").ravel()
+    picked = np.meshgrid(*(_spaced(count, _MAX_PER_AXIS) for count in shape), indexing="ij")
+    return np.ravel_multi_index(tuple(picked), shape, order="F").ravel()

@@ -19,6 +19,7 @@ from cgnsview.mesh.interfaces.nearest import nearest
 from cgnsview.mesh.interfaces.patches import CLOSED, ROUNDINGS, PatchPoints, is_usable, range_patch
 from cgnsview.mesh.interfaces.periodic import PeriodicTransform, periodicity_of
 from cgnsview.mesh.interfaces.transforms import Transform
+from cgnsview.mesh.regions.locate import zones_named
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.progress import checkpoint
 
@@ -129,7 +130,7 @@ def _corrections(interface: Interface) -> Iterator[Correction]:
         if other is None or interface.mirrors(other):
             search = _reorient if interface.ranged else _reorder
             yield from search(interface, interface.donor, periodicities, fit=from_opposite is None)
-        if from_opposite is None and interface.ranged:
+        if from_opposite is None and interface.ranged and not interface.donor.ghosts:
             yield from _relocate(interface, interface.donor, periodicities[0])
     elif (
         from_opposite is None
@@ -139,6 +140,20 @@ def _corrections(interface: Interface) -> Iterator[Correction]:
         yield from _from_ranges(interface, interface.donor)
     if from_opposite:
         yield from_opposite
+    else:
+        yield from _to_namesakes(interface, periodicities[0])
+
+
+def _to_namesakes(interface: Interface, periodicity: PeriodicTransform | None) -> Iterator[Correction]:
+    """Try the zones of the donor's name in the other bases, with the indices as they are stored."""
+    for place in zones_named(interface.place, interface.donor_name):
+        namesake = interface.graph_zone.graph.zone_at(place)
+        if namesake is not interface.donor:
+            trial = interface.with_donor(namesake)
+            pairing = pairing_of(trial) if index_issue_of(trial) is None else None
+            if pairing and replace(pairing, periodicity=periodicity).closes():
+                ranges = interface.own_range, trial.donor_range
+                yield Correction(MismatchCause.PLACE, namesake, periodicity, *ranges, interface.transform)
 
 
 def _periodic_candidates(
@@ -169,7 +184,7 @@ def _reorient(
         return
     patch = range_patch(interface.graph_zone.zone, own)
     valid = index_issue_of(interface) is None
-    choices = [] if _is_collapsed(patch, own) else list(transforms.orientations(own, theirs))
+    choices = [] if is_collapsed(patch, own) else list(transforms.orientations(own, theirs))
     if valid:
         choices.insert(0, transforms.filled(interface.transform))
     pairings = [(each, range_pairing(patch, donor.zone, theirs, each, None)) for each in choices]
@@ -191,14 +206,14 @@ def _reorient(
             yield _oriented(correction, interface.graph_zone, own, theirs, choices[0])
 
 
-def _is_collapsed(patch: PatchPoints, vertices: IndexRange) -> bool:
+def is_collapsed(patch: PatchPoints, vertices: IndexRange) -> bool:
     """Whether the patch has no length in one of its directions, as on an axis.
 
     Several pairings match there, so the geometry cannot tell which is meant.
     """
     if not is_usable(patch.points):
         return False
-    points = patch.points.reshape((*vertices.shape, 3), order="F")
+    points = patch.points.reshape((*patch.region.boxes[0].shape, 3), order="F")
     noise = ROUNDINGS * patch.zone.precision * np.abs(points).max()
     tolerance = noise + _COLLAPSED * patch.size.min()
     directions = (axis for axis, count in enumerate(vertices.shape) if count > 1)
@@ -246,7 +261,7 @@ def _relocate(
     assert interface.own_range
     own = interface.own_range
     patch = range_patch(interface.graph_zone.zone, own)
-    if not is_usable(patch.points) or _is_collapsed(patch, own):
+    if not is_usable(patch.points) or is_collapsed(patch, own):
         return
     corners = periodicity.apply(patch.points[[0, -1]]) if periodicity else patch.points[[0, -1]]
     for side in transforms.sides(donor.shape):

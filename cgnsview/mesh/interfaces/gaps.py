@@ -1,4 +1,4 @@
-"""Measures the gap between the paired points of a 1-to-1 interface."""
+"""Measures the gap between the paired points of a 1-to-1 or near-matching interface."""
 
 from __future__ import annotations
 
@@ -9,10 +9,11 @@ from typing import cast
 import numpy as np
 
 from cgnsview.mesh.core.index_range import IndexRange
-from cgnsview.mesh.core.region import Location
+from cgnsview.mesh.core.region import Location, Region
 from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.graph import Interface
 from cgnsview.mesh.interfaces.index_checks import index_issue_of
+from cgnsview.mesh.interfaces.near_match import common_vertices
 from cgnsview.mesh.interfaces.patches import (
     CLOSED,
     OPEN,
@@ -109,11 +110,10 @@ class Pairing:
 
 
 def gap_of(interface: Interface) -> Gap | None:
-    """The gap of an interface. None if it is not 1-to-1, has an index issue, or lacks geometry."""
+    """The gap of an interface. None if it pairs no points, has an index issue, or lacks geometry."""
     if "gap" not in interface.known:
-        interface.known["gap"] = (
-            _cached_gap(interface) if interface.paired and index_issue_of(interface) is None else None
-        )
+        measured = (interface.paired or interface.near_match) and index_issue_of(interface) is None
+        interface.known["gap"] = _cached_gap(interface) if measured else None
     return cast(Gap | None, interface.known["gap"])
 
 
@@ -121,6 +121,8 @@ def pairing_of(interface: Interface) -> Pairing | None:
     """The paired points of a 1-to-1 interface with valid indices. For ranges, Transform gives the order."""
     if interface.donor is None or not (interface.graph_zone.measurable and interface.donor.measurable):
         return None
+    if interface.near_match:
+        return _near_match_pairing(interface)
     if interface.own_range and interface.donor_range:
         patch = range_patch(interface.graph_zone.zone, interface.own_range)
         return range_pairing(
@@ -150,8 +152,29 @@ def range_pairing(
     periodicity: PeriodicTransform | None,
 ) -> Pairing | None:
     assert isinstance(donor, StructuredZone)
-    partners = transforms.aligned(donor.points_in(box_of(vertices)), transform)
+    partners = transforms.aligned(donor.points_in(donor.placed(box_of(vertices))), transform)
+    if partners.size != patch.points.size:
+        return None  # One of the ranges reaches into ghost cells.
     return _pairing(patch, partners.reshape(-1, 3, order="F"), donor.precision, periodicity)
+
+
+def _near_match_pairing(interface: Interface) -> Pairing | None:
+    near_match = interface.near_match
+    assert near_match and near_match.own_range and near_match.donor_range and interface.donor
+    zone, donor = interface.graph_zone.zone, interface.donor.zone
+    ours, theirs = _vertex_ids(zone, near_match.own_range), _vertex_ids(donor, near_match.donor_range)
+    ours, theirs = common_vertices(ours, transforms.aligned(theirs, near_match.transform))
+    if ours.shape != theirs.shape:
+        return None  # One of the ranges lies in ghost cells.
+    patch = PatchPoints(zone, Region(zone.path, Location.VERTEX, ours.ravel(order="F")))
+    partners = donor.points_at(theirs.ravel(order="F"))
+    return _pairing(patch, partners, donor.precision, periodicity_of(interface.place))
+
+
+def _vertex_ids(zone: Zone, vertices: IndexRange) -> np.ndarray:
+    assert isinstance(zone, StructuredZone)
+    box = zone.placed(box_of(vertices.forwards))
+    return box.flat(zone.shape).reshape(box.shape, order="F")
 
 
 def _pairing(
@@ -203,6 +226,8 @@ def _gap_within_round_off(interface: Interface) -> Gap | None:
     if not (interface.graph_zone.measurable and interface.donor.measurable):
         return None
     assert isinstance(zone, StructuredZone) and isinstance(donor, StructuredZone)
+    if zone.ghosts or donor.ghosts:
+        return None
     points = zone.points_in(box_of(interface.own_range))
     partners = transforms.aligned(donor.points_in(box_of(interface.donor_range)), interface.transform)
     if (points == partners).all():

@@ -9,11 +9,14 @@ import numpy as np
 
 from cgnsview.mesh.core.index_range import IndexRange
 from cgnsview.mesh.core.region import Location, Region
+from cgnsview.mesh.interfaces.near_match import NearMatch
 from cgnsview.mesh.interfaces.periodic import periodic_place
 from cgnsview.mesh.interfaces.transforms import Transform, identity
 from cgnsview.mesh.regions.entries import sides_of
 from cgnsview.mesh.regions.locate import Located, find_donor, locate
+from cgnsview.mesh.regions.near_match import near_match_data
 from cgnsview.mesh.regions.point_sets import has_spare_rows, point_set_nodes
+from cgnsview.mesh.zones.ghost_cells import ghost_cells_of
 from cgnsview.mesh.zones.loading import MeshError, StructuredZone, Zone, load_zone, zones
 from cgnsview.sids import views
 from cgnsview.sids.enumerations import CONNECTIVITY_TYPES, canonical
@@ -68,6 +71,7 @@ class GraphZone:
         self.path = place.path
         self.base, _, self.name = place.path.rpartition("/")
         self.structured = views.zone_type(place) == "Structured"
+        self.ghosts = ghost_cells_of(place)
         self._block: Zone | None = None
         # Cached results for this zone in this tree.
         self.known: dict[str, object] = {}
@@ -82,11 +86,14 @@ class GraphZone:
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
-        """The vertex count of a block per index direction. It is empty for any other zone."""
+        """The vertex counts to which the ranges of a block refer. It is empty for any other zone."""
         try:
-            return self.zone.shape if isinstance(self.zone, StructuredZone) else ()
+            zone = self.zone
         except MeshError:
             return ()
+        if not isinstance(zone, StructuredZone):
+            return ()
+        return zone.ghosts.range_shape if zone.ghosts else zone.shape
 
     @cached_property
     def measurable(self) -> bool:
@@ -101,7 +108,8 @@ class GraphZone:
     def stamp(self) -> tuple[object, ...]:
         """A cache key that stays equal across edits for as long as the zone's mesh is unchanged."""
         node, base = self.place.node, self.place.parent
-        return (node.data, base and base.node.child("DimensionalUnits"), *node.labelled(*_MESH_LABELS))
+        units = base and base.node.child("DimensionalUnits")
+        return (node.data, units, self.ghosts, *node.labelled(*_MESH_LABELS))
 
     @cached_property
     def groups(self) -> dict[str, list[Interface]]:
@@ -140,7 +148,8 @@ class Interface:
         self.path = place.path
         self.donor_name = views.text(node)
         self.donor = graph_zone.graph.donor_of(self)
-        self.ranged = node.label == "GridConnectivity1to1_t"
+        self.near_match = _near_match(graph_zone, self.donor, node)
+        self.ranged = node.label == "GridConnectivity1to1_t" and not self.near_match
         self.periodic = periodic_place(place)
         self.kind = "Abutting1to1"
         self.own_range = self.donor_range = None
@@ -155,6 +164,8 @@ class Interface:
             self.donor_range = _range_in(self.donor, node.child("PointRangeDonor"))
             stored, dimension = node.child("Transform"), len(self.own_range.begin) if self.own_range else 0
             self.transform = tuple(views.integers(stored)) if stored else identity(dimension)
+        elif self.near_match:
+            self.kind = "Abutting"
         else:
             stated = views.connectivity_type(place)
             self.kind = canonical(stated, CONNECTIVITY_TYPES) or stated
@@ -168,6 +179,12 @@ class Interface:
         return (
             self.donor is not None and self.donor.base != self.graph_zone.base and "/" not in self.donor_name
         )
+
+    def with_donor(self, donor: GraphZone) -> Interface:
+        """The interface as it would be if it named `donor`."""
+        node = self.place.node
+        renamed = Node(node.name, node.label, donor.name_from(self.graph_zone), node.children)
+        return Interface(self.graph_zone, Place(renamed, self.place.parent))
 
     def located(self, donor: bool = False) -> Located:
         return locate(self.place, donor)
@@ -183,13 +200,15 @@ class Interface:
 
     @cached_property
     def opposite(self) -> Interface | None:
-        """The 1-to-1 interface that describes the same connection from the donor zone.
+        """The 1-to-1 or near-matching interface that describes the same connection from the donor zone.
 
         An exact mirror is preferred. Otherwise, one of the two point sets must be the same.
         """
-        if self.donor is None or not self.paired:
+        if self.donor is None or not (self.paired or self.near_match):
             return None
         back = self.donor.by_donor.get(self.graph_zone, ())
+        if self.near_match:
+            return next((each for each in back if each.near_match and self.mirrors(each)), None)
         others = [other for other in back if other.paired and other.ranged == self.ranged]
         for other in others:
             if self.mirrors(other) and (other is not self or self.periodic is None):
@@ -270,9 +289,27 @@ def _range_in(graph_zone: GraphZone | None, node: Node | None) -> IndexRange | N
     if graph_zone is None or node is None or vertices is None or not graph_zone.structured:
         return vertices
     rows = next(iter(graph_zone.place.node.shape), 0)
-    if rows and has_spare_rows(node, rows) and {*vertices.begin[rows:], *vertices.end[rows:]} <= {0, 1}:
+    # The donor range of a near-matching interface is a DataArray_t.
+    spare = has_spare_rows(node, rows) or (node.label == "DataArray_t" and len(vertices.begin) > rows)
+    if rows and spare and {*vertices.begin[rows:], *vertices.end[rows:]} <= {0, 1}:
         return IndexRange(vertices.begin[:rows], vertices.end[:rows])
     return vertices
+
+
+def _near_match(graph_zone: GraphZone, donor: GraphZone | None, interface: Node) -> NearMatch | None:
+    data = near_match_data(interface)
+    if data is None:
+        return None
+    own = _range_in(graph_zone, interface.child("PointRange"))
+    dimension, stored = len(own.begin) if own else 0, data.child("Transform")
+    transform = tuple(views.integers(stored))[:dimension] if stored else identity(dimension)
+    ratios = views.numbers(data.child("NMRatio"))
+    return NearMatch(
+        own,
+        _range_in(donor, data.child("PointRangeDonor")),
+        transform,
+        () if ratios is None else tuple(ratios.ravel().tolist()),
+    )
 
 
 def _by_donor(interfaces: list[Interface]) -> dict[GraphZone | None, list[Interface]]:

@@ -1,6 +1,6 @@
 """Checks the ranges, lists and Transform of an interface, and returns the first issue found."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import cast
 
@@ -11,6 +11,7 @@ from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.graph import GraphZone, Interface, entry_ids
 from cgnsview.mesh.interfaces.transforms import AXES, written
 from cgnsview.mesh.regions.locate_unstructured import ABSENT, element_dimensions
+from cgnsview.mesh.regions.near_match import near_match_data
 from cgnsview.mesh.regions.point_sets import read_point_set
 from cgnsview.mesh.zones.loading import MeshError, StructuredZone
 from cgnsview.sids import views
@@ -59,6 +60,8 @@ def _first_issue(interface: Interface) -> IndexIssue | None:
             IndexIssueKind.NO_DONOR, f"The donor zone '{interface.donor_name}' is not in the file"
         )
     try:
+        if interface.near_match:
+            return _near_match_issue(interface, interface.donor)
         return (
             _range_issue(interface, interface.donor)
             if interface.ranged
@@ -83,6 +86,41 @@ def _range_issue(interface: Interface, donor: GraphZone) -> IndexIssue | None:
     if not theirs.within(donor.shape):
         return _out_of_range_issue(theirs, donor)
     return _transform_issue(interface, own, theirs)
+
+
+def _near_match_issue(interface: Interface, donor: GraphZone) -> IndexIssue | None:
+    near_match, shape = interface.near_match, interface.graph_zone.shape
+    data = near_match_data(interface.place.node)
+    assert near_match and data
+    own, theirs, transform = near_match.own_range, near_match.donor_range, near_match.transform
+    below = "" if data is interface.place.node else f"{data.name}/"
+    if not shape or own is None or len(own.begin) != len(shape) or not own.within(shape):
+        return _ELSEWHERE
+    if donor.structured and not donor.shape:
+        return _ELSEWHERE
+    if theirs is None or not len(theirs.begin) == len(donor.shape) == len(shape):
+        message = f"PointRangeDonor is not a range of a block with {len(shape)} index directions"
+        return IndexIssue(IndexIssueKind.DONOR_POINTS, message)
+    if not theirs.within(donor.shape):
+        return replace(_out_of_range_issue(theirs, donor), child=below + "PointRangeDonor")
+    if not transforms.is_valid(transform, len(shape)):
+        return IndexIssue(
+            IndexIssueKind.TRANSFORM, _invalid_transform(transform, len(shape)), below + "Transform"
+        )
+    ranges = (
+        f"the {sizes(own.shape)} vertices of PointRange onto the {sizes(theirs.shape)} of PointRangeDonor"
+    )
+    if any(bool(ours) != bool(others) for ours, others in near_match.cell_counts()):
+        return IndexIssue(IndexIssueKind.MISMATCH, f"Transform {written(transform)} does not map {ranges}")
+    if not near_match.ratios_fit():
+        ratios = ", ".join(f"{ratio:g}" for ratio in near_match.ratios)
+        return IndexIssue(IndexIssueKind.SIZE, f"NMRatio ({ratios}) does not map {ranges}", below + "NMRatio")
+    return None
+
+
+def _invalid_transform(transform: transforms.Transform, dimension: int) -> str:
+    axes = ", ".join(f"±{axis}" for axis in transforms.identity(dimension))
+    return f"Transform is {written(transform)}, but should hold each of {axes} once"
 
 
 def _not_structured(own: GraphZone, donor: GraphZone) -> IndexIssue:
@@ -133,9 +171,7 @@ def _transform_issue(interface: Interface, own: IndexRange, theirs: IndexRange) 
     if not transform:
         return _ELSEWHERE
     if not valid:
-        axes = ", ".join(f"±{axis}" for axis in transforms.identity(dimension))
-        message = f"Transform is {written(transform)}, but should hold each of {axes} once"
-        return IndexIssue(IndexIssueKind.TRANSFORM, message, "Transform")
+        return IndexIssue(IndexIssueKind.TRANSFORM, _invalid_transform(transform, dimension), "Transform")
     message = (
         f"{'' if stored else 'The default '}Transform {written(transform)} does not map the {here} "
         f"vertices of PointRange onto the {there} of PointRangeDonor"

@@ -110,15 +110,18 @@ def box_of(vertices: IndexRange) -> Box:
 
 def range_patch(zone: Zone, vertices: IndexRange) -> PatchPoints:
     """The vertices of a range that lies in the zone, from its lowest to its highest."""
-    return PatchPoints(zone, Region(zone.path, Location.VERTEX, boxes=(box_of(vertices.forwards),)))
+    assert isinstance(zone, StructuredZone)
+    return PatchPoints(
+        zone, Region(zone.path, Location.VERTEX, boxes=(zone.placed(box_of(vertices.forwards)),))
+    )
 
 
 def _grid_edges(zone: StructuredZone, ids: np.ndarray, points: np.ndarray) -> Iterator[Edges]:
     stride = 1
-    for count in zone.shape:
+    for count, first, last in zip(zone.shape, zone.real_vertices.begin, zone.real_vertices.end, strict=True):
         index = ids // stride % count
         for step in (-1, 1):
-            rows = np.flatnonzero((index + step >= 0) & (index + step < count))
+            rows = np.flatnonzero((index + step >= first) & (index + step <= last))
             if len(rows):
                 yield rows, zone.points_at(ids[rows] + step * stride) - points[rows]
         stride *= count

@@ -15,7 +15,7 @@ from cgnsview.elements.validity import ElementState
 from cgnsview.mesh.quality.cells import cell_chunks, corner_triads
 from cgnsview.mesh.quality.polyhedra import face_vectors, row_chunks
 from cgnsview.mesh.quality.survey import survey
-from cgnsview.mesh.zones.loading import UnstructuredZone, Zone
+from cgnsview.mesh.zones.loading import StructuredZone, UnstructuredZone, Zone
 from cgnsview.mesh.zones.polyhedra import Polyhedra
 from cgnsview.mesh.zones.polyhedron_orientation import orient, polygon_vectors
 from cgnsview.tree.memo import memo
@@ -35,7 +35,7 @@ class Metric(StrEnum):
 
 
 def cell_quality(zone: Zone, metric: Metric) -> np.ndarray:
-    """A value for each cell index; NaN for a cell that could not be read. The last result is cached."""
+    """A value for each cell index; NaN for a cell that is unreadable or a ghost. The result is cached."""
     first = next(iter(zone.coordinates.arrays.values()))
     return memo(first, "quality", (survey(zone), metric), lambda: _cell_quality(zone, metric))
 
@@ -97,6 +97,8 @@ def _cell_quality(zone: Zone, metric: Metric) -> np.ndarray:
         # Only their neighbours tell that 2-D cells and polyhedra are inside out.
         inverted = survey(zone).in_state(ElementState.INVERTED)
         values[inverted] = -abs(values[inverted])
+    if isinstance(zone, StructuredZone) and zone.ghosts:
+        values[~zone.ghosts.real_mask()] = np.nan
     return values
 
 

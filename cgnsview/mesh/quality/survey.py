@@ -83,7 +83,7 @@ def survey(zone: Zone) -> Survey:
     """The zone's survey, cached until its coordinates or sections change."""
     coordinates = zone.coordinates
     arrays = list(coordinates.arrays.values())
-    layout = zone.shape if isinstance(zone, StructuredZone) else zone.topology
+    layout = (zone.shape, zone.ghosts) if isinstance(zone, StructuredZone) else zone.topology
     depends = (*coordinates.arrays.items(), *coordinates.to_radians.values(), coordinates.rind, layout)
     sections = zone.place.node.labelled("Elements_t")
     # Other rules report infinite or extreme coordinates.
@@ -103,6 +103,11 @@ def survey_at(place: Place) -> Survey:
 
 
 def _survey(zone: Zone) -> Survey:
+    if isinstance(zone, StructuredZone) and zone.ghosts:
+        # Ghost cells are often flat or folded, and no solver uses their volumes.
+        real, states = _survey(zone.without_ghosts()), np.zeros(zone.cell_count, np.int8)
+        states[zone.ghosts.real_mask()] = real.states
+        return replace(real, states=states)
     result = Survey(np.zeros(zone.cell_count, np.int8))
     compiled, epsilon = zone.cell_count >= cells.COMPILED_FROM, zone.precision
     for chunk in cells.cell_chunks(zone):

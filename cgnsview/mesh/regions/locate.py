@@ -6,7 +6,8 @@ from cgnsview.mesh.core.errors import MeshError, ReadIssue, ReadIssueKind
 from cgnsview.mesh.core.region import Region
 from cgnsview.mesh.regions.locate_structured import structured_region
 from cgnsview.mesh.regions.locate_unstructured import unstructured_region
-from cgnsview.mesh.regions.point_sets import point_set_nodes, read_point_set
+from cgnsview.mesh.regions.near_match import near_match_data
+from cgnsview.mesh.regions.point_sets import point_set_nodes, read_donor_range, read_point_set
 from cgnsview.mesh.zones.loading import StructuredZone, Zone, load_zone
 from cgnsview.sids import views
 from cgnsview.sids.enumerations import plain
@@ -42,13 +43,18 @@ def locate(place: Place, donor: bool = False) -> Located:
         zone = load_zone(donor_zone(place) if donor else place)
         zone.require_points()
         owner = extent_owner(place)
-        point_set = read_point_set(owner, zone.index_dimension, donor)
+        if donor and (data := near_match_data(owner.node)):
+            point_set = read_donor_range(data, zone.index_dimension)
+        else:
+            point_set = read_point_set(owner, zone.index_dimension, donor)
         issues += point_set.issues
         if isinstance(zone, StructuredZone):
             if donor and point_set.grid_location.endswith("FaceCenter"):
                 # IFaceCenter and the like describe the own side. The donor's faces may have another normal.
                 point_set = replace(point_set, grid_location="FaceCenter")
             region = structured_region(zone, point_set, issues)
+            if zone.ghosts and owner.node.label in ("BC_t", "BCDataSet_t", *INTERFACE_LABELS):
+                region = replace(region, boxes=tuple(map(zone.placed, region.boxes)))
         else:
             region = unstructured_region(zone, point_set, owner, issues)
     except MeshError as error:

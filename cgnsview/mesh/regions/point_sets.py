@@ -91,6 +91,14 @@ def read_point_set(place: Place, index_dimension: int, donor: bool = False) -> P
         ) from None
 
 
+def read_donor_range(holder: Node, index_dimension: int) -> PointSet:
+    """The vertices of the PointRangeDonor under `holder`, whatever its label. May raise `MeshError`."""
+    node = holder.child("PointRangeDonor")
+    if node is None:
+        raise MeshError(ReadIssue(ReadIssueKind.NO_POINT_SET, f"{holder.name} has no PointRangeDonor"))
+    return PointSet((node.name,), "Vertex", ranges=(_read_range(node, index_dimension, []),))
+
+
 def has_spare_rows(node: Node, dimension: int) -> bool:
     """Whether a range or list has rows for directions that its zone lacks, as Cassiopee writes in 2-D."""
     if len(node.shape) != 2 or not dimension < node.shape[0] <= 3:

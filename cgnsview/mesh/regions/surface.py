@@ -72,6 +72,8 @@ def surface_of(zone: Zone, region: Region | None = None, mask: np.ndarray | None
     zone.require_points()
     if region is None:
         region = Region(zone.path, Location.CELL, whole=True)
+    if isinstance(zone, StructuredZone) and zone.ghosts and region.whole:
+        mask = zone.ghosts.real_mask() if mask is None else zone.ghosts.real_mask() & mask
     if isinstance(zone, StructuredZone) and mask is None and (region.whole or region.boxes):
         key = ("surface", region.location, region.boxes)
         vertices, blocks = zone.topology.cached(key, lambda: _layout(zone, region, None))

@@ -1,5 +1,6 @@
 """The geometry of a structured zone. A large zone is read in slabs, and only its outer faces are cached."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +9,7 @@ from cgnsview.elements.types import ElementType
 from cgnsview.mesh.core.arrays import ElementBatch, groups, merged
 from cgnsview.mesh.core.region import Box, Sides
 from cgnsview.mesh.zones.base import BaseZone
+from cgnsview.mesh.zones.ghost_cells import GhostCells, ghost_cells_of
 from cgnsview.mesh.zones.structured_topology import SMALL, StructuredTopology, structured_topology_of
 
 _SLAB_POINTS = 1 << 20
@@ -24,6 +26,28 @@ class StructuredZone(BaseZone):
         if not self.has_points:
             return tuple(max(size, 1) for size in self.declared_vertices)
         return self.coordinates.shape if self.with_rind else self.coordinates.core_shape
+
+    @cached_property
+    def ghosts(self) -> GhostCells | None:
+        """The ghost cells that the zone's size includes. They have indices, but lie outside `boundary()`."""
+        ghosts = ghost_cells_of(self.place)
+        return ghosts if ghosts and ghosts.shape == self.shape else None
+
+    @property
+    def real_vertices(self) -> Box:
+        return self.ghosts.real_vertices if self.ghosts else self.topology.every_vertex
+
+    def placed(self, box: Box) -> Box:
+        """Where the range of a BC or an interface lies. Only ghost cells make this differ from `box`."""
+        return self.ghosts.placed(box) if self.ghosts else box
+
+    def without_ghosts(self) -> "StructuredZone":
+        """The real cells as a zone of their own. Its ids differ, so regions do not apply to it."""
+        assert self.ghosts
+        sizes = np.array([self.ghosts.real_vertices.shape, self.ghosts.real_cells.shape]).T
+        real = StructuredZone(self.place, sizes, self.grid, with_rind=False)
+        real._coordinates = replace(self.coordinates, rind=self.ghosts.layers)
+        return real
 
     @cached_property
     def topology(self) -> StructuredTopology:
@@ -98,6 +122,9 @@ class StructuredZone(BaseZone):
         topology = self._checked_topology()
         if mask is not None and self.axes:
             return topology.masked_boundary(mask)
+        if self.ghosts:
+            real = self.ghosts.real_cells
+            return topology.cached(("boundary", real), lambda: topology.outer_sides(real))
         return topology.cached("boundary", lambda: topology.outer_sides(topology.every_cell()))
 
     def across(self, sides: Sides) -> Sides:

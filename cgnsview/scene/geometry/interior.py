@@ -38,7 +38,10 @@ def all_cell_faces(zone: Zone, mask: np.ndarray | None) -> Region:
 
 
 def rind_skin(core: Zone) -> Skin | None:
-    """The rind cells of a zone's grid, if it has any."""
+    """The rind cells of a zone's grid, or the zone's ghost cells, if it has any."""
+    if isinstance(core, StructuredZone) and core.ghosts:
+        every_cell = Region(core.path, Location.CELL, boxes=(core.topology.every_cell(),))
+        return Skin(surface_of(core, every_cell, ~core.ghosts.real_mask()))
     zone = load_zone(core.place, core.grid, with_rind=True)
     if zone.cell_count <= core.cell_count:
         return None
@@ -56,8 +59,8 @@ def outline(zone: Zone) -> np.ndarray:
     """Segments (n, 2, 3) of a structured zone's edges, or else of the bounding box. Uses little memory."""
     if isinstance(zone, StructuredZone):
         zone.require_points()
-        last = [size - 1 for size in zone.shape]
-        lines = [zone.points_in(Box(*ends)).reshape(-1, 3) for ends in _box_edges([0] * len(last), last)]
+        first, last = list(zone.real_vertices.begin), list(zone.real_vertices.end)
+        lines = [zone.points_in(Box(*ends)).reshape(-1, 3) for ends in _box_edges(first, last)]
         return np.concatenate(
             [np.empty((0, 2, 3)), *(np.stack([line[:-1], line[1:]], axis=1) for line in lines)]
         )

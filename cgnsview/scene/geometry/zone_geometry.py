@@ -160,6 +160,8 @@ def _kept_cells(
     masks = [~cell_mask(zone, region) for region in hidden if region.location is Location.CELL]
     if holes is not None:
         masks.append(~holes)
+    if isinstance(zone, StructuredZone) and zone.ghosts:
+        masks.append(zone.ghosts.real_mask())
     if options.clip and zone.cell_count:
         masks.append(
             clip_mask(zone, np.multiply(options.clip.normal, options.clip.distance), options.clip.normal)
