@@ -85,8 +85,13 @@ class WriterPattern(NamedTuple):
     violation. Readers tolerate the pattern, so it does not block the rules that are `blocked_by` its rule.
     """
 
+    # Empty to use the message of the first violation.
     message: str
     path: str | None = None
+    # Describes all the fixes, where their own descriptions differ.
+    fix: str = ""
+    # Fewer violations than this are a slip and not a pattern, and keep their own findings.
+    fewest: int = 2
 
 
 @dataclass(frozen=True, eq=False)

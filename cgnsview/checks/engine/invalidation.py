@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from cgnsview.mesh.regions.interpolation_data import is_interpolation_data
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, name_of, split
 from cgnsview.tree.progress import checkpoint
@@ -66,7 +67,7 @@ def names_used(places: list[Place]) -> set[str]:
     names: set[str] = set()
     for place in places:
         node = place.node
-        if node.label in _NAMING:
+        if node.label in _NAMING or is_interpolation_data(node):
             # CGNS 1.x keeps a family in the node's name.
             in_memory = node.data is not None and node.data.in_memory
             names.update(split(node.text) if in_memory else [name_of(place.path)])

@@ -195,11 +195,11 @@ class RulePass:
             refused_by=violation.refused_by,
         )
         self.findings.append(finding)
+        if violation.is_current:
+            self._with_distant_inputs.append(violation)
         if violation.pattern:
             return
         self._mark(rule, path, (finding.blocker,))
-        if violation.is_current:
-            self._with_distant_inputs.append(violation)
         if rule.hides and (path not in self._hidden or severity is Severity.ERROR):
             self._hidden[path] = self.findings[-1]
         if rule.labels == ("Zone_t",):

@@ -7,6 +7,7 @@ from cgnsview.checks.helpers.extremes import extremes
 from cgnsview.checks.rule import Blocked, geometry
 from cgnsview.mesh.core.errors import ReadIssue, ReadIssueKind
 from cgnsview.mesh.core.region import Region
+from cgnsview.mesh.regions.interpolation_data import is_interpolation_data
 from cgnsview.mesh.regions.locate import locate
 from cgnsview.mesh.regions.point_sets import point_set_nodes
 from cgnsview.mesh.zones.connectivity import integer_array
@@ -36,11 +37,6 @@ def own_point_set(place: Place) -> Node | None:
     if not nodes or is_interpolation_data(node) or place.enclosing("Zone_t") is None:
         return None
     return nodes[0]
-
-
-def is_interpolation_data(node: Node) -> bool:
-    """Cassiopee keeps it in subregions whose value names another zone."""
-    return node.label == "ZoneSubRegion_t" and node.data_type == "C1"
 
 
 def patch_inputs(place: Place) -> list[object]:

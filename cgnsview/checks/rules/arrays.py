@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from cgnsview.checks.helpers.patches import SOLUTIONS, is_interpolation_data, numeric_arrays
-from cgnsview.checks.rule import Blocked, Severity, Violation, ZonePart, rule
+from cgnsview.checks.rule import Blocked, Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.checks.rules.zones import true_cells
 from cgnsview.checks.wording import listed
 from cgnsview.mesh.core.errors import MeshError
@@ -161,8 +162,10 @@ def wrong_bc_data_size(place: Place) -> Iterator[Violation]:
             math.prod(max(abs(b - a), 1) for a, b in zip(*ends, strict=True)) for ends in point_set.ranges
         )
         if zone.structured and all(math.prod(node.shape) == faces for node in wrong):
-            yield _size_violation(
-                place, wrong, f"{needed}; give the data set a point set of faces", Severity.WARNING
+            advice = "give the data set a point set of faces"
+            pattern = WriterPattern(f"BC data has a value for each face, but its BC lists vertices; {advice}")
+            yield replace(
+                _size_violation(place, wrong, f"{needed}; {advice}", Severity.WARNING), pattern=pattern
             )
         else:
             yield _size_violation(place, wrong, needed)

@@ -7,12 +7,13 @@ import numpy as np
 from cgnsview.checks.helpers.extremes import extremes
 from cgnsview.checks.helpers.patches import numeric_arrays
 from cgnsview.checks.helpers.schema import fix_at
-from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, geometry, rule
+from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, WriterPattern, ZonePart, geometry, rule
 from cgnsview.checks.wording import listed, position
 from cgnsview.mesh.core.errors import MeshError, ReadIssueKind
 from cgnsview.mesh.core.region import Location, Region
 from cgnsview.mesh.zones.coordinates import Coordinates
 from cgnsview.mesh.zones.loading import load_zone
+from cgnsview.mesh.zones.purpose import is_connectivity_only
 from cgnsview.sids import views
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
@@ -66,14 +67,21 @@ def missing_coordinates(place: Place) -> Iterator[Violation]:
     """A zone has no coordinates.
 
     Add a GridCoordinates node, or a link to that node in the grid file. Readers look for the original grid
-    under the name GridCoordinates, so a zone whose grids all have other names gets a warning.
+    under the name GridCoordinates, so a zone whose grids all have other names gets a warning. A file that
+    has no grid at all and only says how its zones connect, as Cassiopee's connectivity trees do, gets one note.
     """
+    if is_connectivity_only(place.root.node):
+        message = "The file has connectivity but no coordinates, so its geometry is not checked"
+        pattern = WriterPattern(message)
+        yield Violation(message, severity=Severity.NOTE, is_current=is_connectivity_only, pattern=pattern)
+        return
     zone = load_zone(place)
     for issue in zone.issues:
         if issue.cause is ReadIssueKind.NO_COORDINATES:
             path = join(place.path, issue.child) if issue.child else None
             found = issue.message[0].upper() + issue.message[1:]
-            yield Violation(f"{found}; add CoordinateX and the other coordinates, or link to them", path)
+            message = f"{found}; add CoordinateX and the other coordinates, or link to them"
+            yield Violation(message, path, is_current=lambda root: not is_connectivity_only(root))
             return
     if place.node.child("GridCoordinates") is None and (grid := views.first(place.node, "GridCoordinates_t")):
         message = f"The zone has no grid named GridCoordinates; rename {grid.name} if it is the original grid"

@@ -8,13 +8,14 @@ import numpy as np
 from cgnsview.checks.helpers.schema import fix_at
 from cgnsview.checks.interface_fixes.edits import add_interfaces
 from cgnsview.checks.interface_fixes.safety import other_range_form
-from cgnsview.checks.rule import Blocked, Severity, Violation, ZonePart, rule
+from cgnsview.checks.rule import Blocked, Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.mesh.core.region import Region
 from cgnsview.mesh.interfaces.contacts import uncovered_faces_of
 from cgnsview.mesh.interfaces.coverage import coverage_of, is_misplaced
 from cgnsview.mesh.interfaces.graph import GraphZone, graph_zone_of
 from cgnsview.mesh.interfaces.transforms import AXES
 from cgnsview.mesh.zones.loading import StructuredZone, load_zone
+from cgnsview.mesh.zones.purpose import is_surface_output
 from cgnsview.tree.place import Place, name_of
 from cgnsview.tree.text import counted
 
@@ -30,6 +31,11 @@ _SIDE_NOUNS = ("end", "edge", "face")
 _NOT_SET_UP = (
     "The mesh has no BC or interface here yet, so it is not certain that these faces should be connected."
 )
+
+_ZONES_NOT_JOINED = WriterPattern(
+    "Zones without any BC touch, but no interface connects them", fix="Create 1-to-1 interfaces", fewest=3
+)
+_ZONES_WITHOUT_BCS = WriterPattern("Zones have no BC or interface at all; add BCs", fewest=3)
 
 
 def _faces(region: Region) -> str:
@@ -111,8 +117,9 @@ def missing_interface(place: Place) -> Iterator[Violation]:
             fix = fix_at(
                 zone, f"Create a 1-to-1 interface between {zone.node.name} and {other}", edit, reason
             )
-        severity = None if set_up else Severity.NOTE
-        yield Violation(message, zone.path, severity, regions=regions, fix=fix, also_at=[contact.other.zone])
+        severity, pattern = (None, None) if set_up else (Severity.NOTE, _ZONES_NOT_JOINED)
+        also_at = [contact.other.zone]
+        yield Violation(message, zone.path, severity, regions=regions, fix=fix, pattern=pattern, also_at=also_at)
     if not exposure.complete:
         raise Blocked
 
@@ -122,16 +129,20 @@ def uncovered_boundary(place: Place) -> Iterator[Violation]:
     """Boundary faces have neither a BC nor an interface.
 
     A solver refuses such faces, or applies a default BC. A zone that has no BC or interface at all is not yet
-    set up for a solver, so the finding is then a note.
+    set up for a solver, so all such zones are one note. A surface that holds a solution is output, and is not
+    reported.
     """
     exposure = uncovered_faces_of(place)
     for region in exposure.uncovered:
         zone = place.at(region.zone)
         graph_zone = graph_zone_of(zone)
         coverage = coverage_of(graph_zone) if graph_zone else None
+        if is_surface_output(load_zone(zone)):
+            continue
         message = f"No BC or interface covers {_faces(region)}, {_where(zone, region)}; add a BC"
-        yield Violation(
-            message, zone.path, None if coverage and coverage.begun else Severity.NOTE, regions=[region]
+        severity, pattern = (
+            (None, None) if coverage and coverage.begun else (Severity.NOTE, _ZONES_WITHOUT_BCS)
         )
+        yield Violation(message, zone.path, severity, regions=[region], pattern=pattern)
     if not exposure.complete:
         raise Blocked

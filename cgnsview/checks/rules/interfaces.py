@@ -1,20 +1,24 @@
 """Rules on the donor name, indices and Transform of an interface. Only its first index issue is reported."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
+from cgnsview.checks.helpers import interpolation_findings
 from cgnsview.checks.helpers.schema import fix_at, leads_to_unidentified, some_of, suggestion
 from cgnsview.checks.interface_fixes import INTERFACES_OF_ZONE
 from cgnsview.checks.interface_fixes.descriptions import correction_fix, with_advice
 from cgnsview.checks.interface_fixes.edits import write_range, write_values
 from cgnsview.checks.interface_fixes.overset import donor_fix
 from cgnsview.checks.interface_fixes.safety import BASE_IN_NAME, assumed_donor
-from cgnsview.checks.rule import Severity, Violation, ZonePart, rule
+from cgnsview.checks.rule import Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.mesh.core.index_range import IndexRange
 from cgnsview.mesh.interfaces import transforms
+from cgnsview.mesh.interfaces.correction import is_collapsed
 from cgnsview.mesh.interfaces.gaps import GapLevel, gap_of
 from cgnsview.mesh.interfaces.graph import Interface, interfaces_in
 from cgnsview.mesh.interfaces.index_checks import IndexIssue, IndexIssueKind, index_issue_of
+from cgnsview.mesh.interfaces.patches import range_patch
 from cgnsview.mesh.interfaces.transforms import written
 from cgnsview.mesh.regions.locate import zones_named
 from cgnsview.sids import build, views
@@ -27,6 +31,8 @@ from cgnsview.tree.place import join as below
 _FROM_GEOMETRY = (
     "Set the value for which the interface matches, or copy the value from the opposite interface."
 )
+# The two sides of one interface do not yet make a pattern.
+_ASCENDING = WriterPattern("", fix="Swap the ends of PointRangeDonor", fewest=3)
 _NO_GEOMETRY = (
     "Without coordinates, it is not possible to tell whether Transform or PointRangeDonor is wrong."
 )
@@ -54,7 +60,7 @@ def _violations(group: Place, kind: IndexIssueKind, advice: str = "") -> Iterato
 @rule(
     "missing-donor-zone",
     Severity.ERROR,
-    INTERFACES_OF_ZONE,
+    (INTERFACES_OF_ZONE, "ZoneSubRegion_t"),
     fixes="Set the donor name, if only one zone can be the intended donor.",
 )
 def missing_donor_zone(place: Place) -> Iterator[Violation]:
@@ -62,9 +68,10 @@ def missing_donor_zone(place: Place) -> Iterator[Violation]:
 
     The donor name is the name of a zone in the same base, or Base/Zone. If a mesh is split over several
     files, each file has such interfaces; ignore the rule for those files. If exactly one other base has a
-    zone of that name, the interface is measured against that zone, and the fix that writes Base/Zone is
-    unsafe.
+    zone of that name, the interface is measured against that zone. Cassiopee names donors in this way, so
+    this is one warning for the file, and the fix that writes Base/Zone is unsafe.
     """
+    yield from interpolation_findings.missing_zone(place)
     for interface in interfaces_in(place):
         if interface.donor and interface.donor_is_assumed:
             name = interface.donor.name_from(interface.graph_zone)
@@ -77,7 +84,9 @@ def missing_donor_zone(place: Place) -> Iterator[Violation]:
             yield Violation(
                 message,
                 interface.path,
+                Severity.WARNING,
                 fix=fix_at(interface.place, f"Set the donor to {name}", edit, BASE_IN_NAME),
+                pattern=WriterPattern("", fix="Write the donor as Base/Zone"),
             )
     for interface, issue in _with_index_issue(place, IndexIssueKind.NO_DONOR):
         base = place.enclosing("CGNSBase_t")
@@ -85,7 +94,8 @@ def missing_donor_zone(place: Place) -> Iterator[Violation]:
             continue
         if interface.kind != "Abutting1to1" and _names_a_group(interface):
             message = f"'{interface.donor_name}' names a family or several zones, as only some solvers allow"
-            yield Violation(f"{message}; the standard requires one zone", interface.path, Severity.WARNING)
+            message += "; the standard requires one zone"
+            yield Violation(message, interface.path, Severity.WARNING, pattern=WriterPattern(""))
             continue
         names = [zone.name for zone in base.node.labelled("Zone_t")] if base else []
         others = [name for name in names if name != interface.graph_zone.name]
@@ -153,13 +163,21 @@ def one_to_one_not_structured(place: Place) -> Iterator[Violation]:
     yield from _violations(place, IndexIssueKind.NOT_STRUCTURED)
 
 
-@rule("bad-donor-points", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE, fixes=_FROM_GEOMETRY)
+@rule(
+    "bad-donor-points",
+    Severity.ERROR,
+    (INTERFACES_OF_ZONE, "ZoneSubRegion_t"),
+    needs=ZonePart.SIZE,
+    fixes=_FROM_GEOMETRY,
+)
 def bad_donor_points(place: Place) -> Iterator[Violation]:
     """PointRangeDonor, PointListDonor or CellListDonor is malformed, or goes outside the donor zone.
 
     Donor indices count from 1, and each point has one index for each index direction of the donor zone. A
     structured cell has the indices of its lowest vertex. An unstructured cell is given by its element number.
+    The lists of Cassiopee's ID_ subregions are checked too; they hold linear indices from 0.
     """
+    yield from interpolation_findings.bad_lists(place)
     yield from _violations(place, IndexIssueKind.DONOR_POINTS)
 
 
@@ -171,9 +189,8 @@ def placeholder_donor(place: Place) -> Iterator[Violation]:
     current standard allows an interface that gives only the name of its donor zone.
     """
     for interface, issue in _with_index_issue(place, IndexIssueKind.PLACEHOLDER):
-        yield Violation(
-            f"{issue.message}; compute the donors, or delete the list", below(interface.path, issue.child)
-        )
+        message = f"{issue.message}; compute the donors, or delete the list"
+        yield Violation(message, below(interface.path, issue.child), pattern=WriterPattern(message))
 
 
 @rule(
@@ -235,7 +252,7 @@ def reversed_donor_range(place: Place) -> Iterator[Violation]:
             edit = partial(write_range, path=interface.path, name="PointRangeDonor", vertices=image)
             message = f"PointRangeDonor is {interface.donor_range}, but the ends of PointRange are at {image}"
             fix = fix_at(interface.place, f"Set PointRangeDonor to {image}", edit, assumed_donor(interface))
-            yield Violation(message, below(interface.path, "PointRangeDonor"), fix=fix)
+            yield Violation(message, below(interface.path, "PointRangeDonor"), fix=fix, pattern=_ASCENDING)
 
 
 def _misdirected(group: Place) -> Iterator[tuple[Interface, IndexRange]]:
@@ -293,9 +310,28 @@ def interface_joins_itself(place: Place) -> Iterator[Violation]:
     """A 1-to-1 interface pairs each of its points with the same point.
 
     A zone may be its own donor, as in an O-grid, but the donor points must be those on the other side of the
-    cut. A patch that is collapsed onto an axis has no fix, because several pairings match there.
+    cut. A patch that is collapsed onto an axis has no fix, because several pairings match there. Cassiopee
+    joins such patches to themselves, and no flux passes through them, so they are one warning for the file.
     """
-    yield from _violations(place, IndexIssueKind.ITSELF, "set the donor points to those of the other side")
+    on_axis = [each.path for each, _ in _with_index_issue(place, IndexIssueKind.ITSELF) if _is_on_axis(each)]
+    for violation in _violations(
+        place, IndexIssueKind.ITSELF, "set the donor points to those of the other side"
+    ):
+        if violation.path in on_axis:
+            message = (
+                "A patch that is collapsed onto an axis is its own donor; most solvers need a BC of type "
+                "BCDegenerateLine there"
+            )
+            yield replace(
+                violation, message=message, severity=Severity.WARNING, pattern=WriterPattern(message)
+            )
+        else:
+            yield violation
+
+
+def _is_on_axis(interface: Interface) -> bool:
+    own, graph_zone = interface.own_range, interface.graph_zone
+    return own is not None and graph_zone.measurable and is_collapsed(range_patch(graph_zone.zone, own))
 
 
 @rule("bad-interpolants-shape", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE)

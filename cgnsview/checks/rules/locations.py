@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from functools import partial
 
-from cgnsview.checks.helpers.patches import LOCATED, SOLUTIONS, dimension_of, is_interpolation_data
-from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, rule
+from cgnsview.checks.helpers.patches import LOCATED, SOLUTIONS, dimension_of
+from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, WriterPattern, ZonePart, rule
+from cgnsview.mesh.regions.interpolation_data import is_interpolation_data
 from cgnsview.mesh.regions.locate import extent_owner
 from cgnsview.mesh.zones.loading import Zone, load_zone
 from cgnsview.sids import cpex45, views
@@ -14,6 +15,9 @@ from cgnsview.tree import edits
 from cgnsview.tree.place import Place, join
 
 Verdict = tuple[Severity, str] | None
+_DATA_ON_FACES = WriterPattern(
+    "Data sets are at FaceCenter, but their BCs are not; give each data set its own point set"
+)
 
 
 @rule(
@@ -48,7 +52,10 @@ def bad_grid_location(place: Place) -> Iterator[Violation]:
             edit = partial(edits.set_value, path=path, value="FaceCenter")
             reason = "A program that reads the file without the official library may expect EdgeCenter."
             fix = Fix("Set GridLocation to FaceCenter", edit, reason)
-        yield Violation(f"GridLocation is {location}, but {verdict[1]}", path, verdict[0], fix=fix)
+        on_faces = place.node.label == "BCDataSet_t" and location == "FaceCenter" and zone.structured
+        pattern = _DATA_ON_FACES if on_faces and verdict[0] is Severity.WARNING else None
+        message = f"GridLocation is {location}, but {verdict[1]}"
+        yield Violation(message, path, verdict[0], fix=fix, pattern=pattern)
 
 
 def _in_zone(location: str, zone: Zone) -> Verdict:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from cgnsview.checks.helpers.schema import some_of
-from cgnsview.checks.rule import Severity, Violation, rule
+from cgnsview.checks.rule import Severity, Violation, WriterPattern, rule
 from cgnsview.sids import views
 from cgnsview.sids.data_names import DATA_NAMES, standard_exponents
 from cgnsview.sids.enumerations import plain
@@ -42,9 +42,8 @@ def illegal_name(place: Place) -> list[Violation]:
         severity = Severity.WARNING if only_padded else Severity.ERROR
         return [Violation(f"The node is named '{name}'. {error.cause}; rename the node", severity=severity)]
     if name.startswith("."):
-        return [
-            Violation(f"The name '{name}' starts with a dot, which cgnscheck refuses", severity=Severity.NOTE)
-        ]
+        message = f"The name '{name}' starts with a dot, which cgnscheck refuses"
+        return [Violation(message, severity=Severity.NOTE, pattern=WriterPattern(""))]
     message = f"The name '{name}' is not plain ASCII, and other programs may misread it; consider renaming it"
     return [Violation(message, severity=Severity.NOTE)]
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cgnsview.checks.helpers import interpolation_findings
 from cgnsview.checks.interface_fixes.descriptions import entry_name, gap_text, with_advice
 from cgnsview.checks.interface_fixes.overset import donor_fix
 from cgnsview.checks.rule import Blocked, Severity, Violation, ZonePart, geometry, rule
@@ -20,6 +21,8 @@ from cgnsview.tree.text import counted
 
 
 def _both_meshes(place: Place) -> list[object]:
+    if place.node.label == "ZoneSubRegion_t":
+        return interpolation_findings.interpolation_inputs(place)
     interface = interface_at(place)
     return [*geometry(place), interface and interface.donor and (interface.donor.path, interface.donor.stamp)]
 
@@ -87,7 +90,7 @@ def interpolants_out_of_range(place: Place) -> Iterator[Violation]:
 @rule(
     "donor-misses-receiver",
     Severity.ERROR,
-    "GridConnectivity_t",
+    ("GridConnectivity_t", "ZoneSubRegion_t"),
     needs=ZonePart.MESH,
     blocked_by="non-finite-value",
     reads=_both_meshes,
@@ -97,8 +100,10 @@ def donor_misses_receiver(place: Place) -> Iterator[Violation]:
     """The point that CellListDonor and InterpolantsDonor describe is not at the position of the receiver.
 
     The position error is measured in lengths of the donor cell: 7% or more is a warning, and 20% or more is
-    an error. Without interpolants, the receiver must be near its donor cell.
+    an error. Without interpolants, the receiver must be near its donor cell. The stencils and weights in
+    Cassiopee's ID_ and IBCD_ subregions are measured in the same way, but have no fix.
     """
+    yield from interpolation_findings.missed_receivers(place)
     found = _donors(place)
     if found is None or (gap := miss_of(found[0])) is None or gap.level is GapLevel.MATCHING:
         return
@@ -123,6 +128,15 @@ def donor_misses_receiver(place: Place) -> Iterator[Violation]:
         entry=gap.row * donors.cells.shape[1],
         fix=fix,
     )
+
+
+@rule("orphan-point", Severity.WARNING, "ZoneSubRegion_t", needs=ZonePart.SIZE)
+def orphan_point(place: Place) -> Iterator[Violation]:
+    """The overset tool found no donor for some receivers.
+
+    Cassiopee lists such points in the OrphanPointList of its ID_ subregions. A solver has no values for them.
+    """
+    yield from interpolation_findings.orphans(place)
 
 
 @rule(

@@ -1,13 +1,14 @@
 """Rules on polyhedra that are not closed, or whose faces have wrong signs."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from cgnsview.checks.helpers.cell_findings import group_cells, unstructured
 from cgnsview.checks.helpers.reordering_fix import NodeOrderChange, with_safety
-from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, geometry, rule
+from cgnsview.checks.rule import Fix, Severity, Violation, WriterPattern, ZonePart, geometry, rule
 from cgnsview.mesh.ordering.edits import flip_uses
 from cgnsview.mesh.quality.polyhedra import wrong_uses
 from cgnsview.mesh.quality.survey import survey
@@ -54,7 +55,7 @@ def wrong_face_signs(place: Place) -> Iterator[Violation]:
         cells = counted(len(group.numbers), "cell")
         edit = partial(_correct_signs, path=zone.path, numbers=group.numbers)
         fix = Fix(f"Set the signs of the faces of {cells} from the geometry", edit)
-        severity = Severity.WARNING
+        severity, pattern = Severity.WARNING, None
         if group.path == zone.path:
             issue = (
                 "faces that point into their first parent, and not out of it; reverse the node order of "
@@ -66,11 +67,12 @@ def wrong_face_signs(place: Place) -> Iterator[Violation]:
                 "faces that point inward, but the zone has no negative face numbers; make the numbers of "
                 "those faces negative"
             )
+            pattern = WriterPattern("", fix="Set the signs of the faces from the geometry")
         else:
             issue = "wrongly signed faces: outward faces should be positive, and inward faces negative"
             severity = Severity.ERROR
         violation = group.violation(f"{group.with_verb('has', 'have')} {issue}", fix, severity)
-        yield with_safety(violation, zone, NodeOrderChange.NOTHING)
+        yield with_safety(replace(violation, pattern=pattern), zone, NodeOrderChange.NOTHING)
 
 
 def _correct_signs(root: Node, path: str, numbers: np.ndarray) -> Node:

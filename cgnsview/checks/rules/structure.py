@@ -6,7 +6,7 @@ from functools import partial
 
 from cgnsview.checks.helpers.relabelling import hidden_error
 from cgnsview.checks.helpers.schema import fix_at, part_broken_by, some_of, suggestion
-from cgnsview.checks.rule import Severity, Violation, ZonePart, rule
+from cgnsview.checks.rule import Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.mesh.edits.layout_conversion import POSITION_ARRAYS
 from cgnsview.sids import build, references, views
 from cgnsview.sids.enumerations import plain
@@ -74,7 +74,8 @@ def unexpected_child(place: Place) -> list[Violation]:
     """A node is under a parent that the standard does not allow, or has an unknown label.
 
     Readers skip such a node, so its content has no effect. Store your own data in a UserDefinedData_t.
-    Elements in a structured zone are an error, because the CGNS library refuses the file.
+    Elements in a structured zone are an error, because the CGNS library refuses the file. The ZoneRind nodes
+    of Cassiopee are one finding for the file, and the mesh is checked without the ghost cells that they declare.
     """
     node = place.node
     if not node.children:
@@ -92,6 +93,12 @@ def unexpected_child(place: Place) -> list[Violation]:
 
 def _unexpected(place: Place, unexpected: UnexpectedChild) -> Violation:
     label = unexpected.node.label
+    if label == "Rind_t" and place.node.label == "Zone_t":
+        message = (
+            "A Rind_t under the zone declares ghost cells, as Cassiopee and Fast do; other readers take them "
+            "for cells of the mesh"
+        )
+        return Violation(message, join(place.path, unexpected.node.name), pattern=WriterPattern(message))
     if label in LABELS:
         homes = [spec.label for spec in SPECS.values() if label in spec.by_label and spec.label != ROOT_LABEL]
         here = f"under {place.node.label}" if place.parent else "at the top of the file"
@@ -165,7 +172,9 @@ def wrong_name(place: Place) -> Iterator[Violation]:
             message = (
                 f"'{node.name}' is not among the {node.label} nodes allowed here: {some_of(names, 'or')}"
             )
-            yield Violation(f"{message}; rename or delete it", child.path, Severity.WARNING)
+            message += "; rename or delete it"
+            pattern = WriterPattern(message) if node.label == "BCData_t" else None
+            yield Violation(message, child.path, Severity.WARNING, pattern=pattern)
         elif mismatch is MismatchKind.RESERVED_NAME:
             message = f"The name {node.name} is reserved here for a {meant.label}; rename this {node.label}"
             yield Violation(message, child.path, Severity.WARNING)

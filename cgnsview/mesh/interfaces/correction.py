@@ -184,7 +184,7 @@ def _reorient(
         return
     patch = range_patch(interface.graph_zone.zone, own)
     valid = index_issue_of(interface) is None
-    choices = [] if is_collapsed(patch, own) else list(transforms.orientations(own, theirs))
+    choices = [] if is_collapsed(patch) else list(transforms.orientations(own, theirs))
     if valid:
         choices.insert(0, transforms.filled(interface.transform))
     pairings = [(each, range_pairing(patch, donor.zone, theirs, each, None)) for each in choices]
@@ -206,7 +206,7 @@ def _reorient(
             yield _oriented(correction, interface.graph_zone, own, theirs, choices[0])
 
 
-def is_collapsed(patch: PatchPoints, vertices: IndexRange) -> bool:
+def is_collapsed(patch: PatchPoints) -> bool:
     """Whether the patch has no length in one of its directions, as on an axis.
 
     Several pairings match there, so the geometry cannot tell which is meant.
@@ -216,7 +216,7 @@ def is_collapsed(patch: PatchPoints, vertices: IndexRange) -> bool:
     points = patch.points.reshape((*patch.region.boxes[0].shape, 3), order="F")
     noise = ROUNDINGS * patch.zone.precision * np.abs(points).max()
     tolerance = noise + _COLLAPSED * patch.size.min()
-    directions = (axis for axis, count in enumerate(vertices.shape) if count > 1)
+    directions = (axis for axis, count in enumerate(points.shape[:-1]) if count > 1)
     return any(np.ptp(points, axis=axis).max() <= tolerance for axis in directions)
 
 
@@ -261,7 +261,7 @@ def _relocate(
     assert interface.own_range
     own = interface.own_range
     patch = range_patch(interface.graph_zone.zone, own)
-    if not is_usable(patch.points) or is_collapsed(patch, own):
+    if not is_usable(patch.points) or is_collapsed(patch):
         return
     corners = periodicity.apply(patch.points[[0, -1]]) if periodicity else patch.points[[0, -1]]
     for side in transforms.sides(donor.shape):

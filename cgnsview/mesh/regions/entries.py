@@ -61,7 +61,7 @@ def sides_of(zone: Zone, region: Region, batches: list[ElementBatch] | None = No
     if region.location is not zone.side_location or not region.boxes or not zone.axes:
         return Sides.missing(region.size)
     parts = [zone.topology.sides_in(box) for box in region.boxes]
-    return parts[0] if len(parts) == 1 else Sides.joined(parts)
+    return zone.on_real_cells(parts[0] if len(parts) == 1 else Sides.joined(parts))
 
 
 def cell_mask(zone: Zone, region: Region) -> np.ndarray:

@@ -7,18 +7,20 @@ import numpy as np
 from cgnsview.mesh.core.errors import MeshError
 from cgnsview.mesh.core.region import Location, Region
 from cgnsview.mesh.regions.entries import centres
+from cgnsview.mesh.regions.interpolation_data import interpolation_data_at, is_interpolation_data
 from cgnsview.mesh.regions.locate import extent_owner, locate
 from cgnsview.mesh.regions.locate_unstructured import element_dimensions
 from cgnsview.mesh.regions.point_sets import point_set_nodes
+from cgnsview.mesh.regions.stencils import stencils_of
 from cgnsview.mesh.regions.vertices_to_faces import faces_spanned, wall_of
 from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone, zones
 from cgnsview.mesh.zones.sections import Section
 from cgnsview.sids import views
 from cgnsview.sids.views import INTERFACE_LABELS
-from cgnsview.tree.place import Place, is_within
+from cgnsview.tree.place import Place, is_within, parent_of
 from cgnsview.tree.progress import checkpoint
 
-__all__ = ["centres", "donor_region", "family_members", "owner_of", "regions_of"]
+__all__ = ["centres", "donor_region", "family_members", "interpolation_sides", "owner_of", "regions_of"]
 
 _PATCHES = ("BC_t", *INTERFACE_LABELS, "OversetHoles_t", "ZoneSubRegion_t")
 _GROUPS = ("ZoneBC_t", "ZoneGridConnectivity_t")
@@ -63,6 +65,18 @@ def donor_region(place: Place) -> Region | None:
     return _region_to_show(join, donor=True) if join else None
 
 
+def interpolation_sides(place: Place) -> tuple[Region | None, Region | None]:
+    """The receivers and the donors of Cassiopee's interpolation data at or above `place`, where known."""
+    data = interpolation_data_at(place)
+    stencils = stencils_of(data) if data else None
+    if stencils is None or not (stencils.receiver_points.zone.has_points and stencils.sizes_hold):
+        return None, None
+    return (
+        stencils.receiver_region(),
+        stencils.donor_region() if stencils.donor_points.zone.has_points else None,
+    )
+
+
 def family_members(family: Place) -> list[Place]:
     """The zones, sections, BCs, interfaces and subregions in a family, or in one that is part of it."""
     cache: dict[tuple[str, str], bool] = {}
@@ -105,9 +119,10 @@ def _own_regions(place: Place) -> list[Region]:
         return [Region(place.path, Location.CELL, whole=True)]
     if label == "Elements_t":
         return _section_regions(place)
-    # Cassiopee keeps interpolation data in subregions whose value names another zone.
-    if label == "ParticleZone_t" or (label == "ZoneSubRegion_t" and place.node.data_type == "C1"):
+    if label == "ParticleZone_t":
         return []
+    if is_interpolation_data(place.node):
+        return [side for side in interpolation_sides(place) if side and side.zone == parent_of(place.path)]
     region = _region_to_show(place, donor=False)
     return [region] if region else []
 

@@ -59,6 +59,18 @@ class GhostCells:
         begin, end = map(tuple, ends.tolist())
         return Box(begin, end, box.spans)
 
+    def written(self, box: Box) -> Box:
+        """The range that a new BC on these vertices of the real mesh must have. The inverse of `placed`."""
+        real, ends = self.real_vertices, np.array([box.begin, box.end])
+        if self.ranges_adapted:
+            flat = ends[0] == ends[1]
+            ends = np.where(flat & (ends == real.end), np.subtract(self.shape, 1), ends)
+            ends = np.where(flat & (ends == real.begin), 0, ends)
+        else:
+            ends -= real.begin
+        begin, end = map(tuple, ends.tolist())
+        return Box(begin, end)
+
 
 def ghost_cells_of(zone: Place) -> GhostCells | None:
     """None for a zone without ghost cells. This reads no large array."""

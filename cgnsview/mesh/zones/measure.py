@@ -19,6 +19,8 @@ def measure(zone: Zone) -> float | None:
     """The total size, including curvature. Inverted cells count as positive. None if any cell is invalid."""
     if not zone.complete or not zone.cell_count:
         return None
+    if isinstance(zone, StructuredZone) and zone.ghosts:
+        zone = zone.without_ghosts()
     parts = _structured(zone) if isinstance(zone, StructuredZone) else _unstructured(zone)
     with np.errstate(all="ignore"):
         total = sum(float(abs(part).sum()) for part in parts)

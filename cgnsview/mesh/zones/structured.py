@@ -41,6 +41,14 @@ class StructuredZone(BaseZone):
         """Where the range of a BC or an interface lies. Only ghost cells make this differ from `box`."""
         return self.ghosts.placed(box) if self.ghosts else box
 
+    def on_real_cells(self, sides: Sides) -> Sides:
+        """The same sides. One between a ghost cell and a real cell is given as a side of the real cell."""
+        if not self.ghosts:
+            return sides
+        real, others = self.ghosts.real_mask(), self.across(sides)
+        swap = (others.cells >= 0) & real[others.cells] & ~real[sides.cells]
+        return Sides(np.where(swap, others.cells, sides.cells), np.where(swap, others.sides, sides.sides))
+
     def without_ghosts(self) -> "StructuredZone":
         """The real cells as a zone of their own. Its ids differ, so regions do not apply to it."""
         assert self.ghosts
@@ -137,7 +145,7 @@ class StructuredZone(BaseZone):
             parts.append(
                 self.topology.sides_facing(axis, np.argwhere(self.topology.reduce(flags, spans, True)))
             )
-        return Sides.joined(parts)
+        return self.on_real_cells(Sides.joined(parts))
 
     def cells_using(self, flags: np.ndarray, every: bool = False) -> np.ndarray:
         return self.topology.reduce(flags, self.axes, every).ravel(order="F")[: self.cell_count]

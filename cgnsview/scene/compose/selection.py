@@ -7,7 +7,8 @@ import numpy as np
 
 from cgnsview.mesh.core.region import Location, Region
 from cgnsview.mesh.regions.entries import sides_of
-from cgnsview.mesh.regions.resolve import donor_region, owner_of, regions_of
+from cgnsview.mesh.regions.interpolation_data import is_interpolation_data
+from cgnsview.mesh.regions.resolve import donor_region, interpolation_sides, owner_of, regions_of
 from cgnsview.mesh.regions.surface import surface_of
 from cgnsview.mesh.regions.vertices_to_faces import outer_faces
 from cgnsview.mesh.zones.loading import zones
@@ -44,13 +45,9 @@ def selection_layer(drawing: Drawing, paths: Sequence[str]) -> Layer:
         try:
             # A section's elements are drawn as stored, because their connectivity may be what is wrong.
             as_stored = owner.node.label == "Elements_t"
-            regions = [
-                region
-                for region in regions_of(owner)
-                if not patches.is_within_any(region.zone, drawing.hidden)
-            ]
+            own, donor = _sides(owner)
+            regions = [region for region in own if not patches.is_within_any(region.zone, drawing.hidden)]
             own_parts = [part for region in regions for part in _parts(drawing, region, SELECTED, as_stored)]
-            donor = donor_region(owner) if owner.node.label in INTERFACE_LABELS else None
             donor_parts = list(_parts(drawing, donor, DONOR, False)) if donor else []
         except CgnsError as error:
             problems.append(f"{owner.node.name} cannot be shown: {error.cause}")
@@ -60,7 +57,8 @@ def selection_layer(drawing: Drawing, paths: Sequence[str]) -> Layer:
         ]
         stripes += map(_striped, donor_parts)
         if donor and len(owners) == 1:
-            sides = ("Receiver", owner.path.split("/")[2], SELECTED), ("Donor", name_of(donor.zone), DONOR)
+            receiver = name_of(own[0].zone) if own else owner.path.split("/")[2]
+            sides = ("Receiver", receiver, SELECTED), ("Donor", name_of(donor.zone), DONOR)
             legend = [LegendEntry(f"{side}: {zone}", colour) for side, zone, colour in sides]
     if parts and not legend:
         legend = _selection_legend(drawing, owners)
@@ -69,6 +67,14 @@ def selection_layer(drawing: Drawing, paths: Sequence[str]) -> Layer:
             arrow for part in parts for arrow in normal_arrows(part.tessellation, SELECTED, part.offset)
         ]
     return Layer(merge(parts + stripes), legend=legend, problems=problems)
+
+
+def _sides(owner: Place) -> tuple[list[Region], Region | None]:
+    """The regions to highlight, and their donors. Either zone may hold Cassiopee's interpolation data."""
+    if is_interpolation_data(owner.node):
+        receivers, donors = interpolation_sides(owner)
+        return [receivers] if receivers else [], donors
+    return regions_of(owner), donor_region(owner) if owner.node.label in INTERFACE_LABELS else None
 
 
 def finding_layer(drawing: Drawing, regions: Sequence[Region]) -> Layer:
