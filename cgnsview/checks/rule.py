@@ -110,7 +110,7 @@ class Violation:
     # The 0-based flat position of the first bad value in the array at `path`.
     entry: int | None = None
     fix: Fix | None = None
-    # Overrides the rule's `breaks`, and must be a subset of it.
+    # Overrides the rule's `breaks`, and must be a subset of it. With a `pattern`, it holds at any severity.
     breaks: ZonePart | None = None
     # For a violation whose fix depends on distant nodes. The rule runs again on a root for which this is
     # false.

@@ -115,10 +115,10 @@ def test_the_commands_say_why_a_fix_is_unsafe(cli, tmp_path):
     assert {(each["fixable"], each["safe"]) for each in records} == {(True, False)}
     assert "unsafe: Some programs" in cli("check", file)[1]
     status, text, _ = cli("fix", file, "-o", output)
-    assert status == 1 and "unsafe: Some programs" in text and "nothing was fixed" in text
+    assert status == 0 and "unsafe: Some programs" in text and "nothing was fixed" in text
     for flags in (["--unsafe"], ["--rule", "missing-donor-zone"]):
         status, text, _ = cli("fix", file, "-o", output, *flags)
-        assert status == 0 and "2 fixes" in text
+        assert status == 0 and "1 fix" in text
 
 
 def test_the_old_polyhedral_layout_is_one_finding_and_its_positions_go_with_it():

@@ -15,10 +15,22 @@ def merge_patterns(findings: Sequence[DetailedFinding]) -> list[DetailedFinding]
     """Each merged finding takes the position of its first part. Parts whose fixes differ stay apart."""
     groups: dict[object, list[DetailedFinding]] = {}
     for finding in findings:
-        fix_kind = finding.fix and (finding.fix.description, finding.fix.unsafe_reason)
-        key = (finding.rule, finding.pattern, fix_kind) if finding.pattern else finding
-        groups.setdefault(key, []).append(finding)
-    return [parts[0] if len(parts) == 1 else _merged(parts) for parts in groups.values()]
+        groups.setdefault(_key(finding), []).append(finding)
+    merged = []
+    for finding in findings:
+        parts = groups[_key(finding)]
+        if finding.pattern is None or len(parts) < finding.pattern.fewest:
+            merged.append(finding)
+        elif finding is parts[0]:
+            merged.append(_merged(parts))
+    return merged
+
+
+def _key(finding: DetailedFinding) -> object:
+    pattern, fix = finding.pattern, finding.fix
+    if pattern is None:
+        return finding
+    return finding.rule, pattern, fix and (pattern.fix or fix.description, fix.unsafe_reason)
 
 
 def _merged(parts: list[DetailedFinding]) -> DetailedFinding:
@@ -29,12 +41,16 @@ def _merged(parts: list[DetailedFinding]) -> DetailedFinding:
     example = first.path if first.pattern.path else "this node"
     fix = None
     if first.fix:
-        fix = Fix(
-            f"{first.fix.description}, {where}", partial(_apply_all, edits=edits), first.fix.unsafe_reason
-        )
-    message = f"{first.pattern.message} ({where}, such as {example})"
-    paths = [path for part in parts for path in part.paths]
-    return replace(first, path=first.pattern.path or first.path, message=message, fix=fix, also_at=paths)
+        description = f"{first.pattern.fix or first.fix.description}, {where}"
+        fix = Fix(description, partial(_apply_all, edits=edits), first.fix.unsafe_reason)
+    return replace(
+        first,
+        path=first.pattern.path or first.path,
+        message=f"{first.pattern.message or first.message} ({where}, such as {example})",
+        regions=[region for part in parts for region in part.regions],
+        fix=fix,
+        also_at=[path for part in parts for path in part.paths],
+    )
 
 
 def _apply_all(root: Node, edits: list[Edit]) -> Node:

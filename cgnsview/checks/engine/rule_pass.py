@@ -198,6 +198,8 @@ class RulePass:
         if violation.is_current:
             self._with_distant_inputs.append(violation)
         if violation.pattern:
+            if violation.breaks:
+                self._break(violation.breaks, place, finding.blocker)
             return
         self._mark(rule, path, (finding.blocker,))
         if rule.hides and (path not in self._hidden or severity is Severity.ERROR):

@@ -68,12 +68,17 @@ def missing_coordinates(place: Place) -> Iterator[Violation]:
 
     Add a GridCoordinates node, or a link to that node in the grid file. Readers look for the original grid
     under the name GridCoordinates, so a zone whose grids all have other names gets a warning. A file that
-    has no grid at all and only says how its zones connect, as Cassiopee's connectivity trees do, gets one note.
+    has no grid at all and only says how its zones connect, like a connectivity tree, gets one note.
     """
     if is_connectivity_only(place.root.node):
         message = "The file has connectivity but no coordinates, so its geometry is not checked"
-        pattern = WriterPattern(message)
-        yield Violation(message, severity=Severity.NOTE, is_current=is_connectivity_only, pattern=pattern)
+        yield Violation(
+            message,
+            severity=Severity.NOTE,
+            breaks=ZonePart.COORDINATES,
+            is_current=is_connectivity_only,
+            pattern=WriterPattern(message),
+        )
         return
     zone = load_zone(place)
     for issue in zone.issues:

@@ -119,7 +119,9 @@ def missing_interface(place: Place) -> Iterator[Violation]:
             )
         severity, pattern = (None, None) if set_up else (Severity.NOTE, _ZONES_NOT_JOINED)
         also_at = [contact.other.zone]
-        yield Violation(message, zone.path, severity, regions=regions, fix=fix, pattern=pattern, also_at=also_at)
+        yield Violation(
+            message, zone.path, severity, regions=regions, fix=fix, pattern=pattern, also_at=also_at
+        )
     if not exposure.complete:
         raise Blocked
 

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from cgnsview.checks.helpers import interpolation_findings
 from cgnsview.checks.helpers.schema import fix_at, leads_to_unidentified, some_of, suggestion
-from cgnsview.checks.interface_fixes import INTERFACES_OF_ZONE
+from cgnsview.checks.interface_fixes import INTERFACES_OF_ZONE, interpolation_findings
 from cgnsview.checks.interface_fixes.descriptions import correction_fix, with_advice
 from cgnsview.checks.interface_fixes.edits import write_range, write_values
 from cgnsview.checks.interface_fixes.overset import donor_fix

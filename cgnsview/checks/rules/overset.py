@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgnsview.checks.helpers import interpolation_findings
+from cgnsview.checks.interface_fixes import interpolation_findings
 from cgnsview.checks.interface_fixes.descriptions import entry_name, gap_text, with_advice
 from cgnsview.checks.interface_fixes.overset import donor_fix
 from cgnsview.checks.rule import Blocked, Severity, Violation, ZonePart, geometry, rule
@@ -13,7 +13,7 @@ from cgnsview.mesh.interfaces.donors import FOUND, INSIDE, OUTSIDE, Donors, dono
 from cgnsview.mesh.interfaces.gaps import GapLevel
 from cgnsview.mesh.interfaces.graph import Interface, graph_zone_of, interface_at
 from cgnsview.mesh.interfaces.holes import donors_in_hole, missing_fringe, receivers_in_hole
-from cgnsview.mesh.interfaces.index_checks import index_issue_of
+from cgnsview.mesh.interfaces.index_checks import IndexIssueKind, index_issue_of
 from cgnsview.mesh.regions.blanking import blanking_of, may_be_blanked
 from cgnsview.mesh.regions.locate import locate
 from cgnsview.tree.place import Place
@@ -43,6 +43,8 @@ def _donor_blanking(place: Place) -> list[object]:
 def _donors(place: Place) -> tuple[Interface, Donors] | None:
     interface = interface_at(place)
     if interface is None or interface.donor_set != "CellListDonor":
+        return None
+    if (issue := index_issue_of(interface)) and issue.kind is IndexIssueKind.PLACEHOLDER:
         return None
     if (donors := donors_of(interface)) is None:
         raise Blocked

@@ -75,7 +75,7 @@ def unexpected_child(place: Place) -> list[Violation]:
 
     Readers skip such a node, so its content has no effect. Store your own data in a UserDefinedData_t.
     Elements in a structured zone are an error, because the CGNS library refuses the file. The ZoneRind nodes
-    of Cassiopee are one finding for the file, and the mesh is checked without the ghost cells that they declare.
+    of Cassiopee are one finding for the file, and the mesh is checked without their ghost cells.
     """
     node = place.node
     if not node.children:

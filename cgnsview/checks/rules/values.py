@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from functools import partial
 
 from cgnsview.checks.helpers.schema import fix_at, part_broken_by, some_of, suggestion
-from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, rule
+from cgnsview.checks.rule import Fix, Severity, Violation, WriterPattern, ZonePart, rule
+from cgnsview.mesh.regions.interpolation_data import is_interpolation_data
+from cgnsview.mesh.regions.locate import find_donor
 from cgnsview.sids import enumerations, views
 from cgnsview.sids.schema import LABELS, SPECS, NodeSpec, ValueKind, expected_shape, spec_of
 from cgnsview.sids.spec import INTEGER_TYPES, REAL_TYPES
@@ -55,8 +57,8 @@ def wrong_data_type(place: Place) -> list[Violation]:
     """The data of a node is missing, or has a type that the standard does not allow for that node.
 
     The CGNS library refuses the whole file because of one such node. Data on a node that should have none is
-    only a warning, because readers ignore that data. A zone name as the value of a subregion is also a
-    warning, because some overset solvers store their interpolation data in that form.
+    only a warning, because readers ignore that data. The ID_ subregions of Cassiopee, whose value is the name
+    of a zone, are one error for the file. They have no fix, because Cassiopee needs the name.
     """
     node, spec = place.node, spec_of(place)
     if spec is None:
@@ -73,12 +75,13 @@ def wrong_data_type(place: Place) -> list[Violation]:
     if found == "MT":
         message = f"{node.name} has no value; it needs {_what(spec)} ({some_of(allowed, 'or')})"
         return [Violation(message, breaks=part_broken_by(place))]
-    if node.label == "ZoneSubRegion_t" and views.find_zone(place, views.text(node)):
+    if is_interpolation_data(node) and (node.child("ZoneRole") or find_donor(place)):
         message = (
-            f"{node.name} holds a zone's name, as only some solvers allow; the standard requires "
-            f"{_what(spec)}"
+            "A subregion holds a zone's name instead of RegionCellDimension, as the interpolation data of "
+            "Cassiopee and Fast does, so the CGNS library refuses the file; for a solver that uses the "
+            "library, delete such subregions from a copy"
         )
-        return [Violation(message, severity=Severity.WARNING)]
+        return [Violation(message, pattern=WriterPattern(message), refused_by=("cgns4",))]
     fix = _conversion(place, allowed)
     message = f"{node.name} is {found}, but must be {some_of(allowed, 'or')}; "
     message += (

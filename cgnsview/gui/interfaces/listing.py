@@ -5,15 +5,21 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from cgnsview.checks.engine.invalidation import TreeIndex
 from cgnsview.checks.interface_fixes.descriptions import cells, length
-from cgnsview.mesh.interfaces.donors import miss_of
+from cgnsview.mesh.interfaces.donors import FOUND, LOST, miss_of
 from cgnsview.mesh.interfaces.gaps import Gap, gap_of
 from cgnsview.mesh.interfaces.graph import Interface, zone_graph_of
 from cgnsview.mesh.interfaces.index_checks import IndexIssueKind, index_issue_of
+from cgnsview.mesh.regions.interpolation_data import InterpolationData, interpolation_data_at
 from cgnsview.mesh.regions.point_sets import read_point_set
+from cgnsview.mesh.regions.stencils import stencils_of
+from cgnsview.sids import views
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
 from cgnsview.tree.progress import steps
 from cgnsview.tree.text import sizes
 
@@ -63,6 +69,9 @@ def listing_of(root: Node, previous: InterfaceListing | None = None) -> Interfac
             listing.donors[path] = {
                 interface.donor.path if interface.donor else None for interface in interfaces
             }
+            for data in filter(None, map(interpolation_data_at, zone.children("ZoneSubRegion_t"))):
+                listing.by_zone[path].append(_interpolation_row(data))
+                listing.donors[path].add(data.other.path if data.other else None)
     return listing
 
 
@@ -74,6 +83,31 @@ def _row(interface: Interface) -> InterfaceRow:
     return InterfaceRow(
         interface.path, (*names, size, gap), (*map(str.lower, names), count, worst), state, tip
     )
+
+
+def _interpolation_row(data: InterpolationData) -> InterfaceRow:
+    """Cassiopee's overset data is listed under its receiver zone, whichever zone holds it."""
+    zones = data.holder.node.name, views.text(data.place.node)
+    receiver, donor = zones[::-1] if data.held_by_donor else zones
+    names, listed = (data.place.node.name, receiver, "Overset", donor), data.place.child(data.receiver_list)
+    count = listed.node.data.size if listed and listed.node.data else 0
+    worst, gap, state, tip = _position_error(data)
+    keys = (*map(str.lower, names), count, worst)
+    return InterfaceRow(data.place.path, (*names, f"{count:,}", gap), keys, state, tip)
+
+
+def _position_error(data: InterpolationData) -> tuple[float, str, str, str]:
+    try:
+        stencils = stencils_of(data)
+        if stencils and stencils.bad_list:
+            return float("inf"), "bad indices", "error", stencils.bad_list.message
+        if not (stencils and stencils.measurable and len(stencils.measured_rows)):
+            return _described(data.place, None)
+        misses = stencils.misses()
+    except CgnsError as error:
+        return -1.0, "not measured", "unchecked", error.cause
+    distance = float(np.linalg.norm(misses.targets - misses.interpolated, axis=1).max())
+    return _described(data.place, Gap(distance, float(misses.cells.max()), limits=(FOUND, LOST)))
 
 
 def _size(interface: Interface) -> tuple[int, str]:
@@ -96,6 +130,10 @@ def _gap(interface: Interface) -> tuple[float, str, str, str]:
         gap: Gap | None = gap_of(interface) or miss_of(interface)
     except CgnsError as error:
         return -1.0, "not measured", "unchecked", error.cause
+    return _described(interface.place, gap)
+
+
+def _described(place: Place, gap: Gap | None) -> tuple[float, str, str, str]:
     if gap is None:
         return -1.0, "not measured", "unchecked", "There are no donor points or coordinates to measure with"
     if gap.cells == 0:
@@ -103,6 +141,6 @@ def _gap(interface: Interface) -> tuple[float, str, str, str]:
             0.0,
             "none",
             "fine",
-            f"{length(interface.place, gap.distance)}, which is within round-off error",
+            f"{length(place, gap.distance)}, which is within round-off error",
         )
-    return gap.cells, length(interface.place, gap.distance), _STATES[gap.level], cells(gap.cells)
+    return gap.cells, length(place, gap.distance), _STATES[gap.level], cells(gap.cells)

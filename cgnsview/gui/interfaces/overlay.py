@@ -16,7 +16,9 @@ from cgnsview.mesh.interfaces.index_checks import index_issue_of
 from cgnsview.mesh.interfaces.patches import CLOSED, box_of, is_usable
 from cgnsview.mesh.interfaces.periodic import PeriodicTransform
 from cgnsview.mesh.interfaces.transforms import AXES
+from cgnsview.mesh.regions.interpolation_data import interpolation_data_at
 from cgnsview.mesh.regions.resolve import regions_of
+from cgnsview.mesh.regions.stencils import stencils_of
 from cgnsview.mesh.zones.loading import StructuredZone, zones
 from cgnsview.scene.style.colouring import ColourScale
 from cgnsview.scene.style.drawables import (
@@ -49,7 +51,8 @@ def selected_interface(root: Node, paths: Sequence[str]) -> Interface | None:
 def interface_drawables(root: Node, paths: Sequence[str]) -> list[Drawable]:
     interface = selected_interface(root, paths)
     if interface is None or interface.donor is None:
-        return []
+        place = Place(root).find(paths[0]) if len(paths) == 1 else None
+        return list(_stencil_errors(place)) if place else []
     return [*_pairs(interface), *_interpolated_points(interface), *_corners(interface)]
 
 
@@ -74,7 +77,7 @@ def _pairs(interface: Interface) -> Iterator[Drawable]:
     sample = _sample_range(pairing.patch.region.boxes[0].shape) if interface.own_range else _spaced(gap.count)
     rows = np.union1d(sample, [gap.row])
     yield from _connecting_lines(
-        interface, pairing.images[rows], pairing.partners[rows], pairing.gaps()[1][rows], "Gap"
+        _zone_paths(interface), pairing.images[rows], pairing.partners[rows], pairing.gaps()[1][rows], "Gap"
     )
     if gap.periodicity:
         yield from _periodic_image(interface, gap.periodicity, pairing.patch.points)
@@ -92,21 +95,40 @@ def _interpolated_points(interface: Interface) -> Iterator[Drawable]:
         errors = np.where(donors.invalid & (donors.misses[1] == 0), 1, donors.misses[1])
         rows = np.union1d(_spaced(len(errors)), np.argsort(errors)[-20:])
         yield from _connecting_lines(
-            interface, donors.images[rows], donor_centres(donors)[rows], errors[rows], "Position error"
+            _zone_paths(interface),
+            donors.images[rows],
+            donor_centres(donors)[rows],
+            errors[rows],
+            "Position error",
         )
         if donors.periodicity:
             yield from _periodic_image(interface, donors.periodicity, donors.receivers.points)
 
 
-def _connecting_lines(
-    interface: Interface, starts: np.ndarray, ends: np.ndarray, cells: np.ndarray, word: str
-) -> Iterator[Drawable]:
+def _stencil_errors(place: Place) -> Iterator[Drawable]:
+    """The same lines for the interpolation data of Cassiopee."""
+    data = interpolation_data_at(place)
+    stencils = stencils_of(data) if data else None
+    if stencils and stencils.measurable and len(stencils.measured_rows):
+        _, targets, interpolated, errors = stencils.misses()
+        rows = np.union1d(_spaced(len(errors)), np.argsort(errors)[-20:])
+        sides = stencils.receiver_points.zone.path, stencils.donor_points.zone.path
+        yield from _connecting_lines(sides, targets[rows], interpolated[rows], errors[rows], "Position error")
+
+
+def _zone_paths(interface: Interface) -> tuple[str, str]:
     assert interface.donor
+    return interface.graph_zone.path, interface.donor.path
+
+
+def _connecting_lines(
+    zone_paths: tuple[str, str], starts: np.ndarray, ends: np.ndarray, cells: np.ndarray, word: str
+) -> Iterator[Drawable]:
     # Matching points get the first colour, and a gap of one cell length is already far along the scale.
     limits = CLOSED, max(1.0, float(cells.max()))
     scale, values = ColourScale(f"{word} (cells)", limits, True, "RdYlGn_r"), cells.clip(*limits)
-    yield Lines(starts, ends, None, 1.6, values, scale, interface.graph_zone.path, interface.donor.path)
-    yield Points(starts, None, 5.0, values, scale, interface.graph_zone.path)
+    yield Lines(starts, ends, None, 1.6, values, scale, *zone_paths)
+    yield Points(starts, None, 5.0, values, scale, zone_paths[0])
 
 
 def _periodic_image(

@@ -7,7 +7,7 @@ import numpy as np
 from cgnsview.elements.types import NGON_n, element_type
 from cgnsview.mesh.core.arrays import ElementBatch, find_sorted
 from cgnsview.mesh.core.face_matching import corner_keys
-from cgnsview.mesh.core.region import Sides
+from cgnsview.mesh.core.region import Box, Sides
 from cgnsview.mesh.zones.loading import StructuredZone, UnstructuredZone, load_zone
 from cgnsview.sids import build, views
 from cgnsview.tree import edits
@@ -121,7 +121,10 @@ def structured_sets(
         if len(boxes) > max_ranges:
             yield [build.point_list(faces.T + 1), build.location(f"{'IJK'[axis]}FaceCenter")]
         else:
-            yield from ([build.point_range(low + 1, high + 1)] for low, high in boxes)
+            for low, high in boxes:
+                box = Box(tuple(low.tolist()), tuple(high.tolist()))
+                box = zone.ghosts.written(box) if zone.ghosts else box
+                yield [build.point_range(np.add(box.begin, 1), np.add(box.end, 1))]
 
 
 def _rectangles(faces: np.ndarray, spans: list[int]) -> list[tuple[np.ndarray, np.ndarray]]:

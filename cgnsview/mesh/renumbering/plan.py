@@ -19,6 +19,7 @@ from cgnsview.mesh.renumbering.inventory import (
     unknown_data_near,
 )
 from cgnsview.mesh.renumbering.zone_map import Moved, ZoneMap
+from cgnsview.mesh.zones.ghost_cells import ghost_cells_of
 from cgnsview.sids import views
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
@@ -46,6 +47,9 @@ class Renumbering:
             ZoneContents(zone, maps[zone.path], self._changes, self._patches).carry()
             if not maps[zone.path].keeps_indices:
                 self._note_unknown_data(zone)
+                if (ghosts := ghost_cells_of(zone)) and not ghosts.ranges_adapted:
+                    reason = "has ghost cells that the ranges of its BCs and interfaces do not count"
+                    self._changes.note(ConcernKind.BLOCKING, zone.path, reason)
         self._note_links()
         distinct = {(each.kind, each.path): each for each in self._changes.concerns}
         self.concerns: list[Concern] = sorted(distinct.values(), key=lambda each: each.kind.value)

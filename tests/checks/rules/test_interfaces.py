@@ -281,10 +281,10 @@ def test_a_dummy_donor_may_have_three_indices_in_two_dimensions():
     assert issues(root) == ["placeholder-donor"]
 
 
-def test_a_subregion_that_names_its_donor_is_a_warning():
+def test_a_subregion_that_names_its_donor_is_refused_by_the_library():
     region = Node("ID_B", "ZoneSubRegion_t", "B", [build.point_range((1, 1, 1), (2, 2, 2))])
     root = edits.insert(two_blocks(), "/Base/A", region)
-    assert fires(root, "wrong-data-type").severity == "warning"
+    assert fires(root, "wrong-data-type").refused_by == ("cgns4",)
     assert fires(edits.set_value(root, "/Base/A/ID_B", "Other"), "wrong-data-type").severity == "error"
 
 

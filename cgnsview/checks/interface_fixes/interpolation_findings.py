@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cgnsview.checks.interface_fixes.descriptions import cells, length
 from cgnsview.checks.rule import Blocked, Severity, Violation, geometry
-from cgnsview.mesh.core.region import Location
 from cgnsview.mesh.interfaces.donors import FOUND, LOST
 from cgnsview.mesh.regions.interpolation_data import interpolation_data_at
 from cgnsview.mesh.regions.locate import zones_named
-from cgnsview.mesh.regions.stencils import Stencils, stencils_of
+from cgnsview.mesh.regions.stencils import Nodes, Stencils, stencils_of
 from cgnsview.mesh.zones.loading import load_zone
 from cgnsview.sids import views
 from cgnsview.tree.place import Place, join
@@ -59,7 +59,8 @@ def missed_receivers(place: Place) -> Iterator[Violation]:
     message = (
         f"The donors in {donor_zone.place.node.name} miss {len(rows):,} of "
         f"{counted(len(stencils.receivers), 'receiver')} in {receiver_zone.place.node.name}, by up to "
-        f"{distance:.3g} ({misses.cells[worst]:.2f} cell lengths at {_receiver_name(stencils, stencils.receivers[row])}); "
+        f"{length(place, float(distance))} ({cells(misses.cells[worst])} at "
+        f"{_receiver_name(stencils, row)}); "
         f"if a zone was moved or changed, {_ADVICE}"
     )
     yield Violation(
@@ -97,7 +98,7 @@ def _stencils(place: Place) -> Stencils | None:
     return stencils_of(data) if data else None
 
 
-def _receiver_name(stencils: Stencils, receiver: int) -> str:
+def _receiver_name(stencils: Stencils, row: int) -> str:
     zone = stencils.receiver_points.zone
-    at_vertex = stencils.receiver_region(slice(0)).location is Location.VERTEX
-    return (zone.describe_vertex if at_vertex else zone.describe_cell)(int(receiver))
+    at_vertex = stencils.receiver_points.nodes is Nodes.VERTICES
+    return (zone.describe_vertex if at_vertex else zone.describe_cell)(int(stencils.receivers[row]))
