@@ -10,7 +10,18 @@ from cgnsview.gui.editors.editor import Editor, is_placeholder
 from cgnsview.gui.editors.names import with_name
 from cgnsview.sids import units, views
 from cgnsview.sids.spec import NodeSpec
+from cgnsview.tree.errors import EditError
+from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, parent_of
+
+_RELABEL, _CONVERT = "Relabel only", "Convert lengths"
+_EXPLANATIONS = {
+    _RELABEL: "A new unit changes only the label. The numbers stay as they are.",
+    _CONVERT: (
+        "A new length unit converts the coordinates and all data of known dimensions, here and below. "
+        "The other units change only their label."
+    ),
+}
 
 
 def unit_note(place: Place) -> str:
@@ -23,6 +34,19 @@ def unit_note(place: Place) -> str:
     return f"In {unit}{'' if units.unit_text(place) else ' after its DataConversion'}, from {origin}"
 
 
+def with_lengths_converted(place: Place, unit: str) -> Node:
+    """The root with all that the units at `place` apply to converted to the length `unit`."""
+    # Imported here, because the window must start quickly.
+    from cgnsview.operations.transform.length_unit import METERS_IN, convert_lengths
+
+    assert place.parent
+    stated = units.units_of(place.parent)
+    old = stated.value["Length"] if stated else "Null"
+    if old not in METERS_IN or unit not in METERS_IN:
+        raise EditError(f"Lengths cannot be converted from {old} to {unit}; choose {_RELABEL}")
+    return convert_lengths(place.root.node, [place.parent], unit).root
+
+
 @dataclass(frozen=True)
 class UnitsState:
     quantities: tuple[str, ...]
@@ -32,6 +56,8 @@ class UnitsState:
 
 
 class UnitsEditor(Editor[UnitsState]):
+    """A new length unit either relabels or converts the values, and a note says which."""
+
     wide = True
 
     @classmethod
@@ -56,14 +82,28 @@ class UnitsEditor(Editor[UnitsState]):
                 self.grid.addWidget(self.choices[index], index, int(self.wide))
             if self.wide:
                 self.add_caption(quantity, index)
+        self._mode, self._mode_choice = _RELABEL, None
+        if "Length" in state.quantities:
+            self._mode_choice = ChoiceComboBox("On a change of unit", self._set_mode)
+            self.add_caption("On change", len(state.quantities))
+            self.grid.addWidget(self._mode_choice, len(state.quantities), 1)
 
     def display(self, state: UnitsState) -> None:
         for index, choice in self.choices.items():
             choice.show_choice(display_order(state.options[index]), state.current[index])
-        self.note(state.note)
+        if self._mode_choice:
+            self._mode_choice.show_choice(list(_EXPLANATIONS), self._mode)
+        self.note("\n".join(filter(None, [state.note, _EXPLANATIONS[self._mode]])))
+
+    def _set_mode(self, mode: str) -> None:
+        self._mode = mode
+        self.display(self.state)
 
     def _choose(self, index: int, name: str) -> None:
-        self.changed.emit(partial(with_name, index=index, name=name), None)
+        if self._mode == _CONVERT and self.state.quantities[index] == "Length":
+            self.changed.emit(partial(with_lengths_converted, unit=name), None)
+        else:
+            self.changed.emit(partial(with_name, index=index, name=name), None)
 
 
 class AngleUnitEditor(UnitsEditor):

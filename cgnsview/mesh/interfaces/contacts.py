@@ -78,11 +78,12 @@ def uncovered_faces_of(base: Place) -> UncoveredFaces:
     depends = [
         (graph_zone.path, graph_zone.stamp, hash(sides.keys.tobytes())) for graph_zone, sides in by_zone
     ]
-    exposure = memo(base.node.data or base.node, "uncovered faces", depends, lambda: _find_contacts(by_zone))
+    exposure = memo(base.node.data or base.node, "uncovered faces", depends, lambda: find_contacts(by_zone))
     return replace(exposure, complete=None not in found)
 
 
-def _find_contacts(by_zone: list[tuple[GraphZone, Sides]]) -> UncoveredFaces:
+def find_contacts(by_zone: list[tuple[GraphZone, Sides]]) -> UncoveredFaces:
+    """Pair those of these boundary faces that coincide and have their cells on opposite sides."""
     if not by_zone:
         return UncoveredFaces([], [])
     faces = [_faces(graph_zone.zone, sides) for graph_zone, sides in by_zone]

@@ -105,8 +105,8 @@ class _LengthConversion:
                 self._relabel(place)
             elif node.label in GRIDS:
                 self._grid(place)
-            elif node.label == "DataArray_t" and node.data_type[0] in "RX" and not place.enclosing(*GRIDS):
-                self._array(place, _length_exponent(place))
+            elif node.label == "DataArray_t" and node.data_type[0] in "RX":
+                self._array_outside_grid(place, top)
         if views.first(top.node, "DimensionalUnits_t") is None and self._needs_new_label(top):
             inherited = units.units_of(top)
             stated = top.at(inherited.path).node if inherited else build.units(*["Null"] * 5)
@@ -123,6 +123,13 @@ class _LengthConversion:
             if component not in ("theta", "phi"):
                 self._array(array, 1.0)
         if len(self.changes.edits) > planned:
+            refit_bounding_box(grid, self.changes)
+
+    def _array_outside_grid(self, array: Place, top: Place) -> None:
+        grid = array.enclosing(*GRIDS)
+        if grid is None or array is top:
+            self._array(array, _length_exponent(array))
+        if grid and array is top:
             refit_bounding_box(grid, self.changes)
 
     def _array(self, array: Place, exponent: float | None) -> None:

@@ -89,7 +89,7 @@ def _reverse_section(place: Place, section: Section, cell_dimension: int, change
             size = length - layout.headed
             order = np.array([1, 0]) if size == 2 else -np.arange(size) % size
             _permute(values, lists.offsets[rows] + layout.headed, order)
-    for block in section.blocks:
+    for block in section.blocks if section.code != NGON_n else ():
         if block.type is None or block.dimension < cell_dimension - 1:
             continue
         if section.code == MIXED and section.starts is not None:
