@@ -91,8 +91,8 @@ EXAMPLES = [
         origin=lambda p: p * 0.0254,
         inverse=[("to_unit", {"unit": "Meter", "from_unit": "Inch"})],
     ),
-    # A coarse mesh cuts the corners of a curved one.
-    Example("coarsen", unchecked=("volume", "areas", "cell field")),
+    # A coarse mesh cuts the corners of a curved one, and a warning names the cells that fold there.
+    Example("coarsen", unchecked=("volume", "areas", "cell field"), allowed_errors=("twisted-cell",)),
     Example("add_mirror_image", _lowest.arguments, copies=2, origin=_lowest.origin, unchecked=("areas",)),
     Example("add_rotated_copies", _QuarterTurns().arguments, copies=4, unchecked=("areas", *_FIELDS)),
     Example(

@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import partial
 
+from cgnsview.gui.common.widgets import wrapped
 from cgnsview.gui.editors.choices import display_order
 from cgnsview.gui.editors.combo_boxes import ChoiceComboBox
 from cgnsview.gui.editors.editor import Editor, is_placeholder
@@ -87,13 +88,16 @@ class UnitsEditor(Editor[UnitsState]):
             self._mode_choice = ChoiceComboBox("On a change of unit", self._set_mode)
             self.add_caption("On change", len(state.quantities))
             self.grid.addWidget(self._mode_choice, len(state.quantities), 1)
+        self._explanation = wrapped("", "muted")
+        self.grid.addWidget(self._explanation, len(state.quantities) + 1, 0, 1, -1)
 
     def display(self, state: UnitsState) -> None:
         for index, choice in self.choices.items():
             choice.show_choice(display_order(state.options[index]), state.current[index])
         if self._mode_choice:
             self._mode_choice.show_choice(list(_EXPLANATIONS), self._mode)
-        self.note("\n".join(filter(None, [state.note, _EXPLANATIONS[self._mode]])))
+        self._explanation.setText(_EXPLANATIONS[self._mode])
+        self.note(state.note)
 
     def _set_mode(self, mode: str) -> None:
         self._mode = mode

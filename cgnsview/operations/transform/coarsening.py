@@ -2,9 +2,13 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from cgnsview.elements.validity import ElementState
 from cgnsview.mesh.renumbering import BlockMap, Renumbering
 from cgnsview.mesh.renumbering.changes import Changes
 from cgnsview.mesh.renumbering.structured import block_sizes
+from cgnsview.mesh.zones.loading import Zone, load_zone
 from cgnsview.operations.core import (
     ZONES,
     OperationGroup,
@@ -20,6 +24,7 @@ from cgnsview.sids import views
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
+from cgnsview.tree.progress import steps
 from cgnsview.tree.text import counted
 
 
@@ -73,4 +78,22 @@ def coarsen(
     others = len(places) - len(blocks)
     warnings = [f"{counted(others, 'unstructured zone')} cannot be coarsened"] if others else []
     done = OperationResult(boxes.applied(result.root, set()), [change], warnings=warnings)
-    return with_links_settled(root, result.then(done))
+    folds = OperationResult(done.root, warnings=_new_invalid_cells(root, done.root, list(strides)))
+    return with_links_settled(root, result.then(done).then(folds))
+
+
+def _new_invalid_cells(before: Node, after: Node, paths: list[str]) -> list[str]:
+    """Thin cells along a sharp bend can fold when the lines between them are left out."""
+    # Imported here, because it is slow to import and every command lists the operations.
+    from cgnsview.mesh.quality.survey import survey
+
+    def invalid(zone: Zone) -> np.ndarray:
+        return survey(zone).in_state(ElementState.DEGENERATE, ElementState.INVERTED, ElementState.TWISTED)
+
+    warnings = []
+    for path in steps(paths):
+        coarse, fine = (load_zone(Place(root).at(path)) for root in (after, before))
+        if coarse.has_points and len(cells := invalid(coarse)) and not len(invalid(fine)):
+            count, first = counted(len(cells), "invalid cell"), coarse.describe_cell(int(cells[0]))
+            warnings.append(f"{path} gets {count} where it bends sharply, the first being {first}")
+    return warnings

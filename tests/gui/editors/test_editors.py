@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLabel
 from cgnsview.gui.editors.interfaces import with_axis_mapped
 from cgnsview.sids import build
 from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
 from tests.checks.rules.test_table_rules import rich_tree
 from tests.gui.driving import two_blocks
 from tests.sids.trees import with_node
@@ -125,6 +126,24 @@ def test_units_say_where_they_come_from(desk):
     assert desk.saved(f"{density}/DimensionalExponents").tolist() == [1, -2, 0, 0, 0]
     assert desk.saved(f"{density}/DataConversion").tolist() == [0.5, 0]
     assert desk.saved("/Base/DimensionalUnits")[1] == "Meter"
+
+
+def test_the_length_unit_relabels_or_converts_and_says_which(desk):
+    x = f"{LEFT}/GridCoordinates/CoordinateX"
+    desk.open(rich_tree(), "/Base")
+    before = desk.saved(x)
+    assert "A new unit changes only the label. The numbers stay as they are." in labels(desk)
+    desk.choose("Length unit", "Foot")
+    assert np.array_equal(desk.saved(x), before)
+    desk.choose("On a change of unit", "Convert lengths")
+    assert any(text.startswith("A new length unit converts the coordinates") for text in labels(desk))
+    desk.choose("Length unit", "Inch")
+    assert np.array_equal(desk.saved(x), 12 * before)
+    assert desk.saved("/Base/DimensionalUnits")[1] == "Inch"
+    desk.choose("Length unit", "UserDefined")
+    assert "cannot be converted from Inch to UserDefined" in desk.messages()
+    desk.file.document.undo()
+    assert np.array_equal(Place(desk.file.document.root).at(x).node.value, before)
 
 
 def test_models_families_holes_and_general_interfaces(desk):
