@@ -103,7 +103,7 @@ def test_copies_get_short_names_and_join_the_time_steps(tmp_path):
     arrays = [
         build.array("TimeValues", [0.0, 1.0]),
         build.array("NumberOfZones", [1, 1]),
-        build.array("ZonePointers", to_array(np.array([[name, name]]), width=65)),
+        build.array("ZonePointers", to_array(np.array([[name, name]]), width=32)),
     ]
     root = edits.rename(box(base=[Node("Steps", "BaseIterativeData_t", [2], arrays)]), ZONE, name)
     root = add_mirror_image(root, "x").root
