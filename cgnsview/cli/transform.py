@@ -9,17 +9,12 @@ import cgnsview
 from cgnsview.cli import operation_options
 from cgnsview.cli.saving import add_force_argument, save_output
 from cgnsview.operations.core import OperationGroup
-from cgnsview.storage import links
-from cgnsview.tree.errors import LinkedNodeError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="IN")
     parser.add_argument(
         "-o", "--output", required=True, metavar="OUT", help="the file to write; it may be IN itself"
-    )
-    parser.add_argument(
-        "-l", "--inline-links", action="store_true", help="replace each link with a copy of its target"
     )
     add_force_argument(parser)
     operation_options.add_arguments(parser, [OperationGroup.TRANSFORM])
@@ -30,13 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise cgnsview.CgnsError("name at least one step, such as --scale 0.001")
     steps = operation_options.chosen_steps(arguments)
     with cgnsview.open(arguments.file) as document:
-        if arguments.inline_links:
-            document.apply("Inline the links", lambda root: links.inline(root, "/"))
-        try:
-            result = operation_options.apply_steps(document, steps, arguments)
-        except LinkedNodeError as error:
-            error.cause = "this node must change, but is reached through a link; add --inline-links"
-            raise
+        result = operation_options.apply_steps(document, steps, arguments)
         save_output(document, arguments.output, arguments)
     operation_options.print_result(result, arguments.output)
     return 0

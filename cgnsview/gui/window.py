@@ -15,6 +15,7 @@ from cgnsview.gui.files.saving import Saver
 from cgnsview.gui.files.watching import FileWatcher
 from cgnsview.gui.help import feature as help
 from cgnsview.gui.interfaces import feature as interfaces
+from cgnsview.gui.operations import feature as operations
 from cgnsview.gui.problems import feature as problems
 from cgnsview.gui.properties import feature as properties
 from cgnsview.gui.shell.actions import ActionSpec
@@ -39,6 +40,7 @@ _FEATURES = (
     interfaces,
     fields,
     compare,
+    operations,
     edit_errors,
     help,
     about,

@@ -9,7 +9,10 @@ from cgnsview.operations.core import LossError, Operation, OperationResult
 from cgnsview.operations.registry import operation_named
 from cgnsview.storage import links
 from cgnsview.tree import progress
+from cgnsview.tree.errors import LinkedNodeError
 from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place
+from cgnsview.tree.text import counted
 
 # Each operation comes after those that give it something to do, and before those that would prevent it.
 _CONVERSION_ORDER = (
@@ -36,6 +39,7 @@ _CONVERSION_ORDER = (
     "cells_first",
 )
 _MOST_LOSSES_NAMED = 3
+_MOST_SINGLE_LINKS = 3
 
 
 class OperationStep(NamedTuple):
@@ -52,18 +56,44 @@ def in_conversion_order(steps: Iterable[OperationStep]) -> list[OperationStep]:
 def run_steps(
     document: Document, steps: Sequence[OperationStep], root: Node | None = None
 ) -> OperationResult:
-    """The result of the steps on the document's tree, or on an edit `root` of it. Nothing is applied."""
+    """The result of the steps on the document's tree, or on a `root` that it had. Nothing is applied."""
     result = OperationResult(root or document.root)
-    for operation, arguments in progress.steps(steps):
-        later = operation.run(result.root, **arguments)
-        # The next step must see the change through the links within the file.
-        updated = _with_links_updated(document, result.root, later.root)
-        result = result.then(replace(later, root=updated))
+    for step in progress.steps(steps):
+        later = _run_through_links(result.root, step)
+        if later.root is not result.root:
+            # The next step must see the change through the links within the file.
+            updated = links.follow_edit(result.root, later.root, document.path, document._files)
+            later = replace(later, root=updated)
+        result = result.then(later)
     return result
 
 
-def _with_links_updated(document: Document, old: Node, new: Node) -> Node:
-    return new if new is old else links.follow_edit(old, new, document.path, document._files)
+def _run_through_links(root: Node, step: OperationStep) -> OperationResult:
+    """A linked file is never changed, so a link that is in the way is replaced by a copy of its target."""
+    inlined: list[str] = []
+    while True:
+        try:
+            result = step.operation.run(root, **step.arguments)
+        except LinkedNodeError as error:
+            link = Place(root).find(error.link_path)
+            if link is None or not link.node.link or any(at.node.link for at in [*link.lineage()][1:]):
+                raise
+            paths = [link.path] if len(inlined) < _MOST_SINGLE_LINKS else _links_like(link)
+            root, inlined = links.inline_each(root, paths), inlined + paths
+            continue
+        if not inlined:
+            return result
+        others = f" and {counted(len(inlined) - 1, 'other link')}" if len(inlined) > 1 else ""
+        warning = f"The data of the link {inlined[0]}{others} is now stored in place, and is no longer linked"
+        return replace(result, warnings=(*result.warnings, warning))
+
+
+def _links_like(link: Place) -> list[str]:
+    """The links to nodes of the same kind. Inlining them at once saves a new attempt for each zone."""
+    places = link.root.walk(follow_links=False)
+    alike = (place for place in places if place.node.link and place.node.label == link.node.label)
+    is_array = link.node.label == "DataArray_t"
+    return [place.path for place in alike if not is_array or place.node.name == link.node.name]
 
 
 def refuse_losses(losses: Sequence[str], remedy: str) -> None:

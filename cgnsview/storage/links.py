@@ -1,6 +1,6 @@
 """Creates, inlines and relocates links, and updates them when an edit changes their targets."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from cgnsview.storage.paths import absolute, as_saved
@@ -37,6 +37,11 @@ def inline(root: Node, path: str) -> Node:
     """Replace the link at `path`, and every link below it, by a copy of its target."""
     place = Place(root).at(path)
     return edits.replace(root, path, inlined(place))
+
+
+def inline_each(root: Node, paths: Iterable[str]) -> Node:
+    """Like `inline`, for any number of paths in linear time. No path may lie below a link."""
+    return _with_nodes(root, {path: inlined(Place(root).at(path)) for path in paths})
 
 
 def inlined(place: Place) -> Node:

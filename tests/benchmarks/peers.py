@@ -1,4 +1,4 @@
-"""The benchmark jobs that are not commands: python -m tests.benchmarks.peers JOB FILE OUT
+"""The benchmark jobs that are not commands: python -m tests.benchmarks.peers JOB FILE [OUT]
 
 The two jobs that write a file print the seconds that the writing took, without start-up.
 """
@@ -27,6 +27,23 @@ def picture(file, out):
     plotter.screenshot(out)
 
 
+def append(file):
+    """ParaView's reader, and vtkAppendFilter: one unstructured grid whose equal points are merged."""
+    from vtkmodules.vtkFiltersCore import vtkAppendFilter
+    from vtkmodules.vtkIOCGNSReader import vtkCGNSReader
+
+    reader = vtkCGNSReader(file_name=file)
+    reader.UpdateInformation()
+    reader.EnableAllBases()
+    reader.Update()
+    merged, blocks = vtkAppendFilter(merge_points=True), reader.GetOutput().NewIterator()
+    while not blocks.IsDoneWithTraversal():
+        merged.AddInputData(blocks.GetCurrentDataObject())
+        blocks.GoToNextItem()
+    merged.Update()
+    assert merged.GetOutput().GetNumberOfCells() == reader.GetOutput().GetNumberOfCells() > 0
+
+
 def copy(file, out):
     """A flushed copy."""
     start = time.perf_counter()
@@ -50,4 +67,4 @@ def save(file, out):
 
 
 if __name__ == "__main__":
-    {"picture": picture, "copy": copy, "save": save}[sys.argv[1]](*sys.argv[2:])
+    {"picture": picture, "append": append, "copy": copy, "save": save}[sys.argv[1]](*sys.argv[2:])

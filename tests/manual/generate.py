@@ -1,4 +1,4 @@
-"""Writes docs/commands.md from the argument parsers, and the table in docs/shortcuts.md from the window.
+"""Writes docs/commands.md, and the generated tables in docs/operations.md and docs/shortcuts.md.
 
 xvfb-run -a python -m tests.manual.generate
 """
@@ -12,6 +12,9 @@ import tempfile
 from pathlib import Path
 
 from cgnsview.cli.main import COMMANDS
+from cgnsview.cli.operation_options import option_of
+from cgnsview.operations.core import OperationGroup
+from cgnsview.operations.registry import all_operations
 
 DOCS = Path(__file__).parents[2] / "docs"
 HOW_TO_UPDATE = "Run: xvfb-run -a python -m tests.manual.generate"
@@ -101,6 +104,18 @@ def _guides(command):
     return links
 
 
+def operations_page():
+    """docs/operations.md, with its last table replaced by the list of the operations."""
+    rows = ["| Operation | Parameters | Command |", "|---|---|---|"]
+    for name, operation in all_operations().items():
+        defaults = {key: f"={None if value == () else value!r}" for key, value in operation.defaults.items()}
+        parameters = [f"`{each.name}{defaults.get(each.name, '')}`" for each in operation.parameters]
+        command = "transform" if operation.group is OperationGroup.TRANSFORM else "convert"
+        rows.append(f"| `{name}` | {', '.join(parameters)} | `{command} {option_of(operation)}` |")
+    page = (DOCS / "operations.md").read_text("utf-8")
+    return page[: page.index(rows[0])] + "\n".join(rows) + "\n"
+
+
 def shortcuts_page(window):
     """docs/shortcuts.md, with the first table replaced by the shortcuts of the window's menus."""
     rows = ["| Menu | Command | Keys |", "|---|---|---|", *_shortcut_rows(window.menuBar(), [])]
@@ -128,6 +143,7 @@ def main():
     from cgnsview.gui.window import Window
 
     (DOCS / "commands.md").write_text(command_reference(), "utf-8")
+    (DOCS / "operations.md").write_text(operations_page(), "utf-8")
     with tempfile.TemporaryDirectory() as home:
         os.environ["CGNSVIEW_HOME"] = home
         application = QApplication(["generate"])

@@ -81,7 +81,8 @@ class Session:
         if not with_tree:
             area.setTopLeft(self.window.centralWidget().pos())
         area.setBottom(self.window.statusBar().y())
-        self.window.grab(area).save(str(path))
+        dialog = QApplication.activeModalWidget()
+        (dialog.grab() if dialog else self.window.grab(area)).save(str(path))
         with Image.open(path) as screenshot:
             small = with_palette(screenshot.convert("RGB"))
         small.save(path, optimize=True)
@@ -199,6 +200,12 @@ def comparing(session):
     session.wait()
     session.trigger("compare_saved")
     session.panel("compare", 300)
+
+
+@picture()
+def operations(session):
+    session.window.commands.menu("Mesh").aboutToShow.emit()
+    session.trigger("mesh_merge_zones")
 
 
 def _edited(root):

@@ -44,6 +44,11 @@ def test_the_command_reference_is_current():
     assert all(f"\n## {command}\n" in page for command in COMMANDS)
 
 
+def test_the_table_of_operations_is_current():
+    page = (ROOT / "docs/operations.md").read_text("utf-8")
+    assert page == generate.operations_page(), generate.HOW_TO_UPDATE
+
+
 def test_the_files_that_the_wheel_includes_are_a_complete_manual(tmp_path, monkeypatch):
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
     for source, target in settings["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"].items():

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QWidget
 
 from cgnsview.gui.common import theme
 
-_MENUS = ("&File", "&Edit", "&View", "&Check", "&Help")
+_MENUS = ("&File", "&Edit", "&View", "&Mesh", "&Check", "&Help")
 
 
 @dataclass(frozen=True)

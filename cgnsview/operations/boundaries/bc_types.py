@@ -27,8 +27,14 @@ TYPES = tuple(sorted(BC_TYPES))
 @operation(
     "Set BC types",
     OperationGroup.BOUNDARIES,
-    Parameter("types", ParameterKind.PAIRS, "a pattern for names or families, and a type", choices=TYPES),
-    Parameter("table", ParameterKind.FILE, "a CSV table with a column 'type'"),
+    Parameter(
+        "types",
+        ParameterKind.PAIRS,
+        "a pattern for names or families, and a type",
+        choices=TYPES,
+        option="--bc-types",
+    ),
+    Parameter("table", ParameterKind.FILE, "a CSV table with a column 'type'", option="--bc-table"),
 )
 def set_bc_types(
     root: Node, types: Sequence[tuple[str, str]] = (), table: str | None = None

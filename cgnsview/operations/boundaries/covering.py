@@ -115,8 +115,12 @@ def _family(base: Place, name: str, bc_type: str, bc_count: int, changes: Change
 @operation(
     "BCs from sections",
     OperationGroup.BOUNDARIES,
-    Parameter("sections", ParameterKind.PATTERNS, "use only the sections whose name matches"),
-    Parameter("bc_type", ParameterKind.CHOICE, "the type of the new BCs", choices=TYPES),
+    Parameter(
+        "sections", ParameterKind.PATTERNS, "use only the sections whose name matches", option="--bc-sections"
+    ),
+    Parameter(
+        "bc_type", ParameterKind.CHOICE, "the type of the new BCs", choices=TYPES, option="--section-bc-type"
+    ),
     ZONES,
 )
 def bcs_from_sections(

@@ -50,9 +50,22 @@ def split_mixed(root: Node, zones: Sequence[str] = ()) -> OperationResult:
 @operation(
     "Join Sections",
     OperationGroup.CELLS,
-    Parameter("elements", ParameterKind.CHOICE, "what to join", choices=("cells", "faces", "all")),
-    Parameter("sections", ParameterKind.PATTERNS, "join only the sections whose name matches"),
-    Parameter("by_type", ParameterKind.SWITCH, "make a section for each type, instead of a MIXED one"),
+    Parameter(
+        "elements",
+        ParameterKind.CHOICE,
+        "what to join",
+        choices=("cells", "faces", "all"),
+        option="--join-elements",
+    ),
+    Parameter(
+        "sections", ParameterKind.PATTERNS, "join only the sections whose name matches", option="--join-only"
+    ),
+    Parameter(
+        "by_type",
+        ParameterKind.SWITCH,
+        "make a section for each type, instead of a MIXED one",
+        option="--join-by-type",
+    ),
     ZONES,
 )
 def join_sections(

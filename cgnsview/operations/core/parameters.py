@@ -63,6 +63,9 @@ class Parameter:
             converted = convert(value)
         except (TypeError, ValueError, OverflowError):
             raise EditError(f"{self.name} must be {expected}, not {value!r}") from None
+        # A script whose search found no zone does not mean all of them.
+        if self.kind is ParameterKind.ZONES and not converted:
+            raise EditError(f"{self.name} is empty; to choose all zones, leave it out")
         if self.kind is ParameterKind.PAIRS:
             return tuple((first, self._chosen(second)) for first, second in converted)
         if self.minimum is not None and converted < self.minimum:
