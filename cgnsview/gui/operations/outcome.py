@@ -2,44 +2,60 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QTextCursor, QTextDocument, QTextImageFormat, QTextLength, QTextTableFormat
+from PySide6.QtWidgets import QTextEdit
 
 from cgnsview.gui.common import theme
 from cgnsview.operations.core import OperationResult
 from cgnsview.tree.text import printable
 
 _MOST_OF_A_KIND = 200
+_ICON_SIZE = 16
 
 
-class OutcomeList(QListWidget):
+class OutcomeList(QTextEdit):
+    """A text widget, because a list view cuts off some wrapped lines, and its text cannot be copied."""
+
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(readOnly=True, tabChangesFocus=True, undoRedoEnabled=False)
         self.setAccessibleName("What will change")
-        self.setWordWrap(True)
-        self.setSpacing(2)
-        self.setResizeMode(QListWidget.ResizeMode.Adjust)
-        self.setTextElideMode(Qt.TextElideMode.ElideNone)
-        self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
 
     def lines(self) -> list[str]:
-        return [self.item(row).text() for row in range(self.count())]
+        without_icons = self.toPlainText().replace("\N{OBJECT REPLACEMENT CHARACTER}", "")
+        return [line for line in without_icons.splitlines() if line]
 
     def show_message(self, text: str, severity: str = "note") -> None:
-        self.clear()
-        self._add([text], theme.badge_icon(severity))
+        self._show([(severity, text)])
 
     def show_result(self, result: OperationResult) -> None:
         """The losses come first, so that they are never scrolled out of sight."""
-        self.clear()
-        self._add([f"Will be lost: {loss}" for loss in result.losses], theme.badge_icon("error"))
-        self._add(result.warnings, theme.badge_icon("warning"))
-        self._add(result.changes or ["There is nothing to change."], theme.badge_icon("note"))
+        losses = _rows("error", [f"Will be lost: {loss}" for loss in result.losses])
+        changes = _rows("note", result.changes or ["There is nothing to change."])
+        self._show([*losses, *_rows("warning", result.warnings), *changes])
 
-    def _add(self, lines: Sequence[str], icon: QIcon) -> None:
-        more = [f"And {len(lines) - _MOST_OF_A_KIND:,} more"] if len(lines) > _MOST_OF_A_KIND else []
-        for line in (*lines[:_MOST_OF_A_KIND], *more):
-            self.addItem(QListWidgetItem(icon, printable(line)))
+    def _show(self, rows: list[tuple[str, str]]) -> None:
+        self.clear()
+        for severity in {severity for severity, _ in rows}:
+            pixmap = theme.badge_pixmap(severity, _ICON_SIZE, self.devicePixelRatioF())
+            self.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl(severity), pixmap)
+        style, cursor, icon = QTextTableFormat(), QTextCursor(self.document()), QTextImageFormat()
+        style.setBorder(0)
+        style.setCellPadding(2)
+        style.setWidth(QTextLength(QTextLength.Type.PercentageLength, 100))
+        style.setColumnWidthConstraints([QTextLength(QTextLength.Type.FixedLength, 24), QTextLength()])
+        icon.setWidth(_ICON_SIZE)
+        icon.setHeight(_ICON_SIZE)
+        cursor.beginEditBlock()
+        table = cursor.insertTable(len(rows), 2, style)
+        for row, (severity, text) in enumerate(rows):
+            icon.setName(severity)
+            table.cellAt(row, 0).firstCursorPosition().insertImage(icon)
+            table.cellAt(row, 1).firstCursorPosition().insertText(printable(text))
+        cursor.endEditBlock()
+        self.moveCursor(QTextCursor.MoveOperation.Start)
+
+
+def _rows(severity: str, lines: Sequence[str]) -> list[tuple[str, str]]:
+    more = [f"And {len(lines) - _MOST_OF_A_KIND:,} more"] if len(lines) > _MOST_OF_A_KIND else []
+    return [(severity, line) for line in (*lines[:_MOST_OF_A_KIND], *more)]
