@@ -211,3 +211,13 @@ def test_refusals_name_the_cause():
     ]
     with pytest.raises(EditError, match="cylindrical"):
         set_order(edits.put(box(), ZONE, Node("GridCoordinates", "GridCoordinates_t", None, arrays)), 2)
+
+
+def test_the_bounding_box_follows_the_nodes():
+    root = gmsh("ring_quad_p2")
+    points = mesh(root).points()
+    limits = np.column_stack([points.min(axis=0), points.max(axis=0)]) * 0.5
+    path = f"{mesh(root).path}/GridCoordinates"
+    raised = set_order(edits.update(root, path, value=limits), 3).root
+    points = mesh(raised).points()
+    assert np.allclose(value(raised, path), np.column_stack([points.min(axis=0), points.max(axis=0)]))

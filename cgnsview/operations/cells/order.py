@@ -14,11 +14,11 @@ from cgnsview.operations.cells.new_nodes import NewNodes, Retyping
 from cgnsview.operations.cells.resampling import (
     OrderMap,
     node_order_fault,
-    refuse_control_points,
     refuse_unless_interpolable,
 )
 from cgnsview.operations.cells.rewriting import (
     ZoneRewrite,
+    refuse_control_points,
     refuse_structured,
     rewrite_zones,
     unstructured_zones,

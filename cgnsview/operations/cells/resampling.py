@@ -14,12 +14,13 @@ from cgnsview.mesh.regions.entries import batches_of
 from cgnsview.mesh.regions.locate import locate
 from cgnsview.mesh.regions.vertices_to_faces import faces_spanned
 from cgnsview.mesh.renumbering import IdMap, UnstructuredMap
+from cgnsview.mesh.renumbering.changes import Changes
 from cgnsview.mesh.renumbering.index_sets import IndexSet
 from cgnsview.mesh.renumbering.transfers import RowTransfer, Shape
 from cgnsview.mesh.renumbering.zone_map import Moved
 from cgnsview.mesh.zones.loading import UnstructuredZone
 from cgnsview.operations.cells.new_nodes import Interpolation, NewNodes
-from cgnsview.sids import cpex45
+from cgnsview.operations.transform.grids import refit_bounding_box
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.place import Place
 
@@ -51,15 +52,14 @@ def node_order_fault(zone: UnstructuredZone) -> EditError | None:
     return EditError(f"some of its elements have {fault}; apply the fix of {rule} first", path=zone.path)
 
 
-def refuse_control_points(zone: UnstructuredZone) -> None:
-    if cpex45.has_control_points(zone.place):
-        cause = (
-            "its family gives its nodes other places than the standard's (CPEX 45), so they cannot be changed"
-        )
-        raise EditError(cause, path=zone.path)
+class _ResamplingMap(UnstructuredMap):
+    def carry_elements(self, zone: Place, changes: Changes) -> None:
+        super().carry_elements(zone, changes)
+        for grid in zone.children("GridCoordinates_t"):
+            refit_bounding_box(grid, changes)
 
 
-class OrderMap(UnstructuredMap):
+class OrderMap(_ResamplingMap):
     """The map of a zone whose elements get other types. Without `order`, each keeps its own."""
 
     def __init__(
@@ -163,7 +163,7 @@ class _LoweringTransfer(RowTransfer):
         return reason if differs else None
 
 
-class MovedNodesMap(UnstructuredMap):
+class MovedNodesMap(_ResamplingMap):
     """The map of a zone whose nodes keep their ids, and move within their elements."""
 
     def __init__(self, zone: Place, moved: Interpolation) -> None:

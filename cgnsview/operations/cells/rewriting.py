@@ -15,7 +15,7 @@ from cgnsview.mesh.zones.connectivity import CONNECTIVITY
 from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone
 from cgnsview.operations.cells.drafts import PARENT_ARRAYS, SectionDraft, element_range
 from cgnsview.operations.core import OperationResult, chosen_zones, renumbered
-from cgnsview.sids import views
+from cgnsview.sids import cpex45, views
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
@@ -59,6 +59,12 @@ def refuse_structured(root: Node, patterns: Sequence[str], wanted: str) -> None:
         if views.zone_type(place) == "Structured":
             cause = f"a structured zone cannot have {wanted}; make it unstructured first"
             raise EditError(cause, path=place.path)
+
+
+def refuse_control_points(zone: UnstructuredZone) -> None:
+    if cpex45.has_control_points(zone.place):
+        cause = "its elements cannot be rewritten, since its family defines their nodes (CPEX 45)"
+        raise EditError(cause, path=zone.path)
 
 
 def rewrite_zones(
@@ -144,6 +150,8 @@ def _index_type(zone: UnstructuredZone) -> np.dtype:
 def _zone_map(zone: UnstructuredZone, rewrite: ZoneRewrite) -> UnstructuredMap:
     drafts = rewrite.drafts = _with_unique_names(zone, rewrite.drafts)
     _refuse_links(zone, drafts)
+    if not all(draft.stored for draft in drafts):
+        refuse_control_points(zone)
     old_count, sources = element_count(zone), np.concatenate([draft.sources for draft in drafts])
     new_ids = np.full(max(old_count, sources.max() + 1), -1)
     new_ids[sources] = np.arange(len(sources))
