@@ -48,7 +48,9 @@ def move_grid(grid: Place, motion: Motion, changes: Changes) -> list[str]:
         warnings.append("Cylindrical or spherical coordinates were converted to Cartesian coordinates")
     elif arrays:
         names = ("x", "y", "z") if arrays.keys() & {"x", "y", "z"} else ("xi", "eta", "zeta")
-        cartesian = {(_CARTESIAN[name],): arrays[name] for name in names if name in arrays}
+        cartesian: dict[tuple[int, ...], Place] = {
+            (_CARTESIAN[name],): arrays[name] for name in names if name in arrays
+        }
         if len({array.node.shape for array in cartesian.values()}) > 1:
             raise EditError("the coordinate arrays differ in shape", path=grid.path)
         move_components(grid, Components("", "Coordinate", "", False, cartesian), motion, changes)

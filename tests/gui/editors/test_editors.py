@@ -136,7 +136,7 @@ def test_the_length_unit_relabels_or_converts_and_says_which(desk):
     desk.choose("Length unit", "Foot")
     assert np.array_equal(desk.saved(x), before)
     desk.choose("On a change of unit", "Convert lengths")
-    assert any(text.startswith("A new length unit converts the coordinates") for text in labels(desk))
+    assert "A new length unit converts the coordinates" in labels(desk)
     desk.choose("Length unit", "Inch")
     assert np.array_equal(desk.saved(x), 12 * before)
     assert desk.saved("/Base/DimensionalUnits")[1] == "Inch"
