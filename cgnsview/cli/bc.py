@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.output and not edits:
         raise CgnsError("-o needs --set, --cover or --from-csv; to save the list, use --csv > TABLE")
     with cgnsview.open(arguments.file) as document:
-        warnings = []
+        warnings: list[str] = []
         if edits:
             result = _edited(document.root, arguments)
             document.apply("Set BCs", lambda _: result.root)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import cgnsview
+from cgnsview.elements.types import element_type
 from cgnsview.mesh.edits.layout_conversion import convert_layout
 from cgnsview.mesh.interfaces.graph import zone_graph_of
 from cgnsview.mesh.regions.bc_list import list_bcs
@@ -131,6 +132,29 @@ def test_a_two_dimensional_bc_gets_edges_and_a_point_stays():
     assert result.warnings == [f"{ZONE}/ZoneBC/probe stays at Vertex, because it spans no face"]
 
 
+def test_faces_between_two_lists_are_reported():
+    root = unstructured(
+        lattice(4, 3), left=lambda x, y: (x < 2) & (y == 0), right=lambda x, y: (x > 1) & (y == 0)
+    )
+    assert face_bcs(root).warnings == [f"{ZONE} has 1 face between BCs that no vertex list held in full"]
+
+
+def test_curved_faces_are_made_and_measured_but_not_from_misplaced_nodes():
+    kind = element_type("QUAD_9")
+    points = kind.nodes[:, :2] * np.array([1.0, 0.5])
+    points[4, 1] -= 0.1
+
+    def covered(order):
+        zone = build.unstructured_zone("Zone", points, 1, build.section("Cells", "QUAD_9", order))
+        return cover(build.tree(build.base("Base", 2, 2, zone)), "Rim", "BCWall").root
+
+    x = np.linspace(0, 1, 1001)
+    arc = np.hypot(np.diff(x), np.diff(0.4 * x * (1 - x))).sum()
+    assert sizes(covered(range(1, 10)))["Rim"] == (4, pytest.approx(2 + arc, rel=1e-4))
+    with pytest.raises(EditError, match="out of order"):
+        covered([1, 2, 3, 4, 7, 6, 5, 8, 9])
+
+
 def test_data_at_the_vertices_of_a_bc_stays_at_them():
     root = prisms()
     points = centres(load_zone(at(root, "")), locate(at(root, "ZoneBC/top")).region)
@@ -254,6 +278,7 @@ def test_an_impossible_type_is_refused(pair, message):
     "text",
     [
         "a,BCFarfield\n",
+        'name,note,type\na,"two\nlines",BCFarfield',
         'Title\r\n\r\nBC Type;Name;Note\r\n"farfield"; a ;1,5\r\n;b;\r\n;;\r\n',
         "| zone | name | type |\n|---|---|---|\n| Zone | a | BCFarfield |\n",
         "# my table\nname  type\na\tBCFarfield\n",
@@ -272,6 +297,7 @@ def test_tables_as_people_write_them(text, encoding, tmp_path):
         ("name,type\nz,BCWall\n", "line 2: no BC"),
         ("name,type\na,BCWall\na,BCInflow\n", "line 3: .* from line 2"),
         ("name,type\na;BCWall\n", "line 2 .* separator"),
+        ('name,type,note\na,BCWall,"open\nb,BCWall\n', "quote is left open after line 1"),
         ("name,area\na,1\n", "needs a header"),
     ],
 )

@@ -55,7 +55,8 @@ def list_zone_bcs(zone: Place) -> list[BcSummary]:
             bc.node.name,
             views.bc_type(bc),
             views.family_of(bc),
-            *sizes.get(bc.path, (None, None)),
+            sizes[bc.path][0] if bc.path in sizes else None,
+            sizes[bc.path][1] if bc.path in sizes else None,
             problems.get(bc.path, ""),
         )
         for bc in bcs_of(zone)

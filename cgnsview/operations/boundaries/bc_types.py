@@ -91,7 +91,10 @@ def _from_table(index: BcIndex, table: Path) -> tuple[dict[str, str], list[str]]
     warnings = []
     # A later pattern may override an earlier one, but two rows for the same BC are a mistake.
     earlier: dict[tuple[str, str, str], TypeRow] = {}
-    for row in read_table(table):
+    rows = read_table(table)
+    if not rows:
+        warnings.append(f"No row of {table} gives a type")
+    for row in rows:
         try:
             first = earlier.setdefault((row.pattern, row.zone, row.family), row)
             if first.type != row.type and standard_type(first.type) != standard_type(row.type):

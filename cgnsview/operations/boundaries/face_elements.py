@@ -27,6 +27,19 @@ def require_cells(zone: UnstructuredZone) -> None:
         raise EditError("some of its cells cannot be read; check and fix the file first", path=zone.path)
 
 
+def _require_node_order(zone: UnstructuredZone) -> None:
+    """Faces that are taken from cells with misplaced nodes would get the wrong nodes."""
+    if all(block.type is None or block.type is block.type.linear for block in zone.cell_blocks):
+        return
+    # The survey is slow to import, and the commands import every operation.
+    from cgnsview.mesh.quality.survey import survey
+
+    found = survey(zone)
+    if found.wrong_orders or found.mislabelled:
+        cause = "faces cannot be made, because high-order nodes are out of order; fix the file first"
+        raise EditError(cause, path=zone.path)
+
+
 def elements_on(
     zone: UnstructuredZone, patches: Sequence[tuple[str, Sides]]
 ) -> tuple[list[np.ndarray], list[Node]]:
@@ -35,6 +48,8 @@ def elements_on(
     _, first_uses, rows = np.unique(every.keys, return_index=True, return_inverse=True)
     distinct = every[first_uses]
     numbers = face_numbers(zone, distinct)
+    if not numbers.all():
+        _require_node_order(zone)
     taken, sections, first = child_names(zone.place) | {"ZoneBC"}, [], element_count(zone) + 1
     parts = np.split(rows, np.cumsum([len(sides) for _, sides in patches])[:-1])
     for (name, _), own in zip(patches, parts, strict=True):

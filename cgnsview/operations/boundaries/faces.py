@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from cgnsview.mesh.core.region import Location, Region, Sides
+from cgnsview.mesh.interfaces.coverage import uncovered_sides
+from cgnsview.mesh.interfaces.graph import zone_graph_of
 from cgnsview.mesh.regions.bc_faces import bc_faces, bcs_of
 from cgnsview.mesh.regions.locate import locate
 from cgnsview.mesh.regions.point_sets import point_set_nodes
@@ -44,6 +46,11 @@ def face_bcs(root: Node, zones: Sequence[str] = ()) -> OperationResult:
         if count
     ]
     new_root = editing.applied(root, conversion.changes)
+    for path in conversion.zones_with_lists:
+        old, new = (uncovered_sides(zone_graph_of(at).zone_at(Place(at).at(path))) for at in (root, new_root))
+        if old is not None and new is not None and len(new) > len(old):
+            faces = counted(len(new) - len(old), "face")
+            conversion.warnings.append(f"{path} has {faces} between BCs that no vertex list held in full")
     return OperationResult(new_root, changes, conversion.losses, conversion.warnings)
 
 
@@ -52,6 +59,7 @@ class _Conversion:
         self.changes = Changes()
         self.losses: list[str] = []
         self.warnings: list[str] = []
+        self.zones_with_lists: list[str] = []
         self.from_vertices = self.relabelled = self.new_faces = 0
 
     def convert_zone(self, zone: UnstructuredZone) -> None:
@@ -66,6 +74,7 @@ class _Conversion:
             elif region:
                 self._relabel(zone, bc, region)
         if at_vertices:
+            self.zones_with_lists.append(zone.path)
             self._convert_lists(zone, at_vertices)
 
     def _relabel(self, zone: UnstructuredZone, bc: Place, region: Region) -> None:

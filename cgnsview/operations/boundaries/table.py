@@ -63,24 +63,29 @@ def read_table(path: Path) -> list[TypeRow]:
 
 def _parsed(text: str) -> list[TypeRow]:
     text, declared = cells.tidy(text)
-    # Lines are split one by one, so that a quote in a title does not swallow the header.
-    lines = list(enumerate(cells.lines_of(text), 1))
+    lines = list(cells.lines_of(text))
     separators = [declared] if declared else _SEPARATORS
     for separator in separators:
-        rows = _rows(lines, separator)
-        for position, row in enumerate(rows):
-            if columns := _columns(row):
-                body = [each for each in rows[position + 1 :] if each.cells != row.cells]
-                return [found for each in body if (found := _type_row(each, columns))]
+        # Each line is split on its own here, so that a quote in a title does not swallow the header.
+        for number, line in enumerate(lines, 1):
+            header = next(cells.rows_of([line], separator), None)
+            if header and (columns := _columns(header._replace(line=number))):
+                body = [row for row in _rows(lines, number, separator) if row.cells != header.cells]
+                return [found for row in body if (found := _type_row(row, columns))]
     for separator in separators:
-        rows = _rows(lines, separator)
-        if rows and len(rows[0].cells) == 2 and _is_type(rows[0].cells[1]):
-            return [found for each in rows if (found := _type_row(each, {"pattern": 0, "type": 1}))]
+        first = next(cells.rows_of(lines, separator), None)
+        if first and len(first.cells) == 2 and _is_type(first.cells[1]):
+            rows = _rows(lines, 0, separator)
+            return [found for row in rows if (found := _type_row(row, {"pattern": 0, "type": 1}))]
     raise EditError("the table needs a header with a column 'type', and a column 'path', 'name' or 'family'")
 
 
-def _rows(lines: list[tuple[int, str]], separator: str) -> list[TextRow]:
-    return [TextRow(number, row.cells) for number, line in lines for row in cells.rows_of([line], separator)]
+def _rows(lines: list[str], skipped: int, separator: str) -> list[TextRow]:
+    # An open quote takes all the lines after it into one cell, and so also this one.
+    *rows, last = cells.rows_of([*["\n"] * skipped, *lines[skipped:], "\n", "end"], separator)
+    if last.cells != ["end"]:
+        raise EditError(f"a quote is left open after line {rows[-1].line if rows else skipped:,}")
+    return rows
 
 
 def _is_type(text: str) -> bool:
