@@ -10,6 +10,7 @@ from cgnsview.mesh.core.arrays import Ragged
 from cgnsview.mesh.edits.layout_conversion import POSITION_ARRAYS
 from cgnsview.mesh.renumbering import element_count
 from cgnsview.mesh.zones.connectivity import CONNECTIVITY, OFFSETS
+from cgnsview.mesh.zones.polyhedron_orientation import orient
 from cgnsview.mesh.zones.sections import Section, read_parents
 from cgnsview.operations.zones.block_map import fixed_section
 from cgnsview.operations.zones.merged_map import MergedPart, MergedSizes
@@ -167,9 +168,18 @@ class MergedSections:
             rows, numbers = self._faces.rows_of(piece.index), part.elements + 1
             if self._signed:
                 numbers[self._faces.numbers[rows[self._faces.flipped[rows]]] - 1] *= -1
-            old = section.lists.values
+            old = self._signed_faces(piece) if self._signed else section.lists.values
             lists = Ragged(section.lists.offsets, numbers[abs(old) - 1] * np.sign(old))
         return lists if piece.rows is None else lists.take(piece.rows)
+
+    def _signed_faces(self, piece: _SectionPiece) -> np.ndarray:
+        """The faces of an NFACE_n section, with signs from the geometry if its zone gives none."""
+        zone, section = piece.part.zone, piece.section
+        assert section.lists
+        if not zone.polyhedra or zone.polyhedra.signed:
+            return section.lists.values
+        rows = zone.polyhedra.numbers.find(piece.numbers) if piece.place else np.arange(section.held)
+        return np.where(orient(zone.polyhedra, zone.points(), rows).inward, -1, 1) * section.lists.values
 
     def _parents(self, group: list[_SectionPiece], dtype: np.dtype) -> list[Node]:
         if not group[0].parents:

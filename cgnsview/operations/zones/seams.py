@@ -1,18 +1,28 @@
 """Chooses the 1-to-1 interfaces that a merge closes, called seams here, and pairs their vertices."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from cgnsview.mesh.core.arrays import ElementBatch
+from cgnsview.mesh.core.components import connected_components
 from cgnsview.mesh.core.region import Location
-from cgnsview.mesh.interfaces.gaps import GapLevel, gap_of
-from cgnsview.mesh.interfaces.graph import Interface
+from cgnsview.mesh.interfaces.gaps import GapLevel, agree, gap_of
+from cgnsview.mesh.interfaces.graph import Interface, ZoneGraph
 from cgnsview.mesh.interfaces.index_checks import index_issue_of
 from cgnsview.mesh.regions.entries import batches_of
+from cgnsview.mesh.renumbering.contents import own_sets
 from cgnsview.mesh.solutions.steps import pointer_tables
 from cgnsview.mesh.zones.loading import Zone
+from cgnsview.operations.zones.merged_fields import MergeNotes
+from cgnsview.operations.zones.merged_map import MergedPart
+from cgnsview.operations.zones.merged_patches import patch_under
+from cgnsview.operations.zones.nodes import index_type, with_nodes
+from cgnsview.sids import build, views
 from cgnsview.tree.errors import EditError
+from cgnsview.tree.node import Node
+from cgnsview.tree.place import Place, parent_of
 from cgnsview.tree.progress import checkpoint
 
 # In local cells. Across a wider gap, joined vertices would turn cells inside out.
@@ -45,7 +55,15 @@ def gap_closed_by(seam: Interface) -> float:
     return gap.distance if gap and gap.level is not GapLevel.MATCHING else 0.0
 
 
-def vertex_pairs(seam: Interface) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def repeats_its_opposite(seam: Interface) -> bool:
+    """Whether an interface that comes earlier pairs the same vertices, so that this one is not needed."""
+    other = seam.opposite if seam.ranged else None
+    if other is None or other.path >= seam.path or why_not_a_seam(other):
+        return False
+    return agree(seam, other)
+
+
+def _vertex_pairs(seam: Interface) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Vertex ids in the unstructured zone of `seam`, and the same vertices' ids in its donor."""
     own, donor = seam.located(), seam.located(donor=True)
     if not (own.zone and own.region and donor.zone and donor.region and own.complete and donor.complete):
@@ -83,3 +101,47 @@ def _aligned(zone: Zone, faces: ElementBatch, donor: Zone, partners: np.ndarray)
         distances = np.square(points[:, corners:, None] - partner_points[:, None, corners:]).sum(axis=-1)
         order = np.hstack([order, distances.argmin(axis=2) + corners])
     return np.take_along_axis(partners, order, axis=1)
+
+
+def join_vertices(graph: ZoneGraph, parts: list[MergedPart], seams: list[str]) -> int:
+    """Give the parts their new vertex ids, and return how many there are."""
+    starts = np.cumsum([0, *(part.zone.vertex_count for part in parts)])
+    start_of = {part.zone.path: start for part, start in zip(parts, starts.tolist(), strict=False)}
+    pairs = [np.empty((2, 0), np.int64)]
+    for path in seams:
+        checkpoint()
+        zone = parent_of(parent_of(path))
+        seam = graph.zone_at(Place(graph.root).at(zone)).interfaces.get(path)
+        if seam is None or seam.donor is None:
+            raise EditError("the zones cannot be merged, since the interface is not valid", path=path)
+        for own, donor in _vertex_pairs(seam):
+            pairs.append(np.stack([own + start_of[zone], donor + start_of[seam.donor.path]]))
+    # Only the vertices on seams enter the search, which keeps it small.
+    joined, ends = np.unique(np.hstack(pairs), return_inverse=True)
+    leaders = joined[connected_components(len(joined), *ends.reshape(2, -1))]
+    on_seam, remains = np.zeros(starts[-1], bool), np.ones(starts[-1], bool)
+    on_seam[joined], remains[joined] = True, leaders == joined
+    new_ids = np.cumsum(remains, dtype=index_type(int(starts[-1]))) - 1
+    new_ids[joined] = new_ids[leaders]
+    for part, (start, stop) in zip(parts, pairwise(starts), strict=True):
+        part.vertices, part.on_seam = new_ids[start:stop], on_seam[start:stop]
+    return int(remains.sum())
+
+
+def without_seams(root: Node, seams: list[str], notes: MergeNotes) -> Node:
+    """The seams are removed. A subregion on one gets its point set, and data under one is a loss."""
+    top, changed = Place(root), dict[str, Node | None].fromkeys(seams)
+    for seam in filter(None, map(top.find, seams)):
+        for data in seam.children("UserDefinedData_t"):
+            notes.losses.append(f"{data.path} belongs to an interface that the merge closes")
+    for zone in dict.fromkeys(parent_of(parent_of(seam)) for seam in seams):
+        for region in top.at(zone).children("ZoneSubRegion_t"):
+            if (patch := patch_under(region)) and patch.path in changed:
+                replaced = ("GridConnectivityRegionName", "GridLocation")
+                children = [child for child in region.node.children if child.name not in replaced]
+                extent = [
+                    build.location(views.grid_location(patch)),
+                    *(each.node for each in own_sets(patch)),
+                ]
+                changed[region.path] = region.node.replace(children=[*extent, *children])
+    return with_nodes(root, changed)

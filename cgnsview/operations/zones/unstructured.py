@@ -16,6 +16,7 @@ from cgnsview.operations.core import (
     renumbered,
 )
 from cgnsview.operations.zones.block_map import UnstructuringMap
+from cgnsview.operations.zones.nodes import some
 from cgnsview.operations.zones.preparation import with_current_version, without_links
 from cgnsview.sids import views
 from cgnsview.tree.errors import EditError
@@ -52,7 +53,15 @@ def to_unstructured(root: Node, zones: Sequence[str] = ()) -> OperationResult:
     maps = {block.path: UnstructuringMap(block) for block in steps(blocks)}
     cells = counted(sum(block.cell_count for block in blocks), "cell")
     change = f"Converted {counted(len(blocks), 'structured zone')} with {cells} to unstructured"
-    return result.then(renumbered(result.root, maps, change))
+    result = result.then(renumbered(result.root, maps, change))
+    groups = (group for path in paths for group in Place(result.root).at(path).children("ZoneBC_t"))
+    on_vertices = [
+        bc.path for group in groups for bc in group.children("BC_t") if views.grid_location(bc) == "Vertex"
+    ]
+    if not on_vertices:
+        return result
+    warning = f"BCs that have values at their vertices, or span no faces, stay at Vertex: {some(on_vertices)}"
+    return result.then(OperationResult(result.root, warnings=[warning]))
 
 
 def _block(place: Place) -> StructuredZone:
