@@ -8,6 +8,7 @@ import cgnsview
 from cgnsview.mesh.edits.layout_conversion import convert_layout
 from cgnsview.mesh.regions.entries import centres
 from cgnsview.mesh.regions.locate import locate
+from cgnsview.mesh.renumbering import BlockMap, Renumbering
 from cgnsview.mesh.zones.loading import load_zone, zones
 from cgnsview.mesh.zones.sections import read_parents
 from cgnsview.operations.zones.combine import combine_files
@@ -18,6 +19,7 @@ from cgnsview.sids import build, views
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
+from cgnsview.tree.progress import Cancelled, Progress, tracking
 from cgnsview.tree.values import to_array
 from tests import official_library
 from tests.external import shared_file
@@ -314,3 +316,40 @@ def test_extracting_a_boundary_gives_a_surface_with_its_solution(pattern, tmp_pa
     assert not new_errors(root, surface) and saved(surface, tmp_path / "inlet.cgns")
     with pytest.raises(cgnsview.CgnsError, match="no BC or family matches 'Exit'"):
         extract(root, boundary=["Exit"])
+
+
+def test_standard_cells_that_join_polyhedra_become_polyhedra(tmp_path):
+    example = Example("merge_zones", before=[("to_unstructured", {}), ("to_polyhedra", {"zones": ["A"]})])
+    assert violations(pair(), example, tmp_path) == ([], [])
+
+
+def test_a_merge_reports_progress_and_can_be_cancelled():
+    fractions = []
+    with tracking(Progress(on_report=fractions.append)):
+        merge_zones(pair())
+    assert fractions == sorted(fractions) and len(set(fractions)) > 5 and fractions[-1] >= 0.8
+    with tracking(Progress(cancelled=True)), pytest.raises(Cancelled):
+        merge_zones(pair())
+
+
+def test_ghost_cells_within_the_grid_are_refused():
+    with pytest.raises(cgnsview.CgnsError, match="/Base/A: its grid includes ghost cells"):
+        to_unstructured(pair([Node("ZoneRind", "Rind_t", [1] * 6)]))
+
+
+@pytest.mark.parametrize("name", ["ogrid_axis", "two_bases_match", "ngon3", "cgrid"])
+def test_the_habits_of_cassiopee_cause_no_loss(name, tmp_path):
+    with cgnsview.open(shared_file(f"cases/cassiopee/{name}.cgns")) as document:
+        assert violations(document.root, Example("merge_zones", renames_bcs=True), tmp_path) == ([], [])
+
+
+def test_surface_blocks_that_face_opposite_ways_get_one_orientation():
+    root = edits.set_value(pair(dimension=2), "/Base", [2, 3])
+    for name in "AB":
+        grid = f"/Base/{name}/GridCoordinates"
+        root = edits.put(
+            root, grid, build.array("CoordinateZ", Place(root).at(f"{grid}/CoordinateY").node.value)
+        )
+    block = Place(root).at("/Base/B")
+    root = Renumbering(root, {block.path: BlockMap.reversing(block, 1)}).apply()
+    assert not new_errors(root, merge_zones(root).root)

@@ -21,10 +21,10 @@ from cgnsview.operations.zones.merged_map import MergedPartMap
 from cgnsview.operations.zones.merged_sections import MergedSections
 from cgnsview.operations.zones.merged_zone import merged_zone, with_new_donors, with_new_opposites
 from cgnsview.operations.zones.nodes import UniqueNames, some, with_nodes
-from cgnsview.operations.zones.preparation import with_current_version, without_links
+from cgnsview.operations.zones.preparation import prepared
 from cgnsview.operations.zones.seam_faces import seam_faces
 from cgnsview.operations.zones.seams import join_vertices, without_seams
-from cgnsview.operations.zones.unstructured import to_unstructured
+from cgnsview.operations.zones.unstructured import converted_blocks
 from cgnsview.operations.zones.zone_pointers import pointer_changes
 from cgnsview.sids import views
 from cgnsview.tree.node import Node
@@ -55,15 +55,15 @@ def merge_zones(
         next(stages)
         notes, places = MergeNotes(), chosen_zones(root, zones)
         groups = merge_groups(root, places, connected_only, notes.warnings)
-        result = OperationResult(root)
-        if groups:
-            result = without_links(root, [path for group in groups for path in group.zones])
-            result = result.then(with_current_version(result.root))
-            repeats = [seam for group in groups for seam in group.repeats]
-            result = result.then(OperationResult(without_seams(result.root, repeats, notes)))
+        blocks = [place.path for place in places if views.zone_type(place) == "Structured"]
+        if not groups and not blocks:
+            return OperationResult(root, warnings=notes.warnings)
+        result = prepared(root, list(dict.fromkeys([*blocks, *(at for each in groups for at in each.zones)])))
+        repeats = [seam for group in groups for seam in group.repeats]
+        result = result.then(OperationResult(without_seams(result.root, repeats, notes)))
         next(stages)
-        if places:
-            result = result.then(to_unstructured(result.root, [place.path for place in places]))
+        if blocks:
+            result = converted_blocks(result, blocks)
         next(stages)
         if standard := _beside_polyhedra(result.root, groups):
             result = result.then(to_polyhedra(result.root, standard))
@@ -121,8 +121,9 @@ def _merged(
         members = [(part, Place(root).at(part.zone.path)) for part in parts]
         path, sizes = new_paths[group.zones[0]], sections.sizes
         changed[group.zones[0]] = merged_zone(name_of(path), members, sections, notes)
+        interfaces = counted(len(group.seams) + len(group.repeats), "interface node")
         changes.append(
-            f"Merged {counted(len(parts), 'zone')} along {counted(len(group.seams) + len(group.repeats), 'interface node')} into "
+            f"Merged {counted(len(parts), 'zone')} along {interfaces} into "
             f"{path}, with {counted(sizes.cells, 'cell')} and {counted(sizes.vertices, 'vertex', 'vertices')}"
         )
     changed |= pointer_changes(root, {old: name_of(new) for old, new in new_paths.items()})

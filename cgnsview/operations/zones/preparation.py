@@ -1,8 +1,14 @@
 """Prepares a file for rebuilding its zones: inlines their links, and updates the oldest forms."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from cgnsview.mesh.edits.layout_conversion import convert_layout
+import numpy as np
+
+from cgnsview.mesh.edits.layout_conversion import POSITION_ARRAYS, convert_layout
+from cgnsview.mesh.interfaces.graph import Interface, zone_graph_of
+from cgnsview.mesh.interfaces.index_checks import IndexIssueKind, index_issue_of
+from cgnsview.mesh.interfaces.patches import ROUNDINGS, box_of
+from cgnsview.mesh.zones.loading import StructuredZone
 from cgnsview.operations.core import OperationResult
 from cgnsview.operations.zones.nodes import some, with_nodes
 from cgnsview.sids import build, views
@@ -47,6 +53,49 @@ def without_links(root: Node, zone_paths: Iterable[str]) -> OperationResult:
     links = list(dict.fromkeys(links))
     warning = f"The file now holds its own copy of what {counted(len(links), 'link')} led to: {some(links)}"
     return OperationResult(with_nodes(root, nodes), warnings=[warning])
+
+
+def prepared(root: Node, zone_paths: Sequence[str]) -> OperationResult:
+    """`root` in a form in which these zones can be rebuilt."""
+    result = without_links(root, zone_paths)
+    result = result.then(with_current_version(result.root))
+    return result.then(_without_writer_habits(result.root, set(zone_paths)))
+
+
+def joins_axis_to_itself(interface: Interface) -> bool:
+    """Whether it pairs each vertex of a patch that is collapsed onto an axis with that same vertex."""
+    own = interface.own_range
+    if own is None or interface.donor is not interface.graph_zone:
+        return False
+    issue, zone = index_issue_of(interface), interface.graph_zone.zone
+    if not issue or issue.kind is not IndexIssueKind.ITSELF or not isinstance(zone, StructuredZone):
+        return False
+    points = zone.points_in(box_of(own))
+    noise = ROUNDINGS * zone.precision * abs(points).max()
+    return any(size > 1 and np.ptp(points, axis=axis).max() <= noise for axis, size in enumerate(own.shape))
+
+
+def _without_writer_habits(root: Node, zone_paths: set[str]) -> OperationResult:
+    """Cassiopee writes all of these. None holds data, but each would stand in the way of a renumbering."""
+    changed: dict[str, Node | None] = {}
+    on_axis = []
+    for interface in zone_graph_of(root).interfaces():
+        own, donor = interface.graph_zone, interface.donor
+        if donor is None or zone_paths.isdisjoint((own.path, donor.path)):
+            continue
+        if interface.donor_is_assumed:
+            edits.refuse_if_linked(interface.place, interface.path)
+            changed[interface.path] = interface.place.node.replace(value=donor.name_from(own))
+        elif joins_axis_to_itself(interface):
+            on_axis.append(interface.path)
+    changes = [f"Added the donor's base to {counted(len(changed), 'interface')}"] if changed else []
+    if on_axis:
+        changes.append(f"Removed the interfaces that join an axis to itself: {some(on_axis)}")
+    sections = (each for path in zone_paths for each in Place(root).at(path).children("Elements_t"))
+    positions = [at.path for each in sections for at in map(each.child, POSITION_ARRAYS) if at]
+    if positions:
+        changes.append(f"Removed {' and '.join(POSITION_ARRAYS)}, which follow from the connectivity")
+    return OperationResult(with_nodes(root, changed | dict.fromkeys([*on_axis, *positions])), changes)
 
 
 def with_current_version(root: Node) -> OperationResult:

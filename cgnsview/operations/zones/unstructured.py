@@ -17,7 +17,7 @@ from cgnsview.operations.core import (
 )
 from cgnsview.operations.zones.block_map import UnstructuringMap
 from cgnsview.operations.zones.nodes import some
-from cgnsview.operations.zones.preparation import with_current_version, without_links
+from cgnsview.operations.zones.preparation import prepared
 from cgnsview.sids import views
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
@@ -38,8 +38,11 @@ def to_unstructured(root: Node, zones: Sequence[str] = ()) -> OperationResult:
     paths = [zone.path for zone in chosen_zones(root, zones) if views.zone_type(zone) == "Structured"]
     if not paths:
         return OperationResult(root)
-    result = without_links(root, paths)
-    result = result.then(with_current_version(result.root))
+    return converted_blocks(prepared(root, paths), paths)
+
+
+def converted_blocks(result: OperationResult, paths: Sequence[str]) -> OperationResult:
+    """Continue `result`, whose root is `prepared`, by converting the blocks at `paths`."""
     blocks = [_block(Place(result.root).at(path)) for path in paths]
     reversals = {
         block.path: BlockMap.reversing(block.place, block.axes[-1])
@@ -71,6 +74,9 @@ def _block(place: Place) -> StructuredZone:
     if block.shape != block.declared_vertices:
         stated, stored = sizes(block.declared_vertices), sizes(block.shape)
         raise EditError(f"the zone states {stated} vertices, but its grid has {stored}", path=place.path)
+    if any(any(views.integers(rind)) for rind in place.node.labelled("Rind_t")):
+        cause = "its grid includes ghost cells, as its own Rind node says; export it without them"
+        raise EditError(cause, path=place.path)
     if min(block.shape) < 2:
         raise EditError(f"a block of {sizes(block.shape)} vertices has no cells to convert", path=place.path)
     return block
