@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from cgnsview.mesh.regions.locate import find_donor
 from cgnsview.mesh.renumbering.contents import own_sets
-from cgnsview.mesh.renumbering.inventory import interfaces_of
+from cgnsview.mesh.renumbering.inventory import interfaces_of, is_interpolation_data
 from cgnsview.mesh.zones.loading import zones as zones_of
 from cgnsview.operations.core import (
     ZONES,
@@ -24,7 +24,7 @@ from cgnsview.operations.zones.zone_pointers import pointer_changes
 from cgnsview.sids import build, references, views
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
-from cgnsview.tree.place import Place, parent_of, split
+from cgnsview.tree.place import Place, name_of, parent_of, split
 from cgnsview.tree.progress import checkpoint
 from cgnsview.tree.text import counted
 
@@ -83,6 +83,7 @@ def _chosen_bcs(zones: list[Place], patterns: Sequence[str]) -> dict[str, list[P
 def _with_only(root: Node, kept: set[str]) -> OperationResult:
     changed: dict[str, Node | None] = {}
     cut, removed = [], []
+    left_out = {zone.node.name for zone in zones_of(root)} - set(map(name_of, kept))
     for path in sorted(kept):
         checkpoint()
         zone = Place(root).at(path)
@@ -92,12 +93,16 @@ def _with_only(root: Node, kept: set[str]) -> OperationResult:
             cut += [each.path for each in abutting]
             removed += [each.path for each in leaving if each not in abutting]
             changed[path] = _with_cut_interfaces(zone, leaving, abutting)
+        for region in zone.children("ZoneSubRegion_t"):
+            if is_interpolation_data(region.node) and views.text(region.node) in left_out:
+                removed.append(region.path)
+                changed[region.path] = None
     warnings = []
     if cut:
         count = counted(len(cut), "interface")
         warnings.append(f"Cut {count} to zones that are left out; each is now a {_CUT_TYPE}: {some(cut)}")
     if removed:
-        warnings.append(f"Left out the overset interfaces whose donors are left out: {some(removed)}")
+        warnings.append(f"Left out the overset data that refers to other zones: {some(removed)}")
     change = f"Extracted {len(kept):,} of {counted(len(zones_of(root)), 'zone')}"
     return OperationResult(_pruned(with_nodes(root, changed), kept, keep_unused=True), [change], (), warnings)
 

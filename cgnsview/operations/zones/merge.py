@@ -15,6 +15,7 @@ from cgnsview.operations.core import (
     operation,
     renumbered,
 )
+from cgnsview.operations.transform.orientation import reverse_cells
 from cgnsview.operations.zones.merge_groups import MergeGroup, merge_groups, merged_parts
 from cgnsview.operations.zones.merged_fields import MergeNotes
 from cgnsview.operations.zones.merged_map import MergedPartMap
@@ -22,7 +23,7 @@ from cgnsview.operations.zones.merged_sections import MergedSections
 from cgnsview.operations.zones.merged_zone import merged_zone, with_new_donors, with_new_opposites
 from cgnsview.operations.zones.nodes import UniqueNames, some, with_nodes
 from cgnsview.operations.zones.preparation import prepared
-from cgnsview.operations.zones.seam_faces import seam_faces
+from cgnsview.operations.zones.seam_faces import facing_the_other_way, seam_faces
 from cgnsview.operations.zones.seams import join_vertices, without_seams
 from cgnsview.operations.zones.unstructured import converted_blocks
 from cgnsview.operations.zones.zone_pointers import pointer_changes
@@ -68,6 +69,7 @@ def merge_zones(
         if standard := _beside_polyhedra(result.root, groups):
             result = result.then(to_polyhedra(result.root, standard))
         if groups:
+            result = result.then(_with_agreeing_normals(result.root, groups))
             result = result.then(_merged(result.root, groups, name, notes, stages))
     return result.then(OperationResult(result.root, (), notes.losses, notes.warnings))
 
@@ -88,6 +90,20 @@ def _beside_polyhedra(root: Node, groups: list[MergeGroup]) -> list[str]:
 
 def _has_polygons(zone: Node) -> bool:
     return any(views.element_type_name(section) == "NGON_n" for section in zone.labelled("Elements_t"))
+
+
+def _with_agreeing_normals(root: Node, groups: list[MergeGroup]) -> OperationResult:
+    """Separate 2-D zones may face either way, but the cells of one zone may not."""
+    graph, paths = ZoneGraph(root), []
+    for group in groups:
+        if group.dimension == 2 and len(group.zones) > 1:
+            parts = merged_parts([Place(root).at(path) for path in group.zones])
+            join_vertices(graph, parts, group.seams)
+            paths += facing_the_other_way(parts)
+    if not paths:
+        return OperationResult(root)
+    change = f"Reversed the cells of the zones that faced against their neighbours: {some(paths)}"
+    return OperationResult(root, [change]).then(reverse_cells(root, paths))
 
 
 def _merged(

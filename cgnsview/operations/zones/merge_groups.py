@@ -27,7 +27,8 @@ from cgnsview.tree.progress import steps
 class MergeGroup:
     """The paths of the zones that become one, and of the interfaces that join them."""
 
-    zones: list[str]
+    dimension: int
+    zones: list[str] = field(default_factory=list)
     seams: list[str] = field(default_factory=list)
     # Further interfaces that are closed, but only repeat one of the seams from its other side.
     repeats: list[str] = field(default_factory=list)
@@ -93,8 +94,9 @@ def _connected(
         )
         labels[:] = 0
     groups: dict[int, MergeGroup] = {}
+    dimension = graph.zone_at(Place(graph.root).at(paths[0])).zone.cell_dimension
     for path, label in zip(paths, labels.tolist(), strict=True):
-        groups.setdefault(label, MergeGroup([])).zones.append(path)
+        groups.setdefault(label, MergeGroup(dimension)).zones.append(path)
     for seam, (owner, _) in zip(seams, ends, strict=True):
         group = groups[int(labels[owner])]
         (group.repeats if repeats_its_opposite(seam) else group.seams).append(seam.path)

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
-import numpy as np
-
 from cgnsview.mesh.edits.layout_conversion import POSITION_ARRAYS, convert_layout
+from cgnsview.mesh.interfaces.correction import is_collapsed
 from cgnsview.mesh.interfaces.graph import Interface, zone_graph_of
 from cgnsview.mesh.interfaces.index_checks import IndexIssueKind, index_issue_of
-from cgnsview.mesh.interfaces.patches import ROUNDINGS, box_of
+from cgnsview.mesh.interfaces.patches import range_patch
 from cgnsview.mesh.zones.loading import StructuredZone
 from cgnsview.operations.core import OperationResult
 from cgnsview.operations.zones.nodes import some, with_nodes
@@ -70,9 +69,7 @@ def joins_axis_to_itself(interface: Interface) -> bool:
     issue, zone = index_issue_of(interface), interface.graph_zone.zone
     if not issue or issue.kind is not IndexIssueKind.ITSELF or not isinstance(zone, StructuredZone):
         return False
-    points = zone.points_in(box_of(own))
-    noise = ROUNDINGS * zone.precision * abs(points).max()
-    return any(size > 1 and np.ptp(points, axis=axis).max() <= noise for axis, size in enumerate(own.shape))
+    return interface.graph_zone.measurable and is_collapsed(range_patch(zone, own))
 
 
 def _without_writer_habits(root: Node, zone_paths: set[str]) -> OperationResult:

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgnsview.elements.types import NFACE_n
-from cgnsview.mesh.core.arrays import ElementBatch, ElementGroup, find_sorted
+from cgnsview.mesh.core.arrays import ElementBatch, ElementGroup, find_sorted, groups
 from cgnsview.mesh.core.face_matching import corner_keys
 from cgnsview.mesh.core.region import Sides
 from cgnsview.mesh.regions.vertices_to_faces import boundary_within
 from cgnsview.mesh.renumbering.concerns import CannotCarry
 from cgnsview.mesh.renumbering.contents import own_sets, read_own_set
+from cgnsview.mesh.zones.winding import against_the_rest
 from cgnsview.operations.zones.merged_map import MergedPart
 from cgnsview.tree.place import Place
 from cgnsview.tree.progress import checkpoint
@@ -63,6 +64,22 @@ def seam_faces(parts: Sequence[MergedPart], places: Sequence[Place]) -> SeamFace
     neighbours = sides[first[:, None] + np.arange(2)]
     flipped = directions != directions[leaders[faces]]
     return SeamFaces(owners, numbers, successors, flipped, neighbours, list(dict.fromkeys(bcs)))
+
+
+def facing_the_other_way(parts: Sequence[MergedPart]) -> list[str]:
+    """The fewest 2-D zones to reverse so that the normals agree across all seams."""
+    keys, sides = _boundary_on_seams(parts)
+    directions = np.zeros(len(keys), bool)
+    for index, rows in groups(sides[:, 0]):
+        part = parts[index]
+        for batch in part.zone.sides_at(Sides(sides[rows, 1], sides[rows, 2])):
+            directions[rows[batch.rows]] = _directions(part.vertices[batch.corners])
+    one = np.flatnonzero(keys[1:] == keys[:-1])
+    # Where three or more meet, as at the root of a fin, no orientation suits them all.
+    one = one[~np.isin(one + 1, one) & ~np.isin(one - 1, one)]
+    agree = directions[one] != directions[one + 1]
+    wrong = against_the_rest(len(parts), sides[one, 0], sides[one + 1, 0], agree)
+    return [parts[index].zone.path for index in np.flatnonzero(wrong)]
 
 
 def _candidates(part: MergedPart) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
