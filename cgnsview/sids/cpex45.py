@@ -5,6 +5,7 @@ It has three spellings: that of the 2019 library branch, the adopted version 3, 
 
 from cgnsview.sids import views
 from cgnsview.sids.enumerations import INTERPOLATION_DEGREES, INTERPOLATION_LOCATIONS, INTERPOLATION_TYPES
+from cgnsview.tree.errors import EditError
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
@@ -50,6 +51,13 @@ def bases_of(zone: Place, label: str) -> list[Place]:
 def element_bases(zone: Place) -> list[Node]:
     """The nodes outside the zone on which its geometry depends."""
     return [basis.node for basis in bases_of(zone, ELEMENT_BASIS)]
+
+
+def refuse_control_points(zone: Place, action: str) -> None:
+    """For an edit that writes elements in the standard's node order, which the zone's family overrides."""
+    if has_control_points(zone):
+        cause = f"its family places the nodes of its elements (CPEX 45), so {action}"
+        raise EditError(cause, path=zone.path)
 
 
 def has_control_points(zone: Place) -> bool:

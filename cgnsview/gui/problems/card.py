@@ -48,7 +48,8 @@ def is_among_cards(report: Report, finding: DetailedFinding) -> bool:
 
 
 class FindingCard(QFrame):
-    def __init__(self, file: OpenFile, finding: DetailedFinding) -> None:
+    def __init__(self, file: OpenFile, finding: DetailedFinding, shared: bool = False) -> None:
+        """`shared` is set if the card is shown for another node than the one that the message is about."""
         super().__init__()
         self.finding = finding
         self.fix_button: QPushButton | None = None
@@ -62,7 +63,9 @@ class FindingCard(QFrame):
         grid.setSpacing(6)
         grid.setColumnStretch(1, 1)
         grid.addWidget(badge, 0, 0, Qt.AlignmentFlag.AlignTop)
-        grid.addWidget(wrapped(finding.message), 0, 1, 1, 2)
+        self.shared = shared
+        self.message = wrapped(f"At {finding.path}: {finding.message}" if shared else finding.message)
+        grid.addWidget(self.message, 0, 1, 1, 2)
         if finding.fix:
             self.fix_button = QPushButton("Fix")
             self.fix_button.setAccessibleDescription(
@@ -104,12 +107,12 @@ class FindingCards(QWidget):
     def show_node(self, file: OpenFile | None, path: str | None, below: bool = False) -> None:
         """`below` includes the findings of the descendants, for a form that shows a whole BC or interface."""
         findings = _findings_of(file.report, path, below) if file and path and file.report else []
-        shown = findings[:_MAX_CARDS]
-        if file is None or shown != [card.finding for card in self.cards]:
+        shown = [(each, not is_within(each.path, path or "/")) for each in findings[:_MAX_CARDS]]
+        if file is None or shown != [(card.finding, card.shared) for card in self.cards]:
             for card in self.cards:
                 card.hide()
                 card.deleteLater()
-            self.cards = [FindingCard(file, finding) for finding in shown] if file else []
+            self.cards = [FindingCard(file, finding, shared) for finding, shared in shown] if file else []
             for index, card in enumerate(self.cards):
                 self._column.insertWidget(index, card)
         self._more.setText(f"{len(findings) - len(shown):,} more in the Problems panel")

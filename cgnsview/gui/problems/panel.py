@@ -50,7 +50,8 @@ class ProblemsPanel(Panel):
         self.status = label(role="muted")
         self.empty = label(role="muted", wrap=True)
         self.not_checked = NotCheckedList()
-        self.not_checked_button = QToolButton(autoRaise=True, checkable=True)
+        self.not_checked_button = QToolButton(autoRaise=True)
+        self.not_checked_button.setCheckable(True)
         self.not_checked_button.setToolTip("List the checks that could not be made, and what blocks them")
         self._silenced_button = tool_button("bell-off-outline", "Silenced rules")
         self._fixable = False

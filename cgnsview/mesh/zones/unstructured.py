@@ -125,9 +125,10 @@ class UnstructuredZone(BaseZone):
         blocks = [part for _, part in self.stored_elements if isinstance(part, ElementGroup)]
         return resampled(self.points(), blocks, self.layouts)
 
-    def in_stored_order(self, element: ElementType, nodes: np.ndarray) -> np.ndarray:
+    def in_stored_order(self, element: ElementType | None, nodes: np.ndarray) -> np.ndarray:
         """Rows of `nodes` in the standard's order, as a section of this zone has to store them."""
-        return nodes[:, np.argsort(self.layouts[element].columns)] if element in self.layouts else nodes
+        layout = self.layouts.get(element) if element else None
+        return nodes[:, np.argsort(layout.columns)] if layout else nodes
 
     def section_of(self, number: int) -> Section | None:
         """The section whose range holds this element number."""

@@ -59,7 +59,8 @@ def elements_on(
         for batch in batches:
             kind = batch.type or element_type("TRI_3" if batch.nodes.shape[1] == 3 else "QUAD_4")
             section_name = claim_name(name, taken, f"_{kind.name}" if len(batches) > 1 else "")
-            section = build.section(section_name, kind.name, stored_ids(zone, batch.nodes), first)
+            ids = stored_ids(zone, zone.in_stored_order(kind, batch.nodes))
+            section = build.section(section_name, kind.name, ids, first)
             sections.append(with_zone_indices(section, zone.place))
             numbers[missing[batch.rows]] = np.arange(first, first + len(batch.rows))
             first += len(batch.rows)

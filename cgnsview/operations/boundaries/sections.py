@@ -1,7 +1,7 @@
 """Gives each boundary a section of its own, which is where some solvers take its name from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -169,6 +169,7 @@ class _BoundaryMap(UnstructuredMap):
 
 def _section(zone: UnstructuredZone, boundary: _Boundary, first: int) -> Node:
     numbers, batches = boundary.numbers, zone.elements_at(boundary.numbers)
+    batches = [replace(each, nodes=zone.in_stored_order(each.type, each.nodes)) for each in batches]
     are_polygons = any(each.code == NGON_n and _holds_any(each, numbers) for each in zone.sections)
     if sum(len(batch.rows) for batch in batches) != len(numbers):
         raise EditError(f"some faces of {boundary.name} are not valid; fix the file first", path=zone.path)

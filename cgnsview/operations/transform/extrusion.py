@@ -132,10 +132,7 @@ def _loaded(place: Place) -> Zone:
         raise EditError("the zone has no 2-D cells to extrude", path=place.path)
     if zone.index_dimension == 3:
         raise EditError("the block has a third index already; make it unstructured first", path=place.path)
-    if cpex45.has_control_points(place):
-        raise EditError(
-            "its family defines the nodes of its elements; make them equispaced first", path=place.path
-        )
+    cpex45.refuse_control_points(place, "it cannot be extruded")
     return zone
 
 

@@ -50,10 +50,7 @@ def reverse_axes(root: Node, axes: dict[str, int]) -> OperationResult:
 
 def _reverse_elements(zone: UnstructuredZone, changes: Changes) -> None:
     place = zone.place
-    if cpex45.has_control_points(place):
-        raise EditError(
-            "its family defines the nodes of its elements; make them equispaced first", path=zone.path
-        )
+    cpex45.refuse_control_points(place, "it cannot be mirrored")
     for section in zone.sections:
         if lost := [issue for issue in section.issues if issue.lost]:
             raise EditError(

@@ -15,7 +15,7 @@ from cgnsview.operations.zones.merged_map import MergedPart
 from cgnsview.operations.zones.nodes import some
 from cgnsview.operations.zones.preparation import joins_axis_to_itself
 from cgnsview.operations.zones.seams import gap_closed_by, repeats_its_opposite, why_not_a_seam
-from cgnsview.sids import views
+from cgnsview.sids import cpex45, views
 from cgnsview.sids.units import units_of
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
@@ -109,6 +109,7 @@ def merged_parts(places: list[Place]) -> list[MergedPart]:
     for place in steps(places):
         zone = load_zone(place)
         assert isinstance(zone, UnstructuredZone)
+        cpex45.refuse_control_points(place, "it cannot be merged")
         if cause := _obstacle(zone):
             raise EditError(f"the zone cannot be merged: {cause}", path=place.path)
         parts.append(MergedPart(zone))

@@ -20,7 +20,7 @@ from cgnsview.operations.zones.block_map import fixed_section
 from cgnsview.operations.zones.merged_fields import is_whole_field
 from cgnsview.operations.zones.merged_patches import patch_under
 from cgnsview.operations.zones.nodes import UniqueNames, with_nodes
-from cgnsview.sids import build, views
+from cgnsview.sids import build, cpex45, views
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, parent_of
@@ -85,6 +85,7 @@ def _sides_of(zone: Zone, region: Region | None) -> Sides | None:
 def _surface_zone(zone: Zone, bcs: Sequence[Place], warnings: list[str]) -> Node:
     if zone.cell_dimension < 2:
         raise EditError("the boundary of a zone without 2-D or 3-D cells is no mesh", path=zone.path)
+    cpex45.refuse_control_points(zone.place, "its boundary cannot be extracted")
     by_bc = {}
     for bc in bcs:
         located = locate(bc)

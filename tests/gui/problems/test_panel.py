@@ -69,6 +69,16 @@ def test_checks_that_were_not_made_are_listed_under_their_blocker(qtbot, panel, 
     assert not rows.isVisible() and not panel.not_checked_button.isVisible()
 
 
+def test_a_node_that_shares_a_cause_shows_where_it_is_reported(qtbot, show):
+    bcs = [build.bc(name, "BCWall", build.location("FaceCenter"), build.point_range(4, 11)) for name in "AB"]
+    file, cards = show(tetrahedra(build.zone_bc(*bcs))), FindingCards()
+    qtbot.addWidget(cards)
+    cards.show_node(file, f"{ZONE}/ZoneBC/A")
+    assert f"At {ZONE}/ZoneBC/B: B shares" in cards.cards[0].message.text().replace("\u200b", "")
+    cards.show_node(file, f"{ZONE}/ZoneBC/B")
+    assert cards.cards[0].message.text().startswith("B shares")
+
+
 def test_choosing_a_problem_shows_its_node_row_and_place(qtbot, panel, show):
     file = show(with_entry(sound(), DENSITY, 1, np.nan))
     with qtbot.waitSignal(file.entry_requested) as row, qtbot.waitSignal(file.regions_requested) as place:
