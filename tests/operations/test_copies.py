@@ -36,6 +36,11 @@ def test_the_mirror_image_replaces_the_symmetry_plane(form, tmp_path):
     assert value(merged, zones(merged)[0].path)[0, :2].tolist() == [81, 32]
 
 
+def test_a_file_of_version_1_is_updated_for_its_new_interfaces(tmp_path):
+    root = edits.put(run_steps(box(), FORMS[1]).root, "/", build.library_version(1.2))
+    assert problems(add_mirror_image(root, "x").root, tmp_path) == []
+
+
 def test_a_wall_in_the_mirror_plane_is_a_loss():
     result = add_mirror_image(box(), "y")
     assert (
@@ -111,3 +116,12 @@ def test_copies_get_short_names_and_join_the_time_steps(tmp_path):
     assert [zone.node.name for zone in zones(root)] == names
     assert Place(root).at("/Base/Steps/ZonePointers").node.value.T.tolist() == [names, names]
     assert problems(root, tmp_path) == []
+
+
+def test_a_periodic_interface_in_the_mirror_plane_is_a_loss():
+    result = add_mirror_image(sector(), "y")
+    assert len(result.losses) == 4
+    assert periodic_interfaces(result.root) == {}
+    assert periodic_interfaces(add_mirror_image(sector(), "z").root).keys() == {
+        f"{zone}/ZoneGridConnectivity/{name}" for zone in (ZONE, f"{ZONE}_mirror") for name in ("Low", "High")
+    }

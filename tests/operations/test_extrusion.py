@@ -67,7 +67,7 @@ def test_meshes_from_gmsh_keep_their_order(name, tmp_path):
         assert violations(document.root, EXAMPLES[-1], tmp_path) == ([], [])
 
 
-@pytest.mark.parametrize("version", [3.4, 4.2])
+@pytest.mark.parametrize("version", [3.3, 4.2])
 def test_mixed_cells_in_another_plane_and_their_parents(version, tmp_path):
     points = [(0, 0, 0), (1, 0, 0), (1, 0, 1), (0, 0, 1), (2, 0, 0)]
     cells = build.section("Cells", "MIXED", [7, 1, 2, 3, 4, 5, 2, 5, 3], 1, [0, 5, 9])

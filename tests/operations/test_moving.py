@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import cgnsview
+from cgnsview.mesh.edits.layout_conversion import convert_layout
+from cgnsview.mesh.interfaces.periodic import PeriodicTransform
 from cgnsview.mesh.zones.loading import load_zone
 from cgnsview.operations.transform.coarsening import coarsen
 from cgnsview.operations.transform.length_unit import to_unit
@@ -20,7 +22,7 @@ from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Link, Node
 from cgnsview.tree.place import Place
 from tests.operations.examples_transform import EXAMPLES
-from tests.operations.invariants import violations
+from tests.operations.invariants import run_steps, violations
 from tests.operations.transform_meshes import ZONE, box, lattice, points_of, problems, sector, side_bcs, value
 from tests.storage.test_recovery import crashed
 
@@ -243,7 +245,7 @@ def test_a_new_unit_converts_by_the_length_exponent():
     assert value(result.root, f"{ZONE}/Flow/VelocityX/DataConversion").tolist() == [2000, 1000]
     assert value(result.root, X).max() == 4000
     assert value(result.root, "/Base/DimensionalUnits")[1] == "Millimeter"
-    assert list(result.warnings) == ["Not converted, since their dimensions are not known: Mystery"]
+    assert list(result.warnings) == ["Not converted, for lack of dimensions or a unit: Mystery"]
     assert to_unit(result.root, "Millimeter").root is result.root
     with pytest.raises(EditError, match="in Millimeter, not Inch"):
         to_unit(result.root, "Meter", "Inch")
@@ -268,3 +270,46 @@ def test_coarsening_names_the_cells_that_it_folds():
     zone = build.structured_zone("Block", points, build.zone_bc(*side_bcs((3, 5, 2), imin="BCWall")))
     (warning,) = coarsen(build.tree(build.base("Base", 3, 3, zone))).warnings
     assert warning.startswith(f"{ZONE} gets 1 invalid cell")
+
+
+@pytest.mark.parametrize(("apply", "motion"), MOTIONS)
+def test_rigid_motion_and_flow_angles_follow(apply, motion):
+    origins, angles = np.array([[1.0, 2], [0, 1], [3, 3]]), np.array([0.1, 0.2, 0.3])
+    arrays = [build.array("OriginLocation", origins), build.array("RigidRotationAngle", angles)]
+    direction = np.array([2.0, 1, 2]) / 3
+    flow = build.solution("Flow", **vector("VelocityAngle", np.arccos(direction) + 0 * POINTS))
+    before = box(Node("Motion", "RigidGridMotion_t", "ConstantRate", arrays), flow)
+    after = apply(before).root
+
+    def moved_grid(root):
+        start, end = value(root, f"{ZONE}/Motion/OriginLocation").T
+        turn = value(root, f"{ZONE}/Motion/RigidRotationAngle")
+        return PeriodicTransform(tuple(start), tuple(turn), tuple(end - start)).apply(points_of(root))
+
+    assert np.allclose(np.sort(moved_grid(after), axis=0), np.sort(motion.apply(moved_grid(before)), axis=0))
+    assert np.allclose(np.cos(read_vector(after, "VelocityAngle")), motion.matrix @ direction)
+
+
+def test_the_axis_of_an_axisymmetric_base_follows():
+    arrays = single("AxisymmetryReferencePoint", 0, 1), single("AxisymmetryAxisVector", 1, 0)
+    zone = build.structured_zone("Block", lattice(range(3), range(1, 4)))
+    root = build.tree(build.base("Base", 2, 2, zone, build.named("Axisymmetry_t", None, *arrays)))
+    root = rotate(scale(root, 2).root, "z", 90).root
+    assert value(root, "/Base/Axisymmetry/AxisymmetryReferencePoint").tolist() == [-2, 0]
+    assert value(root, "/Base/Axisymmetry/AxisymmetryAxisVector").tolist() == [0, 1]
+
+
+@pytest.mark.parametrize("version", [3.3, 4.2])
+def test_mirrored_polyhedra_stay_valid(version, tmp_path):
+    root = run_steps(box(), [("to_unstructured", {}), ("to_polyhedra", {})]).root
+    assert problems(mirror(convert_layout(root, int(version)), "z").root, tmp_path) == []
+
+
+@pytest.mark.parametrize("axis", "xyz")
+def test_a_mirrored_plane_mesh_stays_anticlockwise(axis):
+    points = [(0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)]
+    faces = build.section("Cells", "NGON_n", [3, 1, 2, 3, 3, 1, 3, 4], 1, [0, 4, 8])
+    zone = build.unstructured_zone("Block", points, 2, faces.replace(children=faces.children[::2]))
+    root = mirror(build.tree(build.base("Base", 2, 3, zone), version=3.3), axis).root
+    corners = points_of(root)[value(root, f"{ZONE}/Cells/ElementConnectivity").reshape(2, 4)[:, 1:] - 1]
+    assert np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, 2].tolist() == [1, 1]

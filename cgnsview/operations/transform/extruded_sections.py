@@ -119,8 +119,9 @@ def _ragged(tables: list[np.ndarray]) -> Ragged:
 
 
 def _list_section(zone: UnstructuredZone, name: str, type_name: str, lists: Ragged, first: int) -> Node:
-    """In the layout of the file's version, which has no offsets before 4.0."""
-    if (views.library_version(zone.place.root.node) or 4) >= 4:
+    """In the layout of the file's version, which has offsets in 3.4.0 and from 4.0."""
+    version = views.library_version(zone.place.root.node) or 4
+    if version >= 4 or version == 3.4:
         return build.section(name, type_name, lists.values, first, lists.offsets)
     values = (
         lists.values if type_name == "MIXED" else np.insert(lists.values, lists.offsets[:-1], lists.sizes)

@@ -31,6 +31,7 @@ from cgnsview.operations.transform.frames import ABOUT_Z_IN_2D, VECTOR_ARRAYS
 from cgnsview.operations.transform.grids import GRIDS, coordinate_arrays, refit_bounding_box
 from cgnsview.operations.transform.linked import renumbered_through_links, with_links_settled
 from cgnsview.operations.transform.orientation import reverse_axes
+from cgnsview.operations.zones.preparation import with_current_version
 from cgnsview.sids import build, cpex45, views
 from cgnsview.sids.enumerations import BC_TYPES
 from cgnsview.storage.links import inlined
@@ -78,6 +79,11 @@ def extrude(
     BCs, interfaces and solutions are repeated in each layer. The plane of the 2-D mesh gets the BC Back, and
     the opposite plane gets the BC Front.
     """
+    current = with_current_version(root)
+    return with_links_settled(root, current.then(_extrude(current.root, layers, depth, axis, end_type)))
+
+
+def _extrude(root: Node, layers: int, depth: float, axis: str | None, end_type: str) -> OperationResult:
     everything = chosen_zones(root)
     bases = [base for base in Place(root).children("CGNSBase_t") if _is_extruded(base)]
     first = (bases[0].children("Zone_t") if bases else everything)[:1]
@@ -112,7 +118,7 @@ def extrude(
     result = result.then(OperationResult(changes.applied(result.root, changes.removed), report, losses))
     result = result.then(OperationResult(_with_parents(result.root, list(planned.values()))))
     left_handed = {path: 2 for path, each in planned.items() if each.backwards}
-    return with_links_settled(root, result.then(reverse_axes(result.root, left_handed)))
+    return result.then(reverse_axes(result.root, left_handed))
 
 
 def _is_extruded(base: Place) -> bool:

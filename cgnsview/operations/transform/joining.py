@@ -22,6 +22,7 @@ from cgnsview.mesh.renumbering.zone_map import Moved
 from cgnsview.mesh.zones.loading import Zone
 from cgnsview.operations.core import OperationResult
 from cgnsview.operations.transform.moving import listed
+from cgnsview.operations.zones.preparation import with_current_version
 from cgnsview.sids import build, views
 from cgnsview.tree.edits import unique_name
 from cgnsview.tree.node import Node
@@ -61,7 +62,10 @@ def join_copies(root: Node, copy_of: dict[str, int]) -> OperationResult:
     warnings = [f"Not joined, since the mesh cannot be read in full: {listed(skipped, 3)}"] if skipped else []
     losses = [str(concern) for concern in changes.concerns]
     new_root = changes.applied(root, changes.removed) if contacts else root
-    return OperationResult(new_root, report, list(dict.fromkeys(losses)), warnings)
+    result = OperationResult(new_root, report, list(dict.fromkeys(losses)), warnings)
+    # CGNS 1.x stored donor lists in another form.
+    is_version_1 = (views.library_version(root) or 4) < 2
+    return result.then(with_current_version(new_root)) if contacts and is_version_1 else result
 
 
 def _sides(interface: Interface) -> Sides:

@@ -84,7 +84,7 @@ def convert_lengths(
         report = [f"Converted {counted(len(names), 'array')} to {unit}: {listed(names)}"]
     warnings = []
     if conversion.unknown:
-        warnings.append(f"Not converted, since their dimensions are not known: {listed(conversion.unknown)}")
+        warnings.append(f"Not converted, for lack of dimensions or a unit: {listed(conversion.unknown)}")
     return with_links_settled(root, OperationResult(changes.applied(root, set()), report, warnings=warnings))
 
 
