@@ -1,5 +1,6 @@
 """The examples of the operations on sections and cell types, for the sweep."""
 
+import cgnsview
 from cgnsview.mesh.zones.loading import load_zone, zones
 from tests.operations.invariants import Example
 
@@ -22,8 +23,14 @@ def _if_linear(**arguments):
     return lambda root: arguments if _orders(root) == {1} else None
 
 
-def _higher(order):
-    return lambda root: {"order": order} if 1 < max(_orders(root), default=0) < order else None
+def _higher(order, tangled=False):
+    def arguments(root):
+        if not 1 < max(_orders(root), default=0) < order:
+            return None
+        is_tangled = any(finding.rule == "tangled-cell" for finding in cgnsview.check(root))
+        return {"order": order} if is_tangled == tangled else None
+
+    return arguments
 
 
 LINEAR = [("set_order", {"order": 1})]
@@ -41,6 +48,8 @@ EXAMPLES = [
     Example("set_order", _if_linear(order=2), before=LINEAR, inverse=LINEAR),
     Example("set_order", _higher(3), unchecked=["cell field", "BC data"]),
     Example("set_order", _higher(4), unchecked=["cell field", "BC data"]),
+    # The quadrature of a folded face's area is not accurate, and its points depend on the order.
+    Example("set_order", _higher(4, tangled=True), unchecked=["areas", "cell field", "BC data"]),
     Example("set_order", {"order": 1}, unchecked=["volume", "areas", "cell field", "BC data"]),
     Example("complete_serendipity"),
     Example("to_equispaced"),
