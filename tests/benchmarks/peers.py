@@ -1,6 +1,6 @@
 """The benchmark jobs that are not commands: python -m tests.benchmarks.peers JOB FILE [OUT]
 
-The two jobs that write a file print the seconds that the writing took, without start-up.
+The jobs that write a file print the seconds that the writing took, without start-up.
 """
 
 import os
@@ -66,5 +66,20 @@ def save(file, out):
         print(time.perf_counter() - start)
 
 
+def scale(file, out):
+    """Our scaling, and the save that computes its coordinates."""
+    import cgnsview
+    from cgnsview.operations.registry import all_operations
+
+    all_operations()
+    with cgnsview.open(file) as document:
+        start = time.perf_counter()
+        cgnsview.edit_mesh(document, "scale", factor=0.001)
+        document.save(out)
+        print(time.perf_counter() - start)
+
+
 if __name__ == "__main__":
-    {"picture": picture, "append": append, "copy": copy, "save": save}[sys.argv[1]](*sys.argv[2:])
+    {"picture": picture, "append": append, "copy": copy, "save": save, "scale": scale}[sys.argv[1]](
+        *sys.argv[2:]
+    )
