@@ -150,7 +150,7 @@ def read_drafts(zone: UnstructuredZone) -> list[SectionDraft]:
             raise EditError(cause, path=zone.path)
     # Cassiopee stores a surface as NFACE_n whose NGON_n are edges.
     flat = zone.cell_dimension == 2 and any(each.code == NFACE_n for each in ordered)
-    return [_draft(zone, section, flat) for section in ordered]
+    return [_draft(zone.place.at(section.name).node, section, flat) for section in ordered]
 
 
 def _refuse_if_faulty(zone: UnstructuredZone, section: Section) -> None:
@@ -162,16 +162,12 @@ def _refuse_if_faulty(zone: UnstructuredZone, section: Section) -> None:
             raise EditError(f"{issue.message}; correct this first", path=path)
 
 
-def _draft(zone: UnstructuredZone, section: Section, flat: bool) -> SectionDraft:
+def _draft(node: Node, section: Section, flat: bool) -> SectionDraft:
     checkpoint()
-    node, count = zone.place.at(section.name).node, section.held
+    count = section.held
     codes = np.full(count, section.code, np.int8) if section.codes is None else section.codes
     lists = section.lists or interleaved(
-        [
-            (block.numbers[:] - section.first, zone.in_stored_order(block.type, block.nodes))
-            for block in section.blocks
-        ],
-        count,
+        [(block.numbers[:] - section.first, block.nodes) for block in section.blocks], count
     )
     dimensions = DIMENSIONS[codes] - np.int8(flat and section.code in (NGON_n, NFACE_n))
     sources = np.arange(count) + section.first - 1

@@ -31,7 +31,6 @@ from cgnsview.operations.core import (
     ParameterKind,
     operation,
 )
-from cgnsview.sids import cpex45
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import steps
@@ -101,7 +100,6 @@ def _new_type(kind: ElementType, order: int | None) -> ElementType:
 
 
 def _plan(zone: UnstructuredZone, order: int | None) -> ZoneRewrite:
-    cpex45.refuse_control_points(zone.place, "its cells cannot be changed")
     drafts = read_drafts(zone)
     if any(draft.code in (NGON_n, NFACE_n) for draft in drafts):
         cause = "it has both polyhedra and elements of higher order; convert it to standard cells first"

@@ -18,7 +18,6 @@ from cgnsview.operations.cells.order import set_order
 from cgnsview.operations.cells.rewriting import ZoneRewrite, parent_arrays, refuse_structured, rewrite_zones
 from cgnsview.operations.cells.sections import by_dimension
 from cgnsview.operations.core import ZONES, OperationGroup, OperationResult, operation
-from cgnsview.sids import cpex45
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import checkpoint
@@ -44,7 +43,6 @@ def _plan(zone: UnstructuredZone) -> ZoneRewrite | None:
     fixed = (block for each in zone.sections if each.code != NGON_n for block in each.blocks)
     if zone.cell_dimension < 2 or not any(block.dimension >= 2 for block in fixed):
         return None
-    cpex45.refuse_control_points(zone.place, "its cells cannot be changed")
     drafts = [part for draft in read_drafts(zone) for part in by_dimension(draft)]
     drafts = [_as_polygons(draft) if draft.dimension == 2 else draft for draft in drafts]
     count = sum(len(block) for block in zone.cell_blocks if block.type)

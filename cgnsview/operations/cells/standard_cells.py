@@ -17,7 +17,6 @@ from cgnsview.operations.cells.recognition import standard_cells
 from cgnsview.operations.cells.references import referenced_elements
 from cgnsview.operations.cells.rewriting import ZoneRewrite, parent_arrays, rewrite_zones
 from cgnsview.operations.core import ZONES, OperationGroup, OperationResult, operation
-from cgnsview.sids import cpex45
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.text import counted
@@ -43,7 +42,6 @@ def to_standard_cells(root: Node, zones: Sequence[str] = ()) -> OperationResult:
 def _plan(zone: UnstructuredZone) -> ZoneRewrite | None:
     if not any(each.code in (NGON_n, NFACE_n) for each in zone.sections):
         return None
-    cpex45.refuse_control_points(zone.place, "its cells cannot be changed")
     drafts, cells = read_drafts(zone), _cells(zone)
     new = [
         _retyped_cells(draft, cells) if _is_list(draft) else draft

@@ -213,24 +213,15 @@ def test_a_solution_needs_degrees_a_basis_and_a_length_for_each_element():
         assert fires(edits.update(spelt(spelling), path, value=np.ones(3)), SOLUTION).path == path
 
 
-@pytest.mark.parametrize(
-    ("options", "status"),
-    [("--split-mixed", 0), ("--merge-zones", 2), ("--order 2", 2), ("--cells polyhedra", 2)],
-)
-def test_a_conversion_keeps_the_order_of_the_control_points_or_refuses(options, status, tmp_path, capsys):
+@pytest.mark.parametrize("options", ["--split-mixed", "--merge-zones", "--order 2", "--cells polyhedra"])
+def test_a_conversion_that_would_lose_the_order_of_the_control_points_is_refused(options, tmp_path, capsys):
     rows = np.insert(np.arange(16).reshape(2, 8) + 1, 0, element_type("HEXA_8").code, axis=1)
     section = build.section("Cells", "MIXED", rows, offsets=[0, 9, 18])
     root = edits.put(mesh("HEXA_8", shuffled("HEXA_8")), ZONE, section)
     root = edits.insert(root, "/Base", Place(root).at(ZONE).node.replace(name="Other"))
     Document(root).save(tmp_path / "in.cgns")
-    assert (
-        main(["convert", str(tmp_path / "in.cgns"), str(tmp_path / "out.cgns"), *options.split()]) == status
-    )
-    if status:
-        assert "CPEX 45" in capsys.readouterr().err
-    else:
-        with cgnsview.open(tmp_path / "out.cgns") as document:
-            assert value(document.root, f"{ZONE}/Cells/ElementConnectivity").tolist() == list(range(1, 17))
+    assert main(["convert", str(tmp_path / "in.cgns"), str(tmp_path / "out.cgns"), *options.split()]) == 2
+    assert "CPEX 45" in capsys.readouterr().err
 
 
 def test_the_nodes_are_not_offered_and_the_fields_are_not_misread():
