@@ -56,7 +56,8 @@ def _connected(
     graph: ZoneGraph, paths: list[str], connected_only: bool, warnings: list[str]
 ) -> list[MergeGroup]:
     position = {path: index for index, path in enumerate(paths)}
-    seams, ends, overlaps, staying, gaps = [], [], [], {}, [0.0]
+    seams, ends, overlaps, gaps = [], [], [], [0.0]
+    staying: dict[str, list[str]] = {}
     for path in steps(paths):
         for interface in graph.zone_at(Place(graph.root).at(path)).interfaces.values():
             if interface.donor is None or interface.donor.path not in position:
@@ -104,7 +105,8 @@ def _connected(
 
 
 def merged_parts(places: list[Place]) -> list[MergedPart]:
-    parts, kinds = [], {}
+    parts = []
+    kinds: dict[str, tuple[str, str]] = {}
     base_units = units_of(places[0].parent) if places[0].parent else None
     for place in steps(places):
         zone = load_zone(place)

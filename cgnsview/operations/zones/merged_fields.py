@@ -50,7 +50,8 @@ def merged_fields(
             value = None if node.label == "GridCoordinates_t" else value_key(node)
             key = (aliases.get(node.name, node.name), node.label, views.grid_location(holder), value)
             alike.setdefault(key, []).append((part, holder))
-    nodes, differing = [], []
+    nodes = []
+    differing: list[str] = []
     for members in alike.values():
         for node in _joined_holder(members, zones, sizes, notes, differing):
             nodes.append(node.replace(name=names.take(node.name)))

@@ -79,7 +79,7 @@ def facing_the_other_way(parts: Sequence[MergedPart]) -> list[str]:
     one = one[~np.isin(one + 1, one) & ~np.isin(one - 1, one)]
     agree = directions[one] != directions[one + 1]
     wrong = against_the_rest(len(parts), sides[one, 0], sides[one + 1, 0], agree)
-    return [parts[index].zone.path for index in np.flatnonzero(wrong)]
+    return [parts[index].zone.path for index in np.flatnonzero(wrong).tolist()]
 
 
 def _candidates(part: MergedPart) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
