@@ -17,7 +17,8 @@ from cgnsview.operations.boundaries.covering import cover
 from cgnsview.operations.boundaries.editing import all_bcs
 from cgnsview.operations.boundaries.table import table_text
 from cgnsview.operations.core import OperationResult
-from cgnsview.tree.errors import CgnsError
+from cgnsview.storage import links
+from cgnsview.tree.errors import CgnsError, LinkedNodeError
 from cgnsview.tree.node import Node
 from cgnsview.tree.text import printable
 
@@ -43,6 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="give a BC to all faces that have no BC or interface",
     )
     parser.add_argument("--from-csv", metavar="TABLE", help="set the types that a CSV table gives")
+    parser.add_argument(
+        "-l", "--inline-links", action="store_true", help="replace each link with a copy of its target"
+    )
     add_force_argument(parser)
 
 
@@ -71,8 +75,13 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _edited(root: Node, arguments: argparse.Namespace) -> OperationResult:
-    result = set_bc_types(root, arguments.set, arguments.from_csv)
-    return result.then(cover(result.root, *arguments.cover)) if arguments.cover else result
+    root = links.inline(root, "/") if arguments.inline_links else root
+    try:
+        result = set_bc_types(root, arguments.set, arguments.from_csv)
+        return result.then(cover(result.root, *arguments.cover)) if arguments.cover else result
+    except LinkedNodeError as error:
+        error.cause = "this node must change, but is stored behind a link; add --inline-links"
+        raise
 
 
 def _unread(root: Node) -> list[str]:
