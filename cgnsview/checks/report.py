@@ -13,6 +13,7 @@ from cgnsview.tree.read_only import ReadOnlyError
 
 if TYPE_CHECKING:
     from cgnsview.mesh.core.region import Region
+    from cgnsview.sids.library.spec import RefusalKind
     from cgnsview.tree.node import Node
 
 
@@ -59,6 +60,7 @@ class DetailedFinding:
     pattern: WriterPattern | None = None
     also_at: Sequence[str] = ()
     refused_by: tuple[str, ...] = ()
+    refusal_kind: RefusalKind | None = None
 
     @property
     def safe(self) -> bool:

@@ -35,6 +35,7 @@ from cgnsview.tree.place import Place
 
 if TYPE_CHECKING:
     from cgnsview.mesh.core.region import Region
+    from cgnsview.sids.library.spec import RefusalKind
 
 
 class Severity(StrEnum):
@@ -120,6 +121,8 @@ class Violation:
     also_at: Sequence[str] = ()
     # The readers that refuse the file because of this violation.
     refused_by: tuple[str, ...] = ()
+    # Set by the rule refused-by-library, so that the engine can find another finding with the same cause.
+    refusal_kind: RefusalKind | None = None
 
 
 class Blocked(Exception):

@@ -4,6 +4,7 @@
   `enumerations` and `data_names` list the standard's values and array names.
 - `views`, `units` and `references` read what a node means. `summary` and `search` serve the tree view.
 - `schema_match` finds children that the schema does not allow.
+- `library` predicts what the official CGNS library refuses.
 - `build` constructs nodes. `templates` lists what can be added under a node, and `defaults` and `extents`
   give a new node valid contents.
 """

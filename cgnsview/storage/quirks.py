@@ -13,7 +13,8 @@ QuirkKind = Literal[
     "name-mismatch",  # The name attribute is not the name of the group.
     "type-mismatch",  # The type attribute does not describe the dataset.
     "missing-flags",
-    "untracked-order",  # Given once, on the root.
+    "untracked-order",  # The group does not record the order in which its children were created.
+    "missing-root-dataset",  # On the root: no ' format' or ' hdf5version'.
     "foreign-object",  # An HDF5 dataset that is no part of any node.
     "bare-link",  # An HDF5 link that is not wrapped in a node of type LK.
     "unwritten-data",  # A type and shape, but no values: they read as zeros or as the fill value.
@@ -27,6 +28,8 @@ _KEPT_IN_HDF5 = ("name-mismatch", "type-mismatch", "foreign-object")
 class Quirk(NamedTuple):
     kind: QuirkKind
     message: str
+    # The HDF5 attributes that are missing.
+    attributes: tuple[str, ...] = ()
 
 
 UNWRITTEN_ZEROS = Quirk("unwritten-data", "Its values were never written, and read as zeros")
@@ -45,6 +48,18 @@ def quirks_of(node: Node) -> Sequence[Quirk]:
         "unwritten-data": node.data is not record.data,
     }
     return [quirk for quirk in record.quirks if not is_fixed.get(quirk.kind)]
+
+
+def target_quirks_of(node: Node) -> Sequence[Quirk]:
+    """As `quirks_of`, but for a link they are those of the node that it leads to."""
+    record = node.origin.target if node.link and node.origin else node.origin
+    return record.quirks if record else ()
+
+
+def is_untracked(node: Node) -> bool:
+    """Whether the HDF5 group that holds the children of `node` does not record their order."""
+    quirks = target_quirks_of(node)
+    return bool(quirks) and any(quirk.kind == "untracked-order" for quirk in quirks)
 
 
 def without_quirks(node: Node) -> Node:

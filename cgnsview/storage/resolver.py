@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from cgnsview.storage.link_search import find_file
 from cgnsview.storage.opening import read_root
-from cgnsview.storage.paths import absolute
 from cgnsview.storage.quirks import Quirk
 from cgnsview.storage.record import MAX_DEPTH, TOO_DEEP, Record
 from cgnsview.tree.errors import ReadError
@@ -19,7 +19,6 @@ MAX_LINK_DEPTH = 40
 # How many nodes may be shown again behind two links, and behind more: links can multiply without end.
 MAX_REPEATS = {2: 2_000_000, 3: 50_000}
 _MAX_HOPS = 1000
-_SEARCH_PATHS = ("HDF5_LINK_PATH", "ADF_LINK_PATH", "CGNS_LINK_PATH")
 
 Item = Record | Node
 
@@ -96,8 +95,8 @@ class Resolver:
         """The link `item` at `position`, with the label, data and children of its target."""
         assert item.link
         beside = _beside(item, position.scope)
-        found = find_file(item.link.file, beside) if item.link.file else None
-        record = item if isinstance(item, Record) else item.origin and item.origin.record
+        found = _linked_file(item, position.scope) if item.link.file else None
+        record = _link_record(item)
         links = (*position.links, (position.scope, position.path))
         is_borrowed = links[0][0].root is not position.scope.root
         try:
@@ -163,7 +162,7 @@ class Resolver:
         if len(chain) > MAX_LINK_DEPTH or hops[0] > _MAX_HOPS:
             raise ReadError(f"links are nested more than {MAX_LINK_DEPTH} deep")
         if link.file:
-            scope = self._open(link, _beside(item, scope))
+            scope = self._open(link, _linked_file(item, scope))
         target, path = scope.root, ""
         for name in split(link.path):
             child = target if name == "." else target.child(name)
@@ -175,8 +174,7 @@ class Resolver:
                 target, path = child, f"{path}/{name}"
         return target, scope, path
 
-    def _open(self, link: Link, beside: Path | None) -> Scope:
-        file = find_file(link.file, beside)
+    def _open(self, link: Link, file: Path | None) -> Scope:
         if file is None:
             raise ReadError(f"broken link: the file {link.file} was not found")
         try:
@@ -185,19 +183,18 @@ class Resolver:
             raise ReadError(f"broken link: {link.file}: {error.cause}") from error
 
 
-def find_file(name: str, beside: Path | None) -> Path | None:
-    """The file that a link names: beside the linking file, or else along the CGNS library's search paths."""
-    folders = [beside.parent, Path(os.path.realpath(beside)).parent] if beside else [Path()]
-    for variable in _SEARCH_PATHS:
-        folders += [Path(folder) for folder in os.environ.get(variable, "").split(os.pathsep) if folder]
-    # Files are often written on one system and moved together to another.
-    portable = name.replace("\\", "/")
-    names = [name, portable]
-    if portable.startswith("/") or portable[1:3] == ":/":
-        names.append(portable.rpartition("/")[2])
-    candidates = (folder / variant for variant in dict.fromkeys(names) for folder in folders)
-    # Unlike Path.exists, this returns False for a name that is too long or a folder without permission.
-    return next((absolute(path) for path in candidates if os.path.exists(path)), None)  # noqa: PTH110
+def container_of(record: Record | None) -> str:
+    """The format of the file that holds a link. A link that is not saved yet counts as HDF5."""
+    return record.source.container if record else "hdf5"
+
+
+def _linked_file(item: Item, scope: Scope) -> Path | None:
+    assert item.link
+    return find_file(item.link.file, _beside(item, scope), container_of(_link_record(item)))
+
+
+def _link_record(item: Item) -> Record | None:
+    return item if isinstance(item, Record) else item.origin and item.origin.record
 
 
 def _beside(item: Item, scope: Scope) -> Path | None:

@@ -9,6 +9,7 @@ from cgnsview.sids.schema import SPECS
 from cgnsview.sids.templates import additions
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
+from tests.checks.every_node import grown
 from tests.checks.helpers import findings
 from tests.external import program
 from tests.sids.trees import FLOW, LEFT, WALL, at, sound_tree, with_changes, with_node
@@ -20,23 +21,6 @@ def titles(root, path):
 
 def made(root, path, title):
     return next(each for each in additions(at(root, path)) if each.title == title).make()
-
-
-def grown(dimension, zone):
-    """A tree that has taken everything on offer, once for each kind of parent."""
-    root = build.tree(build.base("Base", dimension, dimension), version=3.4)
-    root = edits.insert(root, "/Base", made(root, "/Base", zone))
-    waiting, seen = ["/Base", "/Base/Zone"], {"CGNSBase_t", "Zone_t"}
-    for path in waiting:
-        done = {"Zone (structured)", "Zone (unstructured)"}
-        while offer := next((each for each in additions(at(root, path)) if each.title not in done), None):
-            done.add(offer.title)
-            node = offer.make()
-            root = edits.insert(root, path, node)
-            if node.label not in seen:
-                seen.add(node.label)
-                waiting.append(f"{path}/{node.name}")
-    return root
 
 
 @pytest.fixture(

@@ -4,4 +4,5 @@
 nodes outside the zones. `fix_validation` removes the fixes that must not be offered, and `merging` turns a
 writer's repeated pattern into one finding. After an edit, `invalidation` finds the zones to check again.
 `blockers` says why a check was not made, and `cache_limit` bounds the memory of cached geometry.
+`attribution` joins each refusal of the CGNS library to the finding of its cause.
 """

@@ -42,7 +42,7 @@ def _merged(parts: list[DetailedFinding]) -> DetailedFinding:
     fix = None
     if first.fix:
         description = f"{first.pattern.fix or first.fix.description}, {where}"
-        fix = Fix(description, partial(_apply_all, edits=edits), first.fix.unsafe_reason)
+        fix = Fix(description, partial(apply_all, edits=edits), first.fix.unsafe_reason)
     return replace(
         first,
         path=first.pattern.path or first.path,
@@ -53,7 +53,7 @@ def _merged(parts: list[DetailedFinding]) -> DetailedFinding:
     )
 
 
-def _apply_all(root: Node, edits: list[Edit]) -> Node:
+def apply_all(root: Node, edits: list[Edit]) -> Node:
     for edit in edits:
         checkpoint()
         root = edit(root)

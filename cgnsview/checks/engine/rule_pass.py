@@ -193,6 +193,7 @@ class RulePass:
             pattern=violation.pattern,
             also_at=violation.also_at,
             refused_by=violation.refused_by,
+            refusal_kind=violation.refusal_kind,
         )
         self.findings.append(finding)
         if violation.is_current:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
+from cgnsview.checks.engine.attribution import attribute_refusals
 from cgnsview.checks.engine.blockers import with_blockers
 from cgnsview.checks.engine.cache_limit import MeshCacheLimit
 from cgnsview.checks.engine.invalidation import TreeIndex, names_used, subtree
@@ -147,7 +148,9 @@ class Checker:
         distinct = {
             (each.rule, each.path, each.message): each for rule_pass in passes for each in rule_pass.findings
         }
-        findings = merge_patterns([finding for finding in distinct.values() if finding not in discarded])
+        findings = merge_patterns(
+            attribute_refusals([each for each in distinct.values() if each not in discarded])
+        )
         skipped = [check for rule_pass in passes for check in rule_pass.skipped]
         skipped += [SkippedCheck(each.rule, each.path, breakers) for each, breakers in discarded.items()]
         if running:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import partial
 
 from cgnsview.checks.helpers.schema import fix_at, part_broken_by
-from cgnsview.checks.rule import Severity, Violation, ZonePart, rule
+from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, rule
 from cgnsview.sids import build, views
-from cgnsview.storage.quirks import quirks_of, without_quirk_kind, without_quirks
+from cgnsview.storage.quirks import Quirk, is_untracked, quirks_of, without_quirk_kind, without_quirks
 from cgnsview.tree import edits
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import ROOT_LABEL, Node
@@ -18,6 +18,7 @@ _EXCLUDES_VERSION_3 = "Programs built on CGNS 3 read the file as it is, and refu
 # The severity of each kind of quirk, and what to do about it.
 _QUIRKS = {
     "missing-attribute": (Severity.ERROR, "the CGNS library needs name, label and type on every node"),
+    "missing-root-dataset": (Severity.ERROR, "save the file with cgnsview to add what is missing"),
     "attribute-form": (
         Severity.WARNING,
         "the HDF5 file mapping specifies that form, and some readers require it",
@@ -40,15 +41,15 @@ _QUIRKS = {
 }
 # A writer repeats these in the whole file, so only the topmost node is reported.
 _FILE_WIDE_QUIRKS = ("missing-flags", "missing-attribute", "attribute-form")
-_FIXED_BY_REWRITING = ("attribute-form", "name-mismatch", "type-mismatch")
+_FIXED_BY_REWRITING = ("missing-attribute", "attribute-form", "name-mismatch", "type-mismatch")
 
 
 @rule("broken-link", Severity.ERROR, breaks=ZonePart.MESH)
 def broken_link(place: Place) -> list[Violation]:
     """The target of a link does not exist, or links form a cycle.
 
-    cgnsview looks for a linked file in the folder of the file that holds the link. Put the linked file there,
-    change the target of the link, or delete the link.
+    cgnsview looks for a linked file in the folder of the file that holds the link, and wherever else the CGNS
+    library looks. Put the linked file there, change the target of the link, or delete the link.
     """
     node = place.node
     if node.link is None or node.error is None:
@@ -93,35 +94,59 @@ def nonstandard_storage(place: Place) -> list[Violation]:
     if place.parent and place.parent.parent is None:
         above.discard("attribute-form")  # The root has no fix, so each of its children gets one.
     violations = []
-    for kind, message in {quirk.kind: quirk.message for quirk in reversed(quirks)}.items():
-        fixable = kind in _FIXED_BY_REWRITING and place.parent is not None
+    for kind, quirk in {quirk.kind: quirk for quirk in reversed(quirks)}.items():
         if kind in _QUIRKS and not (kind in _FILE_WIDE_QUIRKS and kind in above):
             severity, advice = _QUIRKS[kind]
-            edit = partial(_with_standard_attributes, path=place.path)
-            fix = fix_at(place, "Store the node with the usual attributes", edit) if fixable else None
-            violations.append(Violation(f"{message}; {advice}", severity=severity, fix=fix))
+            violations.append(
+                Violation(f"{quirk.message}; {advice}", severity=severity, fix=_storage_fix(place, quirk))
+            )
     return violations
 
 
-def _with_standard_attributes(root: Node, path: str) -> Node:
-    return edits.replace(
-        root, path, without_quirk_kind(without_quirks(Place(root).at(path).node), "attribute-form")
+def _storage_fix(place: Place, quirk: Quirk) -> Fix | None:
+    if quirk.kind == "missing-root-dataset":
+        return Fix("Add the root's datasets", partial(without_quirk_kind, kind=quirk.kind))
+    if quirk.kind not in _FIXED_BY_REWRITING or "label" in quirk.attributes or place.parent is None:
+        return None
+    return fix_at(
+        place, "Store the node with the usual attributes", partial(_with_standard_attributes, path=place.path)
     )
 
 
-@rule("untracked-order", Severity.NOTE, ROOT_LABEL)
-def untracked_order(place: Place) -> Iterator[Violation]:
-    """An HDF5 file does not record the order in which its nodes were created.
+def _with_standard_attributes(root: Node, path: str) -> Node:
+    node = without_quirk_kind(without_quirks(Place(root).at(path).node), "attribute-form")
+    return edits.replace(root, path, without_quirk_kind(node, "missing-attribute"))
 
-    Readers then list children by name, which can change the numbers of sections and boundary conditions.
-    Every file that cgnsview saves records the order.
+
+@rule("untracked-order", Severity.WARNING, fixes="Record the order of the children when the file is saved.")
+def untracked_order(place: Place) -> list[Violation]:
+    """An HDF5 group does not record the order in which its children were created.
+
+    h5py makes such groups unless it is given `track_order=True`. If the root records the order, the CGNS
+    library and ParaView find no children in such a group. If the root does not record it either, as in old
+    files, the finding is a note: readers then list all children by name, which can change the numbers of
+    sections and boundary conditions. Every file that cgnsview saves records the order.
     """
-    for quirk in quirks_of(place.node):
-        if quirk.kind == "untracked-order":
-            yield Violation(
-                f"{quirk.message}, so readers list the nodes by name; save the file with cgnsview to record "
-                f"the order"
-            )
+    if not is_untracked(place.node) or (
+        place.parent and (is_untracked(place.parent.node) or is_untracked(place.root.node))
+    ):
+        return []
+    fix = fix_at(place, "Record the order of the children", partial(_with_tracked_order, path=place.path))
+    advice = f"save the {'file' if fix else 'linked file'} with cgnsview to record the order"
+    if place.parent is None:
+        message = (
+            f"The file does not record the order of its nodes, so readers list the nodes by name; {advice}"
+        )
+        return [Violation(message, severity=Severity.NOTE, fix=fix)]
+    message = (
+        f"The HDF5 group of {place.node.name} does not record the order of its children, so the CGNS library "
+        f"and ParaView do not see them; {advice}"
+    )
+    return [Violation(message, fix=fix)]
+
+
+def _with_tracked_order(root: Node, path: str) -> Node:
+    return edits.replace(root, path, without_quirk_kind(Place(root).at(path).node, "untracked-order"))
 
 
 @rule(

@@ -132,21 +132,26 @@ def _conversion(place: Place, allowed: tuple[str, ...]) -> Fix | None:
     return None
 
 
-@rule("double-precision-vector", Severity.WARNING, _SINGLE_PRECISION)
+@rule("double-precision-vector", Severity.ERROR, _SINGLE_PRECISION, fixes="Round the values to R4.")
 def double_precision_vector(place: Place) -> Iterator[Violation]:
     """The arrays of a Periodic, Gravity, Axisymmetry or RotatingCoordinates node are R8.
 
     The SIDS say only "real", and Python tools accept both R4 and R8. But the file mapping specifies R4, and
-    the CGNS library refuses the file. Converting rounds the values to seven digits, so there is no automatic
-    fix.
+    the CGNS library refuses the file. R4 holds about seven digits.
     """
     reserved = SPECS[place.node.label].reserved
     names = [
         child.name for child in place.node.children if child.data_type == "R8" and child.name in reserved
     ]
     if names:
+        # The fix comes with the library's refusal, which the engine attributes to this finding.
+        # That also makes it an error, so it stays a warning only in a node that the library skips.
         yield Violation(
-            f"R8 is used for {some_of(names)}, where the CGNS library reads only R4; convert to R4"
+            f"R8 is used for {some_of(names)}, but the file mapping specifies R4; convert to R4",
+            severity=Severity.WARNING,
+            pattern=WriterPattern(
+                f"The arrays of {place.node.label} nodes are R8, but the file mapping specifies R4"
+            ),
         )
 
 

@@ -31,7 +31,8 @@ def _wrong_children(place: Place, cause: str) -> Refusal:
 
 def _version(place: Place, state: ReadingState) -> Iterator[Refusal]:
     if state.version // 1000 > LIBRARY_VERSION // 1000:
-        cause = f"The file is of version {state.version / 1000:g}, so only programs built on CGNS {state.version // 1000} read it"
+        version = f"{state.version / 1000:g}"
+        cause = f"CGNSLibraryVersion is {version}, which is too new for programs built on CGNS 4"
         yield _wrong_value(place, cause, is_standard=True)
     elif state.version == 0:
         yield _wrong_value(place, "CGNSLibraryVersion is 0; set it to a version of CGNS")
@@ -145,7 +146,11 @@ def _fields(place: Place, state: ReadingState) -> Iterator[Refusal]:
     location, stated = ("Vertex", place) if label == "ParticleSolution_t" else _location(place, state)
     point_sets = [] if label == "ArbitraryGridMotion_t" else _point_sets(place, state)
     cells = {2: "FaceCenter", 1: "EdgeCenter"}.get(state.cell_dimension or 0)
-    if location not in (None, "Vertex", "CellCenter", cells, *_INDEX_FACES) and state.cell_dimension and not point_sets:
+    if (
+        location not in (None, "Vertex", "CellCenter", cells, *_INDEX_FACES)
+        and state.cell_dimension
+        and not point_sets
+    ):
         cause = f"{place.node.name} is at {location}, and so needs a PointList or a PointRange"
         yield _wrong_value(stated, cause)
         location = None
@@ -161,19 +166,27 @@ def _fields(place: Place, state: ReadingState) -> Iterator[Refusal]:
 def _section(place: Place, state: ReadingState) -> Iterator[Refusal]:
     node = place.node
     arrays = {child.name: child for child in labelled(node, state, "DataArray_t")}
-    yield from _at_most_one(place, [arrays[name] for name in ("ParentData", "ParentElements") if name in arrays])
+    yield from _at_most_one(
+        place, [arrays[name] for name in ("ParentData", "ParentElements") if name in arrays]
+    )
     for code in views.integers(node)[:1]:
         if not 0 <= code < len(ELEMENT_TYPES):
             yield _wrong_value(place, f"{code} is not the code of an element type; choose a type")
         elif code > _MIXED and state.version < 3000:
             cause = f"{ELEMENT_TYPES[code]} does not exist before version 3.0; raise CGNSLibraryVersion"
             yield _wrong_value(place, cause)
-        elif code in (_NGON, _NFACE) and "ElementStartOffset" in arrays and not expects_offsets(state.version):
+        elif (
+            code in (_NGON, _NFACE) and "ElementStartOffset" in arrays and not expects_offsets(state.version)
+        ):
             cause = (
-                f"The section has ElementStartOffset, which a file of version {state.version / 1000:g} cannot "
-                f"have; set CGNSLibraryVersion to 4.0"
+                f"CGNSLibraryVersion is {state.version / 1000:g}, but polygons have ElementStartOffset; "
+                f"set the version to 4.0"
             )
-            yield Refusal("/CGNSLibraryVersion" if place.root.child("CGNSLibraryVersion") else "/", RefusalKind.VALUE, cause)
+            yield Refusal(
+                "/CGNSLibraryVersion" if place.root.child("CGNSLibraryVersion") else "/",
+                RefusalKind.VALUE,
+                cause,
+            )
 
 
 def expects_offsets(version: int) -> bool:

@@ -62,6 +62,8 @@ def _first_mismatch(place: Place, form: Form) -> tuple[RefusalKind, str] | None:
         return RefusalKind.SHAPE, f"has the shape {sizes(data.shape)}, but must have the shape {wanted}"
     if form.loaded and not data.size:
         return RefusalKind.SHAPE, "is an array of no values; give it a value, or delete the node"
+    if form.types == ("C1",) and shape is None and len(data.shape) > 2:
+        return RefusalKind.SHAPE, f"has the shape {sizes(data.shape)}, but a text may have at most two axes"
     if not form.choices and form.longest is None:
         return None
     text = stored_text(data)
@@ -96,7 +98,11 @@ def conversion(data: Array | None, form: Form) -> Conversion | None:
         return None
     steps = []
     if data_type != data.data_type:
-        steps.append("round the values to R4" if (data.data_type, data_type) == ("R8", "R4") else f"convert the values to {data_type}")
+        steps.append(
+            "round the values to R4"
+            if (data.data_type, data_type) == ("R8", "R4")
+            else f"convert the values to {data_type}"
+        )
     if shape != data.shape:
         verb = "transpose the array to" if _is_transposed(data.shape, shape) else "give the array"
         steps.append(f"{verb} the shape {sizes(shape)}")
@@ -126,7 +132,9 @@ def _keeps_values(data: Array, data_type: str) -> bool:
     try:
         for _, part in data.chunks():
             converted = values.cast(part, data_type)
-            if not rounds and not np.array_equal(values.cast(converted, data.data_type), part, equal_nan=True):
+            if not rounds and not np.array_equal(
+                values.cast(converted, data.data_type), part, equal_nan=True
+            ):
                 return False
     except EditError:
         return False
@@ -187,7 +195,9 @@ def _names_conversion(characters: np.ndarray, wanted: Shape) -> Conversion | Non
             return None
         names = (names.T if _is_transposed(names.shape, shape) else names).reshape(shape, order="F")
         padded = _text_array(names).read().reshape((NAME_LENGTH, *shape)[: len(wanted)], order="F")
-        return Conversion("Store each name in 32 characters, padded with blanks", partial(MemoryArray, padded))
+        return Conversion(
+            "Store each name in 32 characters, padded with blanks", partial(MemoryArray, padded)
+        )
     return None
 
 

@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 
 from cgnsview.sids.library.spec import NodeReading, ReadingState, Refusal, RefusalKind
-from cgnsview.storage.quirks import Quirk, quirks_of, target_quirks_of
+from cgnsview.storage.link_search import find_as_library
+from cgnsview.storage.quirks import Quirk, is_untracked, quirks_of, target_quirks_of
+from cgnsview.storage.resolver import LinkOrigin, container_of
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
-_ALWAYS_REFUSED = ("cut-off", "missing-root-dataset", "unreachable-link")
+_ALWAYS_REFUSED = ("cut-off", "missing-root-dataset")
 
 
 def visible_children(node: Node, state: ReadingState) -> Sequence[Node]:
     """The children that the library finds. It finds none in a group that lacks the order it asks for."""
-    if state.by_creation_order and any(quirk.kind == "untracked-order" for quirk in target_quirks_of(node)):
+    if state.by_creation_order and is_untracked(node):
         return ()
     return node.children
 
@@ -30,10 +32,32 @@ def storage_refusal(place: Place, reading: NodeReading | None) -> Refusal | None
         return Refusal(place.path, RefusalKind.STORAGE, f"{cause} ({node.error})")
     if node.origin is None or not (node.origin.quirks or node.link):
         return None
+    if node.link and (cause := link_out_of_reach_cause(node)):
+        return Refusal(place.path, RefusalKind.STORAGE, cause, is_standard=True)
     for quirk in (*quirks_of(node), *(target_quirks_of(node) if node.link else ())):
         if _is_refused(quirk, reading):
             return Refusal(place.path, RefusalKind.STORAGE, quirk.message)
     return None
+
+
+def link_out_of_reach_cause(node: Node) -> str:
+    """Why the library cannot follow a link that cgnsview has followed. Empty if it can."""
+    link, origin = node.link, node.origin
+    if link is None or not isinstance(origin, LinkOrigin) or origin.found is None or origin.target is None:
+        return ""
+    container, other = container_of(origin.record), origin.target.source.container
+    if origin.record and container != other:
+        return (
+            f"The link leads from an {container.upper()} file to the {other.upper()} file {link.file}, which "
+            f"the CGNS library cannot follow; convert one of the files"
+        )
+    # The file may have gone since it was opened, and then neither finds it.
+    if find_as_library(link.file, origin.beside, container) is None and origin.found.exists():
+        return (
+            f"The linked file {link.file} was found at {origin.found}, where the CGNS library does not look; "
+            f"change the link to that path, or move the file"
+        )
+    return ""
 
 
 def _is_refused(quirk: Quirk, reading: NodeReading | None) -> bool:

@@ -17,7 +17,8 @@ POINT_RANGES = ("PointRange", "ElementRange")
 DONOR_LISTS = ("PointListDonor", "CellListDonor")
 PERIODIC_VECTORS = ("RotationCenter", "RotationAngle", "Translation")
 ZONE_POINTERS = tuple(
-    f"{name}Pointers" for name in ("RigidGridMotion", "ArbitraryGridMotion", "GridCoordinates", "FlowSolution")
+    f"{name}Pointers"
+    for name in ("RigidGridMotion", "ArbitraryGridMotion", "GridCoordinates", "FlowSolution")
 )
 _INDEX, _PHYSICAL, _STEPS = Extent.INDEX_DIMENSION, Extent.PHYSICAL_DIMENSION, Extent.STEPS
 
@@ -77,7 +78,10 @@ _FAMILIES = (_optional("FamilyName_t"), _every("AdditionalFamilyName_t", "text")
 _LOCATION, _RIND, _ORDINAL = _optional("GridLocation_t"), _first("Rind_t"), _first("Ordinal_t")
 _STATE, _ROTATING = _first("ReferenceState_t"), _first("RotatingCoordinates_t")
 _SETTING = (_STATE, _ROTATING, _first("ConvergenceHistory_t"), _first("FlowEquationSet_t"))
-_LIST_NAMES, _RANGE_NAMES = dict.fromkeys(POINT_LISTS, "point list"), dict.fromkeys(POINT_RANGES, "point range")
+_LIST_NAMES, _RANGE_NAMES = (
+    dict.fromkeys(POINT_LISTS, "point list"),
+    dict.fromkeys(POINT_RANGES, "point range"),
+)
 _LISTS, _RANGES = _named("IndexArray_t", _LIST_NAMES), _named("IndexRange_t", _RANGE_NAMES)
 _ONLY_RANGES = _named("IndexRange_t", _RANGE_NAMES, only=True)
 _BC_DATA_NAMES = ("DirichletData", "NeumannData")
@@ -174,7 +178,11 @@ _BASES = {
 
 _EQUATIONS = {
     "FlowEquationSet_t": _node(
-        None, *_COMMON, _first("GoverningEquations_t"), _EQUATION_DIMENSION, *map(_first, enumerations.FLOW_MODELS)
+        None,
+        *_COMMON,
+        _first("GoverningEquations_t"),
+        _EQUATION_DIMENSION,
+        *map(_first, enumerations.FLOW_MODELS),
     ),
     "GoverningEquations_t": _choice(enumerations.GOVERNING_EQUATIONS, *_NOTES, _DIFFUSION),
     "diffusion model": _node(Form(I4, (None,))),
@@ -215,7 +223,9 @@ _ZONES = {
     "element array": _array(Form(INTEGER_TYPES, loaded=False)),
     "FlowSolution_t": _node(None, *_COMMON, _LOCATION, _RIND, _LISTS, _RANGES, _every(_ARRAY, "field")),
     "field": _array(Form((*NUMBER_TYPES, "X4", "X8"), Extent.DATA_SIZE, loaded=False)),
-    "DiscreteData_t": _node(None, *_COMMON, _LOCATION, _RIND, _LISTS, _RANGES, _every(_ARRAY, "discrete field")),
+    "DiscreteData_t": _node(
+        None, *_COMMON, _LOCATION, _RIND, _LISTS, _RANGES, _every(_ARRAY, "discrete field")
+    ),
     "discrete field": _array(Form(NUMBER_TYPES, Extent.DATA_SIZE, loaded=False)),
     "ZoneSubRegion_t": _node(
         Form(I4, (1,)),
@@ -225,7 +235,13 @@ _ZONES = {
     ),
     "ParticleZone_t": _node(
         Form(INTEGER_TYPES, (None,)),
-        *(*_COMMON, *_FAMILIES, _STATE, _first("ParticleEquationSet_t"), _optional("ParticleIterativeData_t")),
+        *(
+            *_COMMON,
+            *_FAMILIES,
+            _STATE,
+            _first("ParticleEquationSet_t"),
+            _optional("ParticleIterativeData_t"),
+        ),
         *map(_every, ("ParticleCoordinates_t", "ParticleSolution_t", "IntegralData_t")),
     ),
     "ParticleCoordinates_t": _node(None, *_COMMON, _every(_ARRAY, "coordinate")),
@@ -291,7 +307,9 @@ _INTERFACES = {
         _named(_ARRAY, {"InterpolantsDonor": "array"}),
     ),
     "GridConnectivityType_t": _choice(enumerations.CONNECTIVITY_TYPES),
-    "GridConnectivityProperty_t": _node(None, *_NOTES, _optional("AverageInterface_t"), _optional("Periodic_t")),
+    "GridConnectivityProperty_t": _node(
+        None, *_NOTES, _optional("AverageInterface_t"), _optional("Periodic_t")
+    ),
     "AverageInterface_t": _node(None, *_NOTES, _one("AverageInterfaceType_t")),
     "AverageInterfaceType_t": _choice(enumerations.AVERAGE_INTERFACE_TYPES),
     "Periodic_t": _node(

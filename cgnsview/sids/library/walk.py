@@ -20,7 +20,7 @@ from cgnsview.sids.library.spec import (
 from cgnsview.sids.library.stored import labelled, storage_refusal, visible_children
 from cgnsview.sids.library.table import READINGS
 from cgnsview.sids.nodes.physics import POINTER_COUNTS
-from cgnsview.storage.quirks import quirks_of
+from cgnsview.storage.quirks import is_untracked
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import ROOT_LABEL, Node
 from cgnsview.tree.place import Place, join
@@ -52,8 +52,9 @@ def refusals_in_zone(zone: Place) -> list[Refusal]:
 
 def _file_state(root: Node) -> ReadingState:
     version = views.library_version(root)
-    by_name = any(quirk.kind == "untracked-order" for quirk in quirks_of(root))
-    return ReadingState(_DEFAULT_VERSION if version is None else round(1000 * version), not by_name)
+    return ReadingState(
+        _DEFAULT_VERSION if version is None else round(1000 * version), not is_untracked(root)
+    )
 
 
 def _base_state(base: Place, file_state: ReadingState) -> ReadingState:
@@ -127,15 +128,22 @@ def _read_children(
             if count == 1 or rule.count is Count.ANY:
                 key = rule.named.get(node.name, rule.entry)
                 if key is None and rule.only_named:
-                    cause = f"A {node.label} here must be named {' or '.join(rule.named)}; rename or delete it"
+                    cause = (
+                        f"A {node.label} here must be named {' or '.join(rule.named)}; rename or delete it"
+                    )
                     found.append(Refusal(join(place.path, node.name), RefusalKind.NAME, cause))
         if key:
             _read(Place(node, place), key, state, found)
-        elif node.label != "Zone_t" or place.node.label != "CGNSBase_t":
-            if refusal := storage_refusal(Place(node, place), None):
-                found.append(refusal)
+        elif not _is_walked_apart(place.node, node) and (
+            refusal := storage_refusal(Place(node, place), None)
+        ):
+            found.append(refusal)
     for rule in reading.with_required:
         found.extend(_missing(place, rule, state))
+
+
+def _is_walked_apart(parent: Node, child: Node) -> bool:
+    return child.label == "Zone_t" and parent.label == "CGNSBase_t"
 
 
 def _is_skipped(parent: Node, child: Node, state: ReadingState) -> bool:

@@ -25,6 +25,7 @@ from cgnsview.tree.values import MAX_DIMENSIONS, to_array
 
 _INCOMPLETE = "part of it is missing, since "
 _NO_FLAGS = Quirk("missing-flags", "It has no 'flags' attribute")
+_UNTRACKED = Quirk("untracked-order", "Its HDF5 group does not record the order of its children")
 
 
 class Hdf5Source(Source):
@@ -61,6 +62,12 @@ class Hdf5Source(Source):
             self.version = ""  # It only says which HDF5 wrote the file.
         if not group.tracks_order:
             record.note(Quirk("untracked-order", "The file does not record the order of its nodes"))
+        absent = [name for name in (objects.FORMAT, objects.VERSION) if name not in group.members]
+        if objects.OLD_VERSION in group.members:
+            absent = [name for name in absent if name != objects.VERSION]
+        if absent and not group.damage:
+            names = " or ".join(f"'{name}'" for name in absent)
+            record.note(Quirk("missing-root-dataset", f"The root has no HDF5 dataset {names}"))
         if (size := self.handle.file_version.size) < self.superblock.end:
             record.note(Quirk("cut-off", f"The file has {size:,} of its {self.superblock.end:,} bytes"))
         return record
@@ -74,6 +81,8 @@ class Hdf5Source(Source):
             return False
         self._list(record, group)
         stated = _read_attributes(record, group)
+        if record.listing and not group.tracks_order:
+            record.note(_UNTRACKED)
         address = group.members.get(DATA)
         if stated == "LK":
             record.link = self._link(record, group)
@@ -187,8 +196,9 @@ def _read_attributes(record: Record, group: Group) -> str:
     attributes = group.attributes
     name, label, stated = attributes.get("name"), attributes.get("label"), attributes.get("type")
     if name is None or label is None or stated is None:
-        missing = " or ".join(f"'{key}'" for key in ("name", "label", "type") if attributes.get(key) is None)
-        record.note(Quirk("missing-attribute", f"It has no {missing} attribute"))
+        keys = tuple(key for key in ("name", "label", "type") if attributes.get(key) is None)
+        missing = " or ".join(f"'{key}'" for key in keys)
+        record.note(Quirk("missing-attribute", f"It has no {missing} attribute", keys))
     if name != record.name and isinstance(name, str):
         record.stated_name = name
         record.note(Quirk("name-mismatch", f"Its 'name' attribute says '{name}'"))
