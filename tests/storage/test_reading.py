@@ -133,7 +133,7 @@ def test_what_scripts_write_is_read_and_noted(tmp_path):
         file.create_group("Bare")["pressure"] = [1.0]
         file["Soft"] = h5py.SoftLink("/Short")
     document = cgnsview.open(tmp_path / "a")
-    assert kinds(document.root) == {"untracked-order"}
+    assert kinds(document.root) == {"untracked-order", "missing-root-dataset"}
     assert document["/Renamed"].value.tolist() == [2**40]
     assert kinds(document["/Renamed"]) == {"name-mismatch", "type-mismatch"}
     assert (document["/Array"].label, kinds(document["/Array"])) == ("Family_t", {"attribute-form"})

@@ -9,7 +9,7 @@ from cgnsview.checks.report import DetailedFinding, lineage
 from cgnsview.checks.rule import Fix, Severity
 from cgnsview.checks.rules.library import REFUSED_BY_LIBRARY
 from cgnsview.sids.library.spec import LIBRARY, RefusalKind
-from cgnsview.tree.place import parent_of
+from cgnsview.tree.place import is_within, parent_of, split
 
 _CONSEQUENCE = "The CGNS library will refuse the file"
 # The rules that can report the cause of each kind of refusal, at the refused node or at its parent.
@@ -91,6 +91,7 @@ class _FindingIndex:
     def __init__(self, findings: Sequence[DetailedFinding]) -> None:
         self._at: dict[str, list[DetailedFinding]] = {}
         self._at_children: dict[str, list[DetailedFinding]] = {}
+        self._step_counts = [finding for finding in findings if finding.rule == "wrong-step-count"]
         for finding in findings:
             if finding.rule != REFUSED_BY_LIBRARY and finding.severity is not Severity.NOTE:
                 self._at.setdefault(finding.path, []).append(finding)
@@ -119,6 +120,17 @@ class _FindingIndex:
             for finding in (*self._at_children.get(parent, ()), *above):
                 if finding.rule in (*_WRONG_SIZES, *rules) and finding.severity is Severity.ERROR:
                     yield finding
+            yield from self._in_base_that_give_size_of(path)
+
+    def _in_base_that_give_size_of(self, path: str) -> Iterator[DetailedFinding]:
+        """The base gives each zone its number of index directions, and each table of pointers its length."""
+        base, *below = split(path)
+        if len(below) == 1:
+            yield from (
+                each for each in self._at.get(f"/{base}", ()) if each.rule == "zone-dimension-mismatch"
+            )
+        elif path.endswith("Pointers"):
+            yield from (each for each in self._step_counts if is_within(each.path, f"/{base}"))
 
 
 def _with_refusals(finding: DetailedFinding, refusals: list[DetailedFinding]) -> DetailedFinding:

@@ -137,8 +137,8 @@ def wrong_bc_data_size(place: Place) -> Iterator[Violation]:
 
     An array of BC data has one value for the whole patch, or one value for each entry of the point set.
     InwardNormalList has one vector for each entry. If the patch is given by its vertices and the array has
-    one value for each face, the finding is a warning: some solvers accept this, but the standard requires a
-    point set of faces.
+    one value for each face, some solvers accept it, but the standard and the CGNS library require a point set
+    of faces.
     """
     of_data = place.node.label == "BCData_t"
     nodes = place.node.labelled("DataArray_t") if of_data else [place.node.child("InwardNormalList")]

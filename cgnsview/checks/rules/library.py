@@ -45,11 +45,17 @@ def refused_by_library(place: Place) -> list[Violation]:
 
 def _violation(checked: Place, refusal: Refusal) -> Violation:
     place = checked.find(refusal.path)
+    fix = form_fix(place, refusal.form) if place and refusal.form else None
+    pattern = None
+    if place and fix:
+        fault = refusal.cause.removeprefix(f"{place.node.name} ")
+        pattern = WriterPattern(f"A node of the label {place.node.label} {fault}")
     return Violation(
         refusal.cause,
         refusal.path,
         Severity.WARNING if refusal.is_standard else Severity.ERROR,
-        fix=form_fix(place, refusal.form) if place and refusal.form else None,
+        fix=fix,
+        pattern=pattern,
         refused_by=(LIBRARY,),
         refusal_kind=refusal.kind,
     )

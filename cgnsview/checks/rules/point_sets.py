@@ -45,7 +45,7 @@ def malformed_point_set(place: Place) -> Iterator[Violation]:
     """A PointRange or PointList does not have a row for each index direction.
 
     A range has shape (n, 2) and a list has shape (n, length), where n is 1 in an unstructured zone. A point
-    set that is stored flat, has extra rows or is empty is a warning. Cassiopee writes three rows in every
+    set that has extra rows or is empty is a warning. Cassiopee writes three rows in every
     structured zone and needs them. Extra rows in structured zones are therefore one finding for the whole
     file, and their fix is unsafe.
     """

@@ -62,8 +62,8 @@ def bad_zone_size(place: Place) -> Iterator[Violation]:
     """A zone's value is not a table of sizes, or holds sizes that no mesh can have.
 
     The value has one row for each index direction, so an unstructured zone has one row. The columns count the
-    vertices, the cells and the sorted boundary vertices. A table that is stored flat is a warning. An
-    unstructured zone with no vertices, which partitioned files may hold, is also a warning.
+    vertices, the cells and the sorted boundary vertices. An unstructured zone with no vertices, which
+    partitioned files may hold, is a warning.
     """
     table, shape = views.zone_sizes(place), place.node.shape
     structured = views.zone_type(place) == "Structured"
@@ -80,9 +80,8 @@ def bad_zone_size(place: Place) -> Iterator[Violation]:
             f"The zone declares {found}; it needs at least one vertex, and no size may be negative"
         )
     elif shape != table.shape:
-        message = (
-            f"The zone's value has shape {sizes(shape)}, but the official library needs {sizes(table.shape)}"
-        )
+        message = f"The zone's value has shape {sizes(shape)}, but must have shape {sizes(table.shape)}"
+        # As a warning it blocks no other rule. The library's refusal then makes it an error, with a fix.
         yield Violation(message, severity=Severity.WARNING)
     elif not table[:, :_BOUNDARY].any():
         yield Violation(

@@ -8,7 +8,8 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 
 from cgnsview.sids import views
-from cgnsview.sids.enumerations import ELEMENT_TYPES, GRID_LOCATIONS, canonical
+from cgnsview.sids.enumerations import ELEMENT_TYPES, GRID_LOCATIONS, ZONE_TYPES, canonical
+from cgnsview.sids.library.forms import stored_text
 from cgnsview.sids.library.spec import LIBRARY_VERSION, ReadingState, Refusal, RefusalKind
 from cgnsview.sids.library.stored import labelled, visible_children
 from cgnsview.sids.library.table import DONOR_LISTS, POINT_LISTS, POINT_RANGES
@@ -34,7 +35,7 @@ def _version(place: Place, state: ReadingState) -> Iterator[Refusal]:
         version = f"{state.version / 1000:g}"
         cause = f"CGNSLibraryVersion is {version}, which is too new for programs built on CGNS 4"
         yield _wrong_value(place, cause, is_standard=True)
-    elif state.version == 0:
+    elif views.library_version(place.root.node) == 0:
         yield _wrong_value(place, "CGNSLibraryVersion is 0; set it to a version of CGNS")
 
 
@@ -59,6 +60,8 @@ def _zone(place: Place, state: ReadingState) -> Iterator[Refusal]:
         # The zone is refused for its shape, and what it holds would only be refused for the same reason.
         state.index_dimension = None
         return
+    if place.node.shape != table.shape:
+        return
     vertices, cells, boundary = table.T.tolist()
     if is_structured and any(count <= 0 or count != cells[axis] + 1 for axis, count in enumerate(vertices)):
         yield _wrong_value(place, "A structured zone must have one cell fewer than vertices along each axis")
@@ -70,7 +73,11 @@ def _zone(place: Place, state: ReadingState) -> Iterator[Refusal]:
 
 def is_read_as_structured(zone: Node, state: ReadingState) -> bool:
     stated = labelled(zone, state, "ZoneType_t")
-    return not stated or views.text(stated[0]).lower() == "structured"
+    text = stored_text(stated[0].data) if stated and stated[0].data_type == "C1" and stated[0].data else ""
+    if stated and text not in ZONE_TYPES:
+        # The ZoneType is refused, so the rest of the zone is judged by the type that was meant.
+        return views.zone_type(Place(zone)) == "Structured"
+    return not stated or text == "Structured"
 
 
 def _particle_zone(place: Place, state: ReadingState) -> Iterable[Refusal]:
@@ -84,7 +91,9 @@ def _location(place: Place, state: ReadingState) -> tuple[str | None, Place]:
     nodes = labelled(place.node, state, "GridLocation_t")
     if not nodes:
         return "Vertex", place
-    return canonical(views.text(nodes[0]), GRID_LOCATIONS), Place(nodes[0], place)
+    data = nodes[0].data
+    text = stored_text(data) if data and data.data_type == "C1" else ""
+    return canonical(text, GRID_LOCATIONS), Place(nodes[0], place)
 
 
 def _point_sets(place: Place, state: ReadingState, names: tuple[str, ...] = ()) -> list[Node]:

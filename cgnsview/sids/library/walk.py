@@ -52,9 +52,7 @@ def refusals_in_zone(zone: Place) -> list[Refusal]:
 
 def _file_state(root: Node) -> ReadingState:
     version = views.library_version(root)
-    return ReadingState(
-        _DEFAULT_VERSION if version is None else round(1000 * version), not is_untracked(root)
-    )
+    return ReadingState(round(1000 * version) if version else _DEFAULT_VERSION, not is_untracked(root))
 
 
 def _base_state(base: Place, file_state: ReadingState) -> ReadingState:

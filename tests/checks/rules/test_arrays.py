@@ -80,7 +80,7 @@ def test_more_rind_elements_than_elements():
     fires(edits.insert(tetrahedra(), f"{ZONE}/Cells", rind(0, 4)), "bad-rind")
 
 
-@pytest.mark.parametrize(("count", "severity"), [(1, None), (6, None), (2, "warning"), (5, "error")])
+@pytest.mark.parametrize(("count", "severity"), [(1, None), (6, None), (2, "error"), (5, "error")])
 def test_wrong_bc_data_size(count, severity):
     data = Node("DirichletData", "BCData_t", None, [build.array("Temperature", np.ones(count))])
     root = block(wall(I_MAX, Node("Set", "BCDataSet_t", "BCWall", [data])))

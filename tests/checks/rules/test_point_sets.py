@@ -30,8 +30,8 @@ def hole(*children):
     ("make", "sound", "stored", "severity"),
     [
         (block, I_MAX, [[4, 1, 1], [4, 3, 2]], "error"),
-        (block, I_MAX, [4, 1, 1, 4, 3, 2], "warning"),
-        (tetrahedra, build.point_list([1, 2, 3]), [1, 2, 3], "warning"),
+        (block, I_MAX, [4, 1, 1, 4, 3, 2], "error"),
+        (tetrahedra, build.point_list([1, 2, 3]), [1, 2, 3], "error"),
         (tetrahedra, build.point_list([1, 2, 3]), [[1], [2], [3]], "error"),
     ],
 )

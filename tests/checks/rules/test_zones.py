@@ -42,7 +42,7 @@ def test_a_base_of_particles_may_have_no_cell_dimension():
         (block, [[4, 3, 0], [0, 2, 0], [2, 1, 0]], "error"),
         (tetrahedra, [[6, 3, 0], [6, 3, 0]], "error"),
         (tetrahedra, [[6, -3, 0]], "error"),
-        (tetrahedra, [6, 3, 0], "warning"),
+        (tetrahedra, [6, 3, 0], "error"),
     ],
 )
 def test_bad_zone_size(make, sizes, severity):
