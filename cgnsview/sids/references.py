@@ -42,7 +42,11 @@ def resolve(place: Place, name: str) -> Place | None:
         return views.find_zone(place, name)
     if labels == ("Family_t",):
         return views.find_family(place, name)
-    found = (parent.find(name) for parent in _search_parents(place, labels))
+    parents = _search_parents(place, labels)
+    if "/" in name and parents:
+        # A region may be named by its path from the zone, as in ZoneConnectivity2/conn2.
+        parents = [*parents, place.enclosing(*_ZONES) or place]
+    found = (parent.find(name) for parent in parents)
     return next((target for target in found if target and target.node.label in labels), None)
 
 

@@ -135,7 +135,9 @@ class _FindingIndex:
 
 def _with_refusals(finding: DetailedFinding, refusals: list[DetailedFinding]) -> DetailedFinding:
     severity = min((each.severity for each in (finding, *refusals)), key=lambda each: each.rank)
-    pattern = finding.pattern and finding.pattern._replace(message=_with_consequence(finding.pattern.message))
+    pattern = finding.pattern
+    if pattern and pattern.message:
+        pattern = pattern._replace(message=_with_consequence(pattern.message))
     return replace(
         finding,
         severity=severity,

@@ -30,7 +30,12 @@ def _key(finding: DetailedFinding) -> object:
     pattern, fix = finding.pattern, finding.fix
     if pattern is None:
         return finding
-    return finding.rule, pattern, fix and (pattern.fix or fix.description, fix.unsafe_reason)
+    return (
+        finding.rule,
+        pattern,
+        finding.refused_by,
+        fix and (pattern.fix or fix.description, fix.unsafe_reason),
+    )
 
 
 def _merged(parts: list[DetailedFinding]) -> DetailedFinding:

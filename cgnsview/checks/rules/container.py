@@ -5,6 +5,8 @@ from functools import partial
 
 from cgnsview.checks.helpers.schema import fix_at, part_broken_by
 from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, rule
+from cgnsview.checks.wording import listed, sentence
+from cgnsview.mesh.edits.layout_conversion import with_offsets
 from cgnsview.sids import build, views
 from cgnsview.storage.quirks import Quirk, is_untracked, quirks_of, without_quirk_kind, without_quirks
 from cgnsview.tree import edits
@@ -160,27 +162,29 @@ def wrong_version_stamp(place: Place) -> Iterator[Violation]:
 
     The CGNS library relies on CGNSLibraryVersion. For versions below 4.0 (except 3.4.0) the library expects
     each polygon or polyhedron to begin with its length, so it misreads a section that has ElementStartOffset
-    instead.
+    instead. For 3.4.0 the library expects ElementStartOffset, although some programs write that version with
+    the old layout.
     """
     version_node = views.first(place.node, "CGNSLibraryVersion_t")
     version = views.library_version(place.node)
     # Other rules report a CGNSLibraryVersion that has the wrong shape or label.
     if version is None and (version_node or place.child("CGNSLibraryVersion") or place.node.error):
         return
-    if version is not None and (version == 3.4 or 4 <= version < _NEWEST_MAJOR_VERSION + 1):
+    if version is not None and 4 <= version < _NEWEST_MAJOR_VERSION + 1:
+        return
+    if version == 3.4 and version_node:
+        yield from _version_34_without_offsets(Place(version_node, place))
         return
     layouts = _layouts(place.node)
-    with_offsets = sorted(name for name, has_offsets in layouts if has_offsets)
-    polyhedral = bool(set(with_offsets) - {"MIXED"})
-    right = 4.0 if with_offsets else 3.3
+    new_layout = sorted(name for name, has_offsets in layouts if has_offsets)
+    polyhedral = bool(set(new_layout) - {"MIXED"})
+    right = 4.0 if new_layout else 3.3
     if version is None:
         found, serious = "The file has no CGNSLibraryVersion, so readers assume version 3.2", polyhedral
     elif not 1 <= version < 4:
         found, serious = f"CGNSLibraryVersion is {version:g}, which is not a version of CGNS", True
-    elif with_offsets:
-        found = (
-            f"CGNSLibraryVersion is {version:g}, but the {with_offsets[-1]} sections have the layout of 4.0"
-        )
+    elif new_layout:
+        found = f"CGNSLibraryVersion is {version:g}, but the {new_layout[-1]} sections have the layout of 4.0"
         serious = polyhedral
     else:
         return
@@ -190,7 +194,7 @@ def wrong_version_stamp(place: Place) -> Iterator[Violation]:
             name=version_node.name if version_node else "CGNSLibraryVersion"
         )
         # MIXED is the same in both layouts but for the offsets, so every library reads such a file.
-        reason = _EXCLUDES_VERSION_3 if with_offsets and not serious else ""
+        reason = _EXCLUDES_VERSION_3 if new_layout and not serious else ""
         fix = fix_at(
             place, f"Set CGNSLibraryVersion to {right}", partial(edits.put, parent="/", node=node), reason
         )
@@ -201,6 +205,36 @@ def wrong_version_stamp(place: Place) -> Iterator[Violation]:
         Severity.ERROR if serious else Severity.WARNING,
         fix=fix,
     )
+
+
+def _version_34_without_offsets(stamp: Place) -> Iterator[Violation]:
+    layouts = _layouts(stamp.root.node)
+    old = sorted(name for name, has_offsets in layouts if not has_offsets)
+    if not old:
+        return
+    if len(old) == len(layouts):
+        # Every version of the library reads the old layout under this version.
+        advice, edit = "set CGNSLibraryVersion to 3.3", partial(edits.set_value, path=stamp.path, value=[3.3])
+    else:
+        advice, edit = "add ElementStartOffset to these sections", partial(_with_all_offsets)
+    yield Violation(
+        f"CGNSLibraryVersion is 3.4, so the CGNS library expects ElementStartOffset and misreads the "
+        f"{listed(old)} sections that have none; {advice}",
+        stamp.path,
+        # The connectivity of MIXED is the same in both layouts.
+        Severity.WARNING if old == ["MIXED"] else Severity.ERROR,
+        fix=fix_at(stamp, sentence(advice), edit),
+    )
+
+
+def _with_all_offsets(root: Node) -> Node:
+    for base in Place(root).children("CGNSBase_t"):
+        for section in (each for zone in base.children("Zone_t") for each in zone.children("Elements_t")):
+            if views.element_type_name(section.node) in _COUNTED_TYPES and not section.child(
+                "ElementStartOffset"
+            ):
+                root = edits.update(root, section.path, children=with_offsets(section.node).children)
+    return root
 
 
 def _layouts(root: Node) -> set[tuple[str, bool]]:
