@@ -28,7 +28,7 @@ _KEPT_IN_HDF5 = ("name-mismatch", "type-mismatch", "foreign-object")
 class Quirk(NamedTuple):
     kind: QuirkKind
     message: str
-    # The HDF5 attributes that are missing.
+    # The HDF5 attributes, or the datasets of the root, that the quirk is about.
     attributes: tuple[str, ...] = ()
 
 
@@ -54,6 +54,12 @@ def target_quirks_of(node: Node) -> Sequence[Quirk]:
     """As `quirks_of`, but for a link they are those of the node that it leads to."""
     record = node.origin.target if node.link and node.origin else node.origin
     return record.quirks if record else ()
+
+
+def stated_type(node: Node) -> str | None:
+    """The type that the node's attribute states, if that is not the type of its values."""
+    record = node.origin.target if node.link and node.origin else node.origin
+    return record.stated_type if record and node.data is record.data else None
 
 
 def is_untracked(node: Node) -> bool:

@@ -19,8 +19,9 @@ from tests.external import gmsh_files, program, shared_file, shared_files
 from tests.mutations import mutant
 
 TESTS = Path(__file__).resolve().parents[1]
-# Every error in the public files, each confirmed against the standard. The others have none.
+# Every error in the public files, each confirmed against the standard or the official library.
 ERRORS = {
+    "cassiopee/sample1.cgns": {"refused-by-library", "zone-dimension-mismatch"},
     "cgns-examples/bump_3df_unstr.cgns": {"wrong-parent-elements"},
     "cgns-examples/jet.cgns": {"zero-based-point-set"},
     "cgns-examples/particles_example.cgns": {"open-polyhedron", "wrong-face-signs"},
@@ -30,6 +31,7 @@ ERRORS = {
         "wrong-data-type",
     },
     "cgns-gui/test_with_solution.cgns": {"unknown-enumeration", "wrong-data-type", "wrong-shape"},
+    "maia/U_ATB_45.cgns": {"double-precision-vector"},
     "petsc/2x2x2_Q3_wave.cgns": {"wrong-node-order"},
     "petsc/grid_c.cgns": {"inverted-cell"},
     "seacas/pre-split-old.cgns.4.0": {"missing-donor-zone"},
@@ -41,7 +43,6 @@ MILDER = {
     "cfdtools/cavity-degen-facebc.hdf": {"legacy-point-set"},
     "cgns-examples/bump_3df_hybrid.cgns": {"point-set-out-of-range"},
     "cgns-examples/oversetnasa1.cgns": {"zone-dimension-mismatch"},
-    "maia/U_ATB_45.cgns": {"double-precision-vector"},
     "pysurf/cube.cgns": {"legacy-point-set"},
     "seacas/pre-split-old.cgns.4.0": {"point-set-out-of-range"},
     "su2/mesh_bend_coarse.cgns": {"legacy-point-set"},

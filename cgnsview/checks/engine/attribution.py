@@ -70,7 +70,14 @@ def attribute_refusals(findings: Sequence[DetailedFinding]) -> list[DetailedFind
     index = _FindingIndex(findings)
     explained: dict[DetailedFinding, list[DetailedFinding]] = {}
     dropped = set()
+    # These are about nodes of another convention, whose contents must not be bent to the library's forms.
+    foreign = {
+        each.path for each in findings if LIBRARY in each.refused_by and each.rule != REFUSED_BY_LIBRARY
+    }
     for refusal in refusals:
+        if not foreign.isdisjoint(lineage(refusal.path)):
+            dropped.add(refusal)
+            continue
         cause = next(index.causes_of(refusal), None)
         # A fix for another node than that of the cause needs a finding of its own.
         if cause and (
@@ -94,7 +101,8 @@ class _FindingIndex:
         self._step_counts = [finding for finding in findings if finding.rule == "wrong-step-count"]
         for finding in findings:
             if finding.rule != REFUSED_BY_LIBRARY and finding.severity is not Severity.NOTE:
-                self._at.setdefault(finding.path, []).append(finding)
+                for path in finding.paths:
+                    self._at.setdefault(path, []).append(finding)
                 self._at_children.setdefault(parent_of(finding.path), []).append(finding)
 
     def causes_of(self, refusal: DetailedFinding) -> Iterator[DetailedFinding]:
@@ -107,7 +115,8 @@ class _FindingIndex:
         rules = _SAME_CAUSE[kind]
         yield from (finding for finding in self._at.get(path, ()) if finding.rule in rules)
         for finding in self._at.get(parent, ()):
-            if finding.rule in rules and finding.rule in _REPORTED_AT_PARENT:
+            is_sure = finding.severity is Severity.ERROR or finding.rule == "double-precision-vector"
+            if is_sure and finding.rule in rules and finding.rule in _REPORTED_AT_PARENT:
                 yield finding
         if kind is RefusalKind.STORAGE:
             # A way of storing nodes is reported at the topmost node that has it.

@@ -1,5 +1,7 @@
 """The fix for a value that the CGNS library refuses only for its form."""
 
+from functools import partial
+
 from cgnsview.checks.helpers.schema import fix_at
 from cgnsview.checks.rule import Fix
 from cgnsview.sids import views
@@ -18,7 +20,7 @@ def form_fix(place: Place, form: Form) -> Fix | None:
     change = conversion(data, form)
     if change and place.node.label == "Zone_t":
         change = _with_consistent_sizes(place, change)
-    if change is None:
+    if change is None or not _stays_in_zone(place, change):
         return None
 
     def edit(root: Node) -> Node:
@@ -29,13 +31,24 @@ def form_fix(place: Place, form: Form) -> Fix | None:
     return fix_at(place, change.description, edit)
 
 
+def _stays_in_zone(place: Place, change: Conversion) -> bool:
+    """A flat point set in a block may hold linear indices, which would be wrong as rows of i, j and k."""
+    node = place.node
+    if node.label not in ("IndexRange_t", "IndexArray_t") or len(node.shape) != 1 or place.parent is None:
+        return True
+    zone = views.find_zone(place, views.text(place.parent.node)) if node.name.endswith("Donor") else place
+    table = views.zone_sizes(zone) if zone else None
+    if table is None or len(table) == 1 or node.name == "InwardNormalList":
+        return True
+    indices = change.convert().read()
+    return len(indices) == len(table) and bool(((indices >= 1) & (indices <= table[:, :1])).all())
+
+
 def _with_consistent_sizes(zone: Place, change: Conversion) -> Conversion | None:
     """The sizes of a block show in which order a flat list holds them: by kind, or by index direction."""
     stored = change.convert().read()
     if views.zone_type(zone) != "Structured" or stored.shape[1:] != (3,) or stored.shape == zone.node.shape:
         return change
-    for table in (stored, stored.ravel(order="F").reshape(stored.shape)):
-        if (table[:, 0] == table[:, 1] + 1).all():
-            consistent = MemoryArray(table)
-            return Conversion(change.description, lambda: consistent)  # noqa: B023
-    return None
+    tables = (stored, stored.ravel(order="F").reshape(stored.shape))
+    table = next((each for each in tables if (each[:, 0] == each[:, 1] + 1).all()), None)
+    return None if table is None else Conversion(change.description, partial(MemoryArray, table))

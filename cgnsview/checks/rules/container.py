@@ -20,7 +20,8 @@ _EXCLUDES_VERSION_3 = "Programs built on CGNS 3 read the file as it is, and refu
 # The severity of each kind of quirk, and what to do about it.
 _QUIRKS = {
     "missing-attribute": (Severity.ERROR, "the CGNS library needs name, label and type on every node"),
-    "missing-root-dataset": (Severity.ERROR, "save the file with cgnsview to add what is missing"),
+    # An error if the library refuses the file for it.
+    "missing-root-dataset": (Severity.WARNING, "save the file with cgnsview to add what is missing"),
     "attribute-form": (
         Severity.WARNING,
         "the HDF5 file mapping specifies that form, and some readers require it",

@@ -105,8 +105,11 @@ def extent_owner(place: Place) -> Place:
         ("GridConnectivityRegionName", "ZoneGridConnectivity_t", INTERFACE_LABELS),
     ):
         name = views.text(node.child(pointer))
-        for holder in zone.children(group) if zone and name else ():
-            found = holder.child(name.rpartition("/")[2])
+        holder_name, _, own_name = name.rpartition("/")
+        holders = zone.children(group) if zone and name else []
+        # Several holders may have a child of that name, so the one that the path names comes first.
+        for holder in sorted(holders, key=lambda each: each.node.name != holder_name.rpartition("/")[2]):
+            found = holder.child(own_name)
             if found and found.node.label in labels:
                 return found
         if name:

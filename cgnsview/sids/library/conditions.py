@@ -182,23 +182,19 @@ def _section(place: Place, state: ReadingState) -> Iterator[Refusal]:
         if not 0 <= code < len(ELEMENT_TYPES):
             yield _wrong_value(place, f"{code} is not the code of an element type; choose a type")
         elif code > _MIXED and state.version < 3000:
-            cause = f"{ELEMENT_TYPES[code]} does not exist before version 3.0; raise CGNSLibraryVersion"
-            yield _wrong_value(place, cause)
+            yield _wrong_version(place, state, "it has element types that came with 3.0; raise the version")
         elif (
-            code in (_NGON, _NFACE) and "ElementStartOffset" in arrays and not expects_offsets(state.version)
+            code in (_NGON, _NFACE) and "ElementStartOffset" in arrays and not _expects_offsets(state.version)
         ):
-            cause = (
-                f"CGNSLibraryVersion is {state.version / 1000:g}, but polygons have ElementStartOffset; "
-                f"set the version to 4.0"
-            )
-            yield Refusal(
-                "/CGNSLibraryVersion" if place.root.child("CGNSLibraryVersion") else "/",
-                RefusalKind.VALUE,
-                cause,
-            )
+            yield _wrong_version(place, state, "its polygons have ElementStartOffset; set the version to 4.0")
 
 
-def expects_offsets(version: int) -> bool:
+def _wrong_version(place: Place, state: ReadingState, contradiction: str) -> Refusal:
+    stamp = next(iter(place.root.children("CGNSLibraryVersion_t")), place.root)
+    return _wrong_value(stamp, f"The file is of version {state.version / 1000:g}, but {contradiction}")
+
+
+def _expects_offsets(version: int) -> bool:
     return version >= 4000 or version == 3400
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, cast
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from cgnsview.sids import enumerations
 from cgnsview.sids.library.spec import Form, Refusal, RefusalKind, Shape
+from cgnsview.storage.quirks import stated_type
 from cgnsview.tree import values
 from cgnsview.tree.arrays import Array, MemoryArray
 from cgnsview.tree.errors import EditError
@@ -42,6 +44,12 @@ def fits(shape: tuple[int, ...], wanted: Shape) -> bool:
 
 def mismatch(place: Place, form: Form) -> Refusal | None:
     """Why the library refuses the value of this node, if it does."""
+    if stated := stated_type(place.node):
+        # The library believes the attribute, and HDF5 converts the values to that type.
+        if stated not in (_types(form) or (stated,)) and (stated != "MT" or form.types or form.shape):
+            return Refusal(place.path, RefusalKind.STORAGE, f"Its 'type' attribute says {stated}")
+        if place.node.data is not None and stated != "MT":
+            form = replace(form, types=(place.node.data_type,))
     found = _first_mismatch(place, form)
     return found and Refusal(place.path, found[0], f"{place.node.name} {found[1]}", form)
 

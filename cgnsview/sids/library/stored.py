@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 
 from cgnsview.sids.library.spec import NodeReading, ReadingState, Refusal, RefusalKind
+from cgnsview.storage.hdf5.objects import VERSION
 from cgnsview.storage.link_search import find_as_library
 from cgnsview.storage.quirks import Quirk, is_untracked, quirks_of, target_quirks_of
 from cgnsview.storage.resolver import LinkOrigin, container_of
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
-
-_ALWAYS_REFUSED = ("cut-off", "missing-root-dataset")
 
 
 def visible_children(node: Node, state: ReadingState) -> Sequence[Node]:
@@ -62,7 +61,10 @@ def link_out_of_reach_cause(node: Node) -> str:
 
 def _is_refused(quirk: Quirk, reading: NodeReading | None) -> bool:
     if quirk.kind == "missing-attribute":
-        return "label" in quirk.attributes or reading is not None
+        needed = ("label",) if reading is None else ("label", "name", *(("type",) if reading.form else ()))
+        return any(key in quirk.attributes for key in needed)
+    if quirk.kind == "missing-root-dataset":
+        return VERSION in quirk.attributes
     if quirk.kind == "foreign-object":
         return reading is not None and reading.lists_children
-    return quirk.kind in _ALWAYS_REFUSED
+    return quirk.kind == "cut-off"

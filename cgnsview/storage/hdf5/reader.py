@@ -67,7 +67,7 @@ class Hdf5Source(Source):
             absent = [name for name in absent if name != objects.VERSION]
         if absent and not group.damage:
             names = " or ".join(f"'{name}'" for name in absent)
-            record.note(Quirk("missing-root-dataset", f"The root has no HDF5 dataset {names}"))
+            record.note(Quirk("missing-root-dataset", f"The root has no HDF5 dataset {names}", tuple(absent)))
         if (size := self.handle.file_version.size) < self.superblock.end:
             record.note(Quirk("cut-off", f"The file has {size:,} of its {self.superblock.end:,} bytes"))
         return record

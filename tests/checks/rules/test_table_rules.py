@@ -307,7 +307,7 @@ def test_dangling_names():
 
 
 def test_steps():
-    root = with_changes(STEPS, value=[3])
+    root = with_changes(STEPS, fixed(sound_tree(), "refused-by-library"), value=[3])
     assert "TimeValues has 2" in fires(root, "wrong-step-count").message
     fixed(root, "wrong-step-count")
     assert fires(with_changes(f"{STEPS}/TimeValues", value=[0.0]), "wrong-step-count").fix is None
