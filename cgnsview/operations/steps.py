@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from cgnsview.document import Document
-from cgnsview.operations.core import LossError, Operation, OperationResult
+from cgnsview.mesh.zones.loading import zones
+from cgnsview.operations.core import LossError, Operation, OperationResult, chosen_zones
 from cgnsview.operations.registry import operation_named
 from cgnsview.storage import links
 from cgnsview.tree import progress
@@ -58,14 +59,26 @@ def run_steps(
 ) -> OperationResult:
     """The result of the steps on the document's tree, or on a `root` that it had. Nothing is applied."""
     result = OperationResult(root or document.root)
+    first_root = result.root
     for step in progress.steps(steps):
-        later = _run_through_links(result.root, step)
+        later = _run_through_links(result.root, _with_zones_followed(step, first_root, result.root))
         if later.root is not result.root:
             # The next step must see the change through the links within the file.
             updated = links.follow_edit(result.root, later.root, document.path, document._files)
             later = replace(later, root=updated)
         result = result.then(later)
     return result
+
+
+def _with_zones_followed(step: OperationStep, first_root: Node, root: Node) -> OperationStep:
+    """Patterns name zones of the input. The zones that earlier steps made, as by a merge, are chosen too."""
+    parameter = step.operation.zones_parameter
+    if root is first_root or parameter is None or not (patterns := step.arguments.get(parameter.name)):
+        return step
+    chosen = {zone.path for zone in chosen_zones(first_root, parameter.validated(patterns))}
+    others = {zone.path for zone in zones(first_root)} - chosen
+    paths = [zone.path for zone in zones(root) if zone.path not in others]
+    return step._replace(arguments={**step.arguments, parameter.name: paths})
 
 
 def _run_through_links(root: Node, step: OperationStep) -> OperationResult:

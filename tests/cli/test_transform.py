@@ -110,6 +110,15 @@ def test_convert_orders_its_steps_itself(cli, file, out):
     assert official_library.refusal(out) is None
 
 
+def test_later_steps_apply_to_the_zones_that_earlier_steps_made(cli, file, out):
+    assert cli("convert", file, out, "--zone", "?*t", "--merge-zones", "--order", 2)[0] == 0
+    assert [load_zone(zone).vertex_count for zone in zones(cgnsview.open(out).root)] == [9 * 5 * 5]
+    steps = ("--add-mirror-image", "z", "--translate", 1, 0, 0)
+    assert cli("transform", file, "-o", out, "--zone", "Right", *steps)[0] == 0
+    ends = [load_zone(zone).points()[:, 0].max() for zone in zones(cgnsview.open(out).root)]
+    assert sorted(ends) == [1, 3, 3]
+
+
 def test_convert_says_when_there_was_nothing_to_do(cli, file, out):
     assert cli("convert", file, out, "--split-mixed")[:2] == (
         0,

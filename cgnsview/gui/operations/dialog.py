@@ -49,8 +49,8 @@ class OperationDialog(QDialog):
         self.form = ParameterForm(operation, selected, str(path.parent) if path else "")
         self.outcome = OutcomeList()
         self.preview = MeshPreview(window.tasks, window.viewer.opengl_error)
-        self.drop = QCheckBox("Leave out the data that cannot be kept", visible=False)
-        self.progress = QProgressBar(textVisible=False, visible=False, maximumHeight=8)
+        self.drop = QCheckBox("Leave out the data that cannot be kept")
+        self.progress = QProgressBar(textVisible=False)
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         title = "Save As…" if operation.makes_file else "Apply"
         self.apply_button = self._buttons.addButton(title, QDialogButtonBox.ButtonRole.AcceptRole)
@@ -77,6 +77,9 @@ class OperationDialog(QDialog):
         whole.addLayout(row, 1)
         whole.addWidget(self._buttons)
         self.outcome.setMinimumHeight(110)
+        self.progress.setMaximumHeight(8)
+        self.progress.hide()
+        self.drop.hide()
         # The wrapped texts need more height than the layout's own minimum tells.
         left.setMinimumHeight(column.minimumHeightForWidth(_FORM_WIDTH))
         self.resize(1060, 620)
@@ -153,7 +156,8 @@ class OperationDialog(QDialog):
 
     def _on_refused(self, error: CgnsError) -> None:
         self._task = None
-        self._show_nothing(str(error), "error")
+        text = str(error)
+        self._show_nothing(text if error.file else text[:1].upper() + text[1:], "error")
 
     def _show_nothing(self, text: str, severity: str) -> None:
         self.outcome.show_message(text, severity)

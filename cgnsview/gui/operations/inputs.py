@@ -90,7 +90,7 @@ class IntegerInput(ParameterInput):
 class VectorInput(ParameterInput):
     def __init__(self, first: Sequence[float] | None) -> None:
         super().__init__()
-        texts = map(_as_text, first or [None] * 3)
+        texts = [_as_text(value) for value in first] if first else [""] * 3
         self.lines = [self._line(text, "xyz"[axis], 0, axis) for axis, text in enumerate(texts)]
         self.setFocusProxy(self.lines[0])
 
@@ -171,6 +171,9 @@ class PairsInput(ParameterInput):
             combo.setEditable(not self._choices)
             combo.editTextChanged.connect(self.changed)
             line.textChanged.connect(self._keep_a_row_empty)
+            if self.rows:
+                self.setTabOrder(self.rows[-1][1], line)
+                self.setTabOrder(line, combo)
             self.rows.append((line, combo))
 
     @property

@@ -107,8 +107,22 @@ def test_bad_entries_are_explained_and_cannot_be_applied(show, choose, computed)
     chosen.combo.setCurrentText("Zones that match")
     assert computed(dialog) == "Fill in: Zones" and not dialog.apply_button.isEnabled()
     chosen.line.setText("<b>Wing")
-    assert "no zone matches '<b>Wing'" in computed(dialog) and not dialog.apply_button.isEnabled()
+    assert "No zone matches '<b>Wing'" in computed(dialog) and not dialog.apply_button.isEnabled()
     dialog.reject()
+
+
+@without_3d
+def test_rows_of_patterns_set_bc_types(show, choose, computed, settle):
+    file = show(two_blocks())
+    dialog = choose("set_bc_types")
+    rows = dialog.form.inputs["types"].rows
+    rows[0][0].setText("T*")
+    assert computed(dialog) == "Fill in: Types" and len(rows) == 2
+    rows[0][1].setCurrentText("BCOutflow")
+    computed(dialog)
+    press(dialog, "Apply")
+    settle()
+    assert file.document["/Base/Left/ZoneBC/Top"].value == "BCOutflow"
 
 
 @without_3d
