@@ -24,7 +24,8 @@ def with_walls(root):
     """Give a BC to each side of each block that has no interface."""
     for zone in Place(root).at("/Base").children("Zone_t"):
         shape = zone.node.value[:, 0]
-        taken = [np.sort(each.node.value).tolist() for each in zone.walk() if each.node.name == "PointRange"]
+        ranges = [each.node.value for each in zone.walk() if each.node.name == "PointRange"]
+        taken = [np.sort(ends[: len(shape)]).tolist() for ends in ranges]
         walls = []
         for axis, end in product(range(len(shape)), (0, 1)):
             ends = np.stack([np.ones_like(shape), shape], axis=1)

@@ -172,10 +172,8 @@ def test_a_plane_mesh_that_was_extruded_after_its_ghost_cells_were_added_has_non
     "ratios, turn", [((2, 2), (1, 2, 3)), ((1, 3), TURNS[7]), ((4, 2), TURNS[22]), ((2,), (-2, 1))]
 )
 def test_a_near_match_is_measured_where_its_vertices_meet(ratios, turn, elsa):
-    root = forms.with_walls(forms.near_match(ratios, turn, elsa)) if len(turn) == 3 else None
-    root = root or forms.near_match(ratios, turn, elsa)
-    habits = {"wrong-donor-list", "malformed-point-set", *["uncovered-boundary"] * (len(turn) == 2)}
-    assert not errors(root) and counts(root, "warning").keys() <= habits
+    root = forms.with_walls(forms.near_match(ratios, turn, elsa))
+    assert not errors(root) and counts(root, "warning").keys() <= {"wrong-donor-list", "malformed-point-set"}
     assert fires(moved(root, "/Base/B", 0.5, "Y"), "interface-gap").severity == "error"
     assert donor_region(Place(root).at(A)).size == np.prod(ratios) * regions_of(Place(root).at(A))[0].size
 
@@ -233,6 +231,14 @@ def test_the_connectivity_tree_of_fast_is_measured_and_may_lack_its_grids():
     assert errors(edits.set_entries(bare, "/Base/Back/ID_Body/PointList", np.array([0]), np.array([9999])))
 
 
+def test_an_unstructured_connectivity_tree_is_not_asked_for_its_elements():
+    def zone(name, other):
+        data = forms.interpolation_data(other, True, [0], [0], [1.0], 1)
+        return Node(name, "Zone_t", [[4, 1, 0]], [build.named("ZoneType_t", "Unstructured"), data])
+
+    assert [each.rule for each in findings(tree(zone("A", "B"), zone("B", "A")))] == ["wrong-data-type"]
+
+
 def test_a_tetrahedron_as_donor_is_measured():
     corners = np.vstack([np.zeros(3), np.eye(3)])
     back = build.unstructured_zone("Back", corners, 1, build.section("Cells", "TETRA_4", [1, 2, 3, 4]))
@@ -285,6 +291,14 @@ def test_the_donor_cells_that_are_drawn_lie_around_their_receivers(path):
         )
         distances = np.linalg.norm(receivers[:, None] - donors, axis=2)
         assert distances.min(axis=1).max() < 0.25 and distances.min(axis=0).max() < 0.5
+
+
+def test_the_bare_flat_sides_of_an_extruded_mesh_are_one_warning():
+    root = forms.with_walls(two_blocks(shape=(3, 4, 2)))
+    for path in ("A/ZoneBC/Wall20", "A/ZoneBC/Wall21", "B/ZoneBC/Wall20", "B/ZoneBC/Wall21"):
+        root = edits.remove(root, f"/Base/{path}")
+    assert len(fires(root, "uncovered-boundary").regions) == 2
+    assert len(findings(edits.remove(root, "/Base/A/ZoneBC/Wall00"), "uncovered-boundary")) == 2
 
 
 def test_a_tree_of_interfaces_alone_gets_one_note_and_its_indices_are_checked():

@@ -37,6 +37,11 @@ _ZONES_NOT_JOINED = WriterPattern(
 )
 _ZONES_WITHOUT_BCS = WriterPattern("Zones have no BC or interface at all; add BCs", fewest=3)
 
+_EXTRUDED = WriterPattern(
+    "Blocks that are one cell thick have no BC on their two flat sides; add BCs there, unless your solver "
+    "takes such a mesh as 2-D"
+)
+
 
 def _faces(region: Region) -> str:
     return counted(region.size, f"boundary {_SIDE_NOUNS[min(region.location, 2)]}")
@@ -58,6 +63,15 @@ def _where(zone: Place, region: Region) -> str:
     planes = sorted(mesh.topology.side_planes[side] for side in np.unique(sides.sides))
     ends = mesh.real_vertices.begin, mesh.real_vertices.end
     return "at " + ", ".join(f"{AXES[axis]} = {ends[end][axis] + 1}" for axis, end in planes)
+
+
+def _is_on_extruded_planes(zone: Place, region: Region) -> bool:
+    """Whether the faces are on both sides of a block of one layer of cells, as in a 2-D case of Fast."""
+    mesh = load_zone(zone)
+    if not isinstance(mesh, StructuredZone) or region.sides is None or mesh.cell_dimension < 3:
+        return False
+    axes = [mesh.topology.side_planes[side][0] for side in np.unique(region.sides.sides)]
+    return len(axes) == 2 and axes[0] == axes[1] and mesh.real_vertices.shape[axes[0]] == 2
 
 
 @rule("face-covered-twice", Severity.WARNING, "Zone_t", needs=ZonePart.MESH, blocked_by=_FALSE_BOUNDARIES)
@@ -142,9 +156,10 @@ def uncovered_boundary(place: Place) -> Iterator[Violation]:
         if is_surface_output(load_zone(zone)):
             continue
         message = f"No BC or interface covers {_faces(region)}, {_where(zone, region)}; add a BC"
-        severity, pattern = (
-            (None, None) if coverage and coverage.begun else (Severity.NOTE, _ZONES_WITHOUT_BCS)
-        )
-        yield Violation(message, zone.path, severity, regions=[region], pattern=pattern)
+        if coverage and coverage.begun:
+            pattern = _EXTRUDED if _is_on_extruded_planes(zone, region) else None
+            yield Violation(message, zone.path, regions=[region], pattern=pattern)
+        else:
+            yield Violation(message, zone.path, Severity.NOTE, regions=[region], pattern=_ZONES_WITHOUT_BCS)
     if not exposure.complete:
         raise Blocked

@@ -11,6 +11,7 @@ from cgnsview.checks.wording import listed
 from cgnsview.mesh.core.region import Location, Region
 from cgnsview.mesh.regions.vertices_to_faces import boundary_vertices
 from cgnsview.mesh.zones.loading import UnstructuredZone, Zone, load_zone
+from cgnsview.mesh.zones.purpose import is_connectivity_only
 from cgnsview.mesh.zones.sections import DIMENSIONS
 from cgnsview.sids import views
 from cgnsview.sids.enumerations import ELEMENT_TYPES
@@ -147,6 +148,8 @@ def wrong_cell_count(place: Place) -> Iterator[Violation]:
     if not isinstance(zone, UnstructuredZone):
         message = f"{found}, but {sizes(zone.declared_vertices)} vertices make {sizes(actual)}"
         yield Violation(message, entry=len(stated), fix=fix, breaks=ZonePart.NONE)
+    elif not actual[0] and is_connectivity_only(place.root.node):
+        raise Blocked
     elif not actual[0]:
         yield Violation(f"{found}, but has none; add the element sections", entry=1)
     elif others := _counted_as_cells(zone):

@@ -106,8 +106,8 @@ def _position_error(data: InterpolationData) -> tuple[float, str, str, str]:
         misses = stencils.misses()
     except CgnsError as error:
         return -1.0, "not measured", "unchecked", error.cause
-    distance = float(np.linalg.norm(misses.targets - misses.interpolated, axis=1).max())
-    return _described(data.place, Gap(distance, float(misses.cells.max()), limits=(FOUND, LOST)))
+    distance = float(np.linalg.norm(misses.targets - misses.interpolated, axis=1).max(initial=0))
+    return _described(data.place, Gap(distance, float(misses.cells.max(initial=0)), limits=(FOUND, LOST)))
 
 
 def _size(interface: Interface) -> tuple[int, str]:

@@ -109,8 +109,8 @@ def _stencil_errors(place: Place) -> Iterator[Drawable]:
     """The same lines for the interpolation data of Cassiopee."""
     data = interpolation_data_at(place)
     stencils = stencils_of(data) if data else None
-    if stencils and stencils.measurable and len(stencils.measured_rows):
-        _, targets, interpolated, errors = stencils.misses()
+    if stencils and stencils.measurable and len((misses := stencils.misses()).rows):
+        _, targets, interpolated, errors = misses
         rows = np.union1d(_spaced(len(errors)), np.argsort(errors)[-20:])
         sides = stencils.receiver_points.zone.path, stencils.donor_points.zone.path
         yield from _connecting_lines(sides, targets[rows], interpolated[rows], errors[rows], "Position error")

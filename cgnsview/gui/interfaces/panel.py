@@ -36,6 +36,8 @@ if TYPE_CHECKING:
     from cgnsview.gui.interfaces.receivers import Receiver
     from cgnsview.scene.compose.identify import Pick
 
+# Base, zone, subregion: Cassiopee keeps its overset data there.
+_SUBREGION_DEPTH = 3
 # Base, zone, ZoneGridConnectivity, interface.
 _INTERFACE_DEPTH = 4
 _SLIDER_MAX = 100
@@ -148,9 +150,10 @@ class InterfacesPanel(Panel):
     def on_selection(self) -> None:
         assert self.file
         paths = self.file.selection
-        in_interface = len(paths) == 1 and len(split(paths[0])) >= _INTERFACE_DEPTH
+        depth = len(split(paths[0])) if len(paths) == 1 else 0
+        in_interface = depth >= _INTERFACE_DEPTH
         self.workbench.viewer.set_overlay(
-            "interface", partial(jobs.interface_overlay, paths=paths) if in_interface else None
+            "interface", partial(jobs.interface_overlay, paths=paths) if depth >= _SUBREGION_DEPTH else None
         )
         self._show_selection()
         self._show_receiver(None)

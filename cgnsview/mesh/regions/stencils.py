@@ -44,6 +44,8 @@ _CHUNK_POINTS = 1 << 18
 # A thin cell counts as at least this fraction of its middle edge, as for the standard's overset interfaces.
 _MIN_DEPTH_FRACTION = 1 / 3
 _ROUNDINGS = 16
+# Limits that keep the arithmetic from overflowing. A weight that is NaN counts as the largest.
+_LARGEST, _LARGEST_WEIGHT = 1e100, 1e6
 
 
 class Nodes(Enum):
@@ -161,7 +163,7 @@ class Stencils:
         return np.flatnonzero(kept)
 
     def misses(self, rows: np.ndarray | None = None) -> Misses:
-        """Needs `measurable`. Receivers with a coordinate that is not finite count as found."""
+        """Needs `measurable`. Receivers are left out if a coordinate is not finite, which other rules report."""
         rows = self.measured_rows if rows is None else rows
         targets, interpolated, cells = self._targets(rows), np.zeros((len(rows), 3)), np.zeros(len(rows))
         precision = max(self.receiver_points.zone.precision, self.donor_points.zone.precision)
@@ -176,7 +178,9 @@ class Stencils:
                     edges = edges[:, :2]
                 round_off = _ROUNDINGS * precision * np.abs(points).max(axis=(1, 2))
                 interpolated[part], cells[part] = found, _in_cells(targets[part] - found, edges, round_off)
-        return Misses(rows, targets, interpolated, np.nan_to_num(cells, nan=0, posinf=0))
+        usable = (np.abs(np.hstack([targets, interpolated])) < _LARGEST).all(axis=1)
+        cells = np.nan_to_num(cells, nan=0, posinf=0)
+        return Misses(rows[usable], targets[usable], interpolated[usable], cells[usable])
 
     def receiver_region(self, rows: np.ndarray | slice = slice(None)) -> Region:
         return self.region_of(self.receivers[rows])
@@ -255,6 +259,7 @@ class Stencils:
     def _weights(self, kind: int, rows: np.ndarray) -> np.ndarray:
         shape, count = _STENCILS[kind]
         stored = self.weights[self._weight_starts[rows, None] + np.arange(count)]
+        stored = np.nan_to_num(stored, nan=_LARGEST_WEIGHT).clip(-_LARGEST_WEIGHT, _LARGEST_WEIGHT)
         if count == math.prod(shape):
             return stored
         return np.einsum("ni,nj,nk->nkji", *np.split(stored, 3, axis=1)).reshape(len(rows), -1)
@@ -304,7 +309,8 @@ def _misfit(reading: Stencils) -> float:
     if not reading.measurable:
         return 0.0
     rows = reading.measured_rows if len(reading.measured_rows) else np.arange(len(reading.receivers))
-    return float(reading.misses(rows[:: -(-len(rows) // _SAMPLE)]).cells.mean())
+    errors = reading.misses(rows[:: math.ceil(len(rows) / _SAMPLE)]).cells
+    return float(errors.mean()) if len(errors) else 0.0
 
 
 def _out_of_range(name: str, ids: np.ndarray, points: _Points) -> BadList | None:

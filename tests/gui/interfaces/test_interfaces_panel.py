@@ -8,6 +8,7 @@ from cgnsview.gui.editors.interfaces import TransformEditor
 from cgnsview.scene.style.drawables import Lines, RegionPatch
 from cgnsview.tree import edits
 from cgnsview.tree.place import Place
+from tests.checks import cassiopee_forms
 
 TWISTED, PERIODIC, FRINGE = (
     f"/Diffuser/{zone}/ZoneGridConnectivity/{name}"
@@ -63,6 +64,22 @@ def test_the_table_sorts_filters_and_selects(qtbot, panel, show, settle):
     qtbot.keyClicks(panel.filter, "overset")
     assert len(panel.model.rows) == 6 and file.selection == (f"{PERIODIC}/Transform",)
     settle()
+
+
+def test_the_overset_data_and_near_matches_of_cassiopee_are_listed_and_drawn(window, panel, show, settle):
+    overset = (
+        cassiopee_forms.chimera(inverse=True),
+        "/Base/Body",
+        ("ID_Body", "Body", "Overset", "Back", "36"),
+    )
+    near_match = cassiopee_forms.near_match(), "/Base/B", ("ToB", "A", "Near-matching", "B", "20")
+    for root, zone, texts in (overset, near_match):
+        file = show(cassiopee_forms.moved(root, zone, 0.75))
+        (row,) = [row for row in panel.model.rows if row.texts[0] == texts[0]]
+        assert (row.texts, row.state) == ((*texts, "0.75"), "error")
+        file.select([row.path])
+        settle()
+        assert longest_link(window) == pytest.approx(0.75)
 
 
 def test_changing_transform_in_its_editor_untwists_the_lines(window, panel, show, settle, qtbot):
