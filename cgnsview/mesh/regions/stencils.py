@@ -163,7 +163,7 @@ class Stencils:
         return np.flatnonzero(kept)
 
     def misses(self, rows: np.ndarray | None = None) -> Misses:
-        """Needs `measurable`. Receivers are left out if a coordinate is not finite, which other rules report."""
+        """Needs `measurable`. A receiver is left out if a coordinate is not finite."""
         rows = self.measured_rows if rows is None else rows
         targets, interpolated, cells = self._targets(rows), np.zeros((len(rows), 3)), np.zeros(len(rows))
         precision = max(self.receiver_points.zone.precision, self.donor_points.zone.precision)

@@ -55,7 +55,7 @@ def selection_layer(drawing: Drawing, paths: Sequence[str]) -> Layer:
         if is_interpolation_data(owner.node) and own and own[0].location is Location.VERTEX:
             # Solid donor cells would hide the receivers inside them.
             donor_parts = [
-                replace(each, material=replace(each.material, wireframe=True)) for each in donor_parts
+                replace(each, material=replace(each.material, opacity=0.3)) for each in donor_parts
             ]
         parts += own_parts + [
             replace(part, material=replace(part.material, depth_offset=0.5)) for part in donor_parts
