@@ -50,8 +50,14 @@ def open(path: str | os.PathLike[str]) -> Document:
 
 
 # The checks and the window are imported by name, so that they do not count as imports of every layer below.
-def check(tree: Document | Node | list) -> list[Finding]:
-    """What is wrong with a document or a pyCGNS tree, as a list of findings."""
+def check(tree: Document | Node | list, reader: str | None = None) -> list[Finding]:
+    """What is wrong with a document or a pyCGNS tree, as a list of findings.
+
+    `reader` names a program, such as "su2", and adds what that program refuses, misreads or drops.
+    """
+    if reader is not None:
+        checking = importlib.import_module("cgnsview.readers.checking")
+        return list(checking.check_document(_document(tree), reader))
     return list(importlib.import_module("cgnsview.checks.engine.run").check_document(_document(tree)))
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from cgnsview.checks.engine.registry import all_rules, rule_names
 from cgnsview.checks.engine.run import Checker
@@ -13,6 +14,12 @@ from cgnsview.tree.errors import CgnsError, EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import is_within, parent_of, split
 from cgnsview.tree.progress import checkpoint
+
+
+class TreeChecker(Protocol):
+    """A `Checker`, or something that adds to its reports."""
+
+    def check(self, root: Node, on_partial: Callable[[Report], None] | None = None) -> Report: ...
 
 
 @dataclass
@@ -41,7 +48,7 @@ def fix_document(document: Document, rules: str | Iterable[str] | None, unsafe: 
 
 
 def apply_fixes(
-    root: Node, wanted: Callable[[DetailedFinding], bool], checker: Checker | None = None
+    root: Node, wanted: Callable[[DetailedFinding], bool], checker: TreeChecker | None = None
 ) -> FixResult:
     """Make every fix that is `wanted`, including those that appear after other fixes.
 
@@ -80,7 +87,7 @@ def apply_fixes(
     return result
 
 
-def fix_one(root: Node, finding: DetailedFinding, checker: Checker) -> Node:
+def fix_one(root: Node, finding: DetailedFinding, checker: TreeChecker) -> Node:
     """The tree after the fix of one finding. Raises `EditError` if the fix is refused."""
     result = apply_fixes(root, lambda each: _key(each) == _key(finding), checker)
     for _, cause in result.refused:
@@ -136,7 +143,7 @@ def _zone_of(path: str) -> str:
     return "/" + "/".join(split(path)[:2])
 
 
-def _attempt(root: Node, batch: list[DetailedFinding], checker: Checker) -> FixResult:
+def _attempt(root: Node, batch: list[DetailedFinding], checker: TreeChecker) -> FixResult:
     applied, refused = [], []
     for finding in batch:
         checkpoint()

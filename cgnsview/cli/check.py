@@ -9,7 +9,7 @@ import sys
 from typing import Any
 
 import cgnsview
-from cgnsview.checks.engine.registry import all_rules, rule_named, rule_names
+from cgnsview.checks.engine.registry import all_rules
 from cgnsview.checks.engine.run import Checker
 from cgnsview.checks.reference import explain
 from cgnsview.checks.report import Report, SkippedCheck
@@ -19,6 +19,10 @@ from cgnsview.checks.wording import tally
 from cgnsview.cli import PROGRAM
 from cgnsview.cli.findings import MOST_PER_RULE, print_findings, print_skipped, say
 from cgnsview.cli.main import describe
+from cgnsview.cli.reader_options import add_reader_argument, chosen_profile
+from cgnsview.readers.checking import for_reader
+from cgnsview.readers.profile import Profile
+from cgnsview.readers.rules import any_rule_named, any_rule_names
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.text import counted
 
@@ -29,6 +33,7 @@ _HIDDEN_AT_LEVEL = ((Severity.WARNING, Severity.NOTE), (Severity.NOTE,), (Severi
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE")
     parser.add_argument("--json", action="store_true", help="print the findings as JSON")
+    add_reader_argument(parser, "also report what this program refuses, misreads or drops")
     parser.add_argument(
         "-w",
         dest="level",
@@ -61,7 +66,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if not arguments.files and not arguments.explain:
         raise CgnsError("name a file to check, or a rule to --explain")
-    ignored = rule_names(arguments.ignore)
+    ignored = any_rule_names(arguments.ignore)
+    profile = chosen_profile(arguments)
     explanations = {name: _explanation(name) for name in arguments.explain}
     if explanations and not arguments.json:
         print("\n\n".join(explanations.values()), end="\n\n" if arguments.files else "\n")
@@ -69,7 +75,10 @@ def run(arguments: argparse.Namespace) -> int:
     for file in arguments.files:
         try:
             with cgnsview.open(file) as document:
-                report = Checker(ignored=ignored, keep_meshes=False).check(document.root).without(ignored)
+                report = Checker(ignored=ignored, keep_meshes=False).check(document.root)
+                if profile:
+                    report = for_reader(report, profile, document.container, file)
+                report = report.without(ignored)
         except (CgnsError, OSError, MemoryError) as error:
             print(f"cgnsview: {describe(error, file)}", file=sys.stderr)
             status = 2
@@ -81,7 +90,7 @@ def run(arguments: argparse.Namespace) -> int:
         else:
             print_findings(shown.findings, arguments.all)
             print_skipped(report.skipped, arguments.all)
-            _print_summary(file, report, shown)
+            _print_summary(file, report, shown, profile)
         status = max(status, _status(file, report))
     if arguments.json:
         _print_json({"findings": records, "not_checked": not_checked}, explanations)
@@ -90,7 +99,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _explanation(name: str) -> str:
     if name != "all":
-        return explain(rule_named(name))
+        return explain(any_rule_named(name))
     width = max(map(len, all_rules()))
     return "\n".join(
         f"{name:{width}}  {rule.severity:7}  {rule.summary}" for name, rule in sorted(all_rules().items())
@@ -106,11 +115,15 @@ def _print_json(results: dict[str, Any], explanations: dict[str, str]) -> None:
     print(json.dumps(results | ({"explanations": explanations} if explanations else {})))
 
 
-def _print_summary(file: str, report: Report, shown: Report) -> None:
+def _print_summary(file: str, report: Report, shown: Report, profile: Profile | None) -> None:
     hidden = len(report.findings) - len(shown.findings)
-    safe = sum(finding.safe for finding in shown.findings)
-    unsafe = sum(finding.fix is not None for finding in shown.findings) - safe
+    of_reader = set(map(profile.rule_name, profile.requirements)) if profile else set()
+    fixable = [finding for finding in shown.findings if finding.fix]
+    safe = sum(finding.safe for finding in fixable)
+    cured = sum(finding.rule in of_reader for finding in fixable)
+    unsafe = len(fixable) - safe - cured
     remarks = [
+        f"'{PROGRAM} convert --for {profile.name}' can fix {cured:,}" if profile and cured else "",
         f"'{PROGRAM} fix' can fix {safe:,}" if safe else "",
         f"'{PROGRAM} fix --unsafe' can fix {unsafe:,}{' more' if safe else ''}" if unsafe else "",
         f"{counted(len(report.skipped), 'check')} could not be run" if report.skipped else "",
@@ -119,7 +132,11 @@ def _print_summary(file: str, report: Report, shown: Report) -> None:
     found = tally(finding.severity for finding in shown.findings)
     verdict = (found, "bold") if found else ("no errors" if hidden else "no problems", "bold green")
     remark = "; ".join(filter(None, remarks))
-    say(f"{file}: ", verdict, (f" ({remark})" if remark else "", "dim"))
+    say(
+        f"{file}{f' for {profile.title}' if profile else ''}: ",
+        verdict,
+        (f" ({remark})" if remark else "", "dim"),
+    )
 
 
 def _status(file: str, report: Report) -> int:

@@ -1,13 +1,14 @@
 """Write the same mesh to another file, in another form if you ask for one.
 
 The file format is kept unless --hdf5 or --adf is given. The order of the options does not matter.
+With --for, the exit status is 1 if the file was written but still has errors.
 """
 
 import argparse
 import sys
 
 import cgnsview
-from cgnsview.cli import operation_options
+from cgnsview.cli import operation_options, reader_options
 from cgnsview.cli.saving import add_force_argument, save_output
 from cgnsview.operations.core import OperationGroup
 from cgnsview.operations.steps import in_conversion_order
@@ -24,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", metavar="OUT", help="the file to write; unlike OUT alone, this may be IN itself"
     )
+    reader_options.add_reader_argument(parser, "make the changes that this program needs")
     container = parser.add_mutually_exclusive_group()
     for name in saving.CONTAINERS:
         container.add_argument(
@@ -47,6 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise cgnsview.CgnsError("name one file to write: convert IN OUT")
     steps = in_conversion_order(operation_options.chosen_steps(arguments))
     output = arguments.target or arguments.output
+    profile = reader_options.chosen_profile(arguments)
     with cgnsview.open(arguments.file) as document:
         assert document.path
         inputs = [document.path, *map(absolute, operation_options.files_read(steps))]
@@ -58,8 +61,13 @@ def run(arguments: argparse.Namespace) -> int:
             document.apply("Prepare", lambda root: _prepared(root, arguments))
             result = operation_options.apply_steps(document, steps, arguments)
             document.apply("Convert", lambda root: _converted(root, arguments))
-            notes += saving.conversion_losses(document.root, arguments.container or document.container)
-            save_output(document, output, arguments, arguments.container)
+            plan = None
+            if profile:
+                operation_options.print_changes(result)
+                plan = reader_options.apply_plan(document, profile, output, arguments)
+            container = plan.container if plan else arguments.container or document.container
+            notes += saving.conversion_losses(document.root, container)
+            save_output(document, output, arguments, container)
         except saving.DamagedNodeError as error:
             error.file, error.cause = arguments.file, f"{error.cause}; --skip-damaged writes the rest"
             raise
@@ -68,6 +76,9 @@ def run(arguments: argparse.Namespace) -> int:
             raise
     for note in notes:
         print(printable(f"cgnsview: {arguments.file}: warning: {note}"), file=sys.stderr)
+    if plan:
+        reader_options.print_outcome(plan, output)
+        return 1 if plan.errors else 0
     if steps:
         operation_options.print_result(result, output)
     return 0

@@ -196,7 +196,11 @@ def apply_steps(
     return result
 
 
-def print_result(result: OperationResult, output: str) -> None:
+def print_changes(result: OperationResult) -> None:
     for line in (*result.changes, *(f"dropped: {loss}" for loss in result.losses)):
         print(printable(line))
+
+
+def print_result(result: OperationResult, output: str) -> None:
+    print_changes(result)
     print(printable(f"Wrote {output}{'' if result.changes else ': there was nothing to change'}"))

@@ -50,8 +50,11 @@ class OperationStep(NamedTuple):
 
 def in_conversion_order(steps: Iterable[OperationStep]) -> list[OperationStep]:
     """Steps that each ask for a form of the mesh, sorted so that the result has all of those forms."""
-    rank = {name: position for position, name in enumerate(_CONVERSION_ORDER)}
-    return sorted(steps, key=lambda step: rank.get(step.operation.name, len(rank)))
+    return sorted(steps, key=lambda step: conversion_rank(step.operation.name))
+
+
+def conversion_rank(name: str) -> int:
+    return _CONVERSION_ORDER.index(name) if name in _CONVERSION_ORDER else len(_CONVERSION_ORDER)
 
 
 def run_steps(
