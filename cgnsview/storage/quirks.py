@@ -9,7 +9,7 @@ from cgnsview.tree.progress import checkpoint
 
 QuirkKind = Literal[
     "missing-attribute",  # No name, label or type attribute.
-    "attribute-form",  # One of those is not a fixed-length scalar string.
+    "attribute-form",  # One of those is not a fixed-length scalar string, or the label is padded.
     "name-mismatch",  # The name attribute is not the name of the group.
     "type-mismatch",  # The type attribute does not describe the dataset.
     "missing-flags",
@@ -28,7 +28,7 @@ _KEPT_IN_HDF5 = ("name-mismatch", "type-mismatch", "foreign-object")
 class Quirk(NamedTuple):
     kind: QuirkKind
     message: str
-    # The HDF5 attributes, or the datasets of the root, that the quirk is about.
+    # The HDF5 attributes, or the datasets of the root, that the CGNS library cannot read because of this.
     attributes: tuple[str, ...] = ()
 
 

@@ -24,7 +24,7 @@ from cgnsview.document import Document
 from cgnsview.sids.schema import spec_of
 from cgnsview.tree import edits
 from cgnsview.tree.errors import CgnsError
-from cgnsview.tree.place import Place
+from cgnsview.tree.place import Place, is_within
 from tests.checks.every_node import every_node_trees, pruned
 from tests.official_library import refusal
 
@@ -120,8 +120,8 @@ class Comparison:
         self._file = Path(folder) / "changed.cgns"
         self._verbose = verbose
 
-    def run(self, name, root, each=None, seed=0, prune=False):
-        cases = list(changes(root))
+    def run(self, name, root, each=None, seed=0, prune=False, below="/"):
+        cases = [case for case in changes(root) if is_within(case[0], below)]
         if each is not None:
             cases = random.Random(f"{seed} {name}").sample(cases, min(each, len(cases)))
         checker = Checker()
@@ -195,7 +195,9 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         comparison = Comparison(folder, verbose=True)
         for name, root in {} if arguments.files else every_node_trees().items():
-            comparison.run(name, root, arguments.each, arguments.seed, prune=True)
+            # The two trees differ little outside their zones.
+            below = "/Base/Zone" if name == "unstructured" else "/"
+            comparison.run(name, root, arguments.each, arguments.seed, prune=True, below=below)
         for file in arguments.files:
             try:
                 _compare_file(comparison, file, arguments.each, arguments.seed)

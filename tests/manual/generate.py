@@ -45,7 +45,7 @@ _DETAILS = """\
 | `CGNSVIEW_HOME` | Settings, caches and recovery data are stored in this folder. |
 | `CGNSVIEW_DEBUG=1` | A command that fails prints a traceback. |
 | `NO_COLOR` | The output on a terminal is not coloured. |
-| `CGNS_LINK_PATH`, `HDF5_LINK_PATH`, `ADF_LINK_PATH` | Folders with [linked files](files.md#links). |
+| `HDF5_EXT_PREFIX`, `CGNS_LINK_PATH`, `HDF5_LINK_PATH`, `ADF_LINK_PATH` | [Link](files.md#links) folders. |
 
 This page is generated from the program's own options by `python -m tests.manual.generate`.
 """

@@ -142,7 +142,12 @@ def test_what_scripts_write_is_read_and_noted(tmp_path):
     assert [document[path].value.tolist() for path in ("/Soft", "/Scalar")] == [[-3], [2.5]]
     assert kinds(document["/Unwritten"]) == {"unwritten-data"}
     assert document["/Bare"].children == ()
-    assert kinds(document["/Bare"]) == {"missing-attribute", "missing-flags", "foreign-object"}
+    assert kinds(document["/Bare"]) == {
+        "missing-attribute",
+        "missing-flags",
+        "foreign-object",
+        "untracked-order",
+    }
     document.apply("Mend", lambda root: edits.replace(root, "/Renamed", without_quirks(document["/Renamed"])))
     document.save(tmp_path / "b")
     assert kinds(cgnsview.open(tmp_path / "b")["/Renamed"]) == set()

@@ -54,7 +54,7 @@ _REPORTED_AT_PARENT = (
     *("bad-element-range", "wrong-connectivity-length", "bad-donor-points", "bad-transform"),
 )
 # A child is missing for the library if it is there under a wrong name or label, or cannot be read.
-_DISGUISES = ("wrong-name", "wrong-label", "broken-link", "damaged-node")
+_DISGUISES = ("nonstandard-storage", "wrong-name", "wrong-label", "broken-link", "damaged-node")
 # After an error of these rules, the arrays near it cannot have the size that the library works out.
 _WRONG_SIZES = (
     *("wrong-vertex-count", "wrong-cell-count", "bad-zone-size", "bad-rind", "bad-element-range"),

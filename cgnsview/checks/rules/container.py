@@ -109,7 +109,8 @@ def nonstandard_storage(place: Place) -> list[Violation]:
 def _storage_fix(place: Place, quirk: Quirk) -> Fix | None:
     if quirk.kind == "missing-root-dataset":
         return Fix("Add the root's datasets", partial(without_quirk_kind, kind=quirk.kind))
-    if quirk.kind not in _FIXED_BY_REWRITING or "label" in quirk.attributes or place.parent is None:
+    has_no_label = quirk.kind == "missing-attribute" and "label" in quirk.attributes
+    if quirk.kind not in _FIXED_BY_REWRITING or has_no_label or place.parent is None:
         return None
     return fix_at(
         place, "Store the node with the usual attributes", partial(_with_standard_attributes, path=place.path)

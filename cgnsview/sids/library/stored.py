@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from cgnsview.sids.library.spec import NodeReading, ReadingState, Refusal, RefusalKind
+from cgnsview.sids.library.table import REQUIRED_NAMES
 from cgnsview.storage.hdf5.objects import VERSION
 from cgnsview.storage.link_search import find_as_library
 from cgnsview.storage.quirks import Quirk, is_untracked, quirks_of, target_quirks_of
@@ -15,7 +16,22 @@ def visible_children(node: Node, state: ReadingState) -> Sequence[Node]:
     """The children that the library finds. It finds none in a group that lacks the order it asks for."""
     if state.by_creation_order and is_untracked(node):
         return ()
-    return node.children
+    if node.origin is None:
+        return node.children
+    return [child for child in node.children if not _has_misread_label(child)]
+
+
+def is_visible(place: Place, state: ReadingState) -> bool:
+    is_unlisted = state.by_creation_order and place.parent is not None and is_untracked(place.parent.node)
+    return not is_unlisted and not _has_misread_label(place.node)
+
+
+def _has_misread_label(node: Node) -> bool:
+    """The library does not recognise a label that is padded or of variable length, and skips the node."""
+    quirks = target_quirks_of(node)
+    return bool(quirks) and any(
+        each.kind == "attribute-form" and "label" in each.attributes for each in quirks
+    )
 
 
 def labelled(node: Node, state: ReadingState, label: str) -> list[Node]:
@@ -34,7 +50,7 @@ def storage_refusal(place: Place, reading: NodeReading | None) -> Refusal | None
     if node.link and (cause := link_out_of_reach_cause(node)):
         return Refusal(place.path, RefusalKind.STORAGE, cause, is_standard=True)
     for quirk in (*quirks_of(node), *(target_quirks_of(node) if node.link else ())):
-        if _is_refused(quirk, reading):
+        if _is_refused(quirk, reading, node.name in REQUIRED_NAMES):
             return Refusal(place.path, RefusalKind.STORAGE, quirk.message)
     return None
 
@@ -59,10 +75,13 @@ def link_out_of_reach_cause(node: Node) -> str:
     return ""
 
 
-def _is_refused(quirk: Quirk, reading: NodeReading | None) -> bool:
+def _is_refused(quirk: Quirk, reading: NodeReading | None, is_found_by_name: bool) -> bool:
     if quirk.kind == "missing-attribute":
         needed = ("label",) if reading is None else ("label", "name", *(("type",) if reading.form else ()))
         return any(key in quirk.attributes for key in needed)
+    if quirk.kind == "attribute-form" and reading is not None:
+        # A type of variable length overruns the library's buffer, and a name of that form is garbled.
+        return "type" in quirk.attributes or ("name" in quirk.attributes and is_found_by_name)
     if quirk.kind == "missing-root-dataset":
         return VERSION in quirk.attributes
     if quirk.kind == "foreign-object":

@@ -366,3 +366,10 @@ _TIME = {
 }
 
 READINGS: dict[str, NodeReading] = _VALUES | _BASES | _EQUATIONS | _ZONES | _BOUNDARIES | _INTERFACES | _TIME
+# The nodes that the library refuses, or cannot do without, if it does not recognise their names.
+REQUIRED_NAMES = {*POINT_LISTS, *POINT_RANGES} | {
+    name
+    for reading in READINGS.values()
+    for child in reading.children
+    for name in (child.named if child.only_named else child.required)
+}

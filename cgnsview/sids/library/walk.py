@@ -17,7 +17,7 @@ from cgnsview.sids.library.spec import (
     Refusal,
     RefusalKind,
 )
-from cgnsview.sids.library.stored import labelled, storage_refusal, visible_children
+from cgnsview.sids.library.stored import is_visible, labelled, storage_refusal, visible_children
 from cgnsview.sids.library.table import READINGS
 from cgnsview.sids.nodes.physics import POINTER_COUNTS
 from cgnsview.storage.quirks import is_untracked
@@ -44,7 +44,7 @@ def refusals_in_zone(zone: Place) -> list[Refusal]:
         return []
     state = _base_state(base, _file_state(base.parent.node))
     found: list[Refusal] = []
-    if visible_children(base.node, state):
+    if is_visible(base, state) and is_visible(zone, state):
         state.index_dimension = state.cell_dimension if is_read_as_structured(zone.node, state) else 1
         _read(zone, "Zone_t", state, found)
     return found

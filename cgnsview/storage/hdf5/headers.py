@@ -178,8 +178,11 @@ class Headers:
             links.sort(key=members.ORDER_AND_NAME)
         attributes, targets = {}, {}
         odd: tuple[str, ...] = ()
+        variable: tuple[str, ...] = ()
         for name, value, is_odd in found:
             if is_odd:
+                if isinstance(value, bytes) and name in ("name", "label", "type"):
+                    variable = tuple(sorted((*variable, name)))
                 if value is None:
                     damage = f"the type of its attribute '{name}' is garbled"
                 try:
@@ -193,7 +196,7 @@ class Headers:
             attributes[name] = value
         for _, name, target in links:
             targets[name.decode("utf-8", "surrogateescape")] = target
-        return Group(attributes, odd, targets, tracked, damage)
+        return Group(attributes, odd, targets, tracked, damage, variable)
 
     def _add_to_cache(self, chunk: bytes, parsed: Any) -> None:
         if len(self._cache) >= _MAX_CACHED:

@@ -114,7 +114,7 @@ def attribute_names(target: Any) -> list[bytes]:
 
 def _group(group: Any) -> Group:
     attributes: dict[str, str | int | None] = {}
-    odd = []
+    odd, variable = [], []
     for name in map(decode, attribute_names(group)):
         attributes[name] = None
         if name in NODE_ATTRIBUTES:
@@ -122,6 +122,8 @@ def _group(group: Any) -> Group:
             attributes[name] = _attribute_value(name, np.asarray(h5py.Group(group).attrs[name]))
             if name != "flags" and (attribute.shape != () or attribute.dtype.kind != "S"):
                 odd.append(name)
+                if attribute.dtype.kind == "O":
+                    variable.append(name)
     tracked = bool(group.get_create_plist().get_link_creation_order() & h5p.CRT_ORDER_TRACKED)
     found: list[tuple[int, bytes, int, int]] = []
 
@@ -130,7 +132,7 @@ def _group(group: Any) -> Group:
 
     group.links.iterate(note, info=True)
     members = {decode(name): _member(group, name, kind, address) for _, name, kind, address in sorted(found)}
-    return Group(attributes, tuple(sorted(odd)), members, tracked)
+    return Group(attributes, tuple(sorted(odd)), members, tracked, None, tuple(sorted(variable)))
 
 
 def _attribute_value(name: str, value: np.ndarray) -> str | int | None:

@@ -25,6 +25,8 @@ class Group(NamedTuple):
     tracks_order: bool
     # Why the attributes and members are only those that could still be read.
     damage: str | None = None
+    # Those of `odd_attributes` that are strings of variable length, which the CGNS library misreads.
+    variable_attributes: tuple[str, ...] = ()
 
 
 class Chunking(NamedTuple):

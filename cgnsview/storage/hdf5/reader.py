@@ -203,7 +203,10 @@ def _read_attributes(record: Record, group: Group) -> str:
         record.stated_name = name
         record.note(Quirk("name-mismatch", f"Its 'name' attribute says '{name}'"))
     for key in group.odd_attributes:
-        record.note(Quirk("attribute-form", f"Its '{key}' attribute is not a fixed-length scalar string"))
+        misread = (key,) if key in group.variable_attributes else ()
+        record.note(
+            Quirk("attribute-form", f"Its '{key}' attribute is not a fixed-length scalar string", misread)
+        )
     flags = attributes.get("flags")
     if not isinstance(flags, int):
         record.note(_NO_FLAGS)
@@ -211,6 +214,8 @@ def _read_attributes(record: Record, group: Group) -> str:
         record.flags = flags
     if isinstance(label, str):
         record.label = label.rstrip(" ")
+        if record.label != label:
+            record.note(Quirk("attribute-form", "Its 'label' attribute is padded with blanks", ("label",)))
     return stated.strip().upper() if isinstance(stated, str) else ""
 
 

@@ -152,6 +152,7 @@ STORAGE_SLIPS = {
     "no type": _without_attribute("type"),
     "no flags": _without_attribute("flags"),
     "variable-length label": _with_attribute("label", bytes.decode),
+    "variable-length name": _with_attribute("name", bytes.decode),
     "padded label": _with_attribute("label", lambda label: np.bytes_(label.ljust(32))),
     "stated as I8": _with_attribute("type", lambda _: np.bytes_("I8")),
     "stated as MT": _with_attribute("type", lambda _: np.bytes_("MT")),
@@ -162,8 +163,10 @@ STORAGE_SLIPS = {
 
 @pytest.mark.parametrize("slip", STORAGE_SLIPS)
 def test_slips_in_the_hdf5_layout_agree_with_the_library(slip, tmp_path):
-    sound = saved(opened_tree(), tmp_path / "sound.cgns")
-    for number, node in enumerate([WALL, f"{JOIN}/Transform", f"{LEFT}/Flow"]):
+    sound = saved(with_node(LEFT, Node("Skipped", "Own_t", [1]), opened_tree()), tmp_path / "sound.cgns")
+    for number, node in enumerate(
+        [f"{LEFT}/Skipped", WALL, f"{WALL}/PointRange", f"{JOIN}/Transform", f"{LEFT}/Flow"]
+    ):
         path = shutil.copy(sound, tmp_path / f"{number}.cgns")
         with h5py.File(path, "r+") as file:
             STORAGE_SLIPS[slip](file, node)
