@@ -301,6 +301,14 @@ def test_the_bare_flat_sides_of_an_extruded_mesh_are_one_warning():
     assert len(findings(edits.remove(root, "/Base/A/ZoneBC/Wall00"), "uncovered-boundary")) == 2
 
 
+@pytest.mark.parametrize("width, severity", [(1e-3, "warning"), (1, "error")])
+def test_a_patch_that_is_its_own_donor_is_a_warning_only_if_it_is_a_sliver(width, severity):
+    ends = (1, 1, 1), (3, 3, 1)
+    interface = build.connectivity(build.one_to_one("Self", "A", ends, ends, (1, 2, 3)))
+    root = tree(build.structured_zone("A", lattice(3, 3, 3) * [1, width, 1], interface))
+    assert fires(root, "interface-joins-itself").severity == severity
+
+
 def test_a_tree_of_interfaces_alone_gets_one_note_and_its_indices_are_checked():
     root = forms.without_grids(two_blocks())
     assert findings(root) == [] and fires(root, "missing-coordinates").severity == "note"

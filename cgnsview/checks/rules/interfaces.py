@@ -32,6 +32,8 @@ _FROM_GEOMETRY = (
 )
 # The two sides of one interface do not yet make a pattern.
 _ASCENDING = WriterPattern("", fix="Swap the ends of PointRangeDonor", fewest=3)
+# Cassiopee also joins a patch to itself if it is narrower than its tolerance. This is a fraction of a cell.
+_SLIVER = 0.05
 _NO_GEOMETRY = (
     "Without coordinates, it is not possible to tell whether Transform or PointRangeDonor is wrong."
 )
@@ -318,8 +320,8 @@ def interface_joins_itself(place: Place) -> Iterator[Violation]:
     ):
         if violation.path in on_axis:
             message = (
-                "A patch that is collapsed onto an axis is its own donor; most solvers need a BC of type "
-                "BCDegenerateLine there"
+                "A patch with almost no width, as on an axis, is its own donor; most solvers need a BC "
+                "such as BCDegenerateLine there"
             )
             yield replace(
                 violation, message=message, severity=Severity.WARNING, pattern=WriterPattern(message)
@@ -330,7 +332,9 @@ def interface_joins_itself(place: Place) -> Iterator[Violation]:
 
 def _is_on_axis(interface: Interface) -> bool:
     own, graph_zone = interface.own_range, interface.graph_zone
-    return own is not None and graph_zone.measurable and is_collapsed(range_patch(graph_zone.zone, own))
+    return (
+        own is not None and graph_zone.measurable and is_collapsed(range_patch(graph_zone.zone, own), _SLIVER)
+    )
 
 
 @rule("bad-interpolants-shape", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE)

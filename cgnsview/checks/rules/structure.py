@@ -143,6 +143,8 @@ def wrong_label(place: Place) -> Iterator[Violation]:
             Severity.ERROR if required else Severity.WARNING,
             fix=fix_at(child, f"Change the label to {meant.label}", edit, reason) if certain else None,
             breaks=part_broken_by(child, meant.label),
+            # No check depends on a user's own data, which a writer may mislabel in every zone.
+            pattern=WriterPattern("", fewest=3) if place.node.label == "UserDefinedData_t" else None,
         )
 
 

@@ -206,16 +206,17 @@ def _reorient(
             yield _oriented(correction, interface.graph_zone, own, theirs, choices[0])
 
 
-def is_collapsed(patch: PatchPoints) -> bool:
+def is_collapsed(patch: PatchPoints, fraction: float = _COLLAPSED) -> bool:
     """Whether the patch has no length in one of its directions, as on an axis.
 
-    Several pairings match there, so the geometry cannot tell which is meant.
+    Several pairings match there, so the geometry cannot tell which is meant. A length of up to `fraction` of
+    a cell counts as none.
     """
     if not is_usable(patch.points):
         return False
     points = patch.points.reshape((*patch.region.boxes[0].shape, 3), order="F")
     noise = ROUNDINGS * patch.zone.precision * np.abs(points).max()
-    tolerance = noise + _COLLAPSED * patch.size.min()
+    tolerance = noise + fraction * patch.size.min()
     directions = (axis for axis, count in enumerate(points.shape[:-1]) if count > 1)
     return any(np.ptp(points, axis=axis).max() <= tolerance for axis in directions)
 
