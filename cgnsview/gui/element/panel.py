@@ -288,7 +288,7 @@ class ElementPanel(Panel):
         if (wanted, fills_window) == self._dock_state:
             return
         self._dock_state = wanted, fills_window
-        window.pages.setHidden(fills_window)
+        window.set_centre_hidden(fills_window)
         if wanted:
             if self.file:
                 self._usual_height = self._usual_height or _area_height(window, dock)

@@ -71,9 +71,9 @@ class Workbench(QMainWindow):
         self.statusBar().addPermanentWidget(self.activity)
         self.statusBar().setSizeGripEnabled(False)
         self.statusBar().setFixedHeight(self.activity.sizeHint().height() + 5)
-        # The tree and the forms need height more than the bottom panels need width.
+        # The tree needs height more than the bottom panels need width.
         self.setCorner(Qt.Corner.BottomLeftCorner, _AREAS["left"])
-        self.setCorner(Qt.Corner.BottomRightCorner, _AREAS["right"])
+        self.set_centre_hidden(False)
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
 
     def has_file(self) -> bool:
@@ -100,6 +100,12 @@ class Workbench(QMainWindow):
     def show_panel(self, name: str) -> None:
         self.docks[name].show()
         self.docks[name].raise_()
+
+    def set_centre_hidden(self, hidden: bool) -> None:
+        """Hide the 3D view, so that a bottom panel can take its place."""
+        self.pages.setHidden(hidden)
+        # Messages and tables need the width below the form, unless they would squeeze it to nothing.
+        self.setCorner(Qt.Corner.BottomRightCorner, _AREAS["right" if hidden else "bottom"])
 
     def set_tabs(self, tabs: QWidget) -> None:
         self._column.insertWidget(0, tabs)

@@ -1,6 +1,7 @@
 """Saves and restores the theme, the window geometry and the dock layout."""
 
 from functools import partial
+from itertools import pairwise
 
 from PySide6.QtCore import QByteArray, QObject, QSize, Qt
 from PySide6.QtGui import QGuiApplication
@@ -9,10 +10,10 @@ from PySide6.QtWidgets import QWidget
 from cgnsview.gui.common import theme
 from cgnsview.gui.shell.actions import ActionSpec
 from cgnsview.gui.shell.workbench import Workbench
+from cgnsview.gui.window_parts.dock_sizes import DockSizes
 
 _LAYOUT_VERSION = 1
 _SIZE = QSize(1500, 920)
-_WIDTHS = {"tree": 0.27, "properties": 0.25}
 
 
 class Appearance(QObject):
@@ -52,6 +53,7 @@ class Appearance(QObject):
         self._default = window.saveState(_LAYOUT_VERSION)
         stored = window.settings.value("layout")
         self._layout = stored if isinstance(stored, QByteArray) else None
+        self._sizes = DockSizes(window)
         self._docked = False
         self._hide_docks()
         window.current_changed.connect(self._on_current_changed)
@@ -61,6 +63,7 @@ class Appearance(QObject):
         window.settings.setValue("geometry", window.saveGeometry())
         if self._docked:
             self._layout = window.saveState(_LAYOUT_VERSION)
+            window.settings.setValue("layout_window_size", window.size())
         if self._layout is not None:
             window.settings.setValue("layout", self._layout)
 
@@ -105,13 +108,25 @@ class Appearance(QObject):
         window = self._window
         # Restore the default layout first, for docks that the stored layout does not include.
         window.restoreState(self._default, _LAYOUT_VERSION)
-        if self._layout is not None and window.restoreState(self._layout, _LAYOUT_VERSION):
+        if self._layout is None or not window.restoreState(self._layout, _LAYOUT_VERSION):
+            self._sizes.reset()
             return
-        sides = [name for name in _WIDTHS if name in window.docks]
-        widths = [max(round(window.width() * _WIDTHS[name]), 300) for name in sides]
-        window.resizeDocks([window.docks[name] for name in sides], widths, Qt.Orientation.Horizontal)
-        bottom = [dock for name, dock in window.docks.items() if name not in sides]
-        window.resizeDocks(bottom, [round(window.height() * 0.27)] * len(bottom), Qt.Orientation.Vertical)
+        self._place_new_docks(bytes(self._layout.data()))
+        # A stored layout also holds the corners, which are not the user's choice.
+        window.set_centre_hidden(False)
+        size = window.settings.value("layout_window_size")
+        self._sizes.adapt_from(size if isinstance(size, QSize) else QSize())
+
+    def _place_new_docks(self, layout: bytes) -> None:
+        """Make each dock that is newer than the stored layout a tab beside its usual neighbour."""
+        window = self._window
+        for (_, neighbour), (name, dock) in pairwise(window.docks.items()):
+            if name.encode("utf-16-be") not in layout:
+                tabs = [neighbour, *window.tabifiedDockWidgets(neighbour)]
+                window.tabifyDockWidget(neighbour, dock)
+                # The new tab must not come up in front of the others.
+                for first in [tab for tab in window.docks.values() if tab in tabs and not tab.isHidden()][:1]:
+                    first.raise_()
 
     def _reset(self) -> None:
         self._layout = None

@@ -1,0 +1,71 @@
+"""Sizes the docks so that the 3D view has at least half of the window's width and height."""
+
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QDockWidget
+
+from cgnsview.gui.shell.workbench import Workbench
+
+# Fractions of the window's width and height.
+_SHARES = {
+    Qt.DockWidgetArea.LeftDockWidgetArea: 0.235,
+    Qt.DockWidgetArea.RightDockWidgetArea: 0.225,
+    Qt.DockWidgetArea.BottomDockWidgetArea: 0.27,
+}
+
+
+class DockSizes(QObject):
+    """Qt takes all the space from the central widget when a window shrinks, so this shrinks the docks too.
+
+    Sizes that the user has dragged are kept for as long as the window does not get smaller.
+    """
+
+    def __init__(self, window: Workbench) -> None:
+        super().__init__(window)
+        self._window = window
+        self._earlier_size = QSize()
+        # Deferred, because the docks get their new geometry after the window does.
+        self._timer = QTimer(self, singleShot=True, interval=0)
+        self._timer.timeout.connect(self._make_room)
+        window.installEventFilter(self)
+
+    def reset(self) -> None:
+        self._resize(Qt.Orientation.Horizontal)
+        self._resize(Qt.Orientation.Vertical)
+
+    def adapt_from(self, size: QSize) -> None:
+        """Adapt docks that were sized in a window of `size`, which is invalid if it is not known."""
+        if not self._timer.isActive():
+            self._earlier_size = size
+            self._timer.start()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QResizeEvent) and event.oldSize().isValid():
+            self.adapt_from(event.oldSize())
+        return False
+
+    def _make_room(self) -> None:
+        window, earlier = self._window, self._earlier_size
+        if not (window.has_file() and window.pages.isVisible()):
+            return
+        if layout := window.layout():
+            layout.activate()
+        narrower = not earlier.isValid() or window.width() < earlier.width()
+        lower = not earlier.isValid() or window.height() < earlier.height()
+        if narrower and window.pages.width() < window.width() / 2:
+            self._resize(Qt.Orientation.Horizontal)
+        # The bars above and below the 3D view take some of its height.
+        if lower and window.pages.height() < window.height() * 0.56:
+            self._resize(Qt.Orientation.Vertical)
+
+    def _resize(self, orientation: Qt.Orientation) -> None:
+        window, vertical = self._window, orientation == Qt.Orientation.Vertical
+        whole = window.height() if vertical else window.width()
+        docks: list[QDockWidget] = []
+        sizes: list[int] = []
+        for dock in window.docks.values():
+            area = window.dockWidgetArea(dock)
+            if area in _SHARES and vertical == (area == Qt.DockWidgetArea.BottomDockWidgetArea):
+                docks.append(dock)
+                sizes.append(round(whole * _SHARES[area]))
+        window.resizeDocks(docks, sizes, orientation)
