@@ -2,6 +2,7 @@
 
 import numpy as np
 
+import cgnsview
 from cgnsview.mesh.zones.loading import load_zone, zones
 from cgnsview.sids import units, views
 from cgnsview.tree.errors import CgnsError
@@ -41,12 +42,17 @@ def _extruded_sizes(before, after):
     ]
 
 
+def _unless_mislabelled(root, arguments):
+    """Elements that are declared as another type have no meaningful volume to compare."""
+    return None if any(f.rule == "mislabelled-element-type" for f in cgnsview.check(root)) else arguments
+
+
 class _AtLowestX:
     """Mirrors in the plane that touches the mesh, and remembers it for the way back."""
 
     def arguments(self, root):
         self.position = float(_bounds(root)[0, 0])
-        return {"axis": "x", "position": self.position}
+        return _unless_mislabelled(root, {"axis": "x", "position": self.position})
 
     def origin(self, points):
         return np.column_stack([self.position + abs(points[:, 0] - self.position), points[:, 1:]])
@@ -83,7 +89,12 @@ EXAMPLES = [
         origin=lambda p: p @ _ABOUT_Z,
         inverse=[("rotate", {"axis": "z", "degrees": -30})],
     ),
-    Example("mirror", {"axis": "x"}, origin=lambda p: p * (-1, 1, 1), inverse=[("mirror", {"axis": "x"})]),
+    Example(
+        "mirror",
+        lambda root: _unless_mislabelled(root, {"axis": "x"}),
+        origin=lambda p: p * (-1, 1, 1),
+        inverse=[("mirror", {"axis": "x"})],
+    ),
     Example(
         "to_unit",
         _to_inches,

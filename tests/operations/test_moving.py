@@ -22,7 +22,7 @@ from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Link, Node
 from cgnsview.tree.place import Place
 from tests.operations.examples_transform import EXAMPLES
-from tests.operations.invariants import run_steps, violations
+from tests.operations.invariants import run_steps, violations, volumes
 from tests.operations.transform_meshes import ZONE, box, lattice, points_of, problems, sector, side_bcs, value
 from tests.storage.test_recovery import crashed
 
@@ -56,6 +56,15 @@ def test_a_block_keeps_the_invariants(example, tmp_path):
 def test_mirrored_curved_cells_stay_valid(name, tmp_path):
     with cgnsview.open(GMSH / f"{name}.cgns") as document:
         assert violations(document.root, EXAMPLES[3], tmp_path) == ([], [])
+
+
+def test_mislabelled_elements_are_mirrored_as_what_they_are():
+    with cgnsview.open(GMSH / "sphere_pyra_p4i.cgns") as document:
+        mirrored = cgnsview.Document(mirror(document.root, "x").root)
+        for each in (document, mirrored):
+            assert cgnsview.fix(each, rules=["mislabelled-element-type"])
+        assert volumes(mirrored.root)[3] == pytest.approx(volumes(document.root)[3])
+        assert not [finding for finding in cgnsview.check(mirrored) if finding.severity == "error"]
 
 
 @pytest.mark.parametrize(("apply", "motion"), MOTIONS)

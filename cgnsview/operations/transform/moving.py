@@ -134,27 +134,28 @@ def whole_bases(root: Node, places: list[Place], patterns: Sequence[str]) -> lis
 
 def move(root: Node, tops: list[Place], motion: Motion) -> OperationResult:
     """Move all that lies in these bases and zones. The caller must settle the links that this edits."""
-    changes, to_reverse = Changes(), []
-    quantities: list[str] = []
-    warnings: list[str] = []
-    for top in steps(tops):
+    motions, to_reverse = {}, []
+    for top in tops:
         zones = top.children("Zone_t") if top.node.label == "CGNSBase_t" else [top]
         dimension = (views.base_dimensions(top) or (3, 3))[1]
-        own = motion.within(dimension)
+        own = motions[top.path] = motion.within(dimension)
         if not motion.keeps_axes(dimension) or (own.is_identity and zones):
             cause = f"the zone has only {counted(dimension, 'coordinate')}, so it cannot leave their plane"
             raise EditError(cause, path=(zones[0] if zones else top).path)
-        _plan(top.walk(), own, changes, quantities, warnings)
         if own.handedness < 0 and zones and not _is_only_turned_over(zones[0], own):
             to_reverse += [zone.path for zone in zones]
+    # This comes first, because it recognises mislabelled elements only while they are not inverted.
+    start = reverse_cells(root, to_reverse) if to_reverse else OperationResult(root)
+    changes = Changes()
+    quantities: list[str] = []
+    warnings: list[str] = []
+    for path in steps(list(motions)):
+        _plan(Place(start.root).at(path).walk(), motions[path], changes, quantities, warnings)
     if not changes.edits and not changes.removed:
-        return OperationResult(root)
+        return start
     report = [f"Moved with the mesh: {listed(quantities)}"] if quantities else []
     losses = [str(concern) for concern in changes.concerns]
-    result = OperationResult(
-        changes.applied(root, changes.removed), report, losses, [*dict.fromkeys(warnings)]
-    )
-    return result.then(reverse_cells(result.root, to_reverse)) if to_reverse else result
+    return start.then(OperationResult(changes.applied(start.root, changes.removed), report, losses, warnings))
 
 
 def _plan(

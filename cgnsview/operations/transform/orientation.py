@@ -6,7 +6,7 @@ from functools import cache, partial
 import numpy as np
 
 from cgnsview.elements.node_orders import mirrored
-from cgnsview.elements.types import MIXED, ElementType, NFACE_n, NGON_n
+from cgnsview.elements.types import MIXED, TYPES, ElementType, NFACE_n, NGON_n
 from cgnsview.mesh.core.arrays import Ragged, groups
 from cgnsview.mesh.regions.locate import find_donor
 from cgnsview.mesh.renumbering import BlockMap, Renumbering, interfaces_naming, unknown_interpolation
@@ -59,7 +59,7 @@ def _reverse_elements(zone: UnstructuredZone, changes: Changes) -> None:
         # The signs of NFACE_n stay true, since the reflection and the reversal each turn a face's normal.
         if section.held and section.code != NFACE_n:
             node = place.at(section.name)
-            _reverse_section(node, section, zone.cell_dimension, changes)
+            _reverse_section(node, section, zone, changes)
             _renumber_parent_positions(node, section, zone, changes)
     for solution in place.children("FlowSolution_t"):
         if cpex45.is_solution(solution.node):
@@ -76,7 +76,7 @@ def _reverse_elements(zone: UnstructuredZone, changes: Changes) -> None:
                 changes.lose(interface.path, "interpolates within cells whose corners change")
 
 
-def _reverse_section(place: Place, section: Section, cell_dimension: int, changes: Changes) -> None:
+def _reverse_section(place: Place, section: Section, zone: UnstructuredZone, changes: Changes) -> None:
     data = connectivity_of(place.node)
     values = data.read_flat(0, data.size).copy()
     if section.code == NGON_n:
@@ -87,13 +87,26 @@ def _reverse_section(place: Place, section: Section, cell_dimension: int, change
             order = np.array([1, 0]) if size == 2 else -np.arange(size) % size
             _permute(values, lists.offsets[rows] + layout.headed, order)
     for block in section.blocks if section.code != NGON_n else ():
-        if block.type is None or block.dimension < cell_dimension - 1:
+        if block.type is None or block.dimension < zone.cell_dimension - 1:
             continue
+        order = mirrored(_meant_type(zone, section, block.type))
         if section.code == MIXED and section.starts is not None:
-            _permute(values, section.starts[block.numbers[:] - section.first] + 1, mirrored(block.type))
+            _permute(values, section.starts[block.numbers[:] - section.first] + 1, order)
         else:
-            values = values.reshape(-1, block.type.node_count)[:, mirrored(block.type)].ravel()
+            values = values.reshape(-1, block.type.node_count)[:, order].ravel()
     changes.set_value(place.at(CONNECTIVITY).path, values.reshape(data.shape, order="F"))
+
+
+def _meant_type(zone: UnstructuredZone, section: Section, stated: ElementType) -> ElementType:
+    """gmsh declares some quartic elements as the cubic type that has as many nodes."""
+    alike = [each for each in TYPES if (each.shape, each.node_count) == (stated.shape, stated.node_count)]
+    if len(alike) == 1 or not zone.has_points:
+        return stated
+    # Imported here, because it is slow to import and every command lists the operations.
+    from cgnsview.mesh.quality.survey import survey
+
+    found = (each for each in survey(zone).mislabelled if each.stated is stated)
+    return next((each.meant for each in found if each.section == section.name), stated)
 
 
 def _permute(values: np.ndarray, starts: np.ndarray, order: np.ndarray) -> None:
