@@ -7,7 +7,6 @@ from functools import partial
 from cgnsview.checks.engine.merging import apply_all
 from cgnsview.checks.report import DetailedFinding, lineage
 from cgnsview.checks.rule import Fix, Severity
-from cgnsview.checks.rules.library import REFUSED_BY_LIBRARY
 from cgnsview.sids.library.spec import LIBRARY, RefusalKind
 from cgnsview.tree.place import is_within, parent_of, split
 
@@ -64,16 +63,14 @@ _WRONG_SIZES = (
 
 def attribute_refusals(findings: Sequence[DetailedFinding]) -> list[DetailedFinding]:
     """`findings`, of which those that make the library refuse the file say so."""
-    refusals = [finding for finding in findings if finding.rule == REFUSED_BY_LIBRARY]
+    refusals = [finding for finding in findings if finding.refusal_kind]
     if not refusals:
         return list(findings)
     index = _FindingIndex(findings)
     explained: dict[DetailedFinding, list[DetailedFinding]] = {}
     dropped = set()
     # These are about nodes of another convention, whose contents must not be bent to the library's forms.
-    foreign = {
-        each.path for each in findings if LIBRARY in each.refused_by and each.rule != REFUSED_BY_LIBRARY
-    }
+    foreign = {each.path for each in findings if LIBRARY in each.refused_by and each.refusal_kind is None}
     for refusal in refusals:
         if not foreign.isdisjoint(lineage(refusal.path)):
             dropped.add(refusal)
@@ -100,7 +97,7 @@ class _FindingIndex:
         self._at_children: dict[str, list[DetailedFinding]] = {}
         self._step_counts = [finding for finding in findings if finding.rule == "wrong-step-count"]
         for finding in findings:
-            if finding.rule != REFUSED_BY_LIBRARY and finding.severity is not Severity.NOTE:
+            if finding.refusal_kind is None and finding.severity is not Severity.NOTE:
                 for path in finding.paths:
                     self._at.setdefault(path, []).append(finding)
                 self._at_children.setdefault(parent_of(finding.path), []).append(finding)

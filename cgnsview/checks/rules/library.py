@@ -15,12 +15,11 @@ from cgnsview.sids.schema import SPECS, ValueKind, spec_of
 from cgnsview.tree import edits
 from cgnsview.tree.place import Place
 
-REFUSED_BY_LIBRARY = "refused-by-library"
 _COMPARED_AS_TEXT = (ValueKind.ENUMERATION, ValueKind.REFERENCE)
 
 
 @rule(
-    REFUSED_BY_LIBRARY,
+    "refused-by-library",
     Severity.ERROR,
     fixes="Store the same value with the data type, shape, padding and letter case that the library needs.",
 )

@@ -56,7 +56,7 @@ class ChildReading(NamedTuple):
     """How the library reads the children of one label. `entry` and `named` hold keys of the table."""
 
     label: str
-    count: Count
+    how_many: Count
     # For children whose name is not in `named`. If this is None, the library skips them.
     entry: str | None
     named: dict[str, str]
@@ -80,7 +80,9 @@ class NodeReading:
 
     @cached_property
     def with_required(self) -> tuple[ChildReading, ...]:
-        return tuple(child for child in self.children if child.required or child.count is Count.EXACTLY_ONE)
+        return tuple(
+            child for child in self.children if child.required or child.how_many is Count.EXACTLY_ONE
+        )
 
 
 class RefusalKind(Enum):

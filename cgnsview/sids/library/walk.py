@@ -98,7 +98,10 @@ def _value_refusal(place: Place, key: str, state: ReadingState) -> Refusal | Non
     if form and form.choices and state.version > LIBRARY_VERSION:
         # The library takes an unknown value in a newer file as UserDefined.
         form = replace(form, choices=())
-    refusal = form and mismatch(place, form)
+    refusal = mismatch(place, form) if form else None
+    if refusal and key == "coordinate" and place.node.name == "BoundingBox":
+        cause = "The library takes BoundingBox for a coordinate; store the box as the value of its parent"
+        return Refusal(place.path, RefusalKind.NAME, cause, is_standard=True)
     return refusal and refusal._replace(is_standard=_standard_allows(place.node))
 
 
@@ -120,10 +123,10 @@ def _read_children(
         key = None
         if rule and not _is_skipped(place.node, node, state):
             count = counts[node.label] = counts.get(node.label, 0) + 1
-            if count == 2 and rule.count in (Count.AT_MOST_ONE, Count.EXACTLY_ONE):
+            if count == 2 and rule.how_many in (Count.AT_MOST_ONE, Count.EXACTLY_ONE):
                 cause = f"{place.node.name or 'The file'} has several {node.label} nodes; keep only one"
                 found.append(Refusal(place.path, RefusalKind.CHILDREN, cause))
-            if count == 1 or rule.count is Count.ANY:
+            if count == 1 or rule.how_many is Count.ANY:
                 key = rule.named.get(node.name, rule.entry)
                 if key is None and rule.only_named:
                     cause = (
@@ -155,7 +158,7 @@ def _is_skipped(parent: Node, child: Node, state: ReadingState) -> bool:
 def _missing(place: Place, rule: ChildReading, state: ReadingState) -> Iterator[Refusal]:
     names = [child.name for child in labelled(place.node, state, rule.label)]
     absent = [name for name in rule.required if name not in names]
-    if rule.count is Count.EXACTLY_ONE and not names:
+    if rule.how_many is Count.EXACTLY_ONE and not names:
         absent = list(rule.named) or [rule.label]
     if absent:
         cause = f"{place.node.name} has no {' or '.join(absent)}; add what is missing"

@@ -9,6 +9,7 @@ import pytest
 
 import cgnsview
 from cgnsview.document import Document
+from cgnsview.mesh.edits.layout_conversion import with_offsets
 from cgnsview.mesh.regions.locate import extent_owner
 from cgnsview.sids import build
 from cgnsview.sids.schema import SPECS
@@ -260,3 +261,12 @@ def test_linked_files_are_sought_where_the_library_seeks_them(container, where, 
         expected = [("broken-link", "error") if is_lost else ("link-out-of-reach", "warning")]
     assert [(each.rule, each.severity) for each in found] == expected
     assert all(each.refused_by == ("cgns4",) for each in found)
+
+
+def test_version_34_with_offsets_in_only_some_sections_gets_the_missing_offsets():
+    sections = "/Base/Zone"
+    with cgnsview.open(CASES / "scripts/stamp_34_without_offsets.cgns") as document:
+        first = at(document.root, sections).children("Elements_t")[0]
+        root = edits.replace(document.root, first.path, with_offsets(first.node))
+        after = fixed(root, "wrong-version-stamp")
+        assert all(each.child("ElementStartOffset") for each in at(after, sections).children("Elements_t"))

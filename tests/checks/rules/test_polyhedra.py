@@ -42,7 +42,7 @@ def tree(points, faces, cells, layout="offsets"):
             sections[0].replace(children=[*sections[0].children, build.array("ParentElements", parents)])
         ]
     zone = build.unstructured_zone("Zone", points, len(cells), *sections)
-    return build.tree(build.base("Base", 3, 3, zone), version=3.4 if layout == "counts" else 4.2)
+    return build.tree(build.base("Base", 3, 3, zone), version=3.3 if layout == "counts" else 4.2)
 
 
 @pytest.mark.parametrize("layout", ["offsets", "counts"])
