@@ -17,6 +17,8 @@ from cgnsview.tree.place import Place
 def form_fix(place: Place, form: Form) -> Fix | None:
     """Stores the node's value in `form`. None if more than its form is wrong."""
     path, data = place.path, place.node.data
+    if data is None and place.node.label == "ZoneSubRegion_t":
+        return _region_dimension_fix(place)
     change = conversion(data, form)
     if change and place.node.label == "Zone_t":
         change = _with_consistent_sizes(place, change)
@@ -29,6 +31,17 @@ def form_fix(place: Place, form: Form) -> Fix | None:
         return edits.update(root, path, value=change.convert())
 
     return fix_at(place, change.description, edit)
+
+
+def _region_dimension_fix(region: Place) -> Fix | None:
+    """The standard's default is the cell dimension, but a region on a BC or on faces has one less."""
+    dimensions = views.base_dimensions(region)
+    if dimensions is None:
+        return None
+    is_surface = region.child("BCRegionName") or views.grid_location(region).endswith("FaceCenter")
+    dimension = dimensions[0] - bool(is_surface)
+    edit = partial(edits.set_value, path=region.path, value=[dimension])
+    return fix_at(region, f"Set RegionCellDimension to {dimension}", edit)
 
 
 def _stays_in_zone(place: Place, change: Conversion) -> bool:

@@ -46,7 +46,7 @@ def _violation(checked: Place, refusal: Refusal) -> Violation:
     place = checked.find(refusal.path)
     fix = form_fix(place, refusal.form) if place and refusal.form else None
     pattern = None
-    if place and fix:
+    if place and refusal.form and (fix or refusal.is_standard):
         fault = refusal.cause.removeprefix(f"{place.node.name} ")
         pattern = WriterPattern(f"A node of the label {place.node.label} {fault}")
     return Violation(

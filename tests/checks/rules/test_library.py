@@ -270,3 +270,13 @@ def test_version_34_with_offsets_in_only_some_sections_gets_the_missing_offsets(
         root = edits.replace(document.root, first.path, with_offsets(first.node))
         after = fixed(root, "wrong-version-stamp")
         assert all(each.child("ElementStartOffset") for each in at(after, sections).children("Elements_t"))
+
+
+def test_subregions_without_a_value_are_one_warning_with_a_fix(tmp_path):
+    root = with_changes(f"{LEFT}/OnWall", opened_tree(), value=None)
+    root = with_node(LEFT, at(root, f"{LEFT}/OnWall").node.replace(name="Again"), root)
+    assert refusal(saved(root, tmp_path / "before.cgns"))
+    assert fires(root, "refused-by-library").severity == "warning"
+    after = fixed(root, "refused-by-library")
+    assert at(after, f"{LEFT}/Again").node.value.tolist() == [2]
+    assert refusal(saved(after, tmp_path / "after.cgns")) is None
