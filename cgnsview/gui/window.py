@@ -5,6 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 
+from cgnsview.gui.bcs import feature as bcs
 from cgnsview.gui.common import theme
 from cgnsview.gui.compare import feature as compare
 from cgnsview.gui.element import feature as element
@@ -37,6 +38,7 @@ _FEATURES = (
     problems,
     table,
     element,
+    bcs,
     interfaces,
     fields,
     compare,

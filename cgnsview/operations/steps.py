@@ -1,7 +1,8 @@
 """Runs operations one after another, and applies one to a document."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from cgnsview.document import Document
@@ -64,7 +65,8 @@ def run_steps(
     result = OperationResult(root or document.root)
     first_root = result.root
     for step in progress.steps(steps):
-        later = _run_through_links(result.root, _with_zones_followed(step, first_root, result.root))
+        arguments = _with_zones_followed(step, first_root, result.root).arguments
+        later = run_through_links(result.root, partial(step.operation.run, **arguments))
         if later.root is not result.root:
             # The next step must see the change through the links within the file.
             updated = links.follow_edit(result.root, later.root, document.path, document._files)
@@ -84,12 +86,12 @@ def _with_zones_followed(step: OperationStep, first_root: Node, root: Node) -> O
     return step._replace(arguments={**step.arguments, parameter.name: paths})
 
 
-def _run_through_links(root: Node, step: OperationStep) -> OperationResult:
+def run_through_links(root: Node, run: Callable[[Node], OperationResult]) -> OperationResult:
     """A linked file is never changed, so a link that is in the way is replaced by a copy of its target."""
     inlined: list[str] = []
     while True:
         try:
-            result = step.operation.run(root, **step.arguments)
+            result = run(root)
         except LinkedNodeError as error:
             link = Place(root).find(error.link_path)
             if link is None or not link.node.link or any(at.node.link for at in [*link.lineage()][1:]):

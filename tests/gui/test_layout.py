@@ -56,4 +56,6 @@ def test_a_layout_of_version_1_keeps_its_docks_and_gains_room(qtbot, settings_of
     resize(qtbot, window)
     show(two_blocks())
     assert window.dockWidgetArea(window.docks["history"]) == Qt.DockWidgetArea.RightDockWidgetArea
+    assert window.docks["bcs"] in window.tabifiedDockWidgets(window.docks["interfaces"])
+    assert not window.docks["problems"].visibleRegion().isEmpty()
     assert has_room(window)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from cgnsview.checks.engine.invalidation import TreeIndex
 from cgnsview.checks.interface_fixes.descriptions import cells, length
+from cgnsview.gui.common.base_names import repeated_names
 from cgnsview.mesh.interfaces.donors import FOUND, LOST, miss_of
 from cgnsview.mesh.interfaces.gaps import Gap, gap_of
 from cgnsview.mesh.interfaces.graph import Interface, zone_graph_of
@@ -19,7 +20,7 @@ from cgnsview.mesh.regions.stencils import stencils_of
 from cgnsview.sids import views
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
-from cgnsview.tree.place import Place
+from cgnsview.tree.place import Place, split
 from cgnsview.tree.progress import steps
 from cgnsview.tree.text import sizes
 
@@ -46,14 +47,21 @@ class InterfaceListing:
     by_zone: dict[str, list[InterfaceRow]]
     # The paths of each zone's donors; None for one that is missing.
     donors: dict[str, set[str | None]]
+    repeated_names: frozenset[str]
 
     @property
     def rows(self) -> list[InterfaceRow]:
-        return [row for rows in self.by_zone.values() for row in rows]
+        return [self._with_base(row) for rows in self.by_zone.values() for row in rows]
+
+    def _with_base(self, row: InterfaceRow) -> InterfaceRow:
+        name, zone, *others = row.texts
+        if zone not in self.repeated_names:
+            return row
+        return replace(row, texts=(name, f"{split(row.path)[0]}/{zone}", *others))
 
 
 def listing_of(root: Node, previous: InterfaceListing | None = None) -> InterfaceListing:
-    listing = InterfaceListing(TreeIndex(root), {}, {})
+    listing = InterfaceListing(TreeIndex(root), {}, {}, repeated_names(root))
     changed = listing.outline.changed_since(previous.outline) if previous else None
     for path, zone in steps(list(listing.outline.zones.items())):
         if (

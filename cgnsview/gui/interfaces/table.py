@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from cgnsview.gui.common import theme
+from cgnsview.gui.common.row_table import RowTable
 from cgnsview.gui.common.widgets import tooltip
 from cgnsview.tree.text import printable
 
@@ -82,29 +82,11 @@ class InterfaceModel(QAbstractTableModel):
         self.endResetModel()
 
 
-class InterfaceTable(QTableView):
+class InterfaceTable(RowTable):
     def __init__(self, model: InterfaceModel) -> None:
-        super().__init__()
-        self.setModel(model)
-        self.setAccessibleName("Interfaces")
-        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.setShowGrid(False)
-        self.setWordWrap(False)
-        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.setTabKeyNavigation(False)
-        self.setAlternatingRowColors(True)
-        self.setMinimumHeight(60)
-        self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
-        header = self.horizontalHeader()
-        header.setHighlightSections(False)
-        header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        for column, widest in ((_TYPE, "1-to-1, periodic"), (_SIZE, "1025×1025"), (_GAP, "....not measured")):
-            header.setSectionResizeMode(column, QHeaderView.ResizeMode.Interactive)
-            header.resizeSection(column, self.fontMetrics().horizontalAdvance(widest) + 20)
-        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        self.setSortingEnabled(True)
+        widest = {_TYPE: "1-to-1, periodic", _SIZE: "1025×1025", _GAP: "....not measured"}
+        super().__init__(model, "Interfaces", widest)
+        self.setSelectionMode(RowTable.SelectionMode.SingleSelection)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
