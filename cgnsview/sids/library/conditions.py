@@ -155,16 +155,14 @@ def _fields(place: Place, state: ReadingState) -> Iterator[Refusal]:
     location, stated = ("Vertex", place) if label == "ParticleSolution_t" else _location(place, state)
     point_sets = [] if label == "ArbitraryGridMotion_t" else _point_sets(place, state)
     cells = {2: "FaceCenter", 1: "EdgeCenter"}.get(state.cell_dimension or 0)
-    if (
-        location not in (None, "Vertex", "CellCenter", cells, *_INDEX_FACES)
-        and state.cell_dimension
-        and not point_sets
-    ):
-        cause = f"{place.node.name} is at {location}, and so needs a PointList or a PointRange"
-        yield _wrong_value(stated, cause)
+    if location not in (None, "Vertex", "CellCenter", cells, *_INDEX_FACES) and state.cell_dimension:
+        cause = f"The library reads no {label} at {location}; store the values in a ZoneSubRegion_t"
+        yield _wrong_value(stated, cause, is_standard=bool(point_sets) and location.endswith("Center"))
         location = None
     yield from _at_most_one(place, point_sets)
     state.data_size = _data_size(place, state, location)
+    if label == "ArbitraryGridMotion_t" and location == cells and state.data_size:
+        state.data_size = (None,) * len(state.data_size)
     for point_set in point_sets[:1]:
         state.data_size = (_patch_size(point_set, state),) if len(point_sets) == 1 else None
         if point_set.name.startswith("Element"):
@@ -220,6 +218,11 @@ def _interface(place: Place, state: ReadingState) -> Iterator[Refusal]:
     point_sets = _point_sets(place, state, ("PointList", "PointRange"))
     yield from _at_most_one(place, point_sets)
     yield from _at_most_one(place, _point_sets(place, state, DONOR_LISTS))
+    if (
+        1100 <= state.version <= 1200
+        and len(place.node.labelled("StructuredDonor_t", "UnstructuredDonor_t")) != 1
+    ):
+        yield _wrong_version(place, state, "its interfaces lack the donor nodes of 1.x; raise the version")
     if not point_sets:
         yield _wrong_children(place, "has no PointRange or PointList; add one of these nodes")
 

@@ -280,3 +280,11 @@ def test_subregions_without_a_value_are_one_warning_with_a_fix(tmp_path):
     after = fixed(root, "refused-by-library")
     assert at(after, f"{LEFT}/Again").node.value.tolist() == [2]
     assert refusal(saved(after, tmp_path / "after.cgns")) is None
+
+
+@pytest.mark.parametrize("location", ["CellCenter", "IFaceCenter", "FaceCenter", "EdgeCenter"])
+def test_a_solution_on_a_point_set_agrees_with_the_library(location, tmp_path):
+    points = build.point_range([1, 1, 1], [1, 2, 2])
+    root = with_node(LEFT, build.solution("Part", location, points, Density=np.ones(4)), opened_tree())
+    expected = ["warning"] if refusal(saved(root, tmp_path / "a.cgns")) else []
+    assert [each.severity for each in findings(root) if each.refused_by] == expected
