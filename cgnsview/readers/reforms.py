@@ -5,8 +5,10 @@ from functools import partial
 
 import numpy as np
 
+from cgnsview.checks.fixing import apply_fixes, selection
 from cgnsview.mesh.core.region import Location
 from cgnsview.mesh.edits.new_bc import structured_sets
+from cgnsview.mesh.interfaces.contacts import uncovered_faces_of
 from cgnsview.mesh.regions.bc_faces import bc_faces, bcs_of
 from cgnsview.mesh.regions.entries import sides_of
 from cgnsview.mesh.regions.point_sets import point_set_nodes
@@ -156,7 +158,18 @@ def _point_lists(root: Node) -> OperationResult:
     return result_of(root, changes, f"Made {counted(count, 'BC')} a PointList")
 
 
+def _with_missing_interfaces(root: Node) -> OperationResult:
+    """A merge joins only what interfaces pair, so it would leave a crack where one is missing."""
+    if not any(uncovered_faces_of(base).contacts for base in Place(root).children("CGNSBase_t")):
+        return OperationResult(root)
+    fixed = apply_fixes(root, selection(["missing-interface"]))
+    fixes = [finding.fix for finding in fixed.applied if finding.fix]
+    warnings = dict.fromkeys(fix.unsafe_reason.rstrip(".") for fix in fixes if not fix.safe)
+    return OperationResult(fixed.report.root, [fix.description for fix in fixes], warnings=list(warnings))
+
+
 CARTESIAN = Cure("Store the coordinates as X, Y and Z", _cartesian, FIRST + 0.5)
 VERTEX_RANGES = Cure("Make the BCs of blocks ranges of vertices", _vertex_ranges, after("face_bcs"))
 POINT_LISTS = Cure("Make the BCs lists of faces", _point_lists, after("cells_first"))
 EXTRUDE = Cure("Extrude the mesh by one layer of depth 1", "extrude", after("face_bcs") + 0.1, {"layers": 1})
+ADD_INTERFACES = Cure("Add interfaces where zones touch", _with_missing_interfaces, FIRST + 0.75)

@@ -2,8 +2,12 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from cgnsview.checks.rule import Violation
-from cgnsview.mesh.zones.loading import zones
+from cgnsview.mesh.interfaces.graph import zone_graph_of
+from cgnsview.mesh.zones.loading import load_zone, zones
+from cgnsview.readers.detections.boundaries import at_nodes
 from cgnsview.readers.detections.scope import (
     each_base,
     each_block,
@@ -17,6 +21,8 @@ from cgnsview.tree.place import Place
 from cgnsview.tree.text import counted
 
 CARTESIAN = ("CoordinateX", "CoordinateY", "CoordinateZ")
+# A mesh that is thinner than this part of its size is plane.
+FLAT = 1e-6
 
 
 def no_zone(subject: Subject) -> Iterator[Violation]:
@@ -80,3 +86,25 @@ def coordinates_out_of_order(zone: Place) -> Iterator[Violation]:
     names = coordinate_names(zone)
     if set(names) <= set(CARTESIAN) and names != sorted(names):
         yield Violation(f"The coordinates of {zone.node.name} are stored in the order {', '.join(names)}")
+
+
+@each_zone
+def interfaces_within_zone(zone: Place) -> Iterator[Violation]:
+    """Cuts, as in an O-grid, where two vertices stand for one point. Periodic interfaces are not meant."""
+    graph_zone = zone_graph_of(zone.root.node).zone_at(zone)
+    cuts = [
+        interface.place
+        for interface in graph_zone.interfaces.values()
+        if interface.paired and not interface.periodic and interface.donor is graph_zone
+    ]
+    return at_nodes(cuts, "joins the zone to itself", "join the zone to itself")
+
+
+@each_zone
+def surface_off_xy_plane(zone: Place) -> Iterator[Violation]:
+    dimensions = views.base_dimensions(zone)
+    if dimensions and dimensions[0] == 2 and "CoordinateZ" in coordinate_names(zone):
+        mesh = load_zone(zone)
+        extents = np.ptp(mesh.points(), axis=0) if mesh.vertex_count else np.zeros(3)
+        if extents[2] > FLAT * extents.max():
+            yield Violation(f"{zone.node.name} is a 2-D mesh whose z coordinate is not constant")
