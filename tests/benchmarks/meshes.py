@@ -34,13 +34,32 @@ def tetrahedra(scale=1.0):
     """6 million TETRA_4, with no face elements."""
     size = _edge(100, scale)
     ids = _vertex_ids(size + 1)
-    # Six tetrahedra round each cube's diagonal, one for each order in which to step along the axes.
-    paths = []
-    for order in itertools.permutations(range(3)):
-        path = np.vstack([[0, 0, 0], np.eye(3, dtype=int)[list(order)].cumsum(axis=0)])
-        paths.append(path if np.linalg.det(path[1:]) > 0 else path[[0, 2, 1, 3]])
-    cells = _cells(ids, np.concatenate(paths), 1).reshape(-1, 4)
+    cells = _cells(ids, _six_tetrahedra(), 1).reshape(-1, 4)
     return _unstructured(ids, len(cells), build.section("Cells", "TETRA_4", cells), _vertex_bcs(ids))
+
+
+def shuffled(scale=1.0):
+    """16 million TETRA_4, with vertices and cells in random order. A scale of 3.75 gives 60 million."""
+    ids = _shuffled_ids(_edge(139, scale) + 1)
+    cells = _shuffled_rows(_cells(ids, _six_tetrahedra(), 1).reshape(-1, 4))
+    return _unstructured(ids, len(cells), build.section("Cells", "TETRA_4", cells), _vertex_bcs(ids))
+
+
+def mixed(scale=1.0):
+    """2.6 million HEXA_8 and PENTA_6 in one MIXED section, with vertices and cells in random order."""
+    size = _edge(120, scale)
+    ids = _shuffled_ids(size + 1)
+    corners = np.rint(element_type("HEXA_8").nodes).astype(int)
+    hexahedra = _cells(ids[: size // 2 + 1], corners, 1)
+    prisms = _cells(ids[size // 2 :], corners[[0, 1, 2, 4, 5, 6, 0, 2, 3, 4, 6, 7]], 1).reshape(-1, 6)
+    # Each row is a type code and the vertices, padded with zeros.
+    rows = np.zeros((len(hexahedra) + len(prisms), 9), np.int32)
+    rows[: len(hexahedra), 0], rows[: len(hexahedra), 1:] = element_type("HEXA_8").code, hexahedra
+    rows[len(hexahedra) :, 0], rows[len(hexahedra) :, 1:7] = element_type("PENTA_6").code, prisms
+    rows = _shuffled_rows(rows)
+    offsets = np.append(0, np.count_nonzero(rows, axis=1).cumsum())
+    section = build.section("Cells", "MIXED", rows[rows != 0], 1, offsets)
+    return _unstructured(ids, len(rows), section, _vertex_bcs(ids))
 
 
 def curved(scale=1.0):
@@ -97,7 +116,7 @@ def huge(scale=1.0):
     return root
 
 
-MESHES = {make.__name__: make for make in (blocks, tetrahedra, polyhedra, many, curved)}
+MESHES = {make.__name__: make for make in (blocks, tetrahedra, shuffled, mixed, polyhedra, many, curved)}
 
 
 def write(name, folder, scale=1.0):
@@ -128,6 +147,23 @@ def _vertex_ids(size):
     return np.arange(1, size**3 + 1, dtype=np.int32).reshape((size,) * 3, order="F")
 
 
+def _shuffled_ids(size):
+    return _shuffled_rows(_vertex_ids(size).ravel()).reshape((size,) * 3)
+
+
+def _shuffled_rows(rows):
+    return rows[np.random.default_rng(0).permutation(len(rows))]
+
+
+def _six_tetrahedra():
+    """The steps to the corners of six tetrahedra round a cube's diagonal, one for each order of the axes."""
+    paths = []
+    for order in itertools.permutations(range(3)):
+        path = np.vstack([[0, 0, 0], np.eye(3, dtype=int)[list(order)].cumsum(axis=0)])
+        paths.append(path if np.linalg.det(path[1:]) > 0 else path[[0, 2, 1, 3]])
+    return np.concatenate(paths)
+
+
 def _cells(ids, steps, stride):
     """For each cell of a lattice, the ids that lie these `steps` from its lowest corner."""
     stops = np.array(ids.shape) - steps.max(axis=0)
@@ -140,7 +176,8 @@ def _cells(ids, steps, stride):
 
 def _unstructured(ids, cell_count, *children):
     steps = np.linspace(0, 1, len(ids))
-    points = _bent(*np.ix_(steps, steps, steps)).reshape((-1, 3), order="F")
+    points = np.empty((ids.size, 3))
+    points[ids - 1] = _bent(*np.ix_(steps, steps, steps))
     return _tree(build.unstructured_zone("Zone", points, cell_count, *children))
 
 
