@@ -59,3 +59,10 @@ def cli(capsys):
         return (status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def four_cores(monkeypatch):
+    """Run four jobs at once, whatever the machine has."""
+    monkeypatch.delenv("CGNSVIEW_JOBS", raising=False)
+    monkeypatch.setattr("cgnsview.parallel.jobs._usable_cores", lambda: 4)

@@ -7,11 +7,16 @@ from typing import Literal
 import platformdirs
 
 
-def folder(kind: Literal["config", "state", "cache"]) -> Path:
-    """The user's folder of this kind, created if need be. $CGNSVIEW_HOME puts all three in one place."""
+def location(kind: Literal["config", "state", "cache"]) -> Path:
+    """The user's folder of this kind, which may not exist. $CGNSVIEW_HOME puts all three in one place."""
     if home := os.environ.get("CGNSVIEW_HOME"):
-        path = Path(home) / kind
-    else:
-        path = getattr(platformdirs, f"user_{kind}_path")("cgnsview", appauthor=False)
+        return Path(home) / kind
+    path: Path = getattr(platformdirs, f"user_{kind}_path")("cgnsview", appauthor=False)
+    return path
+
+
+def folder(kind: Literal["config", "state", "cache"]) -> Path:
+    """The user's folder of this kind, created if need be."""
+    path = location(kind)
     path.mkdir(parents=True, exist_ok=True)
     return path
