@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 
 from cgnsview.gui.bcs import feature as bcs
 from cgnsview.gui.common import theme
@@ -24,7 +24,7 @@ from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.gui.table import feature as table
 from cgnsview.gui.tree import feature as tree
 from cgnsview.gui.viewer import feature as viewer
-from cgnsview.gui.window_parts import about, edit_errors, history
+from cgnsview.gui.window_parts import about, edit_errors, history, keyboard
 from cgnsview.gui.window_parts.appearance import Appearance
 from cgnsview.gui.window_parts.tabs import FileTabs
 from cgnsview.gui.window_parts.welcome import Welcome
@@ -70,11 +70,18 @@ class Window(Workbench):
         for feature in _FEATURES:
             feature.install(self)
         self.add_panel(history_panel, "history", "History", "bottom")
+        keyboard.install(self)
         self.add_action(
             "File", ActionSpec("quit", "&Quit", self.close, "exit-to-app", "Ctrl+Q", section="quit")
         )
         self._appearance = Appearance(self)
         self.file_removed.connect(self._collector.note_closed_file)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            keyboard.on_escape(self)
+        else:
+            super().keyPressEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -1,10 +1,18 @@
 import shutil
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel
 
+from cgnsview.checks.report import Report
+from cgnsview.checks.rule import Severity
+from cgnsview.gui.problems.finding_list import short_path
 from cgnsview.gui.window import Window
+from cgnsview.sids import build
 from cgnsview.storage.user_dirs import folder
+from cgnsview.tree import edits
 from tests.external import DATA
 from tests.gui.driving import two_blocks
 
@@ -59,3 +67,35 @@ def test_a_layout_of_version_1_keeps_its_docks_and_gains_room(qtbot, settings_of
     assert window.docks["bcs"] in window.tabifiedDockWidgets(window.docks["interfaces"])
     assert not window.docks["problems"].visibleRegion().isEmpty()
     assert has_room(window)
+
+
+def test_errors_start_unfolded_say_their_base_and_are_not_cut(qtbot, window, show):
+    root = two_blocks()
+    root = edits.set_value(root, "/Base/Left/ZoneBC/Top/PointRange", [[1, 9], [3, 3], [1, 3]])
+    root = edits.insert(root, "/", root.child("Base").replace(name="Coarse"))
+    resize(qtbot, window)
+    file = show(root)
+    error = next(each for each in file.report.findings if each.severity is Severity.ERROR)
+    errors = [replace(error, message="word " * 60) for _ in range(9)]
+    warnings = [replace(error, rule="other", severity=Severity.WARNING) for _ in range(9)]
+    file.set_report(Report(root, warnings + errors))
+    panel = window.docks["problems"].widget()
+    qtbot.waitUntil(lambda: panel.rows.rowCount() == 11)
+    assert panel.rows.item(1) is errors[0]
+    assert short_path(error.path, panel.rows.repeated_names) == "Base/Left/Top"
+    qtbot.waitUntil(lambda: panel.view.rowHeight(1) > 2 * window.fontMetrics().height())
+    panel.fold_button.click()
+    assert panel.rows.rowCount() == 2
+    panel.fold_button.click()
+    assert panel.rows.rowCount() == 20
+
+
+def test_the_overview_counts_mixed_by_type_and_follows_save_as(window, show, settle, tmp_path):
+    mixed = build.section("Cells", "MIXED", [10, 1, 2, 3, 4, 5, 1, 2, 3], offsets=[0, 5, 9])
+    points = np.vstack([np.zeros(3), np.eye(3)])
+    file = show(build.tree(build.base("Base", 3, 3, build.unstructured_zone("Zone", points, 1, mixed))))
+    overview = window.docks["properties"].widget().overview
+    assert overview.overview_rows["Elements"] == "TRI_3 × 1\nTETRA_4 × 1"
+    file.enqueue("Save", lambda: file.document.save(tmp_path / "other.cgns"))
+    settle()
+    assert "other.cgns" in [label.text() for label in overview.findChildren(QLabel) if label.isVisible()]

@@ -62,6 +62,7 @@ QTabBar::tab {{ color: {muted}; padding: 5px 12px; border-bottom: 2px solid tran
 QTabBar::tab:hover {{ color: {text}; background: {hover}; }}
 QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}
 QTreeView, QTableView, QListView {{ border: 1px solid {border}; }}
+QTreeView:focus, QTableView:focus, QListView:focus {{ border-color: {accent}; }}
 QTableView {{ gridline-color: {border}; }}
 QTableCornerButton::section {{ background: {alternate}; border: none; }}
 QToolButton:checked {{ background: {selection}; border: 1px solid {accent}; border-radius: 3px; }}

@@ -75,6 +75,7 @@ class ElementPanel(Panel):
         bar.close_button.clicked.connect(lambda: self.workbench.docks["element"].hide())
         bar.options_changed.connect(self._redraw)
         self.nodes.chosen_changed.connect(partial(self._redraw, refit=False))
+        self.workbench.viewer_requested.connect(self._show_mesh)
         self.workbench.file_removed.connect(lambda file: self._finders.pop(file, None))
 
     def open_atlas(self) -> None:
@@ -138,6 +139,10 @@ class ElementPanel(Panel):
             available, table = self._splitter.height(), max(130, self.height() * 3 // 10)
         self._splitter.setSizes([max(available - table, 1), table])
         super().resizeEvent(event)
+
+    def _show_mesh(self) -> None:
+        self.bar.mesh.setChecked(self._panel_visible)
+        self._update_dock_size()
 
     def _on_picked(self) -> None:
         if self.file and (pick := self.file.pick) and pick.cell is not None:

@@ -70,7 +70,7 @@ class InterfacesPanel(Panel):
         self.point.setKeyboardTracking(False)
         self.point.setSpecialValueText("none")
         self.point.setAccessibleName("Receiver")
-        self.point_text = label()
+        self.point_text = label(wrap=True)
         self.empty = label(role="muted")
         self._zoom = tool_button("magnify-scan", "Zoom to the donor cell", self._zoom_to_donor)
         self._lay_out()

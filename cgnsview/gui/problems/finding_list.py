@@ -4,14 +4,16 @@ The list is a table that collapses its own groups, because QTreeView calls Pytho
 """
 
 from bisect import bisect_right
+from collections.abc import Collection
 from itertools import accumulate
 from typing import Any
 
-from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, Qt, Signal
-from PySide6.QtGui import QFont, QFontMetrics, QKeyEvent, QPainter
+from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, Qt, QTimer, Signal
+from PySide6.QtGui import QFont, QFontMetrics, QKeyEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from cgnsview.checks.report import DetailedFinding
+from cgnsview.checks.rule import Severity
 from cgnsview.gui.common import theme
 from cgnsview.gui.common.widgets import tooltip
 from cgnsview.gui.problems.groups import FindingGroup
@@ -21,7 +23,11 @@ from cgnsview.tree.text import printable
 Index = QModelIndex | QPersistentModelIndex
 _ICON = 16
 _GAP = 6
-# A group of this size starts collapsed, so that it does not push the other groups out of view.
+_PADDING = 7
+# The most of a row's width that the node or rule before the message takes.
+_LEAD_SHARE = 0.35
+_WRAP = Qt.TextFlag.TextWordWrap
+# A group of warnings or notes of this size starts collapsed, so that it does not push the others out of view.
 _COLLAPSED_FROM = 6
 
 
@@ -30,6 +36,7 @@ class FindingModel(QAbstractListModel):
         super().__init__()
         self.groups: list[FindingGroup] = []
         self.by_node = False
+        self.repeated_names: frozenset[str] = frozenset()
         self._opened: dict[str, bool] = {}
         self._starts = [0]
 
@@ -40,7 +47,15 @@ class FindingModel(QAbstractListModel):
         self.endResetModel()
 
     def is_open(self, group: FindingGroup) -> bool:
-        return self._opened.get(group.title, len(group.findings) < _COLLAPSED_FROM or len(self.groups) == 1)
+        small = len(group.findings) < _COLLAPSED_FROM or len(self.groups) == 1
+        return self._opened.get(group.title, small or group.severity is Severity.ERROR)
+
+    def set_all_open(self, opened: bool) -> None:
+        self._opened |= {group.title: opened for group in self.groups}
+        self.set_groups(self.groups, self.by_node)
+
+    def forget_opened(self) -> None:
+        self._opened = {}
 
     def set_open(self, number: int, opened: bool) -> None:
         group, first = self.groups[number], self._starts[number] + 1
@@ -91,6 +106,9 @@ class FindingList(QTableView):
     def __init__(self, rows: FindingModel) -> None:
         super().__init__()
         self._rows = rows
+        self._current_moved = False
+        self._wrap_timer = QTimer(self, singleShot=True, interval=0)
+        self._wrap_timer.timeout.connect(self._wrap_visible_rows)
         self.setModel(rows)
         self.setItemDelegate(_RowPainter(self))
         self.setAccessibleName("Problems")
@@ -102,9 +120,43 @@ class FindingList(QTableView):
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(_ICON)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + _PADDING)
         self.pressed.connect(self.row_chosen)
         self.clicked.connect(self._on_clicked)
+        for signal in (
+            rows.modelReset,
+            rows.rowsInserted,
+            rows.rowsRemoved,
+            self.verticalScrollBar().valueChanged,
+        ):
+            signal.connect(self.refresh_rows)
+
+    def refresh_rows(self) -> None:
+        self._wrap_timer.start()
+        self.viewport().update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._wrap_timer.start()
+
+    def _wrap_visible_rows(self) -> None:
+        """Give each row in view the height of its whole message. Measuring all rows would take too long."""
+        current = self.currentIndex()
+        follow = current.isValid() and 0 <= self.rowViewportPosition(current.row()) < self.viewport().height()
+        row, changed = max(self.rowAt(0), 0), False
+        while row < self._rows.rowCount() and self.rowViewportPosition(row) < self.viewport().height():
+            height = _row_height(self._rows, row, self.viewport().width(), self.fontMetrics())
+            changed |= height != self.rowHeight(row)
+            self.setRowHeight(row, height)
+            row += 1
+        if changed and follow and self._current_moved:
+            self.scrollTo(current)
+        self._current_moved = False
+
+    def currentChanged(self, current: Index, previous: Index) -> None:
+        super().currentChanged(current, previous)
+        self._current_moved = True
+        self._wrap_timer.start()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         before = self.currentIndex().row()
@@ -133,7 +185,9 @@ class _RowPainter(QStyledItemDelegate):
         painter.save()
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(option.rect, theme.colour("selection"))
+        # The first line of the row.
         space = option.rect.adjusted(4, 0, -4, 0)
+        space.setHeight(option.fontMetrics.height() + _PADDING)
         top = space.top() + (space.height() - _ICON) // 2
         badge = theme.badge_pixmap(item.severity.value, _ICON, ratio)
         if isinstance(item, FindingGroup):
@@ -150,19 +204,37 @@ class _RowPainter(QStyledItemDelegate):
             if item.fix:
                 wrench = theme.pixmap("wrench-outline", "accent", _ICON, ratio)
                 painter.drawPixmap(space.right() - _ICON, top, wrench)
-                space.setRight(space.right() - _ICON - _GAP)
             painter.drawPixmap(space.left() + 2 * _ICON, top, badge)
             space.setLeft(space.left() + 3 * _ICON + _GAP)
             _draw(
                 painter,
                 space,
-                item.rule if rows.by_node else short_path(item.path),
+                _lead(rows, item, option.rect.width(), option.fontMetrics),
                 option.font,
                 "muted",
-                0.45,
             )
-            _draw(painter, space, item.message, option.font, "text")
+            painter.setPen(theme.colour("text"))
+            area = _message_area(rows, item, option.rect, option.fontMetrics)
+            painter.drawText(area, _WRAP, printable(item.message))
         painter.restore()
+
+
+def _lead(rows: FindingModel, finding: DetailedFinding, width: int, metrics: QFontMetrics) -> str:
+    text = finding.rule if rows.by_node else short_path(finding.path, rows.repeated_names)
+    return metrics.elidedText(printable(text), Qt.TextElideMode.ElideMiddle, int(width * _LEAD_SHARE))
+
+
+def _message_area(rows: FindingModel, finding: DetailedFinding, row: QRect, metrics: QFontMetrics) -> QRect:
+    lead_width = metrics.horizontalAdvance(_lead(rows, finding, row.width(), metrics))
+    return row.adjusted(4 + 3 * _ICON + 3 * _GAP + lead_width, _PADDING // 2, -4 - _ICON - _GAP, 0)
+
+
+def _row_height(rows: FindingModel, row: int, width: int, metrics: QFontMetrics) -> int:
+    item, height = rows.item(row), metrics.height()
+    if isinstance(item, DetailedFinding):
+        area = _message_area(rows, item, QRect(0, 0, width, height), metrics)
+        height = max(height, metrics.boundingRect(area, _WRAP, printable(item.message)).height())
+    return height + _PADDING
 
 
 def _draw(painter: QPainter, space: QRect, text: str, font: QFont, role: str, share: float = 1.0) -> None:
@@ -176,7 +248,8 @@ def _draw(painter: QPainter, space: QRect, text: str, font: QFont, role: str, sh
     space.setLeft(space.left() + metrics.horizontalAdvance(shown) + 2 * _GAP)
 
 
-def short_path(path: str) -> str:
+def short_path(path: str, repeated_names: Collection[str] = ()) -> str:
     """The part of a path that distinguishes findings: the zone and its section, BC or similar child."""
     names = [name for name in split(path) if name not in ("ZoneBC", "ZoneGridConnectivity")]
-    return "/".join(names[1:3] or names) or "/"
+    with_base = len(names) < 2 or names[1] in repeated_names
+    return "/".join(names[0 if with_base else 1 : 3]) or "/"

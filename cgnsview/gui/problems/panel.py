@@ -1,5 +1,7 @@
 """The Problems panel."""
 
+from functools import partial
+
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtWidgets import (
     QApplication,
@@ -15,6 +17,7 @@ from PySide6.QtWidgets import (
 
 from cgnsview.checks.not_checked import BlockedChecks, by_blocker
 from cgnsview.checks.report import DetailedFinding
+from cgnsview.gui.common.base_names import repeated_names
 from cgnsview.gui.common.widgets import label, tool_button
 from cgnsview.gui.problems.background_checker import BackgroundChecker
 from cgnsview.gui.problems.card import apply_fix, can_fix, is_among_cards
@@ -54,6 +57,9 @@ class ProblemsPanel(Panel):
         self.not_checked_button.setCheckable(True)
         self.not_checked_button.setToolTip("List the checks that could not be made, and what blocks them")
         self._silenced_button = tool_button("bell-off-outline", "Silenced rules")
+        self.fold_button = tool_button(
+            "unfold-less-horizontal", "Collapse or expand all", self._toggle_groups
+        )
         self._fixable = False
         # The selected (group, finding) indices. They stay when the selected finding is fixed.
         self._position = (0, _HEADING)
@@ -77,6 +83,7 @@ class ProblemsPanel(Panel):
         self._bar.setSpacing(4)
         self._bar.addWidget(self.filter, 1)
         self._bar.addWidget(self.grouping)
+        self._bar.addWidget(self.fold_button)
         self._bar.addWidget(self.status)
         self._bar.addWidget(self.not_checked_button)
         self.status.setMinimumWidth(40)
@@ -109,6 +116,7 @@ class ProblemsPanel(Panel):
 
     def on_file(self) -> None:
         self.chosen, self._position = None, (0, _HEADING)
+        self.rows.forget_opened()
         self._show_groups(([], False, []))
         self.on_report()
 
@@ -122,6 +130,17 @@ class ProblemsPanel(Panel):
             return grouped(findings, by_node, text), fixable, by_blocker(skipped)
 
         self.tasks.run("", work, self._show_groups, key=self, priority=Priority.RECHECK)
+        if self.file and findings:
+            read = partial(repeated_names, self.file.root)
+            self.tasks.run("", read, self._show_bases, key=(self, "bases"), priority=Priority.RECHECK)
+
+    def _show_bases(self, names: frozenset[str]) -> None:
+        if names != self.rows.repeated_names:
+            self.rows.repeated_names = names
+            self.view.refresh_rows()
+
+    def _toggle_groups(self) -> None:
+        self.rows.set_all_open(not any(map(self.rows.is_open, self.rows.groups)))
 
     def _groups_by_node(self) -> bool:
         return self.grouping.currentText() == _BY_NODE_LABEL

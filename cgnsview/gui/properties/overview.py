@@ -26,7 +26,8 @@ _MAX_TYPES = 10
 
 
 class _FileCounts:
-    def __init__(self) -> None:
+    def __init__(self, split_mixed: bool) -> None:
+        self._split_mixed = split_mixed
         self.counts = Counter(dict.fromkeys(("Vertices", "Cells", *_COUNTED.values(), "Families"), 0))
         self.zones: Counter[str] = Counter()
         self.elements: Counter[str] = Counter()
@@ -41,15 +42,29 @@ class _FileCounts:
             self.counts.update(Vertices=prod(sizes[:axes]), Cells=prod(cells or [0]))
         for section in zone.node.labelled("Elements_t"):
             ends, name = views.integers(section.child("ElementRange")), views.element_type_name(section)
-            if name and len(ends) == 2:
+            if name == "MIXED" and self._split_mixed and (counts := _counts_by_type(zone, section.name)):
+                self.elements.update(counts)
+            elif name and len(ends) == 2:
                 self.elements[name] += ends[1] - ends[0] + 1
         for parent in (zone.node, *zone.node.labelled("ZoneBC_t", "ZoneGridConnectivity_t")):
             self.counts.update(_COUNTED[node.label] for node in parent.labelled(*_COUNTED))
 
 
-def read_overview(root: Node, file_format: str) -> dict[str, str]:
-    """The rows of the overview. This runs on a worker, and uses declared sizes instead of large arrays."""
-    totals, version = _FileCounts(), views.library_version(root)
+def _counts_by_type(zone: Place, section_name: str) -> dict[str, int]:
+    """The elements of a MIXED section by type, or nothing if the zone cannot be read."""
+    from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone
+
+    try:
+        mesh = load_zone(zone)
+        sections = mesh.sections if isinstance(mesh, UnstructuredZone) else []
+    except CgnsError:
+        return {}
+    return next((section.counts() for section in sections if section.name == section_name), {})
+
+
+def read_overview(root: Node, file_format: str, split_mixed: bool = False) -> dict[str, str]:
+    """The rows of the overview. This runs on a worker, and reads large arrays only to `split_mixed`."""
+    totals, version = _FileCounts(split_mixed), views.library_version(root)
     bases = [Place(base, Place(root)) for base in root.labelled("CGNSBase_t")]
     zones: list[Place] = []
     # Unreadable nodes are skipped here. The tree marks them.

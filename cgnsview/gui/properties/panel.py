@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from functools import partial
 
 import shiboken6
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, SignalInstance
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from cgnsview.gui.common.widgets import wrapped
@@ -40,6 +40,8 @@ class PropertiesPanel(Panel):
         self._source: OpenFile | None = None
         # Incremented whenever the form switches to other nodes.
         self._form_generation = 0
+        # The path and format of the file when the form was read. Save As changes them, but not the tree.
+        self._stored_as: object = None
         self.header = FormHeader(workbench, self._refresh)
         self.overview = Overview()
         self._footer = wrapped("", "muted")
@@ -62,6 +64,13 @@ class PropertiesPanel(Panel):
         self.header.height_changed.connect(self._keep_scroll_position)
         workbench.commit_requested.connect(self._commit)
         self._clear()
+
+    def subscriptions(self, file: OpenFile) -> list[tuple[SignalInstance, object]]:
+        return [*super().subscriptions(file), (file.state_changed, self._on_state)]
+
+    def _on_state(self) -> None:
+        if self.file and self._stored_as != (self.file.document.path, self.file.document.container):
+            self._refresh()
 
     def on_file(self) -> None:
         self.overview.hide()
@@ -111,6 +120,7 @@ class PropertiesPanel(Panel):
         self.workbench.warn(f"{field.title} was not changed at {field.places[0].path}. {cause}")
 
     def _refresh(self) -> None:
+        self._stored_as = self.file and (self.file.document.path, self.file.document.container)
         if self.file is None or not self.file.selection:
             self._clear()
             if self.file:
@@ -118,7 +128,7 @@ class PropertiesPanel(Panel):
                 self.tasks.run(
                     "",
                     read,
-                    partial(self.overview.show_overview, self.file.title),
+                    self._show_overview,
                     key=self,
                     priority=Priority.PICTURE,
                 )
@@ -126,6 +136,14 @@ class PropertiesPanel(Panel):
         root, paths, file = self.file.root, self.file.selection, self.file.document.path
         raw = self.header.raw.isChecked()
         self.tasks.run("", lambda: read_form(root, paths, raw, file), self._show, key=self)
+
+    def _show_overview(self, rows: dict[str, str]) -> None:
+        assert self.file
+        show = partial(self.overview.show_overview, self.file.title)
+        show(rows)
+        if "MIXED" in rows.get("Elements", ""):
+            read = partial(read_overview, self.file.root, self.file.document.container, split_mixed=True)
+            self.tasks.run("", read, show, key=self, owner=self, priority=Priority.LATER)
 
     def _clear(self) -> None:
         self.tasks.drop(self)

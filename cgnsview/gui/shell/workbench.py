@@ -7,9 +7,18 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSettings, Qt, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QMainWindow,
+    QStackedWidget,
+    QTabWidget,
+    QToolTip,
+    QVBoxLayout,
+    QWidget,
+)
 
 from cgnsview.gui.common.banner import Banner, Banners, Offers
+from cgnsview.gui.common.widgets import tooltip
 from cgnsview.gui.shell.actions import Actions, ActionSpec
 from cgnsview.gui.shell.open_file import OpenFile
 from cgnsview.gui.shell.task_progress import TaskProgressBar
@@ -38,6 +47,8 @@ class Workbench(QMainWindow):
     commit_requested = Signal()
     open_requested = Signal(object, str)  # Path, the node to select or ""
     edit_refused = Signal(object, object, object)  # OpenFile, error, (description, edit) or None
+    # Asks a panel that has taken the place of the 3D view to give it back.
+    viewer_requested = Signal()
     # The window is certain to close, and its tasks have stopped.
     closing = Signal()
 
@@ -69,6 +80,7 @@ class Workbench(QMainWindow):
         column.addWidget(self.pages, 1)
         self.setCentralWidget(centre)
         self.statusBar().addPermanentWidget(self.activity)
+        self.statusBar().messageChanged.connect(self._on_status_message)
         self.statusBar().setSizeGripEnabled(False)
         self.statusBar().setFixedHeight(self.activity.sizeHint().height() + 5)
         # The tree needs height more than the bottom panels need width.
@@ -168,6 +180,13 @@ class Workbench(QMainWindow):
 
     def show_error(self, error: CgnsError) -> None:
         self.warn(str(error), severity="error")
+
+    def _on_status_message(self, text: str) -> None:
+        """A message that the status bar cuts off is shown whole in a tooltip."""
+        bar = self.statusBar()
+        bar.setToolTip(tooltip(text))
+        if bar.fontMetrics().horizontalAdvance(text) > bar.width() - 12:
+            QToolTip.showText(bar.mapToGlobal(bar.rect().topLeft()), bar.toolTip(), bar)
 
     def _on_refused(self, error: CgnsError, attempt: object) -> None:
         self.edit_refused.emit(self.sender(), error, attempt)

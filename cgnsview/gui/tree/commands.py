@@ -5,13 +5,14 @@ from functools import reduce
 
 from PySide6.QtCore import QObject, QPoint
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QToolButton
 
 from cgnsview.gui.common import widgets
 from cgnsview.gui.shell.actions import ActionSpec
 from cgnsview.gui.shell.open_file import OpenFile
 from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.gui.tree.add_menu import AddMenu
+from cgnsview.gui.tree.expanding import collapse_all, expand_all
 from cgnsview.gui.tree.link_dialog import LinkDialog
 from cgnsview.gui.tree.node_transfer import CopiedNodes, describe_nodes, insert_copy, outermost
 from cgnsview.gui.tree.panel import TreePanel
@@ -29,6 +30,7 @@ _CONTEXT_MENU = (
     ("move_up", "move_down"),
     ("retarget_link", "inline_link"),
     ("toggle_hidden", "isolate", "zoom_to_selection"),
+    ("expand_all", "collapse_all"),
 )
 
 
@@ -89,8 +91,32 @@ class TreeCommands(QObject):
                 "find", "&Find…", panel.focus_search, "magnify", "Ctrl+F", window.has_file, section="find"
             ),
         )
+        self._add_expanding()
         panel.rename_requested.connect(self._rename)
         panel.menu_requested.connect(self._show_menu)
+
+    def _add_expanding(self) -> None:
+        window, panel = self._window, self._panel
+        for name, title, run, icon, keys in (
+            (
+                "expand_all",
+                "E&xpand All",
+                lambda: panel.view and expand_all(panel.view, window.notify),
+                "unfold-more-horizontal",
+                "Ctrl+Shift+E",
+            ),
+            (
+                "collapse_all",
+                "C&ollapse All",
+                lambda: panel.view and collapse_all(panel.view),
+                "unfold-less-horizontal",
+                "Ctrl+Shift+C",
+            ),
+        ):
+            button = QToolButton(autoRaise=True)
+            spec = ActionSpec(name, title, run, icon, keys, window.has_file, section="tree")
+            button.setDefaultAction(window.add_action("View", spec))
+            panel.bar.addWidget(button)
 
     def _add_command(
         self,

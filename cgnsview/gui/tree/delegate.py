@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter, QPixmap
-from PySide6.QtWidgets import QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+from PySide6.QtWidgets import QLineEdit, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from cgnsview.gui.common import theme
 from cgnsview.gui.tree.icons import can_hide, icon_of
@@ -39,6 +39,8 @@ class RowDelegate(QStyledItemDelegate):
         painter.save()
         if item.isSelected():
             painter.fillRect(rect, theme.colour("selection"))
+        elif option.state & QStyle.StateFlag.State_HasFocus:
+            painter.fillRect(rect, theme.colour("hover"))
         if can_hide(item.node):
             eye = ("eye-off-outline", "text") if hidden else ("eye-outline", "disabled")
             _draw_icon(painter, self._pixmap(*eye), rect.right() - EYE_WIDTH + 3, rect)
@@ -85,7 +87,7 @@ class RowDelegate(QStyledItemDelegate):
             rect.setLeft(rect.left() + _draw_text(painter, rect, printable(summary), small, role) + _GAP + 2)
         label = printable(node.label) if item.parent_item else ""
         width = QFontMetrics(small).horizontalAdvance(label) + 1
-        if rect.width() >= min(width, 48):
+        if rect.width() >= width:
             rect.setLeft(max(rect.left(), rect.right() - width))
             painter.setOpacity(painter.opacity() * 0.75)
             _draw_text(painter, rect, label, small, "muted")

@@ -40,7 +40,7 @@ class TreeView(DragDropTree):
         file.selection_changed.connect(self._sync_selection)
         for signal in (file.report_changed, file.hidden_changed, file.state_changed):
             signal.connect(self._repaint)
-        self._read(["/"], self._expand_first_levels)
+        self._read(["/"], self._show_first_levels)
 
     def item_at(self, index: Index) -> NodeItem:
         item = self.itemFromIndex(index)
@@ -99,12 +99,15 @@ class TreeView(DragDropTree):
 
         self.file.tasks.run("Reading the tree", read, lambda _: then(), owner=self)
 
-    def _expand_first_levels(self) -> None:
+    def _show_first_levels(self) -> None:
+        self.expand_first_levels()
+        self._sync_selection()
+
+    def expand_first_levels(self) -> None:
         self.root_item.setExpanded(True)
         bases = [row for row in self.root_item.child_items or () if row.node.label == "CGNSBase_t"]
         for base in bases if len(bases) <= 3 else bases[:1]:
             base.setExpanded(True)
-        self._sync_selection()
 
     def _on_expanded(self, item: NodeItem) -> None:
         if item.node.children_loaded:

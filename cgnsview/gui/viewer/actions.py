@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QApplication, QFileDialog
 
+from cgnsview.gui.common.focus_ring import grab_without_ring
 from cgnsview.gui.shell.actions import ActionSpec
 from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.gui.viewer import visibility
@@ -169,7 +170,10 @@ def _add_visibility(add: Callable[..., None], viewer: Viewer) -> None:
 
 def _save_screenshot(viewer: Viewer) -> None:
     assert viewer.canvas and viewer.file
-    screenshot, source = viewer.canvas.grab(), viewer.file.document.path or Path(viewer.file.title)
+    screenshot, source = (
+        grab_without_ring(viewer.canvas),
+        viewer.file.document.path or Path(viewer.file.title),
+    )
     name, _ = QFileDialog.getSaveFileName(
         viewer, "Save screenshot", str(source.with_suffix(".png")), "PNG pictures (*.png)"
     )
@@ -182,5 +186,5 @@ def _save_screenshot(viewer: Viewer) -> None:
 
 def _copy_screenshot(viewer: Viewer) -> None:
     assert viewer.canvas
-    QApplication.clipboard().setPixmap(viewer.canvas.grab())
+    QApplication.clipboard().setPixmap(grab_without_ring(viewer.canvas))
     viewer.workbench.notify("Copied the screenshot")

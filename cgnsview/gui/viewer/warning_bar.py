@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from cgnsview.gui.viewer.pane import Viewer
 
 _MAX_LISTED = 20
-_LONGEST = 260
+_LONGEST = 600
 
 
 class DrawingWarningBar(ControlBar):
