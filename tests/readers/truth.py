@@ -1,0 +1,96 @@
+"""What a file holds, in the terms in which a reader reports it, and how an arrival falls short of that."""
+
+from collections import Counter
+
+import numpy as np
+
+from cgnsview.mesh.regions.bc_faces import bcs_of
+from cgnsview.mesh.regions.bc_list import list_bcs
+from cgnsview.mesh.regions.entries import sides_of
+from cgnsview.mesh.regions.locate import find_donor, locate
+from cgnsview.mesh.regions.point_sets import read_point_set
+from cgnsview.mesh.regions.vertices_to_faces import faces_spanned
+from cgnsview.mesh.zones.loading import load_zone, zones
+from cgnsview.sids import views
+from cgnsview.tree.errors import CgnsError
+from tests.readers.programs import Arrival
+
+# gmsh converts these units to meters.
+_METERS_IN_UNIT = (1, 0.01, 0.001, 0.3048, 0.0254)
+
+
+def truth(root, reader):
+    """What a faultless reader would report."""
+    meshes = [load_zone(zone) for zone in zones(root)]
+    points = [mesh.points() for mesh in meshes if mesh.has_points and mesh.vertex_count]
+    bounds = [np.concatenate(points).min(0).tolist(), np.concatenate(points).max(0).tolist()] if points else None
+    return Arrival(
+        cells=sum(mesh.cell_count for mesh in meshes),
+        boundaries=_entries(root) if reader.startswith("cgns") else named_faces(root, reader),
+        bounds=bounds,
+        open_faces=sum(map(_open_faces, meshes)) if reader == "code_saturne" else None,
+    )
+
+
+def named_faces(root, reader):
+    counts = Counter()
+    for bc in list_bcs(root):
+        by_family = reader in ("gmsh", "code_saturne") and bc.family
+        counts[bc.family if by_family else bc.name] += bc.faces or 0
+    return dict(+counts)
+
+
+def _entries(root):
+    counts = Counter()
+    for zone in zones(root):
+        for bc in bcs_of(zone):
+            try:
+                counts[bc.node.name] += read_point_set(bc, views.index_dimension(zone)).size
+            except CgnsError:
+                counts[bc.node.name] += 0
+    return dict(counts)
+
+
+def _open_faces(mesh):
+    """The faces that have one cell, and that no plain 1-to-1 interface joins to another."""
+    if not mesh.has_points:
+        return 0
+    is_open = np.ones(len(mesh.boundary()), bool)
+    for group in mesh.place.children("ZoneGridConnectivity_t"):
+        for interface in group.children(*views.INTERFACE_LABELS):
+            periodic = interface.find("GridConnectivityProperty/Periodic")
+            if views.connectivity_type(interface) != "Abutting1to1" or periodic or not find_donor(interface):
+                continue
+            if region := locate(interface).region:
+                rows = mesh.boundary_rows(sides_of(mesh, faces_spanned(mesh, region)))
+                is_open[rows[rows >= 0]] = False
+    return int(is_open.sum())
+
+
+def shortfalls(arrived, expected, reader):
+    """One line for each way in which the mesh did not arrive whole."""
+    if arrived.refusal:
+        return [arrived.refusal]
+    found = []
+    if arrived.cells != expected.cells:
+        found.append(f"{arrived.cells} cells for {expected.cells}")
+    elif expected.cells and not _same_bounds(arrived.bounds, expected.bounds, reader):
+        found.append(f"the bounds {arrived.bounds} for {expected.bounds}")
+    if arrived.open_faces != expected.open_faces:
+        found.append(f"{arrived.open_faces} open faces for {expected.open_faces}")
+    found += [
+        f"{name}: {arrived.boundaries.get(name, 0)} faces for {count}"
+        for name, count in expected.boundaries.items()
+        if arrived.boundaries.get(name, 0) != count
+    ]
+    return found
+
+
+def _same_bounds(arrived, expected, reader):
+    if arrived is None or expected is None:
+        return reader.startswith("cgns") or arrived == expected
+    size = np.abs(expected).max()
+    # code_saturne leaves out the further nodes of quadratic cells, which may be the outermost.
+    tolerance = size * (0.1 if reader == "code_saturne" else 1e-5)
+    factors = _METERS_IN_UNIT if reader == "gmsh" else (1,)
+    return any(np.allclose(np.divide(arrived, each), expected, rtol=0, atol=tolerance) for each in factors)
