@@ -20,6 +20,7 @@ from cgnsview.operations.boundaries.faces import located_in_full, subregions_on
 from cgnsview.operations.core import OperationResult
 from cgnsview.operations.transform.grids import coordinate_arrays, with_fitted_box
 from cgnsview.readers.cures import FIRST, Cure, after
+from cgnsview.readers.detections.named_faces import is_forward_vertex_range
 from cgnsview.sids import build, views
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
@@ -87,7 +88,11 @@ def _vertex_ranges(root: Node) -> OperationResult:
     changes, count = Changes(), 0
     losses: list[str] = []
     for place in steps(zones(root)):
-        bcs = [bc for bc in bcs_of(place) if not _is_vertex_range(bc)]
+        bcs = [
+            bc
+            for bc in bcs_of(place)
+            if not is_forward_vertex_range(bc) or views.grid_location(bc) != "Vertex"
+        ]
         if not bcs or not isinstance(zone := load_zone(place), StructuredZone):
             continue
         faces, taken = bc_faces(place), {bc.node.name for bc in bcs_of(place)}
@@ -104,10 +109,6 @@ def _vertex_ranges(root: Node) -> OperationResult:
             )
             count += 1
     return result_of(root, changes, f"Made {counted(count, 'BC')} a range of vertices", losses)
-
-
-def _is_vertex_range(bc: Place) -> bool:
-    return bc.node.child("PointRange") is not None and views.grid_location(bc) == "Vertex"
 
 
 def _set_ranges(bc: Place, ranges: list[Node], taken: set[str], changes: Changes, losses: list[str]) -> None:

@@ -64,7 +64,15 @@ def arrival(reader, path):
             command = [_preprocessor(), "--no-write", "--format", "cgns", path]
         else:
             library = [_library(reader)] if reader.startswith("cgns") else []
-            command = [sys.executable, "-P", Path(__file__).with_name("child.py"), reader, path, result, *library]
+            command = [
+                sys.executable,
+                "-P",
+                Path(__file__).with_name("child.py"),
+                reader,
+                path,
+                result,
+                *library,
+            ]
         try:
             run = subprocess.run(
                 command,

@@ -4,8 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from cgnsview.mesh.regions.bc_faces import bcs_of
-from cgnsview.mesh.regions.bc_list import list_bcs
+from cgnsview.mesh.regions.bc_faces import bc_faces, bcs_of
 from cgnsview.mesh.regions.entries import sides_of
 from cgnsview.mesh.regions.locate import find_donor, locate
 from cgnsview.mesh.regions.point_sets import read_point_set
@@ -23,7 +22,9 @@ def truth(root, reader):
     """What a faultless reader would report."""
     meshes = [load_zone(zone) for zone in zones(root)]
     points = [mesh.points() for mesh in meshes if mesh.has_points and mesh.vertex_count]
-    bounds = [np.concatenate(points).min(0).tolist(), np.concatenate(points).max(0).tolist()] if points else None
+    bounds = (
+        [np.concatenate(points).min(0).tolist(), np.concatenate(points).max(0).tolist()] if points else None
+    )
     return Arrival(
         cells=sum(mesh.cell_count for mesh in meshes),
         boundaries=_entries(root) if reader.startswith("cgns") else named_faces(root, reader),
@@ -34,9 +35,13 @@ def truth(root, reader):
 
 def named_faces(root, reader):
     counts = Counter()
-    for bc in list_bcs(root):
-        by_family = reader in ("gmsh", "code_saturne") and bc.family
-        counts[bc.family if by_family else bc.name] += bc.faces or 0
+    for zone in zones(root):
+        located = bc_faces(zone)
+        for bc in bcs_of(zone):
+            mesh, region = located[bc.path].zone, located[bc.path].region
+            if region and region.location is mesh.side_location:
+                family = views.family_of(bc) if reader in ("gmsh", "code_saturne") else None
+                counts[family or bc.node.name] += region.size
     return dict(+counts)
 
 

@@ -1,0 +1,49 @@
+"""Requirements that the readers have from the CGNS library on which they are built."""
+
+from cgnsview.readers import cures, regrouping
+from cgnsview.readers.detections import dimensions, versions
+from cgnsview.readers.profile import Outcome, Requirement
+
+
+def expects_offsets_in_3_4(version: float) -> bool:
+    return version >= 3.4
+
+
+def version_3(title: str) -> Requirement:
+    return Requirement(
+        "version",
+        Outcome.REFUSES,
+        versions.version_4_or_later,
+        f"{title} opens no file of version 4 or later",
+        [cures.LAYOUT_3],
+    )
+
+
+def narrow_indices(title: str) -> Requirement:
+    return Requirement(
+        "64-bit-indices",
+        Outcome.REFUSES,
+        versions.wide_sections_without_offsets,
+        f"{title} opens such a file, but then fails to read these sections",
+        [cures.INDICES_32],
+    )
+
+
+def base_dimension(title: str, outcome: Outcome = Outcome.MISREADS) -> Requirement:
+    return Requirement(
+        "base-dimension",
+        outcome,
+        dimensions.not_of_base_dimension,
+        f"{title} takes the dimension of the cells from the base",
+        [regrouping.BASES_BY_DIMENSION],
+    )
+
+
+def block_dimension(title: str) -> Requirement:
+    return Requirement(
+        "block-dimension",
+        Outcome.REFUSES,
+        dimensions.block_not_of_base_dimension,
+        f"{title} needs as many indices as the base has cell dimensions",
+        [regrouping.BASES_BY_DIMENSION],
+    )
