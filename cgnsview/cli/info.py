@@ -1,4 +1,4 @@
-"""Count and measure each zone: its vertices, cells, elements by type, boundary faces, and volume or area."""
+"""Count and measure each zone: its cells, elements, boundary faces, volume, extents and first cell height."""
 
 import argparse
 import json
@@ -8,13 +8,19 @@ from typing import Any
 
 import cgnsview
 from cgnsview.mesh.core.errors import MeshError
+from cgnsview.mesh.quality.walls import value_range, walls_of
+from cgnsview.mesh.zones.bounds import zone_bounds
 from cgnsview.mesh.zones.loading import StructuredZone, UnstructuredZone, Zone, hidden_zones, load_zone, zones
 from cgnsview.mesh.zones.measure import measure
+from cgnsview.sids.zone_numbers import zone_number
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import printable, sizes
 
-_KEYS = ("type", "dimension", "size", "vertices", "cells", "elements", "boundary_faces", "measure")
+_KEYS = (
+    *("number", "type", "dimension", "size", "vertices", "cells", "elements", "boundary_faces", "measure"),
+    *("bounds", "wall_spacing"),
+)
 _SIDES = {1: "end points", 2: "boundary edges", 3: "boundary faces"}
 _MEASURES = {1: "length", 2: "area", 3: "volume"}
 
@@ -43,14 +49,19 @@ def run(arguments: argparse.Namespace) -> int:
 def zone_info(place: Place) -> dict[str, Any]:
     """One zone's entry in the JSON. `problems` says why anything is null."""
     info: dict[str, Any] = {"path": printable(place.path), **dict.fromkeys(_KEYS), "problems": []}
+    info["number"] = zone_number(place)
     try:
         zone = load_zone(place)
         _count(zone, info)
+        if zone.has_points and (bounds := zone_bounds(zone)) is not None:
+            info["bounds"] = bounds.tolist()
         if zone.complete and zone.cell_count:
             info["boundary_faces"] = len(zone.boundary())
             info["measure"] = measure(zone)
             if info["measure"] is None:
                 info["problems"].append("some coordinates are not finite, or are too large to measure")
+            if heights := value_range(walls_of(zone).heights):
+                info["wall_spacing"] = list(heights)
     except (MeshError, ReadError) as error:
         info["problems"].append(error.cause)
     info["problems"] = [printable(problem) for problem in info["problems"]]
@@ -81,13 +92,17 @@ def _lines(info: dict[str, Any]) -> list[str]:
         info["size"] and sizes(info["size"]),
     ]
     elements = ", ".join(f"{name} × {count:,}" for name, count in (info["elements"] or {}).items())
+    extents = zip("xyz", *info["bounds"], strict=True) if info["bounds"] else ()
     rows = [
+        ("zone number", _number(info["number"])),
         ("type", ", ".join(filter(None, kind))),
         ("vertices", _number(info["vertices"])),
         ("cells", _number(info["cells"])),
         ("elements", elements),
         (_SIDES.get(dimension, "boundary faces"), _number(info["boundary_faces"])),
         (_MEASURES.get(dimension, "measure"), _number(info["measure"])),
+        *((f"{axis} extent", f"{low:.8g} to {high:.8g}") for axis, low, high in extents),
+        ("wall spacing", " to ".join(f"{height:.4g}" for height in info["wall_spacing"] or ())),
         *(("problem", problem) for problem in info["problems"]),
     ]
     return [info["path"], *(f"  {name:16}{value}" for name, value in rows if value)]

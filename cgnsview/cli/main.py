@@ -20,6 +20,7 @@ from cgnsview.tree.text import printable
 COMMANDS = {
     "ls": "list the tree",
     "info": "count and measure each zone",
+    "find": "find the cell at or nearest to a point",
     "check": "check the file and its mesh for errors",
     "fix": "apply the safe fixes",
     "render": "render the mesh to a PNG image",

@@ -11,6 +11,7 @@ The subpackages are listed from the bottom up. Each imports only those before it
 - `ordering`: finds and fixes a wrong node order or index direction.
 - `quality`: finds invalid cells and computes quality metrics.
 - `solutions`: reads solution fields and time steps.
+- `finding`: finds the cell at a point, or the place that a solver's message names.
 
 A "side" of a cell is a face in 3-D, an edge in 2-D and an end point in 1-D. A "block" is a structured zone.
 `flags` is a boolean array over the vertices of a zone, and `mask` is one over its cells.

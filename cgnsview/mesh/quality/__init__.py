@@ -2,5 +2,6 @@
 
 `survey` classifies all cells of a zone once, using `cells`, `polyhedra` and `unmatched`; `kernels` has their
 compiled loops. `face_elements`, `duplicates`, `surface_orientation` and `tables` serve particular rules.
-`metrics` scores each cell, `distribution` makes the histogram, and `inspection` describes one element.
+`metrics` and `finite_volume` score each cell, `walls` measures the cells on walls, `distribution` makes the
+histogram, and `inspection` describes one element.
 """

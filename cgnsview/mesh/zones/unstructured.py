@@ -215,7 +215,7 @@ class UnstructuredZone(BaseZone):
         _assign(found, rows[matches >= 0], boundary[matches[matches >= 0]])
         if len(inner := rows[matches < 0]) and self.has_points:
             flags = self._corner_flags(batches, np.isin(np.arange(count), inner))
-            sides, known = _by_key(*self._keyed_sides(flags))
+            sides, known = _by_key(*self.keyed_sides(flags))
             matches = find_sorted(known, keys[inner])
             _assign(found, inner[matches >= 0], sides[matches[matches >= 0]])
         return found
@@ -223,7 +223,7 @@ class UnstructuredZone(BaseZone):
     def across(self, sides: Sides) -> Sides:
         found, batches = Sides.missing(len(sides)), self.sides_at(sides, outward=False)
         rows, keys = self._keys(batches, len(sides))
-        others, known = _by_key(*self._keyed_sides(self._corner_flags(batches, keys != 0)))
+        others, known = _by_key(*self.keyed_sides(self._corner_flags(batches, keys != 0)))
         matches = find_sorted(known, keys[rows])
         rows, matches = rows[matches >= 0], matches[matches >= 0]
         matches += others[matches].keys == sides[rows].keys
@@ -232,7 +232,7 @@ class UnstructuredZone(BaseZone):
         return found
 
     def sides_within(self, flags: np.ndarray) -> Sides:
-        sides, keys = self._keyed_sides(flags)
+        sides, keys = self.keyed_sides(flags)
         return sides[np.sort(np.unique(keys, return_index=True)[1])]
 
     def cells_using(self, flags: np.ndarray, every: bool = False) -> np.ndarray:
@@ -292,7 +292,8 @@ class UnstructuredZone(BaseZone):
             sides = sides[face_matching.unshared(self._side_keys(sides))]
         return sides[np.argsort(sides.keys)]
 
-    def _keyed_sides(self, flags: np.ndarray | None) -> tuple[Sides, np.ndarray]:
+    def keyed_sides(self, flags: np.ndarray | None) -> tuple[Sides, np.ndarray]:
+        """The sides whose corners are all flagged, or all sides, each with a hash of its corners."""
         sides, keys = face_matching.keyed_sides(self.cell_blocks, flags)
         if not (polyhedra := self.polyhedra):
             return sides, keys
