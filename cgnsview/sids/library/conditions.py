@@ -177,7 +177,8 @@ def _section(place: Place, state: ReadingState) -> Iterator[Refusal]:
         place, [arrays[name] for name in ("ParentData", "ParentElements") if name in arrays]
     )
     for code in views.integers(node)[:1]:
-        if not 0 <= code < len(ELEMENT_TYPES):
+        # In an old file the library counts the nodes, so it cannot accept Null or UserDefined.
+        if not (2 if state.version < 3100 else 0) <= code < len(ELEMENT_TYPES):
             yield _wrong_value(place, f"{code} is not the code of an element type; choose a type")
         elif code > _MIXED and state.version < 3000:
             yield _wrong_version(place, state, "it has element types that came with 3.0; raise the version")

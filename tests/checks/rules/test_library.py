@@ -20,6 +20,7 @@ from cgnsview.tree.values import to_array
 from tests.checks.differential import Comparison
 from tests.checks.every_node import every_node_trees
 from tests.checks.helpers import findings, fires, fixed, passes
+from tests.checks.meshes import tetrahedra
 from tests.official_library import refusal
 from tests.sids.trees import JOIN, LEFT, STEPS, WALL, at, sound_tree, with_changes, with_node, without
 
@@ -288,3 +289,14 @@ def test_a_solution_on_a_point_set_agrees_with_the_library(location, tmp_path):
     root = with_node(LEFT, build.solution("Part", location, points, Density=np.ones(4)), opened_tree())
     expected = ["warning"] if refusal(saved(root, tmp_path / "a.cgns")) else []
     assert [each.severity for each in findings(root) if each.refused_by] == expected
+
+
+@pytest.mark.parametrize("version", [2.5, 3.0, 3.3])
+@pytest.mark.parametrize("code", [0, 1])
+def test_a_section_without_a_type_agrees_with_the_library(version, code, tmp_path):
+    root = edits.put(
+        edits.set_value(tetrahedra(), "/Base/Zone/Cells", [code, 0]), "/", build.library_version(version)
+    )
+    assert bool(fires(root, "unknown-element-type").refused_by) == bool(
+        refusal(saved(root, tmp_path / "a.cgns"))
+    )
