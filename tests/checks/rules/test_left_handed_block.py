@@ -109,7 +109,11 @@ def test_interpolation_data_in_another_zone_makes_the_fix_unsafe():
     root = case("mirrored_interpdata")
     found = findings(root, "left-handed-block")
     assert [each.path for each in found if "/Base/A/ID_B" in each.fix.unsafe_reason] == ["/Base/A", "/Base/B"]
-    fixed(root, "left-handed-block")
+    for finding in found:
+        root = finding.fix.edit(root)
+    assert not findings(root, "left-handed-block")
+    # The user accepted the risk, and the next check names the data that is now stale.
+    assert findings(root, "donor-misses-receiver")
 
 
 def test_no_fix_is_offered_where_bc_data_is_in_the_way():
