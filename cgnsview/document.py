@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from cgnsview.storage import links
+from cgnsview.storage.baseline import Baseline
 from cgnsview.storage.handle import FileVersion
 from cgnsview.storage.open_files import OpenFileRefs
 from cgnsview.storage.paths import absolute
@@ -52,6 +53,7 @@ class Document:
         self._position = 0
         self._steps: list[tuple[str, Node]] = [("", root)]
         self._file_version: FileVersion | None = None
+        self._baseline: Baseline | None = None
         self._files = Files()
         self._open_files = OpenFileRefs()
 
@@ -65,6 +67,7 @@ class Document:
             source.container,
             source.handle.file_version,
         )
+        document._baseline = Baseline(document.root, source)
         document._files = files
         document._open_files.hold(source)
         return document
@@ -231,10 +234,18 @@ class Document:
             return links.follow_edit(root, redirection.root, self.path, self._files), redirection
 
         self._file_version, (saved, redirection) = save_tree(
-            root, file, container, prepare, expected=expected, is_own=is_own, ignore_lock=ignore_lock
+            root,
+            file,
+            container,
+            prepare,
+            expected=expected,
+            is_own=is_own,
+            ignore_lock=ignore_lock,
+            baseline=self._baseline,
         )
         self._open_files.hold_saved(redirection.file.source)
         redirection.apply(self)
+        self._baseline = Baseline(saved, redirection.file.source, redirection.file.freed_bytes)
         self._steps[self.position] = (self._steps[self.position][0], saved)
         self._path, self._container, self._saved_root = file, container, saved
         self.go_to(self.position)

@@ -9,7 +9,7 @@ from cgnsview.tree.progress import checkpoint
 
 def damaged_places(root: Node) -> list[Place]:
     """The nodes that a save would lose in whole or in part. Broken links are saved as they are."""
-    return [place for place in Place(root).walk(follow_links=False) if _is_damaged(place.node)]
+    return [place for place in Place(root).walk(follow_links=False) if is_damaged(place.node)]
 
 
 def without_damage(node: Node) -> Node:
@@ -17,15 +17,13 @@ def without_damage(node: Node) -> Node:
     if node.link:
         return node
     checkpoint()
-    children = tuple(
-        without_damage(child) for child in node.children if child.label or not _is_damaged(child)
-    )
+    children = tuple(without_damage(child) for child in node.children if child.label or not is_damaged(child))
     if children == node.children and not node.error:
         return node
     return node.replace(children=children).replace(error=None)
 
 
-def _is_damaged(node: Node) -> bool:
+def is_damaged(node: Node) -> bool:
     if node.link:
         return False
     node.children  # noqa: B018 (Listing them may reveal damage.)

@@ -1,9 +1,12 @@
 """The output stream of a save, with progress, cancelling and fast copying of unedited arrays."""
 
+import contextlib
 import io
 import os
+from collections.abc import Iterator
 from typing import Any
 
+from cgnsview.storage.handle import Handle
 from cgnsview.storage.stored import PlainArray, stored_versions
 from cgnsview.tree.arrays import CHUNK_BYTES, Array
 from cgnsview.tree.progress import checkpoint
@@ -23,6 +26,45 @@ class Output(io.RawIOBase):
         self._done = 0
         self._unflushed = 0
         self._failure: OSError | None = None
+        self._written: list[tuple[int, int]] | None = None
+
+    def restart(self, cost: int) -> None:
+        """Empty the file, and count the progress of other work."""
+        self._cost, self._done = max(cost, 1), 0
+        self.seek(0)
+        self.truncate(0)
+
+    def copy_from(self, handle: Handle) -> None:
+        size = handle.file_version.size
+        for start in range(0, size, CHUNK_BYTES):
+            count = min(CHUNK_BYTES, size - start)
+            if handle.send(start, count, self._file.fileno()):
+                self._flush_if_due(count)
+            else:
+                self.seek(start)
+                self.write(handle.read(start, count))
+            self.advance(count)
+
+    @contextlib.contextmanager
+    def noting_writes(self) -> Iterator[list[tuple[int, int]]]:
+        """Gives a list that gains the (start, stop) of each write."""
+        self._written = []
+        try:
+            yield self._written
+        finally:
+            self._written = None
+
+    def write_zeros(self, start: int, stop: int) -> None:
+        self.seek(start)
+        for offset in range(start, stop, CHUNK_BYTES):
+            self.write(bytes(min(CHUNK_BYTES, stop - offset)))
+
+    def read_at(self, offset: int, size: int) -> bytes:
+        self.seek(offset)
+        return self._file.read(size)
+
+    def size(self) -> int:
+        return os.fstat(self._file.fileno()).st_size
 
     def advance(self, cost: int = 0) -> None:
         """Report progress. Raises if a write has failed or the user has cancelled."""
@@ -73,6 +115,8 @@ class Output(io.RawIOBase):
     def write(self, buffer: Any) -> int:
         rest = memoryview(buffer).cast("B")
         size = len(rest)
+        if self._written is not None:
+            self._written.append((self._file.tell(), self._file.tell() + size))
         try:
             while len(rest) and not self._failure:
                 rest = rest[self._file.write(rest) :]

@@ -27,7 +27,8 @@ _UNDO_CACHE_BYTES = 32 << 20
 class SavedFile:
     """A file that a save has written. Its nodes are read only when they are needed."""
 
-    def __init__(self, temporary: Path, path: Path) -> None:
+    def __init__(self, temporary: Path, path: Path, freed_bytes: int) -> None:
+        self.freed_bytes = freed_bytes
         self.source = open_source(Handle(temporary), path)
         self._children: dict[Indices, Sequence[Record]] = {}
         self._lock = threading.RLock()

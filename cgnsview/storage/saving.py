@@ -9,7 +9,8 @@ from typing import TypeVar
 
 from cgnsview.storage.adf.writer import write_adf
 from cgnsview.storage.atomic_replace import backdate, replace_atomically, sibling_of
-from cgnsview.storage.damage import damaged_places
+from cgnsview.storage.baseline import Baseline
+from cgnsview.storage.damage import is_damaged
 from cgnsview.storage.handle import FileChangedError, FileVersion
 from cgnsview.storage.output import NODE_COST, Output
 from cgnsview.storage.record import MAX_DEPTH, TOO_DEEP, Record
@@ -70,11 +71,13 @@ def save_tree(
     expected: FileVersion | None,
     is_own: bool,
     ignore_lock: bool,
+    baseline: Baseline | None,
 ) -> tuple[FileVersion, T]:
     """Write `root` to `file`, provided that the file still is the version `expected`.
 
     `prepare` is called with the new file before it replaces the old one, so it may still fail or be
-    cancelled. Returns the new version and the result of `prepare`.
+    cancelled. Returns the new version and the result of `prepare`. The file of `baseline` is copied, where
+    that is quicker than writing every node.
     """
     target = Path(os.path.realpath(file))
     places: list[Place] = []
@@ -89,9 +92,9 @@ def save_tree(
             _refuse_if_linked_to(places, target)
         with sibling_of(target) as (sibling, raw):
             with raw:
-                _write(places, raw, file, container)
+                freed_bytes = _write(places, raw, file, container, baseline)
             backdate(sibling)
-            saved = SavedFile(sibling, file)
+            saved = SavedFile(sibling, file, freed_bytes)
             try:
                 prepared = prepare(saved)
             finally:
@@ -112,17 +115,25 @@ def save_tree(
         raise SaveError(f"not saved: {cause}", file=str(file)) from error
 
 
-def _write(places: list[Place], raw: io.FileIO, file: Path, container: str) -> None:
+def _write(places: list[Place], raw: io.FileIO, file: Path, container: str, baseline: Baseline | None) -> int:
+    """Returns the number of bytes that are free in the file because it is a changed copy."""
     root = places[0].node
     arrays = [place.node.data for place in places if not place.node.link and place.node.data]
-    output = Output(raw, NODE_COST * len(places) + sum(data.nbytes for data in arrays))
+    cost = NODE_COST * len(places) + sum(data.nbytes for data in arrays)
+    output, freed_bytes = Output(raw, cost), None
     if container == "adf":
         write_adf(root, output, file, max((max(data.shape) for data in arrays), default=0))
     else:
-        from cgnsview.storage.hdf5.writer import write_hdf5  # ADF files need not wait for h5py.
+        # ADF files need not wait for h5py.
+        from cgnsview.storage.hdf5.patching import patch_hdf5
+        from cgnsview.storage.hdf5.writer import write_hdf5
 
-        write_hdf5(root, output, file)
+        freed_bytes = patch_hdf5(baseline, places, output, file) if baseline else None
+        if freed_bytes is None:
+            output.restart(cost)
+            write_hdf5(root, output, file)
     output.finish()
+    return freed_bytes or 0
 
 
 def _first_unreadable(places: list[Place]) -> tuple[str, FileChangedError] | None:
@@ -163,12 +174,12 @@ def conversion_losses(root: Node, container: str) -> list[str]:
 
 
 def _checked_places(root: Node, container: str) -> list[Place]:
-    if damaged := damaged_places(root):
+    places = list(Place(root).walk(follow_links=False))
+    if damaged := [place for place in places if is_damaged(place.node)]:
         first = damaged[0]
         others = f" and {len(damaged) - 1:,} more" if len(damaged) > 1 else ""
         cause = f"not saved, as this node{others} would be lost or cut short unless deleted first"
         raise DamagedNodeError(f"{cause} ({first.node.error})", path=first.path)
-    places = list(Place(root).walk(follow_links=False))
     seen = set()
     for place in places[1:]:
         reason = _why_not_storable(place, container)

@@ -8,6 +8,7 @@ import pytest
 
 import cgnsview
 from cgnsview.sids import build
+from cgnsview.storage.hdf5 import patching
 from cgnsview.storage.links import set_link
 from cgnsview.tree.node import Link, Node
 from cgnsview.tree.place import Place
@@ -57,6 +58,12 @@ def _raw(node):
 def reread(path):
     with cgnsview.open(path) as document:
         return snapshot(document.root)
+
+
+def patch_any_file(monkeypatch):
+    """Let a save change a copy of its file, however small the file and however large the edit."""
+    for limit, value in (("MIN_NODES", 0), ("MAX_EDITED", 100), ("MAX_FREE", 1), ("MAX_FREED", 10)):
+        monkeypatch.setattr(patching, limit, value)
 
 
 def open_files(folder):

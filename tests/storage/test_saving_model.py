@@ -23,6 +23,7 @@ from cgnsview.tree import edits
 from cgnsview.tree.arrays import PatchedArray
 from cgnsview.tree.node import Node, new_root
 from cgnsview.tree.tabular.array_ops import converted
+from tests.storage.helpers import patch_any_file
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="replaces files that are open")
 # Read with its node; stored in the HDF5 header; stored apart; compressed.
@@ -206,6 +207,12 @@ class Saving(RuleBasedStateMachine):
                 except cgnsview.CgnsError as error:
                     assert error.path == f"/{node.name}"
                     assert self.may_be_lost(tab, node.name)
+
+
+@pytest.fixture(autouse=True)
+def files_are_copied_however_small(monkeypatch):
+    """Both ways to save then occur, because a compressed array that changes needs a full write."""
+    patch_any_file(monkeypatch)
 
 
 TestSaving = Saving.TestCase

@@ -29,6 +29,11 @@ _lookup3 = _load()
 CAN_VERIFY = _lookup3 is not None
 
 
+def checksum_of(block: bytes) -> bytes:
+    assert _lookup3
+    return struct.pack("<I", _lookup3(block, _size(len(block)), 0))
+
+
 def verified(block: bytes, signature: bytes) -> bytes:
     """`block`, which has to start with `signature` and end with its checksum."""
     assert _lookup3

@@ -7,9 +7,9 @@ in full raises `Unusual`, and is left to the library.
 import struct
 from typing import Any
 
-from cgnsview.storage.handle import Handle
 from cgnsview.storage.hdf5 import members, messages
 from cgnsview.storage.hdf5.checksum import verified
+from cgnsview.storage.hdf5.footprint import Footprint
 from cgnsview.storage.hdf5.messages import UNDEFINED, Unusual, address_at
 from cgnsview.storage.hdf5.objects import Chunking, Dataset, Group
 from cgnsview.storage.hdf5.strings import Strings
@@ -17,9 +17,13 @@ from cgnsview.tree.errors import ReadError
 
 _DATASPACE, _LINK_INFO, _DATATYPE, _LINK, _LAYOUT = 1, 2, 3, 6, 8
 _ATTRIBUTE, _CONTINUATION, _SYMBOL_TABLE, _ATTRIBUTE_INFO = 12, 16, 17, 21
-_SINGLE = frozenset((_DATASPACE, _LINK_INFO, _DATATYPE, _LAYOUT, _SYMBOL_TABLE, _ATTRIBUTE_INFO))
-# Padding, fill values, group settings, comments, times and reference counts.
-_IGNORED = frozenset((0, 4, 5, 10, 13, 14, 18, 22))
+# Only an object that has several hard links has this message.
+_REFERENCE_COUNT = 22
+_SINGLE = frozenset(
+    (_DATASPACE, _LINK_INFO, _DATATYPE, _LAYOUT, _SYMBOL_TABLE, _ATTRIBUTE_INFO, _REFERENCE_COUNT)
+)
+# Padding, fill values, group settings, comments and times.
+_IGNORED = frozenset((0, 4, 5, 10, 13, 14, 18))
 _CACHE_IMAGE = 24
 _SHARED = 2
 _MAX_CHUNK_BYTES, _MAX_CHUNKS = 1 << 20, 1000
@@ -34,9 +38,12 @@ Messages = tuple[dict[int, bytes], list[tuple], list[members.Member], list[tuple
 
 
 class Headers:
-    def __init__(self, handle: Handle, base: int) -> None:
+    def __init__(self, read: members.Read, base: int = 0) -> None:
         self._base = base
-        self._read = (lambda address, size: handle.read(base + address, size)) if base else handle.read
+        self._read = (lambda address, size: read(base + address, size)) if base else read
+        self.footprint = Footprint()
+        self._note_extent = self.footprint.extents.extend
+        self._note_member = self.footprint.members.append
         self._strings = Strings(self._read)
         # Chunks that hold no address recur throughout a file: labels, types, zone types, transforms.
         self._cache: dict[bytes, Any] = {}
@@ -75,6 +82,7 @@ class Headers:
 
     def _describe(self, address: int) -> Group | Dataset:
         first, start, head = self._first_chunk(address)
+        self._note_extent((address, len(first)))
         if type(cached := self._cache.get(first)) is Dataset:
             return cached
         found = _parse(first if head == 8 else verified(first, b"OHDR"), start, head)
@@ -82,12 +90,15 @@ class Headers:
         damage = self._continue(found, head) if continuations else None
         if damage and _LINK_INFO not in single and _SYMBOL_TABLE not in single:
             raise ReadError(damage)
+        if head == 8 or _REFERENCE_COUNT in single:
+            self.footprint.is_standard = False
         info = single.get(_ATTRIBUTE_INFO)
         if info and address_at(info, 4 if info[1] & 1 else 2)[0] != UNDEFINED:
             raise Unusual
         if _LAYOUT not in single:
             return self._group(single, attributes, links, damage)
         if single[_LAYOUT][:2] == b"\x03\x02":
+            self.footprint.is_standard = False
             return self._single_chunk(single, bool(attributes))
         values, length = messages.layout(single[_LAYOUT], self._base)
         if messages.is_variable_string(single[_DATATYPE]):
@@ -96,7 +107,9 @@ class Headers:
             )
         dtype, shape = messages.datatype(single[_DATATYPE]), messages.dataspace(single[_DATASPACE])
         dataset = Dataset(dtype, shape, values, length, bool(attributes))
-        if type(values) is bytes and not continuations:
+        if isinstance(values, int):
+            self._note_extent((address_at(single[_LAYOUT], 2)[0], length))
+        elif not continuations and _REFERENCE_COUNT not in single:
             self._add_to_cache(first, dataset)
         return dataset
 
@@ -145,6 +158,7 @@ class Headers:
                 raise Unusual
             try:
                 chunk = self._read(address, size)
+                self._note_extent((address, size))
                 more = self._cache.get(chunk)
                 if type(more) is not tuple:
                     more = _parse(chunk, 0, 8) if head == 8 else _parse(verified(chunk, b"OCHK"), 4, head)
@@ -166,6 +180,8 @@ class Headers:
             tracked = info[1] & 1 == 1
             heap, tree = _TWO_ADDRESSES(info, 10 if tracked else 2)
             if heap != UNDEFINED:
+                by_order = address_at(info, 26) if info[1] & 3 == 3 else ()
+                self.footprint.large_groups.append((heap, tree, *by_order))
                 links, damage = members.salvaged(members.in_fractal_heap(self._read, heap, tree), damage)
         elif table := single.get(_SYMBOL_TABLE):
             tracked = False
@@ -196,6 +212,8 @@ class Headers:
             attributes[name] = value
         for _, name, target in links:
             targets[name.decode("utf-8", "surrogateescape")] = target
+            if type(target) is int:
+                self._note_member(target)
         return Group(attributes, odd, targets, tracked, damage, variable)
 
     def _add_to_cache(self, chunk: bytes, parsed: Any) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from h5py import h5a, h5d, h5g, h5l, h5o, h5p, h5s, h5t
 
 from cgnsview.storage.handle import Handle
-from cgnsview.storage.hdf5.objects import NODE_ATTRIBUTES, Chunking, Dataset, Group
+from cgnsview.storage.hdf5.objects import H5PY_ERRORS, NODE_ATTRIBUTES, Chunking, Dataset, Group
 from cgnsview.storage.record import Record
 from cgnsview.storage.stored import StoredArray
 from cgnsview.tree.arrays import CHUNK_BYTES
@@ -21,9 +21,6 @@ from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Link
 from cgnsview.tree.progress import checkpoint
 from cgnsview.tree.text import decode, encode
-
-# h5py turns HDF5's error codes into any of these.
-H5PY_ERRORS = (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError)
 
 
 class _Stream(io.RawIOBase):

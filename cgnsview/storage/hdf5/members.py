@@ -19,7 +19,8 @@ _GARBLED = "its list of children is garbled"
 _SYMBOL = struct.Struct("<QQI4xI12x")
 # A name's hash, and the kind, offset and length of its link in the heap.
 _NAME_RECORD = struct.Struct("<4xBIH")
-_BLOCK_HEAD = 17
+_ORDER_RECORD_BYTES = 15
+BLOCK_HEAD = 17
 _MAX_NAME = 1024
 
 
@@ -62,23 +63,18 @@ def in_symbol_table(read: Read, tree: int, heap: int) -> Iterator[Member]:
 
 def in_fractal_heap(read: Read, heap: int, tree: int) -> Iterator[Member]:
     """The groups of HDF5 1.8 that have more than eight members."""
-    header = read(heap, 146)
-    id_length, filters = struct.unpack_from("<HH", header, 5)
-    width, first, largest, bits, _, root, rows = struct.unpack_from("<HQQHHQH", header, 110)
-    if header[:4] == b"FRHP" and (id_length != 7 or filters or bits != 32):
-        raise Unusual
-    verified(header, b"FRHP")
-    blocks = list(_blocks(read, root, 0, rows, (width, first, largest))) if rows else [(0, root, first)]
+    blocks = heap_blocks(read, heap)
+    has_checksum = bool(read(heap + 9, 1)[0] & 2)
     offsets, contents = [], []
     damage = None
     for offset, address, size in blocks:
         offsets.append(offset)
         try:
-            contents.append(_direct_block(read(address, size), bool(header[9] & 2)))
+            contents.append(_direct_block(read(address, size), has_checksum))
         except ReadError as error:
             contents.append(b"")
             damage = error
-    for kind, offset, length in _name_records(read, tree):
+    for kind, offset, length in name_records(read, tree):
         if kind:
             raise Unusual
         index = bisect.bisect(offsets, offset) - 1
@@ -89,10 +85,21 @@ def in_fractal_heap(read: Read, heap: int, tree: int) -> Iterator[Member]:
         raise damage
 
 
+def heap_blocks(read: Read, heap: int) -> list[tuple[int, int, int]]:
+    """The heap offset, address and size of each direct block of a fractal heap."""
+    header = read(heap, 146)
+    id_length, filters = struct.unpack_from("<HH", header, 5)
+    width, first, largest, bits, _, root, rows = struct.unpack_from("<HQQHHQH", header, 110)
+    if header[:4] == b"FRHP" and (id_length != 7 or filters or bits != 32):
+        raise Unusual
+    verified(header, b"FRHP")
+    return list(_blocks(read, root, 0, rows, (width, first, largest))) if rows else [(0, root, first)]
+
+
 def _direct_block(block: bytes, has_checksum: bool) -> bytes:
     if has_checksum:  # It lies within the block, and counts as zeros.
-        checksum = block[_BLOCK_HEAD : _BLOCK_HEAD + 4]
-        verified(block[:_BLOCK_HEAD] + bytes(4) + block[_BLOCK_HEAD + 4 :] + checksum, b"FHDB")
+        checksum = block[BLOCK_HEAD : BLOCK_HEAD + 4]
+        verified(block[:BLOCK_HEAD] + bytes(4) + block[BLOCK_HEAD + 4 :] + checksum, b"FHDB")
     return block
 
 
@@ -101,12 +108,12 @@ def _blocks(
 ) -> Iterator[tuple[int, int, int]]:
     """The heap offset, address and size of each direct block below an indirect one. Rows double in size."""
     width, first, largest = table
-    block = verified(read(address, _BLOCK_HEAD + 8 * rows * width + 4), b"FHIB")
+    block = verified(read(address, BLOCK_HEAD + 8 * rows * width + 4), b"FHIB")
     if block[13:17] != struct.pack("<I", offset):
         raise ReadError(_GARBLED)
     for index in range(rows * width):
         size = first << max(index // width - 1, 0)
-        (child,) = address_at(block, _BLOCK_HEAD + 8 * index)
+        (child,) = address_at(block, BLOCK_HEAD + 8 * index)
         if child != UNDEFINED and size <= largest:
             yield offset, child, size
         elif child != UNDEFINED:
@@ -116,11 +123,19 @@ def _blocks(
         offset += size
 
 
-def _name_records(read: Read, tree: int) -> Iterator[tuple[int, int, int]]:
+def name_records(read: Read, tree: int) -> Iterator[tuple[int, int, int]]:
+    for records in index_records(read, tree, (_NAME_RECORD.size,)):
+        yield from _NAME_RECORD.iter_unpack(records)
+
+
+def index_records(
+    read: Read, tree: int, record_sizes: tuple[int, ...] = (_NAME_RECORD.size, _ORDER_RECORD_BYTES)
+) -> Iterator[bytes]:
+    """The records in each node of a group's index by name or by creation order."""
     node_size, record, depth, root, count = struct.unpack_from(
         "<IHH2xQH", verified(read(tree, 38), b"BTHD"), 6
     )
-    if record != _NAME_RECORD.size or depth > 16:
+    if record not in record_sizes or depth > 16:
         raise Unusual
     # A pointer to a child counts the child's records, and above the lowest level all those below it.
     most = (node_size - 10) // record
@@ -138,7 +153,7 @@ def _name_records(read: Read, tree: int) -> Iterator[tuple[int, int, int]]:
         seen.add(address)
         end, pointer = 6 + count * record, pointer_bytes[level]
         node = verified(read(address, end + (count + 1) * pointer + 4), b"BTIN" if level else b"BTLF")
-        yield from _NAME_RECORD.iter_unpack(node[6:end])
+        yield node[6:end]
         for start in range(end, len(node) - 4, pointer) if level else ():
             below = int.from_bytes(node[start + 8 : start + 8 + count_bytes], "little")
             pending.append((address_at(node, start)[0], below, level - 1))

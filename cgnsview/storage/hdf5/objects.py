@@ -13,6 +13,14 @@ OLD_VERSION = " version"
 NODE_MEMBERS = frozenset((DATA, LINK, LINK_FILE, LINK_PATH, FORMAT, VERSION, OLD_VERSION))
 NODE_ATTRIBUTES = frozenset(("name", "label", "type", "flags"))
 ROOT_NAME, ROOT_LABEL = "HDF5 MotherNode", "Root Node of HDF5 File"
+LITTLE_ENDIAN = "IEEE_LITTLE_32"
+# h5py turns HDF5's error codes into any of these.
+H5PY_ERRORS = (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError)
+
+
+def hdf5_link(link: Link) -> Link:
+    """The target of the HDF5 link that a node of type LK has as its member ' link'."""
+    return Link(link.file, link.path or "/") if link.file else Link("", "/" + link.path.lstrip("/"))
 
 
 class Group(NamedTuple):

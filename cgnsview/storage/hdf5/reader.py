@@ -10,6 +10,7 @@ from cgnsview.storage import stored
 from cgnsview.storage.handle import Handle
 from cgnsview.storage.hdf5 import objects
 from cgnsview.storage.hdf5.checksum import CAN_VERIFY
+from cgnsview.storage.hdf5.footprint import Footprint
 from cgnsview.storage.hdf5.headers import Headers
 from cgnsview.storage.hdf5.library import Library, LibraryArray
 from cgnsview.storage.hdf5.messages import Unusual
@@ -35,11 +36,20 @@ class Hdf5Source(Source):
         super().__init__(handle, path)
         self.superblock = read_superblock(handle, base)
         self.library = Library(handle, max(self.superblock.end, handle.file_version.size))
-        self._headers = Headers(handle, base) if self.superblock.is_usual and CAN_VERIFY else None
+        self._headers = Headers(handle.read, base) if self.superblock.is_usual and CAN_VERIFY else None
         extension = self.superblock.extension
         if self._headers and extension is not None and self._headers.has_cache_image(extension):
             self._headers = None
         self._reversed = True
+        # Whether every node so far is stored in a form that a full save would keep.
+        self._is_standard = True
+
+    @property
+    def footprint(self) -> Footprint | None:
+        """The space of the objects read so far. None if a full save would store one of them differently."""
+        if self._headers and self._is_standard and self._headers.footprint.is_standard:
+            return self._headers.footprint
+        return None
 
     def close(self) -> None:
         self.library.close()
@@ -68,9 +78,20 @@ class Hdf5Source(Source):
         if absent and not group.damage:
             names = " or ".join(f"'{name}'" for name in absent)
             record.note(Quirk("missing-root-dataset", f"The root has no HDF5 dataset {names}", tuple(absent)))
+        if not self._has_standard_root(record, group):
+            self._is_standard = False
         if (size := self.handle.file_version.size) < self.superblock.end:
             record.note(Quirk("cut-off", f"The file has {size:,} of its {self.superblock.end:,} bytes"))
         return record
+
+    def _has_standard_root(self, record: Record, group: Group) -> bool:
+        attributes = [group.attributes.get(key) for key in ("name", "label", "type")]
+        if attributes != [objects.ROOT_NAME, objects.ROOT_LABEL, "MT"] or group.odd_attributes:
+            return False
+        try:
+            return self._reversed and self._text(record, group, objects.FORMAT) == objects.LITTLE_ENDIAN
+        except ReadError:
+            return False
 
     def entries(self, record: Record) -> list[Entry]:
         return record.listing
@@ -83,6 +104,8 @@ class Hdf5Source(Source):
         stated = _read_attributes(record, group)
         if record.listing and not group.tracks_order:
             record.note(_UNTRACKED)
+        if stated != group.attributes.get("type"):
+            self._is_standard = False
         address = group.members.get(DATA)
         if stated == "LK":
             record.link = self._link(record, group)
@@ -106,7 +129,7 @@ class Hdf5Source(Source):
             try:
                 return self._headers.describe(address)
             except Unusual:
-                pass
+                self._is_standard = False
         return self.library.describe(path)
 
     def _list(self, record: Record, group: Group) -> None:
@@ -128,7 +151,10 @@ class Hdf5Source(Source):
     def _link(self, record: Record, group: Group) -> Link:
         if objects.LINK_PATH in group.members:
             file, path = (self._text(record, group, name) for name in (objects.LINK_FILE, objects.LINK_PATH))
+            if group.members.get(objects.LINK) != objects.hdf5_link(Link(file, path)):
+                self._is_standard = False
             return Link(file, path)
+        self._is_standard = False
         link = group.members.get(objects.LINK)
         if not isinstance(link, Link):
             raise ReadError("it is a link, but does not say to what")
@@ -171,7 +197,11 @@ class Hdf5Source(Source):
         if length > stored_bytes:
             raise ReadError(f"it claims {size:,} values, but the file holds {stored_bytes:,} bytes for it")
         if data_type == "C1":
+            if dtype.kind != "i":
+                self._is_standard = False
             dtype = DTYPES["C1"]
+        if dtype != DTYPES[data_type] or not dataset.shape:
+            self._is_standard = False
         if isinstance(values, int):
             if not stored.is_small(data_type, size):
                 self.handle.require(values, length)

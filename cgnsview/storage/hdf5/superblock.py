@@ -22,6 +22,7 @@ class Superblock(NamedTuple):
     extension: int | None
     # Whether a writer has opened the file and not yet closed it. Only version 3 records that.
     is_open_for_writing: bool
+    version: int
 
 
 def find_superblock(handle: Handle) -> int | None:
@@ -53,4 +54,5 @@ def read_superblock(handle: Handle, base: int) -> Superblock:
         is_usual=width == length_width == 8,
         extension=addresses[1] if has_extension else None,
         is_open_for_writing=version == 3 and bool(head[11] & _WRITE_ACCESS_FLAGS),
+        version=version,
     )
