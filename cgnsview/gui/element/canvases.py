@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 from cgnsview.gui.common import widgets
 from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.gui.viewer import opengl
-from cgnsview.scene.render.camera import Camera, rotation_matrix, view_rotation
+from cgnsview.scene.render.camera import Camera
 from cgnsview.scene.render.layers import Layer
 from cgnsview.tree.errors import CgnsError
 
@@ -23,8 +23,6 @@ if TYPE_CHECKING:
 
 # The margin in pixels for the labels, which are drawn above their nodes.
 _HEADROOM = 18
-# A small rotation about z, so that no node of a regular lattice hides another.
-_EXTRA_ROTATION = rotation_matrix(np.array([0.0, 0.0, 1.0]), 0.22)
 
 
 class ElementCanvases(QWidget):
@@ -36,13 +34,8 @@ class ElementCanvases(QWidget):
         self._tasks = workbench.tasks
         self._scenes: ElementScenes | None = None
         self._started = False
-        # The camera rotation of the reference element, for 3-D (True) and 2-D types. It persists between
-        # cells.
-        self._reference_rotations = {
-            True: view_rotation("oblique") @ _EXTRA_ROTATION,
-            False: view_rotation("+z"),
-        }
-        self._solid = True
+        # The camera rotation of the reference element, once the user has moved it.
+        self._dragged_rotation: np.ndarray | None = None
         self.message = widgets.label("Starting the 3D view…", "muted", wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._row = QHBoxLayout(self)
@@ -51,8 +44,8 @@ class ElementCanvases(QWidget):
         self._row.addWidget(self.message)
         workbench.closing.connect(self._close)
 
-    def show_scenes(self, scenes: ElementScenes | None, solid: bool = True, refit: bool = True) -> None:
-        self._scenes, self._solid = scenes, solid
+    def show_scenes(self, scenes: ElementScenes | None, refit: bool = True) -> None:
+        self._scenes = scenes
         if scenes and not self._started:
             self._started = True
             opengl.prepare(self._tasks, self, self._add_canvases, self._fail)
@@ -64,12 +57,18 @@ class ElementCanvases(QWidget):
             self._fit()
         self._place_labels()
 
+    def reset_rotation(self) -> None:
+        """Let the next scenes have their default view."""
+        self._dragged_rotation = None
+
     def _shown(self) -> list[ElementScene | None]:
         return [self._scenes.element, self._scenes.reference] if self._scenes else [None, None]
 
     def _rotations(self) -> list[np.ndarray]:
-        rotation = self._reference_rotations[self._solid]
-        return [rotation @ self._scenes.alignment.T if self._scenes else rotation, rotation]
+        if self._scenes is None:
+            return []
+        rotation = self._scenes.rotation if self._dragged_rotation is None else self._dragged_rotation
+        return [rotation @ self._scenes.alignment.T, rotation]
 
     def _add_canvases(self) -> None:
         from cgnsview.gui.viewer.canvas import Canvas
@@ -89,7 +88,7 @@ class ElementCanvases(QWidget):
         corner.addWidget(
             widgets.label("Reference", "muted"), 0, Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight
         )
-        self.show_scenes(self._scenes, self._solid)
+        self.show_scenes(self._scenes)
 
     def _fail(self, error: CgnsError) -> None:
         self.message.setText(f"There is no 3D view: {error.cause}.")
@@ -114,7 +113,7 @@ class ElementCanvases(QWidget):
     def _on_moved(self, index: int) -> None:
         if self._scenes:
             rotation = self.canvases[index].scene_renderer.camera.rotation
-            self._reference_rotations[self._solid] = rotation if index else rotation @ self._scenes.alignment
+            self._dragged_rotation = rotation if index else rotation @ self._scenes.alignment
             other = self.canvases[1 - index]
             other.set_camera(replace(other.scene_renderer.camera, rotation=self._rotations()[1 - index]))
             self._place_labels()

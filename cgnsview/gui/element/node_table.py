@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
+from cgnsview.checks.report import DetailedFinding
 from cgnsview.gui.common import theme, widgets
+from cgnsview.gui.problems.card import FindingCard
+from cgnsview.gui.shell.open_file import OpenFile
 from cgnsview.tree.text import printable
 
 if TYPE_CHECKING:
@@ -18,6 +22,7 @@ _VERTEX, _BELONGS, _FACES = 1, 5, 6
 # A polyhedron can have any number of nodes, and the table is filled on the GUI thread.
 _MAX_ROWS = 2000
 _PADDING = 10
+_MAX_FIXES = 2
 
 
 class ElementNodeTable(QWidget):
@@ -51,7 +56,8 @@ class ElementNodeTable(QWidget):
         table.verticalScrollBar().rangeChanged.connect(self._scroll_to_misplaced_node)
         table.verticalScrollBar().actionTriggered.connect(self._note_scrolling)
         table.itemSelectionChanged.connect(self._note_scrolling)
-        column = QVBoxLayout(self)
+        self.fix_cards: list[FindingCard] = []
+        column = self._column = QVBoxLayout(self)
         column.setContentsMargins(6, 2, 4, 2)
         column.setSpacing(2)
         for widget in (self.title, self.error_label, self.facts, table):
@@ -76,6 +82,15 @@ class ElementNodeTable(QWidget):
         self._fill()
         self._user_has_scrolled = False
         self._scroll_to_misplaced_node()
+
+    def show_fixes(self, file: OpenFile | None, findings: Sequence[DetailedFinding]) -> None:
+        for card in self.fix_cards:
+            card.hide()
+            card.deleteLater()
+        self.fix_cards = [FindingCard(file, finding) for finding in findings[:_MAX_FIXES]] if file else []
+        for card in self.fix_cards:
+            card.show_only_fix()
+            self._column.insertWidget(self._column.indexOf(self.facts), card)
 
     def _note_scrolling(self) -> None:
         self._user_has_scrolled = True

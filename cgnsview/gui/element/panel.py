@@ -18,6 +18,7 @@ from cgnsview.gui.element.toolbar import ElementToolBar
 from cgnsview.gui.shell.open_file import OpenFile
 from cgnsview.gui.shell.panel import Panel
 from cgnsview.gui.shell.workbench import Workbench
+from cgnsview.gui.workers.scheduler import Priority
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.follow import follow
 from cgnsview.tree.node import Node
@@ -45,6 +46,8 @@ class ElementPanel(Panel):
         self._finders: dict[OpenFile, Finder] = {}
         # The root that the displayed element belongs to.
         self._root: Node | None = None
+        # What was last displayed. A view that the user has turned is kept while this stays the same.
+        self._subject: object = None
         self._panel_visible = False
         self._usual_height = 0
         # Whether the panel is enlarged, and whether it has replaced the central widget.
@@ -69,6 +72,7 @@ class ElementPanel(Panel):
         bar.previous.clicked.connect(partial(self.step_to_bad_cell, -1))
         bar.next.clicked.connect(partial(self.step_to_bad_cell, 1))
         bar.neighbour_chosen.connect(self._go_to)
+        bar.bad_cells.chosen.connect(self._go_to)
         bar.types.activated.connect(self._refresh)
         bar.atlas.clicked.connect(self._refresh)
         bar.mesh.clicked.connect(self._update_dock_size)
@@ -115,6 +119,7 @@ class ElementPanel(Panel):
         self.bar.atlas.setChecked(False)
         self.bar.mesh.setChecked(False)
         self.bar.number.clear()
+        self.bar.bad_cells.show_list(None)
         self._present(None, _HINT)
         self._refresh()
 
@@ -124,6 +129,17 @@ class ElementPanel(Panel):
             zone = follow(self._root, self.file.root, target.zone)
             self._finders[self.file] = lambda _: replace(target, zone=zone) if zone else None
         self._refresh()
+
+    def on_report(self) -> None:
+        file, target = self.file, self.element.target if self.element else None
+        self.tasks.drop((self, "fixes"))
+        if file and target and (report := file.report) and report.root is self._root:
+            show = partial(self.nodes.show_fixes, file)
+            self.tasks.run(
+                "", lambda: _jobs().fixable_findings(report, target), show, key=(self, "fixes"), owner=self
+            )
+        else:
+            self.nodes.show_fixes(None, ())
 
     def on_selection(self) -> None:
         for path in self.file.selection[:1] if self.file else ():
@@ -136,7 +152,7 @@ class ElementPanel(Panel):
         if wide:
             available, table = self.width(), 420
         else:
-            available, table = self._splitter.height(), max(130, self.height() * 3 // 10)
+            available, table = self._splitter.height(), max(130, self.height() * 35 // 100)
         self._splitter.setSizes([max(available - table, 1), table])
         super().resizeEvent(event)
 
@@ -244,7 +260,7 @@ class ElementPanel(Panel):
 
     def _redraw(self, refit: bool = True) -> None:
         def swap(shown: DisplayedElement) -> None:
-            self.canvases.show_scenes(shown.scenes, _is_solid(shown.element), refit)
+            self.canvases.show_scenes(shown.scenes, refit)
 
         if element := self.element:
             self._run("", lambda options: _jobs().show(element, options), swap, self.nodes.chosen)
@@ -266,7 +282,14 @@ class ElementPanel(Panel):
         self.message.setVisible(element is None)
         self._splitter.setVisible(element is not None)
         self.bar.set_neighbours(element.neighbours if element else ())
-        self.canvases.show_scenes(shown.scenes if shown else None, element is None or _is_solid(element))
+        subject = element and (element.target, element.type)
+        if subject != self._subject:
+            self._subject = subject
+            self.nodes.show_fixes(None, ())
+            self.canvases.reset_rotation()
+        self.canvases.show_scenes(shown.scenes if shown else None)
+        self._list_bad_cells()
+        self.on_report()
         self._highlight_in_mesh(element)
         self._update_dock_size()
         if element is None:
@@ -276,6 +299,19 @@ class ElementPanel(Panel):
             self._finders[self.file] = lambda _: target
             self.bar.number.setText(element.address)
             self.bar.zones.setCurrentIndex(max(self.bar.zones.findData(target.zone), 0))
+
+    def _list_bad_cells(self) -> None:
+        self.tasks.drop((self, "bad cells"))
+        if self.file and self._panel_visible:
+            root, target = self.file.root, self.element.target if self.element else None
+            show = self.bar.bad_cells.show_list
+            self.tasks.run(
+                "",
+                lambda: _jobs().list_bad_cells(root, target),
+                show,
+                key=(self, "bad cells"),
+                priority=Priority.RECHECK,
+            )
 
     def _highlight_in_mesh(self, element: Inspection | None) -> None:
         if self.workbench.viewer and self.file:
@@ -333,7 +369,3 @@ def _zone_paths(root: Node) -> list[str]:
     from cgnsview.mesh.zones.loading import zones
 
     return [place.path for place in zones(root)]
-
-
-def _is_solid(element: Inspection) -> bool:
-    return element.type is None or element.type.dimension == 3

@@ -8,6 +8,7 @@ from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QMenu, QToolButton, QWidget
 
 from cgnsview.gui.common import widgets
+from cgnsview.gui.element.bad_cells import BadCellChooser
 from cgnsview.tree.place import name_of, parent_of
 from cgnsview.tree.text import printable
 
@@ -33,6 +34,7 @@ class ElementToolBar(QWidget):
         self.number.setPlaceholderText("Number, or i, j, k")
         self.number.setAccessibleName("Go to element")
         self.number.setMaximumWidth(140)
+        self.bad_cells = BadCellChooser()
         self.previous = widgets.tool_button("chevron-up", "Previous bad cell (Shift+F7)")
         self.next = widgets.tool_button("chevron-down", "Next bad cell (F7)")
         self.neighbours = _menu_button("arrow-expand-all", "Step to a neighbour")
@@ -46,11 +48,11 @@ class ElementToolBar(QWidget):
         self._for_cells = [
             self.zones,
             self.number,
-            widgets.label("Bad cell", "muted"),
+            self.neighbours,
+            self.bad_cells,
             self.previous,
             self.next,
         ]
-        self._for_cells.append(self.neighbours)
         self.close_button = widgets.tool_button("close", "Close the atlas")
         row = QHBoxLayout(self)
         row.setContentsMargins(4, 3, 4, 3)

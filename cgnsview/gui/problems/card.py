@@ -56,9 +56,9 @@ class FindingCard(QFrame):
         self._file = file
         self.setProperty("role", f"{finding.severity}_base")
         self.setToolTip(tooltip(f"{finding.rule} ({finding.severity})\n{finding.path}"))
-        badge = QLabel()
+        badge = self._badge = QLabel()
         badge.setPixmap(theme.badge_pixmap(finding.severity.value, 16, self.devicePixelRatioF()))
-        grid = QGridLayout(self)
+        grid = self._grid = QGridLayout(self)
         grid.setContentsMargins(8, 6, 8, 6)
         grid.setSpacing(6)
         grid.setColumnStretch(1, 1)
@@ -81,6 +81,14 @@ class FindingCard(QFrame):
             file.state_changed.connect(self._enable_fix)
             file.report_changed.connect(self._enable_fix)
             self._enable_fix()
+
+    def show_only_fix(self) -> None:
+        """For a panel that describes the fault itself. The message moves to the tooltip."""
+        self.message.hide()
+        self.setToolTip(tooltip(self.finding.message))
+        self._grid.setContentsMargins(8, 3, 4, 3)
+        self._grid.setVerticalSpacing(0)
+        self._badge.hide()
 
     def _enable_fix(self) -> None:
         assert self.fix_button

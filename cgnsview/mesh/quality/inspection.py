@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from cgnsview.elements.folds import fold_points
 from cgnsview.elements.gauss_lobatto import equispaced
 from cgnsview.elements.jacobian import jacobian_range
 from cgnsview.elements.node_orders import mirrored
@@ -31,6 +32,7 @@ _STATES = {
     ElementState.TWISTED: "Twisted",
     ElementState.TANGLED: "Tangled: the Jacobian changes sign inside the cell",
 }
+_FOLDED = (ElementState.CONCAVE, ElementState.TWISTED, ElementState.TANGLED)
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,8 @@ class Inspection:
     vertices: list[str] = field(default_factory=list)
     issue: str = ""
     open: bool = False
+    # Points of the reference element at which this element is inside out, the worst first.
+    fold: np.ndarray = field(default_factory=lambda: np.empty((0, 3)))
     facts: dict[str, str] = field(default_factory=dict)
     neighbours: list[tuple[str, InspectionTarget | None]] = field(default_factory=list)
 
@@ -105,18 +109,37 @@ def inspect(root: Node, target: InspectionTarget) -> Inspection:
         found, ids = _polyhedron(zone, target.cell)
     else:
         raise CgnsError("this element is not in the zone, or cannot be read", path=target.zone)
-    name = zone.describe_cell(target.cell) if target.cell >= 0 else f"element {target.number:,}"
+    name = cell_name(zone, target.cell) if target.cell >= 0 else f"element {target.number}"
     address = name.partition(" ")[2]
     return replace(
         found,
         title=f"{name.capitalize()}  ·  {found.title}",
         target=target,
-        address=address.strip("()") if zone.structured else address.replace(",", ""),
-        vertices=[zone.describe_vertex(int(vertex)).partition(" ")[2] for vertex in ids],
+        address=address.strip("()"),
+        vertices=[_ungrouped(zone.describe_vertex(int(vertex))).partition(" ")[2] for vertex in ids],
         issue=_error_text(zone, survey(zone), target, len(found.misplaced)),
         open=target.cell in survey(zone).open,
+        fold=_fold(zone, target.cell, found),
         neighbours=_neighbours(zone, target, batches, len(found.faces)),
     )
+
+
+def cell_name(zone: Zone, cell: int) -> str:
+    """The name of a cell, such as "element 8196" or "cell (3, 1, 7)"."""
+    return _ungrouped(zone.describe_cell(cell))
+
+
+def _ungrouped(name: str) -> str:
+    """Without the thousands separators, with which a number reads like two indices."""
+    return re.sub(r",(?=[0-9])", "", name)
+
+
+def _fold(zone: Zone, cell: int, element: Inspection) -> np.ndarray:
+    # Misplaced nodes fold a cell too, but then the nodes are what the user must see.
+    if cell < 0 or element.type is None or len(element.misplaced) or survey(zone).states[cell] not in _FOLDED:
+        return element.fold
+    with np.errstate(all="ignore"):
+        return fold_points(element.type, equispaced(element.type, element.points[None])[0])
 
 
 def target_named(root: Node, zone_path: str, text: str) -> InspectionTarget:
@@ -145,7 +168,7 @@ def next_bad_cell(root: Node, start: InspectionTarget | None, step: int) -> Insp
     for turn, place in enumerate(places[first:] + places[: first + 1]):
         try:
             zone = load_zone(place)
-            cells = _bad_cells(zone, survey(zone))[::step]
+            cells = bad_cells(zone)[::step]
         except MeshError:
             continue
         if turn == 0 and start and start.zone == place.path:
@@ -155,7 +178,22 @@ def next_bad_cell(root: Node, start: InspectionTarget | None, step: int) -> Insp
     return None
 
 
-def _bad_cells(zone: Zone, found: Survey) -> np.ndarray:
+def fault_of(zone: Zone, cell: int) -> str:
+    """What is wrong with one of the `bad_cells`, in a few words."""
+    found = survey(zone)
+    for fault, cells in (
+        ("wrong node order", found.reordered),
+        ("open", found.open),
+        ("wrong face signs", found.missigned),
+    ):
+        if cell in cells:
+            return fault
+    return ElementState(found.states[cell]).name.lower() if found.states[cell] else "nodes do not match"
+
+
+def bad_cells(zone: Zone) -> np.ndarray:
+    """The sorted indices of the zone's invalid cells."""
+    found = survey(zone)
     parts = [np.flatnonzero(found.states), found.reordered, found.open, found.missigned]
     if isinstance(zone, UnstructuredZone):
         parts += [zone.cells_of(each.numbers) for each in found.mismatches]
@@ -246,13 +284,13 @@ def _neighbours(
 ) -> list[tuple[str, InspectionTarget | None]]:
     if target.cell < 0 and isinstance(zone, UnstructuredZone):
         cell = int(zone.sides_under(batches, 1).cells[0])
-        return [(f"On {zone.describe_cell(cell)}", InspectionTarget(zone.path, cell))] if cell >= 0 else []
+        return [(f"On {cell_name(zone, cell)}", InspectionTarget(zone.path, cell))] if cell >= 0 else []
     element = batches[0].type if batches else None
     count = len(element.sides) if element else batches[0].nodes.shape[1] if batches else face_count
     cells = zone.across(Sides(np.full(count, target.cell), np.arange(count))).cells.tolist()
     letter = "NEF"[zone.cell_dimension - 1]
     return [
-        (f"{letter}{side}: {zone.describe_cell(cell)}", InspectionTarget(zone.path, cell))
+        (f"{letter}{side}: {cell_name(zone, cell)}", InspectionTarget(zone.path, cell))
         if cell >= 0
         else (f"{letter}{side}: boundary", None)
         for side, cell in enumerate(cells, 1)

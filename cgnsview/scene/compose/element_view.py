@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from itertools import product
+from math import hypot
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +17,7 @@ from cgnsview.mesh.zones.polyhedron_orientation import polygon_vectors
 from cgnsview.scene.compose.overlays import parts_of
 from cgnsview.scene.geometry.tessellation import tessellate_elements, tessellate_linear
 from cgnsview.scene.render.batches import Material, StyledPart, merge
-from cgnsview.scene.render.camera import Camera
+from cgnsview.scene.render.camera import Camera, rotation_matrix, view_rotation
 from cgnsview.scene.render.layers import Label, Layer
 from cgnsview.scene.style import palette
 from cgnsview.scene.style.drawables import ERROR, SELECTED, Arrows, Drawable, Lines, Points
@@ -27,6 +29,11 @@ _MAX_NODES_WITH_IDS = 15
 _MAX_ARROWS = 8
 _CROWDED = 27
 _MAX_LABELS = 300
+_FOLD = "#b01fc9"
+# A small rotation about z, so that no node of a regular lattice hides another.
+_OBLIQUE = view_rotation("oblique") @ rotation_matrix(np.array([0.0, 0.0, 1.0]), 0.22)
+# A face reads as a face if its projected area is at least this fraction of its true area.
+_READABLE = 0.28
 # In logical pixels.
 _LETTER_WIDTH, _LINE_HEIGHT, _GAP = 8, 15, 1
 
@@ -89,11 +96,15 @@ class ElementScene:
 
 @dataclass(frozen=True, eq=False)
 class ElementScenes:
-    """An element and its reference element. `alignment` best rotates the reference onto the element."""
+    """An element and its reference element. `alignment` best rotates the reference onto the element.
+
+    `rotation` is the default camera rotation for the reference element.
+    """
 
     element: ElementScene
     reference: ElementScene | None
     alignment: np.ndarray
+    rotation: np.ndarray
 
 
 def pictures(element: Inspection, options: ElementViewOptions) -> ElementScenes:
@@ -103,13 +114,46 @@ def pictures(element: Inspection, options: ElementViewOptions) -> ElementScenes:
     points /= abs(points).max() or 1
     element = replace(element, points=_stretched(points, points[corners]) if options.stretched else points)
     if element.type is None or element.target is None:
-        return ElementScenes(_scene(element, options, _SURFACE), None, np.eye(3))
-    reference = replace(reference_element(element.type), belongs=element.belongs)
+        return ElementScenes(
+            _scene(element, options, _SURFACE), None, np.eye(3), _default_rotation(element, _normals(element))
+        )
+    reference = replace(reference_element(element.type), belongs=element.belongs, fold=element.fold)
     alignment = _best_fit_rotation(reference.points[corners], element.points[corners])
     colour = _INVALID_SURFACE if element.issue else _SURFACE
+    rotation = _default_rotation(element, np.vstack([_normals(reference), _normals(element) @ alignment]))
     return ElementScenes(
-        _scene(element, options, colour), _scene(reference, options, _REFERENCE_SURFACE), alignment
+        _scene(element, options, colour), _scene(reference, options, _REFERENCE_SURFACE), alignment, rotation
     )
+
+
+def _normals(element: Inspection) -> np.ndarray:
+    """The unit normals of the faces that have an area."""
+    points = equispaced(element.type, element.points[None])[0] if element.type else element.points
+    normals = np.reshape([_normal(face, points)[1] for face in element.faces[:_MAX_LABELS]], (-1, 3))
+    return normals[normals.any(axis=1)]
+
+
+def _default_rotation(element: Inspection, normals: np.ndarray) -> np.ndarray:
+    """The view nearest to the usual oblique one in which no face is edge-on."""
+    if element.type and element.type.dimension < 3:
+        return view_rotation("+z")
+    if not len(normals):
+        return _OBLIQUE
+    turns = sorted(product(np.arange(-16, 17) * 0.1, np.arange(-12, 9) * 0.1), key=lambda turn: hypot(*turn))
+    about_z, about_right = np.transpose(turns)
+    right, up, back = _OBLIQUE
+    tilted = np.outer(np.cos(about_right), back) + np.outer(np.sin(about_right), up)
+    cosine, sine = np.cos(about_z), np.sin(about_z)
+    x, y, z = tilted.T
+    directions = np.column_stack([cosine * x - sine * y, sine * x + cosine * y, z])
+    worst_face = abs(directions @ normals.T).min(axis=1)
+    enough = 0.9 * worst_face.max()
+    # A single polygon is best seen from the front.
+    chosen = np.argmax(worst_face >= (enough if len(normals) == 1 else min(enough, _READABLE)))
+    turned = rotation_matrix(np.array([0.0, 0.0, 1.0]), about_z[chosen]) @ rotation_matrix(
+        right, -about_right[chosen]
+    )
+    return _OBLIQUE @ turned.T
 
 
 def _stretched(points: np.ndarray, corners: np.ndarray) -> np.ndarray:
@@ -131,6 +175,12 @@ def _scene(element: Inspection, options: ElementViewOptions, colour: str) -> Ele
     drawables = [_edges(element, node_points), *_node_points(element, options)]
     drawables += [_open_edges(element)] if element.open else []
     labels_by_priority = list(_node_labels(element, options))
+    if element.type and len(element.fold):
+        folded = shape_functions(element.type, element.fold) @ node_points
+        drawables += [Points(folded[1:], _FOLD, 4), Points(folded[:1], _FOLD, 13)]
+        labels_by_priority.append(
+            PrioritisedLabel(Label(folded[0], "folds here", _FOLD), _LabelPriority.CHOSEN)
+        )
     extent = [element.points, *(part.tessellation.points.reshape(-1, 3) for part in parts)]
     size = np.linalg.norm(np.ptp(element.points, axis=0))
     for face in element.faces[:_MAX_LABELS] if options.faces else ():
@@ -226,7 +276,7 @@ def _node_labels(element: Inspection, options: ElementViewOptions) -> Iterator[P
         chosen, wrong, corner = node == options.chosen, element.belongs[node] != node, node < corner_count
         text = f"{node + 1}→{element.belongs[node] + 1}" if wrong and element.target else str(node + 1)
         if element.vertices and (chosen or label_all_vertices or (corner and options.labels != "numbers")):
-            text += f" [{element.vertices[node].strip('()')}]"
+            text += f": {element.vertices[node]}"
         label = Label(point, text, ERROR if wrong else None)
         if chosen or (wrong and few):
             yield PrioritisedLabel(

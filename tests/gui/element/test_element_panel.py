@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
-from cgnsview.elements.node_orders import foreign_orders
+from cgnsview.elements.node_orders import foreign_orders, mirrored
 from cgnsview.elements.types import element_type
 from cgnsview.scene.style.drawables import ERROR
 from cgnsview.tree import edits
@@ -57,7 +57,7 @@ def test_finding_a_bad_cell_seeing_where_its_nodes_belong_and_fixing_it(qtbot, w
     assert column(panel, 5)[7:] == ["", "N10", "N9"]
     element, reference = panel.canvases.canvases
     red = {
-        label.text.split()[0]
+        label.text.split(":")[0]
         for label in element.scene_renderer.layer("labels").labels
         if label.colour == ERROR
     }
@@ -106,6 +106,31 @@ def test_an_element_takes_the_middle_of_the_window_and_gives_it_back(qtbot, wind
     qtbot.mouseClick(panel.bar.mesh, LEFT)
     show(mesh_of("HEXA_8").tree())
     assert window.viewer.isVisible() and window.viewer.height() == usual
+
+
+@pytest.mark.without_3d
+def test_the_bad_cells_are_listed_and_the_shown_one_has_its_own_fix(qtbot, window, panel, show, settle):
+    mesh = mesh_of("HEXA_27")
+    mesh.cells[2, [8, 9]] = mesh.cells[2, [9, 8]]
+    mesh.cells[5] = mesh.cells[5, mirrored(element_type("HEXA_27"))]
+    file, chooser = show(mesh.tree()), panel.bar.bad_cells
+    file.element_requested.emit("/Base/Zone", 0)
+    settle()
+    assert (chooser.caption, panel.nodes.fix_cards) == ("2 bad cells", [])
+    assert chooser.itemText(0) == "1.  Zone, element 3: wrong node order"
+    chooser.showPopup()
+    chooser.view().setCurrentIndex(chooser.model().index(1, 0))
+    qtbot.keyClick(chooser.view(), Qt.Key.Key_Return)
+    settle()
+    (card,) = panel.nodes.fix_cards
+    assert (chooser.caption, panel.bar.number.text(), card.finding.rule) == (
+        "Bad cell 2 of 2",
+        "6",
+        "inverted-cell",
+    )
+    qtbot.mouseClick(card.fix_button, LEFT)
+    settle()
+    assert (chooser.caption, panel.nodes.error_label.text(), panel.nodes.fix_cards) == ("1 bad cell", "", [])
 
 
 def test_navigating_by_click_number_and_neighbour(qtbot, window, panel, show, settle):
