@@ -16,7 +16,8 @@ from cgnsview.storage.open_files import OpenFileRefs
 from cgnsview.storage.paths import absolute
 from cgnsview.storage.quirks import once_saved
 from cgnsview.storage.recovery import JournalState
-from cgnsview.storage.resolver import Files, Resolver
+from cgnsview.storage.resolver import Files
+from cgnsview.storage.unedited import open_unedited
 from cgnsview.tree import edits
 from cgnsview.tree.edits import Edit
 from cgnsview.tree.errors import EditError
@@ -60,7 +61,7 @@ class Document:
     @classmethod
     def _from_file(cls, path: str | os.PathLike[str]) -> Document:
         file, files = absolute(path), Files()
-        document = cls(Resolver(files).root(file))
+        document = cls(open_unedited(files, file))
         source = document.root.origin.source
         document._path, document._container, document._file_version = (
             file,

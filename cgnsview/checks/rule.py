@@ -22,7 +22,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from enum import Flag, StrEnum, auto
+from enum import Enum, Flag, StrEnum, auto
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -57,6 +57,17 @@ class ZonePart(Flag):
     COORDINATES = auto()
     ELEMENTS = auto()
     MESH = SIZE | COORDINATES | ELEMENTS
+
+
+class Scope(Enum):
+    """What a rule looks at in a zone. The engine uses it to leave out calls that cannot find anything."""
+
+    ANYTHING = auto()
+    # It finds nothing in a zone without Elements_t.
+    SECTIONS = auto()
+    # If it finds nothing in a block, it finds nothing in that block's twins; see `engine.twins`. So it reads
+    # no coordinate or field value of a block, and only the size of a donor.
+    OUTLINE = auto()
 
 
 @dataclass(frozen=True)
@@ -146,6 +157,7 @@ class Rule:
     hides: bool
     reads: Reads | None
     fixes: str
+    scope: Scope = Scope.ANYTHING
 
     @property
     def summary(self) -> str:
@@ -166,6 +178,7 @@ def rule(
     hides: bool = False,
     reads: Reads | None = None,
     fixes: str = "",
+    scope: Scope = Scope.ANYTHING,
 ) -> Callable[[Check], Check]:
     """Register a check, whose docstring is the explanation: one sentence, a blank line, then the detail.
 
@@ -183,6 +196,7 @@ def rule(
     reads: gives all the nodes and arrays that the result depends on, as `geometry` does.
         While they and the path stay the same, the result is cached.
     fixes: what its fix does, as an imperative sentence for the rule reference.
+    scope: a promise that makes the rule cheaper on thousands of blocks. The default is always right.
     """
 
     def register(check: Check) -> Check:
@@ -202,6 +216,7 @@ def rule(
             hides,
             reads,
             fixes,
+            scope,
         )
         return check
 

@@ -3,6 +3,7 @@
 import contextvars
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from typing import TypeVar
 
@@ -19,6 +20,16 @@ _POLL_SECONDS = 0.02
 def thread_count(items: int, bytes_each: int = 0) -> int:
     """How many threads `thread_map` uses for so many items. Within one of its jobs, that is 1."""
     return 1 if items < 2 or _in_job.get() else min(items, job_count(bytes_each))
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Start no threads from this one, because processes already fill the other cores."""
+    token = _in_job.set(True)
+    try:
+        yield
+    finally:
+        _in_job.reset(token)
 
 
 def thread_map(function: Callable[[T], R], items: Sequence[T], bytes_each: int = 0) -> Iterator[R]:

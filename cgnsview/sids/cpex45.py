@@ -44,6 +44,8 @@ def interpolation_type(basis: Node) -> str:
 def bases_of(zone: Place, label: str) -> list[Place]:
     """The bases with this label in the families of the zone."""
     names = memo(zone.node, "families", (), lambda: views.families_of(zone))
+    if not names:
+        return []
     families = filter(None, (views.find_family(zone, name) for name in names))
     return [basis for family in families for basis in family.children(label)]
 

@@ -13,12 +13,12 @@ _creation_lock = threading.Lock()
 
 
 class _CacheEntry:
-    __slots__ = ("depends", "lock", "value")
+    __slots__ = ("lock", "result")
 
     def __init__(self) -> None:
         self.lock = threading.RLock()
-        self.depends: Sequence[object] | None = None
-        self.value: Any = None
+        # What the value depends on, and the value. They are one object, so that they change together.
+        self.result: tuple[Sequence[object] | None, Any] = (None, None)
 
 
 def memo(owner: Node | Array, key: Hashable, depends: Sequence[object], compute: Callable[[], T]) -> T:
@@ -27,18 +27,24 @@ def memo(owner: Node | Array, key: Hashable, depends: Sequence[object], compute:
     Nodes and arrays are compared by identity. Never put a numpy array in `depends`. Each (owner, key) caches
     one result, so edits do not accumulate results. A second thread waits for the first thread's result.
     """
+    depends = tuple(depends)
+    # A check of many zones asks a million times, so a result that is ready is taken without any lock.
+    memos = owner.memos
+    slot = memos.get(key) if memos else None
+    if slot and (result := slot.result)[0] == depends:
+        return result[1]
     with _creation_lock:
-        if owner.memos is None:
-            owner.memos = {}
-        slot = owner.memos.get(key)
+        if (memos := owner.memos) is None:
+            memos = owner.memos = {}
+        slot = memos.get(key)
         if slot is None:
-            slot = owner.memos[key] = _CacheEntry()
+            slot = memos[key] = _CacheEntry()
     if not slot.lock.acquire(blocking=False):
         wait_for(slot.lock.acquire)
     try:
-        if slot.depends != tuple(depends):
-            slot.value, slot.depends = compute(), tuple(depends)
-        return slot.value
+        if slot.result[0] != depends:
+            slot.result = depends, compute()
+        return slot.result[1]
     finally:
         slot.lock.release()
 

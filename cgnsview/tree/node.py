@@ -149,7 +149,8 @@ class Node:
 
     @property
     def children(self) -> tuple[Node, ...]:
-        return self._children.get()
+        nodes = self._children.nodes
+        return self._children.get() if nodes is None else nodes
 
     @property
     def children_loaded(self) -> bool:

@@ -1,7 +1,9 @@
 """Limits the memory of cached geometry while many large zones are checked one after another."""
 
+import math
+
 from cgnsview.checks.engine.invalidation import TreeIndex, subtree
-from cgnsview.sids.views import zone_sizes
+from cgnsview.sids.views import integers
 from cgnsview.tree.place import Place
 
 # A few hundred megabytes of points and cells. Below that, the cache saves reading a neighbour twice.
@@ -21,7 +23,7 @@ class MeshCacheLimit:
     def record_use(self, names: set[str]) -> None:
         """Record that the zones with these names were used. Clear all caches if the limit is exceeded."""
         used = {zone for name in names for zone in self._named.get(name, ())}
-        self._size += sum(_size(zone) for zone in used - self._cached)
+        self._size += sum(zone_size(zone) for zone in used - self._cached)
         self._cached |= used
         if self._size > _MOST_VERTICES_AND_CELLS:
             for place in (place for zone in self._cached for place in subtree(zone)):
@@ -31,6 +33,12 @@ class MeshCacheLimit:
             self._cached, self._size = set(), 0
 
 
-def _size(zone: Place) -> float:
-    sizes = zone_sizes(zone)
-    return 0 if sizes is None else abs(sizes[:, :2].prod(axis=0, dtype=float).sum())
+def zone_size(zone: Place) -> float:
+    """The vertices and cells that the zone declares."""
+    sizes = integers(zone.node)
+    rows = len(sizes) // 3
+    return (
+        abs(math.prod(sizes[:rows], start=1.0) + math.prod(sizes[rows : 2 * rows], start=1.0))
+        if rows in (1, 2, 3)
+        else 0
+    )

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
+from copy import copy
+from dataclasses import replace
 from typing import NamedTuple
 
+from cgnsview.checks.engine.deferred_fix import DeferredEdit
 from cgnsview.checks.engine.fix_validation import with_validated_fix
 from cgnsview.checks.report import Blocker, DetailedFinding, SkippedCheck, lineage
 from cgnsview.checks.rule import Blocked, Rule, Severity, Violation, ZonePart
@@ -50,6 +53,8 @@ class RulePass:
         self._broken: dict[str, dict[ZonePart, Blocker]] = {}
         self._hidden: dict[str, DetailedFinding] = {}
         self._universal: set[str] = {CHECK_FAILED}
+        self._deferred_edits: dict[DetailedFinding, DeferredEdit] = {}
+        self._holds_only_for_its_root = False
         self._outer = outer
         self._places = places
         self._by_label: dict[str, list[Place]] = {}
@@ -57,24 +62,54 @@ class RulePass:
             if place.node.error is None:
                 self._by_label.setdefault(place.node.label, []).append(place)
 
-    def run(self, rule: Rule) -> None:
-        if rule.labels:
-            places: Sequence[Place] = [
-                each for label in rule.labels for each in self._by_label.get(label, ())
-            ]
-        else:
-            places = self._places
-            self._universal.add(rule.name)
-        if not places:
-            return
+    def run(self, rule: Rule) -> bool:
+        """Returns whether the rule passed: it was checked everywhere, and found nothing."""
+        places = self._places_for(rule)
+        before = len(self.findings) + len(self.skipped)
         # Decided first, so that a rule's finding on one node does not block the rule on the next node.
-        blocked = self._blocked(rule, places)
+        blocked = self._blocked(rule, places) if places and self.may_block else {}
         for place in places:
             checkpoint()
             if place.path in blocked:
                 self._skip(rule, place, blocked[place.path])
             else:
                 self._attempt(rule, place)
+        return len(self.findings) + len(self.skipped) == before
+
+    def skip_where_blocked(self, rule: Rule) -> None:
+        """As `run`, for a rule that is known to find nothing."""
+        if rule.needs or rule.blocked_by:
+            places = self._places_for(rule)
+            blocked = self._blocked(rule, places)
+            for place in places:
+                if place.path in blocked:
+                    self._skip(rule, place, blocked[place.path])
+
+    @property
+    def may_block(self) -> bool:
+        """Whether anything has been found or skipped that could keep a rule from running."""
+        return bool(self._marked_below or self._broken or (self._outer and self._outer.may_block))
+
+    def detached(self) -> RulePass:
+        """A copy that refers to no node and no function, so that it can be sent to another process."""
+        deferred = {
+            finding: replace(finding, fix=replace(finding.fix, edit=edit))
+            for finding, edit in self._deferred_edits.items()
+            if finding.fix
+        }
+        other = copy(self)
+        other.findings = [deferred.get(finding, finding) for finding in self.findings]
+        other.on_donors = [(deferred.get(finding, finding), donor) for finding, donor in self.on_donors]
+        other._holds_only_for_its_root = bool(self._with_distant_inputs)
+        other.cache, other._with_distant_inputs, other._hidden, other._deferred_edits = {}, [], {}, {}
+        other._places, other._by_label, other._outer = (), {}, None
+        return other
+
+    def attach(self, zone: Place) -> None:
+        """Make the fixes of a detached pass work. `zone` is the checked zone in this process."""
+        for finding in self.findings:
+            if finding.fix and isinstance(finding.fix.edit, DeferredEdit):
+                finding.fix.edit.zone = zone
 
     @property
     def breakers(self) -> Blockers:
@@ -83,7 +118,7 @@ class RulePass:
 
     def is_current(self, root: Node) -> bool:
         """Whether the violations that depend on distant nodes still hold in `root`."""
-        return _are_current(self._with_distant_inputs, root)
+        return not self._holds_only_for_its_root and _are_current(self._with_distant_inputs, root)
 
     def absorb(self, zones: Iterable[RulePass]) -> None:
         """Let what was found in the zones block the rules that have yet to run here."""
@@ -102,6 +137,16 @@ class RulePass:
             position = {place.path: index for index, place in enumerate(self._places)}
             self.findings.sort(key=lambda finding: position.get(finding.path, len(position)))
         self._places, self._by_label, self._outer = (), {}, None
+
+    def _places_for(self, rule: Rule) -> Sequence[Place]:
+        if len(rule.labels) == 1:
+            return self._by_label.get(rule.labels[0], ())
+        if rule.labels:
+            return [
+                each for label in filter(self._by_label.get, rule.labels) for each in self._by_label[label]
+            ]
+        self._universal.add(rule.name)
+        return self._places
 
     def _drop_hidden(self) -> None:
         causes = set(self._hidden.values())
@@ -146,10 +191,13 @@ class RulePass:
 
     def _attempt(self, rule: Rule, place: Place) -> None:
         try:
-            for violation in (
-                rule.check(place) if rule.reads is None else self._cached_violations(rule, place)
-            ):
-                self._record(rule, place, violation)
+            violations = rule.check(place) if rule.reads is None else self._cached_violations(rule, place)
+            for position, violation in enumerate(violations):
+                finding = self._record(rule, place, violation)
+                if finding.fix:
+                    self._deferred_edits[finding] = DeferredEdit(
+                        rule.name, place.path, position, violation.message
+                    )
         except Blocked:
             self._skip(rule, place)
         except CgnsError as error:
@@ -178,7 +226,7 @@ class RulePass:
             self.cache[key] = (read, list(rule.check(place)))
         return self.cache[key][1]
 
-    def _record(self, rule: Rule, place: Place, violation: Violation) -> None:
+    def _record(self, rule: Rule, place: Place, violation: Violation) -> DetailedFinding:
         violation = with_validated_fix(rule, place, violation)
         path, severity = violation.path or place.path, violation.severity or rule.severity
         finding = DetailedFinding(
@@ -201,7 +249,7 @@ class RulePass:
         if violation.pattern:
             if violation.breaks:
                 self._break(violation.breaks, place, finding.blocker)
-            return
+            return finding
         self._mark(rule, path, (finding.blocker,))
         if rule.hides and (path not in self._hidden or severity is Severity.ERROR):
             self._hidden[path] = self.findings[-1]
@@ -212,6 +260,7 @@ class RulePass:
         parts = rule.breaks if violation.breaks is None else violation.breaks
         if parts and severity is Severity.ERROR:
             self._break(parts, place, finding.blocker)
+        return finding
 
     def _skip(self, rule: Rule, place: Place, blockers: Blockers = ()) -> None:
         self.skipped.append(SkippedCheck(rule.name, place.path, blockers))

@@ -4,26 +4,28 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
+from contextlib import closing
+from functools import partial
 from typing import TYPE_CHECKING
 
 from cgnsview.checks.engine.attribution import attribute_refusals
+from cgnsview.checks.engine.batches import Distribute, in_batches, in_this_process, on_all_cores
 from cgnsview.checks.engine.blockers import with_blockers
-from cgnsview.checks.engine.cache_limit import MeshCacheLimit
 from cgnsview.checks.engine.invalidation import TreeIndex, names_used, subtree
 from cgnsview.checks.engine.merging import merge_patterns
 from cgnsview.checks.engine.registry import all_rules
+from cgnsview.checks.engine.remote import ZoneJob, ZoneResult
 from cgnsview.checks.engine.rule_pass import ResultCache, RulePass
+from cgnsview.checks.engine.zone_runner import CheckedZone, ZoneRunner
 from cgnsview.checks.report import DetailedFinding, Finding, Report, SkippedCheck, lineage
-from cgnsview.checks.rule import Rule, Severity, ZonePart
+from cgnsview.checks.rule import Rule, Severity
 from cgnsview.checks.rules.unchecked import UNUSABLE_DATA
 from cgnsview.checks.wording import sentence
-from cgnsview.mesh.zones.loading import MeshError, Zone, load_zone
-from cgnsview.sids.views import zone_sizes
+from cgnsview.storage.unedited import stored_file
 from cgnsview.tree.node import Node
-from cgnsview.tree.place import Place, name_of, split
-from cgnsview.tree.progress import steps, wait_for
+from cgnsview.tree.place import name_of, split
+from cgnsview.tree.progress import wait_for
 
 if TYPE_CHECKING:
     from cgnsview.document import Document
@@ -41,11 +43,18 @@ class Checker:
 
     Findings of `ignored` rules may still be in the report, as they block others. Without `keep_meshes`,
     the cached geometry of large zones is released during the check, which suits a caller that draws nothing.
+    `distribute` decides where the zones of an unedited file are checked; the default is on all cores.
     """
 
     def __init__(
-        self, rules: Iterable[Rule] | None = None, *, ignored: Collection[str] = (), keep_meshes: bool = True
+        self,
+        rules: Iterable[Rule] | None = None,
+        *,
+        ignored: Collection[str] = (),
+        keep_meshes: bool = True,
+        distribute: Distribute | None = None,
     ) -> None:
+        self._distribute = distribute or partial(on_all_cores, keep_meshes=keep_meshes)
         self._rules = _without_ignored(list(all_rules().values() if rules is None else rules), ignored)
         self._keep_meshes = keep_meshes
         self._phases = _phases(self._rules)
@@ -63,44 +72,54 @@ class Checker:
             self._forget_affected(index)
             outer = RulePass(index.outside, self._caches.setdefault("/", {}))
             due = time.monotonic() + _PARTIAL_EVERY
-            for running in self._check_all(index, outer):
-                if on_partial and (now := time.monotonic()) > due:
-                    on_partial(self._report(index, outer, running))
-                    # Reports on many findings are slow to make, and must not hold up the check.
-                    due = now + _PARTIAL_EVERY + 10 * (time.monotonic() - now)
+            with closing(self._check_all(index, outer)) as stages:
+                for running in stages:
+                    if on_partial and (now := time.monotonic()) > due:
+                        on_partial(self._report(index, outer, running))
+                        # Reports on many findings are slow to make, and must not hold up the check.
+                        due = now + _PARTIAL_EVERY + 10 * (time.monotonic() - now)
             outer.finish()
             return self._report(index, outer, None)
         finally:
             self._lock.release()
 
-    def _check_all(self, index: TreeIndex, outer: RulePass) -> Iterator[RulePass]:
+    def _check_all(self, index: TreeIndex, outer: RulePass) -> Generator[RulePass, None, None]:
         """Yields the current pass before each step that may be long."""
         first, rest, late = self._phases
         # Some of the rest walk every zone, which in a file of many would hold up the first findings.
         before, after = (first, rest) if len(index.zones) > _MANY_ZONES else (first + rest, [])
         yield from _run_each(before, outer)
-        cache_limit = MeshCacheLimit(index)
-        for zone in steps([zone for path, zone in index.zones.items() if path not in self._done]):
-            yield from self._check_zone(zone, outer)
-            if not self._keep_meshes:
-                cache_limit.record_use({zone.node.name, *self._names_used[zone.path]})
+        yield from self._check_zones(index, outer)
         yield from _run_each(after, outer)
-        outer.absorb(self._done.values())
+        outer.absorb(self._done[path] for path in index.zones)
         yield from _run_each(late, outer)
 
-    def _check_zone(self, zone: Place, outer: RulePass) -> Iterator[RulePass]:
-        places = subtree(zone)
-        rule_pass = RulePass(places, self._caches.setdefault(zone.path, {}), outer)
-        # The piece of a partitioned mesh may be empty, and then rightly has no coordinates.
-        sizes = zone_sizes(zone)
-        empty = sizes is not None and not sizes.any()
-        rules = (
-            [rule for rule in self._rules if ZonePart.COORDINATES not in rule.needs] if empty else self._rules
-        )
-        with _loaded(zone):
-            yield from _run_each(steps(rules), rule_pass)
-        rule_pass.finish()
-        self._done[zone.path], self._names_used[zone.path] = rule_pass, names_used(places)
+    def _check_zones(self, index: TreeIndex, outer: RulePass) -> Iterator[RulePass]:
+        runner = ZoneRunner(self._rules, index, outer, self._keep_meshes)
+        batches = in_batches([zone for path, zone in index.zones.items() if path not in self._done])
+        job = self._job_for(index.outside[0].node, outer)
+        with closing(self._distribute(job, batches) if job else in_this_process(batches)) as outcomes:
+            for batch, results in outcomes:
+                if results is None:
+                    stages = runner.check(batch, lambda path: self._caches.setdefault(path, {}))
+                else:
+                    stages = map(ZoneResult.adopted, results, batch)
+                for stage in stages:
+                    if isinstance(stage, CheckedZone):
+                        self._done[stage.path], self._names_used[stage.path] = (
+                            stage.rule_pass,
+                            stage.names_used,
+                        )
+                    else:
+                        yield stage
+                yield outer
+
+    def _job_for(self, root: Node, outer: RulePass) -> ZoneJob | None:
+        """None unless another process can get the same tree and the same rules."""
+        file = stored_file(root)
+        if file is None or any(all_rules().get(rule.name) is not rule for rule in self._rules):
+            return None
+        return ZoneJob(file, tuple(rule.name for rule in self._rules), outer.detached())
 
     def _forget_affected(self, index: TreeIndex) -> None:
         changed = index.changed_since(self._index) if self._index and self._done else None
@@ -159,15 +178,6 @@ class Checker:
             )
         root, findings = index.outside[0].node, findings + _unexplained(passes, findings)
         return Report(root, findings, with_blockers(root, skipped, findings))
-
-
-@contextmanager
-def _loaded(place: Place) -> Iterator[Zone | None]:
-    """Hold the zone, so that every rule that loads it gets the same one at no cost."""
-    zone = None
-    with suppress(MeshError):
-        zone = load_zone(place)
-    yield zone
 
 
 def _without_ignored(rules: list[Rule], ignored: Collection[str]) -> list[Rule]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from cgnsview.checks.helpers.patches import SOLUTIONS, is_interpolation_data, numeric_arrays
-from cgnsview.checks.rule import Blocked, Severity, Violation, WriterPattern, ZonePart, rule
+from cgnsview.checks.rule import Blocked, Scope, Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.checks.rules.zones import true_cells
 from cgnsview.checks.wording import listed
 from cgnsview.mesh.core.errors import MeshError
@@ -28,6 +28,7 @@ _LOCATIONS = ("Vertex", "CellCenter", *_FACE_LOCATIONS)
     (*_FIELDS, "GridCoordinates_t", "Elements_t"),
     needs=ZonePart.SIZE,
     breaks=ZonePart.MESH,
+    scope=Scope.OUTLINE,
 )
 def bad_rind(place: Place) -> Iterator[Violation]:
     """A Rind does not give a number of layers for both ends of each index direction.
@@ -131,6 +132,7 @@ def _hint(shape: tuple[int, ...], expected: tuple[int, ...], zone: Zone, planes:
     Severity.ERROR,
     ("BCData_t", "BC_t"),
     needs=ZonePart.SIZE,
+    scope=Scope.OUTLINE,
 )
 def wrong_bc_data_size(place: Place) -> Iterator[Violation]:
     """The data or the normals of a boundary condition do not match its point set.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgnsview.checks.helpers.patches import is_surface, own_point_set, patch_of
-from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, geometry, rule
+from cgnsview.checks.rule import Fix, Scope, Severity, Violation, ZonePart, geometry, rule
 from cgnsview.mesh.core.region import Box, Location, Region
 from cgnsview.mesh.regions.entries import sides_of, vertex_flags
 from cgnsview.mesh.regions.vertices_to_faces import boundary_vertices
@@ -33,6 +33,7 @@ _GROUP_TYPES = ("Null", "UserDefined", "BCTypeNull", "BCTypeUserDefined")
         "duplicate-cell",
     ),
     reads=lambda place: [*geometry(place), views.bc_type(place)],
+    scope=Scope.OUTLINE,
 )
 def bc_off_boundary(place: Place) -> Iterator[Violation]:
     """A boundary condition lies inside its zone.
@@ -105,7 +106,7 @@ def _describe_first(zone: Zone, region: Region) -> str:
     return zone.describe_vertex(int(region.ids[0]))
 
 
-@rule("backward-point-range", Severity.NOTE, "BC_t")
+@rule("backward-point-range", Severity.NOTE, "BC_t", scope=Scope.OUTLINE)
 def backward_point_range(place: Place) -> Iterator[Violation]:
     """The PointRange of a boundary condition runs from a higher index to a lower one.
 
@@ -130,6 +131,7 @@ def backward_point_range(place: Place) -> Iterator[Violation]:
     needs=ZonePart.SIZE,
     blocked_by="point-set-out-of-range",
     fixes="Set InwardNormalIndex to the direction that points into the zone",
+    scope=Scope.OUTLINE,
 )
 def wrong_inward_normal(place: Place) -> Iterator[Violation]:
     """The InwardNormalIndex of a boundary condition does not point into its zone.

@@ -14,7 +14,7 @@ from cgnsview.checks.helpers.cell_findings import (
 )
 from cgnsview.checks.helpers.renumbering_fix import with_renumbering_fix
 from cgnsview.checks.helpers.reordering_fix import NodeOrderChange, with_safety
-from cgnsview.checks.rule import Blocked, Severity, Violation, ZonePart, geometry, rule
+from cgnsview.checks.rule import Blocked, Scope, Severity, Violation, ZonePart, geometry, rule
 from cgnsview.elements.gauss_lobatto import equispaced
 from cgnsview.elements.jacobian import jacobian_range
 from cgnsview.elements.validity import ElementState
@@ -154,7 +154,7 @@ def concave_cell(place: Place) -> Iterator[Violation]:
             )
 
 
-@rule("tangled-cell", Severity.ERROR, "Zone_t", needs=ZonePart.MESH, reads=geometry)
+@rule("tangled-cell", Severity.ERROR, "Zone_t", needs=ZonePart.MESH, reads=geometry, scope=Scope.SECTIONS)
 def tangled_cell(place: Place) -> Iterator[Violation]:
     """A curved cell folds over itself inside, although its corners are valid.
 
@@ -215,7 +215,7 @@ def left_handed_block(place: Place) -> Iterator[Violation]:
     yield with_renumbering_fix(violation, place, description, reversal)
 
 
-@rule("duplicate-cell", Severity.ERROR, "Zone_t", needs=ZonePart.MESH, reads=geometry)
+@rule("duplicate-cell", Severity.ERROR, "Zone_t", needs=ZonePart.MESH, reads=geometry, scope=Scope.SECTIONS)
 def duplicate_cell(place: Place) -> Iterator[Violation]:
     """Two cells have the same corners.
 

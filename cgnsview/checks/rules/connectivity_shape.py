@@ -5,7 +5,7 @@ from functools import partial
 
 from cgnsview.checks.helpers.schema import fix_at
 from cgnsview.checks.helpers.section_issues import section_inputs, unstructured
-from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, rule
+from cgnsview.checks.rule import Fix, Scope, Severity, Violation, ZonePart, rule
 from cgnsview.mesh.quality.tables import Flattening, Order, flattened, flattenings
 from cgnsview.mesh.zones.connectivity import CONNECTIVITY, integer_array, is_table
 from cgnsview.sids import views
@@ -31,6 +31,7 @@ def _inputs(place: Place) -> list[object]:
     breaks=ZonePart.ELEMENTS,
     reads=_inputs,
     fixes="Flatten the array in the order that gives a valid mesh.",
+    scope=Scope.SECTIONS,
 )
 def wrong_connectivity_shape(place: Place) -> Iterator[Violation]:
     """ElementConnectivity has more than one dimension, but must be a flat list.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from cgnsview.checks.helpers.schema import fix_at, part_broken_by
-from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, rule
+from cgnsview.checks.rule import Fix, Scope, Severity, Violation, ZonePart, rule
 from cgnsview.checks.wording import listed, sentence
 from cgnsview.mesh.edits.layout_conversion import with_offsets
 from cgnsview.sids import build, views
@@ -47,7 +47,7 @@ _FILE_WIDE_QUIRKS = ("missing-flags", "missing-attribute", "attribute-form")
 _FIXED_BY_REWRITING = ("missing-attribute", "attribute-form", "name-mismatch", "type-mismatch")
 
 
-@rule("broken-link", Severity.ERROR, breaks=ZonePart.MESH)
+@rule("broken-link", Severity.ERROR, breaks=ZonePart.MESH, scope=Scope.OUTLINE)
 def broken_link(place: Place) -> list[Violation]:
     """The target of a link does not exist, or links form a cycle.
 
@@ -62,7 +62,7 @@ def broken_link(place: Place) -> list[Violation]:
     return [Violation(message, breaks=part_broken_by(place))]
 
 
-@rule("damaged-node", Severity.ERROR, breaks=ZonePart.MESH)
+@rule("damaged-node", Severity.ERROR, breaks=ZonePart.MESH, scope=Scope.OUTLINE)
 def damaged_node(place: Place) -> list[Violation]:
     """A node cannot be read, or the file is truncated.
 
@@ -83,7 +83,12 @@ def _truncation(root: Node) -> str:
     return next((quirk.message for quirk in quirks_of(root) if quirk.kind == "cut-off"), "")
 
 
-@rule("nonstandard-storage", Severity.WARNING, fixes="Store the node again, with the usual attributes.")
+@rule(
+    "nonstandard-storage",
+    Severity.WARNING,
+    fixes="Store the node again, with the usual attributes.",
+    scope=Scope.OUTLINE,
+)
 def nonstandard_storage(place: Place) -> list[Violation]:
     """A node is not stored as the HDF5 file mapping specifies.
 
@@ -122,7 +127,12 @@ def _with_standard_attributes(root: Node, path: str) -> Node:
     return edits.replace(root, path, without_quirk_kind(node, "missing-attribute"))
 
 
-@rule("untracked-order", Severity.WARNING, fixes="Record the order of the children when the file is saved.")
+@rule(
+    "untracked-order",
+    Severity.WARNING,
+    fixes="Record the order of the children when the file is saved.",
+    scope=Scope.OUTLINE,
+)
 def untracked_order(place: Place) -> list[Violation]:
     """An HDF5 group does not record the order in which its children were created.
 

@@ -7,7 +7,17 @@ import numpy as np
 from cgnsview.checks.helpers.extremes import extremes
 from cgnsview.checks.helpers.patches import numeric_arrays
 from cgnsview.checks.helpers.schema import fix_at
-from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, WriterPattern, ZonePart, geometry, rule
+from cgnsview.checks.rule import (
+    Blocked,
+    Fix,
+    Scope,
+    Severity,
+    Violation,
+    WriterPattern,
+    ZonePart,
+    geometry,
+    rule,
+)
 from cgnsview.checks.wording import listed, position
 from cgnsview.mesh.core.errors import MeshError, ReadIssueKind
 from cgnsview.mesh.core.region import Location, Region
@@ -61,7 +71,12 @@ def _broken_by(grid: Place) -> ZonePart:
 
 
 @rule(
-    "missing-coordinates", Severity.ERROR, "Zone_t", needs=ZonePart.COORDINATES, breaks=ZonePart.COORDINATES
+    "missing-coordinates",
+    Severity.ERROR,
+    "Zone_t",
+    needs=ZonePart.COORDINATES,
+    breaks=ZonePart.COORDINATES,
+    scope=Scope.OUTLINE,
 )
 def missing_coordinates(place: Place) -> Iterator[Violation]:
     """A zone has no coordinates.
@@ -160,6 +175,7 @@ def _completion(grid: Place, present: list[str], missing: list[str]) -> tuple[st
     needs=ZonePart.SIZE,
     breaks=ZonePart.COORDINATES,
     blocked_by=("wrong-vertex-count", "bad-rind"),
+    scope=Scope.OUTLINE,
 )
 def wrong_coordinate_size(place: Place) -> Iterator[Violation]:
     """The shape of a coordinate array does not match the zone's vertex counts plus the grid's Rind.

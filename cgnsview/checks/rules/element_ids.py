@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from cgnsview.checks.helpers.section_issues import issues_of, section_inputs, unstructured, violation_of
-from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, rule
+from cgnsview.checks.rule import Blocked, Fix, Scope, Severity, Violation, ZonePart, rule
 from cgnsview.checks.wording import listed
 from cgnsview.elements.types import MIXED, NODE_COUNTS, NGON_n
 from cgnsview.mesh.core.errors import ReadIssue, ReadIssueKind
@@ -33,6 +33,7 @@ from cgnsview.tree.text import counted
     blocked_by=("wrong-connectivity-length", "bad-mixed-type"),
     reads=section_inputs,
     fixes="Add 1 to every vertex id",
+    scope=Scope.SECTIONS,
 )
 def zero_based_connectivity(place: Place) -> Iterator[Violation]:
     """Vertex ids count from 0, but CGNS counts from 1.
@@ -178,6 +179,7 @@ def _section_at(place: Place) -> Section:
     breaks=ZonePart.ELEMENTS,
     blocked_by="zero-based-connectivity",
     reads=section_inputs,
+    scope=Scope.SECTIONS,
 )
 def vertex_id_out_of_range(place: Place) -> Iterator[Violation]:
     """An element uses a vertex that the zone does not have.
@@ -229,6 +231,7 @@ def _valid_vertices(zone: UnstructuredZone, section: Section, issue: ReadIssue) 
     needs=ZonePart.ELEMENTS,
     breaks=ZonePart.ELEMENTS,
     fixes="Fill in the connectivity from the parent cells",
+    scope=Scope.SECTIONS,
 )
 def connectivity_only_in_parents(place: Place) -> Iterator[Violation]:
     """A section of faces has a connectivity of zeros, and only its parent data says where the faces are.
@@ -268,6 +271,7 @@ def _fill_from_parents(path: str) -> Fix:
     needs=ZonePart.ELEMENTS,
     breaks=ZonePart.ELEMENTS,
     blocked_by="element-range-overlap",
+    scope=Scope.SECTIONS,
 )
 def bad_face_reference(place: Place) -> Iterator[Violation]:
     """A polyhedron refers to a face that the zone does not have.
@@ -287,6 +291,7 @@ def bad_face_reference(place: Place) -> Iterator[Violation]:
     breaks=ZonePart.ELEMENTS,
     blocked_by="bad-element-offsets",
     reads=section_inputs,
+    scope=Scope.SECTIONS,
 )
 def too_few_entries(place: Place) -> Iterator[Violation]:
     """A polygon has fewer than three vertices, or a polyhedron has fewer than two faces.

@@ -13,7 +13,7 @@ from cgnsview.checks.helpers.cell_findings import (
     unstructured,
 )
 from cgnsview.checks.helpers.reordering_fix import NodeOrderChange, with_safety
-from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, geometry, rule
+from cgnsview.checks.rule import Fix, Scope, Severity, Violation, ZonePart, geometry, rule
 from cgnsview.mesh.quality.face_elements import face_issues, untwisting, unused_polygons
 from cgnsview.mesh.quality.survey import survey
 from cgnsview.tree.place import Place
@@ -29,6 +29,7 @@ _NONE = np.empty(0, np.int64)
     blocked_by="duplicate-cell",
     needs=ZonePart.MESH,
     reads=geometry,
+    scope=Scope.SECTIONS,
 )
 def face_on_no_cell(place: Place) -> Iterator[Violation]:
     """A face element, or an edge element in 2-D, is not a side of any cell.
@@ -58,6 +59,7 @@ def face_on_no_cell(place: Place) -> Iterator[Violation]:
     needs=ZonePart.MESH,
     reads=geometry,
     fixes="Reverse the node order of the faces.",
+    scope=Scope.SECTIONS,
 )
 def face_wound_inward(place: Place) -> Iterator[Violation]:
     """The normal of a face element on the boundary points into the mesh.
@@ -98,6 +100,7 @@ def face_wound_inward(place: Place) -> Iterator[Violation]:
     needs=ZonePart.MESH,
     reads=geometry,
     fixes="Copy the node order from the face of the cell.",
+    scope=Scope.SECTIONS,
 )
 def twisted_face(place: Place) -> Iterator[Violation]:
     """A quadrilateral face element has the corners of a cell's face, but connects them across the diagonals.

@@ -6,9 +6,10 @@ from dataclasses import replace
 from functools import partial
 
 from cgnsview.checks.helpers.schema import fix_at, is_unidentified, leads_to_unidentified, some_of, suggestion
-from cgnsview.checks.rule import Fix, Severity, Violation, rule
+from cgnsview.checks.rule import Fix, Scope, Severity, Violation, rule
 from cgnsview.sids import build, references, views
 from cgnsview.sids.enumerations import BC_TYPES
+from cgnsview.sids.family_uses import NAMING_LABELS, family_uses
 from cgnsview.sids.schema_match import closest
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
@@ -17,22 +18,7 @@ from cgnsview.tree.node import ROOT_LABEL, Node
 from cgnsview.tree.place import Place, join, split
 from cgnsview.tree.text import check_name
 
-_NAMING = ("FamilyName_t", "AdditionalFamilyName_t")
 _VAGUE_TYPES = ("", "Null", "UserDefined", "FamilySpecified", "BCGeneral")
-
-
-def _uses_below(node: Node) -> dict[str, list[str]]:
-    """For each family named below `node`, the paths from there of the nodes that name it."""
-    uses: dict[str, list[str]] = {}
-    stack = [(node, "")]
-    while stack:
-        parent, path = stack.pop()
-        for child in reversed(parent.children):
-            if child.label in _NAMING:
-                uses.setdefault(views.named_family(child), []).append(f"{path}/{child.name}")
-            elif child.children:
-                stack.append((child, f"{path}/{child.name}"))
-    return uses
 
 
 def _uses(base: Node) -> dict[str, list[tuple[str, list[str]]]]:
@@ -42,7 +28,7 @@ def _uses(base: Node) -> dict[str, list[tuple[str, list[str]]]]:
         uses: dict[str, list[tuple[str, list[str]]]] = {}
         for child in base.children:
             if child.label != "Family_t":
-                for name, paths in memo(child, "families named", (), partial(_uses_below, child)).items():
+                for name, paths in family_uses(child).items():
                     uses.setdefault(name, []).append((child.name, paths))
         uses.pop("", None)
         return uses
@@ -128,7 +114,7 @@ def unused_family(place: Place) -> Iterator[Violation]:
     named = (views.find_family(base, name) for base in bases for name in _uses(base.node))
     used = {above.path for family in named if family for above in family.lineage()}
     # Families may name each other, and the steps of a simulation may name them.
-    tags = {part for family in families for name in _uses_below(family.node) for part in split(name)}
+    tags = {part for family in families for name in family_uses(family.node) for part in split(name)}
     for data in (data for base in bases for data in base.node.labelled("BaseIterativeData_t")):
         tags.update(part for name in set(views.names(data.child("FamilyPointers"))) for part in split(name))
     for family in families:
@@ -138,7 +124,7 @@ def unused_family(place: Place) -> Iterator[Violation]:
             )
 
 
-@rule("unspecified-bc-type", Severity.WARNING, "BC_t")
+@rule("unspecified-bc-type", Severity.WARNING, "BC_t", scope=Scope.OUTLINE)
 def unspecified_bc_type(place: Place) -> Iterator[Violation]:
     """A boundary condition is FamilySpecified, but has no family, or its family has no FamilyBC.
 
@@ -148,7 +134,7 @@ def unspecified_bc_type(place: Place) -> Iterator[Violation]:
     if views.text(place.node) != "FamilySpecified":
         return
     name, families = place.node.name, views.families_of(place)
-    if not families and not any(child.error or child.label in _NAMING for child in place.node.children):
+    if not families and not any(child.error or child.label in NAMING_LABELS for child in place.node.children):
         yield Violation(f"{name} is FamilySpecified but has no FamilyName; name a family or choose a BC type")
     elif families and views.find_family(place, families[0]) and views.bc_type(place) == "FamilySpecified":
         message = (
@@ -158,7 +144,7 @@ def unspecified_bc_type(place: Place) -> Iterator[Violation]:
         yield Violation(message, severity=Severity.NOTE)
 
 
-@rule("conflicting-bc-type", Severity.WARNING, "BC_t")
+@rule("conflicting-bc-type", Severity.WARNING, "BC_t", scope=Scope.OUTLINE)
 def conflicting_bc_type(place: Place) -> Iterator[Violation]:
     """A boundary condition and its family have different BC types.
 

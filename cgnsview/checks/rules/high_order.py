@@ -8,7 +8,7 @@ import numpy as np
 
 from cgnsview.checks.helpers.patches import numeric_arrays, own_point_set, patch_of
 from cgnsview.checks.helpers.schema import some_of
-from cgnsview.checks.rule import Blocked, Severity, Violation, WriterPattern, ZonePart, rule
+from cgnsview.checks.rule import Blocked, Scope, Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.checks.wording import listed, sentence
 from cgnsview.elements.types import ElementType
 from cgnsview.mesh.regions.entries import cells_of
@@ -48,6 +48,7 @@ def cpex45_solution(place: Place) -> Iterator[Violation]:
     Severity.ERROR,
     (ELEMENT_BASIS, SOLUTION_BASIS, "Zone_t"),
     breaks=ZonePart.ELEMENTS,
+    scope=Scope.OUTLINE,
 )
 def bad_interpolation_basis(place: Place) -> Iterator[Violation]:
     """A CPEX 45 basis is repeated, or its control points do not fit its element type and degrees.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgnsview.checks.interface_fixes import INTERFACES_OF_ZONE
-from cgnsview.checks.rule import Severity, Violation, WriterPattern, ZonePart, rule
+from cgnsview.checks.rule import Scope, Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.mesh.core.region import Location
 from cgnsview.mesh.interfaces.graph import Interface, entry_ids, interfaces_in
 from cgnsview.mesh.interfaces.index_checks import index_issue_of
@@ -52,7 +52,9 @@ def wrong_donor_list(place: Place) -> Iterator[Violation]:
         yield Violation("The Abutting1to1 interface has no donor list; add PointListDonor")
 
 
-@rule("interface-off-boundary", Severity.WARNING, INTERFACES_OF_ZONE, needs=ZonePart.MESH)
+@rule(
+    "interface-off-boundary", Severity.WARNING, INTERFACES_OF_ZONE, needs=ZonePart.MESH, scope=Scope.OUTLINE
+)
 def interface_off_boundary(place: Place) -> Iterator[Violation]:
     """An abutting interface is not a patch of its zone's boundary.
 

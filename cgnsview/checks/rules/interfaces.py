@@ -10,7 +10,7 @@ from cgnsview.checks.interface_fixes.descriptions import correction_fix, with_ad
 from cgnsview.checks.interface_fixes.edits import write_range, write_values
 from cgnsview.checks.interface_fixes.overset import donor_fix
 from cgnsview.checks.interface_fixes.safety import BASE_IN_NAME, assumed_donor
-from cgnsview.checks.rule import Severity, Violation, WriterPattern, ZonePart, rule
+from cgnsview.checks.rule import Scope, Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.mesh.core.index_range import IndexRange
 from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.correction import is_collapsed
@@ -63,6 +63,7 @@ def _violations(group: Place, kind: IndexIssueKind, advice: str = "") -> Iterato
     Severity.ERROR,
     (INTERFACES_OF_ZONE, "ZoneSubRegion_t"),
     fixes="Set the donor name, if only one zone can be the intended donor.",
+    scope=Scope.OUTLINE,
 )
 def missing_donor_zone(place: Place) -> Iterator[Violation]:
     """An interface names a donor zone that is not in the file.
@@ -128,7 +129,13 @@ def _names_a_group(interface: Interface) -> bool:
     )
 
 
-@rule("bad-donor-name", Severity.WARNING, INTERFACES_OF_ZONE, fixes="Write the name as Zone or Base/Zone.")
+@rule(
+    "bad-donor-name",
+    Severity.WARNING,
+    INTERFACES_OF_ZONE,
+    fixes="Write the name as Zone or Base/Zone.",
+    scope=Scope.OUTLINE,
+)
 def bad_donor_name(place: Place) -> Iterator[Violation]:
     """A donor's name has more slashes than the standard allows.
 
@@ -154,7 +161,9 @@ def bad_donor_name(place: Place) -> Iterator[Violation]:
             )
 
 
-@rule("one-to-one-not-structured", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE)
+@rule(
+    "one-to-one-not-structured", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE, scope=Scope.OUTLINE
+)
 def one_to_one_not_structured(place: Place) -> Iterator[Violation]:
     """A GridConnectivity1to1_t connects zones that are not both structured, or that differ in index
     dimension.
@@ -170,6 +179,7 @@ def one_to_one_not_structured(place: Place) -> Iterator[Violation]:
     (INTERFACES_OF_ZONE, "ZoneSubRegion_t"),
     needs=ZonePart.SIZE,
     fixes=_FROM_GEOMETRY,
+    scope=Scope.OUTLINE,
 )
 def bad_donor_points(place: Place) -> Iterator[Violation]:
     """PointRangeDonor, PointListDonor or CellListDonor is malformed, or goes outside the donor zone.
@@ -182,7 +192,7 @@ def bad_donor_points(place: Place) -> Iterator[Violation]:
     yield from _violations(place, IndexIssueKind.DONOR_POINTS)
 
 
-@rule("placeholder-donor", Severity.WARNING, INTERFACES_OF_ZONE, needs=ZonePart.SIZE)
+@rule("placeholder-donor", Severity.WARNING, INTERFACES_OF_ZONE, needs=ZonePart.SIZE, scope=Scope.OUTLINE)
 def placeholder_donor(place: Place) -> Iterator[Violation]:
     """CellListDonor is one dummy entry instead of a cell for each point.
 
@@ -195,7 +205,12 @@ def placeholder_donor(place: Place) -> Iterator[Violation]:
 
 
 @rule(
-    "interface-size-mismatch", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE, fixes=_FROM_GEOMETRY
+    "interface-size-mismatch",
+    Severity.ERROR,
+    INTERFACES_OF_ZONE,
+    needs=ZonePart.SIZE,
+    fixes=_FROM_GEOMETRY,
+    scope=Scope.OUTLINE,
 )
 def interface_size_mismatch(place: Place) -> Iterator[Violation]:
     """The two sides of an interface differ in size.
@@ -206,7 +221,14 @@ def interface_size_mismatch(place: Place) -> Iterator[Violation]:
     yield from _violations(place, IndexIssueKind.SIZE, "correct the side that is wrong")
 
 
-@rule("bad-transform", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE, fixes=_FROM_GEOMETRY)
+@rule(
+    "bad-transform",
+    Severity.ERROR,
+    INTERFACES_OF_ZONE,
+    needs=ZonePart.SIZE,
+    fixes=_FROM_GEOMETRY,
+    scope=Scope.OUTLINE,
+)
 def bad_transform(place: Place) -> Iterator[Violation]:
     """Transform is not a signed permutation of the index directions.
 
@@ -306,7 +328,14 @@ def wrong_transform_normal(place: Place) -> Iterator[Violation]:
                 yield Violation(message, interface.path, fix=fix)
 
 
-@rule("interface-joins-itself", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE, fixes=_FROM_GEOMETRY)
+@rule(
+    "interface-joins-itself",
+    Severity.ERROR,
+    INTERFACES_OF_ZONE,
+    needs=ZonePart.SIZE,
+    fixes=_FROM_GEOMETRY,
+    scope=Scope.OUTLINE,
+)
 def interface_joins_itself(place: Place) -> Iterator[Violation]:
     """A 1-to-1 interface pairs each of its points with the same point.
 
@@ -337,7 +366,7 @@ def _is_on_axis(interface: Interface) -> bool:
     )
 
 
-@rule("bad-interpolants-shape", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE)
+@rule("bad-interpolants-shape", Severity.ERROR, INTERFACES_OF_ZONE, needs=ZonePart.SIZE, scope=Scope.OUTLINE)
 def bad_interpolants_shape(place: Place) -> Iterator[Violation]:
     """InterpolantsDonor does not hold one set of interpolants for each point.
 

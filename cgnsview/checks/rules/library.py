@@ -5,7 +5,7 @@ from functools import partial
 
 from cgnsview.checks.helpers.library_fixes import form_fix
 from cgnsview.checks.helpers.schema import fix_at
-from cgnsview.checks.rule import Severity, Violation, WriterPattern, rule
+from cgnsview.checks.rule import Scope, Severity, Violation, WriterPattern, rule
 from cgnsview.sids import views
 from cgnsview.sids.library.forms import stored_text
 from cgnsview.sids.library.spec import LIBRARY, Refusal
@@ -22,6 +22,7 @@ _COMPARED_AS_TEXT = (ValueKind.ENUMERATION, ValueKind.REFERENCE)
     "refused-by-library",
     Severity.ERROR,
     fixes="Store the same value with the data type, shape, padding and letter case that the library needs.",
+    scope=Scope.OUTLINE,
 )
 def refused_by_library(place: Place) -> list[Violation]:
     """The official CGNS library refuses the whole file because of this node.
@@ -65,6 +66,7 @@ def _violation(checked: Place, refusal: Refusal) -> Violation:
     Severity.WARNING,
     ["Descriptor_t", *(label for label, spec in SPECS.items() if spec.kind in _COMPARED_AS_TEXT)],
     fixes="Remove the blanks.",
+    scope=Scope.OUTLINE,
 )
 def padded_value(place: Place) -> list[Violation]:
     """A value such as a BC type, or the name of a donor zone or a family, has blanks around it.
@@ -93,7 +95,7 @@ def padded_value(place: Place) -> list[Violation]:
     ]
 
 
-@rule("link-out-of-reach", Severity.WARNING)
+@rule("link-out-of-reach", Severity.WARNING, scope=Scope.OUTLINE)
 def link_out_of_reach(place: Place) -> Iterator[Violation]:
     """cgnsview follows a link that the CGNS library cannot follow.
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from cgnsview.checks.helpers.patches import LOCATED, SOLUTIONS, dimension_of
-from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, WriterPattern, ZonePart, rule
+from cgnsview.checks.rule import Blocked, Fix, Scope, Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.mesh.regions.interpolation_data import is_interpolation_data
 from cgnsview.mesh.regions.locate import extent_owner
 from cgnsview.mesh.zones.loading import Zone, load_zone
@@ -26,6 +26,7 @@ _DATA_ON_FACES = WriterPattern(
     (*LOCATED, "ArbitraryGridMotion_t"),
     needs=ZonePart.ELEMENTS,
     fixes="Change EdgeCenter to FaceCenter in an interface of a 2-D unstructured zone. This is unsafe.",
+    scope=Scope.OUTLINE,
 )
 def bad_grid_location(place: Place) -> Iterator[Violation]:
     """A GridLocation does not exist in its zone, or is not allowed for its kind of node.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from cgnsview.checks.helpers.schema import some_of
-from cgnsview.checks.rule import Severity, Violation, WriterPattern, rule
+from cgnsview.checks.rule import Scope, Severity, Violation, WriterPattern, rule
 from cgnsview.sids import views
 from cgnsview.sids.data_names import DATA_NAMES, standard_exponents
 from cgnsview.sids.enumerations import plain
@@ -23,7 +23,7 @@ _AXIAL_VECTORS = ("Vorticity", "Moment", "CoefMoment", "MagneticField")
 _COMPONENTS = ("X", "Y", "Z", "R", "Theta", "Phi", "Xi", "Eta", "Zeta", "Normal", "Tangential")
 
 
-@rule("illegal-name", Severity.ERROR)
+@rule("illegal-name", Severity.ERROR, scope=Scope.OUTLINE)
 def illegal_name(place: Place) -> list[Violation]:
     """A name is empty, is longer than 32 characters, or has a slash, a control character or a space at either
     end.
@@ -48,7 +48,7 @@ def illegal_name(place: Place) -> list[Violation]:
     return [Violation(message, severity=Severity.NOTE)]
 
 
-@rule("duplicate-name", Severity.ERROR)
+@rule("duplicate-name", Severity.ERROR, scope=Scope.OUTLINE)
 def duplicate_name(place: Place) -> list[Violation]:
     """Two children of a node have the same name.
 

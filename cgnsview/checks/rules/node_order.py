@@ -8,7 +8,7 @@ import numpy as np
 
 from cgnsview.checks.helpers.cell_findings import element_group, group_elements, reordering_fix, unstructured
 from cgnsview.checks.helpers.reordering_fix import NodeOrderChange, with_safety
-from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, geometry, rule
+from cgnsview.checks.rule import Blocked, Fix, Scope, Severity, Violation, ZonePart, geometry, rule
 from cgnsview.checks.wording import listed
 from cgnsview.mesh.core.region import Location
 from cgnsview.mesh.ordering.edits import Reordering, relabel
@@ -31,6 +31,7 @@ _MOVES_SHOWN = 3
     needs=ZonePart.MESH,
     reads=geometry,
     fixes="Put the nodes in the standard's order.",
+    scope=Scope.SECTIONS,
 )
 def wrong_node_order(place: Place) -> Iterator[Violation]:
     """The nodes of high-order elements are not in the standard's order.
@@ -78,6 +79,7 @@ def wrong_node_order(place: Place) -> Iterator[Violation]:
     needs=ZonePart.MESH,
     reads=geometry,
     fixes="Change the element type.",
+    scope=Scope.SECTIONS,
 )
 def mislabelled_element_type(place: Place) -> Iterator[Violation]:
     """Elements are tangled as their declared type, but valid as another type with the same number of nodes.
@@ -101,7 +103,9 @@ def mislabelled_element_type(place: Place) -> Iterator[Violation]:
         yield with_safety(violation, zone, NodeOrderChange.NOTHING)
 
 
-@rule("face-node-mismatch", Severity.ERROR, "Zone_t", needs=ZonePart.MESH, reads=geometry)
+@rule(
+    "face-node-mismatch", Severity.ERROR, "Zone_t", needs=ZonePart.MESH, reads=geometry, scope=Scope.SECTIONS
+)
 def face_node_mismatch(place: Place) -> Iterator[Violation]:
     """Elements that share a face or an edge have different high-order nodes on it.
 

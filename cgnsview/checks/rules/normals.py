@@ -12,7 +12,7 @@ from cgnsview.checks.helpers.cell_findings import (
     unstructured,
 )
 from cgnsview.checks.helpers.reordering_fix import NodeOrderChange, with_safety
-from cgnsview.checks.rule import Severity, Violation, ZonePart, geometry, rule
+from cgnsview.checks.rule import Scope, Severity, Violation, ZonePart, geometry, rule
 from cgnsview.elements.validity import ElementState
 from cgnsview.mesh.quality.surface_orientation import disagreeing_zones, is_plane_mesh, surface_flips
 from cgnsview.mesh.quality.survey import survey
@@ -31,6 +31,7 @@ _MAY_BE_A_SURFACE = "The zone has three coordinates, so it may be a surface that
     "Zone_t",
     needs=ZonePart.MESH,
     fixes="Reverse the node order of the cells.",
+    scope=Scope.SECTIONS,
 )
 def inconsistent_normals(place: Place) -> Iterator[Violation]:
     """The normals of some cells of a 2-D mesh are opposite to the normals of the other cells.
@@ -63,6 +64,7 @@ def inconsistent_normals(place: Place) -> Iterator[Violation]:
     "Zone_t",
     needs=ZonePart.MESH,
     fixes="Reverse the node order of the cells.",
+    scope=Scope.SECTIONS,
 )
 def clockwise_cells(place: Place) -> Iterator[Violation]:
     """All cells of a zone in the x-y plane run clockwise, so their areas are negative.

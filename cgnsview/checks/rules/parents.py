@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from cgnsview.checks.helpers.section_issues import issues_of, section_inputs, unstructured, violation_of
-from cgnsview.checks.rule import Fix, Severity, Violation, ZonePart, rule
+from cgnsview.checks.rule import Fix, Scope, Severity, Violation, ZonePart, rule
 from cgnsview.elements.types import NFACE_n, NGON_n
 from cgnsview.mesh.core import face_matching
 from cgnsview.mesh.core.errors import ReadIssueKind
@@ -32,6 +32,7 @@ _CELL_RULES = ("twisted-cell", "inverted-cell", "duplicate-cell", "open-polyhedr
     needs=ZonePart.ELEMENTS,
     breaks=ZonePart.ELEMENTS,
     blocked_by=("bad-element-range", "wrong-connectivity-length"),
+    scope=Scope.SECTIONS,
 )
 def bad_parent_data(place: Place) -> Iterator[Violation]:
     """A section's parent data does not have a row for each element, or names a cell that cannot exist.
@@ -77,6 +78,7 @@ def bad_parent_data(place: Place) -> Iterator[Violation]:
     blocked_by=("bad-parent-data", *_CELL_RULES),
     reads=section_inputs,
     fixes="Compute the parent data from the cells",
+    scope=Scope.SECTIONS,
 )
 def wrong_parent_elements(place: Place) -> Iterator[Violation]:
     """The parent data of a face does not give the cells that have that face.
@@ -157,6 +159,7 @@ def _count_cells(zone: UnstructuredZone, stored: np.ndarray, numbers: np.ndarray
     blocked_by=("wrong-parent-elements", "wrong-face-signs"),
     reads=section_inputs,
     fixes="Exchange the two parents of these faces",
+    scope=Scope.SECTIONS,
 )
 def swapped_parent_elements(place: Place) -> Iterator[Violation]:
     """The two ParentElements of a face are in the opposite order to the signs in NFACE_n.
@@ -233,6 +236,7 @@ def _has_nface(zone: UnstructuredZone) -> bool:
     needs=ZonePart.ELEMENTS,
     blocked_by=_CELL_RULES,
     reads=section_inputs,
+    scope=Scope.SECTIONS,
 )
 def overshared_face(place: Place) -> Iterator[Violation]:
     """A face belongs to more than two cells.

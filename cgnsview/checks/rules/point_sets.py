@@ -16,7 +16,7 @@ from cgnsview.checks.helpers.patches import (
     patch_inputs,
     patch_of,
 )
-from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, WriterPattern, ZonePart, rule
+from cgnsview.checks.rule import Blocked, Fix, Scope, Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.checks.wording import listed, sentence
 from cgnsview.mesh.core.errors import MeshError, ReadIssue, ReadIssueKind
 from cgnsview.mesh.core.region import Location, Region
@@ -40,6 +40,7 @@ _KINDS = ("points", "edges", "faces", "cells")
     PATCHES,
     needs=ZonePart.SIZE,
     fixes="Store the same indices in the standard's shape",
+    scope=Scope.OUTLINE,
 )
 def malformed_point_set(place: Place) -> Iterator[Violation]:
     """A PointRange or PointList does not have a row for each index direction.
@@ -122,6 +123,7 @@ def _reshape(path: str, name: str, rows: int) -> Fix:
     ["ZoneBC_t", *(label for label in LOCATED if label != "BC_t")],
     needs=ZonePart.ELEMENTS,
     fixes="Add 1 to every index",
+    scope=Scope.OUTLINE,
 )
 def zero_based_point_set(place: Place) -> Iterator[Violation]:
     """Point sets of an unstructured zone count from 0, but CGNS counts from 1.
@@ -161,6 +163,7 @@ def zero_based_point_set(place: Place) -> Iterator[Violation]:
     needs=ZonePart.ELEMENTS,
     blocked_by="bad-grid-location",
     fixes="Set GridLocation, if a BC at Vertex clearly lists faces",
+    scope=Scope.OUTLINE,
 )
 def point_set_out_of_range(place: Place) -> Iterator[Violation]:
     """A PointRange or PointList names vertices, faces or cells that its zone does not have.
@@ -197,6 +200,7 @@ def point_set_out_of_range(place: Place) -> Iterator[Violation]:
     blocked_by=("point-set-out-of-range", "zero-based-point-set"),
     reads=patch_inputs,
     fixes="Set GridLocation to that of the elements, if all of them have the same dimension",
+    scope=Scope.OUTLINE,
 )
 def wrong_element_dimension(place: Place) -> Iterator[Violation]:
     """The dimension of the elements in a point set does not match its GridLocation.
@@ -265,6 +269,7 @@ def wrong_element_dimension(place: Place) -> Iterator[Violation]:
     ("BC_t", "BCDataSet_t"),
     needs=ZonePart.ELEMENTS,
     fixes="Turn ElementList or ElementRange into PointList or PointRange, with a GridLocation",
+    scope=Scope.OUTLINE,
 )
 def legacy_point_set(place: Place) -> Iterator[Violation]:
     """A BC names its faces with ElementList or ElementRange, which the standard has withdrawn.
@@ -305,6 +310,7 @@ def legacy_point_set(place: Place) -> Iterator[Violation]:
     needs=ZonePart.ELEMENTS,
     blocked_by="point-set-out-of-range",
     reads=patch_inputs,
+    scope=Scope.OUTLINE,
 )
 def repeated_element(place: Place) -> Iterator[Violation]:
     """A PointList names the same element twice.

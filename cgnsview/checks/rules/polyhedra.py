@@ -8,7 +8,7 @@ import numpy as np
 
 from cgnsview.checks.helpers.cell_findings import group_cells, unstructured
 from cgnsview.checks.helpers.reordering_fix import NodeOrderChange, with_safety
-from cgnsview.checks.rule import Fix, Severity, Violation, WriterPattern, ZonePart, geometry, rule
+from cgnsview.checks.rule import Fix, Scope, Severity, Violation, WriterPattern, ZonePart, geometry, rule
 from cgnsview.mesh.ordering.edits import flip_uses
 from cgnsview.mesh.quality.polyhedra import wrong_uses
 from cgnsview.mesh.quality.survey import survey
@@ -17,7 +17,7 @@ from cgnsview.tree.place import Place
 from cgnsview.tree.text import counted
 
 
-@rule("open-polyhedron", Severity.ERROR, "Zone_t", needs=ZonePart.MESH, reads=geometry)
+@rule("open-polyhedron", Severity.ERROR, "Zone_t", needs=ZonePart.MESH, reads=geometry, scope=Scope.SECTIONS)
 def open_polyhedron(place: Place) -> Iterator[Violation]:
     """The faces of a polyhedron do not enclose it.
 
@@ -40,6 +40,7 @@ def open_polyhedron(place: Place) -> Iterator[Violation]:
     needs=ZonePart.MESH,
     reads=geometry,
     fixes="Set the signs from the geometry.",
+    scope=Scope.SECTIONS,
 )
 def wrong_face_signs(place: Place) -> Iterator[Violation]:
     """The signs of a polyhedron's faces do not match the directions of their normals.

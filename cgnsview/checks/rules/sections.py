@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgnsview.checks.helpers.section_issues import issues_of, section_inputs, unstructured, violation_of
-from cgnsview.checks.rule import Fix, Severity, Violation, WriterPattern, ZonePart, rule
+from cgnsview.checks.rule import Fix, Scope, Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.checks.wording import listed
 from cgnsview.elements.types import MIXED, NODE_COUNTS, NFACE_n, NGON_n
 from cgnsview.mesh.core.errors import ReadIssueKind
@@ -22,7 +22,14 @@ from cgnsview.tree.place import Place, join
 from cgnsview.tree.text import counted
 
 
-@rule("bad-element-range", Severity.ERROR, "Zone_t", needs=ZonePart.ELEMENTS, breaks=ZonePart.ELEMENTS)
+@rule(
+    "bad-element-range",
+    Severity.ERROR,
+    "Zone_t",
+    needs=ZonePart.ELEMENTS,
+    breaks=ZonePart.ELEMENTS,
+    scope=Scope.SECTIONS,
+)
 def bad_element_range(place: Place) -> Iterator[Violation]:
     """A section's ElementRange is not a first and a last element number.
 
@@ -44,7 +51,7 @@ def bad_element_range(place: Place) -> Iterator[Violation]:
                 yield Violation(f"{found}; delete the section", _range_path(place, section), Severity.WARNING)
 
 
-@rule("old-element-type-code", Severity.WARNING, "Zone_t", needs=ZonePart.ELEMENTS)
+@rule("old-element-type-code", Severity.WARNING, "Zone_t", needs=ZonePart.ELEMENTS, scope=Scope.SECTIONS)
 def old_element_type_code(place: Place) -> Iterator[Violation]:
     """A section has a type code of CGNS 3.0, which means another type today.
 
@@ -55,7 +62,14 @@ def old_element_type_code(place: Place) -> Iterator[Violation]:
         yield violation_of(place, section, issue, "write the file again with a newer library")
 
 
-@rule("bad-mixed-type", Severity.ERROR, "Zone_t", needs=ZonePart.ELEMENTS, breaks=ZonePart.ELEMENTS)
+@rule(
+    "bad-mixed-type",
+    Severity.ERROR,
+    "Zone_t",
+    needs=ZonePart.ELEMENTS,
+    breaks=ZonePart.ELEMENTS,
+    scope=Scope.SECTIONS,
+)
 def bad_mixed_type(place: Place) -> Iterator[Violation]:
     """An element of a MIXED section does not begin with the code of a type of fixed size.
 
@@ -67,7 +81,12 @@ def bad_mixed_type(place: Place) -> Iterator[Violation]:
 
 
 @rule(
-    "wrong-connectivity-length", Severity.ERROR, "Zone_t", needs=ZonePart.ELEMENTS, breaks=ZonePart.ELEMENTS
+    "wrong-connectivity-length",
+    Severity.ERROR,
+    "Zone_t",
+    needs=ZonePart.ELEMENTS,
+    breaks=ZonePart.ELEMENTS,
+    scope=Scope.SECTIONS,
 )
 def wrong_connectivity_length(place: Place) -> Iterator[Violation]:
     """The length of ElementConnectivity does not match the number of elements in ElementRange.
@@ -96,6 +115,7 @@ def _length_advice(zone: Place, section: Section) -> str:
     needs=ZonePart.ELEMENTS,
     breaks=ZonePart.ELEMENTS,
     fixes="Rebuild ElementStartOffset from the connectivity",
+    scope=Scope.SECTIONS,
 )
 def bad_element_offsets(place: Place) -> Iterator[Violation]:
     """The ElementStartOffset of a MIXED, NGON_n or NFACE_n section is missing or wrong.
@@ -171,6 +191,7 @@ def _remove_offsets(path: str) -> Fix:
     "Zone_t",
     needs=ZonePart.ELEMENTS,
     breaks=ZonePart.ELEMENTS,
+    scope=Scope.SECTIONS,
 )
 def element_range_overlap(place: Place) -> Iterator[Violation]:
     """Two sections use the same element numbers.
@@ -199,7 +220,7 @@ def element_range_overlap(place: Place) -> Iterator[Violation]:
         yield Violation(message, _range_path(place, section), elements=shared, entry=0, also_at=also_at)
 
 
-@rule("element-range-gap", Severity.WARNING, "Zone_t", needs=ZonePart.ELEMENTS)
+@rule("element-range-gap", Severity.WARNING, "Zone_t", needs=ZonePart.ELEMENTS, scope=Scope.SECTIONS)
 def element_range_gap(place: Place) -> Iterator[Violation]:
     """Element numbers do not run from 1 without a gap.
 
@@ -226,7 +247,9 @@ def element_range_gap(place: Place) -> Iterator[Violation]:
         yield Violation(message, _range_path(place, section), entry=0)
 
 
-@rule("polyhedra-mixed-with-standard", Severity.WARNING, "Zone_t", needs=ZonePart.ELEMENTS)
+@rule(
+    "polyhedra-mixed-with-standard", Severity.WARNING, "Zone_t", needs=ZonePart.ELEMENTS, scope=Scope.SECTIONS
+)
 def polyhedra_mixed_with_standard(place: Place) -> Iterator[Violation]:
     """A zone has polyhedra as well as faces or cells of fixed type.
 
@@ -252,6 +275,7 @@ def polyhedra_mixed_with_standard(place: Place) -> Iterator[Violation]:
     needs=ZonePart.ELEMENTS,
     reads=section_inputs,
     fixes="Set ElementSizeBoundary to 0, which means that the elements are not sorted",
+    scope=Scope.SECTIONS,
 )
 def wrong_boundary_element_count(place: Place) -> Iterator[Violation]:
     """A section's ElementSizeBoundary is not the number of boundary elements at the start of the section.

@@ -6,7 +6,7 @@ from functools import partial
 
 from cgnsview.checks.helpers.relabelling import hidden_error
 from cgnsview.checks.helpers.schema import fix_at, part_broken_by, some_of, suggestion
-from cgnsview.checks.rule import Severity, Violation, WriterPattern, ZonePart, rule
+from cgnsview.checks.rule import Scope, Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.mesh.edits.layout_conversion import POSITION_ARRAYS
 from cgnsview.sids import build, references, views
 from cgnsview.sids.enumerations import plain
@@ -69,7 +69,7 @@ def _is_required(parent: Place, entry: ChildSpec | None) -> bool:
     return entry is not None and (entry.required or entry.name in _ONE_REQUIRED.get(parent.node.label, ()))
 
 
-@rule("unexpected-child", Severity.WARNING, tuple(SPECS), hides=True)
+@rule("unexpected-child", Severity.WARNING, tuple(SPECS), hides=True, scope=Scope.OUTLINE)
 def unexpected_child(place: Place) -> list[Violation]:
     """A node is under a parent that the standard does not allow, or has an unknown label.
 
@@ -119,6 +119,7 @@ def _unexpected(place: Place, unexpected: UnexpectedChild) -> Violation:
     breaks=ZonePart.MESH,
     hides=True,
     fixes="Give the node the standard's label.",
+    scope=Scope.OUTLINE,
 )
 def wrong_label(place: Place) -> Iterator[Violation]:
     """A label is misspelt, or is not the standard label for the node's name.
@@ -155,7 +156,12 @@ def _has_default(parent: Place, entry: ChildSpec) -> bool:
 
 
 @rule(
-    "wrong-name", Severity.ERROR, _PARENTS, breaks=ZonePart.MESH, fixes="Give the node the standard's name."
+    "wrong-name",
+    Severity.ERROR,
+    _PARENTS,
+    breaks=ZonePart.MESH,
+    fixes="Give the node the standard's name.",
+    scope=Scope.OUTLINE,
 )
 def wrong_name(place: Place) -> Iterator[Violation]:
     """A node does not have its standard name, or has a name that is reserved for another kind of node.
@@ -230,6 +236,7 @@ def _is_misnamed(parent: Place, node: Node, meant: ChildSpec) -> bool:
     ],
     breaks=ZonePart.MESH,
     fixes="Add a missing ZoneType, if the contents of the zone show the type.",
+    scope=Scope.OUTLINE,
 )
 def missing_child(place: Place) -> Iterator[Violation]:
     """A node lacks a child that the standard requires.
@@ -278,7 +285,7 @@ def _missing_zone_type(zone: Place) -> Violation:
     )
 
 
-@rule("repeated-child", Severity.ERROR, _PARENTS)
+@rule("repeated-child", Severity.ERROR, _PARENTS, scope=Scope.OUTLINE)
 def repeated_child(place: Place) -> Iterator[Violation]:
     """A node has several children of a kind that it may have only once.
 
@@ -310,6 +317,7 @@ def repeated_child(place: Place) -> Iterator[Violation]:
     "conflicting-children",
     Severity.ERROR,
     [*(label for label, spec in SPECS.items() if spec.exclusions), "OversetHoles_t"],
+    scope=Scope.OUTLINE,
 )
 def conflicting_children(place: Place) -> Iterator[Violation]:
     """A node has two children that exclude each other, such as a PointRange and a PointList.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from cgnsview.checks.helpers.schema import fix_at, part_broken_by, some_of, suggestion
-from cgnsview.checks.rule import Fix, Severity, Violation, WriterPattern, ZonePart, rule
+from cgnsview.checks.rule import Fix, Scope, Severity, Violation, WriterPattern, ZonePart, rule
 from cgnsview.mesh.regions.interpolation_data import is_interpolation_data
 from cgnsview.mesh.regions.locate import find_donor
 from cgnsview.sids import enumerations, views
@@ -52,6 +52,7 @@ _INDEX_ARRAYS = {
     sorted(LABELS),
     breaks=ZonePart.MESH,
     fixes="Convert a small array to the right type, where no value changes.",
+    scope=Scope.OUTLINE,
 )
 def wrong_data_type(place: Place) -> list[Violation]:
     """The data of a node is missing, or has a type that the standard does not allow for that node.
@@ -155,7 +156,13 @@ def double_precision_vector(place: Place) -> Iterator[Violation]:
         )
 
 
-@rule("wrong-shape", Severity.ERROR, sorted(LABELS - _SHAPED_ELSEWHERE), breaks=ZonePart.MESH)
+@rule(
+    "wrong-shape",
+    Severity.ERROR,
+    sorted(LABELS - _SHAPED_ELSEWHERE),
+    breaks=ZonePart.MESH,
+    scope=Scope.OUTLINE,
+)
 def wrong_shape(place: Place) -> list[Violation]:
     """A small node holds more or fewer values than the standard specifies.
 
@@ -223,6 +230,7 @@ def _fits(place: Place, shape: tuple[int, ...], expected: tuple[int | None, ...]
     [label for label, spec in SPECS.items() if spec.enumeration or spec.field_enumerations],
     breaks=ZonePart.SIZE,
     fixes="Correct the letter case or spelling, where only one value can be meant.",
+    scope=Scope.OUTLINE,
 )
 def unknown_enumeration(place: Place) -> list[Violation]:
     """A value is not one of the choices that the standard gives, such as a BC type or a unit.
@@ -313,7 +321,7 @@ def unknown_element_type(place: Place) -> Iterator[Violation]:
         )
 
 
-@rule("mixed-integer-types", Severity.NOTE, "Zone_t")
+@rule("mixed-integer-types", Severity.NOTE, "Zone_t", scope=Scope.OUTLINE)
 def mixed_integer_types(place: Place) -> Iterator[Violation]:
     """A zone's sizes, element arrays and point sets are partly I4 and partly I8.
 

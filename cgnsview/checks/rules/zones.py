@@ -6,7 +6,7 @@ import numpy as np
 
 from cgnsview.checks.helpers.patches import is_surface
 from cgnsview.checks.helpers.schema import is_unidentified
-from cgnsview.checks.rule import Blocked, Fix, Severity, Violation, ZonePart, geometry, rule
+from cgnsview.checks.rule import Blocked, Fix, Scope, Severity, Violation, ZonePart, geometry, rule
 from cgnsview.checks.wording import listed
 from cgnsview.mesh.core.region import Location, Region
 from cgnsview.mesh.regions.vertices_to_faces import boundary_vertices
@@ -58,7 +58,9 @@ def empty_base(place: Place) -> Iterator[Violation]:
         yield Violation(f"{place.node.name} has no zones, and no other base has any; add a zone")
 
 
-@rule("bad-zone-size", Severity.ERROR, "Zone_t", needs=ZonePart.SIZE, breaks=ZonePart.SIZE)
+@rule(
+    "bad-zone-size", Severity.ERROR, "Zone_t", needs=ZonePart.SIZE, breaks=ZonePart.SIZE, scope=Scope.OUTLINE
+)
 def bad_zone_size(place: Place) -> Iterator[Violation]:
     """A zone's value is not a table of sizes, or holds sizes that no mesh can have.
 
@@ -97,6 +99,7 @@ def bad_zone_size(place: Place) -> Iterator[Violation]:
     needs=ZonePart.SIZE,
     breaks=ZonePart.SIZE,
     fixes="Set the vertex count to that of the coordinates, where the cells confirm it",
+    scope=Scope.OUTLINE,
 )
 def wrong_vertex_count(place: Place) -> Iterator[Violation]:
     """The vertex count of a zone differs from the size of all its coordinate arrays.
@@ -131,6 +134,7 @@ def wrong_vertex_count(place: Place) -> Iterator[Violation]:
     breaks=ZonePart.ELEMENTS,
     reads=lambda place: [*geometry(place), *place.node.labelled("FlowSolution_t")],
     fixes="Set the cell count to the number of cells that the zone has",
+    scope=Scope.OUTLINE,
 )
 def wrong_cell_count(place: Place) -> Iterator[Violation]:
     """The cell count of a zone differs from the number of cells that the zone has.
@@ -216,6 +220,7 @@ def _cells_were_lost(zone: UnstructuredZone, only_surfaces: bool) -> bool:
     "Zone_t",
     needs=ZonePart.ELEMENTS,
     blocked_by=("bad-base-dimensions", "wrong-cell-count"),
+    scope=Scope.OUTLINE,
 )
 def zone_dimension_mismatch(place: Place) -> Iterator[Violation]:
     """A zone's cells do not have the dimension that its base states.
@@ -263,6 +268,7 @@ def _evident_dimension(zone: Place) -> int:
     needs=ZonePart.ELEMENTS,
     reads=geometry,
     fixes="Set VertexSizeBoundary to 0, which means that the vertices are not sorted",
+    scope=Scope.OUTLINE,
 )
 def wrong_boundary_vertex_count(place: Place) -> Iterator[Violation]:
     """A zone's VertexSizeBoundary is not the number of boundary vertices at the start of the vertex list.

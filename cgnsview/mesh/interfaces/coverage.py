@@ -12,7 +12,7 @@ from cgnsview.mesh.core.arrays import groups
 from cgnsview.mesh.core.region import Location, Region, Sides
 from cgnsview.mesh.interfaces import transforms
 from cgnsview.mesh.interfaces.gaps import GapLevel, gap_of
-from cgnsview.mesh.interfaces.graph import GraphZone, Interface, read_range
+from cgnsview.mesh.interfaces.graph import GraphZone, Interface, graph_zone_of, read_range
 from cgnsview.mesh.interfaces.index_checks import IndexIssueKind, index_issue_of
 from cgnsview.mesh.regions.blanking import blanking_of, may_be_blanked
 from cgnsview.mesh.regions.entries import cell_mask, sides_of, vertex_flags
@@ -55,6 +55,18 @@ def coverage_of(graph_zone: GraphZone) -> Coverage | None:
             graph_zone.place.node, "coverage", (), lambda: _coverage(graph_zone)
         )
     return cast(Coverage | None, graph_zone.known["coverage"])
+
+
+def known_coverage(zone: Place) -> Coverage | None:
+    """The zone's coverage, if that has been computed."""
+    graph_zone = graph_zone_of(zone)
+    return cast(Coverage | None, graph_zone.known.get("coverage")) if graph_zone else None
+
+
+def adopt_coverage(zone: Place, coverage: Coverage) -> None:
+    """Cache the coverage that another process has computed."""
+    if graph_zone := graph_zone_of(zone):
+        graph_zone.known["coverage"] = memo(zone.node, "coverage", (), lambda: coverage)
 
 
 def uncovered_sides(graph_zone: GraphZone) -> Sides | None:

@@ -79,8 +79,8 @@ class Survey:
         return np.flatnonzero(np.isin(self.states, states)) if self.states.any() else _NONE
 
 
-def survey(zone: Zone) -> Survey:
-    """The zone's survey, cached until its coordinates or sections change."""
+def survey(zone: Zone, known: Survey | None = None) -> Survey:
+    """The zone's survey, cached until its coordinates or sections change. `known` saves computing it."""
     coordinates = zone.coordinates
     arrays = list(coordinates.arrays.values())
     layout = (zone.shape, zone.ghosts) if isinstance(zone, StructuredZone) else zone.topology
@@ -91,7 +91,8 @@ def survey(zone: Zone) -> Survey:
         # The survey of another grid must not displace that of the original grid.
         if not coordinates.cacheable:
             return _survey(zone)
-        return memo(sections[0] if sections else arrays[0], "survey", depends, lambda: _survey(zone))
+        owner = sections[0] if sections else arrays[0]
+        return memo(owner, "survey", depends, lambda: known or _survey(zone))
 
 
 def survey_at(place: Place) -> Survey:
