@@ -16,7 +16,7 @@ from cgnsview.tree import edits
 from tests.external import real_files
 from tests.gui.driving import two_blocks
 from tests.mesh.helpers import lattice_points
-from tests.scene.helpers import is_shade_of, tree_with
+from tests.scene.helpers import body_in_a_box, is_shade_of, tree_with
 
 
 @pytest.fixture
@@ -112,3 +112,20 @@ def test_every_public_file_has_a_whole_picture(path):
         layer = draw(document.root, ViewSettings()).layer
     assert layer.batches
     assert not layer.problems
+
+
+def test_the_body_shows_through_the_far_field_and_can_be_cut(render):
+    def share(*options):
+        return is_shade_of(render(body_in_a_box(), *options), palette.group_colour(0)).mean()
+
+    assert share() > 0.1
+    assert share("--opaque") < 0.02
+    assert is_shade_of(render(body_in_a_box(), "--cut", "z=99%"), palette.zone_colour(0)).mean() > 0.2
+
+
+def test_a_plane_that_misses_the_mesh_is_an_error(cli, tmp_path):
+    Document(two_blocks()).save(tmp_path / "in.cgns")
+    status, _, error = cli(
+        "render", tmp_path / "in.cgns", "-o", tmp_path / "out.png", "--cut", "-1,0,0@7,0,0"
+    )
+    assert (status, "cuts no cell" in error, (tmp_path / "out.png").exists()) == (2, True, False)

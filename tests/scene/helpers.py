@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 
 from cgnsview.scene.compose.identify import identify
@@ -45,3 +47,30 @@ def is_shade_of(pixels, colour):
     pixels, wanted = np.asarray(pixels, float)[..., :3] / 255, np.array(palette.fractions(colour))
     light = pixels @ wanted / (wanted @ wanted)
     return (light > 0.5) & (np.abs(pixels - light[..., None] * wanted).max(axis=-1) < 0.035)
+
+
+def body_in_a_box(wall="BCWall", far="BCFarfield", names=("Skin", "Outer")):
+    """A square bar, 2 by 2 and 5 long in z, in a square far field of side 20. Two blocks go round it."""
+    corners = np.array([(1, -1), (1, 1), (-1, 1), (-1, -1), (1, -1)], float)
+
+    def block(name, other, ring):
+        flat = np.array([1, 3, 10])[:, None, None] * ring
+        points = np.empty((3, 3, 6, 3))
+        points[..., :2], points[..., 2] = flat[:, :, None], np.arange(6)
+        bcs = build.zone_bc(
+            build.bc(names[0], wall, build.point_range([1, 1, 1], [1, 3, 6])),
+            build.bc(names[1], far, build.point_range([3, 1, 1], [3, 3, 6])),
+            build.bc("Top", far, build.point_range([1, 1, 6], [3, 3, 6])),
+            build.bc("Root", "BCSymmetryPlane", build.point_range([1, 1, 1], [3, 3, 1])),
+        )
+        interfaces = [
+            build.one_to_one(f"J{own}", other, ([1, own, 1], [3, own, 6]), ([1, 4 - own, 1], [3, 4 - own, 6]))
+            for own in (1, 3)
+        ]
+        return build.structured_zone(name, points, bcs, build.connectivity(*interfaces))
+
+    return tree_with(block("A", "B", corners[:3]), block("B", "A", corners[2:]))
+
+
+def opaque_area(layer):
+    return area(replace(layer, batches=[batch for batch in layer.batches if batch.material.opacity == 1]))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 
 from cgnsview.gui.fields import jobs
 from cgnsview.gui.shell.open_file import OpenFile
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from cgnsview.mesh.solutions.fields import Field
     from cgnsview.scene.compose.fields import ShownField
 
+_REST_MILLISECONDS = 200
+
 
 @dataclass(eq=False)
 class FieldDisplayState:
@@ -37,6 +39,7 @@ class FieldDisplayState:
     scale: ColourScale = dataclasses.field(default_factory=ColourScale)
     converted: bool = False
     arrows: bool = False
+    arrow_size: float = 1.0
     selected_markers: dict[str, str] = dataclasses.field(default_factory=dict)
     all_markers: bool = False
     revolved: bool = False
@@ -65,6 +68,10 @@ class FieldDisplay(Panel):
         self._states: dict[OpenFile, FieldDisplayState] = {}
         self.viewer.view_changed.connect(self._on_view_changed)
         workbench.file_removed.connect(self._on_file_removed)
+        # Arrows are spaced for the view, so they are drawn again once the camera rests.
+        self._camera_rested = QTimer(self, singleShot=True, interval=_REST_MILLISECONDS)
+        self._camera_rested.timeout.connect(self._draw_arrows)
+        self.viewer.ready.connect(self._follow_camera)
 
     def choose(self, field: Field | None) -> None:
         state, old = self.state, self.state.field
@@ -86,6 +93,10 @@ class FieldDisplay(Panel):
     def set_arrows(self, arrows: bool) -> None:
         self.state.arrows = arrows
         self._present(self.state.shown)
+
+    def set_arrow_size(self, size: float) -> None:
+        self.state.arrow_size = size
+        self._draw_arrows()
 
     def change_scale(self, **changes: Any) -> None:
         self.state.scale = replace(self.state.scale, **changes)
@@ -165,14 +176,22 @@ class FieldDisplay(Panel):
             self.viewer.change_view(colouring=wanted, step=step)
         arrow_field = shown if shown and shown.field.vector and state.arrows else None
         if arrow_field is not state.arrow_field:
-            state.arrow_field, pane = arrow_field, self.viewer.state
-            build = (
-                partial(jobs.on_drawing, pane, partial(jobs.arrows, field=arrow_field))
-                if arrow_field
-                else None
-            )
-            self.viewer.set_overlay("arrows", build)
+            state.arrow_field = arrow_field
+            self._draw_arrows()
         self._emit_changed()
+
+    def _follow_camera(self) -> None:
+        assert self.viewer.canvas
+        self.viewer.canvas.camera_changed.connect(self._camera_rested.start)
+
+    def _draw_arrows(self) -> None:
+        state, viewer = self.state, self.viewer
+        if state.arrow_field is None:
+            viewer.set_overlay("arrows", None)
+            return
+        camera = viewer.canvas.scene_renderer.camera if viewer.canvas else None
+        arrows = partial(jobs.arrows, field=state.arrow_field, size=state.arrow_size, camera=camera)
+        viewer.set_overlay("arrows", partial(jobs.on_drawing, viewer.state, arrows))
 
     def _on_view_changed(self) -> None:
         """Deselect the field when another colouring, such as a quality metric, has replaced it."""

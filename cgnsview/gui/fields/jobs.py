@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from cgnsview.mesh.solutions.fields import Field
     from cgnsview.scene.compose.drawing import Drawing
     from cgnsview.scene.compose.fields import ShownField
+    from cgnsview.scene.render.camera import Camera
     from cgnsview.scene.style.drawables import Drawable
 
 
@@ -71,10 +72,10 @@ def on_drawing(
     return build(pane.drawing) if pane.drawing else ()
 
 
-def arrows(drawing: Drawing, field: ShownField) -> Sequence[Drawable]:
+def arrows(drawing: Drawing, field: ShownField, size: float, camera: Camera | None) -> Sequence[Drawable]:
     from cgnsview.scene.compose.fields import arrows
 
-    return arrows(drawing, field)
+    return arrows(drawing, field, size, camera)
 
 
 def markers(drawing: Drawing, root: Node, paths: Sequence[str] | None) -> Sequence[Drawable]:

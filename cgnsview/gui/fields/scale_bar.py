@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QSlider
 
 from cgnsview.gui.common import widgets
 from cgnsview.gui.fields.display import FieldDisplay
@@ -13,6 +13,8 @@ from cgnsview.gui.shell.actions import ActionSpec
 from cgnsview.gui.viewer.control_bar import ControlBar
 from cgnsview.scene.style.colouring import COLOUR_MAPS
 from cgnsview.tree.text import printable
+
+_STEPS_TO_DOUBLE = 4
 
 
 class ScaleBar(ControlBar):
@@ -40,11 +42,20 @@ class ScaleBar(ControlBar):
             self._toggle_conversion,
         )
         self.arrows = _box("Arrows", "Show the vector's direction", self._toggle_arrows)
+        self.arrow_size = QSlider(Qt.Orientation.Horizontal)
+        self.arrow_size.setAccessibleName("Length of the arrows")
+        self.arrow_size.setToolTip("Length of the arrows")
+        self.arrow_size.setRange(-2 * _STEPS_TO_DOUBLE, 3 * _STEPS_TO_DOUBLE)
+        self.arrow_size.setPageStep(_STEPS_TO_DOUBLE)
+        self.arrow_size.setFixedWidth(70)
+        self.arrow_size.valueChanged.connect(
+            lambda step: display.set_arrow_size(2 ** (step / _STEPS_TO_DOUBLE))
+        )
         self.units = widgets.label(role="muted")
         self.units.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         close = widgets.tool_button("close", "Show no field", lambda: display.choose(None))
         boxes = (self.automatic, self.log, self.converted, self.arrows)
-        for widget in (self.colour_map, self.low, self.high, *boxes, self.units, close):
+        for widget in (self.colour_map, self.low, self.high, *boxes, self.arrow_size, self.units, close):
             self.row.addWidget(widget, int(widget is self.units))
         display.changed.connect(self._refresh)
         display.viewer.drawn.connect(self._refresh)
@@ -131,6 +142,9 @@ class ScaleBar(ControlBar):
         self.converted.setVisible(shown.convertible)
         self.arrows.setChecked(state.arrows)
         self.arrows.setVisible(shown.field.vector)
+        self.arrow_size.setVisible(shown.field.vector and state.arrows)
+        with QSignalBlocker(self.arrow_size):
+            self.arrow_size.setValue(round(_STEPS_TO_DOUBLE * math.log2(state.arrow_size)))
         self.row.activate()
         self._show_units()
 

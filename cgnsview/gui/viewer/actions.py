@@ -30,6 +30,8 @@ _EXTRAS = {
     "block_axes": "&i, j, k Axes of Blocks",
     "rind": "&Rind Layers",
     "shrink": "&Shrunken Cells",
+    "joined_faces": "Interface Faces Inside the &Mesh",
+    "see_through": "See &Through the Far Field",
 }
 
 
@@ -64,6 +66,15 @@ def add_all(window: Workbench, viewer: Viewer) -> None:
 def _add_camera(add: Callable[..., None], viewer: Viewer) -> None:
     on_bar = {"section": "camera", "toolbar": True}
     add("View", "fit", "Zoom to &All", viewer.fit, icon="fit-to-screen-outline", shortcut="Ctrl+0", **on_bar)
+    add(
+        "View",
+        "zoom_to_body",
+        "Zoom to &Body",
+        viewer.zoom_to_body,
+        icon="airplane",
+        needs=lambda: viewer.drawing and viewer.drawing.layer.body,
+        **on_bar,
+    )
     add(
         "View",
         "zoom_to_selection",
@@ -137,8 +148,8 @@ def _add_visibility(add: Callable[..., None], viewer: Viewer) -> None:
     add(
         "View",
         "clip",
-        "&Clip Plane",
-        viewer.clip_bar.toggle,
+        "&Cut Plane",
+        viewer.cut_bar.toggle,
         icon="scissors-cutting",
         shortcut="Ctrl+K",
         checked=lambda: viewer.view.clip is not None,

@@ -13,6 +13,7 @@ from cgnsview.scene.render.renderer import SceneRenderer
 
 class CanvasAnnotations(QObject):
     entry_clicked = Signal(object)
+    eye_clicked = Signal(object)
 
     def __init__(self, canvas: QWidget, scene_renderer: SceneRenderer) -> None:
         super().__init__(canvas)
@@ -75,7 +76,9 @@ class CanvasAnnotations(QObject):
         if wanted != self._drawn_for:
             self._drawn_for, self.entries = wanted, entries
             self._legend = (
-                annotations.legend(entries, int(self._first), self._rows, theme, ratio) if entries else None
+                annotations.legend(entries, int(self._first), self._rows, theme, ratio, eyes=True)
+                if entries
+                else None
             )
             self._bars = [annotations.colour_bar(*bar, theme, ratio) for bar in bars]
 
@@ -85,16 +88,22 @@ class CanvasAnnotations(QObject):
             self.refresh()
         elif isinstance(event, QHelpEvent):
             entry = self._entry_at(event.y())
-            QToolTip.showText(event.globalPos(), widgets.tooltip(entry.name if entry else "Scroll for more"))
+            tip = entry.name if entry else "Scroll for more"
+            if entry and self._is_on_eye(entry, event.x()):
+                tip = f"{'Show' if entry.hidden else 'Hide'} {entry.name}"
+            QToolTip.showText(event.globalPos(), widgets.tooltip(tip))
         elif isinstance(event, QMouseEvent):
-            if event.type() == QEvent.Type.MouseButtonPress and (
-                entry := self._entry_at(event.position().y())
-            ):
-                self.entry_clicked.emit(entry)
+            presses = (QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonDblClick)
+            if event.type() in presses and (entry := self._entry_at(event.position().y())):
+                on_eye = self._is_on_eye(entry, event.position().x())
+                (self.eye_clicked if on_eye else self.entry_clicked).emit(entry)
         else:
             return False
         event.accept()
         return True
+
+    def _is_on_eye(self, entry: LegendEntry, x: float) -> bool:
+        return bool(entry.paths) and x >= self.legend_label.width() - annotations.EYE
 
     def _entry_at(self, y: float) -> LegendEntry | None:
         row = int(y - annotations.PADDING / 2) // annotations.ROW

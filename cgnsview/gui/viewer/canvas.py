@@ -49,6 +49,7 @@ class Canvas(QtInteractor):
     # The user moved the camera.
     moved = Signal()
     resized = Signal()
+    camera_changed = Signal()
 
     def __init__(self) -> None:
         # No parent is given, because the widget must become a native window before it gets a parent.
@@ -78,6 +79,7 @@ class Canvas(QtInteractor):
         self.scene_renderer.camera = camera
         self.annotations.refresh()
         self.update()
+        self.camera_changed.emit()
 
     def show_layer(self, key: str, layer: Layer | None) -> None:
         if self.scene_renderer.show(key, layer):

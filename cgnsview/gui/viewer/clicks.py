@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QPointF, Qt
 from PySide6.QtWidgets import QMenu
 
+from cgnsview.gui.viewer import visibility
 from cgnsview.scene.render.layers import MESH, SELECTION, LegendEntry
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ class ClickHandler(QObject):
         canvas.double_clicked.connect(self._on_double_click)
         canvas.menu_requested.connect(self._on_menu)
         canvas.annotations.entry_clicked.connect(self._on_legend)
+        canvas.annotations.eye_clicked.connect(self._on_eye)
 
     def _pick(self, position: QPointF, then: Callable[[Pick | None], object]) -> None:
         viewer = self._viewer
@@ -67,6 +69,7 @@ class ClickHandler(QObject):
         if self._viewer.state.regions:
             file.regions_requested.emit((), False)
         file.select(kept)
+        self._viewer.state.clicked = tuple(kept) if pick else None
         file.set_pick(pick)
         self._viewer.workbench.notify(pick.text if pick else "")
 
@@ -81,6 +84,10 @@ class ClickHandler(QObject):
     def _on_legend(self, entry: LegendEntry) -> None:
         if self._viewer.file and entry.paths:
             self._viewer.file.select(entry.paths)
+            self._viewer.highlight_in_full()
+
+    def _on_eye(self, entry: LegendEntry) -> None:
+        visibility.toggle_entry(self._viewer, entry)
 
     def _on_menu(self, position: QPointF) -> None:
         commands = self._viewer.workbench.commands

@@ -13,6 +13,7 @@ from cgnsview.tree.node import Node
 if TYPE_CHECKING:
     from cgnsview.mesh.core.region import Region
     from cgnsview.scene.compose.drawing import Drawing
+    from cgnsview.scene.compose.identify import Pick
     from cgnsview.scene.style.drawables import Drawable
 
 
@@ -22,9 +23,14 @@ def draw(root: Node, view: ViewSettings, previous: Drawing | None) -> Drawing:
     return draw(root, view, previous)
 
 
-def highlight(drawing: Drawing, paths: Sequence[str], regions: Sequence[Region]) -> Layer:
-    from cgnsview.scene.compose.selection import finding_layer, selection_layer
+def highlight(
+    drawing: Drawing, paths: Sequence[str], regions: Sequence[Region], pick: Pick | None = None
+) -> Layer:
+    """`pick` is given if a click in the 3D view made the selection."""
+    from cgnsview.scene.compose.selection import click_layer, finding_layer, selection_layer
 
+    if pick and not regions:
+        return click_layer(drawing, paths, pick)
     return finding_layer(drawing, regions) if regions else selection_layer(drawing, paths)
 
 

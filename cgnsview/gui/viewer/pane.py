@@ -20,12 +20,14 @@ from cgnsview.gui.shell.panel import Panel
 from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.gui.viewer import jobs, opengl
 from cgnsview.gui.viewer.clicks import ClickHandler
+from cgnsview.gui.viewer.cut_bar import CutBar
+from cgnsview.gui.viewer.cut_handle import CutHandle
 from cgnsview.gui.viewer.new_bc import NewBCBar
-from cgnsview.gui.viewer.slicing import ClipBar, PlanesBar
+from cgnsview.gui.viewer.planes_bar import PlanesBar
 from cgnsview.gui.viewer.state import ViewerFileState, load_view_settings, save_view_settings
 from cgnsview.gui.viewer.warning_bar import DrawingWarningBar
 from cgnsview.gui.workers.scheduler import Priority
-from cgnsview.scene.render.camera import Camera, default_rotation, rotation_facing, with_surroundings
+from cgnsview.scene.render.camera import Camera, opening_view, rotation_facing, with_surroundings
 from cgnsview.scene.render.layers import MESH, SELECTION, Layer
 from cgnsview.scene.style.view_options import ViewSettings
 from cgnsview.tree.errors import CgnsError
@@ -64,12 +66,13 @@ class Viewer(Panel):
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.message.setMargin(24)
         self.warning_bar, self.new_bc = DrawingWarningBar(self), NewBCBar(self)
-        self.clip_bar, self.planes_bar = ClipBar(self), PlanesBar(self)
+        self.cut_bar, self.planes_bar = CutBar(self), PlanesBar(self)
+        self.cut_handle: CutHandle | None = None
         self.clicks = ClickHandler(self)
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
         self._column.setSpacing(0)
-        for widget in (self.warning_bar, self.message, self.clip_bar, self.planes_bar, self.new_bc):
+        for widget in (self.warning_bar, self.message, self.cut_bar, self.planes_bar, self.new_bc):
             self._column.addWidget(widget, int(widget is self.message))
         workbench.file_removed.connect(self._on_file_removed)
         workbench.closing.connect(self._close_canvas)
@@ -129,7 +132,16 @@ class Viewer(Panel):
 
     def zoom_to_selection(self) -> None:
         self.state.zoom_wanted = True
+        self.highlight_in_full()
+
+    def highlight_in_full(self) -> None:
+        """Fill the selection and fade the rest, also if a click made the selection."""
+        self.state.clicked = None
         self._draw_selection()
+
+    def zoom_to_body(self) -> None:
+        if self.drawing and self.drawing.layer.body:
+            self.zoom_to(self.drawing.layer.body.points)
 
     def fit(self, rotation: np.ndarray | None = None) -> None:
         """Show the whole mesh."""
@@ -144,6 +156,7 @@ class Viewer(Panel):
 
     def subscriptions(self, file: OpenFile) -> list[tuple[SignalInstance, object]]:
         signals = [(file.hidden_changed, self._draw_mesh), (file.regions_requested, self._show_regions)]
+        signals += [(file.picked, self._draw_selection), (file.report_changed, self._show_faulty_interfaces)]
         return [*super().subscriptions(file), *signals]
 
     def on_file(self) -> None:
@@ -164,11 +177,11 @@ class Viewer(Panel):
         self.view_changed.emit()
 
     def on_root(self) -> None:
-        self.state.regions, self.state.fitted = (), None
+        self.state.regions, self.state.fitted, self.state.clicked = (), None, None
         self._draw_mesh()
 
     def on_selection(self) -> None:
-        self.state.regions, self.state.zoom_wanted = (), False
+        self.state.regions, self.state.zoom_wanted, self.state.clicked = (), False, None
         self.hide_highlight(False)
         self._draw_selection()
 
@@ -184,6 +197,8 @@ class Viewer(Panel):
         self.canvas.moved.connect(self._on_moved)
         self.canvas.resized.connect(self._keep_fitted)
         self.clicks.attach(self.canvas)
+        self.canvas.camera_changed.connect(self.cut_bar.refresh)
+        self.cut_handle = CutHandle(self, self.canvas)
         self._column.insertWidget(1, self.canvas, 1)
         self._restore()
         self.ready.emit()
@@ -212,7 +227,8 @@ class Viewer(Panel):
             self.canvas.show()
             if self.drawing and self.state.camera is None and len(self.drawing.samples):
                 self._column.activate()
-                self.fit(default_rotation(self.drawing.samples))
+                rotation, self.state.fitted = opening_view(self.drawing.samples, self.drawing.layer.body)
+                self.canvas.fit(self.state.fitted, rotation)
                 self.state.camera = self.canvas.scene_renderer.camera
         self.workbench.commands.refresh()
 
@@ -247,6 +263,19 @@ class Viewer(Panel):
         if self.state.outdated:
             self._draw_mesh()
         self.drawn.emit()
+        self._show_faulty_interfaces()
+
+    def _show_faulty_interfaces(self) -> None:
+        report, drawing = self.file and self.file.report, self.drawing
+        if not (self.file and report and drawing) or report.root is not self.file.root or report.pending:
+            return
+        # Most warnings are about how an interface is written, and its faces would only be in the way.
+        faults = (
+            each for each in report.findings if each.severity == "error" or each.rule == "interface-gap"
+        )
+        nodes = {"/".join(path.split("/")[:5]) for finding in faults for path in finding.paths}
+        if (faulty := frozenset(nodes & drawing.interfaces)) != self.view.faulty:
+            self.change_view(faulty=faulty)
 
     def _on_not_drawn(self, error: CgnsError) -> None:
         self.state.pending, self.state.interrupted = False, str(error)
@@ -256,9 +285,10 @@ class Viewer(Panel):
         drawing, regions = self.drawing, self.state.regions
         if self.file and drawing and not self.state.pending:
             paths = self.file.selection
+            pick = self.file.pick if paths and paths == self.state.clicked else None
             self.tasks.run(
                 "Highlighting",
-                lambda: jobs.highlight(drawing, paths, regions),
+                lambda: jobs.highlight(drawing, paths, regions, pick),
                 self._on_highlighted,
                 key=(self, SELECTION),
             )

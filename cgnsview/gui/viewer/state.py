@@ -43,6 +43,10 @@ class ViewerFileState:
     regions: Sequence[Region] = ()
     # Whether to zoom to the selection once it is drawn.
     zoom_wanted: bool = False
+    # The selection that the last click in the 3D view made. It is outlined, and the mesh does not fade.
+    clicked: tuple[str, ...] | None = None
+    # Where the handle of the cut plane was last put.
+    cut_origin: np.ndarray = field(default_factory=lambda: np.zeros(3))
 
 
 def load_view_settings(settings: QSettings) -> ViewSettings:

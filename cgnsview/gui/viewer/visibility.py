@@ -1,6 +1,13 @@
-"""The Isolate, Hide and Show All commands."""
+"""The Isolate, Hide and Show All commands, and the eyes of the legend."""
 
-from cgnsview.gui.viewer.pane import Viewer
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from cgnsview.scene.render.layers import LegendEntry
+
+if TYPE_CHECKING:
+    from cgnsview.gui.viewer.pane import Viewer
 
 
 def isolate(viewer: Viewer) -> None:
@@ -27,6 +34,29 @@ def isolate(viewer: Viewer) -> None:
 def hide(viewer: Viewer) -> None:
     if file := viewer.file:
         file.set_hidden(file.hidden | set(file.selection))
+
+
+def toggle_entry(viewer: Viewer, entry: LegendEntry) -> None:
+    """Hide the nodes of a legend entry, or show them, whatever hid them."""
+    if not (file := viewer.file):
+        return
+    if not entry.hidden:
+        file.set_hidden(file.hidden | set(entry.paths))
+        return
+    root, hidden = file.root, file.hidden
+
+    def find() -> set[str]:
+        from cgnsview.scene.geometry.patches import hidden_without
+
+        return hidden_without(root, hidden, entry.paths)
+
+    def apply(still_hidden: set[str]) -> None:
+        if viewer.file is file:
+            file.set_hidden(still_hidden)
+            if viewer.view.isolated:
+                viewer.change_view(isolated=tuple(sorted({*viewer.view.isolated, *entry.paths})))
+
+    viewer.tasks.run("", find, apply, key=(viewer, "show entry"), owner=file)
 
 
 def show_all(viewer: Viewer) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -61,12 +62,15 @@ class Surface:
 SurfaceLayout = tuple[np.ndarray, tuple[SurfaceGroup, ...]]
 
 
-def surface_of(zone: Zone, region: Region | None = None, mask: np.ndarray | None = None) -> Surface:
+def surface_of(
+    zone: Zone, region: Region | None = None, mask: np.ndarray | None = None, omitted: Sequence[Region] = ()
+) -> Surface:
     """The surface of a region or the whole zone, without the cells that are not set in `mask`.
 
     3-D cells give their outer faces, and other cells are returned themselves. A zone without cells gives its
     other elements or its vertices. Cell sides are oriented outward, and stored elements keep their node
-    order. Raises `MeshError` without coordinates.
+    order. The outer faces that are in the regions `omitted` are left out, and their points are not read.
+    Raises `MeshError` without coordinates.
     """
     checkpoint()
     zone.require_points()
@@ -74,13 +78,14 @@ def surface_of(zone: Zone, region: Region | None = None, mask: np.ndarray | None
         region = Region(zone.path, Location.CELL, whole=True)
     if isinstance(zone, StructuredZone) and zone.ghosts and region.whole:
         mask = zone.ghosts.real_mask() if mask is None else zone.ghosts.real_mask() & mask
-    if isinstance(zone, StructuredZone) and mask is None and (region.whole or region.boxes):
-        key = ("surface", region.location, region.boxes)
-        vertices, blocks = zone.topology.cached(key, lambda: _layout(zone, region, None))
-    elif isinstance(zone, UnstructuredZone) and mask is None and region.whole and not zone.polyhedra:
+    reusable = mask is None and all(part.boxes for part in omitted)
+    if isinstance(zone, StructuredZone) and reusable and (region.whole or region.boxes):
+        key = ("surface", region.location, region.boxes, frozenset(part.boxes for part in omitted))
+        vertices, blocks = zone.topology.cached(key, lambda: _layout(zone, region, None, omitted))
+    elif isinstance(zone, UnstructuredZone) and reusable and region.whole and not zone.polyhedra:
         vertices, blocks = zone.derived("surface", lambda: _layout(zone, region, None))
     else:
-        vertices, blocks = _layout(zone, region, mask)
+        vertices, blocks = _layout(zone, region, mask, omitted)
     points = zone.shape_points_at(vertices)
     if not np.isfinite(points).all():
         finite = np.isfinite(points).all(axis=1)
@@ -101,13 +106,18 @@ def describe(zone: Zone, block: SurfaceGroup, row: int, surface: Surface) -> str
     return zone.describe_cell(cell) + (f", {part} {side + 1}" if side >= 0 else "")
 
 
-def _layout(zone: Zone, region: Region, mask: np.ndarray | None) -> SurfaceLayout:
+def _layout(
+    zone: Zone, region: Region, mask: np.ndarray | None, omitted: Sequence[Region] = ()
+) -> SurfaceLayout:
     if region.whole and not _has_valid_cells(zone):
         blocks = _parts(zone, _region_without_cells(zone), None)
     elif region.location is not Location.CELL:
         blocks = _parts(zone, region, mask)
     else:
         blocks = _outer_faces(zone, region, mask) if zone.cell_dimension == 3 else _cells(zone, region, mask)
+        if omitted:
+            keys = np.concatenate([sides_of(zone, part).keys for part in omitted])
+            blocks = [block.select(~np.isin(Sides(block.cells, block.sides).keys, keys)) for block in blocks]
         if region.numbers is not None and (others := np.flatnonzero(cells_of(zone, region) < 0)).size:
             rest = _parts(zone, Region(zone.path, zone.side_location, numbers=region.numbers[others]), mask)
             blocks += [replace(block, entries=others[block.entries]) for block in rest]

@@ -15,9 +15,19 @@ from cgnsview.scene.compose.legend import Legend
 from cgnsview.scene.compose.overlays import labels_of, parts_of
 from cgnsview.scene.compose.painting import ZonePainter
 from cgnsview.scene.geometry import budget, interior, patches
+from cgnsview.scene.geometry.body import Body, PatchRole, find_body
+from cgnsview.scene.geometry.joins import interface_paths, joined_interfaces
 from cgnsview.scene.geometry.sampling import require_matching_size
+from cgnsview.scene.geometry.slicing import Slice
 from cgnsview.scene.geometry.tessellation import tessellate_linear
-from cgnsview.scene.geometry.zone_geometry import ZoneGeometry, ZoneViewOptions, lost_cells, zone_geometry
+from cgnsview.scene.geometry.zone_geometry import (
+    NO_PATCH,
+    ZoneGeometry,
+    ZoneViewOptions,
+    lost_cells,
+    may_lack_cells,
+    zone_geometry,
+)
 from cgnsview.scene.render.batches import Material, StyledPart, merge, same_parts
 from cgnsview.scene.render.layers import Layer
 from cgnsview.scene.style import palette
@@ -47,6 +57,10 @@ class Drawing:
     hidden: set[str] = field(default_factory=set)
     geometries: dict[int, ZoneGeometry] = field(default_factory=dict)
     outlined: dict[int, np.ndarray] = field(default_factory=dict)
+    slices: dict[int, Slice] = field(default_factory=dict)
+    body: Body | None = None
+    # The paths of the interfaces of the zones that are drawn.
+    interfaces: set[str] = field(default_factory=set)
     values: dict[int, Sequence[ZoneValues]] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     segments: int = 1
@@ -61,6 +75,29 @@ class Drawing:
     @cached_property
     def index_of(self) -> dict[str, int]:
         return {place.path: index for index, place in enumerate(self.places)}
+
+    @property
+    def is_sliced(self) -> bool:
+        return bool(self.view.clip and self.view.clip.flat)
+
+    @property
+    def has_volume(self) -> bool:
+        return any(geometry.zone.cell_dimension == 3 for geometry in self.geometries.values())
+
+    def surroundings(self, index: int) -> list[int]:
+        """The owners in a zone whose faces are see-through, because they would hide the body."""
+        view = self.view
+        if not (self.body and view.see_through) or view.isolated or view.style == "points":
+            return []
+        # Faces without a patch are what a cut or a grid plane uncovers.
+        uncovered = view.planes or view.shrink or (view.clip and not view.clip.flat)
+        # A field is often best seen on the symmetry plane.
+        keeps_symmetry = view.colouring and not self.is_sliced
+        return [
+            owner
+            for owner, role in self.body.surroundings.get(index, {}).items()
+            if not (uncovered and owner == NO_PATCH) and not (keeps_symmetry and role is PatchRole.SYMMETRY)
+        ]
 
     def zone_at(self, path: str) -> Zone:
         """The zone at `path`, with the grid of the time step that is drawn."""
@@ -80,7 +117,7 @@ def draw(root: Node, view: ViewSettings, previous: Drawing | None = None) -> Dra
 
 def _draw(root: Node, view: ViewSettings, previous: Drawing | None) -> Drawing:
     drawing = Drawing(root, view, zones(root))
-    for phase in steps([_find_zones, _paint]):
+    for phase in steps([_find_zones, _find_body, _slice, _paint]):
         phase(drawing, previous)
     boxes = np.array([batch.bounds for batch in drawing.layer.batches]).reshape(-1, 3)
     if previous and (view.clip or not len(boxes)):
@@ -101,16 +138,26 @@ def _find_zones(drawing: Drawing, previous: Drawing | None) -> None:
     by_path, by_cache_key = {old.zone.path: old for old in earlier}, {old.cache_key: old for old in earlier}
     visible = _visible_zones(drawing, hidden)
     in_full = _zones_within_budget(drawing, visible)
+    whole_zones = {
+        zone.path
+        for index, zone in visible.items()
+        if index in in_full and zone.path not in isolated_in
+        if not may_lack_cells(zone, hidden_in.get(zone.path, _NONE), view.holes)
+    }
+    # A slice leaves the boundary as it is.
+    clip = None if drawing.is_sliced else view.clip
     for index, zone in steps(list(visible.items())):
         below = hidden_in.get(zone.path, _NONE), isolated_in.get(zone.path, _NONE)
-        options = ZoneViewOptions(
-            zone.grid, view.clip, view.planes, view.holes, view.shrink, view.rind, *below
-        )
         old = by_path.get(zone.path)
         try:
             if index not in in_full:
                 drawing.outlined[index] = interior.outline(zone)
                 continue
+            drawing.interfaces.update(interface_paths(zone))
+            joined = _joined(zone, view, whole_zones)
+            options = ZoneViewOptions(
+                zone.grid, clip, view.planes, view.holes, view.shrink, view.rind, *below, joined
+            )
             if (
                 old
                 and old.options == options
@@ -125,6 +172,36 @@ def _find_zones(drawing: Drawing, previous: Drawing | None) -> None:
             drawing.problems.append(f"zone {zone.place.node.name} is not drawn: {error.cause}")
     if not drawing.places:
         drawing.problems.append("the file has no zones")
+
+
+def _joined(zone: Zone, view: ViewSettings, whole_zones: set[str]) -> frozenset[str]:
+    # The exploded view and shrunken cells pull the two sides of an interface apart.
+    if view.joined_faces or view.offsets or view.shrink:
+        return _NONE
+    return joined_interfaces(zone, whole_zones, view.faulty)
+
+
+def _find_body(drawing: Drawing, previous: Drawing | None) -> None:
+    view = drawing.view
+    is_partial = view.planes or view.isolated or (view.clip and not view.clip.flat)
+    lacks_zones = previous and previous.geometries.keys() > drawing.geometries.keys()
+    if previous and previous.root is drawing.root and (is_partial or lacks_zones):
+        # What is left of the boundary does not tell what encloses what.
+        drawing.body = previous.body
+    elif not (view.planes or view.isolated):
+        drawing.body = find_body(drawing.geometries)
+
+
+def _slice(drawing: Drawing, _: Drawing | None) -> None:
+    plane = drawing.view.clip
+    if plane is None or not plane.flat:
+        return
+    for index, geometry in steps(list(drawing.geometries.items())):
+        try:
+            if found := geometry.sliced(plane, drawing.view.segments):
+                drawing.slices[index] = found
+        except CgnsError as error:
+            drawing.problems.append(f"zone {geometry.zone.place.node.name} is not cut: {error.cause}")
 
 
 def _same_grid(old: Zone, new: Zone) -> bool:
@@ -174,7 +251,7 @@ def _paint(drawing: Drawing, previous: Drawing | None) -> None:
     if view.segments and drawing.segments < view.segments:
         drawing.problems.append(f"there is memory for only {drawing.segments} segments per curved edge")
     bar = _read_values(drawing, previous)
-    legend = Legend(drawing.places, geometries, view.grouping)
+    legend = Legend(drawing.places, geometries, view.grouping, drawing.hidden, view.isolated)
     axes = list(_block_axes(drawing)) if view.block_axes else []
     drawing.parts = list(_zone_parts(drawing, legend, bar[0] if bar else None))
     drawing.parts += [part for arrow in axes for part in parts_of(arrow, view.offsets, {})]
@@ -185,6 +262,7 @@ def _paint(drawing: Drawing, previous: Drawing | None) -> None:
         [] if bar else legend.entries(),
         [bar] if bar else [],
         drawing.problems,
+        None if view.isolated else drawing.body,
     )
     drawing.samples = previous.samples if previous and unchanged else drawing.layer.samples()
 
@@ -218,10 +296,18 @@ def _zone_parts(drawing: Drawing, legend: Legend, scale: ColourScale | None) -> 
     particles = any(is_particles(geometry.zone.place) for geometry in drawing.geometries.values())
     for index, geometry in drawing.geometries.items():
         checkpoint()
+        offset = view.offsets.get(geometry.zone.path)
         painter = ZonePainter(
-            view, drawing.segments, index, z_orders[index], view.offsets.get(geometry.zone.path)
+            view, drawing.segments, index, z_orders[index], offset, drawing.surroundings(index)
         )
-        if scale:
+        if drawing.is_sliced:
+            yield from painter.context(geometry, None if scale else legend.colours(index))
+            if (cut := drawing.slices.get(index)) and scale:
+                yield from painter.slice_by_values(geometry, cut, drawing.values.get(index, ()), scale)
+            elif cut:
+                yield from painter.slice_by_zone(geometry, cut, legend.colours(index))
+            yield from painter.slice_edges(cut) if cut else ()
+        elif scale:
             yield from painter.by_values(geometry, drawing.values.get(index, ()), scale, partial or particles)
         else:
             yield from painter.by_patch(geometry, legend.colours(index), particles)

@@ -11,7 +11,7 @@ from cgnsview.mesh.zones.loading import zones
 from cgnsview.scene.compose.drawing import Drawing
 from cgnsview.scene.geometry.sampling import region_to_draw, sample
 from cgnsview.scene.geometry.skin import Skin
-from cgnsview.scene.geometry.zone_geometry import ZoneGeometry
+from cgnsview.scene.render.camera import Camera
 from cgnsview.scene.style.colouring import ZoneValues
 from cgnsview.scene.style.drawables import Arrows
 from cgnsview.sids.units import conversion_of, data_class_of, unit_text, units_of
@@ -20,8 +20,12 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, parent_of
 from cgnsview.tree.progress import checkpoint
 
-# The approximate number of arrows along the longest side of the mesh.
+# The approximate number of arrows along the longest side of the mesh, and along the height of the view.
 _ARROWS_ACROSS = 22
+_ARROWS_IN_VIEW = 16
+# The vector at this percentile is as long as the spacing. A few large vectors must not shrink all others.
+_TYPICAL = 90
+_LONGEST = 2.0
 
 
 @dataclass(frozen=True)
@@ -90,15 +94,25 @@ def _provenance(array: Place, unit: str) -> str:
     return "No unit is known for this name" if units else "The file states no units"
 
 
-def arrows(drawing: Drawing, shown: ShownField) -> list[Arrows]:
-    """Evenly spaced arrows of a vector field on the drawn surfaces, including a clip plane."""
-    spacing = float(np.ptp(drawing.extent, axis=0).max()) / _ARROWS_ACROSS
+def arrows(
+    drawing: Drawing, shown: ShownField, size: float = 1.0, camera: Camera | None = None
+) -> list[Arrows]:
+    """Evenly spaced arrows of a vector field on the slice, or else on the opaque surfaces.
+
+    With a `camera`, they are spaced and sized for what it shows. `size` multiplies their length.
+    """
+    across = float(np.ptp(drawing.extent, axis=0).max())
+    spacing = min(across, 2 * camera.parallel_scale) / _ARROWS_IN_VIEW if camera else across / _ARROWS_ACROSS
     found = []
     for index, geometry in drawing.geometries.items():
         checkpoint()
         # A zone without values has been reported already.
         for placed in shown.placed(geometry.zone.place) if drawing.values.get(index) and spacing > 0 else ():
-            origins, vectors = _samples(geometry, placed)
+            origins, vectors = _samples(drawing, index, placed)
+            if camera:
+                seen = camera.to_view(origins + drawing.view.offsets.get(geometry.zone.path, 0))
+                near = (np.abs(seen[:, :2]) < (3, 1.5)).all(axis=1)
+                origins, vectors = origins[near], vectors[near]
             kept = _one_per_bin(origins, spacing)
             found.append((geometry.zone.path, origins[kept], vectors[kept]))
     if not found or not sum(len(origins) for _, origins, _ in found):
@@ -106,24 +120,42 @@ def arrows(drawing: Drawing, shown: ShownField) -> list[Arrows]:
     paths, all_origins, all_vectors = zip(*found, strict=True)
     kept = np.zeros(sum(map(len, all_origins)), bool)
     kept[_one_per_bin(np.concatenate(all_origins), spacing)] = True
-    longest = np.abs(np.concatenate(all_vectors)[kept]).max()
+    typical = np.percentile(_lengths(np.concatenate(all_vectors)[kept]), _TYPICAL)
     parts = np.split(kept, np.cumsum([len(origins) for origins in all_origins])[:-1])
     result = []
     for path, origins, vectors, selected in zip(paths, all_origins, all_vectors, parts, strict=True):
         if selected.any():
             # Each arrow is centred on its point, so that the tail shows even if it points into the mesh.
-            drawn = vectors[selected] / longest * 1.6 * spacing
-            result.append(Arrows(origins[selected] - drawn / 2, drawn, width=1.5, zone=path, on_top=False))
+            limits = np.maximum(typical, _lengths(vectors[selected]) / _LONGEST)
+            drawn = vectors[selected] / limits[:, None] * size * spacing
+            result.append(
+                Arrows(
+                    origins[selected] - drawn / 2, drawn, "#111111", 1.5, path, drawing.is_sliced, rim=True
+                )
+            )
     return result
 
 
-def _samples(geometry: ZoneGeometry, placed: FieldValues) -> tuple[np.ndarray, np.ndarray]:
+def _lengths(vectors: np.ndarray) -> np.ndarray:
+    """Without squaring, which could overflow."""
+    return np.asarray(np.hypot.reduce(vectors, axis=1))
+
+
+def _samples(drawing: Drawing, index: int, placed: FieldValues) -> tuple[np.ndarray, np.ndarray]:
     """Points on the drawn surface where the vector is finite and not zero, and the vectors there."""
+    geometry = drawing.geometries[index]
     zone = geometry.zone
     components = components_of(placed)
     extent = region_to_draw(zone, components[0])
     skin = Skin(surface_of(zone, extent, geometry.mask), region=extent) if extent else geometry.skin
     shown = np.ones(skin.size, bool) if extent or geometry.shown is None else geometry.shown
+    if drawing.is_sliced:
+        if index not in drawing.slices:
+            return np.empty((0, 3)), np.empty((0, 3))
+        skin = drawing.slices[index]
+        shown = np.ones(skin.size, bool)
+    elif not extent:
+        shown = shown & ~np.isin(geometry.owners, drawing.surroundings(index))
     sampled, points = [sample(zone, skin, values) for values in components], skin.surface.points
     if sampled[0].at_vertices:
         origins, visible = points, np.zeros(len(points), bool)

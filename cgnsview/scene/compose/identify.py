@@ -1,6 +1,6 @@
 """Translates a picked triangle, line or point into its CGNS node, cell and vertex."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +14,11 @@ from cgnsview.mesh.zones.loading import UnstructuredZone, Zone
 from cgnsview.scene.compose.drawing import Drawing
 from cgnsview.scene.compose.painting import PickSource
 from cgnsview.scene.geometry import patches
-from cgnsview.scene.geometry.sampling import sample
+from cgnsview.scene.geometry.patch_outline import face_outline
+from cgnsview.scene.geometry.sampling import sample, vertex_ids
 from cgnsview.scene.geometry.skin import Skin
+from cgnsview.scene.geometry.slicing import Slice
+from cgnsview.scene.geometry.tessellation import Tessellation
 from cgnsview.scene.render.picking import PickHit
 from cgnsview.tree.place import Place
 
@@ -35,6 +38,8 @@ class Pick:
     # The value that colours the mesh, at the cell, the face or the nearest vertex.
     value: float | None
     text: str
+    # The edges of the picked face.
+    outline: Sequence[Tessellation] = ()
 
 
 def identify(drawing: Drawing, hit: PickHit) -> Pick | None:
@@ -51,6 +56,13 @@ def identify(drawing: Drawing, hit: PickHit) -> Pick | None:
     nodes = tessellation.nodes[hit.item]
     node = int(nodes[np.linalg.norm(skin.surface.points[nodes] - position, axis=1).argmin()])
     vertex, cell, side = int(skin.surface.vertices[node]), int(block.cells[row]), int(block.sides[row])
+    point = skin.surface.points[node]
+    if isinstance(skin, Slice):
+        # The points of a slice are not vertices.
+        vertices = _vertices_of_cell(zone, cell)
+        points = zone.points_at(vertices)
+        nearest = np.linalg.norm(points - position, axis=1).argmin()
+        vertex, point = int(vertices[nearest]), points[nearest]
     place = _owner(drawing, source, zone, face)
     words = [zone.place.node.name]
     if place.path != zone.path:
@@ -58,15 +70,28 @@ def identify(drawing: Drawing, hit: PickHit) -> Pick | None:
     words.append(describe(zone, block, row, skin.surface))
     if block.dimension or cell >= 0:
         words.append(f"nearest {zone.describe_vertex(vertex)}")
-    words[-1] += f" at ({', '.join(f'{part + 0:.6g}' for part in skin.surface.points[node])})"
-    value = _value(drawing, source, zone, face, node)
+    words[-1] += f" at ({', '.join(f'{part + 0:.6g}' for part in point)})"
+    value = _value(drawing, source, zone, face, node, vertex)
     if value is not None and drawing.view.colouring:
         words.append(f"{drawing.view.colouring.scale.title or 'value'} = {value:.7g}")
     indices = (cell if cell >= 0 else None), (side if side >= 0 else None), vertex
-    return Pick(place.path, zone.path, *indices, position, hit.position, value, "  ·  ".join(words))
+    of_cell = isinstance(skin, Slice)
+    faces = skin.sides.cells[tessellation.faces] == cell if of_cell else tessellation.faces == face
+    outline = face_outline(tessellation.subset(faces))
+    return Pick(place.path, zone.path, *indices, position, hit.position, value, "  ·  ".join(words), outline)
+
+
+def _vertices_of_cell(zone: Zone, cell: int) -> np.ndarray:
+    if batches := zone.cells_at(np.array([cell])):
+        return batches[0].nodes[0]
+    assert isinstance(zone, UnstructuredZone) and zone.polyhedra
+    faces = zone.polyhedra.cell_faces.take(zone.polyhedra.cells.find(np.array([cell])))
+    return np.unique(zone.polyhedra.faces.take(faces.values).values)
 
 
 def _owner(drawing: Drawing, source: PickSource, zone: Zone, face: int) -> Place:
+    if isinstance(source.skin, Slice):
+        return zone.place
     if geometry := drawing.geometries.get(source.zone):
         owners = [owner for owner, skin in geometry.extras if skin is source.skin]
         owners += [geometry.owners[face]] if source.skin is geometry.skin else []
@@ -116,8 +141,17 @@ def _section(zone: Zone, skin: Skin, face: int) -> Place | None:
     return zone.place.child(section.name) if section else None
 
 
-def _value(drawing: Drawing, source: PickSource, zone: Zone, face: int, node: int) -> float | None:
+def _value(
+    drawing: Drawing, source: PickSource, zone: Zone, face: int, node: int, vertex: int
+) -> float | None:
     for values in reversed(drawing.values.get(source.zone, ())):
+        if isinstance(source.skin, Slice) and values.location is Location.VERTEX:
+            rows = np.array([vertex])
+            if values.region and not values.region.whole:
+                rows = np.flatnonzero(vertex_ids(zone, values.region) == vertex)
+            if len(rows):
+                return float(values.values[rows[0]])
+            continue
         sampled = sample(zone, source.skin, values)
         if sampled.known[row := node if sampled.at_vertices else face]:
             return float(sampled.values[row])

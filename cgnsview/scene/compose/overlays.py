@@ -86,6 +86,11 @@ def parts_of(
         return
     if isinstance(drawable, Arrows):
         tessellations = tessellate_arrows(drawable.origins + offset, np.asarray(drawable.vectors, float))
+        if drawable.rim:
+            behind = replace(material, size=drawable.width + 1.6, foreground=False, depth_offset=0.5)
+            origins, tips = drawable.origins + offset, drawable.origins + offset + drawable.vectors
+            rims = tessellate_linear(np.stack([origins, tips], axis=1)).finite_only()
+            yield StyledPart(rims, behind, palette.packed("#ffffff"))
         yield from (
             StyledPart(tessellation, replace(material, size=drawable.width), colour)
             for tessellation in tessellations

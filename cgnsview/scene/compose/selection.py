@@ -14,6 +14,7 @@ from cgnsview.mesh.regions.vertices_to_faces import outer_faces
 from cgnsview.mesh.zones.loading import zones
 from cgnsview.scene.compose.drawing import Drawing
 from cgnsview.scene.compose.glyphs import normal_arrows
+from cgnsview.scene.compose.identify import Pick
 from cgnsview.scene.compose.overlays import PATCH_SIZES
 from cgnsview.scene.compose.painting import PickSource
 from cgnsview.scene.geometry import patches
@@ -72,6 +73,24 @@ def selection_layer(drawing: Drawing, paths: Sequence[str]) -> Layer:
             arrow for part in parts for arrow in normal_arrows(part.tessellation, SELECTED, part.offset)
         ]
     return Layer(merge(parts + stripes), legend=legend, problems=problems)
+
+
+def click_layer(drawing: Drawing, paths: Sequence[str], pick: Pick) -> Layer:
+    """Outline the patches that were selected by clicks, and the picked face. Nothing is faded or covered."""
+    regions = [region for owner in _owners(drawing, paths) for region in regions_of(owner)]
+    parts = [
+        part
+        for region in regions
+        if region.location is not Location.CELL and not patches.is_within_any(region.zone, drawing.hidden)
+        for part in _parts(drawing, region, SELECTED, as_stored=False)
+        if part.tessellation.cells.shape[1] < 3
+    ]
+    offset = drawing.view.offsets.get(pick.zone)
+    marks = [*pick.outline, tessellate_linear(pick.position[None, None])]
+    for mark in marks:
+        material = Material(size=2.5 if mark.cells.shape[1] == 2 else 6.0, on_top=True, depth_offset=0.7)
+        parts.append(StyledPart(mark, material, palette.packed(SELECTED), offset=offset))
+    return Layer(merge(parts), fades=False)
 
 
 def _sides(owner: Place) -> tuple[list[Region], Region | None]:
@@ -178,11 +197,12 @@ def _tessellate(
         return
     geometry, zone = drawing.geometries.get(index), drawing.zone_at(region.zone)
     region = outer_faces(zone, region)
-    if geometry and geometry.skin.size and region.whole:
+    if geometry and (geometry.skin.size or geometry.options.joined) and region.whole:
         shown = np.ones(geometry.skin.size, bool) if geometry.shown is None else geometry.shown
         skins = [
             (geometry.skin, shown),
             *((skin, None) for _, skin in geometry.extras if geometry.options.isolated),
+            *((Skin(surface_of(zone, faces, geometry.mask)), None) for faces in geometry.joined_regions()),
         ]
     elif geometry and not as_stored and region.location is Location.FACE and zone.cell_dimension == 3:
         faces = geometry.skin.find_faces(sides_of(zone, region))

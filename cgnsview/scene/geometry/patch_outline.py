@@ -35,6 +35,17 @@ def patch_outline(tessellations: Sequence[Tessellation]) -> list[Tessellation]:
     return [tessellate_linear(np.concatenate(segments))]
 
 
+def face_outline(tessellation: Tessellation) -> list[Tessellation]:
+    """The element edges of a few faces, as the shader finds them. A line is its own outline."""
+    if tessellation.cells.shape[1] < 3:
+        return [tessellation] if tessellation.cells.shape[1] == 2 else []
+    pairs = _outer_edges(tessellation.cells.tobytes())
+    packed = np.broadcast_to(tessellation.edge_coords, tessellation.points.shape[:2])[:, pairs]
+    coordinates = (packed[..., None] >> np.array([0, 8, 16], np.uint32)) & 255
+    on_edge = ((coordinates == 0).all(axis=2) | (coordinates == 255).all(axis=2)).any(axis=2)
+    return [tessellate_linear(tessellation.points[:, pairs][on_edge])]
+
+
 @lru_cache(maxsize=32)
 def _outer_edges(pattern: bytes) -> np.ndarray:
     """The edges that belong to only one triangle of a connectivity pattern, as pairs of point indices."""

@@ -67,6 +67,30 @@ def with_family_members(root: Node, paths: Iterable[str]) -> set[str]:
     return result
 
 
+def hidden_without(root: Node, hidden: Iterable[str], shown: Sequence[str]) -> set[str]:
+    """The hidden paths that let the nodes `shown` be seen, and keep the other patches hidden.
+
+    A hidden zone stays hidden if some of the nodes are in a zone that is not.
+    """
+    result, top = set(hidden), Place(root)
+    for family in [place for place in map(top.find, result) if place and place.node.label == "Family_t"]:
+        members = {member.path for member in family_members(family)}
+        if not members.isdisjoint(shown):
+            result = result - {family.path} | members
+    result.difference_update(shown)
+    places = [place for place in map(top.find, shown) if place]
+    in_drawn_zones = [
+        place for place in places if not is_within_any("/".join(place.path.split("/")[:3]), result)
+    ]
+    for place in in_drawn_zones or places:
+        for above in reversed(list(place.lineage())[1:]):
+            if above.path in result:
+                result.remove(above.path)
+                result.update(child.path for child in above.children("Zone_t", "ZoneBC_t", "BC_t"))
+        result.discard(place.path)
+    return result
+
+
 def by_zone(paths: Iterable[str]) -> dict[str, frozenset[str]]:
     """Group the `paths` that lie below a zone (or another child of a base) by the path of that zone."""
     found: dict[str, set[str]] = {}

@@ -1,5 +1,6 @@
 """Looks up a zone's scalar values at the vertices or faces of a drawn surface."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from cgnsview.mesh.regions.entries import batches_of, cells_of, sides_of, vertex
 from cgnsview.mesh.regions.vertices_to_faces import faces_spanned
 from cgnsview.mesh.zones.loading import Zone
 from cgnsview.scene.geometry.skin import Skin
+from cgnsview.scene.geometry.slicing import Slice
 from cgnsview.scene.style.colouring import ZoneValues
 from cgnsview.tree.errors import CgnsError
 
@@ -69,6 +71,8 @@ def vertex_ids(zone: Zone, region: Region) -> np.ndarray:
 def sample(zone: Zone, skin: Skin, values: ZoneValues) -> SampledValues:
     at_vertices = values.location is Location.VERTEX
     region = None if values.region is None or values.region.whole else values.region
+    if isinstance(skin, Slice) and at_vertices:
+        return _sample_slice(zone, skin, values.values, region)
     if region is None:
         rows = skin.surface.vertices if at_vertices else skin.sides.cells
     elif at_vertices:
@@ -87,6 +91,31 @@ def sample(zone: Zone, skin: Skin, values: ZoneValues) -> SampledValues:
     found = np.full(len(rows), np.nan)
     found[known] = values.values[rows[known]]
     return SampledValues(at_vertices, found, known)
+
+
+def overlaid(samples: Sequence[SampledValues]) -> SampledValues:
+    """The last of several samples of one skin, filled in from those before it at the same location."""
+    result = samples[-1]
+    for other in reversed(samples[:-1]):
+        if other.at_vertices == result.at_vertices:
+            values = np.where(result.known, result.values, other.values)
+            result = SampledValues(result.at_vertices, values, result.known | other.known)
+    return result
+
+
+def _sample_slice(zone: Zone, cut: Slice, values: np.ndarray, region: Region | None) -> SampledValues:
+    if region is None:
+        found = cut.interpolated(lambda ids: values[ids][..., None].astype(float), 1)[:, 0]
+        return SampledValues(True, found, np.ones(len(found), bool))
+    listed = vertex_ids(zone, region)
+
+    def lookup(ids: np.ndarray) -> np.ndarray:
+        """The second column is NaN for a vertex without a value, and so for each point that needs it."""
+        rows = _positions(listed, ids)
+        return np.where(rows[..., None] >= 0, np.stack([values[rows], 0.0 * rows], axis=-1), np.nan)
+
+    found, marks = cut.interpolated(lookup, 2).T
+    return SampledValues(True, found, ~np.isnan(marks))
 
 
 def _positions(among: np.ndarray, wanted: np.ndarray) -> np.ndarray:

@@ -31,6 +31,7 @@ class Skin:
         self.curved_faces = sum(len(block) for block in surface.blocks if block.type and block.type.order > 1)
         self._centres = centres
         self._cached: tuple[int, list[Tessellation]] | None = None
+        self._subsets: list[tuple[list[Tessellation], np.ndarray, list[Tessellation]]] = []
 
     @cached_property
     def sides(self) -> Sides:
@@ -68,6 +69,17 @@ class Skin:
             )
             self._cached = cached
         return cached[1]
+
+    def tessellations_of(self, shown: np.ndarray, segments: int) -> list[Tessellation]:
+        """The tessellations of some faces. Recent results are kept, so an unchanged picture is recognised."""
+        whole = self.tessellations(segments)
+        for source, faces, subsets in self._subsets:
+            if source is whole and np.array_equal(faces, shown):
+                return subsets
+        subsets = [tessellation.subset(shown[tessellation.faces]) for tessellation in whole]
+        # The opaque and the see-through faces.
+        self._subsets = [(whole, shown, subsets), *self._subsets[:1]]
+        return subsets
 
     def node_points(self, shown: np.ndarray | None = None) -> Tessellation:
         """The nodes of the `shown` faces as points, each assigned to one of the faces that use it."""
@@ -109,12 +121,17 @@ class Skin:
 
     def _tessellate(self, segments: int) -> Iterator[Tessellation]:
         for block, faces in self.blocks():
-            checkpoint()
-            coordinates = self.surface.points.take(block.nodes, axis=0)
-            if block.type is None:
-                yield from tessellate_polygons(coordinates, block.nodes, faces)
-            else:
-                yield tessellate_elements(block.type, coordinates, segments, block.nodes, faces)
+            yield from self._tessellate_block(block, faces, segments)
+
+    def _tessellate_block(
+        self, block: SurfaceGroup, faces: np.ndarray, segments: int
+    ) -> Iterator[Tessellation]:
+        checkpoint()
+        coordinates = self.surface.points.take(block.nodes, axis=0)
+        if block.type is None:
+            yield from tessellate_polygons(coordinates, block.nodes, faces)
+        else:
+            yield tessellate_elements(block.type, coordinates, segments, block.nodes, faces)
 
     def _shrunk(self, tessellation: Tessellation) -> Tessellation:
         if self._centres is None:

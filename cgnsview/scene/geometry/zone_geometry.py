@@ -7,20 +7,23 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from cgnsview.mesh.core.arrays import groups
 from cgnsview.mesh.core.region import Location, Region
 from cgnsview.mesh.regions.blanking import blanking_of, may_be_blanked
 from cgnsview.mesh.regions.entries import cell_mask, centres, sides_of
 from cgnsview.mesh.regions.resolve import regions_of
 from cgnsview.mesh.regions.surface import Surface, surface_of
 from cgnsview.mesh.zones.loading import StructuredZone, UnstructuredZone, Zone, load_zone
-from cgnsview.mesh.zones.masks import clip_mask
 from cgnsview.scene.geometry import interior, patches
 from cgnsview.scene.geometry.skin import Skin
+from cgnsview.scene.geometry.slicing import Slice, heights_above, slice_of
+from cgnsview.scene.geometry.tessellation import MAX_COORDINATE
 from cgnsview.scene.style.view_options import ClipPlane
 from cgnsview.tree.place import Place
 
 NO_PATCH = -1
 HOLE = -2
+_SAMPLES_PER_OWNER = 4000
 _EMPTY_SURFACE = Surface("", np.empty((0, 3)), np.empty(0, np.int64), ())
 
 
@@ -36,6 +39,8 @@ class ZoneViewOptions:
     rind: bool
     hidden: frozenset[str]
     isolated: frozenset[str]
+    # The interfaces whose faces are inside the mesh, and so are left out of the skin.
+    joined: frozenset[str] = frozenset()
 
 
 @dataclass(eq=False)
@@ -55,6 +60,57 @@ class ZoneGeometry:
     extras: list[tuple[int, Skin]] = field(default_factory=list)
     fringe: np.ndarray | None = None
     rind: Skin | None = None
+    # The cells in overset holes, if they are to be marked.
+    holes: np.ndarray | None = None
+    # The vertices behind the plane that keeps whole cells, or None for all vertices.
+    behind: np.ndarray | None = None
+    _samples: dict[int, tuple[np.ndarray, np.ndarray]] | None = None
+    # The bounding box of the vertices, once a slice has had to read them all.
+    _bounds: np.ndarray | None = None
+    _slice: tuple[Hashable, Slice | None] = (None, None)
+
+    def owner_samples(self) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+        """For each owner of faces, hidden or not: a sample of its points, and its bounding box."""
+        if self._samples is None:
+            found: dict[int, list[np.ndarray]] = {}
+            for block, faces in self.skin.blocks():
+                for owner, rows in groups(self.owners[faces]):
+                    found.setdefault(owner, []).append(self.skin.surface.points[block.nodes[rows].ravel()])
+            for owner, skin in self.extras:
+                found.setdefault(owner, []).append(skin.surface.points)
+            samples = {owner: _sample(np.concatenate(parts)) for owner, parts in found.items()}
+            self._samples = {owner: sample for owner, sample in samples.items() if sample}
+        return self._samples
+
+    def joined_regions(self) -> list[Region]:
+        return _joined_regions(self.zone, self.options)
+
+    def sliced(self, plane: ClipPlane, segments: int | None) -> Slice | None:
+        """The slice of the cells that are not hidden, or None if the plane misses them."""
+        if self._slice[0] != (plane, segments):
+            found = None
+            if self._may_reach(plane):
+                heights, self._bounds = heights_above(self.zone, plane)
+                found = slice_of(self.zone, heights, self.mask, segments)
+            self._slice = (plane, segments), found if found and found.size else None
+        return self._slice[1]
+
+    def _may_reach(self, plane: ClipPlane) -> bool:
+        if self._bounds is None or not np.isfinite(self._bounds).all():
+            return True
+        low, high = np.sort(self._bounds * plane.normal, axis=0).sum(axis=1)
+        margin = self.zone.precision * abs(plane.distance)
+        return bool(low - margin <= plane.distance <= high + margin)
+
+
+def _sample(points: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    if not len(points):
+        return None
+    extremes = points[[*points.argmin(axis=0), *points.argmax(axis=0)]]
+    if np.abs(extremes).max() >= MAX_COORDINATE:
+        return _sample(points[(np.abs(points) < MAX_COORDINATE).all(axis=1)])
+    box = np.array([extremes[:3].diagonal(), extremes[3:].diagonal()])
+    return np.concatenate([points[:: (len(points) // _SAMPLES_PER_OWNER + 1) | 1], extremes]), box
 
 
 def zone_geometry(
@@ -67,11 +123,14 @@ def zone_geometry(
         blanking = blanking_of(_without_hidden_interfaces(zone, options.hidden))
     holes = blanking.cut if blanking else None
     hidden = _hidden_regions(place, options.hidden)
-    mask = _kept_cells(zone, options, hidden, holes if options.holes == "cut" else None)
+    behind = _vertices_behind(zone, options.clip)
+    mask = _kept_cells(zone, behind, hidden, holes if options.holes == "cut" else None)
     cache_key = _cache_key(zone, options)
     before = earlier(cache_key)
-    skin = before.skin if before and _same(before.mask, mask) else _skin(zone, options, mask)
+    reusable = before and _same(before.mask, mask) and _same(before.behind, behind)
+    skin = before.skin if before and reusable else _skin(zone, options, mask, behind)
     geometry = ZoneGeometry(zone, options, cache_key, mask, skin, np.full(skin.size, NO_PATCH, np.int32))
+    geometry.behind = behind
     if mask is not None and not mask.any():
         return geometry
     _assign_patches(geometry)
@@ -115,7 +174,44 @@ def _cache_key(zone: Zone, options: ZoneViewOptions) -> Hashable:
         coordinates.shape,
         coordinates.rind,
     )
-    return read, topology, options.planes, options.shrink
+    # The children of an interface say where it is, and stay the same when a zone is renamed.
+    joined = frozenset(zone.place.at(path).node.children for path in options.joined)
+    return read, topology, options.planes, options.shrink, joined
+
+
+def _joined_regions(zone: Zone, options: ZoneViewOptions) -> list[Region]:
+    regions = (region for path in options.joined for region in regions_of(zone.place.at(path)))
+    return [region for region in regions if region.location is Location.FACE]
+
+
+def _vertices_behind(zone: Zone, plane: ClipPlane | None) -> np.ndarray | None:
+    if plane is None or not zone.cell_count:
+        return None
+    behind = heights_above(zone, plane)[0] < 0
+    return None if behind.all() else behind
+
+
+def _outer_surface(
+    zone: Zone, options: ZoneViewOptions, mask: np.ndarray | None, behind: np.ndarray | None
+) -> Surface:
+    joined = _joined_regions(zone, options)
+    if behind is not None:
+        # The neighbour keeps its cell only if the face between them has a vertex behind the plane.
+        for index, region in enumerate(joined):
+            faces = Skin(surface_of(zone, region))
+            covered = [
+                behind[faces.surface.vertices[block.nodes]].any(axis=1) for block in faces.surface.blocks
+            ]
+            sides = faces.sides[np.concatenate([np.empty(0, bool), *covered])]
+            joined[index] = Region(zone.path, Location.FACE, sides=sides)
+    return surface_of(zone, None, mask, joined)
+
+
+def may_lack_cells(zone: Zone, hidden: frozenset[str], holes: str) -> bool:
+    """Whether hidden nodes or holes that are cut out can uncover the faces of a neighbouring zone."""
+    if holes == "cut" and may_be_blanked(zone.place):
+        return True
+    return any(region.location is Location.CELL for region in _hidden_regions(zone.place, hidden))
 
 
 def _same(first: np.ndarray | None, second: np.ndarray | None) -> bool:
@@ -155,22 +251,20 @@ def _hidden_regions(zone: Place, hidden: frozenset[str]) -> list[Region]:
 
 
 def _kept_cells(
-    zone: Zone, options: ZoneViewOptions, hidden: list[Region], holes: np.ndarray | None
+    zone: Zone, behind: np.ndarray | None, hidden: list[Region], holes: np.ndarray | None
 ) -> np.ndarray | None:
     masks = [~cell_mask(zone, region) for region in hidden if region.location is Location.CELL]
     if holes is not None:
         masks.append(~holes)
     if isinstance(zone, StructuredZone) and zone.ghosts:
         masks.append(zone.ghosts.real_mask())
-    if options.clip and zone.cell_count:
-        masks.append(
-            clip_mask(zone, np.multiply(options.clip.normal, options.clip.distance), options.clip.normal)
-        )
+    if behind is not None:
+        masks.append(zone.cells_using(behind))
     mask = np.logical_and.reduce(masks) if masks else None
     return None if mask is None or mask.all() else mask
 
 
-def _skin(zone: Zone, options: ZoneViewOptions, mask: np.ndarray | None) -> Skin:
+def _skin(zone: Zone, options: ZoneViewOptions, mask: np.ndarray | None, behind: np.ndarray | None) -> Skin:
     if mask is not None and not mask.any():
         return Skin(_EMPTY_SURFACE)
     if options.planes and isinstance(zone, StructuredZone) and zone.cell_dimension == 3:
@@ -179,7 +273,7 @@ def _skin(zone: Zone, options: ZoneViewOptions, mask: np.ndarray | None) -> Skin
     elif options.shrink and zone.cell_dimension == 3:
         surface = surface_of(zone, interior.all_cell_faces(zone, mask))
     else:
-        surface = surface_of(zone, None, mask)
+        surface = _outer_surface(zone, options, mask, behind)
     if not (options.shrink and zone.cell_count):
         return Skin(surface)
     cells, rows = np.unique(Skin(surface).sides.cells, return_inverse=True)
@@ -247,7 +341,7 @@ def _isolate(geometry: ZoneGeometry) -> None:
 
 
 def _show_holes(geometry: ZoneGeometry, holes: np.ndarray) -> None:
-    zone = geometry.zone
+    zone, geometry.holes = geometry.zone, holes
     geometry.owners[holes[geometry.skin.sides.cells]] = HOLE
     if zone.cell_dimension == 3 and not (geometry.options.planes or geometry.options.shrink):
         walls = Skin(surface_of(zone, None, holes if geometry.mask is None else holes & geometry.mask))

@@ -144,10 +144,10 @@ def _actor(data: vtkPolyData, material: Material, corners: int) -> vtkActor:
     actor.SetForceTranslucent(False)
     surface = actor.GetProperty()
     surface.SetOpacity(material.opacity)
-    surface.SetLighting(corners == 3)
-    if corners == 3:
+    surface.SetLighting(corners == 3 and material.lit)
+    if corners == 3 and material.lit:
         # Shading must not be mistaken for a change in value.
-        surface.SetAmbient(0.72 if material.colour_map or material.on_top else 0.58)
+        surface.SetAmbient(0.72 if material.colour_map or material.on_top else 0.48)
         surface.SetDiffuse(1 - surface.GetAmbient())
     _extend_shaders(actor, material, corners)
     return actor

@@ -20,6 +20,7 @@ from cgnsview.tree.text import printable
 MARGIN = 10
 ROW = 19
 PADDING = 8
+EYE = 28
 _WIDEST_NAME = 170
 _BAR_WIDTH = 300
 _AXES = 84
@@ -99,19 +100,39 @@ def legend_rows(count: int, picture_height: float) -> int:
     return count if count <= capacity else capacity - 1
 
 
-def legend(entries: Sequence[LegendEntry], first: int, rows: int, theme: Theme, ratio: float) -> Image.Image:
-    """Draw `rows` entries starting at `first`. If there are more entries, a last line gives the count."""
+def legend(
+    entries: Sequence[LegendEntry], first: int, rows: int, theme: Theme, ratio: float, eyes: bool = False
+) -> Image.Image:
+    """Draw `rows` entries starting at `first`. If there are more entries, a last line gives the count.
+
+    With `eyes`, each entry that has nodes ends in an eye, in the last `EYE` pixels of its row.
+    """
     shown = entries[first : first + rows]
     names = [_elided(entry.name, _WIDEST_NAME, ratio) for entry in shown]
     count = [f"{first + 1:,}–{first + rows:,} of {len(entries):,}"] if rows < len(entries) else []
     width = math.ceil(max(_text_width(text, ratio) for text in names + count)) + 2 * PADDING + 20
+    width += EYE - PADDING if eyes and any(entry.paths for entry in entries) else 0
     image = _panel(width, ROW * len(names + count) + PADDING, theme, ratio)
     for row, text in enumerate(names + count):
         y = PADDING // 2 + ROW * row + ROW // 2
-        if row < len(shown):
-            image.box((PADDING, y - 6, PADDING + 12, y + 6), 3, shown[row].colour)
-        image.text(PADDING + 18, y, text, theme.foreground if row < len(shown) else theme.muted)
+        entry = shown[row] if row < len(shown) else None
+        if entry:
+            fill = theme.card if entry.hidden else entry.colour
+            image.box((PADDING, y - 6, PADDING + 12, y + 6), 3, fill, entry.colour)
+        if entry and entry.paths and eyes:
+            _eye(image, width - EYE / 2 - 1, y, entry.hidden, theme)
+        image.text(PADDING + 18, y, text, theme.foreground if entry and not entry.hidden else theme.muted)
     return image.finish()
+
+
+def _eye(image: _AnnotationImage, x: float, y: float, closed: bool, theme: Theme) -> None:
+    angles = np.linspace(0, 2 * np.pi, 33)
+    lids = np.column_stack([x + 7 * np.cos(angles), y + 4.3 * np.sin(angles) * np.abs(np.sin(angles)) ** 0.6])
+    image.line(lids.ravel().tolist(), theme.muted, 1.2)
+    if closed:
+        image.line((x - 6, y - 6, x + 6, y + 6), theme.muted, 1.5)
+    else:
+        image.box((x - 2.3, y - 2.3, x + 2.3, y + 2.3), 2.3, theme.foreground)
 
 
 def colour_bar(scale: ColourScale, any_invalid: bool, theme: Theme, ratio: float) -> Image.Image:

@@ -36,6 +36,12 @@ class Material:
     foreground: bool = False
     # Draw only the edges of faces.
     wireframe: bool = False
+    # A flat slice has no shape to show, so its colours are exactly those of the colour bar.
+    lit: bool = True
+    # Lines or points that mark the edges of cells, and are drawn only while edges are shown.
+    is_edge: bool = False
+    # A see-through far field. While it fills the view it is the background, and clicks ignore it.
+    is_backdrop: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from cgnsview.scene.geometry.body import Body
 
 # name: (the direction from the mesh to the camera, the view-up vector)
 VIEWS = {
@@ -18,6 +22,7 @@ VIEWS = {
 }
 _MARGIN = 1.12
 _SURROUNDINGS = 1.2
+_ROUND_A_FLAT_BODY = 0.7
 # A mesh thinner than this fraction of its width is viewed along its normal.
 _FLAT = 0.02
 # A patch is nearly edge-on when its projected area is less than this fraction of its true area.
@@ -49,6 +54,11 @@ def view_rotation(name: str) -> np.ndarray:
     return _rotation(*np.array(VIEWS[name], float))
 
 
+def rotation_along(normal: np.ndarray) -> np.ndarray:
+    """The view from the side that `normal` points to."""
+    return _rotation(normal, np.array((0, 1, 0) if abs(normal[2]) > 0.9 else (0, 0, 1)))
+
+
 def default_rotation(points: np.ndarray) -> np.ndarray:
     """The initial view: along the normal if the points lie in a plane, and otherwise oblique."""
     if len(points) < 2 or not (size := np.ptp(points, axis=0)).any():
@@ -64,6 +74,20 @@ def default_rotation(points: np.ndarray) -> np.ndarray:
     return _rotation(normal * np.sign(normal @ towards_camera), up)
 
 
+def opening_view(mesh: np.ndarray, body: Body | None) -> tuple[np.ndarray, np.ndarray]:
+    """The first rotation and the points to show. A body is seen from in front of its symmetry plane."""
+    rotation = default_rotation(mesh)
+    if body is None:
+        return rotation, mesh
+    if body.surroundings:
+        towards_camera, up = np.array(VIEWS["oblique"], float)
+        mirrored = np.where(body.open_side * towards_camera < 0, -towards_camera, towards_camera)
+        rotation = rotation_facing(body.points, _rotation(mirrored, up))
+        return rotation, body.points
+    # In a flat mesh the body is a hole, and the cells round it are what there is to see.
+    return rotation, with_surroundings(body.points, mesh, _ROUND_A_FLAT_BODY)
+
+
 def rotation_facing(points: np.ndarray, rotation: np.ndarray) -> np.ndarray:
     """Return `rotation`, turned towards the patch if it would show a nearly flat patch edge-on."""
     if len(points) < 3 or not (size := np.ptp(points, axis=0).max()):
@@ -77,9 +101,9 @@ def rotation_facing(points: np.ndarray, rotation: np.ndarray) -> np.ndarray:
     return _rotation(back + np.copysign(0.7, cosine) * normal, up)
 
 
-def with_surroundings(points: np.ndarray, mesh: np.ndarray) -> np.ndarray:
+def with_surroundings(points: np.ndarray, mesh: np.ndarray, growth: float = _SURROUNDINGS) -> np.ndarray:
     """Expand `points` about their centre to include nearby cells, but not beyond the bounds of `mesh`."""
-    spread = points + (points - points.mean(axis=0)) * _SURROUNDINGS
+    spread = points + (points - points.mean(axis=0)) * growth
     both = np.concatenate([points, mesh])
     return spread.clip(both.min(axis=0), both.max(axis=0))
 

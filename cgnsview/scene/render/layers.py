@@ -11,6 +11,7 @@ import numpy as np
 from cgnsview.scene.style.colouring import ColourScale
 
 if TYPE_CHECKING:
+    from cgnsview.scene.geometry.body import Body
     from cgnsview.scene.render.batches import RenderBatch
 
 # The keys of the two standard layers. The mesh is faded while the selection layer is not empty.
@@ -24,6 +25,7 @@ class LegendEntry:
     colour: str
     # The nodes that the entry represents.
     paths: tuple[str, ...] = ()
+    hidden: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,10 @@ class Layer:
     colour_bars: Sequence[tuple[ColourScale, bool]] = ()
     # One message for each thing that could not be drawn.
     problems: Sequence[str] = ()
+    # The body inside a far field, on which the camera starts.
+    body: Body | None = None
+    # Whether the mesh fades while this is the selection layer.
+    fades: bool = True
 
     def samples(self) -> np.ndarray:
         """A sample of the layer's points, for fitting the camera."""

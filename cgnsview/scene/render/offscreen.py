@@ -9,7 +9,7 @@ from vtkmodules.vtkCommonCore import reference, vtkUnsignedCharArray
 from vtkmodules.vtkRenderingCore import vtkRenderWindow
 
 from cgnsview.scene.render import annotations
-from cgnsview.scene.render.camera import Camera, default_rotation, view_rotation
+from cgnsview.scene.render.camera import Camera, opening_view, view_rotation
 from cgnsview.scene.render.layers import MESH, SELECTION, Layer
 from cgnsview.scene.render.renderer import SceneRenderer, silence_opengl_warnings
 from cgnsview.scene.style import palette
@@ -53,8 +53,10 @@ def picture(
         if legend and annotations.has_room(width, height)
         else None
     )
-    points = np.concatenate([layers[key].samples() for key in (MESH, SELECTION) if key in layers])
-    camera = Camera(rotation=view_rotation(view) if view else default_rotation(points))
+    selected = layers.get(SELECTION, Layer()).samples()
+    rotation, points = opening_view(np.concatenate([layers[MESH].samples(), selected]), layers[MESH].body)
+    points = np.concatenate([points, selected])
+    camera = Camera(rotation=view_rotation(view) if view else rotation)
     scene_renderer.camera = camera.fitted(
         points, width / height, legend_image.width / width if legend_image else 0
     )

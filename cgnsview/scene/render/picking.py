@@ -8,6 +8,9 @@ import numpy as np
 from cgnsview.scene.render.batches import RenderBatch, StyledPart
 from cgnsview.scene.render.camera import Camera
 
+# A far field that is this many times as large as the view looks like the background.
+_BACKGROUND_SIZE = 3
+
 
 @dataclass(frozen=True, eq=False)
 class PickHit:
@@ -23,8 +26,14 @@ def hit_at(
     batches: Iterable[RenderBatch], camera: Camera, x: float, y: float, pixel: float
 ) -> PickHit | None:
     """The nearest pickable geometry at view coordinates (x, y). `pixel` is a logical pixel's size there."""
-    hits = [_hit(batch, camera, np.array([x, y]), pixel) for batch in batches if batch.parts[0].source]
+    pickable = (batch for batch in batches if batch.parts[0].source and not _is_background(batch, camera))
+    hits = [_hit(batch, camera, np.array([x, y]), pixel) for batch in pickable]
     return max(filter(None, hits), key=_hit_priority, default=None)
+
+
+def _is_background(batch: RenderBatch, camera: Camera) -> bool:
+    size = np.ptp(batch.bounds, axis=0).max()
+    return bool(batch.material.is_backdrop and size > _BACKGROUND_SIZE * 2 * camera.parallel_scale)
 
 
 def _hit_priority(hit: PickHit) -> tuple[bool, bool, float]:

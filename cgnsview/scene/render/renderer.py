@@ -20,7 +20,7 @@ _FADE = 0.7
 _SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software")
 _FEW_CELLS = 60_000
 # (the light's position in view coordinates, its intensity)
-_LIGHTS = (((-0.35, 0.6, 1.0), 1.0), ((0.9, -0.2, 0.6), 0.3))
+_LIGHTS = (((-0.45, 0.7, 0.9), 1.0), ((0.9, -0.2, 0.6), 0.4))
 
 
 def silence_opengl_warnings() -> None:
@@ -110,7 +110,8 @@ class SceneRenderer:
             fade = _FADE if key == MESH and self._fading() else 0.0
             for batch, _, actor in entry.actors:
                 actor.GetUserMatrix().DeepCopy(self.camera.matrix(batch.origin, batch.size).ravel())
-                actor.SetVisibility(not (self.selection_hidden and key == SELECTION))
+                is_hidden = self.selection_hidden and key == SELECTION
+                actor.SetVisibility(not is_hidden and (self.edges or not batch.material.is_edge))
                 material = replace(batch.material, edges=batch.material.edges and self.edges)
                 update_properties(actor, material, ratio, 0.0 if material.on_top else fade, self.theme)
                 depth = max(depth, np.abs(self.camera.to_view(batch.corners())[:, 2]).max())
@@ -120,7 +121,8 @@ class SceneRenderer:
 
     def _fading(self) -> bool:
         # Faded colours could not be read off a colour bar.
-        return bool(self.layer(SELECTION).batches) and not self.layer(MESH).colour_bars
+        selection = self.layer(SELECTION)
+        return bool(selection.batches) and selection.fades and not self.layer(MESH).colour_bars
 
     def _update_multisampling(self) -> None:
         """Use multisampling, except for a large mesh under software rendering."""

@@ -76,6 +76,8 @@ class Arrows:
     width: float = 2.0
     zone: str | None = None
     on_top: bool = True
+    # A white rim keeps a dark arrow visible on any colour of a field.
+    rim: bool = False
 
 
 @dataclass(frozen=True, eq=False)

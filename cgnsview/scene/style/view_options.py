@@ -15,10 +15,18 @@ MOST_SEGMENTS = 64
 
 @dataclass(frozen=True)
 class ClipPlane:
-    """Keeps the cells that have a vertex whose coordinate along the unit `normal` is below `distance`."""
+    """The plane of the points whose coordinate along the unit `normal` is `distance`.
+
+    A `flat` cut shows the slice of the cells in the plane. Otherwise, the cut keeps the whole cells that have
+    a vertex behind the plane.
+    """
 
     normal: tuple[float, ...]
     distance: float
+    flat: bool = False
+
+    def flipped(self) -> "ClipPlane":
+        return ClipPlane(tuple(0.0 - part for part in self.normal), 0.0 - self.distance, self.flat)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +42,12 @@ class ViewSettings:
     normals: bool = False
     block_axes: bool = False
     rind: bool = False
+    # Whether to draw the faces that matching interfaces join, which are inside the mesh.
+    joined_faces: bool = False
+    # The interfaces that have findings. Their faces are always drawn.
+    faulty: frozenset[str] = frozenset()
+    # Whether the boundary that encloses a body is see-through.
+    see_through: bool = True
     clip: ClipPlane | None = None
     # For i, j and k, the 1-based index of the grid plane to draw instead of a structured zone's boundary.
     planes: tuple[int | None, ...] | None = None

@@ -129,7 +129,12 @@ def test_arrows_particles_and_markers(qtbot, window, show, settle):
     settle()
     window.commands["arrows"].trigger()
     settle()
-    assert layers["arrows"].batches
+    shafts = layers["arrows"].batches[0]
+    qtbot.keyClick(window.findChild(ScaleBar).arrow_size, Qt.Key.Key_PageUp)
+    settle()
+    longer = layers["arrows"].batches[0]
+    lengths = [np.linalg.norm(each.positions[1] - each.positions[0]) * each.size for each in (shafts, longer)]
+    assert lengths[1] == pytest.approx(2 * lengths[0], rel=1e-3)
     assert scale_of(window).title == "Velocity magnitude [m/s]"
 
     file.select(["/Base/Spray/Drops/Radius"])

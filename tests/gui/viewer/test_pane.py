@@ -146,7 +146,7 @@ def test_the_view_follows_edits_and_undo_without_moving_the_camera(pane, show):
     assert pane.area() == 6
     assert "Zone Right is not drawn" in pane.viewer.warning_bar.text.text()
     pane.act("undo")
-    assert (pane.area(), pane.viewer.warning_bar.isVisible()) == (12, False)
+    assert (pane.area(), pane.viewer.warning_bar.isVisible()) == (10, False)
     file.apply("Delete", lambda root: edits.remove(root, "/Base/Walls"))
     pane.settle()
     assert len(pane.viewer.canvas.scene_renderer.layer("count").batches[0].positions) == 2
@@ -162,13 +162,14 @@ def test_isolate_hide_clip_and_planes(pane, show, qtbot):
     assert pane.area() == 1
     pane.act("show_all")
     pane.act("hide")
-    assert pane.area() == 11
+    assert pane.area() == 9
     pane.act("show_all")
     pane.act("clip")
-    assert pane.area() == 8
-    qtbot.keyClick(pane.viewer.clip_bar.slider, Qt.Key.Key_End)
-    assert pane.area() == 12
-    pane.viewer.clip_bar.flip_button.click()
+    pane.viewer.cut_bar.mode.activated.emit(1)
+    assert pane.area() == 7
+    qtbot.keyClick(pane.viewer.cut_bar.slider, Qt.Key.Key_Home)
+    assert pane.area() == 10
+    pane.viewer.cut_bar.flip_button.click()
     assert pane.area() == 0
     pane.act("clip")
     pane.act("planes")
@@ -204,7 +205,7 @@ def test_each_file_keeps_its_camera_and_closing_it_frees_its_drawing(pane, show,
     pane.click((1.5, 1.5, 0))
     points = weakref.ref(pane.viewer.drawing.layer.batches[0].positions)
     window.remove_file(second)
-    assert (window.current, pane.area()) == (first, 12)
+    assert (window.current, pane.area()) == (first, 10)
     assert np.allclose(pane.viewer.canvas.scene_renderer.camera.focal_point, camera.focal_point)
     gc.collect()
     assert points() is None

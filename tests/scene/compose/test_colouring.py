@@ -35,7 +35,7 @@ def test_nan_has_its_own_colour_and_a_wrong_value_count_is_reported():
     drawing = coloured(
         lambda place: [ZoneValues(Location.CELL, left if place.node.name == "Left" else left[1:])]
     )
-    assert (area(drawing.layer, NAN_COLOUR), area(drawing.layer, palette.NO_VALUE)) == (0.75, 6)
+    assert (area(drawing.layer, NAN_COLOUR), area(drawing.layer, palette.NO_VALUE)) == (0.75, 5)
     assert drawing.layer.problems == ["zone Right is not coloured: there are 7 values for 8 cells"]
     assert pick(drawing, (0.9, 0, 0.9), "-y").value == 4
 

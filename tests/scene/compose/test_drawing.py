@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from cgnsview.demo import demo_tree
+from cgnsview.document import Document
 from cgnsview.mesh.core.region import Box, Location, Region
 from cgnsview.scene.compose.drawing import draw
 from cgnsview.scene.compose.selection import finding_layer, isolation, selection_layer
@@ -38,23 +39,23 @@ def hexahedra(*children):
         ("family", {"Walls": 2, "Top": 2}),
         ("type", {"BCWall": 2, "BCFarfield": 2}),
         ("name", {"Wall": 2, "Top": 2}),
-        ("zone", {"Left": 6, "Right": 6}),
+        ("zone", {"Left": 5, "Right": 5}),
     ],
 )
 def test_the_legend_names_the_colours_and_no_face_is_drawn_twice(grouping, expected):
     layer = draw(two_blocks(), ViewSettings(grouping=grouping)).layer
     assert {name: area(layer, colour) for name, colour in legend(layer).items()} == expected
-    assert area(layer) == 12
+    assert area(layer) == 10
     assert len(layer.batches) == 1
 
 
 @pytest.mark.parametrize(
     ("hidden", "left"),
     [
-        (WALL, 11),
-        (INTERFACE, 11),
-        ("/Base/Walls", 10),
-        ("/Base/Left/ZoneBC", 10),
+        (WALL, 9),
+        (INTERFACE, 10),
+        ("/Base/Walls", 8),
+        ("/Base/Left/ZoneBC", 8),
         ("/Base/Left", 6),
         ("/Base", 0),
     ],
@@ -191,7 +192,9 @@ def test_zones_beyond_the_memory_limit_are_outlined_unless_chosen(monkeypatch):
 
 def test_a_rename_reuses_the_geometry_and_a_moved_point_does_not():
     first = draw(two_blocks(), ViewSettings())
-    renamed = draw(edits.rename(first.root, "/Base/Left", "West"), ViewSettings(), first)
+    document = Document(first.root)
+    document.rename("/Base/Left", "West")
+    renamed = draw(document.root, ViewSettings(), first)
     assert renamed.layer.batches is first.layer.batches
     assert pick(renamed, (0.3, 0, 0.3), "-y").path == "/Base/West/ZoneBC/Wall"
     moved = edits.set_entries(renamed.root, "/Base/West/GridCoordinates/CoordinateX", [0], [-3.0])
@@ -258,10 +261,11 @@ def test_a_mutated_tree_can_be_drawn_selected_and_picked_in_any_view(seed):
     cuts = [
         {},
         {"clip": ClipPlane((1.0, 0.0, 0.0), 0.6)},
+        {"clip": ClipPlane((0.6, 0.8, 0.0), 0.7, flat=True)},
         {"planes": (2, 1, None)},
         {"isolated": tuple(selected)},
     ]
-    drawing = draw(root, replace(view, hidden=frozenset([hidden]), **flags, **cuts[random.integers(4)]))
+    drawing = draw(root, replace(view, hidden=frozenset([hidden]), **flags, **cuts[random.integers(5)]))
     for batch in (*drawing.layer.batches, *selection_layer(drawing, selected).batches):
         assert np.isfinite(batch.positions).all()
         assert 0 <= batch.cells.min() <= batch.cells.max() < len(batch.positions)

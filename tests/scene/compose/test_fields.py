@@ -13,6 +13,7 @@ from cgnsview.scene.compose.markers import all_markers, markers, revolved
 from cgnsview.scene.compose.overlays import layer_of
 from cgnsview.scene.export.surface import outward_skins, poly_data
 from cgnsview.scene.export.volume import Volume, unstructured_grid
+from cgnsview.scene.render.camera import Camera
 from cgnsview.scene.style.colouring import Colouring, ColourScale
 from cgnsview.scene.style.view_options import ClipPlane, ViewSettings
 from cgnsview.sids import build
@@ -128,3 +129,14 @@ def exercise(root):
 @pytest.mark.parametrize("seed", range(20))
 def test_mutated_trees_raise_nothing_unexpected(seed):
     exercise(mutant(seed, [of_every_kind()])[0])
+
+
+def test_arrows_are_sized_for_the_view_and_not_by_one_huge_vector():
+    speed = np.ones((60, 60, 3))
+    speed[30, 30] = 1e6
+    root = tree_of(block((60, 60, 3), build.solution("Flow", VelocityX=speed, VelocityY=0 * speed)))
+    drawing, shown = coloured(root, "Velocity", clip=ClipPlane((0.0, 0.0, 1.0), 0.5, flat=True))
+    for size in (1, 2):
+        (found,) = arrows(drawing, shown, size, Camera(np.array([30.0, 30, 0]), parallel_scale=8))
+        assert np.unique(found.vectors[:, 0]) == pytest.approx([size, 2 * size])
+        assert found.origins[:, 2] == pytest.approx(0.5)
