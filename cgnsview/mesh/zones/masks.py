@@ -1,28 +1,11 @@
-"""Selects the cells to show: those behind a clip plane, or a grid plane of a structured zone."""
+"""Selects parts of a structured zone: layers that are small enough to read, and grid planes."""
 
 from dataclasses import replace
 
-import numpy as np
-from numpy.typing import ArrayLike
-
 from cgnsview.mesh.core.region import Box, Region
-from cgnsview.mesh.zones.loading import StructuredZone, Zone
+from cgnsview.mesh.zones.loading import StructuredZone
 
 _SLAB_POINTS = 1 << 20
-
-
-def clip_mask(zone: Zone, origin: ArrayLike, normal: ArrayLike) -> np.ndarray:
-    """The cells with a vertex behind the plane, which is the side that `normal` points away from."""
-    direction = np.asarray(normal, float)
-    level = direction @ np.asarray(origin, float)
-    with np.errstate(invalid="ignore", over="ignore"):
-        if not isinstance(zone, StructuredZone):
-            return zone.cells_using(zone.points() @ direction < level)
-        zone.require_points()
-        behind = np.empty(zone.shape, bool, order="F")
-        for box in layers(zone):
-            behind[box.slices] = zone.points_in(box) @ direction < level
-    return zone.cells_using(behind.ravel(order="F"))
 
 
 def layers(zone: StructuredZone, overlap: int = 0) -> list[Box]:

@@ -59,7 +59,8 @@ class Legend:
 
     def entries(self) -> list[LegendEntry]:
         """The entries for the zones and patches that are visible, or that the user has hidden."""
-        visible, special = set(), {}
+        visible: set[str] = set()
+        special = {}
         for index, geometry in self._geometries.items():
             seen = set(
                 np.unique(

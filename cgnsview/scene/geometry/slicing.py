@@ -184,7 +184,8 @@ def _curved_part(
     weights = subdivision.weights
     lattice_heights = at_nodes[rows] @ weights.T
     below = lattice_heights < 0
-    faces, elements = [], []
+    faces: list[CellFaces] = []
+    elements: list[np.ndarray] = []
     for (kind, small_cells), on_outside in zip(
         subdivision.cells, _outer_faces(block.type, segments), strict=True
     ):

@@ -9,7 +9,7 @@ from cgnsview.mesh.regions.entries import sides_of
 from cgnsview.mesh.regions.resolve import regions_of
 from cgnsview.mesh.regions.surface import describe, surface_of
 from cgnsview.mesh.zones.loading import load_zone
-from cgnsview.mesh.zones.masks import clip_mask, plane_region
+from cgnsview.mesh.zones.masks import plane_region
 from cgnsview.mesh.zones.measure import measure
 from cgnsview.sids import build
 from cgnsview.tree import edits
@@ -344,7 +344,7 @@ def test_every_type_alone(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_clip_plane_keeps_whole_cells_and_closes_the_cut(kind):
     zone = KINDS[kind](4)
-    surface = surface_of(zone, mask=clip_mask(zone, (1.5, 0, 0), (1, 0, 0)))
+    surface = surface_of(zone, mask=zone.cells_using(zone.points()[:, 0] < 1.5))
     assert extent(surface) == ([0, 0, 0], [2, 4, 4])
     assert enclosed(surface) == pytest.approx(32)
 
@@ -360,7 +360,7 @@ def test_neighbours_and_the_skin_of_a_few_cells(kind):
 
 def test_a_mask_hides_only_the_faces_with_no_cell_left():
     zone = structured((5, 5, 5))
-    mask = ~clip_mask(zone, (1.5, 0, 0), (1, 0, 0))
+    mask = ~zone.cells_using(zone.points()[:, 0] < 1.5)
     sizes = [surface_of(zone, plane_region(zone, 0, index), mask).size for index in range(5)]
     assert sizes == [0, 0, 16, 16, 16]
     assert surface_of(zone, plane_region(zone, 1, 2), mask).size == 8

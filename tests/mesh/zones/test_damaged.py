@@ -11,7 +11,6 @@ from cgnsview.mesh.regions.entries import batches_of, centres, vertex_flags
 from cgnsview.mesh.regions.resolve import donor_region, owner_of, regions_of
 from cgnsview.mesh.regions.surface import describe, surface_of
 from cgnsview.mesh.zones.loading import MeshError, load_zone, zones
-from cgnsview.mesh.zones.masks import clip_mask
 from cgnsview.tree.place import Place
 from tests.mutations import failures, mutant, sound_trees
 
@@ -53,7 +52,7 @@ def exercise(root, original=None):
             with contextlib.suppress(MeshError):
                 zone = load_zone(place.at(region.zone))
                 look_at(zone, region)
-                look_at(zone, region, clip_mask(zone, (0.5, 0, 0), (1, 0, 0)))
+                look_at(zone, region, zone.cells_using(zone.points()[:, 0] < 0.5))
                 assert all(within(batch.nodes, zone.vertex_count) for batch in batches_of(zone, region))
                 assert len(centres(zone, region)) >= region.size and len(vertex_flags(zone, region))
 

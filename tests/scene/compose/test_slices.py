@@ -66,7 +66,7 @@ def test_every_solid_type_gives_the_slice_that_vtk_gives_for_its_corners(kind):
     root = one_zone(kind.nodes, 1, build.section("Cell", kind.name, range(1, kind.node_count + 1)))
     plane = (0.3, -0.5, 0.8), (0.3, 0.25, 0.2)
     assert opaque_area(sliced(root, *plane, segments=3).layer) == pytest.approx(
-        grid.slice(*plane).area, abs=1e-4
+        grid.slice(plane[0], origin=plane[1]).area, abs=1e-4
     )
 
 
