@@ -16,6 +16,10 @@ def run() -> None:
         from cgnsview.parallel.processes import serve
 
         sys.exit(serve())
+    if sys.argv[1:] == ["--hdf5-helper"]:  # The frozen program has no interpreter to start instead.
+        from cgnsview.storage.hdf5.helper import serve as serve_queries
+
+        serve_queries()
     from cgnsview.cli.main import main
 
     status = main()

@@ -55,8 +55,8 @@ def run(arguments: argparse.Namespace) -> int:
         inputs = [document.path, *map(absolute, operation_options.files_read(steps))]
         if arguments.target and any(saving.is_same_file(file, absolute(output)) for file in inputs):
             raise cgnsview.CgnsError("OUT is the input file; to overwrite the input file, use -o OUT")
-        skipped = damage.damaged_places(document.root) if arguments.skip_damaged else []
-        notes = [f"left out at {place.path}: {place.node.error}" for place in skipped]
+        skipped = damage.damage_by_path(document.root) if arguments.skip_damaged else {}
+        notes = [f"left out at {path}: {cause}" for path, cause in skipped.items()]
         try:
             document.apply("Prepare", lambda root: _prepared(root, arguments))
             result = operation_options.apply_steps(document, steps, arguments)

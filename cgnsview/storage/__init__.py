@@ -10,7 +10,8 @@ Reading, from the bytes up:
 
 Saving:
 - `saving` checks the tree and the target (`write_lock`). The writers in `hdf5` and `adf` fill a temporary
-  file through `output`, and `atomic_replace` renames it over the target.
+  file through `output`, and `atomic_replace` renames it over the target. `baseline` is the tree that the
+  last file holds, from which a save may start.
 - `saved_file` and `copies` then make the tree read from the new file.
 - `reapply` merges unsaved edits into a file that another program has changed.
 

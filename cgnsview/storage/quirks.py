@@ -73,6 +73,12 @@ def without_quirks(node: Node) -> Node:
     return _with_record(node, quirks=(), stated_name=None, stated_type=None) if quirks_of(node) else node
 
 
+def without_extras(node: Node) -> Node:
+    """`node`, to be saved without the HDF5 attributes and objects that are not CGNS."""
+    quirks = tuple(quirk for quirk in node.origin.quirks if quirk.kind != "foreign-object")
+    return _with_record(node, has_extras=False, quirks=quirks)
+
+
 def without_quirk_kind(node: Node, kind: QuirkKind) -> Node:
     """`node` and its descendants without the quirks of `kind`, which must be one that every save fixes."""
     if node.link:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from cgnsview.storage.copies import SavedCopies
 from cgnsview.storage.handle import FileChangedError, Handle
@@ -21,6 +21,14 @@ TOO_DEEP = f"nodes are nested more than {MAX_DEPTH} deep"
 
 # A child's name, and where its header is or, for a bare HDF5 link, its target.
 Entry = tuple[str, int | Link]
+
+
+class Extras(NamedTuple):
+    """What the HDF5 group of a node holds beside CGNS."""
+
+    # An HDF5 file whose group 'node' has the attributes and the members that are not links.
+    image: bytes
+    members: dict[str, Link | None]
 
 
 class Record:
@@ -97,6 +105,9 @@ class Source(ABC):
     @abstractmethod
     def fill(self, record: Record) -> bool:
         """Read the header at the record's address into it. False if the object is not a node."""
+
+    def extras(self, record: Record) -> Extras | None:
+        return None
 
     def close(self) -> None:
         self.handle.close()

@@ -10,12 +10,13 @@ from typing import TypeVar
 from cgnsview.storage.adf.writer import write_adf
 from cgnsview.storage.atomic_replace import backdate, replace_atomically, sibling_of
 from cgnsview.storage.baseline import Baseline
-from cgnsview.storage.damage import is_damaged
+from cgnsview.storage.damage import damage_of, is_damaged
 from cgnsview.storage.handle import FileChangedError, FileVersion
 from cgnsview.storage.output import NODE_COST, Output
 from cgnsview.storage.record import MAX_DEPTH, TOO_DEEP, Record
 from cgnsview.storage.resolver import LinkOrigin
 from cgnsview.storage.saved_file import SavedFile
+from cgnsview.storage.stored import DamagedValuesError
 from cgnsview.storage.write_lock import write_lock_on
 from cgnsview.tree.errors import CgnsError, ReadError
 from cgnsview.tree.node import Node
@@ -107,6 +108,13 @@ def save_tree(
     except FileChangedError as error:
         path, first = _first_unreadable(places) or (error.path, error)
         raise ValuesLostError(first.file, path=path, file=str(file)) from error
+    except DamagedValuesError as error:
+        # The error has the node's path in its file, which a rename or a paste has made another.
+        for place in [place for place in places if place.path == error.path] + places:
+            if damage := damage_of(place.node):
+                cause = f"not saved, as this node would be lost or cut short unless deleted first ({damage})"
+                raise DamagedNodeError(cause, path=place.path, file=str(file)) from error
+        raise
     except SaveError as error:
         error.file = str(file)
         raise

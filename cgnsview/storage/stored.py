@@ -24,6 +24,10 @@ _FREE_BYTES, _MAX_RATIO = 256 << 20, 2000
 _NO_COPIES: SavedCopies[Array] = SavedCopies()
 
 
+class DamagedValuesError(ReadError):
+    """The bytes are there, but the HDF5 library cannot decode them. Only reading them shows that."""
+
+
 def is_small(data_type: str, size: int) -> bool:
     """Whether such an array is read along with its node."""
     return size <= (4096 if data_type == "C1" else 256)
@@ -112,7 +116,7 @@ class StoredArray(Array):
             file = str(self.source.path)
             if self.source.handle.is_outdated():
                 raise FileChangedError(path=self.path, file=file) from error
-            raise ReadError(error.cause, path=self.path, file=file) from error
+            raise type(error)(error.cause, path=self.path, file=file) from error
 
 
 def stored_versions(data: Array) -> Iterator[Array]:

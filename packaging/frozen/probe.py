@@ -12,6 +12,8 @@ from pathlib import Path
 
 import surroundings
 
+from cgnsview.__main__ import run
+
 
 def try_modules() -> None:
     import cgnsview
@@ -26,6 +28,20 @@ def try_modules() -> None:
     assert "cgnsview.cli.render" in sys.modules, "modules cannot be listed"
     assert all_rules() and all(rule.explanation for rule in all_rules().values()), "rules are unexplained"
     assert CAN_VERIFY, "HDF5's checksum function is missing, so files would be read slowly"
+
+
+def try_helper_process(folder: Path) -> None:
+    import h5py
+
+    import cgnsview
+
+    path = folder / "compressed.h5"
+    with h5py.File(path, "w") as file:
+        file.create_group("A").attrs["label"] = "DataArray_t"
+        file["A"].create_dataset(" data", data=[1, 2, 3], compression="gzip")
+    with cgnsview.open(path) as document:
+        assert document["/A"].error is None, f"compressed values cannot be read: {document['/A'].error}"
+    path.unlink()
 
 
 def try_kernels() -> None:
@@ -82,8 +98,11 @@ def write_samples(folder: Path) -> None:
 
 
 surroundings.prepare()
+if sys.argv[1:] == ["--hdf5-helper"]:
+    run()
 try_modules()
 try_kernels()
 try_manual()
 try_pictures()
 write_samples(Path(sys.argv[1]))
+try_helper_process(Path(sys.argv[1]))

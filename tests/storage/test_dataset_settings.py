@@ -99,7 +99,7 @@ def test_other_superblock_extensions_keep_the_fast_reader(tmp_path):
     with h5py.File(tmp_path / "a", "w", fs_strategy="page") as file:
         add_node(file, "A", "DataArray_t", "R8", [1.0])
     source = cgnsview.open(tmp_path / "a").root.origin.source
-    assert source.superblock.extension is not None and source.library._file is None
+    assert source.superblock.extension is not None and source.library.query_count == 0
 
 
 @pytest.mark.skipif(not hasattr(os, "setxattr"), reason="ACLs are extended attributes only on Linux")

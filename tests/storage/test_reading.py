@@ -105,7 +105,7 @@ def test_every_kind_of_group_reads_as_through_h5py(libver, track_order, tmp_path
     document = cgnsview.open(tmp_path / "a")
     assert [child.name for child in document["/Base"].children] == (names if track_order else sorted(names))
     assert document["/Base/n0"].value.tolist() == list(range(300))
-    assert document.root.origin.source.library._file is None
+    assert document.root.origin.source.library.query_count == 0
     monkeypatch.setattr(reader, "CAN_VERIFY", False)
     assert reread(tmp_path / "a") == snapshot(document.root)
 
@@ -118,7 +118,7 @@ def test_a_group_with_a_deep_index_of_members(tmp_path):
             base.id.links.create_soft(name, b"/Nowhere")
     document = cgnsview.open(tmp_path / "a")
     assert [child.name.encode() for child in document["/Base"].children] == names
-    assert document.root.origin.source.library._file is None
+    assert document.root.origin.source.library.query_count == 0
 
 
 def test_what_scripts_write_is_read_and_noted(tmp_path):

@@ -1,26 +1,31 @@
 """Copies what no node shows into the saved HDF5 file: chunking, compression and non-CGNS attributes."""
 
 import contextlib
+import io
+import itertools
 import math
 from typing import Any
 
+import h5py
 import numpy as np
-from h5py import h5a, h5d, h5o, h5p, h5t, h5z
+from h5py import h5g, h5o, h5p, h5z
 
 from cgnsview.storage.handle import FileChangedError
-from cgnsview.storage.hdf5.library import LibraryArray, attribute_names
-from cgnsview.storage.hdf5.objects import DATA, NODE_ATTRIBUTES, NODE_MEMBERS, Group
+from cgnsview.storage.hdf5.library import LibraryArray
+from cgnsview.storage.hdf5.objects import DATA, NODE_ATTRIBUTES
+from cgnsview.storage.hdf5.queries import chunk_storage, copy_attributes
 from cgnsview.storage.hdf5.reader import Hdf5Source
 from cgnsview.storage.output import Output
 from cgnsview.storage.record import Record
-from cgnsview.storage.stored import stored_versions
-from cgnsview.tree.arrays import Array
+from cgnsview.storage.stored import DamagedValuesError, stored_versions
+from cgnsview.tree.arrays import CHUNK_BYTES, Array
 from cgnsview.tree.errors import ReadError
-from cgnsview.tree.node import Link
-from cgnsview.tree.text import decode, encode
+from cgnsview.tree.text import encode
 
 # These two filters would round edited values.
 _LOSSY = (h5z.FILTER_NBIT, h5z.FILTER_SCALEOFFSET)
+# These check their few parameters.
+_ROBUST = (h5z.FILTER_DEFLATE, h5z.FILTER_SHUFFLE, h5z.FILTER_FLETCHER32)
 
 
 def chunking(record: Record | None, data: Array) -> Any:
@@ -37,10 +42,27 @@ def chunking(record: Record | None, data: Array) -> Any:
     creation.set_obj_track_times(False)
     creation.set_chunk(tuple(map(min, chunk, limits)))
     set_fill_value(record, data, creation)
-    for code, flags, parameters in filters:
-        if data is record.data or code not in _LOSSY:
-            creation.set_filter(code, flags, () if code == h5z.FILTER_SHUFFLE else parameters)
+    filters = [
+        (code, flags, () if code == h5z.FILTER_SHUFFLE else parameters)
+        for code, flags, parameters in filters
+        if data is record.data or code not in _LOSSY
+    ]
+    for each in filters if _are_safe(filters, record, data, creation.get_chunk()) else ():
+        creation.set_filter(*each)
     return creation
+
+
+def _are_safe(filters: list[tuple], record: Record, data: Array, chunk: tuple[int, ...]) -> bool:
+    """Whether writing through `filters` leaves the library alive. Their parameters may be damaged."""
+    if all(code in _ROBUST for code, _, _ in filters) or not isinstance(record.source, Hdf5Source):
+        return True
+    dtype = np.dtype("i1") if data.data_type == "C1" else data.dtype
+    size = math.prod(chunk) * dtype.itemsize
+    try:
+        record.source.library.ask("try_filters", record.path, filters, chunk, dtype, data_bytes=size)
+    except DamagedValuesError:
+        return False
+    return True
 
 
 def max_shape(record: Record, data: Array) -> tuple[int, ...]:
@@ -63,33 +85,22 @@ def copy_chunks(data: Array, target: Any, output: Output) -> bool:
     stored = next((each for each in stored_versions(data) if isinstance(each, LibraryArray)), None)
     try:
         return stored is not None and _copy_raw_chunks(stored, target, output)
-    except FileChangedError:
+    except ReadError:
         return False  # Reading the values finds another copy, or names the node in its error.
 
 
 def _copy_raw_chunks(data: LibraryArray, target: Any, output: Output) -> bool:
-    with data.library.opened(data.dataset) as source:
-        if _storage(source) != _storage(target):
-            return False
-        chunk = source.get_create_plist().get_chunk()
-        counts = [-(-size // step) for size, step in zip(source.shape, chunk, strict=True)]
-        if source.get_num_chunks() != math.prod(counts):
-            return False
-    for index in np.ndindex(*counts):
-        corner = tuple(count * step for count, step in zip(index, chunk, strict=True))
-        with data.library.opened(data.dataset) as source:
-            mask, raw = source.read_direct_chunk(corner)
-        target.write_direct_chunk(corner, raw, mask)
-        output.advance(data.nbytes // math.prod(counts))
+    chunk = target.get_create_plist().get_chunk()
+    starts = [range(0, size, step) for size, step in zip(target.shape, chunk, strict=True)]
+    count = math.prod(map(len, starts))
+    if not data.ask("has_chunks_like", target.get_type().encode(), chunk_storage(target), count):
+        return False
+    corners, step = itertools.product(*starts), max(1, CHUNK_BYTES * count // data.nbytes)
+    while batch := list(itertools.islice(corners, step)):
+        for corner, (mask, raw) in zip(batch, data.ask("raw_chunks", batch), strict=True):
+            target.write_direct_chunk(corner, raw, mask)
+            output.advance(data.nbytes // count)
     return True
-
-
-def _storage(dataset: Any) -> tuple:
-    creation = dataset.get_create_plist()
-    if creation.get_layout() != h5d.CHUNKED:
-        return ()
-    filters = [creation.get_filter(index)[::2] for index in range(creation.get_nfilters())]
-    return dataset.get_type(), dataset.shape, creation.get_chunk(), filters
 
 
 def user_block(root: Record | None) -> bytes:
@@ -117,48 +128,23 @@ def copy_extras(record: Record, target: Any) -> None:
     record = _unchanged_version(record)
     try:
         _copy_extras(record, target)
-    except FileChangedError as error:
-        raise FileChangedError(path=record.path or "/", file=str(record.source.path)) from error
+    except ReadError as error:
+        raise type(error)(error.cause, path=record.path or "/", file=str(record.source.path)) from error
 
 
 def _copy_extras(record: Record, target: Any) -> None:
-    # The extras of a damaged header are dropped, since the user has accepted the loss.
-    if not isinstance(record.source, Hdf5Source) or (record.error and not record.only_data_damaged):
+    extras = record.source.extras(record)
+    if extras is None:
         return
-    library = record.source.library
-    group = record.source.describe(record.addresses[-1], record.path)
-    assert isinstance(group, Group)
-    with library.opened(record.path) as source:
-        _copy_attributes(source, target, NODE_ATTRIBUTES)
-        if DATA in group.members and not record.error and target.links.exists(encode(DATA)):
-            _copy_attributes(h5o.open(source, encode(DATA)), h5o.open(target, encode(DATA)), frozenset())
-    for name, member in group.members.items():
-        if name in NODE_MEMBERS or (not record.link and record.child(name)):
-            continue
-        with library.opened(record.path) as source:
-            if not isinstance(member, Link):
+    with h5py.File(io.BytesIO(extras.image), "r") as file:
+        source = h5g.open(file.id, b"node")
+        copy_attributes(source, target, NODE_ATTRIBUTES)
+        if source.links.exists(encode(DATA)) and target.links.exists(encode(DATA)):
+            copy_attributes(h5o.open(source, encode(DATA)), h5o.open(target, encode(DATA)), frozenset())
+        for name, link in extras.members.items():
+            if link is None:
                 h5o.copy(source, encode(name), target, encode(name))
-            elif member.file:
-                target.links.create_external(encode(name), encode(member.file), encode(member.path))
+            elif link.file:
+                target.links.create_external(encode(name), encode(link.file), encode(link.path))
             else:
-                target.links.create_soft(encode(name), encode(member.path))
-
-
-def _copy_attributes(source: Any, target: Any, skipped: frozenset[str]) -> None:
-    for name in attribute_names(source):
-        if decode(name) in skipped:
-            continue
-        old = h5a.open(source, name)
-        stored = old.get_type().copy()
-        # HDF5 crashes on reading a type of variable length whose kind, in these bits, is not a known one.
-        if stored.get_class() == h5t.VLEN and stored.encode()[3] & 15:
-            raise OSError(f"the type of its attribute '{decode(name)}' is garbled")
-        new = h5a.create(target, name, stored, old.get_space())
-        if old.shape is None:
-            continue
-        if old.dtype.hasobject:
-            values, memory = np.empty(old.shape, old.dtype), h5t.py_create(old.dtype)
-        else:
-            values, memory = np.empty(old.shape, f"V{stored.get_size()}"), stored
-        old.read(values, memory)
-        new.write(values, memory)
+                target.links.create_soft(encode(name), encode(link.path))

@@ -17,7 +17,7 @@ from cgnsview.storage.hdf5.messages import Unusual
 from cgnsview.storage.hdf5.objects import DATA, NODE_ATTRIBUTES, NODE_MEMBERS, Dataset, Group
 from cgnsview.storage.hdf5.superblock import read_superblock
 from cgnsview.storage.quirks import Quirk
-from cgnsview.storage.record import Entry, Record, Source
+from cgnsview.storage.record import Entry, Extras, Record, Source
 from cgnsview.tree.arrays import DATA_TYPES, DTYPES, Array, MemoryArray
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Link
@@ -50,10 +50,6 @@ class Hdf5Source(Source):
         if self._headers and self._is_standard and self._headers.footprint.is_standard:
             return self._headers.footprint
         return None
-
-    def close(self) -> None:
-        self.library.close()
-        super().close()
 
     def root(self) -> Record:
         record = Record(self, "", "", (self.superblock.root,))
@@ -124,6 +120,23 @@ class Hdf5Source(Source):
             )
         return True
 
+    def extras(self, record: Record) -> Extras | None:
+        # The extras of a damaged header are dropped, since the user has accepted the loss.
+        if record.error and not record.only_data_damaged:
+            return None
+        group = self.describe(record.addresses[-1], record.path)
+        assert isinstance(group, Group)
+        members = {
+            name: member if isinstance(member, Link) else None
+            for name, member in group.members.items()
+            if name not in NODE_MEMBERS and (record.link or not record.child(name))
+        }
+        copied = [name for name, link in members.items() if link is None]
+        has_values = DATA in group.members and not record.error
+        data_bytes = self.handle.file_version.size // 10 if copied else 0
+        image = self.library.ask("extras", record.path, has_values, copied, data_bytes=data_bytes)
+        return Extras(image, members)
+
     def describe(self, address: int, path: str) -> Group | Dataset | None:
         if self._headers:
             try:
@@ -191,7 +204,7 @@ class Hdf5Source(Source):
         array: Array
         if values is None:
             stored.refuse_absurd(data_type, shape, min(stored_bytes, self.handle.file_version.size))
-            array = LibraryArray(record, data_type, shape, self.library, path)
+            array = LibraryArray(record, data_type, shape, self.library, path, dataset.shape)
             return MemoryArray(array.read()) if stored.is_small(data_type, size) else array
         length = size * dtype.itemsize
         if length > stored_bytes:
@@ -213,8 +226,6 @@ class Hdf5Source(Source):
         """HDF5 strings, which scripts write where CGNS has an array of characters."""
         stored.refuse_absurd("C1", (dataset.dtype.itemsize, *dataset.shape), 0)
         values = self.library.read(path)
-        if not all(isinstance(text, bytes) for text in values.flat):
-            raise ReadError("its values are of a type that CGNS does not have")
         if values.size == 1:
             return to_array(bytes(values.flat[0]))
         names = values.astype("S")

@@ -9,7 +9,8 @@ import numpy as np
 from h5py import h5a, h5d, h5f, h5fd, h5g, h5p, h5s, h5t
 
 from cgnsview.storage.hdf5 import objects, passthrough
-from cgnsview.storage.hdf5.library import boxes, chunk_cache
+from cgnsview.storage.hdf5.library import boxes
+from cgnsview.storage.hdf5.queries import chunk_cache
 from cgnsview.storage.output import NODE_COST, Output
 from cgnsview.storage.paths import as_saved
 from cgnsview.storage.record import Record, record_of
