@@ -19,6 +19,7 @@ from cgnsview.gui.interfaces import feature as interfaces
 from cgnsview.gui.operations import feature as operations
 from cgnsview.gui.problems import feature as problems
 from cgnsview.gui.properties import feature as properties
+from cgnsview.gui.readers import feature as readers
 from cgnsview.gui.shell.actions import ActionSpec
 from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.gui.table import feature as table
@@ -43,6 +44,7 @@ _FEATURES = (
     fields,
     compare,
     operations,
+    readers,
     edit_errors,
     help,
     about,

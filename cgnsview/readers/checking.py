@@ -33,7 +33,7 @@ class Verdict(StrEnum):
     READS = "reads it"
     LOSES = "loses something"
     REFUSES = "refuses it"
-    UNKNOWN = "not known"
+    UNKNOWN = "not known, because of errors"
 
 
 class Assessment(NamedTuple):
@@ -68,9 +68,16 @@ def check_document(document: Document, reader: str) -> list[Finding]:
 
 
 def for_reader(
-    report: Report, profile: Profile, container: str = "", path: str | Path | None = None
+    report: Report,
+    profile: Profile,
+    container: str = "",
+    path: str | Path | None = None,
+    until_refusal: bool = False,
 ) -> Report:
-    """`report` as it holds for this reader. Its requirements wait until the report is complete."""
+    """`report` as it holds for this reader. Its requirements wait until the report is complete.
+
+    `until_refusal` stops at the first requirement that makes the reader refuse, which is enough for `assess`.
+    """
     subject = Subject(Place(report.root), container, Path(path).name if path else "")
     findings = [_adjusted(finding, profile, subject.root) for finding in report.findings]
     skipped = list(report.skipped)
@@ -80,6 +87,8 @@ def for_reader(
                 findings.append(result)
             else:
                 skipped.append(_with_blocker(result, report))
+        if until_refusal and findings and profile.name in findings[-1].refused_by:
+            break
     return Report(report.root, findings, skipped, report.pending)
 
 

@@ -11,6 +11,7 @@ from cgnsview.mesh.zones.loading import zones
 from cgnsview.operations.core import Operation, OperationGroup, OperationResult
 from cgnsview.operations.registry import operation_named
 from cgnsview.operations.steps import OperationStep, conversion_rank
+from cgnsview.sids import views
 from cgnsview.storage import links
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
@@ -59,7 +60,9 @@ def changed(old: Node, new: Node, change: str) -> OperationResult:
 
 def _first_base(root: Node) -> OperationResult:
     bases = Place(root).children("CGNSBase_t")
-    kept = next((base for base in bases if base.children("Zone_t")), None)
+    # A base of surfaces or of labels may come before that of the mesh.
+    with_zones = [base for base in bases if base.children("Zone_t")]
+    kept = max(with_zones, key=lambda base: (views.base_dimensions(base) or (0, 0))[0], default=None)
     if kept is None or len(bases) == 1:
         return OperationResult(root)
     others = [base for base in bases if base is not kept]
@@ -70,7 +73,10 @@ def _first_base(root: Node) -> OperationResult:
     ]
     result = operation_named("extract").run(root, zones=[zone.path for zone in kept.children("Zone_t")])
     return OperationResult(
-        result.root, [f"Kept only {kept.path}"], [*losses, *result.losses], result.warnings
+        result.root,
+        [f"Kept {kept.path}; to keep another base, extract that first"],
+        [*losses, *result.losses],
+        result.warnings,
     )
 
 
@@ -109,7 +115,7 @@ def _without_file_links(root: Node) -> OperationResult:
     return changed(root, links.inline_each(root, paths) if paths else root, change)
 
 
-FIRST_BASE = Cure("Keep only the first base", _first_base, FIRST)
+FIRST_BASE = Cure("Keep only one base", _first_base, FIRST)
 ONE_GRID = Cure("Keep only the first grid", _one_grid, FIRST)
 UNSTRUCTURED = by_operation("Convert the blocks to unstructured zones", "to_unstructured")
 MERGE_ZONES = by_operation("Merge the zones", "merge_zones", includes=(UNSTRUCTURED,))

@@ -70,6 +70,14 @@ def plan_conversion(
     return _Planner(document, plan, output, checker or Checker(keep_meshes=False)).run()
 
 
+def refusal_of_name(plan: Plan, output: Path) -> str:
+    """Why the reader would not take the plan's result under this name, or an empty string."""
+    subject = Subject(Place(plan.root), plan.container, output.name)
+    uncured = (each for each in plan.profile.requirements if not each.cures and each.outcome.stops)
+    results = (result for each in uncured for result in results_of(plan.profile, each, subject))
+    return next((result.message for result in results if isinstance(result, DetailedFinding)), "")
+
+
 class _Planner:
     def __init__(self, document: Document, plan: Plan, output: str | Path | None, checker: Checker) -> None:
         self._document, self._plan, self._output, self._checker = document, plan, output, checker
@@ -183,7 +191,9 @@ class _Planner:
         plan, assessment = self._plan, assess(report, self._profile)
         if assessment.verdict in (Verdict.REFUSES, Verdict.LOSES):
             # A requirement without a cure is the root cause, where there is one.
-            causes = sorted(assessment.causes, key=lambda finding: finding.fix is not None)
+            causes = sorted(
+                assessment.causes, key=lambda each: (bool(each.fix), each.rule not in self._by_rule)
+            )
             first_of_rule = {finding.rule: finding for finding in reversed(causes)}
             rules = dict.fromkeys(finding.rule for finding in causes)
             plan.obstacles = [self._obstacle(first_of_rule[rule]) for rule in rules]

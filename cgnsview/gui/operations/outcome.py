@@ -26,15 +26,16 @@ class OutcomeList(QTextEdit):
         return [line for line in without_icons.splitlines() if line]
 
     def show_message(self, text: str, severity: str = "note") -> None:
-        self._show([(severity, text)])
+        self.show_rows([(severity, text)])
 
     def show_result(self, result: OperationResult) -> None:
         """The losses come first, so that they are never scrolled out of sight."""
-        losses = _rows("error", [f"Will be lost: {loss}" for loss in result.losses])
-        changes = _rows("note", result.changes or ["There is nothing to change."])
-        self._show([*losses, *_rows("warning", result.warnings), *changes])
+        losses = limited_rows("error", [f"Will be lost: {loss}" for loss in result.losses])
+        changes = limited_rows("note", result.changes or ["There is nothing to change."])
+        self.show_rows([*losses, *limited_rows("warning", result.warnings), *changes])
 
-    def _show(self, rows: list[tuple[str, str]]) -> None:
+    def show_rows(self, rows: list[tuple[str, str]]) -> None:
+        """Each row is the name of a badge and a text."""
         self.clear()
         for severity in {severity for severity, _ in rows}:
             pixmap = theme.badge_pixmap(severity, _ICON_SIZE, self.devicePixelRatioF())
@@ -56,6 +57,6 @@ class OutcomeList(QTextEdit):
         self.moveCursor(QTextCursor.MoveOperation.Start)
 
 
-def _rows(severity: str, lines: Sequence[str]) -> list[tuple[str, str]]:
+def limited_rows(severity: str, lines: Sequence[str]) -> list[tuple[str, str]]:
     more = [f"And {len(lines) - _MOST_OF_A_KIND:,} more"] if len(lines) > _MOST_OF_A_KIND else []
     return [(severity, line) for line in (*lines[:_MOST_OF_A_KIND], *more)]

@@ -8,7 +8,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from cgnsview.checks.report import Report
 from cgnsview.checks.rule import Severity
-from cgnsview.gui.problems.checkers import checker_of, drop_checker
+from cgnsview.gui.problems.checkers import checker_of, drop_checker, set_reader
+from cgnsview.gui.problems.reader_choice import TARGET_READER, target_reader
 from cgnsview.gui.shell.open_file import OpenFile
 from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.gui.workers.scheduler import Priority
@@ -23,6 +24,8 @@ class _Watch:
     # A token for the running check, so that late results from an older check are ignored.
     running: object | None = None
     stopped: bool = False
+    # The path and the format of the file at the last check. A reader may care about both.
+    stored_as: object = None
 
 
 class BackgroundChecker(QObject):
@@ -38,6 +41,7 @@ class BackgroundChecker(QObject):
         self.watches: dict[OpenFile, _Watch] = {}
         self.silenced = frozenset(str(self._settings.value(_SILENCED, "")).split())
         self.show_notes = bool(self._settings.value(_SHOW_NOTES, False, bool))
+        self.reader = target_reader(self._settings)
         self._partial.connect(self._on_partial, Qt.ConnectionType.QueuedConnection)
         window.file_added.connect(self._on_file_added)
         window.file_removed.connect(self._on_file_removed)
@@ -52,10 +56,18 @@ class BackgroundChecker(QObject):
         self._settings.setValue(_SHOW_NOTES, shown)
         self._check_all()
 
+    def set_reader(self, reader: str) -> None:
+        """Check for this reader from now on, or with an empty string for none."""
+        self.reader = reader
+        self._settings.setValue(TARGET_READER, reader)
+        self._check_all()
+
     def check(self, file: OpenFile) -> None:
         """Update the file's report. Only the parts that changed or were not finished are checked."""
         watch, root, running = self.watches[file], file.root, object()
         watch.running, watch.stopped = running, False
+        watch.stored_as = file.document.path, file.document.container
+        set_reader(file, self.reader)
         silenced, hidden = self.silenced, [] if self.show_notes else [Severity.NOTE]
 
         def work() -> Report:
@@ -99,12 +111,20 @@ class BackgroundChecker(QObject):
     def _on_file_added(self, file: OpenFile) -> None:
         self.watches[file] = _Watch()
         file.root_changed.connect(self._on_root_changed)
+        file.state_changed.connect(self._on_state_changed)
         self.check(file)
 
     def _on_root_changed(self) -> None:
         file = self.sender()
         if isinstance(file, OpenFile) and file in self.watches:
             self.check(file)
+
+    def _on_state_changed(self) -> None:
+        file = self.sender()
+        if self.reader and isinstance(file, OpenFile) and file in self.watches:
+            stored_as = file.document.path, file.document.container
+            if self.watches[file].stored_as != stored_as:
+                self.check(file)
 
     def _on_file_removed(self, file: OpenFile) -> None:
         drop_checker(file)

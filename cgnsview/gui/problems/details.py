@@ -6,10 +6,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from cgnsview.checks.report import DetailedFinding
-from cgnsview.checks.rule import REGISTERED
 from cgnsview.gui.common.widgets import set_role, tool_button, wrapped
 from cgnsview.gui.problems.card import FindingCard
-from cgnsview.gui.problems.groups import FindingGroup
+from cgnsview.gui.problems.groups import FindingGroup, rule_titled
 from cgnsview.gui.shell.open_file import OpenFile
 from cgnsview.tree.text import counted
 
@@ -33,7 +32,7 @@ class Details(QScrollArea):
         if item is self._item:
             return
         self._item, self.card = item, None
-        rule = REGISTERED.get(item.title if isinstance(item, FindingGroup) else item.rule) if item else None
+        rule = rule_titled(item.title if isinstance(item, FindingGroup) else item.rule) if item else None
         page = QWidget()
         column = QVBoxLayout(page)
         column.setContentsMargins(4, 0, 0, 0)

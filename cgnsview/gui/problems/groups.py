@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cgnsview.checks.report import DetailedFinding
-from cgnsview.checks.rule import REGISTERED, Severity
+from cgnsview.checks.rule import REGISTERED, Rule, Severity
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +15,15 @@ class FindingGroup:
     summary: str
     severity: Severity
     findings: list[DetailedFinding]
+
+
+def rule_titled(title: str) -> Rule | None:
+    """The rule of this name, which may be a reader's. The title of a node's group is a path."""
+    if title in REGISTERED or title.startswith("/"):
+        return REGISTERED.get(title)
+    from cgnsview.readers.rules import reader_rules
+
+    return reader_rules().get(title)
 
 
 def grouped(findings: Sequence[DetailedFinding], by_node: bool, text: str) -> list[FindingGroup]:
@@ -29,6 +38,6 @@ def grouped(findings: Sequence[DetailedFinding], by_node: bool, text: str) -> li
     for finding in sorted(findings, key=lambda finding: finding.severity.rank):
         members.setdefault(finding.path if by_node else finding.rule, []).append(finding)
     return [
-        FindingGroup(title, REGISTERED[title].summary if title in REGISTERED else "", own[0].severity, own)
+        FindingGroup(title, rule.summary if (rule := rule_titled(title)) else "", own[0].severity, own)
         for title, own in members.items()
     ]

@@ -26,6 +26,7 @@ from cgnsview.gui.problems.finding_list import FindingList, FindingModel
 from cgnsview.gui.problems.fix_all import confirm_and_fix_all, fix_rule
 from cgnsview.gui.problems.groups import FindingGroup, grouped
 from cgnsview.gui.problems.not_checked_list import NotCheckedList
+from cgnsview.gui.problems.reader_choice import ReaderChoice
 from cgnsview.gui.problems.reveal import inspect, reveal
 from cgnsview.gui.shell.panel import Panel
 from cgnsview.gui.shell.workbench import Workbench
@@ -50,6 +51,8 @@ class ProblemsPanel(Panel):
         self.grouping = QComboBox()
         self.grouping.addItems(["By rule", _BY_NODE_LABEL])
         self.grouping.setCurrentIndex(int(bool(workbench.settings.value(_BY_NODE, False, bool))))
+        self.reader = ReaderChoice(self.tasks, "No target reader", watcher.reader, "For {}")
+        self.reader.setToolTip("Also report what this program refuses, misreads or drops")
         self.status = label(role="muted")
         self.empty = label(role="muted", wrap=True)
         self.not_checked = NotCheckedList()
@@ -66,6 +69,7 @@ class ProblemsPanel(Panel):
         self._lay_out()
         self.filter.textChanged.connect(self.on_report)
         self.grouping.currentIndexChanged.connect(self._on_grouping)
+        self.reader.currentIndexChanged.connect(self._on_reader)
         self.view.row_chosen.connect(self._on_row_chosen)
         self.view.doubleClicked.connect(self._inspect)
         self.view.customContextMenuRequested.connect(self._show_menu)
@@ -84,6 +88,7 @@ class ProblemsPanel(Panel):
         self._bar.addWidget(self.filter, 1)
         self._bar.addWidget(self.grouping)
         self._bar.addWidget(self.fold_button)
+        self._bar.addWidget(self.reader)
         self._bar.addWidget(self.status)
         self._bar.addWidget(self.not_checked_button)
         self.status.setMinimumWidth(40)
@@ -123,6 +128,8 @@ class ProblemsPanel(Panel):
     def on_report(self) -> None:
         findings = self.file.report.findings if self.file and self.file.report else ()
         skipped = self.file.report.skipped if self.file and self.file.report else ()
+        if self.file and self.file.report and not self.file.report.pending:
+            self.reader.load_titles()
         by_node, text = self._groups_by_node(), self.filter.text()
 
         def work() -> tuple[list[FindingGroup], bool, list[BlockedChecks]]:
@@ -217,6 +224,9 @@ class ProblemsPanel(Panel):
     def _fix_rule(self, rule: str) -> None:
         assert self.file
         fix_rule(self.workbench, self.watcher, self.file, rule)
+
+    def _on_reader(self) -> None:
+        self.watcher.set_reader(self.reader.name)
 
     def _on_grouping(self) -> None:
         self.workbench.settings.setValue(_BY_NODE, self._groups_by_node())

@@ -16,6 +16,7 @@ from cgnsview.gui.editors.texts import ArraySummary
 from cgnsview.gui.properties.form import Form, FormField, apply_change, read_form
 from cgnsview.gui.properties.header import FormHeader
 from cgnsview.gui.properties.overview import Overview, read_overview
+from cgnsview.gui.properties.reader_summary import ReaderSummary
 from cgnsview.gui.properties.row import FormRow, row_key
 from cgnsview.gui.shell.open_file import OpenFile
 from cgnsview.gui.shell.panel import Panel
@@ -44,6 +45,7 @@ class PropertiesPanel(Panel):
         self._stored_as: object = None
         self.header = FormHeader(workbench, self._refresh)
         self.overview = Overview()
+        self.readers = ReaderSummary(self.tasks)
         self._footer = wrapped("", "muted")
         page = QWidget()
         self._column = QVBoxLayout(page)
@@ -51,6 +53,7 @@ class PropertiesPanel(Panel):
         self._column.setSpacing(5)
         self._column.addWidget(self.header)
         self._column.addWidget(self.overview)
+        self._column.addWidget(self.readers)
         self._column.addWidget(self._footer)
         self._column.addStretch(1)
         self.scroller = QScrollArea()
@@ -86,6 +89,7 @@ class PropertiesPanel(Panel):
         self._refresh()
 
     def on_report(self) -> None:
+        self.readers.show_file(self.file if self.file and not self.file.selection else None)
         form = self.form
         path = form.paths[0] if form and len(form.paths) == 1 else None
         self.header.findings.show_node(

@@ -7,10 +7,11 @@ import numpy as np
 
 from cgnsview.checks.rule import Violation
 from cgnsview.elements.types import ElementType
-from cgnsview.mesh.regions.bc_faces import bcs_of
+from cgnsview.mesh.regions.bc_faces import bc_faces, bcs_of
 from cgnsview.mesh.renumbering.changes import Changes
 from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone
 from cgnsview.mesh.zones.loading import zones as zones_of
+from cgnsview.operations.boundaries.faces import subregions_on
 from cgnsview.operations.cells.drafts import read_drafts
 from cgnsview.operations.cells.rewriting import ZoneRewrite, rewrite_zones
 from cgnsview.operations.core import OperationResult
@@ -101,8 +102,36 @@ def _without_extra_coordinates(root: Node) -> OperationResult:
 
 @each_unstructured_zone
 def _bcs_not_lists(zone: Place) -> Iterator[Violation]:
-    bcs = [bc for bc in bcs_of(zone) if boundaries.point_set_name(bc) == "PointRange"]
+    bcs = [
+        bc
+        for bc in bcs_of(zone)
+        if bc.child("PointRange") and views.grid_location(bc) in boundaries.FACE_LOCATIONS
+    ]
     return boundaries.at_nodes(bcs, "is a PointRange", "are each a PointRange")
+
+
+def _bcs_off_faces(zone: Place) -> list[Place]:
+    found = bc_faces(zone) if views.zone_type(zone) == "Unstructured" else {}
+    return [
+        zone.at(path)
+        for path, each in found.items()
+        if each.zone and each.region and each.region.location is not each.zone.side_location
+    ]
+
+
+@each_unstructured_zone
+def _bcs_without_faces(zone: Place) -> Iterator[Violation]:
+    return boundaries.at_nodes(
+        _bcs_off_faces(zone), "is on cells, edges or points", "are on cells, edges or points"
+    )
+
+
+def _only_face_bcs(root: Node) -> OperationResult:
+    changes, losses = Changes(), []
+    for bc in (bc for zone in zones_of(root) for bc in _bcs_off_faces(zone)):
+        changes.removed.update(each.path for each in (bc, *subregions_on(bc)))
+        losses += [f"{each.path} is not on faces" for each in (bc, *subregions_on(bc))]
+    return reforms.result_of(root, changes, f"Removed {counted(len(losses), 'node')}", losses)
 
 
 @each_unstructured_zone
@@ -287,6 +316,13 @@ PROFILE = Profile(
             _in_parallel(sections.cells_not_first),
             f"{_PARALLEL} takes the elements from 1 on for the cells",
             [cures.CELLS_FIRST],
+        ),
+        Requirement(
+            "bc-without-faces",
+            Outcome.REFUSES,
+            _in_parallel(_bcs_without_faces),
+            f"{_PARALLEL} takes only BCs on faces",
+            [cures.Cure("Remove the BCs that have no faces", _only_face_bcs, cures.after("set_order"))],
         ),
         Requirement(
             "bc-not-at-faces",
