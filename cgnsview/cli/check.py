@@ -68,7 +68,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise CgnsError("name a file to check, or a rule to --explain")
     ignored = any_rule_names(arguments.ignore)
     profile = chosen_profile(arguments)
-    explanations = {name: _explanation(name) for name in arguments.explain}
+    explanations = {name: _explanation(name, profile) for name in arguments.explain}
     if explanations and not arguments.json:
         print("\n\n".join(explanations.values()), end="\n\n" if arguments.files else "\n")
     status, records, not_checked = 0, [], []
@@ -97,12 +97,13 @@ def run(arguments: argparse.Namespace) -> int:
     return status
 
 
-def _explanation(name: str) -> str:
+def _explanation(name: str, profile: Profile | None) -> str:
     if name != "all":
         return explain(any_rule_named(name))
-    width = max(map(len, all_rules()))
+    names = sorted([*all_rules(), *(map(profile.rule_name, profile.requirements) if profile else ())])
+    width = max(map(len, names))
     return "\n".join(
-        f"{name:{width}}  {rule.severity:7}  {rule.summary}" for name, rule in sorted(all_rules().items())
+        f"{rule.name:{width}}  {rule.severity:7}  {rule.summary}" for rule in map(any_rule_named, names)
     )
 
 
@@ -117,11 +118,13 @@ def _print_json(results: dict[str, Any], explanations: dict[str, str]) -> None:
 
 def _print_summary(file: str, report: Report, shown: Report, profile: Profile | None) -> None:
     hidden = len(report.findings) - len(shown.findings)
-    of_reader = set(map(profile.rule_name, profile.requirements)) if profile else set()
-    fixable = [finding for finding in shown.findings if finding.fix]
+    curable = (
+        {profile.rule_name(each) for each in profile.requirements if each.main_cure} if profile else set()
+    )
+    fixable = [finding for finding in shown.findings if finding.fix and finding.rule not in curable]
     safe = sum(finding.safe for finding in fixable)
-    cured = sum(finding.rule in of_reader for finding in fixable)
-    unsafe = len(fixable) - safe - cured
+    cured = sum(each.rule in curable and each.severity is Severity.ERROR for each in shown.findings)
+    unsafe = len(fixable) - safe
     remarks = [
         f"'{PROGRAM} convert --for {profile.name}' can fix {cured:,}" if profile and cured else "",
         f"'{PROGRAM} fix' can fix {safe:,}" if safe else "",

@@ -18,7 +18,7 @@ from cgnsview.document import Document
 from cgnsview.operations.steps import refuse_losses, run_steps
 from cgnsview.readers.profile import Outcome, Profile, Requirement, Subject
 from cgnsview.readers.registry import profile_named
-from cgnsview.tree.errors import CgnsError, error_cause
+from cgnsview.tree.errors import CgnsError, EditError, error_cause
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, is_within
 from cgnsview.tree.progress import checkpoint
@@ -126,7 +126,8 @@ def results_of(
     violations = [each for each in results if isinstance(each, Violation)]
     for violation in violations if len(violations) <= _MOST_SEPARATE else [_merged(violations)]:
         fix = _fix(profile, requirement)
-        remedy = "" if fix else requirement.remedy
+        by_export = f"Use convert --for {profile.name}, or File > Export For" if requirement.main_cure else ""
+        remedy = "" if fix else by_export or requirement.remedy
         yield DetailedFinding(
             rule,
             violation.severity or requirement.outcome.severity,
@@ -152,18 +153,22 @@ def _merged(violations: list[Violation]) -> Violation:
 
 def _fix(profile: Profile, requirement: Requirement) -> Fix | None:
     # An edit of the tree cannot change the file format.
-    if not requirement.cures or any(cure.container for cure in requirement.cures):
+    if (cure := requirement.main_cure) is None or cure.container:
         return None
     reason = f"This suits {profile.title}, but other programs may need the present form."
-    return Fix(requirement.cures[0].title, partial(_cured, requirement=requirement), reason)
+    return Fix(cure.title, partial(_cured, requirement=requirement), reason)
 
 
 def _cured(root: Node, requirement: Requirement) -> Node:
+    start = root
     for cure in requirement.cures:
-        if any(isinstance(each, Violation) for each in requirement.detect(Subject(Place(root)))):
-            result = run_steps(Document(root), [cure.step])
-            refuse_losses(result.losses, "File > Export For can write a copy without that data")
-            root = result.root
+        if not any(isinstance(each, Violation) for each in requirement.detect(Subject(Place(root)))):
+            return root
+        result = run_steps(Document(root), [cure.step])
+        refuse_losses(result.losses, "File > Export For can write a copy without that data")
+        root = result.root
+    if root is start:
+        raise EditError(". ".join(filter(None, ["it changes nothing in this file", requirement.remedy])))
     return root
 
 

@@ -7,11 +7,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cgnsview.mesh.edits import layout_conversion
-from cgnsview.mesh.zones.loading import zones
+from cgnsview.mesh.zones.loading import MeshError, load_zone, zones
 from cgnsview.operations.core import Operation, OperationGroup, OperationResult
 from cgnsview.operations.registry import operation_named
 from cgnsview.operations.steps import OperationStep, conversion_rank
-from cgnsview.sids import views
 from cgnsview.storage import links
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
@@ -37,6 +36,8 @@ class Cure:
     container: str | None = None
     # The cures whose work this one does too, so that a plan does not need both.
     includes: tuple[Cure, ...] = ()
+    # Whether it helps only in special cases, so that a finding does not advertise it as its fix.
+    is_auxiliary: bool = False
 
     @property
     def step(self) -> OperationStep:
@@ -58,11 +59,19 @@ def changed(old: Node, new: Node, change: str) -> OperationResult:
     return OperationResult(new, [] if new is old else [change])
 
 
+def _dimension_of_cells(base: Place) -> int:
+    """That of its first zone, because some writers state 3 for every base."""
+    try:
+        return load_zone(base.children("Zone_t")[0]).cell_dimension
+    except MeshError:
+        return 0
+
+
 def _first_base(root: Node) -> OperationResult:
     bases = Place(root).children("CGNSBase_t")
     # A base of surfaces or of labels may come before that of the mesh.
     with_zones = [base for base in bases if base.children("Zone_t")]
-    kept = max(with_zones, key=lambda base: (views.base_dimensions(base) or (0, 0))[0], default=None)
+    kept = max(with_zones, key=_dimension_of_cells, default=None)
     if kept is None or len(bases) == 1:
         return OperationResult(root)
     others = [base for base in bases if base is not kept]

@@ -216,5 +216,7 @@ class _Planner:
             parts += [
                 f"The step '{cure.title}' is not possible: {self._failures[cure]}" for cure in failed[:1]
             ]
+            done = [cure for cure in requirement.cures if cure in self._runs]
+            parts += [f"This is so even after the step '{cure.title}'" for cure in done[-1:]]
             parts += [requirement.remedy] if finding.fix and requirement.remedy else []
         return ". ".join(parts)

@@ -70,6 +70,10 @@ class Requirement:
     cures: Sequence[Cure] = ()
     remedy: str = ""
 
+    @property
+    def main_cure(self) -> Cure | None:
+        return next((cure for cure in self.cures if not cure.is_auxiliary), None)
+
 
 class Habit(NamedTuple):
     """Findings of an ordinary rule that a reader is known to accept. `when` narrows them."""

@@ -173,4 +173,6 @@ CARTESIAN = Cure("Store the coordinates as X, Y and Z", _cartesian, FIRST + 0.5)
 VERTEX_RANGES = Cure("Make the BCs of blocks ranges of vertices", _vertex_ranges, after("face_bcs"))
 POINT_LISTS = Cure("Make the BCs lists of faces", _point_lists, after("cells_first"))
 EXTRUDE = Cure("Extrude the mesh by one layer of depth 1", "extrude", after("face_bcs") + 0.1, {"layers": 1})
-ADD_INTERFACES = Cure("Add interfaces where zones touch", _with_missing_interfaces, FIRST + 0.75)
+ADD_INTERFACES = Cure(
+    "Add interfaces where zones touch", _with_missing_interfaces, FIRST + 0.75, is_auxiliary=True
+)

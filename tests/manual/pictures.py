@@ -16,7 +16,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from cgnsview import Document
+from cgnsview import Document, edit_mesh
 from cgnsview.gui.window import Window
 
 IMAGES = Path(__file__).parents[2] / "docs" / "images"
@@ -30,6 +30,7 @@ class Session:
 
     def __init__(self, window, broken):
         self.window = window
+        window.docks["problems"].widget().reader.setCurrentIndex(0)
         for file in list(window.files):
             window.remove_file(file)
         window.opener.demo(broken=broken)
@@ -206,6 +207,24 @@ def comparing(session):
 def operations(session):
     session.window.commands.menu("Mesh").aboutToShow.emit()
     session.trigger("mesh_merge_zones")
+
+
+@picture(with_tree=True)
+def readers(session):
+    panel = session.panel("problems", 250)
+    panel.reader.setCurrentIndex(panel.reader.findData("su2"))
+    session.wait()
+
+
+@picture()
+def export_for(session):
+    passages = edit_mesh(Document(session.file.root), "extract", zones=["Passage*"], drop=True).root
+    session.file.apply("Extract", lambda _: passages)
+    session.wait()
+    session.trigger("export_for")
+    choice = QApplication.activeModalWidget().reader
+    choice.setCurrentIndex(choice.findData("su2"))
+    session.wait()
 
 
 def _edited(root):

@@ -125,7 +125,8 @@ PROFILE = Profile(
             zones.several_zones,
             "SU2 takes only one zone",
             [reforms.ADD_INTERFACES, cures.MERGE_ZONES],
-            "A multizone run takes a file for each zone, which convert --extract --zone makes",
+            "Overset grids cannot be merged. A multizone run takes a file for each zone, which convert "
+            "--extract --zone makes",
         ),
         Requirement(
             "structured-zone",

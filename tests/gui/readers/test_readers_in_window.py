@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 import cgnsview
-from cgnsview.gui.problems.background_checker import BackgroundChecker
 from cgnsview.gui.problems.panel import ProblemsPanel
+from cgnsview.gui.problems.reader_choice import target_reader
 from cgnsview.gui.properties.panel import PropertiesPanel
 from cgnsview.readers.registry import reader_names
 from cgnsview.sids import build
@@ -45,7 +45,7 @@ def test_badges_follow_the_target_reader_which_is_remembered(window, show, settl
     assert panel.reader.currentText() == "For SU2"
     assert file.report.badge("/Base/Left").errors == 1
     assert panel.rows.groups[0].summary == "SU2 takes only one zone."
-    assert BackgroundChecker(window).reader == "su2"
+    assert target_reader(window.settings) == "su2"
     choose(panel.reader, "")
     settle()
     assert file.report.badge("/").errors == 0
@@ -53,7 +53,7 @@ def test_badges_follow_the_target_reader_which_is_remembered(window, show, settl
 
 def test_a_reader_that_no_longer_exists_is_no_target(window):
     window.settings.setValue("problems/reader", "fluent")
-    assert BackgroundChecker(window).reader == ""
+    assert target_reader(window.settings) == ""
 
 
 def test_the_fix_of_a_readers_finding_is_one_undo_step(window, show, settle):
