@@ -20,6 +20,7 @@ from cgnsview.operations.steps import run_steps
 from cgnsview.readers.checking import ReaderChecker, Verdict, assess, results_of
 from cgnsview.readers.cures import Cure
 from cgnsview.readers.profile import Profile, Requirement, Subject
+from cgnsview.readers.reforms import NO_INTERPOLATION_DATA
 from cgnsview.storage import links
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
@@ -87,6 +88,9 @@ class _Planner:
         self._failures: dict[Cure, str] = {}
 
     def run(self) -> Plan:
+        if self._profile.uses_library:
+            # The rule that reports this data has no fix, since Cassiopee needs it.
+            self._apply(NO_INTERPOLATION_DATA, "The CGNS library refuses a subregion that names a zone")
         self._fix(lambda finding: finding.safe or finding.rule in self._profile.rejects)
         self._cure()
         # The steps may have removed a refused node, so the fixes that are a choice come last.
@@ -135,7 +139,7 @@ class _Planner:
         unmet = self._unmet()
         while choice := self._next_cure(unmet, useless, insufficient):
             requirement, cure = choice
-            if self._apply(cure, requirement):
+            if self._apply(cure, requirement.reason):
                 unmet, useless = self._unmet(), set()
                 insufficient = {pair for pair in (*insufficient, choice) if pair[0] in unmet}
             else:
@@ -170,7 +174,7 @@ class _Planner:
         needed = [choice for choice in choices if choice[1] not in included]
         return min(needed, key=lambda choice: (choice in insufficient, choice[1].rank), default=None)
 
-    def _apply(self, cure: Cure, requirement: Requirement) -> bool:
+    def _apply(self, cure: Cure, reason: str) -> bool:
         plan = self._plan
         try:
             result: OperationResult = run_steps(self._document, [cure.step], plan.root)
@@ -182,7 +186,7 @@ class _Planner:
             return False
         self._runs[cure] = self._runs.get(cure, 0) + 1
         plan.root, plan.container = result.root, cure.container or plan.container
-        plan.steps.append(PlanStep(cure.title, requirement.reason, result.changes))
+        plan.steps.append(PlanStep(cure.title, reason, result.changes))
         plan.losses += [loss for loss in result.losses if loss not in plan.losses]
         plan.warnings += [warning for warning in result.warnings if warning not in plan.warnings]
         return True

@@ -11,6 +11,7 @@ from cgnsview.mesh.edits.new_bc import structured_sets
 from cgnsview.mesh.interfaces.contacts import uncovered_faces_of
 from cgnsview.mesh.regions.bc_faces import bc_faces, bcs_of
 from cgnsview.mesh.regions.entries import sides_of
+from cgnsview.mesh.regions.interpolation_data import is_interpolation_data
 from cgnsview.mesh.regions.point_sets import point_set_nodes
 from cgnsview.mesh.renumbering.changes import Changes
 from cgnsview.mesh.zones.coordinates import read_coordinates
@@ -169,6 +170,15 @@ def _with_missing_interfaces(root: Node) -> OperationResult:
     return OperationResult(fixed.report.root, [fix.description for fix in fixes], warnings=list(warnings))
 
 
+def _without_interpolation_data(root: Node) -> OperationResult:
+    changes = Changes()
+    regions = (region for zone in zones(root) for region in zone.children("ZoneSubRegion_t"))
+    changes.removed.update(each.path for each in regions if is_interpolation_data(each.node))
+    losses = [f"{path} holds Cassiopee's interpolation data" for path in sorted(changes.removed)]
+    return result_of(root, changes, f"Removed {counted(len(losses), 'subregion')}", losses)
+
+
+NO_INTERPOLATION_DATA = Cure("Remove Cassiopee's interpolation data", _without_interpolation_data, FIRST)
 CARTESIAN = Cure("Store the coordinates as X, Y and Z", _cartesian, FIRST + 0.5)
 VERTEX_RANGES = Cure("Make the BCs of blocks ranges of vertices", _vertex_ranges, after("face_bcs"))
 POINT_LISTS = Cure("Make the BCs lists of faces", _point_lists, after("cells_first"))

@@ -11,7 +11,7 @@ from cgnsview.mesh.zones.ghost_cells import ghost_cells_of
 from cgnsview.mesh.zones.loading import zones as zones_of
 from cgnsview.operations.boundaries import editing
 from cgnsview.operations.core import OperationResult
-from cgnsview.readers import cures, reforms
+from cgnsview.readers import common, cures, reforms
 from cgnsview.readers.detections import boundaries, zones
 from cgnsview.readers.detections.scope import each_base, each_block
 from cgnsview.readers.profile import Evidence, Outcome, Profile, Requirement
@@ -200,6 +200,7 @@ PROFILE = Profile(
             "ADflow reads only the first base",
             [cures.FIRST_BASE],
         ),
+        common.block_dimension("ADflow"),
         Requirement("not-3d", Outcome.REFUSES, _not_3d, "ADflow takes only 3-D meshes", [reforms.EXTRUDE]),
         Requirement(
             "not-cartesian",

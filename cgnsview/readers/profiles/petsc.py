@@ -16,7 +16,7 @@ from cgnsview.operations.cells.drafts import read_drafts
 from cgnsview.operations.cells.rewriting import ZoneRewrite, rewrite_zones
 from cgnsview.operations.core import OperationResult
 from cgnsview.operations.transform.grids import coordinate_arrays
-from cgnsview.readers import cures, reforms
+from cgnsview.readers import common, cures, reforms
 from cgnsview.readers.detections import boundaries, sections, zones
 from cgnsview.readers.detections.scope import each_unstructured_zone, each_zone
 from cgnsview.readers.profile import Detection, Evidence, Outcome, Profile, Requirement, Subject
@@ -213,6 +213,7 @@ PROFILE = Profile(
             "PETSc takes only one grid",
             [cures.ONE_GRID],
         ),
+        common.base_dimension("PETSc", Outcome.REFUSES),
         Requirement(
             "no-cells",
             Outcome.REFUSES,

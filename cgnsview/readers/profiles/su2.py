@@ -1,10 +1,11 @@
 """SU2's finite-volume solvers."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from cgnsview.checks.rule import Violation
 from cgnsview.mesh.zones.loading import zones as zones_of
-from cgnsview.readers import cures, markers, reforms
+from cgnsview.readers import common, cures, markers, reforms
 from cgnsview.readers.detections import boundaries, sections, zones
 from cgnsview.readers.detections.scope import each_base, each_unstructured_zone, each_zone
 from cgnsview.readers.profile import Evidence, Outcome, Profile, Requirement
@@ -39,15 +40,11 @@ def _misnumbered_cells(zone: Place) -> Iterator[Violation]:
             starts.append((section.first - faces, section))
         else:
             faces += section.size
-    expected = 1
-    for start, section in sorted(starts):
-        if start != expected:
-            message = (
-                f"The numbers of {section.name} do not follow from the sections that are stored before it"
-            )
-            yield Violation(message, join(zone.path, section.name))
+    for (start, one), (next_start, other) in pairwise(sorted(starts)):
+        if next_start < start + one.size:
+            message = f"Faces are stored before {one.name} or {other.name}, but are not numbered before them"
+            yield Violation(message, join(zone.path, other.name), also_at=[join(zone.path, one.name)])
             return
-        expected += section.size
 
 
 @each_unstructured_zone
@@ -138,6 +135,7 @@ PROFILE = Profile(
         Requirement(
             "several-grids", Outcome.REFUSES, zones.several_grids, "SU2 takes only one grid", [cures.ONE_GRID]
         ),
+        common.base_dimension("SU2", Outcome.REFUSES),
         Requirement("one-dimension", Outcome.REFUSES, _curve, "SU2 takes only 2-D and 3-D meshes"),
         Requirement(
             "no-cells",
@@ -196,9 +194,9 @@ PROFILE = Profile(
         ),
         Requirement(
             "cell-numbers",
-            Outcome.MISREADS,
+            Outcome.REFUSES,
             _misnumbered_cells,
-            "SU2 misnumbers the cells unless the sections are numbered as they are stored, without gaps",
+            "SU2 subtracts those faces from the cells' numbers, and loses cells that get the same number",
             [cures.CELLS_FIRST],
         ),
         Requirement(
