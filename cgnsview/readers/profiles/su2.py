@@ -68,7 +68,7 @@ def _configuration(root: Node) -> list[str]:
     found = markers.markers_of(zones_of(root)[0])
     if found is None:
         return []
-    lines = ["", "For the configuration file of SU2:", "MESH_FORMAT= CGNS", "% List each of these markers:"]
+    lines = ["", "% For the configuration file of SU2", "MESH_FORMAT= CGNS", "% List each of these markers:"]
     for marker in found.markers:
         types = dict.fromkeys(views.bc_type(bc) for bc in found.bcs_in(marker))
         facts = [
