@@ -290,7 +290,8 @@ def _without_inner_faces(root: Node) -> OperationResult:
 
 def _with_markers(root: Node) -> OperationResult:
     """Faces without a BC get one for the time being, so that one operation makes all the sections."""
-    changes, warnings = Changes(), []
+    changes = Changes()
+    warnings: list[str] = []
     temporary: list[str] = []
     for place in zones(root):
         if not (found := markers_of(place)) or not (patches := _patches_without_bc(found, warnings)):
