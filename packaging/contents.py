@@ -18,6 +18,8 @@ _UNUSED_MODULES = """
     numba.np.ufunc.tbbpool numpy.f2py PIL._avif PIL._imagingcms PIL._imagingtk PIL._webp PIL.ImageQt
     pkg_resources pydoc_data readline requests scipy setuptools sqlite3 ssl tkinter urllib3 vtk
 """.split()  # noqa: SIM905
+# Dask is optional, and its workers need a Python environment. The rest would come in only because of Dask.
+_UNUSED_MODULES += ["dask", "distributed", "fsspec", "jinja2", "psutil", "tornado", "yaml"]
 
 _UNUSED_FILES = re.compile(
     r"""

@@ -6,6 +6,8 @@ Exit status: 0 if there are no errors, 1 if there are, 2 if a file could not be 
 import argparse
 import json
 import sys
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import cgnsview
@@ -61,6 +63,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help=f"list more than {MOST_PER_RULE} findings of a rule, and every check that could not be made",
     )
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="check on the Dask cluster with this address or scheduler file; needs cgnsview[cluster]",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -71,14 +78,32 @@ def run(arguments: argparse.Namespace) -> int:
     explanations = {name: _explanation(name, profile) for name in arguments.explain}
     if explanations and not arguments.json:
         print("\n\n".join(explanations.values()), end="\n\n" if arguments.files else "\n")
+    if arguments.scheduler is None or not arguments.files:
+        return _check_files(arguments, partial(_report_on, ignored, profile), profile, explanations)
+    from cgnsview.cluster.client import checking_on_cluster
+
+    with checking_on_cluster(arguments.scheduler, arguments.files, ignored, arguments.reader) as report_of:
+        return _check_files(arguments, lambda file: report_of(file).without(ignored), profile, explanations)
+
+
+def _report_on(ignored: set[str], profile: Profile | None, file: str) -> Report:
+    with cgnsview.open(file) as document:
+        report = Checker(ignored=ignored, keep_meshes=False).check(document.root)
+        if profile:
+            report = for_reader(report, profile, document.container, file)
+        return report.without(ignored)
+
+
+def _check_files(
+    arguments: argparse.Namespace,
+    report_of: Callable[[str], Report],
+    profile: Profile | None,
+    explanations: dict[str, str],
+) -> int:
     status, records, not_checked = 0, [], []
     for file in arguments.files:
         try:
-            with cgnsview.open(file) as document:
-                report = Checker(ignored=ignored, keep_meshes=False).check(document.root)
-                if profile:
-                    report = for_reader(report, profile, document.container, file)
-                report = report.without(ignored)
+            report = report_of(file)
         except (CgnsError, OSError, MemoryError) as error:
             print(f"cgnsview: {describe(error, file)}", file=sys.stderr)
             status = 2

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from cgnsview.storage.link_search import find_file
 from cgnsview.storage.opening import read_root
 from cgnsview.storage.quirks import Quirk
-from cgnsview.storage.record import MAX_DEPTH, TOO_DEEP, Record
+from cgnsview.storage.record import MAX_DEPTH, TOO_DEEP, Record, Source
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Link, Node, new_root
 from cgnsview.tree.place import is_within, split
@@ -56,10 +56,20 @@ class Position(NamedTuple):
     depth: int = 0
 
 
+class LinkSearch(NamedTuple):
+    """The arguments of `find_file`."""
+
+    name: str
+    beside: Path | None
+    container: str
+
+
 class Files:
     """The files that one document has opened, each once."""
 
     def __init__(self) -> None:
+        # What each search for a linked file has found.
+        self.searches: dict[LinkSearch, Path | None] = {}
         self._scopes: dict[str, Scope] = {}
         self._lock = threading.RLock()
 
@@ -69,6 +79,17 @@ class Files:
             if key not in self._scopes:
                 self._scopes[key] = Scope(read_root(path), path)
             return self._scopes[key]
+
+    def linked_file(self, item: Item, scope: Scope) -> Path | None:
+        assert item.link
+        search = LinkSearch(item.link.file, _beside(item, scope), container_of(_link_record(item)))
+        found = self.searches[search] = find_file(*search)
+        return found
+
+    def opened(self, path: Path) -> Source | None:
+        """The file at `path`, if it has been opened."""
+        scope = self._scopes.get(os.path.realpath(path))
+        return scope.root.source if scope and isinstance(scope.root, Record) else None
 
     def close(self) -> None:
         with self._lock:
@@ -95,7 +116,7 @@ class Resolver:
         """The link `item` at `position`, with the label, data and children of its target."""
         assert item.link
         beside = _beside(item, position.scope)
-        found = _linked_file(item, position.scope) if item.link.file else None
+        found = self._files.linked_file(item, position.scope) if item.link.file else None
         record = _link_record(item)
         links = (*position.links, (position.scope, position.path))
         is_borrowed = links[0][0].root is not position.scope.root
@@ -162,7 +183,7 @@ class Resolver:
         if len(chain) > MAX_LINK_DEPTH or hops[0] > _MAX_HOPS:
             raise ReadError(f"links are nested more than {MAX_LINK_DEPTH} deep")
         if link.file:
-            scope = self._open(link, _linked_file(item, scope))
+            scope = self._open(link, self._files.linked_file(item, scope))
         target, path = scope.root, ""
         for name in split(link.path):
             child = target if name == "." else target.child(name)
@@ -186,11 +207,6 @@ class Resolver:
 def container_of(record: Record | None) -> str:
     """The format of the file that holds a link. A link that is not saved yet counts as HDF5."""
     return record.source.container if record else "hdf5"
-
-
-def _linked_file(item: Item, scope: Scope) -> Path | None:
-    assert item.link
-    return find_file(item.link.file, _beside(item, scope), container_of(_link_record(item)))
 
 
 def _link_record(item: Item) -> Record | None:

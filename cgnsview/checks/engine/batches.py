@@ -34,7 +34,7 @@ def in_batches(zones: Sequence[Place]) -> list[Batch]:
     batches: list[list[Place]] = []
     total = 0.0
     for zone in zones:
-        size = _size([zone])
+        size = batch_size([zone])
         if not batches or total + size > _BATCH_SIZE:
             batches.append([])
             total = 0
@@ -49,7 +49,7 @@ def in_this_process(batches: Sequence[Batch]) -> Outcomes:
 
 def on_all_cores(job: ZoneJob, batches: Sequence[Batch], keep_meshes: bool) -> Outcomes:
     """The zones that are too large to share evenly come first. Their own checks run on threads."""
-    sizes = list(map(_size, batches))
+    sizes = list(map(batch_size, batches))
     jobs = job_count() if sum(sizes) > 2 * _SIZE_PER_WORKER else 1
     largest = _LARGEST_TO_RECOMPUTE if keep_meshes else max(sum(sizes) / 2 / jobs, _SMALLEST_FOR_THREADS)
     shared = [batch for batch, size in zip(batches, sizes, strict=True) if size <= largest]
@@ -72,7 +72,7 @@ def _with_workers(job: ZoneJob, batches: Sequence[Batch], workers: int) -> Outco
 
 def _worker_count(batches: Sequence[Batch]) -> int:
     """This process is one of the jobs."""
-    sizes = list(map(_size, batches))
+    sizes = list(map(batch_size, batches))
     largest = batches[sizes.index(max(sizes))]
     # A block is read in slabs, and only the state of each cell is kept.
     bytes_per_size = 1 if views.zone_type(largest[0]) == "Structured" else _BYTES_PER_SIZE
@@ -80,5 +80,5 @@ def _worker_count(batches: Sequence[Batch]) -> int:
     return min(fitting, len(batches), int(sum(sizes) / _SIZE_PER_WORKER)) - 1
 
 
-def _size(batch: Batch) -> float:
+def batch_size(batch: Batch) -> float:
     return sum(_SIZE_PER_ZONE + zone_size(zone) for zone in batch)

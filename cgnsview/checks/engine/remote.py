@@ -10,6 +10,7 @@ from cgnsview.checks.engine.zone_runner import CheckedZone, ZoneRunner
 from cgnsview.mesh.interfaces.coverage import Coverage, adopt_coverage, known_coverage
 from cgnsview.sids.family_uses import FamilyUses, family_uses
 from cgnsview.storage.unedited import StoredFile, reopen
+from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
 
@@ -37,12 +38,12 @@ class ZoneJob(NamedTuple):
     # The detached pass of what lies outside the zones.
     outer: RulePass
 
-    def prepare(self) -> Callable[[Sequence[str]], list[ZoneResult]]:
+    def prepare(self, root: Node | None = None) -> Callable[[Sequence[str]], list[ZoneResult]]:
         """Open the file, and give the function that checks a batch of zones by their paths.
 
-        Raises `CgnsError` if the file is missing, or is another version.
+        Raises `CgnsError` if the file is missing, or is another version. `root` saves opening it.
         """
-        index = TreeIndex(reopen(self.file))
+        index = TreeIndex(reopen(self.file) if root is None else root)
         runner = ZoneRunner([all_rules()[name] for name in self.rules], index, self.outer, keep_meshes=False)
 
         def check(paths: Sequence[str]) -> list[ZoneResult]:

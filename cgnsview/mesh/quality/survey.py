@@ -13,6 +13,7 @@ from cgnsview.mesh.ordering.curved import HighOrderElements, Mismatch, mismatche
 from cgnsview.mesh.ordering.edits import Reordering
 from cgnsview.mesh.ordering.high_order import find_node_orders
 from cgnsview.mesh.quality import cells
+from cgnsview.mesh.quality.cell_ranges import adopted_states
 from cgnsview.mesh.quality.polyhedra import polyhedron_issues
 from cgnsview.mesh.quality.unmatched import unmatched_cells
 from cgnsview.mesh.zones import winding
@@ -109,9 +110,10 @@ def _survey(zone: Zone) -> Survey:
         real, states = _survey(zone.without_ghosts()), np.zeros(zone.cell_count, np.int8)
         states[zone.ghosts.real_mask()] = real.states
         return replace(real, states=states)
-    result = Survey(np.zeros(zone.cell_count, np.int8))
+    adopted = adopted_states(zone)
+    result = Survey(np.zeros(zone.cell_count, np.int8) if adopted is None else adopted)
     compiled, epsilon = zone.cell_count >= cells.COMPILED_FROM, zone.precision
-    for chunk in cells.cell_chunks(zone):
+    for chunk in cells.cell_chunks(zone) if adopted is None else ():
         if chunk.type is None or chunk.type.order == 1:
             states = cells.chunk_states(chunk, epsilon, compiled)
             if states.any():

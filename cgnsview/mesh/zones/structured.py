@@ -57,6 +57,15 @@ class StructuredZone(BaseZone):
         real._coordinates = replace(self.coordinates, rind=self.ghosts.layers)
         return real
 
+    def layers(self, start: int, stop: int) -> "StructuredZone":
+        """These layers of cells, across the last index direction, as a zone with ids of its own."""
+        *rind, (before, after) = self.coordinates.rind
+        shape = np.array([*self.shape[:-1], stop - start + 1])
+        part = StructuredZone(self.place, np.array([shape, shape - 1]).T, self.grid, with_rind=False)
+        left_out = (before + start, after + self.shape[-1] - 1 - stop)
+        part._coordinates = replace(self.coordinates, rind=(*rind, left_out))
+        return part
+
     @cached_property
     def topology(self) -> StructuredTopology:
         return structured_topology_of(self.shape)

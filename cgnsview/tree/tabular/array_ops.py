@@ -1,11 +1,13 @@
 """Operations on a whole array: minimum and maximum, conversion of its data type, and reshaping."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
-from cgnsview.tree.arrays import DTYPES, Array, MemoryArray
+from cgnsview.tree.arrays import CHUNK_BYTES, DTYPES, Array, MemoryArray
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.memo import memo
 from cgnsview.tree.progress import checkpoint
@@ -37,16 +39,39 @@ class Statistics:
 
 
 def statistics(data: Array, *, report_progress: bool = True) -> Statistics:
-    return memo(data, "statistics", (), lambda: _statistics(data, report_progress))
+    return memo(
+        data, "statistics", (), lambda: _statistics(data.chunks(), data.size if report_progress else None)
+    )
 
 
-def _statistics(data: Array, report_progress: bool) -> Statistics:
+def statistics_of_range(data: Array, start: int, stop: int) -> Statistics:
+    """Of the flat positions start to stop - 1 only. Positions count from the start of the whole array."""
+    starts = range(start, stop, CHUNK_BYTES // data.dtype.itemsize)
+    return _statistics(((at, data.read_flat(at, min(at + starts.step, stop))) for at in starts), None)
+
+
+def adopt_statistics(data: Array, parts: Sequence[Statistics]) -> None:
+    """Cache the statistics of `data`, from those of ranges that cover it in order."""
+    whole = Statistics(
+        min((part.minimum for part in parts if part.minimum), key=attrgetter("value"), default=None),
+        max((part.maximum for part in parts if part.maximum), key=attrgetter("value"), default=None),
+        sum(part.nan_count for part in parts),
+        next((part.first_nan for part in parts if part.nan_count), None),
+        (min(part.finite_range[0] for part in parts), max(part.finite_range[1] for part in parts)),
+        sum(part.non_finite_count for part in parts),
+        next((part.first_non_finite for part in parts if part.non_finite_count), None),
+    )
+    memo(data, "statistics", (), lambda: whole)
+
+
+def _statistics(chunks: Iterable[tuple[int, np.ndarray]], size: int | None) -> Statistics:
+    """Progress is reported if the `size` of the array is given."""
     minimum = maximum = first_nan = first_non_finite = None
     nan_count = non_finite_count = 0
     finite_low, finite_high = math.inf, -math.inf
-    for start, stored in data.chunks():
-        if report_progress:
-            checkpoint(start / data.size)
+    for start, stored in chunks:
+        if size:
+            checkpoint(start / size)
         values = np.abs(stored) if stored.dtype.kind == "c" else stored
         low, high = int(values.argmin()), int(values.argmax())
         finite_values = values[[low, high]]
