@@ -47,3 +47,22 @@ def block_dimension(title: str) -> Requirement:
         f"{title} needs as many indices as the base has cell dimensions",
         [regrouping.BASES_BY_DIMENSION],
     )
+
+
+def early_version(title: str) -> list[Requirement]:
+    return [
+        Requirement(
+            "early-version",
+            Outcome.REFUSES,
+            versions.types_later_than_version,
+            f"{title} needs version 3.0 or later for these types",
+            [regrouping.CURRENT_VERSION],
+        ),
+        Requirement(
+            "version-1-bcs",
+            Outcome.MISREADS,
+            versions.locations_later_than_version,
+            f"{title} ignores the GridLocation in such a file, and takes the numbers for vertices",
+            [regrouping.CURRENT_VERSION],
+        ),
+    ]

@@ -1,4 +1,4 @@
-"""The cures that add bases and families, or that apply an operation to only the zones that need it."""
+"""The cures that change the bases, the families, the version, or the order of only some zones."""
 
 from collections import defaultdict
 from functools import partial
@@ -10,6 +10,7 @@ from cgnsview.mesh.regions.locate import find_donor
 from cgnsview.mesh.zones.loading import zones
 from cgnsview.operations.core import OperationResult
 from cgnsview.operations.registry import operation_named
+from cgnsview.operations.zones.preparation import with_current_version
 from cgnsview.readers.cures import COMPLETE, FIRST, Cure, after
 from cgnsview.readers.detections.boundaries import interfaces_of
 from cgnsview.readers.detections.dimensions import stored_dimension
@@ -83,6 +84,15 @@ def _add_families(root: Node) -> OperationResult:
     return OperationResult(root, [f"Added {counted(count, 'Family_t node')}"] if count else [])
 
 
+def _current_version(root: Node) -> OperationResult:
+    result = with_current_version(root)
+    version = views.library_version(result.root)
+    if version is None or version >= 3:
+        return result
+    new = edits.put(result.root, "/", build.library_version(3.3))
+    return OperationResult(new, [f"Updated the file from CGNS {version:g} to 3.3"])
+
+
 def _lower_order(root: Node, order: int) -> OperationResult:
     """`set_order` alone would raise the order of the other zones."""
     higher = [
@@ -106,4 +116,5 @@ def _at_most(order: int) -> Cure:
 
 BASES_BY_DIMENSION = Cure("Put each zone in a base of its dimension", _bases_by_dimension, FIRST - 1)
 ADD_FAMILIES = Cure("Add the families that BCs name", _add_families, after("types_to_families"))
+CURRENT_VERSION = Cure("Update the file to CGNS 3.3", _current_version, FIRST - 2)
 QUADRATIC, CUBIC = _at_most(2), _at_most(3)

@@ -47,7 +47,8 @@ def read_with_gmsh(path):
         by_dimension[dimension] += count
     highest = max(+by_dimension, default=0)
     for (dimension, tag), count in counts.items():
-        if dimension == highest - 1:
+        # The BCs of a surface mesh may name its cells.
+        if dimension == highest - 1 or dimension == highest == 2:
             boundaries[gmsh.model.getEntityName(dimension, tag)] += count
     boundaries.pop("", None)
     points = gmsh.model.mesh.getNodes()[1].reshape(-1, 3)

@@ -98,8 +98,9 @@ def arrival(reader, path):
 def _from_log(run):
     """The preprocessor ends with a list of families: sets of groups, each with its number of faces."""
     if run.returncode:
-        lines = (run.stderr.partition("Call stack")[0].strip() or run.stdout[-300:]).split()
-        return Arrival(f"status {run.returncode}: {' '.join(lines)[-200:]}")
+        warnings = re.findall(r"Warning\n=+\n(.*?)\n\n", run.stdout, re.DOTALL)
+        words = (run.stderr.partition("Call stack")[0].strip() or " ".join(warnings)).split()
+        return Arrival(f"status {run.returncode}: {' '.join(words)[-200:]}")
     summary = run.stdout.partition("Main mesh properties")[2]
     boundaries = Counter()
     for family in re.split(r"\n  Family \d+", summary)[1:]:

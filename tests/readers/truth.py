@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from cgnsview.mesh.core.region import Location
 from cgnsview.mesh.regions.bc_faces import bc_faces, bcs_of
 from cgnsview.mesh.regions.entries import sides_of
 from cgnsview.mesh.regions.locate import find_donor, locate
@@ -21,7 +22,9 @@ _METERS_IN_UNIT = (1, 0.01, 0.001, 0.3048, 0.0254)
 def truth(root, reader):
     """What a faultless reader would report."""
     meshes = [load_zone(zone) for zone in zones(root)]
-    points = [mesh.points() for mesh in meshes if mesh.has_points and mesh.vertex_count]
+    # gmsh keeps only the vertices of elements.
+    shown = [mesh for mesh in meshes if mesh.cell_count or reader != "gmsh"]
+    points = [mesh.points() for mesh in shown if mesh.has_points and mesh.vertex_count]
     bounds = (
         [np.concatenate(points).min(0).tolist(), np.concatenate(points).max(0).tolist()] if points else None
     )
@@ -39,7 +42,8 @@ def named_faces(root, reader):
         located = bc_faces(zone)
         for bc in bcs_of(zone):
             mesh, region = located[bc.path].zone, located[bc.path].region
-            if region and region.location is mesh.side_location:
+            is_surface = reader == "gmsh" and views.base_dimensions(zone) == (2, 3)
+            if region and region.location in (mesh.side_location, Location.CELL if is_surface else None):
                 family = views.family_of(bc) if reader in ("gmsh", "code_saturne") else None
                 counts[family or bc.node.name] += region.size
     return dict(+counts)

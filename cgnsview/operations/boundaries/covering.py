@@ -72,7 +72,8 @@ def cover(root: Node, name: str, bc_type: str, zones: Sequence[str] = ()) -> Ope
             editing.append_to_group(changes, base.at(path), "ZoneBC_t", bcs)
         face_count, bc_count = face_count + sum(region.size for region in regions), bc_count + count
     summary = f"Covered {counted(face_count, 'face')} with {counted(bc_count, 'BC')} of type {bc_type}"
-    return OperationResult(editing.applied(root, changes), [summary] if bc_count else [], warnings=warnings)
+    result = OperationResult(editing.applied(root, changes), [summary] if bc_count else [], warnings=warnings)
+    return editing.with_readable_locations(root, result)
 
 
 def require_uncovered_sides(zone: Place) -> Sides:
@@ -154,7 +155,8 @@ def bcs_from_sections(
             editing.append_to_group(changes, place, "ZoneBC_t", bcs)
             names += [bc.name for bc in bcs]
     summary = [f"Made {counted(len(names), 'BC')}: {editing.some_of(names)}"] if names else []
-    return OperationResult(editing.applied(root, changes), summary, warnings=warnings)
+    result = OperationResult(editing.applied(root, changes), summary, warnings=warnings)
+    return editing.with_readable_locations(root, result)
 
 
 def _uncovered_by_section(

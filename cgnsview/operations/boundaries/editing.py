@@ -6,8 +6,9 @@ import numpy as np
 
 from cgnsview.mesh.regions.bc_faces import bcs_of
 from cgnsview.mesh.renumbering.changes import Changes
-from cgnsview.operations.core import chosen_zones
-from cgnsview.sids import build
+from cgnsview.operations.core import OperationResult, chosen_zones
+from cgnsview.operations.zones.preparation import with_current_version
+from cgnsview.sids import build, views
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
@@ -20,6 +21,13 @@ def applied(root: Node, changes: Changes) -> Node:
     for path in (*changes.edits, *map(parent_of, changes.removed)):
         edits.refuse_if_linked(Place(root).at(path), path)
     return changes.applied(root, changes.removed) if changes.edits or changes.removed else root
+
+
+def with_readable_locations(old: Node, result: OperationResult) -> OperationResult:
+    """Up to version 1.2 the library ignores the GridLocation of a BC, so a changed file is updated."""
+    if result.root is old or not 0 < (views.library_version(old) or 0) <= 1.2:
+        return result
+    return result.then(with_current_version(result.root))
 
 
 def all_bcs(root: Node) -> list[Place]:

@@ -51,7 +51,8 @@ def face_bcs(root: Node, zones: Sequence[str] = ()) -> OperationResult:
         if old is not None and new is not None and len(new) > len(old):
             faces = counted(len(new) - len(old), "face")
             conversion.warnings.append(f"{path} has {faces} between BCs that no vertex list held in full")
-    return OperationResult(new_root, changes, conversion.losses, conversion.warnings)
+    result = OperationResult(new_root, changes, conversion.losses, conversion.warnings)
+    return editing.with_readable_locations(root, result)
 
 
 class _Conversion:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from cgnsview.checks.rule import Violation
 from cgnsview.mesh.zones.loading import load_zone
-from cgnsview.readers.detections.scope import each_block, each_zone
+from cgnsview.readers.detections.scope import each_base, each_block, each_zone
 from cgnsview.readers.detections.sections import cell_dimension
 from cgnsview.sids import views
 from cgnsview.tree.place import Place
@@ -26,12 +26,14 @@ not_of_base_dimension = each_zone(_not_of_base_dimension)
 block_not_of_base_dimension = each_block(_not_of_base_dimension)
 
 
-@each_zone
-def no_volume_cells(zone: Place) -> Iterator[Violation]:
-    dimension = load_zone(zone).cell_dimension
-    if dimension < 3:
-        found = f"{dimension}-D cells" if dimension else "no cells"
-        yield Violation(f"{zone.node.name} has {found}")
+@each_base
+def no_volume_cells(base: Place) -> Iterator[Violation]:
+    dimensions = {zone: load_zone(zone).cell_dimension for zone in base.children("Zone_t")}
+    for zone, dimension in dimensions.items():
+        if 0 < dimension < 3:
+            yield Violation(f"{zone.node.name} has {dimension}-D cells", zone.path)
+    if dimensions and not any(dimensions.values()):
+        yield Violation(f"{base.node.name} has no cells")
 
 
 @each_block

@@ -51,6 +51,23 @@ def boundaries_where(
     return scope(lambda zone: at_nodes(boundaries(zone, is_chosen), one, several))
 
 
+def surface_groups_where(is_chosen: Callable[[Place], bool], one: str, several: str) -> Detection:
+    """Finds the chosen BCs that list cells of a 2-D zone, which is how a surface mesh names its parts."""
+
+    def lists_cells(bc: Place) -> bool:
+        region = locate(bc).region
+        return region is not None and region.location is Location.CELL
+
+    @each_unstructured_zone
+    def detect(zone: Place) -> Iterator[Violation]:
+        if views.base_dimensions(zone) == (2, 3):
+            yield from at_nodes(
+                [bc for bc in bcs_of(zone) if is_chosen(bc) and lists_cells(bc)], one, several
+            )
+
+    return detect
+
+
 def face_location(place: Place) -> str:
     """The GridLocation of the sides of the base's cells."""
     dimension = (views.base_dimensions(place) or (3, 3))[0]

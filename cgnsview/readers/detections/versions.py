@@ -3,12 +3,15 @@
 from collections.abc import Callable, Iterator
 
 from cgnsview.checks.rule import Violation
+from cgnsview.elements.types import MIXED
+from cgnsview.mesh.regions.bc_faces import bcs_of
 from cgnsview.mesh.zones.connectivity import CONNECTIVITY, OFFSETS, OLD_CODES
 from cgnsview.readers.detections.boundaries import at_nodes
 from cgnsview.readers.detections.scope import each_unstructured_zone
 from cgnsview.readers.detections.sections import POLYHEDRAL, at_sections, section_types
 from cgnsview.readers.profile import Detection, Subject
 from cgnsview.sids import views
+from cgnsview.sids.enumerations import ELEMENT_TYPES
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
@@ -73,6 +76,31 @@ def wide_sections_without_offsets(zone: Place) -> Iterator[Violation]:
         ]
         what = "64-bit connectivity in the CGNS 3 layout"
         yield from at_sections(zone, wide, f"has {what}", f"have {what}")
+
+
+@each_unstructured_zone
+def types_later_than_version(zone: Place) -> Iterator[Violation]:
+    if (version := version_of(zone)) < 3:
+        later = [each for each in section_types(zone) if ELEMENT_TYPES.index(each.declared) > MIXED]
+        what = f"an element type that CGNS {version:g} did not have"
+        yield from at_sections(zone, later, f"has {what}", f"have {what}")
+
+
+@each_unstructured_zone
+def locations_later_than_version(zone: Place) -> Iterator[Violation]:
+    if (version := version_of(zone)) <= 1.2:
+        bcs = [bc for bc in bcs_of(zone) if views.grid_location(bc) != "Vertex"]
+        what = f"a GridLocation, which a BC could not have in CGNS {version:g}"
+        yield from at_nodes(bcs, f"has {what}", f"have {what}")
+
+
+@each_unstructured_zone
+def connectivity_tables(zone: Place) -> Iterator[Violation]:
+    if (version := version_of(zone)) < 2:
+        arrays = {each: zone.find(f"{each.name}/{CONNECTIVITY}") for each in section_types(zone)}
+        tables = [each for each, array in arrays.items() if array and len(array.node.shape) > 1]
+        what = f"the connectivity as a table, as CGNS {version:g} did"
+        yield from at_sections(zone, tables, f"stores {what}", f"store {what}")
 
 
 @each_unstructured_zone

@@ -16,6 +16,7 @@ PROFILE = Profile(
     [
         common.version_3(TITLE),
         common.narrow_indices(TITLE),
+        *common.early_version(TITLE),
         common.block_dimension(TITLE),
         Requirement(
             "missing-offsets",

@@ -20,6 +20,7 @@ PROFILE = Profile(
     "Choose this for a current solver that has no profile. The library parses the whole tree when it opens a "
     "file, so one node that it does not accept bars the whole file. A plain `check` reports those nodes too.",
     [
+        *common.early_version(TITLE),
         common.block_dimension(TITLE),
         Requirement(
             "missing-offsets",

@@ -35,6 +35,7 @@ PROFILE = Profile(
     [
         common.version_3(TITLE),
         common.narrow_indices(TITLE),
+        *common.early_version(TITLE),
         common.base_dimension(TITLE),
         Requirement(
             "unexpected-offsets",
@@ -142,6 +143,7 @@ PROFILE = Profile(
         "inverted-cell": Outcome.REFUSES,
         "left-handed-block": Outcome.REFUSES,
         "twisted-cell": Outcome.REFUSES,
+        "open-polyhedron": Outcome.REFUSES,
         "wrong-face-signs": Outcome.REFUSES,
         "connectivity-only-in-parents": Outcome.CRASHES,
         "zero-based-connectivity": Outcome.CRASHES,

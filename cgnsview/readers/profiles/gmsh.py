@@ -48,6 +48,7 @@ PROFILE = Profile(
             remedy="Use a name that ends in .cgns",
         ),
         common.version_3(TITLE),
+        *common.early_version(TITLE),
         common.block_dimension(TITLE),
         Requirement(
             "further-bases",
@@ -107,6 +108,17 @@ PROFILE = Profile(
                 _is_not_on_elements, "is not located at faces", "are not located at faces", "Unstructured"
             ),
             "gmsh skips a BC unless its GridLocation is FaceCenter (EdgeCenter in 2-D) or CellCenter",
+            [cures.FACE_BCS],
+        ),
+        Requirement(
+            "surface-bc-location",
+            Outcome.DROPS,
+            named_faces.surface_groups_where(
+                _is_not_on_elements,
+                "lies on cells, but is not at CellCenter",
+                "lie on cells, but are not at CellCenter",
+            ),
+            "gmsh skips such a BC, so these cells of the surface get no name",
             [cures.FACE_BCS],
         ),
         Requirement(

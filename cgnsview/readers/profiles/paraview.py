@@ -225,6 +225,13 @@ PROFILE = Profile(
             [cures.STANDARD_CELLS],
         ),
         Requirement(
+            "connectivity-table",
+            Outcome.DROPS,
+            versions.connectivity_tables,
+            "ParaView reads only a flat list",
+            [regrouping.CURRENT_VERSION],
+        ),
+        Requirement(
             "old-type-codes",
             Outcome.CRASHES,
             versions.old_type_codes,
@@ -255,6 +262,12 @@ PROFILE = Profile(
             zones.not_cartesian,
             "ParaView reads only CoordinateX, CoordinateY and CoordinateZ",
             [reforms.CARTESIAN],
+        ),
+        Requirement(
+            "bc-on-surface-cells",
+            Outcome.IGNORES,
+            named_faces.surface_groups_where(lambda bc: True, "lies on cells", "lie on cells"),
+            "ParaView shows the cells of a surface mesh, but makes no patch of them",
         ),
         Requirement(
             "further-bases",
