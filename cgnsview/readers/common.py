@@ -1,7 +1,7 @@
-"""Requirements that the readers have from the CGNS library on which they are built."""
+"""Requirements that several readers share, mostly because they are built on the same CGNS library."""
 
-from cgnsview.readers import cures, regrouping
-from cgnsview.readers.detections import dimensions, versions
+from cgnsview.readers import cures, reforms, regrouping
+from cgnsview.readers.detections import dimensions, named_faces, versions
 from cgnsview.readers.profile import Outcome, Requirement
 
 
@@ -13,7 +13,7 @@ def version_3(title: str) -> Requirement:
     return Requirement(
         "version",
         Outcome.REFUSES,
-        versions.version_4_or_later,
+        versions.version_from(4),
         f"{title} opens no file of version 4 or later",
         [cures.LAYOUT_3],
     )
@@ -23,7 +23,7 @@ def narrow_indices(title: str) -> Requirement:
     return Requirement(
         "64-bit-indices",
         Outcome.REFUSES,
-        versions.wide_sections_without_offsets,
+        versions.wide_mixed_sections,
         f"{title} opens such a file, but then fails to read these sections",
         [cures.INDICES_32],
     )
@@ -66,3 +66,18 @@ def early_version(title: str) -> list[Requirement]:
             [regrouping.CURRENT_VERSION],
         ),
     ]
+
+
+def forward_face_ranges(title: str, outcome: Outcome) -> Requirement:
+    return Requirement(
+        "backward-range",
+        outcome,
+        named_faces.boundaries_where(
+            named_faces.runs_backward,
+            "has a range that runs backward",
+            "have ranges that run backward",
+            "Unstructured",
+        ),
+        f"{title} needs the lower element number first",
+        [reforms.POINT_LISTS, cures.FACE_BCS],
+    )

@@ -10,10 +10,13 @@ from cgnsview.mesh.regions.locate import find_donor
 from cgnsview.mesh.zones.loading import zones
 from cgnsview.operations.core import OperationResult
 from cgnsview.operations.registry import operation_named
+from cgnsview.operations.zones.extract import with_cut_interfaces
+from cgnsview.operations.zones.nodes import with_nodes
 from cgnsview.operations.zones.preparation import with_current_version
 from cgnsview.readers.cures import COMPLETE, FIRST, Cure, after
 from cgnsview.readers.detections.boundaries import interfaces_of
 from cgnsview.readers.detections.dimensions import stored_dimension
+from cgnsview.readers.detections.interfaces import lacks_donor
 from cgnsview.readers.detections.sections import section_types
 from cgnsview.sids import build, views
 from cgnsview.tree import edits
@@ -93,6 +96,42 @@ def _current_version(root: Node) -> OperationResult:
     return OperationResult(new, [f"Updated the file from CGNS {version:g} to 3.3"])
 
 
+def _version_4(root: Node) -> OperationResult:
+    version = views.library_version(root) or 0
+    if version < 5:
+        return OperationResult(root)
+    warning = f"Whatever CGNS {version:g} added to the standard stays in the file as it is"
+    new = edits.put(root, "/", build.library_version(4.5))
+    return OperationResult(new, ["Set CGNSLibraryVersion to 4.5"], warnings=[warning])
+
+
+def _cut_interfaces(root: Node) -> OperationResult:
+    changed: dict[str, Node | None] = {}
+    losses = []
+    for zone in zones(root):
+        if lost := [each for each in interfaces_of(zone) if lacks_donor(each)]:
+            edits.refuse_if_linked(zone, zone.path)
+            abutting = [each for each in lost if views.connectivity_type(each) != "Overset"]
+            changed[zone.path] = with_cut_interfaces(zone, lost, abutting)
+            losses += [
+                f"{each.path} joins {views.text(each.node)}, which is not in the file" for each in lost
+            ]
+    if not losses:
+        return OperationResult(root)
+    change = f"Removed {counted(len(losses), 'interface')}, and gave the abutting ones a BCGeneral"
+    return OperationResult(with_nodes(root, changed), [change], losses)
+
+
+def _polygons_by_vertices(root: Node) -> OperationResult:
+    chosen = [
+        zone.path
+        for zone in zones(root)
+        if any(section.declared == "NFACE_n" for section in section_types(zone))
+        and stored_dimension(zone) == 2
+    ]
+    return operation_named("to_polyhedra").run(root, zones=chosen) if chosen else OperationResult(root)
+
+
 def _lower_order(root: Node, order: int) -> OperationResult:
     """`set_order` alone would raise the order of the other zones."""
     higher = [
@@ -117,4 +156,9 @@ def _at_most(order: int) -> Cure:
 BASES_BY_DIMENSION = Cure("Put each zone in a base of its dimension", _bases_by_dimension, FIRST - 1)
 ADD_FAMILIES = Cure("Add the families that BCs name", _add_families, after("types_to_families"))
 CURRENT_VERSION = Cure("Update the file to CGNS 3.3", _current_version, FIRST - 2)
+VERSION_4 = Cure("Set the version to 4.5", _version_4, FIRST - 2)
+CUT_INTERFACES = Cure(
+    "Replace the interfaces to absent zones with BCs", _cut_interfaces, after("merge_zones")
+)
+POLYGONS = Cure("List the vertices of the polygons", _polygons_by_vertices, after("to_standard_cells"))
 QUADRATIC, CUBIC = _at_most(2), _at_most(3)

@@ -15,7 +15,8 @@ from pathlib import Path
 import numpy as np
 
 _MIXED, _NGON, _NFACE = 20, 22, 23
-_STRUCTURED, _REAL_DOUBLE = 2, 4
+_STRUCTURED, _VERTEX, _REAL_DOUBLE = 2, 2, 4
+_ELEMENT_SETS = (6, 7)  # ElementRange and ElementList
 _RANGE_TYPES = (4, 6)  # PointRange and ElementRange
 
 
@@ -193,7 +194,9 @@ class Library:
         indices = self._indices((count[0], dimension))
         self.call("boco_read", *bc, indices, None)
         size = np.prod(abs(indices[1] - indices[0]) + 1) if kind.value in _RANGE_TYPES else len(indices)
-        return {name.value.decode(errors="replace"): int(size)}
+        location = self.number("boco_gridlocation_read", *bc)
+        at_vertices = location == _VERTEX and kind.value not in _ELEMENT_SETS
+        return {name.value.decode(errors="replace") + " at vertices" * at_vertices: int(size)}
 
 
 def main(reader, path, result, library=None):

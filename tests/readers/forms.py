@@ -143,6 +143,33 @@ def with_flow(root, location):
     return edits.put(root, ZONE, build.solution("Flow", location, Density=np.ones(count)))
 
 
+def parents_only():
+    """Polyhedra without NFACE_n, which only the ParentElements of their faces define."""
+    root = run(polyhedra(), "join_sections", elements="faces")
+    zone = Place(root).at(ZONE)
+    faces, cells = sorted(zone.children("Elements_t"), key=lambda each: each.node.value[0])
+    root = convert_layout(root, 4)
+    signed = Place(root).at(cells.path).node.child("ElementConnectivity").value
+    first_face, last_face = faces.node.child("ElementRange").value
+    parents = np.zeros((last_face - first_face + 1, 2), "i4")
+    parents[abs(signed) - first_face, (signed < 0).astype(int)] = np.arange(len(signed)) // 6 + last_face + 1
+    return edits.put(edits.remove(root, cells.path), faces.path, build.array("ParentElements", parents))
+
+
+def with_rind():
+    root = block()
+    grid = build.grid(_points(6, 5, 5) - 1, build.named("Rind_t", np.ones(6, "i4")).replace(name="Rind"))
+    return edits.put(root, ZONE, grid)
+
+
+def quadrilaterals():
+    return run(plane(), "to_unstructured")
+
+
+def periodic_by_faces():
+    return run(polyhedra(), "find_periodic", shift=(0, 2, 0))
+
+
 _AT_FACES = build.location("FaceCenter")
 
 FORMS = {
@@ -160,7 +187,38 @@ FORMS = {
     "empty-first-base": lambda: edits.insert(hexahedra(), "/", build.base("A", 3, 3), 1),
     "bases-out-of-name-order": lambda: edits.put(hexahedra(), "/", build.base("A", 3, 3)),
     "plane": plane,
-    "quadrilaterals": lambda: run(plane(), "to_unstructured"),
+    "quadrilaterals": quadrilaterals,
+    "x-edges-at-face-center": lambda: edits.put(quadrilaterals(), INLET, _AT_FACES),
+    "x-plane-vertex-list": lambda: vertex_inlet(quadrilaterals()),
+    "x-polygons-layout-4": lambda: convert_layout(run(quadrilaterals(), "to_polyhedra"), 4),
+    "x-parents-only": parents_only,
+    "x-block-rind": with_rind,
+    "x-polyhedra-periodic": periodic_by_faces,
+    "x-polyhedra-cells-first": lambda: convert_layout(run(polyhedra(), "cells_first"), 4),
+    "x-absent-donor": lambda: edits.remove(run(two_blocks(), "to_unstructured"), "/Base/Next"),
+    "x-mixed-part-of-section": lambda: with_inlet(
+        build.point_range(14, 15), _AT_FACES, root=convert_layout(mixed(), 3)
+    ),
+    "x-mixed-face-list": lambda: with_inlet(
+        build.point_list([16, 13]), _AT_FACES, root=convert_layout(mixed(), 3)
+    ),
+    "x-backward-face-range": lambda: with_inlet(build.point_range(16, 13), _AT_FACES),
+    "x-block-face-list": lambda: block(
+        build.point_list([[1, 1], [1, 2], [1, 2]]), build.location("IFaceCenter")
+    ),
+    "x-block-z-y-x": lambda: with_grid(
+        block(), Z=lambda x, y, z: z, Y=lambda x, y, z: y, X=lambda x, y, z: x
+    ),
+    "x-plane-in-space": lambda: _tree(
+        build.structured_zone("Zone", _points(4, 3, 1)[:, :, 0]), dimensions=(2, 3)
+    ),
+    "x-line": lambda: _tree(build.structured_zone("Zone", _points(4)), dimensions=(1, 1)),
+    "x-quartic-plane": lambda: run(quadrilaterals(), "set_order", order=4),
+    "x-cell-group": lambda: with_inlet(build.point_range(1, 6), build.location("CellCenter")),
+    "x-no-zone": _tree,
+    "x-two-grids": lambda: edits.insert(
+        hexahedra(), ZONE, build.grid(_points(36, 1, 1)[:, 0, 0], name="Before"), 0
+    ),
     "polygons": lambda: run(run(plane(), "to_unstructured"), "to_polyhedra"),
     "surface-in-3d-base": lambda: edits.set_value(
         run(hexahedra(), "extract", boundary=["Floor"]), "/Base", np.array([3, 3], "i4")

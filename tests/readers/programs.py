@@ -28,8 +28,9 @@ class Arrival:
     cells: int = 0
     boundaries: dict[str, int] = field(default_factory=dict)
     bounds: list[list[float]] | None = None
-    # Only code_saturne tells how many faces have one cell.
+    # Only code_saturne tells these. An open face has one cell.
     open_faces: int | None = None
+    misoriented_cells: int = 0
 
 
 @functools.cache
@@ -88,7 +89,7 @@ def arrival(reader, path):
             return Arrival("it did not finish")
         if reader == "code_saturne":
             return _from_log(run)
-        if result.exists():
+        if not run.returncode:
             return Arrival(**json.loads(result.read_text()))
     if "Traceback (most recent call last)" in run.stderr:
         raise RuntimeError(f"The test's own code failed for {reader} on {path}:\n{run.stderr}")
@@ -113,4 +114,5 @@ def _from_log(run):
 
     corners = re.findall(r"\[(.*)\]", run.stdout.partition("Domain coordinate extents")[2])[:2]
     bounds = [[float(value) for value in corner.split(",")] for corner in corners]
-    return Arrival("", total("cells"), dict(boundaries), bounds or None, total("boundary faces"))
+    misoriented = sum(map(int, re.findall(r"(\d+) elements of type \w+ are mis-oriented", run.stdout)))
+    return Arrival("", total("cells"), dict(boundaries), bounds or None, total("boundary faces"), misoriented)

@@ -9,7 +9,6 @@ from enum import Enum
 import cgnsview
 from cgnsview.checks.engine.run import Checker
 from cgnsview.cli.main import main
-from cgnsview.mesh.zones.loading import zones
 from cgnsview.readers.checking import ReaderChecker, Verdict, assess
 from cgnsview.readers.registry import profile_named
 from tests.readers import programs
@@ -79,8 +78,6 @@ def _not_converted(original, converted, reader, printed):
     ]
     original = original.replace(children=kept)
     before, after = (truth(root, reader).cells for root in (original, converted))
-    if any("Moved" in line for line in printed) and len(zones(converted)) < len(zones(original)) and dropped:
-        return []
     lost = [] if before == after else [f"the conversion gave {after} cells for {before}"]
     old, new = (_by_stem(named_faces(root, "bc names")) for root in (original, converted))
     return lost + [

@@ -1,5 +1,6 @@
 """What a file holds, in the terms in which a reader reports it, and how an arrival falls short of that."""
 
+import contextlib
 from collections import Counter
 
 import numpy as np
@@ -53,10 +54,10 @@ def _entries(root):
     counts = Counter()
     for zone in zones(root):
         for bc in bcs_of(zone):
-            try:
-                counts[bc.node.name] += read_point_set(bc, views.index_dimension(zone)).size
-            except CgnsError:
-                counts[bc.node.name] += 0
+            with contextlib.suppress(CgnsError):
+                point_set = read_point_set(bc, views.index_dimension(zone))
+                at_vertices = point_set.grid_location == "Vertex" and not point_set.of_elements
+                counts[bc.node.name + " at vertices" * at_vertices] += point_set.size
     return dict(counts)
 
 
@@ -87,6 +88,8 @@ def shortfalls(arrived, expected, reader):
         found.append(f"the bounds {arrived.bounds} for {expected.bounds}")
     if arrived.open_faces != expected.open_faces:
         found.append(f"{arrived.open_faces} open faces for {expected.open_faces}")
+    if arrived.misoriented_cells:
+        found.append(f"{arrived.misoriented_cells} misoriented cells")
     found += [
         f"{name}: {arrived.boundaries.get(name, 0)} faces for {count}"
         for name, count in expected.boundaries.items()

@@ -92,7 +92,7 @@ def _with_only(root: Node, kept: set[str]) -> OperationResult:
             abutting = [each for each in leaving if views.connectivity_type(each) != "Overset"]
             cut += [each.path for each in abutting]
             removed += [each.path for each in leaving if each not in abutting]
-            changed[path] = _with_cut_interfaces(zone, leaving, abutting)
+            changed[path] = with_cut_interfaces(zone, leaving, abutting)
         for region in zone.children("ZoneSubRegion_t"):
             if is_interpolation_data(region.node) and views.text(region.node) in left_out:
                 removed.append(region.path)
@@ -107,7 +107,7 @@ def _with_only(root: Node, kept: set[str]) -> OperationResult:
     return OperationResult(_pruned(with_nodes(root, changed), kept, keep_unused=True), [change], (), warnings)
 
 
-def _with_cut_interfaces(zone: Place, leaving: list[Place], abutting: list[Place]) -> Node:
+def with_cut_interfaces(zone: Place, leaving: list[Place], abutting: list[Place]) -> Node:
     """The zone without the `leaving` interfaces, and with a BC for each of those that are `abutting`."""
     group = views.first(zone.node, "ZoneBC_t") or build.zone_bc()
     names, bcs, seen = UniqueNames(child.name for child in group.children), [], set()

@@ -42,3 +42,9 @@ def flat_block(zone: Place) -> Iterator[Violation]:
     if sizes is not None and (sizes[:, 0] == 1).any():
         shape = "×".join(map(str, sizes[:, 0]))
         yield Violation(f"{zone.node.name} has {shape} vertices, so it has no cells along one index")
+
+
+@each_block
+def line_block(zone: Place) -> Iterator[Violation]:
+    if views.index_dimension(zone) == 1:
+        yield Violation(f"{zone.node.name} is structured and has one index")

@@ -21,5 +21,10 @@ def is_plain_join(interface: Place) -> bool:
     return is_one_to_one and not is_periodic(interface) and find_donor(interface) is not None
 
 
+def lacks_donor(interface: Place) -> bool:
+    """The library looks up the donor of a GridConnectivity_t, but not that of a GridConnectivity1to1_t."""
+    return interface.node.label == "GridConnectivity_t" and find_donor(interface) is None
+
+
 def interfaces_where(is_chosen: Callable[[Place], bool], one: str, several: str) -> Detection:
     return each_zone(lambda zone: at_nodes(list(filter(is_chosen, interfaces_of(zone))), one, several))

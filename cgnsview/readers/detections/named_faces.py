@@ -12,7 +12,6 @@ from cgnsview.mesh.core.region import Location, Region
 from cgnsview.mesh.regions.bc_faces import bc_faces, bcs_of
 from cgnsview.mesh.regions.entries import vertex_flags
 from cgnsview.mesh.regions.locate import locate
-from cgnsview.mesh.regions.point_sets import point_set_nodes
 from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone
 from cgnsview.readers.detections.boundaries import at_nodes, point_set_name
 from cgnsview.readers.detections.scope import each_block, each_unstructured_zone, each_zone
@@ -74,11 +73,16 @@ def face_location(place: Place) -> str:
     return {1: "Vertex", 2: "EdgeCenter", 3: "FaceCenter"}[dimension]
 
 
+def runs_backward(bc: Place) -> bool:
+    limits = views.integers(bc.node.child("PointRange") or bc.node.child("ElementRange"))
+    return any(
+        begin > end
+        for begin, end in zip(limits[: len(limits) // 2], limits[len(limits) // 2 :], strict=False)
+    )
+
+
 def is_forward_vertex_range(bc: Place) -> bool:
-    limits = views.integers(bc.node.child("PointRange"))
-    begin, end = limits[: len(limits) // 2], limits[len(limits) // 2 :]
-    is_forward = bool(limits) and all(low <= high for low, high in zip(begin, end, strict=False))
-    return is_forward and _holds_vertices(bc)
+    return point_set_name(bc) == "PointRange" and not runs_backward(bc) and _holds_vertices(bc)
 
 
 def _holds_vertices(bc: Place) -> bool:
@@ -99,12 +103,6 @@ block_bcs_not_vertex_ranges = boundaries_where(
     "are not ranges of vertices from low to high indices",
     "Structured",
 )
-
-
-@each_block
-def block_bcs_as_any_lists(zone: Place) -> Iterator[Violation]:
-    lists = [bc for bc in bcs_of(zone) if any(n.label == "IndexArray_t" for n in point_set_nodes(bc.node))]
-    return at_nodes(lists, "is a list and not a range", "are lists and not ranges")
 
 
 @each_unstructured_zone

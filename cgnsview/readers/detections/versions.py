@@ -28,10 +28,13 @@ def has_offsets(zone: Place, section: str) -> bool:
     return zone.find(f"{section}/{OFFSETS}") is not None
 
 
-def version_4_or_later(subject: Subject) -> Iterator[Violation]:
-    stamp = subject.root.children("CGNSLibraryVersion_t")
-    if stamp and (version := version_of(subject.root)) >= 4:
-        yield Violation(f"CGNSLibraryVersion is {version:g}", stamp[0].path)
+def version_from(major: int) -> Detection:
+    def detect(subject: Subject) -> Iterator[Violation]:
+        stamp = subject.root.children("CGNSLibraryVersion_t")
+        if stamp and (version := version_of(subject.root)) >= major:
+            yield Violation(f"CGNSLibraryVersion is {version:g}", stamp[0].path)
+
+    return detect
 
 
 def missing_offsets(expects_offsets: VersionTest) -> Detection:
@@ -63,19 +66,17 @@ def unexpected_offsets(expects_offsets: VersionTest) -> Detection:
 
 
 @each_unstructured_zone
-def wide_sections_without_offsets(zone: Place) -> Iterator[Violation]:
-    """From version 4 on the file is refused anyway, and the layout that replaces it is checked again."""
+def wide_mixed_sections(zone: Place) -> Iterator[Violation]:
     if version_of(zone) < 3.4:
         wide = [
             each
             for each in section_types(zone)
-            if each.declared in ("MIXED", *POLYHEDRAL)
+            if each.declared == "MIXED"
             and (values := zone.find(f"{each.name}/{CONNECTIVITY}"))
             and values.node.data_type == "I8"
-            and not has_offsets(zone, each.name)
         ]
-        what = "64-bit connectivity in the CGNS 3 layout"
-        yield from at_sections(zone, wide, f"has {what}", f"have {what}")
+        what = "MIXED with 64-bit connectivity, in a file below version 3.4"
+        yield from at_sections(zone, wide, f"is {what}", f"are {what}")
 
 
 @each_unstructured_zone

@@ -1,6 +1,6 @@
 """Version 4 of the official CGNS library, and so every solver that is built on it."""
 
-from cgnsview.readers import common, cures
+from cgnsview.readers import common, cures, regrouping
 from cgnsview.readers.detections import versions
 from cgnsview.readers.profile import Evidence, Outcome, Profile, Requirement
 
@@ -20,6 +20,13 @@ PROFILE = Profile(
     "Choose this for a current solver that has no profile. The library parses the whole tree when it opens a "
     "file, so one node that it does not accept bars the whole file. A plain `check` reports those nodes too.",
     [
+        Requirement(
+            "version",
+            Outcome.REFUSES,
+            versions.version_from(5),
+            f"{TITLE} opens no file of version 5 or later",
+            [regrouping.VERSION_4],
+        ),
         *common.early_version(TITLE),
         common.block_dimension(TITLE),
         Requirement(

@@ -2,7 +2,7 @@
 
 from cgnsview.readers import common, cures, reforms
 from cgnsview.readers.detections import dimensions, interfaces, named_faces, sections, versions, zones
-from cgnsview.readers.detections.boundaries import point_set_name
+from cgnsview.readers.detections.boundaries import block_bcs_as_lists, point_set_name
 from cgnsview.readers.profile import Evidence, Outcome, Profile, Requirement
 from cgnsview.sids import views
 from cgnsview.tree.place import Place
@@ -81,7 +81,7 @@ PROFILE = Profile(
         Requirement(
             "block-bc-list",
             Outcome.CRASHES,
-            named_faces.block_bcs_as_any_lists,
+            block_bcs_as_lists,
             "code_saturne takes only ranges as the BCs of a block",
             [reforms.VERTEX_RANGES, cures.UNSTRUCTURED],
         ),
@@ -104,6 +104,7 @@ PROFILE = Profile(
             "Of the other forms, code_saturne reads in full only a vertex PointList on standard cells",
             [cures.FACE_BCS],
         ),
+        common.forward_face_ranges(TITLE, Outcome.DROPS),
         Requirement(
             "vertex-bc",
             Outcome.MISREADS,
@@ -141,7 +142,7 @@ PROFILE = Profile(
     ],
     rejects={
         "inverted-cell": Outcome.REFUSES,
-        "left-handed-block": Outcome.REFUSES,
+        "left-handed-block": Outcome.MISREADS,
         "twisted-cell": Outcome.REFUSES,
         "open-polyhedron": Outcome.REFUSES,
         "wrong-face-signs": Outcome.REFUSES,

@@ -86,6 +86,13 @@ PROFILE = Profile(
             [regrouping.QUADRATIC],
         ),
         Requirement(
+            "line-block",
+            Outcome.CRASHES,
+            dimensions.line_block,
+            "gmsh takes only blocks with two or three indices",
+            [cures.UNSTRUCTURED],
+        ),
+        Requirement(
             "flat-block",
             Outcome.MISREADS,
             dimensions.flat_block,
@@ -121,6 +128,7 @@ PROFILE = Profile(
             "gmsh skips such a BC, so these cells of the surface get no name",
             [cures.FACE_BCS],
         ),
+        common.forward_face_ranges(TITLE, Outcome.DROPS),
         Requirement(
             "overlapping-bcs",
             Outcome.DROPS,
@@ -141,6 +149,17 @@ PROFILE = Profile(
             zones.coordinates_out_of_order,
             "gmsh takes the arrays as X, Y and Z in their stored order",
             [reforms.CARTESIAN],
+        ),
+        Requirement(
+            "absent-donor",
+            Outcome.REFUSES,
+            interfaces.interfaces_where(
+                interfaces.lacks_donor,
+                "joins a zone that is not in the file",
+                "join zones that are not in the file",
+            ),
+            "gmsh stops at a GridConnectivity_t whose donor it cannot find",
+            [regrouping.CUT_INTERFACES],
         ),
         Requirement(
             "periodic-interface",

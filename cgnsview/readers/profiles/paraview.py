@@ -160,6 +160,7 @@ PROFILE = Profile(
             ),
             "ParaView shows only BCs of the types FamilySpecified, BCDirichlet and BCNeumann",
             [cures.TYPES_TO_FAMILIES],
+            "Give a valid type to each BC that has none",
         ),
         Requirement(
             "missing-family",
@@ -182,6 +183,7 @@ PROFILE = Profile(
             "ParaView skips an ElementList and other locations, and takes vertex numbers for those of faces",
             [cures.FACE_BCS],
         ),
+        common.forward_face_ranges(TITLE, Outcome.CRASHES),
         Requirement(
             "block-bc-range",
             Outcome.MISREADS,
@@ -222,7 +224,7 @@ PROFILE = Profile(
             Outcome.MISREADS,
             _polygons_by_edges,
             "ParaView shows each of these edges as a cell",
-            [cures.STANDARD_CELLS],
+            [cures.STANDARD_CELLS, regrouping.POLYGONS],
         ),
         Requirement(
             "connectivity-table",
