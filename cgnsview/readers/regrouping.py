@@ -1,4 +1,4 @@
-"""The cures that change the bases, the families, the version, or the order of only some zones."""
+"""The cures that change the bases, the families, the version, the grids or the order of some zones."""
 
 from collections import defaultdict
 from functools import partial
@@ -18,6 +18,7 @@ from cgnsview.readers.detections.boundaries import interfaces_of
 from cgnsview.readers.detections.dimensions import stored_dimension
 from cgnsview.readers.detections.interfaces import lacks_donor
 from cgnsview.readers.detections.sections import section_types
+from cgnsview.readers.detections.zones import has_other_grid_first
 from cgnsview.sids import build, views
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
@@ -122,14 +123,13 @@ def _cut_interfaces(root: Node) -> OperationResult:
     return OperationResult(with_nodes(root, changed), [change], losses)
 
 
-def _polygons_by_vertices(root: Node) -> OperationResult:
-    chosen = [
-        zone.path
-        for zone in zones(root)
-        if any(section.declared == "NFACE_n" for section in section_types(zone))
-        and stored_dimension(zone) == 2
-    ]
-    return operation_named("to_polyhedra").run(root, zones=chosen) if chosen else OperationResult(root)
+def _original_grid_first(root: Node) -> OperationResult:
+    chosen = [zone for zone in zones(root) if has_other_grid_first(zone)]
+    for zone in chosen:
+        children = sorted(zone.node.children, key=lambda child: child.name != "GridCoordinates")
+        edits.refuse_if_linked(zone, zone.path)
+        root = edits.update(root, zone.path, children=children)
+    return OperationResult(root, [f"Reordered the grids of {counted(len(chosen), 'zone')}"] if chosen else [])
 
 
 def _lower_order(root: Node, order: int) -> OperationResult:
@@ -160,5 +160,5 @@ VERSION_4 = Cure("Set the version to 4.5", _version_4, FIRST - 2)
 CUT_INTERFACES = Cure(
     "Replace the interfaces to absent zones with BCs", _cut_interfaces, after("merge_zones")
 )
-POLYGONS = Cure("List the vertices of the polygons", _polygons_by_vertices, after("to_standard_cells"))
+ORIGINAL_GRID_FIRST = Cure("Store GridCoordinates before the other grids", _original_grid_first, FIRST)
 QUADRATIC, CUBIC = _at_most(2), _at_most(3)

@@ -136,7 +136,7 @@ class Library:
                     # A block with one plane of vertices is a surface.
                     cells += int(np.prod(np.maximum(sizes[:dimension] - 1, 1)))
                 else:
-                    cells += self._cell_count(zone)
+                    cells += self._cell_count(zone, int(sizes[1]))
                 for bc in self._each("nbocos", *zone):
                     boundaries.update(self._entries(bc, dimension))
         return {"cells": cells, "boundaries": boundaries, "bounds": _bounds(point_sets)}
@@ -159,11 +159,15 @@ class Library:
             self.call("coord_read", *zone, name, _REAL_DOUBLE, np.ones_like(shape), shape, column)
         return points.T
 
-    def _cell_count(self, zone):
-        counts = Counter()
+    def _cell_count(self, zone, declared):
+        counts, types = Counter(), set()
         for section in self._each("nsections", *zone):
             for code, count in zip(*np.unique(self._type_codes(section), return_counts=True), strict=True):
                 counts[self._dimension(int(code))] += int(count)
+                types.add(code)
+        # Without NFACE_n, polyhedra exist only as the parents of their faces.
+        if _NGON in types and 3 not in counts and self.number("cell_dim", *zone[:2]) == 3:
+            return declared
         return counts[max(counts, default=0)]
 
     def _dimension(self, code):

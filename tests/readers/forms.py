@@ -53,7 +53,9 @@ def two_blocks():
     root = edits.put(
         block(), ZONE, build.connectivity(build.one_to_one("Join", "Next", high, low, (1, 2, 3)))
     )
-    return edits.put(root, "/Base", build.structured_zone("Next", _points(4, 3, 3) + [3, 0, 0], join))
+    return edits.put(
+        root, "/Base", build.structured_zone("Next", _points(4, 3, 3) + np.array([3, 0, 0]), join)
+    )
 
 
 def run(root, operation, **arguments):
@@ -188,36 +190,34 @@ FORMS = {
     "bases-out-of-name-order": lambda: edits.put(hexahedra(), "/", build.base("A", 3, 3)),
     "plane": plane,
     "quadrilaterals": quadrilaterals,
-    "x-edges-at-face-center": lambda: edits.put(quadrilaterals(), INLET, _AT_FACES),
-    "x-plane-vertex-list": lambda: vertex_inlet(quadrilaterals()),
-    "x-polygons-layout-4": lambda: convert_layout(run(quadrilaterals(), "to_polyhedra"), 4),
-    "x-parents-only": parents_only,
-    "x-block-rind": with_rind,
-    "x-polyhedra-periodic": periodic_by_faces,
-    "x-polyhedra-cells-first": lambda: convert_layout(run(polyhedra(), "cells_first"), 4),
-    "x-absent-donor": lambda: edits.remove(run(two_blocks(), "to_unstructured"), "/Base/Next"),
-    "x-mixed-part-of-section": lambda: with_inlet(
+    "edges-at-face-center": lambda: edits.put(quadrilaterals(), INLET, _AT_FACES),
+    "plane-vertex-list": lambda: vertex_inlet(quadrilaterals()),
+    "polygons-layout-4": lambda: convert_layout(run(quadrilaterals(), "to_polyhedra"), 4),
+    "parents-only": parents_only,
+    "block-rind": with_rind,
+    "polyhedra-periodic": periodic_by_faces,
+    "polyhedra-cells-first": lambda: convert_layout(run(polyhedra(), "cells_first"), 4),
+    "absent-donor": lambda: edits.remove(run(two_blocks(), "to_unstructured"), "/Base/Next"),
+    "mixed-part-of-section": lambda: with_inlet(
         build.point_range(14, 15), _AT_FACES, root=convert_layout(mixed(), 3)
     ),
-    "x-mixed-face-list": lambda: with_inlet(
+    "mixed-face-list": lambda: with_inlet(
         build.point_list([16, 13]), _AT_FACES, root=convert_layout(mixed(), 3)
     ),
-    "x-backward-face-range": lambda: with_inlet(build.point_range(16, 13), _AT_FACES),
-    "x-block-face-list": lambda: block(
+    "backward-face-range": lambda: with_inlet(build.point_range(16, 13), _AT_FACES),
+    "block-face-list": lambda: block(
         build.point_list([[1, 1], [1, 2], [1, 2]]), build.location("IFaceCenter")
     ),
-    "x-block-z-y-x": lambda: with_grid(
-        block(), Z=lambda x, y, z: z, Y=lambda x, y, z: y, X=lambda x, y, z: x
-    ),
-    "x-plane-in-space": lambda: _tree(
+    "block-z-y-x": lambda: with_grid(block(), Z=lambda x, y, z: z, Y=lambda x, y, z: y, X=lambda x, y, z: x),
+    "plane-in-space": lambda: _tree(
         build.structured_zone("Zone", _points(4, 3, 1)[:, :, 0]), dimensions=(2, 3)
     ),
-    "x-line": lambda: _tree(build.structured_zone("Zone", _points(4)), dimensions=(1, 1)),
-    "x-quartic-plane": lambda: run(quadrilaterals(), "set_order", order=4),
-    "x-cell-group": lambda: with_inlet(build.point_range(1, 6), build.location("CellCenter")),
-    "x-no-zone": _tree,
-    "x-two-grids": lambda: edits.insert(
-        hexahedra(), ZONE, build.grid(_points(36, 1, 1)[:, 0, 0], name="Before"), 0
+    "line": lambda: _tree(build.structured_zone("Zone", _points(4)), dimensions=(1, 1)),
+    "quartic-plane": lambda: run(quadrilaterals(), "set_order", order=4),
+    "cell-group": lambda: with_inlet(build.point_range(1, 6), build.location("CellCenter")),
+    "no-zone": _tree,
+    "two-grids": lambda: edits.insert(
+        hexahedra(), ZONE, build.grid(2 * _points(4, 3, 3).reshape(-1, 3, order="F"), name="Moved"), 0
     ),
     "polygons": lambda: run(run(plane(), "to_unstructured"), "to_polyhedra"),
     "surface-in-3d-base": lambda: edits.set_value(

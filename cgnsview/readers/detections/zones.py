@@ -69,6 +69,11 @@ def several_grids(zone: Place) -> Iterator[Violation]:
         yield Violation(f"{zone.node.name} has {len(names):,} grids: {some_of(names)}")
 
 
+def has_other_grid_first(zone: Place) -> bool:
+    names = [grid.name for grid in zone.node.labelled("GridCoordinates_t")]
+    return "GridCoordinates" in names[1:]
+
+
 def coordinate_names(zone: Place) -> list[str]:
     """The names of the arrays of the zone's grid, in stored order."""
     grid = zone.node.child("GridCoordinates") or views.first(zone.node, "GridCoordinates_t")

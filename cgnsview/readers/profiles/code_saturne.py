@@ -1,6 +1,6 @@
 """The preprocessor of code_saturne."""
 
-from cgnsview.readers import common, cures, reforms
+from cgnsview.readers import common, cures, polyhedral, reforms
 from cgnsview.readers.detections import dimensions, interfaces, named_faces, sections, versions, zones
 from cgnsview.readers.detections.boundaries import block_bcs_as_lists, point_set_name
 from cgnsview.readers.profile import Evidence, Outcome, Profile, Requirement
@@ -58,6 +58,13 @@ PROFILE = Profile(
             dimensions.no_volume_cells,
             "code_saturne needs 3-D cells",
             [reforms.EXTRUDE],
+        ),
+        Requirement(
+            "polyhedra-form",
+            Outcome.CRASHES,
+            polyhedral.faces_not_first,
+            "code_saturne needs NFACE_n, and finds each of its faces by position among the earlier sections",
+            [polyhedral.FACES_FIRST],
         ),
         Requirement(
             "unjoined-zones",

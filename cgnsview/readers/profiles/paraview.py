@@ -8,10 +8,9 @@ import numpy as np
 from cgnsview.checks.rule import Severity, Violation
 from cgnsview.elements.types import ElementType
 from cgnsview.mesh.regions.bc_faces import bcs_of
-from cgnsview.mesh.zones.loading import load_zone
-from cgnsview.readers import common, cures, reforms, regrouping
+from cgnsview.readers import common, cures, polyhedral, reforms, regrouping
 from cgnsview.readers.detections import named_faces, sections, versions, zones
-from cgnsview.readers.detections.boundaries import point_set_name
+from cgnsview.readers.detections.boundaries import at_nodes, point_set_name
 from cgnsview.readers.detections.scope import each_unstructured_zone, each_zone, some_of
 from cgnsview.readers.detections.sections import POLYHEDRAL, SectionTypes, at_sections, section_types
 from cgnsview.readers.profile import Detection, Evidence, Outcome, Profile, Requirement, Subject
@@ -90,11 +89,29 @@ def _old_polyhedra(zone: Place) -> Iterator[Violation]:
 
 
 @each_unstructured_zone
-def _polygons_by_edges(zone: Place) -> Iterator[Violation]:
-    cells = [each for each in section_types(zone) if each.declared == "NFACE_n"]
-    if cells and load_zone(zone).cell_dimension == 2:
-        what = "polygons by their edges, which are stored as NGON_n"
-        yield from at_sections(zone, cells, f"lists {what}", f"list {what}")
+def _ranges_within_old_mixed(zone: Place) -> Iterator[Violation]:
+    mixed = [each for each in section_types(zone) if each.declared == "MIXED" and _is_boundary(zone, each)]
+    old = [each for each in mixed if not versions.has_offsets(zone, each.name)]
+
+    def is_partial(bc: Place) -> bool:
+        limits = views.integers(bc.node.child("PointRange") or bc.node.child("ElementRange"))
+        overlaps = (min(limits[1], each.last) - max(limits[0], each.first) + 1 for each in old)
+        return len(limits) == 2 and any(
+            0 < count < each.size for count, each in zip(overlaps, old, strict=True)
+        )
+
+    bcs = [bc for bc in bcs_of(zone) if is_partial(bc) and not named_faces.lists_vertices(bc)]
+    what = "only a part of a MIXED section that has the CGNS 3 layout"
+    return at_nodes(bcs, f"is a range over {what}", f"are ranges over {what}")
+
+
+@each_zone
+def _other_grid_first(zone: Place) -> Iterator[Violation]:
+    iterative = zone.children("ZoneIterativeData_t")
+    if zones.has_other_grid_first(zone) and not any(
+        each.child("GridCoordinatesPointers") for each in iterative
+    ):
+        yield Violation(f"GridCoordinates is not the first grid of {zone.node.name}")
 
 
 @each_zone
@@ -206,6 +223,13 @@ PROFILE = Profile(
             [cures.SPLIT_MIXED],
         ),
         Requirement(
+            "range-within-mixed",
+            Outcome.CRASHES,
+            _ranges_within_old_mixed,
+            "ParaView can crash when it reads such a patch",
+            [cures.SPLIT_MIXED],
+        ),
+        Requirement(
             "stray-sections",
             Outcome.MISREADS,
             _stray_sections,
@@ -222,9 +246,9 @@ PROFILE = Profile(
         Requirement(
             "polygons-by-edges",
             Outcome.MISREADS,
-            _polygons_by_edges,
+            polyhedral.polygons_by_edges,
             "ParaView shows each of these edges as a cell",
-            [cures.STANDARD_CELLS, regrouping.POLYGONS],
+            [polyhedral.VERTEX_POLYGONS],
         ),
         Requirement(
             "connectivity-table",
@@ -257,6 +281,13 @@ PROFILE = Profile(
         common.base_dimension(TITLE),
         Requirement(
             "zone-type", Outcome.DROPS, _unknown_zone_type, "ParaView knows only Structured and Unstructured"
+        ),
+        Requirement(
+            "other-grid-first",
+            Outcome.MISREADS,
+            _other_grid_first,
+            "ParaView shows the grid that is stored first",
+            [regrouping.ORIGINAL_GRID_FIRST],
         ),
         Requirement(
             "not-cartesian",
