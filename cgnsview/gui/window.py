@@ -14,8 +14,10 @@ from cgnsview.gui.files.autosave import Autosaver
 from cgnsview.gui.files.opening import Opener
 from cgnsview.gui.files.saving import Saver
 from cgnsview.gui.files.watching import FileWatcher
+from cgnsview.gui.go_to import feature as go_to
 from cgnsview.gui.help import feature as help
 from cgnsview.gui.interfaces import feature as interfaces
+from cgnsview.gui.measure import feature as measure
 from cgnsview.gui.operations import feature as operations
 from cgnsview.gui.problems import feature as problems
 from cgnsview.gui.properties import feature as properties
@@ -45,6 +47,8 @@ _FEATURES = (
     compare,
     operations,
     readers,
+    measure,
+    go_to,
     edit_errors,
     help,
     about,

@@ -15,7 +15,7 @@ def install(window: Workbench) -> None:
     window.add_panel(panel, "element", "Element", "bottom").visibilityChanged.connect(panel.set_panel_visible)
     window.add_panel(quality, "quality", "Quality", "bottom").hide()
     steps: list[tuple[str, str, Callable[[], object], str, str]] = [
-        ("go_to_element", "Go to Element…", panel.ask_for_number, "cube-scan", "Ctrl+L"),
+        ("go_to_element", "Go to Element…", panel.ask_for_number, "cube-scan", ""),
         ("next_bad_cell", "Next Bad Cell", partial(panel.step_to_bad_cell, 1), "", "F7"),
         ("previous_bad_cell", "Previous Bad Cell", partial(panel.step_to_bad_cell, -1), "", "Shift+F7"),
     ]
@@ -27,7 +27,7 @@ def install(window: Workbench) -> None:
     window.commands.menu("View/Colour by/Cell Quality", "quality")
     for index, title in enumerate(("Off", *METRICS)):
         spec = ActionSpec(
-            f"quality_{title.lower().replace(' ', '_')}",
+            f"quality_{title.lower().replace(' ', '_').replace('-', '_')}",
             title,
             partial(quality.choose, index),
             enabled=window.has_file,

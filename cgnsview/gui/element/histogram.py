@@ -39,10 +39,30 @@ class Histogram(QWidget):
 
     def bar_rect(self, bar: int) -> QRectF:
         assert self.distribution
-        counts, floor = self.distribution.counts, self.height() - self.fontMetrics().height() - 6
-        width = (self.width() - 2 * _MARGIN) / len(counts)
-        height = (floor - 4) * math.log1p(counts[bar]) / math.log1p(counts.max())
-        return QRectF(_MARGIN + bar * width, floor - height, width, height)
+        counts, left = self.distribution.counts, self._left()
+        width, top = (self.width() - left - _MARGIN) / len(counts), self._level(counts[bar])
+        return QRectF(left + bar * width, top, width, self._level(0) - top)
+
+    def count_ticks(self) -> list[int]:
+        """The counts on the vertical axis: the greatest, and the powers of ten that have room below it."""
+        assert self.distribution
+        ticks = [int(self.distribution.counts.max())]
+        for power in range(len(str(ticks[0])) - 1, -1, -1):
+            if self._level(10**power) - self._level(ticks[-1]) >= self.fontMetrics().height():
+                ticks.append(10**power)
+        return ticks
+
+    def _level(self, count: int) -> float:
+        assert self.distribution
+        line = self.fontMetrics().height()
+        floor = self.height() - line - 6
+        return floor - (floor - line / 2 - 2) * math.log1p(count) / math.log1p(self.distribution.counts.max())
+
+    def _left(self) -> int:
+        """Where the bars begin, after the title and the numbers of the count axis."""
+        assert self.distribution
+        metrics = self.fontMetrics()
+        return metrics.height() + metrics.horizontalAdvance(f"{self.distribution.counts.max():,}") + 14
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -64,13 +84,26 @@ class Histogram(QWidget):
                         rect.adjusted(0.5, 0, -0.5, 0), QColor(SELECTED) if bar in chosen else usual
                     )
                 self._paint_axis(painter, distribution)
+                self._paint_count_axis(painter, distribution)
+
+    def _paint_count_axis(self, painter: QPainter, distribution: Distribution) -> None:
+        left, floor, line = self._left(), round(self._level(0)), self.fontMetrics().height()
+        painter.drawLine(left, 2, left, floor)
+        for count in self.count_ticks():
+            level = round(self._level(count))
+            painter.drawLine(left - 3, level, left, level)
+            right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            painter.drawText(QRectF(0, level - line / 2, left - 6, line), right, f"{count:,}")
+        painter.rotate(-90)
+        title = f"{distribution.counted_noun.capitalize()}s"
+        painter.drawText(QRectF(-self.height(), 2, self.height(), line), Qt.AlignmentFlag.AlignCenter, title)
 
     def _paint_axis(self, painter: QPainter, distribution: Distribution) -> None:
         floor, count = round(self.bar_rect(0).bottom()), len(distribution.counts)
         painter.setPen(theme.colour("muted"))
-        painter.drawLine(_MARGIN, floor, self.width() - _MARGIN, floor)
+        painter.drawLine(self._left(), floor, self.width() - _MARGIN, floor)
         for edge in {count - count * tick // _TICKS for tick in range(_TICKS + 1)}:
-            x, text = _MARGIN + edge * self.bar_rect(0).width(), f"{distribution.edges[edge]:.3g}"
+            x, text = self._left() + edge * self.bar_rect(0).width(), f"{distribution.edges[edge]:.3g}"
             width = self.fontMetrics().horizontalAdvance(text)
             painter.drawLine(round(x), floor, round(x), floor + 3)
             left = min(max(x - width / 2, 2), self.width() - width - 2)
@@ -105,7 +138,9 @@ class Histogram(QWidget):
 
     def _bar_at(self, x: float) -> int:
         assert self.distribution
-        return min(max(int((x - _MARGIN) / self.bar_rect(0).width()), 0), len(self.distribution.counts) - 1)
+        return min(
+            max(int((x - self._left()) / self.bar_rect(0).width()), 0), len(self.distribution.counts) - 1
+        )
 
     def _choose(self, bar: int | None) -> None:
         if bar != self.chosen:

@@ -111,6 +111,7 @@ class ElementPanel(Panel):
 
     def subscriptions(self, file: OpenFile) -> list[tuple[SignalInstance, object]]:
         signals = [(file.picked, self._on_picked), (file.regions_requested, self._on_regions)]
+        signals.append((file.cell_reached, self._follow))
         return [*super().subscriptions(file), *signals, (file.element_requested, self._on_requested)]
 
     def on_file(self) -> None:
@@ -162,9 +163,12 @@ class ElementPanel(Panel):
 
     def _on_picked(self) -> None:
         if self.file and (pick := self.file.pick) and pick.cell is not None:
-            # Keep the mesh visible, because the user is clicking on it.
-            self.bar.mesh.setChecked(self._panel_visible)
-            self._request(partial(_cell, pick.zone, pick.cell))
+            self._follow(pick.zone, pick.cell)
+
+    def _follow(self, zone: str, cell: int) -> None:
+        # Keep the mesh visible, because the user is looking at the cell there.
+        self.bar.mesh.setChecked(self._panel_visible)
+        self._request(partial(_cell, zone, cell))
 
     def _on_requested(self, zone: str, cell: int) -> None:
         self._request(partial(_cell, zone, cell), in_front=True)
@@ -184,8 +188,10 @@ class ElementPanel(Panel):
 
             return target_named(root, zone, text)
 
-        if zone and text.strip():
+        if self.file and zone and text.strip():
+            self.bar.number.setModified(False)
             self._request(find)
+            self.file.place_requested.emit(f"{zone} element {text}")
 
     def _request(self, find: Finder, in_front: bool = False) -> None:
         if self.file:
@@ -297,7 +303,7 @@ class ElementPanel(Panel):
         self.nodes.show_element(element)
         if (target := element.target) and self.file:
             self._finders[self.file] = lambda _: target
-            self.bar.number.setText(element.address)
+            self._show_address(element.address)
             self.bar.zones.setCurrentIndex(max(self.bar.zones.findData(target.zone), 0))
 
     def _list_bad_cells(self) -> None:
@@ -312,6 +318,14 @@ class ElementPanel(Panel):
                 key=(self, "bad cells"),
                 priority=Priority.RECHECK,
             )
+
+    def _show_address(self, address: str) -> None:
+        """What the user is typing stays, and the next number that is typed replaces this one."""
+        number = self.bar.number
+        if not (number.hasFocus() and number.isModified()):
+            number.setText(address)
+            if number.hasFocus():
+                number.selectAll()
 
     def _highlight_in_mesh(self, element: Inspection | None) -> None:
         if self.workbench.viewer and self.file:

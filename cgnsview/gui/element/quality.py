@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
 
 from cgnsview.gui.common import widgets
@@ -23,18 +24,24 @@ if TYPE_CHECKING:
 
 
 def _values_of(name: str, place: Place) -> Sequence[ZoneValues]:
-    from cgnsview.mesh.core.region import Location
-    from cgnsview.mesh.quality.metrics import Metric, cell_quality
+    from cgnsview.mesh.core.region import Location, Region
+    from cgnsview.mesh.quality.distribution import METRICS_BY_TITLE, metric_values
+    from cgnsview.mesh.quality.walls import WallMetric, walls_of
     from cgnsview.mesh.zones.loading import load_zone
 
-    return [ZoneValues(Location.CELL, cell_quality(load_zone(place), Metric(name)))]
+    zone, metric = load_zone(place), METRICS_BY_TITLE[name]
+    values = metric_values(zone, metric)
+    if not isinstance(metric, WallMetric):
+        return [ZoneValues(Location.CELL, values)]
+    known, location = np.isfinite(values), zone.side_location
+    walls = Region(zone.path, location, sides=walls_of(zone).sides[known])
+    return [ZoneValues(location, values[known], walls)] if walls.size and zone.cell_dimension > 1 else []
 
 
 def _distribution(root: Node, name: str) -> Distribution | None:
-    from cgnsview.mesh.quality.distribution import distribution
-    from cgnsview.mesh.quality.metrics import Metric
+    from cgnsview.mesh.quality.distribution import METRICS_BY_TITLE, distribution
 
-    return distribution(root, Metric(name))
+    return distribution(root, METRICS_BY_TITLE[name])
 
 
 def _worst(root: Node, distribution: Distribution, bar: int) -> list[Region]:
@@ -43,12 +50,21 @@ def _worst(root: Node, distribution: Distribution, bar: int) -> list[Region]:
     return worst_cells(root, distribution, bar)
 
 
-# Each title is the value of a `Metric`. Bad cells are at the red end.
+# Each title is the value of a metric in `METRICS_BY_TITLE`. Bad cells are at the red end.
 _SCALES = (
     ColourScale("Scaled Jacobian", colour_map="RdYlBu"),
     ColourScale("Volume", log=True, colour_map="RdYlBu"),
     ColourScale("Aspect ratio", log=True, colour_map="RdYlBu_r"),
+    ColourScale("Skewness", colour_map="RdYlBu_r"),
+    ColourScale("Non-orthogonality", colour_map="RdYlBu_r"),
+    ColourScale("Volume ratio", log=True, colour_map="RdYlBu_r"),
+    ColourScale("First cell height", log=True, colour_map="RdYlBu_r"),
+    ColourScale("Wall growth ratio", colour_map="RdYlBu_r"),
 )
+_WITHOUT_VALUES = {
+    "First cell height": "No BC with faces has a wall type.",
+    "Wall growth ratio": "No wall has two layers of prisms or hexahedra.",
+}
 METRICS = tuple(scale.title for scale in _SCALES)
 _COLOURINGS = (None, *(Colouring(partial(_values_of, scale.title), scale) for scale in _SCALES))
 
@@ -118,9 +134,8 @@ class QualityPanel(Panel):
                 f"The worst value is {distribution.worst[2]:.3g}. Click a bar to select cells."
             )
         else:
-            self.summary.setText(
-                "The file has no cells." if self._index() else "Choose a quality metric to colour by."
-            )
+            why = _WITHOUT_VALUES.get(self.metric_box.currentText(), "The file has no cells.")
+            self.summary.setText(why if self._index() else "Choose a quality metric to colour by.")
 
     def _select(self) -> None:
         file, distribution, bar = self.file, self.histogram.distribution, self.histogram.chosen
@@ -131,7 +146,9 @@ class QualityPanel(Panel):
             self._present(distribution)
             file.regions_requested.emit((), False)
             return
-        cells = counted(int(distribution.counts[distribution.as_bad_as(bar)].sum()), "cell")
+        cells = counted(
+            int(distribution.counts[distribution.as_bad_as(bar)].sum()), distribution.counted_noun
+        )
         side = "above" if distribution.worst_is_high else "up to"
         self.summary.setText(f"Selected: {cells} {side} {distribution.limit(bar):.3g}")
         job = partial(_worst, file.root, distribution, bar)

@@ -15,6 +15,7 @@ from cgnsview.gui.editors.inputs import LineInput, MultilineInput
 from cgnsview.gui.editors.texts import ArraySummary
 from cgnsview.gui.properties.form import Form, FormField, apply_change, read_form
 from cgnsview.gui.properties.header import FormHeader
+from cgnsview.gui.properties.measurements import Measurements
 from cgnsview.gui.properties.overview import Overview, read_overview
 from cgnsview.gui.properties.reader_summary import ReaderSummary
 from cgnsview.gui.properties.row import FormRow, row_key
@@ -44,8 +45,8 @@ class PropertiesPanel(Panel):
         # The path and format of the file when the form was read. Save As changes them, but not the tree.
         self._stored_as: object = None
         self.header = FormHeader(workbench, self._refresh)
-        self.overview = Overview()
         self.readers = ReaderSummary(self.tasks)
+        self.overview, self.measurements = Overview(), Measurements(workbench)
         self._footer = wrapped("", "muted")
         page = QWidget()
         self._column = QVBoxLayout(page)
@@ -53,6 +54,7 @@ class PropertiesPanel(Panel):
         self._column.setSpacing(5)
         self._column.addWidget(self.header)
         self._column.addWidget(self.overview)
+        self._column.addWidget(self.measurements)
         self._column.addWidget(self.readers)
         self._column.addWidget(self._footer)
         self._column.addStretch(1)

@@ -42,6 +42,8 @@ class OpenFile(QObject):
     regions_requested = Signal(object, bool)  # regions, whether to zoom to them
     entry_requested = Signal(str, object)  # path, flat position
     element_requested = Signal(str, object)  # zone's path, cell index
+    cell_reached = Signal(str, object)  # zone's path and cell index, after Go To has shown the cell
+    place_requested = Signal(str)  # a text for Go To
     refused = Signal(object, object)  # error, (description, edit) or None
     cancelled = Signal(object, object)  # titles of the cancelled steps, function that resumes them
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from cgnsview.sids.schema import spec_of
 from cgnsview.sids.summary import summary
+from cgnsview.sids.zone_numbers import zone_number
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
@@ -50,6 +51,7 @@ def _summary(place: Place) -> str:
         # thousands.
         if place.node.label != "CGNSBase_t":
             _ = place.node.children
-        return place.node.error or summary(place)
+        number = zone_number(place) if place.node.label == "Zone_t" else None
+        return place.node.error or (f"#{number}  " if number else "") + summary(place)
     except CgnsError as error:
         return error.cause

@@ -24,6 +24,8 @@ class ClickHandler(QObject):
     def __init__(self, viewer: Viewer) -> None:
         super().__init__(viewer)
         self._viewer = viewer
+        # While a tool such as the ruler is set, it gets the clicks.
+        self.tool: Callable[[QPointF], None] | None = None
 
     def attach(self, canvas: Canvas) -> None:
         canvas.clicked.connect(self._on_click)
@@ -50,7 +52,9 @@ class ClickHandler(QObject):
         viewer.tasks.run("", find, lambda pick: viewer.file is file and then(pick), owner=file)
 
     def _on_click(self, position: QPointF, modifiers: Qt.KeyboardModifier) -> None:
-        if self._viewer.new_bc.isVisible():
+        if self.tool:
+            self.tool(position)
+        elif self._viewer.new_bc.isVisible():
             self._pick(position, self._viewer.new_bc.toggle_face)
         else:
             self._pick(

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal, SignalInstance
-from PySide6.QtWidgets import QVBoxLayout
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from cgnsview.gui.common import widgets
 from cgnsview.gui.shell.open_file import OpenFile
@@ -118,6 +118,10 @@ class Viewer(Panel):
         elif self.state.overlays.pop(key, None):
             self.tasks.drop((self, key))
             self._show(key, None)
+
+    def add_bar(self, bar: QWidget) -> None:
+        """Put the controls of another feature below the 3D view."""
+        self._column.addWidget(bar)
 
     def hide_highlight(self, muted: bool) -> None:
         """Hide the highlight until the selection changes, keeping the mesh faded so that an overlay shows."""

@@ -26,8 +26,9 @@ class Destination:
     cell: int | None = None
     element: int | None = None
     vertex: int | None = None
-    # The point that was asked for.
+    # The point that was asked for, and how far it is outside the cell.
     point: np.ndarray | None = None
+    distance: float = 0.0
 
     @property
     def is_node(self) -> bool:
@@ -124,7 +125,7 @@ def _at_point(root: Node, address: Address, chosen: list[Place]) -> Destination:
         text += f" It is also in {name_of(found.also_in[0])}{more}."
     if found.problems:
         text += f" Not all zones could be searched ({found.problems[0]})."
-    return Destination(found.zone.path, text, cell=found.cell, point=point)
+    return Destination(found.zone.path, text, cell=found.cell, point=point, distance=found.distance)
 
 
 def _in_plane(coordinates: tuple[float, ...], places: list[Place]) -> list[float]:

@@ -25,7 +25,6 @@ class Distribution:
     """Bar b counts the values from `edges[b]` to `edges[b + 1]`.
 
     Volumes that are not positive have no place on a logarithmic axis, and get a first bar of their own.
-    A metric of walls counts wall faces; any other counts cells.
     """
 
     metric: AnyMetric
@@ -37,6 +36,10 @@ class Distribution:
     @property
     def worst_is_high(self) -> bool:
         return self.metric not in _WORST_IS_LOW
+
+    @property
+    def counted_noun(self) -> str:
+        return "wall face" if isinstance(self.metric, WallMetric) else "cell"
 
     def as_bad_as(self, bar: int) -> slice:
         """The bars from the worst end up to this one."""

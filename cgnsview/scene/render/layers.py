@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 # The keys of the two standard layers. The mesh is faded while the selection layer is not empty.
 MESH = "mesh"
 SELECTION = "selection"
+# The key of the overlay that marks a place inside the mesh. It fades the mesh too.
+MARKER = "marker"
 
 
 @dataclass(frozen=True)

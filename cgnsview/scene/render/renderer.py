@@ -11,7 +11,7 @@ from vtkmodules.vtkRenderingCore import vtkActor, vtkLight, vtkRenderer, vtkRend
 from cgnsview.scene.render.actors import RenderPass, actors_of, update_properties
 from cgnsview.scene.render.batches import RenderBatch
 from cgnsview.scene.render.camera import Camera
-from cgnsview.scene.render.layers import MESH, SELECTION, Layer, LegendEntry
+from cgnsview.scene.render.layers import MARKER, MESH, SELECTION, Layer, LegendEntry
 from cgnsview.scene.render.texts import place_labels, text_actor
 from cgnsview.scene.style import palette
 from cgnsview.scene.style.colouring import ColourScale
@@ -107,7 +107,7 @@ class SceneRenderer:
         self._update_multisampling()
         depth = 1.0
         for key, entry in self._layers.items():
-            fade = _FADE if key == MESH and self._fading() else 0.0
+            fade = _FADE if key == MESH and (self._fading() or self._has_marker()) else 0.0
             for batch, _, actor in entry.actors:
                 actor.GetUserMatrix().DeepCopy(self.camera.matrix(batch.origin, batch.size).ravel())
                 is_hidden = self.selection_hidden and key == SELECTION
@@ -131,6 +131,9 @@ class SceneRenderer:
             self._software = any(name in report for name in _SOFTWARE)
         cells = sum(len(batch.cells) for batch in self.layer(MESH).batches)
         self.window.SetMultiSamples(0 if self._software and cells > _FEW_CELLS else 4)
+
+    def _has_marker(self) -> bool:
+        return bool(self.layer(MARKER).batches) and not self.layer(MESH).colour_bars
 
     def _place_texts(self, entry: _LayerActors, ratio: float) -> None:
         width, height = self.window.GetSize()
