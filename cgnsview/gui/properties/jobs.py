@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cgnsview.mesh.core.region import Location
 from cgnsview.mesh.quality.walls import WallMetric, value_range, wall_values, walls_of
 from cgnsview.mesh.regions.bc_faces import bcs_of
 from cgnsview.mesh.regions.bc_list import list_zone_bcs
@@ -102,7 +103,7 @@ class _Totals:
         self.faces += [bc.faces for bc in found]
         self.areas += [bc.area for bc in found]
         self.are_edges = zone.cell_dimension == 2 and not all(
-            region.location.name == "CELL"
+            region.location is Location.CELL
             for bc in found[:1]
             for region in regions_of(zone.place.root.at(bc.path))
         )
@@ -124,8 +125,9 @@ class _Totals:
             # Round-off, as in a symmetry plane at 5e-13, would only distract.
             bounds = np.where(abs(bounds) < 1e-12 * abs(bounds).max(), 0, bounds)
             for axis, low, high in zip("xyz", *bounds, strict=True):
-                span = f"{low:.5g} to {high:.5g} (Δ {high - low:.5g})" if high > low else f"{low:.5g}"
+                span = f"{low:.5g} to {high:.5g}" if high > low else f"{low:.5g}"
                 rows[f"{axis} extent"] = f"{span} {unit}"
+            rows["Size"] = f"{' × '.join(f'{size:.4g}' for size in bounds[1] - bounds[0])} {unit}"
         if self.unreadable:
             rows["Not measured"] = f"{counted(self.unreadable, 'zone')} that cannot be read"
         return {title: text.strip() for title, text in rows.items()}

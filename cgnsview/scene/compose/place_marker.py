@@ -26,7 +26,7 @@ def place_marker(zone: Zone, destination: Destination) -> PlaceMarker:
         around = around[zone.ghosts.real_mask()[around]]
     neighbours = _region_of(zone, np.unique(around))
     own_points = surface_of(zone, own).points
-    drawables: list[Drawable] = [RegionPatch(neighbours, DONOR, 0.16), RegionPatch(own, SELECTED)]
+    drawables: list[Drawable] = [RegionPatch(neighbours, DONOR, 0.12), RegionPatch(own, SELECTED, 0.6)]
     points = [own_points, surface_of(zone, neighbours).points]
     if (point := destination.point) is not None:
         drawables.append(Points(point[None], size=9, zone=zone.path))
