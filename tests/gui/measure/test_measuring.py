@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
@@ -6,7 +7,12 @@ from cgnsview.gui.measure.ruler import Ruler
 from cgnsview.gui.measure.scale_bar import LengthScaleBar
 from cgnsview.gui.properties import jobs
 from cgnsview.gui.tree.descriptions import summaries
+from cgnsview.mesh.regions.bc_list import list_bcs
+from cgnsview.mesh.regions.resolve import regions_of
+from cgnsview.mesh.regions.surface import surface_of
+from cgnsview.mesh.zones.loading import load_zone
 from cgnsview.sids import build
+from cgnsview.tree.place import Place
 from tests.external import shared_file
 from tests.mesh.helpers import lattice_points
 
@@ -122,8 +128,20 @@ def test_a_huge_mesh_is_measured_only_on_request(window, show, settle, monkeypat
     assert shown.rows["Size"] == "4 × 3 × 2 mm" and not shown.measure_button.isVisible()
 
 
-def test_the_first_cell_height_of_the_wing_takes_no_action(qtbot, laptop, show, settle):
+def test_the_first_cell_height_of_the_wing_takes_no_action_and_its_chord_three(qtbot, laptop, show, settle):
     file = show(cgnsview.open(shared_file("corpus/cgnsutilities/717_wl_L2.cgns")))
     shown = laptop.docks["properties"].widget().measurements
     assert shown.rows["First cell height"] == "2.044e-05 to 7.782e-05"
     assert shown.visibleRegion().boundingRect() == shown.rect()
+
+    walls = [Place(file.root).at(bc.path) for bc in list_bcs(file.root) if bc.family == "wall"]
+    points = np.concatenate([surface_of(load_zone(wall), regions_of(wall)[0]).points for wall in walls])
+    root = points[abs(points[:, 2]) < 1e-6]
+    leading, trailing = root[root[:, 0].argmin()], root[root[:, 0].argmax()]
+    press_ruler(qtbot, laptop)
+    settle()
+    click_near(qtbot, laptop.viewer.canvas, leading, (1, 1))
+    click_near(qtbot, laptop.viewer.canvas, trailing, (-1, 1))
+    settle()
+    chord = float(laptop.findChild(Ruler).reading.text().split()[1])
+    assert chord == pytest.approx(np.linalg.norm(trailing - leading), rel=0.01)

@@ -33,7 +33,7 @@ def test_zones_show_with_their_summaries_on_opening(window, show, settle, tmp_pa
     view.viewport().repaint()
     settle()
     assert visible_paths(view) == ["/CGNSLibraryVersion", "/Base", "/Base/Left", "/Base/Right", "/Base/Walls"]
-    assert view.root_item.find("/Base/Left").summary == "3×3×3"
+    assert view.root_item.find("/Base/Left").summary == "#1  3×3×3"
 
 
 def test_clicks_select_nodes(qtbot, window, show):
