@@ -35,7 +35,7 @@ def test_the_3d_view_has_half_of_a_laptop_window(qtbot, window, show, first_size
     show(two_blocks())
     resize(qtbot, window)
     assert (window.width(), window.height()) == (1366, 768)
-    assert has_room(window)
+    qtbot.waitUntil(lambda: has_room(window))
     assert window.docks["problems"].width() > 1000
 
 

@@ -130,7 +130,7 @@ def _length_text(first: RulerEnd, second: RulerEnd) -> str:
 
 def _reading(ends: list[RulerEnd]) -> str:
     if not ends:
-        return "Ruler: click the first vertex."
+        return "Ruler: click the first vertex. Zoom in where vertices are close together."
     if len(ends) == 1:
         return f"From {_end_text(ends[0])}. Click the second vertex."
     steps = zip("xyz", ends[1].position - ends[0].position, strict=True)

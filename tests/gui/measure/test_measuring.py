@@ -140,8 +140,8 @@ def test_the_first_cell_height_of_the_wing_takes_no_action_and_its_chord_three(q
     leading, trailing = root[root[:, 0].argmin()], root[root[:, 0].argmax()]
     press_ruler(qtbot, laptop)
     settle()
-    click_near(qtbot, laptop.viewer.canvas, leading, (1, 1))
-    click_near(qtbot, laptop.viewer.canvas, trailing, (-1, 1))
+    click_near(qtbot, laptop.viewer.canvas, leading, (-1, 0))
+    click_near(qtbot, laptop.viewer.canvas, trailing, (1, 1))
     settle()
     chord = float(laptop.findChild(Ruler).reading.text().split()[1])
     assert chord == pytest.approx(np.linalg.norm(trailing - leading), rel=0.01)
