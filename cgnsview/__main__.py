@@ -11,7 +11,7 @@ def run() -> None:
     # Our matrices are small, and OpenBLAS's threads spin on the cores that the workers need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A tree is many small objects that all stay alive. Searching them for cycles took a third of a walk.
-    gc.set_threshold(1_000_000)
+    gc.set_threshold(10_000_000)
     if sys.argv[1:] == [WORKER_ARGUMENT]:
         from cgnsview.parallel.processes import serve
 

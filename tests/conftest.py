@@ -65,4 +65,4 @@ def cli(capsys):
 def four_cores(monkeypatch):
     """Run four jobs at once, whatever the machine has."""
     monkeypatch.delenv("CGNSVIEW_JOBS", raising=False)
-    monkeypatch.setattr("cgnsview.parallel.jobs._usable_cores", lambda: 4)
+    monkeypatch.setattr("cgnsview.parallel.jobs.usable_cores", lambda: 4)

@@ -1,10 +1,9 @@
 """Prints findings to the terminal, for `check` and `fix`."""
 
+import os
+import sys
 from collections import Counter
 from collections.abc import Sequence
-
-from rich.console import Console
-from rich.text import Text
 
 from cgnsview.checks.not_checked import by_blocker
 from cgnsview.checks.report import DetailedFinding, SkippedCheck
@@ -19,11 +18,16 @@ _STYLES = {Severity.ERROR: "bold red", Severity.WARNING: "bold yellow", Severity
 def say(*parts: str | tuple[str, str]) -> None:
     """Print one line, each part with its style where it has one. No part is read as markup."""
     pairs = [(part, "") if isinstance(part, str) else part for part in parts]
-    console = Console(soft_wrap=True, highlight=False)
-    if console.is_terminal:
-        console.print(Text.assemble(*((printable(text), style) for text, style in pairs)))
-    else:
-        print("".join(printable(text) for text, _ in pairs))
+    # Importing rich takes a tenth of the check of a small file.
+    if sys.stdout.isatty() or not os.environ.keys().isdisjoint(("FORCE_COLOR", "TTY_COMPATIBLE")):
+        from rich.console import Console
+        from rich.text import Text
+
+        console = Console(soft_wrap=True, highlight=False)
+        if console.is_terminal:
+            console.print(Text.assemble(*((printable(text), style) for text, style in pairs)))
+            return
+    print("".join(printable(text) for text, _ in pairs))
 
 
 def print_findings(findings: Sequence[DetailedFinding], every: bool) -> None:

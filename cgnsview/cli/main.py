@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from cgnsview.cli import PROGRAM
+from cgnsview.parallel.jobs import VARIABLE, limit_in_environment, limited_to
 from cgnsview.tree.errors import CgnsError, error_cause, expected_error
 from cgnsview.tree.text import printable
 
@@ -58,8 +59,15 @@ def main(argv: Sequence[str] | None = None) -> int:
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         command.add_arguments(parser)
+        parser.add_argument(
+            "--jobs",
+            type=_job_count,
+            metavar="N",
+            help=f"use at most N cores; the default is ${VARIABLE}, the window's setting, or all cores",
+        )
         parser.parse_intermixed_args(words, arguments)
-        status = command.run(arguments)
+        with limited_to(arguments.jobs or limit_in_environment()):
+            status = command.run(arguments)
         sys.stdout.flush()
         return status
     except BrokenPipeError:
@@ -83,6 +91,12 @@ def describe(error: Exception, file: str | None) -> str:
     else:
         cause = f"{error_cause(error)}; set CGNSVIEW_DEBUG=1 to see the traceback"
     return printable(" ".join((f"{file}: {cause}" if file else cause).splitlines()))
+
+
+def _job_count(text: str) -> int:
+    if not (text.isdecimal() and int(text)):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a number of cores, from 1 upward")
+    return int(text)
 
 
 def _command_list() -> str:

@@ -27,7 +27,7 @@ from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.gui.table import feature as table
 from cgnsview.gui.tree import feature as tree
 from cgnsview.gui.viewer import feature as viewer
-from cgnsview.gui.window_parts import about, edit_errors, history, keyboard
+from cgnsview.gui.window_parts import about, cores, edit_errors, history, keyboard
 from cgnsview.gui.window_parts.appearance import Appearance
 from cgnsview.gui.window_parts.tabs import FileTabs
 from cgnsview.gui.window_parts.welcome import Welcome
@@ -51,6 +51,7 @@ _FEATURES = (
     go_to,
     edit_errors,
     help,
+    cores,
     about,
 )
 

@@ -18,7 +18,7 @@ _limit: int | None = None
 
 def job_count(bytes_each: int = 0) -> int:
     """How many jobs to run at once, if each needs this much memory. At least 1."""
-    cores = _usable_cores()
+    cores = usable_cores()
     count = min(_limit or limit_in_environment() or limit_in_settings() or cores, cores)
     if bytes_each and count > 1:
         # Half is left for the results, and for other programs.
@@ -57,5 +57,5 @@ def limit_in_settings() -> int | None:
 
 
 @cache
-def _usable_cores() -> int:
+def usable_cores() -> int:
     return machine.usable_cores()

@@ -40,9 +40,12 @@ _DETAILS = """\
 | 1 | The command found errors or differences. |
 | 2 | The command could not do its work. One line on stderr names the file and the cause. |
 
+Every command takes `--jobs N`, which limits it to N [cores](performance.md#cores).
+
 | Environment variable | Effect |
 |---|---|
 | `CGNSVIEW_HOME` | Settings, caches and recovery data are stored in this folder. |
+| `CGNSVIEW_JOBS` | At most this many cores are used, unless `--jobs` is given. |
 | `CGNSVIEW_DEBUG=1` | A command that fails prints a traceback. |
 | `NO_COLOR` | The output on a terminal is not coloured. |
 | `HDF5_EXT_PREFIX`, `CGNS_LINK_PATH`, `HDF5_LINK_PATH`, `ADF_LINK_PATH` | [Link](files.md#links) folders. |

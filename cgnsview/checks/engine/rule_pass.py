@@ -55,6 +55,8 @@ class RulePass:
         self._universal: set[str] = {CHECK_FAILED}
         self._deferred_edits: dict[DetailedFinding, DeferredEdit] = {}
         self._holds_only_for_its_root = False
+        # Whether anything has been found or skipped that could keep a rule from running.
+        self.may_block: bool = outer is not None and outer.may_block
         self._outer = outer
         self._places = places
         self._by_label: dict[str, list[Place]] = {}
@@ -84,11 +86,6 @@ class RulePass:
             for place in places:
                 if place.path in blocked:
                     self._skip(rule, place, blocked[place.path])
-
-    @property
-    def may_block(self) -> bool:
-        """Whether anything has been found or skipped that could keep a rule from running."""
-        return bool(self._marked_below or self._broken or (self._outer and self._outer.may_block))
 
     def detached(self) -> RulePass:
         """A copy that refers to no node and no function, so that it can be sent to another process."""
@@ -123,6 +120,7 @@ class RulePass:
     def absorb(self, zones: Iterable[RulePass]) -> None:
         """Let what was found in the zones block the rules that have yet to run here."""
         for zone in zones:
+            self.may_block |= zone.may_block
             for name, paths in zone._marked_below.items():
                 self._marked_below.setdefault(name, {}).update(paths)
             for path, by_parts in zone._broken.items():
@@ -267,12 +265,14 @@ class RulePass:
         self._mark(rule, place.path, blockers)
 
     def _mark(self, rule: Rule, path: str, blockers: Blockers) -> None:
+        self.may_block = True
         self._marked.setdefault(rule.name, {}).setdefault(path, blockers)
         below = self._marked_below.setdefault(rule.name, {})
         for above in lineage(path):
             below.setdefault(above, blockers)
 
     def _break(self, parts: ZonePart, place: Place, blocker: Blocker) -> None:
+        self.may_block = True
         path = self._places[0].path if self._outer else place.path
         self._broken.setdefault(path, {}).setdefault(parts, blocker)
 

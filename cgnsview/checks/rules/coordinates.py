@@ -1,6 +1,7 @@
 """Rules on the coordinates of a zone: present, complete, finite and not constant."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -44,8 +45,13 @@ def coordinate_name(component: str) -> str:
 
 def coordinate_system(grid: Node, dimension: int) -> list[str]:
     """The names of the standard system of which `grid` has the most arrays."""
-    systems = [list(map(coordinate_name, system.split())) for system in _SYSTEMS[dimension]]
-    return max(systems, key=lambda names: sum(grid.child(name) is not None for name in names))
+    return list(_likeliest_system(frozenset(child.name for child in grid.children), dimension))
+
+
+@lru_cache(maxsize=64)
+def _likeliest_system(present: frozenset[str], dimension: int) -> tuple[str, ...]:
+    systems = [tuple(map(coordinate_name, system.split())) for system in _SYSTEMS[dimension]]
+    return max(systems, key=lambda names: len(present.intersection(names)))
 
 
 def is_main_grid(grid: Place) -> bool:

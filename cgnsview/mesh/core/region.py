@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class Box:
     @property
     def slices(self) -> tuple[slice, ...]:
         """From `low` to `high`."""
-        return tuple(slice(low, high + 1) for low, high in zip(self.low, self.high, strict=True))
+        return _slices(self.begin, self.end)
 
     def with_range(self, axis: int, begin: int, end: int) -> Box:
         """A copy of the box with another range along one axis."""
@@ -82,6 +83,12 @@ class Box:
     def _steps(self) -> list[np.ndarray]:
         pairs = zip(self.begin, self.end, strict=True)
         return [np.arange(a, b + 1) if a <= b else np.arange(a, b - 1, -1) for a, b in pairs]
+
+
+@lru_cache(maxsize=4096)
+def _slices(begin: tuple[int, ...], end: tuple[int, ...]) -> tuple[slice, ...]:
+    """A file with thousands of blocks has only a few distinct ranges."""
+    return tuple(slice(min(ends), max(ends) + 1) for ends in zip(begin, end, strict=True))
 
 
 @dataclass(frozen=True, eq=False)

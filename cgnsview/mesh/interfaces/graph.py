@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -275,12 +275,18 @@ def _key(located: Located) -> Hashable | None:
 
 def read_range(node: Node | None) -> IndexRange | None:
     """Read an IndexRange_t node. This is a fast path that checks less than `read_point_set`."""
-    values = views.integers(node)
-    if node is None or len(values) not in (2, 4, 6):
+    values = views.numbers(node, "iu")
+    if values is None or values.size not in (2, 4, 6):
         return None
-    if node.shape == (2, 3):
-        return IndexRange(tuple(values[::2]), tuple(values[1::2]))
-    return IndexRange(tuple(values[: len(values) // 2]), tuple(values[len(values) // 2 :]))
+    return _decoded_range(values.tobytes("F"), values.dtype, values.shape == (2, 3))
+
+
+@lru_cache(maxsize=4096)
+def _decoded_range(stored: bytes, dtype: np.dtype, transposed: bool) -> IndexRange:
+    values = tuple(np.frombuffer(stored, dtype).tolist())
+    if transposed:
+        return IndexRange(values[::2], values[1::2])
+    return IndexRange(values[: len(values) // 2], values[len(values) // 2 :])
 
 
 def _range_in(graph_zone: GraphZone | None, node: Node | None) -> IndexRange | None:
@@ -289,6 +295,8 @@ def _range_in(graph_zone: GraphZone | None, node: Node | None) -> IndexRange | N
     if graph_zone is None or node is None or vertices is None or not graph_zone.structured:
         return vertices
     rows = next(iter(graph_zone.place.node.shape), 0)
+    if len(vertices.begin) <= rows:
+        return vertices
     # The donor range of a near-matching interface is a DataArray_t.
     spare = has_spare_rows(node, rows) or (node.label == "DataArray_t" and len(vertices.begin) > rows)
     if rows and spare and {*vertices.begin[rows:], *vertices.end[rows:]} <= {0, 1}:

@@ -104,7 +104,7 @@ class StructuredZone(BaseZone):
     def points_in(self, box: Box) -> np.ndarray:
         """The vertices from `box.low` to `box.high`, which must lie in the zone, indexed [i, j, k, xyz]."""
         if self.vertex_count <= SMALL:
-            return _as_grid(self._small_points, self.shape)[box.slices]
+            return self._small_grid[box.slices]
         for axis, (low, high) in enumerate(zip(box.low, box.high, strict=True)):
             if low == high and low in (0, self.shape[axis] - 1):
                 # An outer face is cached, because the 3-D view, the BCs and the interfaces all need it.
@@ -188,6 +188,10 @@ class StructuredZone(BaseZone):
     @cached_property
     def _small_points(self) -> np.ndarray:
         return self.coordinates.read_cached(self._stored_slices(self.topology.every_vertex))
+
+    @cached_property
+    def _small_grid(self) -> np.ndarray:
+        return _as_grid(self._small_points, self.shape)
 
     def _stored_slices(self, box: Box) -> tuple[slice, ...]:
         """Where a box of vertices is in the coordinate arrays."""

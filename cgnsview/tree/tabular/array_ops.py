@@ -74,11 +74,12 @@ def _statistics(chunks: Iterable[tuple[int, np.ndarray]], size: int | None) -> S
             checkpoint(start / size)
         values = np.abs(stored) if stored.dtype.kind == "c" else stored
         low, high = int(values.argmin()), int(values.argmax())
-        finite_values = values[[low, high]]
+        ends: tuple[float, ...] = float(values[low]), float(values[high])
         # NaN and infinity show in the extremes, so a finite chunk needs no second pass.
-        if not np.isfinite(finite_values).all():
+        if not all(map(math.isfinite, ends)):
             finite, nan = np.isfinite(stored), np.isnan(values)
             finite_values = values[finite]
+            ends = (float(finite_values.min()), float(finite_values.max())) if finite_values.size else ()
             non_finite_count += values.size - finite_values.size
             nan_count += int(nan.sum())
             if first_non_finite is None and not finite.all():
@@ -89,9 +90,8 @@ def _statistics(chunks: Iterable[tuple[int, np.ndarray]], size: int | None) -> S
             if not valid.size:
                 continue
             low, high = int(valid[values[valid].argmin()]), int(valid[values[valid].argmax()])
-        if finite_values.size:
-            finite_low = min(finite_low, float(finite_values.min()))
-            finite_high = max(finite_high, float(finite_values.max()))
+        if ends:
+            finite_low, finite_high = min(finite_low, ends[0]), max(finite_high, ends[1])
         if minimum is None or values[low] < minimum.value:
             minimum = Entry(values[low], start + low)
         if maximum is None or values[high] > maximum.value:
