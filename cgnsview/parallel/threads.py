@@ -40,7 +40,9 @@ def thread_map(function: Callable[[T], R], items: Sequence[T], bytes_each: int =
     """
     count = thread_count(len(items), bytes_each)
     if count == 1:
-        yield from map(function, steps(items))
+        for item in steps(items) if len(items) > 1 else items:
+            checkpoint()
+            yield function(item)
         return
     from concurrent.futures import Future, ThreadPoolExecutor, wait
 

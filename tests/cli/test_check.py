@@ -8,6 +8,7 @@ import pytest
 import cgnsview
 from cgnsview.checks.rules import zones
 from cgnsview.document import Document
+from cgnsview.parallel.jobs import job_count
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from tests.checks.meshes import ZONE, block, tetrahedra, value, wall, with_entry
@@ -174,3 +175,14 @@ def test_fix_one_rule_in_place(cli, saved):
     assert status == 1 and "1 error, 1 warning left" in output
     assert rules(cli("check", "--json", "-w0", file)[1]) == ["wrong-cell-count"]
     assert cli("fix", file)[0] == 2
+
+
+def test_jobs_limits_the_command_and_refuses_nonsense(cli, four_cores, monkeypatch):
+    seen = []
+    monkeypatch.setattr("cgnsview.cli.check.run", lambda arguments: seen.append(job_count()) or 0)
+    monkeypatch.setenv("CGNSVIEW_JOBS", "3")
+    cli("check", "--jobs", "2")
+    cli("check")
+    assert seen == [2, 3]
+    status, _, error = cli("check", "--jobs", "0")
+    assert status == 2 and "'0' is not a number of cores" in error

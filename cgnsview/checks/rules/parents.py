@@ -12,14 +12,17 @@ from cgnsview.mesh.core import face_matching
 from cgnsview.mesh.core.errors import ReadIssueKind
 from cgnsview.mesh.core.region import Location, Region, Sides
 from cgnsview.mesh.edits.parent_data import true_parents, with_computed_parents
+from cgnsview.mesh.regions.vertices_to_faces import boundary_batches
 from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone
 from cgnsview.mesh.zones.sections import Section, read_parents
+from cgnsview.parallel.threads import spans
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, join
 from cgnsview.tree.text import counted, sizes
 
 _PARENTS, _POSITIONS = "ParentElements", "ParentElementsPosition"
+_CHUNK_FACES = 1 << 14
 _COLUMNS = {_PARENTS: 2, _POSITIONS: 2, "ParentData": 4}
 # With one of these, a face has other neighbours than it should have.
 _CELL_RULES = ("twisted-cell", "inverted-cell", "duplicate-cell", "open-polyhedron", "degenerate-cell")
@@ -282,7 +285,9 @@ def _overshared_by_blocks(zone: UnstructuredZone) -> Sides:
 def _has_closed_boundary(zone: UnstructuredZone) -> bool:
     """Whether the edges of the boundary pair off. A face of three cells leaves a hole in it."""
     unpaired = np.uint64(0)
-    for batch in zone.sides_at(zone.boundary(), outward=False):
-        edges = np.stack([batch.corners, np.roll(batch.corners, -1, axis=1)], axis=-1).reshape(-1, 2)
-        unpaired ^= np.bitwise_xor.reduce(face_matching.corner_keys(edges, 2))
+    for batch in boundary_batches(zone):
+        for span in spans(len(batch.rows), _CHUNK_FACES):
+            corners = batch.corners[span]
+            edges = np.stack([corners, np.roll(corners, -1, axis=1)], axis=-1).reshape(-1, 2)
+            unpaired ^= np.bitwise_xor.reduce(face_matching.corner_keys(edges, 2))
     return not unpaired

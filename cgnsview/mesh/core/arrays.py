@@ -165,6 +165,10 @@ class ElementGroup:
         return self.type.dimension if self.type else 2
 
     @property
+    def corner_count(self) -> int:
+        return self.type.corner_count if self.type else self.nodes.shape[1]
+
+    @property
     def sides(self) -> tuple[Side, ...]:
         return self.type.sides if self.type else _polygon_sides(self.nodes.shape[1])
 

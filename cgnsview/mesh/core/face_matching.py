@@ -7,7 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from cgnsview.mesh.core.arrays import ElementGroup
+from cgnsview.mesh.core.compiled import is_worth_compiling, kernel_input
 from cgnsview.mesh.core.region import Sides
+from cgnsview.parallel.threads import spans, thread_map
 from cgnsview.tree.progress import checkpoint
 
 # Below this many cells, sorting all sides is faster than filtering them first.
@@ -15,6 +17,7 @@ _FILTER_FROM = 2000
 # The number of corners processed at once: few enough to stay in the processor's cache.
 _CHUNK_CORNERS = 1 << 15
 _CHUNK_CELLS = 1 << 13
+_CELLS_PER_JOB = 1 << 18
 
 
 def vertex_hashes(ids: np.ndarray) -> np.ndarray:
@@ -56,7 +59,7 @@ def keyed_sides(blocks: Sequence[ElementGroup], flags: np.ndarray | None = None)
     for block in blocks:
         wanted = np.arange(len(block)) if flags is None else _with_flagged_side(block, flags)
         for rows in np.split(wanted, range(_CHUNK_CELLS, len(wanted), _CHUNK_CELLS)):
-            nodes = block.nodes[rows, : _corner_count(block)]
+            nodes = block.nodes[rows, : block.corner_count]
             for table in block.side_tables:
                 checkpoint()
                 count = table.type.corner_count
@@ -79,7 +82,12 @@ def boundary_candidates(blocks: Sequence[ElementGroup], vertex_count: int) -> np
     # The second test also avoids allocating for a declared vertex count that no array confirms.
     if sum(map(len, blocks)) < _FILTER_FROM or vertex_count > 8 * sum(block.nodes.size for block in blocks):
         return None
-    marks, hashed = np.zeros(vertex_count, np.uint64), _hasher(blocks, vertex_count)
+    marks = np.zeros(vertex_count, np.uint64)
+    if is_worth_compiling(sum(map(len, blocks))):
+        for block in blocks:
+            _mark_compiled(block, marks)
+        return marks != 0
+    hashed = _hasher(blocks, vertex_count)
     for block in blocks:
         sides = [side.corners.tolist() for side in block.sides]
         pairs = {tuple(sorted(pair)) for side in sides for pair in combinations(side, 2)}
@@ -103,10 +111,9 @@ def boundary_candidates(blocks: Sequence[ElementGroup], vertex_count: int) -> np
 def count_flagged(block: ElementGroup, flags: np.ndarray, corners_only: bool) -> np.ndarray:
     """For each cell, how many of its corners, or of all its nodes, are flagged."""
     counts = np.empty(len(block), np.uint8 if block.nodes.shape[1] < 256 else np.int64)
-    for start, ids in _corner_chunks(block, None if corners_only else block.nodes.shape[1]):
-        flags.view(np.uint8).take(ids).sum(
-            axis=0, dtype=counts.dtype, out=counts[start : start + ids.shape[1]]
-        )
+    width = block.corner_count if corners_only else block.nodes.shape[1]
+    for span, part in _flagged_counts(block, flags, width, counts.dtype):
+        counts[span] = part
     return counts
 
 
@@ -127,7 +134,7 @@ def shared(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def _hasher(blocks: Sequence[ElementGroup], vertex_count: int) -> Callable[[np.ndarray], np.ndarray]:
     """Returns `vertex_hashes`, or a table look-up if each vertex is used often enough to make that faster."""
-    if sum(len(block) * _corner_count(block) for block in blocks) < 4 * vertex_count:
+    if sum(len(block) * block.corner_count for block in blocks) < 4 * vertex_count:
         return vertex_hashes
     table = np.empty(vertex_count, np.uint64)
     for start in range(0, vertex_count, _CHUNK_CORNERS):
@@ -135,6 +142,24 @@ def _hasher(blocks: Sequence[ElementGroup], vertex_count: int) -> Callable[[np.n
         part = table[start : start + _CHUNK_CORNERS]
         part[:] = vertex_hashes(np.arange(start, start + len(part)))
     return table.take
+
+
+def _mark_compiled(block: ElementGroup, marks: np.ndarray) -> None:
+    from cgnsview.mesh.core import kernels
+
+    sides = np.full((len(block.sides), 4), block.corner_count, np.uintp)
+    for row, side in zip(sides, block.sides, strict=True):
+        row[: len(side.corners)] = side.corners
+
+    def mark(span: slice) -> np.ndarray:
+        left_out = kernels.mark_corners(kernel_input(block.nodes[span]), block.corner_count, sides, marks)
+        return span.start + np.flatnonzero(left_out)
+
+    # All threads have to finish first, because numpy's XOR is not atomic.
+    for collapsed in list(thread_map(mark, spans(len(block), _CELLS_PER_JOB))):
+        if len(collapsed):
+            checkpoint()
+            _mark_collapsed(block, block.nodes[collapsed], marks)
 
 
 def _mark_collapsed(block: ElementGroup, nodes: np.ndarray, marks: np.ndarray) -> None:
@@ -147,17 +172,34 @@ def _mark_collapsed(block: ElementGroup, nodes: np.ndarray, marks: np.ndarray) -
 
 def _with_flagged_side(block: ElementGroup, flags: np.ndarray) -> np.ndarray:
     """The rows of the cells that have enough flagged corners to make a side."""
-    return np.flatnonzero(count_flagged(block, flags, corners_only=True) >= block.dimension)
+    parts = _flagged_counts(block, flags, block.corner_count, np.min_scalar_type(block.corner_count))
+    rows = [span.start + np.flatnonzero(counts >= block.dimension) for span, counts in parts]
+    return np.concatenate([np.empty(0, np.intp), *rows])
+
+
+def _flagged_counts(
+    block: ElementGroup, flags: np.ndarray, width: int, dtype: np.dtype
+) -> Iterator[tuple[slice, np.ndarray]]:
+    """For chunks of the cells, how many of the first `width` nodes of each are flagged."""
+    flags = flags.view(np.uint8)
+    if not is_worth_compiling(len(block)):
+        for start, ids in _corner_chunks(block, width):
+            yield slice(start, start + ids.shape[1]), flags.take(ids).sum(axis=0, dtype=dtype)
+        return
+    from cgnsview.mesh.core import kernels
+
+    def count(span: slice) -> tuple[slice, np.ndarray]:
+        counts = np.empty(span.stop - span.start, dtype)
+        kernels.count_flagged(kernel_input(block.nodes[span]), width, kernel_input(flags), counts)
+        return span, counts
+
+    yield from thread_map(count, spans(len(block), _CELLS_PER_JOB))
 
 
 def _corner_chunks(block: ElementGroup, width: int | None = None) -> Iterator[tuple[int, np.ndarray]]:
     """The first row of each chunk, and its corners (or first `width` nodes) indexed [corner, cell]."""
-    width = width or _corner_count(block)
+    width = width or block.corner_count
     step = max(256, _CHUNK_CORNERS // width)
     for start in range(0, len(block), step):
         checkpoint()
         yield start, block.nodes[start : start + step, :width].T.astype(np.intp, order="C")
-
-
-def _corner_count(block: ElementGroup) -> int:
-    return block.type.corner_count if block.type else block.nodes.shape[1]

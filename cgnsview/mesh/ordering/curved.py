@@ -15,6 +15,7 @@ from cgnsview.elements.types import ElementType
 from cgnsview.elements.validity import ElementState, classify
 from cgnsview.mesh.core.arrays import ElementGroup
 from cgnsview.mesh.core.face_matching import corner_keys, vertex_hashes
+from cgnsview.parallel.threads import thread_map
 from cgnsview.tree.progress import checkpoint
 
 _CHUNK_NODES = 1 << 16
@@ -34,8 +35,10 @@ class HighOrderElements:
         # For each element, the stored column that is now in each slot. None until any is reordered.
         self.columns: np.ndarray | None = None
         self.states = np.zeros(len(block), np.int8)
-        for rows in self.chunks():
-            self.states[rows] = classify(self.type, self.coordinates(rows), epsilon)
+        chunks = list(self.chunks())
+        found = thread_map(lambda rows: classify(self.type, self.coordinates(rows), epsilon), chunks)
+        for rows, states in zip(chunks, found, strict=True):
+            self.states[rows] = states
         self.states[unmatched] = ElementState.TWISTED
         corners = block.nodes[:, : self.type.corner_count]
         # The shape is (elements, non-corner nodes). Collapsed and twisted elements have 0.

@@ -1,23 +1,29 @@
 """Splits the cells of a zone into chunks of bounded size, and classifies the linear cells."""
 
-from collections.abc import Iterator
-from functools import cache
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from cgnsview.elements.basis import shape_gradients
 from cgnsview.elements.types import ElementType
 from cgnsview.elements.validity import DOUBLE, ElementState, classify
+from cgnsview.mesh.core.arrays import ElementGroup
+from cgnsview.mesh.core.compiled import kernel_input
 from cgnsview.mesh.core.region import Box
 from cgnsview.mesh.zones.loading import StructuredZone, Zone
 from cgnsview.mesh.zones.polyhedron_orientation import polygon_vectors
 from cgnsview.mesh.zones.structured_topology import SMALL
+from cgnsview.parallel.threads import spans, thread_map
 from cgnsview.tree.progress import steps
 
+T = TypeVar("T")
 # From this many cells in a zone, loading the compiled kernels is quicker than numpy.
 COMPILED_FROM = 200_000
 _CHUNK_NODES = 1 << 19
+# At most: the coordinates of every node of a slab, and what is computed from them.
+_BYTES_PER_CHUNK = 100 << 20
 _NO_SHIFT = np.zeros(1, np.int64)
 
 
@@ -42,17 +48,22 @@ class CellChunk(NamedTuple):
         return self.points.take(ids, axis=0)
 
 
+_ChunkReader = Callable[[], CellChunk]
+
+
 def cell_chunks(zone: Zone) -> Iterator[CellChunk]:
     """All the cells but polyhedra."""
-    if isinstance(zone, StructuredZone):
-        yield from _slabs(zone)
-        return
-    spans = []
-    for block in zone.cell_blocks:
-        step = max(1, _CHUNK_NODES // block.nodes.shape[1])
-        spans += [(block, slice(start, start + step)) for start in range(0, len(block), step)]
-    for block, span in steps(spans):
-        yield CellChunk(block.type, block.cells[span], zone.shape_points(), block.nodes[span])
+    return (read() for read in steps(_chunk_readers(zone)))
+
+
+def map_chunks(zone: Zone, compute: Callable[[CellChunk], T]) -> Iterator[tuple[np.ndarray, T]]:
+    """The cell indices of each of `cell_chunks`, with the result of `compute`, which runs on all cores."""
+
+    def run(read: _ChunkReader) -> tuple[np.ndarray, T]:
+        chunk = read()
+        return chunk.cells, compute(chunk)
+
+    return thread_map(run, _chunk_readers(zone), _BYTES_PER_CHUNK)
 
 
 def chunk_states(chunk: CellChunk, epsilon: float, compiled: bool) -> np.ndarray:
@@ -63,9 +74,7 @@ def chunk_states(chunk: CellChunk, epsilon: float, compiled: bool) -> np.ndarray
         return classify(chunk.type, chunk.coordinates(), epsilon)
     from cgnsview.mesh.quality import kernels
 
-    # numba would compile the kernel again for each other memory layout.
-    points, nodes = (np.ascontiguousarray(array).view() for array in (chunk.points, chunk.nodes))
-    points.flags.writeable = nodes.flags.writeable = False
+    points, nodes = kernel_input(chunk.points), kernel_input(chunk.nodes)
     signs = kernels.sure_signs(points, nodes, chunk.shifts, *_tables(chunk.type), epsilon + 8 * DOUBLE)
     states = (signs < 0) * np.int8(ElementState.INVERTED)
     if len(unsure := np.flatnonzero(signs == 0)):
@@ -103,25 +112,39 @@ def _tables(linear: ElementType) -> tuple[np.ndarray, np.ndarray]:
     return triads.astype(np.uintp), shape_gradients(linear, linear.nodes.mean(axis=0))[0].T.copy()
 
 
-def _slabs(zone: StructuredZone) -> Iterator[CellChunk]:
+def _chunk_readers(zone: Zone) -> list[_ChunkReader]:
+    if isinstance(zone, StructuredZone):
+        return _slab_readers(zone) if zone.axes else []
+
+    def read(block: ElementGroup, span: slice, points: np.ndarray) -> CellChunk:
+        return CellChunk(block.type, block.cells[span], points, block.nodes[span])
+
+    return [
+        partial(read, block, span, zone.shape_points())
+        for block in zone.cell_blocks
+        for span in spans(len(block), max(1, _CHUNK_NODES // block.nodes.shape[1]))
+    ]
+
+
+def _slab_readers(zone: StructuredZone) -> list[_ChunkReader]:
     topology = zone.topology
-    if not zone.axes:
-        return
     if zone.vertex_count <= SMALL:
         whole = topology.cached("cells", lambda: topology.entries_of(topology.every_cell()))
-        yield CellChunk(zone.cell_type, whole.rows, zone.points(), whole.nodes)
-        return
+        return [lambda: CellChunk(zone.cell_type, whole.rows, zone.points(), whole.nodes)]
     axis, cells = zone.axes[-1], topology.every_cell()
     layer = topology.entries_of(Box(cells.low, _with(cells.high, axis, 0), zone.axes)).nodes.astype(np.int32)
-    layers, stride = zone.cell_shape[axis], zone.vertex_count // zone.shape[axis]
-    step = max(2, 4 * _CHUNK_NODES // layer.size)
-    for start in steps(range(0, layers, step)):
-        stop = min(start + step, layers)
+    stride = zone.vertex_count // zone.shape[axis]
+
+    def read(layers: slice) -> CellChunk:
+        start, stop = layers.start, layers.stop
         box = Box(_with(cells.low, axis, start), _with(cells.vertices().high, axis, stop))
         grid = zone.points_in(box)
         points = grid.transpose((*range(grid.ndim - 2, -1, -1), grid.ndim - 1)).reshape(-1, 3)
         indices = np.arange(start * len(layer), stop * len(layer))
-        yield CellChunk(zone.cell_type, indices, points, layer, np.arange(stop - start) * stride)
+        return CellChunk(zone.cell_type, indices, points, layer, np.arange(stop - start) * stride)
+
+    step = max(2, 4 * _CHUNK_NODES // layer.size)
+    return [partial(read, layers) for layers in spans(zone.cell_shape[axis], step)]
 
 
 def _with(index: tuple[int, ...], axis: int, value: int) -> tuple[int, ...]:

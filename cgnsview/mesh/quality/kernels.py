@@ -3,6 +3,8 @@
 import numba
 import numpy as np
 
+from cgnsview.mesh.core.intrinsics import LOOK_AHEAD, prefetch
+
 # With an unsigned index, numba omits its test for a negative index.
 _index = np.uintp
 # Not the whole of fastmath, which assumes that no value is NaN.
@@ -29,6 +31,11 @@ def sure_signs(
     for layer in range(len(shifts)):
         shift = shifts[layer]
         for cell in range(len(nodes)):
+            ahead = _index(min(cell + LOOK_AHEAD, len(nodes) - 1))
+            # The layers of a block are in order, and need no help. A point may span two cache lines.
+            for corner in range(count if len(shifts) == 1 else 0):
+                prefetch(points, 3 * nodes[ahead, corner])
+                prefetch(points, 3 * nodes[ahead, corner] + 2)
             ax = ay = az = bx = by = bz = cx = cy = cz = 0.0
             first = _index(nodes[cell, 0] + shift)
             ox, oy, oz = points[first, 0], points[first, 1], points[first, 2]

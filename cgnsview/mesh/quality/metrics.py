@@ -12,12 +12,13 @@ from cgnsview.elements.measure import cross, dot, measures, slope_matrix, tangen
 from cgnsview.elements.quadrature import from_cube, grid
 from cgnsview.elements.types import ElementType
 from cgnsview.elements.validity import ElementState
-from cgnsview.mesh.quality.cells import cell_chunks, corner_triads
+from cgnsview.mesh.quality.cells import CellChunk, corner_triads, map_chunks
 from cgnsview.mesh.quality.polyhedra import face_vectors, row_chunks
 from cgnsview.mesh.quality.survey import survey
 from cgnsview.mesh.zones.loading import StructuredZone, UnstructuredZone, Zone
 from cgnsview.mesh.zones.polyhedra import Polyhedra
 from cgnsview.mesh.zones.polyhedron_orientation import orient, polygon_vectors
+from cgnsview.parallel.threads import spans
 from cgnsview.tree.memo import memo
 from cgnsview.tree.progress import checkpoint
 
@@ -84,12 +85,18 @@ def polyhedron_quality(
 
 def _cell_quality(zone: Zone, metric: Metric) -> np.ndarray:
     values = np.full(zone.cell_count, np.nan)
-    for chunk in cell_chunks(zone):
-        step = max(1, _CHUNK_NODES // chunk.nodes.shape[1])
-        for start in range(0, len(chunk.cells), step):
+
+    def quality(chunk: CellChunk) -> np.ndarray:
+        parts = []
+        for span in spans(len(chunk.cells), max(1, _CHUNK_NODES // chunk.nodes.shape[1])):
             checkpoint()
-            rows = np.arange(start, min(start + step, len(chunk.cells)))
-            values[chunk.cells[rows]] = element_quality(chunk.type, chunk.coordinates(rows), metric)
+            parts.append(
+                element_quality(chunk.type, chunk.coordinates(np.arange(span.start, span.stop)), metric)
+            )
+        return np.concatenate(parts)
+
+    for cells, part in map_chunks(zone, quality):
+        values[cells] = part
     if isinstance(zone, UnstructuredZone) and (polyhedra := zone.polyhedra):
         for rows in row_chunks(np.arange(len(polyhedra))):
             values[polyhedra.cells[rows]] = polyhedron_quality(polyhedra, zone.points(), rows, metric)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from cgnsview.mesh.core.arrays import Ragged
 from cgnsview.mesh.zones import winding
 from cgnsview.mesh.zones.polyhedra import Polyhedra
 from cgnsview.mesh.zones.polyhedron_orientation import orient, polygon_vectors
+from cgnsview.parallel.threads import spans, thread_map
 from cgnsview.tree.progress import steps
 
 COMPILED_FROM = 100_000
@@ -70,18 +72,17 @@ def row_chunks(rows: np.ndarray) -> Iterator[np.ndarray]:
 
 
 def polyhedron_sums(polyhedra: Polyhedra, points: np.ndarray) -> PolyhedronSums:
-    chunks = row_chunks(np.arange(len(polyhedra)))
+    chunks = spans(len(polyhedra), _CHUNK)
     if len(polyhedra) < COMPILED_FROM:
-        parts = [_sums(polyhedra, points, rows) for rows in chunks]
+        parts = [_sums(polyhedra, points, np.arange(span.start, span.stop)) for span in steps(chunks)]
     else:
         from cgnsview.mesh.quality import kernels
 
         faces, cells = polyhedra.faces, polyhedra.cell_faces
         fixed = (points, face_matching.vertex_hashes(np.arange(len(points))), faces.offsets, faces.values)
-        bounds = (cells.offsets[rows[0] : rows[-1] + 2] for rows in chunks)
-        parts = [
-            kernels.polyhedron_sums(*fixed, offsets, cells.values, polyhedra.inward) for offsets in bounds
-        ]
+        bounds = [cells.offsets[span.start : span.stop + 1] for span in chunks]
+        sums = partial(kernels.polyhedron_sums, *fixed)
+        parts = list(thread_map(lambda offsets: sums(offsets, cells.values, polyhedra.inward), bounds))
     return PolyhedronSums(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 

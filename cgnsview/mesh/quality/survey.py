@@ -113,11 +113,15 @@ def _survey(zone: Zone) -> Survey:
     adopted = adopted_states(zone)
     result = Survey(np.zeros(zone.cell_count, np.int8) if adopted is None else adopted)
     compiled, epsilon = zone.cell_count >= cells.COMPILED_FROM, zone.precision
-    for chunk in cells.cell_chunks(zone) if adopted is None else ():
-        if chunk.type is None or chunk.type.order == 1:
-            states = cells.chunk_states(chunk, epsilon, compiled)
-            if states.any():
-                result.states[chunk.cells] = states
+
+    def states_if_linear(chunk: cells.CellChunk) -> np.ndarray:
+        is_linear = chunk.type is None or chunk.type.order == 1
+        return cells.chunk_states(chunk, epsilon, compiled) if is_linear else _NONE
+
+    for indices, states in cells.map_chunks(zone, states_if_linear) if adopted is None else ():
+        # Pages of zeros that are never written take no memory.
+        if states.any():
+            result.states[indices] = states
     if zone.cell_dimension == 2 and zone.cell_count:
         result.height = _height(zone)
     if isinstance(zone, StructuredZone):
@@ -151,11 +155,13 @@ def _add_handedness(zone: StructuredZone, result: Survey) -> None:
         result.states <= ElementState.CONCAVE
     ):
         result.left_handed = True
-        for chunk in cells.cell_chunks(zone):
-            mirror = chunk._replace(points=chunk.points * [-1, 1, 1])
-            result.states[chunk.cells] = cells.chunk_states(
-                mirror, zone.precision, zone.cell_count >= cells.COMPILED_FROM
-            )
+        compiled, epsilon = zone.cell_count >= cells.COMPILED_FROM, zone.precision
+
+        def mirrored_states(chunk: cells.CellChunk) -> np.ndarray:
+            return cells.chunk_states(chunk._replace(points=chunk.points * [-1, 1, 1]), epsilon, compiled)
+
+        for indices, states in cells.map_chunks(zone, mirrored_states):
+            result.states[indices] = states
 
 
 def _mark_flat_folds(zone: Zone, states: np.ndarray) -> np.ndarray | None:
@@ -190,6 +196,8 @@ def _add_orientation(zone: UnstructuredZone, result: Survey) -> None:
             flipped = winding.against_the_rest(zone.cell_count, one[checked], other[checked], agree[checked])
             result.misnumbered = np.flatnonzero(flipped)
             result.states[flipped] = ElementState.INVERTED
+        return
+    if normal is None and not result.states.any():
         return
     inverted = result.states == ElementState.INVERTED
     count = np.count_nonzero(inverted)

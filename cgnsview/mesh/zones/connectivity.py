@@ -10,6 +10,7 @@ import numpy as np
 from cgnsview.elements.types import MIXED, NODE_COUNTS
 from cgnsview.mesh.core.errors import MeshError, ReadIssue, ReadIssueKind
 from cgnsview.mesh.zones.offsets import scan_starts
+from cgnsview.parallel.threads import spans, thread_map
 from cgnsview.tree.arrays import Array
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Node
@@ -23,6 +24,7 @@ OLD_CODES = np.arange(len(NODE_COUNTS))
 OLD_CODES[13:22] = [21, *range(13, 21)]
 # The limit for ids: larger than any real id, and small enough that a sum of a few cannot overflow.
 LARGEST = 2**60
+_CHUNK_VALUES = 1 << 20
 
 
 @dataclass
@@ -50,16 +52,19 @@ def is_table(shape: tuple[int, ...]) -> bool:
 def read_integers(data: Array, subtract: int = 0) -> np.ndarray:
     """Read a flat, writable copy of `data`, minus `subtract`. The copy is 32-bit if the values fit."""
     values = np.empty(data.size, np.int32)
+
+    def fill(span: slice) -> bool:
+        """Returns whether the values fit."""
+        chunk = data.read_flat(span.start, span.stop)
+        np.subtract(chunk, subtract, out=values[span], dtype=np.int32, casting="unsafe")
+        return bool(chunk.min() > -(2**31) + 1 and chunk.max() < 2**31 - 1)
+
+    if all(thread_map(fill, spans(data.size, _CHUNK_VALUES))):
+        return values
+    values = np.empty(data.size, np.int64)
     for start, chunk in data.chunks():
-        if chunk.min() <= -(2**31) + 1 or chunk.max() >= 2**31 - 1:
-            values = values.astype(np.int64, copy=False)
-            chunk = np.clip(
-                np.minimum(chunk, min(LARGEST, np.iinfo(chunk.dtype).max)).astype(np.int64), -LARGEST, None
-            )
-        part = values[start : start + len(chunk)]
-        part[:] = chunk
-        if subtract:
-            part -= subtract
+        limited = np.minimum(chunk, min(LARGEST, np.iinfo(chunk.dtype).max)).astype(np.int64)
+        values[start : start + len(chunk)] = np.maximum(limited, -LARGEST) - subtract
     return values
 
 

@@ -7,19 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgnsview.mesh.core.errors import MeshError, ReadIssue, ReadIssueKind
+from cgnsview.parallel.threads import thread_each
 from cgnsview.sids import views
 from cgnsview.sids.units import angle_unit
 from cgnsview.tree.arrays import Array
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
-from cgnsview.tree.progress import checkpoint
 from cgnsview.tree.text import sizes
 
 _COMPONENTS = ("x", "y", "z", "r", "theta", "phi", "xi", "eta", "zeta")
 _STANDARD = {f"Coordinate{name.capitalize()}": name for name in _COMPONENTS}
 _RADIANS_IN = {"Radian": 1.0, "Degree": math.pi / 180}
-_SLAB_POINTS = 1 << 20
+_SLAB_POINTS = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +49,17 @@ class Coordinates:
         """The points in a box of the arrays, (count, 3) with i fastest."""
         count = math.prod(part.stop - part.start for part in slices)
         points = np.zeros((count, 3))
-        done = 0
-        for slab in _slabs(slices):
-            checkpoint()
+        plane = math.prod(part.stop - part.start for part in slices[:-1])
+
+        def fill(slab: tuple[slice, ...]) -> None:
             values = {name: self._read(array, slab) for name, array in self.arrays.items()}
-            size = math.prod(part.stop - part.start for part in slab)
+            start, stop = (plane * (end - slices[-1].start) for end in (slab[-1].start, slab[-1].stop))
             # A signalling NaN or an infinite angle is reported by the rules, so numpy must not warn.
             with np.errstate(invalid="ignore"):
                 for axis, column in self._cartesian(values).items():
-                    points[done : done + size, axis] = column
-            done += size
+                    points[start:stop, axis] = column
+
+        thread_each(fill, list(_slabs(slices)))
         return points
 
     def read_all(self) -> np.ndarray:

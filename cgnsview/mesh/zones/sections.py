@@ -13,12 +13,15 @@ from cgnsview.mesh.core.arrays import NO_IDS, ElementGroup, Ids, Ragged, groups
 from cgnsview.mesh.core.errors import MeshError, ReadIssue, ReadIssueKind
 from cgnsview.mesh.zones import connectivity as arrays
 from cgnsview.mesh.zones.connectivity import CONNECTIVITY, OLD_CODES, ElementLayout
+from cgnsview.parallel.threads import spans, thread_map
 from cgnsview.sids import views
 from cgnsview.sids.enumerations import ELEMENT_TYPES
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import counted
+
+_CHUNK_IDS = 1 << 21
 
 
 @dataclass(frozen=True)
@@ -263,7 +266,10 @@ def _wrong_ids(section: Section, ids: np.ndarray, options: SectionContents) -> n
     """
     if not ids.size:
         return None
-    lowest, highest = int(ids.min()), int(ids.max())
+    # In chunks, so that the second pass finds the values in the processor's cache.
+    chunks = [ids[span] for span in spans(len(ids), max(1, _CHUNK_IDS * len(ids) // ids.size))]
+    lows, highs = zip(*thread_map(lambda chunk: (int(chunk.min()), int(chunk.max())), chunks), strict=True)
+    lowest, highest = min(lows), max(highs)
     stored = (lowest + options.first_id, highest + options.first_id, *(section.id_range or ()))
     section.id_range = (min(stored), max(stored))
     stop = options.vertex_count - options.leading_rind

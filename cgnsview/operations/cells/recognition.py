@@ -1,6 +1,7 @@
 """Recognises tetrahedra, pyramids, prisms and hexahedra among polyhedra, and puts their corners in order."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from cgnsview.elements.types import ElementType, element_type
 from cgnsview.mesh.zones.loading import UnstructuredZone
 from cgnsview.mesh.zones.polyhedra import Polyhedra
 from cgnsview.mesh.zones.winding import windings
+from cgnsview.parallel.threads import thread_map
 from cgnsview.tree.errors import EditError
-from cgnsview.tree.progress import steps
 
 # Each shape with its numbers of triangles and quadrilaterals, and the number of corners of its base.
 _SHAPES = {"TETRA_4": (4, 0, 3), "PYRA_5": (4, 1, 4), "PENTA_6": (2, 3, 3), "HEXA_8": (0, 6, 4)}
@@ -30,7 +31,7 @@ def standard_cells(zone: UnstructuredZone) -> Iterator[tuple[ElementType, np.nda
         fits = (triangles == triangle_count) & (quads == quad_count) & (uses.sizes == triangles + quads)
         if len(rows := np.flatnonzero(fits)):
             kind, chunks = element_type(name), np.split(rows, range(_CHUNK, len(rows), _CHUNK))
-            parts = [_ordered(zone, polyhedra, kind, base_size, chunk) for chunk in steps(chunks)]
+            parts = list(thread_map(partial(_ordered, zone, polyhedra, kind, base_size), chunks))
             corners, recognised[rows], volumes, agreement = map(np.concatenate, zip(*parts, strict=True))
             # The file's signs decide where they are consistent, so that a folded cell stays visible.
             trusted = polyhedra.signed and (agreement * np.sign(volumes)).sum() > 0
