@@ -22,7 +22,6 @@ from cgnsview.cli import PROGRAM
 from cgnsview.cli.findings import MOST_PER_RULE, print_findings, print_skipped, say
 from cgnsview.cli.main import describe
 from cgnsview.cli.reader_options import add_reader_argument, chosen_profile
-from cgnsview.readers.checking import for_reader
 from cgnsview.readers.profile import Profile
 from cgnsview.readers.rules import any_rule_named, any_rule_names
 from cgnsview.tree.errors import CgnsError
@@ -90,6 +89,8 @@ def _report_on(ignored: set[str], profile: Profile | None, file: str) -> Report:
     with cgnsview.open(file) as document:
         report = Checker(ignored=ignored, keep_meshes=False).check(document.root)
         if profile:
+            from cgnsview.readers.checking import for_reader
+
             report = for_reader(report, profile, document.container, file)
         return report.without(ignored)
 
