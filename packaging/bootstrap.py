@@ -46,6 +46,10 @@ RUNTIME_PACKAGES = [
 ]
 # A virtual display, and the official CGNS tools that validate the files we write.
 TEST_PACKAGES = ["xvfb", "cgns-convert"]
+# Readers against which the profiles are tested, and what gmsh loads. Without them, those tests are skipped.
+READER_PACKAGES = ["code-saturne-bin", "libglu1-mesa", "libgomp1", "libxcursor1", "libxft2", "libxinerama1"]
+# The version that its profile describes. It has wheels for only some platforms.
+GMSH = "gmsh==4.15.2"
 
 
 def main(words: list[str]) -> int:
@@ -59,6 +63,8 @@ def main(words: list[str]) -> int:
     try:
         install_system_packages(TEST_PACKAGES if action == "test" else [])
         install_python_packages(testing=action == "test")
+        if action == "test":
+            install_readers()
     except subprocess.CalledProcessError as error:
         print(f"Setting up failed at: {' '.join(map(str, error.cmd))}", file=sys.stderr)
         return 2
@@ -98,6 +104,31 @@ def install_system_packages(extra: list[str]) -> None:
     # The commands may work without a library, but nothing can be installed without this package.
     if "python3-venv" in missing:
         sys.exit(2)
+
+
+def install_readers() -> None:
+    """Each is installed by itself, so that one which this system lacks does not prevent the others."""
+    stamp = VENV / f"installed-readers-{GMSH}"
+    if stamp.exists():
+        return
+    failed = []
+    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", GMSH]):
+        failed.append(GMSH)
+    if sys.platform == "linux" and shutil.which("apt-get"):
+        prefix, missing = as_administrator(), sorted(set(READER_PACKAGES) - installed_packages())
+        if prefix is None:
+            failed += missing
+        elif missing:
+            apt = [*prefix, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+            subprocess.call([*apt, "update"])
+            install = [*apt, "install", "-y", "--no-install-recommends"]
+            failed += [
+                name for name in missing if subprocess.call([*install, name], stdout=subprocess.DEVNULL)
+            ]
+    if failed:
+        print(f"The tests that need these packages will be skipped: {' '.join(failed)}", flush=True)
+    else:
+        stamp.touch()
 
 
 def installed_packages() -> set[str]:

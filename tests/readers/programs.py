@@ -46,6 +46,7 @@ def _preprocessor():
     return shutil.which("cs_preprocess", path=os.pathsep.join(folders))
 
 
+@functools.cache
 def why_absent(reader):
     """What must be installed to run this reader, or an empty string if it is there."""
     if reader == "cgns3" and not _library(reader):
@@ -54,6 +55,11 @@ def why_absent(reader):
         return "code_saturne on CGNS library 3.4 is not installed (Debian 12: code-saturne-bin)"
     if reader == "gmsh" and not importlib.util.find_spec("gmsh"):
         return "gmsh is not installed (pip install gmsh)"
+    if (
+        reader == "gmsh"
+        and subprocess.run([sys.executable, "-P", "-c", "import gmsh"], capture_output=True).returncode
+    ):
+        return "gmsh cannot be imported; it needs the libraries GLU, Xcursor, Xft and Xinerama"
     return ""
 
 

@@ -1,6 +1,6 @@
 """Versions and layouts of MIXED and polyhedra that a release of the CGNS library cannot take."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from cgnsview.checks.rule import Violation
 from cgnsview.elements.types import MIXED
@@ -37,12 +37,12 @@ def version_from(major: int) -> Detection:
     return detect
 
 
-def missing_offsets(expects_offsets: VersionTest) -> Detection:
+def missing_offsets(expects_offsets: VersionTest, types: Sequence[str] = ("MIXED", *POLYHEDRAL)) -> Detection:
     @each_unstructured_zone
     def detect(zone: Place) -> Iterator[Violation]:
         version = version_of(zone)
         if expects_offsets(version):
-            variable = [each for each in section_types(zone) if each.declared in ("MIXED", *POLYHEDRAL)]
+            variable = [each for each in section_types(zone) if each.declared in types]
             old = [each for each in variable if not has_offsets(zone, each.name)]
             what = f"no {OFFSETS}, although CGNSLibraryVersion is {version:g}"
             yield from at_sections(zone, old, f"has {what}", f"have {what}")

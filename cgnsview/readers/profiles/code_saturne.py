@@ -38,6 +38,13 @@ PROFILE = Profile(
         *common.early_version(TITLE),
         common.base_dimension(TITLE),
         Requirement(
+            "missing-offsets",
+            Outcome.CRASHES,
+            versions.missing_offsets(lambda version: 3.4 <= version < 4, sections.POLYHEDRAL),
+            "From version 3.4 on, code_saturne needs the offsets of polygons and polyhedra",
+            [cures.LAYOUT_3],
+        ),
+        Requirement(
             "unexpected-offsets",
             Outcome.CRASHES,
             versions.unexpected_offsets(common.expects_offsets_in_3_4),
