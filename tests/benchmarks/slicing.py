@@ -41,7 +41,9 @@ def ours(path):
 
 
 def area_of(cut):
-    triangles = np.concatenate([each.points[:, each.cells].reshape(-1, 3, 3) for each in cut.tessellations(1)])
+    triangles = np.concatenate(
+        [each.points[:, each.cells].reshape(-1, 3, 3) for each in cut.tessellations(1)]
+    )
     sides = triangles[:, 1:] - triangles[:, :1]
     return np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1).sum() / 2
 
@@ -73,7 +75,9 @@ def main():
     for name in arguments.only:
         path = meshes.write(name, arguments.folder, arguments.scale)
         results = [list(zip(*program(path), strict=True)) for program in (ours, vtk)]
-        cells = [f"{statistics.median(wall):.2f} s ({statistics.median(cpu):.2f} s)" for _, wall, cpu in results]
+        cells = [
+            f"{statistics.median(wall):.2f} s ({statistics.median(cpu):.2f} s)" for _, wall, cpu in results
+        ]
         difference = np.abs(np.divide(results[0][0], results[1][0]) - 1).max()
         print(f"| {name} | {cells[0]} | {cells[1]} | {difference:.0e} |", flush=True)
 

@@ -16,7 +16,7 @@ from cgnsview.scene.compose.overlays import labels_of, parts_of
 from cgnsview.scene.compose.painting import ZonePainter
 from cgnsview.scene.geometry import budget, interior, patches
 from cgnsview.scene.geometry.body import Body, PatchRole, find_body
-from cgnsview.scene.geometry.joins import interface_paths, joined_interfaces
+from cgnsview.scene.geometry.joins import Join, interface_nodes, joins_of
 from cgnsview.scene.geometry.sampling import require_matching_size
 from cgnsview.scene.geometry.slicing import Slice
 from cgnsview.scene.geometry.tessellation import tessellate_linear
@@ -139,7 +139,7 @@ def _find_zones(drawing: Drawing, previous: Drawing | None) -> None:
     visible = _visible_zones(drawing, hidden)
     in_full = _zones_within_budget(drawing, visible)
     whole_zones = {
-        zone.path
+        zone.path: zone
         for index, zone in visible.items()
         if index in in_full and zone.path not in isolated_in
         if not may_lack_cells(zone, hidden_in.get(zone.path, _NONE), view.holes)
@@ -153,7 +153,7 @@ def _find_zones(drawing: Drawing, previous: Drawing | None) -> None:
             if index not in in_full:
                 drawing.outlined[index] = interior.outline(zone)
                 continue
-            drawing.interfaces.update(interface_paths(zone))
+            drawing.interfaces.update(interface_nodes(zone))
             joined = _joined(zone, view, whole_zones)
             options = ZoneViewOptions(
                 zone.grid, clip, view.planes, view.holes, view.shrink, view.rind, *below, joined
@@ -174,11 +174,11 @@ def _find_zones(drawing: Drawing, previous: Drawing | None) -> None:
         drawing.problems.append("the file has no zones")
 
 
-def _joined(zone: Zone, view: ViewSettings, whole_zones: set[str]) -> frozenset[str]:
+def _joined(zone: Zone, view: ViewSettings, whole_zones: dict[str, Zone]) -> frozenset[Join]:
     # The exploded view and shrunken cells pull the two sides of an interface apart.
     if view.joined_faces or view.offsets or view.shrink:
         return _NONE
-    return joined_interfaces(zone, whole_zones, view.faulty)
+    return joins_of(zone, whole_zones, view.faulty)
 
 
 def _find_body(drawing: Drawing, previous: Drawing | None) -> None:

@@ -94,6 +94,6 @@ class Legend:
 
 
 def _common_type(members: Sequence[Place]) -> str:
-    """The BC type of an entry, or "" if its members differ."""
-    types = {views.bc_type(patch) if patch.node.label == "BC_t" else "" for patch in members}
+    """The BC type of an entry, or "" if its BCs differ."""
+    types = {views.bc_type(patch) for patch in members if patch.node.label == "BC_t"}
     return types.pop() if len(types) == 1 else ""

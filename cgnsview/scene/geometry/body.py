@@ -13,6 +13,8 @@ from cgnsview.tree.place import Place
 
 # Walls are a body if they span less than this fraction of the mesh along two axes.
 _SMALL = 0.6
+# The least room on each side of a body without a far field, as a fraction of the mesh.
+_CLEARANCE = 0.02
 # A mesh or a patch is flat along an axis if it is thinner than this fraction of its length.
 _FLAT = 0.02
 _MAX_POINTS = 40_000
@@ -105,10 +107,15 @@ def _enclosed_walls(patches: Sequence[_Patch]) -> list[_Patch]:
         size = np.ptp(_box_of(members), axis=0)
         return bool(size.any() and np.count_nonzero(size < _SMALL * mesh_size) >= 2)
 
-    mesh_size = np.ptp(_box_of(patches), axis=0)
+    mesh = _box_of(patches)
+    mesh_size = np.ptp(mesh, axis=0)
     walls, far_field = with_role(PatchRole.WALL), with_role(PatchRole.FAR_FIELD)
     if walls and is_small(walls):
-        return walls
+        # A small wall on the outside of a duct is no body. A symmetry plane stands for the missing side.
+        box, margin = _box_of(walls), _CLEARANCE * mesh_size
+        clear_axes = np.count_nonzero((box[0] > mesh[0] + margin) & (box[1] < mesh[1] - margin))
+        if far_field or clear_axes >= (1 if with_role(PatchRole.SYMMETRY) else 2):
+            return walls
     if not far_field:
         return []
     # The ground is a wall too, and a body may have a BC of no known type, or none at all.

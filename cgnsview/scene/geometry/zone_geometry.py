@@ -8,13 +8,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from cgnsview.mesh.core.arrays import groups
-from cgnsview.mesh.core.region import Location, Region
+from cgnsview.mesh.core.region import Box, Location, Region
 from cgnsview.mesh.regions.blanking import blanking_of, may_be_blanked
 from cgnsview.mesh.regions.entries import cell_mask, centres, sides_of
 from cgnsview.mesh.regions.resolve import regions_of
 from cgnsview.mesh.regions.surface import Surface, surface_of
 from cgnsview.mesh.zones.loading import StructuredZone, UnstructuredZone, Zone, load_zone
 from cgnsview.scene.geometry import interior, patches
+from cgnsview.scene.geometry.joins import Join
 from cgnsview.scene.geometry.skin import Skin
 from cgnsview.scene.geometry.slicing import Slice, heights_above, slice_of
 from cgnsview.scene.geometry.tessellation import MAX_COORDINATE
@@ -39,8 +40,8 @@ class ZoneViewOptions:
     rind: bool
     hidden: frozenset[str]
     isolated: frozenset[str]
-    # The interfaces whose faces are inside the mesh, and so are left out of the skin.
-    joined: frozenset[str] = frozenset()
+    # The faces that are inside the mesh, and so are left out of the skin.
+    joined: frozenset[Join] = frozenset()
 
 
 @dataclass(eq=False)
@@ -175,12 +176,20 @@ def _cache_key(zone: Zone, options: ZoneViewOptions) -> Hashable:
         coordinates.rind,
     )
     # The children of an interface say where it is, and stay the same when a zone is renamed.
-    joined = frozenset(zone.place.at(path).node.children for path in options.joined)
+    joined = frozenset(
+        join if isinstance(join, Box) else zone.place.at(join).node.children for join in options.joined
+    )
     return read, topology, options.planes, options.shrink, joined
 
 
 def _joined_regions(zone: Zone, options: ZoneViewOptions) -> list[Region]:
-    regions = (region for path in options.joined for region in regions_of(zone.place.at(path)))
+    regions = []
+    for join in options.joined:
+        regions += (
+            [Region(zone.path, Location.FACE, boxes=(join,))]
+            if isinstance(join, Box)
+            else regions_of(zone.place.at(join))
+        )
     return [region for region in regions if region.location is Location.FACE]
 
 

@@ -36,7 +36,7 @@ class Material:
     foreground: bool = False
     # Draw only the edges of faces.
     wireframe: bool = False
-    # A flat slice has no shape to show, so its colours are exactly those of the colour bar.
+    # A flat slice has no shape to show, and shading would only change its colours.
     lit: bool = True
     # Lines or points that mark the edges of cells, and are drawn only while edges are shown.
     is_edge: bool = False

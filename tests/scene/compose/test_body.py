@@ -30,13 +30,17 @@ SKIN_AREA = 4 * 2 * 5
         ({"clip": ClipPlane((1.0, 0.0, 0.0), 1.2)}, 8),
     ],
 )
-def test_joined_faces_are_drawn_only_when_asked_faulty_or_uncovered(view, expected):
+@pytest.mark.parametrize("many_zones", [0, 200])
+def test_joined_faces_are_drawn_only_when_asked_faulty_or_uncovered(monkeypatch, many_zones, view, expected):
+    monkeypatch.setattr(joins, "_MANY_ZONES", many_zones)
     assert area(draw(two_blocks(), ViewSettings(**view)).layer) == expected
 
 
-@pytest.mark.parametrize("many_vertices", [0, 1000])
-def test_an_interface_with_a_gap_is_drawn(monkeypatch, many_vertices):
-    monkeypatch.setattr(joins, "_MANY_VERTICES", many_vertices)
+@pytest.mark.parametrize(
+    ("limit", "value"), [("_MANY_VERTICES", 1000), ("_MANY_VERTICES", 0), ("_MANY_ZONES", 0)]
+)
+def test_an_interface_with_a_gap_is_drawn(monkeypatch, limit, value):
+    monkeypatch.setattr(joins, limit, value)
     root = edits.set_entries(two_blocks(), "/Base/Right/GridCoordinates/CoordinateX", [0], [1.2])
     for tree, count in ((two_blocks(), 1), (root, 0)):
         geometries = draw(tree, ViewSettings()).geometries.values()
@@ -85,6 +89,9 @@ def test_nothing_is_see_through_in_an_internal_flow_or_when_switched_off(root, v
         ("cgnsutilities/717_wl_L2.cgns", True),
         ("cgns-examples/sqnz_s.hdf.cgns", False),
         ("cgns-examples/StaticMixer.cgns", False),
+        ("seacas/BC_Q2_parents.cgns", True),
+        ("maia/U_ATB_45.cgns", False),
+        ("cgns-gui/test_with_solution.cgns", False),
     ],
 )
 def test_real_files(name, has_body):
