@@ -90,13 +90,16 @@ def run_as_advised(path, advice):
     return run_su2(path, periodic, inner)
 
 
-def shortfall(root, run, bases=None):
-    """What of the tree did not arrive, or an empty string. `bases` names those that were kept."""
+def shortfall(root, run, result=None):
+    """What of the tree did not arrive, or an empty string. `result` is the tree that SU2 was given."""
     if not run.finished:
         return "stopped: " + " ".join(
             re.findall(r"-{60,}\n(.*)\n-+ Error Exit", run.log) or [run.log[-80:].strip()]
         )
-    kept = [zone for zone in zones(root) if bases is None or zone.parent.node.name in bases]
+    first = zones(result or root)[0]
+    # A conversion keeps one base, or moves a zone to a base of its own.
+    kept = [zone for zone in zones(root) if not result or zone.parent.path == first.parent.path]
+    kept = kept or [zone for zone in zones(root) if zone.node.name == first.node.name]
     if run.cells != (cells := sum(load_zone(zone).cell_count for zone in kept)):
         return f"{run.cells} of {cells} cells"
     paths = {zone.path for zone in kept}
@@ -140,10 +143,9 @@ def trial(path, folder):
         output = Path(folder, "converted.cgns")
         with cgnsview.Document(plan.root) as converted:
             converted.save(output, plan.container)
-        bases = [base.name for base in plan.root.labelled("CGNSBase_t")]
         with cgnsview.open(path) as fixed:
             cgnsview.fix(fixed)
-            still = shortfall(fixed.root, run_as_advised(output, plan.advice), bases)
+            still = shortfall(fixed.root, run_as_advised(output, plan.advice), plan.root)
         after = "has errors" if plan.errors else "NOT WHOLE" if still else "whole"
         return [*row, f"after: {after}"], f"{verdict}; {missing}; {still}"
 

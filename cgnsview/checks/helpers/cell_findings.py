@@ -64,6 +64,8 @@ def group_elements(
     zone: UnstructuredZone, numbers: np.ndarray, location: Location
 ) -> Iterator[InvalidElements]:
     """By section. Cells that exist only as the parents of faces are in none, and belong to the zone."""
+    if not len(numbers):
+        return
     numbers = np.sort(numbers)
     sections = [each for each in zone.sections if zone.location_of(max(each.dimension, 0)) >= location]
     for section in sections:

@@ -145,7 +145,12 @@ class UnstructuredZone(BaseZone):
 
     def elements_at(self, numbers: np.ndarray) -> list[ElementBatch]:
         """The vertex ids of these elements as stored. NFACE_n, and invalid or absent ones, are left out."""
-        batches, stored = [], self.stored_elements
+        if not len(numbers):
+            return []
+        # A zone may have thousands of sections, and as many BCs that each ask for a few elements.
+        firsts, lasts = self._stored_ranges
+        near = np.flatnonzero((firsts <= numbers.max()) & (lasts >= numbers.min()))
+        batches, stored = [], [self.stored_elements[index] for index in near]
         for index, requested, rows in find_among([ids for ids, _ in stored], numbers):
             part = stored[index][1]
             if isinstance(part, ElementGroup):
@@ -163,6 +168,12 @@ class UnstructuredZone(BaseZone):
             if section.code == NGON_n and section.lists:
                 parts.append((section.list_numbers, section.lists))
         return parts
+
+    @cached_property
+    def _stored_ranges(self) -> np.ndarray:
+        """Two rows: the first and the last number of each part of `stored_elements`."""
+        ends = [(ids[0], ids[-1]) if len(ids) else (1, 0) for ids, _ in self.stored_elements]
+        return np.array(ends, np.int64).reshape(-1, 2).T
 
     def cells_at(self, cells: np.ndarray) -> list[ElementBatch]:
         return merged(
