@@ -25,6 +25,8 @@ from cgnsview.readers.profiles.su2 import PROFILE
 from tests.external import SHARED
 
 PROGRAM = shutil.which("SU2_CFD", path=os.environ.get("SU2_RUN"))
+# In seconds.
+_PATIENCE = 20
 _ROOT = Path(__file__).parents[2]
 # A uniform flow is a solution only if the cells are connected and every outer face has a marker.
 _CONFIGURATION = """\
@@ -68,7 +70,13 @@ def run_su2(path, periodic="", inner=()):
             Path(folder, sibling.name).symlink_to(sibling.resolve())
         Path(folder, "mesh.cgns").symlink_to(Path(path).resolve())
         Path(folder, "su2.cfg").write_text("\n".join(lines) + "\n")
-        done = subprocess.run([PROGRAM, "su2.cfg"], cwd=folder, capture_output=True, timeout=300, check=False)
+        try:
+            done = subprocess.run(
+                [PROGRAM, "su2.cfg"], cwd=folder, capture_output=True, timeout=_PATIENCE, check=False
+            )
+        except subprocess.TimeoutExpired:
+            # High-order elements overrun SU2's buffers, after which it may hang.
+            return Su2Run("no end", finished=False)
     log = (done.stdout + done.stderr).decode(errors="replace")
     cells, residual = (
         re.search(r"(\d+) volume elements", log),
