@@ -29,18 +29,21 @@ _NOT_INSTALLED = "cannot import this cgnsview ({}); start the workers from this 
 class Connection:
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
+        # Kept, so that the command waits only once and not for each file.
+        self._without_workers_since: float | None = None
 
     def threads(self) -> int:
         """The threads of all workers. While there are none, this waits for a limited time."""
         import dask
 
         timeout = dask.utils.parse_timedelta(dask.config.get(_NO_WORKERS_SETTING) or _NO_WORKERS_TIMEOUT)
-        deadline = time.monotonic() + timeout
         while True:
             with self._watching():
                 if threads := sum(self._client.nthreads().values()):
+                    self._without_workers_since = None
                     return int(threads)
-            if time.monotonic() > deadline:
+            self._without_workers_since = self._without_workers_since or time.monotonic()
+            if time.monotonic() > self._without_workers_since + timeout:
                 raise CgnsError(f"the scheduler at {self._address} has had no worker for {timeout:g} s")
             checkpoint()
             time.sleep(_POLL_SECONDS)
@@ -150,12 +153,11 @@ def connect(address: str) -> Iterator[Connection]:
 @contextmanager
 def _quiet() -> Iterator[None]:
     """Dask logs a traceback for each failure that is reported here in one line."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    level = logging.root.manager.disable
+    logging.disable()
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="distributed")
             yield
     finally:
-        logger.setLevel(level)
+        logging.disable(level)
