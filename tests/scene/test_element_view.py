@@ -48,4 +48,5 @@ def test_the_fold_is_labelled_and_ids_have_no_separators():
     scenes = pictures(element, ElementViewOptions())
     assert element.title.startswith("Element 1331 ") and element.issue.startswith("T")
     texts = {each.label.text for each in scenes.element.labels_by_priority}
-    assert {"folds here", f"7: {nodes[6] + 1}"} <= texts and nodes[6] > 1000
+    assert f"1: {nodes[0] + 1}" in texts and nodes[0] > 1000
+    assert sum(text.endswith("folds here") for text in texts) == 1

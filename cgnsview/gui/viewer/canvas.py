@@ -6,7 +6,7 @@ Importing this module is slow, and a `Canvas` needs OpenGL: see `opengl.prepare`
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QResizeEvent, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QWidget
 from pyvistaqt import QtInteractor
@@ -72,6 +72,8 @@ class Canvas(QtInteractor):
         self.setAttribute(Qt.WidgetAttribute.WA_DontCreateNativeAncestors)
         self.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
         self._uncovering = _RepaintWhenUncovered(self)
+        self._needs_second_frame = False
+        self.frameSwapped.connect(self._on_frame_swapped)
         theme.events.changed.connect(self._follow_theme)
         self._follow_theme()
 
@@ -122,7 +124,14 @@ class Canvas(QtInteractor):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.annotations.refresh()
         self.resized.emit()
+        self._needs_second_frame = QApplication.platformName().startswith("wayland")
         super().resizeEvent(event)
+
+    def _on_frame_swapped(self) -> None:
+        """On Wayland, the first frame after a resize can have the old size, and so a black strip."""
+        if self._needs_second_frame:
+            self._needs_second_frame = False
+            QTimer.singleShot(0, self, self.update)
 
     def event(self, event: QEvent) -> bool:
         if (

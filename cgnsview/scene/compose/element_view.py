@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from itertools import product
+from itertools import compress, product
 from math import hypot
 from typing import NamedTuple
 
@@ -178,9 +178,7 @@ def _scene(element: Inspection, options: ElementViewOptions, colour: str) -> Ele
     if element.type and len(element.fold):
         folded = shape_functions(element.type, element.fold) @ node_points
         drawables += [Points(folded[1:], _FOLD, 4), Points(folded[:1], _FOLD, 13)]
-        labels_by_priority.append(
-            PrioritisedLabel(Label(folded[0], "folds here", _FOLD), _LabelPriority.CHOSEN)
-        )
+        labels_by_priority = _with_fold_label(labels_by_priority, folded[0])
     extent = [element.points, *(part.tessellation.points.reshape(-1, 3) for part in parts)]
     size = np.linalg.norm(np.ptp(element.points, axis=0))
     for face in element.faces[:_MAX_LABELS] if options.faces else ():
@@ -193,6 +191,14 @@ def _scene(element: Inspection, options: ElementViewOptions, colour: str) -> Ele
         extent.append(tip)
     parts += [part for drawable in drawables for part in parts_of(drawable, {}, {})]
     return ElementScene(Layer(merge(parts)), labels_by_priority, np.concatenate(extent))
+
+
+def _with_fold_label(labels: list[PrioritisedLabel], point: np.ndarray) -> list[PrioritisedLabel]:
+    """A fold is often at a node, whose label it then shares instead of hiding it."""
+    at_fold = [np.linalg.norm(each.label.position - point) < 0.01 for each in labels]
+    text = ", ".join([*(each.label.text for each in compress(labels, at_fold)), "folds here"])
+    others = [each for each, shared in zip(labels, at_fold, strict=True) if not shared]
+    return [*others, PrioritisedLabel(Label(point, text, _FOLD), _LabelPriority.CHOSEN)]
 
 
 def _surface(face: InspectedFace, points: np.ndarray, colour: str) -> StyledPart:
