@@ -185,6 +185,13 @@ def elements(session):
 
 
 @picture()
+def bcs(session):
+    panel = session.panel("bcs", 300)
+    panel.filter.setText("wall")
+    panel.table.selectAll()
+
+
+@picture()
 def interfaces(session):
     session.select(TWISTED)
     session.explode(40)
