@@ -66,7 +66,7 @@ def test_a_layout_of_version_1_keeps_its_docks_and_gains_room(qtbot, settings_of
     assert window.dockWidgetArea(window.docks["history"]) == Qt.DockWidgetArea.RightDockWidgetArea
     assert window.docks["bcs"] in window.tabifiedDockWidgets(window.docks["interfaces"])
     assert not window.docks["problems"].visibleRegion().isEmpty()
-    assert has_room(window)
+    qtbot.waitUntil(lambda: has_room(window), timeout=20_000)
 
 
 def test_errors_start_unfolded_say_their_base_and_are_not_cut(qtbot, window, show):

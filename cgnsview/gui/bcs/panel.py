@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QCheckBox, QHBoxLayout, QLineEdit, Q
 from cgnsview.checks.wording import sentence
 from cgnsview.gui.bcs.rows import BcColumn, BcRow, spreadsheet_text
 from cgnsview.gui.bcs.table import BcModel, BcTable
+from cgnsview.gui.common.banner import Offers
 from cgnsview.gui.common.widgets import label, tool_button
 from cgnsview.gui.editors.choices import display_order
 from cgnsview.gui.editors.combo_boxes import ChoiceComboBox, NameComboBox
@@ -234,7 +235,7 @@ class BcsPanel(Panel):
         description = f"Put {count} into the family {name}" if name else f"Remove the family of {count}"
         apply = partial(self._apply, file, description, lambda root: _jobs().set_family(root, paths, name))
         if is_new:
-            offers = {"Create Family": apply, "Cancel": self._dismiss}
+            offers: Offers = {"Create Family": apply, "Cancel": self._dismiss}
             question = f"There is no family {name}. Create it, and put {count} into it?"
             self.message.show_message(question, "note", offers)
         else:

@@ -146,7 +146,8 @@ class BcTable(RowTable):
 
     def selected_bcs(self) -> list[BcRow]:
         """The selected BCs in the order of the table. A family's heading stands for all its listed BCs."""
-        spans = (range(span.top(), span.bottom() + 1) for span in self.selectionModel().selection())
+        selection = self.selectionModel().selection()
+        spans = (range(span.top(), span.bottom() + 1) for span in map(selection.at, range(selection.count())))
         numbers = sorted({number for span in spans for number in span})
         return list(dict.fromkeys(bc for number in numbers for bc in self._model.rows[number].bcs))
 

@@ -19,9 +19,11 @@ if TYPE_CHECKING:
     from cgnsview.checks.fixing import FixResult
 
 
-def confirm_and_fix_all(window: Workbench, watcher: BackgroundChecker, file: OpenFile) -> None:
+def confirm_and_fix_all(
+    window: Workbench, watcher: BackgroundChecker, file: OpenFile, repeated_names: frozenset[str]
+) -> None:
     assert file.report
-    dialog = FixAllDialog(window, file.report.findings)
+    dialog = FixAllDialog(window, file.report.findings, repeated_names)
 
     def apply_checked() -> None:
         choices = dialog.choices()

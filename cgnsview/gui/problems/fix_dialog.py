@@ -1,6 +1,6 @@
 """The dialog that lists what Fix All will do, with a check box for each rule."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
@@ -32,8 +32,11 @@ class FixKind(NamedTuple):
 
 
 class FixAllDialog(QDialog):
-    def __init__(self, owner: QWidget, findings: Sequence[DetailedFinding]) -> None:
+    def __init__(
+        self, owner: QWidget, findings: Sequence[DetailedFinding], repeated_names: Collection[str]
+    ) -> None:
         super().__init__(owner)
+        self._repeated_names = repeated_names
         self.setWindowTitle("Fix All")
         self.boxes: dict[FixKind, QCheckBox] = {}
         self._findings: dict[FixKind, list[DetailedFinding]] = {}
@@ -84,7 +87,10 @@ class FixAllDialog(QDialog):
         box.setChecked(kind.safe)
         box.toggled.connect(self._update_fix_button)
         fixes = [(finding.path, finding.fix) for finding in findings if finding.fix]
-        steps = [f"{short_path(path)}: {fix.description}" for path, fix in fixes[:_MAX_LISTED]]
+        steps = [
+            f"{short_path(path, self._repeated_names)}: {fix.description}"
+            for path, fix in fixes[:_MAX_LISTED]
+        ]
         if len(fixes) > _MAX_LISTED:
             steps.append(f"and {len(fixes) - _MAX_LISTED:,} more")
         reasons = list(dict.fromkeys(fix.unsafe_reason for _, fix in fixes if not fix.safe))

@@ -205,7 +205,7 @@ class ProblemsPanel(Panel):
 
     def fix_all(self) -> None:
         assert self.file
-        confirm_and_fix_all(self.workbench, self.watcher, self.file)
+        confirm_and_fix_all(self.workbench, self.watcher, self.file, self.rows.repeated_names)
 
     def silence_chosen(self) -> None:
         self._silence(self.chosen_rule)

@@ -101,14 +101,14 @@ class TreeCommands(QObject):
             (
                 "expand_all",
                 "E&xpand All",
-                lambda: panel.view and expand_all(panel.view, window.notify),
+                lambda: expand_all(panel.view, window.notify) if panel.view else None,
                 "unfold-more-horizontal",
                 "Ctrl+Shift+E",
             ),
             (
                 "collapse_all",
                 "C&ollapse All",
-                lambda: panel.view and collapse_all(panel.view),
+                lambda: collapse_all(panel.view) if panel.view else None,
                 "unfold-less-horizontal",
                 "Ctrl+Shift+C",
             ),

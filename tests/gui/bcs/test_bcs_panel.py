@@ -1,12 +1,16 @@
 import csv
 import io
+from functools import partial
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QTabBar
 
+import cgnsview
+from cgnsview.document import Document
 from cgnsview.sids import views
 from cgnsview.tree import edits
+from cgnsview.tree.node import Link, Node
 from cgnsview.tree.place import Place
 from tests import official_library
 from tests.gui.driving import press, two_blocks
@@ -146,6 +150,23 @@ def test_copied_names_are_no_formulas_and_rows_say_their_base(qtbot, open_table)
     assert len(QApplication.clipboard().text().splitlines()) == 2
     panel.by_family.click()
     assert [row[0] for row in cells(panel)] == ["No family", "Base/Walls", "Coarse/Walls"]
+
+
+def test_bcs_behind_links_are_inlined_and_the_linked_file_stays(qtbot, open_table, settle, tmp_path):
+    Document(two_blocks()).save(tmp_path / "grid.cgns")
+    before = (tmp_path / "grid.cgns").read_bytes()
+    case = Document(two_blocks())
+    for zone in ("Left", "Right"):
+        case.delete(f"/Base/{zone}")
+        link = Node(zone, "", link=Link("grid.cgns", f"/Base/{zone}"))
+        case.apply("Link", partial(edits.insert, parent="/Base", node=link))
+    case.save(tmp_path / "case.cgns")
+    file, panel = open_table(cgnsview.open(tmp_path / "case.cgns"))
+    qtbot.keyClicks(panel.filter, "top")
+    choose_type(qtbot, panel, "BCOutflow")
+    settle()
+    assert types(file, TOPS) == ["BCOutflow"] * 2 and "no longer linked" in panel.message.text
+    assert (tmp_path / "grid.cgns").read_bytes() == before
 
 
 def test_a_bc_outside_its_zone_has_a_badge_and_no_area(open_table):
