@@ -6,15 +6,19 @@ import os
 import stat
 import sys
 import threading
+import time
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from cgnsview.storage.read_ahead import PAGE_BYTES, Latency, page_runs, read_together
 from cgnsview.tree.errors import ReadError
+from cgnsview.tree.progress import checkpoint
 
-_PAGE_BYTES = 1 << 15
-_MAX_PAGES = 64
+# On a slow file system the cache is larger, so that the pages that were read ahead last until they are used.
+_MAX_PAGES, _MAX_PAGES_IF_SLOW = 64, 2048
+_READS_AT_ONCE = 16
 _MAX_READ_BYTES = 8 << 20
 # A file may link to thousands of others, and macOS lets a process open only 256.
 _MAX_OPEN = 100
@@ -56,6 +60,7 @@ class Handle:
         self.holders = 0
         # Counts the reads from disk. Reads from the page cache cannot have seen a later version.
         self.reads = 0
+        self.latency = Latency()
         self._replaced = False
         self._pages: dict[int, bytes] = {}
         self._file: io.FileIO | None = None
@@ -69,18 +74,39 @@ class Handle:
 
     def read(self, offset: int, size: int) -> bytes:
         """Exactly `size` bytes. Small reads come from a cache, since headers lie close together."""
-        number, start = divmod(offset, _PAGE_BYTES)
+        number, start = divmod(offset, PAGE_BYTES)
         page = self._pages.get(number)
         if page is not None and start <= start + size <= len(page):
             return page[start : start + size]
         self.require(offset, size)
-        if start + size > _PAGE_BYTES:
+        if start + size > PAGE_BYTES:
             return self._bytes(offset, size)
-        if len(self._pages) >= _MAX_PAGES:
-            self._pages = {}
+        self._make_room(1)
         first = offset - start
-        page = self._pages[number] = self._bytes(first, min(_PAGE_BYTES, self.file_version.size - first))
+        page = self._pages[number] = self._bytes(first, min(PAGE_BYTES, self.file_version.size - first))
         return page[start : start + size]
+
+    def read_ahead(self, offsets: Iterable[int]) -> None:
+        """On a slow file system, fill the cache around `offsets` with few reads that wait side by side."""
+        if not self.latency.is_high:
+            return
+        runs = page_runs(offsets, self._pages, self.file_version.size, _MAX_PAGES_IF_SLOW // 2)
+        for first in range(0, len(runs), _READS_AT_ONCE):
+            checkpoint()
+            batch = runs[first : first + _READS_AT_ONCE]
+            with self.lock:
+                self.reads += len(batch)
+                try:
+                    contents = read_together(self._file or self._reopen(), batch)
+                except (OSError, ReadError):
+                    return  # The reads that need these bytes will say what is wrong.
+                if self.is_outdated():
+                    return
+                for (offset, size), raw in zip(batch, contents, strict=True):
+                    starts = range(0, size if len(raw) == size else 0, PAGE_BYTES)
+                    self._make_room(len(starts))
+                    for start in starts:
+                        self._pages[(offset + start) // PAGE_BYTES] = raw[start : start + PAGE_BYTES]
 
     def require(self, offset: int, size: int) -> None:
         if offset < 0 or size < 0 or offset + size > self.file_version.size:
@@ -92,12 +118,19 @@ class Handle:
         The version is checked after each piece, so the bytes of a later version are never returned.
         """
         while len(buffer):
+            number, start = divmod(offset, PAGE_BYTES)
+            if self.latency.is_high and (cached := self._pages.get(number, b"")[start : start + len(buffer)]):
+                buffer[: len(cached)] = cached
+                offset, buffer = offset + len(cached), buffer[len(cached) :]
+                continue
             with self.lock:
                 self.reads += 1
                 try:
                     file = self._file or self._reopen()
                     file.seek(offset)
+                    began = time.perf_counter()
                     count = file.readinto(buffer[:_MAX_READ_BYTES])
+                    self.latency.note(time.perf_counter() - began, len(buffer))
                 except OSError as error:
                     raise ReadError(f"the file cannot be read: {error.strerror}") from error
                 if self.is_outdated():
@@ -165,6 +198,13 @@ class Handle:
         self.path = path
         with contextlib.suppress(OSError):
             self.file_version = self.file_version._replace(inode=FileVersion.of(path).inode)
+
+    def _make_room(self, count: int) -> None:
+        if not self.latency.is_high:
+            if len(self._pages) + count > _MAX_PAGES:
+                self._pages = {}
+        elif len(self._pages) + count > _MAX_PAGES_IF_SLOW:
+            self._pages = dict(list(self._pages.copy().items())[_MAX_PAGES_IF_SLOW // 4 :])
 
     def _bytes(self, offset: int, size: int) -> bytes:
         buffer = bytearray(size)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from cgnsview.tree.progress import checkpoint
 
 MAX_DEPTH = 100
 MAX_SHARED_NODES = 20_000
+_BATCH = 256
 TOO_DEEP = f"nodes are nested more than {MAX_DEPTH} deep"
 
 # A child's name, and where its header is or, for a bare HDF5 link, its target.
@@ -109,6 +110,9 @@ class Source(ABC):
     def extras(self, record: Record) -> Extras | None:
         return None
 
+    def read_ahead(self, addresses: Iterable[int]) -> None:
+        self.handle.read_ahead(addresses)
+
     def close(self) -> None:
         self.handle.close()
 
@@ -134,8 +138,10 @@ class Source(ABC):
             if self._shared > MAX_SHARED_NODES:
                 raise ReadError(f"more than {MAX_SHARED_NODES:,} nodes of the file have several parents")
         children: dict[str, Record] = {}
-        for name, target in entries:
-            if len(children) % 256 == 255:
+        for index, (name, target) in enumerate(entries):
+            if index % _BATCH == 0 and self.handle.latency.is_high:
+                self.read_ahead([at for _, at in entries[index : index + _BATCH] if isinstance(at, int)])
+            if index % _BATCH == _BATCH - 1:
                 checkpoint()
             record = self._child(parent, name, target)
             if record is not None:

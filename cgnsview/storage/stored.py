@@ -17,8 +17,8 @@ from cgnsview.tree.progress import checkpoint
 
 T = TypeVar("T")
 # Reading over a gap this small costs less than one more call.
-_GAP_BYTES = 16 << 10
-_SPAN_BYTES = 1 << 20
+_GAP_BYTES, _GAP_BYTES_IF_SLOW = 16 << 10, 512 << 10
+_SPAN_BYTES, _SPAN_BYTES_IF_SLOW = 1 << 20, 8 << 20
 # An array may claim this much more than its file holds for it. Deflate reaches a ratio of 1,032.
 _FREE_BYTES, _MAX_RATIO = 256 << 20, 2000
 _NO_COPIES: SavedCopies[Array] = SavedCopies()
@@ -178,11 +178,15 @@ class PlainArray(StoredArray):
         itemsize, stride = self.dtype.itemsize, strides[-1]
         layer = _span(slab.shape[:-1], strides[:-1])
         gap = stride - layer
-        if layer * itemsize > _SPAN_BYTES or (slab.ndim > 1 and gap * itemsize > _GAP_BYTES):
+        is_slow = self.source.handle.latency.is_high
+        most_gap, most_span = (
+            (_GAP_BYTES_IF_SLOW, _SPAN_BYTES_IF_SLOW) if is_slow else (_GAP_BYTES, _SPAN_BYTES)
+        )
+        if layer * itemsize > most_span or (slab.ndim > 1 and gap * itemsize > most_gap):
             for index in range(slab.shape[-1]):
                 self._gather(slab[..., index], first + index * stride, strides[:-1])
             return
-        step = max(1, _SPAN_BYTES // (stride * itemsize))
+        step = max(1, most_span // (stride * itemsize))
         for index in range(0, slab.shape[-1], step):
             part, start = slab[..., index : index + step], first + index * stride
             values = self._flat(start, start + _span(part.shape, strides))

@@ -14,6 +14,7 @@ from cgnsview.elements.types import element_type
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.arrays import MemoryArray
+from cgnsview.tree.weighted_sum import weighted_sum
 
 ENDS = [(axis, end) for axis in range(3) for end in (0, 1)]
 BC_TYPES = ["BCInflow", "BCOutflow", "BCWall", "BCWall", "BCSymmetryPlane", "BCFarfield"]
@@ -22,6 +23,23 @@ BC_TYPES = ["BCInflow", "BCOutflow", "BCWall", "BCWall", "BCSymmetryPlane", "BCF
 def blocks(scale=1.0):
     """8 structured zones of 129³ vertices, with 1-to-1 interfaces."""
     return _tree(*_block_grid((2, 2, 2), _edge(128, scale)))
+
+
+def stacked(scale=1.0):
+    """3.3 GB: 64 structured zones of 129³ vertices. They are moved copies of one, to save memory here."""
+    steps = np.linspace(0, 0.25, _edge(128, scale) + 1)
+    x, y, z = np.ix_(steps, steps, steps)
+    # The waves repeat from block to block.
+    wave = 0.01 * np.sin(8 * np.pi * x) * np.cos(8 * np.pi * y)
+    cube = build.grid(np.stack(np.broadcast_arrays(x + 0.01 * np.sin(8 * np.pi * z), y, z + wave), axis=-1))
+    zones = []
+    for index, zone in zip(np.ndindex(4, 4, 4), _block_grid((4, 4, 4), len(steps) - 1), strict=True):
+        moved = [
+            axis.replace(value=weighted_sum([(1.0, axis.data)], at / 4, axis.data))
+            for axis, at in zip(cube.children, index, strict=True)
+        ]
+        zones.append(edits.put(zone, "/", cube.replace(children=moved)))
+    return _tree(*zones)
 
 
 def many(scale=1.0):
@@ -117,6 +135,7 @@ def huge(scale=1.0):
 
 
 MESHES = {make.__name__: make for make in (blocks, tetrahedra, shuffled, mixed, polyhedra, many, curved)}
+LARGE_MESHES = {"huge": huge, "stacked": stacked}
 
 
 def write(name, folder, scale=1.0):
@@ -124,7 +143,7 @@ def write(name, folder, scale=1.0):
     path = Path(folder) / (f"{name}.cgns" if scale == 1 else f"{name}-{scale:g}.cgns")
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
-        with Document({**MESHES, "huge": huge}[name](scale)) as document:
+        with Document((MESHES | LARGE_MESHES)[name](scale)) as document:
             document.save(path)
     return path
 
@@ -225,7 +244,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder")
     parser.add_argument("--scale", type=float, default=1.0)
-    parser.add_argument("--only", nargs="+", choices=[*MESHES, "huge"], default=list(MESHES))
+    parser.add_argument("--only", nargs="+", choices=[*MESHES, *LARGE_MESHES], default=list(MESHES))
     arguments = parser.parse_args()
     for mesh in arguments.only:
         written = write(mesh, arguments.folder, arguments.scale)

@@ -38,7 +38,10 @@ Messages = tuple[dict[int, bytes], list[tuple], list[members.Member], list[tuple
 
 
 class Headers:
-    def __init__(self, read: members.Read, base: int = 0) -> None:
+    def __init__(
+        self, read: members.Read, base: int = 0, read_ahead: members.ReadAhead = members.no_read_ahead
+    ) -> None:
+        self._read_ahead: members.ReadAhead = lambda addresses: read_ahead(base + at for at in addresses)
         self._base = base
         self._read = (lambda address, size: read(base + address, size)) if base else read
         self.footprint = Footprint()
@@ -182,7 +185,9 @@ class Headers:
             if heap != UNDEFINED:
                 by_order = address_at(info, 26) if info[1] & 3 == 3 else ()
                 self.footprint.large_groups.append((heap, tree, *by_order))
-                links, damage = members.salvaged(members.in_fractal_heap(self._read, heap, tree), damage)
+                links, damage = members.salvaged(
+                    members.in_fractal_heap(self._read, heap, tree, self._read_ahead), damage
+                )
         elif table := single.get(_SYMBOL_TABLE):
             tracked = False
             links, damage = members.salvaged(

@@ -3,7 +3,7 @@
 import bisect
 import operator
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from cgnsview.storage.hdf5 import messages
 from cgnsview.storage.hdf5.checksum import verified
@@ -15,6 +15,8 @@ from cgnsview.tree.text import decode
 Member = tuple[int, bytes, int | Link]
 ORDER_AND_NAME = operator.itemgetter(0, 1)
 Read = Callable[[int, int], bytes]
+# Is told the addresses that will be read next.
+ReadAhead = Callable[[Iterable[int]], None]
 _GARBLED = "its list of children is garbled"
 _SYMBOL = struct.Struct("<QQI4xI12x")
 # A name's hash, and the kind, offset and length of its link in the heap.
@@ -22,6 +24,10 @@ _NAME_RECORD = struct.Struct("<4xBIH")
 _ORDER_RECORD_BYTES = 15
 BLOCK_HEAD = 17
 _MAX_NAME = 1024
+
+
+def no_read_ahead(_: Iterable[int]) -> None:
+    pass
 
 
 def salvaged(listing: Iterator[Member], damage: str | None) -> tuple[list[Member], str | None]:
@@ -61,9 +67,10 @@ def in_symbol_table(read: Read, tree: int, heap: int) -> Iterator[Member]:
             yield 0, text(name), Link("", decode(text(target))) if kind == 2 else header
 
 
-def in_fractal_heap(read: Read, heap: int, tree: int) -> Iterator[Member]:
+def in_fractal_heap(read: Read, heap: int, tree: int, read_ahead: ReadAhead) -> Iterator[Member]:
     """The groups of HDF5 1.8 that have more than eight members."""
     blocks = heap_blocks(read, heap)
+    read_ahead(address for _, address, _ in blocks)
     has_checksum = bool(read(heap + 9, 1)[0] & 2)
     offsets, contents = [], []
     damage = None
@@ -74,7 +81,7 @@ def in_fractal_heap(read: Read, heap: int, tree: int) -> Iterator[Member]:
         except ReadError as error:
             contents.append(b"")
             damage = error
-    for kind, offset, length in name_records(read, tree):
+    for kind, offset, length in name_records(read, tree, read_ahead):
         if kind:
             raise Unusual
         index = bisect.bisect(offsets, offset) - 1
@@ -123,13 +130,18 @@ def _blocks(
         offset += size
 
 
-def name_records(read: Read, tree: int) -> Iterator[tuple[int, int, int]]:
-    for records in index_records(read, tree, (_NAME_RECORD.size,)):
+def name_records(
+    read: Read, tree: int, read_ahead: ReadAhead = no_read_ahead
+) -> Iterator[tuple[int, int, int]]:
+    for records in index_records(read, tree, (_NAME_RECORD.size,), read_ahead):
         yield from _NAME_RECORD.iter_unpack(records)
 
 
 def index_records(
-    read: Read, tree: int, record_sizes: tuple[int, ...] = (_NAME_RECORD.size, _ORDER_RECORD_BYTES)
+    read: Read,
+    tree: int,
+    record_sizes: tuple[int, ...] = (_NAME_RECORD.size, _ORDER_RECORD_BYTES),
+    read_ahead: ReadAhead = no_read_ahead,
 ) -> Iterator[bytes]:
     """The records in each node of a group's index by name or by creation order."""
     node_size, record, depth, root, count = struct.unpack_from(
@@ -157,6 +169,8 @@ def index_records(
         for start in range(end, len(node) - 4, pointer) if level else ():
             below = int.from_bytes(node[start + 8 : start + 8 + count_bytes], "little")
             pending.append((address_at(node, start)[0], below, level - 1))
+        if level:
+            read_ahead(child for child, _, _ in pending)
 
 
 def _bytes_for(number: int) -> int:

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -36,7 +37,8 @@ class Hdf5Source(Source):
         super().__init__(handle, path)
         self.superblock = read_superblock(handle, base)
         self.library = Library(handle, max(self.superblock.end, handle.file_version.size))
-        self._headers = Headers(handle.read, base) if self.superblock.is_usual and CAN_VERIFY else None
+        is_parsed = self.superblock.is_usual and CAN_VERIFY
+        self._headers = Headers(handle.read, base, handle.read_ahead) if is_parsed else None
         extension = self.superblock.extension
         if self._headers and extension is not None and self._headers.has_cache_image(extension):
             self._headers = None
@@ -119,6 +121,9 @@ class Hdf5Source(Source):
                 Quirk("type-mismatch", f"Its 'type' attribute says {stated}, but it holds {contents}")
             )
         return True
+
+    def read_ahead(self, addresses: Iterable[int]) -> None:
+        super().read_ahead(self.superblock.base + address for address in addresses)
 
     def extras(self, record: Record) -> Extras | None:
         # The extras of a damaged header are dropped, since the user has accepted the loss.
