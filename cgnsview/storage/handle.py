@@ -139,6 +139,24 @@ class Handle:
                 raise ReadError(CUT_OFF)
             offset, buffer = offset + count, buffer[count:]
 
+    def read_rows(self, offset: int, stride: int, count: int, buffer: memoryview) -> None:
+        """Fill `buffer` with `count` rows of equal size, which start `stride` bytes apart in the file."""
+        size = len(buffer) // count
+        self.require(offset, (count - 1) * stride + size)
+        with self.lock:
+            self.reads += count
+            try:
+                file, began = self._file or self._reopen(), time.perf_counter()
+                for row in range(count):
+                    file.seek(offset + row * stride)
+                    if file.readinto(target := buffer[row * size : (row + 1) * size]) != size:
+                        self.read_into(offset + row * stride, target)
+                self.latency.note((time.perf_counter() - began) / count, size, count)
+            except OSError as error:
+                raise ReadError(f"the file cannot be read: {error.strerror}") from error
+            if self.is_outdated():
+                raise FileChangedError
+
     def send(self, offset: int, size: int, descriptor: int) -> bool:
         """Copy bytes to another file within the kernel. False if that failed, for whatever reason."""
         if sys.platform != "linux":

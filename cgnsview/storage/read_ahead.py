@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Container, Iterable
 
 PAGE_BYTES = 1 << 15
-# A node's values and the rest of its header usually follow its first bytes closely.
+# A node's values and its list of children usually lie this close to its header.
 _NODE_BYTES = 4096
 # Reading over a gap of this many pages costs less than waiting once more.
 _GAP_PAGES, _RUN_PAGES = 2, 32
@@ -22,9 +22,10 @@ class Latency:
         self.is_high = False
         self._were_slow: deque[bool] = deque(maxlen=_SAMPLES)
 
-    def note(self, seconds: float, size: int) -> None:
+    def note(self, seconds: float, size: int, count: int = 1) -> None:
+        """`count` reads of `size` bytes took `seconds` each."""
         if size <= PAGE_BYTES and not self.is_high:
-            self._were_slow.append(seconds > _SLOW_SECONDS)
+            self._were_slow.extend([seconds > _SLOW_SECONDS] * count)
             self.is_high = sum(self._were_slow) >= _SLOW_SAMPLES
 
 
@@ -36,7 +37,9 @@ def page_runs(
     for offset in offsets:
         if len(wanted) >= most_pages:
             break
-        ends = (end // PAGE_BYTES for end in (offset, offset + _NODE_BYTES) if 0 <= end < file_size)
+        ends = (
+            end // PAGE_BYTES for end in (offset - _NODE_BYTES, offset + _NODE_BYTES) if 0 <= end < file_size
+        )
         wanted.update(page for page in ends if page not in cached)
     runs: list[list[int]] = []
     spare = most_pages - len(wanted)

@@ -138,9 +138,11 @@ class Source(ABC):
             if self._shared > MAX_SHARED_NODES:
                 raise ReadError(f"more than {MAX_SHARED_NODES:,} nodes of the file have several parents")
         children: dict[str, Record] = {}
+        ahead = 0
         for index, (name, target) in enumerate(entries):
-            if index % _BATCH == 0 and self.handle.latency.is_high:
-                self.read_ahead([at for _, at in entries[index : index + _BATCH] if isinstance(at, int)])
+            if self.handle.latency.is_high and index >= ahead:
+                ahead = index + _BATCH
+                self.read_ahead([at for _, at in entries[index:ahead] if isinstance(at, int)])
             if index % _BATCH == _BATCH - 1:
                 checkpoint()
             record = self._child(parent, name, target)

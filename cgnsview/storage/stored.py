@@ -21,6 +21,8 @@ _GAP_BYTES, _GAP_BYTES_IF_SLOW = 16 << 10, 512 << 10
 _SPAN_BYTES, _SPAN_BYTES_IF_SLOW = 1 << 20, 8 << 20
 # An array may claim this much more than its file holds for it. Deflate reaches a ratio of 1,032.
 _FREE_BYTES, _MAX_RATIO = 256 << 20, 2000
+# Short rows are read in batches, since the work round each read would take longer than the read.
+_ROW_BYTES, _ROWS_AT_ONCE = 64 << 10, 64
 _NO_COPIES: SavedCopies[Array] = SavedCopies()
 
 
@@ -183,6 +185,11 @@ class PlainArray(StoredArray):
             (_GAP_BYTES_IF_SLOW, _SPAN_BYTES_IF_SLOW) if is_slow else (_GAP_BYTES, _SPAN_BYTES)
         )
         if layer * itemsize > most_span or (slab.ndim > 1 and gap * itemsize > most_gap):
+            extent = self.little_endian_extent()
+            is_row = layer == slab[..., 0].size and layer * itemsize <= _ROW_BYTES
+            if is_row and extent is not None and self._stored.isnative:
+                self._read_rows(slab, extent + first * itemsize, stride * itemsize)
+                return
             for index in range(slab.shape[-1]):
                 self._gather(slab[..., index], first + index * stride, strides[:-1])
             return
@@ -191,6 +198,14 @@ class PlainArray(StoredArray):
             part, start = slab[..., index : index + step], first + index * stride
             values = self._flat(start, start + _span(part.shape, strides))
             part[...] = np.ndarray(part.shape, self.dtype, values, 0, [size * itemsize for size in strides])
+
+    def _read_rows(self, slab: np.ndarray, offset: int, stride: int) -> None:
+        """Fill `slab`, each layer of which lies in one piece in the file."""
+        for index in range(0, slab.shape[-1], _ROWS_AT_ONCE):
+            checkpoint()
+            rows = slab[..., index : index + _ROWS_AT_ONCE].T
+            buffer = rows.view(np.uint8).data.cast("B")
+            self.source.handle.read_rows(offset + index * stride, stride, len(rows), buffer)
 
 
 def _span(shape: Sequence[int], strides: Sequence[int]) -> int:

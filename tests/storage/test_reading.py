@@ -12,7 +12,6 @@ import cgnsview
 from cgnsview.storage import stored
 from cgnsview.storage.adf.layout import NODE, Numbers
 from cgnsview.storage.damage import without_damage
-from cgnsview.storage.handle import Handle
 from cgnsview.storage.hdf5 import reader
 from cgnsview.storage.quirks import quirks_of, without_quirks
 from cgnsview.tree import edits
@@ -20,6 +19,7 @@ from cgnsview.tree.arrays import DTYPES
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Link, Node, new_root
 from tests.storage.helpers import WALL, ZONE, X, both_containers, group, reread, sample, snapshot, write
+from tests.storage.slow_files import slow_files
 
 
 def add_node(parent, name, label, data_type="MT", data=None, **options):
@@ -185,13 +185,16 @@ def test_slabs_and_runs_equal_numpys(stored_arrays, data):
 
 
 @both_containers
-def test_a_face_of_a_block_does_not_read_the_block(container, tmp_path, monkeypatch):
-    data = cgnsview.open(write(sample(60), tmp_path / "a", container))[X].data
-    sizes, read_into = [], Handle.read_into
-    monkeypatch.setattr(Handle, "read_into", lambda *call: sizes.append(len(call[2])) or read_into(*call))
-    data.read_slab((slice(None), slice(3, 4), slice(None)))
-    data.read_slab((slice(None), slice(None), slice(3, 4)))
-    assert sum(sizes) == 8 * 60 * (62 + 61)
+def test_a_face_of_a_block_does_not_read_the_block(container, tmp_path):
+    file = write(sample(60), tmp_path / "a", container)
+    with slow_files(0) as counts:
+        data = cgnsview.open(file)[X].data
+        counts.clear()
+        faces = np.s_[:, 3:4, :], np.s_[:, :, 3:4]
+        slabs = [data.read_slab(face) for face in faces]
+    assert counts["bytes"] == 8 * 60 * (62 + 61)
+    for face, slab in zip(faces, slabs, strict=True):
+        np.testing.assert_array_equal(slab, data.read()[face])
 
 
 def patch_adf_node(raw, name, **changes):

@@ -54,6 +54,6 @@ def test_occasional_waits_are_not_a_slow_file_system(seconds, is_high):
 
 
 def test_only_close_pages_are_read_together_and_only_within_the_file():
-    offsets = [page * PAGE_BYTES + 10 for page in (0, 2, 3, 50, 90, 900)]
-    runs = page_runs([*offsets, -(2**40), 2**64 - 1], {50}, 90 * PAGE_BYTES + 99, 100)
-    assert runs == [(0, 4 * PAGE_BYTES), (90 * PAGE_BYTES, 99)]
+    offsets = [page * PAGE_BYTES + 5000 for page in (0, 2, 3, 50, 90, 900)]
+    runs = page_runs([*offsets, -(2**40), 2**64 - 1], {50}, 90 * PAGE_BYTES + 999, 100)
+    assert runs == [(0, 4 * PAGE_BYTES), (90 * PAGE_BYTES, 999)]

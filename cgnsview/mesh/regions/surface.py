@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cgnsview.elements.types import ElementType
-from cgnsview.mesh.core.arrays import ElementBatch
+from cgnsview.mesh.core.arrays import ElementBatch, find_sorted
 from cgnsview.mesh.core.region import Location, Region, Sides
 from cgnsview.mesh.regions.entries import batches_of, cell_mask, cells_of, sides_of
 from cgnsview.mesh.zones.loading import StructuredZone, UnstructuredZone, Zone
@@ -23,7 +23,8 @@ class SurfaceGroup:
     - `cells`: the index of the cell that it is, or is a side of; -1 if neither.
     - `sides`: which side of that cell; -1 if none.
     - `numbers`: its own element number if it was asked for by number; otherwise 0.
-    - `entries`: its position in the region, or for the skin of 3-D cells, in `zone.boundary(mask)`.
+    - `entries`: its position in the region, or for the skin of 3-D cells, in `zone.boundary(mask)` without
+      the omitted faces.
     """
 
     type: ElementType | None
@@ -114,10 +115,8 @@ def _layout(
     elif region.location is not Location.CELL:
         blocks = _parts(zone, region, mask)
     else:
-        blocks = _outer_faces(zone, region, mask) if zone.cell_dimension == 3 else _cells(zone, region, mask)
-        if omitted:
-            keys = np.concatenate([sides_of(zone, part).keys for part in omitted])
-            blocks = [block.select(~np.isin(Sides(block.cells, block.sides).keys, keys)) for block in blocks]
+        is_solid = zone.cell_dimension == 3
+        blocks = _outer_faces(zone, region, mask, omitted) if is_solid else _cells(zone, region, mask)
         if region.numbers is not None and (others := np.flatnonzero(cells_of(zone, region) < 0)).size:
             rest = _parts(zone, Region(zone.path, zone.side_location, numbers=region.numbers[others]), mask)
             blocks += [replace(block, entries=others[block.entries]) for block in rest]
@@ -136,13 +135,22 @@ def _region_without_cells(zone: Zone) -> Region:
     return Region(zone.path, Location.VERTEX, np.arange(zone.vertex_count))
 
 
-def _outer_faces(zone: Zone, region: Region, mask: np.ndarray | None) -> list[SurfaceGroup]:
+def _outer_faces(
+    zone: Zone, region: Region, mask: np.ndarray | None, omitted: Sequence[Region]
+) -> list[SurfaceGroup]:
+    are_ranges = omitted and all(part.boxes and part.location is Location.FACE for part in omitted)
+    if isinstance(zone, StructuredZone) and region.whole and mask is None and are_ranges:
+        sides = zone.topology.outer_sides_except([box for part in omitted for box in part.boxes])
+        return _blocks(zone.sides_at(sides), sides)
     if isinstance(zone, StructuredZone) and len(region.boxes) == 1 and mask is None:
         sides = zone.topology.outer_sides(region.boxes[0])
     else:
         if not region.whole:
             mask = cell_mask(zone, region) if mask is None else cell_mask(zone, region) & mask
         sides = zone.boundary(None if mask is None or mask.all() else mask)
+    if omitted:
+        keys = np.sort(np.concatenate([sides_of(zone, part).keys for part in omitted]))
+        sides = sides[find_sorted(keys, sides.keys) < 0]
     return _blocks(zone.sides_at(sides), sides)
 
 
@@ -189,7 +197,9 @@ def _blocks(
 def _compact(blocks: list[SurfaceGroup], vertex_count: int) -> SurfaceLayout:
     """The vertices that the groups use, and the groups renumbered to index those vertices."""
     if sum(block.nodes.size for block in blocks) * 64 < vertex_count:
-        vertices = np.unique(np.concatenate([np.empty(0, np.int64), *(b.nodes.ravel() for b in blocks)]))
+        # Sorting is many times faster than `np.unique`, which hashes.
+        nodes = np.sort(np.concatenate([np.empty(0, np.int64), *(b.nodes.ravel() for b in blocks)]))
+        vertices = nodes[np.diff(nodes, prepend=-1) > 0]
         return vertices, tuple(replace(b, nodes=np.searchsorted(vertices, b.nodes)) for b in blocks)
     used = np.zeros(vertex_count, bool)
     for block in blocks:

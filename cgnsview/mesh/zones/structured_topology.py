@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
@@ -102,6 +102,21 @@ class StructuredTopology:
             index = (cells.low, cells.high)[end][axis]
             layer = cells.with_range(axis, index, index).flat(self.cell_shape)
             parts.append(Sides(layer, np.full(len(layer), side)))
+        return _sorted_by_cell(parts)
+
+    def outer_sides_except(self, faces: Sequence[Box]) -> Sides:
+        """The outer sides of a 3-D block that are in none of the boxes `faces`, sorted by cell and side."""
+        parts = []
+        for side, (axis, end) in enumerate(self.side_planes):
+            index = end * (self.cell_shape[axis] - 1)
+            layer = self.every_cell().with_range(axis, index, index)
+            kept = np.ones(layer.shape, bool, order="F")
+            for box in faces:
+                if axis not in box.spans and box.low[axis] <= index + end <= box.high[axis]:
+                    kept[box.with_range(axis, 0, 0).slices] = False
+            if kept.any():
+                cells = layer.flat(self.cell_shape)[kept.ravel(order="F")]
+                parts.append(Sides(cells, np.full(len(cells), side)))
         return _sorted_by_cell(parts)
 
     def masked_boundary(self, mask: np.ndarray) -> Sides:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from cgnsview.mesh.solutions.snapshot import at_step, is_particles
 from cgnsview.mesh.zones.loading import StructuredZone, Zone, load_zone, zones
+from cgnsview.parallel.threads import thread_map
 from cgnsview.scene.compose.glyphs import block_axes
 from cgnsview.scene.compose.legend import Legend
 from cgnsview.scene.compose.overlays import labels_of, parts_of
@@ -40,7 +42,10 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.progress import checkpoint, steps
 
+T = TypeVar("T")
 _MAX_LABELLED_BLOCKS = 100
+# The mean size of blocks from which threads pay, and the memory that a thread may need for its block.
+_VERTICES_FOR_THREADS, _BYTES_PER_VERTEX = 100_000, 40
 _NONE: frozenset[str] = frozenset()
 
 
@@ -146,9 +151,11 @@ def _find_zones(drawing: Drawing, previous: Drawing | None) -> None:
     }
     # A slice leaves the boundary as it is.
     clip = None if drawing.is_sliced else view.clip
-    for index, zone in steps(list(visible.items())):
+    requests: dict[int, tuple[Zone, ZoneViewOptions]] = {}
+    failures: dict[int, CgnsError] = {}
+    for index, zone in visible.items():
+        checkpoint()
         below = hidden_in.get(zone.path, _NONE), isolated_in.get(zone.path, _NONE)
-        old = by_path.get(zone.path)
         try:
             if index not in in_full:
                 drawing.outlined[index] = interior.outline(zone)
@@ -158,20 +165,45 @@ def _find_zones(drawing: Drawing, previous: Drawing | None) -> None:
             options = ZoneViewOptions(
                 zone.grid, clip, view.planes, view.holes, view.shrink, view.rind, *below, joined
             )
-            if (
-                old
-                and old.options == options
-                and old.zone.place.node is zone.place.node
-                and _same_grid(old.zone, zone)
-            ):
-                drawing.geometries[index] = replace(old, zone=zone, patches=patches.patches_of(zone.place))
-            else:
-                drawing.geometries[index] = zone_geometry(zone, options, by_cache_key.get)
-            drawing.problems += lost_cells(zone)
+            requests[index] = zone, options
         except CgnsError as error:
-            drawing.problems.append(f"zone {zone.place.node.name} is not drawn: {error.cause}")
+            failures[index] = error
+
+    def build(index: int) -> ZoneGeometry | None:
+        zone, options = requests[index]
+        old = by_path.get(zone.path)
+        try:
+            is_same_zone = old and old.zone.place.node is zone.place.node and _same_grid(old.zone, zone)
+            if old and is_same_zone and old.options == options:
+                return replace(old, zone=zone, patches=patches.patches_of(zone.place))
+            return zone_geometry(zone, options, by_cache_key.get)
+        except CgnsError as error:
+            failures[index] = error
+            return None
+
+    built = _map_zones(build, {index: zone for index, (zone, _) in requests.items()})
+    drawing.geometries = {index: geometry for index, geometry in built.items() if geometry}
+    for index, zone in visible.items():
+        if index in failures:
+            drawing.problems.append(f"zone {zone.place.node.name} is not drawn: {failures[index].cause}")
+        elif index in drawing.geometries:
+            drawing.problems += lost_cells(zone)
     if not drawing.places:
         drawing.problems.append("the file has no zones")
+
+
+def _map_zones(function: Callable[[int], T], by_index: dict[int, Zone]) -> dict[int, T]:
+    """Call `function` with each index: on all cores, if the zones are large blocks.
+
+    Small zones spend their time in Python, and an unstructured zone uses all cores by itself.
+    """
+    indices, vertices = list(by_index), [zone.vertex_count for zone in by_index.values()]
+    are_blocks = all(isinstance(zone, StructuredZone) for zone in by_index.values())
+    if are_blocks and sum(vertices) > _VERTICES_FOR_THREADS * len(vertices):
+        results = thread_map(function, indices, bytes_each=_BYTES_PER_VERTEX * max(vertices))
+    else:
+        results = map(function, steps(indices))
+    return dict(zip(indices, results, strict=True))
 
 
 def _joined(zone: Zone, view: ViewSettings, whole_zones: dict[str, Zone]) -> frozenset[Join]:
@@ -338,9 +370,8 @@ def _z_orders(drawing: Drawing) -> dict[int, int]:
             )
         )
 
-    return {
-        index: z_order for z_order, index in enumerate(sorted(drawing.geometries, key=size, reverse=True))
-    }
+    sizes = _map_zones(size, {index: geometry.zone for index, geometry in drawing.geometries.items()})
+    return {index: z_order for z_order, index in enumerate(sorted(sizes, key=lambda index: -sizes[index]))}
 
 
 def _block_axes(drawing: Drawing) -> Iterator[Drawable]:
