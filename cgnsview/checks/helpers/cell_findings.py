@@ -76,14 +76,14 @@ def group_elements(
     if len(numbers):
         region = Region(zone.path, location, ids=zone.cells_of(numbers))
         yield InvalidElements(
-            zone.path, region, _subject(len(numbers), "cell", f"cell {numbers[0]:,}"), numbers
+            zone.path, region, _subject(len(numbers), "cell", f"cell {numbers[0]}"), numbers
         )
 
 
 def element_group(
     zone: Zone, path: str, numbers: np.ndarray, location: Location, noun: str = "element"
 ) -> InvalidElements:
-    subject = _subject(len(numbers), noun, f"element {numbers[0]:,}")
+    subject = _subject(len(numbers), noun, f"element {numbers[0]}")
     cells_of = zone.place if location is Location.CELL else None
     return InvalidElements(path, Region(zone.path, location, numbers=numbers), subject, numbers, cells_of)
 

@@ -51,7 +51,7 @@ def entry_name(interface: Interface, row: int) -> str:
     if region is not None and region.location is Location.VERTEX:
         return zone.describe_vertex(int(entry_ids(zone, region)[row]))
     if region is not None and region.numbers is not None:
-        return f"element {region.numbers[row]:,}"
+        return f"element {region.numbers[row]}"
     return f"entry {row + 1:,}"
 
 

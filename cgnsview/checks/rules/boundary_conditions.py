@@ -101,7 +101,7 @@ def _describe_first(zone: Zone, region: Region) -> str:
     if region.sides is not None:
         return f"a face of {zone.describe_cell(int(region.sides.cells[0]))}"
     if region.numbers is not None:
-        return f"element {region.numbers[0]:,}"
+        return f"element {region.numbers[0]}"
     assert region.ids is not None
     return zone.describe_vertex(int(region.ids[0]))
 

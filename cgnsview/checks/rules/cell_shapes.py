@@ -92,7 +92,7 @@ def twisted_cell(place: Place) -> Iterator[Violation]:
             for group in group_elements(zone, reordering.numbers, Location.CELL):
                 violation = group.violation(
                     f"{group.with_verb('is', 'are')} twisted, because the corners are in the wrong order; "
-                    f"in element {group.numbers[0]:,}, take the nodes in the order {order}",
+                    f"in element {group.numbers[0]}, take the nodes in the order {order}",
                     reordering_fix(
                         f"Reorder the corners of {counted(len(group.numbers), 'cell')}",
                         group.path,
@@ -230,7 +230,7 @@ def duplicate_cell(place: Place) -> Iterator[Violation]:
         path = next(group_elements(zone, copies[[first]], Location.CELL)).path
         more = f" ({len(copies):,} copies in total)" if len(copies) > 1 else ""
         yield element_group(zone, path, np.union1d(originals, copies), Location.CELL).violation(
-            f"Element {copies[first]:,} is the same cell as element {originals[first]:,}{more}; delete the "
+            f"Element {copies[first]} is the same cell as element {originals[first]}{more}; delete the "
             f"copy, or correct its vertex ids"
         )
 

@@ -309,5 +309,5 @@ def too_few_entries(place: Place) -> Iterator[Violation]:
             if short.any() and not short.all():
                 numbers = section.list_numbers[short]
                 found = f"{counted(len(numbers), 'polygon has', 'polygons have')} only two vertices"
-                message = f"{found}, the first being element {numbers[0]:,}; check the offsets"
+                message = f"{found}, the first being element {numbers[0]}; check the offsets"
                 yield Violation(message, f"{place.path}/{section.name}/{CONNECTIVITY}", elements=numbers)

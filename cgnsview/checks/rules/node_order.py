@@ -126,8 +126,8 @@ def face_node_mismatch(place: Place) -> Iterator[Violation]:
         location = Location.CELL if len(cells) else zone.side_location
         group = element_group(zone, shown.path, cells if len(cells) else mismatch.numbers, location)
         yield replace(group, numbers=mismatch.numbers).violation(
-            f"Where element {one:,} has vertex {vertex + 1:,}, its neighbour {other:,} has vertex "
-            f"{other_vertex + 1:,}, {where}{more}; give both elements the same vertices on the shared face "
+            f"Where element {one} has vertex {vertex + 1}, its neighbour {other} has vertex "
+            f"{other_vertex + 1}, {where}{more}; give both elements the same vertices on the shared face "
             f"or edge",
             severity=Severity.WARNING if mismatch.coincident else None,
         )

@@ -119,7 +119,7 @@ def _compare(zone: UnstructuredZone, section: Section, node: Node, stored: np.nd
     rows = np.flatnonzero(wrong)
     numbers, path = rows + section.first, join(zone.path, section.name)
     zone_path, names = zone.path, [section.name]
-    found = f"{name} gives {tuple(stored[rows[0]].tolist())} for element {numbers[0]:,}"
+    found = f"{name} gives {tuple(stored[rows[0]].tolist())} for element {numbers[0]}"
     count = f"{len(rows):,} of {counted(len(stored), 'element')} are wrong"
     message = f"{found}, but the cells give {tuple(cells[rows[0]].tolist())} ({count})"
     if (
@@ -182,7 +182,7 @@ def swapped_parent_elements(place: Place) -> Iterator[Violation]:
         name = _PARENTS if section_place.child(_PARENTS) else "ParentData"
         message = (
             f"{name} has the two parents of {counted(len(numbers), 'face')} in the opposite order to the "
-            f"signs in NFACE_n (first: element {numbers[0]:,}); a face points out of its first parent"
+            f"signs in NFACE_n (first: element {numbers[0]}); a face points out of its first parent"
         )
         reason = "All interior faces are swapped, so the program that wrote them may expect this order."
         edit = partial(_exchanged, path=section_place.path)
@@ -253,7 +253,7 @@ def overshared_face(place: Place) -> Iterator[Violation]:
     if len(sides):
         numbers = np.unique(zone.numbers_of(sides.cells))
         section = zone.section_of(int(numbers[0]))
-        found = f"Element {numbers[0]:,} has a face that two or more other cells also have"
+        found = f"Element {numbers[0]} has a face that two or more other cells also have"
         yield Violation(
             f"{found} ({counted(len(numbers), 'cell')} in total); remove the cells that overlap",
             join(place.path, section.name) if section else None,

@@ -254,7 +254,7 @@ def wrong_element_dimension(place: Place) -> Iterator[Violation]:
         numbers=numbers[wrong][dimensions[wrong] == dimensions[wrong[0]]],
     )
     message = (
-        f"{found}; element {numbers[wrong[0]]:,} has the wrong dimension ({len(wrong):,} of "
+        f"{found}; element {numbers[wrong[0]]} has the wrong dimension ({len(wrong):,} of "
         f"{len(numbers):,} in total)"
     )
     entry = int(wrong[0]) if node.label == "IndexArray_t" else None
@@ -329,7 +329,7 @@ def repeated_element(place: Place) -> Iterator[Violation]:
         return
     again = np.setdiff1d(np.arange(len(numbers)), np.unique(numbers, return_index=True)[1])
     if len(again) and (region := patch_of(place).region):
-        found = f"{node.name} holds element {numbers[again[0]]:,} more than once"
+        found = f"{node.name} holds element {numbers[again[0]]} more than once"
         twice = np.unique(numbers[again])
         yield Violation(
             f"{found} ({counted(len(again), 'repeat')} in total); list each element once",

@@ -239,8 +239,8 @@ def element_range_gap(place: Place) -> Iterator[Violation]:
     if gaps:
         section, expected = gaps[0]
         found = (
-            f"Section {section.name} starts at element {section.first:,}, but the next free number is "
-            f"{expected:,}"
+            f"Section {section.name} starts at element {section.first}, but the next free number is "
+            f"{expected}"
         )
         more = f" ({len(gaps):,} gaps in total)" if len(gaps) > 1 else ""
         message = f"{found}{more}; renumber the section, and the BCs that name its elements"
@@ -297,7 +297,7 @@ def wrong_boundary_element_count(place: Place) -> Iterator[Violation]:
             if len(inner):
                 region = Region(zone.path, zone.side_location, numbers=inner)
                 message = (
-                    f"{found}, but element {inner[0]:,} is counted as a boundary element and lies inside "
+                    f"{found}, but element {inner[0]} is counted as a boundary element and lies inside "
                     f"the zone"
                 )
                 yield Violation(

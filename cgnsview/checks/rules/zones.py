@@ -293,7 +293,7 @@ def wrong_boundary_vertex_count(place: Place) -> Iterator[Violation]:
         if len(misplaced):
             where = "on the boundary" if outer[misplaced[0]] else "inside the zone"
             message = (
-                f"{found}, but vertex {misplaced[0] + 1:,} is {where}; the boundary has {outer.sum():,} "
+                f"{found}, but vertex {misplaced[0] + 1} is {where}; the boundary has {outer.sum():,} "
                 f"vertices"
             )
             yield Violation(

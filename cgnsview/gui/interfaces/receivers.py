@@ -93,7 +93,7 @@ def _picked(root: Node, pick: Pick, selected: Interface | None) -> Receiver | No
 def _receiver(interface: Interface, donors: Donors, row: int) -> Receiver:
     rows, receiver_zone, donor = np.array([row]), interface.graph_zone.path, donors.zone
     cell = donors.cells[row].tolist()
-    name = f"cell ({', '.join(map(str, cell))})" if donor.structured else f"element {cell[0]:,}"
+    name = f"cell ({', '.join(map(str, cell))})" if donor.structured else f"element {cell[0]}"
     text = f"{entry_name(interface, row).capitalize()} ← {name} of {interface.donor_name}"
     image, rebuilt = donors.images[rows], donors.rebuilt[rows]
     drawables: list[Drawable] = [

@@ -83,7 +83,7 @@ class ElementSheet(Sheet):
         beyond = np.flatnonzero((filled & (positions >= starts[1:, None])).any(axis=1))
         if beyond.size:
             row = int(beyond[0])
-            raise EditError(f"Element {self._numbers[rows[row]]:,} has only {np.diff(starts)[row]:,} entries")
+            raise EditError(f"Element {self._numbers[rows[row]]} has only {np.diff(starts)[row]:,} entries")
         return set_entries(root, self.sources[0], positions[filled], values)
 
 

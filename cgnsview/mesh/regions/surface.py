@@ -100,7 +100,7 @@ def describe(zone: Zone, block: SurfaceGroup, row: int, surface: Surface) -> str
     """The name of one entry in messages, such as `element 12, face 3` or `cell (3, 1, 7), face 2`."""
     cell, side, number = int(block.cells[row]), int(block.sides[row]), int(block.numbers[row])
     if number:
-        return f"element {number:,}"
+        return f"element {number}"
     if cell < 0:
         return zone.describe_vertex(int(surface.vertices[block.nodes[row].min()]))
     part = ("end", "edge", "face")[block.dimension]

@@ -121,7 +121,7 @@ def _with_new_ids(lists: Ragged, headed: bool, ids: IdMap) -> np.ndarray:
     old = lists.values[are_ids]
     new = ids.follow(abs(old) - 1) + 1
     if not new.all():
-        raise CannotCarry(f"uses vertex or face {abs(old[new.argmin()]):,}, which does not remain")
+        raise CannotCarry(f"uses vertex or face {abs(old[new.argmin()])}, which does not remain")
     values = lists.values.astype(np.int64)
     values[are_ids] = new * np.sign(old)
     return values

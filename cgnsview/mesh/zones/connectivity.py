@@ -107,7 +107,7 @@ def divide_mixed(section: Node, values: np.ndarray, count: int, codes: np.ndarra
         return _check_count(division, count, len(values) - end)
     type_code, row = int(values[end]), len(division.starts) - 1
     if 0 < type_code < len(codes) and node_counts[type_code]:
-        message = f"{CONNECTIVITY} ends within element {row + 1:,} of {count:,}"
+        message = f"{CONNECTIVITY} ends within element {row + 1} of {count:,}"
         division.issues.append(ReadIssue(ReadIssueKind.CONNECTIVITY_LENGTH, message, CONNECTIVITY, entry=end))
     else:
         division.issues.append(unknown_types(type_code, end))

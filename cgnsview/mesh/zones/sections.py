@@ -287,7 +287,7 @@ def _report_bad_ids(
 ) -> None:
     numbers = rows + section.first
     message = (
-        f"element {numbers[0]:,} uses vertex {vertex + options.first_id:,}, "
+        f"element {numbers[0]} uses vertex {vertex + options.first_id}, "
         f"but the zone has vertices 1 to {options.vertex_count - options.leading_rind:,}"
     )
     if len(numbers) > 1:

@@ -269,10 +269,10 @@ class UnstructuredZone(BaseZone):
         return flags
 
     def describe_cell(self, cell: int) -> str:
-        return f"element {self.numbers_of(np.array([cell]))[0]:,}"
+        return f"element {self.numbers_of(np.array([cell]))[0]}"
 
     def describe_vertex(self, vertex: int) -> str:
-        return f"vertex {vertex + 1:,}"
+        return f"vertex {vertex + 1}"
 
     def derived(self, name: str, compute: Callable[[], T]) -> T:
         """Cache a result for as long as the topology is unchanged. Only one thread computes it."""

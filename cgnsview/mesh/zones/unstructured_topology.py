@@ -173,7 +173,7 @@ def _unknown_faces(section: Section, sections: list[Section], positions: np.ndar
         return []
     positions = positions[absent]
     numbers = section.list_numbers[np.unique(section.lists.rows_of(positions))]
-    message = f"element {numbers[0]:,} names face {named[absent][0]:,}, which is not a face of the zone"
+    message = f"element {numbers[0]} names face {named[absent][0]}, which is not a face of the zone"
     if len(numbers) > 1:
         message += f" ({len(numbers):,} elements in all)"
     return [ReadIssue(ReadIssueKind.FACE_NUMBER, message, CONNECTIVITY, numbers=numbers)]
@@ -202,7 +202,7 @@ def _add_cells_from_parents(
     if wrong.any():
         bad = face_numbers[wrong.any(axis=1)]
         owner = next(section for section in polygons if section.first <= bad[0] <= section.last)
-        message = f"face {bad[0]:,} has parent {parents[wrong][0]:,}, which cannot be a cell of the zone"
+        message = f"face {bad[0]} has parent {parents[wrong][0]}, which cannot be a cell of the zone"
         owner.issues.append(ReadIssue(ReadIssueKind.PARENTS, message, "ParentElements", numbers=bad))
         parents[wrong] = 0
     count = max(int(parents.max()) - first + 1, 0)

@@ -138,7 +138,7 @@ def _with_all_faces(zone: UnstructuredZone, drafts: list[SectionDraft], count: i
         sizes = np.add.reduceat(is_side[rows], np.cumsum(counts) - counts, dtype=np.int64)
         if sizes.min() < 4:
             number = draft.sources[sizes.argmin()] + 1
-            raise EditError(f"element {number:,} has collapsed to fewer than four faces", path=zone.path)
+            raise EditError(f"element {number} has collapsed to fewer than four faces", path=zone.path)
         codes, lists = (
             np.full(len(draft), NFACE_n, np.int8),
             Ragged.from_sizes(sizes, signed[rows][is_side[rows]]),

@@ -39,9 +39,7 @@ def standard_cells(zone: UnstructuredZone) -> Iterator[tuple[ElementType, np.nda
             corners[inverted] = corners[inverted][:, mirrored(kind)]
             found.append((kind, polyhedra.numbers[rows], corners))
     if len(others := np.flatnonzero(~recognised)):
-        first = (
-            f"element {polyhedra.numbers[others[:1]][0]:,} is a polyhedron of {uses.sizes[others[0]]} faces"
-        )
+        first = f"element {polyhedra.numbers[others[:1]][0]} is a polyhedron of {uses.sizes[others[0]]} faces"
         total = f" ({len(others):,} cells in all)" if len(others) > 1 else ""
         cause = f"{first} that is no tetrahedron, pyramid, prism or hexahedron{total}"
         raise EditError(cause, path=zone.path)

@@ -73,7 +73,7 @@ def _cells(zone: UnstructuredZone) -> list[_Elements]:
 def _polygon_code(zone: UnstructuredZone, ids: np.ndarray, nodes: np.ndarray, dimension: int) -> int:
     kind = _BY_CORNERS.get(nodes.shape[1])
     if kind is None or kind.dimension != dimension:
-        found = f"element {ids[0] + 1:,} is a polygon of {nodes.shape[1]} vertices"
+        found = f"element {ids[0] + 1} is a polygon of {nodes.shape[1]} vertices"
         raise EditError(f"{found}, and so no triangle or quadrilateral", path=zone.path)
     return kind.code
 
