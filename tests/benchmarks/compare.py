@@ -12,12 +12,12 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
-NAMES = ("blocks", "tetrahedra", "polyhedra", "many", "curved")
+NAMES = ("blocks", "tetrahedra", "shuffled", "mixed", "polyhedra", "many", "curved")
 # On the other two, cgnscheck reads no geometry.
-CHECKED_BY_PEER = ("tetrahedra", "polyhedra", "many")
+CHECKED_BY_PEER = ("tetrahedra", "shuffled", "mixed", "polyhedra", "many")
 OURS = (sys.executable, "-m", "cgnsview")
 PEERS = (sys.executable, "-m", "tests.benchmarks.peers")
 COLUMNS = ("Mesh", "cgnsview", "Peer", "Time ratio", "Memory ratio")
@@ -26,7 +26,9 @@ COLUMNS = ("Mesh", "cgnsview", "Peer", "Time ratio", "Memory ratio")
 @dataclass(frozen=True)
 class Cost:
     seconds: float
+    # Of the largest process, where there are several.
     megabytes: float
+    cpu_seconds: float = 0.0
 
     def __str__(self):
         return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
@@ -46,7 +48,8 @@ def run_once(command, times_itself):
         errors.seek(0)
         if process.returncode:
             sys.exit(f"{process.args} gave {process.returncode}:\n{output.read(2000)}{errors.read(2000)}")
-        return Cost(float(output.read()) if times_itself else seconds, usage.ru_maxrss * 1024 / 1e6)
+        seconds = float(output.read()) if times_itself else seconds
+        return Cost(seconds, usage.ru_maxrss * 1024 / 1e6, usage.ru_utime + usage.ru_stime)
 
 
 class Benchmark:
@@ -67,7 +70,7 @@ class Benchmark:
             for output in self.scratch.glob("*.cgns"):
                 output.unlink()
         return [
-            Cost(statistics.median(c.seconds for c in costs), statistics.median(c.megabytes for c in costs))
+            Cost(*map(statistics.median, zip(*map(astuple, costs), strict=True)))
             for costs in zip(*rounds[1:], strict=True)
         ]
 

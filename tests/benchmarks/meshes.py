@@ -48,6 +48,13 @@ def many(scale=1.0):
     return _tree(*_block_grid((across, across, max(1, round(2048 * scale / across**2))), 4))
 
 
+def uneven(scale=1.0):
+    """2,048 structured zones of 3³ to 18 × 18 × 10 vertices, no two of the same size."""
+    across = _edge(16, scale)
+    counts = (across, across, max(1, round(2048 * scale / across**2)))
+    return _tree(*_block_grid(counts, 2, growth=1))
+
+
 def tetrahedra(scale=1.0):
     """6 million TETRA_4, with no face elements."""
     size = _edge(100, scale)
@@ -135,7 +142,7 @@ def huge(scale=1.0):
 
 
 MESHES = {make.__name__: make for make in (blocks, tetrahedra, shuffled, mixed, polyhedra, many, curved)}
-LARGE_MESHES = {"huge": huge, "stacked": stacked}
+LARGE_MESHES = {"uneven": uneven, "huge": huge, "stacked": stacked}
 
 
 def write(name, folder, scale=1.0):
@@ -212,13 +219,18 @@ def _vertex_bcs(ids):
     return build.zone_bc(*(_bc(a, end, build.point_list(ids.take(-end, a).ravel("F"))) for a, end in ENDS))
 
 
-def _block_grid(counts, cells):
+def _block_grid(counts, cells, growth=0):
+    """Along each axis, a block has `growth` more cells than the block before it."""
+
     def name(index):
         return "Block_" + "_".join(map(str, index))
 
-    def face(axis, end):
-        begin, stop = [1] * 3, [cells + 1] * 3
-        begin[axis] = stop[axis] = 1 + end * cells
+    def shape(index):
+        return [cells + 1 + growth * at for at in index]
+
+    def face(index, axis, end):
+        begin, stop = [1] * 3, shape(index)
+        begin[axis] = stop[axis] = stop[axis] if end else 1
         return begin, stop
 
     for index in np.ndindex(*counts):
@@ -227,11 +239,12 @@ def _block_grid(counts, cells):
             beside = list(index)
             beside[axis] += 2 * end - 1
             if 0 <= beside[axis] < counts[axis]:
-                ranges = face(axis, end), face(axis, 1 - end)
+                ranges = face(index, axis, end), face(beside, axis, 1 - end)
                 joins.append(build.one_to_one(_end_name(axis, end), name(beside), *ranges, [1, 2, 3]))
             else:
-                bcs.append(_bc(axis, end, build.point_range(*face(axis, end))))
-        steps = [(np.arange(cells + 1) + at * cells) / (cells * max(counts)) for at in index]
+                bcs.append(_bc(axis, end, build.point_range(*face(index, axis, end))))
+        sizes = zip(shape(index), index, strict=True)
+        steps = [(np.arange(size) + at * (size - 1)) / ((size - 1) * max(counts)) for size, at in sizes]
         groups = [
             group(*members)
             for group, members in ((build.zone_bc, bcs), (build.connectivity, joins))
