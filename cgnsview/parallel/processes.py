@@ -14,6 +14,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any, Generic, TypeVar
 
@@ -63,26 +64,33 @@ def serve() -> int:
 
 
 class _Shares:
-    """Gives each process a run of neighbouring items, since neighbours often need the same data."""
+    """Gives each process a run of neighbouring items, since neighbours often need the same data.
+
+    Two processes work on each run from its two ends, so that they meet in one place whatever their speed.
+    """
 
     def __init__(self, count: int, processes: int) -> None:
-        self._runs = [range(count * n // processes, count * (n + 1) // processes) for n in range(processes)]
+        ends = [count * min(first, processes) // processes for first in range(0, processes + 2, 2)]
+        self._runs = [range(*pair) for pair in pairwise(ends)]
         self._lock = threading.Lock()
 
     def take(self, process: int) -> int | None:
-        """The next item of a process. If it has none left, it takes over half of the longest run."""
+        """The next item of a process. If its run is done, half of the longest run takes that one's place."""
+        pair, from_the_end = divmod(process, 2)
         with self._lock:
             runs = self._runs
-            if not runs[process]:
+            if not runs[pair]:
                 longest = max(runs, key=len)
                 half = len(longest) // 2
                 runs[runs.index(longest)] = longest[:half]
-                runs[process] = longest[half:]
-            taken, runs[process] = runs[process][:1], runs[process][1:]
-            return taken[0] if taken else None
+                runs[pair] = longest[half:]
+            if not (run := runs[pair]):
+                return None
+            runs[pair] = run[:-1] if from_the_end else run[1:]
+            return run[-1] if from_the_end else run[0]
 
     def has_plenty(self, process: int) -> bool:
-        return len(self._runs[process]) > 2
+        return len(self._runs[process // 2]) > 4
 
 
 class _Worker(Generic[T, R]):

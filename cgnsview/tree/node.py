@@ -63,6 +63,9 @@ class _Children:
         return self.nodes
 
 
+_NO_CHILDREN = _Children(())
+
+
 class Node:
     """A name, a label, data and children. Never changed in place: `replace` gives an edited copy.
 
@@ -99,9 +102,10 @@ class Node:
         _set_attribute(self, "origin", origin)
         _set_attribute(self, "memos", None)
         _set_attribute(self, "_error", error)
-        _set_attribute(
-            self, "_children", children if isinstance(children, _Children) else _Children(children)
-        )
+        if not isinstance(children, _Children):
+            # Most nodes are leaves.
+            children = _NO_CHILDREN if children == () else _Children(children)
+        _set_attribute(self, "_children", children)
 
     def __setattr__(self, attribute: str, value: Any) -> None:
         # Cached results are no part of the node's content.
@@ -158,7 +162,7 @@ class Node:
         return self._children.nodes is not None
 
     def child(self, name: str) -> Node | None:
-        children = self.children
+        children = self._children.nodes or self._children.get()
         if len(children) < _INDEX_FROM:
             for child in children:
                 if child.name == name:

@@ -60,3 +60,11 @@ def test_cancel_ends_a_busy_worker(started):
         for _ in share(giving(time.sleep), [600] * 9, 1):
             progress.cancelled = True
     assert started[0].poll() is not None
+
+
+@pytest.mark.parametrize("processes_count", [1, 2, 3, 8])
+@pytest.mark.parametrize("count", [0, 1, 5, 100])
+def test_any_one_process_can_take_all_items(count, processes_count):
+    for process in range(processes_count):
+        shares = processes._Shares(count, processes_count)
+        assert sorted(iter(partial(shares.take, process), None)) == list(range(count))
