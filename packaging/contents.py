@@ -45,7 +45,7 @@ _BUNDLED_FROM_SYSTEM = re.compile(
     r"lib(xcb-(cursor|icccm|image|keysyms|render-util|util)|python3[.\d]*|bz2|mpdec)\.so"
 )
 
-# They slow every start: a new cache for matplotlib, multiprocessing (we start no workers), and loading Qt.
+# They slow every start: a new cache for matplotlib, multiprocessing (our workers do without it), and loading Qt.
 _UNUSED_HOOKS = {"pyi_rth_mplconfig", "pyi_rth_multiprocessing"}
 # Only macOS's bundles need more of Qt's hook than surroundings.py does.
 if sys.platform != "darwin":
@@ -98,7 +98,7 @@ def _print_loaded_modules() -> None:
     sources = "".join(path.read_text("utf-8") for path in (ROOT / "cgnsview").rglob("*.py"))
     inside_functions = re.findall(r"(?:from|import) ((?:vtkmodules|PySide6)\.\w+)", sources)
     for name in own_modules() + inside_functions:
-        if not name.endswith(".kernels"):
+        if not name.endswith((".kernels", ".intrinsics")):
             importlib.import_module(name)
     # pyvista loads more of VTK as it makes a pane.
     application = sys.modules["PySide6.QtWidgets"].QApplication(["contents", "-platform", "offscreen"])

@@ -9,6 +9,7 @@ on. Linux needs xdotool and a window manager.
 import argparse
 import json
 import os
+import pickle
 import re
 import shutil
 import subprocess
@@ -16,6 +17,7 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import keyboard
@@ -65,6 +67,7 @@ def try_files(program: Installed, files: Sequence[Path]) -> None:
     expect(files, "there are no files to try")
     expect(program.run("--version").startswith("cgnsview "), "--version names no version")
     expect(len(program.run("check", "--explain", "inverted-cell")) > 100, "rules are not explained")
+    try_worker(program)
     for file in files:
         started = time.monotonic()
         shutil.copyfile(file, program.folder / file.name)
@@ -74,6 +77,21 @@ def try_files(program: Installed, files: Sequence[Path]) -> None:
         try_commands(program, file.name, zone["path"])
         try_window(program, file.name, zone["path"])
         print(f"{file.name}: passed in {time.monotonic() - started:.0f} s", flush=True)
+
+
+def try_worker(program: Installed) -> None:
+    """A check gives the same findings without its workers, so nothing else would show that they fail."""
+    requests = pickle.dumps(partial(partial, len)) + pickle.dumps("abc")
+    command = [*program.command, "--internal-worker"]
+    done = subprocess.run(
+        command,
+        input=requests,
+        cwd=program.folder,
+        env=program.environment(),
+        capture_output=True,
+        timeout=_PATIENCE,
+    )
+    expect(done.stdout.endswith(pickle.dumps(3, 5)), f"a worker process does not answer: {done.stderr!r}")
 
 
 def try_commands(program: Installed, name: str, zone: str) -> None:

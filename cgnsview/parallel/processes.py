@@ -25,6 +25,8 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _POLL_SECONDS = 0.02
+# The frozen program has removed its library path from the environment, so a worker must set it up again.
+_WORKER_ENVIRONMENT = {"CGNSVIEW_JOBS": "1", "PYINSTALLER_RESET_ENVIRONMENT": "1"}
 _IS_FROZEN = getattr(sys, "frozen", False)
 
 
@@ -160,7 +162,7 @@ def _start() -> subprocess.Popen[bytes] | None:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=None if os.environ.get("CGNSVIEW_DEBUG") else subprocess.DEVNULL,
-            env=os.environ | paths | {"CGNSVIEW_JOBS": "1", "OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | paths | _WORKER_ENVIRONMENT,
             **options,
         )
     except OSError:

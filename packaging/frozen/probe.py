@@ -47,9 +47,13 @@ def try_helper_process(folder: Path) -> None:
 def try_kernels() -> None:
     import numpy as np
 
+    from cgnsview.mesh.core import kernels as matching_kernels
     from cgnsview.mesh.zones import kernels
 
     assert list(kernels.scan_starts(np.array([1, 7, 2, 8, 9]), np.empty(0, np.int64))) == [0, 2, 5]
+    cell, marks = np.arange(4).reshape(1, 4), np.zeros(4, np.uint64)
+    matching_kernels.mark_corners(cell, 4, np.array([[0, 1, 2, 4]], np.uintp), marks)
+    assert list(marks != 0) == [True, True, True, False], "the kernels' own instructions do not work"
     assert any(Path(os.environ["NUMBA_CACHE_DIR"]).rglob("*.nbc")), "kernels are not cached"
 
 

@@ -12,6 +12,7 @@ from cgnsview.mesh.edits.parent_data import with_computed_parents
 from cgnsview.mesh.renumbering import IdMap, UnstructuredMap, element_count
 from cgnsview.mesh.renumbering.inventory import inventory_of
 from cgnsview.mesh.zones.connectivity import CONNECTIVITY
+from cgnsview.mesh.zones.each_zone import map_zones
 from cgnsview.mesh.zones.loading import UnstructuredZone, load_zone
 from cgnsview.operations.cells.drafts import PARENT_ARRAYS, SectionDraft, element_range
 from cgnsview.operations.core import OperationResult, chosen_zones, renumbered
@@ -78,14 +79,14 @@ def rewrite_zones(
     # Version 3.0 has other type codes than those that are written here.
     start = _raise_version(root) if 3 <= version < 3.1 else OperationResult(root)
     start = start.then(_add_nface(start.root, patterns, plan))
-    planned = [(zone, plan(zone)) for zone in unstructured_zones(start.root, patterns)]
-    rewrites = {zone: rewrite for zone, rewrite in planned if rewrite}
+    zones = list(unstructured_zones(start.root, patterns))
+    rewrites = {zone: rewrite for zone, rewrite in zip(zones, map_zones(plan, zones), strict=True) if rewrite}
     if not rewrites:
         return OperationResult(root)
     if version < 3 and any(draft.codes.max() > MIXED for each in rewrites.values() for draft in each.drafts):
         raised = _raise_version(root)
         return raised.then(rewrite_zones(raised.root, patterns, plan, describe))
-    maps = {zone.path: _zone_map(zone, rewrites[zone]) for zone in steps(list(rewrites))}
+    maps = dict(map_zones(lambda zone: (zone.path, _zone_map(zone, rewrites[zone])), list(rewrites)))
     summary = f"{describe(sum(each.count for each in rewrites.values()))} in {counted(len(maps), 'zone')}"
     result = start.then(renumbered(start.root, maps, summary))
     new_root = result.root

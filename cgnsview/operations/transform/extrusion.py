@@ -14,6 +14,7 @@ from cgnsview.mesh.renumbering.extrusion import (
     ExtrusionRenumbering,
     UnstructuredExtrusionMap,
 )
+from cgnsview.mesh.zones.each_zone import map_zones
 from cgnsview.mesh.zones.loading import StructuredZone, UnstructuredZone, Zone, load_zone
 from cgnsview.mesh.zones.polyhedron_orientation import polygon_vectors
 from cgnsview.operations.core import (
@@ -39,7 +40,6 @@ from cgnsview.tree.edits import unique_name
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
-from cgnsview.tree.progress import steps
 from cgnsview.tree.text import counted
 
 _ENDS = ("Back", "Front")
@@ -98,7 +98,8 @@ def _extrude(root: Node, layers: int, depth: float, axis: str | None, end_type: 
         if len(orders) > 1:
             raise EditError("the zones differ in order; set one order first", path=base.path)
         heights = np.linspace(0, depth, layers * orders.pop() + 1)
-        planned |= {zone.path: _plan(zone, layers, direction, heights) for zone in steps(zones)}
+        plans = map_zones(partial(_plan, layers=layers, direction=direction, heights=heights), zones)
+        planned |= {zone.path: each for zone, each in zip(zones, plans, strict=True)}
 
     def plan(root: Node) -> Renumbering:
         return ExtrusionRenumbering(root, {path: each.map for path, each in planned.items()})

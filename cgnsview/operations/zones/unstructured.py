@@ -6,6 +6,7 @@ import numpy as np
 
 from cgnsview.elements.measure import measures
 from cgnsview.mesh.renumbering import BlockMap
+from cgnsview.mesh.zones.each_zone import map_zones
 from cgnsview.mesh.zones.loading import StructuredZone, load_zone
 from cgnsview.operations.core import (
     ZONES,
@@ -22,7 +23,6 @@ from cgnsview.sids import views
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
-from cgnsview.tree.progress import steps
 from cgnsview.tree.text import counted, sizes
 
 _SAMPLED_CELLS = 256
@@ -53,7 +53,7 @@ def converted_blocks(result: OperationResult, paths: Sequence[str]) -> Operation
         change = f"Reversed the last index of {counted(len(reversals), 'left-handed block')}"
         result = result.then(renumbered(result.root, reversals, change))
         blocks = [_block(Place(result.root).at(path)) for path in paths]
-    maps = {block.path: UnstructuringMap(block) for block in steps(blocks)}
+    maps = dict(map_zones(lambda block: (block.path, UnstructuringMap(block)), blocks))
     cells = counted(sum(block.cell_count for block in blocks), "cell")
     change = f"Converted {counted(len(blocks), 'structured zone')} with {cells} to unstructured"
     result = result.then(renumbered(result.root, maps, change))
