@@ -45,7 +45,7 @@ _BUNDLED_FROM_SYSTEM = re.compile(
     r"lib(xcb-(cursor|icccm|image|keysyms|render-util|util)|python3[.\d]*|bz2|mpdec)\.so"
 )
 
-# They slow every start: a new cache for matplotlib, multiprocessing (our workers do without it), and loading Qt.
+# They slow every start: a new cache for matplotlib, multiprocessing (unused), and loading Qt.
 _UNUSED_HOOKS = {"pyi_rth_mplconfig", "pyi_rth_multiprocessing"}
 # Only macOS's bundles need more of Qt's hook than surroundings.py does.
 if sys.platform != "darwin":

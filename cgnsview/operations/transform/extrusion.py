@@ -98,7 +98,7 @@ def _extrude(root: Node, layers: int, depth: float, axis: str | None, end_type: 
         if len(orders) > 1:
             raise EditError("the zones differ in order; set one order first", path=base.path)
         heights = np.linspace(0, depth, layers * orders.pop() + 1)
-        plans = map_zones(partial(_plan, layers=layers, direction=direction, heights=heights), zones)
+        plans = map_zones(partial(_plan, layers=layers, axis=direction, heights=heights), zones)
         planned |= {zone.path: each for zone, each in zip(zones, plans, strict=True)}
 
     def plan(root: Node) -> Renumbering:
