@@ -12,8 +12,10 @@ from cgnsview.elements.types import ElementType, element_type
 # Segments on each edge of a curved element, and of a QUAD_4, which may be warped.
 _CURVED_SEGMENTS = 24
 _WARPED_SEGMENTS = 8
-# An arbitrary direction, which no grid line is likely to have.
-_RAY = np.array([0.5310427, 0.6180339, 0.5796913])[:, None, None]
+# Three directions that are about 120° apart, and that no grid line is likely to have.
+RAYS = np.array(
+    [[0.531043, 0.618034, 0.579691], [0.387219, -0.907341, -0.163577], [-0.871903, 0.274611, -0.405432]]
+)
 
 
 def simplices(element: ElementType | None, nodes: np.ndarray) -> np.ndarray:
@@ -48,14 +50,15 @@ def distances(parts: np.ndarray) -> np.ndarray:
 
 
 def crossings(triangles: np.ndarray) -> np.ndarray:
-    """How often a ray from the origin crosses each element of `simplices`.
+    """How often each of `RAYS` from the origin crosses each element of `simplices`: (elements, rays).
 
     The sum over a cell's faces is odd if the cell encloses the origin, whichever way its faces point.
     """
     a, b, c = triangles
-    turns = np.array([dot(cross(tail, head), _RAY) for tail, head in ((a, b), (b, c), (c, a))])
+    rays = RAYS.T[:, :, None, None]
+    turns = np.array([dot(cross(tail, head), rays) for tail, head in ((a, b), (b, c), (c, a))])
     facing = np.sign(dot(a, cross(b - a, c - a)))
-    return (turns * facing > 0).all(axis=0).sum(axis=0)
+    return (turns * facing > 0).all(axis=0).sum(axis=1).T
 
 
 def _squares_to_segments(tails: np.ndarray, heads: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cgnsview.mesh.core.arrays import ElementGroup, Ragged
-from cgnsview.mesh.finding.distances import crossings, distances, simplices
+from cgnsview.mesh.finding.distances import RAYS, crossings, distances, simplices
 from cgnsview.mesh.regions.surface import surface_of
 from cgnsview.mesh.zones.bounds import zone_bounds
 from cgnsview.mesh.zones.cell_sides import all_sides
@@ -115,7 +115,7 @@ def _enclosing_cell(zone: Zone, point: np.ndarray) -> NearestCell | None:
 
 
 def _cell_distances(zone: Zone, cells: np.ndarray, point: np.ndarray) -> np.ndarray:
-    gaps, crossed = np.full(len(cells), np.inf), np.zeros(len(cells), np.int64)
+    gaps, crossed = np.full(len(cells), np.inf), np.zeros((len(cells), len(RAYS)), np.int64)
     if zone.cell_dimension < 3:
         for batch in zone.cells_at(cells):
             gaps[batch.rows] = distances(simplices(batch.type, zone.shape_points_at(batch.nodes) - point))
@@ -125,7 +125,8 @@ def _cell_distances(zone: Zone, cells: np.ndarray, point: np.ndarray) -> np.ndar
         triangles = simplices(batch.type, zone.shape_points_at(batch.nodes) - point)
         np.minimum.at(gaps, owners[batch.rows], distances(triangles))
         np.add.at(crossed, owners[batch.rows], crossings(triangles))
-    return np.where(crossed % 2, 0, gaps)
+    # The majority decides, because one ray may leave through the gap of an open polyhedron.
+    return np.where((crossed % 2).mean(axis=1) > 0.5, 0, gaps)
 
 
 def _outcodes(points: np.ndarray, point: np.ndarray, margin: float) -> np.ndarray:

@@ -56,6 +56,18 @@ def test_inside_on_and_outside_the_mesh(form):
     assert found_at(root, 5, -4, 0.5) == ("Zone", 1, 5)
 
 
+@pytest.mark.parametrize("missing", range(6))
+def test_an_open_polyhedron_holds_its_centre(missing):
+    points, cells = cube(1)
+    faces, (signed,), _ = as_polyhedra(HEXA, cells)
+    sections = lists("Faces", "NGON_n", faces), lists("Cells", "NFACE_n", [np.delete(signed, missing)], 7)
+    assert found_at(tree_of(build.unstructured_zone("Zone", points, 1, *sections)), 0.5, 0.5, 0.5) == (
+        "Zone",
+        0,
+        0,
+    )
+
+
 def test_thin_slanted_cells_far_from_the_origin_are_told_apart():
     turn = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
 
