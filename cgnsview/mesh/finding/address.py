@@ -70,6 +70,11 @@ def read_address(text: str, zone_names: Iterable[str] = ()) -> Address:
         integers = _with_integers(address, bare[1])
         if zone is not None or (integers.number is not None and len(integers.index) < 3):
             return integers
+    # After a zone or the word "indices", whole numbers are not coordinates.
+    if not has_entry and (zone is not None or re.search(r"\bind(?:ex|ices)\b", rest)):
+        runs = [run for run in re.findall(_REALS, rest) if re.fullmatch(r"\d+(?:[\s,;]+\d+){1,2}\.?", run)]
+        if len(runs) == 1 and not re.search(r"\b(?:x|xyz|point|coord\w*)\b", rest):
+            return replace(address, index=_integers(runs[0]))
     # Solvers renumber cells, so a number is less certain than a position. They keep i, j and k.
     if not (address.index and address.number is None) and (point := _point(rest, has_entry)):
         if len(point) == 2 and re.search(r"\b(?:nan|inf|infinity)\b", rest):

@@ -28,6 +28,8 @@ def place_marker(zone: Zone, destination: Destination) -> PlaceMarker:
     own_points = surface_of(zone, own).points
     drawables: list[Drawable] = [RegionPatch(neighbours, DONOR, 0.12), RegionPatch(own, SELECTED, 0.6)]
     points = [own_points, surface_of(zone, neighbours).points]
+    if destination.vertex is not None:
+        drawables.append(Points(own_points, SELECTED, 14, zone=zone.path))
     if (point := destination.point) is not None:
         drawables.append(Points(point[None], size=9, zone=zone.path))
         points.append(point[None])
