@@ -189,6 +189,7 @@ FORMS = {
     "empty-first-base": lambda: edits.insert(hexahedra(), "/", build.base("A", 3, 3), 1),
     "bases-out-of-name-order": lambda: edits.put(hexahedra(), "/", build.base("A", 3, 3)),
     "plane": plane,
+    "plane-three-rows": lambda: with_inlet(build.point_range((1, 1, 1), (1, 3, 1)), root=plane()),
     "quadrilaterals": quadrilaterals,
     "edges-at-face-center": lambda: edits.put(quadrilaterals(), INLET, _AT_FACES),
     "plane-vertex-list": lambda: vertex_inlet(quadrilaterals()),

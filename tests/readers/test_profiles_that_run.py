@@ -76,6 +76,7 @@ _VERDICTS = """
     plain-bcs                    . . L . .
     plane                        . . . L R
     plane-in-space               . . . . R
+    plane-three-rows             L L L L R
     plane-vertex-list            . . L L R
     points                       . . L . .
     polygons                     . . . R R

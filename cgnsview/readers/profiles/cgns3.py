@@ -1,6 +1,6 @@
 """Version 3 of the official CGNS library, and so every solver that is built on it."""
 
-from cgnsview.readers import common, cures
+from cgnsview.readers import common, cures, spare_rows
 from cgnsview.readers.detections import versions
 from cgnsview.readers.profile import Evidence, Outcome, Profile, Requirement
 
@@ -18,6 +18,7 @@ PROFILE = Profile(
         common.narrow_indices(TITLE),
         *common.early_version(TITLE),
         common.block_dimension(TITLE),
+        spare_rows.requirement(TITLE),
         Requirement(
             "missing-offsets",
             Outcome.MISREADS,

@@ -1,6 +1,6 @@
 """Version 4 of the official CGNS library, and so every solver that is built on it."""
 
-from cgnsview.readers import common, cures, regrouping
+from cgnsview.readers import common, cures, regrouping, spare_rows
 from cgnsview.readers.detections import versions
 from cgnsview.readers.profile import Evidence, Outcome, Profile, Requirement
 
@@ -29,6 +29,7 @@ PROFILE = Profile(
         ),
         *common.early_version(TITLE),
         common.block_dimension(TITLE),
+        spare_rows.requirement(TITLE),
         Requirement(
             "missing-offsets",
             Outcome.MISREADS,

@@ -8,7 +8,7 @@ import numpy as np
 from cgnsview.checks.rule import Severity, Violation
 from cgnsview.elements.types import ElementType
 from cgnsview.mesh.regions.bc_faces import bcs_of
-from cgnsview.readers import common, cures, polyhedral, reforms, regrouping
+from cgnsview.readers import common, cures, polyhedral, reforms, regrouping, spare_rows
 from cgnsview.readers.detections import named_faces, sections, versions, zones
 from cgnsview.readers.detections.boundaries import at_nodes, point_set_name
 from cgnsview.readers.detections.scope import each_unstructured_zone, each_zone, some_of
@@ -279,6 +279,7 @@ PROFILE = Profile(
             [regrouping.CUBIC],
         ),
         common.base_dimension(TITLE),
+        spare_rows.requirement(TITLE, reads_interfaces=False),
         Requirement(
             "zone-type", Outcome.DROPS, _unknown_zone_type, "ParaView knows only Structured and Unstructured"
         ),
