@@ -1,6 +1,7 @@
 """The cures that change the bases, the families, the version, the grids or the order of some zones."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -16,7 +17,7 @@ from cgnsview.operations.zones.preparation import with_current_version
 from cgnsview.readers.cures import COMPLETE, FIRST, Cure, after
 from cgnsview.readers.detections.boundaries import interfaces_of
 from cgnsview.readers.detections.dimensions import stored_dimension
-from cgnsview.readers.detections.interfaces import lacks_donor
+from cgnsview.readers.detections.interfaces import lacks_donor, rotates_face_vertices
 from cgnsview.readers.detections.sections import section_types
 from cgnsview.readers.detections.zones import has_other_grid_first
 from cgnsview.sids import build, views
@@ -106,21 +107,22 @@ def _version_4(root: Node) -> OperationResult:
     return OperationResult(new, ["Set CGNSLibraryVersion to 4.5"], warnings=[warning])
 
 
-def _cut_interfaces(root: Node) -> OperationResult:
+def _without_interfaces(
+    root: Node, is_chosen: Callable[[Place], bool], loss: str, as_bcs: bool
+) -> OperationResult:
     changed: dict[str, Node | None] = {}
     losses = []
     for zone in zones(root):
-        if lost := [each for each in interfaces_of(zone) if lacks_donor(each)]:
+        if lost := list(filter(is_chosen, interfaces_of(zone))):
             edits.refuse_if_linked(zone, zone.path)
-            abutting = [each for each in lost if views.connectivity_type(each) != "Overset"]
+            abutting = [each for each in lost if as_bcs and views.connectivity_type(each) != "Overset"]
             changed[zone.path] = with_cut_interfaces(zone, lost, abutting)
-            losses += [
-                f"{each.path} joins {views.text(each.node)}, which is not in the file" for each in lost
-            ]
+            losses += [f"{each.path} {loss}" for each in lost]
     if not losses:
         return OperationResult(root)
-    change = f"Removed {counted(len(losses), 'interface')}, and gave the abutting ones a BCGeneral"
-    return OperationResult(with_nodes(root, changed), [change], losses)
+    return OperationResult(
+        with_nodes(root, changed), [f"Removed {counted(len(losses), 'interface')}"], losses
+    )
 
 
 def _original_grid_first(root: Node) -> OperationResult:
@@ -158,7 +160,18 @@ ADD_FAMILIES = Cure("Add the families that BCs name", _add_families, after("type
 CURRENT_VERSION = Cure("Update the file to CGNS 3.3", _current_version, FIRST - 2)
 VERSION_4 = Cure("Set the version to 4.5", _version_4, FIRST - 2)
 CUT_INTERFACES = Cure(
-    "Replace the interfaces to absent zones with BCs", _cut_interfaces, after("merge_zones")
+    "Replace the interfaces to absent zones with BCs",
+    partial(
+        _without_interfaces, is_chosen=lacks_donor, loss="joins a zone that is not in the file", as_bcs=True
+    ),
+    after("merge_zones"),
 )
 ORIGINAL_GRID_FIRST = Cure("Store GridCoordinates before the other grids", _original_grid_first, FIRST)
+REMOVE_ROTATIONS = Cure(
+    "Remove the rotationally periodic interfaces",
+    partial(
+        _without_interfaces, is_chosen=rotates_face_vertices, loss="is a periodic interface", as_bcs=False
+    ),
+    after("cells_first"),
+)
 QUADRATIC, CUBIC = _at_most(2), _at_most(3)

@@ -172,6 +172,21 @@ def periodic_by_faces():
     return run(polyhedra(), "find_periodic", shift=(0, 2, 0))
 
 
+def sector():
+    radius, step, z = np.moveaxis(_points(4, 3, 3), -1, 0)
+    angle = np.radians(20 * step)
+    root = block(points=np.stack([radius * np.cos(angle), radius * np.sin(angle), z], axis=-1))
+    return run(run(root, "find_periodic", degrees=40), "to_unstructured")
+
+
+def sector_with_faces():
+    root = sector()
+    for interface in Place(root).at(f"{ZONE}/ZoneGridConnectivity").children():
+        bc = build.bc(interface.node.name, "BCNeumann", interface.node.child("PointList"))
+        root = edits.put(root, f"{ZONE}/ZoneBC", bc)
+    return run(root, "face_bcs")
+
+
 _AT_FACES = build.location("FaceCenter")
 
 FORMS = {
@@ -190,6 +205,8 @@ FORMS = {
     "bases-out-of-name-order": lambda: edits.put(hexahedra(), "/", build.base("A", 3, 3)),
     "plane": plane,
     "plane-three-rows": lambda: with_inlet(build.point_range((1, 1, 1), (1, 3, 1)), root=plane()),
+    "periodic-rotation": sector,
+    "periodic-rotation-faces": sector_with_faces,
     "quadrilaterals": quadrilaterals,
     "edges-at-face-center": lambda: edits.put(quadrilaterals(), INLET, _AT_FACES),
     "plane-vertex-list": lambda: vertex_inlet(quadrilaterals()),

@@ -73,6 +73,8 @@ _VERDICTS = """
     overlapping-bcs              . . . L .
     parents-only                 R . . R R
     periodic                     . . . . .
+    periodic-rotation            . . . . .
+    periodic-rotation-faces      . . . L .
     plain-bcs                    . . L . .
     plane                        . . . L R
     plane-in-space               . . . . R
@@ -174,7 +176,7 @@ def test_overlapping_bcs_are_an_obstacle_only_if_their_names_differ():
 
 def test_an_interface_to_an_absent_zone_is_a_loss_and_leaves_a_bc():
     plan = plan_for(FORMS["absent-donor"](), "gmsh")
-    assert plan.losses == [f"{ZONE}/ZoneGridConnectivity/Join joins Next, which is not in the file"]
+    assert plan.losses == [f"{ZONE}/ZoneGridConnectivity/Join joins a zone that is not in the file"]
     assert truth(plan.root, "gmsh").boundaries == {"Inlet": 4, "Floor": 6, "Join": 4}
 
 

@@ -2,7 +2,11 @@
 
 from collections.abc import Callable
 
-from cgnsview.mesh.regions.locate import find_donor
+import numpy as np
+
+from cgnsview.mesh.regions.entries import vertex_flags
+from cgnsview.mesh.regions.locate import find_donor, locate
+from cgnsview.mesh.zones.loading import UnstructuredZone
 from cgnsview.readers.detections.boundaries import at_nodes, interfaces_of
 from cgnsview.readers.detections.scope import each_zone
 from cgnsview.readers.profile import Detection
@@ -24,6 +28,28 @@ def is_plain_join(interface: Place) -> bool:
 def lacks_donor(interface: Place) -> bool:
     """The library looks up the donor of a GridConnectivity_t, but not that of a GridConnectivity1to1_t."""
     return interface.node.label == "GridConnectivity_t" and find_donor(interface) is None
+
+
+def rotates_face_vertices(interface: Place) -> bool:
+    """Whether it is a rotationally periodic set of vertices on which the zone has faces, lines or points."""
+    angles = interface.find("GridConnectivityProperty/Periodic/RotationAngle")
+    if not angles or not is_vertex_connection(interface) or not np.any(views.numbers(angles.node)):
+        return False
+    located = locate(interface)
+    if not isinstance(zone := located.zone, UnstructuredZone) or located.region is None:
+        return False
+    flags = vertex_flags(zone, located.region)
+    blocks = (block for section in zone.sections for block in section.blocks)
+    faces = (block for block in blocks if block.dimension < zone.cell_dimension)
+    return any(flags[block.nodes].all(axis=1).any() for block in faces)
+
+
+def is_vertex_connection(interface: Place) -> bool:
+    return (
+        interface.node.label == "GridConnectivity_t"
+        and views.connectivity_type(interface) == "Abutting1to1"
+        and views.grid_location(interface) == "Vertex"
+    )
 
 
 def interfaces_where(is_chosen: Callable[[Place], bool], one: str, several: str) -> Detection:

@@ -64,7 +64,8 @@ PROFILE = Profile(
             Outcome.REFUSES,
             dimensions.no_volume_cells,
             "code_saturne needs 3-D cells",
-            [reforms.EXTRUDE],
+            # Serendipity elements must be completed before they can be extruded.
+            [reforms.EXTRUDE, cures.COMPLETE],
         ),
         Requirement(
             "polyhedra-form",

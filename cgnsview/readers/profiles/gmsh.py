@@ -23,12 +23,7 @@ def _is_not_on_elements(bc: Place) -> bool:
 
 
 def _is_unused_periodic(interface: Place) -> bool:
-    is_used = (
-        interface.node.label == "GridConnectivity_t"
-        and views.connectivity_type(interface) == "Abutting1to1"
-        and views.grid_location(interface) == "Vertex"
-    )
-    return interfaces.is_periodic(interface) and not is_used
+    return interfaces.is_periodic(interface) and not interfaces.is_vertex_connection(interface)
 
 
 PROFILE = Profile(
@@ -160,6 +155,17 @@ PROFILE = Profile(
             ),
             "gmsh stops at a GridConnectivity_t whose donor it cannot find",
             [regrouping.CUT_INTERFACES],
+        ),
+        Requirement(
+            "periodic-rotation",
+            Outcome.MISREADS,
+            interfaces.interfaces_where(
+                interfaces.rotates_face_vertices,
+                "rotates boundary elements",
+                "rotate boundary elements",
+            ),
+            "gmsh moves some of their vertices to wrong places when it reads the periodicity",
+            [regrouping.REMOVE_ROTATIONS],
         ),
         Requirement(
             "periodic-interface",
