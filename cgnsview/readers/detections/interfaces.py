@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from cgnsview.mesh.regions.entries import vertex_flags
 from cgnsview.mesh.regions.locate import find_donor, locate
 from cgnsview.mesh.zones.loading import UnstructuredZone
@@ -11,6 +9,7 @@ from cgnsview.readers.detections.boundaries import at_nodes, interfaces_of
 from cgnsview.readers.detections.scope import each_zone
 from cgnsview.readers.profile import Detection
 from cgnsview.sids import views
+from cgnsview.tree.memo import memo
 from cgnsview.tree.place import Place
 
 
@@ -31,16 +30,27 @@ def lacks_donor(interface: Place) -> bool:
 
 
 def rotates_face_vertices(interface: Place) -> bool:
-    """Whether it is a rotationally periodic set of vertices on which the zone has faces, lines or points."""
-    angles = interface.find("GridConnectivityProperty/Periodic/RotationAngle")
-    if not angles or not is_vertex_connection(interface) or not np.any(views.numbers(angles.node)):
+    """Whether it is a periodic rotation of vertices, in a zone where such a rotation moves whole faces."""
+    zone = interface.enclosing("Zone_t")
+    if zone is None or not _is_rotation(interface):
         return False
+    rotations = (each for each in interfaces_of(zone) if _is_rotation(each))
+    return memo(zone.node, "rotates faces", (), lambda: any(map(_holds_faces, rotations)))
+
+
+def _is_rotation(interface: Place) -> bool:
+    place = interface.find("GridConnectivityProperty/Periodic/RotationAngle")
+    angles = views.numbers(place.node) if place else None
+    return angles is not None and bool(angles.any()) and is_vertex_connection(interface)
+
+
+def _holds_faces(interface: Place) -> bool:
     located = locate(interface)
     if not isinstance(zone := located.zone, UnstructuredZone) or located.region is None:
         return False
     flags = vertex_flags(zone, located.region)
     blocks = (block for section in zone.sections for block in section.blocks)
-    faces = (block for block in blocks if block.dimension < zone.cell_dimension)
+    faces = (block for block in blocks if block.dimension == zone.cell_dimension - 1)
     return any(flags[block.nodes].all(axis=1).any() for block in faces)
 
 

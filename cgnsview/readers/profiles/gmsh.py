@@ -10,7 +10,16 @@ from cgnsview.sids import views
 from cgnsview.tree.place import Place
 
 TITLE = "gmsh"
-_UNKNOWN_SERENDIPITY = ("PYRA_13", "HEXA_44", "HEXA_56", "HEXA_98", "PYRA_21", "PYRA_29", "PYRA_50")
+_UNKNOWN_SERENDIPITY = (
+    "PYRA_13",
+    "HEXA_44",
+    "HEXA_56",
+    "HEXA_98",
+    "PYRA_21",
+    "PYRA_29",
+    "PYRA_P4_29",
+    "PYRA_50",
+)
 
 
 def _other_extension(subject: Subject) -> Iterator[Violation]:

@@ -313,6 +313,7 @@ PROFILE = Profile(
     uses_library=False,
     rejects={
         "wrong-connectivity-shape": Outcome.DROPS,
+        "mislabelled-element-type": Outcome.MISREADS,
         "zero-based-connectivity": Outcome.MISREADS,
         "zero-based-point-set": Outcome.MISREADS,
         "missing-coordinates": Outcome.DROPS,
