@@ -1,7 +1,7 @@
 """Measures the window's response times on each benchmark mesh, and prints a Markdown table.
 
 On Linux, with a display, after `compare` has made the meshes:
-python -m tests.benchmarks.window FOLDER [responses] [leaks] [huge]
+python -m tests.benchmarks.window FOLDER [responses] [slow] [leaks] [huge]
 """
 
 import gc
@@ -134,6 +134,15 @@ class Script:
         yield lambda: time.time() > opened + 0.3
         yield from self.timed("cancel", window.activity.cancel, lambda: not window.tasks.visible_tasks())
 
+    def open_slowly(self):
+        """With 5 ms added to each read and open, as over sshfs."""
+        from tests.storage.slow_files import slow_files
+
+        with slow_files(0.005) as counts:
+            self.window.open_path(self.path)
+            yield self.tree_shows_zones
+            self.results |= {"tree": time.time() - self.launched, **counts}
+
     def reopen(self):
         for count in range(1, REOPENINGS + 1):
             self.window.open_path(self.path)
@@ -215,6 +224,14 @@ def responses(folder):
         print(f"| {name} |", " | ".join(cells), "|", flush=True)
 
 
+def slow(folder):
+    runs = [measure("open_slowly", folder / "many.cgns") for _ in range(RUNS)]
+    seconds, reads, opens = (
+        statistics.median(run[key] for run in runs) for key in ("tree", "reads", "opens")
+    )
+    print(f"With 5 ms added to each of {reads} reads and {opens} opens, the zones show after {seconds:.1f} s")
+
+
 def leaks(folder):
     print("| Run | Closed | Resident | Python blocks | Qt objects | Open files |\n|" + "---|" * 6)
     for task in ("reopen", "reopen_without_frames"):
@@ -231,7 +248,7 @@ def huge(folder):
 
 
 def main(folder, *tables):
-    for table in (responses, leaks, huge):
+    for table in (responses, slow, leaks, huge):
         if table.__name__ in (tables or ["responses"]):
             table(Path(folder))
 

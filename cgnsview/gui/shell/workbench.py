@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from cgnsview.document import Document
 from cgnsview.gui.common.banner import Banner, Banners, Offers
 from cgnsview.gui.common.widgets import tooltip
 from cgnsview.gui.shell.actions import Actions, ActionSpec
@@ -25,6 +27,7 @@ from cgnsview.gui.shell.task_progress import TaskProgressBar
 from cgnsview.gui.workers.tasks import Tasks
 from cgnsview.storage.user_dirs import folder
 from cgnsview.tree.errors import CgnsError
+from cgnsview.tree.node import Node
 from cgnsview.tree.text import printable
 
 if TYPE_CHECKING:
@@ -147,7 +150,7 @@ class Workbench(QMainWindow):
                 banner.dismiss()
         self.file_removed.emit(file)
         if not file.borrowed:
-            self.tasks.run("", file.document.close)
+            self.tasks.run("", partial(_close, file.document), self.tasks.disposal.add)
         file.deleteLater()
 
     def set_current(self, file: OpenFile | None) -> None:
@@ -196,3 +199,9 @@ class Workbench(QMainWindow):
             self.pages.setCurrentWidget(self._pane)
         else:
             self.pages.setCurrentIndex(0)
+
+
+def _close(document: Document) -> list[Node]:
+    """Close the document, and return the children of its bases, which can then be freed one by one."""
+    document.close()
+    return [node for base in document.root.children if base.children_loaded for node in base.children]

@@ -74,7 +74,8 @@ def _gui_steps() -> Iterator[object]:
     for name in ("QtCore", "QtGui", "QtWidgets", "QtOpenGL"):
         module = _imported(f"PySide6.{name}")
         yield from (getattr(module, member, None) for member in dir(module))
-    yield _imported("cgnsview.gui.viewer.canvas")
+    for name in ("qtpy", "qtpy.QtCore", "qtpy.QtWidgets", "pyvistaqt", "cgnsview.gui.viewer.canvas"):
+        yield _imported(name)
     require_context()
 
 

@@ -342,7 +342,9 @@ class Viewer(Panel):
             self.canvas.fit(self.state.fitted)
 
     def _on_file_removed(self, file: OpenFile) -> None:
-        self._states.pop(file, None)
+        state = self._states.pop(file, None)
+        if state and state.drawing:
+            self.tasks.disposal.add([*state.drawing.parts, *state.drawing.geometries.values()])
 
     def _close_canvas(self) -> None:
         if self.canvas:

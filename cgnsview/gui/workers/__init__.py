@@ -1,1 +1,4 @@
-"""Background threads: `tasks` runs them, `scheduler` gives them priorities, and `garbage` keeps Qt safe."""
+"""Background threads: `tasks` runs them, `scheduler` gives them priorities, and `garbage` keeps Qt safe.
+
+`disposal` frees a closed file without holding up the window.
+"""

@@ -12,6 +12,8 @@ from cgnsview.gui.workers.tasks import Tasks
 
 # A full collection blocks the window for up to a second, so it waits until the user is idle for this long.
 _IDLE_SECONDS = 5.0
+# With more of Python's memory blocks than this the pause would be felt, so it waits until the user is away.
+_MANY_BLOCKS, _AWAY_SECONDS = 1_500_000, 60.0
 # After this many files have been closed, their memory is freed without waiting.
 _MAX_CLOSED_FILES = 5
 
@@ -58,7 +60,10 @@ class GarbageCollector(QObject):
     def _user_is_idle(self) -> bool:
         if (cursor := QCursor.pos()) != self._cursor:
             self._cursor, self._last_activity = cursor, time.monotonic()
-        return time.monotonic() - self._last_activity > _IDLE_SECONDS
+        waited = time.monotonic() - self._last_activity
+        if waited <= _IDLE_SECONDS or not self._tasks.idle:
+            return False
+        return waited > _AWAY_SECONDS or sys.getallocatedblocks() < _MANY_BLOCKS
 
 
 def _return_free_memory() -> None:

@@ -9,6 +9,7 @@ from typing import Any
 import shiboken6
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from cgnsview.gui.workers.disposal import Disposal
 from cgnsview.gui.workers.scheduler import Priority, ScheduledTask, Scheduler
 from cgnsview.tree.errors import CgnsError, error_cause, expected_error
 from cgnsview.tree.progress import Cancelled, Progress, checkpoint, tracking
@@ -53,6 +54,7 @@ class Tasks(QObject):
         super().__init__(parent)
         self._threads: dict[Task, threading.Thread] = {}
         self._closed = False
+        self.disposal = Disposal(self)
         self._scheduler = Scheduler()
         self._reschedule_timer = QTimer(self, interval=20)
         self._reschedule_timer.timeout.connect(self._reschedule)
