@@ -60,7 +60,8 @@ def _joined_sides(
 
     Most nodes of a file with thousands of blocks are below interfaces, and this reads none of them.
     """
-    own, joined = _sides_by_points(zone), set()
+    own = _sides_by_points(zone)
+    joined: set[Box] = set()
     for name, count in Counter(map(views.text, interfaces)).items():
         donor = neighbours.get(f"{parent_of(zone.path)}/{name}")
         shared = own.keys() & _sides_by_points(donor).keys() if donor and donor is not zone else set()
