@@ -6,7 +6,7 @@ A step is taken only if the tree, as the earlier steps left it, has a finding th
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -109,12 +109,12 @@ class _Planner:
         """Apply the chosen fixes of ordinary errors, and say whether there were any."""
 
         def wanted(finding: DetailedFinding) -> bool:
-            return (
-                finding.severity is Severity.ERROR and finding.rule not in self._by_rule and chosen(finding)
-            )
+            return finding.severity is Severity.ERROR and chosen(finding)
 
         plan = self._plan
-        result = apply_fixes(plan.root, wanted, self._reader_checker())
+        # A fix must not be rolled back because its result needs one of the reader's cures.
+        checker = ReaderChecker(self._checker, replace(self._profile, requirements=()))
+        result = apply_fixes(plan.root, wanted, checker)
         if not result.applied:
             return False
         plan.root = links.follow_edit(

@@ -197,6 +197,12 @@ def test_lowering_a_curved_mesh_is_a_loss():
         assert plan.losses
 
 
+def test_a_fix_stays_although_its_result_needs_another_cure():
+    with cgnsview.open(gmsh_file("sphere_pyra_p4i")) as document:
+        plan = plan_conversion(document, profile_named("paraview"))
+    assert (titles(plan)[0], plan.obstacles) == ("Change PYRA_29 to PYRA_P4_29", [])
+
+
 def test_a_block_of_another_dimension_gets_a_base_with_the_families():
     flat = Place(FORMS["plane-in-space"]()).at(ZONE).node.replace(name="Flat")
     plan = plan_for(edits.put(forms.block(), "/Base", flat), "cgns4")

@@ -11,6 +11,7 @@ from cgnsview.checks.engine.run import Checker
 from cgnsview.cli.main import main
 from cgnsview.readers.checking import ReaderChecker, Verdict, assess
 from cgnsview.readers.registry import profile_named
+from cgnsview.readers.regrouping import BASES_BY_DIMENSION
 from tests.readers import programs
 from tests.readers.truth import named_faces, shortfalls, truth
 
@@ -71,6 +72,8 @@ def _convert(path, output, reader, *options):
 def _not_converted(original, converted, reader, printed):
     """The cells and named faces that the conversion lost, apart from the bases that it said it dropped."""
     dropped = [line.removeprefix("dropped: /") for line in printed if line.startswith("dropped: /")]
+    if any(line.endswith(BASES_BY_DIMENSION.title) for line in printed):
+        original = BASES_BY_DIMENSION.action(original).root
     kept = [
         node
         for node in original.children
