@@ -5,5 +5,5 @@
 
 `engine` runs the rules, and turns each violation into a `DetailedFinding` of a `Report` (see `report`).
 `Finding` is the public form of a finding. `fixing` applies fixes and checks again. `reference` generates
-docs/rules.md from the docstrings of the rules.
+docs/rules.md from the docstrings of the rules. `interface_listing` tabulates the interfaces and their gaps.
 """

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from cgnsview.checks.engine.invalidation import TreeIndex
 from cgnsview.gui.bcs.rows import BcRow
-from cgnsview.gui.common.base_names import repeated_names, zone_title
 from cgnsview.mesh.regions.bc_faces import bcs_of
 from cgnsview.mesh.regions.bc_list import BcSummary, list_zone_bcs
 from cgnsview.operations.boundaries.bc_families import bases_without_family, with_family
@@ -13,6 +12,7 @@ from cgnsview.operations.boundaries.bc_types import family_of, with_bc_types
 from cgnsview.operations.core import OperationResult
 from cgnsview.operations.steps import run_through_links
 from cgnsview.sids import views
+from cgnsview.sids.base_names import repeated_names, zone_title
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, name_of, split
 from cgnsview.tree.progress import steps

@@ -9,7 +9,6 @@ import numpy as np
 
 from cgnsview.checks.report import DetailedFinding, Report
 from cgnsview.elements.types import element_type
-from cgnsview.gui.common.base_names import repeated_names, zone_title
 from cgnsview.mesh.core.region import Location, Region
 from cgnsview.mesh.quality.inspection import (
     Inspection,
@@ -24,6 +23,7 @@ from cgnsview.mesh.regions.entries import cells_of
 from cgnsview.mesh.zones.loading import Zone, load_zone, zones
 from cgnsview.scene.compose.element_view import ElementScenes, ElementViewOptions, pictures
 from cgnsview.scene.style.drawables import DONOR, ERROR, Drawable, Labels, RegionPatch
+from cgnsview.sids.base_names import repeated_names, zone_title
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place

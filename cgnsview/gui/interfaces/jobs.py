@@ -10,14 +10,14 @@ import numpy as np
 from cgnsview.tree.node import Node
 
 if TYPE_CHECKING:
-    from cgnsview.gui.interfaces.listing import InterfaceListing
+    from cgnsview.checks.interface_listing import InterfaceListing
     from cgnsview.gui.interfaces.receivers import Receiver
     from cgnsview.scene.compose.identify import Pick
     from cgnsview.scene.style.drawables import Drawable
 
 
 def listing(root: Node, previous: InterfaceListing | None) -> InterfaceListing:
-    from cgnsview.gui.interfaces.listing import listing_of
+    from cgnsview.checks.interface_listing import listing_of
 
     return listing_of(root, previous)
 

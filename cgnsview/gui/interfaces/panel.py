@@ -32,7 +32,7 @@ from cgnsview.tree.place import is_within, split
 from cgnsview.tree.text import printable
 
 if TYPE_CHECKING:
-    from cgnsview.gui.interfaces.listing import InterfaceListing
+    from cgnsview.checks.interface_listing import InterfaceListing
     from cgnsview.gui.interfaces.receivers import Receiver
     from cgnsview.scene.compose.identify import Pick
 

@@ -13,7 +13,7 @@ from cgnsview.gui.common.widgets import tooltip
 from cgnsview.tree.text import printable
 
 if TYPE_CHECKING:
-    from cgnsview.gui.interfaces.listing import InterfaceRow
+    from cgnsview.checks.interface_listing import InterfaceRow
 
 _COLUMNS = ("Interface", "Zone", "Type", "Donor", "Size", "Worst gap")
 _NAME, _TYPE, _SIZE, _GAP = 0, 2, 4, 5

@@ -17,7 +17,6 @@ from PySide6.QtWidgets import (
 
 from cgnsview.checks.not_checked import BlockedChecks, by_blocker
 from cgnsview.checks.report import DetailedFinding
-from cgnsview.gui.common.base_names import repeated_names
 from cgnsview.gui.common.widgets import label, tool_button
 from cgnsview.gui.problems.background_checker import BackgroundChecker
 from cgnsview.gui.problems.card import apply_fix, can_fix, is_among_cards
@@ -31,6 +30,7 @@ from cgnsview.gui.problems.reveal import inspect, reveal
 from cgnsview.gui.shell.panel import Panel
 from cgnsview.gui.shell.workbench import Workbench
 from cgnsview.gui.workers.scheduler import Priority
+from cgnsview.sids.base_names import repeated_names
 from cgnsview.tree.text import counted, printable
 
 _BY_NODE = "problems/by_node"

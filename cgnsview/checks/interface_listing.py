@@ -9,7 +9,6 @@ import numpy as np
 
 from cgnsview.checks.engine.invalidation import TreeIndex
 from cgnsview.checks.interface_fixes.descriptions import cells, length
-from cgnsview.gui.common.base_names import repeated_names
 from cgnsview.mesh.interfaces.donors import FOUND, LOST, miss_of
 from cgnsview.mesh.interfaces.gaps import Gap, gap_of
 from cgnsview.mesh.interfaces.graph import Interface, zone_graph_of
@@ -18,6 +17,7 @@ from cgnsview.mesh.regions.interpolation_data import InterpolationData, interpol
 from cgnsview.mesh.regions.point_sets import read_point_set
 from cgnsview.mesh.regions.stencils import stencils_of
 from cgnsview.sids import views
+from cgnsview.sids.base_names import repeated_names
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place, split
