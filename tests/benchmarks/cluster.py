@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tracemalloc
 from collections import defaultdict
 from functools import partial
 from pathlib import Path
@@ -34,9 +35,11 @@ def main():
         _one_block(folder, scale),
         meshes.write("tetrahedra", folder, round(2.7 * scale, 6)),
         meshes.write("shuffled", folder, scale),
+        meshes.write("polyhedra", folder, scale),
+        meshes.write("many", folder, scale),
     ]
     # Loads the compiled kernels, which a worker does once.
-    for name in ("blocks", "shuffled"):
+    for name in ("blocks", "shuffled", "polyhedra"):
         _costs(meshes.write(name, folder, 0.25), arguments.threads)
     print("| Mesh | Task | Count | CPU, all | Read, all | Sent, all | Memory, largest |\n" + "|---" * 7 + "|")
     for path in paths:
@@ -56,17 +59,17 @@ def _one_block(folder, scale):
     return path
 
 
+@limited_to(1)
 def _costs(path, threads):
     """For each kind of task, the CPU time, bytes read, bytes sent and added memory of each."""
     costs = defaultdict(list)
 
     def run(kind, function, *inputs):
-        Path("/proc/self/clear_refs").write_text("5")
-        seconds, read, memory = time.process_time(), _own("io", "rchar"), _own("status", "VmRSS")
-        with limited_to(1):
-            reply = worker.run(worker.IDENTITY, pickle.dumps(worker.Request(path, function)), *inputs)
-        added = 1024 * (_own("status", "VmHWM") - memory)
-        costs[kind].append((time.process_time() - seconds, _own("io", "rchar") - read, len(reply), added))
+        task = partial(worker.run, worker.IDENTITY, pickle.dumps(worker.Request(path, function)), *inputs)
+        seconds, read = time.process_time(), _bytes_read()
+        reply = task()
+        seconds, read = time.process_time() - seconds, _bytes_read() - read
+        costs[kind].append((seconds, read, len(reply), _peak_memory(task)))
         if error := pickle.loads(reply).error:
             raise error
         return reply
@@ -82,8 +85,17 @@ def _costs(path, threads):
     return costs
 
 
-def _own(file, key):
-    return int(re.search(rf"^{key}:\s*(\d+)", Path("/proc/self", file).read_text(), re.MULTILINE)[1])
+def _bytes_read():
+    return int(re.search(r"rchar: (\d+)", Path("/proc/self/io").read_text())[1])
+
+
+def _peak_memory(task):
+    """In a run of its own, since tracing is slow. The resident size would hide memory that is used again."""
+    tracemalloc.start()
+    task()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
 
 
 def _compare_wall_times(paths, workers):
