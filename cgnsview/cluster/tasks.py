@@ -27,6 +27,8 @@ from cgnsview.tree.place import Place
 
 # More tasks than threads even out the load, and make the loss of a worker cheap.
 _TASKS_PER_THREAD = 4
+# Each task lists all zones again. It should have this many vertices and cells to check for each of them.
+_WORK_PER_LISTED_ZONE = 5_000
 # The largest range, as a multiple of the smallest task. It bounds the memory of a range.
 _LARGEST_RANGE = 8
 
@@ -127,7 +129,9 @@ def _cannot_apply(root: Node) -> NoReturn:
 
 def _zone_tasks(zones: Sequence[Place], options: CheckOptions) -> list[ZoneTask]:
     sizes = [batch_size([zone]) for zone in zones]
-    share = max(sum(sizes) / (_TASKS_PER_THREAD * options.threads), options.smallest_task)
+    per_thread = sum(sizes) / options.threads
+    worth_listing = min(_WORK_PER_LISTED_ZONE * len(zones), per_thread)
+    share = max(per_thread / _TASKS_PER_THREAD, worth_listing, options.smallest_task)
     range_size = int(min(share, _LARGEST_RANGE * options.smallest_task))
     tasks: list[ZoneTask] = []
     filled = math.inf
@@ -135,7 +139,7 @@ def _zone_tasks(zones: Sequence[Place], options: CheckOptions) -> list[ZoneTask]
         if size > 2 * share and (parts := ranges.ranges_of(zone, range_size)):
             tasks.append(ZoneTask([zone.path], parts))
             filled = math.inf
-        elif filled + size > share:
+        elif filled + size / 2 > share:
             tasks.append(ZoneTask([zone.path]))
             filled = size
         else:

@@ -36,7 +36,6 @@ def main():
         meshes.write("tetrahedra", folder, round(2.7 * scale, 6)),
         meshes.write("shuffled", folder, scale),
         meshes.write("polyhedra", folder, scale),
-        meshes.write("many", folder, scale),
     ]
     # Loads the compiled kernels, which a worker does once.
     for name in ("blocks", "shuffled", "polyhedra"):
@@ -48,7 +47,7 @@ def main():
             sizes = f"{sum(read) / 1e6:,.0f} MB | {sum(sent) / 1e3:,.0f} kB | {max(memory) / 1e6:,.0f} MB"
             print(f"| {path.stem} | {kind} | {len(costs)} | {sum(seconds):.2f} s | {sizes} |", flush=True)
     if arguments.workers:
-        _compare_wall_times(paths, arguments.workers)
+        _compare_wall_times([*paths, meshes.write("many", folder, scale)], arguments.workers)
 
 
 def _one_block(folder, scale):

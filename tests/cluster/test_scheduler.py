@@ -86,7 +86,7 @@ def test_zones_and_files_give_the_local_output(cli, cluster, submitted, options)
     local = cli(*words)
     assert cli(*words, "--scheduler", cluster.scheduler_file) == local
     assert "error" in local[1]
-    assert (submitted["file"], submitted["zones"] > 3) == (2, True)
+    assert (submitted["file"], submitted["zones"] > 1) == (2, True)
 
 
 def test_a_worker_that_dies_costs_a_retry(cli, cluster, tmp_path):
