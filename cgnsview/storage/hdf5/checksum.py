@@ -1,19 +1,32 @@
-"""The checksum of HDF5's metadata, computed by the library that h5py has loaded: Python is far too slow."""
+"""The checksum of HDF5's metadata, computed by the library that comes with h5py: Python is far too slow."""
 
 import ctypes
 import functools
+import importlib.machinery
+import importlib.util
 import struct
 import sys
 from collections.abc import Callable
 
-import h5py
-
 from cgnsview.tree.errors import ReadError
+
+
+def _library_file() -> str:
+    """A file that leads to HDF5's functions. Importing h5py would take a tenth of a short command."""
+    package = importlib.util.find_spec("h5py")
+    if sys.platform != "win32" and package:
+        module = importlib.machinery.PathFinder.find_spec("h5py.h5", package.submodule_search_locations)
+        if module and module.origin:
+            return module.origin
+    # On Windows, only the import makes the folder of the DLL known.
+    import h5py
+
+    return "hdf5.dll" if sys.platform == "win32" else str(h5py.h5.__file__)
 
 
 def _load() -> Callable[[bytes, ctypes.c_size_t, int], int] | None:
     try:
-        library = ctypes.PyDLL("hdf5.dll" if sys.platform == "win32" else h5py.h5.__file__)
+        library = ctypes.PyDLL(_library_file())
         function = library.H5_checksum_metadata
     except (OSError, AttributeError):
         return None
