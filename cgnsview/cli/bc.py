@@ -10,6 +10,7 @@ from dataclasses import asdict
 
 import cgnsview
 from cgnsview.cli.operation_options import print_result
+from cgnsview.cli.progress import showing_progress
 from cgnsview.cli.saving import add_force_argument, save_output
 from cgnsview.mesh.regions.bc_list import BcSummary, list_bcs
 from cgnsview.operations.boundaries.bc_types import set_bc_types
@@ -59,14 +60,16 @@ def run(arguments: argparse.Namespace) -> int:
     with cgnsview.open(arguments.file) as document:
         warnings: list[str] = []
         if edits:
-            result = _edited(document.root, arguments)
+            with showing_progress("Setting the BCs"):
+                result = _edited(document.root, arguments)
             document.apply("Set BCs", lambda _: result.root)
             save_output(document, arguments.output, arguments)
             warnings += result.warnings
         if edits and not (arguments.json or arguments.csv):
             print_result(result, arguments.output)
         else:
-            bcs = list_bcs(document.root)
+            with showing_progress("Measuring the BCs"):
+                bcs = list_bcs(document.root)
             _print_list(bcs, arguments)
             warnings += [f"{bc.path}: {bc.problem}" for bc in bcs if bc.problem] + _unread(document.root)
     for warning in warnings:

@@ -21,6 +21,7 @@ from cgnsview.checks.wording import tally
 from cgnsview.cli import PROGRAM
 from cgnsview.cli.findings import MOST_PER_RULE, print_findings, print_skipped, say
 from cgnsview.cli.main import describe
+from cgnsview.cli.progress import showing_progress
 from cgnsview.cli.reader_options import add_reader_argument, chosen_profile
 from cgnsview.readers.profile import Profile
 from cgnsview.readers.rules import any_rule_named, any_rule_names
@@ -104,7 +105,8 @@ def _check_files(
     status, records, not_checked = 0, [], []
     for file in arguments.files:
         try:
-            report = report_of(file)
+            with showing_progress(f"Checking {file}"):
+                report = report_of(file)
         except (CgnsError, OSError, MemoryError) as error:
             print(f"cgnsview: {describe(error, file)}", file=sys.stderr)
             status = 2
@@ -117,7 +119,7 @@ def _check_files(
             print_findings(shown.findings, arguments.all)
             print_skipped(report.skipped, arguments.all)
             _print_summary(file, report, shown, profile)
-        status = max(status, _status(file, report))
+        status = max(status, exit_status(file, report))
     if arguments.json:
         _print_json({"findings": records, "not_checked": not_checked}, explanations)
     return status
@@ -168,7 +170,7 @@ def _print_summary(file: str, report: Report, shown: Report, profile: Profile | 
     )
 
 
-def _status(file: str, report: Report) -> int:
+def exit_status(file: str, report: Report) -> int:
     if report.badge("/").errors:
         return 1
     failure = next((finding for finding in report.findings if finding.rule == CHECK_FAILED), None)

@@ -9,6 +9,7 @@ import sys
 
 import cgnsview
 from cgnsview.cli import operation_options, reader_options
+from cgnsview.cli.progress import showing_progress
 from cgnsview.cli.saving import add_force_argument, save_output
 from cgnsview.operations.core import OperationGroup
 from cgnsview.operations.steps import in_conversion_order
@@ -55,18 +56,22 @@ def run(arguments: argparse.Namespace) -> int:
         inputs = [document.path, *map(absolute, operation_options.files_read(steps))]
         if arguments.target and any(saving.is_same_file(file, absolute(output)) for file in inputs):
             raise cgnsview.CgnsError("OUT is the input file; to overwrite the input file, use -o OUT")
-        skipped = damage.damage_by_path(document.root) if arguments.skip_damaged else {}
+        with showing_progress("Reading"):
+            skipped = damage.damage_by_path(document.root) if arguments.skip_damaged else {}
         notes = [f"left out at {path}: {cause}" for path, cause in skipped.items()]
         try:
-            document.apply("Prepare", lambda root: _prepared(root, arguments))
+            with showing_progress("Reading"):
+                document.apply("Prepare", lambda root: _prepared(root, arguments))
             result = operation_options.apply_steps(document, steps, arguments)
-            document.apply("Convert", lambda root: _converted(root, arguments))
+            with showing_progress("Converting"):
+                document.apply("Convert", lambda root: _converted(root, arguments))
             plan = None
             if profile:
                 operation_options.print_changes(result)
                 plan = reader_options.apply_plan(document, profile, output, arguments)
             container = plan.container if plan else arguments.container or document.container
-            notes += saving.conversion_losses(document.root, container)
+            with showing_progress("Reading"):
+                notes += saving.conversion_losses(document.root, container)
             save_output(document, output, arguments, container)
         except saving.DamagedNodeError as error:
             error.file, error.cause = arguments.file, f"{error.cause}; --skip-damaged writes the rest"

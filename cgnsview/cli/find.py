@@ -7,6 +7,7 @@ import sys
 import numpy as np
 
 import cgnsview
+from cgnsview.cli.progress import showing_progress
 from cgnsview.mesh.finding.nearest_cell import nearest_cell
 from cgnsview.mesh.zones.loading import StructuredZone
 from cgnsview.sids.zone_numbers import zone_number
@@ -23,7 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     with cgnsview.open(arguments.file) as document:
-        found = nearest_cell(document.root, np.array([arguments.x, arguments.y, arguments.z]))
+        with showing_progress("Searching"):
+            found = nearest_cell(document.root, np.array([arguments.x, arguments.y, arguments.z]))
         zone, number = found.zone, zone_number(found.zone.place)
         if isinstance(zone, StructuredZone):
             element, index = None, list(zone.cell_index(found.cell))

@@ -15,6 +15,7 @@ from cgnsview.checks.rule import Severity
 from cgnsview.checks.wording import tally
 from cgnsview.cli import PROGRAM
 from cgnsview.cli.findings import say
+from cgnsview.cli.progress import showing_progress
 from cgnsview.cli.saving import add_force_argument, save_output
 from cgnsview.tree.text import counted
 
@@ -40,7 +41,8 @@ def run(arguments: argparse.Namespace) -> int:
     chosen = rule_names(arguments.rule)
     with cgnsview.open(arguments.file) as document:
         checker = Checker(keep_meshes=False)
-        result = apply_fixes(document.root, selection(chosen, arguments.unsafe), checker)
+        with showing_progress("Checking and fixing"):
+            result = apply_fixes(document.root, selection(chosen, arguments.unsafe), checker)
         document.apply("Fix", lambda _: result.report.root)
         save_output(document, arguments.output, arguments)
     _print(result, arguments.output, chosen)

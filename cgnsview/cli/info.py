@@ -6,8 +6,10 @@ import sys
 from typing import Any
 
 import cgnsview
+from cgnsview.cli.progress import showing_progress
 from cgnsview.mesh.quality.zone_info import zone_info
 from cgnsview.mesh.zones.loading import hidden_zones, zones
+from cgnsview.tree.progress import steps
 from cgnsview.tree.text import printable, sizes
 
 _SIDES = {1: "end points", 2: "boundary edges", 3: "boundary faces"}
@@ -23,7 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     with cgnsview.open(arguments.file) as document:
-        info = [zone_info(place) for place in zones(document.root)]
+        with showing_progress("Measuring"):
+            info = [zone_info(place) for place in steps(zones(document.root))]
         for cause in hidden_zones(document.root):
             print(printable(f"cgnsview: {arguments.file}: {cause}"), file=sys.stderr)
     if arguments.json:

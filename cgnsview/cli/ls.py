@@ -1,14 +1,18 @@
 """List the tree of a file. The flags and the output are those of cgnslist."""
 
 import argparse
+import sys
 from collections.abc import Iterator
+from contextlib import nullcontext
 
 import cgnsview
+from cgnsview.cli.progress import showing_progress
 from cgnsview.storage.adf import layout
 from cgnsview.storage.adf.reader import AdfSource
 from cgnsview.storage.hdf5 import objects
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import split
+from cgnsview.tree.progress import steps
 from cgnsview.tree.text import printable
 
 _ROOTS = {"adf": (layout.ROOT_NAME, layout.ROOT_LABEL), "hdf5": (objects.ROOT_NAME, objects.ROOT_LABEL)}
@@ -43,13 +47,19 @@ def run(arguments: argparse.Namespace) -> int:
                 node = node.replace(label=label)
             print(printable(name + _details(node, arguments)))
             lines = _children(node, " " * arguments.indent, arguments)
-        for line in lines:
-            print(printable(line))
+        # On a terminal, the lines themselves show the progress. So they may at the far end of a pipe.
+        with showing_progress("Listing") if _is_writing_to_file() else nullcontext():
+            for line in lines:
+                print(printable(line))
     return 0
 
 
+def _is_writing_to_file() -> bool:
+    return not sys.stdout.isatty() and sys.stdout.seekable()
+
+
 def _children(parent: Node, leader: str, arguments: argparse.Namespace) -> Iterator[str]:
-    for child in parent.children:
+    for child in steps(parent.children):
         descend = arguments.follow_links or not child.link
         if descend:
             child.children  # noqa: B018 (Listing them may reveal damage.)

@@ -29,6 +29,7 @@ COMMANDS = {
     "convert": "write the same mesh in another format or form",
     "transform": "scale, move, copy, coarsen or extrude the mesh",
     "bc": "list the boundary conditions, or set their types",
+    "report": "write an HTML page with the findings, pictures and tables",
     "diff": "compare two files",
 }
 

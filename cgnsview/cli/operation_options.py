@@ -5,6 +5,7 @@ import sys
 from collections.abc import Collection, Sequence
 from typing import Any
 
+from cgnsview.cli.progress import showing_progress
 from cgnsview.document import Document
 from cgnsview.operations.core import Operation, OperationGroup, OperationResult, Parameter, ParameterKind
 from cgnsview.operations.registry import operations_in
@@ -185,7 +186,8 @@ def apply_steps(
     document: Document, steps: Sequence[OperationStep], arguments: argparse.Namespace
 ) -> OperationResult:
     """Apply the steps, and print the warnings. Without --drop, losses are listed and raise `LossError`."""
-    result = run_steps(document, steps)
+    with showing_progress("Editing the mesh"):
+        result = run_steps(document, steps)
     if not arguments.drop:
         for loss in result.losses:
             print(printable(f"would be lost: {loss}"))

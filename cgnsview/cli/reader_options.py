@@ -6,6 +6,7 @@ import argparse
 import sys
 from typing import TYPE_CHECKING
 
+from cgnsview.cli.progress import showing_progress
 from cgnsview.readers.registry import profile_named, reader_names
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.text import counted, printable
@@ -31,7 +32,8 @@ def apply_plan(document: Document, profile: Profile, output: str, arguments: arg
     from cgnsview.operations.steps import refuse_losses
     from cgnsview.readers.planning import plan_conversion
 
-    plan = plan_conversion(document, profile, container=arguments.container, output=output)
+    with showing_progress(f"Converting for {profile.title}"):
+        plan = plan_conversion(document, profile, container=arguments.container, output=output)
     if plan.obstacles:
         for obstacle in plan.obstacles[1:]:
             print(printable(f"also in the way: {obstacle}"))

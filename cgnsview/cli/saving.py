@@ -3,6 +3,7 @@
 import argparse
 import os
 
+from cgnsview.cli.progress import showing_progress
 from cgnsview.document import Document
 from cgnsview.storage.saving import FileLockedError
 
@@ -21,7 +22,8 @@ def save_output(
 ) -> None:
     """Save `document` to `path`. A file that another program is writing is replaced only with `--force`."""
     try:
-        document.save(path, container, ignore_lock=arguments.force)
+        with showing_progress(f"Writing {path}"):
+            document.save(path, container, ignore_lock=arguments.force)
     except FileLockedError as error:
         error.cause = f"not saved: {error.reason}; wait until it has finished, or add --force"
         raise

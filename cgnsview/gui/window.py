@@ -9,6 +9,7 @@ from cgnsview.gui.bcs import feature as bcs
 from cgnsview.gui.common import theme
 from cgnsview.gui.compare import feature as compare
 from cgnsview.gui.element import feature as element
+from cgnsview.gui.export_report import feature as export_report
 from cgnsview.gui.fields import feature as fields
 from cgnsview.gui.files.autosave import Autosaver
 from cgnsview.gui.files.opening import Opener
@@ -47,6 +48,7 @@ _FEATURES = (
     compare,
     operations,
     readers,
+    export_report,
     measure,
     go_to,
     edit_errors,

@@ -12,8 +12,8 @@ import subprocess
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any, Generic, TypeVar
@@ -50,6 +50,67 @@ def share(
             own = shares.take(0) if arrived.empty() else None
             index, result = _next_of(arrived) if own is None else (own, None)
             yield items[index], result
+
+
+class WorkerLostError(Exception):
+    """The worker of `in_worker` could not be started, or has died."""
+
+
+@contextmanager
+def in_worker(prepare: Callable[[], Callable[[T], R]]) -> Iterator[Callable[[T], R]]:
+    """Gives the function that `prepare` returns, but runs both in a worker: for code that may crash.
+
+    An exception in the worker is raised here. A wait for the worker can be cancelled.
+    """
+    from concurrent.futures import ThreadPoolExecutor, wait
+
+    process = _start()
+    if process is None:
+        raise WorkerLostError
+
+    def exchange(message: object) -> Any:
+        assert process.stdin and process.stdout
+        try:
+            pickle.dump(message, process.stdin, pickle.HIGHEST_PROTOCOL)
+            process.stdin.flush()
+            return pickle.load(process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError) as error:
+            raise WorkerLostError from error
+
+    def ask(message: object) -> Any:
+        reply = pool.submit(exchange, message)
+        while not wait([reply], _POLL_SECONDS).done:
+            checkpoint()
+        if isinstance(result := reply.result(), Exception):
+            raise result
+        return result
+
+    pool = ThreadPoolExecutor(1, "worker")
+    try:
+        ask(_Host)
+        ask(prepare)
+        yield ask
+    finally:
+        process.kill()
+        pool.shutdown()
+        with suppress(OSError), process:
+            pass
+
+
+class _Host:
+    """The worker's side of `in_worker`. The first request is `prepare`, and exceptions are replies."""
+
+    def __init__(self) -> None:
+        self._function: Callable[[Any], object] | None = None
+
+    def __call__(self, request: Any) -> object:
+        try:
+            if self._function:
+                return self._function(request)
+            self._function = request()
+        except Exception as error:  # noqa: BLE001 (The caller raises it.)
+            return error
+        return None
 
 
 def serve() -> int:

@@ -41,26 +41,39 @@ def picture(
     theme: palette.Theme = palette.LIGHT,
 ) -> Image.Image:
     """Render the layers with their legend, colour bars and axes. `window` is closed afterwards."""
-    width, height = size
     scene_renderer = SceneRenderer(window)
     scene_renderer.theme, scene_renderer.edges = theme, edges
     for key, layer in layers.items():
         scene_renderer.show(key, layer)
-    legend = scene_renderer.legend()
+    selected = layers.get(SELECTION, Layer()).samples()
+    rotation, points = opening_view(np.concatenate([layers[MESH].samples(), selected]), layers[MESH].body)
+    rotation = view_rotation(view) if view else rotation
+    image = annotated_frame(scene_renderer, size, rotation, np.concatenate([points, selected]))
+    window.Finalize()
+    return image
+
+
+def annotated_frame(
+    scene_renderer: SceneRenderer,
+    size: tuple[int, int],
+    rotation: np.ndarray,
+    points: np.ndarray,
+    has_legend: bool = True,
+) -> Image.Image:
+    """Render what `scene_renderer` shows, with the camera fitted to `points`."""
+    (width, height), theme = size, scene_renderer.theme
+    legend = scene_renderer.legend() if has_legend else []
     rows = annotations.legend_rows(len(legend), height)
     legend_image = (
         annotations.legend(legend, 0, rows, theme, 1.0)
         if legend and annotations.has_room(width, height)
         else None
     )
-    selected = layers.get(SELECTION, Layer()).samples()
-    rotation, points = opening_view(np.concatenate([layers[MESH].samples(), selected]), layers[MESH].body)
-    points = np.concatenate([points, selected])
-    camera = Camera(rotation=view_rotation(view) if view else rotation)
+    camera = Camera(rotation=rotation)
     scene_renderer.camera = camera.fitted(
         points, width / height, legend_image.width / width if legend_image else 0
     )
-    window.SetSize(width, height)
+    scene_renderer.window.SetSize(width, height)
     image = _frame(scene_renderer)
     if annotations.has_room(width, height):
         bars = [annotations.colour_bar(*bar, theme, 1.0) for bar in scene_renderer.colour_bars()]
@@ -77,5 +90,4 @@ def _frame(scene_renderer: SceneRenderer) -> Image.Image:
     scene_renderer.window.Render()
     pixels = vtkUnsignedCharArray()
     scene_renderer.window.GetPixelData(0, 0, width - 1, height - 1, 1, pixels, 0)
-    scene_renderer.window.Finalize()
     return Image.fromarray(vtk_to_numpy(pixels).reshape(height, width, 3)[::-1])
