@@ -15,8 +15,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import bootstrap
+from installed import Installed, SmokeError, expect
 from project import BUILD, COMMAND, DIST, IDENTIFIER, VERSION, output, run
-from smoke import Installed, SmokeError, expect, sample_files, try_files
+from smoke import sample_files, try_files
 
 PRISTINE = BUILD / "debian"
 TRIAL = BUILD / "trial"

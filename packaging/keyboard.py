@@ -9,6 +9,10 @@ _KEYS = {
     "rename": ("F2", "{F2}", "key code 120"),
     "select all": ("ctrl+a", "^a", 'keystroke "a" using command down'),
     "enter": ("Return", "{ENTER}", "key code 36"),
+    "escape": ("Escape", "{ESC}", "key code 53"),
+    "manual": ("F1", "{F1}", "key code 122"),
+    "next problem": ("F8", "{F8}", "key code 100"),
+    "fix": ("ctrl+period", "^.", 'keystroke "." using command down'),
     "save": ("ctrl+s", "^s", 'keystroke "s" using command down'),
     "quit": ("ctrl+q", "^q", 'keystroke "q" using command down'),
 }

@@ -4,63 +4,31 @@ For each file: info, check, render without a display, export, convert and diff; 
 the first zone and save. The files are copied first. In each, that zone must be large enough to see, and no
 other node may have its name. Run this with the Python of build/venv, on a screen that nobody else is typing
 on. Linux needs xdotool and a window manager.
+
+The tasks of `smoke_tasks` follow. Last, in the window, it opens the manual, fixes an error and saves.
 """
 
 import argparse
 import json
-import os
 import pickle
 import re
 import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
 import keyboard
 import numpy as np
+from installed import PATIENCE, Installed, SmokeError, expect
 from PIL import Image, ImageGrab
 from project import BUILD, SAMPLES
+from smoke_tasks import BROKEN, errors, try_tasks
 
-_PATIENCE = 120
 _NEW_NAME = "Renamed"
-
-
-class SmokeError(Exception):
-    pass
-
-
-@dataclass(frozen=True)
-class Installed:
-    """Its commands run in `folder` and are given relative names, so they may be in another root."""
-
-    command: Sequence[str]
-    window: Sequence[str]
-    folder: Path
-
-    def run(self, *words: str, allowed: tuple[int, ...] = (0,)) -> str:
-        environment = {key: value for key, value in self.environment().items() if "DISPLAY" not in key}
-        done = subprocess.run(
-            [*self.command, *words], cwd=self.folder, env=environment, capture_output=True, timeout=_PATIENCE
-        )
-        complaint = done.stderr.decode(errors="replace")
-        expect(done.returncode in allowed, f"{' '.join(words)} ended with {done.returncode}: {complaint}")
-        expect("Traceback" not in complaint, f"{' '.join(words)} printed {complaint}")
-        return done.stdout.decode(errors="replace")
-
-    def zones(self, name: str) -> list[dict]:
-        return json.loads(self.run("info", name, "--json"))["zones"]
-
-    def environment(self) -> dict[str, str]:
-        return os.environ | {"CGNSVIEW_HOME": "settings"}
-
-
-def expect(condition: object, otherwise: str) -> None:
-    if not condition:
-        raise SmokeError(otherwise)
 
 
 def try_files(program: Installed, files: Sequence[Path]) -> None:
@@ -77,6 +45,9 @@ def try_files(program: Installed, files: Sequence[Path]) -> None:
         try_commands(program, file.name, zone["path"])
         try_window(program, file.name, zone["path"])
         print(f"{file.name}: passed in {time.monotonic() - started:.0f} s", flush=True)
+    try_tasks(program)
+    try_fix_and_manual(program)
+    print("fix, save and manual in the window: passed", flush=True)
 
 
 def try_worker(program: Installed) -> None:
@@ -89,7 +60,7 @@ def try_worker(program: Installed) -> None:
         cwd=program.folder,
         env=program.environment(),
         capture_output=True,
-        timeout=_PATIENCE,
+        timeout=PATIENCE,
     )
     expect(done.stdout.endswith(pickle.dumps(3, 5)), f"a worker process does not answer: {done.stderr!r}")
 
@@ -109,8 +80,37 @@ def try_commands(program: Installed, name: str, zone: str) -> None:
 
 
 def try_window(program: Installed, name: str, zone: str) -> None:
-    file, log = program.folder / name, program.folder / f"{name}.log"
-    before = file.stat().st_mtime_ns
+    with _window_on(program, name, zone) as window:
+        base, _, old_name = zone.rpartition("/")
+        # A pattern matches whole names only, and this one has no sign that SendKeys would interpret.
+        _answer("find", re.sub(r"^.|[^A-Za-z0-9]", "?", old_name))
+        _answer("rename", _NEW_NAME)
+        _save(window, program.folder / name)
+        renamed = f"{base}/{_NEW_NAME}"
+        expect(program.zones(name)[0]["path"] == renamed, f"the saved {name} has no {renamed}")
+
+
+def try_fix_and_manual(program: Installed) -> None:
+    before = len(errors(program, BROKEN))
+    with _window_on(program, BROKEN, program.zones(BROKEN)[0]["path"]) as window:
+        with_mesh = ImageGrab.grab()
+        keyboard.press("manual")
+        _wait(window, lambda: _differs(with_mesh), "the manual does not open")
+        time.sleep(2)
+        ImageGrab.grab().save(program.folder / "manual.png")
+        keyboard.press("escape")
+        _wait(window, lambda: not _differs(with_mesh), "the manual does not close")
+        _wait(window, _goes_to_problem, "the window finds no problem")
+        keyboard.press("fix")
+        time.sleep(3)
+        _save(window, program.folder / BROKEN)
+        expect(len(errors(program, BROKEN)) == before - 1, "the saved file does not have one error less")
+
+
+@contextmanager
+def _window_on(program: Installed, name: str, zone: str) -> Iterator[subprocess.Popen]:
+    """Open the window and wait until it has drawn the zone. Afterwards, it must quit without a fault."""
+    log = program.folder / f"{name}.log"
     with log.open("wb") as stream:
         window = subprocess.Popen(
             [*program.window, f"{name}::{zone}"],
@@ -121,14 +121,7 @@ def try_window(program: Installed, name: str, zone: str) -> None:
         )
     try:
         _wait(window, lambda: shows_selection(ImageGrab.grab()), f"{name} is not drawn in 3D")
-        base, _, old_name = zone.rpartition("/")
-        # A pattern matches whole names only, and this one has no sign that SendKeys would interpret.
-        _answer("find", re.sub(r"^.|[^A-Za-z0-9]", "?", old_name))
-        _answer("rename", _NEW_NAME)
-        keyboard.press("save")
-        _wait(window, lambda: file.stat().st_mtime_ns != before, f"{name} is not saved")
-        renamed = f"{base}/{_NEW_NAME}"
-        expect(program.zones(name)[0]["path"] == renamed, f"the saved {name} has no {renamed}")
+        yield window
     except SmokeError:
         window.kill()
         raise
@@ -136,7 +129,7 @@ def try_window(program: Installed, name: str, zone: str) -> None:
         ImageGrab.grab().save(program.folder / f"{name}.window.png")
     try:
         keyboard.press("quit")
-        expect(window.wait(_PATIENCE) == 0, f"the window ended with {window.returncode}; see {log}")
+        expect(window.wait(PATIENCE) == 0, f"the window ended with {window.returncode}; see {log}")
     finally:
         window.kill()
     faults = list(program.folder.rglob("faults.log"))
@@ -151,6 +144,25 @@ def shows_selection(picture: Image.Image) -> bool:
     return ((hue > 15) & (hue < 35) & (saturation > 120)).mean() > 0.003
 
 
+def _differs(earlier: Image.Image) -> bool:
+    """Whether a tenth of the screen has changed."""
+    now, before = (np.asarray(each.convert("L"), int) for each in (ImageGrab.grab(), earlier))
+    return (abs(now - before) > 20).mean() > 0.1
+
+
+def _goes_to_problem() -> bool:
+    """Whether a problem has replaced the selected zone. There is none until the check has found one."""
+    keyboard.press("next problem")
+    time.sleep(5)
+    return not shows_selection(ImageGrab.grab())
+
+
+def _save(window: subprocess.Popen, file: Path) -> None:
+    before = file.stat().st_mtime_ns
+    keyboard.press("save")
+    _wait(window, lambda: file.stat().st_mtime_ns != before, f"{file.name} is not saved")
+
+
 def _answer(keys: str, letters: str) -> None:
     keyboard.press(keys)
     keyboard.press("select all")
@@ -161,7 +173,7 @@ def _answer(keys: str, letters: str) -> None:
 
 
 def _wait(window: subprocess.Popen, condition: Callable[[], bool], otherwise: str) -> None:
-    deadline = time.monotonic() + _PATIENCE
+    deadline = time.monotonic() + PATIENCE
     while not condition():
         expect(window.poll() is None, f"{otherwise}: the window ended with {window.returncode}")
         expect(time.monotonic() < deadline, otherwise)

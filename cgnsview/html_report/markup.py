@@ -51,7 +51,7 @@ def table(title: str, headings: Sequence[str], rows: Sequence[Sequence[Content]]
     grid = tag("table", tag("thead", line("th", headings)), tag("tbody", *(line("td", row) for row in shown)))
     return tag(
         "div",
-        remark(f"The table has the first {len(shown):,} of {len(rows):,}.")
+        remark(f"The table has {len(shown):,} of {len(rows):,} rows, the faulty ones first.")
         if len(rows) > MOST_ROWS
         else None,
         tag("div.scrolls", grid, tabindex=0, role="region", aria_label=title),

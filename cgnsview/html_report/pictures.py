@@ -57,7 +57,7 @@ def take_pictures(root: Node, findings: Sequence[DetailedFinding], most: int) ->
         with in_worker(start_shooting) as shoot:
             _take(pictures, shoot, root, findings, most)
     except WorkerLostError:
-        pictures.failure = "the process that draws with OpenGL has failed"
+        pictures.failure = "OpenGL crashed or could not be started (on Debian, install libosmesa6)"
     except CgnsError as error:
         pictures.failure = error.cause
     except MemoryError as error:

@@ -20,6 +20,8 @@ def zones_section(report: Report, infos: Sequence[dict[str, Any]]) -> Iterator[E
         yield tag("p", "The file has no zones.")
         return
     repeated = repeated_names(report.root)
+    if len(infos) > MOST_ROWS:
+        infos = sorted(infos, key=lambda info: report.badge(info["path"]).state not in _FAULTY)
 
     def row(info: dict[str, Any]) -> list[Content]:
         kind = ", ".join(filter(None, [info["type"], info["dimension"] and f"{info['dimension']}-D"]))

@@ -1,6 +1,10 @@
 """Renders layers to an image without a window or a display."""
 
+import ctypes
+import os
+import sys
 from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
 from PIL import Image
@@ -15,9 +19,13 @@ from cgnsview.scene.render.renderer import SceneRenderer, silence_opengl_warning
 from cgnsview.scene.style import palette
 from cgnsview.tree.errors import CgnsError
 
+_NO_OPENGL = "drawing needs OpenGL 3.2, which is not available (on Debian, install libosmesa6)"
+
 
 def open_window() -> vtkRenderWindow:
     """Open an off-screen render window with the first OpenGL backend that works."""
+    if sys.platform == "linux" and not _has_a_backend():
+        raise CgnsError(_NO_OPENGL)
     silence_opengl_warnings()
     window = vtkRenderWindow()
     window.SetOffScreenRendering(True)
@@ -27,8 +35,18 @@ def open_window() -> vtkRenderWindow:
     if window.GetInitialized():
         window.GetOpenGLVersion(major, minor)
     if (major.get(), minor.get()) < (3, 2):
-        raise CgnsError("drawing needs OpenGL 3.2, which is not available (on Debian, install libosmesa6)")
+        raise CgnsError(_NO_OPENGL)
     return window
+
+
+def _has_a_backend() -> bool:
+    """On Linux, VTK crashes if it can load the library of none of its backends."""
+    names = ["libGL.so.1"] if os.environ.get("DISPLAY") else []
+    for name in [*names, "libEGL.so.1", "libEGL.so", "libOSMesa.so.8", "libOSMesa.so.6", "libOSMesa.so"]:
+        with suppress(OSError):
+            ctypes.CDLL(name)
+            return True
+    return False
 
 
 def picture(
