@@ -42,7 +42,7 @@ class ZoneRunner:
     ) -> Iterator[RulePass | CheckedZone]:
         """Yields the current pass before each step that may be long, and each zone when it is done."""
         # While a zone is held, every rule that loads it gets the same one at no cost.
-        held = [zone for place in batch if (zone := _loaded(place))]
+        held = list(filter(None, map(_loaded, batch)))
         if len(held) > 1 and self._needs_meshes:
             survey_together(held)
         used: set[str] = set()
