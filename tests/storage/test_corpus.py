@@ -51,9 +51,8 @@ def test_headers_read_directly_equal_what_h5py_reads(file):
                 assert ours.values == source.library.read(path).tobytes()
                 ours = ours._replace(values=None)
             elif getattr(ours, "chunking", None):
-                assert (
-                    source.handle.read(ours.values, ours.stored_bytes) == source.library.read(path).tobytes()
-                )
+                raw = b"".join(source.handle.read(*extent) for extent in ours.values)
+                assert raw.startswith(source.library.read(path).tobytes())
                 ours = ours._replace(values=None)
             assert ours == theirs
             members = getattr(ours, "members", {})

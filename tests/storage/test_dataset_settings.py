@@ -119,3 +119,34 @@ def test_a_save_keeps_the_acl_of_the_file_and_does_not_add_that_of_the_folder(tm
     assert "system.posix_acl_access" not in os.listxattr(plain)
     assert os.getxattr(shared, "system.posix_acl_access") == acl(4321)
     assert "system.posix_acl_access" in os.listxattr(write(sample(3), tmp_path / "new"))
+
+
+@pytest.mark.parametrize(
+    ("shape", "options", "is_parsed"),
+    [
+        ((3, 2), {"chunks": (1, 2)}, True),
+        ((9, 9, 15), {"chunks": (2, 9, 15), "dtype": ">f8"}, True),
+        ((3586,), {"chunks": (1024,)}, True),
+        ((10,), {"chunks": (4,)}, True),
+        ((700,), {"chunks": (7,)}, False),
+        ((30, 20), {"chunks": (30, 7)}, False),
+        ((700,), {"chunks": (100,), "fillvalue": 4}, False),
+    ],
+)
+def test_chunks_of_whole_layers_need_no_helper_process(shape, options, is_parsed, tmp_path):
+    values = np.random.default_rng(0).random(shape)
+    document = cgnsview.open(file_with(tmp_path / "a", data=values, **options))
+    np.testing.assert_array_equal(document["/A"].value, values.T)
+    np.testing.assert_array_equal(document["/A"].data.read_flat(3, 6), values.ravel()[3:6])
+    assert (document.root.origin.source.library.query_count == 0) == is_parsed
+    document.save()
+    with h5py.File(tmp_path / "a") as saved:
+        data = saved["A/ data"]
+        assert (data.chunks, data.fillvalue) == (options["chunks"], options.get("fillvalue", 0))
+        np.testing.assert_array_equal(data, values)
+
+
+def test_a_chunk_that_was_never_written_reads_as_zeros(tmp_path):
+    with h5py.File(file_with(tmp_path / "a", shape=(900,), dtype="f8", chunks=(300,)), "r+") as file:
+        file["A/ data"][600:] = 1
+    np.testing.assert_array_equal(cgnsview.open(tmp_path / "a")["/A"].value, np.repeat([0, 0, 1], 300))

@@ -10,7 +10,7 @@ import cgnsview
 from cgnsview.storage.damage import without_damage
 from cgnsview.storage.hdf5 import checksum, headers, members
 from cgnsview.tree.place import Place
-from tests.storage.helpers import group, linked, sample, write
+from tests.storage.helpers import group, linked, patch_any_file, sample, write
 
 ROUNDS = int(os.environ.get("CGNSVIEW_FUZZ", "120"))
 
@@ -54,6 +54,8 @@ def mutated(raw, generator):
 
 @pytest.mark.parametrize("kind", ["adf", "hdf5", "hdf5 unchecked", "hdf5 1.6"])
 def test_damage_gives_marked_nodes_or_a_clear_error(kind, tmp_path, monkeypatch):
+    if kind == "hdf5":
+        patch_any_file(monkeypatch)
     raw, file, outcomes = sound_file(kind, tmp_path / "sound"), tmp_path / "damaged", set()
     if kind == "hdf5 unchecked":  # Checksums would otherwise keep all damage away from the parser.
         for module in (checksum, headers, members):

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from cgnsview.storage.hdf5.writer import attributes_of
 from cgnsview.storage.record import Record
-from cgnsview.storage.resolver import LinkOrigin
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import checkpoint
 
@@ -75,7 +74,7 @@ def _can_become(old: Node, new: Node) -> bool:
 def _link_source(node: Node) -> tuple:
     """All but the name and the target that decides how a link is written."""
     origin = node.origin
-    return (origin.record, origin.beside, origin.found) if isinstance(origin, LinkOrigin) else (origin,)
+    return (origin.record, origin.beside, origin.found) if node.link and origin else (origin,)
 
 
 def _has_settings(record: Record | None) -> bool:

@@ -4,6 +4,7 @@ Every read is checked against the file's size and every checksum is verified. Wh
 in full raises `Unusual`, and is left to the library.
 """
 
+import math
 import struct
 from typing import Any
 
@@ -15,15 +16,24 @@ from cgnsview.storage.hdf5.objects import Chunking, Dataset, Group
 from cgnsview.storage.hdf5.strings import Strings
 from cgnsview.tree.errors import ReadError
 
-_DATASPACE, _LINK_INFO, _DATATYPE, _LINK, _LAYOUT = 1, 2, 3, 6, 8
+_DATASPACE, _LINK_INFO, _DATATYPE, _FILL_VALUE, _LINK, _LAYOUT = 1, 2, 3, 5, 6, 8
 _ATTRIBUTE, _CONTINUATION, _SYMBOL_TABLE, _ATTRIBUTE_INFO = 12, 16, 17, 21
 # Only an object that has several hard links has this message.
 _REFERENCE_COUNT = 22
 _SINGLE = frozenset(
-    (_DATASPACE, _LINK_INFO, _DATATYPE, _LAYOUT, _SYMBOL_TABLE, _ATTRIBUTE_INFO, _REFERENCE_COUNT)
+    (
+        _DATASPACE,
+        _LINK_INFO,
+        _DATATYPE,
+        _FILL_VALUE,
+        _LAYOUT,
+        _SYMBOL_TABLE,
+        _ATTRIBUTE_INFO,
+        _REFERENCE_COUNT,
+    )
 )
-# Padding, fill values, group settings, comments and times.
-_IGNORED = frozenset((0, 4, 5, 10, 13, 14, 18))
+# Padding, the old form of fill values, group settings, comments and times.
+_IGNORED = frozenset((0, 4, 10, 13, 14, 18))
 _CACHE_IMAGE = 24
 _SHARED = 2
 _MAX_CHUNK_BYTES, _MAX_CHUNKS = 1 << 20, 1000
@@ -32,6 +42,7 @@ _OLD_MESSAGE = struct.Struct("<HHB").unpack_from
 _NEW_MESSAGE = struct.Struct("<BHB").unpack_from
 _TWO_ADDRESSES = struct.Struct("<QQ").unpack_from
 _GARBLED = "its header is garbled"
+_GARBLED_INDEX = "its index of chunks is garbled"
 
 # The bodies of the messages that come once, by type; then the attributes, links and continuations, parsed.
 Messages = tuple[dict[int, bytes], list[tuple], list[members.Member], list[tuple[int, ...]]]
@@ -102,7 +113,7 @@ class Headers:
             return self._group(single, attributes, links, damage)
         if single[_LAYOUT][:2] == b"\x03\x02":
             self.footprint.is_standard = False
-            return self._single_chunk(single, bool(attributes))
+            return self._plain_chunks(single, bool(attributes))
         values, length = messages.layout(single[_LAYOUT], self._base)
         if messages.is_variable_string(single[_DATATYPE]):
             self._strings.first(
@@ -116,23 +127,35 @@ class Headers:
             self._add_to_cache(first, dataset)
         return dataset
 
-    def _single_chunk(self, single: dict[int, bytes], has_attributes: bool) -> Dataset:
-        """Some writers store every array, even three integers, as one unfiltered chunk."""
+    def _plain_chunks(self, single: dict[int, bytes], has_attributes: bool) -> Dataset:
+        """Some writers store every array, even three integers, in unfiltered chunks of whole layers."""
         dtype, shape = messages.datatype(single[_DATATYPE]), messages.dataspace(single[_DATASPACE])
         layout, rank = single[_LAYOUT], len(shape)
-        tree, *chunk = struct.unpack_from(f"<Q{layout[2]}I", layout, 3)
+        tree, layers, *others = struct.unpack_from(f"<Q{layout[2]}I", layout, 3)
         if (
             tree == UNDEFINED
-            or chunk != [*shape, dtype.itemsize]
+            or not (shape and layers)
+            or others != [*shape[1:], dtype.itemsize]
             or messages.is_extendable(single[_DATASPACE])
         ):
             raise Unusual
-        # A leaf of the chunks' tree with one entry, whose key is its length, a mask and a corner of zeros.
-        leaf = struct.unpack(f"<8s16xI{12 + 8 * rank}sQ", self._read(tree, 48 + 8 * rank))
-        head, length, key, address = leaf
-        if head != b"TREE\x01\x00\x01\x00" or any(key):
-            raise ReadError("its index of chunks is garbled")
-        return Dataset(dtype, shape, self._base + address, length, has_attributes, Chunking(shape, []))
+        signature, level, count = struct.unpack("<5sBH", self._read(tree, 8))
+        if signature != b"TREE\x01":
+            raise ReadError(_GARBLED_INDEX)
+        # Only the library reads an index of several levels, or fills in chunks that were never written.
+        if level or count != -(-shape[0] // layers):
+            raise Unusual
+        if layers != shape[0] and messages.has_fill_value(single.get(_FILL_VALUE)):
+            raise Unusual
+        # Each chunk has its length, a mask of skipped filters, its corner and its address.
+        entry, extents = struct.Struct(f"<IIQ{8 * rank}sQ"), []
+        entries = entry.iter_unpack(self._read(tree + 24, count * entry.size))
+        for index, (length, mask, layer, corner, address) in enumerate(entries):
+            if (length, mask, layer) != (layers * math.prod(others), 0, index * layers) or any(corner):
+                raise ReadError(_GARBLED_INDEX)
+            extents.append((self._base + address, length))
+        chunking = Chunking((layers, *shape[1:]), [])
+        return Dataset(dtype, shape, extents, sum(size for _, size in extents), has_attributes, chunking)
 
     def _first_chunk(self, address: int) -> tuple[bytes, int, int]:
         """The chunk, where its messages start, and the size of a message's head: 8 in version 1."""
@@ -237,7 +260,7 @@ def _parse(chunk: bytes, start: int, head: int) -> Messages:
         kind, size, flags = unpack(chunk, start)
         body = start + head
         start = body + size
-        if kind in _IGNORED:
+        if kind in _IGNORED or (kind == _FILL_VALUE and flags & _SHARED):
             continue
         if flags & _SHARED:
             raise Unusual

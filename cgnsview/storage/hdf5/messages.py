@@ -55,6 +55,13 @@ def is_extendable(body: bytes) -> bool:
     return bool(body[2] & 1) and struct.unpack_from(f"<{len(shape)}Q", body, start) != shape
 
 
+def has_fill_value(body: bytes | None) -> bool:
+    """Whether the writer may have set a fill value. Without the message, it may be stored elsewhere."""
+    if body is None:
+        return True
+    return bool(body[1] & 0x20) if body[0] == 3 else bool(body[3] and any(body[4:8]))
+
+
 def layout(body: bytes, base: int) -> tuple[bytes | int, int]:
     """The values or their offset in the file, and their length."""
     if body[0] in (3, 4) and body[1] == 0:

@@ -49,8 +49,9 @@ class Dataset(NamedTuple):
     dtype: np.dtype
     # In HDF5's order.
     shape: tuple[int, ...]
-    # The bytes of compact values, the file offset of contiguous ones, or None if only the library can tell.
-    values: bytes | int | None
+    # The bytes of compact values, the file offset of contiguous ones, the (offset, length) of each chunk in
+    # order, or None if only the library can tell.
+    values: bytes | int | list[tuple[int, int]] | None
     stored_bytes: int
     has_attributes: bool
     chunking: Chunking | None = None

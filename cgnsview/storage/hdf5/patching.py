@@ -23,7 +23,6 @@ from cgnsview.storage.hdf5.reader import Hdf5Source
 from cgnsview.storage.hdf5.writer import Hdf5Writer, attributes_of, file_access
 from cgnsview.storage.output import NODE_COST, Output
 from cgnsview.storage.paths import as_saved
-from cgnsview.storage.resolver import LinkOrigin
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
@@ -136,7 +135,7 @@ def _free_space(source: Hdf5Source, root: Node) -> tuple[list[list[int]], list[t
     while pending:
         checkpoint()
         node = pending.pop()
-        record = node.origin.record if isinstance(node.origin, LinkOrigin) else node.origin
+        record = node.origin.record if node.link else node.origin
         pending += () if node.link else node.children
         if record.quirks or record.error or record.has_extras or (node.error and not node.link):
             raise _NeedsFullWrite

@@ -220,7 +220,15 @@ class Hdf5Source(Source):
             dtype = DTYPES["C1"]
         if dtype != DTYPES[data_type] or not dataset.shape:
             self._is_standard = False
-        if isinstance(values, int):
+        if isinstance(values, list):
+            if not stored.is_small(data_type, size):
+                for extent in values:
+                    self.handle.require(*extent)
+                return stored.PlainArray(record, data_type, shape, dtype, values)
+            values = b"".join(self.handle.read(offset, min(count, length)) for offset, count in values)[
+                :length
+            ]
+        elif isinstance(values, int):
             if not stored.is_small(data_type, size):
                 self.handle.require(values, length)
                 return stored.PlainArray(record, data_type, shape, dtype, [(values, length)])
