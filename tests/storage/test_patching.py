@@ -125,7 +125,8 @@ class RandomEdits:
         return edits.update(root, parent.path, children=children)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("CGNSVIEW_PATCH_RUNS", "3"))))
+# With the seed 31, HDF5 leaves a name in the padding of a header.
+@pytest.mark.parametrize("seed", sorted({31, *range(int(os.environ.get("CGNSVIEW_PATCH_RUNS", "2")))}))
 def test_a_changed_copy_equals_a_full_write_and_has_nothing_that_was_removed(
     seed, tmp_path, monkeypatch, full_writes
 ):

@@ -6,10 +6,11 @@ in full raises `Unusual`, and is left to the library.
 
 import math
 import struct
+from collections.abc import Iterator
 from typing import Any
 
 from cgnsview.storage.hdf5 import members, messages
-from cgnsview.storage.hdf5.checksum import verified
+from cgnsview.storage.hdf5.checksum import checksum_of, verified
 from cgnsview.storage.hdf5.footprint import Footprint
 from cgnsview.storage.hdf5.messages import UNDEFINED, Unusual, address_at
 from cgnsview.storage.hdf5.objects import Chunking, Dataset, Group
@@ -34,7 +35,7 @@ _SINGLE = frozenset(
 )
 # Padding, the old form of fill values, group settings, comments and times.
 _IGNORED = frozenset((0, 4, 10, 13, 14, 18))
-_CACHE_IMAGE = 24
+_PADDING, _CACHE_IMAGE = 0, 24
 _SHARED = 2
 _MAX_CHUNK_BYTES, _MAX_CHUNKS = 1 << 20, 1000
 _MAX_CACHED, _MAX_CACHED_BYTES = 4096, 512
@@ -93,6 +94,28 @@ class Headers:
         except (ReadError, struct.error):
             return False  # The library would refuse the whole file, whose nodes may well be readable.
         return False
+
+    def cleaned_chunks(self, address: int) -> Iterator[tuple[int, bytes]]:
+        """The address and the new content of each chunk of a version 2 header whose padding is not zero.
+
+        HDF5 turns a message that it has moved into padding, and may leave its bytes there.
+        """
+        first, start, head = self._first_chunk(address)
+        chunks = [(address, verified(first, b"OHDR"), start)]
+        for address, chunk, start in chunks:
+            cleaned = bytearray(chunk[:-4])
+            while start + head <= len(cleaned):
+                kind, size, _ = _NEW_MESSAGE(chunk, start)
+                body, start = start + head, start + head + size
+                if start > len(cleaned):
+                    raise ReadError(_GARBLED)
+                if kind == _PADDING:
+                    cleaned[body:start] = bytes(size)
+                elif kind == _CONTINUATION:
+                    further, length = _TWO_ADDRESSES(chunk, body)
+                    chunks.append((further, verified(self._read(further, length), b"OCHK"), 4))
+            if cleaned != chunk[:-4]:
+                yield address, bytes(cleaned) + checksum_of(bytes(cleaned))
 
     def _describe(self, address: int) -> Group | Dataset:
         first, start, head = self._first_chunk(address)

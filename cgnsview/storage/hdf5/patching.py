@@ -73,7 +73,7 @@ def _patch(baseline: Baseline, places: list[Place], output: Output, file: Path) 
         _edit_file(writer, output, change)
 
     new = Headers(output.read_at)
-    _read_changed_groups(new, source.superblock.root, change, is_old=False)
+    groups = _read_changed_groups(new, source.superblock.root, change, is_old=False)
     arrays = [(offset, offset + data.nbytes) for offset, data in writer.postponed]
     beyond_end = (output.size(), max(size, output.size()))
     # HDF5 reuses freed space, and whatever it put there is among the ranges that it wrote.
@@ -81,7 +81,8 @@ def _patch(baseline: Baseline, places: list[Place], output: Output, file: Path) 
     freed = without(old_ranges, used).tolist()
     if _bytes_in(freed) > room:
         raise _NeedsFullWrite
-    _erase(output, freed, list(new.footprint.cleaned_heap_blocks(output.read_at)))
+    headers = [chunk for address in groups for chunk in new.cleaned_chunks(address)]
+    _erase(output, freed, [*headers, *new.footprint.cleaned_heap_blocks(output.read_at)])
     writer.write_postponed()
     return (baseline.freed_bytes or 0) + _bytes_in(freed)
 
@@ -149,8 +150,11 @@ def _free_space(source: Hdf5Source, root: Node) -> tuple[list[list[int]], list[t
     return free, list(footprint.cleaned_heap_blocks(source.handle.read))
 
 
-def _read_changed_groups(headers: Headers, address: int, change: GroupChange, *, is_old: bool) -> None:
-    """Add the changed groups to the footprint of `headers`, and for the old file all that is removed."""
+def _read_changed_groups(headers: Headers, address: int, change: GroupChange, *, is_old: bool) -> list[int]:
+    """Add the changed groups to the footprint of `headers`, and for the old file all that is removed.
+
+    Returns the addresses of the changed groups.
+    """
     group = headers.describe(address)
     node = change.old if is_old else change.new
     if not isinstance(group, Group) or group.damage or not group.tracks_order:
@@ -158,16 +162,18 @@ def _read_changed_groups(headers: Headers, address: int, change: GroupChange, *,
     names = [child.name for child in node.children]
     if [name for name in group.members if not name.startswith(" ")] != names:
         raise _NeedsFullWrite
+    addresses = [address]
     for below in change.below:
         member = group.members[(below.old if is_old else below.new).name]
         if not isinstance(member, int):
             raise _NeedsFullWrite
-        _read_changed_groups(headers, member, below, is_old=is_old)
+        addresses += _read_changed_groups(headers, member, below, is_old=is_old)
     if is_old:
         removed = [child.name for child in change.removed] + ([DATA] if change.has_new_values else [])
         for name in removed:
             _read_removed(headers, group.members.get(name))
     _require_standard(headers.footprint)
+    return addresses
 
 
 def _read_removed(headers: Headers, member: object) -> None:
