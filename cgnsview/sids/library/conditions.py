@@ -186,6 +186,19 @@ def _section(place: Place, state: ReadingState) -> Iterator[Refusal]:
             code in (_NGON, _NFACE) and "ElementStartOffset" in arrays and not _expects_offsets(state.version)
         ):
             yield _wrong_version(place, state, "its polygons have ElementStartOffset; set the version to 4.0")
+        elif code in (_MIXED, _NGON, _NFACE) and not _expects_offsets(state.version):
+            yield from _section_without_offsets(place, arrays.get("ElementConnectivity"))
+
+
+def _section_without_offsets(place: Place, connectivity: Node | None) -> Iterator[Refusal]:
+    """The library computes the offsets while it opens the file, and crashes if its buffers are too small."""
+    bounds = views.integers(element_range) if (element_range := place.node.child("ElementRange")) else ()
+    if len(bounds) == 2 and bounds[1] - bounds[0] + 1 < 0:
+        cause = "ElementRange ends before it starts; give the first and the last element number"
+        yield Refusal(join(place.path, "ElementRange"), RefusalKind.SHAPE, cause)
+    if connectivity is not None and math.prod(connectivity.shape[1:]) > 1:
+        cause = "ElementConnectivity has more than one axis; store it as a flat list"
+        yield Refusal(join(place.path, connectivity.name), RefusalKind.SHAPE, cause)
 
 
 def _wrong_version(place: Place, state: ReadingState, contradiction: str) -> Refusal:

@@ -300,3 +300,29 @@ def test_a_section_without_a_type_agrees_with_the_library(version, code, tmp_pat
     assert bool(fires(root, "unknown-element-type").refused_by) == bool(
         refusal(saved(root, tmp_path / "a.cgns"))
     )
+
+
+def mixed_without_offsets(connectivity_shape=(-1,), element_range=None):
+    """20,000 triangles in a MIXED section of version 3.3, enough to overrun the library's buffers."""
+    count = 20_000
+    corners = np.arange(1, count + 1)[:, None] + np.arange(3)
+    connectivity = np.column_stack([np.full(count, 5), corners]).astype("i4").reshape(connectivity_shape)
+    children = [
+        Node("ElementRange", "IndexRange_t", to_array(np.array(element_range or (1, count), "i4"))),
+        Node("ElementConnectivity", "DataArray_t", to_array(connectivity)),
+    ]
+    section = Node("Cells", "Elements_t", to_array(np.array([20, 0], "i4")), children)
+    size = to_array(np.array([[count + 2, count, 0]], "i4"))
+    zone = Node("Zone", "Zone_t", size, [Node("ZoneType", "ZoneType_t", to_array("Unstructured")), section])
+    version = Node("CGNSLibraryVersion", "CGNSLibraryVersion_t", to_array(np.array([3.3], "f4")))
+    return Node("", "CGNSTree_t", None, [version, build.base("Base", 2, 2, zone)])
+
+
+@pytest.mark.parametrize(
+    ("change", "is_refused"),
+    [({}, False), ({"connectivity_shape": (1, -1)}, True), ({"element_range": (-1, -20_000)}, True)],
+)
+def test_old_mixed_sections_that_crash_the_library(tmp_path, change, is_refused):
+    path = saved(mixed_without_offsets(**change), tmp_path / "mixed.cgns")
+    assert (refusal(path) is not None) == is_refused
+    assert is_said_to_be_refused(path) == is_refused
