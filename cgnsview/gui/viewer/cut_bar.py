@@ -102,11 +102,7 @@ class CutBar(ControlBar):
         if viewer.view.clip:
             viewer.change_view(clip=None)
         elif viewer.canvas and viewer.drawing:
-            # Cut along the axis nearest to the view direction, ignoring axes along which the mesh is flat.
-            size = np.ptp(viewer.drawing.extent, axis=0)
-            alignment = np.abs(self._camera().rotation[2]) + 0.01
-            has_depth = size > 0.02 * size.max()
-            self._set_direction(int((alignment * has_depth).argmax()))
+            self._set_direction(cut_plane.first_axis(viewer.drawing, self._camera()))
 
     def place(self, normal: np.ndarray, origin: np.ndarray) -> None:
         """Put the plane through `origin`, where its handle then is."""

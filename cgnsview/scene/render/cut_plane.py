@@ -17,6 +17,8 @@ from cgnsview.tree.errors import CgnsError
 Span = tuple[float, float]
 # A body that fills less of the view's height than this does not limit the range of the plane.
 _FILLS_VIEW = 0.25
+# The cosine above which a view direction counts as that of an axis.
+_ALONG_AN_AXIS = 0.95
 
 
 class DrawnMesh(Protocol):
@@ -99,6 +101,20 @@ def subject_span(drawing: DrawnMesh, normal: np.ndarray) -> Span:
         along = drawing.layer.body.points @ normal
         return float(along.min()), float(along.max())
     return mesh_span(drawing, normal)
+
+
+def first_axis(drawing: DrawnMesh, camera: Camera) -> int:
+    """The axis that is the normal of a new plane.
+
+    It is the axis nearest to the view direction along which the mesh is not flat. In an oblique view of a
+    body, it is the span: the normal of the symmetry plane, or else the longer side across a flow along x.
+    """
+    size, body = np.ptp(drawing.extent, axis=0), drawing.layer.body
+    alignment = np.abs(camera.rotation[2])
+    if body and body.surroundings and alignment.max() < _ALONG_AN_AXIS:
+        lengths = np.ptp(body.points, axis=0)
+        return int((lengths * (body.open_side != 0 if body.open_side.any() else (0, 1, 1))).argmax())
+    return int(((alignment + 0.01) * (size > 0.02 * size.max())).argmax())
 
 
 def centre_of_view(drawing: DrawnMesh, camera: Camera, aspect: float) -> np.ndarray:

@@ -22,7 +22,7 @@ def type_into(pane, entry, text):
 
 
 @pytest.mark.parametrize("real", [False, True])
-def test_the_wing_shows_on_opening_and_four_actions_slice_it_at_60_percent(pane, show, qtbot, window, real):
+def test_the_wing_shows_on_opening_and_three_actions_slice_it_at_60_percent(pane, show, qtbot, window, real):
     window.resize(1366, 768)
     show(cgnsview.open(shared_file("corpus/cgnsutilities/717_wl_L2.cgns")) if real else body_in_a_box())
     canvas, bar, body = pane.viewer.canvas, pane.viewer.cut_bar, pane.viewer.drawing.body.points
@@ -32,7 +32,6 @@ def test_the_wing_shows_on_opening_and_four_actions_slice_it_at_60_percent(pane,
     assert np.ptp([canvas.position_of(point).y() for point in body]) > 0.8 * canvas.height()
 
     pane.act("clip")
-    qtbot.keyClick(bar.direction, Qt.Key.Key_Z)
     qtbot.keyClicks(window.focusWidget(), "60")
     qtbot.keyClick(window.focusWidget(), Qt.Key.Key_Return)
     pane.settle()
@@ -98,3 +97,12 @@ def test_a_click_neither_fades_nor_covers_the_mesh(pane, show):
     assert file.selection == (WALL,)
     assert pane.viewer.canvas.scene_renderer.layer(SELECTION).batches
     assert [pane.colour_at(point) for point in points] == before
+
+
+def test_a_view_along_an_axis_chooses_the_normal_and_a_key_changes_it(pane, show, qtbot):
+    show(body_in_a_box())
+    pane.act("view_+x")
+    pane.act("clip")
+    assert pane.viewer.view.clip.normal == (1, 0, 0)
+    qtbot.keyClick(pane.viewer.cut_bar.direction, Qt.Key.Key_Z)
+    assert pane.viewer.view.clip.normal == (0, 0, 1)
