@@ -16,7 +16,7 @@ from cgnsview.gui.operations.jobs import MeshPicture
 from cgnsview.gui.viewer import opengl
 from cgnsview.gui.workers.scheduler import Priority
 from cgnsview.gui.workers.tasks import Tasks
-from cgnsview.scene.render.camera import default_rotation
+from cgnsview.scene.render.camera import default_rotation, opening_view
 from cgnsview.scene.render.layers import MESH
 from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
@@ -127,11 +127,19 @@ class MeshPreview(QWidget):
         self.canvas.show_layer(MESH, shown.layer)
         self.canvas.show_edges(self.edges.isChecked())
         if len(shown.samples):
-            samples = [each.samples for each in self.pictures.values() if each and len(each.samples)]
-            both = np.concatenate(samples)
-            shared = min(map(_size, samples)) >= _SMALLEST_SHARE * _size(both)
-            rotation = None if self._moved else default_rotation(both if shared else shown.samples)
-            self.canvas.fit(both if shared else shown.samples, rotation)
+            views = {
+                each: opening_view(each.samples, each.layer.body)
+                for each in self.pictures.values()
+                if each and len(each.samples)
+            }
+            subjects = [points for _, points in views.values()]
+            rotation, points = views[shown]
+            both = np.concatenate(subjects)
+            if min(map(_size, subjects)) >= _SMALLEST_SHARE * _size(both):
+                # The camera stays where it is between Before and After.
+                first = next(iter(views))
+                rotation, points = views[first][0] if first.layer.body else default_rotation(both), both
+            self.canvas.fit(points, None if self._moved else rotation)
 
 
 def _size(points: np.ndarray) -> float:

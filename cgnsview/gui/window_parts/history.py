@@ -1,5 +1,7 @@
 """The Undo and Redo commands, and the History panel, where a click goes to any step."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import SignalInstance
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout
@@ -43,11 +45,27 @@ class HistoryPanel(Panel):
 
     def undo(self) -> None:
         if self.file:
-            self.file.enqueue("Undo", self.file.document.undo)
+            self._step(self.file, "Undo", "Undone", self.file.document.undo)
 
     def redo(self) -> None:
         if self.file:
-            self.file.enqueue("Redo", self.file.document.redo)
+            self._step(self.file, "Redo", "Redone", self.file.document.redo)
+
+    def _step(self, file: OpenFile, title: str, outcome: str, move: Callable[[], None]) -> None:
+        """Name the step in the status bar, which may still say that it was done."""
+        passed: list[str] = []
+
+        def work() -> None:
+            start = file.document.position
+            move()
+            first, last = sorted((start, file.document.position))
+            passed.extend(file.document.history[first:last])
+
+        def done() -> None:
+            if passed:
+                self.workbench.notify(f"{outcome}: {passed[0]}")
+
+        file.enqueue(title, work, done)
 
     def can_undo(self) -> bool:
         return self.file is not None and self.file.document.position > 0

@@ -18,6 +18,7 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.progress import checkpoint
 from tests.gui.conftest import PATIENCE
 from tests.gui.driving import press, two_blocks
+from tests.scene.helpers import body_in_a_box
 
 without_3d = pytest.mark.without_3d
 
@@ -191,3 +192,17 @@ def test_extract_asks_for_a_file_and_never_replaces_an_open_one(
     settle()
     assert window.current.document.path == part and not file.document.modified
     assert [zone.path for zone in zones(window.current.root)] == ["/Base/Right"]
+
+
+def test_the_preview_starts_on_the_body_and_undo_says_what_it_undid(window, show, choose, computed, settle):
+    show(body_in_a_box())
+    dialog = choose("rotate")
+    computed(dialog)
+    canvas, body = dialog.preview.canvas, dialog.preview.pictures[dialog.preview.after].layer.body
+    assert np.ptp([canvas.position_of(point).y() for point in body.points]) > 0.7 * canvas.height()
+    press(dialog, "Apply")
+    settle()
+    for command, message in (("undo", "Undone: Rotate"), ("redo", "Redone: Rotate")):
+        window.commands[command].trigger()
+        settle()
+        assert window.statusBar().currentMessage() == message
