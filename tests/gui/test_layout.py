@@ -4,7 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel
+from PySide6.QtGui import QTextDocumentFragment
+from PySide6.QtWidgets import QLabel, QToolTip
 
 from cgnsview.checks.report import Report
 from cgnsview.checks.rule import Severity
@@ -99,3 +100,14 @@ def test_the_overview_counts_mixed_by_type_and_follows_save_as(window, show, set
     file.enqueue("Save", lambda: file.document.save(tmp_path / "other.cgns"))
     settle()
     assert "other.cgns" in [label.text() for label in overview.findChildren(QLabel) if label.isVisible()]
+
+
+def test_a_status_message_that_is_cut_off_shows_whole_as_plain_text(qtbot, window):
+    resize(qtbot, window)
+    window.notify("Short")
+    assert not QToolTip.isVisible()
+    message = "<b>Zone</b>" + " word" * 80
+    window.notify(message)
+    assert QToolTip.isVisible()
+    assert QTextDocumentFragment.fromHtml(QToolTip.text()).toPlainText() == message
+    QToolTip.hideText()

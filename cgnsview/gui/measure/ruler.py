@@ -106,6 +106,7 @@ class Ruler(Panel):
     def _add(self, end: RulerEnd | None) -> None:
         self._clicks.pop(0)
         if end:
+            self.workbench.statusBar().clearMessage()
             self._show([*self.ends, end] if len(self.ends) == 1 else [end])
         else:
             self.workbench.notify("There is no vertex here. Click on the mesh.")

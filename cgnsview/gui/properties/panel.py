@@ -15,7 +15,7 @@ from cgnsview.gui.editors.inputs import LineInput, MultilineInput
 from cgnsview.gui.editors.texts import ArraySummary
 from cgnsview.gui.properties.form import Form, FormField, apply_change, read_form
 from cgnsview.gui.properties.header import FormHeader
-from cgnsview.gui.properties.measurements import Measurements
+from cgnsview.gui.properties.measurements import Measurements, MeasurementSummary
 from cgnsview.gui.properties.overview import Overview, read_overview
 from cgnsview.gui.properties.reader_summary import ReaderSummary
 from cgnsview.gui.properties.row import FormRow, row_key
@@ -65,7 +65,10 @@ class PropertiesPanel(Panel):
         self.scroller.setMinimumWidth(260)
         outer = QVBoxLayout(self)
         outer.setContentsMargins(0, 0, 0, 0)
-        outer.addWidget(self.scroller)
+        outer.setSpacing(0)
+        outer.addWidget(self.scroller, 1)
+        self.summary = MeasurementSummary(self.measurements, self.scroller)
+        outer.addWidget(self.summary)
         self.header.height_changed.connect(self._keep_scroll_position)
         workbench.commit_requested.connect(self._commit)
         self._clear()

@@ -52,6 +52,8 @@ class Viewer(Panel):
     # A new drawing of the mesh is displayed.
     drawn = Signal()
     view_changed = Signal()
+    # The height of the bars round the picture has changed by this many pixels.
+    bars_grew = Signal(int)
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench)
@@ -60,6 +62,7 @@ class Viewer(Panel):
         self.opengl_error = ""
         self._started = False
         self._drawing_since = 0.0
+        self._bars_height = 0
         self._states: dict[OpenFile, ViewerFileState] = {}
         self.state = ViewerFileState(load_view_settings(workbench.settings))
         self.message = widgets.label("Starting the 3D view…", "muted", wrap=True)
@@ -200,6 +203,7 @@ class Viewer(Panel):
         self.canvas = Canvas()
         self.canvas.moved.connect(self._on_moved)
         self.canvas.resized.connect(self._keep_fitted)
+        self.canvas.resized.connect(self._measure_bars)
         self.clicks.attach(self.canvas)
         self.canvas.camera_changed.connect(self.cut_bar.refresh)
         self.cut_handle = CutHandle(self, self.canvas)
@@ -340,6 +344,12 @@ class Viewer(Panel):
     def _keep_fitted(self) -> None:
         if self.canvas and self.state.fitted is not None:
             self.canvas.fit(self.state.fitted)
+
+    def _measure_bars(self) -> None:
+        if self.canvas and self.message.isHidden():
+            earlier, self._bars_height = self._bars_height, self.height() - self.canvas.height()
+            if self._bars_height != earlier:
+                self.bars_grew.emit(self._bars_height - earlier)
 
     def _on_file_removed(self, file: OpenFile) -> None:
         state = self._states.pop(file, None)

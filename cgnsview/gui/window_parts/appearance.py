@@ -62,6 +62,7 @@ class Appearance(QObject):
         window = self._window
         window.settings.setValue("geometry", window.saveGeometry())
         if self._docked:
+            self._sizes.return_lent_height()
             self._layout = window.saveState(_LAYOUT_VERSION)
             window.settings.setValue("layout_window_size", window.size())
         if self._layout is not None:

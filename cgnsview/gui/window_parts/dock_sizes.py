@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QDockWidget
+from PySide6.QtWidgets import QDockWidget, QStyle
 
 from cgnsview.gui.shell.workbench import Workbench
 
@@ -12,6 +12,8 @@ _SHARES = {
     Qt.DockWidgetArea.RightDockWidgetArea: 0.225,
     Qt.DockWidgetArea.BottomDockWidgetArea: 0.27,
 }
+# The bottom panels lend height to the bars of the 3D view only while they keep this many lines of text.
+_FEWEST_LINES = 6
 
 
 class DockSizes(QObject):
@@ -27,11 +29,20 @@ class DockSizes(QObject):
         # Deferred, because the docks get their new geometry after the window does.
         self._timer = QTimer(self, singleShot=True, interval=0)
         self._timer.timeout.connect(self._make_room)
+        # The height that the bottom panels have lent to the bars, and how much the bars have grown since.
+        self._lent = self._growth = 0
+        self._bars_timer = QTimer(self, singleShot=True, interval=0)
+        self._bars_timer.timeout.connect(self._make_room_for_bars)
+        window.viewer.bars_grew.connect(self._on_bars_grew)
         window.installEventFilter(self)
 
     def reset(self) -> None:
         self._resize(Qt.Orientation.Horizontal)
         self._resize(Qt.Orientation.Vertical)
+
+    def return_lent_height(self) -> None:
+        """Call this before the layout is stored, because the bars are not stored with it."""
+        self._lend(-self._lent)
 
     def adapt_from(self, size: QSize) -> None:
         """Adapt docks that were sized in a window of `size`, which is invalid if it is not known."""
@@ -58,6 +69,40 @@ class DockSizes(QObject):
         if lower and window.pages.height() < window.height() * 0.56:
             self._resize(Qt.Orientation.Vertical)
 
+    def _on_bars_grew(self, growth: int) -> None:
+        self._growth += growth
+        self._bars_timer.start()
+
+    def _make_room_for_bars(self) -> None:
+        """Bars that would leave the picture under half the window take their height from the panels below."""
+        window, canvas = self._window, self._window.viewer.canvas
+        growth, self._growth = self._growth, 0
+        if not (canvas and canvas.isVisible() and (dock := self._bottom_dock())):
+            return
+        missing = (window.frameGeometry().height() + 1) // 2 - canvas.height()
+        if growth > 0:
+            spare = dock.height() - _FEWEST_LINES * window.fontMetrics().height()
+            self._lend(max(min(growth, missing, spare), 0))
+        else:
+            self._lend(min(max(missing, -self._lent), 0))
+
+    def _bottom_dock(self) -> QDockWidget | None:
+        window = self._window
+        for dock in window.docks.values():
+            is_below = window.dockWidgetArea(dock) == Qt.DockWidgetArea.BottomDockWidgetArea
+            if is_below and not (dock.isFloating() or dock.visibleRegion().isEmpty()):
+                return dock
+        return None
+
+    def _lend(self, pixels: int) -> None:
+        window = self._window
+        if pixels and window.pages.isVisible() and (dock := self._bottom_dock()):
+            self._lent += pixels
+            # For `resizeDocks`, the height of a dock includes its row of tabs.
+            gap = window.style().pixelMetric(QStyle.PixelMetric.PM_DockWidgetSeparatorExtent, None, window)
+            height = dock.geometry().bottom() - window.centralWidget().geometry().bottom() - gap
+            window.resizeDocks([dock], [height - pixels], Qt.Orientation.Vertical)
+
     def _resize(self, orientation: Qt.Orientation) -> None:
         window, vertical = self._window, orientation == Qt.Orientation.Vertical
         whole = window.height() if vertical else window.width()
@@ -69,3 +114,6 @@ class DockSizes(QObject):
                 docks.append(dock)
                 sizes.append(round(whole * _SHARES[area]))
         window.resizeDocks(docks, sizes, orientation)
+        if vertical:
+            self._lent = 0
+            self._on_bars_grew(whole)

@@ -48,7 +48,7 @@ class FileTabs(QTabBar):
     def minimumTabSizeHint(self, index: int) -> QSize:
         """Keep tabs wide enough to read. If they do not fit, the bar scrolls."""
         size = self.tabSizeHint(index)
-        return QSize(min(size.width(), 22 * self.fontMetrics().averageCharWidth()), size.height())
+        return QSize(min(size.width(), 32 * self.fontMetrics().averageCharWidth()), size.height())
 
     def _step(self, step: int) -> None:
         self.setCurrentIndex((self.currentIndex() + step) % self.count())

@@ -140,8 +140,42 @@ def test_the_first_cell_height_of_the_wing_takes_no_action_and_its_chord_three(q
     leading, trailing = root[root[:, 0].argmin()], root[root[:, 0].argmax()]
     press_ruler(qtbot, laptop)
     settle()
-    click_near(qtbot, laptop.viewer.canvas, leading, (-1, 0))
-    click_near(qtbot, laptop.viewer.canvas, trailing, (1, 1))
+    for offset in ((0, 0), (2, 2), (-2, -2), (2, -2), (-2, 2)):
+        click_near(qtbot, laptop.viewer.canvas, leading, offset)
+        click_near(qtbot, laptop.viewer.canvas, trailing, offset)
+        settle()
+        chord = float(laptop.findChild(Ruler).reading.text().split()[1])
+        assert chord == pytest.approx(np.linalg.norm(trailing - leading), rel=1e-3)
+
+
+@pytest.mark.without_3d
+def test_a_long_form_leaves_the_main_measurements_in_view(qtbot, laptop, show, settle):
+    file = show(plate())
+    panel = laptop.docks["properties"].widget()
+    assert not panel.summary.isVisible()
+    file.select(["/Base/Zone/ZoneBC/Plate"])
     settle()
-    chord = float(laptop.findChild(Ruler).reading.text().split()[1])
-    assert chord == pytest.approx(np.linalg.norm(trailing - leading), rel=0.01)
+    qtbot.waitUntil(panel.summary.isVisible)
+    text = " ".join(panel.summary.text.text().split())
+    assert text == "Faces 12, Area 12 mm², First cell height 0.5 mm, Size 4 × 3 × 0 mm"
+    qtbot.wait(20)
+    qtbot.mouseClick(panel.summary.button, LEFT)
+    assert panel.measurements.visibleRegion().boundingRect() == panel.measurements.rect()
+    file.select([])
+    settle()
+    assert not panel.summary.isVisible()
+
+
+def test_the_bars_take_their_height_from_the_panels_and_give_it_back(qtbot, laptop, show, settle):
+    show(plate())
+    canvas, problems = laptop.viewer.canvas, laptop.docks["problems"]
+    before = canvas.height(), problems.height()
+    for command in ("clip", "ruler"):
+        laptop.commands[command].trigger()
+        settle()
+        qtbot.waitUntil(lambda: canvas.height() >= 384)
+    assert problems.height() < before[1]
+    for command in ("clip", "ruler"):
+        laptop.commands[command].trigger()
+        settle()
+    qtbot.waitUntil(lambda: (canvas.height(), problems.height()) == before)

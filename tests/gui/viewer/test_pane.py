@@ -8,6 +8,8 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtWidgets import QApplication, QFileDialog
 
+from cgnsview.checks.report import DetailedFinding, Report
+from cgnsview.checks.rule import Severity
 from cgnsview.gui.common import theme
 from cgnsview.gui.tree import feature as tree
 from cgnsview.gui.viewer import feature as viewer
@@ -253,3 +255,17 @@ def test_without_opengl_the_pane_says_why_and_the_tree_works(pane, show, qtbot, 
     assert pane.viewer.message.isVisible()
     assert "this test has no OpenGL" in pane.viewer.message.text()
     assert not window.commands["fit"].isEnabled()
+
+
+def test_a_joined_interface_is_drawn_while_the_checks_flag_it(pane, show):
+    file = show(two_blocks())
+    assert pane.area() == pytest.approx(10)
+    # The faces coincide, so only the report tells that something is wrong.
+    interface = "/Base/Left/ZoneGridConnectivity/ToRight"
+    error = DetailedFinding(
+        "twisted-interface", Severity.ERROR, f"{interface}/PointRangeDonor", "It is twisted"
+    )
+    file.set_report(Report(file.root, [error]))
+    assert pane.area() > 10.9
+    file.set_report(Report(file.root, []))
+    assert pane.area() == pytest.approx(10)
