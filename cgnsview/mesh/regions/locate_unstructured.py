@@ -22,7 +22,7 @@ def unstructured_region(
     name, location, label = point_set.name, point_set.grid_location, owner.node.label
     values = _values(zone, point_set, issues)
     of_vertices = _of_vertices(point_set)
-    last = zone.vertex_count if of_vertices else max((section.last for section in zone.sections), default=0)
+    last = zone.vertex_count if of_vertices else zone.section_index.last
     if last > 1 and _extremes(owner, point_set, values) == (0, last - 1):
         kind = "vertices" if of_vertices else "elements"
         message = f"{name} counts the zone's {kind} from 0 to {last - 1:,}, but CGNS counts from 1"
@@ -47,10 +47,8 @@ def unstructured_region(
 def element_dimensions(zone: UnstructuredZone, numbers: np.ndarray) -> np.ndarray:
     """The dimension of each element. It is negative for an element that is unreadable or `ABSENT`."""
     found = np.full(len(numbers), ABSENT, np.int8)
-    lowest, highest = (numbers.min(), numbers.max()) if len(numbers) else (1, 0)
-    near = [section for section in zone.sections if section.first <= highest and section.last >= lowest]
     # Where element ranges overlap, faces are written last and take precedence.
-    for section in sorted(near, key=lambda section: -section.dimension):
+    for section in sorted(zone.section_index.near(numbers), key=lambda section: -section.dimension):
         inside = np.flatnonzero((numbers >= section.first) & (numbers <= section.last))
         rows = numbers[inside] - section.first
         stored = rows < section.held
@@ -96,7 +94,7 @@ def _values(zone: UnstructuredZone, point_set: PointSet, issues: list[ReadIssue]
     """The list, or the expanded ranges. To limit memory use, a range is cut to the size of the zone."""
     if point_set.indices is not None:
         return point_set.indices[:, 0].astype(np.int64)
-    limit = max(zone.vertex_count, zone.cell_count + sum(section.held for section in zone.sections)) + 2
+    limit = max(zone.vertex_count, zone.cell_count + zone.section_index.held) + 2
     parts = []
     for name, ((begin,), (end,)) in zip(point_set.names, point_set.ranges, strict=True):
         low, high = sorted((begin, end))

@@ -25,6 +25,7 @@ from cgnsview.mesh.zones.base import BaseZone
 from cgnsview.mesh.zones.control_points import layouts_of, resampled
 from cgnsview.mesh.zones.polyhedra import Polyhedra
 from cgnsview.mesh.zones.polyhedron_orientation import orient
+from cgnsview.mesh.zones.section_index import SectionIndex
 from cgnsview.mesh.zones.sections import Section, SectionContents
 from cgnsview.mesh.zones.unstructured_topology import UnstructuredTopology, assemble
 from cgnsview.sids import views
@@ -66,6 +67,10 @@ class UnstructuredZone(BaseZone):
     def sections(self) -> list[Section]:
         """One for each Elements_t child, in stored order."""
         return self.topology.sections
+
+    @property
+    def section_index(self) -> SectionIndex:
+        return self.topology.section_index
 
     @property
     def cell_blocks(self) -> list[ElementGroup]:

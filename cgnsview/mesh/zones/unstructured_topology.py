@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from cgnsview.mesh.core.arrays import NO_IDS, ElementGroup, Ids, Ragged
 from cgnsview.mesh.core.errors import ReadIssue, ReadIssueKind
 from cgnsview.mesh.zones.connectivity import CONNECTIVITY
 from cgnsview.mesh.zones.polyhedra import Polyhedra, cells_from_parents, loops
+from cgnsview.mesh.zones.section_index import SectionIndex
 from cgnsview.mesh.zones.sections import DIMENSIONS, Section, SectionContents, read_parents, read_section
 from cgnsview.tree.memo import memo
 from cgnsview.tree.node import Node
@@ -30,6 +32,10 @@ class UnstructuredTopology:
     polyhedra: Polyhedra | None = None
     # The numbers of all cells, valid or not, in runs that follow each other in cell index.
     cell_runs: list[Ids] = field(default_factory=list)
+
+    @cached_property
+    def section_index(self) -> SectionIndex:
+        return SectionIndex(self.sections)
 
 
 def assemble(nodes: Sequence[Node], options: SectionContents) -> UnstructuredTopology:

@@ -170,7 +170,8 @@ class _BoundaryMap(UnstructuredMap):
 def _section(zone: UnstructuredZone, boundary: _Boundary, first: int) -> Node:
     numbers, batches = boundary.numbers, zone.elements_at(boundary.numbers)
     batches = [replace(each, nodes=zone.in_stored_order(each.type, each.nodes)) for each in batches]
-    are_polygons = any(each.code == NGON_n and _holds_any(each, numbers) for each in zone.sections)
+    near = zone.section_index.near(numbers)
+    are_polygons = any(each.code == NGON_n and _holds_any(each, numbers) for each in near)
     if sum(len(batch.rows) for batch in batches) != len(numbers):
         raise EditError(f"some faces of {boundary.name} are not valid; fix the file first", path=zone.path)
     if not are_polygons and len(batches) == 1 and (kind := batches[0].type):
