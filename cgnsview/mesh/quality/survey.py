@@ -179,8 +179,20 @@ def _mark_flat_folds(zone: Zone, states: np.ndarray) -> np.ndarray | None:
     if (abs(along) < _PARALLEL * sizes).any():
         return None
     sign = -1 if np.count_nonzero(along < 0) > np.count_nonzero(along > 0) else 1
-    states[checked[sign * along < 0]] = ElementState.INVERTED
+    minority = checked[sign * along < 0]
+    if len(minority) and isinstance(zone, UnstructuredZone):
+        tilts = np.linalg.norm(np.cross(vectors, normal), axis=1)[sizes > 0] / sizes[sizes > 0]
+        if _has_several_planes(zone, normal, tilts.max()):
+            return None
+    states[minority] = ElementState.INVERTED
     return sign * normal
+
+
+def _has_several_planes(zone: UnstructuredZone, normal: np.ndarray, tilt: float) -> bool:
+    """Parallel patches, such as the inlet and the outlet of a pipe, may well face opposite ways."""
+    points = zone.points()[zone.vertices_of(np.ones(zone.cell_count, bool))]
+    explained = 2 * tilt * np.linalg.norm(np.ptp(points, axis=0)) + 16 * zone.precision * abs(points).max()
+    return bool(np.ptp(points @ normal) > explained)
 
 
 def _add_orientation(zone: UnstructuredZone, result: Survey) -> None:
