@@ -14,7 +14,7 @@ from cgnsview.mesh.regions.entries import cell_mask
 from cgnsview.mesh.regions.resolve import regions_of
 from cgnsview.mesh.solutions.field_values import FieldValues
 from cgnsview.mesh.solutions.snapshot import at_step
-from cgnsview.mesh.zones.loading import Zone, hidden_zones, load_zone
+from cgnsview.mesh.zones.loading import StructuredZone, Zone, hidden_zones, load_zone
 from cgnsview.scene.compose.fields import ShownField
 from cgnsview.scene.export.surface import Fields, field_skins, outward_skins, poly_data, reaches, vtp_text
 from cgnsview.scene.export.volume import Volume, unstructured_grid, vtu_text
@@ -105,7 +105,11 @@ def _volume(
     volumes = []
     for zone, regions in parts.items():
         if masks := [cell_mask(zone, region) for region in regions if region.location is Location.CELL]:
-            volumes.append(Volume(zone, np.flatnonzero(np.logical_or.reduce(masks)), arguments.subdivisions))
+            mask = np.logical_or.reduce(masks)
+            # Ghost cells overlap the neighbouring zone, so they would count twice in any integral.
+            if isinstance(zone, StructuredZone) and zone.ghosts:
+                mask &= zone.ghosts.real_mask()
+            volumes.append(Volume(zone, np.flatnonzero(mask), arguments.subdivisions))
     volumes = [volume for volume in volumes if volume.parts]
     _report(arguments, problems, "has no cells; write faces to a .vtp file", not volumes)
     output: Path = arguments.output

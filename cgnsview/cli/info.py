@@ -10,7 +10,7 @@ from cgnsview.cli.progress import showing_progress
 from cgnsview.mesh.quality.zone_info import zone_info
 from cgnsview.mesh.zones.loading import hidden_zones, zones
 from cgnsview.tree.progress import steps
-from cgnsview.tree.text import printable, sizes
+from cgnsview.tree.text import counted, printable, sizes
 
 _SIDES = {1: "end points", 2: "boundary edges", 3: "boundary faces"}
 _MEASURES = {1: "length", 2: "area", 3: "volume"}
@@ -47,11 +47,12 @@ def _lines(info: dict[str, Any]) -> list[str]:
     ]
     elements = ", ".join(f"{name} × {count:,}" for name, count in (info["elements"] or {}).items())
     extents = zip("xyz", *info["bounds"], strict=True) if info["bounds"] else ()
+    ghosts = f", including {counted(info['ghost_cells'], 'ghost cell')}" if info["ghost_cells"] else ""
     rows = [
         ("zone number", _number(info["number"])),
         ("type", ", ".join(filter(None, kind))),
         ("vertices", _number(info["vertices"])),
-        ("cells", _number(info["cells"])),
+        ("cells", _number(info["cells"]) + ghosts),
         ("elements", elements),
         (_SIDES.get(dimension, "boundary faces"), _number(info["boundary_faces"])),
         (_MEASURES.get(dimension, "measure"), _number(info["measure"])),

@@ -1,5 +1,6 @@
 """Counts and measures a zone, for `info` and the HTML report."""
 
+import math
 from collections import Counter
 from typing import Any
 
@@ -15,7 +16,7 @@ from cgnsview.tree.text import printable
 
 _KEYS = (
     *("number", "type", "dimension", "size", "vertices", "cells", "elements", "boundary_faces", "measure"),
-    *("bounds", "wall_spacing"),
+    *("bounds", "wall_spacing", "ghost_cells"),
 )
 
 
@@ -44,9 +45,12 @@ def zone_info(place: Place) -> dict[str, Any]:
 def _count(zone: Zone, info: dict[str, Any]) -> None:
     info["type"] = "Structured" if zone.structured else "Unstructured"
     info.update(vertices=zone.vertex_count, cells=zone.cell_count, dimension=zone.cell_dimension, elements={})
+    info["ghost_cells"] = 0
     info["problems"] += [issue.message for issue in zone.issues if issue.lost]
     if isinstance(zone, StructuredZone):
         info["size"] = list(zone.shape)
+        if zone.ghosts:
+            info["ghost_cells"] = zone.cell_count - math.prod(zone.ghosts.real_cells.shape)
     if isinstance(zone, UnstructuredZone):
         if zone.has_points:
             info["vertices"] = zone.coordinates.core_shape[0]
