@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from cgnsview.tree.text import counted, sizes
 
 _SOLUTIONS = ("FlowSolution_t", "DiscreteData_t", "ArbitraryGridMotion_t", "ZoneSubRegion_t")
 _REGION_POINTERS = {"BCRegionName": "ZoneBC_t", "GridConnectivityRegionName": "ZoneGridConnectivity_t"}
+# Up to this many entries, the maps find a wrong index themselves.
+_LONG_RANGE = 1 << 22
 
 
 def own_sets(holder: Place) -> list[Place]:
@@ -39,7 +42,21 @@ def read_own_set(child: Place, dimension: int) -> IndexSet:
         location = "FaceCenter"
     label = holder.node.label
     abuts = label.startswith("GridConnectivity") and views.connectivity_type(holder) != "Overset"
-    return read_index_set(child.node, dimension, location, abuts or label in ("BC_t", "BCDataSet_t"))
+    found = read_index_set(child.node, dimension, location, abuts or label in ("BC_t", "BCDataSet_t"))
+    if found.is_range and math.prod(found.shape) > _LONG_RANGE and (zone := holder.enclosing("Zone_t")):
+        _require_room(zone, found)
+    return found
+
+
+def _require_room(zone: Place, indices: IndexSet) -> None:
+    """A range with a wrong end would take all memory once it becomes a list."""
+    zone_sizes = views.zone_sizes(zone)
+    if zone_sizes is None:
+        return
+    ranges = (views.integers(each.child("ElementRange")) for each in zone.node.labelled("Elements_t"))
+    highest = np.maximum(zone_sizes.max(axis=1), max(chain.from_iterable(ranges), default=0))
+    if len(highest) == len(indices.shape) and (np.array(indices.shape) > highest).any():
+        raise CannotCarry("has indices outside the zone")
 
 
 def write_set(changes: Changes, child: Place, old: IndexSet, new: IndexSet) -> None:
@@ -119,7 +136,7 @@ class ZoneContents:
         if holder.node.label == "BC_t":
             moves = [self._map.bc_point_set(old, rind, self._value_counts(holder)) for old in old_sets]
         else:
-            moves = [self._map.point_set(old, rind) for old in old_sets]
+            moves = [self._map.region_point_set(old, rind) for old in old_sets]
         if not moves:
             return None
         new_sets = [moved.indices for moved in moves if moved.indices]

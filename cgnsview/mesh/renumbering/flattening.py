@@ -85,8 +85,11 @@ class FlatteningMap(ZoneMap):
             old = replace(faces, location=FACE_LOCATIONS[on_vertices.argmax()])
         elif self._bcs_on_faces and old.is_range and old.location == "CellCenter" and old.shape.count(1) == 1:
             old = self._faces_under(old)
+        return self.region_point_set(old, rind)
+
+    def region_point_set(self, old: IndexSet, rind: np.ndarray) -> Moved:
         moved = self.point_set(old, rind)
-        # The sides of 2-D cells are at EdgeCenter in a BC; the official library refuses that elsewhere.
+        # The sides of 2-D cells are at EdgeCenter, but the official library refuses that in an interface.
         on_edges = self.dimension == 2 and moved.location == "FaceCenter"
         return replace(moved, location="EdgeCenter") if on_edges else moved
 

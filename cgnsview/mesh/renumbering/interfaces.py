@@ -1,9 +1,11 @@
 """Carries an interface when its own zone, its donor, or both are renumbered."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
+from cgnsview.mesh.regions.near_match import near_match_data
 from cgnsview.mesh.renumbering.changes import Changes
 from cgnsview.mesh.renumbering.concerns import CannotCarry, ConcernKind
 from cgnsview.mesh.renumbering.contents import own_sets, read_own_set, write_location, write_set
@@ -21,6 +23,16 @@ _ONE_TO_ONE = "GridConnectivity1to1_t"
 _SAME_SUM = 1e-11
 
 
+def near_match_place(interface: Place) -> Place | None:
+    """The user-defined data in which Cassiopee keeps the donor range of a near-matching interface."""
+    data = near_match_data(interface.node)
+    return interface.child(data.name) if data and data is not interface.node else None
+
+
+def _cell_count(vertices: IndexSet) -> int:
+    return math.prod(max(length - 1, 1) for length in vertices.shape)
+
+
 class InterfaceCarrier:
     """`own_map` and `donor_map` are None for a side that stays as it is."""
 
@@ -33,6 +45,7 @@ class InterfaceCarrier:
         changes: Changes,
     ) -> None:
         self._place, self._own_map, self._donor_map, self._changes = interface, own_map, donor_map, changes
+        self._transform_holder = near_match_place(interface) or interface
         self._dimension = views.index_dimension(interface) or 1
         self._donor_dimension = (donor and views.index_dimension(donor)) or self._dimension
 
@@ -46,6 +59,9 @@ class InterfaceCarrier:
             moved = self._own_map.point_set(own, rind)
         else:
             moved = Moved(BoxTransfer(own.shape), own.location, rind, own)
+        if data := near_match_place(self._place):
+            self._carry_near_match(data, own, moved)
+            donor_nodes = []
         for node in donor_nodes:
             in_cells = node.node.name == "CellListDonor"
             location = "CellCenter" if in_cells else own.location
@@ -64,8 +80,29 @@ class InterfaceCarrier:
             write_location(self._changes, self._place, moved.location)
         return moved
 
+    def _carry_near_match(self, data: Place, own: IndexSet, moved: Moved) -> None:
+        """The donor list is a dummy, and `data` has the donor range. Only blocks can keep that form."""
+        if not all(isinstance(each, BlockMap | None) for each in (self._own_map, self._donor_map)):
+            reason = "describes a near-match of blocks; the interface remains as a plain Abutting one"
+            self._changes.lose(data.path, reason)
+            self._changes.removed.update(node.path for node in donor_sets(self._place))
+            return
+        stored = data.at("PointRangeDonor")
+        old = read_index_set(stored.node, self._donor_dimension, own.location, own.on_boundary)
+        new = self._donor_range(own, old, moved)
+        assert moved.indices
+        if _cell_count(own) * _cell_count(new) != _cell_count(moved.indices) * _cell_count(old):
+            raise CannotCarry("would not match, since its two sides are not coarsened alike")
+        write_set(self._changes, stored, old, new)
+        ratios = views.numbers(data.node.child("NMRatio"))
+        if isinstance(self._own_map, BlockMap) and ratios is not None and ratios.size >= self._dimension:
+            turned = ratios.flatten()
+            turned[: self._dimension] = turned[self._own_map.order]
+            if not np.array_equal(turned, ratios.ravel()):
+                self._changes.set_value(data.at("NMRatio").path, turned.reshape(ratios.shape))
+
     def _transform(self) -> np.ndarray:
-        node, dimension = self._place.node.child("Transform"), self._dimension
+        node, dimension = self._transform_holder.node.child("Transform"), self._dimension
         transform = np.array(views.integers(node)[:dimension] if node else range(1, dimension + 1), np.int64)
         named = abs(transform[transform != 0])
         if len(transform) != dimension or len(set(named)) != len(named) or (named > dimension).any():
@@ -98,13 +135,13 @@ class InterfaceCarrier:
         return new
 
     def _write_transform(self, transform: np.ndarray) -> None:
-        stored = views.numbers(self._place.node.child("Transform"), "iu")
+        stored = views.numbers(self._transform_holder.node.child("Transform"), "iu")
         if stored is None and self._place.node.label != _ONE_TO_ONE:
             raise CannotCarry("pairs two ranges without a Transform")
         values = np.zeros(len(transform), np.int32) if stored is None else stored.flatten()
         values = values.astype(np.int32) if values.dtype.kind == "u" else values
         values[: len(transform)] = transform
-        self._changes.put(self._place, Node("Transform", build.TRANSFORM_LABEL, values))
+        self._changes.put(self._transform_holder, Node("Transform", build.TRANSFORM_LABEL, values))
 
     def _donor_list(self, own: IndexSet, donor: IndexSet, moved: Moved) -> tuple[Moved, IndexSet]:
         assert moved.indices

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 
+from cgnsview.mesh.regions.near_match import near_match_data
 from cgnsview.sids import views
 from cgnsview.sids.schema import SPECS
 from cgnsview.tree.memo import memo
@@ -150,8 +151,17 @@ def _search(node: Node, path: str, parent_label: str, donors: frozenset[str], fo
     if node.label in INTERFACES:
         donors = donor_names(node)
         found.interfaces += [(path, donor) for donor in donors]
+        children = tuple(
+            _without_near_match(child) if child is near_match_data(node) else child for child in children
+        )
     for child in children:
         _search(child, f"{path}/{child.name}", node.label, donors, found)
+
+
+def _without_near_match(data: Node) -> Node:
+    """These arrays are carried with their interface."""
+    known = ("PointRangeDonor", "Transform", "NMRatio")
+    return data.replace(children=[child for child in data.children if child.name not in known])
 
 
 def _is_understood(node: Node, parent_label: str) -> bool:

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from cgnsview.mesh.renumbering.changes import Changes
 from cgnsview.mesh.renumbering.concerns import Concern, ConcernKind
 from cgnsview.mesh.renumbering.contents import ZoneContents
-from cgnsview.mesh.renumbering.interfaces import InterfaceCarrier
+from cgnsview.mesh.renumbering.interfaces import InterfaceCarrier, near_match_place
 from cgnsview.mesh.renumbering.inventory import (
     absolute,
     donor_names,
@@ -18,6 +20,7 @@ from cgnsview.mesh.renumbering.inventory import (
     top_of,
     unknown_data_near,
 )
+from cgnsview.mesh.renumbering.structured import BlockMap
 from cgnsview.mesh.renumbering.zone_map import Moved, ZoneMap
 from cgnsview.mesh.zones.ghost_cells import ghost_cells_of
 from cgnsview.sids import views
@@ -36,6 +39,7 @@ class Renumbering:
     def __init__(self, root: Node, maps: Mapping[str, ZoneMap]) -> None:
         self._root, self._maps, self._changes = root, maps, Changes()
         self._patches: dict[str, Moved] = {}
+        self._carried: set[str] = set()
         zones = [Place(root).at(path) for path in maps]
         self._zone_names = {name for zone in zones for name in names_of(zone)}
         found = (each for zone in zones for each in (*interfaces_of(zone), *interfaces_naming(zone)))
@@ -46,10 +50,8 @@ class Renumbering:
             checkpoint()
             ZoneContents(zone, maps[zone.path], self._changes, self._patches).carry()
             if not maps[zone.path].keeps_indices:
+                self._carry_ghost_cells(zone)
                 self._note_unknown_data(zone)
-                if (ghosts := ghost_cells_of(zone)) and not ghosts.ranges_adapted:
-                    reason = "has ghost cells that the ranges of its BCs and interfaces do not count"
-                    self._changes.note(ConcernKind.BLOCKING, zone.path, reason)
         self._note_links()
         distinct = {(each.kind, each.path): each for each in self._changes.concerns}
         self.concerns: list[Concern] = sorted(distinct.values(), key=lambda each: each.kind.value)
@@ -94,9 +96,27 @@ class Renumbering:
             self._changes.note(ConcernKind.UNKNOWN, interface.path, reason)
         return interface.at(alike[0]) if len(alike) == 1 else None
 
+    def _carry_ghost_cells(self, zone: Place) -> None:
+        ghosts, zone_map = ghost_cells_of(zone), self._maps[zone.path]
+        if ghosts and not ghosts.ranges_adapted:
+            reason = "has ghost cells that the ranges of its BCs and interfaces do not count"
+            self._changes.note(ConcernKind.BLOCKING, zone.path, reason)
+        if not ghosts or not isinstance(zone_map, BlockMap):
+            return
+        if zone_map.coarsens:
+            self._changes.note(ConcernKind.BLOCKING, zone.path, "has ghost cells, which cannot be coarsened")
+        rind = zone.children("Rind_t")[0]
+        old = np.array(views.integers(rind.node), np.int32).reshape(-1, 2)
+        new = np.vstack([zone_map.new_rind(old[: zone_map.dimension]), old[zone_map.dimension :]])
+        if not np.array_equal(new, old):
+            self._changes.set_value(rind.path, new.ravel().astype(np.int32))
+        self._carried.add(rind.path)
+
     def _note_unknown_data(self, zone: Place) -> None:
         old_sizes = self._maps[zone.path].old_sizes
         for top, data in unknown_data_near(zone):
+            if absolute(top, data) in self._carried:
+                continue
             suspects = [] if data.integers is None else [data.integers]
             suspects += [data.point_set] if data.point_set and top != zone.path else []
             for relative, shape in data.shapes:
@@ -153,7 +173,8 @@ def unknown_interpolation(zone: Place) -> list[str]:
 
 
 def _has_donor_indices(interface: Place) -> bool:
-    return any(child.node.data is not None for child in donor_sets(interface))
+    listed = any(child.node.data is not None for child in donor_sets(interface))
+    return listed or near_match_place(interface) is not None
 
 
 def _link_above(place: Place) -> Place | None:

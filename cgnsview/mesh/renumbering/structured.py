@@ -104,24 +104,35 @@ class BlockMap(ZoneMap):
         if stored_shape != shape and len(shape) > 1 and sorted(stored_shape) == sorted(shape):
             raise CannotCarry(f"has shape {sizes(stored_shape)}, but should have {sizes(shape)}")
         transfer = self._box(stored_shape if own_shape else shape, on_vertices, rind)
-        return Moved(transfer, self._location(location), self._rind(rind))
+        return Moved(transfer, self._location(location), self.new_rind(rind))
 
     def point_set(self, old: IndexSet, rind: np.ndarray) -> Moved:
         location, ways = self._location(old.location), readings(old, self.vertices)
         if not old.is_range:
             return self._list(old, ways[0], rind)
-        ends = _agreed([self.range_ends(old.values, way) for way in ways], old.location)
+        values, layer = old.values, self._outer_layer(old, ways[0])
+        if layer.any():
+            # The layer of cells along a wall becomes the layer of coarse cells that holds it.
+            lowest = (values[:, 0] - 1) // self.strides * self.strides + 1
+            values = np.where(layer[:, None], np.stack([lowest, lowest + self.strides - 1], axis=1), values)
+        ends = _agreed([self.range_ends(values, way) for way in ways], old.location)
         if old.on_boundary and ends.min() < 1 <= old.values.min():
             raise CannotCarry(f"has a range that reaches beyond the zone at {old.location}")
         # The range keeps running the way it did, so its values are reversed instead.
         ends = np.where(self.reversed[self.order, None], ends[:, ::-1], ends)
-        transfer = self._box(tuple((old.shape + rind.sum(axis=1)).tolist()), ways[0], rind)
+        transfer = self._box(tuple((old.shape + rind.sum(axis=1)).tolist()), ways[0] | layer, rind)
         extents, faces = np.array(old.shape), None
         if ways[0].all():
             faces = self._box(tuple(np.maximum(extents - 1, 1).tolist()), extents == 1, 0 * rind)
         return Moved(
-            transfer, location, self._rind(rind), replace(old, location=location, values=ends), faces
+            transfer, location, self.new_rind(rind), replace(old, location=location, values=ends), faces
         )
+
+    def _outer_layer(self, cells: IndexSet, on_vertices: np.ndarray) -> np.ndarray:
+        """The coarsened axis, if any, across which a BC is the first or the last layer of cells."""
+        thin = (np.array(cells.shape) == 1) & (self.strides > 1)
+        is_layer = cells.on_boundary and not on_vertices.any() and thin.sum() == 1
+        return thin & is_layer & ((cells.values[:, 0] == 1) | (cells.values[:, 0] == self.vertices - 1))
 
     def range_ends(self, ends: np.ndarray, on_vertices: np.ndarray) -> np.ndarray:
         """The new indices of the two corners of a range."""
@@ -179,7 +190,7 @@ class BlockMap(ZoneMap):
             rind=rind * (self.strides > 1)[:, None],
         )
 
-    def _rind(self, rind: np.ndarray) -> np.ndarray:
+    def new_rind(self, rind: np.ndarray) -> np.ndarray:
         """Rind planes have no counterpart along an axis that is coarsened."""
         kept = rind * (self.strides == 1)[:, None]
         return np.where(self.reversed[:, None], kept[:, ::-1], kept)[self.order]

@@ -50,6 +50,10 @@ class ZoneMap(ABC):
         """As `point_set`, for a BC whose arrays have these numbers of entries."""
         return self.point_set(old, rind)
 
+    def region_point_set(self, old: IndexSet, rind: np.ndarray) -> Moved:
+        """As `point_set`, for anything but a BC or an interface."""
+        return self.point_set(old, rind)
+
     @abstractmethod
     def donors(self, old: IndexSet) -> tuple[np.ndarray, np.ndarray]:
         """The new indices of a list, entry for entry, and whether each entry still exists."""
