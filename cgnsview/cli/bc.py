@@ -18,8 +18,9 @@ from cgnsview.operations.boundaries.covering import cover
 from cgnsview.operations.boundaries.editing import all_bcs
 from cgnsview.operations.boundaries.table import table_text
 from cgnsview.operations.core import OperationResult
+from cgnsview.operations.steps import run_through_links
 from cgnsview.storage import links
-from cgnsview.tree.errors import CgnsError, LinkedNodeError
+from cgnsview.tree.errors import CgnsError
 from cgnsview.tree.node import Node
 from cgnsview.tree.text import printable
 
@@ -79,12 +80,10 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _edited(root: Node, arguments: argparse.Namespace) -> OperationResult:
     root = links.inline(root, "/") if arguments.inline_links else root
-    try:
-        result = set_bc_types(root, arguments.set, arguments.from_csv)
-        return result.then(cover(result.root, *arguments.cover)) if arguments.cover else result
-    except LinkedNodeError as error:
-        error.cause = "this node must change, but is stored behind a link; add --inline-links"
-        raise
+    result = run_through_links(root, lambda old: set_bc_types(old, arguments.set, arguments.from_csv))
+    if arguments.cover:
+        result = result.then(run_through_links(result.root, lambda old: cover(old, *arguments.cover)))
+    return result
 
 
 def _unread(root: Node) -> list[str]:

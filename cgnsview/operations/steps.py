@@ -11,7 +11,7 @@ from cgnsview.operations.core import LossError, Operation, OperationResult, chos
 from cgnsview.operations.registry import operation_named
 from cgnsview.storage import links
 from cgnsview.tree import progress
-from cgnsview.tree.errors import LinkedNodeError
+from cgnsview.tree.errors import CgnsError, LinkedNodeError
 from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 from cgnsview.tree.text import counted
@@ -51,6 +51,15 @@ class OperationStep(NamedTuple):
 
 def in_conversion_order(steps: Iterable[OperationStep]) -> list[OperationStep]:
     """Steps that each ask for a form of the mesh, sorted so that the result has all of those forms."""
+    steps = list(steps)
+    given = {step.operation.name: step.arguments for step in steps}
+    if (polyhedra := given.get("to_polyhedra")) is not None:
+        if "to_standard_cells" in given:
+            raise CgnsError("the cells can be standard or polyhedra, but not both")
+        if (order := given.get("set_order", {}).get("order", 1)) > 1:
+            raise CgnsError(f"polyhedra cannot have order {order}")
+        # `to_polyhedra` converts blocks itself, but the steps before it would pass them by.
+        steps.append(OperationStep(operation_named("to_unstructured"), polyhedra))
     return sorted(steps, key=lambda step: conversion_rank(step.operation.name))
 
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from cgnsview.mesh.edits import layout_conversion
 from cgnsview.mesh.zones.loading import MeshError, load_zone, zones
+from cgnsview.operations.cells.order import with_order
 from cgnsview.operations.core import Operation, OperationGroup, OperationResult
 from cgnsview.operations.registry import operation_named
 from cgnsview.operations.steps import OperationStep, conversion_rank
@@ -130,7 +132,7 @@ UNSTRUCTURED = by_operation("Convert the blocks to unstructured zones", "to_unst
 MERGE_ZONES = by_operation("Merge the zones", "merge_zones", includes=(UNSTRUCTURED,))
 STANDARD_CELLS = by_operation("Convert the polyhedra to standard cells", "to_standard_cells")
 DROP_STRAY_SECTIONS = by_operation("Remove the sections of points and lines", "drop_stray_sections")
-LINEAR = by_operation("Make the elements linear", "set_order", order=1)
+LINEAR = Cure("Make the elements linear", partial(with_order, order=1), conversion_rank("set_order"))
 COMPLETE = by_operation("Complete the serendipity elements", "complete_serendipity")
 FACE_BCS = by_operation("Put the BCs on faces", "face_bcs")
 SECTION_PER_BOUNDARY = by_operation("Give each BC its own section", "section_per_boundary", (FACE_BCS,))

@@ -9,8 +9,8 @@ import numpy as np
 from cgnsview.mesh.regions.bc_faces import bcs_of
 from cgnsview.mesh.regions.locate import find_donor
 from cgnsview.mesh.zones.loading import zones
+from cgnsview.operations.cells.order import with_order
 from cgnsview.operations.core import OperationResult
-from cgnsview.operations.registry import operation_named
 from cgnsview.operations.zones.extract import with_cut_interfaces
 from cgnsview.operations.zones.nodes import with_nodes
 from cgnsview.operations.zones.preparation import with_current_version
@@ -141,9 +141,7 @@ def _lower_order(root: Node, order: int) -> OperationResult:
         for zone in zones(root)
         if any(kind.order > order for section in section_types(zone) for kind in section.fixed_types)
     ]
-    return (
-        operation_named("set_order").run(root, order=order, zones=higher) if higher else OperationResult(root)
-    )
+    return with_order(root, order, higher) if higher else OperationResult(root)
 
 
 def _at_most(order: int) -> Cure:

@@ -4,7 +4,8 @@ import numpy as np
 
 import cgnsview
 from cgnsview.mesh.zones.loading import load_zone, zones
-from cgnsview.sids import units, views
+from cgnsview.sids import build, units, views
+from cgnsview.tree import edits
 from cgnsview.tree.errors import CgnsError
 from tests.operations.invariants import Example, boundary_areas, volumes
 
@@ -45,6 +46,18 @@ def _extruded_sizes(before, after):
 def _unless_mislabelled(root, arguments):
     """Elements that are declared as another type have no meaningful volume to compare."""
     return None if any(f.rule == "mislabelled-element-type" for f in cgnsview.check(root)) else arguments
+
+
+def _straightened(root):
+    """Each block has the coordinates of a sheared lattice, so that coarsening cuts no corners."""
+    shear = np.array([[1, 0.25, 0], [0, 2, 0.5], [0.125, 0, 1.5]])
+    for place in zones(root):
+        zone = load_zone(place)
+        if zone.structured and zone.has_points:
+            points = np.moveaxis(np.indices(zone.shape), 0, -1) @ shear[: len(zone.shape)]
+            physical = (views.base_dimensions(place) or (3, 3))[1]
+            root = edits.put(root, place.path, build.grid(points[..., :physical]))
+    return root
 
 
 class _AtLowestX:
@@ -104,6 +117,8 @@ EXAMPLES = [
     ),
     # A coarse mesh cuts the corners of a curved one, and a warning names the cells that fold there.
     Example("coarsen", unchecked=("volume", "areas", "cell field"), allowed_errors=("twisted-cell",)),
+    # Straightened blocks keep their sizes and their means. They no longer meet at their interfaces.
+    Example("coarsen", prepare=_straightened, allowed_errors=("interface-gap",)),
     Example("add_mirror_image", _lowest.arguments, copies=2, origin=_lowest.origin, unchecked=("areas",)),
     Example("add_rotated_copies", _QuarterTurns().arguments, copies=4, unchecked=("areas", *_FIELDS)),
     Example(

@@ -40,6 +40,8 @@ class Example:
     # Steps that prepare the input, and steps that give the input back from the result.
     before: Sequence = ()
     inverse: Sequence = ()
+    # From a root to the root that `before` starts from.
+    prepare: Callable = lambda root: root
     # Volumes and areas grow with the right power of `length_factor`, and `copies` times.
     length_factor: float = 1.0
     copies: float = 1.0
@@ -69,7 +71,7 @@ def run_steps(root, steps):
 def violations(root, example, folder):
     """The violations and the losses of `example` on `root`. The result is saved in `folder` and read back."""
     try:
-        before = with_probes(run_steps(links.inline(root, "/"), example.before).root)
+        before = with_probes(run_steps(example.prepare(links.inline(root, "/")), example.before).root)
         arguments = example.arguments(before) if callable(example.arguments) else example.arguments
         if arguments is None:
             raise NotApplicable("the example does not apply")
@@ -88,7 +90,7 @@ def violations(root, example, folder):
             found.append(f"the official library refuses the result: {message}")
     with cgnsview.open(folder / "after.cgns") as document:
         after = document.root
-        found += _size_violations(before, after, example)
+        found += _size_violations(_without_lost_bcs(before, result.losses), after, example)
         found += _probe_violations(before, after, example, result.losses)
         found += new_errors(before, after, example.allowed_errors)
         found += example.extra(before, after) if example.extra else []
@@ -99,6 +101,14 @@ def violations(root, example, folder):
             except CgnsError as error:
                 found.append(f"the inverse is refused: {error}")
     return found, list(result.losses)
+
+
+def _without_lost_bcs(root, losses):
+    """A BC that is a listed loss because of its GridLocation has no area to keep."""
+    for bc in [bc for zone in _sound_zones(root) for bc in _bcs(zone)] if losses else ():
+        if any(loss.startswith(f"{bc.path} is at ") for loss in losses):
+            root = edits.remove(root, bc.path)
+    return root
 
 
 def _sound_zones(root):
@@ -208,7 +218,7 @@ def with_probes(root):
         for bc in _bcs(zone):
             located = locate(bc)
             if located.complete and not located.issues:
-                values = build.array(_PROBE, _probe(centres(zone, located.region)))
+                values = build.array(_PROBE, _probe(centres(zone, wall_of(zone, located.region))))
                 data = Node("DirichletData", "BCData_t", None, [values])
                 root = edits.put(root, bc.path, Node(_PROBE, "BCDataSet_t", "BCGeneral", [data]))
     return root
@@ -227,7 +237,7 @@ def _probes(root):
         for bc in _bcs(zone):
             array = bc.find(f"{_PROBE}/DirichletData/{_PROBE}")
             if array and (region := locate(bc.child(_PROBE)).region):
-                yield "BC data", array.path, array.node.value, centres(zone, region)
+                yield "BC data", array.path, array.node.value, centres(zone, wall_of(zone, region))
 
 
 def _probe_violations(before, after, example, losses):

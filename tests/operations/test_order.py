@@ -8,7 +8,7 @@ from cgnsview.elements.basis import corner_weights
 from cgnsview.elements.types import TYPES, element_type
 from cgnsview.mesh.zones.measure import measure
 from cgnsview.operations.cells.equispaced import to_equispaced
-from cgnsview.operations.cells.order import complete_serendipity, set_order
+from cgnsview.operations.cells.order import complete_serendipity, set_order, with_order
 from cgnsview.operations.cells.polyhedra import to_polyhedra
 from cgnsview.sids import build
 from cgnsview.tree import edits
@@ -58,7 +58,7 @@ def test_the_nodes_are_shared_as_gmsh_shares_them(low, high):
     assert measure(mesh(raised.root)) == pytest.approx(gmsh_expected(gmsh_file(low))["measure_gmsh"])
     lowered = set_order(gmsh(high), gmsh_expected(gmsh_file(low))["order"])
     assert mesh(lowered.root).vertex_count == mesh(gmsh(low)).vertex_count
-    assert "has curved elements" in lowered.losses[0]
+    assert "has curved elements" in lowered.warnings[0] and not lowered.losses
 
 
 @pytest.mark.parametrize("order", [3, 4])
@@ -67,7 +67,7 @@ def test_raising_a_curved_mesh_and_lowering_it_again_loses_nothing(order):
     raised = set_order(root, order).root
     assert faults(raised) <= faults(root)
     back = set_order(raised, 2)
-    assert not back.losses and sections(back.root) == sections(root)
+    assert not back.losses and not back.warnings and sections(back.root) == sections(root)
     for old, new in zip(mesh(root).cell_blocks, mesh(back.root).cell_blocks, strict=True):
         assert np.allclose(mesh(root).points_at(old.nodes), mesh(back.root).points_at(new.nodes), atol=1e-12)
 
@@ -105,18 +105,20 @@ def test_fields_further_grids_and_bc_data_follow():
     assert later.dtype == np.float32 and np.allclose(later, 2 * new[:, 1])
     for order in (2, 1):
         back = set_order(raised, order)
-        assert not back.losses and not faults(back.root)
+        assert not back.losses and not back.warnings and not faults(back.root)
     assert np.array_equal(mesh(back.root).points(), points)
 
 
-def test_values_that_the_lower_order_cannot_hold_are_losses():
+def test_values_that_the_lower_order_cannot_hold_are_losses_unless_it_was_asked_for():
     root = with_field(set_order(box(), 2).root, quadratic)
     points = mesh(root).points()
     floor = np.flatnonzero(points[:, 2] == 0)
     root = edits.put(root, ZONE, build.zone_bc(vertex_bc("Floor", floor, bc_data(quadratic(points[floor])))))
     root = edits.put(root, ZONE, build.grid(points**2, name="Later"))
     expected = ["Flow/f", "Later", "ZoneBC/Floor/Set/DirichletData/f"]
-    assert sorted(paths(set_order(root, 1).losses)) == [f"{ZONE}/{path}" for path in expected]
+    assert sorted(paths(with_order(root, 1).losses)) == [f"{ZONE}/{path}" for path in expected]
+    asked_for = set_order(root, 1)
+    assert (asked_for.losses, asked_for.warnings) == ((), with_order(root, 1).losses)
     assert not set_order(root, 3).losses
 
 

@@ -14,7 +14,7 @@ from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
 from tests import official_library
-from tests.mesh.helpers import as_polyhedra, changed, cube, lattice_points, lists
+from tests.mesh.helpers import as_polyhedra, changed, cube, lists
 from tests.operations.cell_meshes import box, faults, gmsh, mesh, sections, tree, value
 from tests.operations.invariants import Example, violations
 
@@ -147,9 +147,3 @@ def test_an_old_file_gets_a_version_that_has_polyhedra(version, tmp_path):
         document.save(tmp_path / "out.cgns")
         assert value(document.root, "/CGNSLibraryVersion") == pytest.approx(3.3)
     assert official_library.refusal(tmp_path / "out.cgns") is None
-
-
-def test_a_structured_zone_is_refused():
-    root = build.tree(build.base("Base", 3, 3, build.structured_zone("Block", lattice_points(2, 2, 2))))
-    with pytest.raises(EditError, match=r"/Base/Block: .* make it unstructured first"):
-        to_polyhedra(root)

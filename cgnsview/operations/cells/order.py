@@ -1,6 +1,7 @@
 """The operations that give elements another order, or the nodes that a serendipity type lacks."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,6 +13,7 @@ from cgnsview.operations.cells.drafts import read_drafts
 from cgnsview.operations.cells.equispaced import to_equispaced
 from cgnsview.operations.cells.new_nodes import NewNodes, Retyping
 from cgnsview.operations.cells.resampling import (
+    REMOVED_VALUES,
     OrderMap,
     node_order_fault,
     refuse_unless_interpolable,
@@ -19,7 +21,6 @@ from cgnsview.operations.cells.resampling import (
 from cgnsview.operations.cells.rewriting import (
     ZoneRewrite,
     refuse_control_points,
-    refuse_structured,
     rewrite_zones,
     unstructured_zones,
 )
@@ -31,6 +32,7 @@ from cgnsview.operations.core import (
     ParameterKind,
     operation,
 )
+from cgnsview.operations.zones.unstructured import to_unstructured
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import steps
@@ -38,6 +40,7 @@ from cgnsview.tree.text import counted
 
 # A node that is off its place by less than this part of the element's size does not make it curved.
 _STRAIGHT = 1e-6
+_CURVED = "has curved elements, and the new ones miss"
 
 
 @operation(
@@ -49,12 +52,22 @@ _STRAIGHT = 1e-6
 def set_order(root: Node, order: int, zones: Sequence[str] = ()) -> OperationResult:
     """Lower or raise the order of the elements.
 
-    New nodes lie on the present elements, and get interpolated field values. Lowering the order loses the
-    curvature and the field values that the remaining nodes cannot represent.
+    New nodes lie on the present elements, and get interpolated field values. A lower order keeps the values
+    at the remaining nodes, and warns if they cannot represent the curvature or a field. For an order above
+    1, blocks are made unstructured first.
     """
-    if order > 1:
-        refuse_structured(root, zones, f"elements of order {order}")
-    return _retyped(root, zones, order, lambda count: f"Gave {counted(count, 'element')} order {order}")
+    result = with_order(root, order, zones)
+    asked_for = [loss for loss in result.losses if loss.endswith(REMOVED_VALUES) or _CURVED in loss]
+    losses = tuple(loss for loss in result.losses if loss not in asked_for)
+    return replace(result, losses=losses, warnings=(*result.warnings, *asked_for))
+
+
+def with_order(root: Node, order: int, zones: Sequence[str] = ()) -> OperationResult:
+    """For a step that the user did not ask for, so that the detail that a lower order lacks is a loss."""
+    result = to_unstructured(root, zones) if order > 1 else OperationResult(root)
+    return result.then(
+        _retyped(result.root, zones, order, lambda count: f"Gave {counted(count, 'element')} order {order}")
+    )
 
 
 @operation("Complete Serendipity Types", OperationGroup.CELLS, ZONES)
@@ -143,4 +156,4 @@ def _lost_curvature(zone: UnstructuredZone, new: NewNodes) -> Iterator[str]:
         rounding = 16 * coordinates.precision * abs(old[restored.ids]).max(axis=1)
         if (off := distances > np.maximum(_STRAIGHT * sizes, rounding)).any():
             found = f"{counted(int(off.sum()), 'node')}, by up to {distances[off].max():.3g}"
-            yield f"{grid.path} has curved elements, and the new ones miss {found}"
+            yield f"{grid.path} {_CURVED} {found}"

@@ -14,10 +14,11 @@ from cgnsview.mesh.renumbering import element_count
 from cgnsview.mesh.zones.loading import UnstructuredZone
 from cgnsview.mesh.zones.winding import windings
 from cgnsview.operations.cells.drafts import SectionDraft, interleaved, read_drafts
-from cgnsview.operations.cells.order import set_order
-from cgnsview.operations.cells.rewriting import ZoneRewrite, parent_arrays, refuse_structured, rewrite_zones
+from cgnsview.operations.cells.order import with_order
+from cgnsview.operations.cells.rewriting import ZoneRewrite, parent_arrays, rewrite_zones
 from cgnsview.operations.cells.sections import by_dimension
 from cgnsview.operations.core import ZONES, OperationGroup, OperationResult, operation
+from cgnsview.operations.zones.unstructured import to_unstructured
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.node import Node
 from cgnsview.tree.progress import checkpoint
@@ -32,9 +33,10 @@ def to_polyhedra(root: Node, zones: Sequence[str] = ()) -> OperationResult:
     """Store the cells as NFACE_n and all their faces as NGON_n. In 2-D, the cells become NGON_n.
 
     Sections keep their names. Polyhedra have only corners, so a mesh of higher order is made linear first.
+    Blocks are made unstructured first.
     """
-    refuse_structured(root, zones, "polyhedra")
-    linear = set_order(root, 1, zones)
+    linear = to_unstructured(root, zones)
+    linear = linear.then(with_order(linear.root, 1, zones))
     result = rewrite_zones(linear.root, zones, _plan, lambda n: f"Made {counted(n, 'cell')} polyhedral")
     return linear.then(result)
 

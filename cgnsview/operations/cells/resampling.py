@@ -24,6 +24,8 @@ from cgnsview.operations.transform.grids import refit_bounding_box
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.place import Place
 
+REMOVED_VALUES = "has values at the nodes that are removed, which the remaining nodes do not give"
+
 
 def refuse_unless_interpolable(zone: UnstructuredZone) -> None:
     """Raise `EditError` unless new nodes can be placed by interpolating the zone's coordinate arrays."""
@@ -159,8 +161,7 @@ class _LoweringTransfer(RowTransfer):
         else:
             same = (new[restored.sources] == dropped[:, None]) & (restored.weights != 0)[..., None]
             differs = not same.any(axis=1).all()
-        reason = "has values at the nodes that are removed, which the remaining nodes do not give"
-        return reason if differs else None
+        return REMOVED_VALUES if differs else None
 
 
 class MovedNodesMap(_ResamplingMap):

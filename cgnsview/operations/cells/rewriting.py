@@ -55,13 +55,6 @@ def unstructured_zones(root: Node, patterns: Sequence[str]) -> Iterator[Unstruct
                 yield zone
 
 
-def refuse_structured(root: Node, patterns: Sequence[str], wanted: str) -> None:
-    for place in chosen_zones(root, patterns):
-        if views.zone_type(place) == "Structured":
-            cause = f"a structured zone cannot have {wanted}; make it unstructured first"
-            raise EditError(cause, path=place.path)
-
-
 def refuse_control_points(zone: UnstructuredZone) -> None:
     if cpex45.has_control_points(zone.place):
         cause = "its elements cannot be rewritten, since its family defines their nodes (CPEX 45)"

@@ -5,7 +5,7 @@ Nodes that differ only in their points, and in their values at those points, bec
 
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from cgnsview.tree.place import Place, name_of
 from cgnsview.tree.progress import checkpoint
 
 _REGION_POINTERS = {"BCRegionName": "ZoneBC_t", "GridConnectivityRegionName": "ZoneGridConnectivity_t"}
-_JOINABLE = ("BC_t", "OversetHoles_t", "ZoneSubRegion_t", "FlowSolution_t", "DiscreteData_t")
+_JOINABLE = ("BC_t", "BCDataSet_t", "OversetHoles_t", "ZoneSubRegion_t", "FlowSolution_t", "DiscreteData_t")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,8 @@ class _PatchNode:
     # The paths below it of the arrays that have a value for each entry.
     arrays: tuple[str, ...]
     key: Hashable
+    # The data sets that have a point set of their own, by name.
+    data_sets: dict[str, "_PatchNode"] = field(default_factory=dict)
 
 
 def patch_under(region: Place) -> Place | None:
@@ -108,21 +110,22 @@ def _read(holder: Place, extent: Place) -> _PatchNode:
     arrays = dict(_entry_arrays(holder, indices.shape[0]))
     if None in arrays.values():
         return _PatchNode(holder, indices, (), holder.path)
-    varying = [*arrays, *(f"/{child.node.name}" for child in own_sets(holder))]
+    located = (each for each in holder.children("BCDataSet_t") if views.has_point_set(each.node))
+    data_sets = {each.node.name: _read(each, each) for each in located}
+    varying = [*arrays, *(f"/{name}" for name in (*data_sets, *(at.node.name for at in own_sets(holder))))]
     rest = with_nodes(holder.node, dict.fromkeys([*varying, "/GridLocation", "/Ordinal"]))
-    forms = frozenset(arrays.items())
+    forms = frozenset(arrays.items()), frozenset((name, each.key) for name, each in data_sets.items())
     of_elements = sets[0].node.name.startswith("Element")
     key = (fingerprint(rest), value_key(holder.node), views.grid_location(holder), of_elements, forms)
-    return _PatchNode(holder, indices, tuple(arrays), key)
+    return _PatchNode(holder, indices, tuple(arrays), key, data_sets)
 
 
 def _entry_arrays(holder: Place, count: int) -> Iterator[tuple[str, Hashable]]:
     """Each array of values at the entries, and what arrays must share to be joined; None if it cannot be."""
     direct = [*holder.children("DataArray_t"), *filter(None, [holder.child("InwardNormalList")])]
     data_sets = [each for each in holder.children("BCDataSet_t") if not views.has_point_set(each.node)]
-    nested = [
-        a for each in data_sets for data in each.children("BCData_t") for a in data.children("DataArray_t")
-    ]
+    groups = [data for each in (holder, *data_sets) for data in each.children("BCData_t")]
+    nested = [array for data in groups for array in data.children("DataArray_t")]
     for array in (*direct, *nested):
         data = array.node.data
         if data is None or data.data_type == "C1" or (data.size == 1 and (count > 1 or array in nested)):
@@ -158,6 +161,8 @@ def _joined_patch(same: Sequence[_PatchNode]) -> Node:
         flat = np.concatenate([each.data.read_flat(0, each.data.size) for each in arrays if each.data])
         values = flat.reshape(len(ids), -1)[rows].T
         changed[path] = arrays[0].replace(value=values if len(arrays[0].shape) > 1 else values.ravel("F"))
+    for name in same[0].data_sets:
+        changed[f"/{name}"] = _joined_patch([patch.data_sets[name] for patch in same])
     return with_nodes(first.node, changed)
 
 
