@@ -29,6 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=MOST_PICTURES,
         help=f"give at most N findings a picture (default: {MOST_PICTURES}); 0 draws nothing",
     )
+    parser.add_argument(
+        "--no-quality", action="store_true", help="leave out the histograms, which are slow on a large mesh"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -36,7 +39,13 @@ def run(arguments: argparse.Namespace) -> int:
     with cgnsview.open(arguments.file) as document:
         title = Path(arguments.file).name
         request = ReportRequest(
-            document.root, title, document.path, document.container, profile, arguments.pictures
+            document.root,
+            title,
+            document.path,
+            document.container,
+            profile,
+            arguments.pictures,
+            measures_quality=not arguments.no_quality,
         )
         report, picture_failure = write_report(request, arguments.output, showing_progress)
     if picture_failure:

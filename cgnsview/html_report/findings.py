@@ -85,7 +85,10 @@ def _finding(finding: DetailedFinding, place: PlacePictures | None) -> Element:
         ("Elements", _some(elements[:_MOST_NAMED].tolist(), len(elements)) if len(elements) > 1 else ""),
         ("Also at", _some(finding.paths[1:], len(finding.paths) - 1)),
         ("Refused by", listed([profile_named(name).title for name in finding.refused_by])),
-        ("Safe fix" if finding.safe else "Unsafe fix", fix and f"{fix.description}. {fix.unsafe_reason}"),
+        (
+            "Safe fix" if finding.safe else "Unsafe fix",
+            f"{fix.description}. {fix.unsafe_reason}" if fix else "",
+        ),
     ]
     return tag(
         f"article.{finding.severity}",

@@ -48,6 +48,7 @@ class ReportRequest:
     profile: Profile | None = None
     most_pictures: int = MOST_PICTURES
     has_unsaved_edits: bool = False
+    measures_quality: bool = True
 
 
 class WrittenReport(NamedTuple):
@@ -81,22 +82,23 @@ def write_report(request: ReportRequest, output: Path, stage: Stage = nullcontex
 
 def _page(request: ReportRequest, stage: Stage) -> tuple[Element, WrittenReport]:
     root = request.root
-    # Each `next` starts another quarter of the window's progress bar.
-    parts = steps(["Checking", "Measuring", "Measuring cell quality", "Drawing"])
+    measured = "zones", "BCs", "interfaces", "cell quality"
+    # Each `next` starts another share of the window's progress bar.
+    parts = steps(["Checking", *(f"Measuring {each}" for each in measured), "Drawing"])
     with stage(next(parts)):
         report = Checker().check(root)
         if request.profile:
             report = for_reader(report, request.profile, request.container, request.path)
     with stage(next(parts)):
         infos = [zone_info(place) for place in steps(zones(root))]
-        dimensions = {info["dimension"] for info in infos}
-        tables = [
-            _section("Zones", zones_section(report, infos)),
-            _section("Boundary conditions", bcs_section(report, dimensions)),
-            _section("Interfaces", interfaces_section(report)),
-        ]
+        zone_table = _section("Zones", zones_section(report, infos))
     with stage(next(parts)):
-        quality = _section("Cell quality", quality_section(root))
+        bcs = _section("Boundary conditions", bcs_section(report, {info["dimension"] for info in infos}))
+    with stage(next(parts)):
+        interfaces = _section("Interfaces", interfaces_section(report))
+    with stage(next(parts)):
+        left_out = [remark("The histograms were not asked for.")]
+        quality = _section("Cell quality", quality_section(root) if request.measures_quality else left_out)
     with stage(next(parts)):
         problems = [each for each in listed_findings(report) if each.severity is not Severity.NOTE]
         most = request.most_pictures
@@ -105,7 +107,9 @@ def _page(request: ReportRequest, stage: Stage) -> tuple[Element, WrittenReport]
         _section("Summary", summary_section(report, infos, request.container, pictures)),
         _section("Findings", findings_section(report, pictures, most)),
         quality,
-        *tables,
+        zone_table,
+        bcs,
+        interfaces,
     ]
     body = tag("body", _header(request, report, sections), tag("main", *sections))
     page = tag("html", _head(request.title), body, lang="en")

@@ -118,7 +118,7 @@ def _of_place(
     size, context_size = (np.linalg.norm(np.ptp(each, axis=0)) for each in (points, context))
     if size < _SMALL * context_size:
         # A single vertex has no size to zoom to.
-        near = with_surroundings(points, drawing.samples) if size else points + (context - points[0]) / 20
+        near = with_surroundings(points, drawing.samples) if size else points[0] + (context - points[0]) / 20
         close = _url(shoot(Shot({}, PLACE_SIZE, rotation, near, has_edges=True, has_legend=False)))
     return PlacePictures(_url(whole), close, (points.min(axis=0) + points.max(axis=0)) / 2)
 

@@ -3,6 +3,7 @@
 import base64
 import io
 import os
+from contextlib import nullcontext
 from functools import partial
 from html.parser import HTMLParser
 
@@ -10,8 +11,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from cgnsview.checks.report import DetailedFinding
+from cgnsview.checks.rule import Severity
 from cgnsview.document import Document
 from cgnsview.html_report import findings, markup, page, pictures
+from cgnsview.mesh.core.region import Location, Region
 from cgnsview.sids import build
 from cgnsview.tree import edits
 from cgnsview.tree.node import Node
@@ -107,7 +111,8 @@ def test_findings_have_pictures_up_to_the_limit(report):
 
 
 def test_for_a_reader(report):
-    status, page, _ = report(blocks(), "--for", "su2", "--pictures", 0)
+    status, page, _ = report(blocks(), "--for", "su2", "--pictures", 0, "--no-quality")
+    assert not page.all("svg") and "The histograms were not asked for" in page.text
     assert status == 1 and "su2-several-zones" in page.text and "refuses it" in page.text
 
 
@@ -164,3 +169,13 @@ def test_an_output_that_cannot_be_written(cli, tmp_path, name, cause):
         document.save(tmp_path / "mesh.html")
     status, _, err = cli("report", tmp_path / "mesh.html", "-o", tmp_path / name)
     assert status == 2 and cause in err and name in err
+
+
+def test_a_finding_at_a_single_vertex_has_a_close_view(monkeypatch):
+    shots = []
+    monkeypatch.setattr(pictures, "in_worker", lambda _: nullcontext(lambda shot: shots.append(shot) or b""))
+    region = Region("/Base/Z0", Location.VERTEX, ids=np.array([13]))
+    finding = DetailedFinding("rule", Severity.ERROR, "/Base/Z0", "", regions=[region])
+    place = pictures.take_pictures(with_inverted_cells(1), [finding], 1).places[finding]
+    assert place.close and place.centre == pytest.approx([1, 1, 1])
+    assert np.ptp(shots[-1].points, axis=0) == pytest.approx([0.1] * 3)
