@@ -33,7 +33,10 @@ class DockSizes(QObject):
         self._lent = self._growth = 0
         self._bars_timer = QTimer(self, singleShot=True, interval=0)
         self._bars_timer.timeout.connect(self._make_room_for_bars)
-        window.viewer.bars_grew.connect(self._on_bars_grew)
+        # A window can be built without the 3D view.
+        self._viewer = window.viewer if hasattr(window, "viewer") else None
+        if self._viewer:
+            self._viewer.bars_grew.connect(self._on_bars_grew)
         window.installEventFilter(self)
 
     def reset(self) -> None:
@@ -75,7 +78,7 @@ class DockSizes(QObject):
 
     def _make_room_for_bars(self) -> None:
         """Bars that would leave the picture under half the window take their height from the panels below."""
-        window, canvas = self._window, self._window.viewer.canvas
+        window, canvas = self._window, self._viewer.canvas if self._viewer else None
         growth, self._growth = self._growth, 0
         if not (canvas and canvas.isVisible() and (dock := self._bottom_dock())):
             return
@@ -95,12 +98,12 @@ class DockSizes(QObject):
         return None
 
     def _lend(self, pixels: int) -> None:
-        window = self._window
-        if pixels and window.pages.isVisible() and (dock := self._bottom_dock()):
+        window, centre = self._window, self._window.centralWidget()
+        if pixels and centre and window.pages.isVisible() and (dock := self._bottom_dock()):
             self._lent += pixels
             # For `resizeDocks`, the height of a dock includes its row of tabs.
             gap = window.style().pixelMetric(QStyle.PixelMetric.PM_DockWidgetSeparatorExtent, None, window)
-            height = dock.geometry().bottom() - window.centralWidget().geometry().bottom() - gap
+            height = dock.geometry().bottom() - centre.geometry().bottom() - gap
             window.resizeDocks([dock], [height - pixels], Qt.Orientation.Vertical)
 
     def _resize(self, orientation: Qt.Orientation) -> None:
