@@ -35,7 +35,7 @@ _NOT_SET_UP = (
 _ZONES_NOT_JOINED = WriterPattern(
     "Zones without any BC touch, but no interface connects them", fix="Create 1-to-1 interfaces", fewest=3
 )
-_ZONES_WITHOUT_BCS = WriterPattern("Zones have no BC or interface at all; add BCs", fewest=3)
+_ZONES_WITHOUT_BCS = WriterPattern("Zones have no BC at all; add BCs", fewest=3)
 
 _EXTRUDED = WriterPattern(
     "Blocks that are one cell thick have no BC on their two flat sides; add BCs there, unless your solver "
@@ -144,11 +144,16 @@ def missing_interface(place: Place) -> Iterator[Violation]:
 def uncovered_boundary(place: Place) -> Iterator[Violation]:
     """Boundary faces have neither a BC nor an interface.
 
-    A solver refuses such faces, or applies a default BC. A zone that has no BC or interface at all is not yet
-    set up for a solver, so all such zones are one note. A surface that holds a solution is output, and is not
-    reported.
+    A solver refuses such faces, or applies a default BC. A base that has no BC at all, or a zone that has
+    no BC or interface, is not yet set up for a solver, so all such zones are one note. A surface that holds a
+    solution is output, and is not reported.
     """
     exposure = uncovered_faces_of(place)
+    has_bcs = any(
+        group.labelled("BC_t")
+        for zone in place.node.labelled("Zone_t")
+        for group in zone.labelled("ZoneBC_t")
+    )
     for region in exposure.uncovered:
         zone = place.at(region.zone)
         graph_zone = graph_zone_of(zone)
@@ -156,7 +161,7 @@ def uncovered_boundary(place: Place) -> Iterator[Violation]:
         if is_surface_output(load_zone(zone)):
             continue
         message = f"No BC or interface covers {_faces(region)}, {_where(zone, region)}; add a BC"
-        if coverage and coverage.begun:
+        if has_bcs and coverage and coverage.begun:
             pattern = _EXTRUDED if _is_on_extruded_planes(zone, region) else None
             yield Violation(message, zone.path, regions=[region], pattern=pattern)
         else:

@@ -66,3 +66,9 @@ def test_a_periodic_angle_is_recovered():
         assert np.allclose(
             [mended.at(path).node.value for path in angles], [document[path].value for path in angles]
         )
+
+
+def test_blocks_with_interfaces_but_no_bc_get_one_note():
+    with cgnsview.open(shared_file("corpus/cgns-examples/5blocks.cgns")) as document:
+        found = [each.severity for each in cgnsview.check(document) if each.rule == "uncovered-boundary"]
+    assert found == ["note"]
