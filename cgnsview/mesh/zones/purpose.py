@@ -10,11 +10,15 @@ def is_connectivity_only(root: Node) -> bool:
     """Whether the file only says how zones connect, and leaves the grid to another file."""
 
     def decide() -> bool:
-        nodes = [zone.node for zone in zones(root)]
-        # A broken link or a mislabelled node may be the grid.
-        children = [child for zone in nodes for child in zone.children]
-        if any(each.error or "GridCoordinates" in f"{each.name} {each.label}" for each in children):
-            return False
+        children: list[Node] = []
+        # Usually the first zone decides, and the others need not be read.
+        for zone in zones(root):
+            # A broken link or a mislabelled node may be the grid.
+            if any(
+                each.error or "GridCoordinates" in f"{each.name} {each.label}" for each in zone.node.children
+            ):
+                return False
+            children += zone.node.children
         if any(child.label == "ZoneSubRegion_t" and child.child("ZoneRole") for child in children):
             return True
         labels = {child.label for child in children if child.children}
