@@ -82,7 +82,7 @@ class Connection:
                 return
             time.sleep(_POLL_SECONDS / 20)
 
-    def reply_of(self, future: DaskFuture) -> worker.Reply:
+    def reply_of(self, future: DaskFuture) -> worker.TaskReply:
         from distributed import KilledWorker
 
         while True:

@@ -42,7 +42,7 @@ class Request(NamedTuple):
     function: Callable[..., Any]
 
 
-class Reply(NamedTuple):
+class TaskReply(NamedTuple):
     result: Any
     error: CgnsError | None
     # Each with the first worker that had it. They include those of the tasks that this one waited for.
@@ -50,7 +50,7 @@ class Reply(NamedTuple):
 
 
 def run(identity: str, request: bytes, *inputs: bytes | str) -> bytes | str:
-    """A pickled `Reply`, or a text that says why this worker or an earlier one must not be used."""
+    """A pickled `TaskReply`, or a text that says why this worker or an earlier one must not be used."""
     name = f"the worker with process {os.getpid()} on {socket.gethostname()}"
     if identity != IDENTITY:
         return f"{name} {other_program(IDENTITY, identity)}"
@@ -70,7 +70,7 @@ def other_program(theirs: str, ours: str) -> str:
     return f"runs cgnsview {theirs}, but this is {ours}; start the workers from this installation"
 
 
-def _reply(name: str, request: Request, inputs: list[Reply]) -> Reply:
+def _reply(name: str, request: Request, inputs: list[TaskReply]) -> TaskReply:
     sightings = {sighting: worker for each in inputs for sighting, worker in each.sightings.items()}
     if failed := next((each for each in inputs if each.error), None):
         return failed._replace(sightings=sightings)
@@ -86,4 +86,4 @@ def _reply(name: str, request: Request, inputs: list[Reply]) -> Reply:
         failure = CgnsError(f"{cause} (on {name})", path=expected.path if expected else None)
     sightings = dict.fromkeys(sightings_in(files, request.path), name) | sightings
     files.close()
-    return Reply(result, failure, sightings)
+    return TaskReply(result, failure, sightings)

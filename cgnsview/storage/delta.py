@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from cgnsview.storage.resolver import Files, LinkOrigin, Position, Resolver, Scope
+from cgnsview.storage.resolver import Files, LinkOrigin, LinkScope, Position, Resolver
 from cgnsview.tree.arrays import DTYPES, Array, MemoryArray, PatchedArray
 from cgnsview.tree.edits import replace
 from cgnsview.tree.node import Link, Node
@@ -142,7 +142,7 @@ def apply_delta(delta: Any, base: Node, folder: Path, file: Path | None) -> Node
         return MemoryArray(np.frombuffer(raw, DTYPES[fields["type"]]).reshape(fields["shape"], order="F"))
 
     root = node(delta, None)
-    resolver, scope = Resolver(Files()), Scope(root, file)
+    resolver, scope = Resolver(Files()), LinkScope(root, file)
     for path in links:
         root = replace(root, path, resolver.link(Place(root).at(path).node, Position(scope, path)))
     return root

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from cgnsview.storage.paths import absolute, as_saved
-from cgnsview.storage.resolver import Files, LinkOrigin, Position, Resolver, Scope
+from cgnsview.storage.resolver import Files, LinkOrigin, LinkScope, Position, Resolver
 from cgnsview.tree import edits
 from cgnsview.tree.errors import EditError
 from cgnsview.tree.memo import memo
@@ -29,7 +29,7 @@ def set_link(root: Node, parent: str, name: str, link: Link, beside: Path | None
     old = Place(root).at(parent).child(name)
     node = Node(name, "", link=link)
     root = edits.put(root, parent, node) if old and old.node.link else edits.insert(root, parent, node)
-    scope = Scope(root, absolute(beside) if beside else None)
+    scope = LinkScope(root, absolute(beside) if beside else None)
     return edits.replace(root, path, Resolver(Files()).link(node, Position(scope, path)))
 
 
@@ -111,7 +111,7 @@ def follow_edit(old: Node, new: Node, file: Path | None, files: Files) -> Node:
     retargeted = {path: _retargeted(node, before, Place(new), added) for path, node in pending.items()}
     new = _with_nodes(new, {path: node for path, node in retargeted.items() if node is not pending[path]})
     pending = retargeted
-    resolver, scope = Resolver(files), Scope(new, file)
+    resolver, scope = Resolver(files), LinkScope(new, file)
     # Resolving one link again changes its ancestors, which may be the targets of others.
     while stale := [path for path, node in pending.items() if _is_stale(path, node, before, Place(new))]:
         new = _with_nodes(

@@ -40,7 +40,7 @@ class LinkOrigin(NamedTuple):
         return self.record.quirks if self.record else ()
 
 
-class Scope(NamedTuple):
+class LinkScope(NamedTuple):
     """The tree of one file. The paths of its internal links start at `root`."""
 
     root: Item
@@ -50,9 +50,9 @@ class Scope(NamedTuple):
 class Position(NamedTuple):
     """Where in which file a node lives, and the links by which it was reached."""
 
-    scope: Scope
+    scope: LinkScope
     path: str
-    links: tuple[tuple[Scope, str], ...] = ()
+    links: tuple[tuple[LinkScope, str], ...] = ()
     depth: int = 0
 
 
@@ -70,17 +70,17 @@ class Files:
     def __init__(self) -> None:
         # What each search for a linked file has found.
         self.searches: dict[LinkSearch, Path | None] = {}
-        self._scopes: dict[str, Scope] = {}
+        self._scopes: dict[str, LinkScope] = {}
         self._lock = threading.RLock()
 
-    def open(self, path: Path) -> Scope:
+    def open(self, path: Path) -> LinkScope:
         key = os.path.realpath(path)
         with self._lock:
             if key not in self._scopes:
-                self._scopes[key] = Scope(read_root(path), path)
+                self._scopes[key] = LinkScope(read_root(path), path)
             return self._scopes[key]
 
-    def linked_file(self, item: Item, scope: Scope) -> Path | None:
+    def linked_file(self, item: Item, scope: LinkScope) -> Path | None:
         assert item.link
         search = LinkSearch(item.link.file, _beside(item, scope), container_of(_link_record(item)))
         found = self.searches[search] = find_file(*search)
@@ -172,8 +172,8 @@ class Resolver:
         self._shown.add(id(parent))
 
     def _follow(
-        self, item: Item, scope: Scope, chain: list[Item], hops: list[int]
-    ) -> tuple[Item, Scope, str]:
+        self, item: Item, scope: LinkScope, chain: list[Item], hops: list[int]
+    ) -> tuple[Item, LinkScope, str]:
         """The final target of the link `item`, through any further links, with its file and path."""
         link = item.link
         assert link
@@ -195,7 +195,7 @@ class Resolver:
                 target, path = child, f"{path}/{name}"
         return target, scope, path
 
-    def _open(self, link: Link, file: Path | None) -> Scope:
+    def _open(self, link: Link, file: Path | None) -> LinkScope:
         if file is None:
             raise ReadError(f"broken link: the file {link.file} was not found")
         try:
@@ -213,7 +213,7 @@ def _link_record(item: Item) -> Record | None:
     return item if isinstance(item, Record) else item.origin and item.origin.record
 
 
-def _beside(item: Item, scope: Scope) -> Path | None:
+def _beside(item: Item, scope: LinkScope) -> Path | None:
     origin = item.origin if isinstance(item, Node) else None
     return (origin.beside if isinstance(origin, LinkOrigin) else None) or scope.file
 

@@ -66,7 +66,7 @@ def attribute_refusals(findings: Sequence[DetailedFinding]) -> list[DetailedFind
     refusals = [finding for finding in findings if finding.refusal_kind]
     if not refusals:
         return list(findings)
-    index = _FindingIndex(findings)
+    index = _CauseIndex(findings)
     explained: dict[DetailedFinding, list[DetailedFinding]] = {}
     dropped = set()
     # These are about nodes of another convention, whose contents must not be bent to the library's forms.
@@ -91,7 +91,7 @@ def attribute_refusals(findings: Sequence[DetailedFinding]) -> list[DetailedFind
     ]
 
 
-class _FindingIndex:
+class _CauseIndex:
     def __init__(self, findings: Sequence[DetailedFinding]) -> None:
         self._at: dict[str, list[DetailedFinding]] = {}
         self._at_children: dict[str, list[DetailedFinding]] = {}

@@ -5,8 +5,8 @@ from functools import partial
 from cgnsview.checks.helpers.schema import fix_at
 from cgnsview.checks.rule import Fix
 from cgnsview.sids import views
-from cgnsview.sids.library.forms import Conversion, conversion
-from cgnsview.sids.library.spec import Form
+from cgnsview.sids.library.forms import FormConversion, conversion
+from cgnsview.sids.library.spec import ValueForm
 from cgnsview.tree import edits
 from cgnsview.tree.arrays import MemoryArray
 from cgnsview.tree.errors import EditError
@@ -14,7 +14,7 @@ from cgnsview.tree.node import Node
 from cgnsview.tree.place import Place
 
 
-def form_fix(place: Place, form: Form) -> Fix | None:
+def form_fix(place: Place, form: ValueForm) -> Fix | None:
     """Stores the node's value in `form`. None if more than its form is wrong."""
     path, data = place.path, place.node.data
     if data is None and place.node.label == "ZoneSubRegion_t":
@@ -44,7 +44,7 @@ def _region_dimension_fix(region: Place) -> Fix | None:
     return fix_at(region, f"Set RegionCellDimension to {dimension}", edit)
 
 
-def _stays_in_zone(place: Place, change: Conversion) -> bool:
+def _stays_in_zone(place: Place, change: FormConversion) -> bool:
     """A flat point set in a block may hold linear indices, which would be wrong as rows of i, j and k."""
     node = place.node
     if node.label not in ("IndexRange_t", "IndexArray_t") or len(node.shape) != 1 or place.parent is None:
@@ -57,11 +57,11 @@ def _stays_in_zone(place: Place, change: Conversion) -> bool:
     return len(indices) == len(table) and bool(((indices >= 1) & (indices <= table[:, :1])).all())
 
 
-def _with_consistent_sizes(zone: Place, change: Conversion) -> Conversion | None:
+def _with_consistent_sizes(zone: Place, change: FormConversion) -> FormConversion | None:
     """The sizes of a block show in which order a flat list holds them: by kind, or by index direction."""
     stored = change.convert().read()
     if views.zone_type(zone) != "Structured" or stored.shape[1:] != (3,) or stored.shape == zone.node.shape:
         return change
     tables = (stored, stored.ravel(order="F").reshape(stored.shape))
     table = next((each for each in tables if (each[:, 0] == each[:, 1] + 1).all()), None)
-    return None if table is None else Conversion(change.description, partial(MemoryArray, table))
+    return None if table is None else FormConversion(change.description, partial(MemoryArray, table))

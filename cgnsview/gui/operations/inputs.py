@@ -59,7 +59,7 @@ class ParameterInput(QWidget):
         return combo
 
 
-class LineInput(ParameterInput):
+class TextParameterInput(ParameterInput):
     """A number, a text, or patterns between commas."""
 
     def __init__(self, parameter: Parameter, first: Any) -> None:
@@ -227,7 +227,7 @@ def input_for(
         return ChoiceInput(parameter.allowed, first, parameter.name in defaults)
     if kind is ParameterKind.INTEGER and first is not None:
         return IntegerInput(parameter, first)
-    return LineInput(parameter, first)
+    return TextParameterInput(parameter, first)
 
 
 def _as_text(value: Any) -> str:

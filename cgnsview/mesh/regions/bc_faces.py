@@ -59,7 +59,7 @@ def _abutting_regions(zone: Place) -> dict[str, Region]:
     }
 
 
-class _Boundary:
+class _IndexedBoundary:
     """The boundary faces of a zone, indexed by vertex, so that a list costs only its own length."""
 
     def __init__(self, zone: Zone) -> None:
@@ -116,7 +116,7 @@ class _Claim:
 
 def _lists_as_faces(zone: Zone, regions: dict[str, Region]) -> dict[str, Region]:
     """The boundary faces of each vertex list that has any."""
-    boundary, claims = _Boundary(zone), []
+    boundary, claims = _IndexedBoundary(zone), []
     named = np.zeros(len(boundary.sides), bool)
     for path, region in regions.items():
         checkpoint()
@@ -136,7 +136,7 @@ def _lists_as_faces(zone: Zone, regions: dict[str, Region]) -> dict[str, Region]
     return found
 
 
-def _spans_cells(boundary: _Boundary, region: Region, ids: np.ndarray) -> bool:
+def _spans_cells(boundary: _IndexedBoundary, region: Region, ids: np.ndarray) -> bool:
     """Whether the list names a part of a 2-D zone, and not of its rim."""
     return (
         boundary.zone.cell_dimension == 2
@@ -145,7 +145,7 @@ def _spans_cells(boundary: _Boundary, region: Region, ids: np.ndarray) -> bool:
     )
 
 
-def _winners(boundary: _Boundary, claims: list[_Claim], named: np.ndarray) -> np.ndarray:
+def _winners(boundary: _IndexedBoundary, claims: list[_Claim], named: np.ndarray) -> np.ndarray:
     """For each boundary face, the index of the claim that gets it, or -1."""
     counts = named.astype(np.int64)
     for claim in claims:

@@ -65,14 +65,14 @@ def section_per_boundary(root: Node, by_family: bool = False, zones: Sequence[st
 
 
 @dataclass(frozen=True, eq=False)
-class _Boundary:
+class _BoundarySection:
     """The name of a new section, and the old numbers of its elements."""
 
     name: str
     numbers: np.ndarray
 
 
-def _boundaries(zone: UnstructuredZone, by_family: bool, warnings: list[str]) -> list[_Boundary]:
+def _boundaries(zone: UnstructuredZone, by_family: bool, warnings: list[str]) -> list[_BoundarySection]:
     faces = {}
     for bc in bcs_of(zone.place):
         region = located_in_full(bc)
@@ -97,10 +97,10 @@ def _boundaries(zone: UnstructuredZone, by_family: bool, warnings: list[str]) ->
             warnings.append(
                 f"{zone.path}/{name} cannot be named {wanted}, because another node has that name"
             )
-    return [_Boundary(names[name], np.concatenate(numbers)) for name, numbers in parts.items()]
+    return [_BoundarySection(names[name], np.concatenate(numbers)) for name, numbers in parts.items()]
 
 
-def _has_its_section(zone: UnstructuredZone, boundary: _Boundary) -> bool:
+def _has_its_section(zone: UnstructuredZone, boundary: _BoundarySection) -> bool:
     section = zone.place.node.child(boundary.name)
     limits = views.integers(section.child("ElementRange")) if section else []
     numbers = boundary.numbers
@@ -110,7 +110,7 @@ def _has_its_section(zone: UnstructuredZone, boundary: _Boundary) -> bool:
 class _BoundaryMap(UnstructuredMap):
     """Moves the faces of the boundaries behind all other elements, or behind the other faces of polyhedra."""
 
-    def __init__(self, zone: UnstructuredZone, boundaries: list[_Boundary]) -> None:
+    def __init__(self, zone: UnstructuredZone, boundaries: list[_BoundarySection]) -> None:
         self.zone, self.boundaries = zone, boundaries
         count = element_count(zone)
         moved = np.concatenate([boundary.numbers for boundary in boundaries]) - 1
@@ -167,7 +167,7 @@ class _BoundaryMap(UnstructuredMap):
         return {name: list(nodes.values()) for name, nodes in notes.items()}
 
 
-def _section(zone: UnstructuredZone, boundary: _Boundary, first: int) -> Node:
+def _section(zone: UnstructuredZone, boundary: _BoundarySection, first: int) -> Node:
     numbers, batches = boundary.numbers, zone.elements_at(boundary.numbers)
     batches = [replace(each, nodes=zone.in_stored_order(each.type, each.nodes)) for each in batches]
     near = zone.section_index.near(numbers)

@@ -86,15 +86,15 @@ def _retyped(
     changing = [zone for zone in unstructured_zones(root, zones) if _needs_change(zone, order)]
     if not changing:
         return OperationResult(root)
-    sound = []
+    valid = []
     for zone in steps(changing):
         refuse_control_points(zone)
         fault = node_order_fault(zone)
         if fault is None:
-            sound.append(zone.path)
+            valid.append(zone.path)
         elif order != 1:  # The corners are right in any case.
             raise fault
-    start = to_equispaced(root, sound) if sound else OperationResult(root)
+    start = to_equispaced(root, valid) if valid else OperationResult(root)
     paths = [zone.path for zone in changing]
     return start.then(rewrite_zones(start.root, paths, partial(_plan, order=order), describe))
 

@@ -43,7 +43,7 @@ def interface_nodes(zone: Zone) -> dict[str, Node]:
 
 
 def joins_of(zone: Zone, neighbours: Mapping[str, Zone], faulty: frozenset[str]) -> frozenset[Join]:
-    """Where sound interfaces join the zone to one of the `neighbours`, which are given by path."""
+    """Where valid interfaces join the zone to one of the `neighbours`, which are given by path."""
     nodes = interface_nodes(zone)
     if not nodes or zone.cell_dimension < 3:
         return frozenset()

@@ -10,28 +10,28 @@ from dataclasses import replace
 from cgnsview.sids import views
 from cgnsview.sids.library.conditions import most_pointers
 from cgnsview.sids.library.forms import fits
-from cgnsview.sids.library.spec import Form, ReadingState, Shape
+from cgnsview.sids.library.spec import ReadingState, Shape, ValueForm
 from cgnsview.sids.nodes.physics import POINTER_COUNTS
 from cgnsview.tree.place import Place
 
-Adjustment = Callable[[Place, ReadingState, Form], Form | None]
+Adjustment = Callable[[Place, ReadingState, ValueForm], ValueForm | None]
 _PARENT_COLUMNS = {"ParentElements": 2, "ParentElementsPosition": 2, "ParentData": 4}
 
 
-def _base(place: Place, state: ReadingState, form: Form) -> Form:
+def _base(place: Place, state: ReadingState, form: ValueForm) -> ValueForm:
     return replace(form, shape=(1,)) if state.version == 1050 else form
 
 
-def _zone(place: Place, state: ReadingState, form: Form) -> Form:
+def _zone(place: Place, state: ReadingState, form: ValueForm) -> ValueForm:
     return replace(form, shape=(state.index_dimension, 2)) if state.version == 1050 else form
 
 
-def _family_name(place: Place, state: ReadingState, form: Form) -> Form | None:
+def _family_name(place: Place, state: ReadingState, form: ValueForm) -> ValueForm | None:
     """CGNS 1.x stored the family in the node's name."""
     return form if state.version > 1200 else None
 
 
-def _point_set(place: Place, state: ReadingState, form: Form) -> Form:
+def _point_set(place: Place, state: ReadingState, form: ValueForm) -> ValueForm:
     """The library accepts any two axes. For another shape, the form is the one that the indices must get."""
     node = place.node
     is_old = state.version <= 1200 and node.name.startswith("Element")
@@ -44,7 +44,7 @@ def _point_set(place: Place, state: ReadingState, form: Form) -> Form:
     return replace(form, shape=(rows, 2 if node.label == "IndexRange_t" else None))
 
 
-def _element_array(place: Place, state: ReadingState, form: Form) -> Form:
+def _element_array(place: Place, state: ReadingState, form: ValueForm) -> ValueForm:
     assert place.parent
     name, section = place.node.name, place.parent.node
     limits = views.integers(views.first(section, "IndexRange_t"))
@@ -63,23 +63,23 @@ def _element_array(place: Place, state: ReadingState, form: Form) -> Form:
     return replace(form, shape=shape)
 
 
-def _bc_array(place: Place, state: ReadingState, form: Form) -> Form:
+def _bc_array(place: Place, state: ReadingState, form: ValueForm) -> ValueForm:
     """One value stands for the whole patch."""
     return replace(form, shape=(1,)) if place.node.data and place.node.data.size == 1 else form
 
 
-def _normal_index(place: Place, state: ReadingState, form: Form) -> Form:
+def _normal_index(place: Place, state: ReadingState, form: ValueForm) -> ValueForm:
     """The library looks only at the first axis."""
     return replace(form, shape=None) if place.node.shape[:1] == (state.index_dimension,) else form
 
 
-def _pointer_table(place: Place, state: ReadingState, form: Form) -> Form:
+def _pointer_table(place: Place, state: ReadingState, form: ValueForm) -> ValueForm:
     assert place.parent
     counts = place.parent.node.child(POINTER_COUNTS[place.node.name])
     return replace(form, shape=(32, most_pointers(counts, state.steps) or None, state.steps))
 
 
-def _additional_exponents(place: Place, state: ReadingState, form: Form) -> Form:
+def _additional_exponents(place: Place, state: ReadingState, form: ValueForm) -> ValueForm:
     assert place.parent
     data_type = place.parent.node.data_type
     return replace(form, types=(data_type,)) if data_type in form.types else form

@@ -9,7 +9,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from cgnsview.sids import enumerations
-from cgnsview.sids.library.spec import Form, Refusal, RefusalKind, Shape
+from cgnsview.sids.library.spec import Refusal, RefusalKind, Shape, ValueForm
 from cgnsview.storage.quirks import stated_type
 from cgnsview.tree import values
 from cgnsview.tree.arrays import Array, MemoryArray
@@ -23,7 +23,7 @@ _LOADABLE_TYPES = ("I4", "I8", "R4", "R8", "C1")
 _MOST_CHARACTERS = 4096
 
 
-class Conversion(NamedTuple):
+class FormConversion(NamedTuple):
     """`description` is imperative. `convert` does the work, which for a large array takes time."""
 
     description: str
@@ -42,7 +42,7 @@ def fits(shape: tuple[int, ...], wanted: Shape) -> bool:
     )
 
 
-def mismatch(place: Place, form: Form) -> Refusal | None:
+def mismatch(place: Place, form: ValueForm) -> Refusal | None:
     """Why the library refuses the value of this node, if it does."""
     if stated := stated_type(place.node):
         # The library believes the attribute, and HDF5 converts the values to that type.
@@ -54,7 +54,7 @@ def mismatch(place: Place, form: Form) -> Refusal | None:
     return found and Refusal(place.path, found[0], f"{place.node.name} {found[1]}", form)
 
 
-def _first_mismatch(place: Place, form: Form) -> tuple[RefusalKind, str] | None:
+def _first_mismatch(place: Place, form: ValueForm) -> tuple[RefusalKind, str] | None:
     node, shape = place.node, cast(Shape | None, form.shape)
     data, types = node.data, _types(form)
     if data is None:
@@ -87,11 +87,11 @@ def _first_mismatch(place: Place, form: Form) -> tuple[RefusalKind, str] | None:
     return None
 
 
-def _types(form: Form) -> tuple[str, ...]:
+def _types(form: ValueForm) -> tuple[str, ...]:
     return form.types or (_LOADABLE_TYPES if form.loaded else ())
 
 
-def conversion(data: Array | None, form: Form) -> Conversion | None:
+def conversion(data: Array | None, form: ValueForm) -> FormConversion | None:
     """How to store the same value in `form`. None if more than the form is wrong.
 
     The only loss allowed is the rounding of R8 to R4 where the library reads no other type.
@@ -115,7 +115,9 @@ def conversion(data: Array | None, form: Form) -> Conversion | None:
         verb = "transpose the array to" if _is_transposed(data.shape, shape) else "give the array"
         steps.append(f"{verb} the shape {sizes(shape)}")
     description = " and ".join(steps)
-    return Conversion(description[0].upper() + description[1:], partial(_converted, data, data_type, shape))
+    return FormConversion(
+        description[0].upper() + description[1:], partial(_converted, data, data_type, shape)
+    )
 
 
 def _converted(data: Array, data_type: str, shape: tuple[int, ...]) -> Array:
@@ -170,7 +172,7 @@ def _same_values_in(found: tuple[int, ...], wanted: Shape) -> tuple[int, ...] | 
     return shape if math.prod(shape) == size and is_plain else None
 
 
-def _text_conversion(data: Array, form: Form) -> Conversion | None:
+def _text_conversion(data: Array, form: ValueForm) -> FormConversion | None:
     characters = values.cast(data.read(), "C1")
     if form.shortest:
         return _names_conversion(characters, (NAME_LENGTH, form.shortest // NAME_LENGTH))
@@ -183,7 +185,7 @@ def _text_conversion(data: Array, form: Form) -> Conversion | None:
     description = "Remove the blanks around the value" if right == text else f"Change the value to {right}"
     if data.data_type != "C1":
         description = "Store the value as text"
-    return Conversion(description, partial(_text_array, right))
+    return FormConversion(description, partial(_text_array, right))
 
 
 def _text_array(value: str | np.ndarray) -> Array:
@@ -192,7 +194,7 @@ def _text_array(value: str | np.ndarray) -> Array:
     return data
 
 
-def _names_conversion(characters: np.ndarray, wanted: Shape) -> Conversion | None:
+def _names_conversion(characters: np.ndarray, wanted: Shape) -> FormConversion | None:
     """The same names, in a table whose first axis holds their 32 characters."""
     for table in _name_layouts(characters):
         shape = _same_values_in(table.shape[1:] or (1,), wanted[1:] or (1,))
@@ -203,7 +205,7 @@ def _names_conversion(characters: np.ndarray, wanted: Shape) -> Conversion | Non
             return None
         names = (names.T if _is_transposed(names.shape, shape) else names).reshape(shape, order="F")
         padded = _text_array(names).read().reshape((NAME_LENGTH, *shape)[: len(wanted)], order="F")
-        return Conversion(
+        return FormConversion(
             "Store each name in 32 characters, padded with blanks", partial(MemoryArray, padded)
         )
     return None

@@ -28,7 +28,7 @@ class Extent(Enum):
 
 
 @dataclass(frozen=True)
-class Form:
+class ValueForm:
     """What the library demands of a node's value."""
 
     # Empty if any type will do.
@@ -69,7 +69,7 @@ class ChildReading(NamedTuple):
 class NodeReading:
     """How the library reads one kind of node. Without a form, it does not look at the value."""
 
-    form: Form | None = None
+    form: ValueForm | None = None
     children: tuple[ChildReading, ...] = ()
     # Whether the library lists the children, and so fails on one that it cannot open.
     lists_children: bool = False
@@ -103,7 +103,7 @@ class Refusal(NamedTuple):
     # What was found, what the library needs and what to do, as a sentence without its full stop.
     cause: str
     # The form that the node's value must have, with every `Extent` filled in.
-    form: Form | None = None
+    form: ValueForm | None = None
     # Whether the standard allows what the library refuses.
     is_standard: bool = False
 
@@ -124,9 +124,9 @@ class ReadingState:
     patch_size: int | None = None
     data_size: Shape | None = None
 
-    def filled_in(self, form: Form) -> Form:
+    def filled_in(self, form: ValueForm) -> ValueForm:
         if form.shape is Extent.DATA_SIZE:
-            return Form(form.types, self.data_size, loaded=form.loaded)
+            return ValueForm(form.types, self.data_size, loaded=form.loaded)
         if not isinstance(form.shape, tuple) or not any(isinstance(axis, Extent) for axis in form.shape):
             return form
         sizes = {
@@ -137,4 +137,4 @@ class ReadingState:
             Extent.PATCH_SIZE: self.patch_size,
         }
         shape = tuple(sizes[axis] if isinstance(axis, Extent) else axis for axis in form.shape)
-        return Form(form.types, shape, loaded=form.loaded)
+        return ValueForm(form.types, shape, loaded=form.loaded)

@@ -5,13 +5,13 @@ A key is a label, or a phrase where one label is read in several ways.
 
 from cgnsview.sids import enumerations
 from cgnsview.sids.build import TRANSFORM_LABEL
-from cgnsview.sids.library.spec import ChildReading, Count, Extent, Form, NodeReading
+from cgnsview.sids.library.spec import ChildReading, Count, Extent, NodeReading, ValueForm
 from cgnsview.sids.spec import INTEGER_TYPES, REAL_TYPES
 from cgnsview.tree.node import ROOT_LABEL
 
 I4, R4, C1 = ("I4",), ("R4",), ("C1",)
 NUMBER_TYPES = (*REAL_TYPES, *INTEGER_TYPES)
-TEXT = Form(C1)
+TEXT = ValueForm(C1)
 POINT_LISTS = ("PointList", "ElementList")
 POINT_RANGES = ("PointRange", "ElementRange")
 DONOR_LISTS = ("PointListDonor", "CellListDonor")
@@ -51,15 +51,15 @@ def _named(
     return ChildReading(label, count, others, named, required, only)
 
 
-def _node(form: Form | None, *children: ChildReading) -> NodeReading:
+def _node(form: ValueForm | None, *children: ChildReading) -> NodeReading:
     return NodeReading(form, children, bool(children))
 
 
 def _choice(values: tuple[str, ...], *children: ChildReading) -> NodeReading:
-    return _node(Form(C1, choices=values), *children)
+    return _node(ValueForm(C1, choices=values), *children)
 
 
-def _array(form: Form) -> NodeReading:
+def _array(form: ValueForm) -> NodeReading:
     return _node(form, *_QUALIFIERS, _first("DataConversion_t"), _first("DimensionalExponents_t"))
 
 
@@ -94,23 +94,23 @@ _PARTICLE_MODELS = tuple(name for name in _all_of(enumerations.PARTICLE_MODELS) 
 
 _VALUES = {
     "text": _node(TEXT),
-    "one I4": _node(Form(I4, (1,))),
-    "array": _array(Form()),
-    "large array": _array(Form(loaded=False)),
-    "one value": _array(Form(shape=(1,))),
-    "one R4": _array(Form(R4, (1,))),
-    "R4 vector": _array(Form(R4, (_PHYSICAL,))),
-    "point list": _node(Form(INTEGER_TYPES, (None, None), loaded=False)),
-    "point range": _node(Form(INTEGER_TYPES, (None, None))),
+    "one I4": _node(ValueForm(I4, (1,))),
+    "array": _array(ValueForm()),
+    "large array": _array(ValueForm(loaded=False)),
+    "one value": _array(ValueForm(shape=(1,))),
+    "one R4": _array(ValueForm(R4, (1,))),
+    "R4 vector": _array(ValueForm(R4, (_PHYSICAL,))),
+    "point list": _node(ValueForm(INTEGER_TYPES, (None, None), loaded=False)),
+    "point range": _node(ValueForm(INTEGER_TYPES, (None, None))),
     "FamilyName_t": _node(TEXT),
-    "Ordinal_t": _node(Form(I4, (1,))),
-    "Rind_t": _node(Form(I4, (Extent.RIND_PLANES,))),
+    "Ordinal_t": _node(ValueForm(I4, (1,))),
+    "Rind_t": _node(ValueForm(I4, (Extent.RIND_PLANES,))),
     "GridLocation_t": _choice(enumerations.GRID_LOCATIONS),
-    "DimensionalUnits_t": _node(Form(C1, shortest=160, longest=160), _first("AdditionalUnits_t")),
-    "AdditionalUnits_t": _node(Form(C1, shortest=96, longest=96)),
-    "DataConversion_t": _node(Form(REAL_TYPES, (2,))),
-    "DimensionalExponents_t": _node(Form(REAL_TYPES, (5,)), _first("AdditionalExponents_t")),
-    "AdditionalExponents_t": _node(Form(REAL_TYPES, (3,))),
+    "DimensionalUnits_t": _node(ValueForm(C1, shortest=160, longest=160), _first("AdditionalUnits_t")),
+    "AdditionalUnits_t": _node(ValueForm(C1, shortest=96, longest=96)),
+    "DataConversion_t": _node(ValueForm(REAL_TYPES, (2,))),
+    "DimensionalExponents_t": _node(ValueForm(REAL_TYPES, (5,)), _first("AdditionalExponents_t")),
+    "AdditionalExponents_t": _node(ValueForm(REAL_TYPES, (3,))),
     "UserDefinedData_t": _node(
         None, *_COMMON, _every(_ARRAY, "large array"), _LOCATION, *_FAMILIES, _ORDINAL, _LISTS, _ONLY_RANGES
     ),
@@ -118,10 +118,10 @@ _VALUES = {
 
 _BASES = {
     ROOT_LABEL: _node(None, _optional("CGNSLibraryVersion_t"), _every("CGNSBase_t")),
-    "CGNSLibraryVersion_t": _node(Form(R4, (1,))),
+    "CGNSLibraryVersion_t": _node(ValueForm(R4, (1,))),
     # Its zones are walked one by one.
     "CGNSBase_t": _node(
-        Form(I4, (2,)),
+        ValueForm(I4, (2,)),
         *(*_COMMON, *_SETTING, _every("Family_t"), _first("Gravity_t"), _first("Axisymmetry_t")),
         *(_first("ParticleEquationSet_t"), _every("IntegralData_t"), _optional("SimulationType_t")),
         *(_optional("BaseIterativeData_t"), _every("ParticleZone_t")),
@@ -143,9 +143,9 @@ _BASES = {
     "family BC data": _node(None, *_COMMON),
     "GeometryReference_t": _node(None, *_NOTES, _one("GeometryFile_t"), _one("GeometryFormat_t")),
     "GeometryFile_t": _node(TEXT),
-    "GeometryFormat_t": _node(Form(C1, longest=32)),
+    "GeometryFormat_t": _node(ValueForm(C1, longest=32)),
     "ReferenceState_t": _node(None, *_COMMON, _every(_ARRAY, "one value")),
-    "ConvergenceHistory_t": _node(Form(), *_COMMON, _every(_ARRAY, "array")),
+    "ConvergenceHistory_t": _node(ValueForm(), *_COMMON, _every(_ARRAY, "array")),
     "IntegralData_t": _node(None, *_COMMON, _every(_ARRAY, "array")),
     "Gravity_t": _node(
         None, *_COMMON, _named(_ARRAY, {"GravityVector": "R4 vector"}, required=("GravityVector",))
@@ -164,7 +164,7 @@ _BASES = {
             required=("AxisymmetryReferencePoint", "AxisymmetryAxisVector"),
         ),
     ),
-    "two names": _array(Form(C1, (32, 2))),
+    "two names": _array(ValueForm(C1, (32, 2))),
     "RotatingCoordinates_t": _node(
         None,
         *_COMMON,
@@ -185,7 +185,7 @@ _EQUATIONS = {
         *map(_first, enumerations.FLOW_MODELS),
     ),
     "GoverningEquations_t": _choice(enumerations.GOVERNING_EQUATIONS, *_NOTES, _DIFFUSION),
-    "diffusion model": _node(Form(I4, (None,))),
+    "diffusion model": _node(ValueForm(I4, (None,))),
     **dict.fromkeys(enumerations.FLOW_MODELS, _choice(_FLOW_MODELS, *_MODEL_CHILDREN)),
     "TurbulenceModel_t": _choice(_FLOW_MODELS, *_MODEL_CHILDREN, _DIFFUSION),
     "ParticleEquationSet_t": _node(
@@ -199,7 +199,7 @@ _EQUATIONS = {
 
 _ZONES = {
     "Zone_t": _node(
-        Form(INTEGER_TYPES, (_INDEX, 3)),
+        ValueForm(INTEGER_TYPES, (_INDEX, 3)),
         *(*_COMMON, *_FAMILIES, *_SETTING, _ORDINAL, _optional("ZoneType_t"), _first("ZoneBC_t")),
         *map(_every, ("GridCoordinates_t", "Elements_t", "FlowSolution_t", "DiscreteData_t")),
         *map(_every, ("ZoneGridConnectivity_t", "ZoneSubRegion_t", "IntegralData_t")),
@@ -207,9 +207,9 @@ _ZONES = {
     ),
     "ZoneType_t": _choice(enumerations.ZONE_TYPES),
     "GridCoordinates_t": _node(None, *_COMMON, _RIND, _every(_ARRAY, "coordinate")),
-    "coordinate": _array(Form(REAL_TYPES, Extent.DATA_SIZE, loaded=False)),
+    "coordinate": _array(ValueForm(REAL_TYPES, Extent.DATA_SIZE, loaded=False)),
     "Elements_t": _node(
-        Form(I4, (2,)),
+        ValueForm(I4, (2,)),
         *(*_NOTES, _RIND),
         _named("IndexRange_t", {"ElementRange": "element range"}, only=True, count=Count.EXACTLY_ONE),
         _named(
@@ -219,22 +219,22 @@ _ZONES = {
             required=("ElementConnectivity",),
         ),
     ),
-    "element range": _node(Form(INTEGER_TYPES, (2,))),
-    "element array": _array(Form(INTEGER_TYPES, loaded=False)),
+    "element range": _node(ValueForm(INTEGER_TYPES, (2,))),
+    "element array": _array(ValueForm(INTEGER_TYPES, loaded=False)),
     "FlowSolution_t": _node(None, *_COMMON, _LOCATION, _RIND, _LISTS, _RANGES, _every(_ARRAY, "field")),
-    "field": _array(Form((*NUMBER_TYPES, "X4", "X8"), Extent.DATA_SIZE, loaded=False)),
+    "field": _array(ValueForm((*NUMBER_TYPES, "X4", "X8"), Extent.DATA_SIZE, loaded=False)),
     "DiscreteData_t": _node(
         None, *_COMMON, _LOCATION, _RIND, _LISTS, _RANGES, _every(_ARRAY, "discrete field")
     ),
-    "discrete field": _array(Form(NUMBER_TYPES, Extent.DATA_SIZE, loaded=False)),
+    "discrete field": _array(ValueForm(NUMBER_TYPES, Extent.DATA_SIZE, loaded=False)),
     "ZoneSubRegion_t": _node(
-        Form(I4, (1,)),
+        ValueForm(I4, (1,)),
         *(*_COMMON, *_FAMILIES, _LOCATION, _RIND, _every(_ARRAY, "large array")),
         _named("IndexArray_t", {"PointList": "point list"}),
         _named("IndexRange_t", {"PointRange": "point range"}, only=True),
     ),
     "ParticleZone_t": _node(
-        Form(INTEGER_TYPES, (None,)),
+        ValueForm(INTEGER_TYPES, (None,)),
         *(
             *_COMMON,
             *_FAMILIES,
@@ -257,15 +257,15 @@ _BOUNDARIES = {
         _named(TRANSFORM_LABEL, {"InwardNormalIndex": "normal index"}),
         *(_every("BCDataSet_t"), _optional("BCProperty_t")),
     ),
-    "normals": _node(Form(REAL_TYPES, (_PHYSICAL, Extent.PATCH_SIZE))),
-    "normal index": _node(Form(I4, (_INDEX,))),
+    "normals": _node(ValueForm(REAL_TYPES, (_PHYSICAL, Extent.PATCH_SIZE))),
+    "normal index": _node(ValueForm(I4, (_INDEX,))),
     "BCDataSet_t": _choice(
         enumerations.BC_TYPES,
         *(*_COMMON, _STATE, _LOCATION, _LISTS, _ONLY_RANGES),
         _named("BCData_t", dict.fromkeys(_BC_DATA_NAMES, "BCData_t")),
     ),
     "BCData_t": _node(None, *_COMMON, _every(_ARRAY, "BC array")),
-    "BC array": _node(Form(shape=(Extent.PATCH_SIZE,), loaded=False)),
+    "BC array": _node(ValueForm(shape=(Extent.PATCH_SIZE,), loaded=False)),
     "BCProperty_t": _node(None, *_NOTES, _optional("WallFunction_t"), _optional("Area_t")),
     "WallFunction_t": _node(None, *_NOTES, _one("WallFunctionType_t")),
     "WallFunctionType_t": _choice(enumerations.WALL_FUNCTION_TYPES),
@@ -280,7 +280,7 @@ _BOUNDARIES = {
         ),
     ),
     "AreaType_t": _choice(enumerations.AREA_TYPES),
-    "one name": _array(Form(C1, (32,))),
+    "one name": _array(ValueForm(C1, (32,))),
 }
 
 _INTERFACES = {
@@ -297,9 +297,9 @@ _INTERFACES = {
         ),
         _named(TRANSFORM_LABEL, {"Transform": "transform"}, only=True, count=Count.AT_MOST_ONE),
     ),
-    "transform": _node(Form(I4, (_INDEX,))),
+    "transform": _node(ValueForm(I4, (_INDEX,))),
     "GridConnectivity_t": _node(
-        Form(C1, longest=32),
+        ValueForm(C1, longest=32),
         *(*_NOTES, _ORDINAL, _LOCATION, _optional("GridConnectivityType_t")),
         _optional("GridConnectivityProperty_t"),
         _named("IndexArray_t", dict.fromkeys(("PointList", *DONOR_LISTS), "point list")),
@@ -326,7 +326,7 @@ _INTERFACES = {
 
 _TIME = {
     "BaseIterativeData_t": _node(
-        Form(I4, (1,)),
+        ValueForm(I4, (1,)),
         *_COMMON,
         _named(
             _ARRAY,
@@ -336,16 +336,16 @@ _TIME = {
             others="array",
         ),
     ),
-    "times": _array(Form(REAL_TYPES, (_STEPS,))),
-    "iterations": _array(Form(I4, (_STEPS,))),
-    "counts": _array(Form(shape=(_STEPS,))),
-    "pointer table": _array(Form(C1, (32, None, _STEPS))),
-    "pointers": _array(Form(C1, (32, _STEPS))),
+    "times": _array(ValueForm(REAL_TYPES, (_STEPS,))),
+    "iterations": _array(ValueForm(I4, (_STEPS,))),
+    "counts": _array(ValueForm(shape=(_STEPS,))),
+    "pointer table": _array(ValueForm(C1, (32, None, _STEPS))),
+    "pointers": _array(ValueForm(C1, (32, _STEPS))),
     "ZoneIterativeData_t": _node(
-        Form(("MT",)), *_COMMON, _named(_ARRAY, dict.fromkeys(ZONE_POINTERS, "pointers"), others="array")
+        ValueForm(("MT",)), *_COMMON, _named(_ARRAY, dict.fromkeys(ZONE_POINTERS, "pointers"), others="array")
     ),
     "ParticleIterativeData_t": _node(
-        Form(("MT",)), *_COMMON, _named(_ARRAY, {"ParticleSolutionPointers": "pointers"}, others="array")
+        ValueForm(("MT",)), *_COMMON, _named(_ARRAY, {"ParticleSolutionPointers": "pointers"}, others="array")
     ),
     "RigidGridMotion_t": _choice(
         enumerations.RIGID_MOTION_TYPES,
@@ -358,8 +358,8 @@ _TIME = {
             required=("OriginLocation",),
         ),
     ),
-    "origins": _array(Form(REAL_TYPES, (_PHYSICAL, 2))),
-    "real vector": _array(Form(REAL_TYPES, (_PHYSICAL,))),
+    "origins": _array(ValueForm(REAL_TYPES, (_PHYSICAL, 2))),
+    "real vector": _array(ValueForm(REAL_TYPES, (_PHYSICAL,))),
     "ArbitraryGridMotion_t": _choice(
         enumerations.ARBITRARY_MOTION_TYPES, *_COMMON, _LOCATION, _RIND, _every(_ARRAY, "coordinate")
     ),

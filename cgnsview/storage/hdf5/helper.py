@@ -9,7 +9,7 @@ import sys
 from typing import Any
 
 from cgnsview.storage.hdf5.isolation import Query, Reply
-from cgnsview.storage.hdf5.queries import OpenFile, Stream
+from cgnsview.storage.hdf5.queries import QueriedFile, Stream
 from cgnsview.tree.errors import ReadError
 
 _MAX_OPEN_FILES = 4
@@ -52,8 +52,8 @@ def serve() -> None:
         signal.signal(signal.SIGPROF, signal.SIG_DFL)
 
     @functools.lru_cache(_MAX_OPEN_FILES)
-    def opened(_: int, size: int) -> OpenFile:
-        return OpenFile(Stream(parent.read, size))
+    def opened(_: int, size: int) -> QueriedFile:
+        return QueriedFile(Stream(parent.read, size))
 
     parent.send(Reply.READY)
     while True:
@@ -71,7 +71,7 @@ def serve() -> None:
 def _end_after(seconds: float) -> None:
     """End this process if it is still busy then, even within the library. 0 cancels that."""
     if sys.platform != "win32":
-        # Processor time, so that a slow disk or a busy machine cannot make a sound dataset look damaged.
+        # Processor time, so that a slow disk or a busy machine cannot make a valid dataset look damaged.
         signal.setitimer(signal.ITIMER_PROF, seconds)
     elif seconds:
         faulthandler.dump_traceback_later(6 * seconds, exit=True, file=2)

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cgnsview.storage.handle import Handle
-from cgnsview.storage.hdf5.queries import OpenFile, Stream
+from cgnsview.storage.hdf5.queries import QueriedFile, Stream
 from cgnsview.storage.stored import DamagedValuesError
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.progress import checkpoint, wait_for
@@ -36,7 +36,7 @@ class Query(NamedTuple):
     file: int
     # The size that the file claims, so that a truncated file opens.
     size: int
-    # A method of `queries.OpenFile`.
+    # A method of `queries.QueriedFile`.
     method: str
     arguments: tuple
     seconds: float
@@ -68,7 +68,7 @@ def _can_start_helper() -> bool:
 
 
 def _ask_in_this_process(query: Query, handle: Handle) -> Any:
-    with contextlib.closing(OpenFile(Stream(partial(_read, handle), query.size))) as file:
+    with contextlib.closing(QueriedFile(Stream(partial(_read, handle), query.size))) as file:
         return file.answer(query.method, query.arguments)
 
 

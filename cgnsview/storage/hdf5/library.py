@@ -29,7 +29,7 @@ class Library:
         self._crashes: dict[tuple[str, str], str] = {}
 
     def ask(self, method: str, path: str, *arguments: object, data_bytes: int = 0) -> Any:
-        """Call a method of `queries.OpenFile`. It may take longer on an object with more `data_bytes`."""
+        """Call a method of `queries.QueriedFile`. It may take longer on an object with more `data_bytes`."""
         from cgnsview.storage.hdf5 import isolation  # Most files need no helper process.
 
         if cause := self._crashes.get((method, path)):

@@ -1,6 +1,6 @@
 """Reads HDF5 objects through h5py, which is slow but supports every layout and filter.
 
-`OpenFile` is meant for the helper process, because the library can crash on a damaged file.
+`QueriedFile` is meant for the helper process, because the library can crash on a damaged file.
 """
 
 import contextlib
@@ -57,7 +57,7 @@ class Stream(io.RawIOBase):
         return len(view)
 
 
-class OpenFile:
+class QueriedFile:
     def __init__(self, stream: io.RawIOBase) -> None:
         self._stream = stream
         self._last: tuple[str, Any] | None = None
