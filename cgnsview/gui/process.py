@@ -7,7 +7,10 @@ import gc
 import importlib
 import signal
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+from cgnsview.tree.progress import yield_to_event_loop
 
 if TYPE_CHECKING:
     from cgnsview.gui.window import Window
@@ -28,8 +31,20 @@ def run(start: Callable[[Window], object]) -> None:
     def freeze_and_start(window: Window) -> None:
         # All objects that exist now live as long as the window, so the garbage collector can skip them.
         gc.freeze()
+        _yield_between_imports()
         start(window)
 
     # Let Ctrl+C in the terminal end the program. Unsaved edits can be recovered at the next start.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     app.run(freeze_and_start)
+
+
+def _yield_between_imports() -> None:
+    """Workers import VTK and the rules, which takes seconds and passes no checkpoint."""
+    plain_import = builtins.__import__
+
+    def yield_and_import(*arguments: Any, **keywords: Any) -> ModuleType:
+        yield_to_event_loop()
+        return plain_import(*arguments, **keywords)
+
+    builtins.__import__ = yield_and_import

@@ -13,7 +13,7 @@ from cgnsview.storage.quirks import Quirk
 from cgnsview.tree.arrays import Array
 from cgnsview.tree.errors import ReadError
 from cgnsview.tree.node import Link, Node
-from cgnsview.tree.progress import checkpoint
+from cgnsview.tree.progress import checkpoint, yield_to_event_loop
 
 MAX_DEPTH = 100
 MAX_SHARED_NODES = 20_000
@@ -117,6 +117,7 @@ class Source(ABC):
         self.handle.close()
 
     def children(self, parent: Record) -> dict[str, Record]:
+        yield_to_event_loop()
         reads = self.handle.reads
         try:
             children = self._children(parent)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from cgnsview.tree.arrays import Array
 from cgnsview.tree.node import Node
-from cgnsview.tree.progress import wait_for
+from cgnsview.tree.progress import wait_for, yield_to_event_loop
 
 T = TypeVar("T")
 _creation_lock = threading.Lock()
@@ -58,6 +58,7 @@ def forget_replaced(old: Node, new: Node | None) -> None:
         old.data.memos = None
     if not old.children_loaded:
         return
+    yield_to_event_loop()
     successors = new.children if new is not None and new.children_loaded else ()
     kept = {id(child) for child in successors}
     by_name = {child.name: child for child in successors}

@@ -10,6 +10,8 @@ from typing import TypeVar
 T = TypeVar("T")
 # A pause is limited, since the paused thread may hold a lock that a task of higher priority needs.
 _LONGEST_PAUSE, _SHORTEST_RUN = 1.0, 0.05
+# The same holds for a late event loop, which may even be waiting for this very work.
+_LONGEST_YIELD = 0.1
 
 
 class Cancelled(BaseException):
@@ -25,6 +27,8 @@ class Progress:
     # Set by another thread, so that work of higher priority runs first.
     paused: bool = False
     resumed: float = 0.0
+    # The `time.monotonic` by which an event loop will have set this again, unless it is held up.
+    event_loop_due: float | None = None
     # Whether the work is blocked until another thread has computed a result.
     waiting: bool = False
     on_report: Callable[[float], None] | None = None
@@ -59,8 +63,22 @@ def checkpoint(fraction: float | None = None) -> None:
         while progress.paused and not progress.cancelled and time.monotonic() < now + _LONGEST_PAUSE:
             time.sleep(0.005)
         progress.resumed = time.monotonic() if progress.paused else 0.0
+    if progress.event_loop_due is not None:
+        yield_to_event_loop()
     if progress.cancelled:
         raise Cancelled
+
+
+def yield_to_event_loop() -> None:
+    """Leave the GIL to an event loop that is late. Unlike `checkpoint`, this never cancels the work.
+
+    Otherwise the loop waits for the GIL at each of the hundreds of calls between Qt and Python in a repaint.
+    """
+    progress = _current.get()
+    while progress and not progress.cancelled and (due := progress.event_loop_due) is not None:
+        if not due < time.monotonic() < due + _LONGEST_YIELD:
+            return
+        time.sleep(0.002)
 
 
 def wait_for(acquire: Callable[..., bool]) -> None:

@@ -2,6 +2,7 @@
 
 import ctypes
 import importlib
+import sys
 import time
 from collections.abc import Callable, Iterator
 from types import ModuleType
@@ -43,7 +44,7 @@ def prepare(
     def advance() -> None:
         until = time.monotonic() + _SLICE
         try:
-            unfinished = any(time.monotonic() > until for _ in steps)
+            unfinished = any(pause or time.monotonic() > until for pause in steps)
         except CgnsError as error:
             on_error(error)
         else:
@@ -66,16 +67,21 @@ def load_libraries() -> None:
         _imported(name)
 
 
-def _gui_steps() -> Iterator[object]:
+def _gui_steps() -> Iterator[bool]:
     """Create all Qt classes on the GUI thread, one step at a time, because pyvistaqt imports them all.
 
     PySide creates each class on first use, and adds it to a table that the event loop reads without a lock.
+    Yields True before a slow step, which needs a turn of the event loop to itself.
     """
     for name in ("QtCore", "QtGui", "QtWidgets", "QtOpenGL"):
         module = _imported(f"PySide6.{name}")
-        yield from (getattr(module, member, None) for member in dir(module))
+        for member in dir(module):
+            getattr(module, member, None)
+            yield False
     for name in ("qtpy", "qtpy.QtCore", "qtpy.QtWidgets", "pyvistaqt", "cgnsview.gui.viewer.canvas"):
-        yield _imported(name)
+        yield name not in sys.modules
+        _imported(name)
+    yield True
     require_context()
 
 

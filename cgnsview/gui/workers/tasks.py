@@ -2,6 +2,7 @@
 
 import sys
 import threading
+import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,9 @@ from cgnsview.gui.workers.disposal import Disposal
 from cgnsview.gui.workers.scheduler import Priority, ScheduledTask, Scheduler
 from cgnsview.tree.errors import CgnsError, error_cause, expected_error
 from cgnsview.tree.progress import Cancelled, Progress, checkpoint, tracking
+
+# While tasks run, a timer ticks at this interval. Workers step aside when a tick is overdue.
+_TICK_MILLISECONDS, _OVERDUE_SECONDS = 15, 0.025
 
 
 @dataclass(eq=False)
@@ -56,8 +60,9 @@ class Tasks(QObject):
         self._closed = False
         self.disposal = Disposal(self)
         self._scheduler = Scheduler()
-        self._reschedule_timer = QTimer(self, interval=20)
-        self._reschedule_timer.timeout.connect(self._reschedule)
+        self._event_loop_due = 0.0
+        self._reschedule_timer = QTimer(self, interval=_TICK_MILLISECONDS)
+        self._reschedule_timer.timeout.connect(self._on_tick)
         self._ended.connect(self._on_ended, Qt.ConnectionType.QueuedConnection)
 
     def run(
@@ -85,8 +90,10 @@ class Tasks(QObject):
         task = Task(title, work, on_done, on_error, on_cancel, key, owner, ScheduledTask(priority))
         if not self._closed:
             self._threads[task] = threading.Thread(target=self._work, args=(task,), daemon=True)
+            if not self._reschedule_timer.isActive():
+                self._event_loop_due = time.monotonic() + _OVERDUE_SECONDS
+                self._reschedule_timer.start()
             self._reschedule()
-            self._reschedule_timer.start()
             self._threads[task].start()
             self.changed.emit()
         return task
@@ -118,7 +125,13 @@ class Tasks(QObject):
             thread.join(timeout=10)
         self._threads.clear()
 
+    def _on_tick(self) -> None:
+        self._event_loop_due = time.monotonic() + _OVERDUE_SECONDS
+        self._reschedule()
+
     def _reschedule(self) -> None:
+        for task in self._threads:
+            task.progress.event_loop_due = self._event_loop_due
         self._scheduler.reschedule(task.scheduled for task in self._threads)
         if not self._threads:
             self._reschedule_timer.stop()

@@ -10,6 +10,7 @@ import numpy as np
 from cgnsview.scene.geometry.zone_geometry import HOLE, ZoneGeometry
 from cgnsview.sids import views
 from cgnsview.tree.place import Place
+from cgnsview.tree.progress import checkpoint
 
 # Walls are a body if they span less than this fraction of the mesh along two axes.
 _SMALL = 0.6
@@ -76,6 +77,7 @@ def find_body(geometries: Mapping[int, ZoneGeometry]) -> Body | None:
         return None
     patches = []
     for index, geometry in geometries.items():
+        checkpoint()
         for owner, (points, box) in geometry.owner_samples().items():
             place = geometry.patches[owner] if owner >= 0 else None
             role = roles[index][owner] if place else PatchRole.UNKNOWN
